@@ -1,0 +1,1 @@
+"""Proves or refutes inequalities among logs, sums and probabilities."""

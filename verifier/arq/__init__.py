@@ -1,0 +1,1 @@
+"""Noisy ARQ over block-fading channels."""

@@ -1,0 +1,270 @@
+"""The statement tree.
+
+Terms are immutable and shared, so two terms are the same tree exactly when they are the same object.
+Inside the kernel every term has a value: an operation outside its domain gives 0. `definedness` turns a
+user's statement into a formula that does not depend on that convention.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any, NoReturn, TypeAlias
+from weakref import WeakValueDictionary
+
+from verifier.kernel.errors import TermError
+
+# Sorts. A sequence takes an integer and a function a real. A law is that of one non-negative random
+# number, and a joint law that of a sequence of them. A limit is oo or -oo.
+REAL, BOOL, SEQUENCE, FUNCTION, LAW, JOINT, LIMIT = "real bool sequence function law joint limit".split()
+INTEGER = "integer"  # a kind of variable, whose sort is REAL
+
+UNARY = "exp log sqrt sin cos tan atan sinh cosh tanh abs floor erf erfc Q gamma besseli0".split()
+BINARY = "add sub mul div pow min max lowergamma uppergamma".split()
+RELATIONS = "lt le gt ge eq ne".split()
+LAW_PARAMETERS = {"uniform": 0, "gamma": 1, "nakagami": 1, "lognormal": 1, "rician": 1}
+
+# A binder's arguments are (variable, body, *rest); the variable is bound in the body alone.
+BINDERS = frozenset("sum product integral root forall exists pr lambda rec density".split())
+
+_SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
+    **dict.fromkeys([*UNARY, "neg"], ((REAL,), REAL)),
+    **dict.fromkeys(BINARY, ((REAL, REAL), REAL)),
+    **dict.fromkeys(RELATIONS, ((REAL, REAL), BOOL)),
+    **dict.fromkeys(["implies", "iff"], ((BOOL, BOOL), BOOL)),
+    **dict.fromkeys(["true", "false"], ((), BOOL)),
+    **dict.fromkeys(["oo", "-oo"], ((), LIMIT)),
+    "pi": ((), REAL),
+    "not": ((BOOL,), BOOL),
+    "ite": ((BOOL, REAL, REAL), REAL),
+    "iid": ((LAW,), JOINT),
+}
+_KEEPS_INTEGERS = frozenset("add sub mul neg abs min max named".split())
+_interned: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
+
+
+class Term:
+    """A node: `op`, its `args`, and `data` for a number's value or a name. Build one with `make`."""
+
+    __slots__ = ("__weakref__", "args", "data", "free", "integer", "op", "sort")
+    op: str
+    args: tuple[Term, ...]
+    data: Any
+    sort: str
+    integer: bool  # plainly a whole number, whatever its variables are
+    free: frozenset[Term]
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("terms are immutable")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _build, (self.op, self.args, self.data)
+
+    def __repr__(self) -> str:
+        if self.op in ("num", "var"):
+            return str(self.data) if self.op == "num" else self.name
+        if self.op in ("named", "lambda", "rec") and self.data:
+            return str(self.data)
+        return f"{self.data or self.op}({', '.join(map(repr, self.args))})"
+
+    def __bool__(self) -> bool:
+        if self.sort == BOOL:
+            raise TermError("a formula has no Python truth value: write (a < b) & (b < c), with | and ~")
+        return True
+
+    @property
+    def name(self) -> str:
+        """The name of a variable or a definition."""
+        return str(self.data[0] if self.op == "var" else self.data)
+
+    @property
+    def kind(self) -> str:
+        """INTEGER for a whole number, otherwise the sort."""
+        return INTEGER if self.integer else self.sort
+
+    # fmt: off
+    def __add__(self, other: Operand) -> Term: return make("add", self, other)
+    def __radd__(self, other: Operand) -> Term: return make("add", other, self)
+    def __sub__(self, other: Operand) -> Term: return make("sub", self, other)
+    def __rsub__(self, other: Operand) -> Term: return make("sub", other, self)
+    def __mul__(self, other: Operand) -> Term: return make("mul", self, other)
+    def __rmul__(self, other: Operand) -> Term: return make("mul", other, self)
+    def __truediv__(self, other: Operand) -> Term: return make("div", self, other)
+    def __rtruediv__(self, other: Operand) -> Term: return make("div", other, self)
+    def __pow__(self, other: Operand) -> Term: return make("pow", self, other)
+    def __rpow__(self, other: Operand) -> Term: return make("pow", other, self)
+    def __neg__(self) -> Term: return make("neg", self)
+    def __abs__(self) -> Term: return make("abs", self)
+    def __lt__(self, other: Operand) -> Term: return make("lt", self, other)
+    def __le__(self, other: Operand) -> Term: return make("le", self, other)
+    def __gt__(self, other: Operand) -> Term: return make("gt", self, other)
+    def __ge__(self, other: Operand) -> Term: return make("ge", self, other)
+    def __and__(self, other: Term) -> Term: return conjunction(self, other)
+    def __or__(self, other: Term) -> Term: return disjunction(self, other)
+    def __invert__(self) -> Term: return make("not", self)
+    def __call__(self, argument: Operand) -> Term: return make("call", self, argument)
+    # fmt: on
+
+
+Operand: TypeAlias = Term | int | Fraction
+
+
+def make(op: str, *args: Operand, data: Any = None) -> Term:
+    """The term `op(args)`, checked for sorts. Negated numerals and quotients of numerals become numerals."""
+    return _build(op, tuple(a if type(a) is Term else num(a) for a in args), data)
+
+
+def num(value: Operand) -> Term:
+    """An exact numeral. A term passes through."""
+    if type(value) is Term:
+        return value
+    if type(value) not in (int, Fraction):
+        raise TermError(f"{value!r} is not an exact number: use an int or a Fraction, and Eq(a, b) for a == b")
+    return _build("num", (), Fraction(value))  # type: ignore[arg-type]
+
+
+def var(name: str, kind: str = REAL) -> Term:
+    """A variable. `kind` is INTEGER or a sort."""
+    return _build("var", (), (name, kind))
+
+
+def conjunction(*parts: Term) -> Term:
+    """All of the parts, flattened; `true` if there are none."""
+    return _junction("and", TRUE, parts)
+
+
+def disjunction(*parts: Term) -> Term:
+    """Any of the parts, flattened; `false` if there are none."""
+    return _junction("or", FALSE, parts)
+
+
+def _junction(op: str, unit: Term, parts: tuple[Term, ...]) -> Term:
+    if any(type(p) is not Term or p.sort != BOOL for p in parts):
+        raise TermError(f"`{op}` joins formulas, such as x < 1 or Eq(x, 1)")
+    flat = dict.fromkeys(q for p in parts for q in (p.args if p.op == op else (p,)) if q is not unit)
+    return _build(op, tuple(flat), None) if len(flat) > 1 else next(iter(flat), unit)
+
+
+def subterms(*roots: Term) -> list[Term]:
+    """Every distinct subterm, children before parents. Bodies of binders are included."""
+    done: dict[Term, None] = {}
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        term, expanded = stack.pop()
+        if expanded:
+            done[term] = None
+        elif term not in done:
+            stack.append((term, True))
+            stack.extend((a, False) for a in reversed(term.args))
+    return list(done)
+
+
+def _build(op: str, args: tuple[Term, ...], data: Any) -> Term:
+    if op == "num" and type(data) is not Fraction:
+        raise TermError(f"{data!r} is not a Fraction")
+    key = (op, args, data)
+    term = _interned.get(key)
+    if term is not None:
+        return term
+    if op == "neg" and len(args) == 1 and args[0].op in ("num", "oo", "-oo"):
+        return num(-args[0].data) if args[0].op == "num" else make("oo" if args[0].op == "-oo" else "-oo")
+    if op == "div" and [a.op for a in args] == ["num", "num"] and args[1].data != 0:
+        return num(args[0].data / args[1].data)
+    sort = _sort(op, args, data)
+    if op in BINDERS:
+        free = (args[1].free - {args[0]}).union(*(a.free for a in args[2:]))
+    else:
+        free = frozenset().union(*(a.free for a in args))
+    term = object.__new__(Term)
+    fields = {"op": op, "args": args, "data": data, "sort": sort, "integer": _is_integer(op, args, data)}
+    for field, value in fields.items():
+        object.__setattr__(term, field, value)
+    object.__setattr__(term, "free", frozenset([term]) if op == "var" else free)
+    _interned[key] = term
+    return term
+
+
+def _is_integer(op: str, args: tuple[Term, ...], data: Any) -> bool:
+    if op in ("num", "var"):
+        return bool(data.denominator == 1 if op == "num" else data[1] == INTEGER)
+    if op == "pow":
+        return args[0].integer and args[1].op == "num" and args[1].integer and args[1].data >= 0
+    if op == "ite":
+        return args[1].integer and args[2].integer
+    return op == "floor" or (op in _KEEPS_INTEGERS and all(a.integer for a in args))
+
+
+def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
+    sorts = tuple(a.sort for a in args)
+    expected = {"num": Fraction, "var": tuple, "table": int, "named": str, "lambda": str, "rec": str, "law": str}
+    if type(data) is not expected.get(op, type(None)):
+        raise TermError(f"`{op}` cannot carry {data!r}")
+    sort = None
+    if op in _SIGNATURES:
+        sort = _SIGNATURES[op][1] if sorts == _SIGNATURES[op][0] else None
+    elif op in BINDERS:
+        sort = _binder_sort(op, *args) if len(args) >= 2 and args[0].op == "var" else None
+    elif op == "num" and not args:
+        sort = REAL
+    elif op == "var" and not args and len(data) == 2 and type(data[0]) is str:
+        sort = REAL if data[1] == INTEGER else data[1]
+        sort = sort if sort in (REAL, SEQUENCE, FUNCTION, LAW, JOINT) else None
+    elif op in ("and", "or") and set(sorts) == {BOOL}:
+        sort = BOOL
+    elif op == "named" and sorts in ((REAL,), (BOOL,)):
+        sort = sorts[0]
+    elif op == "call" and sorts in ((SEQUENCE, REAL), (FUNCTION, REAL)):
+        if sorts[0] == SEQUENCE and not args[1].integer:
+            raise TermError(f"the index of the sequence {args[0]!r} must be an integer")
+        sort = REAL
+    elif op == "table" and set(sorts) == {REAL}:  # the values from index `data` on, and 0 elsewhere
+        sort = SEQUENCE
+    elif op == "wellposed" and len(args) == 1 and args[0].op in ("sum", "integral", "root"):
+        sort = BOOL  # the series or integral converges; the zero exists and is unique
+    elif op in ("law", "discrete") and all(a.op == "num" for a in args):
+        sort = _law_sort(op, [a.data for a in args], data)
+    if sort is None:
+        raise TermError(f"`{op}` does not apply to ({', '.join(a.kind for a in args)})")
+    return sort
+
+
+def _law_sort(op: str, numbers: list[Fraction], family: str | None) -> str:
+    if op == "law":
+        if LAW_PARAMETERS.get(family or "") != len(numbers) or any(n <= 0 for n in numbers):
+            raise TermError(f"there is no law {family} with the parameters {[str(n) for n in numbers]}")
+    else:
+        values, weights = numbers[0::2], numbers[1::2]
+        if len(numbers) % 2 or sum(weights) != 1 or min(weights) <= 0 or min(values) < 0:
+            raise TermError("a discrete law needs non-negative values, and positive weights that sum to 1")
+    return LAW
+
+
+def _binder_sort(op: str, bound: Term, body: Term, *rest: Term) -> str | None:
+    shape = (bound.kind, body.sort, len(rest))
+    if op in ("sum", "product") and shape == (INTEGER, REAL, 2):
+        if not rest[0].integer or not (rest[1].integer or (op == "sum" and rest[1].op == "oo")):
+            raise TermError(f"the limits of a {op} must be integers: declare their variables integer")
+        return REAL
+    if op in ("integral", "root", "density") and shape == (REAL, REAL, 2):
+        low, high = rest
+        if not ((low.sort == REAL or low.op == "-oo") and (high.sort == REAL or high.op == "oo")):
+            return None
+        if op == "density" and not (low.op == "num" and low.data >= 0):
+            raise TermError("the range of a density must start at a non-negative number")
+        return LAW if op == "density" else REAL
+    if op in ("forall", "exists") and shape[1:] == (BOOL, 0):
+        return BOOL
+    if op == "lambda" and shape in ((INTEGER, REAL, 0), (REAL, REAL, 0)):
+        return SEQUENCE if bound.integer else FUNCTION
+    if op == "rec" and shape == (SEQUENCE, SEQUENCE, 1) and body.op == "lambda":
+        return SEQUENCE if rest[0].op == "num" and rest[0].integer else None
+    if op == "pr" and shape[1:] == (BOOL, 1) and (bound.kind, rest[0].sort) in ((REAL, LAW), (SEQUENCE, JOINT)):
+        for part in subterms(body):  # what is left is Borel, so it has a probability
+            quantified = part.op in ("forall", "exists") and not part.args[0].integer
+            if quantified or (part.op == "var" and part.sort == FUNCTION):
+                raise TermError("an event may quantify over integers only, and use no arbitrary function")
+        return REAL
+    return None
+
+
+TRUE, FALSE, PI, OO = make("true"), make("false"), make("pi"), make("oo")
+ZERO, ONE = num(0), num(1)

@@ -1,0 +1,144 @@
+"""Builds statements in Python, under the names that the text form uses.
+
+Terms take `+ - * / **` and `< <= > >=`; formulas take `& | ~`. Equality is `Eq(a, b)`.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from itertools import count
+
+from verifier.kernel import terms
+from verifier.kernel.errors import TermError
+from verifier.kernel.substitution import fresh, substitute
+from verifier.kernel.terms import Operand, Term, make, var
+
+Range = tuple[Term, Operand, Operand]
+_placeholders = count()
+
+pi, oo, e = terms.PI, terms.OO, make("exp", 1)
+And, Or = terms.conjunction, terms.disjunction
+
+
+def _variables(kind: str) -> Callable[[str], tuple[Term, ...]]:
+    return lambda names: tuple(var(name, kind) for name in names.replace(",", " ").split())
+
+
+reals, integers = _variables(terms.REAL), _variables(terms.INTEGER)
+sequences, functions = _variables(terms.SEQUENCE), _variables(terms.FUNCTION)
+laws, joint_laws = _variables(terms.LAW), _variables(terms.JOINT)
+
+
+def _operation(op: str) -> Callable[..., Term]:
+    return lambda *args: make(op, *args)
+
+
+exp, log, sqrt, floor = map(_operation, ["exp", "log", "sqrt", "floor"])
+sin, cos, tan, atan = map(_operation, ["sin", "cos", "tan", "atan"])
+sinh, cosh, tanh = map(_operation, ["sinh", "cosh", "tanh"])
+erf, erfc, Q, besseli0 = map(_operation, ["erf", "erfc", "Q", "besseli0"])
+gamma, lowergamma, uppergamma = map(_operation, ["gamma", "lowergamma", "uppergamma"])
+Eq, Ne, Not, Implies, Iff = map(_operation, ["eq", "ne", "not", "implies", "iff"])
+
+
+def Min(first: Operand, *others: Operand) -> Term:
+    return reduce(lambda a, b: make("min", a, b), others, terms.num(first))
+
+
+def Max(first: Operand, *others: Operand) -> Term:
+    return reduce(lambda a, b: make("max", a, b), others, terms.num(first))
+
+
+def If(condition: Term, then: Operand, otherwise: Operand) -> Term:
+    """A conditional term. Only the branch that is taken need be defined."""
+    return make("ite", condition, then, otherwise)
+
+
+def Between(low: Operand, x: Operand, high: Operand) -> Term:
+    """`low <= x <= high`, which Python cannot chain on terms."""
+    return make("le", low, x) & make("le", x, high)
+
+
+def Sum(term: Operand, over: Range) -> Term:
+    return make("sum", over[0], term, *over[1:])
+
+
+def Product(term: Operand, over: Range) -> Term:
+    return make("product", over[0], term, *over[1:])
+
+
+def Integral(term: Operand, over: Range) -> Term:
+    return make("integral", over[0], term, *over[1:])
+
+
+def Root(term: Term, over: Range) -> Term:
+    """The only zero of `term` in a closed range; undefined if there is none or more than one."""
+    return make("root", over[0], term, *over[1:])
+
+
+def ForAll(over: Term | Range, formula: Term) -> Term:
+    """`formula` for every value of a variable, or for every value in `(variable, low, high)`."""
+    if isinstance(over, Term):
+        return make("forall", over, formula)
+    return make("forall", over[0], Implies(_within(*over), formula))
+
+
+def Exists(over: Term | Range, formula: Term) -> Term:
+    if isinstance(over, Term):
+        return make("exists", over, formula)
+    return make("exists", over[0], _within(*over) & formula)
+
+
+def _within(variable: Term, low: Operand, high: Operand) -> Term:
+    ends = [(terms.num(low), variable), (variable, terms.num(high))]
+    if variable in ends[0][0].free | ends[1][1].free:
+        raise TermError(f"the range of {variable.name} mentions {variable.name}: give the bound one another name")
+    return And(*(a <= b for a, b in ends if terms.LIMIT not in (a.sort, b.sort)))
+
+
+def Pr(event: Term, drawn: Term, law: Term) -> Term:
+    """The probability of `event` when `drawn`, a real or a sequence, follows `law`."""
+    return make("pr", drawn, event, law)
+
+
+def Named(name: str, term: Operand) -> Term:
+    """A term or formula that prints as `name`, and that proofs open only when asked."""
+    return make("named", term, data=name)
+
+
+def Lambda(parameter: Term, body: Operand, name: str = "") -> Term:
+    """A sequence, if `parameter` is an integer, or a function. A name makes it a definition."""
+    return make("lambda", parameter, body, data=name)
+
+
+def Recursion(name: str, index: Term, start: int, step: Callable[[Term], Operand]) -> Term:
+    """The sequence f with `f(index) = step(f)` from `start` on. The step may use earlier values only."""
+    # A placeholder first, so that the bound name captures no sequence that the step already uses.
+    placeholder = var(f"#{next(_placeholders)}", terms.SEQUENCE)
+    body = Lambda(index, step(placeholder))
+    itself = fresh(var(name, terms.SEQUENCE), [body])
+    return make("rec", itself, substitute(body, {placeholder: itself}), start, data=name)
+
+
+def Table(values: Sequence[Operand], start: int = 1) -> Term:
+    """The sequence with these values from index `start` on, and 0 elsewhere."""
+    return make("table", *values, data=start)
+
+
+def Law(family: str, *parameters: Operand) -> Term:
+    """A named continuous law: uniform, gamma(shape), nakagami(shape), lognormal(deviation), rician(K)."""
+    return make("law", *parameters, data=family)
+
+
+def Discrete(*atoms: tuple[Operand, Operand]) -> Term:
+    """The law with these `(value, weight)` atoms."""
+    return make("discrete", *(number for atom in atoms for number in atom))
+
+
+def Density(term: Operand, over: Range) -> Term:
+    """The law whose pdf is proportional to `term` over the range."""
+    return make("density", over[0], term, *over[1:])
+
+
+def Independent(law: Term) -> Term:
+    """The joint law of a sequence of independent draws."""
+    return make("iid", law)

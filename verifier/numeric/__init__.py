@@ -1,0 +1,1 @@
+"""Float and high-precision evaluation. Nothing here decides a verdict."""
