@@ -91,7 +91,9 @@ def Exists(over: Term | Range, formula: Term) -> Term:
 def _within(variable: Term, low: Operand, high: Operand) -> Term:
     ends = [(terms.num(low), variable), (variable, terms.num(high))]
     if variable in ends[0][0].free | ends[1][1].free:
-        raise TermError(f"the range of {variable.name} mentions {variable.name}: give the bound one another name")
+        raise TermError(
+            f"the range of {variable.name} mentions {variable.name}: give the bound one another name"
+        )
     return And(*(a <= b for a, b in ends if terms.LIMIT not in (a.sort, b.sort)))
 
 

@@ -54,7 +54,11 @@ def _replace(term: Term, values: dict[Term, Term], done: dict[Term, Term]) -> Te
         inner = {v: value for v, value in values.items() if v is not bound and v in body.free}
         if any(bound in value.free for value in inner.values()):
             inner[bound] = fresh(bound, [body, *inner.values()])
-        args = [inner.get(bound, bound), _replace(body, inner, {}), *(_replace(a, values, done) for a in rest)]
+        args = [
+            inner.get(bound, bound),
+            _replace(body, inner, {}),
+            *(_replace(a, values, done) for a in rest),
+        ]
     else:
         args = [_replace(a, values, done) for a in term.args]
     called_variable = term.op == "call" and term.args[0] in values

@@ -118,7 +118,9 @@ def num(value: Operand) -> Term:
     if type(value) is Term:
         return value
     if type(value) not in (int, Fraction):
-        raise TermError(f"{value!r} is not an exact number: use an int or a Fraction, and Eq(a, b) for a == b")
+        raise TermError(
+            f"{value!r} is not an exact number: use an int or a Fraction, and Eq(a, b) for a == b"
+        )
     return _build("num", (), Fraction(value))  # type: ignore[arg-type]
 
 
@@ -195,7 +197,15 @@ def _is_integer(op: str, args: tuple[Term, ...], data: Any) -> bool:
 
 def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
     sorts = tuple(a.sort for a in args)
-    expected = {"num": Fraction, "var": tuple, "table": int, "named": str, "lambda": str, "rec": str, "law": str}
+    expected = {
+        "num": Fraction,
+        "var": tuple,
+        "table": int,
+        "named": str,
+        "lambda": str,
+        "rec": str,
+        "law": str,
+    }
     if type(data) is not expected.get(op, type(None)):
         raise TermError(f"`{op}` cannot carry {data!r}")
     sort = None
@@ -257,7 +267,11 @@ def _binder_sort(op: str, bound: Term, body: Term, *rest: Term) -> str | None:
         return SEQUENCE if bound.integer else FUNCTION
     if op == "rec" and shape == (SEQUENCE, SEQUENCE, 1) and body.op == "lambda":
         return SEQUENCE if rest[0].op == "num" and rest[0].integer else None
-    if op == "pr" and shape[1:] == (BOOL, 1) and (bound.kind, rest[0].sort) in ((REAL, LAW), (SEQUENCE, JOINT)):
+    if (
+        op == "pr"
+        and shape[1:] == (BOOL, 1)
+        and (bound.kind, rest[0].sort) in ((REAL, LAW), (SEQUENCE, JOINT))
+    ):
         for part in subterms(body):  # what is left is Borel, so it has a probability
             quantified = part.op in ("forall", "exists") and not part.args[0].integer
             if quantified or (part.op == "var" and part.sort == FUNCTION):

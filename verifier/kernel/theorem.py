@@ -81,7 +81,9 @@ def rule(infer: Callable[Arguments, Inference]) -> Callable[Arguments, Theorem]:
             hypotheses = frozenset().union(*(p.hypotheses for p in premises))
         trusted = frozenset(trusts).union(*(p.trusts for p in premises))
         theorem = object.__new__(Theorem)
-        for field, value in zip(Theorem.__slots__, (given, conclusion, hypotheses, name, trusted), strict=True):
+        for field, value in zip(
+            Theorem.__slots__, (given, conclusion, hypotheses, name, trusted), strict=True
+        ):
             object.__setattr__(theorem, field, value)
         return theorem
 

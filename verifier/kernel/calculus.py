@@ -1,0 +1,147 @@
+"""Derivatives, continuity, and the rules that rest on them."""
+
+from functools import lru_cache
+
+from verifier.kernel.definedness import domain, in_range
+from verifier.kernel.errors import RuleError
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import ONE, PI, REAL, TRUE, ZERO, Term, conjunction, make, num
+from verifier.kernel.theorem import Inference, rule
+
+_CONTINUOUS = frozenset(
+    "add sub mul div neg pow exp log sqrt sin cos tan atan sinh cosh tanh abs min max erf erfc Q "
+    "gamma lowergamma uppergamma besseli0".split()
+)
+
+
+def _opened(term: Term, x: Term) -> Term:
+    """The term with an outer definition opened, and a bound variable clear of x and of its limits."""
+    while term.op == "named" or (term.op == "call" and term.args[0].op == "lambda"):
+        term = term.args[0] if term.op == "named" else body_at(*term.args)
+    if term.op in ("sum", "product"):
+        bound = fresh(term.args[0], [term, x])
+        return make(term.op, bound, body_at(term, bound), *term.args[2:])
+    return term
+
+
+@lru_cache(maxsize=1 << 14)
+def regular(term: Term, x: Term, smooth: bool) -> Term:
+    """A condition on x. On a set where it holds, `term` is continuous; if `smooth`, differentiable too."""
+    term = _opened(term, x)
+    op, args = term.op, term.args
+    if x not in term.free or term is x:
+        return TRUE
+    if op == "ite" and x not in args[0].free:
+        branches = [(args[0], regular(args[1], x, smooth)), (~args[0], regular(args[2], x, smooth))]
+        return conjunction(
+            *(make("implies", taken, needed) for taken, needed in branches if needed is not TRUE)
+        )
+    if op in ("sum", "product") and args[3].op != "oo" and x not in args[2].free | args[3].free:
+        each = regular(args[1], x, smooth)
+        return (
+            each if each is TRUE else make("forall", args[0], make("implies", in_range(term, args[0]), each))
+        )
+    if op not in _CONTINUOUS or (op in ("lowergamma", "uppergamma") and x in args[0].free):
+        raise RuleError(f"{term!r} is not known to be continuous in {x!r}")
+    return conjunction(*(regular(a, x, smooth) for a in args), _regular_here(term, x, smooth))
+
+
+def _regular_here(term: Term, x: Term, smooth: bool) -> Term:
+    op, (first, *_), last = term.op, term.args, term.args[-1]
+    if op == "pow" and not (last.integer and x not in last.free):
+        return first > 0 if smooth else (first > 0) | ((first >= 0) & (last > 0))
+    if smooth and op in ("sqrt", "lowergamma", "uppergamma"):
+        return domain(term) & (last > 0)
+    if smooth and op in ("abs", "min", "max"):
+        return make("ne", first, 0 if op == "abs" else last)
+    return domain(term)
+
+
+@lru_cache(maxsize=1 << 14)
+def derivative(term: Term, x: Term) -> Term:
+    """The derivative in x, wherever `regular(term, x, True)` holds."""
+    term = _opened(term, x)
+    op, args = term.op, term.args
+    if x not in term.free or term is x:
+        return ONE if term is x else ZERO
+    if op == "sum":
+        return make("sum", args[0], derivative(args[1], x), *args[2:])
+    if op == "ite":
+        return make("ite", args[0], derivative(args[1], x), derivative(args[2], x))
+    if op not in _CONTINUOUS or op in ("gamma", "besseli0"):
+        raise RuleError(f"there is no derivative of {term!r} in the language")
+    u, v, du, dv = args[0], args[-1], derivative(args[0], x), derivative(args[-1], x)
+    if op in ("add", "sub", "neg"):
+        return _plus(ZERO if op == "neg" else du, dv if op == "add" else -dv)
+    if op == "mul":
+        return _plus(_times(du, v), _times(u, dv))
+    if op == "div":
+        return _plus(ZERO if du is ZERO else du / v, ZERO if dv is ZERO else -(_times(u, dv) / v**2))
+    if op == "pow":
+        lower = num(v.data - 1) if v.op == "num" else v - 1
+        return _plus(
+            _times(_times(v, u if lower is ONE else u**lower), du), _times(term * make("log", u), dv)
+        )
+    if op in ("min", "max"):
+        return make("ite", u <= v if op == "min" else u >= v, du, dv)
+    return _times(_outer_derivative(term, u, v), dv)
+
+
+def _outer_derivative(term: Term, shape: Term, u: Term) -> Term:
+    bell, tail = 2 * make("exp", -(u**2)) / make("sqrt", PI), u ** (shape - 1) * make("exp", -u)
+    return {
+        "exp": term, "log": 1 / u, "sqrt": 1 / (2 * term), "abs": make("ite", u >= 0, 1, -1),
+        "sin": make("cos", u), "cos": -make("sin", u), "tan": 1 + term**2, "atan": 1 / (1 + u**2),
+        "sinh": make("cosh", u), "cosh": make("sinh", u), "tanh": 1 - term**2,
+        "erf": bell, "erfc": -bell, "Q": -(make("exp", -(u**2) / 2) / make("sqrt", 2 * PI)),
+        "lowergamma": tail, "uppergamma": -tail,
+    }[term.op]  # fmt: skip
+
+
+def _plus(a: Term, b: Term) -> Term:
+    return b if a is ZERO else a if b is ZERO else a - b.args[0] if b.op == "neg" else a + b
+
+
+def _times(a: Term, b: Term) -> Term:
+    return ZERO if ZERO in (a, b) else b if a is ONE else a if b is ONE else a * b
+
+
+def _continuous_on(f: Term, x: Term, low: Term, high: Term) -> Term:
+    if x.op != "var" or x.kind != REAL or x in low.free | high.free:
+        raise RuleError(f"{x!r} must be a real variable that the ends of its interval do not mention")
+    return make("forall", x, make("implies", (low <= x) & (x <= high), regular(f, x, False)))
+
+
+@rule
+def monotone(f: Term, x: Term, low: Term, high: Term, strict: bool) -> Inference:
+    """The mean value theorem: f rises over [low, high] if it is continuous there and f' >= 0 inside."""
+    less = "lt" if strict else "le"
+    continuous = _continuous_on(f, x, low, high)
+    rising = regular(f, x, True) & make(less, 0, derivative(f, x))
+    inside = make("forall", x, make("implies", (low < x) & (x < high), rising))
+    ends = make(less, substitute(f, {x: low}), substitute(f, {x: high}))
+    return Inference(make("implies", conjunction(make(less, low, high), continuous, inside), ends))
+
+
+@rule
+def intermediate_value(f: Term, x: Term, low: Term, high: Term) -> Inference:
+    """A continuous f with f(low) <= 0 <= f(high) has a zero in [low, high]."""
+    crossing = (substitute(f, {x: low}) <= 0) & (substitute(f, {x: high}) >= 0)
+    zero = make("exists", x, conjunction(low <= x, x <= high, make("eq", f, 0)))
+    return Inference(
+        make("implies", conjunction(low <= high, _continuous_on(f, x, low, high), crossing), zero)
+    )
+
+
+@rule
+def unique_root(root: Term) -> Inference:
+    """The meaning of Root: it is well posed exactly when one point of its range is a zero, and is that point."""
+    if root.op != "root":
+        raise RuleError(f"unique_root: {root!r} is not a Root")
+    x = fresh(root.args[0], [root])
+    y = fresh(x, [root, x])
+    zero = in_range(root, y) & make("eq", body_at(root, y), 0)
+    only, posed = make("forall", y, make("iff", zero, make("eq", y, x))), make("wellposed", root)
+    return Inference(
+        make("iff", posed, make("exists", x, only)) & make("implies", posed, substitute(only, {x: root}))
+    )

@@ -1,0 +1,113 @@
+"""Certificates as plain data, and back. Loading one runs every rule again."""
+
+import importlib
+import pkgutil
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import verifier.kernel
+from verifier.kernel.certificate import Certificate, Statement
+from verifier.kernel.errors import RuleError, VerifierError
+from verifier.kernel.terms import Term, make, subterms
+from verifier.kernel.theorem import RULES, Theorem
+
+FORMAT = 1
+Replayed = dict[tuple[Any, ...], Theorem]  # lets several proofs share the work on a common lemma
+
+
+class TermTable:
+    """Numbers terms, and lists each as [op, data, numbers of its arguments]."""
+
+    def __init__(self) -> None:
+        self.rows: list[list[Any]] = []
+        self._numbers: dict[Term, int] = {}
+
+    def number(self, root: Term) -> int:
+        for term in subterms(root) if root not in self._numbers else ():
+            if term not in self._numbers:
+                self._numbers[term] = len(self.rows)
+                # Hexadecimal, because Python refuses to convert long decimal integers.
+                data = f"{term.data.numerator:x}/{term.data.denominator:x}" if term.op == "num" else term.data
+                data = list(data) if term.op == "var" else data
+                self.rows.append([term.op, data, *(self._numbers[a] for a in term.args)])
+        return self._numbers[root]
+
+
+def load_terms(rows: list[list[Any]]) -> dict[int, Term]:
+    terms: dict[int, Term] = {}
+    for op, data, *args in rows:
+        if op == "num":
+            data = Fraction(*(int(part, 16) for part in data.split("/")))
+        terms[len(terms)] = make(op, *(terms[a] for a in args), data=tuple(data) if op == "var" else data)
+    return terms
+
+
+def steps_of(theorem: Theorem) -> list[Theorem]:
+    """Every theorem of a proof, premises first."""
+    done: dict[Theorem, None] = {}
+    stack = [(theorem, False)]
+    while stack:
+        step, expanded = stack.pop()
+        if expanded:
+            done[step] = None
+        elif step not in done:
+            stack.append((step, True))
+            stack.extend((premise, False) for premise in reversed(step.premises))
+    return list(done)
+
+
+def dump(certificate: Certificate) -> dict[str, Any]:
+    """A certificate as JSON data."""
+    table, statement = TermTable(), certificate.statement
+    steps = {step: number for number, step in enumerate(steps_of(certificate.theorem))}
+
+    def encode(value: Any) -> Any:
+        if type(value) is Term:
+            return {"term": table.number(value)}
+        if type(value) is Theorem:
+            return {"step": steps[value]}
+        return [encode(item) for item in value] if type(value) is tuple else value
+
+    return {
+        "format": FORMAT,
+        "verdict": certificate.verdict,
+        "given": encode(statement.given),
+        "show": encode(statement.show),
+        "point": encode(tuple(certificate.point.items())),
+        "steps": [[step.rule, *encode(step.args)] for step in steps],
+        "terms": table.rows,
+    }
+
+
+def load(data: Any, replayed: Replayed | None = None) -> Certificate:
+    """Replay what `dump` gave. Anything that does not check raises RuleError."""
+    _load_rules()
+    replayed = {} if replayed is None else replayed
+    steps: dict[int, Theorem] = {}
+
+    def decode(value: Any) -> Any:
+        if type(value) is dict:
+            return terms[value["term"]] if "term" in value else steps[value["step"]]
+        return tuple(map(decode, value)) if type(value) is list else value
+
+    try:
+        if data["format"] != FORMAT:
+            raise RuleError(f"it has format {data['format']!r}, and this version reads format {FORMAT}")
+        terms = load_terms(data["terms"])
+        for step in map(decode, data["steps"]):
+            if step not in replayed:
+                replayed[step] = RULES[step[0]](*step[1:])
+            steps[len(steps)] = replayed[step]
+        statement = Statement(decode(data["given"]), decode(data["show"]))
+        return Certificate(statement, data["verdict"], steps[len(steps) - 1], dict(decode(data["point"])))
+    except VerifierError as error:
+        raise RuleError(f"the proof fails after {len(steps)} steps: {error}") from error
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        raise RuleError(f"the proof is malformed after {len(steps)} steps: {error!r}") from error
+
+
+@cache
+def _load_rules() -> None:
+    for module in pkgutil.iter_modules(verifier.kernel.__path__):
+        importlib.import_module(f"verifier.kernel.{module.name}")
