@@ -1,0 +1,124 @@
+"""Small derived rules that the tactics share. Each is a few kernel steps, with no search."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+from verifier.kernel.arithmetic import arithmetic
+from verifier.kernel.axioms import axiom
+from verifier.kernel.logic import assume, congruence, conjoin, conjunct, discharge, instantiate, modus_ponens
+from verifier.kernel.substitution import fresh
+from verifier.kernel.terms import BINDERS, TRUE, Operand, Term, make, num, var
+from verifier.kernel.theorem import Theorem
+
+_A, _B, _C = var("a"), var("b"), var("c")
+
+
+def eq(left: Operand, right: Operand) -> Term:
+    return make("eq", left, right)
+
+
+def implies(premise: Term, conclusion: Term) -> Term:
+    return make("implies", premise, conclusion)
+
+
+def conjuncts(formula: Term) -> tuple[Term, ...]:
+    return formula.args if formula.op == "and" else () if formula is TRUE else (formula,)
+
+
+def parts_of(theorem: Theorem) -> list[Theorem]:
+    """A theorem for each part of a conjunction."""
+    if theorem.conclusion.op != "and":
+        return [theorem]
+    return [conjunct(theorem, part) for part in theorem.conclusion.args]
+
+
+def variables_of(*terms: Term) -> list[Term]:
+    """The free variables, in an order that is the same in every process."""
+    return sorted({v for term in terms for v in term.free}, key=lambda v: v.data)
+
+
+def at(theorem: Theorem, **values: Operand) -> Theorem:
+    """A general theorem with terms for its variables, which are given by name."""
+    pairs = tuple((v, num(values[v.name])) for v in variables_of(theorem.conclusion) if v.name in values)
+    return instantiate(theorem, pairs) if pairs else theorem
+
+
+_axiom = lru_cache(maxsize=None)(axiom)
+
+
+def fact(name: str, **values: Operand) -> Theorem:
+    """An instance of an axiom."""
+    return at(_axiom(name), **values)
+
+
+@lru_cache(maxsize=1 << 10)
+def identity(formula: Term) -> Theorem:
+    """A small truth of polynomial arithmetic, proved once so that `at` can use it on large terms."""
+    return arithmetic(formula, (), "real")
+
+
+def follows(goal: Term, *premises: Theorem) -> Theorem:
+    """The goal, by logic and linear arithmetic. Raises RuleError if that is not enough."""
+    return arithmetic(goal, premises, "linear")
+
+
+def detach(implication: Theorem, *premises: Theorem) -> Theorem:
+    """The conclusion of an implication, from a theorem for each part of its premise."""
+    return modus_ponens(implication, premises[0] if len(premises) == 1 else conjoin(premises))
+
+
+def cut(theorem: Theorem, lemmas: Iterable[Theorem]) -> Theorem:
+    """The theorem, resting on the lemmas' hypotheses where it assumed their conclusions."""
+    used = [lemma for lemma in lemmas if lemma.conclusion in theorem.hypotheses and lemma.rule != "assume"]
+    for lemma in used:
+        theorem = discharge(lemma.conclusion, theorem)
+    for lemma in reversed(used):
+        theorem = modus_ponens(theorem, lemma)
+    return theorem
+
+
+def supposing(condition: Term, theorem: Theorem) -> Theorem:
+    """ "`condition` implies the conclusion", from a theorem that assumed the condition's parts."""
+    return discharge(condition, cut(theorem, parts_of(assume(condition))))
+
+
+def transitive(first: Theorem, second: Theorem) -> Theorem:
+    """From a = b and b = c infer a = c."""
+    (a, b), c = first.conclusion.args, second.conclusion.args[1]
+    law = identity(implies(eq(_A, _B), implies(eq(_B, _C), eq(_A, _C))))
+    return modus_ponens(modus_ponens(at(law, a=a, b=b, c=c), first), second)
+
+
+def replace(term: Term, images: Mapping[Term, Term]) -> Term:
+    """`term` with whole subterms replaced, outermost first. Binders are left closed."""
+    done = dict(images)
+
+    def visit(part: Term) -> Term:
+        if part not in done:
+            closed = not part.args or part.op in BINDERS or part.op == "wellposed"
+            done[part] = part if closed else make(part.op, *map(visit, part.args), data=part.data)
+        return done[part]
+
+    return visit(term)
+
+
+def rewritten(term: Term, equation: Theorem) -> Theorem:
+    """From a = b infer that `term` equals, or is equivalent to, itself with b for a."""
+    left, right = equation.conclusion.args
+    hole = fresh(var("hole", left.kind if right.integer else left.sort), [term, left, right])
+    return modus_ponens(congruence(replace(term, {left: hole}), hole, left, right), equation)
+
+
+def open_subterms(*roots: Term) -> list[Term]:
+    """The distinct subterms outside binders, children first."""
+    done: dict[Term, None] = {}
+
+    def visit(term: Term) -> None:
+        if term not in done:
+            for argument in () if term.op in BINDERS or term.op == "wellposed" else term.args:
+                visit(argument)
+            done[term] = None
+
+    for root in roots:
+        visit(root)
+    return list(done)
