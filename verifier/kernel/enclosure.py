@@ -1,0 +1,75 @@
+"""The rule that trusts Arb: a formula is true if it evaluates to true on intervals."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from types import MappingProxyType
+
+from flint import ctx
+
+from verifier.kernel.errors import RuleError
+from verifier.kernel.interval import Interval
+from verifier.kernel.scope import SOLVERS, Scope, Truth, bound_from
+from verifier.kernel.terms import RELATIONS, Term
+from verifier.kernel.theorem import Inference, rule
+
+Box = Mapping[Term, Interval]  # a variable that it leaves out may take any value
+ANYWHERE: Box = MappingProxyType({})
+MAX_BITS, MAX_EFFORT = 1 << 16, 1 << 20
+
+SOLVERS.update(dict.fromkeys(["root", "integral", "sum", "pr"], lambda scope, term: None))
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Arb's precision is global, so it is set for one computation and put back."""
+    before, ctx.prec = ctx.prec, bits
+    try:
+        yield
+    finally:
+        ctx.prec = before
+
+
+def enclosure(term: Term, box: Box = ANYWHERE, bits: int = 64, effort: int = 64) -> Interval:
+    """Contains the value of a real term at every point of the box."""
+    with precision(bits):
+        result: Interval = Scope(box, effort)(term)
+    return result
+
+
+def truth(formula: Term, box: Box = ANYWHERE, bits: int = 64, effort: int = 64) -> Truth:
+    """True or False if the formula has that value at every point of the box; None if that is not shown."""
+    with precision(bits):
+        result: Truth = Scope(box, effort)(formula)
+    return result
+
+
+def assuming(hypothesis: Term, effort: int) -> Scope | None:
+    """A scope that is right wherever the hypothesis is true, or None if it is true nowhere.
+
+    Each conjunct is known, and a relation narrows both its sides, in the order written.
+    """
+    known: dict[Term, Interval | bool] = {}
+    for part in hypothesis.args if hypothesis.op == "and" else (hypothesis,):
+        if part.op in RELATIONS:
+            sides = list(map(Scope(known, effort), part.args))
+            for side, term in enumerate(part.args):
+                known[term] = narrowed = sides[side].meet(bound_from(part.op, side, sides[1 - side]))
+                if narrowed.empty:
+                    return None
+        known[part.args[0] if part.op == "not" else part] = part.op != "not"
+    return Scope(known, effort)
+
+
+@rule
+def enclose(goal: Term, bits: int = 64, effort: int = 64) -> Inference:
+    """A formula that is true on intervals which contain every value of its terms.
+
+    In "H implies C", the conjuncts of H may bound variables or any other terms.
+    """
+    if not (2 <= bits <= MAX_BITS and 0 <= effort <= MAX_EFFORT):
+        raise RuleError(f"enclose: it takes 2 to {MAX_BITS} bits, and an effort of 0 to {MAX_EFFORT}")
+    with precision(bits):
+        scope = assuming(goal.args[0], effort) if goal.op == "implies" else Scope({}, effort)
+        if scope is not None and scope(goal) is not True:
+            raise RuleError(f"enclose: {goal!r} is not shown at {bits} bits")
+    return Inference(goal, trusts=("arb",))
