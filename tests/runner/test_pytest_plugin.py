@@ -1,0 +1,140 @@
+"""The plugin, as a user's own pytest run meets it."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from verifier.tactics import schedule
+
+TOML = """
+[[claim]]
+id = "true"
+show = "x**2 >= 0"
+
+[[claim]]
+id = "false <b>"
+show = "x**2 > 0"
+"""
+ONLY_OURS = ["-p", "verifier.pytest_plugin", "-p", "no:cacheprovider"]
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
+
+    def write(files):
+        for name, text in {"pytest.ini": "[pytest]", **files}.items():
+            Path(name).parent.mkdir(parents=True, exist_ok=True)
+            Path(name).write_text(text)
+
+    return write
+
+
+@pytest.fixture
+def run_pytest(capfd):
+    """Runs pytest in a fork of this process, which has the engine loaded already."""
+
+    def run(*arguments):
+        if (child := os.fork()) == 0:
+            code = 99
+            try:
+                code = pytest.main([*ONLY_OURS, "--assert=plain", *arguments])
+                sys.stdout.flush()
+            finally:
+                os._exit(code)
+        code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        return code, "".join(capfd.readouterr())
+
+    return run
+
+
+def test_a_failure_shows_the_counterexample_and_the_command(project, run_pytest):
+    project({"a.claims.toml": TOML, "other.toml": "not even TOML"})
+    code, out = run_pytest("--verifier-seed", "7", "--junitxml", "junit.xml")
+    assert code == 1 and "1 failed, 1 passed" in out
+    assert "x = 0" in out and "verifier check a.claims.toml --only 'false <b>' --seed 7" in out
+    cases = ElementTree.parse("junit.xml").iter("testcase")
+    assert {case.get("name"): case.find("failure") is None for case in cases} == {
+        "true": True,
+        "false <b>": False,
+    }
+
+
+def test_a_named_toml_file_is_collected_and_k_selects(project, run_pytest):
+    project({"plain.toml": TOML})
+    code, out = run_pytest("plain.toml", "-k", "true")
+    assert code == 0 and "1 passed, 1 deselected" in out
+
+
+def test_each_claim_object_is_collected_once(project, run_pytest):
+    project(
+        {
+            "mine_claims.py": "from verifier import Claim\nshared = Claim('shared', 'x >= x')",
+            "claims/topic/helper.py": "SHOW = 'x >= x'",
+            "claims/topic/more.py": "from verifier import Claim\nmany = [Claim(n, 'x >= x') for n in 'ab']",
+            "test_mine.py": "from mine_claims import Claim, shared\n"
+            "own, _hidden = Claim('own', 'x >= x'), Claim('hidden', 'x > x')\n"
+            "def test_plain(): pass",
+        }
+    )
+    code, out = run_pytest("--collect-only", "-q")
+    names = sorted(line.partition("::")[2] for line in out.splitlines() if "::" in line)
+    assert (code, names) == (0, ["a", "b", "own", "shared", "test_plain"])
+    assert "2 passed" in run_pytest("claims/topic/more.py")[1]
+
+
+def test_a_malformed_file_is_a_collection_error_with_no_traceback(project, run_pytest):
+    project({"a.claims.toml": '[[claim]]\nid = "a"\nshow = "x >"'})
+    code, out = run_pytest()
+    assert code == 2 and "a.claims.toml" in out and "^" in out and "InputError" not in out
+
+
+def test_supported_passes_only_when_allowed(project, run_pytest, monkeypatch):
+    monkeypatch.setattr(schedule, "settle", lambda s, *_: schedule.Open(("idling",), s.show, "Still open."))
+    project({"a.claims.toml": TOML})
+    code, out = run_pytest("-k", "true")
+    assert code == 1 and "the verdict is supported" in out
+    assert "1 failed, 1 passed" in run_pytest("--verifier-allow-supported")[1]
+    project({"pytest.ini": "[pytest]\nverifier_allow_supported = true"})
+    assert run_pytest("-k", "true")[0] == 0
+
+
+def test_the_time_limit_is_kept_and_checked(project, run_pytest):
+    hangs = "import time, verifier\nc = verifier.Claim('c', 'x >= x', proof=lambda _: time.sleep(600))"
+    project({"test_hangs.py": hangs})
+    code, out = run_pytest("--verifier-timeout", "0.5")
+    assert code == 1 and "time limit of 0.5 s" in out
+    code, out = run_pytest("--verifier-timeout", "soon")
+    assert code == 4 and "--verifier-timeout" in out and "Traceback" not in out
+
+
+def test_xdist_workers_fill_one_report_that_rechecks(project, run_pytest, cli):
+    pytest.importorskip("xdist")
+    project({"a.claims.toml": TOML})
+    command = [sys.executable, "-m", "pytest", *ONLY_OURS, "-p", "xdist.plugin", "-n", "2"]
+    done = subprocess.run([*command, "--verifier-out", "out"], capture_output=True, text=True)
+    assert "1 failed, 1 passed" in done.stdout
+    results = json.loads(Path("out/report.json").read_text())["results"]
+    assert [(r["id"], r["verdict"]) for r in results] == [("true", "proved"), ("false <b>", "refuted")]
+    assert cli("recheck", "out").code == 0
+
+
+def test_an_unrelated_project_loads_nothing_but_the_hooks(project):
+    project(
+        {
+            "claims/insurance.py": "raise SystemExit('imported')",
+            "test_other.py": "import sys\n"
+            "def test_modules():\n"
+            "    loaded = {name for name in sys.modules if name.startswith(('verifier', 'numpy', 'z3'))}\n"
+            "    assert loaded == {'verifier', 'verifier.pytest_plugin'}",
+        }
+    )
+    done = subprocess.run([sys.executable, "-m", "pytest", *ONLY_OURS], capture_output=True, text=True)
+    assert done.returncode == 0 and "1 passed" in done.stdout

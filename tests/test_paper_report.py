@@ -1,0 +1,20 @@
+"""reports/ must say what the paper's claims say now."""
+
+import json
+from pathlib import Path
+
+from verifier.cli.sources import claims_in
+from verifier.reading import read
+
+REPORT = Path(__file__).parent.parent / "reports" / "report.json"
+
+
+def test_the_saved_report_has_the_current_statements_scopes_and_verdicts():
+    """`pytest claims` shows that each claim gets its expected verdict, so that is the one to have saved."""
+    current = {
+        claim.id: (claim.expect, dict(claim.scope), read(claim.statement).to_json())
+        for claim in claims_in(None)
+    }
+    entries = json.loads(REPORT.read_text(encoding="utf-8"))["results"]
+    saved = {entry["id"]: (entry["verdict"], entry["scope"], entry["statement"]) for entry in entries}
+    assert saved == json.loads(json.dumps(current)), "renew it with `verifier check --out reports --figures`"

@@ -1,0 +1,100 @@
+"""`verifier check`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from verifier.cli.options import Jobs, Json, Out, Seed, Timeout, emit, emit_json
+from verifier.cli.sources import PAPER_TITLE, claims_in
+from verifier.errors import InputError
+from verifier.report import folder, terminal, wording
+from verifier.report.document import FORMAT, Report, check_command, shown_path
+from verifier.report.text import account, printable
+from verifier.result import Result
+from verifier.runner import AnyClaim, Runner, select
+from verifier.settings import CHECK_TIMEOUT, Settings
+
+_EXPLAINED = 10  # how many surprises are shown in full
+
+
+def check(
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE or DIR]...", help="Claim files. [default: the paper]"),
+    ] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="GLOB", help="Only the ids that match; may be repeated.")
+    ] = None,
+    out: Out = None,
+    figures: Annotated[
+        bool, typer.Option("--figures", help="Add the paper's figures and numerical checks to the report.")
+    ] = False,
+    as_json: Json = False,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    timeout: Timeout = CHECK_TIMEOUT,
+) -> None:
+    """Check claim files, or the paper.
+
+    The exit code is 0 if every verdict is the expected one, and 1 if not.
+    """
+    settings = Settings(seed, timeout, jobs, keep_proofs=out is not None)
+    if figures and (out is None or paths):
+        raise InputError("--figures adds to the paper's report: give --out DIR, and no claim file")
+    claims = select(claims_in(paths), only or ())
+    if out is not None:
+        folder.prepare(out)
+    results = _run(claims, settings, out, as_json)
+    try:
+        _show(results, settings, as_json, finished=True)
+    finally:  # a closed pipe must not cost the report
+        if out is not None:
+            _save(results, settings, paths or (), out, figures)
+    raise typer.Exit(0 if all(result.as_expected for result in results) else 1)
+
+
+def _run(claims: Sequence[AnyClaim], settings: Settings, out: Path | None, as_json: bool) -> list[Result]:
+    done: dict[int, Result] = {}
+    try:
+        with Runner(claims, settings) as runner, terminal.progress("checking", len(claims)) as advance:
+            for index, result in runner.results(range(len(claims))):
+                done[index] = result
+                if out is not None:
+                    folder.record(result, out)
+                advance()
+    except (KeyboardInterrupt, InputError):
+        if done:
+            _show([done[index] for index in sorted(done)], settings, as_json, finished=False)
+        kept = f"; their results are in {out / folder.JOURNAL}" if out and done else ""
+        print(printable(f"Stopped after {len(done)} of {len(claims)} claims{kept}."), file=sys.stderr)
+        raise
+    return [done[index] for index in range(len(claims))]
+
+
+def _show(results: Sequence[Result], settings: Settings, as_json: bool, finished: bool) -> None:
+    if as_json:
+        data = {"format": FORMAT, "seed": settings.seed, "results": [r.to_json() for r in results]}
+        emit_json(data if finished else {**data, "unfinished": True})
+        return
+    surprises = [account(result) for result in results if not result.as_expected][:_EXPLAINED]
+    emit("\n\n".join([terminal.table(results), *surprises, wording.totals(results)]))
+
+
+def _save(
+    results: Sequence[Result], settings: Settings, paths: Sequence[Path], out: Path, figures: bool
+) -> None:
+    appendices = []
+    if figures:
+        from verifier.arq import appendix
+
+        appendices = appendix.appendices(settings.workers, settings.seed)
+    names = [shown_path(path) for path in paths]
+    title = f"Claims in {', '.join(names)}" if 0 < len(names) <= 3 else "Claims" if names else PAPER_TITLE
+    report = Report(results, settings, lambda r: check_command(names, r.id, settings), title, appendices)
+    folder.save(report, out)
+    print(printable(f"Saved {out / 'report.html'}"), file=sys.stderr)

@@ -1,0 +1,33 @@
+"""`verifier explain`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from verifier.cli.options import Json, Seed, Timeout, emit, emit_json
+from verifier.cli.sources import claims_in
+from verifier.report.text import account
+from verifier.runner import run, select
+from verifier.settings import CHECK_TIMEOUT, Settings
+
+
+def explain(
+    claim_id: Annotated[str, typer.Argument(metavar="ID", help="The claim's id, or a pattern.")],
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE or DIR]...", help="Claim files. [default: the paper]"),
+    ] = None,
+    as_json: Json = False,
+    seed: Seed = 0,
+    timeout: Timeout = CHECK_TIMEOUT,
+) -> None:
+    """Show a claim, and its proof or counterexample in steps."""
+    for result in run(select(claims_in(paths), [claim_id]), Settings(seed, timeout)):
+        if as_json:
+            steps = [step.to_json() for part in result.evidence for step in part.steps]
+            emit_json({**result.to_json(), "steps": steps})
+        else:
+            emit(account(result, steps=True) + "\n")

@@ -1,0 +1,40 @@
+"""`verifier prove`."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from verifier.claim import Claim
+from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, answer, exit_code
+from verifier.runner import run
+from verifier.settings import PROVE_TIMEOUT, Settings
+
+
+def prove(
+    show: Annotated[str, typer.Argument(metavar="SHOW", help='The conclusion, such as "log(1+x) <= x".')],
+    given: Given = None,
+    integer: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="An integer variable; may be repeated.")
+    ] = None,
+    as_json: Json = False,
+    out: Out = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    timeout: Timeout = PROVE_TIMEOUT,
+) -> None:
+    """Prove or refute one statement.
+
+    The exit code is 0 for proved; 1 for refuted, undefined or vacuous; 3 for supported or unknown.
+    """
+    settings = Settings(seed, timeout, jobs, keep_proofs=out is not None)
+    integers = [name for names in integer or () for name in names.replace(",", " ").split()]
+    (result,) = run([Claim("statement", show.strip(), given or (), integers=integers)], settings)
+    answer(result, as_json)
+    if out is not None:
+        from verifier.report.document import Report, prove_command
+        from verifier.report.folder import save
+
+        save(Report([result], settings, lambda r: prove_command(r, settings), "One statement"), out)
+    raise typer.Exit(exit_code(result))

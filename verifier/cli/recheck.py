@@ -1,0 +1,84 @@
+"""`verifier recheck`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from verifier import recheck as replaying
+from verifier import second_opinion
+from verifier.cli.options import Jobs, Json, Timeout, emit, emit_json
+from verifier.cli.model_checks import check_model
+from verifier.recheck import Rechecked
+from verifier.report.document import FORMAT
+from verifier.report.terminal import progress
+from verifier.report.text import printable
+from verifier.report.wording import counted
+from verifier.settings import CHECK_TIMEOUT, Settings
+
+
+def recheck(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out saved.")],
+    cvc5: Annotated[bool, typer.Option("--cvc5", help="Put every arithmetic step to cvc5 as well.")] = False,
+    as_json: Json = False,
+    jobs: Jobs = None,
+    timeout: Timeout = CHECK_TIMEOUT,
+) -> None:
+    """Replay saved proofs through the kernel alone.
+
+    The exit code is 1 if a proof fails, or does not show what report.json says.
+    """
+    settings = Settings(timeout=timeout, jobs=jobs)
+    if cvc5:
+        second_opinion.require_cvc5()
+    entries = replaying.entries_in(folder)
+    done: dict[int, Rechecked] = {}
+    with progress("replaying", len(entries)) as advance:
+        for index, outcome in replaying.recheck(folder, entries, settings, check_model, with_scripts=cvc5):
+            done[index] = outcome
+            advance()
+    outcomes = [done[index] for index in range(len(entries))]
+    opinions = None
+    if cvc5:
+        outcomes, opinions = _ask_cvc5(outcomes, settings)
+    if as_json:
+        results = [
+            {"id": o.id, "verdict": o.verdict, "proofs": o.proofs, "fault": o.fault or None} for o in outcomes
+        ]
+        emit_json({"format": FORMAT, "results": results, "cvc5": opinions})
+    else:
+        emit(_summary(outcomes, opinions))
+    raise typer.Exit(1 if any(outcome.fault for outcome in outcomes) else 0)
+
+
+def _ask_cvc5(outcomes: list[Rechecked], settings: Settings) -> tuple[list[Rechecked], dict[str, int]]:
+    scripts = list(dict.fromkeys(script for outcome in outcomes for script in outcome.scripts))
+    opinions = {}
+    with progress("asking cvc5", len(scripts)) as advance:
+        for script, opinion in second_opinion.opinions(scripts, settings.workers):
+            opinions[script] = opinion
+            advance()
+    judged = [
+        replace(outcome, fault="cvc5 contradicts an arithmetic step that Z3 accepts")
+        if any(opinions[script] == second_opinion.CONTRADICTED for script in outcome.scripts)
+        else outcome
+        for outcome in outcomes
+    ]
+    counts = Counter(opinions.values())
+    return judged, {opinion: counts[opinion] for opinion in second_opinion.OPINIONS}
+
+
+def _summary(outcomes: list[Rechecked], opinions: dict[str, int] | None) -> str:
+    faults = [printable(f"REJECTED {outcome.id}: {outcome.fault}") for outcome in outcomes if outcome.fault]
+    confirmed = sum(1 for outcome in outcomes if outcome.proofs and not outcome.fault)
+    totals = f"{counted(len(outcomes), 'claim')}: {confirmed:,} confirmed, {len(faults):,} rejected"
+    still_open = len(outcomes) - confirmed - len(faults)
+    lines = [*faults, totals + (f", {still_open:,} open with nothing to replay." if still_open else ".")]
+    if opinions is not None:
+        answers = ", ".join(f"{number:,} {opinion}" for opinion, number in opinions.items())
+        lines.append(f"cvc5 on {counted(sum(opinions.values()), 'arithmetic step')}: {answers}.")
+    return "\n".join(lines)

@@ -1,0 +1,180 @@
+"""Decides one claim. A certified verdict comes from a kernel certificate, and from nothing else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from verifier.budget import Budget
+from verifier.claim import Claim
+from verifier.errors import ProofError, SoundnessAlarm
+from verifier.evidence import describe
+from verifier.kernel.certificate import Certificate, Point
+from verifier.reading import read
+from verifier.result import Checkable, Result, Verdict
+from verifier.settings import Settings
+from verifier.syntax import point_to_text
+from verifier.workers import post
+
+if TYPE_CHECKING:
+    from verifier.numeric.witnesses import Witnesses
+
+_SEARCH_SHARE = 0.92  # of the time limit; the rest is for searches to wind up before they are killed
+_WITNESS_SHARE = 0.3
+_AFTER_A_FAILED_PROOF = 3.0  # seconds
+_PLOTTED_MARGINS = 60
+
+
+def allowance(settings: Settings) -> Budget:
+    """The time that searches may use, counted from now."""
+    return Budget.of(settings.timeout * _SEARCH_SHARE)
+
+
+def decide(claim: Claim | Checkable, settings: Settings) -> Result:
+    """Decide a claim in this process. Only `runner` makes the time limit a hard one."""
+    return _Decision(claim, settings).reach() if isinstance(claim, Claim) else claim.decide(settings)
+
+
+def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
+    """`result`, with the number of witnesses and their margins."""
+    margins = sorted(float(margin) for margin in witnesses.margins if math.isfinite(margin))
+    smallest = witnesses.smallest
+    return replace(
+        result,
+        witnesses=witnesses.count,
+        smallest_margin=float(smallest) if smallest is not None and math.isfinite(smallest) else None,
+        margins=_thinned(margins),
+    )
+
+
+def _thinned(ordered: Sequence[float]) -> tuple[float, ...]:
+    if len(ordered) <= _PLOTTED_MARGINS:
+        return tuple(ordered)
+    return tuple(ordered[i * (len(ordered) - 1) // (_PLOTTED_MARGINS - 1)] for i in range(_PLOTTED_MARGINS))
+
+
+def _leads(witnesses: Witnesses) -> list[Point]:
+    """The points that look false, the surest first."""
+    return [*witnesses.suspects, *witnesses.doubtful]
+
+
+class _Decision:
+    """Keeps `result` true at every stage, since the process may be killed at any moment."""
+
+    def __init__(self, claim: Claim, settings: Settings) -> None:
+        self.claim, self.settings, self.budget = claim, settings, allowance(settings)
+        self.result = Result(
+            claim.id,
+            Verdict.UNKNOWN,
+            read(claim.statement),
+            claim.expect,
+            settings.seed,
+            scope=dict(claim.scope),
+            title=claim.title,
+            place=claim.place,
+            notes={str(name): str(note) for name, note in claim.notes.items()},
+        )
+
+    def reach(self) -> Result:
+        post(self.result)
+        self._accept(self._from_hint() or self._from_proof())
+        witnesses = self._sample()
+        if not self.result.evidence:
+            self._accept(self._search(witnesses))
+        if witnesses is not None:
+            self._compare(witnesses)
+        return self.result
+
+    def _remark(self, text: str) -> None:
+        self.result = replace(self.result, remarks=(*self.result.remarks, text))
+        post(self.result)
+
+    def _accept(self, certificate: Certificate | None) -> None:
+        if certificate is None:
+            return
+        claim = self.claim
+        if type(certificate) is not Certificate or certificate.statement != claim.statement:
+            raise SoundnessAlarm(f"{claim.id}: a search returned something other than its certificate")
+        evidence = describe(certificate, claim.id, claim.scope, self.settings.keep_proofs)
+        self.result = replace(self.result, verdict=evidence.verdict, evidence=(evidence,))
+        if evidence.counterexample is not None:
+            self.result = replace(self.result, finding=claim.finding, repair=claim.repair)
+
+    def _from_hint(self) -> Certificate | None:
+        claim = self.claim
+        if claim.disproof is not None:
+            return self._run_script("disproof")
+        if claim.hint is None:
+            return None
+        from verifier.tactics.certify import certify
+
+        certificate = certify(claim.statement, claim.hint, self.budget.at_most(self.budget.left / 2))
+        if certificate is None:
+            self._remark("The kernel could not confirm the hint as a counterexample.")
+        return certificate
+
+    def _from_proof(self) -> Certificate | None:
+        written = self.claim.proof is not None and self.claim.disproof is None
+        return self._run_script("proof") if written else None
+
+    def _run_script(self, kind: str) -> Certificate | None:
+        from verifier.proof import run_script
+
+        try:
+            return run_script(self.claim, self.budget)
+        except ProofError as error:
+            self._remark(f"The written {kind} failed: {error}")
+            return None
+
+    def _sample(self) -> Witnesses | None:
+        post(self.result)
+        from verifier.numeric.witnesses import gather
+
+        claim, budget = self.claim, self.budget.at_most(self.settings.timeout * _WITNESS_SHARE)
+        try:
+            witnesses = gather(claim.statement, self.settings.seed, budget, claim.scenarios)
+        except (ArithmeticError, MemoryError, RecursionError) as error:  # a proof may still be within reach
+            self._remark(f"No witness could be evaluated: {type(error).__name__}.")
+            return None
+        self.result = with_witnesses(self.result, witnesses)
+        if not self.result.evidence and witnesses.count and not _leads(witnesses):
+            self.result = replace(self.result, verdict=Verdict.SUPPORTED)
+        post(self.result)
+        return witnesses
+
+    def _search(self, witnesses: Witnesses | None) -> Certificate | None:
+        from verifier.tactics.schedule import Open, settle
+
+        claim, seed, budget = self.claim, self.settings.seed, self.budget
+        if witnesses is not None and (leads := _leads(witnesses)):
+            from verifier.tactics.refute import refute
+
+            half = budget.at_most(budget.left / 2)
+            if certificate := refute(claim.statement, seed, half, claim.scenarios, leads):
+                return certificate
+        if claim.proof is not None or claim.disproof is not None:
+            budget = budget.at_most(_AFTER_A_FAILED_PROOF)
+        outcome = settle(claim.statement, seed, budget, claim.scenarios)
+        if not isinstance(outcome, Open):
+            return outcome
+        self._remark(f"Tried: {', '.join(outcome.tried) or 'nothing, for lack of time'}.")
+        self._remark(outcome.reason)
+        return None
+
+    def _compare(self, witnesses: Witnesses) -> None:
+        """Hold the verdict against the witnesses."""
+        name, verdict, leads = self.claim.id, self.result.verdict, _leads(witnesses)
+        lead = ", ".join(f"{k} = {v}" for k, v in point_to_text(leads[0]).items()) if leads else ""
+        at = f" at {lead}" if lead else ""
+        if verdict is Verdict.PROVED and witnesses.suspects:
+            raise SoundnessAlarm(f"{name} has a proof, yet it evaluates as false or undefined{at}")
+        if verdict is Verdict.VACUOUS and witnesses.suspects:
+            raise SoundnessAlarm(f"{name} is proved vacuous, yet its hypotheses evaluate as true{at}")
+        if verdict is Verdict.UNKNOWN and leads:
+            self._remark(f"It seems to fail{at}, but the kernel could not confirm that.")
+        elif verdict is Verdict.UNKNOWN:
+            self._remark("No sampled point was seen to meet the hypotheses and pass.")
+        elif verdict is Verdict.PROVED and not witnesses.count:
+            self._remark("No point that meets the hypotheses was found, so the claim may be vacuous.")

@@ -1,0 +1,143 @@
+"""The collectors, tests and report of the pytest plugin."""
+
+from __future__ import annotations
+
+import pickle
+from base64 import b64decode, b64encode
+from collections.abc import Generator, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from verifier.errors import InputError, SoundnessAlarm
+from verifier.loading import claims_held_by, load_claims
+from verifier.report import folder
+from verifier.report.document import Report, check_command, shown_path
+from verifier.report.text import account, printable
+from verifier.result import Result, Verdict
+from verifier.runner import AnyClaim, Runner
+from verifier.settings import CHECK_TIMEOUT, Settings
+
+_RUNNER = pytest.StashKey[tuple[Runner, dict["ClaimTest", int]]]()
+
+
+def _option(config: pytest.Config, name: str) -> Any:
+    return config.getoption(f"verifier_{name}") or config.getini(f"verifier_{name}")
+
+
+def _settings(config: pytest.Config) -> Settings:
+    try:
+        seed, timeout = int(_option(config, "seed") or 0), float(_option(config, "timeout") or CHECK_TIMEOUT)
+        return Settings(seed, timeout, jobs=1, keep_proofs=bool(_option(config, "out")))
+    except (InputError, ValueError) as error:
+        raise pytest.UsageError(f"--verifier-seed or --verifier-timeout: {error}") from error
+
+
+class ClaimFile(pytest.File):
+    def collect(self) -> Iterator[ClaimTest]:
+        try:
+            claims = load_claims([self.path], allow_empty=self.path.suffix == ".py")
+        except InputError as error:
+            raise self.CollectError(printable(str(error), keep="\n")) from error
+        for claim in claims:
+            yield ClaimTest.from_parent(self, name=printable(claim.id), claim=claim)
+
+
+def items_for(module: pytest.Module, value: object) -> list[ClaimTest]:
+    """The tests for one of a module's values: a claim, or a list of claims."""
+    return [ClaimTest.from_parent(module, name=printable(c.id), claim=c) for c in claims_held_by(value)]
+
+
+def without_repeats(items: Sequence[pytest.Item]) -> list[pytest.Item]:
+    """Each claim once, however many modules import it."""
+    first: dict[int, pytest.Item] = {}
+    for item in items:
+        first.setdefault(id(item.claim if isinstance(item, ClaimTest) else item), item)
+    return [item for item in items if not isinstance(item, ClaimTest) or first[id(item.claim)] is item]
+
+
+class ClaimTest(pytest.Item):
+    def __init__(self, *, claim: AnyClaim, **options: Any) -> None:
+        super().__init__(**options)
+        self.claim, self.settings = claim, _settings(self.config)
+        self.result: Result | None = None
+        self.add_marker("claim")
+
+    @property
+    def command(self) -> str:
+        return check_command([shown_path(self.path)], self.claim.id, self.settings)
+
+    def runtest(self) -> None:
+        runner, indices = self._runner()
+        try:
+            ((_, result),) = runner.results([indices[self]])
+        except SoundnessAlarm as alarm:
+            self.session.shouldstop = "soundness alarm"
+            raise pytest.fail.Exception(f"soundness alarm: {alarm}", pytrace=False) from None
+        except InputError as error:
+            raise pytest.fail.Exception(printable(str(error), keep="\n"), pytrace=False) from None
+        self.result = result
+        self.user_properties.append(("verdict", str(result.verdict)))
+        if not self._passes(result):
+            outcome = "the check crashed" if result.crashed else f"the verdict is {result.verdict}"
+            heading = f"expected {result.expected}, but {outcome}"
+            reproduce = f"To reproduce: {printable(self.command)}"
+            pytest.fail(f"{heading}\n\n{account(result)}\n\n{reproduce}", pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"claim {self.name}"
+
+    def _passes(self, result: Result) -> bool:
+        nearly = result.verdict is Verdict.SUPPORTED and result.expected == Verdict.PROVED
+        return result.as_expected or (
+            nearly and not result.crashed and _option(self.config, "allow_supported")
+        )
+
+    def _runner(self) -> tuple[Runner, dict[ClaimTest, int]]:
+        """One worker serves the whole session, so that claims share their lemmas."""
+        if _RUNNER not in self.config.stash:
+            tests = [item for item in self.session.items if isinstance(item, ClaimTest)]
+            runner = Runner([test.claim for test in tests], self.settings)
+            self.config.add_cleanup(runner.close)
+            self.config.stash[_RUNNER] = runner, {test: index for index, test in enumerate(tests)}
+        return self.config.stash[_RUNNER]
+
+
+class ReportWriter:
+    """Gathers results from the tests' reports, which is how they travel from xdist's workers."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        base = config.invocation_params.dir if config.getoption("verifier_out") else config.rootpath
+        self.folder, self.settings = base / _option(config, "out"), _settings(config)
+        self.is_worker = hasattr(config, "workerinput")
+        self.checked: dict[int, tuple[Result, str]] = {}
+        self.message = ""
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, Any]:
+        report = yield
+        if isinstance(item, ClaimTest) and item.result is not None and report.when == "call":
+            position = item.config.stash[_RUNNER][1][item]
+            report.verifier_result = b64encode(pickle.dumps((position, item.result, item.command))).decode()
+        return report
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if not self.is_worker and (packed := getattr(report, "verifier_result", None)):
+            position, result, command = pickle.loads(b64decode(packed))
+            self.checked[position] = result, command
+
+    def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        if not self.checked or exitstatus == pytest.ExitCode.INTERRUPTED:
+            return
+        commands = {id(result): command for result, command in self.checked.values()}
+        results = [self.checked[position][0] for position in sorted(self.checked)]
+        try:
+            folder.save(Report(results, self.settings, lambda result: commands[id(result)]), self.folder)
+            self.message = f"verifier report: {self.folder / 'report.html'}"
+        except InputError as error:
+            self.message, session.exitstatus = f"error: {error}", pytest.ExitCode.USAGE_ERROR
+
+    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        if self.message:
+            terminalreporter.write_line(printable(self.message))

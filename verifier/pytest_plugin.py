@@ -1,0 +1,92 @@
+"""Makes each claim a pytest test.
+
+Pytest loads this module in every project, so it imports the rest of the verifier only once it meets a claim.
+"""
+
+from __future__ import annotations
+
+import re
+import sys
+from fnmatch import fnmatch
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+_IMPORTS_US = re.compile(rb"^\s*(from|import)\s+verifier\b", re.MULTILINE)
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("verifier", "claims checked by verifier")
+    for name, metavar, text in (
+        ("seed", "N", "the seed of every random choice (default 0)"),
+        ("timeout", "SECONDS", "the hard time limit for each claim (default 60)"),
+        ("out", "DIR", "save a report of the claims in this folder"),
+    ):
+        group.addoption(f"--verifier-{name}", metavar=metavar, help=text)
+        parser.addini(f"verifier_{name}", text)
+    text = "let `supported` pass where `proved` is expected"
+    group.addoption("--verifier-allow-supported", action="store_true", help=text)
+    parser.addini("verifier_allow_supported", text, type="bool", default=False)
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "claim: a claim that verifier checks")
+    if config.getoption("verifier_out") or config.getini("verifier_out"):
+        from verifier.pytest_items import ReportWriter
+
+        config.pluginmanager.register(ReportWriter(config))
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    named = parent.session.isinitpath(file_path)
+    if file_path.suffix.lower() == ".toml":
+        wanted = file_path.name.lower().endswith(".claims.toml") or named
+    else:  # pytest itself imports a test module, or one named on the command line
+        wanted = file_path.suffix == ".py" and not named and _is_claim_module(file_path, parent.config)
+    if not wanted:
+        return None
+    from verifier.pytest_items import ClaimFile
+
+    return ClaimFile.from_parent(parent, path=file_path)
+
+
+def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> Any:
+    if (
+        "verifier.claim" not in sys.modules
+        or name.startswith("_")
+        or not isinstance(collector, pytest.Module)
+    ):
+        return None
+    from verifier.pytest_items import items_for
+
+    return items_for(collector, obj) or None
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    if claim_items := sys.modules.get("verifier.pytest_items"):
+        items[:] = claim_items.without_repeats(items)
+
+
+def _is_claim_module(path: Path, config: pytest.Config) -> bool:
+    """Other projects have a `claims` folder too, so the name is not enough to import a file."""
+    tests = ["conftest.py", "_*", *config.getini("python_files")]
+    if any(fnmatch(path.name, pattern) for pattern in tests):
+        return False
+    if path.stem == "claims" or path.stem.endswith(("_claims", ".claims")):
+        return _imports_us(path)
+    above = path.relative_to(config.rootpath.parent) if path.is_relative_to(config.rootpath) else path
+    return "claims" in above.parts and _folder_imports_us(path.parent)
+
+
+@cache
+def _folder_imports_us(folder: Path) -> bool:
+    return any(map(_imports_us, folder.glob("*.py")))
+
+
+def _imports_us(path: Path) -> bool:
+    try:
+        return bool(_IMPORTS_US.search(path.read_bytes()))
+    except OSError:
+        return False

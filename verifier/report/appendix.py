@@ -1,0 +1,29 @@
+"""Numerical results that a report shows apart from the claims, since no theorem stands behind them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str  # the stem of its files
+    title: str
+    caption: str
+    image: bytes
+    suffix: str = "png"  # or "svg"
+    csv: str = ""
+
+
+@dataclass(frozen=True)
+class Observation:
+    place: str
+    statement: str
+    outcome: str  # such as "reproduced", "in part" or "not reproduced"
+    numbers: str  # the values that decide it, in a sentence or two
+
+
+@dataclass(frozen=True)
+class Appendix:
+    title: str
+    introduction: str
+    observations: tuple[Observation, ...] = ()
+    figures: tuple[Figure, ...] = ()

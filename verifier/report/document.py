@@ -1,0 +1,125 @@
+"""What a report says, and its JSON form."""
+
+from __future__ import annotations
+
+import hashlib
+import platform
+import re
+import shlex
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from verifier.report.appendix import Appendix, Figure
+from verifier.result import Result
+from verifier.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
+
+FORMAT = 1
+_LIBRARIES = ("z3-solver", "python-flint", "mpmath", "numpy", "scipy", "sympy", "hypothesis")
+_DIGEST_LENGTH = 10
+
+
+@dataclass(frozen=True)
+class Report:
+    results: Sequence[Result]
+    settings: Settings
+    command: Callable[[Result], str]  # how to reproduce a result
+    title: str = "Checked claims"
+    appendices: Sequence[Appendix] = ()
+
+    @cached_property
+    def versions(self) -> dict[str, str]:
+        return {
+            "verifier": _version("verifier"),
+            "python": platform.python_version(),
+            **{library: _version(library) for library in _LIBRARIES},
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "title": self.title,
+            "seed": self.settings.seed,
+            "timeout": self.settings.timeout,
+            "versions": self.versions,
+            "results": [self._entry(result) for result in self.results],
+            "appendices": [_appendix(appendix) for appendix in self.appendices],
+        }
+
+    def _entry(self, result: Result) -> dict[str, Any]:
+        certificates = [
+            {
+                "file": f"proofs/{proof_name(result.id, part.saved)}",
+                "verdict": str(part.verdict),
+                "scope": dict(part.scope),
+                **({} if part.statement == result.statement else {"statement": part.statement.to_json()}),
+                "size": part.size,
+                "steps": [step.to_json() for step in part.steps],
+            }
+            for part in result.evidence
+        ]
+        return {**result.to_json(), "command": self.command(result), "certificates": certificates}
+
+
+def _appendix(appendix: Appendix) -> dict[str, Any]:
+    return {
+        "title": appendix.title,
+        "introduction": appendix.introduction,
+        "observations": [vars(observation) for observation in appendix.observations],
+        "figures": [
+            {"title": figure.title, "caption": figure.caption, "files": list(figure_files(figure))}
+            for figure in appendix.figures
+        ],
+    }
+
+
+def _version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "not installed"
+
+
+def slug(name: str) -> str:
+    """A stand-in for `name` that is safe in a file name or an address."""
+    return re.sub(r"[^a-z0-9]+", "-", name.lower())[:60].strip("-") or "claim"
+
+
+def proof_name(claim_id: str, saved: bytes) -> str:
+    """A name that depends on the content, so that a new proof never overwrites that of an earlier report."""
+    return f"{slug(claim_id)}.{hashlib.sha256(saved).hexdigest()[:_DIGEST_LENGTH]}.json"
+
+
+def figure_files(figure: Figure) -> dict[str, bytes]:
+    """The image, then its data, by their paths in the report's folder."""
+    stem = f"figures/{slug(figure.name)}"
+    files = {f"{stem}.{slug(figure.suffix)}": figure.image, f"{stem}.csv": figure.csv.encode()}
+    return {name: content for name, content in files.items() if content}
+
+
+def shown_path(path: Path) -> str:
+    """A path relative to the working folder; of a file elsewhere, just the name."""
+    absolute = path.absolute()
+    name = absolute.relative_to(Path.cwd()).as_posix() if absolute.is_relative_to(Path.cwd()) else path.name
+    return f"./{name}" if name.startswith("-") else name
+
+
+def check_command(paths: Sequence[str], claim_id: str, settings: Settings) -> str:
+    return shlex.join(["verifier", "check", *paths, "--only", claim_id, *_options(settings, CHECK_TIMEOUT)])
+
+
+def prove_command(result: Result, settings: Settings) -> str:
+    if result.statement is None:
+        return ""
+    words = ["verifier", "prove", result.statement.show.text]
+    words += [word for formula in result.statement.given for word in ("--given", formula.text)]
+    words += [word for name in result.statement.integers for word in ("--integer", name)]
+    return shlex.join([*words, *_options(settings, PROVE_TIMEOUT)])
+
+
+def _options(settings: Settings, usual_timeout: float) -> list[str]:
+    timeout = [] if settings.timeout == usual_timeout else ["--timeout", f"{settings.timeout:g}"]
+    return ["--seed", str(settings.seed), *timeout]

@@ -1,0 +1,59 @@
+"""Sorts results into the findings with which a report opens."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from verifier.report.wording import counted, tally
+from verifier.result import Result, Verdict
+
+# In the order shown. A refuted claim goes under its own `finding`; any other under its verdict.
+_KINDS = {
+    "false": ("False as stated", "The statement fails, and no small correction restores it."),
+    "misprint": ("Misprints", "The printed formula is wrong, and a small correction makes it right."),
+    "gap in a proof": ("Gaps in proofs", "A step fails. That alone does not make the theorem false."),
+    "limit of an informal statement": (
+        "Limits of informal statements",
+        "A remark fails when it is read more widely than its authors may have meant it.",
+    ),
+    "hypothesis needed": ("Hypotheses that are needed", "Without its hypothesis, the statement fails."),
+    "refuted": ("Refuted", "The statement fails at a point that meets its hypotheses."),
+    "undefined": ("Undefined", "The hypotheses allow a point where the conclusion has no real value."),
+    "vacuous": ("Vacuous", "The hypotheses contradict each other, so the statement says nothing."),
+    "supported": ("Supported, but not proved", "Every witness passed. That is evidence, and no proof."),
+    "unknown": ("Not decided", "Neither a proof nor a counterexample was found."),
+    "proved": ("What holds", "Each is proved at the scope given with it, and checked by the kernel."),
+}
+_PHRASES = {
+    Verdict.PROVED: "proved",
+    Verdict.REFUTED: "refuted",
+    Verdict.UNDEFINED: "undefined somewhere",
+    Verdict.VACUOUS: "vacuous",
+    Verdict.SUPPORTED: "supported by witnesses but not proved",
+    Verdict.UNKNOWN: "not decided",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    heading: str
+    meaning: str
+    verdict: Verdict
+    results: list[Result]
+
+
+def findings(results: Sequence[Result]) -> list[Finding]:
+    groups: dict[str, list[Result]] = {kind: [] for kind in _KINDS}
+    for result in results:
+        named = result.verdict is Verdict.REFUTED and result.finding in _KINDS
+        groups[result.finding if named else result.verdict].append(result)
+    return [Finding(*_KINDS[kind], group[0].verdict, group) for kind, group in groups.items() if group]
+
+
+def headline(results: Sequence[Result]) -> str:
+    parts = [f"{n:,} {'is' if n == 1 else 'are'} {_PHRASES[v]}" for v, n in tally(results).items()]
+    if not parts:
+        return "No claim was checked."
+    listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return f"Of {counted(len(results), 'claim')}, {listed}."

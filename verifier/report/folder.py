@@ -1,0 +1,119 @@
+"""Saves a report, so that a run that fails at any moment leaves the earlier report whole."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import signal
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from verifier.errors import InputError
+from verifier.report.document import FORMAT, Report, figure_files, proof_name
+from verifier.result import Result
+
+JOURNAL = "unfinished.jsonl"
+_STAGING = ".verifier-staging-"
+_STALE_SECONDS = 3600
+
+
+def prepare(folder: Path) -> None:
+    """Make the folder, or say before any work is done why a report cannot go there."""
+    with _explained(folder):
+        (folder / "proofs").mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    for name in ("report.html", "report.md", "report.json"):
+        if (folder / name).is_dir():
+            raise InputError(f"cannot save the report in {folder}: {name} is a folder")
+
+
+def save(report: Report, folder: Path) -> None:
+    """Write everything aside, and only then move it into place. report.json moves last."""
+    prepare(folder)
+    files = _files(report)
+    with _explained(folder), tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+        for number, (name, content) in enumerate(files.items()):
+            (folder / name).parent.mkdir(exist_ok=True)
+            with Path(staging, str(number)).open("wb") as file:
+                file.write(content)
+                if name.startswith("report."):  # these replace earlier files, so they must be on disk first
+                    file.flush()
+                    os.fsync(file.fileno())
+        with _uninterrupted():
+            for number, name in enumerate(files):
+                # `move` renames, and copies only into a `proofs` that is a link to another disk.
+                shutil.move(Path(staging, str(number)), folder / name)
+    _tidy(folder, set(files))
+
+
+def record(result: Result, folder: Path) -> None:
+    """Add a result to the journal, which outlasts a run that is killed. `save` removes it."""
+    line = json.dumps({"format": FORMAT, **result.to_json()}).encode() + b"\n"
+    # A full disk must not stop the checks. It is reported when the report is saved.
+    with suppress(OSError), (folder / JOURNAL).open("ab", buffering=0) as journal:
+        end = journal.tell()
+        if journal.write(line) != len(line):
+            journal.truncate(end)
+
+
+def _files(report: Report) -> dict[str, bytes]:
+    from verifier.report import markdown, page
+
+    files = {
+        f"proofs/{proof_name(result.id, part.saved)}": part.saved
+        for result in report.results
+        for part in result.evidence
+    }
+    for appendix in report.appendices:
+        for figure in appendix.figures:
+            files |= figure_files(figure)
+    texts = {
+        "report.html": page.render(report),
+        "report.md": markdown.render(report),
+        "report.json": json.dumps(report.to_json(), indent=1, allow_nan=False) + "\n",
+    }
+    return files | {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
+
+
+def _tidy(folder: Path, current: set[str]) -> None:
+    """Remove what earlier runs left. A proof is ours only if its name holds the digest of its content."""
+    with suppress(OSError):
+        (folder / JOURNAL).unlink()
+    for path in (folder / "proofs").glob("*.*.json"):
+        with suppress(OSError):
+            stale = f"proofs/{path.name}" not in current and path.is_file()
+            if stale and path.name == proof_name(path.name.partition(".")[0], path.read_bytes()):
+                path.unlink()
+    for path in folder.glob(f"{_STAGING}*"):
+        with suppress(OSError):
+            if time.time() - path.stat().st_mtime > _STALE_SECONDS:
+                shutil.rmtree(path)
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot save the report in {folder}: {error.strerror or error}") from error
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C until the block ends."""
+    received: list[int] = []
+    handlers = {}
+    with suppress(ValueError):  # only the main thread is ever interrupted
+        for number in (signal.SIGINT, signal.SIGTERM):
+            handlers[number] = signal.signal(number, lambda caught, _: received.append(caught))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if received:
+        signal.raise_signal(received[0])

@@ -1,0 +1,72 @@
+"""report.html: one page that needs no network, and the fragments that a notebook shows."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from verifier.report import drawings, findings, wording
+from verifier.report.appendix import Figure
+from verifier.report.document import Report, slug
+from verifier.report.mathml import typeset
+from verifier.report.text import printable
+from verifier.result import Result
+
+_MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
+
+
+def render(report: Report) -> str:
+    users: dict[str, list[Result]] = {}
+    for result in report.results:
+        for name in result.uses:
+            users.setdefault(name, []).append(result)
+    anchors = _anchors(report.results)
+    return (
+        _templates()
+        .get_template("report.html")
+        .render(
+            report=report,
+            anchor=lambda result: anchors[id(result)],
+            by_id={result.id: result for result in report.results},
+            users=users,
+            graph=drawings.dependency_graph(report.results),
+        )
+    )
+
+
+def fragment(result: Result) -> str:
+    return _templates().get_template("notebook.html").render(result=result)
+
+
+def _anchors(results: Sequence[Result]) -> dict[int, str]:
+    """An address for each result, by its identity: different ids may have one slug."""
+    seen: Counter[str] = Counter()
+    anchors = {}
+    for result in results:
+        name = slug(result.id)
+        seen[name] += 1
+        anchors[id(result)] = f"claim-{name}" + (f"--{seen[name]}" if seen[name] > 1 else "")
+    return anchors
+
+
+def _embedded(figure: Figure) -> str:
+    return f"data:{_MEDIA_TYPES[figure.suffix]};base64,{b64encode(figure.image).decode()}"
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader("verifier.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: printable(value, keep="\n") if type(value) is str else value,
+    )
+    templates.filters.update(typeset=typeset, embedded=_embedded, slug=slug)
+    templates.globals.update(wording=wording, findings=findings, margin_plot=drawings.margin_plot)
+    return templates

@@ -1,0 +1,85 @@
+"""The table of results, and the progress bar."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from verifier.report import wording
+from verifier.report.text import printable
+from verifier.result import Result, Verdict
+
+_COLOURS = {Verdict.PROVED: "green", Verdict.REFUTED: "red", Verdict.SUPPORTED: "blue"}
+_PIPED_WIDTH = 200
+_PIPED_INTERVAL, _BAR_INTERVAL = 5.0, 0.1
+
+
+def table(results: Sequence[Result]) -> str:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text  # a Text is never read as markup
+
+    rows = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in ("claim", "verdict", "witnesses", "seconds", "details"):
+        rows.add_column(heading, overflow="fold", justify="right" if heading[0] in "ws" else "left")
+    for result in results:
+        verdict = Text(result.verdict, _COLOURS.get(result.verdict, "yellow"))
+        cells = (f"{result.witnesses:,}", f"{result.seconds:.2f}", printable(_details(result)))
+        rows.add_row(Text(printable(result.id)), verdict, *map(Text, cells))
+    console = Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH)
+    with console.capture() as captured:
+        console.print(rows)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+
+
+def _details(result: Result) -> str:
+    surprise = "" if result.as_expected else "CRASHED" if result.crashed else f"EXPECTED {result.expected}"
+    if result.against:
+        detail = ", ".join(f"{name} = {value}" for name, value in (result.counterexample or {}).items())
+    elif result.verdict.certified:
+        detail = wording.scope(result.scope)
+    else:
+        detail = next(iter(result.remarks[-1:]), "").partition("\n")[0]
+    return "; ".join(filter(None, [surprise, detail]))
+
+
+@contextmanager
+def progress(action: str, total: int) -> Iterator[Callable[[], None]]:
+    """Gives a function to call after each item. It draws a bar on a terminal, and logs lines elsewhere."""
+    on_terminal = sys.stderr.isatty()
+    done, drawn = 0, time.monotonic()
+    if on_terminal:
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+        # No thread redraws it, because a process with threads is not safe to fork.
+        bar = Progress(
+            *(action, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()),
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        task = bar.add_task(action, total=total)
+        bar.start()
+
+    def advance() -> None:
+        nonlocal done, drawn
+        done += 1
+        if time.monotonic() - drawn < (_BAR_INTERVAL if on_terminal else _PIPED_INTERVAL):
+            return
+        drawn = time.monotonic()
+        if on_terminal:
+            bar.update(task, completed=done, refresh=True)
+        else:
+            print(f"{action}: {done}/{total}", file=sys.stderr)
+
+    try:
+        yield advance
+    finally:
+        if on_terminal:
+            bar.stop()

@@ -1,0 +1,65 @@
+"""One result as plain text, for a terminal or a failed test."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from verifier.report import wording
+from verifier.result import Evidence, Result
+
+_LABEL_WIDTH = 16
+_CITED = {kind: f"By the {kind} " for kind in ("axiom", "lemma", "claim")}
+
+
+def printable(text: str, keep: str = "") -> str:
+    """`text` with control characters spelt out, so that it cannot steer a terminal or start a line."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
+
+
+def account(result: Result, steps: bool = False) -> str:
+    """The verdict, the statement as it was read, and the evidence. `steps` adds the proof."""
+    name = "" if result.id == "statement" else f"{printable(result.id)}: "
+    lines = [f"{name}{result.verdict} ({wording.MEANINGS[result.verdict]})"]
+    previous = ""
+    for label, text in _fields(result, steps):
+        for line in text.splitlines():
+            lines.append(f"  {printable(label) * (label != previous):<{_LABEL_WIDTH - 1}} {printable(line)}")
+            previous = label
+    return "\n".join(lines)
+
+
+def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
+    yield "claim", result.title
+    yield "place", result.place
+    if statement := result.statement:
+        yield "integers", ", ".join(statement.integers)
+        yield from (("given", formula.text) for formula in statement.given)
+        yield "show", statement.show.text
+        yield from (("where", formula.text) for formula in statement.where)
+    yield "scope", wording.scope(result.scope)
+    if against := result.against:
+        yield "counterexample", wording.point(result)
+        yield from (("there", f"{side.formula.text} = {side.value}") for side in against.sides)
+        if against.undefined_term:
+            yield "there", f"{against.undefined_term.text} has no real value"
+    yield "finding", result.finding
+    yield "repair", result.repair
+    for part in result.evidence if steps else ():
+        if len(result.evidence) > 1:
+            yield "case", wording.scope(part.scope)
+        yield "proof", "\n".join(_proof(part))
+    yield "trusts", wording.trusts(result)
+    if result.witnesses and not against:
+        yield "witnesses", wording.witnesses(result)
+    yield from (("remark", remark) for remark in result.remarks)
+    yield from (("note", f"{name}: {note}") for name, note in result.notes.items())
+
+
+def _proof(evidence: Evidence) -> Iterator[str]:
+    for number, step in enumerate(evidence.steps, 1):
+        yield f"{number}. {_CITED.get(step.kind, '')}{step.text}"
+        if step.formula:
+            yield f"     {step.formula.text}"
+    yield f"The kernel checked {wording.counted(evidence.size, 'step')}."

@@ -1,0 +1,81 @@
+"""The words that every form of report uses for a result."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from verifier.result import Result, Verdict
+from verifier.settings import Settings
+
+MEANINGS = {
+    Verdict.PROVED: "defined and true wherever the hypotheses hold",
+    Verdict.REFUTED: "false at a point that meets the hypotheses",
+    Verdict.UNDEFINED: "the conclusion has no real value at a point that meets the hypotheses",
+    Verdict.VACUOUS: "the hypotheses never hold",
+    Verdict.SUPPORTED: "no proof was found, and every witness passed",
+    Verdict.UNKNOWN: "not decided",
+}
+GUIDE = (
+    "The first four verdicts are theorems of a small kernel. Each covers the scope given with it, and rests"
+    " on what it trusts. The kernel checks the formulas. Whether they say what the source says is for a"
+    " reader to judge: titles, places, kinds of finding and repairs come from the claims' own files.",
+    "A witness is a sampled point that meets the hypotheses. Its margin is how far the conclusion is from"
+    " failing there: 0 at equality, and negative where it fails. Proved claims get witnesses too, as a check"
+    " on the kernel.",
+)
+_TRUSTED = {"z3": "Z3 on polynomial arithmetic", "arb": "Arb's interval arithmetic"}
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def tally(results: Sequence[Result]) -> dict[Verdict, int]:
+    counts = Counter(result.verdict for result in results)
+    return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
+
+
+def totals(results: Sequence[Result]) -> str:
+    verdicts = ", ".join(f"{number:,} {verdict}" for verdict, number in tally(results).items())
+    surprises = sum(not result.as_expected for result in results)
+    ending = f"{surprises:,} not as expected." if surprises else "All as expected."
+    return f"{counted(len(results), 'claim')}: {verdicts}. {ending}" if results else "No claims."
+
+
+def scope(covered: Mapping[str, Any]) -> str:
+    def value(part: Any) -> str:
+        return ", ".join(map(str, part)) if isinstance(part, list | tuple) else str(part)
+
+    return "; ".join(f"{name}: {value(part)}" for name, part in covered.items())
+
+
+def trusts(result: Result) -> str:
+    if not result.evidence:
+        return ""
+    axioms = [name.removeprefix("axiom:") for name in result.trusts if name.startswith("axiom:")]
+    parts = [_TRUSTED.get(name, name) for name in result.trusts if not name.startswith("axiom:")]
+    if axioms:
+        parts.append(f"the axiom{'s' * (len(axioms) > 1)} {', '.join(axioms)}")
+    return "; ".join(["the kernel", *parts]) if parts else "the kernel alone"
+
+
+def witnesses(result: Result) -> str:
+    if not result.witnesses:
+        return "none"
+    margin = "" if result.smallest_margin is None else f"; smallest margin {result.smallest_margin:.3g}"
+    return f"{result.witnesses:,} at seed {result.seed}{margin}"
+
+
+def point(result: Result) -> str:
+    """The counterexample on one line."""
+    if result.counterexample is None:
+        return ""
+    values = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
+    return values or "none is needed: no value has to be chosen"
+
+
+def provenance(settings: Settings, versions: Mapping[str, str]) -> str:
+    libraries = ", ".join(f"{name} {number}" for name, number in versions.items())
+    return f"Seed {settings.seed}; time limit {settings.timeout:g} s for each claim. Made with {libraries}."

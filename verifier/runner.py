@@ -1,0 +1,92 @@
+"""Checks many claims side by side. One that crashes or hangs is reported, and the rest still run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+from typing import Any, TypeAlias
+
+from verifier.claim import Claim
+from verifier.decide import decide
+from verifier.errors import InputError
+from verifier.result import Checkable, Result, Verdict
+from verifier.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
+from verifier.workers import Outcome, Pool
+
+AnyClaim: TypeAlias = Claim | Checkable
+
+
+def check(claim: AnyClaim, *, seed: int = 0, timeout: float = CHECK_TIMEOUT) -> Result:
+    """Check one claim, within a hard time limit. Nothing is printed."""
+    if not isinstance(claim, Claim | Checkable):
+        raise InputError(f"check takes a Claim, not {type(claim).__name__}: for a statement alone, use prove")
+    (result,) = run([claim], Settings(seed, timeout))
+    return result
+
+
+def prove(
+    show: Any,
+    given: Sequence[Any] = (),
+    *,
+    integers: Sequence[str] = (),
+    seed: int = 0,
+    timeout: float = PROVE_TIMEOUT,
+) -> Result:
+    """Check one statement, written as text, as terms or in SymPy."""
+    return check(Claim("statement", show, given, integers=integers), seed=seed, timeout=timeout)
+
+
+def run(claims: Sequence[AnyClaim], settings: Settings) -> list[Result]:
+    """The results, in the order of the claims."""
+    with Runner(claims, settings) as runner:
+        results = dict(runner.results(range(len(claims))))
+    return [results[index] for index in range(len(claims))]
+
+
+def select(claims: Sequence[AnyClaim], patterns: Sequence[str]) -> list[AnyClaim]:
+    """The claims whose ids match any of the patterns. A pattern that is itself an id means that id alone."""
+    ids = [claim.id for claim in claims]
+    chosen: set[str] = set()
+    for pattern in patterns:
+        matches = [pattern] if pattern in ids else [name for name in ids if fnmatchcase(name, pattern)]
+        if not matches:
+            near = get_close_matches(pattern, ids)
+            offer = f"; did you mean {' or '.join(map(repr, near))}?" if near else ""
+            raise InputError(f"no claim has an id that matches {pattern!r}{offer}")
+        chosen.update(matches)
+    return [claim for claim in claims if claim.id in chosen or not patterns]
+
+
+class Runner:
+    """Workers for a list of claims, kept for as long as its `with` block lasts."""
+
+    def __init__(self, claims: Sequence[AnyClaim], settings: Settings) -> None:
+        self._claims, self._settings = claims, settings
+        self._pool = Pool(lambda index: decide(claims[index], settings), settings.workers, settings.timeout)
+
+    def __enter__(self) -> Runner:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._pool.close()
+
+    def results(self, indices: Iterable[int]) -> Iterator[tuple[int, Result]]:
+        """Each result as it arrives, with the index of its claim."""
+        for outcome in self._pool.run(indices):
+            yield outcome.index, replace(self._result(outcome), seconds=outcome.seconds)
+
+    def _result(self, outcome: Outcome) -> Result:
+        if outcome.finished:
+            return outcome.value
+        claim = self._claims[outcome.index]
+        so_far = outcome.value or Result(claim.id, Verdict.UNKNOWN, None, claim.expect, self._settings.seed)
+        if outcome.timed_out:
+            remark = f"Stopped at the time limit of {self._settings.timeout:g} s."
+        else:
+            remark = f"The check crashed: {outcome.crash}."
+        return replace(so_far, remarks=(*so_far.remarks, remark), crashed=not outcome.timed_out)

@@ -1,0 +1,114 @@
+"""What goes wrong at a counterexample: the values that are compared, or the term that has none."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
+
+from verifier.kernel.certificate import Point
+from verifier.kernel.definedness import defined, fails, holds
+from verifier.kernel.definitions import integer_range, unrolled
+from verifier.kernel.enclosure import enclosure, precision, truth
+from verifier.kernel.errors import VerifierError
+from verifier.kernel.substitution import body_at, substitute
+from verifier.kernel.terms import BINDERS, BOOL, REAL, RELATIONS, Term, num
+
+_PRECISIONS = ((64, 8), (128, 20), (256, 40))  # bits, and the digits shown
+_LONGEST_FRACTION = 12  # bits in each part of a fraction that reads better than a decimal
+_MOST_RELATIONS, _LONGEST_RANGE = 3, 64
+
+
+def compared_values(show: Term, point: Point) -> list[tuple[Term, str]]:
+    """Both sides of the relations that make `show` fail, where the kernel's enclosures give their values."""
+    found: dict[Term, str] = {}
+    with suppress(VerifierError):
+        for _, relation in zip(range(_MOST_RELATIONS), _deciding(show, False, point), strict=False):
+            values = _told_apart([_at(side, point) for side in relation.args])
+            found |= {side: value for side, value in zip(relation.args, values, strict=True) if value}
+    return list(found.items())
+
+
+def undefined_term(term: Term, point: Point) -> Term | None:
+    """The innermost part of `term` that is seen to have no value."""
+    with suppress(VerifierError):
+        while term.op not in BINDERS and term.op != "ite":
+            parts = [part for part in term.args if part.sort in (REAL, BOOL)]
+            verdicts = {part: truth(_at(defined(part), point)) for part in parts}
+            suspects = [part for part in parts if verdicts[part] is False]
+            suspects = suspects or [part for part in parts if verdicts[part] is None]
+            if len(suspects) != 1 and False not in verdicts.values():
+                break
+            term = suspects[0]
+    return term if term.sort == REAL else None
+
+
+def _at(term: Term, point: Point) -> Term:
+    return unrolled(substitute(term, point))
+
+
+def _deciding(formula: Term, value: bool, point: Point) -> Iterator[Term]:
+    """The relations that give `formula` the truth value that it is known to have."""
+    op, parts = formula.op, list(formula.args)
+    if op in RELATIONS:
+        yield formula
+    elif op in ("named", "not"):
+        yield from _deciding(parts[0], value != (op == "not"), point)
+    elif op == "implies" and not value:
+        yield from _deciding(parts[1], value, point)
+    elif op in ("and", "or", "forall", "exists"):
+        parts = parts if op in ("and", "or") else _instances(formula, point)
+        if (op in ("and", "forall")) != value:
+            parts = _decisive(parts, holds if value else fails, point)
+        for part in parts:
+            yield from _deciding(part, value, point)
+
+
+def _decisive(parts: list[Term], has_value: Callable[[Term], Term], point: Point) -> list[Term]:
+    """The first part that is seen to decide the whole, or else those that may."""
+    possible = []
+    for part in parts:
+        seen = truth(_at(has_value(part), point))
+        if seen:
+            return [part]
+        if seen is None:
+            possible.append(part)
+    return possible
+
+
+def _instances(quantifier: Term, point: Point) -> list[Term]:
+    limits = [_at(limit, point) for limit in integer_range(quantifier) or ()]
+    if not limits or any(limit.op != "num" for limit in limits):
+        return []
+    low, high = (int(limit.data) for limit in limits)
+    return [body_at(quantifier, num(k)) for k in range(low, min(high, low + _LONGEST_RANGE) + 1)]
+
+
+def _told_apart(sides: list[Term]) -> list[str]:
+    """The values, to as few digits as show that they differ."""
+    attempts = []
+    for bits, digits in _PRECISIONS:
+        attempts.append(values := [_value(side, bits, digits) for side in sides])
+        if all(values) and _as_number(values[0], digits) != _as_number(values[1], digits):
+            return values
+    return next((values for values in attempts if all(values)), attempts[0])
+
+
+def _as_number(value: str, digits: int) -> Decimal | str:
+    top, _, bottom = value.partition("/")
+    with suppress(InvalidOperation), localcontext(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN):
+        return Decimal(top) / Decimal(bottom or 1)
+    return value
+
+
+def _value(term: Term, bits: int, digits: int) -> str:
+    """A short fraction, or a decimal that is right to its last digit. Empty if the enclosure is too wide."""
+    interval = enclosure(term, bits=bits)
+    exact = interval.exact
+    if exact is not None and max(abs(exact.p), exact.q).bit_length() <= _LONGEST_FRACTION:
+        return str(exact)
+    if not interval.bounded:
+        return ""
+    with precision(bits):
+        ball = interval.ball
+        return ball.str(digits, radius=False) if ball.rel_accuracy_bits() > 16 else ""
