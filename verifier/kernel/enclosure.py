@@ -2,13 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 from types import MappingProxyType
 
 from flint import ctx
 
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
+from verifier.kernel.outcomes import probability
+from verifier.kernel.quadrature import integral
+from verifier.kernel.roots import root
 from verifier.kernel.scope import SOLVERS, Scope, Truth, bound_from
+from verifier.kernel.series import series
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Inference, rule
 
@@ -16,7 +21,7 @@ Box = Mapping[Term, Interval]  # a variable that it leaves out may take any valu
 ANYWHERE: Box = MappingProxyType({})
 MAX_BITS, MAX_EFFORT = 1 << 16, 1 << 20
 
-SOLVERS.update(dict.fromkeys(["root", "integral", "sum", "pr"], lambda scope, term: None))
+SOLVERS.update(root=root, integral=integral, sum=series, pr=probability)
 
 
 @contextmanager
@@ -46,10 +51,11 @@ def truth(formula: Term, box: Box = ANYWHERE, bits: int = 64, effort: int = 64) 
 def assuming(hypothesis: Term, effort: int) -> Scope | None:
     """A scope that is right wherever the hypothesis is true, or None if it is true nowhere.
 
-    Each conjunct is known, and a relation narrows both its sides, in the order written.
+    Each conjunct is known, and a relation narrows both its sides. Bounds on variables go first.
     """
     known: dict[Term, Interval | bool] = {}
-    for part in hypothesis.args if hypothesis.op == "and" else (hypothesis,):
+    parts = hypothesis.args if hypothesis.op == "and" else (hypothesis,)
+    for part in sorted(parts, key=lambda part: any(a.free and a.op != "var" for a in part.args)):
         if part.op in RELATIONS:
             sides = list(map(Scope(known, effort), part.args))
             for side, term in enumerate(part.args):
@@ -60,6 +66,15 @@ def assuming(hypothesis: Term, effort: int) -> Scope | None:
     return Scope(known, effort)
 
 
+@lru_cache(maxsize=256)
+def decide(goal: Term, bits: int, effort: int) -> Truth:
+    """What `enclose` finds. False for "H implies C" means that C is false wherever H is true."""
+    with precision(bits):
+        scope = assuming(goal.args[0], effort) if goal.op == "implies" else Scope({}, effort)
+        result: Truth = True if scope is None else scope(goal)
+    return result
+
+
 @rule
 def enclose(goal: Term, bits: int = 64, effort: int = 64) -> Inference:
     """A formula that is true on intervals which contain every value of its terms.
@@ -68,8 +83,6 @@ def enclose(goal: Term, bits: int = 64, effort: int = 64) -> Inference:
     """
     if not (2 <= bits <= MAX_BITS and 0 <= effort <= MAX_EFFORT):
         raise RuleError(f"enclose: it takes 2 to {MAX_BITS} bits, and an effort of 0 to {MAX_EFFORT}")
-    with precision(bits):
-        scope = assuming(goal.args[0], effort) if goal.op == "implies" else Scope({}, effort)
-        if scope is not None and scope(goal) is not True:
-            raise RuleError(f"enclose: {goal!r} is not shown at {bits} bits")
+    if decide(goal, bits, effort) is not True:
+        raise RuleError(f"enclose: {goal!r} is not shown at {bits} bits")
     return Inference(goal, trusts=("arb",))

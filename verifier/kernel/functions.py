@@ -32,9 +32,7 @@ def pi() -> Interval:
     return Interval.of(arb.pi())
 
 
-def _by(
-    method: Callable[[arb], arb], x: Interval, within: Interval = WHOLE, rising: bool = True
-) -> Interval:
+def _by(method: Callable[[arb], arb], x: Interval, within: Interval = WHOLE, rising: bool = True) -> Interval:
     return monotone(lambda end: method(arb(end)), x, within, rising)
 
 

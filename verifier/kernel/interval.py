@@ -98,7 +98,7 @@ class Interval:
         return Interval(lo, hi, self.lo_open and other.lo_open, self.hi_open and other.hi_open)
 
     def halves(self) -> tuple[Interval, Interval]:
-        """Two parts that cover the interval. One that spans many scales is cut between the scales."""
+        """The parts on each side of one of its points. An interval over many scales is cut between scales."""
         lo, hi = self.lo, self.hi
         if hi is INF:
             cut = _0 if lo < 0 else down(lo * lo + 1)
@@ -108,6 +108,7 @@ class Interval:
             cut = down(arb(lo * hi).sqrt())
         else:
             cut = down((lo + hi) / 2)
+        cut = cut if lo <= cut <= hi else hi if lo is NINF else lo  # rounding can push it outside
         return Interval(lo, cut, self.lo_open), Interval(cut, hi, False, self.hi_open)
 
     def __neg__(self) -> Interval:
@@ -165,7 +166,9 @@ ZERO, ONE, HALF, TWO, UNIT = (*map(Interval.of, (0, 1, fmpq(1, 2), 2)), Interval
 
 def monotone(f: Callable[[End], End], x: Interval, within: Interval = WHOLE, rising: bool = True) -> Interval:
     """The image of x under a strictly monotone f, whose values lie `within`."""
-    a, b, a_open, b_open = (x.lo, x.hi, x.lo_open, x.hi_open) if rising else (x.hi, x.lo, x.hi_open, x.lo_open)
+    a, b, a_open, b_open = (
+        (x.lo, x.hi, x.lo_open, x.hi_open) if rising else (x.hi, x.lo, x.hi_open, x.lo_open)
+    )
     lo = NINF if a is INF or a is NINF else _rational(f(a))
     hi = lo if b is a else INF if b is INF or b is NINF else _rational(f(b))
     image = Interval(down(lo), up(hi), a_open, b_open)

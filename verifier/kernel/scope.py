@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from typing import Any
 
+from flint import fmpq
+
 from verifier.kernel.functions import FUNCTIONS, floor, power
 from verifier.kernel.interval import INF, NINF, ONE, UNIT, WHOLE, ZERO, Interval, compare
 from verifier.kernel.terms import BOOL, REAL, RELATIONS, Term
@@ -28,7 +30,11 @@ class Scope:
     __slots__ = ("effort", "known", "parent", "variable")
 
     def __init__(
-        self, known: Mapping[Term, Any], effort: int, parent: Scope | None = None, variable: Term | None = None
+        self,
+        known: Mapping[Term, Any],
+        effort: int,
+        parent: Scope | None = None,
+        variable: Term | None = None,
     ) -> None:
         self.known: dict[Any, Any] = dict(known)
         self.effort, self.parent, self.variable = effort, parent, variable
@@ -84,8 +90,18 @@ class Scope:
             indices = map(Interval.of, range(int(low.lo), int(high.lo) + 1))
             parts = (self.bind(term.args[0], k)(term.args[1]) for k in indices)
             return sum(parts, ZERO) if term.op == "sum" else reduce(Interval.__mul__, parts, ONE)
-        if high.below(low):
-            return ZERO if term.op == "sum" else ONE
+        if (
+            term.op == "sum"
+            and low.exact is not None
+            and high.exact is not None
+            and high.lo - low.lo < 2**256
+        ):
+            total, first = ZERO, int(low.lo)
+            while first <= high.lo:  # in blocks that lengthen with the distance from the start
+                last = min(first + (first - int(low.lo)) // (self.effort + 1), int(high.lo))
+                each = self.bind(term.args[0], Interval.of(first, last))(term.args[1])
+                total, first = total + Interval.of(last - first + 1) * each, last + 1
+            return total
         count = FUNCTIONS["max"](high - low + ONE, ZERO)
         each = self.bind(term.args[0], Interval(low.lo, high.hi))(term.args[1])
         return count * each if term.op == "sum" else power(each, count) if each.sign > 0 else WHOLE
@@ -120,7 +136,9 @@ class Scope:
     def _truth(self, formula: Term) -> Truth:
         op, args = formula.op, formula.args
         if op in RELATIONS:
-            return op in ("le", "ge", "eq") if args[0] is args[1] else compare(op, self(args[0]), self(args[1]))
+            return (
+                op in ("le", "ge", "eq") if args[0] is args[1] else compare(op, self(args[0]), self(args[1]))
+            )
         if op in ("true", "false", "named"):
             return self(args[0]) if args else op == "true"
         if op in ("and", "or"):
@@ -140,14 +158,15 @@ class Scope:
     def _quantified(self, x: Term, body: Term, sought: bool) -> Truth:
         """`sought` if the body has that value for some x, and its opposite if it has it for none."""
         if x.sort != REAL:
-            return None if x.sort not in ("sequence", "function") else self.bind(x, lambda _: WHOLE)(body)
+            truth: Truth = self.bind(x, lambda _: WHOLE)(body)
+            return truth
         guard = body if sought else body.args[0] if body.op == "implies" else None
         span = WHOLE if guard is None else self.allowed(x, guard)  # elsewhere the guard settles the body
         if x.integer:
-            span = Interval(*(_tightened(span)))
+            span = _integers(span)
         if span.empty:
             return not sought
-        if x.integer and span.hi - span.lo < MAX_TERMS and Interval(span.lo, span.lo).exact is not None:
+        if x.integer and type(span.lo) is type(span.hi) is fmpq and span.hi - span.lo < MAX_TERMS:
             indices = map(Interval.of, range(int(span.lo), int(span.hi) + 1))
             return _any((self.bind(x, k)(body) for k in indices), sought)
         pieces = [span]
@@ -159,7 +178,7 @@ class Scope:
                     return sought
                 if count > self.effort:
                     return None
-                pieces += [Interval(*_tightened(p)) if x.integer else p for p in (left, right)]
+                pieces += [_integers(p) if x.integer else p for p in (left, right)]
         return not sought
 
     def allowed(self, x: Term, guard: Term) -> Interval:
@@ -186,9 +205,8 @@ def bound_from(op: str, side: int, other: Interval) -> Interval:
     return Interval(other.lo, INF, strict or other.lo_open)
 
 
-def _tightened(span: Interval) -> tuple[Any, Any]:
-    """Ends for the integers in a span."""
-    return (-floor(-span)).lo, floor(span).hi
+def _integers(span: Interval) -> Interval:
+    return Interval((-floor(-span)).lo, floor(span).hi)
 
 
 def _listed(values: list[Interval], start: int) -> Function:
