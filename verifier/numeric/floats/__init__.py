@@ -1,0 +1,54 @@
+"""Terms and formulas at many points at once, in doubles. A float only ever nominates a candidate."""
+
+from typing import Any
+
+import numpy as np
+
+from verifier.kernel.terms import Term
+from verifier.numeric.floats.arithmetic import Truth, Values, exact
+from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length
+from verifier.numeric.floats.scope import Scope
+
+__all__ = [
+    "Batch",
+    "Choices",
+    "Column",
+    "Columns",
+    "Tables",
+    "Truth",
+    "Values",
+    "columns",
+    "evaluate",
+    "judge",
+    "keys",
+]
+
+
+class Batch:
+    """Points, as a column for each variable. What several terms share is computed once."""
+
+    def __init__(self, columns: Columns, size: int = 1) -> None:
+        self.size = max(map(length, columns.values()), default=size)
+        bound: dict[Term, Any] = {
+            x: exact(column.astype(float)) if isinstance(column, np.ndarray) else column
+            for x, column in columns.items()
+        }
+        self._scope = Scope(bound, np.arange(self.size))
+
+    def evaluate(self, term: Term) -> Values:
+        with np.errstate(all="ignore"):
+            return self._scope.real(term)
+
+    def judge(self, formula: Term) -> Truth:
+        with np.errstate(all="ignore"):
+            return self._scope.truth(formula)
+
+
+def evaluate(term: Term, columns: Columns) -> Values:
+    """The value of `term` in each row, with an estimate of its error."""
+    return Batch(columns).evaluate(term)
+
+
+def judge(formula: Term, columns: Columns) -> Truth:
+    """The three-valued truth of `formula` in each row, with its margin."""
+    return Batch(columns).judge(formula)

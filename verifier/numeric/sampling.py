@@ -1,0 +1,240 @@
+"""Random points aimed at a statement's hypotheses, over many scales and on their boundaries.
+
+Variables are drawn in turn. Each hypothesis is solved for the last of its variables, which cuts that
+variable's line into pieces; a value is drawn from a piece, or is a cut itself, and kept if it fits.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import REAL, RELATIONS, SEQUENCE, Term, conjunction, num, subterms
+from verifier.language import Table
+from verifier.numeric import floats, precise
+from verifier.numeric.floats.arithmetic import Array, exact
+from verifier.numeric.solving import by_root, solutions
+from verifier.numeric.structure import conjuncts, examples, facing
+
+__all__ = ["Sample", "Sampler"]
+
+TABLE_LENGTH = 14  # a free sequence has values from index 0 to 13
+_TRIES = 4  # candidates for each value, of which the first that fits is kept
+_FAVOURITES = np.array([0, 1, -1, 2, 0.5, 3, -2, 10, 0.25, 4])
+
+
+class _Step(NamedTuple):
+    """How one variable is drawn, given those before it."""
+
+    variable: Term
+    conditions: Term  # the hypotheses that this variable completes
+    cuts: tuple[Term, ...]  # where one of them may change
+    equation: Term | None  # if it has to meet one, the cuts are its solutions
+
+
+@dataclass
+class Sample:
+    """Candidate points. Not every row meets the hypotheses."""
+
+    size: int
+    columns: dict[Term, floats.Column] = field(default_factory=dict)
+    _cuts: dict[Term, floats.Choices] = field(default_factory=dict)  # the cut that a row lies on, or -1
+
+    def point(self, row: int) -> Point:
+        """The exact point that a row stands for."""
+        point: dict[Term, Term] = {}
+        for x, column in self.columns.items():
+            if isinstance(column, floats.Choices):
+                point[x] = column.terms[column.which[row]]
+            elif isinstance(column, floats.Tables):
+                point[x] = Table([_decimal(entry) for entry in column.entries.value[row]], column.start)
+            elif x in self._cuts and (which := self._cuts[x].which[row]) >= 0:
+                point[x] = precise.simplified(substitute(self._cuts[x].terms[which], point))
+            else:
+                point[x] = _decimal(column[0][row])
+        return point
+
+
+def _decimal(value: float) -> Term:
+    return num(Fraction(repr(float(value))) if np.isfinite(value) else 0)
+
+
+class Sampler:
+    """Draws candidates for one statement. `solved` lists the equations that hold by construction."""
+
+    def __init__(self, statement: Statement, seed: int) -> None:
+        self._random = np.random.default_rng(seed % 2**64)
+        hypotheses = [part for given in statement.given for part in conjuncts(given)]
+        self._steps = _plan(statement.variables, hypotheses)
+        self.solved = [step.equation for step in self._steps if step.equation is not None]
+        parts = subterms(statement.show, *statement.given)
+        self._short_integers = any(x.sort == SEQUENCE for x in statement.variables)
+        self._counted = any(part.op in ("sum", "product", "rec", "forall", "exists") for part in parts)
+
+    def draw(self, count: int) -> Sample:
+        sample = Sample(count)
+        # Most rows keep their variables at like sizes, where an inequality tends to be tight.
+        spread = self._random.choice([0.4, 1.0, 2.5, 6.0], count, p=[0.45, 0.3, 0.17, 0.08])
+        with np.errstate(all="ignore"):
+            for step in self._steps:
+                self._extend(sample, step, spread)
+        return sample
+
+    def _extend(self, sample: Sample, step: _Step, spread: Array) -> None:
+        x, tries = step.variable, _TRIES if step.conditions.op != "true" else 1
+        rows = np.repeat(np.arange(sample.size), tries)
+        earlier = {y: column.take(rows) for y, column in sample.columns.items()}  # type: ignore[arg-type]
+        which = None
+        candidates: floats.Values | floats.Tables | floats.Choices
+        if x.sort == REAL:
+            batch = floats.Batch(sample.columns, sample.size)
+            cuts = [batch.evaluate(cut).take(rows) for cut in step.cuts]
+            candidates, which = self._numbers(step, cuts, spread[rows], earlier)
+        elif x.sort == SEQUENCE:
+            candidates = self._tables(spread[rows])
+        else:
+            options = examples(x.kind)
+            candidates = floats.Choices(options, self._random.integers(len(options), size=len(rows)))
+        kept = np.arange(sample.size) * tries
+        if tries > 1:
+            fits = floats.judge(step.conditions, {**earlier, x: candidates}).holds
+            kept += fits.reshape(-1, tries).argmax(axis=1)
+        sample.columns[x] = candidates.take(kept)
+        if which is not None:
+            sample._cuts[x] = floats.Choices(step.cuts, which[kept])
+
+    def _numbers(
+        self, step: _Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns
+    ) -> tuple[floats.Values, Array | None]:
+        random, size, x = self._random, len(spread), step.variable
+        every = np.arange(size)
+        places = np.array([np.where(np.isinf(cut.error), np.nan, cut.value) for cut in cuts]).reshape(
+            -1, size
+        )
+        if x.integer:
+            value = self._integers(places, size)
+        else:
+            value = self._in_pieces(places, spread)
+            value = np.where(random.random(size) < 0.04, random.choice(_FAVOURITES, size), value)
+        twins = [c for y, c in earlier.items() if y.kind == x.kind and isinstance(c, floats.Values)]
+        if twins:
+            twin = twins[random.integers(len(twins))].value
+            near = twin if x.integer else _rounded(twin * (1 + random.normal(size=size) / 50), 5)
+            luck = random.random(size)
+            value = np.where(luck < 0.06, twin, np.where(luck < 0.14, near, value))
+        if not cuts or (x.integer and step.equation is None):
+            return exact(value), None
+        which = random.integers(len(cuts), size=size)
+        on_cut = ~np.isnan(places[which, every]) & (
+            random.random(size) < (1 if step.equation is not None else 0.05)
+        )
+        if x.integer:
+            return exact(np.where(on_cut, np.round(places[which, every]), value)), None
+        error = np.where(on_cut, np.array([cut.error for cut in cuts])[which, every], 0)
+        return floats.Values(np.where(on_cut, places[which, every], value), error), np.where(
+            on_cut, which, -1
+        )
+
+    def _in_pieces(self, places: Array, spread: Array) -> Array:
+        """A value in a random piece of the line: evenly spread, or at a random scale from one end."""
+        random, size = self._random, len(spread)
+        edge, every = np.full((1, size), np.inf), np.arange(size)
+        ends = np.sort(np.concatenate([-edge, np.nan_to_num(places, nan=np.inf), edge]), axis=0)
+        piece = (random.random(size) * (np.isfinite(ends).sum(axis=0) + 1)).astype(int)
+        low, high = ends[piece, every], ends[piece + 1, every]
+        distance, upward = 10 ** (spread * random.normal(size=size)), random.random(size) < 0.5
+        width = high - low
+        share = np.where(random.random(size) < 0.55, random.random(size), distance / (1 + distance))
+        start = np.where(np.isfinite(low) & (upward | np.isinf(high)), low, np.where(np.isinf(high), 0, high))
+        direction = np.where(start == low, 1, np.where(start == high, -1, np.where(upward, 1, -1)))
+        reach = np.where(random.random(size) < 0.3, np.maximum(np.abs(start), 1), 1) * distance
+        offset = np.where(np.isinf(width), reach, np.where(distance < width / 100, distance, width * share))
+        value = start + direction * offset
+        return _rounded(value, np.minimum(4 + np.ceil(np.log10(1 + np.abs(value) / offset)), 15))
+
+    def _integers(self, places: Array, size: int) -> Array:
+        random = self._random
+        top = 0.9 if self._short_integers else 2.3 if self._counted else 6
+        decades = np.where(random.random(size) < 0.7, min(top, 1.3), top)
+        offset = np.floor(10 ** (random.random(size) * decades)) - 1
+        start = (
+            np.round(np.nan_to_num(places[random.integers(len(places), size=size), np.arange(size)]))
+            if len(places)
+            else 0
+        )
+        return start + offset * random.choice([1, -1], size, p=[0.65, 0.35])
+
+    def _tables(self, spread: Array) -> floats.Tables:
+        """Sequences of the kinds that hypotheses ask for: signed, positive, in [0, 1], sorted or constant."""
+        random, shape = self._random, (len(spread), TABLE_LENGTH)
+        kind, order = random.integers(6, size=(2, len(spread), 1))
+        entries = 10 ** (np.minimum(spread, 2)[:, None] * random.normal(size=shape))
+        entries = np.where(kind < 2, random.random(shape), np.where(kind == 2, 1 + entries, entries))
+        entries = _rounded(np.where(kind == 3, entries * random.choice([1, -1], shape), entries), 3)
+        rising = np.sort(entries, axis=1)
+        entries = np.where(order < 2, rising[:, ::-1], np.where(order == 2, rising, entries))
+        entries = np.where(random.random((len(spread), 1)) < 0.05, entries[:, :1], entries)
+        entries[:, 0] = np.where(kind[:, 0] == 0, order[:, 0] < 2, entries[:, 0])
+        return floats.Tables(exact(entries), 0)
+
+
+def _rounded(value: Array, digits: Array | int) -> Array:
+    """To so many significant digits, so that the exact point is short."""
+    shift = np.clip(digits - 1 - np.floor(np.log10(np.abs(value))), -300, 300)
+    unit = 10.0 ** np.abs(shift)
+    return np.nan_to_num(np.where(shift > 0, np.round(value * unit) / unit, np.round(value / unit) * unit))
+
+
+def _relations(formula: Term) -> list[Term]:
+    if formula.op in RELATIONS:
+        return [formula]
+    joins = formula.op in ("and", "or", "not", "implies", "iff", "named")
+    return [relation for part in formula.args for relation in _relations(part)] if joins else []
+
+
+def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
+    """Chooses the order from the last variable back, leaving for last those that an equation fixes."""
+    steps, left, pending = [], list(variables), list(hypotheses)
+
+    def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
+        equations = [h for h in pending if h.op == "eq" and x in h.free and x.sort == REAL]
+        solved = [(h, found) for h in equations if (found := solutions(h, x))]
+        return solved[0] if solved else (equations[0], by_root(equations[0], x)) if equations else (None, ())
+
+    def fitness_to_be_last(x: Term) -> tuple[int, ...]:
+        own = [h for h in pending if x in h.free]
+        equations, found = sum(h.op == "eq" for h in own), equation_for(x)[1]
+        closed = bool(found) and found[0].op != "root"
+        shared = [h for h in own if len(h.free) > 1]
+        stubborn = sum(h.op not in RELATIONS or not solutions(h, x) for h in shared)
+        rank = 2 if x.kind == REAL else 1 if x.sort != REAL else 0
+        return rank, equations == 1, closed, -equations, -stubborn, -len(found), left.index(x)
+
+    while left:
+        x = max(left, key=fitness_to_be_last)
+        equation, cuts = equation_for(x)
+        own = [h for h in pending if x in h.free]
+        if equation is None and x.sort == REAL:
+            relations = [r for h in own for r in _relations(h) if x in r.free]
+            cuts = tuple(dict.fromkeys(cut for r in relations for cut in solutions(r, x)))
+        steps.append(_Step(x, conjunction(*own), cuts, equation))
+        left.remove(x)
+        pending = [h for h in pending if x not in h.free] + _implied(own, x, equation, cuts)
+    return steps[::-1]
+
+
+def _implied(own: list[Term], x: Term, equation: Term | None, cuts: tuple[Term, ...]) -> list[Term]:
+    """What the earlier variables must meet for x to have a value."""
+    if equation is not None:
+        if len(cuts) > 1 or (x.integer and not cuts[0].integer):
+            return []
+        others = [substitute(h, {x: cuts[0]}) for h in own if h is not equation]
+        return [h for h in others if h.free]
+    sides = [side for h in own if (side := facing(h, x))]
+    lows, highs = ([end for op, end in sides if op in ops] for ops in (("gt", "ge"), ("lt", "le")))
+    return [low <= high for low in lows for high in highs if low.free | high.free][:6]

@@ -1,0 +1,131 @@
+"""What the evaluators and the sampler read from the shape of a term, before any number is computed."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from verifier.kernel.definitions import integer_range
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import (
+    FUNCTION,
+    INTEGER,
+    JOINT,
+    LAW,
+    REAL,
+    RELATIONS,
+    SEQUENCE,
+    Term,
+    make,
+    num,
+    var,
+)
+from verifier.language import Discrete, Independent, Lambda, Law, exp
+
+_MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq"}
+_HALF = Fraction(1, 2)
+
+
+class Switch(NamedTuple):
+    """A term whose change of sign may break or bend another, for each index of the `binders` around it."""
+
+    gap: Term
+    binders: tuple[Term, ...]
+
+
+def conjuncts(formula: Term) -> list[Term]:
+    """The parts that must all hold, with names opened."""
+    if formula.op not in ("and", "named"):
+        return [formula]
+    return [part for argument in formula.args for part in conjuncts(argument)]
+
+
+@lru_cache(maxsize=1 << 12)
+def summands(term: Term) -> tuple[Term, ...]:
+    """The terms that are added or subtracted at the top of `term`. Margins are relative to their sizes."""
+    found, stack = [], [term]
+    while stack:
+        part = stack.pop()
+        if part.op in ("add", "sub", "neg"):
+            stack.extend(part.args)
+        else:
+            found.append(part)
+    return tuple(found)
+
+
+@lru_cache(maxsize=1 << 12)
+def index_range(binder: Term) -> tuple[Term, Term] | None:
+    """The first and last index of a finite sum, a product or a bounded quantifier over integers."""
+    if binder.op in ("forall", "exists"):
+        return integer_range(binder)
+    finite = binder.op in ("sum", "product") and binder.args[3].op != "oo"
+    return (binder.args[2], binder.args[3]) if finite else None
+
+
+@lru_cache(maxsize=1 << 10)
+def switches(term: Term, x: Term) -> tuple[Switch, ...]:
+    """Between the zeros of these, as x varies, a formula keeps its truth and a term has no kink."""
+    op, args = term.op, term.args
+    if x not in term.free:
+        return ()
+    if op == "call" and args[0].op == "lambda":
+        return switches(body_at(*args), x)
+    if (limits := index_range(term)) and args[0] is not x and x not in limits[0].free | limits[1].free:
+        return tuple(Switch(gap, (term, *binders)) for gap, binders in switches(args[1], x))
+    if op in ("sum", "product", "integral", "root", "forall", "exists", "pr", "rec", "lambda", "density"):
+        return ()
+    own = [args[0] - args[1]] if op in (*RELATIONS, "min", "max") else [args[0]] if op == "abs" else []
+    inner = [switch for argument in args for switch in switches(argument, x)]
+    return tuple(dict.fromkeys([*(Switch(gap, ()) for gap in own), *inner]))
+
+
+def facing(relation: Term, x: Term) -> tuple[str, Term] | None:
+    """The operation and the other side, if the relation can be read as `x op other`."""
+    if relation.op in _MIRRORED:
+        left, right = relation.args
+        if left is x and x not in right.free:
+            return relation.op, right
+        if right is x and x not in left.free:
+            return _MIRRORED[relation.op], left
+    return None
+
+
+@lru_cache(maxsize=1 << 10)
+def trials(quantifier: Term) -> tuple[Term, ...]:
+    """Values to try for the variable of a quantifier whose range cannot be listed."""
+    x, body = quantifier.args
+    guard = body.args[0] if body.op == "implies" else body
+    ends = [side[1] for part in conjuncts(guard) if (side := facing(part, x))]
+    if x.kind == INTEGER:
+        near = [end + step for end in ends if end.integer for step in (0, 1, -1, 2, -2, 3, -3, 7, -7)]
+    else:
+        near = [end + step for end in ends for step in (1, -1, Fraction(1, 1000), Fraction(-1, 1000))]
+        shares = [Fraction(1, 10), _HALF, Fraction(9, 10)]
+        near += ends + [a + share * (b - a) for a, b in zip(ends, ends[1:], strict=False) for share in shares]
+    return tuple(dict.fromkeys([*near, *examples(x.kind)]))
+
+
+@lru_cache
+def examples(kind: str) -> tuple[Term, ...]:
+    """A few varied values of a kind of variable."""
+    k, t = var("k", INTEGER), var("t")
+    if kind == INTEGER:
+        return tuple(map(num, (0, 1, 2, 3, 5, 8, -1, -2)))
+    if kind == REAL:
+        sizes = (1, _HALF, 2, Fraction(1, 10), 7, Fraction(1, 1000), 100)
+        return (num(0), *(num(sign * size) for size in sizes for sign in (1, -1)))
+    if kind == SEQUENCE:
+        return tuple(Lambda(k, body) for body in (0, 1, k, 1 / (1 + k**2), 2**k, (-1) ** k))
+    if kind == FUNCTION:
+        return tuple(Lambda(t, body) for body in (1, t, -t, t**2, exp(t), exp(-t), make("atan", t), abs(t)))
+    if kind == JOINT:
+        return tuple(Independent(law) for law in examples(LAW) if law.op == "discrete")
+    quarter = Fraction(1, 4)
+    atoms = [Discrete((1, 1)), Discrete((_HALF, _HALF), (2, _HALF)), Discrete((0, quarter), (1, 1 - quarter))]
+    return (Law("uniform"), Law("gamma", 1), *atoms)
+
+
+def one_draw(probability: Term, x: Term, index: int) -> Term:
+    """The event of a probability over a sequence of draws, with x for the draw at `index`."""
+    draws = probability.args[0]
+    k = fresh(var("k", INTEGER), [x])
+    return body_at(probability, Lambda(k, make("ite", make("eq", k, index), x, draws(k))))
