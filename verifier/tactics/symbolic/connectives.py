@@ -1,0 +1,123 @@
+"""Takes a goal apart by its logic, and splits into cases."""
+
+from collections.abc import Sequence
+
+from verifier.kernel.arithmetic import restate
+from verifier.kernel.logic import assume, conjoin, generalise, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, disjunction, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import at, conjuncts, follows, identity, implies, supposing
+from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import functions_in, size
+
+_OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
+_A, _B = var("a"), var("b")
+
+
+def negated(formula: Term) -> Term:
+    """The negation, moved inside the outermost connective."""
+    op, args = formula.op, formula.args
+    if op in RELATIONS:
+        return make(_OPPOSITE[op], *args)
+    if op in ("and", "or"):
+        return (disjunction if op == "and" else conjunction)(*map(negated, args))
+    if op == "implies":
+        return args[0] & negated(args[1])
+    return args[0] if op == "not" else ~formula
+
+
+def by_introduction(goal: Term, scope: Scope) -> Theorem | None:
+    """For a conjunction, an implication or a "for all". Nothing is lost, so no other method need be tried."""
+    if goal.op == "and":
+        parts = []
+        for part in goal.args:
+            if (theorem := scope.prove(part)) is None:
+                return None
+            parts.append(theorem)
+        return conjoin(tuple(parts))
+    if goal.op == "implies":
+        theorem = scope.given(goal.args[0]).prove(goal.args[1])
+        return theorem and supposing(goal.args[0], theorem)
+    x = fresh(goal.args[0], [goal, *scope.formulas])
+    theorem = scope.prove(body_at(goal, x))
+    if theorem is None:
+        return None
+    theorem = generalise(x, theorem)
+    return theorem if theorem.conclusion is goal else restate(theorem, goal)
+
+
+def by_logic(goal: Term, scope: Scope) -> Theorem | None:
+    """Reduces a goal that is not an inequality to some that are."""
+    for route in _routes(goal, scope):
+        if (theorem := scope.prove(route)) is None:
+            continue
+        if goal.op == "ne":
+            law = identity(implies(make(route.op, _A, _B), make("ne", _A, _B)))
+            return modus_ponens(at(law, a=goal.args[0], b=goal.args[1]), theorem)
+        return follows(goal, theorem)
+    return None
+
+
+def _routes(goal: Term, scope: Scope) -> list[Term]:
+    op, args = goal.op, goal.args
+    if op == "eq":
+        return [(args[0] <= args[1]) & (args[0] >= args[1])]
+    if op == "ne":
+        return [args[0] > args[1], args[0] < args[1]]
+    if op == "iff":
+        return [implies(*args) & implies(*args[::-1])]
+    if op == "not":
+        return [] if negated(args[0]) is goal else [negated(args[0])]
+    if op == "or":
+        alone = [part for part in args if not scope.refutes(part)]
+        hardest = sorted(args, key=size, reverse=True)[:2]
+        return alone + [implies(conjunction(*(negated(a) for a in args if a is not b)), b) for b in hardest]
+    return []
+
+
+def by_cases(goal: Term, scope: Scope, conditions: Sequence[Term], *why: Theorem) -> Theorem | None:
+    """The goal under each condition. They must cover every case, by linear arithmetic from `why`."""
+    cases = []
+    for condition in conditions:
+        if (theorem := scope.given(condition).prove(goal)) is None:
+            return None
+        cases.append(supposing(condition, theorem))
+    return follows(goal, *cases, *why)
+
+
+def by_splitting_hypothesis(goal: Term, scope: Scope) -> Theorem | None:
+    """Takes the first hypothesis that is not a plain relation apart."""
+    for formula in scope.bearing_on(goal):
+        if formula.op == "not" and negated(formula.args[0]) is not formula:
+            options = [negated(formula.args[0])]
+        elif formula.op in ("or", "implies"):
+            first, *others = formula.args
+            options = [first if formula.op == "or" else negated(first), *others]
+        else:
+            continue
+        return by_cases(
+            goal, scope.only(f for f in scope.formulas if f is not formula), options, assume(formula)
+        )
+    return None
+
+
+def by_contradiction(goal: Term, scope: Scope) -> Theorem | None:
+    """Disproves one hypothesis from the others and the goal's negation.
+
+    It serves where the hard part of a statement is a hypothesis, and for showing that there are no points.
+    """
+    denial = () if goal is FALSE else conjuncts(negated(goal))
+    hard = [f for f in scope.bearing_on(goal) if f.op in RELATIONS and (goal is FALSE or functions_in(f))]
+    if goal is not FALSE and functions_in(goal):
+        return None
+    for formula in sorted(hard, key=size, reverse=True)[: 1 + scope.search.effort.choices]:
+        if normal(formula).op == "eq":
+            continue
+        others = scope.only([*(f for f in scope.formulas if f is not formula), *denial])
+        if others.samples(formula).size and (theorem := others.prove(negated(formula))):
+            return follows(
+                goal, supposing(conjunction(*denial), theorem) if denial else theorem, assume(formula)
+            )
+    return None

@@ -1,0 +1,43 @@
+"""The tactics that work on numbers, boxes and definitions, as methods."""
+
+from verifier.kernel.definitions import unroll, unrolled
+from verifier.kernel.logic import assume
+from verifier.kernel.terms import Term
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.boxes import by_boxes
+from verifier.tactics.closed import prove_closed
+from verifier.tactics.steps import follows
+from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import size
+
+MAX_UNROLLED_SIZE = 3000
+_SHARE_OF_A_SUBGOAL = 0.3
+
+
+def by_enclosure(goal: Term, scope: Scope) -> Theorem | None:
+    return prove_closed(goal, (), scope.search.budget)
+
+
+def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
+    search, formulas = scope.search, scope.bearing_on(goal)
+    key = ("boxes", goal, frozenset(formulas))
+    if key in search.hopeless or key in search.failed:
+        return None
+    seconds = search.effort.boxes_seconds * (4 if len(goal.free) == 1 else 1)
+    budget = search.budget.at_most(seconds * (_SHARE_OF_A_SUBGOAL if scope.derivatives else 1))
+    theorem = by_boxes(goal, [assume(formula) for formula in formulas], budget, search.leads)
+    if theorem is None:
+        search.limited |= budget.spent
+        (search.failed if budget.spent else search.hopeless).add(key)
+    return theorem
+
+
+def by_unrolling(goal: Term, scope: Scope) -> Theorem | None:
+    """Opens definitions, and writes out sums of known length."""
+    opened = unrolled(goal)
+    changed = [formula for formula in scope.bearing_on(goal) if unrolled(formula) is not formula]
+    if (opened is goal and not changed) or size(opened) > MAX_UNROLLED_SIZE:
+        return None
+    lemmas = [follows(unrolled(formula), unroll(formula), assume(formula)) for formula in changed]
+    theorem = scope.prove_from(lemmas, opened, (f for f in scope.formulas if f not in changed))
+    return theorem and follows(goal, theorem, unroll(goal))

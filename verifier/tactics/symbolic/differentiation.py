@@ -1,0 +1,184 @@
+"""Monotonicity away from a point of contact.
+
+To show f >= 0, pick a variable x and a value c, which may depend on the other variables. Then f(c) >= 0 has a
+variable fewer, and it remains that f' has the sign of x - c: a goal of the same kind, with simpler functions.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from verifier.kernel.calculus import derivative, monotone, regular
+from verifier.kernel.errors import RuleError
+from verifier.kernel.logic import conjoin, generalise, label, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import fresh, substitute
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import at, detach, eq, follows, identity, implies, supposing, variables_of
+from verifier.tactics.symbolic.connectives import by_cases
+from verifier.tactics.symbolic.factoring import through
+from verifier.tactics.symbolic.rational import atoms_in, coefficients, equate, factorise, root_in, tidy
+from verifier.tactics.symbolic.samples import limit_on
+from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, functions_in, size, text
+
+_A, _B = var("a"), var("b")
+# Their derivatives are simpler than they are, so one that stands alone is gone after one step.
+_REMOVABLE = ("log", "atan", "erf", "erfc", "Q", "lowergamma", "uppergamma")
+
+
+class Form(NamedTuple):
+    """The gap is `scale * f`, with a scale that seems positive."""
+
+    x: Term
+    f: Term
+    scale: Term
+    slope: Term
+
+    @property
+    def cost(self) -> tuple[int, int]:
+        factored = factorise(self.slope)
+        hardest = [base for base, power in factored.powers if power > 0] if factored else [self.slope]
+        return max(((len(functions_in(base)), size(base)) for base in hardest), default=(0, 0))
+
+
+def forms_of(gap: Term, scope: Scope) -> list[Form]:
+    """What might be differentiated, simplest derivative first."""
+    found = []
+    for x in variables_of(gap):
+        if x.kind == REAL:
+            for f, scale in [*_isolations(gap, x, scope), (gap, ONE)]:
+                try:
+                    regular(f, x, True)
+                    found.append(Form(x, f, scale, derivative(f, x)))
+                except RuleError:
+                    break
+    return sorted(found, key=lambda form: form.cost)
+
+
+def _isolations(gap: Term, x: Term, scope: Scope) -> Iterator[tuple[Term, Term]]:
+    for atom in atoms_in(gap):
+        if atom.op in _REMOVABLE and x in atom.free:
+            parts = coefficients(gap, atom)
+            leading = parts[max(parts)]
+            if x in leading.free and (sign := scope.sign(leading)):
+                scale = tidy(sign * leading)
+                terms = [tidy(part / scale) * atom**power for power, part in parts.items() if power]
+                yield sum(terms, tidy(parts.get(0, ZERO) / scale)), scale
+
+
+def ends_of(x: Term, scope: Scope) -> list[Term]:
+    """The values of x at which a hypothesis becomes tight."""
+    limits = [limit for formula in scope.formulas if (limit := limit_on(x, formula))]
+    return [tidy(-rest / slope) for slope, rest in limits]
+
+
+def _contacts(form: Form, scope: Scope) -> list[Term]:
+    """The values c for which, at every sample, f(c) >= 0 and f' has the sign of x - c. Zeros of f go first."""
+    x, f, _, slope = form
+    factored = factorise(slope)
+    guesses = [root_in(base, x) for base, power in (factored.powers if factored else ()) if power > 0]
+    others = [v for v in variables_of(f) if v is not x]
+    guesses += [*ends_of(x, scope), *others, ZERO, ONE]
+    guesses += [root_in(part.args[0] - (part.op == "log") * 1, x) for part in functions_in(f)]
+    if len(others) <= 2:
+        guesses += [guess for v in others for guess in (-v, 1 - v)] + [ONE / 2]
+    samples, found = scope.samples(f), []
+    for c in {normal(guess): guess for guess in reversed(guesses) if guess is not None}.values():
+        value = substitute(f, {x: c})
+        if (
+            -1 not in samples.signs((x - c) * slope)
+            and samples.finite(value)
+            and -1 not in samples.signs(value)
+        ):
+            found.append(
+                (bool(samples.signs(value)), not samples.finite(substitute(slope, {x: c})), size(c), c)
+            )
+    return [entry[-1] for entry in sorted(reversed(found), key=lambda entry: entry[:-1])]
+
+
+def by_differentiation(goal: Term, scope: Scope) -> Theorem | None:
+    search, sign = scope.search, as_sign(goal)
+    if not scope.samples(goal).size:
+        return None
+    plans = ((form, c) for form in forms_of(sign.gap, scope) for c in _contacts(form, scope)[:2])
+    for count, (form, c) in enumerate(plans):
+        if count > search.effort.choices or scope.derivatives >= search.effort.derivatives:
+            search.limited = True
+            return None
+        if theorem := _from_contact(form, c, sign.strict, scope):
+            note = f"Differentiate in {form.x.name}: the gap is least at {form.x.name} = {text(c)}"
+            return scaled(goal, form, label(theorem, "step", note), scope)
+    return None
+
+
+def scaled(goal: Term, form: Form, theorem: Theorem, scope: Scope) -> Theorem | None:
+    """The goal, from the sign of the form's f."""
+    sign = as_sign(goal)
+    if form.scale is ONE:
+        return theorem if theorem.conclusion is goal else follows(goal, theorem)
+    positive = scope.prove(form.scale > 0)
+    if positive is None:
+        weak = (form.scale > 0) not in scope.formulas and scope.prove(form.scale >= 0)
+        return by_cases(goal, scope, [eq(form.scale, 0), form.scale > 0], weak) if weak else None
+    law = identity(implies((_A > 0) & sign.of(_B), sign.of(_A * _B)))
+    equation = equate(sign.gap, form.scale * form.f, scope)
+    return equation and through(goal, equation, detach(at(law, a=form.scale, b=form.f), positive, theorem))
+
+
+def _from_contact(form: Form, c: Term, strict: bool, scope: Scope) -> Theorem | None:
+    x, f = form.x, form.f
+    goal, value = Sign(f, strict).of(f), substitute(f, {x: c})
+    start = scope.prove(value > 0) if strict and not scope.vanishes(value) else None
+    rising_strictly = strict and start is None
+    if (start := start or scope.prove(value >= 0)) is None:
+        return None
+    less = "lt" if rising_strictly else "le"
+    premises = [start]
+    for low, high in ((c, x), (x, c)):
+        if not scope.refutes(side := make(less, low, high)) and (always := scope.prove(side)):
+            step = rise(f if high is x else -f, x, low, high, rising_strictly, scope)
+            return step and follows(goal, start, modus_ponens(step, always))
+    for low, high in ((c, x), (x, c)):
+        if empty := (not scope.refutes(low >= high) and rising_strictly and scope.prove(low >= high)):
+            premises.append(empty)
+        elif step := rise(f if high is x else -f, x, low, high, rising_strictly, scope):
+            premises.append(step)
+        else:
+            return None
+    if rising_strictly:
+        if (touching := scope.prove(implies(eq(x, c), goal))) is None:
+            return None
+        premises.append(touching)
+    return follows(goal, *premises)
+
+
+def rise(f: Term, x: Term, low: Term, high: Term, strict: bool, scope: Scope) -> Theorem | None:
+    """ "If low <= high then f(low) <= f(high)", or both strictly. The ends may mention x."""
+    t = fresh(x, [f, low, high, *scope.formulas])
+    law = monotone(substitute(f, {x: t}), t, low, high, strict)
+    ordered, continuous, inside = law.conclusion.args[0].args
+    scope = scope.given(ordered)
+    if (unbroken := scope.prove(continuous)) is None:
+        return None
+    between, rising = inside.args[1].args
+    interior = scope.given(between)
+    carried = [theorem for formula in scope.formulas if (theorem := _carried(formula, x, t, interior))]
+    ends = [theorem for part in between.args if x not in part.free and (theorem := interior.see(part))]
+    inner = Scope(scope.search, interior.formulas, scope.derivatives + 1)
+    theorem = inner.prove_from([*ends, *carried], rising, (g for g in scope.formulas if x not in g.free))
+    if theorem is None:
+        return None
+    parts = (scope.prove(ordered), unbroken, generalise(t, supposing(between, theorem)))
+    return supposing(ordered, modus_ponens(law, conjoin(tuple(part for part in parts if part))))
+
+
+def _carried(formula: Term, x: Term, t: Term, interior: Scope) -> Theorem | None:
+    """A hypothesis on x, strict if it can be, for the point t on the way to x."""
+    if x not in formula.free or formula.op not in ORDERS:
+        return None
+    moved = substitute(formula, {x: t})
+    strict = make({"le": "lt", "ge": "gt"}.get(moved.op, moved.op), *moved.args)
+    if any(normal(strict) is normal(other) for other in interior.formulas) or normal(strict) is TRUE:
+        return None
+    return interior.see(strict) or interior.see(moved)

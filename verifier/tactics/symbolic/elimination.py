@@ -1,0 +1,130 @@
+"""Removes variables: those that an equation fixes, and those that only the hypotheses mention."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+
+from verifier.kernel.logic import assume, congruence, discharge, label, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import REAL, TRUE, ZERO, Term, make
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
+from verifier.tactics.symbolic.connectives import by_cases
+from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, tidy
+from verifier.tactics.symbolic.samples import limit_on
+from verifier.tactics.symbolic.scope import Scope
+
+MAX_PROJECTED = 12
+
+
+def substituting(goal: Term, scope: Scope, equation: Theorem, *lemmas: Theorem) -> Theorem | None:
+    """Proves the goal with a value for the variable, from "variable = value". The lemmas do not mention it."""
+    x, value = equation.conclusion.args
+    images = {formula: substitute(formula, {x: value}) for formula in scope.formulas}
+    kept = [image for image in images.values() if normal(image) is not TRUE]
+    theorem = scope.prove_from(lemmas, substitute(goal, {x: value}), kept)
+    if theorem is None:
+        return None
+    used = [f for f in scope.formulas if x in f.free and images[f] in theorem.hypotheses]
+    for formula in used:
+        theorem = discharge(images[formula], theorem)
+    links = [modus_ponens(congruence(formula, x, x, value), equation) for formula in (goal, *used)]
+    return follows(goal, theorem, *links, *map(assume, used))
+
+
+def by_equation(goal: Term, scope: Scope) -> Theorem | None:
+    """Solves one equation among the hypotheses for a variable."""
+    options = [
+        (_awkwardness(x, power, slope, scope), index, formula, x, power, slope, rest)
+        for index, formula in enumerate(scope.bearing_on(goal))
+        if formula.op == "eq"
+        for x, power, slope, rest in _solvable(formula)
+    ]
+    options.sort(key=lambda option: option[:2])
+    scope.search.limited |= len(options) > scope.search.effort.choices
+    for _, _, formula, x, power, slope, rest in options[: scope.search.effort.choices]:
+        if theorem := _solved(goal, scope, formula, x, power, slope, rest):
+            return label(theorem, "step", f"Solve an equation for {x.name}")
+    return None
+
+
+def _solvable(equation: Term) -> Iterator[tuple[Term, int, Term, Term]]:
+    """Each way to read the equation as slope * x**power + rest = 0."""
+    gap = equation.args[0] - equation.args[1]
+    if factored := factorise(gap):
+        gap = product_of((base, 1) for base, power in factored.powers if power > 0)
+    for x in variables_of(gap):
+        parts = coefficients(gap, x)
+        hidden = any(x in atom.free for atom in atoms_in(gap) if atom is not x)
+        if x.sort == REAL and not hidden and len(parts.keys() - {0}) == 1:
+            power, rest = max(parts), parts.get(0, ZERO)
+            if not x.integer or (power == 1 and normal(-rest / parts[power]).integer):
+                yield x, power, parts[power], rest
+
+
+def _awkwardness(x: Term, power: int, slope: Term, scope: Scope) -> tuple[int, ...]:
+    """A variable with a range of its own is better kept, since methods on boxes need one."""
+    bounds = sum(formula.op != "eq" and x in formula.free for formula in scope.formulas)
+    uses = sum(formula.op == "eq" and x in formula.free for formula in scope.formulas)
+    return (bounds > 1, uses > 1, bool(slope.free), power, bounds)
+
+
+def _solved(
+    goal: Term, scope: Scope, formula: Term, x: Term, power: int, slope: Term, rest: Term
+) -> Theorem | None:
+    value = -rest / slope
+    value = tidy(value) if slope.free else normal(value)
+    plain = scope.only([formula, *(f for f in scope.bearing_on(formula) if f.op != "eq")])
+    solved = plain.deduce(eq(x if power == 1 else x**power, value))
+    if solved is None:
+        split = (
+            slope.free and make("ne", slope, 0) not in scope.formulas and eq(slope, 0) not in scope.formulas
+        )
+        return by_cases(goal, scope, [make("ne", slope, 0), eq(slope, 0)]) if split else None
+    others = scope.only(f for f in scope.formulas if f is not formula)
+    if power == 1:
+        return substituting(goal, others, solved)
+    side = next((side for side in (x, -x) if scope.deduce(side >= 0)), None)
+    if side is None:
+        return None if (x >= 0) in scope.formulas else by_cases(goal, scope, [x >= 0, x <= 0])
+    radicand = value if side is x or power % 2 == 0 else normal(-value)
+    root = make("sqrt", radicand) if power == 2 else radicand ** Fraction(1, power)
+    sign, strict = scope.deduce(side >= 0), scope.deduce(side > 0)
+    real = scope.deduce(radicand > 0 if strict else radicand >= 0)
+    if sign is None or real is None:
+        return None
+    undone = modus_ponens(fact("power-of-power", x=side, y=power, z=Fraction(1, power)), sign)
+    same = rewritten((side**power) ** Fraction(1, power), follows(eq(side**power, radicand), solved))
+    equation = follows(
+        eq(x, root if side is x else -root), undone, same, real, fact("sqrt-as-power", x=radicand)
+    )
+    plain_sign = [f for f in others.formulas if normal(f) in (normal(side >= 0), normal(side > 0))]
+    return substituting(goal, others.only(f for f in others.formulas if f not in plain_sign), equation, real)
+
+
+def by_projection(goal: Term, scope: Scope) -> Theorem | None:
+    """Drops the variables that the goal does not mention, keeping the bounds that they pass on."""
+    formulas = scope.bearing_on(goal)
+    spare = [x for x in variables_of(*formulas) if x not in goal.free]
+    if not spare or not goal.free:
+        return None
+    for x in spare:
+        formulas = [f for f in formulas if x not in f.free] + _passed_on(x, formulas, scope)
+    formulas = list(dict.fromkeys(formulas))
+    if scope.only(formulas).refutes(goal):
+        return None
+    lemmas = [lemma for formula in formulas if (lemma := scope.see(formula))]
+    return scope.prove_from(lemmas, goal, ())
+
+
+def _passed_on(x: Term, formulas: list[Term], scope: Scope) -> list[Term]:
+    """One step of Fourier-Motzkin elimination."""
+    limits = [(limit, f.op in ("lt", "gt")) for f in formulas if (limit := limit_on(x, f))]
+    ends = [(-rest / slope, slope.data > 0, strict) for (slope, rest), strict in limits if slope.op == "num"]
+    found = [
+        make("lt" if open_low or open_high else "le", normal(low), normal(high))
+        for (low, lower, open_low), (high, upper, open_high) in product(ends, ends)
+        if lower and not upper
+    ]
+    return [formula for formula in found if normal(formula) is not TRUE][:MAX_PROJECTED]

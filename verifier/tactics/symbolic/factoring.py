@@ -1,0 +1,111 @@
+"""Clears denominators, factors, and finds the sign of each factor."""
+
+from verifier.kernel.arithmetic import restate
+from verifier.kernel.enclosure import enclose
+from verifier.kernel.logic import conjoin, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.terms import ZERO, Term, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import at, detach, eq, follows, identity, implies
+from verifier.tactics.symbolic.connectives import by_cases
+from verifier.tactics.symbolic.rational import Factored, equate, factorise
+from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, size
+
+_A, _B = var("a"), var("b")
+
+
+def through(goal: Term, equation: Theorem, theorem: Theorem) -> Theorem:
+    """An inequality, from an equation between its gap and a term, and the sign of that term."""
+    sign = as_sign(goal)
+    law = identity(implies(eq(_A, _B) & sign.of(_B), sign.of(_A)))
+    result = detach(at(law, a=sign.gap, b=equation.conclusion.args[1]), equation, theorem)
+    return result if result.conclusion is goal else restate(result, goal)
+
+
+def oriented(factored: Factored, scope: Scope) -> tuple[Factored, list[Term]]:
+    """The same product with its negative factors turned round, and the factors whose sign varies."""
+    constant, powers, varying = factored.constant, [], []
+    for base, power in factored.powers:
+        if (sign := scope.sign(base)) < 0:
+            base, constant = normal(-base), constant * (-1) ** abs(power)
+        elif sign == 0 and not scope.vanishes(base):
+            varying.append(base)
+        powers.append((base, power))
+    return Factored(constant, tuple(powers)), varying
+
+
+def is_irreducible(gap: Term) -> bool:
+    factored = factorise(gap)
+    if factored is None:
+        return True
+    return [power for _, power in factored.powers] == [1] and normal(factored.term) is normal(gap)
+
+
+def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
+    gap = as_sign(goal).gap if goal.op in ORDERS else goal.args[0] - goal.args[1]
+    factored = factorise(gap)
+    if factored is None or is_irreducible(gap):
+        return None
+    if goal.op not in ORDERS:
+        return _zero_or_not(goal, gap, factored, scope)
+    sign = as_sign(goal)
+    factored, varying = oriented(factored, scope)
+    odd = [base for base, power in factored.powers if base in varying and power % 2]
+    if odd:
+        simplest = min(odd, key=size)
+        cases = (
+            [simplest > 0, simplest < 0, eq(simplest, 0)] if sign.strict else [simplest >= 0, simplest <= 0]
+        )
+        return None if cases[0] in scope.formulas else by_cases(goal, scope, cases)
+    if factored.constant < 0 or (factored.constant == 0 and sign.strict):
+        return None
+    signs = []
+    for base, power in sorted(factored.powers, key=lambda factor: size(factor[0])):
+        demand = Sign(base, sign.strict or power < 0)
+        if power % 2 == 0 and not demand.strict:
+            continue
+        theorem = scope.prove(demand.of(base)) if base not in varying else _square(base, power, scope)
+        if theorem is None:
+            return None
+        signs.append(theorem)
+    if (equation := equate(gap, factored.term, scope)) is None:
+        return None
+    return through(goal, equation, _multiplied(sign.of(factored.term), signs))
+
+
+def _multiplied(goal: Term, signs: list[Theorem]) -> Theorem:
+    if not signs:
+        return enclose(goal)
+    premise = signs[0] if len(signs) == 1 else conjoin(tuple(signs))
+    return modus_ponens(enclose(implies(premise.conclusion, goal)), premise)
+
+
+def _square(base: Term, power: int, scope: Scope) -> Theorem | None:
+    return scope.use(at(identity(implies(make("ne", _A, 0), _A**power > 0)), a=base))
+
+
+def _zero_or_not(goal: Term, gap: Term, factored: Factored, scope: Scope) -> Theorem | None:
+    if goal.op == "ne":
+        squared = Factored(factored.constant**2, tuple((base, 2 * power) for base, power in factored.powers))
+        signs = [_square(base, power, scope) for base, power in squared.powers]
+        if None in signs or not factored.constant or not (equation := equate(gap**2, squared.term, scope)):
+            return None
+        positive = through(gap**2 > 0, equation, _multiplied(squared.term > 0, [s for s in signs if s]))
+        law = identity(implies((_A - _B) ** 2 > 0, make("ne", _A, _B)))
+        return modus_ponens(at(law, a=goal.args[0], b=goal.args[1]), positive)
+    if factored.constant == 0:
+        equation = equate(gap, ZERO, scope)
+        return equation and restate(equation, goal)
+    for index, (base, power) in enumerate(factored.powers):
+        if power > 0 and scope.vanishes(base) and (zero := scope.prove(eq(base, 0))):
+            rest = Factored(
+                factored.constant,
+                (*factored.powers[:index], (base, power - 1), *factored.powers[index + 1 :]),
+            )
+            product = modus_ponens(
+                at(identity(implies(eq(_A, 0), eq(_A * _B, 0))), a=base, b=rest.term), zero
+            )
+            equation = equate(gap, base * rest.term, scope)
+            return equation and follows(goal, equation, product)
+    return None

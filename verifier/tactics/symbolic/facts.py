@@ -1,0 +1,146 @@
+"""Facts about the functions in a goal, as instances of the axioms, in tiers from plain to costly."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations, permutations
+
+from verifier.kernel.enclosure import enclose, enclosure
+from verifier.kernel.logic import congruence
+from verifier.kernel.normal import normal
+from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import at, fact, open_subterms
+from verifier.tactics.symbolic.lemmas import lemma
+from verifier.tactics.symbolic.terms import is_whole_power
+
+TIERS, MAX_PAIRED = 3, 8
+_INTERPRETED = frozenset("num var add sub mul div neg abs min max floor ite".split())
+
+# For each function and tier, the lemmas on one argument x, and on two arguments x and y.
+_SINGLE = {
+    "exp": ("exp-basic", "exp-reciprocal-tangent", "exp-taylor-2 exp-taylor-3"),
+    "log": ("log-basic", "log-reciprocal-tangent", "log-pade"),
+    "sin": ("sin-basic", "sin-tangent pythagoras", "sin-taylor-3"),
+    "cos": ("cos-basic", "cos-taylor-2 pythagoras", ""),
+    "tan": ("", "tan-product cos-basic sin-basic", "pythagoras"),
+    "atan": ("atan-basic", "atan-tangent", ""),
+    "sinh": ("sinh-basic", "hyperbolic cosh-basic", ""),
+    "cosh": ("cosh-basic", "hyperbolic", ""),
+    "tanh": ("tanh-basic", "", ""),
+    "erf": ("erf-basic", "", ""),
+    "erfc": ("erf-basic erfc-complement", "erfc-decay", ""),
+    "Q": ("q-basic", "", ""),
+    "gamma": ("gamma-basic", "", ""),
+}
+_PAIRED = {
+    "exp": ("exp-increasing", "", "exp-below-chord"),
+    "log": ("log-increasing", "", "log-below-tangent"),
+    "sin": ("", "sin-increasing", ""),
+    "cos": ("", "cos-decreasing", ""),
+    "atan": ("atan-increasing", "", ""),
+    "erf": ("erf-increasing", "", ""),
+    "erfc": ("erf-increasing", "", ""),
+    "Q": ("q-decreasing", "", ""),
+    "gamma": ("gamma-increasing", "", ""),
+}
+
+
+def atoms_of(*formulas: Term) -> list[Term]:
+    """The terms, in normal form, that polynomial arithmetic takes for unknowns, variables aside."""
+    found = open_subterms(*map(normal, formulas))
+    return [t for t in found if t.sort == REAL and t.op not in _INTERPRETED and not is_whole_power(t)]
+
+
+def facts_about(atoms: Sequence[Term], tier: int) -> list[Theorem]:
+    found: list[Theorem] = []
+    for atom in atoms:
+        found += _about(atom, tier)
+    for op, tiers in _PAIRED.items():
+        arguments = [atom.args[0] for atom in atoms if atom.op == op][:MAX_PAIRED]
+        for name in tiers[tier].split():
+            found += [at(lemma(name), x=a, y=b) for a, b in permutations(arguments, 2)]
+    if tier == 0:
+        powers = [atom for atom in atoms if atom.op == "pow"][:MAX_PAIRED]
+        found += [theorem for a, b in combinations(powers, 2) for theorem in comparing_powers(a, b)]
+        found += _inverses(atoms)
+        found += _steps(atoms)
+    if tier == 1:
+        found += _congruences(atoms)
+    return found
+
+
+@lru_cache(maxsize=1 << 12)
+def _about(atom: Term, tier: int) -> tuple[Theorem, ...]:
+    found = [at(lemma(name), x=atom.args[0]) for name in _SINGLE.get(atom.op, ("",) * TIERS)[tier].split()]
+    if tier == 0:
+        if atom.op == "pow":
+            found += about_power(atom)
+        if atom.op in ("lowergamma", "uppergamma"):
+            names = ("gamma-parts", "gamma-parts-positive", "lowergamma-zero")
+            found += [fact(name, y=atom.args[0], x=atom.args[1]) for name in names]
+        if atom.op in ("sin", "cos", "tan", "atan"):
+            found += _bounds(PI, 10)
+    if not atom.free and atom.op not in BINDERS and tier < 2:
+        found += _bounds(atom, 40 if tier else 10)
+    if atom.op == "pow" and atom.args[1].op == "num" and tier == 1 and atom.args[1].data.denominator <= 12:
+        found.append(fact("power-of-power", x=atom.args[0], y=atom.args[1], z=atom.args[1].data.denominator))
+    return tuple(found)
+
+
+@lru_cache(maxsize=1 << 10)
+def _bounds(constant: Term, bits: int) -> tuple[Theorem, ...]:
+    """Short rationals on either side of a constant."""
+    ball = enclosure(constant, bits=128).ball
+    if not ball.is_finite() or not 1e-300 < abs(float(ball)) < 1e300 or ball.rel_accuracy_bits() < 60:
+        return ()
+    value = Fraction(float(ball))
+    step = Fraction(2) ** (value.numerator.bit_length() - value.denominator.bit_length() - bits)
+    middle = round(value / step) * step
+    return (enclose((constant > middle - step) & (constant < middle + step), 128),)
+
+
+def about_power(power: Term) -> list[Theorem]:
+    base, exponent = power.args
+    return [at(lemma("power-basic"), x=base, y=exponent)]
+
+
+def comparing_powers(first: Term, second: Term) -> list[Theorem]:
+    """Monotonicity in the base and in the exponent, through the power that mixes the two."""
+    (a, m), (b, n) = first.args, second.args
+    found = []
+    for (x, y), (u, v) in (((a, m), (b, n)), ((b, n), (a, m))):
+        if x is not u:
+            found += [fact("power-increasing", x=x, y=u, z=y), fact("power-increasing", x=u, y=x, z=y)]
+        if y is not v:
+            found.append(at(lemma("exponent-order"), x=u, y=y, z=v))
+        if x is u and y.op != "num" and normal(y - v) is ONE:
+            found.append(fact("power-step", x=x, n=v) if v.integer else fact("power-sum", x=x, y=v, z=1))
+    return found
+
+
+def _inverses(atoms: Sequence[Term]) -> Iterator[Theorem]:
+    exps, logs = ([atom.args[0] for atom in atoms if atom.op == op][:MAX_PAIRED] for op in ("exp", "log"))
+    return (at(lemma("log-against-exp"), x=w, y=u) for w in logs for u in exps)
+
+
+def _steps(atoms: Sequence[Term]) -> Iterator[Theorem]:
+    """The recurrence and the convexity of gamma, where their terms are at hand."""
+    arguments = [atom.args[0] for atom in atoms if atom.op == "gamma"][:MAX_PAIRED]
+    for a, b in combinations(arguments, 2):
+        if normal((a + b) / 2) in arguments:
+            yield fact("gamma-log-convex", x=a, y=b)
+
+
+def _congruences(atoms: Sequence[Term]) -> Iterator[Theorem]:
+    """Equal arguments give equal values."""
+    for first, second in combinations(atoms[: 3 * MAX_PAIRED], 2):
+        if first.op != second.op or first.op in BINDERS or first.op in ("exp", "log", "named"):
+            continue
+        differing = [i for i, (a, b) in enumerate(zip(first.args, second.args, strict=True)) if a is not b]
+        if len(differing) == 1 and (left := first.args[differing[0]]).sort == REAL:
+            right = second.args[differing[0]]
+            if normal(left - right).op != "num":
+                hole = var("#hole", left.kind if right.integer else REAL)
+                arguments = [hole if i == differing[0] else a for i, a in enumerate(first.args)]
+                yield congruence(make(first.op, *arguments), hole, left, right)

@@ -1,0 +1,131 @@
+"""Proves a more general goal, with fresh variables in the place of some terms."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from verifier.kernel.arithmetic import restate
+from verifier.kernel.logic import assume, instantiate, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import fresh
+from verifier.kernel.terms import BINDERS, INTEGER, REAL, Term, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import (
+    at,
+    eq,
+    follows,
+    identity,
+    implies,
+    open_subterms,
+    replace,
+    supposing,
+    variables_of,
+)
+from verifier.tactics.symbolic.facts import MAX_PAIRED, about_power, comparing_powers
+from verifier.tactics.symbolic.scope import Method, Scope
+from verifier.tactics.symbolic.terms import is_explicit, is_whole_power
+
+HIGH_POWER, HIGH_POWER_OF_SUM = 16, 5
+
+
+def generalising(
+    goal: Term,
+    scope: Scope,
+    known: Sequence[Theorem],
+    groups: Sequence[Sequence[Term]],
+    method: Method,
+    kind: str = "",
+) -> Theorem | None:
+    """The goal from `known`, with one variable for each group of terms that share a normal form."""
+    avoid = [goal, *(theorem.conclusion for theorem in known), *scope.formulas]
+    images, values = {}, []
+    for group in groups:
+        name = fresh(var("u", kind or (INTEGER if all(t.integer for t in group) else REAL)), avoid)
+        avoid.append(name)
+        images.update(dict.fromkeys(group, name))
+        values.append((name, group[0]))
+    general = {replace(theorem.conclusion, images): theorem for theorem in known}
+    inner = scope.only(general)
+    theorem = method(replace(goal, images), inner)
+    if theorem is None:
+        return None
+    used = [f for f in general if f in theorem.hypotheses or not theorem.hypotheses.isdisjoint(f.args)]
+    for formula in used:
+        theorem = supposing(formula, theorem)
+    theorem = instantiate(theorem, tuple(values))
+    for formula in reversed(used):
+        theorem = modus_ponens(theorem, general[formula])
+    return theorem if theorem.conclusion is goal else restate(theorem, goal)
+
+
+def _prove(goal: Term, scope: Scope) -> Theorem | None:
+    return scope.prove(goal)
+
+
+def by_hiding_implicit_terms(goal: Term, scope: Scope) -> Theorem | None:
+    """Sums, probabilities, terms of sequences and the like become plain variables."""
+    formulas = scope.bearing_on(goal)
+    groups: dict[Term, list[Term]] = {}
+    for term in open_subterms(goal, *formulas):
+        if term.sort == REAL and (term.op in BINDERS or term.op in ("call", "named")):
+            groups.setdefault(normal(term), []).append(term)
+    hidden = {term: var("u") for group in groups.values() for term in group}
+    if not is_explicit(replace(goal, hidden)):
+        return None
+    known = [assume(formula) for formula in formulas if is_explicit(replace(formula, hidden))]
+    return generalising(goal, scope, known, list(groups.values()), _prove)
+
+
+def by_relaxing_integers(goal: Term, scope: Scope) -> Theorem | None:
+    """Integer variables become real, with their strict bounds tightened first."""
+    formulas = scope.bearing_on(goal)
+    whole = [x for x in variables_of(goal) if x.integer]
+    known = list(map(assume, formulas))
+    for index, formula in enumerate(formulas):
+        if formula.op in ("lt", "gt") and all(side.integer for side in formula.args):
+            low, high = formula.args if formula.op == "lt" else formula.args[::-1]
+            known[index] = follows(normal(low + 1) <= high, known[index])
+    return generalising(goal, scope, known, [[x] for x in whole], _prove, REAL) if whole else None
+
+
+def high_powers(*terms: Term) -> list[Term]:
+    return [
+        t
+        for t in open_subterms(*terms)
+        if is_whole_power(t)
+        and t.free
+        and abs(t.args[1].data) >= (HIGH_POWER_OF_SUM if t.args[0].op in ("add", "sub") else HIGH_POWER)
+    ]
+
+
+def by_hiding_powers(goal: Term, scope: Scope) -> Theorem | None:
+    """High powers become variables that keep only their signs and their order, and are never multiplied out."""
+    formulas = scope.bearing_on(goal)
+    high = high_powers(goal, *formulas)
+    powers = [t for t in open_subterms(goal, *formulas) if is_whole_power(t) and t.args[1].data > 2]
+    powers = list(dict.fromkeys(high + powers))[:MAX_PAIRED]
+    if not high:
+        return None
+    facts = [theorem for power in powers for theorem in (*about_power(power), *_reflection(power))]
+    facts += [theorem for a, b in combinations(powers, 2) for theorem in comparing_powers(a, b)]
+    exponents = {power.args[1] for power in powers}
+    hidden = [
+        t for t in open_subterms(*(f.conclusion for f in facts)) if t.op == "pow" and t.args[1] in exponents
+    ]
+    groups = [[term] for term in hidden if term.free]
+    return generalising(goal, scope, [*map(assume, formulas), *facts], groups, _by_arithmetic)
+
+
+def _reflection(power: Term) -> list[Theorem]:
+    """The sign of a power of a base that may be negative."""
+    base, exponent = power.args[0], int(power.args[1].data)
+    a = var("a")
+    law = (
+        (a**exponent >= 0) & implies(eq(a**exponent, 0), eq(a, 0))
+        if exponent % 2 == 0
+        else implies(a < 0, a**exponent < 0)
+    )
+    return [at(identity(law), a=base)] if 0 < exponent <= 200 else []
+
+
+def _by_arithmetic(goal: Term, scope: Scope) -> Theorem | None:
+    return scope.deduce(goal)

@@ -1,0 +1,152 @@
+"""Consequences of the axioms in the form that the abstraction wants. Each is derived on first use."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+
+from verifier.kernel.arithmetic import arithmetic, patience
+from verifier.kernel.axioms import AXIOMS
+from verifier.kernel.logic import congruence
+from verifier.kernel.terms import ONE, PI, Term
+from verifier.kernel.theorem import Theorem
+from verifier.language import And, Eq, Iff, Implies, Ne, Q, atan, cos, cosh, erf, exp, gamma, log, reals
+from verifier.language import sin, sinh, sqrt, tan, tanh
+from verifier.tactics.steps import at, fact
+
+x, y, z = reals("x y z")
+Derivation = tuple[Term, list[Theorem]]
+
+
+def _ordered_alike(a: Term, b: Term | int, c: Term, d: Term | int | Fraction) -> Term:
+    return Iff(a < b, c < d) & Iff(a > b, c > d)
+
+
+def _through(name: str, point: int) -> list[Theorem]:
+    """A monotone function's values on either side of a point."""
+    return [fact(name, y=point), fact(name, x=point, y=x)]
+
+
+def _by_exp() -> list[Theorem]:
+    product = [fact("exp-sum", y=-x), fact("exp-zero"), fact("exp-positive"), fact("exp-increasing", y=-x)]
+    return [fact("sinh-by-exp"), fact("cosh-by-exp"), fact("exp-increasing", x=-x, y=x), *product]
+
+
+def _q_by_erf(u: Term) -> list[Theorem]:
+    return [fact("q-by-erfc", x=u), fact("erfc-complement", x=u / sqrt(2))]
+
+
+_DERIVATIONS: dict[str, Callable[[], Derivation]] = {
+    "exp-basic": lambda: (
+        And(exp(x) > 0, Implies(Ne(x, 0), exp(x) > 1 + x), _ordered_alike(x, 0, exp(x), 1)),
+        [fact("exp-positive"), fact("exp-tangent"), fact("exp-zero"), *_through("exp-increasing", 0)],
+    ),
+    "exp-reciprocal-tangent": lambda: (
+        Implies(Ne(x, 0), exp(x) * (1 - x) < 1),
+        [fact("exp-tangent", x=-x), fact("exp-sum", y=-x), fact("exp-zero"), fact("exp-positive")],
+    ),
+    "exp-below-chord": lambda: (
+        Implies(Ne(x, y), exp(x) > exp(y) * (1 + x - y)),
+        [fact("exp-tangent", x=x - y), fact("exp-sum", x=x - y), fact("exp-positive", x=y)],
+    ),
+    "log-basic": lambda: (
+        Implies(x > 0, Implies(Ne(x, 1), log(x) < x - 1) & _ordered_alike(x, 1, log(x), 0)),
+        [fact("log-tangent"), fact("log-one"), *_through("log-increasing", 1)],
+    ),
+    "log-reciprocal-tangent": lambda: (
+        Implies((x > 0) & Ne(x, 1), x * log(x) > x - 1),
+        [fact("log-tangent", x=1 / x), fact("log-quotient", x=1, y=x), fact("log-one")],
+    ),
+    "log-below-tangent": lambda: (
+        Implies((x > 0) & (y > 0) & Ne(x, y), y * (log(x) - log(y)) < x - y),
+        [fact("log-tangent", x=x / y), fact("log-quotient")],
+    ),
+    "log-against-exp": lambda: (
+        Implies(x > 0, _ordered_alike(log(x), y, x, exp(y))),
+        [fact("exp-log"), fact("exp-increasing", x=log(x)), fact("exp-increasing", x=y, y=log(x))],
+    ),
+    "sin-basic": lambda: (
+        And(
+            -1 <= sin(x),
+            sin(x) <= 1,
+            Implies(Eq(x, 0), Eq(sin(x), 0)),
+            Implies((0 < x) & (x < PI), sin(x) > 0),
+            Implies((-PI < x) & (x < 0), sin(x) < 0),
+        ),
+        [fact(name) for name in ("pythagoras", "sin-positive", "sin-odd", "sin-zero", "pi-bounds")]
+        + [fact("sin-positive", x=-x), *_through("sin-increasing", 0)],
+    ),
+    "cos-basic": lambda: (
+        And(
+            -1 <= cos(x),
+            cos(x) <= 1,
+            Implies((-PI / 2 < x) & (x < PI / 2), cos(x) > 0),
+            Implies((0 <= x) & (x <= PI), _ordered_alike(x, PI / 2, -cos(x), 0)),
+            Implies((0 <= x) & (x <= PI), Iff(x > 0, cos(x) < 1)),
+        ),
+        [fact(name) for name in ("pythagoras", "cos-positive", "cos-half-pi", "cos-zero", "pi-bounds")]
+        + [fact("cos-decreasing", x=a, y=b) for a, b in ((x, PI / 2), (PI / 2, x), (0, x))],
+    ),
+    "tan-product": lambda: (Implies(Ne(cos(x), 0), Eq(tan(x) * cos(x), sin(x))), [fact("tan-quotient")]),
+    "atan-basic": lambda: (
+        And(-PI / 2 < atan(x), atan(x) < PI / 2, _ordered_alike(x, 0, atan(x), 0)),
+        [fact("atan-range"), fact("atan-zero"), *_through("atan-increasing", 0)],
+    ),
+    "sinh-basic": lambda: (_ordered_alike(x, 0, sinh(x), 0), _by_exp()),
+    "cosh-basic": lambda: (And(cosh(x) >= 1, Iff(Ne(x, 0), cosh(x) > 1), cosh(x) > abs(sinh(x))), _by_exp()),
+    "hyperbolic": lambda: (Eq(cosh(x) ** 2, 1 + sinh(x) ** 2), _by_exp()),
+    "tanh-basic": lambda: (
+        And(-1 < tanh(x), tanh(x) < 1, _ordered_alike(x, 0, tanh(x), 0)),
+        [fact("tanh-quotient"), lemma("sinh-basic"), lemma("cosh-basic")],
+    ),
+    "erf-basic": lambda: (
+        And(-1 < erf(x), erf(x) < 1, _ordered_alike(x, 0, erf(x), 0)),
+        [fact("erf-range"), fact("erf-zero"), *_through("erf-increasing", 0)],
+    ),
+    "q-basic": lambda: (
+        And(0 < Q(x), Q(x) < 1, _ordered_alike(-x, 0, Q(x), Fraction(1, 2))),
+        [*_q_by_erf(x), at(lemma("erf-basic"), x=x / sqrt(2))],
+    ),
+    "q-decreasing": lambda: (
+        Iff(x < y, Q(x) > Q(y)),
+        [*_q_by_erf(x), *_q_by_erf(y), fact("erf-increasing", x=x / sqrt(2), y=y / sqrt(2))],
+    ),
+    "gamma-basic": lambda: (
+        Implies(x > 0, gamma(x) > 0) & Implies(x >= 2, gamma(x) >= 1),
+        [fact("gamma-positive"), fact("gamma-one"), fact("gamma-step", x=1), fact("gamma-increasing", y=2)],
+    ),
+    "power-basic": lambda: (
+        And(
+            Implies(x > 0, x**y > 0),
+            Implies((x >= 0) & (y > 0), _ordered_alike(x, 0, x**y, 0) & _ordered_alike(x, 1, x**y, 1)),
+            Implies((x > 0) & (y < 0), _ordered_alike(-x, -1, x**y, 1)),
+            Implies(x > 1, _ordered_alike(y, 1, x**y, x) & _ordered_alike(y, 0, x**y, 1)),
+            Implies((0 < x) & (x < 1), _ordered_alike(-y, -1, x**y, x) & _ordered_alike(-y, 0, x**y, 1)),
+        ),
+        [fact(name) for name in ("power-positive", "power-of-zero", "power-of-one")]
+        + [fact("power-increasing", x=a, y=b, z=y) for a, b in ((x, 0), (0, x), (x, 1), (1, x))]
+        + [at(lemma("exponent-order"), z=k) for k in (0, 1)],
+    ),
+    "exponent-order": lambda: (
+        And(
+            Implies(x > 1, _ordered_alike(y, z, x**y, x**z)),
+            Implies((0 < x) & (x < 1), _ordered_alike(z, y, x**y, x**z)),
+            Implies(Eq(x, 1), Eq(x**y, 1) & Eq(x**z, 1)),
+        ),
+        [
+            fact(name, y=a, z=b)
+            for name in ("exponent-increasing", "exponent-decreasing")
+            for a, b in ((y, z), (z, y))
+        ]
+        + [theorem for u in (y, z) for theorem in (fact("power-of-one", y=u), congruence(x**u, x, x, ONE))],
+    ),
+}
+
+
+@cache
+def lemma(name: str) -> Theorem:
+    """An axiom, or a consequence of some, in the variables x, y and z."""
+    if name in AXIOMS:
+        return fact(name)
+    statement, premises = _DERIVATIONS[name]()
+    with patience(30):
+        return arithmetic(statement, tuple(premises), "real")

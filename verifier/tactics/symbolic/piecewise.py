@@ -1,0 +1,66 @@
+"""Splits abs, min, max and conditional terms into their branches."""
+
+from verifier.kernel.logic import assume
+from verifier.kernel.terms import Term, make
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, supposing
+from verifier.tactics.symbolic.connectives import negated
+from verifier.tactics.symbolic.scope import Scope
+
+PIECEWISE = ("abs", "min", "max", "ite")
+
+
+def _branches(term: Term) -> list[tuple[Term, Term]]:
+    """Conditions that cover every case, each with the term's value there."""
+    match term.op, term.args:
+        case "abs", (a,):
+            return [(a >= 0, a), (a <= 0, -a)]
+        case "min", (a, b):
+            return [(a <= b, a), (b <= a, b)]
+        case "max", (a, b):
+            return [(a >= b, a), (b >= a, b)]
+    condition, yes, no = term.args
+    return [(condition, yes), (negated(condition), no)]
+
+
+def by_branches(goal: Term, scope: Scope) -> Theorem | None:
+    term = next((part for part in reversed(open_subterms(goal)) if part.op in PIECEWISE), None)
+    if term is None:
+        return None
+    options = [(condition, value, replace(goal, {term: value})) for condition, value in _branches(term)]
+    for condition, value, branch in options:
+        if not scope.refutes(condition) and (always := scope.prove(condition)):
+            theorem = scope.prove(branch)
+            return theorem and follows(goal, theorem, always, _taken(goal, term, condition, value))
+    cases = []
+    for condition, value, branch in options:
+        # A branch that holds everywhere is easier without the condition, which would bend its region.
+        theorem = None if scope.refutes(branch) else scope.prove(branch)
+        theorem = theorem or scope.given(condition).prove(branch)
+        if theorem is None:
+            return None
+        needed = condition not in scope.formulas
+        cases += [supposing(condition, theorem) if needed else theorem, _taken(goal, term, condition, value)]
+    return follows(goal, *cases)
+
+
+def _taken(goal: Term, term: Term, condition: Term, value: Term) -> Theorem:
+    """Under the condition, the goal is its branch."""
+    return supposing(condition, rewritten(goal, follows(eq(term, value), assume(condition))))
+
+
+def by_opening_bounds(goal: Term, scope: Scope) -> Theorem | None:
+    """Replaces a hypothesis such as abs(x) < 1 by the plain ones that it amounts to."""
+    for formula in scope.bearing_on(goal):
+        if formula.op not in ("lt", "le", "gt", "ge"):
+            continue
+        low, high = formula.args if formula.op in ("lt", "le") else formula.args[::-1]
+        term = low if low.op in ("abs", "max") else high if high.op == "min" else None
+        if term is not None:
+            parts = [
+                make(formula.op, *(value if a is term else a for a in formula.args))
+                for _, value in _branches(term)
+            ]
+            lemmas = [follows(part, assume(formula)) for part in parts]
+            return scope.prove_from(lemmas, goal, (f for f in scope.formulas if f is not formula))
+    return None

@@ -1,0 +1,164 @@
+"""Terms as rational functions of their atoms: factors, coefficients and roots. The kernel checks the results."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache, reduce
+from typing import Any, NamedTuple
+
+from flint import fmpq_mpoly_ctx
+
+from verifier.kernel.arithmetic import compute, field
+from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial, rank
+from verifier.kernel.terms import ONE, Term, make, num
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import eq
+from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import is_whole_power
+
+MAX_TERMS, MAX_EXPONENT = 1500, 60
+Powers = tuple[tuple[Term, int], ...]
+
+
+class Factored(NamedTuple):
+    """A constant times powers, perhaps negative, of irreducible polynomials in atoms."""
+
+    constant: Fraction
+    powers: Powers
+
+    @property
+    def term(self) -> Term:
+        return product_of([*([(num(self.constant), 1)] if self.constant != 1 else []), *self.powers])
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def product_of(powers: Iterable[tuple[Term, int]]) -> Term:
+    factors = [base if power == 1 else base**power for base, power in powers]
+    return reduce(Term.__mul__, factors) if factors else ONE
+
+
+def fraction_of(number: Any) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+def _is_rational(term: Term) -> bool:
+    small = is_whole_power(term) and abs(term.args[1].data) <= MAX_EXPONENT
+    return small or term.op in ("num", "add", "sub", "neg", "mul", "div")
+
+
+def _collect_atoms(term: Term, atoms: dict[Term, None], seen: set[Term]) -> None:
+    if term not in seen:
+        seen.add(term)
+        if _is_rational(term):
+            for argument in term.args:
+                _collect_atoms(argument, atoms, seen)
+        elif normal(term) is term:
+            atoms[term] = None
+        else:
+            _collect_atoms(normal(term), atoms, seen)
+
+
+@lru_cache(maxsize=1 << 12)
+def factorise(term: Term) -> Factored | None:
+    """None if the term is too large, or divides by something that is always 0."""
+    found: dict[Term, None] = {}
+    _collect_atoms(term, found, set())
+    atoms = sorted(found, key=rank)
+    if any(is_whole_power(atom) for atom in atoms):
+        return None
+    ring = fmpq_mpoly_ctx.get(("x", len(atoms) or 1), "lex")
+    known = {atom: (generator, ring.constant(1)) for atom, generator in zip(atoms, ring.gens(), strict=False)}
+    try:
+        top, bottom = _quotient(term, known, ring)
+    except (_TooLarge, ZeroDivisionError):
+        return None
+    (above, upper), (below, lower) = top.factor(), bottom.factor()
+    factors = [*upper, *((factor, -power) for factor, power in lower)]
+    powers = tuple((_as_term(factor, atoms), int(power)) for factor, power in factors)
+    return Factored(fraction_of(above / below), powers if above != 0 else ())
+
+
+def _quotient(term: Term, known: dict[Term, tuple[Any, Any]], ring: Any) -> tuple[Any, Any]:
+    if term in known:
+        return known[term]
+    if term.op == "num":
+        return ring.constant(term.data.numerator), ring.constant(term.data.denominator)
+    if not _is_rational(term):
+        return _quotient(normal(term), known, ring)
+    a, b = _quotient(term.args[0], known, ring)
+    if term.op == "pow":
+        power = int(term.args[1].data)
+        if max(len(a), len(b)) ** min(abs(power), 4) > 40 * MAX_TERMS:
+            raise _TooLarge
+        top, bottom = (a**power, b**power) if power >= 0 else (b**-power, a**-power)
+    elif term.op == "neg":
+        top, bottom = -a, b
+    else:
+        c, d = _quotient(term.args[1], known, ring)
+        if term.op in ("add", "sub"):
+            top, bottom = a * d + (c * b if term.op == "add" else -c * b), b * d
+        else:
+            top, bottom = (a * c, b * d) if term.op == "mul" else (a * d, b * c)
+    if bottom.is_zero():
+        raise ZeroDivisionError
+    shared = top.gcd(bottom)
+    known[term] = top / shared, bottom / shared
+    if max(map(len, known[term])) > MAX_TERMS:
+        raise _TooLarge
+    return known[term]
+
+
+def _as_term(factor: Any, atoms: list[Term]) -> Term:
+    return from_polynomial(
+        {
+            tuple((atom, int(power)) for atom, power in zip(atoms, powers, strict=True) if power): coefficient
+            for powers, coefficient in factor.terms()
+        }
+    )
+
+
+def atoms_in(term: Term) -> list[Term]:
+    """The atoms of a term as a polynomial."""
+    return sorted({atom for monomial in polynomial(term) for atom, _ in monomial}, key=rank)
+
+
+def coefficients(term: Term, atom: Term) -> dict[int, Term]:
+    """A term as a polynomial in one of its atoms: the coefficient of each power."""
+    grouped: dict[int, Polynomial] = {}
+    for monomial, coefficient in polynomial(term).items():
+        rest = tuple(factor for factor in monomial if factor[0] is not atom)
+        grouped.setdefault(dict(monomial).get(atom, 0), {})[rest] = coefficient
+    return {power: from_polynomial(part) for power, part in sorted(grouped.items())}
+
+
+def tidy(term: Term) -> Term:
+    """An equal term in factors, where it has them."""
+    factored = factorise(term)
+    return term if factored is None else factored.term
+
+
+def root_in(term: Term, x: Term) -> Term | None:
+    """A guess at a value of x that makes the term 0, found by undoing one operation after another."""
+    atoms = [atom for atom in atoms_in(term) if x in atom.free]
+    parts = coefficients(term, atoms[0]) if len(atoms) == 1 else {}
+    if len(parts.keys() - {0}) != 1:
+        return None
+    atom, power = atoms[0], max(parts)
+    value = tidy(-parts.get(0, num(0)) / parts[power])
+    if power > 1 and value.op != "num" or power > 1 and abs(value.data) not in (0, 1):
+        value = make("sqrt", value) if power == 2 else value ** Fraction(1, power)
+    if atom is x:
+        return value
+    if atom.op == "pow" and x not in atom.args[1].free:
+        return root_in(atom.args[0] - value ** (1 / atom.args[1]), x)
+    inverse = {"exp": make("log", value), "log": make("exp", value), "sqrt": value**2}.get(atom.op)
+    return None if inverse is None else root_in(atom.args[0] - inverse, x)
+
+
+def equate(left: Term, right: Term, scope: Scope) -> Theorem | None:
+    """left = right, for two forms of one rational function."""
+    if normal(left) is normal(right):
+        return compute(eq(left, right))
+    return scope.use(field(left, right))

@@ -1,0 +1,178 @@
+"""Points that meet some hypotheses. They steer the search away from false subgoals, and prove nothing.
+
+Values are Arb balls, so a sign that is reported is right even next to a point of contact.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from random import Random
+from typing import NamedTuple
+
+from flint import arb, fmpq
+
+from verifier.kernel.enclosure import precision
+from verifier.kernel.normal import Polynomial, from_polynomial, polynomial
+from verifier.kernel.terms import REAL, RELATIONS, Term, num
+from verifier.tactics.steps import variables_of
+
+BITS, WANTED, ROUNDS = 160, 32, (40, 120, 400)
+Truth = bool | None
+_NAN, _ZERO = arb.nan(), arb(0)
+
+
+def _power(base: arb, exponent: arb) -> arb:
+    return _ZERO if base.is_zero() and exponent > 0 else base**exponent
+
+
+_OPERATIONS: dict[str, Callable[..., arb]] = {
+    **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs")},
+    **{op: getattr(arb, op) for op in "exp log sqrt sin cos tan atan sinh cosh tanh".split()},
+    **{op: getattr(arb, op) for op in "floor erf erfc gamma min max".split()},
+    "div": operator.truediv,
+    "pow": _power,
+    "Q": lambda x: (x / arb(2).sqrt()).erfc() / 2,
+    "lowergamma": lambda shape, x: x.gamma_lower(shape),
+    "uppergamma": lambda shape, x: x.gamma_upper(shape),
+}
+_OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
+
+
+class Limit(NamedTuple):
+    """A hypothesis read as `slope * x + rest >= 0`."""
+
+    slope: Term
+    rest: Term
+
+
+@lru_cache(maxsize=1 << 12)
+def limit_on(x: Term, formula: Term) -> Limit | None:
+    if formula.op not in ("lt", "le", "gt", "ge") or x not in formula.free:
+        return None
+    low, high = formula.args if formula.op in ("lt", "le") else formula.args[::-1]
+    slope: Polynomial = {}
+    rest: Polynomial = {}
+    for monomial, coefficient in polynomial(high - low).items():
+        others = tuple(factor for factor in monomial if factor != (x, 1))
+        if any(x in atom.free for atom, _ in others):
+            return None
+        (rest if others == monomial else slope)[others] = coefficient
+    return Limit(from_polynomial(slope), from_polynomial(rest)) if slope else None
+
+
+class Samples:
+    """A column of values for each variable, and for each term that has been asked about."""
+
+    def __init__(self, columns: dict[Term, list[arb]], size: int) -> None:
+        self.variables, self.size = dict(columns), size
+        self._columns = dict(columns)
+
+    def values(self, term: Term) -> list[arb]:
+        with precision(BITS):
+            return self._column(term)
+
+    def signs(self, term: Term) -> set[int]:
+        """The signs that the term certainly takes. A value too near 0 to tell adds none."""
+        return {1 if v > 0 else -1 for v in self.values(term) if v > 0 or v < 0}
+
+    def finite(self, term: Term) -> bool:
+        """The term has a value at most points; the rest may be overflow."""
+        return 2 * sum(v.is_finite() for v in self.values(term)) > self.size
+
+    def truths(self, formula: Term) -> list[Truth]:
+        with precision(BITS):
+            return self._truths(formula)
+
+    def refute(self, formula: Term) -> bool:
+        return False in self.truths(formula)
+
+    def point(self, index: int) -> dict[Term, Term]:
+        values = {x: column[index].mid().fmpq() for x, column in self.variables.items()}
+        return {x: num(Fraction(int(value.p), int(value.q))) for x, value in values.items()}
+
+    def _column(self, term: Term) -> list[arb]:
+        column = self._columns.get(term)
+        if column is None:
+            column = self._columns[term] = self._evaluate(term)
+        return column
+
+    def _evaluate(self, term: Term) -> list[arb]:
+        op, args = term.op, term.args
+        if op in ("num", "pi"):
+            return [arb.pi() if op == "pi" else arb(fmpq(*term.data.as_integer_ratio()))] * self.size
+        if op == "ite":
+            branches = zip(self._truths(args[0]), *map(self._column, args[1:]), strict=True)
+            return [_NAN if taken is None else yes if taken else no for taken, yes, no in branches]
+        if op not in _OPERATIONS:
+            return [_NAN] * self.size
+        if not term.free and self.size:
+            return [_OPERATIONS[op](*(self._column(a)[0] for a in args))] * self.size
+        return list(map(_OPERATIONS[op], *map(self._column, args)))
+
+    def _truths(self, formula: Term) -> list[Truth]:
+        op, args = formula.op, formula.args
+        if op in RELATIONS:
+            holds, fails = getattr(operator, op), getattr(operator, _OPPOSITE[op])
+            sides = zip(*map(self._column, args), strict=True)
+            return [
+                None if a.is_nan() or b.is_nan() else True if holds(a, b) else False if fails(a, b) else None
+                for a, b in sides
+            ]
+        if op == "not":
+            return [None if truth is None else not truth for truth in self._truths(args[0])]
+        if op == "implies":
+            return self._truths(~args[0] | args[1])
+        if op in ("and", "or"):
+            decisive = op == "or"
+            rows = zip(*map(self._truths, args), strict=True)
+            return [decisive if decisive in row else None if None in row else not decisive for row in rows]
+        return [{"true": True, "false": False}.get(op)] * self.size
+
+
+def draw(formulas: Sequence[Term], variables: Sequence[Term], seed: int) -> Samples:
+    """Up to WANTED points at which every formula is certainly true."""
+    random = Random(seed)
+    order = [x for x in variables if x.sort == REAL]
+    # Variables with bounds of their own go first, so that the others can be drawn between them.
+    order.sort(key=lambda x: -sum(f.free == {x} for f in formulas))
+    kept: dict[Term, list[arb]] = {x: [] for x in order}
+    count = 0
+    with precision(BITS):
+        for size in ROUNDS:
+            trial = Samples({}, size)
+            for x in order:
+                trial.variables[x] = trial._columns[x] = _draw_column(x, formulas, trial, random)
+            truths = [trial._truths(formula) for formula in formulas]
+            good = [i for i in range(size) if all(column[i] for column in truths)][: WANTED - count]
+            for x in order:
+                kept[x] += [trial.variables[x][i] for i in good]
+            count += len(good)
+            if 2 * count >= WANTED or not order:
+                break
+    return Samples(kept, count)
+
+
+def _draw_column(x: Term, formulas: Sequence[Term], trial: Samples, random: Random) -> list[arb]:
+    known = [f for f in formulas if all(v is x or v in trial.variables for v in variables_of(f))]
+    limits = [list(map(trial._column, limit)) for f in known if (limit := limit_on(x, f))]
+    column = []
+    for i in range(trial.size):
+        ends = [(slope[i] > 0, -rest[i] / slope[i]) for slope, rest in limits]
+        low = max((end.mid() for lower, end in ends if lower and end.is_finite()), default=None)
+        high = min((end.mid() for lower, end in ends if not lower and end.is_finite()), default=None)
+        value = _between(low, high, random)
+        column.append((value + 0.5).mid().floor() if x.integer else value.mid())
+    return column
+
+
+def _between(low: arb | None, high: arb | None, random: Random) -> arb:
+    """Mostly of ordinary size, sometimes close to an end or far from it."""
+    if low is not None and high is not None:
+        share = random.random() if random.random() < 0.6 else 10 ** random.uniform(-4, 0)
+        return low + (high - low) * (share if random.random() < 0.5 else 1 - share)
+    size = 10 ** (random.uniform(-1, 1) if random.random() < 0.6 else random.uniform(-4, 4))
+    if low is None and high is None:
+        return arb(random.choice((-size, size)))
+    end, away = (low, 1) if high is None else (high, -1)
+    return end + away * size

@@ -1,0 +1,142 @@
+"""What is known at one place in a proof, and the state that one search shares between its subgoals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from verifier.budget import Budget
+from verifier.kernel.certificate import Point
+from verifier.kernel.errors import RuleError
+from verifier.kernel.logic import assume, modus_ponens
+from verifier.kernel.terms import Term
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import conjuncts, cut, variables_of
+from verifier.tactics.symbolic.samples import Samples, draw
+
+MAX_NESTING = 36
+
+
+class Effort(NamedTuple):
+    """How hard one pass tries."""
+
+    level: int
+    solver_seconds: float  # for one nonlinear call
+    boxes_seconds: float
+    derivatives: int  # in a row
+    choices: int  # alternatives that a method follows up
+
+
+Method = Callable[[Term, "Scope"], Theorem | None]
+
+
+@dataclass
+class Search:
+    """`strategy` proves a subgoal by any method, `arithmetic` without subgoals, and `glance` by the cheapest."""
+
+    strategy: Method
+    arithmetic: Method
+    glance: Method
+    seed: int
+    budget: Budget
+    effort: Effort
+    nesting: int = 0
+    limited: bool = False  # something stopped for want of effort, so a harder pass might get further
+    inhabited: bool = False  # a point was seen to meet the hypotheses from which `false` was wanted
+    tried: dict[str, None] = field(default_factory=dict)
+    leads: list[Point] = field(default_factory=list)
+    proved: dict[Term, list[Theorem]] = field(default_factory=dict)
+    failed: set[object] = field(default_factory=set)  # in this pass
+    hopeless: set[object] = field(default_factory=set)  # in any pass
+    drawn: dict[tuple[Term, ...], Samples] = field(default_factory=dict)
+
+
+class Scope:
+    """Formulas that may be assumed. A theorem proved in a scope has its hypotheses among them."""
+
+    def __init__(self, search: Search, formulas: Iterable[Term], derivatives: int = 0) -> None:
+        self.search, self.derivatives = search, derivatives
+        self.formulas = tuple(dict.fromkeys(part for formula in formulas for part in conjuncts(formula)))
+        self._set = frozenset(self.formulas)
+
+    def given(self, *formulas: Term) -> Scope:
+        return self.only((*self.formulas, *formulas))
+
+    def only(self, formulas: Iterable[Term]) -> Scope:
+        return Scope(self.search, formulas, self.derivatives)
+
+    def bearing_on(self, *terms: Term) -> list[Term]:
+        """The formulas that are linked to the terms through shared variables; all of them, for no variable."""
+        linked = set(variables_of(*terms))
+        while more := {v for f in self.formulas if not linked.isdisjoint(f.free) for v in f.free} - linked:
+            linked |= more
+        return [f for f in self.formulas if not linked or not f.free or not linked.isdisjoint(f.free)]
+
+    def samples(self, *terms: Term) -> Samples:
+        """Points of the scope, with values for the variables of `terms` too."""
+        variables = variables_of(*self.formulas, *terms)
+        key = (*self.formulas, *variables)
+        if key not in self.search.drawn:
+            self.search.drawn[key] = draw(self.formulas, variables, self.search.seed)
+        return self.search.drawn[key]
+
+    def sign(self, term: Term) -> int:
+        """The sign that the term seems to keep, or 0."""
+        samples = self.samples(term)
+        if samples.size:
+            return sum(samples.signs(term))
+        return 1 if self.see(term >= 0) else -1 if self.see(term <= 0) else 0
+
+    def vanishes(self, term: Term) -> bool:
+        """The term seems to be 0 throughout."""
+        samples = self.samples(term)
+        return samples.finite(term) and not samples.signs(term)
+
+    def refutes(self, formula: Term) -> bool:
+        return self.samples(formula).refute(formula)
+
+    def prove(self, goal: Term) -> Theorem | None:
+        return self._attempt(self.search.strategy, goal)
+
+    def deduce(self, goal: Term) -> Theorem | None:
+        """The goal if it follows by a little arithmetic."""
+        return self._attempt(self.search.arithmetic, goal)
+
+    def see(self, goal: Term) -> Theorem | None:
+        """The goal if it is plain. For guesses, which are not worth a search."""
+        return self._attempt(self.search.glance, goal)
+
+    def use(self, implication: Theorem) -> Theorem | None:
+        """The conclusion of an implication whose premise can be proved here."""
+        premise = self.prove(implication.conclusion.args[0])
+        return None if premise is None else modus_ponens(implication, premise)
+
+    def prove_from(self, lemmas: Iterable[Theorem], goal: Term, keep: Iterable[Term]) -> Theorem | None:
+        """The goal, from the lemmas and the formulas `keep` alone."""
+        lemmas = list(lemmas)
+        theorem = self.only([*keep, *(lemma.conclusion for lemma in lemmas)]).prove(goal)
+        return theorem and cut(theorem, [lemma for lemma in lemmas if lemma.conclusion not in self._set])
+
+    def _attempt(self, method: Method, goal: Term) -> Theorem | None:
+        search = self.search
+        if goal in self._set:
+            return assume(goal)
+        for known in search.proved.get(goal, ()):
+            if known.hypotheses <= self._set:
+                return known
+        key = (method, goal, self._set)
+        if key in search.failed or search.nesting >= MAX_NESTING or search.budget.spent:
+            return None
+        search.failed.add(key)  # also stops a search that comes back to this goal
+        search.nesting += 1
+        try:
+            theorem = method(goal, self)
+        finally:
+            search.nesting -= 1
+        if theorem is None:
+            return None
+        if theorem.conclusion is not goal or not theorem.hypotheses <= self._set:
+            raise RuleError(f"a method answered {goal!r} with {theorem!r}")
+        search.proved.setdefault(goal, []).append(theorem)
+        return theorem
