@@ -5,6 +5,8 @@ An atom is a term, such as pi, log(2) or another variable. Where an identity is 
 small number of unknown sign, which can cost a proof but no more.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
@@ -24,12 +26,49 @@ _SQUARED_SINES = {0: fmpq(0), 2: fmpq(1, 4), 3: fmpq(1, 2), 4: fmpq(3, 4), 6: fm
 MAX_EXPONENT = 1000
 
 
+class NoExpansion(ArithmeticError):
+    """The term has none of the form sought, or not so far from the centre."""
+
+
 def rational(value: Exponent) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
 def fraction(value: fmpq) -> Exponent:
     return int(value.p) if value.q == 1 else Fraction(int(value.p), int(value.q))
+
+
+def coefficient_of(rate: Exponent | Rate) -> Coefficient:
+    return rate.value if isinstance(rate, Rate) else rational(rate)
+
+
+class Rate:
+    """An exponent that is not rational, as in 2**x. It refuses a comparison that balls do not decide."""
+
+    def __init__(self, value: Coefficient, numbers: Coefficients) -> None:
+        self.value, self.numbers = value, numbers
+
+    def __add__(self, other: Exponent | Rate) -> Exponent | Rate:
+        return self.numbers.rate(self.numbers.plus(self.value, coefficient_of(other)))
+
+    def __mul__(self, other: Exponent) -> Exponent | Rate:
+        return self.numbers.rate(self.numbers.times(self.value, rational(other)))
+
+    def __lt__(self, other: Exponent | Rate) -> bool:
+        if not (gap := self.numbers.ball(coefficient_of(self + other * -1))) != 0:
+            raise NoExpansion
+        return bool(gap < 0)
+
+    def __gt__(self, other: Exponent | Rate) -> bool:
+        return not self < other
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Rate) and self.value == other.value
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.value))
+
+    __radd__ = __add__
 
 
 def _parts(c: Coefficient) -> dict[Powers, fmpq]:
@@ -43,6 +82,11 @@ class Coefficients:
         self.enclose = enclose
         self._sums: dict[Term, Coefficient] = {}  # the atoms that stand for a whole coefficient
         self._arguments: dict[Term, Coefficient] = {}  # those of the atoms f(argument)
+
+    def rate(self, c: Coefficient) -> Exponent | Rate:
+        if type(c) is arb:
+            raise NoExpansion
+        return Rate(c, self) if type(c) is dict else fraction(c)
 
     def atom(self, term: Term) -> Coefficient:
         return {((term, 1),): fmpq(1)}

@@ -12,13 +12,23 @@ whole is that of the coefficient which is left once all the others have been fol
 from collections.abc import Callable
 from fractions import Fraction
 from math import factorial, prod
+from typing import Any
 
 from flint import arb, fmpq
 
-from verifier.kernel.coefficients import MAX_EXPONENT, Coefficient, Coefficients, Exponent, fraction, rational
+from verifier.kernel.coefficients import (
+    MAX_EXPONENT,
+    Coefficient,
+    Coefficients,
+    Exponent,
+    NoExpansion,
+    coefficient_of,
+    fraction,
+    rational,
+)
 from verifier.kernel.terms import PI, Term, make
 
-Scale = tuple[Exponent, ...]
+Scale = tuple[Any, ...]  # each an Exponent or a Rate
 Expansion = dict[Scale, Coefficient]
 
 UNIT, S, SQUARE, LOG = (0, 0, 0, 0), (0, 0, 1, 0), (0, 0, 2, 0), (0, 0, 0, 1)
@@ -33,10 +43,6 @@ _SPELT_OUT: dict[str, Callable[[Term], Term]] = {
     "neg": lambda u: -1 * u,
     "named": lambda u: u,
 }
-
-
-class NoExpansion(ArithmeticError):
-    """The term has none of this form, or not so far from the centre."""
 
 
 class Expansions:
@@ -87,21 +93,25 @@ class Expansions:
         return {"exp": self._exp, "log": self._log, "atan": self._atan, "erfc": self._erfc}[op](u)
 
     def _ratio(self, scale: Scale) -> arb:
-        """The range of a scale below UNIT: from 0 to its value at the start, if it falls all the way."""
+        """The range of a scale below UNIT: from 0 to its value where it starts to fall for good."""
         if scale not in self._ratios:
-            (p, q, a, b), s = map(rational, scale), self.start
-            # Horner's form of d log(scale) / d log(s). If no stage is positive, none rises with s.
-            stages = [q + 2 * p * s, a + (q + 2 * p * s) * s]
-            if not all(stage <= 0 for stage in stages) or (b > 0 and not stages[1] + b / s.log() <= 0):
-                raise NoExpansion
-            self._ratios[scale] = (((p * s + q) * s).exp() * s**a * (s.log() ** b if b else 1)).union(0)
+            (p, q, a, b), s = (self.numbers.ball(coefficient_of(rate)) for rate in scale), self.start
+            if p == 0 and q < 0 < a and b == 0:
+                s = s.max(-a / q)
+            elif p == q == 0 and a < 0 < b:
+                s = s.max(arb(-b / a).exp())
+            elif not ((rate := q + 2 * p * s) <= 0 and a + rate * s + (0 if b <= 0 else b / s.log()) <= 0):
+                raise NoExpansion  # that is d log(scale) / d log(s), and no part of it rises with s
+            self._ratios[scale] = (((p * s + q) * s).exp() * s**a * (1 if b == 0 else s.log() ** b)).union(0)
         return self._ratios[scale]
 
     def _folded(self, u: Expansion, top: Scale) -> arb:
         """A ball that holds u divided by a scale that none of its own exceeds."""
         total = arb(0)
         for scale, c in u.items():
-            ratio = 1 if scale == top else self._ratio(tuple(i - j for i, j in zip(scale, top, strict=True)))
+            ratio = (
+                1 if scale == top else self._ratio(tuple(i + j * -1 for i, j in zip(scale, top, strict=True)))
+            )
             total += self.numbers.ball(c) * ratio
         return total
 
@@ -156,7 +166,7 @@ class Expansions:
         if not (first > 0 or (first < 0 and not positive)):
             raise NoExpansion
         others = {scale: c for scale, c in u.items() if scale != top}
-        return top, u[top], self._scaled(others, self.numbers.power(u[top], -1), tuple(-i for i in top))
+        return top, u[top], self._scaled(others, self.numbers.power(u[top], -1), tuple(i * -1 for i in top))
 
     def _split(self, u: Expansion) -> tuple[Expansion, Coefficient, Expansion]:
         """The growing part, the constant and the vanishing part."""
@@ -179,27 +189,26 @@ class Expansions:
         return self._scaled(series, self.numbers.power(c, n), tuple(i * n for i in top))
 
     def _log(self, u: Expansion) -> Expansion:
-        (p, q, a, b), c, w = self._factored(u, positive=True)
-        if b or (a and not self.start > 1):  # log(s) is a scale only where it is positive
+        top, c, w = self._factored(u, positive=True)
+        p, q, a, b = map(coefficient_of, top)
+        if (a and not self.start > 1) or (b and not self.start > 3):  # log(s) is a scale only where positive
             raise NoExpansion
-        series = self._series(
-            w, lambda k: fmpq(-((-1) ** k), k) if k else fmpq(0), self._lagrange(w, -self.length)
-        )
-        return self._plus(
-            series, {SQUARE: rational(p), S: rational(q), LOG: rational(a), UNIT: self.numbers.log(c)}
-        )
+        rest = self._lagrange(w, -self.length)
+        series = self._series(w, lambda k: fmpq(-((-1) ** k), k) if k else fmpq(0), rest)
+        slowest = {(0, 0, 0, Fraction(1, 4)): b * arb(0).union(1.5)}  # 0 <= log(t) <= 1.5*t**(1/4) for t >= 1
+        return self._plus(series, {SQUARE: p, S: q, LOG: a, UNIT: self.numbers.log(c)} | slowest)
 
     def _exp(self, u: Expansion) -> Expansion:
         large, c, w = self._split(u)
-        if not all(scale in (SQUARE, S, LOG) and type(rate) is fmpq for scale, rate in large.items()):
+        if not all(scale in (SQUARE, S, LOG) and type(rate) is not arb for scale, rate in large.items()):
             return self._decay(u)
-        scale = (*(fraction(large.get(scale, fmpq(0))) for scale in (SQUARE, S, LOG)), 0)
+        scale = (*(self.numbers.rate(large.get(scale, fmpq(0))) for scale in (SQUARE, S, LOG)), 0)
         series = self._series(w, lambda k: fmpq(1, factorial(k)), self._folded(w, UNIT).union(0).exp())
         return self._scaled(series, self.numbers.exp(c), scale)
 
     def _decay(self, u: Expansion) -> Expansion:
         """If u <= -k*s, then exp(u) is between 0 and exp(-k*s)."""
-        if not (max(u) >= S and self.leading(u) < 0):
+        if max(u) < S or not self.leading(u) < 0:
             raise NoExpansion
         rate = self.leading(u).upper() / self._folded({S: fmpq(1)}, max(u)).upper()
         for k in (Fraction(2) ** n for n in range(8, -40, -4)):
@@ -233,7 +242,7 @@ class Expansions:
         factor = self.numbers.power(self.numbers.atom(PI), Fraction(-1, 2))
         if UNIT in u and max(u) == UNIT:
             raise NoExpansion
-        if max(u, default=UNIT) <= UNIT:
+        if not u or max(u) < UNIT:
             series = self._odd_series(u, lambda k: factorial(k) * (2 * k + 1))
             return self._plus(self._scaled(series, self.numbers.times(factor, fmpq(-2))), {UNIT: fmpq(1)})
         # The asymptotic series (DLMF 7.12.1), with erfc(-u) = 2 - erfc(u).

@@ -10,23 +10,47 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from verifier.kernel.coefficients import Coefficients
+from verifier.kernel.coefficients import Coefficients, NoExpansion
 from verifier.kernel.enclosure import MAX_BITS, precision
 from verifier.kernel.errors import RuleError
-from verifier.kernel.expansion import Expansions, NoExpansion
-from verifier.kernel.functions import floor
-from verifier.kernel.interval import INF, NINF, WHOLE, ZERO, Interval, compare
+from verifier.kernel.expansion import Expansions
+from verifier.kernel.functions import floor, power
+from verifier.kernel.interval import HALF, INF, NINF, WHOLE, ZERO, Interval, compare
+from verifier.kernel.normal import polynomial
 from verifier.kernel.scope import Scope, bound_from
-from verifier.kernel.taylor import EFFORT, Box, downhill_bound, taylor_bound
-from verifier.kernel.terms import BINDERS, FALSE, REAL, RELATIONS, TRUE, Term, conjunction, disjunction, make
+from verifier.kernel.substitution import substitute
+from verifier.kernel.taylor import EFFORT, Box, cleared_bound, downhill_bound, taylor_bound
+from verifier.kernel.terms import (
+    BINDERS,
+    FALSE,
+    PI,
+    REAL,
+    RELATIONS,
+    TRUE,
+    Term,
+    conjunction,
+    disjunction,
+    make,
+)
 from verifier.kernel.theorem import Inference, Theorem, rule
 
 # (NARROW,), (CUT, variable, numerator, denominator), (TAYLOR, order), (DOWNHILL, depth, order) or
 # (EXPAND, variable, centre, length). Variables count in the order of their names, and centres as listed.
 Step = tuple[int, ...]
-NARROW, CUT, TAYLOR, DOWNHILL, EXPAND = range(5)
-MAX_ORDER = 64
+NARROW, CUT, TAYLOR, DOWNHILL, EXPAND, PERIOD = range(6)
+MAX_ORDER, DEPTH = 64, 3
 _OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
+
+# Where argument i of an operation lies, given the result r and the other argument.
+_INVERSES: dict[str, Callable[[Interval, Interval, int], Interval]] = {
+    "add": lambda r, other, i: r - other,
+    "sub": lambda r, other, i: other - r if i else r + other,
+    "mul": lambda r, other, i: r / other,
+    "div": lambda r, other, i: r * other if other.sign and not i else WHOLE,
+    "abs": lambda r, other, i: r.hull(-r),
+    "sqrt": lambda r, other, i: bound_from("le", 0, r * r),
+    "pow": lambda r, other, i: (root := power(r, HALF)).hull(-root) if other.exact == 2 and not i else WHOLE,
+}
 
 
 class Case(NamedTuple):
@@ -51,8 +75,15 @@ def take(step: Step, case: Case, centres: tuple[Term, ...]) -> list[Case]:
         raise RuleError(f"subdivide: the step {step} is out of range")
     if kind == NARROW:
         box, formula = _narrowed(box, formula)
-    elif kind == TAYLOR and len(data) == 1:
-        formula = _pruned(formula, lambda gap: taylor_bound(gap, box, *data))
+    elif kind == TAYLOR and len(data) == 2:
+        formula = _pruned(
+            formula, lambda gap: (cleared_bound if data[1] else taylor_bound)(gap, box, data[0])
+        )
+    elif kind == PERIOD and len(data) == 2 and data[0] < len(variables) and data[1] < len(centres):
+        x, period = variables[data[0]], centres[data[1]]
+        if period.sort != REAL or period.free or x.integer or not repeats(formula, x, period):
+            raise RuleError(f"subdivide: {period!r} is not a period in {x!r}")
+        box = box | {x: ZERO.hull(Scope({}, EFFORT)(period))}
     elif kind == DOWNHILL and len(data) == 2:
         formula = _pruned(formula, lambda gap: downhill_bound(gap, box, *data))
     elif kind == EXPAND and len(data) == 3 and data[0] < len(variables) and data[1] < len(centres):
@@ -113,9 +144,19 @@ def _narrowed(box: Box, formula: Term) -> Case:
         if part is FALSE:
             return Case(box, FALSE)
         for side, term in enumerate(part.args if part.op in RELATIONS else ()):
-            scope.known[term] = scope(term).meet(bound_from(part.op, side, scope(part.args[1 - side])))
+            _confine(scope, term, bound_from(part.op, side, scope(part.args[1 - side])), DEPTH)
     box = {x: Interval((-floor(-scope(x))).lo, floor(scope(x)).hi) if x.integer else scope(x) for x in box}
     return Case(box, FALSE if any(span.empty for span in box.values()) else conjunction(*parts))
+
+
+def _confine(scope: Scope, term: Term, span: Interval, depth: int) -> None:
+    """Record that a term lies in a span, and what follows for its arguments."""
+    scope.known[term] = span = scope(term).meet(span)
+    if not (depth and term.free and term.op in _INVERSES and not span.empty):
+        return
+    for i, argument in enumerate(term.args):
+        if argument.free:
+            _confine(scope, argument, _INVERSES[term.op](span, scope(term.args[i - 1]), i), depth - 1)
 
 
 def _pruned(formula: Term, bound: Callable[[Term], Interval]) -> Term:
@@ -159,6 +200,19 @@ def _branches(term: Term) -> tuple[Term, ...] | None:
     if op in ("min", "max"):
         return args[0] <= args[1], *(args if op == "min" else reversed(args))
     return (args[0] >= 0, args[0], -args[0]) if op == "abs" else None
+
+
+def repeats(term: Term, x: Term, period: Term) -> bool:
+    """Whether x is only in sines, cosines and tangents whose arguments one period moves by whole turns."""
+    if term.op in ("sin", "cos", "tan"):
+        shift = polynomial(substitute(term.args[0], {x: x + period}) - term.args[0])
+        if list(shift) == [((PI, 1),)] and (shift[(PI, 1),] / 2).q == 1:
+            return True
+    return (
+        term is not x
+        and all(repeats(a, x, period) for a in term.args if x in a.free)
+        and term.op not in BINDERS
+    )
 
 
 def _expanded(case: Case, x: Term, centre: Term, length: int) -> Term:

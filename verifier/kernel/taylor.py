@@ -1,21 +1,23 @@
 """Lower bounds on a box that keep track of cancellation: Taylor forms, and moving downhill to a face."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from itertools import product
-from operator import add, mul, sub
+from functools import lru_cache, reduce
+from itertools import pairwise, product
+from math import comb, prod
+from operator import add, getitem, mul, sub
 
-from flint import arb, arb_series, ctx
+from flint import arb, arb_mat, arb_poly, arb_series, ctx
 
 from verifier.kernel.calculus import derivative, regular
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval, down
 from verifier.kernel.scope import Scope
-from verifier.kernel.terms import REAL, Term
+from verifier.kernel.terms import ONE, REAL, Term, make
 
 Box = dict[Term, Interval]
-EFFORT, MAX_LENGTH = 16, 4096
+EFFORT, MAX_LENGTH = 16, 1024
 
 _ENTIRE: dict[str, Callable[..., arb_series]] = {
     "add": add, "sub": sub, "mul": mul, "neg": lambda u: -u, "named": lambda u: u,
@@ -43,17 +45,41 @@ def taylor_bound(term: Term, box: Box, order: int) -> Interval:
         remainder = _series(term, along, fixed, scope)[order]
         if not remainder.is_finite():
             return WHOLE
-        steps, monomials = _monomials(order, len(balls))
+        steps, places, bernstein = _layout(order, len(balls), ctx.prec)
         about = {
-            x: arb_series([b.mid(), *[0] * (k - 1), b.rad()])
-            for k, (x, b) in zip(steps, balls.items(), strict=True)
+            x: arb_series([ball.mid(), *[0] * (step - 1), ball.rad()])
+            for step, (x, ball) in zip(steps, balls.items(), strict=True)
         }
         series = _series(term, about | fixed, {}, scope)
-    lowest = series[0] - remainder.abs_upper()
-    for place, even in monomials:  # each scaled variable lies in [-1, 1]
-        if not (even and series[place] >= 0):
-            lowest -= series[place].abs_upper()
-    return Interval(down(lowest), INF)
+    values = bernstein * arb_mat([[series[place]] for place in places])
+    return Interval(down(reduce(arb.min, values.entries()) - remainder.abs_upper()), INF)
+
+
+def cleared_bound(term: Term, box: Box, order: int) -> Interval:
+    """The same for a positive multiple of the term, without its divisors, whose poles spoil the remainder."""
+    top, divisors = _fraction(term)
+    scope = Scope(box, EFFORT)
+    signs = [scope(divisor).sign ** power for divisor, power in divisors.items()]
+    return taylor_bound(top if prod(signs) > 0 else -top, box, order) if all(signs) else WHOLE
+
+
+@lru_cache(maxsize=1 << 12)
+def _fraction(term: Term) -> tuple[Term, Counter[Term]]:
+    """A term as a numerator over a product of powers, wherever no base of those is 0."""
+    op, args = term.op, term.args
+    if op == "div" and args[1].free:
+        (top, divisors), whole = _fraction(args[0]), args[1].op == "pow" and args[1].args[1].op == "num"
+        base, power = args[1].args if whole and args[1].args[1].data in range(1, 64) else (args[1], ONE)
+        return top, divisors + Counter({base: int(power.data)})
+    if op not in ("add", "sub", "neg", "mul", "div") or not term.free:
+        return term, Counter()
+    parts = [_fraction(a) for a in args]
+    if op in ("neg", "mul", "div"):
+        return make(op, *(top for top, _ in parts)), sum((divisors for _, divisors in parts), Counter())
+    common = parts[0][1] | parts[1][1]
+    return make(
+        op, *(prod((d**n for d, n in (common - own).items()), start=top) for top, own in parts)
+    ), common
 
 
 @contextmanager
@@ -66,12 +92,28 @@ def _length(length: int) -> Iterator[None]:
         ctx.cap = before
 
 
-@cache
-def _monomials(order: int, count: int) -> tuple[list[int], list[tuple[int, bool]]]:
-    """The power of t for each variable; and for each monomial below `order`, its power and if it is a square."""
+@lru_cache(maxsize=64)
+def _layout(order: int, count: int, bits: int) -> tuple[list[int], list[int], arb_mat]:
+    """The power of t for each variable and for each monomial, and the map to Bernstein coefficients.
+
+    On [-1, 1] in each variable, a polynomial is a weighted mean of those. One variable gets four pieces.
+    """
     steps = [order ** (count - 1) + (order ** (i - 1) if i else 0) for i in range(count)]
-    powers = [p for p in product(range(order), repeat=count) if 0 < sum(p) < order]
-    return steps, [(sum(map(mul, p, steps)), not any(k % 2 for k in p)) for p in powers]
+    powers = [p for p in product(range(order), repeat=count) if sum(p) < order]
+    knots, degree = [-1, -0.5, 0, 0.5, 1] if count == 1 else [-1, 1], order - 1
+    blossoms = [
+        arb_poly([1, a]) ** (degree - j) * arb_poly([1, b]) ** j
+        for a, b in pairwise(knots)
+        for j in range(order)
+    ]
+    rows = [[blossom[k] / comb(degree, k) for k in range(order)] for blossom in blossoms]
+    matrix = [[reduce(mul, map(getitem, row, p)) for p in powers] for row in product(rows, repeat=count)]
+    return steps, [sum(map(mul, p, steps)) for p in powers], arb_mat(matrix)
+
+
+@lru_cache(maxsize=1 << 12)
+def _constant(term: Term, bits: int) -> arb:
+    return Scope({}, EFFORT)(term).ball
 
 
 def _series(
@@ -82,7 +124,7 @@ def _series(
         if term.free and term.op in _OPERATIONS:
             result = _applied(term, *(_series(a, known, fixed, scope) for a in term.args))
         if result is None or not result[0].is_finite():
-            result = fixed[term] = arb_series([scope(term).ball])
+            result = fixed[term] = arb_series([scope(term).ball if term.free else _constant(term, ctx.prec)])
         known[term] = result
     return known[term]
 

@@ -1,12 +1,20 @@
-"""Guesses the exact points at which to expand. The search tests each guess."""
+"""Finds the exact points at which to expand: contacts, poles, singular ends and infinity."""
 
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from verifier.kernel.terms import PI, RELATIONS, Term, make, num
-from verifier.tactics.boxes.geometry import simplest
+from verifier.kernel.interval import INF, Interval
+from verifier.kernel.normal import polynomial
+from verifier.kernel.scope import Scope
+from verifier.kernel.subdivision import EXPAND, NARROW, PERIOD, Case, Step, repeats, take
+from verifier.kernel.taylor import EFFORT, Box
+from verifier.kernel.terms import OO, PI, RELATIONS, Term, make, num
+from verifier.tactics.boxes.geometry import FAR, ends, typical
 from verifier.tactics.steps import open_subterms
+
+LENGTHS = (1, 2, 3, 5, 7, 10, 14, 19, 26, 36)
+_CLOSE, _TAIL = Fraction(1, 2**100), Interval(Interval.of(2**100).lo, INF)
 
 # How to write a number as a function of a rational, and how to get the rational back.
 _FORMS: list[tuple[Callable[[Fraction], Term], Callable[[float], float]]] = [
@@ -16,26 +24,106 @@ _FORMS: list[tuple[Callable[[Fraction], Term], Callable[[float], float]]] = [
     (lambda q: make("log", q), math.exp),
     (lambda q: q * make("exp", 1), lambda x: x / math.e),
     (lambda q: make("exp", q) - 1, math.log1p),
+    (lambda q: num(q) ** Fraction(1, 3), lambda x: x**3),
+    (lambda q: q / PI, lambda x: x * math.pi),
 ]
 
 
-def stated(formula: Term, x: Term) -> list[Term]:
-    """What x is compared with."""
-    relations = [part.args for part in open_subterms(formula) if part.op in RELATIONS and x in part.args]
-    return list(dict.fromkeys(side for sides in relations for side in sides if x not in side.free))
+class Centres:
+    """Proposes expansions for the boxes of one search, and remembers which ones can work."""
+
+    def __init__(self, formula: Term) -> None:
+        self.terms: list[Term] = []
+        self._relations = [part.args for part in open_subterms(formula) if part.op in RELATIONS]
+        self._lengths: dict[tuple[Term, Term, Term], int] = {}
+
+    def expansions(self, case: Case, x: Term) -> Iterator[tuple[Step, Fraction]]:
+        """Steps that would close the case if its box were small enough, each with its centre's place."""
+        for centre in self._candidates(case, x):
+            key = x, centre, case.formula
+            if key not in self._lengths:
+                self._lengths[key] = self._length(case, x, centre)
+            if length := self._lengths[key]:
+                yield self._step(EXPAND, case, x, centre, length + 1 + length // 4), _place(centre, case.box)
+
+    def period(self, case: Case, x: Term) -> Step | None:
+        """The step that brings a formula of sines and cosines in x down to one period."""
+        waves = [
+            t.args[0] for t in open_subterms(case.formula) if t.op in ("sin", "cos", "tan") and x in t.free
+        ]
+        slopes = [(m, q) for u in waves for m, q in polynomial(u).items() if (x, 1) in m]
+        if not slopes or x.integer:
+            return None
+        turns = 2 * Fraction(
+            math.lcm(*(int(q.q) for _, q in slopes)), math.gcd(*(int(q.p) for _, q in slopes))
+        )
+        period = num(turns) if (PI, 1) in slopes[0][0] else turns * PI
+        return self._step(PERIOD, case, x, period) if repeats(case.formula, x, period) else None
+
+    def _candidates(self, case: Case, x: Term) -> Iterator[Term]:
+        low, high = ends(case.box[x])
+        if FAR in (-low, high):
+            yield from [OO] if low > 0 else [-OO] if high < 0 else []
+            return
+        stated = [side for sides in self._relations if x in sides for side in sides if x not in side.free]
+        others = [y for y in case.box if y is not x and y in case.formula.free]
+        guessed = guesses(float(low), float(high)) if max(-low, high) < 2**60 else []
+        scope = Scope(case.box, EFFORT)
+        for centre in dict.fromkeys([*stated, *guessed, *others]):
+            below, above = ends(scope(centre))
+            if -FAR < below <= high and low <= above < FAR:
+                yield centre
+
+    def _length(self, case: Case, x: Term, centre: Term) -> int:
+        """The shortest expansion that closes the case very near the centre; 0 if none does or is needed."""
+        box = {y: Interval.of(typical(*ends(span))) for y, span in case.box.items()}
+        place = _place(centre, box)
+        near = (
+            _TAIL
+            if place == FAR
+            else -_TAIL
+            if place == -FAR
+            else Interval.of(place - _CLOSE, place + _CLOSE)
+        )
+        case = Case(box | {x: near if centre.free else near.meet(case.box[x])}, case.formula)
+        if abs(place) != FAR and not take((NARROW,), case, ()):
+            return 0
+        for length in LENGTHS if len(case.formula.free) == 1 else LENGTHS[:4]:
+            if not take(self._step(EXPAND, case, x, centre, length), case, tuple(self.terms)):
+                return length
+        return 0
+
+    def _step(self, kind: int, case: Case, x: Term, term: Term, *rest: int) -> Step:
+        if term not in self.terms:
+            self.terms.append(term)
+        return kind, list(case.box).index(x), self.terms.index(term), *rest
 
 
-def guessed(low: Fraction, high: Fraction) -> Iterator[Term]:
+def _place(centre: Term, box: Box) -> Fraction:
+    return FAR if centre is OO else -FAR if centre is -OO else ends(Scope(box, EFFORT)(centre))[0]
+
+
+def guesses(low: float, high: float) -> Iterator[Term]:
     """Closed forms in an interval that are too simple to lie there by chance."""
-    if _striking(q := simplest(low, high), high - low):
+    if (q := _striking(low, high, 1)) is not None:
         yield num(q)
-    if low * high > 0 and all(1e-6 < abs(end) < 500 for end in (low, high)):
+    if 1e-6 < min(abs(low), abs(high)) < 500 and high - low < min(abs(low), abs(high), 16) / 16:
         for written, inverse in _FORMS:
-            a, b = sorted(Fraction(inverse(float(abs(end)))) for end in (low, high))
-            slack = (abs(a) + 1) / 2**48
-            if _striking(q := simplest(a - slack, b + slack), 4 * (b - a + slack)):
+            if q := _striking(*sorted((inverse(abs(low)), inverse(abs(high)))), 1 / 16):
                 yield written(q) if low > 0 else -written(q)
 
 
-def _striking(q: Fraction, width: Fraction) -> bool:
-    return q == 0 or q.denominator**3 * width <= 1
+def _striking(low: float, high: float, chance: float) -> Fraction | None:
+    """The simplest rational in an interval, if its denominator is small for so narrow an interval."""
+    if low <= 0 <= high:
+        return Fraction(0)
+    slack = abs(high) / 2**48
+    low, high, width = low - slack, high + slack, high - low + slack
+    (p, q), (r, s) = (0, 1), (1, 0)  # the last two convergents of the continued fraction
+    while s**3 * width <= chance:
+        whole = math.ceil(low)
+        if whole <= high or low - whole + 1 <= 0:
+            return Fraction(p + whole * r, q + whole * s) if (q + whole * s) ** 3 * width <= chance else None
+        (p, q), (r, s) = (r, s), (p + (whole - 1) * r, q + (whole - 1) * s)
+        low, high = 1 / (high - whole + 1), 1 / (low - whole + 1)
+    return None

@@ -1,65 +1,65 @@
-"""Points and cuts of intervals, as short rationals."""
+"""Ends and cuts of intervals, as short rationals."""
 
 from fractions import Fraction
-from math import ceil, floor, inf
 
 from flint import arb
 
-from verifier.kernel.interval import INF, NINF, End, Interval
+from verifier.kernel.interval import End, Interval
 
-Bound = Fraction | float  # a float only for an infinite end
-_HUGE = 4096  # a larger binary exponent counts as infinite, and a smaller one as 0
-
-
-def ends(span: Interval) -> tuple[Bound, Bound]:
-    return _bound(span.lo), _bound(span.hi)
+_SCALES = 2000
+FAR = Fraction(2**_SCALES)  # stands for infinity, and for any end beyond it
 
 
-def _bound(end: End) -> Bound:
-    if end is INF or end is NINF:
-        return inf if end is INF else -inf
+def ends(span: Interval) -> tuple[Fraction, Fraction]:
+    return _fraction(span.lo), _fraction(span.hi)
+
+
+def _fraction(end: End) -> Fraction:
+    if not abs(end) < FAR.numerator:
+        return FAR if end > 0 else -FAR
     if type(end) is not arb:
         return Fraction(int(end.p), int(end.q))
     mantissa, exponent = map(int, end.man_exp())
-    if abs(exponent) > _HUGE:
-        return Fraction(0) if exponent < 0 else inf if mantissa > 0 else -inf
-    return mantissa * Fraction(2) ** exponent
+    return mantissa * Fraction(2) ** exponent if exponent > -2 * _SCALES else Fraction(0)
 
 
-def magnitude(value: Bound) -> int:
-    """About log2 of a non-zero finite value."""
-    exact = Fraction(value)
-    return exact.numerator.bit_length() - exact.denominator.bit_length()
+def _magnitude(value: Fraction) -> int:
+    """About log2 of a value that is not 0."""
+    return value.numerator.bit_length() - value.denominator.bit_length()
 
 
-def short(value: Bound, slack: Bound) -> Fraction:
+def _short(value: Fraction, slack: Fraction) -> Fraction:
     """A dyadic number with few digits, within `slack` of the value."""
-    unit = Fraction(2) ** (magnitude(slack) - 1)
+    unit = Fraction(2) ** (_magnitude(slack) - 1)
     return round(value / unit) * unit
 
 
-def middle(low: Bound, high: Bound) -> Fraction:
-    """Where to cut: at 0, else between the scales if there are many, else near the midpoint."""
-    if low == high:
-        return Fraction(low) if abs(low) != inf else Fraction(0)
+def middle(low: Fraction, high: Fraction) -> Fraction:
+    """Where to cut: at 0 if unbounded, else between the scales if there are many, else near the midpoint."""
+    if low >= high:
+        return low
     if low < 0 and high <= 0:
         return -middle(-high, -low)
-    if low < 0 and inf in (-low, high):
+    if low < 0 and FAR in (-low, high):
         return Fraction(0)
-    if high == inf:
-        return Fraction(2) ** (magnitude(low) * 3 // 2 + 2 if low >= 1 else 1)
+    if high == FAR:
+        return Fraction(2) ** (_magnitude(low) * 3 // 2 + 1 if low >= 1 else 0)
     if low > 0 and high > 16 * low:
-        return Fraction(2) ** ((magnitude(low) + magnitude(high)) // 2)
-    return short((low + high) / 2, (high - low) / 8)
+        return Fraction(2) ** ((_magnitude(low) + _magnitude(high)) // 2)
+    return _short((low + high) / 2, (high - low) / 8)
 
 
-def simplest(low: Fraction, high: Fraction) -> Fraction:
-    """The rational with the least denominator in a closed interval."""
-    if low <= 0 <= high or high < 0:
-        return -simplest(-high, -low) if high < 0 else Fraction(0)
-    whole = floor(low)
-    return (
-        Fraction(ceil(low))
-        if ceil(low) <= high
-        else whole + 1 / simplest(1 / (high - whole), 1 / (low - whole))
-    )
+def typical(low: Fraction, high: Fraction) -> Fraction:
+    """A point that is unlikely to be special."""
+    centre = middle(low, high)
+    return centre + min(high - centre, abs(centre) + 1) * Fraction(37, 256)
+
+
+def towards(place: Fraction, low: Fraction, high: Fraction) -> Fraction:
+    """A cut that leaves a smaller neighbourhood of a place, and shrinks it ever faster."""
+    reach = high - place if high - place > place - low else low - place
+    if FAR in (-low, high) or not reach:
+        return middle(low, high)
+    step = reach / 3 / 2 ** max(0, -_magnitude(reach) // 2 - 2)
+    cut = _short(place + step, abs(step) / 4)
+    return cut if low < cut < high else middle(low, high)

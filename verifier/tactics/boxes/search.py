@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from math import inf
 
 from verifier.budget import Budget
 from verifier.kernel.certificate import Point
@@ -17,6 +16,7 @@ from verifier.kernel.subdivision import (
     CUT,
     DOWNHILL,
     EXPAND,
+    PERIOD,
     NARROW,
     TAYLOR,
     Case,
@@ -26,14 +26,15 @@ from verifier.kernel.subdivision import (
     take,
 )
 from verifier.kernel.taylor import EFFORT
-from verifier.kernel.terms import OO, Term, num
+from verifier.kernel.terms import Term, num
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.boxes.centres import guessed, stated
-from verifier.tactics.boxes.geometry import ends, magnitude, middle, short
+from verifier.tactics.boxes.centres import Centres
+from verifier.tactics.boxes.geometry import ends, middle, towards
+from verifier.tactics.boxes.influence import influences
 from verifier.tactics.steps import open_subterms
 
-MAX_BOXES, MAX_DEPTH = 20_000, 120
-LENGTHS = (2, 4, 6, 9, 13, 18, 26)
+MAX_BOXES, MAX_CUTS, MAX_TIES, MAX_LEADS = 50_000, 100, 8, 8
+MAX_REACH = 2**1000
 
 
 def by_boxes(
@@ -44,25 +45,29 @@ def by_boxes(
     root = Node(first_case(goal, premises))
     numerals = [t.data for t in open_subterms(root.case.formula) if t.op == "num"]
     bits = 128 + min(1024, max((q.denominator.bit_length() for q in numerals), default=0))
-    search = Search(root)
     with precision(bits):
-        stuck = search.run(budget)
-    if not stuck:
-        return subdivide(goal, premises, root.plan(), tuple(search.centres), bits)
+        search = Search(root)
+        unclosed = search.run(budget)
+    if not unclosed:
+        return subdivide(goal, premises, root.plan(), tuple(search.centres.terms), bits)
     if leads is not None:
-        leads += [{x: num(value) for x, value in node.point().items()} for node in stuck]
+        leads += [{x: num(value) for x, value in node.point().items()} for node in unclosed]
     return None
 
 
 @dataclass
 class Node:
+    """A case, the steps taken on it, and the cases that they left."""
+
     case: Case
     depth: int = 0
+    influence: dict[Term, float] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
     children: list[Node] = field(default_factory=list)
 
     @property
     def variables(self) -> list[Term]:
+        """Those that are worth cutting."""
         return [x for x, span in self.case.box.items() if x in self.case.formula.free and span.lo < span.hi]
 
     def point(self) -> dict[Term, Fraction]:
@@ -78,121 +83,97 @@ class Node:
         return tuple(steps)
 
 
-class Stuck(Exception):
-    pass
-
-
 class Search:
     def __init__(self, root: Node) -> None:
         self.queue = deque([root])
-        self.centres: list[Term] = []
-        self.lengths: dict[tuple[Term, Term, Term], int] = {}
-        self.count = self.ties = 0
-        self.formula = root.case.formula
+        self.centres = Centres(root.case.formula)
+        self.boxes = self.ties = 0
+        self.tries, self.wins = Counter[int](), Counter[int]()
 
     def run(self, budget: Budget) -> list[Node]:
+        """The boxes that stay open, the most suspect first."""
         while self.queue:
             node = self.queue.popleft()
-            self.count += 1
-            try:
-                if budget.spent or self.count > MAX_BOXES:
-                    raise Stuck
-                self.examine(node)
-            except Stuck:
-                return [node, *self.queue][:8]
+            self.boxes += 1
+            if budget.spent or self.boxes > MAX_BOXES or not self._examine(node):
+                return [node, *self.queue][:MAX_LEADS]
         return []
 
-    def closes(self, node: Node, step: Step) -> bool:
-        left = take(step, node.case, tuple(self.centres))
-        if not left or left[0].formula is not node.case.formula or step[0] == NARROW:
+    def _examine(self, node: Node) -> bool:
+        """Close a box or cut it. False if the search should stop."""
+        if any(self._closes(node, (NARROW,)) for _ in range(1 if node.depth else 3)):
+            return True
+        variables = node.variables
+        if not variables:
+            return self._closes(node, (NARROW,)) or any(self._expands(node, x) is True for x in node.case.box)
+        for x in variables:
+            if not node.case.box[x].bounded and (step := self.centres.period(node.case, x)):
+                self._closes(node, step)
+        box, several = node.case.box, len(variables) > 1
+        place = None if several else self._expands(node, variables[0])
+        if place is True or (place is None and self._bounds(node, variables)):
+            return True
+        if several and self._worth(EXPAND) and any(self._expands(node, x) is True for x in variables):
+            return True
+        if node.depth > MAX_CUTS * len(variables) or (node.depth % 2 and self._is_hopeless(node)):
+            return False
+        x = self._choose(node, variables)
+        low, high = ends(box[x])
+        if max(low, -high) > MAX_REACH:
+            return False
+        self._cut(node, x, middle(low, high) if place is None else towards(place, low, high))
+        return True
+
+    def _expands(self, node: Node, x: Term) -> Fraction | bool | None:
+        """True if an expansion closes the box; else the place of one that would close a smaller box."""
+        for step, place in self.centres.expansions(node.case, x):
+            return self._closes(node, step) or place
+        return None
+
+    def _bounds(self, node: Node, variables: list[Term]) -> bool:
+        order, several = self._order(len(variables)), len(variables) > 1
+        bounded = all(node.case.box[x].bounded for x in variables)
+        if bounded and self._worth(TAYLOR) and self._closes(node, (TAYLOR, order, int(not several))):
+            return True
+        sloped = (several or not bounded) and node.depth > 0 and self._worth(DOWNHILL)
+        return sloped and self._closes(node, (DOWNHILL, 1 if several else 3, order))
+
+    def _closes(self, node: Node, step: Step) -> bool:
+        left = take(step, node.case, tuple(self.centres.terms))
+        self.tries[step[0]] += 1
+        self.wins[step[0]] += not left
+        if not left or left[0].formula is not node.case.formula or step[0] in (NARROW, PERIOD):
             node.steps.append(step)
             node.case = left[0] if left else node.case
         return not left
 
-    def examine(self, node: Node) -> None:
-        for _ in range(1 if node.depth else 3):
-            if self.closes(node, (NARROW,)):
-                return
-        variables = node.variables
-        if not variables or node.depth > MAX_DEPTH:
-            raise Stuck
-        box = node.case.box
-        bounded = all(box[x].bounded for x in variables)
-        cut = None
-        if len(variables) == 1:
-            x = variables[0]
-            for centre, at in self.candidates(node, x):
-                if length := self.length(node, x, centre, at):
-                    if self.closes(node, self.expansion(node, x, centre, length)):
-                        return
-                    low, high = ends(box[x])
-                    if abs(at) != inf and box[x].bounded:
-                        far = high if high - at > at - low else low
-                        cut = short(at + (far - at) / 4, abs(far - at) / 16)
-                        cut = cut if low < cut < high else None
-                    break
-        order = self.order(len(variables))
-        if bounded and cut is None and self.closes(node, (TAYLOR, order)):
-            return
-        if (not bounded or len(variables) > 1) and self.closes(
-            node, (DOWNHILL, 1 if len(variables) > 1 else 3, order)
-        ):
-            return
+    def _worth(self, kind: int) -> bool:
+        """A method that seldom closes a box is tried only now and then."""
+        return self.tries[kind] < 12 + 12 * self.wins[kind] + self.boxes // 8
+
+    def _order(self, dimension: int) -> int:
+        if dimension == 1:
+            return 8 if self.boxes < 12 else 14 if self.boxes < 60 else 22
+        return {2: 6, 3: 4, 4: 3, 5: 3}.get(dimension, 2)
+
+    def _is_hopeless(self, node: Node) -> bool:
+        """The box's point is a counterexample, or one too many at which the two sides cannot be told apart."""
         point = {x: Interval.of(value) for x, value in node.point().items()}
         truth = Scope(point, EFFORT)(node.case.formula)
         self.ties += truth is None
-        if truth or self.ties > 40:
-            raise Stuck
-        x = variables[node.depth % len(variables)]
-        at = middle(*ends(box[x])) if cut is None else cut
-        step = (CUT, list(box).index(x), at.numerator, at.denominator)
+        return bool(truth) or self.ties > MAX_TIES
+
+    def _choose(self, node: Node, variables: list[Term]) -> Term:
+        if len(variables) == 1:
+            return variables[0]
+        if node.depth % 3 == 0 or not node.influence:
+            node.influence = influences(node.case, variables)
+        turn = node.depth % len(variables)
+        return max(variables[turn:] + variables[:turn], key=lambda x: node.influence.get(x, 0))
+
+    def _cut(self, node: Node, x: Term, at: Fraction) -> None:
+        step = (CUT, list(node.case.box).index(x), at.numerator, at.denominator)
         node.steps.append(step)
-        node.children = [Node(case, node.depth + 1) for case in take(step, node.case, ())]
+        influence = {y: weight / 2 if y is x else weight for y, weight in node.influence.items()}
+        node.children = [Node(case, node.depth + 1, influence) for case in take(step, node.case, ())]
         self.queue += node.children
-
-    def order(self, dimension: int) -> int:
-        if dimension == 1:
-            return 8 if self.count < 24 else 14 if self.count < 80 else 22
-        return {2: 5, 3: 4, 4: 3, 5: 3}.get(dimension, 2)
-
-    def expansion(self, node: Node, x: Term, centre: Term, length: int) -> Step:
-        if centre not in self.centres:
-            self.centres.append(centre)
-        return EXPAND, list(node.case.box).index(x), self.centres.index(centre), length
-
-    def candidates(self, node: Node, x: Term):
-        low, high = ends(node.case.box[x])
-        if high == inf or low == -inf:
-            if low > 0 or high < 0:
-                yield (OO, inf) if low > 0 else (-OO, -inf)
-            return
-        scope = Scope({}, EFFORT)
-        slack = (high - low) / 64
-        for centre in [*stated(self.formula, x), *guessed(low, high)]:
-            if (
-                not centre.free
-                and scope(centre).bounded
-                and low - slack <= (at := ends(scope(centre))[0]) <= high + slack
-            ):
-                yield centre, at
-
-    def length(self, node: Node, x: Term, centre: Term, at) -> int:
-        key = x, centre, node.case.formula
-        if key not in self.lengths:
-            self.lengths[key] = 0
-            if abs(at) == inf:
-                near = Interval.of(2**40).hull(node.case.box[x].meet(Interval.of(2**40, 2**41)))
-                near = Interval(near.lo, Scope({}, 1)(x).hi)
-                near = near if at > 0 else -near
-            else:
-                radius = Fraction(1, 2**48) * min(
-                    1, Fraction(2) ** magnitude(ends(node.case.box[x])[1] - ends(node.case.box[x])[0])
-                )
-                near = Interval.of(at - radius, at + radius).meet(node.case.box[x])
-            case = Case(node.case.box | {x: near}, node.case.formula)
-            if abs(at) == inf or (not near.empty and take((NARROW,), case, ())):
-                for length in LENGTHS:
-                    if not take(self.expansion(node, x, centre, length), case, tuple(self.centres)):
-                        self.lengths[key] = length + 1
-                        break
-        return self.lengths[key]
