@@ -1,0 +1,118 @@
+"""Places that the statement itself points to: where a subterm vanishes, bends or leaves its domain."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from random import Random
+
+from verifier.kernel.certificate import Point
+from verifier.kernel.substitution import body_at, substitute
+from verifier.kernel.terms import LIMIT, REAL, RELATIONS, ZERO, Term, make, num, subterms
+from verifier.numeric.search.numerals import rational_near, tidy, to_float
+from verifier.numeric.search.space import Space
+from verifier.numeric.search.zeros import Estimate, solutions
+
+Landmark = tuple[Term, Term]  # a variable, and its value in terms of the others
+
+_RANGES = ("sum", "product", "integral")
+
+
+def edges(formula: Term, near: Estimate) -> list[Term]:
+    """Terms at whose zeros the formula may lose its value."""
+    found: list[Term] = []
+    for term in _outer(formula):
+        op, args = term.op, term.args
+        if op in ("div", "log", "sqrt", "lowergamma", "uppergamma"):
+            found += args[1:] if op == "div" else args
+        elif op == "pow" and not (args[1].op == "num" and args[1].integer and args[1].data >= 0):
+            found.append(args[0])
+        elif op == "tan":
+            found.append(make("cos", args[0]))
+        elif op == "gamma":
+            found += [args[0], args[0] - min(-1, _whole(near(args[0])))]
+        elif op in _RANGES:
+            found += _inside_range(term, edges(args[1], near), near)
+    return found
+
+
+def turns(formula: Term, near: Estimate) -> list[Term]:
+    """Terms at whose zeros the formula may change its truth, or a part of it have a peak or a kink."""
+    found: list[Term] = []
+    for term in _outer(formula):
+        op, args = term.op, term.args
+        if op in (*RELATIONS, "min", "max"):
+            found.append(args[0] - args[1])
+        elif op in ("pow", "abs", "exp", "atan", "tanh", "cosh", "erf", "erfc", "Q"):
+            found.append(args[0])
+        elif op == "log":
+            found.append(term)
+        elif op in ("sin", "cos"):
+            found += [make("sin", args[0]), make("cos", args[0])]
+        elif op == "floor":
+            found += [args[0] - _whole(near(args[0])) - k for k in (0, 1)]
+        elif op in _RANGES and args[2].sort == args[3].sort == REAL:
+            found.append(args[3] - args[2] + 1)
+    return found
+
+
+def _outer(formula: Term) -> list[Term]:
+    """The subterms that have a variable of the formula in them, and no bound one."""
+    return [term for term in subterms(formula) if term.free and term.free <= formula.free]
+
+
+def _whole(value: float) -> int:
+    return math.floor(value) if math.isfinite(value) else 0
+
+
+def _inside_range(binder: Term, gaps: list[Term], near: Estimate) -> Iterator[Term]:
+    """A zero inside a sum or an integral counts once an end of the range reaches it."""
+    for gap in gaps:
+        for end in binder.args[2:]:
+            if end.sort != LIMIT:
+                yield body_at(make("lambda", binder.args[0], gap, data=""), end)
+                yield from (end - place for place in solutions(gap, ZERO, binder.args[0], near))
+
+
+def estimate_at(point: Point) -> Estimate:
+    return lambda term: to_float(substitute(term, point))
+
+
+def landmarks(space: Space, base: Point) -> list[Landmark]:
+    """The zeros that can be solved for. Periodic ones are those near the `base` point."""
+    near, formulas = estimate_at(base), [space.show, *space.given]
+    gaps = [gap for read in (edges, turns) for formula in formulas for gap in read(formula, near)]
+    found = [
+        (x, value)
+        for gap in dict.fromkeys(gaps)
+        for x in space.free
+        if x in gap.free
+        for value in solutions(gap, ZERO, x, near)
+    ]
+    return list(dict.fromkeys(found))
+
+
+def middles(space: Space) -> list[Landmark]:
+    """Halfway between the zeros of two hypotheses: a range may be too thin for any float."""
+    found = []
+    for x in space.free:
+        gaps = [h.args[0] - h.args[1] for h in space.given if h.op in RELATIONS and x in h.free]
+        ends = [end for gap in gaps for end in solutions(gap, ZERO, x, lambda _: 0.0)]
+        found += [(x, (a + b) / 2) for a, b in combinations(ends[:4], 2)]
+    return found
+
+
+def moved(base: Point, landmark: Landmark, offset: Term = ZERO) -> list[Point]:
+    """The base point with one variable at a landmark. An integer goes to either side of it."""
+    x, value = landmark
+    value = tidy(substitute(value, base) + offset)
+    if value.integer or not x.integer:
+        return [{**base, x: value}]
+    place = rational_near(value)
+    return [] if place is None else [{**base, x: num(math.floor(place) + k)} for k in (0, 1)]
+
+
+def combined(base: Point, marks: Sequence[Landmark], random: Random) -> Point:
+    """The base point with several variables at landmarks at once."""
+    for mark in random.choices(marks, k=random.randint(2, 2 * len(base))):
+        base = next(iter(moved(base, mark)), base)
+    return base

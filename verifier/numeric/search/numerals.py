@@ -1,0 +1,185 @@
+"""Short exact numbers near a given one, and how long a number is to read."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from flint import arb
+
+from verifier.kernel.certificate import Point
+from verifier.kernel.enclosure import enclosure
+from verifier.kernel.terms import PI, Term, make, num
+
+PLAIN = tuple(
+    Fraction(text)
+    for text in [
+        "0",
+        "1",
+        "2",
+        "-1",
+        "3",
+        "1/2",
+        "-2",
+        "4",
+        "5",
+        "-1/2",
+        "1/4",
+        "3/4",
+        "1/3",
+        "3/2",
+        "10",
+        "1/10",
+        "-3",
+        "-10",
+    ]
+)
+LONGEST_POWER = 9  # a larger power of ten is written as one
+MAX_EXPONENT = 30_000  # beyond 10**MAX_EXPONENT, a number is never written out as a fraction
+
+
+def ten_to(exponent: int) -> Term:
+    if abs(exponent) <= LONGEST_POWER:
+        return num(Fraction(10) ** exponent)
+    power = num(10) ** (abs(exponent) if abs(exponent) < 10**LONGEST_POWER else _written(abs(exponent)))
+    return power if exponent > 0 else 1 / power
+
+
+def _written(whole: int) -> Term:
+    zeros = len(str(whole)) - len(str(whole).rstrip("0"))
+    return scientific(whole // 10**zeros, zeros)
+
+
+def scientific(digits: int, exponent: int) -> Term:
+    """digits * 10**exponent, in the shorter of its two spellings."""
+    while digits and digits % 10 == 0:
+        digits, exponent = digits // 10, exponent + 1
+    if abs(exponent) <= LONGEST_POWER or not digits or 0 < -exponent <= digits.bit_length() // 3 + 4:
+        return num(digits * Fraction(10) ** exponent)
+    if exponent < 0:
+        return digits / ten_to(-exponent)
+    return (
+        ten_to(exponent) if digits == 1 else -ten_to(exponent) if digits == -1 else digits * ten_to(exponent)
+    )
+
+
+def length(term: Term) -> float:
+    """Roughly the number of characters that it takes to write a value."""
+    if term.op == "num":
+        top, bottom = abs(term.data.numerator), term.data.denominator
+        below = 0.0 if bottom == 1 else 0.3 + math.log10(bottom) * (0.4 if 10**40 % bottom == 0 else 1)
+        return math.log10(top + 1) + below + (0.25 if term.data < 0 else 0)
+    return 1 + sum(map(length, term.args))
+
+
+def point_length(point: Point) -> float:
+    return sum(map(length, point.values()))
+
+
+def rational_near(term: Term, bits: int = 256) -> Fraction | None:
+    """The value of a closed term, to about so many bits. None if it has none, or is too large to write."""
+    if term.op == "num":
+        return Fraction(term.data)
+    found = enclosure(term, bits=bits, effort=bits)
+    if found.exact is not None:
+        return Fraction(int(found.lo.p), int(found.lo.q))
+    if not found.bounded:
+        return None
+    end = found.lo if isinstance(found.lo, arb) else found.hi if isinstance(found.hi, arb) else None
+    if end is None:
+        return Fraction(int(found.lo.p), int(found.lo.q))
+    mantissa, exponent = map(int, end.man_exp())
+    return mantissa * Fraction(2) ** exponent if abs(exponent) < 3 * MAX_EXPONENT else None
+
+
+def to_float(term: Term) -> float:
+    value = rational_near(term, 64)
+    return math.nan if value is None or abs(value) > 10**308 else float(value)
+
+
+def magnitude(value: Fraction) -> int:
+    """The exponent of the leading decimal digit, give or take rounding."""
+    return math.floor(math.log10(abs(value.numerator)) - math.log10(value.denominator))
+
+
+def rounded(value: Fraction, digits: int) -> Term:
+    if not value:
+        return num(0)
+    exponent = magnitude(value) - digits + 1
+    return scientific(round(value / Fraction(10) ** exponent), exponent)
+
+
+def approximations(value: Fraction) -> list[Term]:
+    """Numbers to try in the place of one, shortest first."""
+    found = [num(plain) for plain in PLAIN]
+    if value:
+        sign, size = 1 if value > 0 else -1, magnitude(value)
+        sizes = [size, size + 1]
+        for unit in (10 ** max(1, len(str(abs(size))) - 1), 10):
+            sizes += [size // unit * unit, size // unit * unit + unit]
+        sizes += [k if size > 0 else -k for k in (2, 3, 6, 9) if k < abs(size)]
+        found += [scientific(sign, k) for k in sizes]
+        for digits in (*range(1, 18), 20, 25, 30, 40, 60):
+            exponent = size - digits + 1
+            below = math.floor(value / Fraction(10) ** exponent)
+            found += [scientific(below, exponent), scientific(below + 1, exponent)]
+        found += [num(value.limit_denominator(limit)) for limit in (4, 12)]
+        found += _beside_plain(value)
+    return sorted(dict.fromkeys(found), key=length)
+
+
+def _beside_plain(value: Fraction) -> Iterator[Term]:
+    """1 - 1/10**20 rather than twenty nines."""
+    centre = value.limit_denominator(12)
+    if centre and 0 < abs(offset := value - centre) < Fraction(1, 10**LONGEST_POWER):
+        for size in (ten_to(magnitude(offset)), ten_to(magnitude(offset) + 1), rounded(abs(offset), 1)):
+            yield centre + size if offset > 0 else centre - size
+
+
+def namings(value: float, tolerance: float) -> list[Term]:
+    """The short rationals and familiar irrationals that a float may stand for, shortest first."""
+    slack = tolerance * max(1.0, abs(value))
+    if abs(value) <= tolerance:
+        return [num(0)]
+    sign, size = 1 if value > 0 else -1, abs(value)
+    forms = [
+        (value, float, num),
+        (value / math.pi, lambda q: q * math.pi, lambda q: q * PI),
+        (value / math.e, lambda q: q * math.e, lambda q: q * make("exp", 1)),
+        (size * size, lambda q: sign * math.sqrt(q), lambda q: sign * make("sqrt", q)),
+        (math.log(size), lambda q: sign * math.exp(q), lambda q: sign * make("exp", q)),
+        (math.exp(min(value, 9)), lambda q: math.log(q) if q else math.inf, lambda q: make("log", q)),
+    ]
+    found = []
+    for inner, back, written in forms if size < 1e12 else ():
+        for limit in (1, 12, 1000) if written is num else (1, 12):
+            q = Fraction(inner).limit_denominator(limit)
+            if abs(back(q) - value) <= slack:
+                found.append(tidy(written(q)))
+                break
+    return sorted(dict.fromkeys(found), key=length)
+
+
+def tidy(term: Term) -> Term:
+    """A closed term as a numeral if it is plainly one, and without factors of 1 or summands of 0."""
+    if not term.args or term.op == "root":
+        return term
+    args = [tidy(a) for a in term.args]
+    term = make(term.op, *args, data=term.data)
+    if not term.free and term.op != "num" and (exact := enclosure(term).exact) is not None:
+        value = num(Fraction(int(exact.p), int(exact.q)))
+        if length(value) <= length(term) + 2:
+            return value
+    numerals = [a.data if a.op == "num" else None for a in args]
+    match term.op, numerals:
+        case ("mul", [1, _]) | ("add", [0, _]):
+            return args[1]
+        case ("mul" | "div" | "pow", [_, 1]) | ("add" | "sub", [_, 0]):
+            return args[0]
+        case ("mul", [-1, _]) | ("sub", [0, _]):
+            return -args[1]
+        case ("mul", [0, _] | [_, 0]) | ("div", [0, _]):
+            return num(0)
+        case "mul", [Fraction(denominator=bottom) as q, None] if bottom > 1:
+            return tidy(q.numerator * args[1]) / bottom
+    inverse = {"exp": "log", "log": "exp", "neg": "neg"}.get(term.op)
+    return args[0].args[0] if args and args[0].op == inverse else term

@@ -1,0 +1,80 @@
+"""Replaces the numbers of a counterexample by the shortest that still make one."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from verifier.budget import Budget
+from verifier.kernel.certificate import Point
+from verifier.kernel.terms import LAW, Term, num
+from verifier.numeric.search.numerals import (
+    PLAIN,
+    approximations,
+    length,
+    point_length,
+    rational_near,
+    rounded,
+)
+from verifier.numeric.search.variation import Slot, read, slots, with_entries, written
+from verifier.numeric.structure import examples
+
+First = Callable[[Sequence[Point]], Point | None]  # the first of these points that is still a counterexample
+PASSES = 2
+
+
+def shortened(point: Point, variables: list[Term], first: First, budget: Budget) -> Point:
+    for _ in range(PASSES):
+        before = point
+        while (smaller := first(list(_fewer(point, variables)))) is not None and not budget.spent:
+            point = smaller
+        point = first(_shorter(point, list(_together(point, variables)))) or point
+        for slot in slots(point, variables):
+            if budget.spent:
+                return point
+            point = first([written(point, slot, value) for value in _replacements(point, slot)]) or point
+        if point == before or len(slots(point, variables)) == 1:
+            break
+    return point
+
+
+def _shorter(point: Point, others: list[Point]) -> list[Point]:
+    return [other for other in others if point_length(other) < point_length(point)]
+
+
+def _replacements(point: Point, slot: Slot) -> list[Term]:
+    now = read(point, slot)
+    size = rational_near(now)
+    if slot[0].integer and any(value.op == "table" for value in point.values()):
+        return []  # it may be a table's length, so `_fewer` lowers it
+    options = list(map(num, PLAIN)) if size is None else approximations(size)
+    return [
+        value for value in options if length(value) < length(now) and (value.integer or not slot[0].integer)
+    ]
+
+
+def _together(point: Point, variables: list[Term]) -> Iterator[Point]:
+    """Simpler laws, and every number rounded at once, which keeps equal numbers equal."""
+    for x in variables:
+        if x.sort == LAW:
+            yield from ({**point, x: law} for law in examples(LAW)[:2])
+    places = [slot for slot in slots(point, variables) if not slot[0].integer]
+    sizes = [rational_near(read(point, slot)) for slot in places]
+    for digits in (1, 2, 3, 4, 6, 9, 12) if len(places) > 1 else ():
+        result = point
+        for slot, size in zip(places, sizes, strict=True):
+            if size is not None:
+                result = written(result, slot, min(read(point, slot), rounded(size, digits), key=length))
+        yield result
+
+
+def _fewer(point: Point, variables: list[Term]) -> Iterator[Point]:
+    """The point with one entry less in each table, and the integers lowered that may count the entries."""
+    tables = [x for x, value in point.items() if value.op == "table" and len(value.args) > 1]
+    counts = [x for x in variables if x.integer and point[x].op == "num" and point[x].data > 0]
+    if not tables or not counts:
+        return
+    largest = max(point[x].data for x in counts)
+    for lowered in ([x for x in counts if point[x].data == largest], counts):
+        for position in reversed(range(min(len(point[x].args) for x in tables))):
+            result: Point = {**point, **{x: num(point[x].data - 1) for x in lowered}}
+            for x in tables:
+                result = with_entries(result, x, [e for k, e in enumerate(point[x].args) if k != position])
+            yield result

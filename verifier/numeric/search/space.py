@@ -1,0 +1,69 @@
+"""The numbers that a search may choose freely, once the equalities among the hypotheses are solved."""
+
+import math
+from collections.abc import Mapping
+
+from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.substitution import fresh, substitute
+from verifier.kernel.terms import OO, REAL, ZERO, Term, conjunction, subterms, var
+from verifier.language import Root
+from verifier.numeric.search.numerals import length, tidy, to_float
+from verifier.numeric.search.zeros import solutions
+from verifier.numeric.structure import conjuncts, facing
+
+
+class Space:
+    """`solved` gives some variables in terms of the `free` ones, in which `given` and `show` are written.
+
+    An equality may have several solutions: `branch` says which to take, and `branches` how many there are.
+    """
+
+    def __init__(self, statement: Statement, branch: int = 0) -> None:
+        self.statement, self.branches = statement, 1
+        self.solved: dict[Term, Term] = {}
+        terms = subterms(statement.show, *statement.given)
+        self.numeric = all(v.sort == REAL for v in statement.variables)
+        self.slow = any(t.op in ("integral", "root", "pr", "oo") for t in terms)
+        self.loops = any(t.op in ("sum", "product", "rec", "forall", "exists") for t in terms)
+        self._written = conjuncts(conjunction(*statement.given))
+        hypotheses = [h for h in self._written if not (h.op == "eq" and self._solve(h, branch))]
+        self.free = [v for v in statement.variables if v not in self.solved]
+        self.given = [substitute(h, self.solved) for h in hypotheses]
+        self.show = substitute(statement.show, self.solved)
+
+    def _solve(self, equality: Term, branch: int) -> bool:
+        gap = substitute(equality.args[0] - equality.args[1], self.solved)
+        unknowns = [v for v in self.statement.variables if v in gap.free and v.sort == REAL]
+        options = [
+            (x, values)
+            for x in unknowns
+            if (values := [y for y in solutions(gap, ZERO, x, lambda _: 0.0) if y.integer or not x.integer])
+        ]
+        reals = [x for x in unknowns if not x.integer]
+        if options:
+            x, values = min(options, key=lambda option: (len(option[1]), length(option[1][0])))
+        elif reals:
+            x, t = reals[-1], fresh(var("t"), [gap])
+            low, high = (next((e for e in ends if not e.free), None) for ends in self.ends(x))
+            values = [Root(substitute(gap, {x: t}), (t, low or -OO, high or OO))]
+            self.slow = True
+        else:
+            return False
+        value = values[branch // self.branches % len(values)]
+        self.branches *= len(values)
+        self.solved = {v: substitute(term, {x: value}) for v, term in self.solved.items()} | {x: value}
+        return True
+
+    def ends(self, x: Term) -> tuple[list[Term], list[Term]]:
+        """The lower and the upper bounds that the hypotheses state for a variable."""
+        sides = [side for h in self._written if (side := facing(h, x))]
+        return [b for op, b in sides if op in ("gt", "ge")], [b for op, b in sides if op in ("lt", "le")]
+
+    def range(self, x: Term) -> tuple[float, float]:
+        lows, highs = ([to_float(end) for end in ends if not end.free] for ends in self.ends(x))
+        return max([-math.inf, *lows]), min([math.inf, *highs])
+
+    def complete(self, values: Mapping[Term, Term]) -> Point:
+        """The point with these values of the free variables."""
+        point = {v: value for v, value in values.items() if v not in self.solved}
+        return point | {v: tidy(substitute(term, point)) for v, term in self.solved.items()}

@@ -1,0 +1,80 @@
+"""How a statement fares at exact points: on intervals of any precision and range, or else in floats."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+
+import numpy as np
+
+from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.definedness import defined, fails
+from verifier.kernel.enclosure import precision
+from verifier.kernel.scope import Scope
+from verifier.kernel.terms import RELATIONS, Term, conjunction
+from verifier.numeric import floats
+
+PRECISIONS = (128, 1024, 8192)
+
+
+class Standing(IntEnum):
+    """From the best reason to ask for a certificate to none. A tie is two sides that no precision parts."""
+
+    FALSE = 0
+    FALSE_BY_TIE = 1
+    UNDEFINED = 2
+    UNDEFINED_BY_TIE = 3
+    FINE = 4
+
+
+def scope_at(point: Point) -> Scope:
+    """Use it inside `precision`."""
+    outside = Scope({}, 256)
+    return Scope({variable: outside(value) for variable, value in point.items()}, 64)
+
+
+def in_floats(statement: Statement, points: Sequence[Point]) -> tuple[list[Standing], list[float]]:
+    """Each point's standing, and its margin, which is infinite where the hypotheses are not met."""
+    if not points:
+        return [], []
+    batch = floats.Batch(floats.columns(list(points)))
+    given, show = batch.judge(conjunction(*statement.given)), batch.judge(statement.show)
+    cases = [~given.holds, show.fails & show.sure, show.fails, show.undefined]
+    kinds = [Standing.FINE, Standing.FALSE, Standing.FALSE_BY_TIE, Standing.UNDEFINED]
+    codes = np.broadcast_to(np.select(cases, kinds, Standing.FINE), len(points))
+    margins = np.where(given.holds & ~np.isnan(show.margin), show.margin, np.inf)
+    return [Standing(code) for code in codes], list(np.broadcast_to(margins, len(points)))
+
+
+def standing(statement: Statement, point: Point, precisions: tuple[int, ...] = PRECISIONS) -> Standing:
+    context, false, has_value = statement.context, fails(statement.show), defined(statement.show)
+    for bits in precisions:
+        with precision(bits):
+            scope = scope_at(point)
+            met = scope(context)
+            if met is False or (scope(has_value) is True and scope(false) is False):
+                return Standing.FINE
+            if met and (scope(false) or scope(has_value) is False):
+                return Standing.FALSE if scope(false) else Standing.UNDEFINED
+            if bits == precisions[-1] and _with_ties(scope, context):
+                if _with_ties(scope, has_value) is False:
+                    return Standing.UNDEFINED_BY_TIE
+                if _with_ties(scope, false):
+                    return Standing.FALSE_BY_TIE
+    return Standing.FINE
+
+
+def _with_ties(scope: Scope, formula: Term) -> bool | None:
+    """The truth of a formula, if sides that are bounded and cannot be told apart are equal."""
+    op, args = formula.op, formula.args
+    known: bool | None = scope(formula)
+    if known is not None:
+        return known
+    if op in RELATIONS:
+        gap = scope(args[0]) - scope(args[1])
+        return op in ("le", "ge", "eq") if gap.bounded and gap.hi - gap.lo < 2.0**-40 else None
+    if op not in ("not", "implies", "and", "or"):
+        return None
+    truths = [_with_ties(scope, a) for a in args]
+    if op in ("not", "implies"):
+        truths[0] = None if truths[0] is None else not truths[0]
+    decisive = op != "and"
+    return decisive if decisive in truths else None if None in truths else not decisive

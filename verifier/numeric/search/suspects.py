@@ -1,0 +1,137 @@
+"""Runs the stages of the search, and keeps the points that survive a closer look."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from verifier.budget import Budget
+from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.terms import Term
+from verifier.numeric.sampling import Sampler
+from verifier.numeric.search.evolution import generations
+from verifier.numeric.search.numerals import point_length
+from verifier.numeric.search.shortening import shortened
+from verifier.numeric.search.space import Space
+from verifier.numeric.search.stages import Numbers, Stage
+from verifier.numeric.search.standing import PRECISIONS, Standing, in_floats, standing
+
+COMFORTABLE = 1e-3  # a margin that coarse enclosures of integrals and roots can certify
+MAX_BRANCHES, MAX_TIES = 4, 4
+
+
+def suspects(
+    statement: Statement,
+    seed: int,
+    budget: Budget,
+    scenarios: Any = None,
+    leads: Sequence[Point] = (),
+    thorough: bool = False,
+) -> Iterator[Point]:
+    """Short exact points where the statement seems false or undefined. False ones tend to come first."""
+    undefined: list[tuple[Space, Point, Standing]] = []
+    for space, stage in _stages(statement, seed, budget, scenarios, leads, thorough):
+        for point, how in _screened(space, stage, budget, thorough):
+            if how < Standing.UNDEFINED:
+                yield from _simplest(space, point, how, budget)
+            elif len(undefined) < MAX_TIES:
+                undefined.append((space, point, how))
+        if undefined and budget.left < 1:
+            break
+    for space, point, how in sorted(undefined, key=lambda entry: entry[2]):
+        yield from _simplest(space, point, how, budget)
+    # Quadrature can miss a peak or a pole altogether, so here the kernel looks for itself.
+    if thorough and (space := Space(statement)).slow and space.numeric and not budget.spent:
+        yield from map(space.complete, Numbers(space, seed, budget).plain() if space.free else [{}])
+
+
+def looks_false(statement: Statement) -> bool:
+    """The quick search finds a point where the statement seems false or undefined."""
+    budget = Budget.of(2)
+    stages = _stages(statement, 0, budget, None, (), False)
+    return any(any(True for _ in _screened(space, stage, budget, False)) for space, stage in stages)
+
+
+def _stages(
+    statement: Statement, seed: int, budget: Budget, scenarios: Any, leads: Sequence[Point], thorough: bool
+) -> Iterator[tuple[Space, Stage]]:
+    space = Space(statement)
+    yield space, [lead for lead in leads if all(x in lead for x in space.free)][:64]
+    if scenarios is not None or not space.numeric:
+        drawn = _drawn(statement, seed, scenarios, 200 if thorough else 40)
+        for points in generations(statement, [*leads, *drawn], 12 if thorough else 0, seed, budget):
+            yield space, points
+    for branch in range(min(space.branches, MAX_BRANCHES) if space.numeric else 0):
+        space = Space(statement, branch) if branch else space
+        if not space.free:
+            yield space, [{}]
+            continue
+        search = Numbers(space, seed, budget)
+        for stages in [search.quick(), *([search.thorough(leads)] if thorough else [])]:
+            for stage in stages:
+                if budget.spent:
+                    return
+                yield space, stage
+
+
+def _drawn(statement: Statement, seed: int, scenarios: Any, count: int) -> list[Point]:
+    if scenarios is None:
+        sample = Sampler(statement, seed).draw(count)
+        return [sample.point(row) for row in range(count)]
+    from verifier.numeric.drawing import draw
+
+    return draw(scenarios, seed, count)
+
+
+def _by_floats(space: Space) -> bool:
+    return not space.numeric or (space.slow and bool(space.free))
+
+
+def _screened(space: Space, stage: Stage, budget: Budget, thorough: bool) -> Iterator[tuple[Point, Standing]]:
+    """The points of a stage that are not fine, with a limit on those that rest on a tie."""
+    points: Iterable[Point] = (_whole(space, point) for point in stage)
+    if _by_floats(space):
+        points = list(points)
+        rows = zip(points, *in_floats(space.statement, points), strict=True)
+        ranked = sorted(rows, key=lambda row: (row[1], row[2] > -COMFORTABLE, point_length(row[0])))
+        yield from [(point, how) for point, how, _ in ranked if how is not Standing.FINE][:MAX_TIES]
+        return
+    ties, seen = 0, set[tuple[Term, ...]]()
+    for point in points:
+        if budget.spent or ties == MAX_TIES:
+            return
+        if (key := tuple(point.values())) not in seen:
+            seen.add(key)
+            how = standing(space.statement, point, _precisions(space, thorough))
+            ties += how in (Standing.FALSE_BY_TIE, Standing.UNDEFINED_BY_TIE)
+            if how is not Standing.FINE:
+                yield point, how
+
+
+def _precisions(space: Space, thorough: bool) -> tuple[int, ...]:
+    return PRECISIONS[: 1 if space.slow else 3 if thorough else 2]
+
+
+def _whole(space: Space, point: Point) -> Point:
+    return point if all(x in point for x in space.solved) else space.complete(point)
+
+
+def _simplest(space: Space, point: Point, how: Standing, budget: Budget) -> Iterator[Point]:
+    """The point with the shortest numbers that fare as badly, then the point itself."""
+    least = min(COMFORTABLE, -in_floats(space.statement, [point])[1][0]) if _by_floats(space) else 0
+
+    def first(options: Sequence[Point]) -> Point | None:
+        if not _by_floats(space):
+            whole = (space.complete(option) for option in options if not budget.spent)
+            return next((p for p in whole if _as_bad(standing(space.statement, p, precisions), how)), None)
+        points = [space.complete(option) if space.numeric else option for option in options]
+        rows = zip(points, *in_floats(space.statement, points), strict=True)
+        return next((p for p, now, margin in rows if now is how and not 0 < -margin < least), None)
+
+    precisions = _precisions(space, True)
+    short = shortened(point, space.free if space.numeric else space.statement.variables, first, budget)
+    yield short
+    if short != point:
+        yield point
+
+
+def _as_bad(now: Standing, before: Standing) -> bool:
+    return now is before or (now + 1 == before and now in (Standing.FALSE, Standing.UNDEFINED))

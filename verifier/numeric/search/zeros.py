@@ -1,0 +1,153 @@
+"""Solves equations in one variable, loosely: a solution is only ever a place to look."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from flint import fmpq, fmpq_poly
+
+from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial
+from verifier.kernel.terms import PI, ZERO, Term, make, num, var
+from verifier.language import Root, atan, exp, log, sqrt
+from verifier.numeric.search.numerals import tidy
+
+Estimate = Callable[[Term], float]  # a term's value at some typical point, to choose among periods
+MAX_DEGREE = 64
+
+_INVERSES: dict[str, Callable[[Term], list[Term]]] = {
+    "neg": lambda y: [-y],
+    "named": lambda y: [y],
+    "abs": lambda y: [y, -y],
+    "sqrt": lambda y: [y**2],
+    "exp": lambda y: [] if y.op == "num" and y.data <= 0 else [log(y)],
+    "log": lambda y: [exp(y)],
+    "atan": lambda y: [make("tan", y)],
+    "sinh": lambda y: [log(y + sqrt(y**2 + 1))],
+    "cosh": lambda y: [log(y + sqrt(y**2 - 1)), -log(y + sqrt(y**2 - 1))],
+    "tanh": lambda y: [log((1 + y) / (1 - y)) / 2],
+    "erf": lambda y: [y] if y is ZERO else [],
+    "floor": lambda y: [y, y + 1],
+}
+_SIXTHS_OF_PI = {0: 0, Fraction(1, 2): 1, 1: 3, Fraction(-1, 2): -1, -1: -3}  # the angle with each sine
+
+
+def solutions(term: Term, target: Term, x: Term, near: Estimate) -> list[Term]:
+    """Values of x, as terms in the other variables, at which `term` may equal `target`."""
+    if term is x:
+        return [target]
+    moving = [argument for argument in term.args if x in argument.free]
+    if target is ZERO and term.op in ("mul", "div", "pow"):
+        factors = moving if term.op == "mul" else [a for a in term.args[:1] if x in a.free]
+        return [value for factor in factors for value in solutions(factor, ZERO, x, near)]
+    if len(moving) == 1:
+        inner = _preimages(term, target, moving[0], near)
+        return [value for y in inner for value in solutions(moving[0], tidy(y), x, near)]
+    return _as_polynomial(term, target, x, near) if moving else []
+
+
+def _preimages(term: Term, y: Term, moving: Term, near: Estimate) -> list[Term]:
+    op, first = term.op, term.args[0] is moving
+    if op in _INVERSES:
+        return _INVERSES[op](y)
+    if op in ("sin", "cos", "tan"):
+        return _angles(op, y, near(moving))
+    other = term.args[-1 if first else 0]
+    if op == "pow" and first:
+        root = sqrt(y) if other.op == "num" and other.data == 2 else y ** (1 / other)
+        if other.op == "num" and other.integer and other.data % 2 == 0:
+            return [root, -root]
+        return [-((-y) ** (1 / other))] if y.op == "num" and y.data < 0 and other.integer else [root]
+    return {
+        "add": lambda: [y - other],
+        "sub": lambda: [y + other if first else other - y],
+        "mul": lambda: [y / other],
+        "div": lambda: [y * other if first else other / y],
+        "pow": lambda: [log(y) / log(other)],
+        "min": lambda: [y],
+        "max": lambda: [y],
+    }.get(op, list)()
+
+
+def _angles(op: str, y: Term, typical: float) -> list[Term]:
+    """Solutions in the periods around a typical angle."""
+    if op == "tan":
+        firsts = [ZERO if y is ZERO else atan(y)]
+    else:
+        known = y.op == "num" and y.data in _SIXTHS_OF_PI
+        arcsine = Fraction(_SIXTHS_OF_PI[y.data], 6) * PI if known else atan(y / sqrt(1 - y**2))
+        firsts = [arcsine, PI - arcsine] if op == "sin" else [PI / 2 - arcsine, arcsine - PI / 2]
+    halves = 1 if op == "tan" else 2
+    turn = round(typical / (halves * math.pi)) if math.isfinite(typical) else 0
+    return [normal(first + halves * (turn + k) * PI) for k in (0, -1, 1) for first in firsts]
+
+
+def _as_polynomial(term: Term, target: Term, x: Term, near: Estimate) -> list[Term]:
+    """Solve for the one part that holds x, where the equation is a polynomial in it and its reciprocal."""
+    by_power: dict[int, Polynomial] = {}
+    unknown = None
+    for monomial, coefficient in polynomial(term - target).items():
+        degree = 0
+        for atom, power in monomial:
+            if x in atom.free:
+                part = atom.args[1] if atom.op == "div" else atom
+                if unknown not in (None, part) or part is term:
+                    return []
+                unknown, degree = part, degree + (-power if atom.op == "div" else power)
+        rest = tuple(factor for factor in monomial if x not in factor[0].free)
+        group = by_power.setdefault(degree, {})
+        group[rest] = group.get(rest, 0) + coefficient
+    if unknown is None or max(by_power) - min(by_power) > MAX_DEGREE:
+        return []
+    coefficients = [from_polynomial(by_power.get(k, {})) for k in range(min(by_power), max(by_power) + 1)]
+    values = [ZERO] * (min(by_power) > 0) + _roots(coefficients)
+    if unknown is not x and normal(unknown) is normal(term):
+        return []
+    return [value for y in values for value in solutions(unknown, tidy(y), x, near)]
+
+
+def _roots(coefficients: list[Term]) -> list[Term]:
+    if all(c.op == "num" for c in coefficients):
+        return [root for root, _ in real_roots([c.data for c in coefficients])]
+    if len(coefficients) == 2:
+        return [-coefficients[0] / coefficients[1]]
+    return _quadratic(*coefficients) if len(coefficients) == 3 else []
+
+
+def _quadratic(c: Term, b: Term, a: Term) -> list[Term]:
+    """Both roots, the smaller first if a > 0."""
+    centre = normal(-b / (2 * a))
+    square = normal(centre**2 - c / a)
+    return [centre] if square is ZERO else [centre - sqrt(square), centre + sqrt(square)]
+
+
+def real_roots(coefficients: list[Fraction]) -> list[tuple[Term, Fraction]]:
+    """Each real root of a polynomial, exactly and approximately. The constant coefficient comes first."""
+    whole = fmpq_poly([fmpq(c.numerator, c.denominator) for c in coefficients])
+    found: list[tuple[Term, Fraction]] = []
+    for factor, _ in whole.factor()[1] if whole.degree() > 0 else ():
+        cs = [int(c) for c in factor.numer().coeffs()]
+        if len(cs) == 2:
+            found.append((num(Fraction(-cs[0], cs[1])), Fraction(-cs[0], cs[1])))
+            continue
+        exact = [z.real.mid().man_exp() for z, _ in factor.complex_roots() if z.imag.is_zero()]
+        places = sorted(int(mantissa) * Fraction(2) ** int(exponent) for mantissa, exponent in exact)
+        found += [(tidy(_algebraic(cs, place, places)), place) for place in places]
+    return found
+
+
+def _algebraic(cs: list[int], place: Fraction, places: list[Fraction]) -> Term:
+    """The root of an irreducible polynomial near `place`: by radicals if that is short, else as a Root."""
+    if len(cs) == 3:
+        return _quadratic(*map(num, cs))[places.index(place)]
+    if not any(cs[1:-1]):
+        size = num(abs(Fraction(cs[0], cs[-1]))) ** Fraction(1, len(cs) - 1)
+        return size if place > 0 else -size
+    step = Fraction(1)
+    while any(0 < abs(other - place) < 4 * step for other in places):
+        step /= 10
+    t, low = var("t"), math.floor(place / step) * step
+    body = ZERO
+    for k, c in reversed(list(enumerate(cs))):
+        monomial = abs(c) * t**k if k else num(abs(c))
+        body = body if c == 0 else body + monomial if c > 0 else body - monomial
+    return Root(tidy(body), (t, low, low + step))

@@ -1,0 +1,84 @@
+"""Takes a goal apart, and tries the methods for sums on each relation."""
+
+from collections.abc import Sequence
+from contextvars import ContextVar
+from functools import partial
+
+from verifier.budget import Budget
+from verifier.kernel.arithmetic import restate
+from verifier.kernel.logic import conjoin, generalise
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import Term, subterms
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import parts_of
+from verifier.tactics.sums import methods
+from verifier.tactics.sums.plain import prove_plain
+from verifier.tactics.sums.steps import implication, linear
+
+MAX_DEPTH = 3  # inductions within inductions
+
+_running: ContextVar[bool] = ContextVar("running", default=False)
+
+
+def by_sums(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
+    """Prove a goal about finite sums, products or integers."""
+    if _running.get() or not _about_integers(goal, facts):
+        return None
+    token = _running.set(True)  # the real methods, which this one calls, must not call it back
+    try:
+        return _solve(goal, facts, budget, MAX_DEPTH)
+    finally:
+        _running.reset(token)
+
+
+def _about_integers(goal: Term, facts: Sequence[Theorem]) -> bool:
+    summed = methods.totals(*(fact.conclusion for fact in facts))
+    return any(term.op == "var" and term.integer for term in subterms(goal, *summed))
+
+
+def _solve(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> Theorem | None:
+    if budget.spent:
+        return None
+    facts = [part for fact in facts for part in parts_of(fact)]
+    if proof := linear(goal, facts):
+        return proof
+    solve = partial(_solve, depth=depth)
+    lengths = methods.numeric_lengths(goal, facts)
+    if goal.op == "and":
+        proofs = []
+        for part in goal.args:
+            if (proof := solve(part, facts, budget)) is None:
+                return None
+            proofs.append(proof)
+        return conjoin(tuple(proofs))
+    if goal.op == "implies":
+        return implication(*goal.args, facts, budget, solve)  # type: ignore[call-arg]
+    if lengths and max(lengths) < methods.FEW and goal.op != "forall":
+        return methods.written_out(goal, facts, budget, solve)
+    if goal.op == "forall":
+        known = [formula for fact in facts for formula in (fact.conclusion, *fact.hypotheses)]
+        index = fresh(goal.args[0], [goal, *known])
+        proof = solve(body_at(goal, index), facts, budget)
+        return proof and restate(generalise(index, proof), goal)
+    if not _about_integers(goal, facts):
+        return prove_plain(goal, facts, budget)
+    return _relation(goal, facts, budget, depth)
+
+
+def _relation(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> Theorem | None:
+    same, deeper = partial(_solve, depth=depth), partial(_solve, depth=depth - 1)
+    if methods.needs_simplifying(goal, facts):
+        return methods.simplified(goal, facts, budget, same)
+    inductive = [methods.elementary_closed_form, methods.by_induction, methods.termwise]
+    costly = [methods.other_closed_form, methods.by_bound]
+    plan = [
+        *((method, deeper) for method in (inductive if depth else [])),
+        (methods.enumerated, same),
+        (methods.for_reals, same),
+        (methods.written_out, same),
+        *((method, deeper) for method in (costly if depth > MAX_DEPTH - 2 else [])),
+    ]
+    for method, solve in plan:
+        if proof := method(goal, facts, budget.at_most(budget.left * 0.6), solve):
+            return proof
+    return None

@@ -1,0 +1,170 @@
+"""Induction on an integer, with the step reduced to a goal that has no sum in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from verifier.budget import Budget
+from verifier.kernel.arithmetic import arithmetic
+from verifier.kernel.logic import assume, discharge, induction, induction_premise, instance, modus_ponens
+from verifier.kernel.normal import from_polynomial, normal, polynomial
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import INTEGER, ONE, Term, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import at, identity, open_subterms, rewritten
+from verifier.tactics.sums.plain import plausible
+from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
+from verifier.tactics.sums.steps import (
+    Tactic,
+    at_value,
+    consequence,
+    is_finite_range,
+    limits,
+    linear,
+)
+
+# The step may hold only from some index on, as for 2**n > n**2. Earlier indices are base cases.
+DELAYS = (0, 1, 2, 4, 8, 20, 60)
+MAX_REWRITES = 6 * MAX_SHIFT
+
+
+@dataclass
+class Step:
+    """The formula at an index follows linearly from `links` and `needs`, which are to be proved from `facts`."""
+
+    facts: list[Theorem]
+    links: list[Theorem] = field(default_factory=list)
+    needs: list[Term] = field(default_factory=list)
+
+
+def new_index(terms: Sequence[Term], facts: Sequence[Theorem]) -> Term:
+    """An integer variable that nothing here mentions."""
+    known = [formula for fact in facts for formula in (fact.conclusion, *fact.hypotheses)]
+    return fresh(var("j", INTEGER), [*terms, *known])
+
+
+def induct(
+    formula: Term,
+    index: Term,
+    start: Term,
+    end: Term,
+    facts: Sequence[Theorem],
+    budget: Budget,
+    solve: Tactic,
+) -> Theorem | None:
+    """`formula` with `end` for `index`, by induction from `start` up to `end`.
+
+    The index is a new variable, so facts about `end` stay true throughout.
+    """
+    claim = make("implies", index <= end, formula)
+    premise = induction_premise(index, start, claim)
+    inside = [assume(index <= end), *_ceiling(index, end, facts)]
+    for delay in DELAYS:
+        later = index >= normal(start + delay + 1)
+        earlier = linear(substitute(formula, {index: index - 1}), [assume(premise), assume(later), inside[0]])
+        if earlier is None or budget.spent:
+            return None
+        step = _step(formula, earlier, [*facts, *inside, assume(later)], budget, solve)
+        if all(plausible(need, step.facts) for need in step.needs):
+            break
+    else:
+        return None
+    cases: list[Theorem] = []
+    for offset in range(delay + 1):
+        case = at_value(formula, index, normal(start + offset), [*facts, inside[0]], budget, solve)
+        if case is None:
+            return None
+        cases += case
+    for need in step.needs:
+        if (proof := solve(need, step.facts, budget)) is None:
+            return None
+        step.links.append(proof)
+    stepped = linear(formula, step.links)
+    here = stepped and linear(formula, [*cases, discharge(later, stepped), assume(premise), inside[0]])
+    if here is None:
+        return None
+    everywhere = induction(index, start, discharge(premise, discharge(index <= end, here)))
+    reached = consequence(modus_ponens(instance(everywhere.conclusion, end), everywhere), facts)
+    return reached and consequence(reached, [])
+
+
+def _ceiling(index: Term, end: Term, facts: Sequence[Theorem]) -> list[Theorem]:
+    """A numeric upper limit of the index, where the facts give one for `end`."""
+    highs = limits(end, facts)[1] if end.op == "var" else []
+    found = (
+        linear(index <= highs[0], [*facts, assume(index <= end)]) if highs and highs[0].op == "num" else None
+    )
+    return [found] if found else []
+
+
+def _step(formula: Term, earlier: Theorem, facts: list[Theorem], budget: Budget, solve: Tactic) -> Step:
+    """Write both the formula and the hypothesis in the same sums and powers, then subtract."""
+    step, known = Step(facts, [earlier]), earlier.conclusion
+    for _ in range(MAX_REWRITES):
+        equation = next_alignment([formula, known], facts) or _first_term(
+            [formula, known], facts, budget, solve
+        )
+        if equation is None:
+            break
+        first, second = rewritten(formula, equation), rewritten(known, equation)
+        formula, known = first.conclusion.args[1], second.conclusion.args[1]
+        step.links += [first, second]
+    ratio = _ratio(formula, known)
+    if ratio is None:
+        step.facts = [*facts, arithmetic(known, tuple(step.links))]
+        step.needs = [formula]
+        return step
+    rest = normal(_gap(formula) - ratio * _gap(known))
+    relation = {"lt": "gt", "le": "ge"}.get(formula.op, formula.op)
+    step.needs = [make("eq" if relation == "eq" else "ge", rest, 0)]
+    if ratio.op != "num" or ratio.data <= 0:
+        r, gap = var("r"), var("gap")
+        signs = (
+            [make(relation, gap, 0)] if relation == "eq" else [make(relation, gap, 0), make(relation, r, 0)]
+        )
+        scaled = identity(make("implies", signs[0] & signs[-1], make(relation, r * gap, 0)))
+        step.links.append(at(scaled, r=ratio, gap=_gap(known)))
+        if relation != "eq":
+            step.needs.insert(0, make(relation, ratio, 0))
+    return step
+
+
+def _gap(relation: Term) -> Term:
+    left, right = relation.args
+    return right - left if relation.op in ("lt", "le") else left - right
+
+
+def _ratio(formula: Term, known: Term) -> Term | None:
+    """The multiple of the hypothesis that cancels a sum or power in the formula, if there is one."""
+    if formula.op not in ("lt", "le", "gt", "ge", "eq"):
+        return None
+    now, before = polynomial(_gap(formula)), polynomial(_gap(known))
+    atoms = [atom for monomial in before for atom, _ in monomial if any(map(recurs, open_subterms(atom)))]
+    atoms.sort(key=lambda atom: not any(map(is_finite_range, open_subterms(atom))))
+    if not atoms:
+        return ONE
+    coefficients = []
+    for poly in (now, before):
+        if any(atom is atoms[0] and power > 1 for monomial in poly for atom, power in monomial):
+            return None
+        factor = (atoms[0], 1)
+        coefficients.append(
+            from_polynomial({tuple(f for f in m if f != factor): c for m, c in poly.items() if factor in m})
+        )
+    if coefficients[0] is coefficients[1]:
+        return ONE
+    return normal(coefficients[0] / coefficients[1]) if coefficients[1].op == "num" else None
+
+
+def _first_term(
+    formulas: list[Term], facts: Sequence[Theorem], budget: Budget, solve: Tactic
+) -> Theorem | None:
+    """An equation that takes the first term out of a sum, where another such sum starts a little later."""
+    totals = [term for term in open_subterms(*formulas) if is_finite_range(term)]
+    for total in totals:
+        low, high = total.args[2:]
+        twins = [t for t in totals if normal(with_limits(t, low, high)) is normal(total)]
+        if any(0 < (difference(twin.args[2], low) or 0) <= MAX_SHIFT for twin in twins):
+            j = new_index([total], facts)
+            split = join(total, body_at(total, low), with_limits(total, normal(low + 1), j))
+            return induct(make("eq", with_limits(total, low, j), split), j, low, high, facts, budget, solve)
+    return None

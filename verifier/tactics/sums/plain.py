@@ -1,0 +1,98 @@
+"""Hands a goal to the methods for real inequalities, with sums as unknowns and integers as reals."""
+
+from collections.abc import Sequence
+
+from verifier.budget import Budget
+from verifier.kernel.arithmetic import restate
+from verifier.kernel.certificate import Statement
+from verifier.kernel.logic import assume, instance, instantiate, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import fresh
+from verifier.kernel.terms import Term, conjunction, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import conjuncts, open_subterms, parts_of, replace, supposing, variables_of
+from verifier.tactics.sums.steps import consequence, is_finite_range, limits
+
+
+def plausible(goal: Term, facts: Sequence[Theorem]) -> bool:
+    """A quick numeric search finds nothing against the goal. That spares the provers hopeless guesses."""
+    from verifier.numeric.search import looks_false
+
+    return not looks_false(Statement(tuple(fact.conclusion for fact in _useful(goal, facts)), goal))
+
+
+def plausible_for_reals(goal: Term, facts: Sequence[Theorem]) -> bool:
+    """The same, of the goal that `prove_plain` would hand on."""
+    premise, conclusion = _generalised(goal, _useful(goal, facts))[0].args
+    return plausible(conclusion, [assume(part) for part in conjuncts(premise)])
+
+
+def prove_plain(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
+    from verifier.tactics.schedule import prove
+
+    useful = _useful(goal, facts)
+    general, meanings = _generalised(goal, useful)
+    premise, conclusion = general.args
+    proof = prove(conclusion, [assume(part) for part in conjuncts(premise)], budget)
+    special = proof and consequence(instantiate(supposing(premise, proof), meanings), useful)
+    return special and restate(special, goal)
+
+
+def _useful(goal: Term, facts: Sequence[Theorem]) -> list[Theorem]:
+    """The facts that bear on the goal, with "for all k" applied to its indices."""
+    indices = [v for v in variables_of(goal) if v.integer]
+    for term in open_subterms(goal):
+        if term.op == "call" and term.args[1].integer and term.args[1] not in indices:
+            indices.append(term.args[1])
+    plain = [fact for fact in facts if fact.conclusion.op != "forall"]
+    instances = [
+        modus_ponens(instance(fact.conclusion, index), fact)
+        for fact in facts
+        if fact.conclusion.op == "forall" and fact.conclusion.args[0].integer
+        for index in indices
+    ]
+    for found in instances:
+        applied = consequence(found, plain) if found.conclusion.op == "implies" else found
+        plain += parts_of(applied) if applied else []
+    return [fact for fact in plain if not _idle(fact, goal, plain)]
+
+
+def _idle(fact: Theorem, goal: Term, facts: list[Theorem]) -> bool:
+    """The fact is about an integer, such as the end of an induction, that says nothing of the goal's terms."""
+    for variable in variables_of(fact.conclusion):
+        about = [f for f in facts if variable in f.conclusion.free]
+        bounds_only = all(any(limits(variable, [f])) for f in about)
+        if variable.integer and variable not in goal.free and bounds_only:
+            return len(fact.conclusion.free) == 1 or not limits(variable, about)[1]
+    return False
+
+
+def _generalised(goal: Term, facts: Sequence[Theorem]) -> tuple[Term, tuple[tuple[Term, Term], ...]]:
+    """ "The facts imply the goal", in real variables alone, and what each new variable stands for."""
+    formula = make("implies", conjunction(*(_tightened(fact) for fact in facts)), goal)
+    terms = open_subterms(formula)
+    whole = {v for term in terms if _needs_integers(term) for v in term.args[-1].free}
+    standing: dict[Term, Term] = {}
+    images: dict[Term, Term] = {}
+    for term in terms:
+        relaxed = term.op == "var" and term.integer and term not in whole
+        if relaxed or is_finite_range(term) or term.op == "call":
+            if normal(term) not in standing:
+                name = term.name if relaxed else "S"
+                standing[normal(term)] = fresh(var(name), [formula, *standing.values()])
+            images[term] = standing[normal(term)]
+    return replace(formula, images), tuple((new, old) for old, new in standing.items())
+
+
+def _needs_integers(term: Term) -> bool:
+    negative_base = term.op == "pow" and term.args[0].op == "num" and term.args[0].data < 0
+    return negative_base or term.op == "floor"
+
+
+def _tightened(fact: Theorem) -> Term:
+    """Between integers, a < b is a + 1 <= b, which says more once they are reals."""
+    relation = fact.conclusion
+    if relation.op in ("lt", "gt") and all(side.integer for side in relation.args):
+        small, large = relation.args if relation.op == "lt" else reversed(relation.args)
+        return normal(small + 1) <= large
+    return relation
