@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
+from verifier.syntax import definitions, statement_to_latex, statement_to_text, suggest
+from verifier.syntax.inputs import read_point, read_statement
+from verifier.syntax.source import located, shorten
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -15,20 +20,27 @@ if TYPE_CHECKING:
     from verifier.proof import Proof
 
 FINDINGS = ("misprint", "gap in a proof", "limit of an informal statement", "hypothesis needed", "false")
+VERDICTS = ("proved", "refuted", "undefined", "vacuous", "supported", "unknown")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Claim:
-    """`show` holds wherever everything `given` does. Each is text, a term or a SymPy expression."""
+    """`show` holds wherever everything `given` does. Each is text, a term or a SymPy expression.
+
+    Once the claim is built, `show`, `given` and `hint` hold terms.
+
+    >>> Claim("tangent", "ln(1 + x) ≤ x", given="x > -1")
+    <Claim tangent: log(1 + x) <= x, given x > -1>
+    """
 
     id: str
     show: Any
-    given: Sequence[Any] = ()
+    given: Any = ()  # one hypothesis, or a list of them
     _: KW_ONLY
     integers: Sequence[str] = ()  # the integer variables of the parts given as text
     expect: str = "proved"  # sets the exit code, never the verdict
     proof: Callable[[Proof], None] | None = None
-    hint: Point | None = None  # a counterexample, for the kernel to check
+    hint: Mapping[Any, Any] | None = None  # a counterexample by variable or name, for the kernel to check
     disproof: Callable[[Proof], None] | None = None  # proves that the claim fails at `hint`
     scenarios: Callable[[], SearchStrategy[Point]] | None = None  # points that meet the hypotheses
     title: str = ""  # the claim in plain words
@@ -37,7 +49,70 @@ class Claim:
     repair: str = ""  # what to say instead
     scope: Mapping[str, Any] = field(default_factory=dict)  # what the statement ranges over, in a model
     notes: Mapping[str, Any] = field(default_factory=dict)
+    source: str = ""  # the file that states it; by default the module that is being run
     statement: Statement = field(init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "statement", Statement(tuple(self.given), self.show))
+        with located(f"claim `{shorten(checked_id(self.id))}`"):
+            self._check_types()
+            statement = read_statement(self.show, self.given, self.integers)
+            read = {
+                "statement": statement,
+                "show": statement.show,
+                "given": statement.given,
+                "integers": tuple(v.name for v in statement.variables if v.integer),
+                "expect": one_of("expect", self.expect, VERDICTS),
+                "finding": self.finding and one_of("finding", self.finding, FINDINGS),
+                "hint": None if self.hint is None else read_point(self.hint, statement),
+                "source": self.source or _running_module(),
+            }
+        for name, value in read.items():
+            object.__setattr__(self, name, value)
+
+    def _check_types(self) -> None:
+        for name in ("title", "place", "repair", "source"):
+            if not isinstance(getattr(self, name), str):
+                raise InputError(f"`{name}` must be text")
+        for name in ("proof", "disproof", "scenarios"):
+            if getattr(self, name) is not None and not callable(getattr(self, name)):
+                raise InputError(f"`{name}` must be a function")
+        for name in ("scope", "notes"):
+            if not isinstance(getattr(self, name), Mapping):
+                raise InputError(f"`{name}` must be a dict")
+
+    def __repr__(self) -> str:
+        return f"<Claim {self.id}: {statement_to_text(self.statement)}>"
+
+    def _repr_latex_(self) -> str:
+        where = [definition.latex for definition in definitions(*self.given, self.show)]
+        lines = [statement_to_latex(self.statement), *([r"\text{where}", *where] if where else [])]
+        return (
+            r"$$\begin{array}{l}"
+            + r" \\ ".join(rf"\displaystyle {line}" for line in lines)
+            + r"\end{array}$$"
+        )
+
+
+def checked_id(name: object) -> str:
+    if not isinstance(name, str) or not name.strip():
+        raise InputError('a claim needs an id, which is text that names it, such as "am-gm"')
+    return name
+
+
+def one_of(key: str, word: object, choices: Sequence[str]) -> str:
+    """`word` in its standard spelling, if it is one of the choices."""
+    standard = str(word).strip().lower()
+    if standard not in choices:
+        listed = ", ".join(choices)
+        raise InputError(
+            f"`{key}` is `{shorten(str(word))}`, and must be one of: {listed}.{suggest(standard, choices)}"
+        )
+    return standard
+
+
+def _running_module() -> str:
+    """The file whose top level is being run: it states the claim, even through another file's function."""
+    frame = inspect.currentframe()
+    while frame is not None and frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    return str(frame.f_globals.get("__file__", "")) if frame else ""

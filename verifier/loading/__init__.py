@@ -1,0 +1,87 @@
+"""Finds claims in TOML files, Python files and directories."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from verifier.errors import InputError
+from verifier.loading.python_files import claims_in_module, load_python, may_state_claims
+from verifier.loading.toml_files import load_toml, may_hold_claims
+from verifier.syntax.source import located, shorten, suggest
+
+if TYPE_CHECKING:
+    from verifier.claim import Claim
+    from verifier.result import Checkable
+
+__all__ = ["claims_in_module", "load_claims", "paper_claims"]
+
+_SKIPPED_FOLDERS = ("__pycache__", "node_modules", "site-packages", "build", "dist")
+
+
+def load_claims(paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> list[Claim | Checkable]:
+    """The claims in files and directories, in order. Each path must hold one, and no two may share an id."""
+    loaded: dict[Path, list[Claim | Checkable]] = {}
+    by_id: dict[str, tuple[Claim | Checkable, Path]] = {}
+    for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
+        try:
+            files = list(_files_under(path)) if path.is_dir() else [_existing(path)]
+            for file in files:
+                if file.resolve() not in loaded:
+                    loaded[file.resolve()] = _load(file)
+                    _register(loaded[file.resolve()], file, by_id)
+        except OSError as error:
+            raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}") from None
+        if not any(loaded[file.resolve()] for file in files):
+            form = (
+                "a Claim at the top level"
+                if path.suffix == ".py"
+                else "a [[claim]] table with `id` and `show`"
+            )
+            raise InputError(f"{path}: there are no claims here; write {form}")
+    return [claim for claim, _ in by_id.values()]
+
+
+def paper_claims() -> list[Claim | Checkable]:
+    """The claims of the paper that ships with the verifier, in the paper's order."""
+    return list(import_module("claims.noisy_arq").CLAIMS)
+
+
+def _existing(path: Path) -> Path:
+    if not path.exists():
+        neighbours = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise InputError(f"{path}: there is no such file or directory.{suggest(path.name, neighbours)}")
+    return path
+
+
+def _load(file: Path) -> list[Claim | Checkable]:
+    if file.suffix.lower() == ".py":
+        return load_python(file)
+    with located(str(file)):
+        return load_toml(file)
+
+
+def _register(
+    claims: list[Claim | Checkable], file: Path, by_id: dict[str, tuple[Claim | Checkable, Path]]
+) -> None:
+    for claim in claims:
+        first, home = by_id.setdefault(claim.id, (claim, file))
+        if first is not claim:
+            other = "twice" if home == file else f"in {home} too"
+            raise InputError(f"{file}: duplicate id: `{shorten(claim.id)}` is used {other}")
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    """The claim files of a folder and its subfolders, by name. A package's `__init__.py` comes first."""
+    for entry in sorted(folder.iterdir(), key=lambda entry: (entry.name != "__init__.py", entry.name)):
+        suffix = entry.suffix.lower()
+        if entry.name.startswith(".") or entry.name in _SKIPPED_FOLDERS:
+            continue
+        if entry.is_dir():
+            if not entry.is_symlink() and not (entry / "pyvenv.cfg").exists():
+                yield from _files_under(entry)
+        elif (suffix == ".toml" and may_hold_claims(entry)) or (suffix == ".py" and may_state_claims(entry)):
+            yield entry

@@ -1,0 +1,150 @@
+"""Calls: of functions, of sequences, and of the forms that bind a variable or make a law."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from verifier import language
+from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, REAL, SEQUENCE, Term, make, var
+from verifier.syntax.grammar import Node
+from verifier.syntax.source import suggest
+from verifier.syntax.vocabulary import CONSTANTS, FORMS, FUNCTIONS, MANY, RANGED, function_named
+
+if TYPE_CHECKING:
+    from verifier.errors import InputError
+    from verifier.syntax.reader import Reader
+
+_KINDS = (REAL, INTEGER, SEQUENCE, FUNCTION, LAW, JOINT)
+
+
+def call(reader: Reader, node: Node) -> Term:
+    head, group = node.parts
+    name = function_named(head.value) if head.kind == "CALL" else None
+    reader.check_brackets(group)
+    if name in FORMS:
+        return _form(reader, name, node)
+    if name is None and head.value in reader.scope and reader.scope[head.value].sort in (SEQUENCE, FUNCTION):
+        return reader.scope[head.value](reader.number(reader.only_item(group)))
+    spaced = {reader.source.text[comma.end].isspace() for comma in group.parts[2:-1:2]}
+    if name and (len(group.items) > FUNCTIONS[name][2] or len(spaced) > 1):  # sqrt(0,5) or max(x, 0,5)
+        reader.refuse_decimal_comma(group.parts)
+    return apply(reader, head, list(map(reader.read, group.items)), node)
+
+
+def apply(reader: Reader, head: Node, arguments: list[Term], node: Node) -> Term:
+    """The function that `head` names, at `arguments`."""
+    source, name = reader.source, function_named(head.value)
+    if name is None and head.value.startswith("log_") and source.latex and len(arguments) == 1:
+        base = head.value.removeprefix("log_")
+        kind = "NUMBER" if base.isdigit() else "NAME"
+        name, arguments = "log", [*arguments, reader.number(Node(kind, base, head.start, head.end))]
+    if name not in FUNCTIONS or head.kind == "QUOTED_CALL":
+        advice = suggest(head.value, [*FUNCTIONS, *FORMS]) if len(head.value) > 1 else ""
+        product = f" For a product, write `{source.between(head)}*(...)`."
+        raise source.error(f"there is no function `{source.between(head)}`.{advice or product}", head)
+    if name == "gamma" and source.between(head) in ("γ", "\\gamma"):
+        raise source.ambiguous(node, node, "gamma*(...)", "Gamma(...)", "lowergamma(s, x)")
+    build, least, most = FUNCTIONS[name]
+    if not least <= len(arguments) <= most:
+        count = f"{least} to {most:,}" if most == MANY else " or ".join(map(str, range(least, most + 1)))
+        advice = "; see lowergamma(s, x) and uppergamma(s, x)" if name == "gamma" else ""
+        plural = "s" if most > 1 else ""
+        raise source.error(f"`{name}` takes {count} argument{plural}, not {len(arguments)}{advice}", node)
+    return build(*arguments)
+
+
+def integral(reader: Reader, node: Node) -> Term:
+    _, low, high, body, differential = node.parts
+    variable = _variable(reader, Node("NAME", differential.value, differential.start, differential.end), REAL)
+    return _over_range(reader, "integral", variable, body, low, high)
+
+
+def series_range(reader: Reader, node: Node) -> tuple[Term, Term, Term]:
+    """The index and limits of \\sum_{k=1}^{n}."""
+    start = reader.only_item(node.parts[1])
+    if start.kind != "chain" or len(start.parts) != 3 or start.parts[1].value != "eq":
+        raise reader.source.error("the lower limit must name the index, as in k=1", node.parts[1])
+    low, high = _whole_limit(reader, start.parts[2]), _whole_limit(reader, node.parts[2])
+    return _variable(reader, start.parts[0], INTEGER), low, high
+
+
+def _form(reader: Reader, name: str, node: Node) -> Term:
+    items = node.parts[1].items
+    if name in RANGED and len(items) == 2 and (over := _tuple(reader, items[1], 3)):
+        variable = _variable(reader, over[0], INTEGER if name in ("Sum", "Product") else REAL)
+        return _over_range(reader, RANGED[name], variable, items[0], *over[1:])
+    if name in ("ForAll", "Exists", "Lambda") and len(items) == 2:
+        over = _tuple(reader, items[0], 3) if name != "Lambda" else ()
+        variable = _variable(reader, over[0] if over else items[0], None)
+        limits = list(map(reader.read, over[1:]))
+        with reader.binding(variable):
+            if name == "Lambda":
+                return language.Lambda(variable, reader.number(items[1]))
+            quantifier = language.ForAll if name == "ForAll" else language.Exists
+            return quantifier(
+                (variable, limits[0], limits[1]) if over else variable, reader.formula(items[1])
+            )
+    if name == "Pr" and len(items) == 3:
+        law = reader.read(items[2])
+        drawn = _variable(reader, items[1], SEQUENCE if law.sort == JOINT else REAL)
+        with reader.binding(drawn):
+            return language.Pr(reader.formula(items[0]), drawn, law)
+    if name == "Law" and items[0].kind == "NAME":
+        return language.Law(items[0].value, *map(reader.number, items[1:]))
+    if name == "Discrete" and all(atoms := [_tuple(reader, item, 2) for item in items]):
+        return language.Discrete(*((reader.number(value), reader.number(weight)) for value, weight in atoms))
+    if name == "Table" and len(items) == 2 and items[0].kind == "group":
+        start = reader.number(items[1])
+        if start.op == "num" and start.integer:
+            return language.Table(list(map(reader.number, items[0].items)), int(start.data))
+    raise _malformed(reader, name, node)
+
+
+def _malformed(reader: Reader, name: str, node: Node) -> InputError:
+    return reader.source.error(f"`{name}` is written {FORMS[name]}", node)
+
+
+def _tuple(reader: Reader, node: Node, length: int) -> Sequence[Node]:
+    """The items of `node` if it is a list of that length, and otherwise none."""
+    if node.kind != "group" or len(node.items) != length or node.parts[0].value not in ("(", "["):
+        return ()
+    reader.check_brackets(node)
+    return node.items
+
+
+def _variable(reader: Reader, node: Node, kind: str | None) -> Term:
+    """A bound variable. Its kind is the one written, or else `kind`, or else the declared one."""
+    if node.kind == "typed":
+        node, _, written = node.parts
+        if written.value not in _KINDS:
+            raise reader.source.error(f"a variable is one of: {', '.join(_KINDS)}", written)
+        kind = written.value
+    if node.kind not in ("NAME", "QUOTED") or (node.kind == "NAME" and node.value in CONSTANTS):
+        raise reader.source.error(
+            f"a variable is needed here, and `{reader.source.between(node)}` is not one", node
+        )
+    declared = reader.scope.get(node.value)
+    return var(node.value, kind or (declared.kind if declared is not None and declared.op == "var" else REAL))
+
+
+def _over_range(reader: Reader, op: str, variable: Term, body: Node, low: Node, high: Node) -> Term:
+    limits = [_whole_limit(reader, end) if variable.integer else reader.read(end) for end in (low, high)]
+    if limits[0].op == "oo" or limits[1].op == "-oo":
+        raise reader.source.error("-oo can only be a lower limit, and oo an upper one", low, high)
+    with reader.binding(variable):
+        return make(op, variable, reader.number(body), *limits)
+
+
+def _whole_limit(reader: Reader, node: Node) -> Term:
+    limit = reader.read(node)
+    if limit.integer or limit.op == "oo":
+        return limit
+    reals = sorted(v.name for v in limit.free if v.kind == REAL)
+    if reals:
+        listed = ", ".join(f'"{name}"' for name in reals)
+        options = " ".join(f"--integer {name}" for name in reals)
+        advice = f"declare {' and '.join(reals)} integer, with `integers = [{listed}]` or `{options}`"
+    else:
+        advice = "start from a finite one" if limit.op == "-oo" else "put it in floor(...)"
+    raise reader.source.error(f"the limit of a sum or product must be an integer: {advice}", node)

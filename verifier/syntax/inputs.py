@@ -1,0 +1,117 @@
+"""Statements and points from whatever a caller has: text, terms, SymPy expressions or Python numbers."""
+
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from verifier.errors import InputError
+from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.terms import BOOL, JOINT, LAW, REAL, SEQUENCE, Term, num
+from verifier.language import Independent, Table
+from verifier.syntax.laws import parse_law
+from verifier.syntax.parser import parse, parse_formula, parse_hypotheses, variable_names
+from verifier.syntax.source import located, shorten, suggest
+from verifier.syntax.sympy_in import assumptions_of, from_sympy, is_sympy
+from verifier.syntax.text import to_text
+
+
+def read_statement(
+    show: Any, given: Any = (), integers: Iterable[str] = (), dotted: bool = False
+) -> Statement:
+    """A name in text means the variable or definition of that name in the parts that are not text."""
+    with located("integers"):
+        declared = variable_names(integers)
+    single = isinstance(given, str) or is_sympy(given) or not isinstance(given, Iterable)
+    hypotheses = [] if given is None else [given] if single else list(given)
+    parts = [*(("given", part) for part in hypotheses), ("show", show)]
+    built = {}
+    for position, (key, part) in enumerate(parts):
+        if not isinstance(part, str):
+            with located(key):
+                built[position] = _formula(part, declared)
+    formulas = assumptions_of([part for _, part in parts if is_sympy(part)], declared)
+    for position, (key, part) in enumerate(parts):
+        with located(key):
+            if position in built:
+                formulas.append(built[position])
+            elif key == "given":
+                formulas += parse_hypotheses(part, declared, known=built.values(), dotted=dotted)
+            else:
+                formulas.append(parse_formula(part, declared, known=built.values(), dotted=dotted))
+    statement = Statement(tuple(formulas[:-1]), formulas[-1])
+    whole = {*declared, *(v.name for v in statement.variables if v.integer)}
+    for variable in statement.variables:
+        if variable.kind == REAL and variable.name in whole:
+            raise InputError(
+                f"{variable.name} is an integer in one place and a real in another: make them agree"
+            )
+    return statement
+
+
+def _formula(part: Any, integers: list[str]) -> Term:
+    if isinstance(part, bool):
+        raise InputError(
+            f"this is Python's {part}, as `==` and `!=` compare objects: write Eq(a, b) or Ne(a, b)"
+        )
+    if is_sympy(part) and str(type(part).__name__) in ("BooleanTrue", "BooleanFalse"):
+        raise InputError(f"SymPy has already reduced this to {part}: pass evaluate=False, or give it as text")
+    term = from_sympy(part, integers) if is_sympy(part) else part
+    if not isinstance(term, Term):
+        raise InputError(f"text, a term or a SymPy expression is needed, not {type(part).__name__}")
+    if term.sort != BOOL:
+        raise InputError(
+            f"`{shorten(to_text(term))}` is not a formula: it needs a relation, such as <= or Eq"
+        )
+    return term
+
+
+def read_point(values: Mapping[Any, Any], statement: Statement) -> Point:
+    """Values by variable or by name. A sequence P takes a list, or entries P1, P2 and so on."""
+    if not isinstance(values, Mapping):
+        raise InputError('`hint` gives a value to each variable, as in {x = "1/2"}')
+    variables = {variable.name: variable for variable in statement.variables}
+    point: dict[Term, Term] = {}
+    entries: dict[Term, dict[int, Term]] = {}
+    for key, value in values.items():
+        with located(f"hint for {shorten(str(key))}"):
+            if isinstance(key, Term) and key.op == "var":
+                point[key] = _value(key, value, statement)
+                continue
+            (name,) = variable_names([str(key)])[:1] or [""]
+            indexed = re.fullmatch(r"(.*?)_?(\d{1,3})", name)
+            if name in variables:
+                point[variables[name]] = _value(variables[name], value, statement)
+            elif indexed and indexed[1] in variables and variables[indexed[1]].sort == SEQUENCE:
+                entries.setdefault(variables[indexed[1]], {})[int(indexed[2])] = _term(value, statement)
+            else:
+                raise InputError(f"the claim has no such variable.{suggest(name, variables)}")
+    for sequence, known in entries.items():
+        point[sequence] = Table([known.get(i, 0) for i in range(min(known), max(known) + 1)], min(known))
+    return point
+
+
+def _value(variable: Term, value: Any, statement: Statement) -> Term:
+    if variable.sort == SEQUENCE and isinstance(value, list | tuple):
+        return Table([_term(entry, statement) for entry in value])
+    is_law_name = variable.sort in (LAW, JOINT) and isinstance(value, str)
+    term = parse_law(value) if is_law_name else _term(value, statement)
+    if (variable.sort, term.sort) == (JOINT, LAW):
+        return Independent(term)
+    if term.sort != variable.sort or (variable.integer and not term.integer):
+        raise InputError(f"`{shorten(to_text(term))}` is not of the variable's kind, {variable.kind}")
+    return term
+
+
+def _term(value: Any, statement: Statement) -> Term:
+    if is_sympy(value):
+        return from_sympy(value)
+    if type(value) in (Term, int, Fraction):
+        return num(value)
+    if not isinstance(value, str | float | Decimal):
+        raise InputError(f"a number or text is needed, not {type(value).__name__}")
+    term = parse(str(value), known=statement.variables)
+    if strangers := sorted(v.name for v in term.free.difference(statement.variables)):
+        raise InputError(f"`{strangers[0]}` is neither a constant nor a variable of the claim")
+    return term

@@ -1,0 +1,235 @@
+"""LaTeX out, for reports and notebooks. It keeps to commands that latex2mathml converts."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from verifier.kernel.terms import JOINT, LAW, ONE, RELATIONS, SEQUENCE, Term
+from verifier.syntax.names import Names, bottom_up, is_definition, names_for
+from verifier.syntax.numerals import decimal_form, digits
+from verifier.syntax.shapes import chains, quantified_range
+from verifier.syntax.vocabulary import GREEK
+
+QUANTIFIER, ARROW, OR, AND, RELATION, SUM, PRODUCT, FRACTION, POWER, ATOM = range(10)  # from loose to tight
+
+_RELATIONS = dict(zip(RELATIONS, ["<", r"\le", ">", r"\ge", "=", r"\ne"], strict=True))
+_CONSTANTS = {"pi": r"\pi", "oo": r"\infty", "true": r"\text{true}", "false": r"\text{false}"}
+_FUNCTIONS = {op: f"\\{op}" for op in "exp log sin cos tan sinh cosh tanh min max".split()}
+_FUNCTIONS |= {"atan": r"\arctan", "erf": r"\operatorname{erf}", "erfc": r"\operatorname{erfc}", "Q": "Q"}
+_FUNCTIONS |= {"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma", "besseli0": "I_{0}"}
+_FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}
+_TALL = re.compile(r"\\(frac|sum|prod|int|begin|left)")
+_NAME = re.compile(r"([A-Za-z]+)([0-9]*)(?:_(\w+))?('*)([0-9]*)", re.ASCII)
+
+
+class Typeset(NamedTuple):
+    text: str
+    level: int = ATOM
+    open_ended: bool = False  # it ends in a \sum or \prod, which would take in a factor after it
+
+    def at(self, level: int) -> str:
+        return self.text if self.level >= level else _fenced(self.text)
+
+
+def to_latex(term: Term, among: Iterable[Term] = ()) -> str:
+    """`term` for math mode. Definitions print by name, as `definitions(*among)` lists them."""
+    return write(term, names_for(term, among))
+
+
+def write(term: Term, names: Names) -> str:
+    typeset: Typeset = bottom_up(term, lambda part, done: _typeset(part, done, names))
+    return typeset.text
+
+
+def _fenced(text: str, left: str = "(", right: str = ")") -> str:
+    stretch = _TALL.search(text) or left == "|"  # plain bars do not show which of them pair up
+    return rf"\left{left}{text}\right{right}" if stretch else f"{left}{text}{right}"
+
+
+def _word(word: str) -> str:
+    if word in GREEK.values():
+        return f"\\{word}"
+    return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
+
+
+def _symbol(name: str, names: Names, index: str = "") -> str:
+    """Greek names become letters, and digits or what follows an underscore a subscript."""
+    match = _NAME.fullmatch(name)
+    if match is None or name in ("e", "pi") or (match[2] and names.taken(f"{match[1]}_{match[2]}")):
+        harmless = re.sub(r"[^A-Za-z0-9.'_]", "?", name).replace("_", r"\_")
+        return rf"\mathsf{{{harmless}}}" + (f"_{{{index}}}" if index else "")
+    stem, number, label, primes, copy = match.groups()
+    scripts = [_word(part) for part in (number, *(label or "").split("_")) if part] + (
+        [index] if index else []
+    )
+    marks = f"^{{({copy})}}" if copy else primes
+    return _word(stem) + (f"_{{{','.join(scripts)}}}" if scripts else "") + marks
+
+
+def _numeral(value: Fraction) -> Typeset:
+    decimal = decimal_form(abs(value))
+    if decimal is None:
+        size = Typeset(rf"\frac{{{digits(abs(value.numerator))}}}{{{digits(value.denominator)}}}", FRACTION)
+    elif "e" in decimal:
+        figures, exponent = decimal.split("e")
+        power = f"10^{{{exponent}}}"
+        size = Typeset(power, POWER) if figures == "1" else Typeset(rf"{figures} \times {power}", PRODUCT)
+    else:
+        size = Typeset(decimal)
+    return Typeset(f"-{size.text}", PRODUCT) if value < 0 else size
+
+
+def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
+    op = term.op
+    if op == "var" or is_definition(term):
+        symbol = _symbol(names[term], names)
+        return Typeset(symbol, POWER if "'" in names[term] else ATOM)
+    args = [done[a] for a in term.args]
+    if op == "num":
+        return _numeral(term.data)
+    if op in _CONSTANTS or op == "-oo":
+        return Typeset(_CONSTANTS.get(op, r"-\infty"))
+    if op == "call":
+        return _call(term, args, names)
+    if op in ("add", "sub", "neg", "mul", "div", "pow"):
+        return _arithmetic(term, args)
+    if op in _FUNCTIONS or op in _FENCES or op == "sqrt":
+        return _function(term, args)
+    if op in _RELATIONS or op in ("and", "or", "not", "implies", "iff", "forall", "exists"):
+        return _formula(term, done)
+    return _law(term, args) if term.sort in (LAW, JOINT) else _construct(term, done)
+
+
+def _call(term: Term, args: list[Typeset], names: Names) -> Typeset:
+    function = term.args[0]
+    if function.op == "var" and function.sort == SEQUENCE and "_" not in names[function]:
+        return Typeset(_symbol(names[function], names, args[1].text))
+    return Typeset(args[0].at(POWER) + _fenced(args[1].text))
+
+
+def _operand(part: Typeset, level: int) -> str:
+    """What follows an operator: a leading minus sign needs brackets there."""
+    return _fenced(part.text) if part.text.startswith("-") else part.at(level)
+
+
+def _arithmetic(term: Term, args: list[Typeset]) -> Typeset:
+    left, right = args[0], args[-1]
+    match term.op:
+        case "add":
+            return Typeset(f"{left.text} + {_operand(right, SUM)}", SUM)
+        case "sub":
+            return Typeset(f"{left.text} - {_operand(right, PRODUCT)}", SUM)
+        case "neg":
+            return Typeset(f"-{_operand(right, PRODUCT)}", PRODUCT, right.open_ended)
+        case "div":
+            return Typeset(rf"\frac{{{left.text}}}{{{right.text}}}", FRACTION)
+        case "pow":
+            base = _fenced(left.text) if term.args[0].op in _FUNCTIONS else left.at(ATOM)
+            return Typeset(f"{base}^{{{_inline(right)}}}", POWER)
+    first = _fenced(left.text) if left.open_ended else left.at(PRODUCT)
+    second = _operand(right, PRODUCT)
+    # With no dot, 2 3 would be a number, 2 1/2 a mixed one, and a(b) a call.
+    numeric = second[0].isdigit() or (first[-1].isdigit() and second.startswith(r"\frac"))
+    call_like = re.search(r"(?<![a-z])[fghA-Z]$|\\gamma$|\\Gamma$", first) and second.startswith(
+        ("(", r"\left(")
+    )
+    joint = r" \cdot " if numeric or call_like else r" \, " if r"\mathrm" in first[-20:] + second[:8] else " "
+    return Typeset(first + joint + second, PRODUCT, right.open_ended)
+
+
+def _inline(typeset: Typeset) -> str:
+    """An exponent, with a simple fraction on one line."""
+    simple = re.fullmatch(r"(-?)\\frac\{(-?\\?\w+)\}\{(\\?\w+)\}", typeset.text)
+    return f"{simple[1]}{simple[2]}/{simple[3]}" if simple else typeset.text
+
+
+def _function(term: Term, args: list[Typeset]) -> Typeset:
+    op, inside = term.op, ", ".join(a.text for a in args)
+    if op == "sqrt":
+        return Typeset(rf"\sqrt{{{inside}}}", POWER)
+    if op in _FENCES:
+        return Typeset(_fenced(inside, *_FENCES[op]))
+    if op == "exp" and term.args[0] is ONE:
+        return Typeset("e")
+    if op == "exp" and len(exponent := _inline(args[0])) <= 24 and not _TALL.search(exponent):
+        return Typeset(f"e^{{{exponent}}}", POWER)
+    return Typeset(_FUNCTIONS[op] + _fenced(inside))
+
+
+def _formula(term: Term, done: dict[Term, Typeset]) -> Typeset:
+    op, args = term.op, [done[a] for a in term.args]
+    if op in _RELATIONS:
+        return Typeset(f"{args[0].text} {_RELATIONS[op]} {args[1].text}", RELATION)
+    if op == "not":
+        return Typeset(rf"\neg {args[0].at(ATOM)}", RELATION)
+    if op == "or":
+        return Typeset(r" \;\lor\; ".join(a.at(RELATION) for a in args), OR)
+    if op == "and":
+        runs = [
+            done[first].at(RELATION) + "".join(f" {_RELATIONS[r.op]} {done[r.args[1]].text}" for r in rest)
+            for first, *rest in chains(term.args)
+        ]
+        return Typeset(r" \;\land\; ".join(runs), AND if len(runs) > 1 else RELATION)
+    if op in ("implies", "iff"):
+        arrow = r"\Rightarrow" if op == "implies" else r"\Leftrightarrow"
+        return Typeset(rf"{args[0].at(OR)} \;{arrow}\; {args[1].at(OR)}", ARROW)
+    variable, over = term.args[0], quantified_range(term)
+    low, high, body = over or (None, None, term.args[1])
+    if low is None or high is None:
+        scope = r" \in \mathbb{Z}" if variable.integer else ""
+    else:
+        scope = rf" \in {_range(low, high, done, variable.integer)}"
+    return Typeset(rf"\{op} {args[0].text}{scope} :\; {done[body].text}", QUANTIFIER)
+
+
+def _range(low: Term, high: Term, done: dict[Term, Typeset], whole: bool = False) -> str:
+    start, end = (None if limit.op in ("oo", "-oo") else done[limit].text for limit in (low, high))
+    if whole:
+        return _fenced(", ".join(part for part in (start, r"\dots", end) if part), r"\{", r"\}")
+    inside = (start or r"-\infty") + ", " + (end or r"\infty")
+    return _fenced(inside, "[" if start else "(", "]" if end else ")")
+
+
+def _construct(term: Term, done: dict[Term, Typeset]) -> Typeset:
+    op, args = term.op, [done[a] for a in term.args]
+    texts = [a.text for a in args]
+    if op in ("sum", "product"):
+        sign = r"\sum" if op == "sum" else r"\prod"
+        limits = f"_{{{texts[0]}={texts[2]}}}^{{{texts[3]}}}"
+        return Typeset(f"{sign}{limits} {_operand(args[1], PRODUCT)}", PRODUCT, open_ended=True)
+    if op == "integral":
+        body = _operand(args[1], PRODUCT)
+        return Typeset(rf"\int_{{{texts[2]}}}^{{{texts[3]}}} {body} \, \mathrm{{d}}{texts[0]}", PRODUCT)
+    if op == "root":
+        condition = rf"{texts[0]} \in {_range(term.args[2], term.args[3], done)} :\; {texts[1]} = 0"
+        return Typeset(r"\operatorname{root}" + _fenced(condition, r"\{", r"\}"))
+    if op == "pr":
+        return Typeset(rf"\Pr_{{{texts[0]} \sim {texts[2]}}}" + _fenced(texts[1], "[", "]"))
+    if op == "ite":
+        rows = rf"{texts[1]} & \text{{if }} {texts[0]} \\ {texts[2]} & \text{{otherwise}}"
+        return Typeset(
+            _fenced(rf"\begin{{matrix}} {rows} \end{{matrix}}", r"\{", "."), PRODUCT, open_ended=True
+        )
+    if op == "lambda":
+        return Typeset(rf"{texts[0]} \mapsto {texts[1]}", QUANTIFIER)
+    if op == "table":
+        return Typeset(
+            _fenced(", ".join(texts)) + ("" if term.data == 1 else rf"_{{\ge {digits(term.data)}}}")
+        )
+    verb = "is unique" if term.args[0].op == "root" else "converges"
+    return Typeset(rf"{texts[0]} \;\text{{{verb}}}", RELATION)
+
+
+def _law(term: Term, args: list[Typeset]) -> Typeset:
+    texts = [a.text for a in args]
+    if term.op == "iid":
+        return Typeset(rf"\text{{i.i.d.}}\; {texts[0]}")
+    if term.op == "discrete":
+        atoms = (rf"{w} \delta_{{{v}}}" for v, w in zip(texts[::2], texts[1::2], strict=True))
+        return Typeset(" + ".join(atoms), SUM)
+    if term.op == "density":
+        inside = rf"\propto {texts[1]},\; {texts[2]} < {texts[0]} < {texts[3]}"
+        return Typeset(r"\operatorname{pdf}" + _fenced(inside))
+    parameters = ", ".join(texts) or "0, 1"
+    return Typeset(rf"\operatorname{{{term.data.capitalize()}}}" + _fenced(parameters))

@@ -1,0 +1,110 @@
+"""Gives the variables and definitions of some terms names that tell them apart."""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import count
+from typing import TypeVar
+
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import BINDERS, Term
+
+T = TypeVar("T")
+
+
+def is_definition(term: Term) -> bool:
+    return term.op == "rec" or (term.op in ("named", "lambda") and bool(term.data))
+
+
+def opened(definition: Term) -> tuple[Term | None, Term]:
+    """The parameter of a definition, if it has one, and its body. A recursion's body calls the recursion."""
+    if definition.op == "named":
+        return None, definition.args[0]
+    parameter, body = (body_at(definition, definition) if definition.op == "rec" else definition).args
+    return parameter, body
+
+
+def visible(*roots: Term) -> list[Term]:
+    """The distinct subterms that are printed, children first. A definition shows its name alone."""
+    done: dict[Term, None] = {}
+    stack = [(root, False) for root in reversed(roots)]
+    while stack:
+        term, expanded = stack.pop()
+        if expanded or is_definition(term):
+            done[term] = None
+        elif term not in done:
+            stack += [(term, True), *((a, False) for a in reversed(term.args))]
+    return list(done)
+
+
+def bottom_up(root: Term, rule: Callable[[Term, dict[Term, T]], T]) -> T:
+    """Applies `rule` to each visible subterm and the results so far. It does not recurse: trees may be deep."""
+    done: dict[Term, T] = {}
+    for term in visible(root):
+        done[term] = rule(term, done)
+    return done[root]
+
+
+class Names:
+    """Where two things that could be confused share a name, the later one gains a prime."""
+
+    def __init__(self, *roots: Term) -> None:
+        seen = dict.fromkeys(visible(*roots))
+        self.definitions = [term for term in seen if is_definition(term)]
+        for definition in self.definitions:  # the list grows, as definitions use others
+            new = [t for t in visible(*(p for p in opened(definition) if p is not None)) if t not in seen]
+            seen.update(dict.fromkeys(new))
+            self.definitions += filter(is_definition, new)
+        self._parts = list(seen)
+        self._free = frozenset().union(*(root.free for root in roots))
+        variables = sorted((t for t in seen if t.op == "var"), key=lambda v: v not in self._free)
+        self._names: dict[Term, str] = {}
+        self._holders: dict[str, list[Term]] = {}
+        for term in (*variables, *self.definitions):
+            name = next(n for n in _primed(_own_name(term)) if self._available(n, term))
+            self._names[term] = name
+            self._holders.setdefault(name, []).append(term)
+
+    def __getitem__(self, term: Term) -> str:
+        return self._names[term]
+
+    def shared(self, variable: Term) -> bool:
+        """Whether a variable of another kind has the same name, in another scope."""
+        return len(self._holders[self[variable]]) > 1
+
+    def taken(self, name: str) -> bool:
+        return name in self._holders
+
+    def meanings(self) -> dict[str, Term]:
+        """What each name stands for outside any binder."""
+        return {name: t for t, name in self._names.items() if t in self._free or t.op != "var"}
+
+    def _available(self, name: str, term: Term) -> bool:
+        return all(term.op == "var" and not self._meet(term, other) for other in self._holders.get(name, ()))
+
+    def _meet(self, a: Term, b: Term) -> bool:
+        """Whether two variables are ever in use at the same place."""
+        scopes = (t.args[1].free | {t.args[0]} for t in self._parts if t.op in BINDERS)
+        return any(a in scope and b in scope for scope in (self._free, *scopes))
+
+
+@lru_cache(maxsize=8)
+def _names_among(roots: tuple[Term, ...]) -> tuple[Names, frozenset[Term]]:
+    return Names(*roots), frozenset(visible(*roots))
+
+
+def names_for(term: Term, among: Iterable[Term]) -> Names:
+    """Names for `term` that agree with those of the terms `among`."""
+    roots = tuple(among)
+    if roots:
+        names, covered = _names_among(roots)
+        if term in covered:
+            return names
+    return Names(*roots, term)
+
+
+def _own_name(term: Term) -> str:
+    return term.name or (term.args[0].name if term.args else "_")
+
+
+def _primed(name: str) -> Iterable[str]:
+    return (name + ("'" * n if n < 4 else f"'{n}") for n in count())

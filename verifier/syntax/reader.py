@@ -1,0 +1,234 @@
+"""Turns the structure of a text into a term: names, operators and relations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+
+from verifier import language
+from verifier.errors import InputError
+from verifier.kernel.errors import TermError
+from verifier.kernel.terms import BOOL, LIMIT, REAL, TRUE, Term, conjunction, disjunction, make, num, var
+from verifier.syntax import calls, products
+from verifier.syntax.grammar import Node
+from verifier.syntax.numerals import read_decimal
+from verifier.syntax.source import Source
+from verifier.syntax.vocabulary import CONSTANTS
+
+_CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
+_FENCES: dict[str, Callable[[Term], Term]] = {
+    "|": abs,
+    "⌊": language.floor,
+    "⌈": lambda x: -language.floor(-x),
+}
+_SORT_NAMES = {REAL: "a number", BOOL: "a formula", LIMIT: "infinite", "joint": "a joint law"}
+
+
+class Reader:
+    """Reads the nodes of one text. `scope` maps a name to what it stands for; other names are reals."""
+
+    def __init__(self, source: Source, scope: Mapping[str, Term], dotted: bool) -> None:
+        self.source, self.scope, self.dotted = source, dict(scope), dotted
+        self.bound: list[str] = []
+        self.unbracketed_sums: list[tuple[str, Node]] = []  # each \sum, with the name of its index
+
+    def read(self, node: Node) -> Term:
+        try:
+            return _RULES[node.kind](self, node)
+        except TermError as error:
+            raise self.source.error(str(error), node) from None
+
+    def number(self, node: Node) -> Term:
+        return self.expect(REAL, self.read(node), node)
+
+    def formula(self, node: Node) -> Term:
+        return self.expect(BOOL, self.read(node), node)
+
+    def expect(self, sort: str, term: Term, node: Node) -> Term:
+        if term.sort == sort:
+            return term
+        found = _SORT_NAMES.get(term.sort, f"a {term.sort}")
+        needed = (
+            "a formula is needed, with a relation such as <= or ==" if sort == BOOL else "a number is needed"
+        )
+        raise self.source.error(f"`{self.source.between(node)}` is {found}, but {needed}", node)
+
+    @contextmanager
+    def binding(self, variable: Term) -> Iterator[None]:
+        """Inside, the name of `variable` hides any outer meaning."""
+        outer = self.scope
+        self.scope = {**outer, variable.name: variable}
+        self.bound.append(variable.name)
+        yield
+        self.bound.pop()
+        self.scope = outer
+
+    def only_item(self, group: Node) -> Node:
+        self.check_brackets(group)
+        if len(group.items) > 1:
+            self.refuse_decimal_comma(group.parts)
+            raise self.source.error("a comma is not expected here", group.parts[2])
+        return group.items[0]
+
+    def check_brackets(self, group: Node) -> None:
+        opening, closing = group.parts[0], group.parts[-1]
+        if _CLOSERS[opening.value] != closing.value:
+            message = f"`{self.source.between(opening)}` is closed by `{self.source.between(closing)}`"
+            raise self.source.error(message, closing)
+
+    def refuse_decimal_comma(self, parts: Sequence[Node]) -> None:
+        """Refuses a comma of this list that stands between two digits."""
+        for before, comma, after in zip(parts, parts[1:], parts[2:], strict=False):
+            if comma.kind != "COMMA" or comma.value != ",":
+                continue
+            left, right = _leaf(before, -1), _leaf(after, 0)
+            if left.kind == right.kind == "NUMBER" and (left.end, comma.end) == (comma.start, right.start):
+                thousands = [left.value + right.value] if len(right.value) == 3 else []
+                choices = [f"{left.value}.{right.value}", *thousands, f"{left.value}, {right.value}"]
+                raise self.source.ambiguous(left, right, *choices)
+
+
+def _leaf(node: Node, side: int) -> Node:
+    while node.parts:
+        node = node.parts[side]
+    return node
+
+
+def _numeral(reader: Reader, node: Node) -> Term:
+    try:
+        return num(Fraction(node.value) if "/" in node.value else read_decimal(node.value))
+    except InputError as error:
+        raise reader.source.error(str(error), node) from None
+
+
+def _name(reader: Reader, node: Node) -> Term:
+    name = node.value
+    if name in CONSTANTS:
+        return CONSTANTS[name]
+    if name in reader.scope:
+        return reader.scope[name]
+    if name in ("Pi", "PI") and reader.source.between(node) == name:
+        raise reader.source.ambiguous(node, node, "pi", "P_i")
+    if "." in name and not reader.dotted:
+        raise reader.source.error(f"`{name}`: a name has a dot only in a conjecture about a model", node)
+    stem, _, index = name.partition("_")
+    if reader.source.latex and index in reader.bound:
+        if stem in reader.scope and reader.scope[stem].sort != REAL:
+            return reader.scope[stem](reader.scope[index])
+        message = f"`{name}` varies with {index}, so it is a sequence: state this claim in Python"
+        raise reader.source.error(message, node)
+    return var(name)
+
+
+def _group(reader: Reader, node: Node) -> Term:
+    fence, item = _FENCES.get(node.parts[0].value), reader.only_item(node)
+    return fence(reader.number(item)) if fence else _RULES[item.kind](reader, item)
+
+
+def _sum(reader: Reader, node: Node) -> Term:
+    for operand, following in zip(node.parts[0::2], node.parts[2::2], strict=False):
+        products.refuse_open_argument(reader, operand, following)
+    ops = ["add", *("add" if sign.value == "+" else "sub" for sign in node.parts[1::2])]
+    return products.fold(list(zip(ops, map(reader.number, node.parts[0::2]), strict=True)))
+
+
+def _power(reader: Reader, node: Node) -> Term:
+    base, _, exponent = node.parts
+    if (base.kind, base.value) == ("NAME", "e"):
+        return language.exp(reader.number(exponent))
+    if (
+        reader.source.latex
+        and base.kind == "call"
+        and base.parts[0].value in ("log", "ln", "sin", "cos", "tan")
+    ):
+        name, argument, raised = map(reader.source.between, (*base.parts, exponent))
+        raise reader.source.ambiguous(
+            node, node, f"({name}{argument})^{raised}", f"{name}({argument}^{raised})"
+        )
+    return reader.number(base) ** reader.number(exponent)
+
+
+def _chain(reader: Reader, node: Node) -> Term:
+    sides = node.parts[0::2]
+    for middle in sides[1:-1]:
+        products.refuse_missing_comma(reader, middle)
+    values = [(reader.read(side), side) for side in sides]
+    links = zip(node.parts[1::2], values, values[1:], strict=False)
+    return conjunction(*(_compare(reader, relation.value, left, right) for relation, left, right in links))
+
+
+def _compare(reader: Reader, op: str, left: tuple[Term, Node], right: tuple[Term, Node]) -> Term:
+    low, high = (left[0], right[0]) if op in ("lt", "le") else (right[0], left[0])
+    if op not in ("eq", "ne") and (low.op, high.op) in (("var", "oo"), ("-oo", "var")):
+        return TRUE
+    return make(op, reader.expect(REAL, *left), reader.expect(REAL, *right))
+
+
+def _member(reader: Reader, node: Node) -> Term:
+    element, word, collection = node.parts
+    x = reader.number(element)
+    if collection.kind == "NAME":
+        inside = _in_number_set(reader, x, collection)
+    elif collection.kind == "group" and collection.parts[0].value in ("{", "\\{"):
+        reader.check_brackets(collection)
+        inside = disjunction(*(make("eq", x, reader.number(item)) for item in collection.items))
+    else:
+        inside = _in_interval(reader, x, collection)
+    return inside if word.value == "in" else ~inside
+
+
+def _in_number_set(reader: Reader, x: Term, node: Node) -> Term:
+    if node.value in ("N", "Naturals"):
+        message = (
+            "the natural numbers may start at 0 or 1: declare the variable integer, and give its least value"
+        )
+        raise reader.source.error(message, node)
+    if node.value not in ("R", "Reals", "Z", "Integers"):
+        raise reader.source.error("`in` takes an interval, such as [0, 1)", node)
+    if node.value in ("Z", "Integers") and not x.integer:
+        return make("eq", language.floor(x), x)
+    return TRUE if x.op == "var" else make("eq", x, x)  # which holds where x is defined
+
+
+def _in_interval(reader: Reader, x: Term, node: Node) -> Term:
+    if node.kind == "group" and len(node.items) > 2:
+        reader.refuse_decimal_comma(node.parts)
+    brackets = node.parts[0].value + node.parts[-1].value if node.kind == "group" else ""
+    if brackets not in ("[]", "[)", "(]", "()") or len(node.items) != 2:
+        raise reader.source.error("`in` takes an interval, such as [0, 1)", node)
+    low, high = map(reader.read, node.items)
+    bounds = []
+    if low.op != "-oo":
+        bounds.append(make("le" if brackets[0] == "[" else "lt", reader.expect(REAL, low, node.items[0]), x))
+    if high.op != "oo":
+        bounds.append(make("le" if brackets[1] == "]" else "lt", x, reader.expect(REAL, high, node.items[1])))
+    return conjunction(*bounds) if bounds or x.op == "var" else make("eq", x, x)
+
+
+def _misplaced_type(reader: Reader, node: Node) -> Term:
+    raise reader.source.error("only a bound variable can be given a kind", node)
+
+
+_RULES: dict[str, Callable[[Reader, Node], Term]] = {
+    "NUMBER": _numeral,
+    "NAME": _name,
+    "QUOTED": lambda reader, node: reader.scope.get(node.value, var(node.value)),
+    "FUNCTION": products.product,
+    "series": products.product,
+    "signed": products.product,
+    "product": products.product,
+    "call": calls.call,
+    "integral": calls.integral,
+    "group": _group,
+    "sum": _sum,
+    "power": _power,
+    "factorial": lambda reader, node: language.gamma(reader.number(node.parts[0]) + 1),
+    "chain": _chain,
+    "member": _member,
+    "negation": lambda reader, node: ~reader.formula(node.parts[1]),
+    "conjunction": lambda reader, node: conjunction(*map(reader.formula, node.parts[0::2])),
+    "disjunction": lambda reader, node: disjunction(*map(reader.formula, node.parts[0::2])),
+    "arrow": lambda reader, node: make(node.parts[1].value, *map(reader.formula, node.parts[0::2])),
+    "typed": _misplaced_type,
+}

@@ -1,0 +1,83 @@
+"""The text being read: its limits, and errors that point into it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Protocol
+
+from verifier.errors import InputError
+from verifier.kernel.errors import TermError
+
+MAX_LENGTH = 100_000  # characters in one text
+MAX_NESTING = 100  # brackets open at once
+MAX_DEPTH = 250  # operations inside one another
+MAX_SIZE = 200_000  # operations, once chains and abbreviations are written out
+MAX_DIGITS = 10_000  # of a number, and the size of its decimal exponent
+
+_WINDOW = 36  # characters shown on each side of an error
+
+
+class Span(Protocol):
+    @property
+    def start(self) -> int: ...
+    @property
+    def end(self) -> int: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    """`kind` is a terminal of the grammar, and `value` its standard spelling."""
+
+    kind: str
+    value: str
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+    latex: bool = False
+
+    def between(self, first: Span, last: Span | None = None) -> str:
+        """What was typed from `first` to `last`, on one line, and shortened if it is long."""
+        return shorten(self.text[first.start : (last or first).end])
+
+    def error(self, message: str, first: Span, last: Span | None = None) -> InputError:
+        """An error that shows the text, with carets from `first` to `last`."""
+        start = first.start
+        end = min((last or first).end, start + 2 * _WINDOW)
+        before = ("..." if start > _WINDOW else "") + self.text[max(0, start - _WINDOW) : start]
+        after = self.text[end : end + _WINDOW] + ("..." if end + _WINDOW < len(self.text) else "")
+        line = _printable(before + self.text[start:end] + after)
+        return InputError(f"{message}\n    {line}\n    {' ' * len(before)}{'^' * max(1, end - start)}")
+
+    def ambiguous(self, first: Span, last: Span, *choices: str) -> InputError:
+        listed = " or ".join(f"`{choice}`" for choice in choices)
+        return self.error(f"`{self.between(first, last)}` is ambiguous: write {listed}", first, last)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Puts `place` before the message of any bad input met inside."""
+    try:
+        yield
+    except (InputError, TermError) as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def shorten(text: str, width: int = 60) -> str:
+    text = text if len(text) <= width else f"{text[: width // 2]} ... {text[-width // 2 :]}"
+    return _printable(text)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or nothing if none is near."""
+    spellings = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(word.lower()[:100], spellings, n=1, cutoff=0.65)
+    return f" Did you mean `{spellings[nearest[0]]}`?" if nearest else ""
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)

@@ -1,0 +1,202 @@
+"""SymPy expressions in. They are translated node by node, and SymPy is never asked to simplify or decide."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from verifier import language
+from verifier.errors import InputError
+from verifier.kernel.errors import TermError
+from verifier.kernel.terms import (
+    FALSE,
+    FUNCTION,
+    INTEGER,
+    OO,
+    PI,
+    REAL,
+    SEQUENCE,
+    TRUE,
+    ZERO,
+    Term,
+    make,
+    num,
+    var,
+)
+from verifier.syntax.numerals import read_decimal
+from verifier.syntax.products import fold
+from verifier.syntax.source import shorten
+from verifier.syntax.vocabulary import FUNCTIONS, function_named
+
+_CONSTANTS = {"Pi": PI, "Exp1": language.e, "Infinity": OO, "NegativeInfinity": -OO}
+_CONSTANTS |= {"BooleanTrue": TRUE, "BooleanFalse": FALSE}
+_RELATIONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
+_BINDERS = {"Sum": "sum", "Product": "product", "Integral": "integral"}
+_SIGNS = {
+    "zero": "eq",
+    "positive": "gt",
+    "negative": "lt",
+    "nonnegative": "ge",
+    "nonpositive": "le",
+    "nonzero": "ne",
+}
+_UNSAYABLE = ("prime", "composite", "irrational", "transcendental", "imaginary", "infinite")
+_NO_VALUE = make("div", 1, 0)
+
+
+def is_sympy(value: object) -> bool:
+    """Whether `value` is a SymPy expression. If SymPy is not loaded, it cannot be."""
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
+
+
+def from_sympy(expression: Any, integers: Iterable[str] = ()) -> Term:
+    """The term for a SymPy expression. A symbol is an integer if SymPy or `integers` says so, or else a real.
+
+    Other assumptions on symbols are no part of a term: `assumptions_of` gives them as hypotheses.
+    """
+    if not is_sympy(expression):
+        raise InputError(f"a SymPy expression is needed, not {type(expression).__name__}")
+    _symbols([expression])
+    try:
+        return _convert(expression, dict.fromkeys(integers, INTEGER))
+    except TermError as error:
+        raise InputError(f"`{shorten(str(expression))}`: {error}") from None
+    except RecursionError:
+        raise InputError("the SymPy expression is nested too deeply") from None
+
+
+def assumptions_of(expressions: Sequence[Any], integers: Iterable[str] = ()) -> list[Term]:
+    """What the free symbols assume. SymPy has already used it, to make sqrt(x**2) into x, say."""
+    found = []
+    for symbol in _symbols(expressions):
+        x = from_sympy(symbol, integers)
+        unsayable = [word for word in _UNSAYABLE if getattr(symbol, f"is_{word}")]
+        if unsayable or symbol.is_real is False or (symbol.is_rational and not symbol.is_integer):
+            raise InputError(
+                f"the assumptions on the symbol {symbol} cannot be stated: use a real or an integer"
+            )
+        found += [make(op, x, 0) for word, op in _SIGNS.items() if getattr(symbol, f"is_{word}")][:1]
+        if symbol.is_even or symbol.is_odd:
+            found.append(make("eq", x, 2 * language.floor(x / 2) + int(bool(symbol.is_odd))))
+        if symbol.is_integer is False:
+            found.append(make("ne", x, language.floor(x)))
+    return found
+
+
+def _symbols(expressions: Sequence[Any]) -> list[Any]:
+    """The free symbols, by name. Two with one name are different to SymPy, and would be one variable here."""
+    by_name: dict[str, Any] = {}
+    for expression in expressions:
+        for symbol in expression.free_symbols:
+            if (
+                type(symbol).__name__ in ("Symbol", "Dummy")
+                and by_name.setdefault(_name(symbol), symbol) != symbol
+            ):
+                raise InputError(f"two different SymPy symbols are both named {symbol}")
+    return [by_name[name] for name in sorted(by_name)]
+
+
+def _name(symbol: Any) -> str:
+    return f"{symbol.name}_{symbol.dummy_index}" if symbol.is_Dummy else str(symbol.name)
+
+
+def _convert(node: Any, kinds: dict[str, str]) -> Term:
+    kind = type(node).__name__
+    if kind in _CONSTANTS:
+        return _CONSTANTS[kind]
+    if kind in ("Symbol", "Dummy"):
+        return var(_name(node), kinds.get(_name(node), INTEGER if node.is_integer else REAL))
+    if node.is_Rational:
+        return num(int(node.p)) / int(node.q)
+    if node.is_Float:
+        return _decimal(node)
+    if kind in _BINDERS:
+        return _binder(_BINDERS[kind], node.function, node.limits, kinds)
+    if kind == "Piecewise":
+        return _piecewise(node, kinds)
+    if kind == "Indexed" and len(node.indices) == 1:
+        return var(str(node.base), SEQUENCE)(_convert(node.indices[0], kinds))
+    if node.is_Add:
+        return _sum([_convert(part, kinds) for part in node.args])
+    if node.is_Mul or (node.is_Pow and node.exp == -1):
+        return _product(node.args if node.is_Mul else [node], kinds)
+    return _application(node, [_convert(part, kinds) for part in node.args])
+
+
+def _application(node: Any, args: list[Term]) -> Term:
+    from sympy.core.function import AppliedUndef
+
+    kind = type(node).__name__
+    if isinstance(node, AppliedUndef):
+        if len(args) == 1 and not type(node)._kwargs.keys() - {"real"}:
+            return var(kind, FUNCTION)(args[0])
+    elif node.is_Relational:
+        return make(_RELATIONS[node.rel_op], *args)
+    elif node.is_Pow:
+        return language.sqrt(args[0]) if args[1] is num(1) / 2 else args[0] ** args[1]
+    elif kind in ("And", "Or"):
+        return (language.And if kind == "And" else language.Or)(*args)
+    elif kind == "Equivalent":
+        return language.And(*map(language.Iff, args, args[1:]))
+    elif kind == "besseli" and args[0] is ZERO:
+        return language.besseli0(args[1])
+    elif kind == "UnevaluatedExpr":
+        return args[0]
+    elif (name := function_named(kind)) in FUNCTIONS and type(node).__module__.startswith("sympy."):
+        return FUNCTIONS[name][0](*args)
+    raise InputError(f"SymPy's `{shorten(str(node))}` has no counterpart in the statement language")
+
+
+def _decimal(number: Any) -> Term:
+    """A Float is read as the short decimal that was typed. A long one has been rounded, so it is refused."""
+    from mpmath.libmp import prec_to_dps
+
+    shown = Decimal(str(number))
+    figures = "".join(map(str, shown.as_tuple().digits)).rstrip("0")
+    if (
+        len(figures) > prec_to_dps(number._prec) - 3
+        or type(number)(str(number), precision=number._prec) != number
+    ):
+        raise InputError(f"the Float {number} has been rounded: write it exactly, with Rational")
+    return num(read_decimal(str(shown.copy_abs())) * (-1 if shown < 0 else 1))
+
+
+def _sum(parts: list[Term]) -> Term:
+    def signed(part: Term) -> tuple[str, Term]:
+        if part.op == "neg":
+            return "sub", part.args[0]
+        return ("sub", -part) if part.op == "num" and part.data < 0 else ("add", part)
+
+    return fold([("add", parts[0]), *map(signed, parts[1:])])
+
+
+def _product(factors: Sequence[Any], kinds: dict[str, str]) -> Term:
+    if len(factors) > 1 and factors[0] == -1:
+        return -_product(factors[1:], kinds)
+    above = [("mul", _convert(f, kinds)) for f in factors if not (f.is_Pow and f.exp == -1)]
+    return fold(above + [("div", _convert(f.base, kinds)) for f in factors if f.is_Pow and f.exp == -1])
+
+
+def _piecewise(node: Any, kinds: dict[str, str]) -> Term:
+    result = _NO_VALUE  # where no condition holds
+    for value, condition in reversed(node.args):
+        term, test = _convert(value, kinds), _convert(condition, kinds)
+        result = term if test is TRUE else language.If(test, term, result)
+    return result
+
+
+def _binder(op: str, body: Any, limits: Sequence[Any], kinds: dict[str, str]) -> Term:
+    *inner, outermost = limits
+    if len(outermost) != 3:
+        raise InputError("an integral needs both of its limits")
+    symbol, low, high = outermost
+    variable = var(_name(symbol), REAL if op == "integral" else INTEGER)
+    if any(
+        other != symbol and other.is_Symbol and _name(other) == variable.name for other in body.free_symbols
+    ):
+        raise InputError(f"two different SymPy symbols are both named {symbol}")
+    if op != "integral" and type(high).__name__ == "Max" and len(high.args) == 2 and low - 1 in high.args:
+        high = high.args[high.args[0] == low - 1]  # the guard that `to_sympy` adds, and that is implied here
+    inside = {**kinds, variable.name: variable.kind}
+    term = _binder(op, body, inner, inside) if inner else _convert(body, inside)
+    return make(op, variable, term, _convert(low, kinds), _convert(high, kinds))

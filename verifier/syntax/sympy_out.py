@@ -1,0 +1,71 @@
+"""SymPy expressions out. They are built unevaluated, so x/x stays x/x and keeps its domain."""
+
+from typing import Any
+
+from verifier.errors import InputError
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import FUNCTION, ONE, SEQUENCE, Term
+from verifier.syntax.source import shorten
+from verifier.syntax.text import to_text
+
+_CLASSES = {
+    **{op: op for op in "exp log sqrt sin cos tan atan sinh cosh tanh floor erf erfc gamma".split()},
+    **{op: op.capitalize() for op in "add mul pow abs min max lt le gt ge eq ne and or not implies".split()},
+    **{"lowergamma": "lowergamma", "uppergamma": "uppergamma", "iff": "Equivalent"},
+}
+_CONSTANTS = {"pi": "pi", "oo": "oo", "true": "true", "false": "false"}
+
+
+def to_sympy(term: Term) -> Any:
+    """The SymPy expression for a term, with its definitions written out. Symbols are real or integer."""
+    import sympy
+
+    op = term.op
+    if op == "num":
+        return sympy.Rational(term.data.numerator, term.data.denominator)
+    if op == "var" and term.sort in (SEQUENCE, FUNCTION):
+        return (sympy.IndexedBase if term.sort == SEQUENCE else sympy.Function)(term.name, real=True)
+    if op == "var" and term.sort == ONE.sort:
+        return sympy.Symbol(term.name, **{"integer" if term.integer else "real": True})
+    if op in _CONSTANTS or op == "-oo":
+        return getattr(sympy, _CONSTANTS[op]) if op in _CONSTANTS else -sympy.oo
+    if op == "call" and term.args[0].op == "lambda":
+        return to_sympy(body_at(term.args[0], term.args[1]))
+    if op not in (*_CLASSES, *"named call sub neg div Q besseli0 ite sum product integral".split()):
+        raise InputError(f"SymPy has no form for `{shorten(to_text(term))}`")
+    return _compound(term, [to_sympy(argument) for argument in term.args])
+
+
+def _compound(term: Term, args: list[Any]) -> Any:
+    import sympy
+
+    def build(name: str, *parts: Any) -> Any:
+        return getattr(sympy, name)(*parts, evaluate=False)
+
+    match term.op:
+        case "named":
+            return args[0]
+        case "exp" if term.args[0] is ONE:
+            return sympy.E
+        case "call":
+            return args[0][args[1]] if term.args[0].sort == SEQUENCE else args[0](args[1])
+        case "neg":
+            return build("Mul", -1, args[0])
+        case "sub":
+            return build("Add", args[0], -args[1] if args[1].is_Rational else build("Mul", -1, args[1]))
+        case "div":
+            return build("Mul", args[0], build("Pow", args[1], -1))
+        case "Q":
+            return build("Mul", sympy.S.Half, build("erfc", build("Mul", args[0], 1 / sympy.sqrt(2))))
+        case "besseli0":
+            return build("besseli", 0, args[0])
+        case "ite":
+            return build("Piecewise", (args[1], args[0]), (args[2], True))
+        case "integral":
+            return sympy.Integral(args[1], (args[0], args[2], args[3]))
+        case "sum" | "product":
+            index, body, low, high = args
+            if not (high is sympy.oo or (low.is_Integer and high.is_Integer and low <= high + 1)):
+                high = build("Max", high, low - 1)  # SymPy negates a reversed sum; here it is empty
+            return getattr(sympy, term.op.capitalize())(body, (index, low, high))
+    return build(_CLASSES[term.op], *args)

@@ -1,0 +1,117 @@
+"""Text out. Parsing what is printed gives back the very same tree."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from verifier.kernel.terms import ONE, REAL, RELATIONS, SEQUENCE, Term
+from verifier.syntax.names import Names, bottom_up, is_definition, names_for
+from verifier.syntax.numerals import decimal_form, digits
+from verifier.syntax.products import LONGEST_RUN
+from verifier.syntax.shapes import chains, is_flat, quantified_range
+from verifier.syntax.vocabulary import RANGED, quoted
+
+OR, AND, NOT, RELATION, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)  # from loose to tight
+
+_RELATIONS = dict(zip(RELATIONS, ["<", "<=", ">", ">=", "==", "!="], strict=True))
+_OPERATORS = {"add": (" + ", SUM), "sub": (" - ", SUM), "mul": ("*", PRODUCT), "div": ("/", PRODUCT)}
+_WORDS = {"pi": "pi", "oo": "oo", "true": "True", "false": "False"}
+_CALLS = {"ite": "If", "iid": "Independent", "wellposed": "WellPosed"}
+_CALLS |= {op: op.capitalize() for op in ("implies", "iff", "and", "or", "call")}
+_RANGED = {op: name for name, op in RANGED.items()}
+
+
+class Printed(NamedTuple):
+    text: str
+    level: int = ATOM
+    run: int = 1  # how many operands its outermost sum or product has
+
+    def at(self, level: int) -> str:
+        """The text, in brackets if it binds less tightly than `level`."""
+        return self.text if self.level >= level else f"({self.text})"
+
+
+def to_text(term: Term, among: Iterable[Term] = ()) -> str:
+    """`term` in the statement language. Definitions print by name, as `definitions(*among)` lists them."""
+    return write(term, names_for(term, among))
+
+
+def write(term: Term, names: Names) -> str:
+    printed: Printed = bottom_up(term, lambda part, done: _print(part, done, names))
+    return printed.text
+
+
+def _numeral(value: Fraction) -> Printed:
+    sign, decimal = "-" if value < 0 else "", decimal_form(abs(value))
+    if decimal is None:
+        return Printed(f"{digits(value.numerator)}/{digits(value.denominator)}", PRODUCT)
+    return Printed(sign + decimal, SIGN if sign else ATOM)
+
+
+def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
+    op = term.op
+    if op == "var" or is_definition(term):
+        return Printed(quoted(names[term], called=term.sort != REAL))
+    args = [done[a] for a in term.args]
+    if op == "num":
+        return _numeral(term.data)
+    if op in _WORDS or (op == "exp" and term.args[0] is ONE):
+        return Printed(_WORDS.get(op, "e"))
+    if op in ("neg", "-oo"):
+        return Printed("-" + (args[0].at(POWER) if args else "oo"), SIGN)
+    if op in _OPERATORS:
+        return _operation(op, *args)
+    if op == "pow":
+        base = "exp(1)" if args[0].text == "e" else args[0].at(ATOM)  # e**x is read as exp(x)
+        return Printed(f"{base}**{args[1].at(ATOM)}", POWER)
+    if op in _RELATIONS:
+        return Printed(f"{args[0].text} {_RELATIONS[op]} {args[1].text}", RELATION)
+    if op == "not":
+        return Printed(f"not {args[0].at(SUM)}", NOT)
+    if op == "or" and is_flat(term):
+        return Printed(" or ".join(a.at(NOT) for a in args), OR)
+    if op == "and" and is_flat(term):
+        runs = [_chain(run, done) for run in chains(term.args)]
+        return Printed(" and ".join(runs), AND if len(runs) > 1 else RELATION)
+    if op == "call" and (term.args[0].op == "var" or is_definition(term.args[0])):
+        return Printed(f"{args[0].text}({args[1].text})")
+    name, arguments = _call(term, done, names)
+    return Printed(f"{name}({', '.join(arguments)})")
+
+
+def _operation(op: str, left: Printed, right: Printed) -> Printed:
+    symbol, level = _OPERATORS[op]
+    continues = left.level == level and left.run < LONGEST_RUN  # the parser regroups a longer run
+    first = left.text if continues else left.at(level + 1)
+    second = f"({right.text})" if right.text.startswith("-") else right.at(level + 1)
+    return Printed(first + symbol + second, level, left.run + 1 if continues else 2)
+
+
+def _chain(run: list[Term], done: dict[Term, Printed]) -> str:
+    return done[run[0]].at(NOT) + "".join(f" {_RELATIONS[r.op]} {done[r.args[1]].text}" for r in run[1:])
+
+
+def _call(term: Term, done: dict[Term, Printed], names: Names) -> tuple[str, list[str]]:
+    op, args = term.op, [done[a].text for a in term.args]
+    if op in _RANGED:
+        return _RANGED[op], [args[1], f"({args[0]}, {args[2]}, {args[3]})"]
+    if op in ("forall", "exists", "lambda"):
+        variable, name = term.args[0], {"forall": "ForAll", "exists": "Exists", "lambda": "Lambda"}[op]
+        bound = (
+            args[0] if variable.kind == REAL and not names.shared(variable) else f"{args[0]}: {variable.kind}"
+        )
+        if op == "lambda" or (over := quantified_range(term)) is None:
+            return name, [bound, args[1]]
+        low, high, formula = (done[part].text if part in done else part.op for part in over)
+        return name, [f"({bound}, {low}, {high})", formula]
+    if op == "pr":
+        return "Pr", [args[1], f"{args[0]}: sequence" if term.args[0].sort == SEQUENCE else args[0], args[2]]
+    if op == "law":
+        return "Law", [term.data, *args]
+    if op == "discrete":
+        return "Discrete", [
+            f"({value}, {weight})" for value, weight in zip(args[::2], args[1::2], strict=True)
+        ]
+    if op == "table":
+        return "Table", [f"[{', '.join(args)}]", digits(term.data)]
+    return _CALLS.get(op, op), args

@@ -1,0 +1,113 @@
+"""The words of the language: constants, functions and their other spellings, and Greek letters."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from verifier import language
+from verifier.kernel.terms import FALSE, OO, PI, TRUE, UNARY, Term, make
+from verifier.language import atan, cos, cosh, exp, floor, gamma, log, sin, sinh, sqrt
+
+CONSTANTS = {"pi": PI, "e": language.e, "oo": OO, "inf": OO, "infinity": OO, "True": TRUE, "False": FALSE}
+CONSTANTS |= {"true": TRUE, "false": FALSE}
+KEYWORDS = {word: word.upper() for word in ("and", "or", "not", "in")}
+KEYWORDS |= {word.upper(): kind for word, kind in KEYWORDS.items()}
+
+
+def _operation(op: str) -> Callable[..., Term]:
+    return lambda *args: make(op, *args)
+
+
+def _logarithm(x: Term, base: Term | int | None = None) -> Term:
+    return log(x) if base is None or base is language.e else log(x) / log(base)
+
+
+def _asin(x: Term) -> Term:
+    return 2 * atan(x / (1 + sqrt(1 - x**2)))  # the half-angle form is defined at -1 and 1 too
+
+
+# Each function with the least and the most arguments that it takes. Those that the tree lacks are
+# written in terms of those that it has, with the same domain.
+MANY = 1000
+FUNCTIONS: dict[str, tuple[Callable[..., Term], int, int]] = {
+    **{op: (_operation(op), 1, 1) for op in UNARY},
+    **{op: (_operation(op), 2, 2) for op in ("lowergamma", "uppergamma", "pow")},
+    "log": (_logarithm, 1, 2),
+    "log2": (lambda x: _logarithm(x, 2), 1, 1),
+    "log10": (lambda x: _logarithm(x, 10), 1, 1),
+    "log1p": (lambda x: log(1 + x), 1, 1),
+    "expm1": (lambda x: exp(x) - 1, 1, 1),
+    "min": (language.Min, 2, MANY),
+    "max": (language.Max, 2, MANY),
+    "ceil": (lambda x: -floor(-x), 1, 1),
+    "factorial": (lambda n: gamma(n + 1), 1, 1),
+    "cot": (lambda x: cos(x) / sin(x), 1, 1),
+    "sec": (lambda x: 1 / cos(x), 1, 1),
+    "csc": (lambda x: 1 / sin(x), 1, 1),
+    "coth": (lambda x: cosh(x) / sinh(x), 1, 1),
+    "sech": (lambda x: 1 / cosh(x), 1, 1),
+    "asin": (_asin, 1, 1),
+    "acos": (lambda x: PI / 2 - _asin(x), 1, 1),
+    "asinh": (lambda x: log(x + sqrt(x**2 + 1)), 1, 1),
+    "acosh": (lambda x: log(x + sqrt(x**2 - 1)), 1, 1),
+    "atanh": (lambda x: log((1 + x) / (1 - x)) / 2, 1, 1),
+    "If": (language.If, 3, 3),
+    "Implies": (language.Implies, 2, 2),
+    "Iff": (language.Iff, 2, 2),
+    "Eq": (language.Eq, 2, 2),
+    "Ne": (language.Ne, 2, 2),
+    "Not": (language.Not, 1, 1),
+    "And": (_operation("and"), 1, MANY),
+    "Or": (_operation("or"), 1, MANY),
+    "Call": (_operation("call"), 2, 2),
+    "Independent": (language.Independent, 1, 1),
+    "WellPosed": (_operation("wellposed"), 1, 1),
+}
+
+# Calls whose arguments are not all terms, each with how it is written.
+RANGED = {"Sum": "sum", "Product": "product", "Integral": "integral", "Root": "root", "Density": "density"}
+FORMS = {
+    **{name: f"{name}(term, (variable, low, high))" for name in RANGED},
+    "ForAll": "ForAll(variable, formula) or ForAll((variable, low, high), formula)",
+    "Exists": "Exists(variable, formula) or Exists((variable, low, high), formula)",
+    "Lambda": "Lambda(variable, term)",
+    "Pr": "Pr(event, variable, law)",
+    "Law": "Law(family, parameter)",
+    "Discrete": "Discrete((value, weight), ...)",
+    "Table": "Table([value, ...], first index)",
+}
+
+_SPELLINGS = {name.lower(): name for name in (*FUNCTIONS, *FORMS) if name != "Q"}
+_SPELLINGS |= {"ln": "log", "log_2": "log2", "log_10": "log10", "ceiling": "ceil", "prod": "Product"}
+_SPELLINGS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
+del _SPELLINGS["lambda"], _SPELLINGS["pr"]  # lambda(1 - x) is a product
+
+# These are functions even with no bracket after them. Any other name may be a variable.
+RESERVED = frozenset("exp log ln log2 log10 sqrt sin cos tan atan arctan sinh cosh tanh abs erf erfc".split())
+
+GREEK = {
+    letter: name if letter.islower() else name.capitalize()
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+    for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
+}
+
+_PLAIN_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*('+\d*)?", re.ASCII)
+_LETTER = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(\d*|_\w+)'*")
+
+
+def function_named(word: str) -> str | None:
+    """The standard name of the function or form that `word` spells."""
+    return word if word in FUNCTIONS or word in FORMS else _SPELLINGS.get(word.lower())
+
+
+def is_letter(name: str) -> bool:
+    """Whether `name` is one letter, perhaps with an index, and so is not a word of prose."""
+    return _LETTER.fullmatch(name) is not None
+
+
+def quoted(name: str, called: bool = False) -> str:
+    """`name` as it must be typed: in backquotes if it would be read as something else."""
+    special = name in CONSTANTS or name in KEYWORDS or name in RESERVED or name in ("Pi", "PI")
+    if special or not _PLAIN_NAME.fullmatch(name) or (called and function_named(name)):
+        return f"`{name}`"
+    return name
