@@ -7,6 +7,7 @@ probability that the first m rounds do not suffice to decode. `Link` derives eve
 from dataclasses import dataclass
 from functools import cached_property
 
+from verifier.kernel.substitution import apply
 from verifier.kernel.terms import Operand, Term
 from verifier.language import (
     ForAll,
@@ -42,12 +43,12 @@ P, rates, gains = sequences("P rates g")  # rates(m) is the paper's R^(m)
 (fading,) = laws("fading")
 (joint_fading,) = joint_laws("fading")  # any dependence between the rounds' gains
 
-fixed_rates = Lambda(m, R / m, "R_fixed")
+fixed_rates = Lambda(m, R / m)
 
 
 def length(rates: Term, round_: Term) -> Term:
     """A round's channel uses per nat of information. 1/R^(0) is 0."""
-    return 1 / rates(round_) - If(round_ <= 1, 0, 1 / rates(round_ - 1))
+    return 1 / apply(rates, round_) - If(round_ <= 1, 0, 1 / apply(rates, round_ - 1))
 
 
 def undecoded(protocol: str, gain: Term, powers: Term = P, rate: Term = R) -> Term:
@@ -56,7 +57,7 @@ def undecoded(protocol: str, gain: Term, powers: Term = P, rate: Term = R) -> Te
     `gain` is one number for all rounds, or a sequence. `rate` is the first round's rate, with rounds of
     equal length, or for INR a sequence of equivalent rates.
     """
-    snr = (gain(n) if gain.sort == gains.sort else gain) * powers(n)
+    snr = (gain(n) if gain.sort == gains.sort else gain) * apply(powers, n)
     if protocol == "inr" and rate.sort == rates.sort:
         return Sum(length(rate, n) * log(1 + snr), (n, 1, m)) < 1
     return {
@@ -138,12 +139,12 @@ class Link:
     @cached_property
     def channel_uses(self) -> Term:
         """Expected channel uses per nat."""
-        return self._total("uses", self.stops(m) / self.rates(m))
+        return self._total("uses", self.stops(m) / apply(self.rates, m))
 
     @cached_property
     def energy(self) -> Term:
         """Expected energy per nat."""
-        return self._total("energy", Sum(self.powers(n) * length(self.rates, n), (n, 1, m)) * self.stops(m))
+        return self._total("energy", Sum(apply(self.powers, n) * length(self.rates, n), (n, 1, m)) * self.stops(m))
 
     @cached_property
     def long_term_throughput(self) -> Term:
@@ -151,7 +152,7 @@ class Link:
 
     @cached_property
     def delay_limited_throughput(self) -> Term:
-        return self._total("DL", self.rates(m) * self.succeeds(m))
+        return self._total("DL", apply(self.rates, m) * self.succeeds(m))
 
     @cached_property
     def average_power(self) -> Term:

@@ -1,7 +1,7 @@
 """Exact arithmetic: a normal form that has the same value as the term, everywhere.
 
-Sums and products are multiplied out over atoms, a/b is a*(1/b), bound variables get standard names, and
-"there is" becomes "not for all not". Whatever is too large to multiply out stays an atom.
+Sums and products are multiplied out over atoms, a/b is a*(1/b), bound variables and definitions get standard
+names, and "there is" becomes "not for all not". Whatever is too large to multiply out stays an atom.
 """
 
 from fractions import Fraction
@@ -10,7 +10,7 @@ from zlib import crc32
 
 from flint import fmpq
 
-from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.substitution import apply, fresh, substitute
 from verifier.kernel.terms import (
     BINDERS,
     BOOL,
@@ -76,12 +76,14 @@ def polynomial(term: Term) -> Polynomial:
     elif op == "pow" and (exponent := normal(args[1])).op == "num" and exponent.integer:
         base = polynomial(args[0])
         result = _power(_reciprocal(base) if exponent.data < 0 else base, abs(int(exponent.data)))
+    elif op == "call" and (value := apply(args[0], normal(args[1]))) is not args[0](normal(args[1])):
+        return polynomial(value)
     elif op == "ite" and (condition := normal(args[0])) in (TRUE, FALSE):
         return polynomial(args[1 if condition is TRUE else 2])
     elif op in ("abs", "min", "max", "floor") and all(normal(a).op == "num" for a in args):
         values = [normal(a).data for a in args]
-        value = {"abs": abs(values[0]), "min": min(values), "max": max(values), "floor": values[0] // 1}[op]
-        return polynomial(num(value))
+        results = {"abs": abs(values[0]), "min": min(values), "max": max(values), "floor": values[0] // 1}
+        return polynomial(num(results[op]))
     return {((_inside(term), 1),): fmpq(1)} if result is None else result
 
 
@@ -117,11 +119,15 @@ def _reciprocal(poly: Polynomial) -> Polynomial:
         scale = abs(poly[min(poly, key=lambda m: [(rank(atom), power) for atom, power in m])])
         divisor = from_polynomial({monomial: c / scale for monomial, c in poly.items()})
         return {((make("div", 1, divisor), 1),): 1 / scale}
-    inverted = {}
-    for monomial, coefficient in poly.items():
-        factors = [(make("div", 1, atom), power) for atom, power in monomial]
-        inverted[tuple(sorted(factors, key=lambda item: rank(item[0])))] = 1 / coefficient
-    return inverted
+    if not poly:
+        return {}
+    ((monomial, coefficient),) = poly.items()
+    inverted: Polynomial | None = {(): 1 / coefficient}
+    for atom, power in monomial:
+        twice = atom.op == "div" and atom.args[0] is ONE
+        part = polynomial(atom.args[1] ** power) if twice else {((make("div", 1, atom), power),): fmpq(1)}
+        inverted = inverted and _times(inverted, part)
+    return inverted or {((make("div", 1, from_polynomial(poly)), 1),): fmpq(1)}
 
 
 def _formula(formula: Term) -> Term:
@@ -154,10 +160,12 @@ def _formula(formula: Term) -> Term:
 
 def _inside(term: Term) -> Term:
     """The same operation on arguments in normal form."""
-    if term.op not in BINDERS:
-        return make(term.op, *map(normal, term.args), data=term.data)
-    bound = fresh(var(f"#{_depth(term)}", term.args[0].kind), [term])
-    return make(term.op, bound, normal(body_at(term, bound)), *map(normal, term.args[2:]), data=term.data)
+    data = "_" if term.op in ("named", "lambda", "rec") and term.data else term.data
+    args = [normal(a) for a in term.args]
+    if term.op in BINDERS:
+        bound = fresh(var(f"#{_depth(args[1])}", args[0].kind), [term])
+        args[:2] = bound, normal(substitute(args[1], {args[0]: bound}))
+    return make(term.op, *args, data=data)
 
 
 @_cache

@@ -26,10 +26,17 @@ class Script:
         self._formulas: dict[Term, str] = {}
         self._lines: list[str] = []
         self._assert(formula)
-        self.text = "\n".join(self._lines)
+
+    @property
+    def text(self) -> str:
+        return "\n".join(self._lines)
+
+    def define(self, formula: Term) -> str:
+        """Add a name for `formula` without asserting it."""
+        return self._formula(normal(formula))
 
     def _assert(self, formula: Term) -> None:
-        self._lines.append(f"(assert {self._formula(normal(formula))})")
+        self._lines.append(f"(assert {self.define(formula)})")
 
     def _declare(self, sort: str) -> str:
         name = f"v{len(self._lines)}"

@@ -1,0 +1,1 @@
+"""Steps that several proofs share. They are proved like the claims, but are not in the paper."""

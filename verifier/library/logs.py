@@ -1,0 +1,131 @@
+"""Logarithms, and weighted sums of them. Sequences are indexed from 1 to N."""
+
+from verifier.kernel.axioms import axiom
+from verifier.kernel.calculus import intermediate_value, unique_root
+from verifier.kernel.terms import ZERO, Operand, Term, make
+from verifier.language import And, Eq, Exists, ForAll, Iff, Implies, Lambda, Root, exp, log, oo, reals
+from verifier.library.sums import N, each, i, j, k, positive_term, term_below_sum, total, w, x
+from verifier.proof import Proof, at, lemma, parts
+
+s, t, u, v, z, level = reals("s t u v z level")
+
+
+@lemma("log(1 + s) is subadditive", [s >= 0, t >= 0], log(1 + s + t) <= log(1 + s) + log(1 + t))
+def log_subadditive(p: Proof) -> None:
+    product = p.use(axiom("log-product"), x=1 + s, y=1 + t)
+    p.chain(log(1 + s + t), ("<=", log((1 + s) * (1 + t))), ("==", log(1 + s) + log(1 + t), product))
+
+
+@lemma("log(1 + s) is at most s", [s > -1], log(1 + s) <= s)
+def log_below_tangent(p: Proof) -> None:
+    p.qed(p.instance(axiom("log-tangent"), x=1 + s))
+
+
+@lemma("Pade's lower bound on the logarithm", [s >= 0], 2 * s / (2 + s) <= log(1 + s))
+def log_above_pade(p: Proof) -> None:
+    p.qed(p.rises(log(1 + t) - 2 * t / (2 + t), (t, 0, s)))
+
+
+@lemma("exp lies above its tangents", [], exp(s) * (1 + t - s) <= exp(t))
+def exp_above_tangent(p: Proof) -> None:
+    p.qed(p.instance(axiom("exp-tangent"), x=t - s), p.use(axiom("exp-sum"), x=s, y=t - s))
+
+
+@lemma("exp lies below its chords", [u >= 1], exp(s / u) <= 1 + (exp(s) - 1) / u)
+def exp_below_chord(p: Proof) -> None:
+    tangents = [p.use(exp_above_tangent, s=s / u, t=end) for end in (ZERO, s)]
+    p.qed(*tangents)
+
+
+@lemma(
+    "log(1 + s) is subadditive over any number of terms",
+    [N >= 0, each(x(k) >= 0)],
+    log(1 + total(x(k))) <= total(log(1 + x(k))),
+)
+def log_of_sum(p: Proof) -> None:
+    so_far = (total(x(k), j) >= 0) & (log(1 + total(x(k), j)) <= total(log(1 + x(k)), j))
+    with p.induction(ForAll((j, 0, N), so_far)) as step:
+        step.qed(step.instance(log_subadditive, s=total(x(k), j - 1), t=x(j)))
+    p.qed(at(step.theorem, N))
+
+
+def weighted_logs(at_: Operand, last: Operand = N) -> Term:
+    return total(w(k) * log(1 + at_ * x(k)), last)
+
+
+WEIGHTED = [N >= 0, each((w(k) > 0) & (x(k) >= 0))]
+
+
+@lemma("A weighted sum of logs rises", [*WEIGHTED, 0 <= s, s <= t], weighted_logs(s) <= weighted_logs(t))
+def logs_rise(p: Proof) -> None:
+    with p.termwise(p.goal, j) as term:
+        term.qed(term.have(log(1 + s * x(j)) <= log(1 + t * x(j))))
+
+
+@lemma(
+    "A weighted sum of logs rises strictly",
+    [*WEIGHTED, total(x(k)) > 0, 0 <= s, s < t],
+    weighted_logs(s) < weighted_logs(t),
+)
+def logs_rise_strictly(p: Proof) -> None:
+    gain = Lambda(k, w(k) * (log(1 + t * x(k)) - log(1 + s * x(k))))
+    with p.step(each(Implies(x(k) > 0, gain(k) > 0) & (gain(k) >= 0))) as term:
+        weak = term.have(log(1 + s * x(k)) <= log(1 + t * x(k)))
+        term.qed(weak, term.have(Implies(x(k) > 0, log(1 + s * x(k)) < log(1 + t * x(k)))))
+    p.obtain(i, p.use(positive_term))
+    p.termwise(Eq(total(gain(k)), weighted_logs(t) - weighted_logs(s)), j).qed()
+    p.qed(at(p.use(term_below_sum, term, x=gain), i), at(term.theorem, i))
+
+
+@lemma("Logs of 1 sum to 0", [each(x(k) >= 0), Eq(s, 0) | (total(x(k)) <= 0)], Eq(weighted_logs(s), 0))
+def logs_vanish(p: Proof) -> None:
+    below = p.use(term_below_sum)
+    with p.termwise(p.goal, j) as term:
+        term.qed(term.have(Eq(log(1 + s * x(j)), 0), at(below, j)))
+
+
+@lemma(
+    "A weighted sum of logs crosses a positive level once",
+    [*WEIGHTED, level > 0, t >= 0, Eq(weighted_logs(t), level)],
+    And(t > 0, total(x(k)) > 0, ForAll(z, Implies(z >= 0, Iff(weighted_logs(z) < level, z < t)))),
+)
+def logs_cross_once(p: Proof) -> None:
+    p.have((t > 0) & (total(x(k)) > 0), p.instance(logs_vanish, s=t))
+    with p.step(ForAll(z, Implies(z >= 0, Iff(weighted_logs(z) < level, z < t)))) as each_z:
+        each_z.qed(each_z.instance(logs_rise_strictly, s=z), each_z.instance(logs_rise, s=t, t=z))
+
+
+crossing = Root(weighted_logs(u) - level, (u, 0, oo))
+
+
+@lemma(
+    "A weighted sum of logs reaches every positive level, at one point",
+    [*WEIGHTED, level > 0, total(x(k)) > 0],
+    And(make("wellposed", crossing), crossing >= 0, Eq(weighted_logs(crossing), level)),
+)
+def logs_have_root(p: Proof) -> None:
+    with p.step(Exists(v, (v >= 0) & Eq(weighted_logs(v), level)), "a zero exists") as exists:
+        positive = exists.obtain(i, exists.use(positive_term))
+        far = (exp(level / w(i)) - 1) / x(i)
+        exists.have(level / w(i) > 0, positive)
+        exists.have(far >= 0, positive)
+        exists.have(Eq(1 + far * x(i), exp(level / w(i))), positive)
+        exists.have(Eq(log(1 + far * x(i)), level / w(i)))
+        exists.have(Eq(w(i) * log(1 + far * x(i)), level), positive)
+        with exists.step(each(w(k) * log(1 + far * x(k)) >= 0)) as term:
+            term.qed(term.have(far * x(k) >= 0, exists.have(far >= 0)))
+        largest = at(exists.use(term_below_sum, term, x=Lambda(k, w(k) * log(1 + far * x(k)))), i)
+        exists.have(weighted_logs(far) >= level, largest)
+        exists.use(logs_vanish, s=0)
+        zero = exists.obtain(z, exists.use(intermediate_value(weighted_logs(v) - level, v, ZERO, far)))
+        exists.witness(v, z)
+        exists.qed(zero)
+    meaning = p.use(unique_root(crossing))
+    only = meaning.conclusion.args[0].args[1]
+    with p.step(only, "it is the only one") as unique:
+        unique.obtain(t, exists.theorem)
+        unique.witness(only.args[0], t)
+        with unique.step(ForAll(z, Iff((0 <= z) & Eq(weighted_logs(z) - level, 0), Eq(z, t)))) as other:
+            orders = [other.instance(logs_rise_strictly, s=a, t=b) for a, b in [(z, t), (t, z)]]
+            other.qed(*orders, other.congruent(weighted_logs(z), z, z, t))
+    p.qed(at(p.use(parts(meaning)[1]), crossing))

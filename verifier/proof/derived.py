@@ -1,0 +1,62 @@
+"""Inferences that take a few kernel rules each."""
+
+from verifier.kernel.arithmetic import arithmetic, restate
+from verifier.kernel.logic import assume, congruence, conjunct, generalise, instance, modus_ponens
+from verifier.kernel.logic import discharge as discharged
+from verifier.kernel.normal import from_polynomial, polynomial
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import Operand, Term, make, num, var
+from verifier.kernel.theorem import Theorem
+
+
+def at(fact: Theorem, *values: Operand) -> Theorem:
+    """A "for all" fact at particular values. Conditions between its quantifiers are kept."""
+    if not values:
+        return fact
+    if fact.conclusion.op == "implies":
+        condition = fact.conclusion.args[0]
+        return discharged(condition, at(modus_ponens(fact, assume(condition)), *values))
+    return at(modus_ponens(instance(fact.conclusion, num(values[0])), fact), *values[1:])
+
+
+def parts(fact: Theorem) -> list[Theorem]:
+    """The conjuncts of a fact."""
+    formula = fact.conclusion
+    return [conjunct(fact, part) for part in formula.args] if formula.op == "and" else [fact]
+
+
+def as_stated(theorem: Theorem, goal: Term) -> Theorem:
+    return theorem if theorem.conclusion is goal else restate(theorem, goal)
+
+
+def exhibit(existential: Term, value: Term, example: Theorem) -> Theorem:
+    """ "There is", from the statement about one value."""
+    denial = make("forall", existential.args[0], ~existential.args[1])
+    return arithmetic(existential, (instance(denial, value), example))
+
+
+def hardest_case(universal: Term, name: Term) -> Theorem:
+    """Assumes that `name` is a counterexample to a "for all", if it has one. `forget` lifts the assumption."""
+    return assume(make("implies", body_at(universal, name), universal))
+
+
+def forget(case: Theorem, name: Term, theorem: Theorem) -> Theorem:
+    """Drop the assumption `case` from a theorem that otherwise says nothing of `name`."""
+    if case.conclusion not in theorem.hypotheses:
+        return theorem
+    goal, contrary = theorem.conclusion, assume(~theorem.conclusion)
+    conditional = discharged(case.conclusion, theorem)
+    always = generalise(name, arithmetic(case.conclusion.args[0], (conditional, contrary)))
+    absurd = arithmetic(goal, (conditional, always))
+    # The conditional mentions `name`, but only in its conclusion, so the contrary can be lifted.
+    return arithmetic(goal, (discharged(~goal, absurd),))
+
+
+def replace_atom(term: Term, equation: Theorem) -> Theorem:
+    """From `atom == value`, that `term` equals itself with the value for that atom of its polynomial."""
+    atom, value = equation.conclusion.args
+    hole = fresh(var("hole"), [term, value])
+    template = from_polynomial(
+        {tuple((hole if a is atom else a, n) for a, n in monomial): c for monomial, c in polynomial(term).items()}
+    )
+    return modus_ponens(congruence(template, hole, atom, value), equation)

@@ -1,0 +1,114 @@
+"""The automatic part of a written proof."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from verifier.errors import VerifierError
+from verifier.kernel.arithmetic import compute
+from verifier.kernel.logic import assume, conjoin, discharge, generalise
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import TRUE, Term
+from verifier.kernel.theorem import Theorem
+from verifier.proof.derived import as_stated, exhibit, forget, parts
+from verifier.proof.instances import Instances
+from verifier.proof.solving import by_linear, by_nonlinear, is_linear
+
+
+class Stuck(VerifierError):
+    """The routine methods did not reach `goal`."""
+
+    def __init__(self, goal: Term, context: Context) -> None:
+        super().__init__("stuck")
+        self.goal, self.context = goal, context
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a step may use. Ambient facts are used linearly; cited ones may be multiplied together."""
+
+    assumed: tuple[Term, ...] = ()
+    ambient: tuple[Theorem, ...] = ()
+    cited: tuple[Theorem, ...] = ()
+    opened: tuple[Term, ...] = ()  # definitions to unfold, in normal form
+    witnesses: dict[str, Term] = field(default_factory=dict)
+    proved: dict[Term, list[Theorem]] = field(default_factory=dict)  # shared by the whole proof
+
+    def assuming(self, formula: Term) -> Context:
+        return replace(self, assumed=(*self.assumed, formula), cited=(*self.cited, *parts(assume(formula))))
+
+    def citing(self, *facts: Theorem) -> Context:
+        return replace(self, cited=(*self.cited, *(part for fact in facts for part in parts(fact))))
+
+    def knowing(self, fact: Theorem) -> Context:
+        return replace(self, ambient=(*self.ambient, *parts(fact)))
+
+    def arbitrary(self, universal: Term) -> Term:
+        """A name for the variable of a "for all": its own, unless an assumption uses that."""
+        return fresh(universal.args[0], [universal, *self.assumed])
+
+
+def routine(goal: Term, context: Context) -> Theorem:
+    """Take the goal apart by its connectives, and prove each piece by instances and arithmetic."""
+    for earlier in context.proved.get(goal, []):
+        if earlier.hypotheses.issubset(context.assumed):
+            return earlier
+    theorem = _known(goal, context) or _by_shape(goal, context)
+    context.proved.setdefault(goal, []).append(theorem)
+    return theorem
+
+
+def _known(goal: Term, context: Context) -> Theorem | None:
+    for fact in context.cited + context.ambient:
+        known = fact.conclusion
+        if known is goal or (known.op == goal.op and known.free == goal.free and normal(known) is normal(goal)):
+            return as_stated(fact, goal)
+    return None
+
+
+def _by_shape(goal: Term, context: Context) -> Theorem:
+    if goal.op == "and":
+        return as_stated(conjoin(tuple(routine(part, context) for part in goal.args)), goal)
+    if goal.op == "implies":
+        return discharge(goal.args[0], routine(goal.args[1], context.assuming(goal.args[0])))
+    if goal.op == "forall":
+        name = context.arbitrary(goal)
+        return as_stated(generalise(name, routine(body_at(goal, name), context)), goal)
+    if goal.op == "exists" and goal.args[0].name in context.witnesses:
+        value = context.witnesses[goal.args[0].name]
+        return exhibit(goal, value, routine(body_at(goal, value), context))
+    return compute(goal) if normal(goal) is TRUE else _by_arithmetic(goal, context)
+
+
+def _by_arithmetic(goal: Term, context: Context) -> Theorem:
+    instances = Instances(goal, list(context.cited), list(context.ambient), context.opened)
+    theorem = by_linear(goal, list(instances.facts.values())) or _nonlinear(goal, instances)
+    if theorem is None and (signs := _signs_of_sums(instances, context)):
+        for sign in signs:
+            instances.add(sign, True)
+        theorem = by_linear(goal, list(instances.facts.values())) or _nonlinear(goal, instances)
+    if theorem is None:
+        raise Stuck(goal, context)
+    for case, name in reversed(instances.cases):
+        theorem = forget(case, name, theorem)
+    return theorem
+
+
+def _nonlinear(goal: Term, instances: Instances) -> Theorem | None:
+    return by_nonlinear(goal, [f for key, f in instances.facts.items() if key in instances.cited or is_linear(key)])
+
+
+def _signs_of_sums(instances: Instances, context: Context) -> list[Theorem]:
+    from verifier.proof.reductions import termwise  # which rests on this module
+
+    signs = []
+    cases = {name for _, name in instances.cases}
+    for atom in instances.in_goal:
+        if atom.op == "sum" and atom.args[3].op != "oo" and cases.isdisjoint(atom.free):
+            reduction = termwise(atom >= 0, fresh(atom.args[0], [atom, *context.assumed]))
+            try:
+                signs.append(reduction.conclude(routine(reduction.goal, context)))
+            except Stuck:
+                continue
+    return signs
