@@ -71,6 +71,11 @@ class Rate:
     __radd__ = __add__
 
 
+def _raised(ball: arb, n: Exponent) -> arb:
+    """Arb's power has no value on a ball whose middle is 0."""
+    return prod([ball] * n) if type(n) is int and 0 < n < 20 else ball ** rational(n)
+
+
 def _parts(c: Coefficient) -> dict[Powers, fmpq]:
     return c if type(c) is dict else {(): c} if c else {}
 
@@ -94,9 +99,7 @@ class Coefficients:
     def ball(self, c: Coefficient) -> arb:
         if type(c) is not dict:
             return arb(c)
-        return sum(
-            (prod((self.enclose(a) ** rational(n) for a, n in m), start=q) for m, q in c.items()), arb(0)
-        )
+        return sum((prod((_raised(self.enclose(a), n) for a, n in m), start=q) for m, q in c.items()), arb(0))
 
     def is_zero(self, c: Coefficient) -> bool:
         """Sums that divide are cleared first. None of them is 0, or it would not have been divided by."""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from functools import lru_cache, reduce
 from itertools import pairwise, product
 from math import comb, prod
-from operator import add, getitem, mul, sub
+from operator import add, getitem, mul, neg, pos, sub
 
 from flint import arb, arb_mat, arb_poly, arb_series, ctx
 
@@ -19,14 +19,16 @@ from verifier.kernel.terms import ONE, REAL, Term, make
 Box = dict[Term, Interval]
 EFFORT, MAX_LENGTH = 16, 1024
 
-_ENTIRE: dict[str, Callable[..., arb_series]] = {
-    "add": add, "sub": sub, "mul": mul, "neg": lambda u: -u, "named": lambda u: u,
+Series = dict[Term, arb_series]
+
+_RING: dict[str, Callable[..., arb_series]] = {"add": add, "sub": sub, "mul": mul, "neg": neg, "named": pos}
+_ANALYTIC: dict[str, Callable[[arb_series], arb_series]] = {
     "exp": arb_series.exp, "sin": arb_series.sin, "cos": arb_series.cos, "atan": arb_series.atan,
     "erf": arb_series.erf, "erfc": arb_series.erfc, "Q": lambda u: (u * arb(2).rsqrt()).erfc() * 0.5,
     "sinh": lambda u: (u.exp() - (-u).exp()) * 0.5, "cosh": lambda u: (u.exp() + (-u).exp()) * 0.5,
     "tanh": lambda u: 1 - 2 * ((2 * u).exp() + 1).inv(),
 }  # fmt: skip
-_OPERATIONS = {*_ENTIRE, "div", "pow", "tan", "log", "sqrt", "gamma"}
+_PARTIAL = ("div", "pow", "tan", "log", "sqrt", "gamma")
 
 
 def taylor_bound(term: Term, box: Box, order: int) -> Interval:
@@ -35,11 +37,11 @@ def taylor_bound(term: Term, box: Box, order: int) -> Interval:
     The polynomial in several variables comes from one series in t, with a power of t for each variable such
     that no two monomials meet. A subterm that may not be smooth is held fixed, at any value that it takes.
     """
-    scope, fixed = Scope(box, EFFORT), dict[Term, arb_series]()
     balls = {x: span.ball for x, span in box.items() if x in term.free and span.exact is None}
-    if not balls or not 0 < order ** len(balls) <= MAX_LENGTH:
+    inside = all(box[x].lo < ball.mid() < box[x].hi for x, ball in balls.items())
+    if not (balls and inside and 0 < order ** len(balls) <= MAX_LENGTH):
         return WHOLE
-    direction = arb(0, 1) if len(balls) > 1 else 1
+    scope, fixed, direction = Scope(box, EFFORT), Series(), arb(0, 1) if len(balls) > 1 else 1
     with _length(order ** len(balls) + 1):
         along = {x: arb_series([ball, ball.rad() * direction], order + 1) for x, ball in balls.items()}
         remainder = _series(term, along, fixed, scope)[order]
@@ -50,7 +52,9 @@ def taylor_bound(term: Term, box: Box, order: int) -> Interval:
             x: arb_series([ball.mid(), *[0] * (step - 1), ball.rad()])
             for step, (x, ball) in zip(steps, balls.items(), strict=True)
         }
-        series = _series(term, about | fixed, {}, scope)
+        series = _series(term, about | fixed, again := dict(fixed), scope)
+    if len(again) != len(fixed):  # the polynomial and the remainder must be those of one function
+        return WHOLE
     values = bernstein * arb_mat([[series[place]] for place in places])
     return Interval(down(reduce(arb.min, values.entries()) - remainder.abs_upper()), INF)
 
@@ -116,33 +120,49 @@ def _constant(term: Term, bits: int) -> arb:
     return Scope({}, EFFORT)(term).ball
 
 
-def _series(
-    term: Term, known: dict[Term, arb_series], fixed: dict[Term, arb_series], scope: Scope
-) -> arb_series:
+def _series(term: Term, known: Series, fixed: Series, scope: Scope) -> arb_series:
     if term not in known:
         result = None
-        if term.free and term.op in _OPERATIONS:
-            result = _applied(term, *(_series(a, known, fixed, scope) for a in term.args))
+        if term.free and (term.op in _RING or term.op in _ANALYTIC or term.op in _PARTIAL):
+            args = [_series(a, known, fixed, scope) for a in term.args]
+            if term.op in _PARTIAL and not any(held.free for held in fixed):
+                for a, series in zip(term.args, args, strict=True):  # balls overstate a wide range
+                    if series[0].rel_accuracy_bits() < 4 and scope(a).bounded:
+                        series[0] = min(series[0], scope(a).ball, key=arb.rad)
+            result = _applied(term, args)
         if result is None or not result[0].is_finite():
             result = fixed[term] = arb_series([scope(term).ball if term.free else _constant(term, ctx.prec)])
         known[term] = result
     return known[term]
 
 
-def _applied(term: Term, u: arb_series, *others: arb_series) -> arb_series | None:
+def _applied(term: Term, args: list[arb_series]) -> arb_series | None:
     """None unless the operation is analytic at every value of its arguments."""
-    op, last = term.op, term.args[-1]
-    if op in _ENTIRE:
-        return _ENTIRE[op](u, *others)
+    op, last, u, v = term.op, term.args[-1], args[0], args[-1]
+    if op in _RING or op in _ANALYTIC:
+        return _RING[op](*args) if op in _RING else _composed(_ANALYTIC[op], u)
     if op == "div":  # not `/`, which cancels a common zero
-        return u * others[0].inv() if others[0][0] != 0 else None
+        return u * _composed(arb_series.inv, v) if v[0] != 0 else None
     if op == "tan":
-        return u.tan() if u[0].cos() != 0 else None
-    if op == "pow" and last.op == "num" and last.integer and (last.data > 0 or u[0] != 0):
-        return u ** others[0]
+        return _composed(arb_series.tan, u) if u[0].cos() != 0 else None
+    if op == "pow" and last.op == "num" and last.integer and last.data > 0:
+        return u**v
+    if op == "pow" and not last.free:
+        return (
+            _composed(lambda s: s**v, u)
+            if u[0] > 0 or (u[0] < 0 and last.op == "num" and last.integer)
+            else None
+        )
     if not u[0] > 0:
         return None
-    return u ** others[0] if op == "pow" else getattr(u, op)()
+    return (v * _composed(arb_series.log, u)).exp() if op == "pow" else _composed(getattr(arb_series, op), u)
+
+
+def _composed(f: Callable[[arb_series], arb_series], u: arb_series) -> arb_series:
+    """f(u). On a wide ball Arb's Newton iteration loses far more than composition does."""
+    if len(u) <= 2 or u[0].rel_accuracy_bits() > 30:
+        return f(u)
+    return f(arb_series([u[0], 1], u.prec))(arb_series([0, *u.coeffs()[1:]], u.prec))
 
 
 def downhill_bound(term: Term, box: Box, depth: int, order: int) -> Interval:
