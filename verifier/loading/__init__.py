@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from verifier.errors import InputError
-from verifier.loading.python_files import claims_in_module, load_python, may_state_claims
+from verifier.loading.python_files import claims_held_by, load_python, may_state_claims
 from verifier.loading.toml_files import load_toml, may_hold_claims
 from verifier.syntax.source import located, shorten, suggest
 
@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from verifier.claim import Claim
     from verifier.result import Checkable
 
-__all__ = ["claims_in_module", "load_claims", "paper_claims"]
+__all__ = ["claims_held_by", "load_claims", "paper_claims"]
 
 _SKIPPED_FOLDERS = ("__pycache__", "node_modules", "site-packages", "build", "dist")
 
 
-def load_claims(paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]) -> list[Claim | Checkable]:
+def load_claims(
+    paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str], allow_empty: bool = False
+) -> list[Claim | Checkable]:
     """The claims in files and directories, in order. Each path must hold one, and no two may share an id."""
     loaded: dict[Path, list[Claim | Checkable]] = {}
     by_id: dict[str, tuple[Claim | Checkable, Path]] = {}
@@ -35,7 +37,7 @@ def load_claims(paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
                     _register(loaded[file.resolve()], file, by_id)
         except OSError as error:
             raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}") from None
-        if not any(loaded[file.resolve()] for file in files):
+        if not allow_empty and not any(loaded[file.resolve()] for file in files):
             form = (
                 "a Claim at the top level"
                 if path.suffix == ".py"

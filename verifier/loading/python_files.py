@@ -14,7 +14,6 @@ import traceback
 from contextlib import redirect_stdout
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from verifier.claim import Claim
 from verifier.errors import InputError, VerifierError
@@ -44,30 +43,38 @@ def load_python(path: Path) -> list[Claim | Checkable]:
             module = _import(path.resolve())
     except (Exception, SystemExit) as error:
         raise InputError(_describe(error, path)) from None
-    return claims_in_module(module)
+    return _stated_by(module)
 
 
-def claims_in_module(module: ModuleType) -> list[Claim | Checkable]:
-    """The claims that a module states at its top level, alone or in lists, in order.
+def _stated_by(module: ModuleType) -> list[Claim | Checkable]:
+    """The claims that a module states at its top level, in order.
 
     Claims that it imports are left out, unless it lists them in its own `CLAIMS`.
     """
     imported = _imported_names(module)
     found: dict[int, Claim | Checkable] = {}
     for name, value in vars(module).items():
-        for item in value if isinstance(value, list | tuple) else [value]:
+        for item in claims_held_by(value):
             if isinstance(item, Claim) and name != "CLAIMS":
                 if item.source == module.__file__ or (
                     name not in imported and not item.source.endswith(".py")
                 ):
                     found.setdefault(id(item), item)
-            elif name not in imported and _can_be_checked(item):
+            elif name not in imported:
                 found.setdefault(id(item), item)
     return list(found.values())
 
 
-def _can_be_checked(item: Any) -> bool:
-    return isinstance(item, Claim) or (hasattr(type(item), "decide") and isinstance(item, Checkable))
+def claims_held_by(value: object) -> list[Claim | Checkable]:
+    """`value` if it is a claim, or the claims in it if it is a list, a tuple or a dict."""
+    held = (
+        value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else [value]
+    )
+    return [item for item in held if isinstance(item, Claim) or _is_checkable(item)]
+
+
+def _is_checkable(item: object) -> bool:
+    return hasattr(type(item), "decide") and isinstance(item, Checkable)  # an instance, and not its class
 
 
 def _imported_names(module: ModuleType) -> set[str]:

@@ -130,7 +130,7 @@ def _read(group: str | None, word: str) -> Iterator[tuple[str, str]]:
 
 def settle(source: Source, tokens: list[Token], callables: Collection[str]) -> list[Token]:
     """Pairs the bars, and tells calls from products. `callables` are the sequences and functions known."""
-    return _mark_calls(_pair_brackets(source, _join_not_in(tokens)), callables)
+    return _mark_calls(source, _pair_brackets(source, _join_not_in(tokens)), callables)
 
 
 def _join_not_in(tokens: list[Token]) -> list[Token]:
@@ -175,17 +175,18 @@ def _pair_brackets(source: Source, tokens: list[Token]) -> list[Token]:
     return paired
 
 
-def _mark_calls(tokens: list[Token], callables: Collection[str]) -> list[Token]:
+def _mark_calls(source: Source, tokens: list[Token], callables: Collection[str]) -> list[Token]:
     """A name before a bracket is called, unless the text also uses it as a number, as in x(1 - x)."""
     ends = [Token("END", "", 0, 0)] * 2
     triples = list(zip(tokens, [*tokens[1:], *ends], [*tokens[2:], *ends], strict=False))
     callables = {*callables, *(a.value for a, _, kind in triples if kind.value in ("sequence", "function"))}
     numbers = {a.value for a, b, _ in triples if a.kind == "NAME" and not _opens_arguments(b)} | {"pi", "e"}
     marked = []
-    for token, following, _ in triples:
+    for position, (token, following, _) in enumerate(triples):
         if token.kind in ("NAME", "FUNCTION") and _opens_arguments(following):
             function = token.kind == "FUNCTION" or function_named(token.value) or token.value in callables
-            if function or token.value not in numbers:
+            factor = token.value in numbers or (source.latex and _is_coefficient(tokens, position))
+            if function or not factor:
                 token = replace(token, kind="CALL")
         elif token.kind == "QUOTED" and _opens_arguments(following):
             token = replace(token, kind="QUOTED_CALL")
@@ -195,3 +196,15 @@ def _mark_calls(tokens: list[Token], callables: Collection[str]) -> list[Token]:
 
 def _opens_arguments(token: Token) -> bool:
     return token.kind == "OPEN" and token.value in ("(", "[", "\\{")
+
+
+def _is_coefficient(tokens: list[Token], position: int) -> bool:
+    """In print, a(b + c) is a product, though f(x + y), H(1 - p) and a(m) are not."""
+    if not re.fullmatch(r"[a-eil-z](_\w+)?|alpha|beta|lambda|mu|rho|theta", tokens[position].value):
+        return False
+    depth = 0
+    for ahead in range(position + 1, len(tokens)):
+        depth += (tokens[ahead].kind == "OPEN") - (tokens[ahead].kind == "CLOSE")
+        if depth == 0 or (depth == 1 and tokens[ahead].kind == "SIGN" and ahead > position + 2):
+            break
+    return depth == 1

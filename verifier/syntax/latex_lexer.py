@@ -1,0 +1,322 @@
+"""Turns LaTeX into the tokens of typed text, so that one grammar reads both.
+
+As in print, each letter is a variable of its own: xy is x*y, and a longer name is written \\mathrm{snr}.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from verifier.syntax import lexer
+from verifier.syntax.source import MAX_NESTING, Source, Token, shorten, suggest
+from verifier.syntax.vocabulary import GREEK, KEYWORDS, RESERVED, function_named
+
+_SAME_AS = {
+    "<=": "le leq leqslant leqq",
+    ">=": "ge geq geqslant geqq",
+    "!=": "ne neq",
+    "<": "lt",
+    ">": "gt",
+    "*": "cdot times ast",
+    "/": "div",
+    "∈": "in",
+    "∉": "notin",
+    "∧": "land wedge",
+    "∨": "lor vee",
+    "¬": "neg lnot",
+    "⇒": "Rightarrow Longrightarrow implies",
+    "⇔": "Leftrightarrow Longleftrightarrow iff",
+    "∞": "infty",
+    "|": "vert mid",
+    "⌊": "lfloor",
+    "⌋": "rfloor",
+    "⌈": "lceil",
+    "⌉": "rceil",
+}
+_SYMBOLS = {name: lexer.SYMBOLS[symbol] for symbol, names in _SAME_AS.items() for name in names.split()}
+_SYMBOLS |= {"{": ("OPEN", "\\{"), "}": ("CLOSE", "\\}"), "lvert": ("OPEN", "|"), "rvert": ("CLOSE", "|")}
+_LETTERS = {name: name for name in GREEK.values()} | {"ell": "ell"}
+_LETTERS |= {f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")}
+_FONTS = "mathrm mathit mathsf text textrm textit mbox operatorname".split()
+_ACCENTS = "bar hat tilde overline widehat widetilde".split()
+_COMMON = [f"\\{name}" for name in (*_SYMBOLS, *_LETTERS, *sorted(RESERVED), "frac", "sum", "prod", "int")]
+_NUMBER_SETS = {"R": "Reals", "Z": "Integers", "N": "Naturals"}
+_CONDITIONS = ("for", "if", "where", "when", "with", "given")
+
+_IGNORED = re.compile(
+    r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|\\end|$))
+          | \\(?:begin|end|label|tag)\{[^{}]*\} | [.,](?=\s*(?:\$|\\[)\]]|\\end|\\label|$))
+          | \\(?:left|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
+          | \\(?:displaystyle|textstyle|limits|nolimits|nonumber|notag)(?![a-zA-Z]) )*""",
+    re.VERBOSE,
+)
+_COMMAND = re.compile(r"\\([a-zA-Z]+|.?)", re.DOTALL)
+_DIFFERENTIAL = re.compile(r"(?:d|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*(?=[A-Za-z]|\\(\w+))")
+_PIECE = re.compile(r"\\([a-zA-Z]+)|\\?(.)", re.DOTALL)
+
+
+def scan(source: Source) -> list[Token]:
+    scanner = _Scanner(source)
+    while scanner.peek():
+        scanner.step()
+    if scanner.integrals:
+        raise source.error("this integral needs its differential, such as dt", scanner.integrals[-1])
+    return scanner.tokens
+
+
+class _Scanner:
+    def __init__(self, source: Source) -> None:
+        self.source, self.text, self.position, self.depth = source, lexer.plain_characters(source.text), 0, 0
+        self.tokens: list[Token] = []
+        self.integrals: list[Token] = []  # those still waiting for their differential
+
+    def peek(self) -> str:
+        """The next character that matters, or nothing at the end."""
+        self.take(_IGNORED)
+        return self.text[self.position : self.position + 1]
+
+    def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
+        match = re.compile(pattern).match(self.text, self.position)
+        self.position = match.end() if match else self.position
+        return match
+
+    def emit(self, kind: str, value: str, start: int | None = None) -> None:
+        self.tokens.append(Token(kind, value, self.position if start is None else start, self.position))
+
+    def refuse(self, message: str, start: int) -> Exception:
+        return self.source.error(message, Token("", "", start, self.position))
+
+    @contextmanager
+    def bracket(self, start: int) -> Iterator[None]:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise self.refuse(f"brackets are nested too deeply: the limit is {MAX_NESTING}", start)
+        self.emit("OPEN", "{", start)
+        yield
+        self.emit("CLOSE", "}")
+        self.depth -= 1
+
+    def step(self) -> None:
+        character, start = self.peek(), self.position
+        if self.integrals and self.differential():
+            return
+        if character == "\\":
+            self.command()
+        elif character.isascii() and character.isalpha():
+            self.letters()
+        elif character in GREEK:
+            self.position += 1
+            self.name(GREEK[character], start)
+        elif character == "{":
+            self.argument()
+        elif self.take(r"\^"):
+            self.emit("RAISED", "", start)
+            self.exponent()
+        elif self.take(r"[0-9]+\{,\}[0-9]+"):
+            raise self.refuse(
+                "a comma in a number is ambiguous: write a decimal point, or leave it out", start
+            )
+        elif self.take(r"[0-9.]+[eE][-+]?[0-9]+"):
+            raise self.refuse(r"in LaTeX this is ambiguous: write 2 \times 10^{-3}, or 2e - 3", start)
+        elif character == "_":
+            raise self.refuse("a subscript belongs to a name", start)
+        else:
+            found, self.position = lexer.scan_one(self.source, self.text, start)
+            self.tokens += found
+
+    def argument(self) -> None:
+        """A group in braces, or else one character or command, as a bracketed item."""
+        character, start = self.peek(), self.position
+        with self.bracket(start):
+            if self.take(r"\{"):
+                self.until("}", start)
+            elif simple := self.take(r"[0-9A-Za-z]"):
+                self.emit("NUMBER" if character.isdigit() else "NAME", simple[0], start)
+            elif (command := _COMMAND.match(self.text, start)) and command[1] in _LETTERS:
+                self.position = command.end()
+                self.emit("NAME", _LETTERS[command[1]], start)
+            elif character == "\\" or character in GREEK or character == "∞":
+                self.step()
+            else:
+                raise self.refuse("an argument in braces is needed here, as in x^{n+1}", start)
+
+    def until(self, closing: str, start: int) -> None:
+        while self.peek() != closing:
+            if not self.peek():
+                raise self.source.error(f"`{closing}` is missing after this", Token("", "", start, start + 1))
+            self.step()
+        self.position += 1
+
+    def exponent(self) -> None:
+        self.peek()
+        start = self.position
+        if digits := self.take(r"[0-9]\.?[0-9]+"):
+            raise self.refuse(f"LaTeX raises one digit only: write `^{{{digits[0]}}}`", start)
+        if self.take(r"\*|\\(?:star|ast|prime)|\{\(\w+\)\}"):
+            raise self.refuse("this may be a label or a power: write a subscript, or a plain exponent", start)
+        self.argument()
+        if self.peek() == "^":
+            raise self.refuse("a second exponent needs braces, as in x^{y^2}", self.position)
+
+    def letters(self) -> None:
+        start = self.position
+        word = re.compile(r"[A-Za-z]+(?:2|10)?").match(self.text, start)
+        whole = word[0] if word else ""
+        called = self.text.startswith(("(", r"\left("), start + len(whole))
+        if (
+            whole in RESERVED or whole in KEYWORDS or (called and function_named(whole))
+        ):  # no backslash was typed
+            self.position += len(whole)
+            self.word(whole, start)
+        else:
+            self.position += 1
+            self.name(self.text[start], start)
+            if self.position == start + 1 and self.take(r"[0-9]+(?![0-9^])"):
+                raise self.refuse(r"a digit after a letter is ambiguous: write a subscript, or \cdot", start)
+
+    def word(self, word: str, start: int) -> None:
+        if word in KEYWORDS:
+            self.emit(KEYWORDS[word], word.lower(), start)
+        elif word in _CONDITIONS or " " in word:
+            raise self.refuse("words cannot be read: give hypotheses apart from the statement", start)
+        else:
+            self.name(word, start, "FUNCTION" if len(word) > 1 and function_named(word) else "NAME")
+
+    def name(self, stem: str, start: int, kind: str = "NAME") -> None:
+        """A name with its subscript and primes, which may stand on either side of an exponent."""
+        before, raised = self.position, []
+        if self.take(r"\^(?=(?:\w|\{[^{}]*\})_)"):
+            count = len(self.tokens)
+            self.emit("RAISED", "", before)
+            self.argument()
+            self.tokens, raised = self.tokens[:count], self.tokens[count:]
+        primes = self.take("'+")
+        name = f"{stem}_{self.label()}" if self.take(r"\s*_\s*") else stem
+        primes = primes or self.take("'+")
+        self.emit(kind, name + (primes[0] if primes else ""), start)
+        self.tokens += raised
+
+    def label(self, allowed: str = r"\w+") -> str:
+        """An argument that is part of a name."""
+        start = self.position
+        braced = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+        written = self.take(rf"\s*(?:{braced}|\\(?:{'|'.join(_FONTS)})\s*{braced}|\\[a-zA-Z]+|\w)")
+        label = ""
+        for command, character in _PIECE.findall(written[0] if written else ""):
+            if command in _LETTERS or command in ("min", "max"):
+                label += _LETTERS.get(command, command)
+            elif command not in (*_FONTS, "rm") and character not in ("{", "}"):
+                label += "\\" if command else GREEK.get(character, character.replace(",", "_"))
+        label = label.strip() if " " in allowed else label.replace(" ", "")
+        if not re.fullmatch(allowed, label, re.ASCII) or self.take(r"(?<=_[0-9])[0-9]+"):
+            raise self.refuse(
+                "this part of a name must be letters or digits, in braces if there are several", start
+            )
+        return label
+
+    def differential(self) -> bool:
+        start = self.position
+        match = _DIFFERENTIAL.match(self.text, start)
+        if match is None or (match[1] and match[1] not in _LETTERS):
+            return False
+        sign, waiting = self.integrals.pop(), self.integrals
+        self.position, self.integrals = match.end(), []
+        self.step()
+        self.integrals = waiting
+        variable = self.tokens.pop()
+        if self.tokens[-1].kind not in lexer.OPERAND_ENDS or self.tokens[-1].end == sign.end:
+            self.tokens.append(Token("NUMBER", "1", start, start))
+        self.emit("DIFFERENTIAL", variable.value, start)
+        return True
+
+    def command(self) -> None:
+        start = self.position
+        match = self.take(_COMMAND)
+        name = match[1] if match else ""
+        if name in _SYMBOLS:
+            self.emit(*_SYMBOLS[name], start)
+        elif name in ("left", "right") and self.take(r"\s*\|"):
+            self.emit("OPEN" if name == "left" else "CLOSE", "|", start)
+        elif name in _LETTERS:
+            self.name(_LETTERS[name], start)
+        elif name in ("frac", "dfrac", "tfrac", "cfrac"):
+            self.fraction(start)
+        elif name == "sqrt":
+            self.root(start)
+        elif name in ("sum", "prod", "int"):
+            self.large_operator(name, start)
+        elif name in _FONTS:
+            self.word(self.label(r"[A-Za-z][\w. ]*"), start)
+        elif name in _ACCENTS and len(letter := self.label()) and (len(letter) == 1 or letter in _LETTERS):
+            self.name(f"{letter}_{name.removeprefix('wide').replace('overline', 'bar')}", start)
+        elif name == "mathbb" and (letter := self.label()) in _NUMBER_SETS:
+            self.emit("NAME", _NUMBER_SETS[letter], start)
+        elif name in ("quad", "qquad", "\\"):
+            self.gap(start)
+        elif name.islower() and function_named(name):
+            self.name(name, start, "FUNCTION")
+        else:
+            command = shorten(self.text[start : self.position])
+            raise self.refuse(f"the command `{command}` cannot be read.{suggest(command, _COMMON)}", start)
+
+    def gap(self, start: int) -> None:
+        """Wide space, or a new line, parts two formulas, unless an operator joins them."""
+        if not self.tokens or self.tokens[-1].kind not in lexer.OPERAND_ENDS | {"BAR"} or not self.peek():
+            return
+        joiner = (
+            r"[<>=+*/,;≤≥]|\\(?:[lg]eq?|neq?|times|cdot|q?quad|land|lor|text\{\s*(?:and|or)\s*\})(?![a-z])"
+        )
+        if self.peek() == "-":
+            raise self.refuse("this break is ambiguous: put a comma before it, or leave it out", start)
+        if not re.compile(joiner).match(self.text, self.position):
+            self.emit("COMMA", ";", start)
+
+    def fraction(self, start: int) -> None:
+        whole = self.tokens[-1] if self.tokens else None
+        mixed = re.compile(r"\{[0-9]+\}\{[0-9]+\}|[0-9]{2}").match(self.text, self.position)
+        if mixed and whole and whole.kind == "NUMBER":
+            raise self.refuse(
+                r"a mixed number is ambiguous: write `+` or `\cdot` before the fraction", whole.start
+            )
+        waiting = len(self.integrals)
+        with self.bracket(start):
+            self.argument()
+            in_numerator = len(self.integrals) < waiting and self.tokens[-2].kind == "DIFFERENTIAL"
+            differential = self.tokens.pop(-2) if in_numerator else None
+            self.emit("TIMES", "/")
+            self.argument()
+        if differential:  # \frac{dt}{t}
+            self.emit("DIFFERENTIAL", differential.value)
+
+    def root(self, start: int) -> None:
+        with self.bracket(start):
+            if not self.take(r"\s*\["):
+                self.emit("NAME", "sqrt", start)
+                self.emit("OPEN", "(")
+                self.argument()
+                self.emit("CLOSE", ")")
+                return
+            count = len(self.tokens)
+            with self.bracket(start):
+                self.until("]", start)
+            self.tokens, degree = self.tokens[:count], self.tokens[count:]
+            self.argument()
+            self.emit("RAISED", "")
+            with self.bracket(self.position):
+                self.emit("NUMBER", "1")
+                self.emit("TIMES", "/")
+                self.tokens += degree
+
+    def large_operator(self, name: str, start: int) -> None:
+        self.emit("INTEGRAL" if name == "int" else "SERIES", {"prod": "product"}.get(name, name), start)
+        limits, count = {}, len(self.tokens)
+        while (side := self.peek()) in ("_", "^") and side not in limits:
+            self.position += 1
+            self.argument()
+            self.tokens, limits[side] = self.tokens[:count], self.tokens[count:]
+        if len(limits) < 2:
+            example = r"\int_0^1" if name == "int" else rf"\{name}_{{k=1}}^{{n}}"
+            raise self.refuse(f"both limits are needed, as in {example}", start)
+        self.tokens += limits["_"] + limits["^"]
+        if name == "int":
+            self.integrals.append(Token("INTEGRAL", name, start, self.tokens[-1].end))
