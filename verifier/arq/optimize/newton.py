@@ -13,6 +13,7 @@ from verifier.arq.fast.fading import Indices
 from verifier.arq.optimize.space import Space
 
 _STEP_LENGTHS = np.array([2.5, 1.0, 0.4, 0.1])
+_MOST_EXCESS = 0.1
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,15 @@ def descend(
         for _ in range(2 if space.adaptive else 1):  # the second pass returns to the curved surface
             trials = trials - _shortened(found[1][..., None] * normal, radius[active])
             found = _values(space, trials, problems, tolerance)
-        best = _merit(found, price).argmin(axis=0), np.arange(active.size)
-        gain = _merit(value, price) - _merit(found, price)[best]
+        # Far from the surface the multiplier no longer prices an excess, so no step may stray there.
+        strays = found[1] > np.maximum(value[1], _MOST_EXCESS)
+        merits = np.where(strays, np.inf, _merit(found, price))
+        best = merits.argmin(axis=0), np.arange(active.size)
+        gain = _merit(value, price) - merits[best]
         better = gain > 0
         points[active[better]] = trials[best][better]
         value = np.where(better, found[:, *best], value)
-        score[active] = _merit(value, price)
+        score[active] = _merit(value, price) + 1e4 * (value[1] > _MOST_EXCESS / 10)
 
         reach = np.abs(step).max(axis=1) * _STEP_LENGTHS[best[0]]
         shrunk = np.maximum(reach, np.abs(value[1])) / 8

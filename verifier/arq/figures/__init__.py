@@ -1,0 +1,1 @@
+"""The 13 figures of the paper's Section VII, redrawn from optima computed here."""

@@ -1,0 +1,92 @@
+"""How a remark is judged: each of its parts is an inequality, tried at every point of a figure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from verifier.arq.fast import Floats
+
+# How the paper's adjectives are read. "Considerable" is above this and "marginal" or "negligible" below
+# it; 5% is the tolerance that the paper itself chooses for its beta-region.
+NOTABLE = 0.05
+PRACTICAL_PB = 0.05  # the end of "the practical range"
+STRAIGHT = 0.05  # "almost linear": no further from a straight line than this share of the curve's rise
+_TIE = 1e-7  # relative; optima are no more exact than this
+
+
+@dataclass(frozen=True)
+class Series:
+    """`low <= high` is to hold at each `x`. `where` names the curve, with {} for the value of x."""
+
+    where: str
+    x: ArrayLike
+    low: ArrayLike
+    high: ArrayLike
+
+
+@dataclass(frozen=True)
+class Finding:
+    statement: str
+    held: int
+    points: int
+    numbers: str
+
+    @property
+    def holds(self) -> bool:
+        return self.held == self.points
+
+
+@dataclass(frozen=True)
+class Remark:
+    id: str
+    figures: tuple[int, ...]
+    statement: str
+    findings: tuple[Finding, ...]
+
+    @property
+    def outcome(self) -> str:
+        if all(finding.holds for finding in self.findings):
+            return "reproduced"
+        return "in part" if any(finding.held for finding in self.findings) else "not reproduced"
+
+
+def finding(statement: str, series: Iterable[Series], strict: bool = False, unit: str = "") -> Finding:
+    """Counts the points where `low <= high`, or with `strict` `low < high`, and quotes the worst of them."""
+    rows = [
+        (each.where.format(f"{x:.4g}"), low, high)
+        for each in series
+        for x, low, high in zip(*np.broadcast_arrays(np.atleast_1d(each.x), each.low, each.high), strict=True)
+    ]
+    low, high = np.array([row[1:] for row in rows], float).T
+    margin = (high - low) / np.maximum(np.maximum(np.abs(low), np.abs(high)), 1e-300)
+    held = int((margin > _TIE if strict else margin >= -_TIE).sum())
+    equal = np.abs(margin) <= _TIE
+    # Where all is well an equality says little, so the closest of the other points is quoted.
+    worst = int(np.where(equal & (held == len(rows)), np.inf, margin).argmin())
+    count = f"True at {held} of {len(rows)} points" + (
+        f", with equality at {equal.sum()}" if equal.any() and not strict else ""
+    )
+    scale = 100 if unit == "%" else 1
+    numbers = (
+        f"{count}. {'Closest' if held == len(rows) else 'Worst'} at {rows[worst][0]}: "
+        f"{scale * low[worst]:.6g}{unit} {'<' if low[worst] < high[worst] else '=' if equal[worst] else '>'} "
+        f"{scale * high[worst]:.6g}{unit}."
+    )
+    return Finding(statement, held, len(rows), numbers)
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """A quotient in which 0/0 is 1: under a bounded law two outages may both vanish."""
+    return (top + 1e-300) / (bottom + 1e-300)
+
+
+def loss(values: Floats) -> Floats:
+    """The share of the first value that each later one has lost."""
+    return 1 - ratio(values[1:], values[:1])
+
+
+def bend(x: Floats, y: Floats) -> float:
+    """The greatest distance from the least-squares line, as a share of the curve's rise."""
+    return float(np.abs(y - np.polyval(np.polyfit(x, y, 1), x)).max() / max(np.ptp(y), 1e-300))

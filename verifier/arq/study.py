@@ -1,0 +1,106 @@
+"""The paper's numerical study in one run: its figures, its remarks, and its theorems at the optima."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from verifier.arq import remarks, witnesses
+from verifier.arq.fast import fading_of
+from verifier.arq.figures.catalogue import PLOTS
+from verifier.arq.figures.sweeps import Sweeps
+from verifier.arq.remarks import Finding, Remark
+from verifier.arq.witnesses import Witness
+from verifier.errors import VerifierError
+from verifier.kernel.terms import Term
+from verifier.settings import Settings
+from verifier.syntax import law_name, parse_law
+from verifier.workers import Pool
+
+__all__ = ["Figure", "Study", "study"]
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Figure:
+    number: int
+    name: str  # the stem of its files
+    title: str
+    caption: str
+    png: bytes
+    pdf: bytes
+    csv: str
+
+
+@dataclass(frozen=True)
+class Study:
+    fading: str
+    seed: int
+    figures: tuple[Figure, ...]
+    remarks: tuple[Remark, ...]
+    witnesses: tuple[Witness, ...]
+
+    def summary(self) -> dict[str, Any]:
+        """Everything but the files, ready for JSON."""
+
+        def found(findings: Sequence[Finding]) -> list[dict[str, Any]]:
+            return [{**vars(each), "holds": each.holds} for each in findings]
+
+        return {
+            "format": FORMAT,
+            "fading": self.fading,
+            "seed": self.seed,
+            "figures": [
+                {"number": f.number, "name": f.name, "title": f.title, "caption": f.caption}
+                for f in self.figures
+            ],
+            "remarks": [
+                {**vars(r), "outcome": r.outcome, "findings": found(r.findings)} for r in self.remarks
+            ],
+            "witnesses": [
+                {**vars(w), "holds": w.holds, "findings": found(w.findings)} for w in self.witnesses
+            ],
+        }
+
+
+def study(
+    fading: Term | str = "paper-nakagami:2",
+    *,
+    seed: int = 0,
+    jobs: int | None = None,
+    timeout: float = 600.0,
+    progress: Callable[[int, int], None] | None = None,
+) -> Study:
+    """Computes it all, on `jobs` processes. `timeout` limits each part; `progress` gets (done, total)."""
+    settings = Settings(seed=seed, jobs=jobs, timeout=timeout)
+    law = parse_law(fading) if isinstance(fading, str) else fading
+    fading_of(law)  # a law that has no numbers is refused once, before any worker starts
+    sweeps = Sweeps(law, seed)
+    # The witnesses take longest, so they start first.
+    parts: list[Callable[[Sweeps], Any]] = [
+        *witnesses.CHECKS,
+        *(partial(figure, number) for number in PLOTS),
+        *remarks.CHECKS,
+    ]
+    results: dict[int, Any] = {}
+    with Pool(lambda index: parts[index](sweeps), settings.workers, timeout) as pool:
+        for outcome in pool.run(range(len(parts))):
+            if not outcome.finished:
+                reason = outcome.crash or f"it needs more than {timeout:g} s; raise --timeout"
+                raise VerifierError(f"part {outcome.index + 1} of {len(parts)} of the study failed: {reason}")
+            results[outcome.index] = outcome.value
+            if progress:
+                progress(len(results), len(parts))
+
+    def those(kind: type) -> tuple[Any, ...]:
+        return tuple(value for _, value in sorted(results.items()) if isinstance(value, kind))
+
+    return Study(law_name(law), seed, those(Figure), those(Remark), those(Witness))
+
+
+def figure(number: int, sweeps: Sweeps) -> Figure:
+    plot = PLOTS[number](sweeps)
+    return Figure(
+        number, f"figure-{number:02}", plot.title, f"{plot.parameters}.", *plot.images(), plot.table()
+    )
