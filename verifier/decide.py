@@ -60,6 +60,11 @@ def _leads(witnesses: Witnesses) -> list[Point]:
     return [*witnesses.suspects, *witnesses.doubtful]
 
 
+def _at(point: Point) -> str:
+    values = ", ".join(f"{name} = {value}" for name, value in point_to_text(point).items())
+    return f" at {values}" if values else ""
+
+
 class _Decision:
     """Keeps `result` true at every stage, since the process may be killed at any moment."""
 
@@ -166,14 +171,17 @@ class _Decision:
     def _compare(self, witnesses: Witnesses) -> None:
         """Hold the verdict against the witnesses."""
         name, verdict, leads = self.claim.id, self.result.verdict, _leads(witnesses)
-        lead = ", ".join(f"{k} = {v}" for k, v in point_to_text(leads[0]).items()) if leads else ""
-        at = f" at {lead}" if lead else ""
         if verdict is Verdict.PROVED and witnesses.suspects:
-            raise SoundnessAlarm(f"{name} has a proof, yet it evaluates as false or undefined{at}")
-        if verdict is Verdict.VACUOUS and witnesses.suspects:
-            raise SoundnessAlarm(f"{name} is proved vacuous, yet its hypotheses evaluate as true{at}")
+            raise SoundnessAlarm(f"{name} has a proof, yet it evaluates as false or undefined{_at(leads[0])}")
+        if (
+            verdict is Verdict.VACUOUS
+            and (inside := next(iter(witnesses.suspects), witnesses.certain)) is not None
+        ):
+            raise SoundnessAlarm(
+                f"{name} is proved vacuous, yet its hypotheses evaluate as true{_at(inside)}"
+            )
         if verdict is Verdict.UNKNOWN and leads:
-            self._remark(f"It seems to fail{at}, but the kernel could not confirm that.")
+            self._remark(f"It seems to fail{_at(leads[0])}, but the kernel could not confirm that.")
         elif verdict is Verdict.UNKNOWN:
             self._remark("No sampled point was seen to meet the hypotheses and pass.")
         elif verdict is Verdict.PROVED and not witnesses.count:

@@ -10,12 +10,14 @@ from typing import Any
 
 import pytest
 
+from verifier.claim import Claim
 from verifier.errors import InputError, SoundnessAlarm
-from verifier.loading import claims_held_by, load_claims
+from verifier.loading import load_claims
+from verifier.loading.python_files import load_python
 from verifier.report import folder
 from verifier.report.document import Report, check_command, shown_path
 from verifier.report.text import account, printable
-from verifier.result import Result, Verdict
+from verifier.result import Checkable, Result, Verdict
 from verifier.runner import AnyClaim, Runner
 from verifier.settings import CHECK_TIMEOUT, Settings
 
@@ -34,10 +36,17 @@ def _settings(config: pytest.Config) -> Settings:
         raise pytest.UsageError(f"--verifier-seed or --verifier-timeout: {error}") from error
 
 
+def configure(config: pytest.Config) -> None:
+    """Refuse bad options before anything is collected, and set up the report if one is asked for."""
+    settings = _settings(config)
+    if _option(config, "out"):
+        config.pluginmanager.register(ReportWriter(config, settings))
+
+
 class ClaimFile(pytest.File):
     def collect(self) -> Iterator[ClaimTest]:
         try:
-            claims = load_claims([self.path], allow_empty=self.path.suffix == ".py")
+            claims = load_python(self.path) if self.path.suffix == ".py" else load_claims(self.path)
         except InputError as error:
             raise self.CollectError(printable(str(error), keep="\n")) from error
         for claim in claims:
@@ -46,15 +55,25 @@ class ClaimFile(pytest.File):
 
 def items_for(module: pytest.Module, value: object) -> list[ClaimTest]:
     """The tests for one of a module's values: a claim, or a list of claims."""
-    return [ClaimTest.from_parent(module, name=printable(c.id), claim=c) for c in claims_held_by(value)]
+    values = value if isinstance(value, list | tuple) else [value]
+    claims = [
+        v for v in values if type(v) is Claim or (hasattr(type(v), "decide") and isinstance(v, Checkable))
+    ]
+    return [ClaimTest.from_parent(module, name=printable(claim.id), claim=claim) for claim in claims]
 
 
 def without_repeats(items: Sequence[pytest.Item]) -> list[pytest.Item]:
-    """Each claim once, however many modules import it."""
-    first: dict[int, pytest.Item] = {}
-    for item in items:
-        first.setdefault(id(item.claim if isinstance(item, ClaimTest) else item), item)
-    return [item for item in items if not isinstance(item, ClaimTest) or first[id(item.claim)] is item]
+    """Each claim once, however many modules import it, and under however many names its own is imported."""
+
+    def identity(claim: AnyClaim) -> object:
+        return (claim.source, claim.id, claim.statement) if isinstance(claim, Claim) else id(claim)
+
+    first: dict[object, ClaimTest] = {}
+    return [
+        item
+        for item in items
+        if not isinstance(item, ClaimTest) or first.setdefault(identity(item.claim), item) is item
+    ]
 
 
 class ClaimTest(pytest.Item):
@@ -66,7 +85,8 @@ class ClaimTest(pytest.Item):
 
     @property
     def command(self) -> str:
-        return check_command([shown_path(self.path)], self.claim.id, self.settings)
+        source = getattr(self.claim, "source", "")
+        return check_command([shown_path(Path(source or self.path))], self.claim.id, self.settings)
 
     def runtest(self) -> None:
         runner, indices = self._runner()
@@ -107,9 +127,9 @@ class ClaimTest(pytest.Item):
 class ReportWriter:
     """Gathers results from the tests' reports, which is how they travel from xdist's workers."""
 
-    def __init__(self, config: pytest.Config) -> None:
+    def __init__(self, config: pytest.Config, settings: Settings) -> None:
         base = config.invocation_params.dir if config.getoption("verifier_out") else config.rootpath
-        self.folder, self.settings = base / _option(config, "out"), _settings(config)
+        self.folder, self.settings = base / _option(config, "out"), settings
         self.is_worker = hasattr(config, "workerinput")
         self.checked: dict[int, tuple[Result, str]] = {}
         self.message = ""

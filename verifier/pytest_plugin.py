@@ -14,16 +14,17 @@ from typing import Any
 
 import pytest
 
+_OPTIONS = (
+    ("seed", "N", "the seed of every random choice (default 0)"),
+    ("timeout", "SECONDS", "the hard time limit for each claim (default 60)"),
+    ("out", "DIR", "save a report of the claims in this folder"),
+)
 _IMPORTS_US = re.compile(rb"^\s*(from|import)\s+verifier\b", re.MULTILINE)
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("verifier", "claims checked by verifier")
-    for name, metavar, text in (
-        ("seed", "N", "the seed of every random choice (default 0)"),
-        ("timeout", "SECONDS", "the hard time limit for each claim (default 60)"),
-        ("out", "DIR", "save a report of the claims in this folder"),
-    ):
+    for name, metavar, text in _OPTIONS:
         group.addoption(f"--verifier-{name}", metavar=metavar, help=text)
         parser.addini(f"verifier_{name}", text)
     text = "let `supported` pass where `proved` is expected"
@@ -33,10 +34,10 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "claim: a claim that verifier checks")
-    if config.getoption("verifier_out") or config.getini("verifier_out"):
-        from verifier.pytest_items import ReportWriter
+    if any(config.getoption(f"verifier_{n}") or config.getini(f"verifier_{n}") for n, *_ in _OPTIONS):
+        from verifier.pytest_items import configure
 
-        config.pluginmanager.register(ReportWriter(config))
+        configure(config)
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:

@@ -112,7 +112,7 @@ def test_supported_needs_witnesses_that_all_passed(no_search):
 
 
 def test_a_proof_with_no_witness_says_so(monkeypatch):
-    altered_witnesses(monkeypatch, count=0)
+    altered_witnesses(monkeypatch, margins=())
     assert "No point that meets the hypotheses" in decided(x**2 >= 0).remarks[-1]
 
 

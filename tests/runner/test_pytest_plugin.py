@@ -115,7 +115,7 @@ def test_the_time_limit_is_kept_and_checked(project, run_pytest):
     assert code == 4 and "--verifier-timeout" in out and "Traceback" not in out
 
 
-def test_xdist_workers_fill_one_report_that_rechecks(project, run_pytest, cli):
+def test_xdist_workers_fill_one_report_that_rechecks(project, cli):
     pytest.importorskip("xdist")
     project({"a.claims.toml": TOML})
     command = [sys.executable, "-m", "pytest", *ONLY_OURS, "-p", "xdist.plugin", "-n", "2"]

@@ -17,7 +17,14 @@ from verifier.errors import SoundnessAlarm, VerifierError
 __all__ = ["main"]
 
 BAD_INPUT, ALARM = 2, 4
-_COMMANDS = ("check", "prove", "explore", "explain", "recheck", "arq")
+_COMMANDS = {
+    "check": "Check claim files, or the paper.",
+    "prove": "Prove or refute one statement.",
+    "explore": "Prove or refute a conjecture about the ARQ model.",
+    "explain": "Show a claim, and its proof or counterexample in steps.",
+    "recheck": "Replay saved proofs through the kernel alone.",
+    "arq": "Evaluate, optimise and plot the ARQ model.",
+}
 _TAKE_A_STATEMENT = ("prove", "explore")
 _OPTION = re.compile(r"--|-h|--[a-z][a-z0-9-]*(=.*)?", re.DOTALL)
 
@@ -25,6 +32,10 @@ _OPTION = re.compile(r"--|-h|--[a-z][a-z0-9-]*(=.*)?", re.DOTALL)
 class _Commands(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
         return list(_COMMANDS)
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in _COMMANDS:

@@ -61,12 +61,12 @@ def check(
 def _run(claims: Sequence[AnyClaim], settings: Settings, out: Path | None, as_json: bool) -> list[Result]:
     done: dict[int, Result] = {}
     try:
-        with Runner(claims, settings) as runner, terminal.progress("checking", len(claims)) as advance:
+        with Runner(claims, settings) as runner, terminal.progress("checking", len(claims)) as show:
             for index, result in runner.results(range(len(claims))):
                 done[index] = result
                 if out is not None:
                     folder.record(result, out)
-                advance()
+                show(len(done), len(claims))
     except (KeyboardInterrupt, InputError):
         if done:
             _show([done[index] for index in sorted(done)], settings, as_json, finished=False)
@@ -90,9 +90,9 @@ def _save(
 ) -> None:
     appendices = []
     if figures:
-        from verifier.arq import appendix
+        from verifier.cli.appendices import paper_appendices
 
-        appendices = appendix.appendices(settings.workers, settings.seed)
+        appendices = paper_appendices(settings)
     names = [shown_path(path) for path in paths]
     title = f"Claims in {', '.join(names)}" if 0 < len(names) <= 3 else "Claims" if names else PAPER_TITLE
     report = Report(results, settings, lambda r: check_command(names, r.id, settings), title, appendices)

@@ -11,8 +11,8 @@ import typer
 
 from verifier import recheck as replaying
 from verifier import second_opinion
-from verifier.cli.options import Jobs, Json, Timeout, emit, emit_json
 from verifier.cli.model_checks import check_model
+from verifier.cli.options import Jobs, Json, Timeout, emit, emit_json
 from verifier.recheck import Rechecked
 from verifier.report.document import FORMAT
 from verifier.report.terminal import progress
@@ -37,10 +37,10 @@ def recheck(
         second_opinion.require_cvc5()
     entries = replaying.entries_in(folder)
     done: dict[int, Rechecked] = {}
-    with progress("replaying", len(entries)) as advance:
+    with progress("replaying", len(entries)) as show:
         for index, outcome in replaying.recheck(folder, entries, settings, check_model, with_scripts=cvc5):
             done[index] = outcome
-            advance()
+            show(len(done), len(entries))
     outcomes = [done[index] for index in range(len(entries))]
     opinions = None
     if cvc5:
@@ -58,10 +58,10 @@ def recheck(
 def _ask_cvc5(outcomes: list[Rechecked], settings: Settings) -> tuple[list[Rechecked], dict[str, int]]:
     scripts = list(dict.fromkeys(script for outcome in outcomes for script in outcome.scripts))
     opinions = {}
-    with progress("asking cvc5", len(scripts)) as advance:
+    with progress("asking cvc5", len(scripts)) as show:
         for script, opinion in second_opinion.opinions(scripts, settings.workers):
             opinions[script] = opinion
-            advance()
+            show(len(opinions), len(scripts))
     judged = [
         replace(outcome, fault="cvc5 contradicts an arithmetic step that Z3 accepts")
         if any(opinions[script] == second_opinion.CONTRADICTED for script in outcome.scripts)

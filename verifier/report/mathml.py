@@ -1,10 +1,15 @@
-"""Formulas as MathML, in pieces between which a browser may break the line."""
+"""Formulas as MathML that wraps on a narrow page.
+
+Browsers never break a line inside a <math>. So a long formula is cut into several, nested in boxes, and a
+box breaks only if it cannot fit on a line of its own. The loosest operators therefore break first.
+"""
 
 from __future__ import annotations
 
 import html
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import accumulate, groupby, pairwise
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
@@ -12,9 +17,11 @@ from markupsafe import Markup
 
 from verifier.result import Formula
 
-_BREAK_BEFORE = frozenset("=<>≤≥≠+−·⋅×∧∨⇒⟹⇔⟺")
-_FENCES = frozenset("()[]{}|")
-_WIDEST_PIECE = 22  # symbols; about the width of a phone
+_CLAUSE, _RELATION, _SUM, _PRODUCT = range(4)
+_OPERATORS = {_CLAUSE: "∧∨⇒⟹⇔⟺", _RELATION: "=<>≤≥≠", _SUM: "+−", _PRODUCT: "·⋅×"}
+_LEVELS = {symbol: level for level, symbols in _OPERATORS.items() for symbol in symbols}
+_NESTING = {**dict.fromkeys("([{", 1), **dict.fromkeys(")]}", -1)}
+_NARROWEST, _WIDEST = 6, 20  # symbols: too few for a line, and a little under the width of a phone
 _ATTRIBUTES = {"accent", "fence", "form", "largeop", "mathvariant", "movablelimits", "stretchy"}
 _ATTRIBUTES |= {"columnalign", "linethickness", "lspace", "rspace", "maxsize", "minsize", "width"}
 
@@ -23,44 +30,63 @@ _ATTRIBUTES |= {"columnalign", "linethickness", "lspace", "rspace", "maxsize", "
 def typeset(formula: Formula) -> Markup:
     try:
         (row,) = convert_to_element(formula.latex, display="block")
-        pieces = [
-            f'<math displaystyle="true">{"".join(map(_written, piece))}</math>' for piece in _pieces(row)
-        ]
+        return Markup(f'<span class="formula">{_laid_out(list(_flattened(row)))}</span>')
     except Exception:  # the converter has no common error class, and text is better than no report
         return Markup("<code>{}</code>").format(formula.text)
-    return Markup('<span class="formula" title="{}">{}</span>').format(
-        formula.text if len(formula.text) <= 200 else "", Markup("<wbr>".join(pieces))
-    )
 
 
-def _pieces(row: Element) -> Iterator[list[Element]]:
-    """Browsers never break inside a <math>, so cut before operators and around words."""
-    piece: list[Element] = []
-    for node in _flattened(row):
-        infix = node.tag == "mo" and _text(node) in _BREAK_BEFORE and _is_operand(piece)
-        crowded = sum(map(_width, piece)) + _width(node) > _WIDEST_PIECE and _width(node) > 3
-        if piece and (infix or crowded or node.tag == "mtext"):
-            yield piece
-            piece = []
-        if infix:
-            node.set("form", "infix")
-        piece.append(node)
-    yield piece
+def _laid_out(nodes: list[Element]) -> str:
+    ends = list(accumulate(map(_width, nodes), initial=0))
+    cuts = [cut for cut in _cuts(nodes) if ends[-1] > _WIDEST and ends[cut[1]] > _NARROWEST]
+    if not cuts:
+        runs = groupby(nodes, _is_wide_cases)
+        return "".join("".join(map(_cases, run)) if wide else _math(list(run)) for wide, run in runs)
+    loosest = min(rank for rank, _ in cuts)
+    places = [place for rank, place in cuts if rank == loosest]
+    for place in places:
+        if nodes[place].tag == "mo" and _text(nodes[place]) in _LEVELS:
+            nodes[place].set("form", "infix")  # or it would be spaced as a sign
+    return "".join(f"<span>{_laid_out(nodes[a:b])}</span>" for a, b in pairwise([0, *places, len(nodes)]))
 
 
-def _is_operand(piece: list[Element]) -> bool:
-    """Whether what follows `piece` is a binary operator, and not a sign."""
-    return bool(piece) and (piece[-1].tag != "mo" or _text(piece[-1]) in ")]}|!")
+def _cuts(nodes: list[Element]) -> Iterator[tuple[tuple[int, int], int]]:
+    """Where a line may start, ranked by the depth of brackets and then by the operator."""
+    depth = 0
+    for place, (before, node) in enumerate(pairwise(nodes), 1):
+        last = _text(before[0] if before.tag in ("msub", "msup", "msubsup") else before)
+        depth += _NESTING.get(last, 0)
+        follows_operand = before.tag != "mo" or last in ")]}|!"
+        spaced = before.tag == "mspace" and place > 1 and node.tag != "mspace"
+        if node.tag == "mtext" or (spaced and _text(nodes[place - 2]) in (":", ",")):
+            yield (depth, _CLAUSE), place
+        elif node.tag == "mo" and _text(node) in _LEVELS and follows_operand:
+            yield (depth, _LEVELS[_text(node)]), place
+        elif spaced or (last == "," and node.tag != "mspace"):
+            yield (depth, _PRODUCT), place
 
 
 def _flattened(row: Element) -> Iterator[Element]:
     for node in row:
-        if node.tag == "mo" and _text(node) in _FENCES:
+        if node.tag == "mo" and _text(node) in (*_NESTING, "|"):
             node.set("stretchy", "false")  # its partner may be in another piece
-        if node.tag == "mrow" and _width(node) > _WIDEST_PIECE and node.find("mtable") is None:
+        if node.tag == "mrow" and _width(node) > _WIDEST and not _is_wide_cases(node):
             yield from _flattened(node)
         else:
             yield node
+
+
+def _is_wide_cases(node: Element) -> bool:
+    braced = node.tag == "mrow" and len(node) > 1 and _text(node[0]) == "{"
+    return braced and any(True for _ in node[1].iter("mtable")) and _width(node) > _WIDEST
+
+
+def _cases(node: Element) -> str:
+    """A conditional term, with each case free to wrap."""
+    rows = (
+        "".join(f"<span>{_laid_out(list(_flattened(cell)))}</span>" for cell in row)
+        for row in next(node.iter("mtable"))
+    )
+    return f'<span class="cases">{"".join(f"<span>{row}</span>" for row in rows)}</span>'
 
 
 def _width(node: Element) -> float:
@@ -69,11 +95,15 @@ def _width(node: Element) -> float:
         return max(parts, default=0)
     if node.tag in ("msub", "msup", "msubsup"):
         return parts[0] + 0.7 * max(parts[1:])
-    return len(_text(node)) + sum(parts)
+    return len(_text(node)) + sum(parts) + 0.7 * (_text(node) in _LEVELS)
 
 
 def _text(node: Element) -> str:
     return html.unescape(node.text or "")
+
+
+def _math(nodes: list[Element]) -> str:
+    return f"<math>{''.join(map(_written, nodes))}</math>"
 
 
 def _written(node: Element) -> str:

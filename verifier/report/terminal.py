@@ -47,10 +47,10 @@ def _details(result: Result) -> str:
 
 
 @contextmanager
-def progress(action: str, total: int) -> Iterator[Callable[[], None]]:
-    """Gives a function to call after each item. It draws a bar on a terminal, and logs lines elsewhere."""
+def progress(action: str, total: int | None = None) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function `show(done, total)`. It draws a bar on a terminal, and logs lines elsewhere."""
     on_terminal = sys.stderr.isatty()
-    done, drawn = 0, time.monotonic()
+    drawn = time.monotonic()
     if on_terminal:
         from rich.console import Console
         from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -67,19 +67,18 @@ def progress(action: str, total: int) -> Iterator[Callable[[], None]]:
         task = bar.add_task(action, total=total)
         bar.start()
 
-    def advance() -> None:
-        nonlocal done, drawn
-        done += 1
+    def show(done: int, total: int) -> None:
+        nonlocal drawn
         if time.monotonic() - drawn < (_BAR_INTERVAL if on_terminal else _PIPED_INTERVAL):
             return
         drawn = time.monotonic()
         if on_terminal:
-            bar.update(task, completed=done, refresh=True)
+            bar.update(task, completed=done, total=total, refresh=True)
         else:
             print(f"{action}: {done}/{total}", file=sys.stderr)
 
     try:
-        yield advance
+        yield show
     finally:
         if on_terminal:
             bar.stop()

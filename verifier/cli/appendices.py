@@ -1,0 +1,47 @@
+"""The paper's numerical study, as appendices to its report."""
+
+from __future__ import annotations
+
+from verifier.arq.study import Study, study
+from verifier.report.appendix import Appendix, Figure, Observation
+from verifier.report.terminal import progress
+from verifier.report.wording import counted
+from verifier.settings import Settings
+
+
+def paper_appendices(settings: Settings) -> list[Appendix]:
+    with progress("optimising") as show:
+        found = study(seed=settings.seed, jobs=settings.workers, progress=show)
+    return appendices_of(found)
+
+
+def appendices_of(found: Study) -> list[Appendix]:
+    remarks = tuple(
+        Observation(
+            ", ".join(f"Fig. {number}" for number in remark.figures),
+            remark.statement,
+            remark.outcome,
+            "\n".join(
+                f"{'Holds' if f.holds else 'Fails'}: {f.statement} {f.numbers}" for f in remark.findings
+            ),
+        )
+        for remark in found.remarks
+    )
+    witnesses = tuple(
+        Observation(
+            witness.id,
+            witness.statement,
+            "reproduced" if witness.holds else "not reproduced",
+            f"{counted(witness.cases, 'case')}. {witness.numbers}",
+        )
+        for witness in found.witnesses
+    )
+    figures = tuple(
+        Figure(f.name, f"Fig. {f.number}. {f.title}", f.caption, f.png, csv=f.csv) for f in found.figures
+    )
+    numerical = "These rest on numerical optima, and no theorem stands behind them."
+    return [
+        Appendix("Section VII", f"Each remark, checked over its figure's range. {numerical}", remarks),
+        Appendix("At the optima", f"The theorems, tried at the best designs found. {numerical}", witnesses),
+        Appendix("Figures", f"Redrawn from the model, for the law {found.fading}.", figures=figures),
+    ]
