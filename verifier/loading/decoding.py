@@ -3,6 +3,7 @@
 import codecs
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +37,7 @@ def read_text(path: Path) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} is not text in a known encoding: save the file as UTF-8") from None
     text = re.sub(r"(?m)^\ufeff+", "", re.sub(r"\r+\n|\r", "\n", text))  # joined files keep their marks
-    return re.sub("[\xa0\u2009\u202f]", " ", text).rstrip("\x1a\0")
+    return re.sub("[\xa0\u2009\u202f]", " ", unicodedata.normalize("NFC", text)).rstrip("\x1a\0")
 
 
 def _encoding(data: bytes) -> str:
@@ -68,6 +69,8 @@ def _pointed(text: str, message: str) -> InputError:
         cause += f"; {_LATEX_ADVICE}"
     elif re.search("[“”‘’„]", line):
         cause += '; write straight quotes, "like these"'
+    elif line.lstrip().startswith("```"):
+        cause = "it is a Markdown fence; delete it"
     elif cause == "Cannot overwrite a value":
         cause = "this key is given twice; list hypotheses together, and start each claim with [[claim]]"
     elif "=" in line and not re.search("[\"']", line):

@@ -14,6 +14,7 @@ import traceback
 from contextlib import redirect_stdout
 from pathlib import Path
 from types import ModuleType
+from typing import TypeGuard
 
 from verifier.claim import Claim
 from verifier.errors import InputError, VerifierError
@@ -73,7 +74,7 @@ def claims_held_by(value: object) -> list[Claim | Checkable]:
     return [item for item in held if isinstance(item, Claim) or _is_checkable(item)]
 
 
-def _is_checkable(item: object) -> bool:
+def _is_checkable(item: object) -> TypeGuard[Checkable]:
     return hasattr(type(item), "decide") and isinstance(item, Checkable)  # an instance, and not its class
 
 

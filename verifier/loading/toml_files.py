@@ -24,8 +24,8 @@ FORMAT = 1
 _PROSE = ("title", "place", "finding", "repair")
 _KEYS = ("id", "show", "given", "integers", "expect", "hint", "arq", *_PROSE)
 _SYNONYMS = {
-    "given": "assume assumes assuming assumption assumptions hypothesis hypotheses hyp hyps if when where suppose "
-    "premise premises condition conditions constraint constraints domain require requires provided",
+    "given": "assume assumes assuming assumption assumptions hypothesis hypotheses hyp hyps if when where "
+    "suppose premise premises condition conditions constraint constraints domain require requires provided",
     "integers": "int ints",
     "expect": "verdict",
     "arq": "arg ar aqr",

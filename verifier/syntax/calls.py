@@ -125,7 +125,9 @@ def _variable(reader: Reader, node: Node, kind: str | None) -> Term:
             f"a variable is needed here, and `{reader.source.between(node)}` is not one", node
         )
     declared = reader.scope.get(node.value)
-    return var(node.value, kind or (declared.kind if declared is not None and declared.op == "var" else REAL))
+    if declared is not None and declared.op == "var" and kind in (None, declared.kind):
+        return declared
+    return var(node.value, kind or REAL)
 
 
 def _over_range(reader: Reader, op: str, variable: Term, body: Node, low: Node, high: Node) -> Term:

@@ -15,7 +15,9 @@ QUANTIFIER, ARROW, OR, AND, RELATION, SUM, PRODUCT, FRACTION, POWER, ATOM = rang
 
 _RELATIONS = dict(zip(RELATIONS, ["<", r"\le", ">", r"\ge", "=", r"\ne"], strict=True))
 _CONSTANTS = {"pi": r"\pi", "oo": r"\infty", "true": r"\text{true}", "false": r"\text{false}"}
-_FUNCTIONS = {op: f"\\{op}" for op in "exp log sin cos tan sinh cosh tanh min max".split()}
+_FUNCTIONS = {
+    op: f"\\{op}" for op in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max"]
+}
 _FUNCTIONS |= {"atan": r"\arctan", "erf": r"\operatorname{erf}", "erfc": r"\operatorname{erfc}", "Q": "Q"}
 _FUNCTIONS |= {"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma", "besseli0": "I_{0}"}
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}

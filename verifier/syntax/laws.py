@@ -27,7 +27,7 @@ _USAGE = {
 
 
 def parse_law(text: str) -> Term:
-    """The law that `text` names. A pdf or cdf is in the variable g, and may end in a range: `pdf:2*g on [0, 1]`.
+    """The law that `text` names. A pdf or cdf is in g, and may end in a range: `pdf:2*g on [0, 1]`.
 
     >>> parse_law("nakagami:2")
     gamma(2)

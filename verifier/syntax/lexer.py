@@ -61,8 +61,8 @@ _TOKEN = re.compile(
                  (?:(?<=_)[{"".join(GREEK)}])?[{_SUBSCRIPTS}]*(?:'+[0-9]*)?)""",
     re.VERBOSE,
 )
-OPERAND_ENDS = frozenset("NUMBER NAME QUOTED CLOSE BANG DIFFERENTIAL".split())
-OPERAND_STARTS = frozenset("NUMBER NAME QUOTED OPEN CALL FUNCTION SERIES INTEGRAL".split())
+OPERAND_ENDS = frozenset(["NUMBER", "NAME", "QUOTED", "CLOSE", "BANG", "DIFFERENTIAL"])
+OPERAND_STARTS = frozenset(["NUMBER", "NAME", "QUOTED", "OPEN", "CALL", "FUNCTION", "SERIES", "INTEGRAL"])
 
 
 def plain_characters(text: str) -> str:

@@ -37,7 +37,7 @@ def visible(*roots: Term) -> list[Term]:
 
 
 def bottom_up(root: Term, rule: Callable[[Term, dict[Term, T]], T]) -> T:
-    """Applies `rule` to each visible subterm and the results so far. It does not recurse: trees may be deep."""
+    """Applies `rule` to each visible subterm and the results so far. Trees may be too deep to recurse."""
     done: dict[Term, T] = {}
     for term in visible(root):
         done[term] = rule(term, done)
@@ -75,11 +75,16 @@ class Names:
         return name in self._holders
 
     def meanings(self) -> dict[str, Term]:
-        """What each name stands for outside any binder."""
-        return {name: t for t, name in self._names.items() if t in self._free or t.op != "var"}
+        """What each name stands for: a definition, a free variable, or a bound one that gained a prime."""
+        named = self._names.items()
+        return {name: t for t, name in named if t in self._free or t.op != "var" or name != t.name}
 
     def _available(self, name: str, term: Term) -> bool:
-        return all(term.op == "var" and not self._meet(term, other) for other in self._holders.get(name, ()))
+        """Variables that never meet may share their own name."""
+        return all(
+            term.op == "var" and term.name == other.name == name and not self._meet(term, other)
+            for other in self._holders.get(name, ())
+        )
 
     def _meet(self, a: Term, b: Term) -> bool:
         """Whether two variables are ever in use at the same place."""

@@ -30,6 +30,7 @@ class Reader:
 
     def __init__(self, source: Source, scope: Mapping[str, Term], dotted: bool) -> None:
         self.source, self.scope, self.dotted = source, dict(scope), dotted
+        self.spelling = {meaning: name for name, meaning in scope.items()}
         self.bound: list[str] = []
         self.unbracketed_sums: list[tuple[str, Node]] = []  # each \sum, with the name of its index
 
@@ -58,7 +59,7 @@ class Reader:
     def binding(self, variable: Term) -> Iterator[None]:
         """Inside, the name of `variable` hides any outer meaning."""
         outer = self.scope
-        self.scope = {**outer, variable.name: variable}
+        self.scope = {**outer, self.spelling.get(variable, variable.name): variable}
         self.bound.append(variable.name)
         yield
         self.bound.pop()

@@ -4,15 +4,14 @@ from typing import Any
 
 from verifier.errors import InputError
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import FUNCTION, ONE, SEQUENCE, Term
+from verifier.kernel.terms import FUNCTION, ONE, REAL, RELATIONS, SEQUENCE, UNARY, Term
 from verifier.syntax.source import shorten
 from verifier.syntax.text import to_text
 
-_CLASSES = {
-    **{op: op for op in "exp log sqrt sin cos tan atan sinh cosh tanh floor erf erfc gamma".split()},
-    **{op: op.capitalize() for op in "add mul pow abs min max lt le gt ge eq ne and or not implies".split()},
-    **{"lowergamma": "lowergamma", "uppergamma": "uppergamma", "iff": "Equivalent"},
-}
+_CLASSES = {op: op for op in (*UNARY, "lowergamma", "uppergamma")}
+_CLASSES |= {op: op.capitalize() for op in (*RELATIONS, "add", "mul", "pow", "abs", "min", "max")}
+_CLASSES |= {"and": "And", "or": "Or", "not": "Not", "implies": "Implies", "iff": "Equivalent"}
+_REWRITTEN = ("named", "call", "sub", "neg", "div", "ite", "sum", "product", "integral")
 _CONSTANTS = {"pi": "pi", "oo": "oo", "true": "true", "false": "false"}
 
 
@@ -25,13 +24,13 @@ def to_sympy(term: Term) -> Any:
         return sympy.Rational(term.data.numerator, term.data.denominator)
     if op == "var" and term.sort in (SEQUENCE, FUNCTION):
         return (sympy.IndexedBase if term.sort == SEQUENCE else sympy.Function)(term.name, real=True)
-    if op == "var" and term.sort == ONE.sort:
+    if op == "var" and term.sort == REAL:
         return sympy.Symbol(term.name, **{"integer" if term.integer else "real": True})
     if op in _CONSTANTS or op == "-oo":
         return getattr(sympy, _CONSTANTS[op]) if op in _CONSTANTS else -sympy.oo
     if op == "call" and term.args[0].op == "lambda":
         return to_sympy(body_at(term.args[0], term.args[1]))
-    if op not in (*_CLASSES, *"named call sub neg div Q besseli0 ite sum product integral".split()):
+    if op not in _CLASSES and op not in _REWRITTEN:
         raise InputError(f"SymPy has no form for `{shorten(to_text(term))}`")
     return _compound(term, [to_sympy(argument) for argument in term.args])
 
@@ -65,7 +64,9 @@ def _compound(term: Term, args: list[Any]) -> Any:
             return sympy.Integral(args[1], (args[0], args[2], args[3]))
         case "sum" | "product":
             index, body, low, high = args
-            if not (high is sympy.oo or (low.is_Integer and high.is_Integer and low <= high + 1)):
-                high = build("Max", high, low - 1)  # SymPy negates a reversed sum; here it is empty
+            if low.is_Integer and high.is_Integer:  # SymPy negates a reversed sum; here it is empty
+                high = max(high, low - 1)
+            elif high is not sympy.oo:
+                high = build("Max", high, low - 1)
             return getattr(sympy, term.op.capitalize())(body, (index, low, high))
     return build(_CLASSES[term.op], *args)
