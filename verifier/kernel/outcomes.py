@@ -1,4 +1,4 @@
-"""Encloses a probability by cutting the space of outcomes into cells that are inside the event, or outside."""
+"""Encloses a probability by cutting the outcomes into cells that are inside the event, or outside it."""
 
 from __future__ import annotations
 
@@ -13,13 +13,14 @@ from flint import ctx
 from verifier.kernel import laws
 from verifier.kernel.definedness import defined
 from verifier.kernel.definitions import unrolled
-from verifier.kernel.interval import INF, ONE, ZERO, Interval
+from verifier.kernel.interval import INF, NON_NEGATIVE, ONE, ZERO, Interval
 from verifier.kernel.scope import Scope
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import BOOL, OO, Term, make, num, subterms, var
 
 CHANCE = Interval.of(0, 1)
 MAX_DRAWS = 64
+Cdf = Callable[[Interval, Interval], Interval]  # at the top of a span, given its value at the bottom
 
 
 @dataclass
@@ -42,33 +43,39 @@ def _atoms(atoms: list[tuple[Term, Term]]) -> Part:
     return Part(span, mass, lambda: [_atoms(atoms[:half]), _atoms(atoms[half:])] if half else [])
 
 
-def _stretch(cdf: Callable[[Interval], Interval], span: Interval, before: Interval, after: Interval) -> Part:
+def _stretch(cdf: Cdf, span: Interval, before: Interval, after: Interval) -> Part:
     """Of a continuous law, under which the ends of the span have no probability."""
 
     def cut() -> list[Part]:
         left, right = span.halves()
         if not span.lo < left.hi < span.hi:
             return []
-        middle = cdf(Interval(left.hi, left.hi)).meet(before.hull(after))
+        middle = cdf(left, before).meet(before.hull(after))
         return [_stretch(cdf, left, before, middle), _stretch(cdf, right, middle, after)]
 
     return Part(Interval(span.lo, span.hi, True, True), (after - before).meet(CHANCE), cut)
 
 
 def _whole(scope: Scope, law: Term) -> Part:
-    x = fresh(var("x"), [law])
     if law.op == "discrete":
         return _atoms(sorted(zip(law.args[::2], law.args[1::2], strict=True), key=lambda atom: atom[0].data))
+    a, b = fresh(var("a"), [law]), fresh(var("b"), [law])
     if law.op == "law":
-        (low, high), cdf = laws.support(law), laws.cdf(law, x)
+        (low, high), below = laws.support(law), laws.cdf(law, b)
+        if below.op == "integral":  # from 0; a shorter one is quicker
+            below = make("integral", *below.args[:2], a, b)
     elif law.op == "density" and scope(defined(law)):
         low, high = law.args[2:]
-        below = make("integral", *law.args[:3], x if high is OO else make("min", x, high))
-        cdf = below / make("integral", *law.args)
+        ends = (a, b) if high is OO else (make("min", a, high), make("min", b, high))
+        below = make("integral", *law.args[:2], *ends) / make("integral", *law.args)
     else:
-        return Part(Interval(ZERO.lo, INF), ONE, list)
-    span = Interval(scope(low).lo, INF if high is OO else scope(high).hi)
-    return _stretch(lambda point: scope.bind(x, point)(cdf), span, ZERO, ONE)
+        return Part(NON_NEGATIVE, ONE, list)
+
+    def cdf(span: Interval, before: Interval) -> Interval:
+        mass: Interval = scope.bind(a, Interval.of(span.lo)).bind(b, Interval.of(span.hi))(below)
+        return before + mass if a in below.free else mass
+
+    return _stretch(cdf, Interval(scope(low).lo, INF if high is OO else scope(high).hi), ZERO, ONE)
 
 
 def _event(scope: Scope, term: Term) -> tuple[Term, list[Term]] | None:
@@ -101,31 +108,27 @@ def probability(scope: Scope, term: Term) -> Interval:
         return CHANCE
     (event, draws), law = opened, term.args[2]
     law = law.args[0] if law.op == "iid" else law
+    whole, steps = _whole(scope, law), scope.effort * (64 if law.op == "discrete" else 4)
+    enough = 0 if law.op == "discrete" else 2.0 ** -min(ctx.prec * 3 // 4, scope.effort // 2 + 16)
     inside, stuck, order = ZERO, ZERO, count()
     heap: list[tuple[float, int, Interval, list[Part], Scope]] = []
-    cells = [[_whole(scope, law)] * len(draws)]
+    cells = [([whole] * len(draws), reduce(lambda at, draw: at.bind(draw, whole.span), draws, scope))]
     for step in count():
-        for cell in cells:
-            at = scope
-            for draw, part in zip(draws, cell, strict=True):
-                at = at.bind(draw, part.span)
-            if at(event) is not False:
+        for cell, at in cells:
+            if (happens := at(event)) is not False:
                 mass = reduce(Interval.__mul__, (part.mass for part in cell))
-                if at(event):
+                if happens:
                     inside += mass
                 else:
                     heapq.heappush(heap, (-float(mass.hi), next(order), mass, cell, at))
-        steps = scope.effort * (64 if law.op == "discrete" else 4)
-        if (
-            not heap
-            or step >= steps
-            or (law.op != "discrete" and heap[0][2].hi * 2**ctx.prec < inside.lo * 64)
-        ):
+        if not heap or step >= steps or -heap[0][0] < enough * float(inside.lo):
             break
         *_, mass, cell, at = heapq.heappop(heap)
         wanted = _undecided(at, event)
-        choices = [i for i, part in enumerate(cell) if draws[i] in wanted and part.parts]
-        i = max(choices, key=lambda i: float(cell[i].mass.hi), default=None)
-        cells = [] if i is None else [[*cell[:i], part, *cell[i + 1 :]] for part in cell[i].parts]
-        stuck += ZERO if cells else mass
+        choices = sorted(range(len(cell)), key=lambda i: -float(cell[i].mass.hi))
+        i = next((i for i in choices if draws[i] in wanted and cell[i].parts), None)
+        if i is None:
+            cells, stuck = [], stuck + mass
+        else:
+            cells = [([*cell[:i], p, *cell[i + 1 :]], at.bind(draws[i], p.span)) for p in cell[i].parts]
     return Interval(inside.lo, sum((entry[2] for entry in heap), inside + stuck).hi).meet(CHANCE)

@@ -8,7 +8,7 @@ from verifier.kernel.terms import LIMIT, Term
 
 
 def root(scope: Scope, term: Term) -> Interval | bool | None:
-    """Cuts the range into pieces on which f is not 0, or is strictly monotone and has known signs at the ends."""
+    """Cuts the range into pieces where f is not 0, or is strictly monotone with known signs at the ends."""
     x, f = term.args[:2]
     try:
         smooth, slope = regular(f, x, True), derivative(f, x)
@@ -46,7 +46,9 @@ def root(scope: Scope, term: Term) -> Interval | bool | None:
         elif count > 8 * scope.effort:
             return None
         else:
-            pieces += piece.halves()
+            left = piece.halves()[0]
+            cut = left.hi if at(left.hi).sign or at(left.hi).exact == 0 else left.halves()[0].hi
+            pieces += [Interval(piece.lo, cut), Interval(cut, piece.hi)]  # a hidden zero would stall at a cut
     if not all((low is None or low.hi <= z.lo) and (high is None or z.hi <= high.lo) for z in zeros):
         return None
     if not zeros or any(z.below(zeros[0]) or zeros[0].below(z) for z in zeros):

@@ -1,16 +1,191 @@
-"""Proves formulas without variables."""
+"""Proves formulas without variables: by enclosures, and by exact reasoning on the parts that they leave open."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 
 from verifier.budget import Budget
-from verifier.kernel.enclosure import enclose, truth
-from verifier.kernel.terms import Term
+from verifier.kernel.arithmetic import compute
+from verifier.kernel.definitions import unroll, unrolled
+from verifier.kernel.enclosure import decide, enclose, enclosure, precision
+from verifier.kernel.errors import RuleError
+from verifier.kernel.logic import conjoin, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.probability import total_probability
+from verifier.kernel.scope import Scope
+from verifier.kernel.terms import RELATIONS, TRUE, ZERO, Term, conjunction, num, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.divergence import diverges
+from verifier.tactics.identities import nearest_fraction, prove_equal
+from verifier.tactics.steps import eq, follows, implies, open_subterms
+
+__all__ = ["prove_closed"]
+
+Level = tuple[int, int]  # bits and effort
+GLANCE = 64, 24
+MORE_BITS = (256, 64), (2048, 256), (16384, 256)
+MORE_EFFORT = (128, 96), (128, 320), (256, 1024), (512, 4096), (512, 16384)
+MORE_CELLS = (64, 80), (128, 256), (128, 1024), (256, 4096), (256, 16384)
+MAX_EXPANSIONS = 400
+
+_open_goals: ContextVar[tuple[Term, ...]] = ContextVar("open_goals", default=())
 
 
 def prove_closed(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
-    for bits, effort in ((64, 64), (256, 512), (2048, 4096)):
-        known = None if budget.spent else truth(goal, bits=bits, effort=effort)
-        if known is not None:
-            return enclose(goal, bits, effort) if known else None
-    return None
+    """The goal, from no hypothesis. A variable in it is arbitrary."""
+    if budget.spent or goal in _open_goals.get():  # the general prover may hand a goal back
+        return None
+    if (known := decide(_under([], goal), *GLANCE)) is not None:
+        return _enclosed(goal, [], GLANCE) if known else None
+    token = _open_goals.set((*_open_goals.get(), goal))
+    try:
+        with precision(GLANCE[0]):
+            lemmas = _lemmas(goal, True, Scope({}, GLANCE[1]), budget)
+    finally:
+        _open_goals.reset(token)
+    if lemmas is None:
+        return None
+    return lemmas[0] if [t.conclusion for t in lemmas] == [goal] else _enclosed(goal, lemmas, GLANCE)
+
+
+def _under(lemmas: Sequence[Theorem], goal: Term) -> Term:
+    if not lemmas and goal.op != "implies":
+        return goal
+    return implies(conjunction(*(lemma.conclusion for lemma in lemmas)), goal)
+
+
+def _enclosed(goal: Term, lemmas: Sequence[Theorem], level: Level) -> Theorem | None:
+    if not decide(claim := _under(lemmas, goal), *level):
+        return None
+    theorem = enclose(claim, *level)
+    return theorem if claim is goal else modus_ponens(theorem, conjoin(tuple(lemmas)))
+
+
+def _lemmas(formula: Term, wanted: bool, scope: Scope, budget: Budget) -> list[Theorem] | None:
+    """Theorems on the undecided atoms of a formula, that give it the wanted truth value."""
+    op, args = formula.op, formula.args
+    if scope(formula) is not None:
+        return [] if scope(formula) is wanted else None
+    if op in ("not", "named"):
+        return _lemmas(args[0], wanted != (op == "not"), scope, budget)
+    if op in ("implies", "iff"):
+        a, b = args
+        return _lemmas(~a | b if op == "implies" else (a & b) | (~a & ~b), wanted, scope, budget)
+    if op not in ("and", "or"):
+        theorem = None if budget.spent else _atom(formula, wanted, budget)
+        return None if theorem is None else [theorem]
+    every, found = (op == "and") == wanted, []
+    # Nothing is known of an integral that may diverge. Other side conditions come first, and seldom fail.
+    for part in sorted(reversed(args), key=lambda part: part.op != "wellposed"):
+        lemmas = _lemmas(part, wanted, scope, budget)
+        if (lemmas is None) == every:
+            return lemmas
+        found += lemmas or []
+    return found if every else None
+
+
+def _levels(formula: Term) -> tuple[Level, ...]:
+    parts = subterms(formula)
+    if any(part.op in ("law", "density") for part in parts):
+        return MORE_CELLS
+    limits = [normal(part.args[3]) for part in parts if part.op in ("sum", "product")]
+    long = any(limit.op == "oo" or (limit.op == "num" and limit.data > 1000) for limit in limits)
+    return MORE_EFFORT if long or any(part.op in ("integral", "forall") for part in parts) else MORE_BITS
+
+
+def _atom(formula: Term, wanted: bool, budget: Budget) -> Theorem | None:
+    goal, levels = formula if wanted else ~formula, _levels(formula)
+    if formula.op == "wellposed" and (divergent := diverges(formula.args[0], budget)):
+        return None if wanted else divergent
+    if (known := decide(goal, *levels[0])) is not None:
+        return enclose(goal, *levels[0]) if known else None
+    if formula.op not in RELATIONS:
+        return _climb(goal, [], levels[1:2], budget) if wanted or formula.op != "wellposed" else None
+    if (plain := unrolled(goal)) is not goal:
+        theorem = prove_closed(plain, (), budget)
+        return theorem and follows(goal, theorem, unroll(goal))
+    if normal(goal).op in ("true", "false"):
+        return compute(goal) if normal(goal) is TRUE else None
+    lemmas = list(_hidden_values(formula, budget))
+    if (formula.op in ("eq", "le", "ge")) == wanted and decide(_under(lemmas, goal), *levels[0]) is None:
+        if (equal := _equality(*formula.args, budget)) is not None:
+            return follows(goal, equal)
+        if formula.op in ("eq", "ne"):
+            return _enclosed(goal, lemmas, levels[0]) or _by_other_tactics(goal, budget)
+    return _climb(goal, lemmas, levels, budget)
+
+
+def _climb(goal: Term, lemmas: list[Theorem], levels: Sequence[Level], budget: Budget) -> Theorem | None:
+    """Enclosures at rising levels, while the next can be afforded. Then the other tactics."""
+    spent = 0.0
+    for level in levels:
+        if (before := budget.left) <= 5 * spent:
+            break
+        if decide(_under(lemmas, goal), *level) is not None:
+            return _enclosed(goal, lemmas, level)
+        spent = before - budget.left
+    return _by_other_tactics(goal, budget)
+
+
+def _by_other_tactics(goal: Term, budget: Budget) -> Theorem | None:
+    from verifier.tactics.integrals import by_integrals
+    from verifier.tactics.schedule import prove
+
+    if any(part.op == "pr" for part in subterms(goal)):
+        return None
+    token = _open_goals.set((*_open_goals.get(), goal))
+    try:
+        return by_integrals(goal, (), budget) or prove(goal, (), budget.at_most(budget.left / 3))
+    finally:
+        _open_goals.reset(token)
+
+
+def _equality(left: Term, right: Term, budget: Budget) -> Theorem | None:
+    """Integrals and series are given closed forms first."""
+    if any(part.op in ("integral", "sum") for part in open_subterms(left, right)):
+        from verifier.tactics.integrals import by_integrals
+
+        return by_integrals(eq(left, right), (), budget.at_most(budget.left / 2))
+    return None if left.free or right.free else prove_equal(left, right, budget)
+
+
+def _hidden_values(formula: Term, budget: Budget) -> Iterator[Theorem]:
+    """Exact facts at the jumps and edges inside a formula, inner ones first."""
+    expansions: list[Theorem] = []
+    parts = open_subterms(*formula.args)
+    for part in parts:
+        if part.free or budget.spent:
+            continue
+        if part.op == "pr" and len(expansions) < MAX_EXPANSIONS:
+            new = _expanded(part, expansions)
+            parts += [inner for inner in open_subterms(*new) if inner not in parts]
+        elif part.op in RELATIONS and decide(part, *MORE_BITS[0]) is None:
+            holds_at_a_tie = part.op in ("eq", "le", "ge")
+            if theorem := prove_closed(part if holds_at_a_tie else ~part, (), budget):
+                yield theorem
+        elif part.op in ("floor", "sqrt", "pow", "log", "gamma", "div"):
+            u = part.args[part.op == "div"]
+            value = enclosure(part)
+            if not value.bounded or (part.op == "floor" and value.exact is None):
+                guess = nearest_fraction(u) if enclosure(u).exact is None else None
+                if guess is not None and (theorem := prove_equal(u, num(guess), budget)):
+                    yield theorem
+    yield from reversed(expansions)
+
+
+def _expanded(probability: Term, expansions: list[Theorem]) -> list[Term]:
+    """Averages over one draw of a discrete law, if an atom may lie on a threshold. Gives the new terms."""
+    drawn, event, law = probability.args
+    if drawn not in event.free:
+        return [event]
+    discrete = (law.args[0] if law.op == "iid" else law).op == "discrete"
+    value = enclosure(probability, bits=MORE_BITS[0][0])
+    if not discrete or value.exact is not None:
+        return []
+    reads = [part.args[1] for part in subterms(event) if part.op == "call" and part.args[0] is drawn]
+    try:
+        average = total_probability(probability, reads[0] if reads else ZERO)
+    except RuleError:
+        return []
+    opened = unroll(average.conclusion.args[1])
+    expansions.append(follows(eq(probability, opened.conclusion.args[1]), average, opened))
+    return [opened.conclusion.args[1]]

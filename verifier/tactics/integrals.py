@@ -1,0 +1,213 @@
+"""Goals with integrals or infinite series: by a closed form, or by comparison with one that has a closed form."""
+
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from verifier.budget import Budget
+from verifier.kernel.calculus import derivative
+from verifier.kernel.definedness import in_range
+from verifier.kernel.enclosure import assuming, decide, enclose, enclosure, precision
+from verifier.kernel.errors import VerifierError
+from verifier.kernel.integrals import (
+    compare_totals,
+    continuous_integrand,
+    dominated,
+    fundamental_theorem,
+    split_integral,
+    telescoping_series,
+)
+from verifier.kernel.logic import conjoin, modus_ponens
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make, num
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.divergence import poles
+from verifier.tactics.identities import as_fraction
+from verifier.tactics.primitives import primitives
+from verifier.tactics.steps import (
+    conjuncts,
+    eq,
+    follows,
+    implies,
+    open_subterms,
+    parts_of,
+    replace,
+    rewritten,
+)
+
+__all__ = ["by_integrals"]
+
+_in_hand: ContextVar[frozenset[Term]] = ContextVar("in_hand", default=frozenset())
+
+
+def by_integrals(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
+    inside = goal.args if goal.op == "wellposed" else open_subterms(goal)
+    totals = [t for t in inside if t.op == "integral" or (t.op == "sum" and t.args[3] is OO)]
+    if not totals or _in_hand.get().issuperset(totals):  # the general prover may hand a goal back
+        return None
+    token = _in_hand.set(_in_hand.get().union(totals))
+    try:
+        context = _Context([part for fact in facts for part in parts_of(fact)], budget)
+        return context.converges(totals[0]) if goal.op == "wellposed" else context.settle(goal, totals)
+    finally:
+        _in_hand.reset(token)
+
+
+def _kinks(total: Term) -> list[Term]:
+    """The points inside a closed integral's range at which abs, min or max changes branch, in order."""
+    t, body, *ends = total.args
+    if total.op != "integral" or total.free:
+        return []
+    parts = [part for part in open_subterms(body) if part.op in ("abs", "min", "max")]
+    gaps = [part.args[0] if part.op == "abs" else part.args[0] - part.args[1] for part in parts]
+    points = dict.fromkeys(point for gap in gaps for point in poles(make("integral", t, 1 / gap, *ends)))
+    return sorted(points, key=lambda point: float(enclosure(point).lo))
+
+
+@dataclass(frozen=True)
+class _Context:
+    facts: list[Theorem]
+    budget: Budget
+
+    @property
+    def bounds(self) -> Theorem:
+        """The facts that intervals can use."""
+        return conjoin(tuple(fact for fact in self.facts if fact.conclusion.op in RELATIONS))
+
+    def prove(self, goal: Term, lemmas: Sequence[Theorem] = (), share: float = 0.5) -> Theorem | None:
+        from verifier.tactics.schedule import prove
+
+        known = [*self.facts, *lemmas]
+        at_hand = next((theorem for theorem in known if theorem.conclusion is goal), None)
+        if at_hand or self.budget.spent:
+            return at_hand
+        return self.enclosed(goal) or prove(goal, known, self.budget.at_most(self.budget.left * share))
+
+    def enclosed(self, goal: Term) -> Theorem | None:
+        claim = implies(self.bounds.conclusion, goal)
+        return modus_ponens(enclose(claim, 64, 16), self.bounds) if decide(claim, 64, 16) else None
+
+    def apply(self, rule: Theorem, *lemmas: Theorem, share: float = 0.5) -> Theorem | None:
+        """The conclusion of an implication, if each part of its premise can be proved."""
+        premises = []
+        for needed in conjuncts(rule.conclusion.args[0]):
+            if (premise := self.prove(needed, lemmas, share)) is None:
+                return None
+            premises.append(premise)
+        return modus_ponens(rule, conjoin(tuple(premises)))
+
+    def evaluate(self, total: Term, guesses: Sequence[Term] = ()) -> list[Theorem]:
+        """That it converges, and that it equals a closed form; or nothing."""
+        if not guesses and (kinks := _kinks(total)):
+            return self._in_pieces(total, kinks)
+        return self._whole(total, guesses)
+
+    def _in_pieces(self, integral: Term, points: list[Term]) -> list[Theorem]:
+        if not points:
+            return self._whole(integral)
+        t, f, low, high = integral.args
+        split = self.apply(split_integral(integral, points[0]))
+        left = split and self._whole(make("integral", t, f, low, points[0]))
+        right = left and self._in_pieces(make("integral", t, f, points[0], high), points[1:])
+        if not (split and left and right):
+            return []
+        value = eq(integral, left[1].conclusion.args[1] + right[1].conclusion.args[1])
+        return [follows(part, split, *left, *right) for part in (make("wellposed", integral), value)]
+
+    def _whole(self, total: Term, guesses: Sequence[Term] = ()) -> list[Theorem]:
+        given = self.bounds.conclusion
+        for primitive in guesses or primitives(total, given, self.budget):
+            for improper in (False, True) if total.op == "integral" else (True,):
+                try:
+                    if total.op == "sum":
+                        rule = telescoping_series(total, primitive, given)
+                    else:
+                        rule = fundamental_theorem(total, primitive, improper, given if improper else TRUE)
+                except VerifierError:
+                    continue
+                if theorem := self.apply(rule, share=0.3):
+                    return parts_of(theorem)
+        return []
+
+    def converges(self, total: Term) -> Theorem | None:
+        if theorem := self.enclosed(make("wellposed", total)):
+            return theorem
+        if all(end.sort != LIMIT for end in total.args[2:]):
+            try:
+                theorem = self.apply(continuous_integrand(total), share=0.2)
+            except VerifierError:
+                theorem = None
+        return theorem or next(iter(self.evaluate(total)), None) or self._dominated(total)
+
+    def _dominated(self, total: Term) -> Theorem | None:
+        """By the body with 1 for each sine and cosine, or by a constant."""
+        t, body, low, high = total.args
+        waves = {part: ONE for part in open_subterms(body) if part.op in ("sin", "cos")}
+        bounds = [replace(body, waves)] if waves else []
+        for size in bounds + ([] if LIMIT in (low.sort, high.sort) else [ONE]):
+            bound = make(total.op, t, size, low, high)
+            posed = self.enclosed(make("wellposed", bound)) or next(iter(self.evaluate(bound)), None)
+            if posed and (theorem := self.apply(dominated(total, bound), posed, share=0.3)):
+                return theorem
+        return None
+
+    def settle(self, goal: Term, totals: list[Term]) -> Theorem | None:
+        if theorem := self.enclosed(goal):
+            return theorem
+        steps, left, rest = [], [], goal
+        for total in totals:
+            if value := self.evaluate(total):
+                steps.append(rewritten(rest, value[1]))
+                rest = steps[-1].conclusion.args[1]
+            else:
+                left.append(total)
+        if steps and (theorem := self.prove(rest, share=0.3 if left else 0.7)):
+            return follows(goal, theorem, *steps)
+        lemmas: list[Theorem] = []
+        for lemma in self._comparisons(goal, totals):
+            lemmas += lemma
+            if theorem := self.prove(goal, lemmas, 0.2):
+                return theorem
+        return None
+
+    def _comparisons(self, goal: Term, totals: list[Term]) -> Iterator[list[Theorem]]:
+        for position, total in enumerate(totals):
+            if (posed := self.converges(total)) is None:
+                continue
+            for other in totals[:position]:
+                if (
+                    other.op == total.op
+                    and other.args[2:] == total.args[2:]
+                    and (too := self.converges(other))
+                ):
+                    yield from self._ordered(total, other, [posed, too])
+            for primitive, body in self._simple_bodies(goal, total):
+                other = make(total.op, primitive.args[0], body, *total.args[2:])
+                if value := self.evaluate(other, [primitive]):
+                    yield from self._ordered(total, other, [posed, *value])
+
+    def _ordered(self, first: Term, second: Term, known: list[Theorem]) -> Iterator[list[Theorem]]:
+        for pair in ((first, second), (second, first)):
+            if weak := self.apply(compare_totals(*pair, False), *known, share=0.1):
+                yield [*known, self.apply(compare_totals(*pair, True), *known, share=0.1) or weak]
+
+    def _simple_bodies(self, goal: Term, total: Term) -> Iterator[tuple[Term, Term]]:
+        """Bodies to compare with, after their primitives: constants, and the slope of the goal's other side."""
+        t = fresh(total.args[0], [goal, total, self.bounds.conclusion])
+        yield make("lambda", t, 0, data=""), num(0)
+        if total.op == "sum":
+            return
+        others = [side for side in goal.args if side is not total] if total in goal.args else []
+        for end in total.args[2:]:
+            if others and end.op == "var" and not end.integer and end in others[0].free:
+                side = substitute(others[0], {end: t}) * (1 if end is total.args[3] else -1)
+                try:
+                    yield make("lambda", t, side, data=""), derivative(side, t)
+                except VerifierError:
+                    continue
+        with precision(64):
+            scope = assuming(self.bounds.conclusion, 16)
+            values = scope and scope.bind(t, scope.allowed(t, in_range(total, t)))(body_at(total, t))
+        for level in (values.lo, values.hi) if values else ():
+            if 2**-64 < abs(float(level)) < 2**64:
+                yield make("lambda", t, as_fraction(level) * t, data=""), num(as_fraction(level))

@@ -1,0 +1,128 @@
+"""SymPy's guesses at antiderivatives and at partial sums. The kernel checks whichever is used."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from verifier.budget import Budget
+from verifier.kernel.definedness import in_range
+from verifier.kernel.enclosure import assuming, precision
+from verifier.kernel.interval import Interval
+from verifier.kernel.normal import balanced
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import BINDERS, Term, make, subterms
+from verifier.syntax import from_sympy, to_sympy
+from verifier.tactics.steps import open_subterms, replace
+
+__all__ = ["primitives"]
+
+
+class _TimeUp(BaseException):
+    """No Exception, because SymPy catches those."""
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    """SymPy has no time limit of its own. Only the main thread can be interrupted."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        raise _TimeUp
+
+    handler = signal.signal(signal.SIGVTALRM, interrupt)
+    signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
+
+
+def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:
+    """Functions whose derivative, or sequences whose difference, may be the body of an integral or series."""
+    t = fresh(total.args[0], [total, given])
+    where = given & in_range(total, t)
+    body = _on_one_branch(total, t, given)
+    if any(part.op in BINDERS or part.op in ("call", "floor") for part in subterms(body)):
+        return []
+    import sympy  # noqa: F401 (loaded before the alarm is set)
+
+    try:
+        with _alarm(min(budget.left / 2, 3)):
+            guesses = _guesses(body, t)
+    except _TimeUp:
+        return []
+    return [make("lambda", t, _with_real_logs(guess, where), data="") for guess in guesses]
+
+
+@lru_cache(maxsize=256)
+def _guesses(body: Term, t: Term) -> list[Term]:
+    import sympy
+
+    try:
+        f, x = to_sympy(body), to_sympy(t)
+        found = _partial_sum(f, x) if t.integer else sympy.integrate(f, x, conds="none")
+        found = found.replace(sympy.Piecewise, lambda *pieces: _generic(pieces))
+        found = found.replace(sympy.asin, lambda u: sympy.atan(u / sympy.sqrt(1 - u**2)))
+        found = found.replace(sympy.asinh, lambda u: sympy.log(u + sympy.sqrt(1 + u**2)))
+        if found.has(sympy.Integral):
+            return []
+        return list(
+            dict.fromkeys(_separated(form, x) for form in (found, sympy.logcombine(found, force=True)))
+        )
+    except Exception:  # SymPy fails in many ways, or uses a function that the language lacks
+        return []
+
+
+def _partial_sum(f: Any, k: Any) -> Any:
+    from sympy.concrete.gosper import gosper_term
+
+    return (gosper_term(f, k) * f).powsimp().factor()
+
+
+def _generic(pieces: Any) -> Any:
+    """The branch for all but special values of the parameters."""
+    return next((value for value, condition in pieces if not condition.is_Equality), pieces[-1][0])
+
+
+def _separated(expression: Any, x: Any) -> Term:
+    """As constants times simple functions of x, in which the kernel can see the limits."""
+    import sympy
+
+    def apart(u: Any) -> Any:
+        return sympy.apart(u, x) if u.is_rational_function(x) else u
+
+    expression = apart(expression.replace(sympy.log, lambda u: sympy.log(apart(u))))
+    summands = sympy.Add.make_args(sympy.expand_mul(expression, deep=False))
+    factors = [part.as_independent(x, as_Add=False) for part in summands]
+    return balanced("add", [from_sympy(constant) * from_sympy(rest) for constant, rest in factors])
+
+
+def _on_one_branch(total: Term, t: Term, given: Term) -> Term:
+    """The body, with the branches of abs, min and max that are taken at some point inside the range."""
+    body, images = body_at(total, t), dict[Term, Term]()
+    with precision(64):
+        if (scope := assuming(given, 16)) is None:
+            return body
+        point = scope.allowed(t, in_range(total, t)).halves()[0].halves()[1].halves()[0].hi
+        there = scope.bind(t, Interval(point, point))
+        for part in open_subterms(body):
+            if part.op in ("abs", "min", "max"):
+                a, b = (part.args[0], -part.args[0]) if part.op == "abs" else part.args
+                if (larger := there(a >= b)) is not None:
+                    images[part] = replace(a if larger == (part.op != "min") else b, images)
+    return replace(body, images)
+
+
+def _with_real_logs(term: Term, where: Term) -> Term:
+    """SymPy writes log(u) for log(abs(u))."""
+    with precision(64):
+        scope = assuming(where, 16)
+        logs = [part for part in open_subterms(term) if part.op == "log"]
+        negative = [part for part in logs if scope is not None and scope(part.args[0]).hi <= 0]
+    return replace(term, {part: make("log", -part.args[0]) for part in negative})
