@@ -1,0 +1,51 @@
+"""The chance that a sum of increasing functions of independent continuous draws stays below a level.
+
+FLINT supplies the arithmetic here, for its fast power series. Inputs are taken at their centres; the
+caller's second precision shows what that costs.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from flint import arb, ctx
+
+from verifier.kernel.terms import Term
+from verifier.numeric.precise.additive import Chain
+from verifier.numeric.precise.arithmetic import ONE, ZERO, Number, centre, complement, context, padded
+from verifier.numeric.precise.convolution.nested import by_quadrature
+from verifier.numeric.precise.convolution.series import by_series
+
+if TYPE_CHECKING:
+    from verifier.numeric.precise.scope import Scope
+
+_SLACK = 28  # bits of the working precision that the result need not have
+
+
+def below(scope: Scope, chains: list[Chain], level: Number, law: Term) -> Number:
+    """Each chain is 0 at 0. The result keeps its relative precision near 0, and so does its complement."""
+    if scope.order(level, ZERO) <= 0:
+        return ZERO
+    if law.data == "uniform":
+        room = level
+        for chain in chains:
+            room = scope.operate("sub", room, chain.at(ONE, scope.operate))
+        if scope.order(room, ZERO) >= 0:
+            return ONE
+    run, bits = scope.run, scope.bits - _SLACK
+    run.iterated = run.estimated = True
+
+    def ball(x: Number) -> arb:
+        negative, mantissa, exponent, _ = centre(x, run.bits + 64)._mpf_
+        return arb((-mantissa if negative else mantissa, exponent))
+
+    with ctx.workprec(run.bits + 64):
+        top = ball(level)
+        steps = [
+            [(op, c if c is None else ball(c)) for op, c in chain.steps if c != ZERO] for chain in chains
+        ]
+        scaled = [Chain((*chain, ("div", top))) for chain in steps]  # so that the level is 1
+        found = by_series(run, scaled, law, bits) or by_quadrature(run, scaled, law, bits)
+        is_lower, (mantissa, exponent) = found[0], found[1].mid().man_exp()
+    tail = padded([context(run.bits).mpf((int(mantissa), int(exponent)))], bits)
+    return tail if is_lower else complement(tail, run.bits)
