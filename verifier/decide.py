@@ -182,7 +182,9 @@ class _Decision:
             )
         if verdict is Verdict.UNKNOWN and leads:
             self._remark(f"It seems to fail{_at(leads[0])}, but the kernel could not confirm that.")
+        elif not witnesses.count and not self.claim.given and verdict in (Verdict.PROVED, Verdict.UNKNOWN):
+            self._remark("No witness could be evaluated.")
         elif verdict is Verdict.UNKNOWN:
             self._remark("No sampled point was seen to meet the hypotheses and pass.")
-        elif verdict is Verdict.PROVED and not witnesses.count:
+        elif verdict is Verdict.PROVED and not witnesses.count and witnesses.certain is None:
             self._remark("No point that meets the hypotheses was found, so the claim may be vacuous.")

@@ -5,7 +5,7 @@ import pytest
 from verifier import Claim, Verdict
 from verifier.decide import decide
 from verifier.language import Named, reals
-from verifier.report.appendix import Appendix, Figure, Observation
+from verifier.report.appendix import Appendix, Figure, Observation, Part
 from verifier.report.document import Report, check_command
 from verifier.settings import Settings
 
@@ -37,7 +37,7 @@ def report():
     appendix = Appendix(
         "Numbers",
         HOSTILE,
-        (Observation(HOSTILE, HOSTILE, "in part", HOSTILE),),
+        (Observation(HOSTILE, HOSTILE, "in part", (Part(HOSTILE, False, HOSTILE),)),),
         (Figure(HOSTILE, HOSTILE, HOSTILE, IMAGE, "svg", "x,y\n1,2\n"),),
     )
     results = [square, citing, *others, still_open]

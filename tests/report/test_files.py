@@ -1,5 +1,6 @@
 import json
 import os
+import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -108,7 +109,7 @@ def test_a_failed_save_leaves_the_earlier_report_whole(report, tmp_path, monkeyp
     assert contents(tmp_path) == earlier
 
 
-def test_the_margin_plot_separates_failures_ties_and_decades():
-    plot = margin_plot([-0.5, 0.0, 1e-9, 0.5])
-    assert [label for _, label in plot.ticks] == ["1", "1e-9", "0", "< 0"]
-    assert (plot.failing.count("M"), plot.passing.count("M")) == (1, 3)
+def test_the_margin_plot_separates_ties_from_decades():
+    plot = margin_plot([0.0, 1e-9, 1.0])
+    assert [label for _, label in plot.ticks] == ["1", "1e-9", "0"]
+    assert [int(y) for y in re.findall(r" (\d+)h0", plot.dots)] == [y for y, _ in reversed(plot.ticks)]

@@ -112,8 +112,8 @@ def test_supported_needs_witnesses_that_all_passed(no_search):
 
 
 def test_a_proof_with_no_witness_says_so(monkeypatch):
-    altered_witnesses(monkeypatch, margins=())
-    assert "No point that meets the hypotheses" in decided(x**2 >= 0).remarks[-1]
+    altered_witnesses(monkeypatch, margins=(), certain=None)
+    assert "No point that meets the hypotheses" in decided(x**2 >= 0, [x > 1]).remarks[-1]
 
 
 @pytest.mark.parametrize("given", [[], [x**2 < 0]])
@@ -142,7 +142,7 @@ def test_labels_give_the_steps_and_cited_proofs_stay_closed():
     step = label(arithmetic(x + 2 > x + 1, (cited,)), "step", "Add one.")
     whole = label(arithmetic(statement.obligation("proved"), (step, cited)), "claim", "c")
     evidence = describe(Certificate(statement, "proved", whole, {}), "c", {}, keep=False)
-    assert [(s.kind, s.text) for s in evidence.steps] == [("claim", "other"), ("step", "Add one.")]
+    assert [(s.kind, s.text) for s in evidence.steps[:-1]] == [("claim", "other"), ("step", "Add one.")]
     assert evidence.steps[1].formula.text == "x + 2 > x + 1"
     assert evidence.uses == ("other",)
 

@@ -145,3 +145,13 @@ def test_cvc5_catches_a_step_that_a_faulty_z3_accepts(cli, monkeypatch):
     assert cli("recheck", "wrong").code == 0
     run = cli("recheck", "wrong", "--cvc5")
     assert run.code == 1 and "REJECTED wrong: cvc5" in run.out and "1 contradicted" in run.out
+
+
+def test_a_proof_that_repeats_a_step_is_confirmed_although_replay_merges_the_two(cli):
+    (x,) = reals("x")
+    statement = Claim("twice", x + 1 > x).statement
+    theorem = arithmetic(statement.obligation("proved"), (arithmetic(x >= x), arithmetic(x >= x)))
+    evidence = describe(Certificate(statement, "proved", theorem, {}), "twice", {}, keep=True)
+    result = Result("twice", Verdict.PROVED, evidence.statement, evidence=(evidence,))
+    save(Report([result], Settings(), str), Path("out"))
+    assert cli("recheck", "out").code == 0

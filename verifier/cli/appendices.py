@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+from verifier.arq.remarks.findings import Finding
 from verifier.arq.study import Study, study
-from verifier.report.appendix import Appendix, Figure, Observation
+from verifier.report.appendix import Appendix, Figure, Observation, Part
 from verifier.report.terminal import progress
-from verifier.report.wording import counted
 from verifier.settings import Settings
 
 
@@ -21,9 +23,7 @@ def appendices_of(found: Study) -> list[Appendix]:
             ", ".join(f"Fig. {number}" for number in remark.figures),
             remark.statement,
             remark.outcome,
-            "\n".join(
-                f"{'Holds' if f.holds else 'Fails'}: {f.statement} {f.numbers}" for f in remark.findings
-            ),
+            _parts(remark.findings),
         )
         for remark in found.remarks
     )
@@ -32,7 +32,7 @@ def appendices_of(found: Study) -> list[Appendix]:
             witness.id,
             witness.statement,
             "reproduced" if witness.holds else "not reproduced",
-            f"{counted(witness.cases, 'case')}. {witness.numbers}",
+            _parts(witness.findings),
         )
         for witness in found.witnesses
     )
@@ -45,3 +45,7 @@ def appendices_of(found: Study) -> list[Appendix]:
         Appendix("At the optima", f"The theorems, tried at the best designs found. {numerical}", witnesses),
         Appendix("Figures", f"Redrawn from the model, for the law {found.fading}.", figures=figures),
     ]
+
+
+def _parts(findings: Sequence[Finding]) -> tuple[Part, ...]:
+    return tuple(Part(finding.statement, finding.holds, finding.numbers) for finding in findings)

@@ -25,7 +25,7 @@ _EXPLAINED = 10  # how many surprises are shown in full
 def check(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE or DIR]...", help="Claim files. [default: the paper]"),
+        typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]"),
     ] = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="GLOB", help="Only the ids that match; may be repeated.")
@@ -54,7 +54,7 @@ def check(
         _show(results, settings, as_json, finished=True)
     finally:  # a closed pipe must not cost the report
         if out is not None:
-            _save(results, settings, paths or (), out, figures)
+            _save(claims, results, settings, paths or (), out, figures)
     raise typer.Exit(0 if all(result.as_expected for result in results) else 1)
 
 
@@ -86,7 +86,12 @@ def _show(results: Sequence[Result], settings: Settings, as_json: bool, finished
 
 
 def _save(
-    results: Sequence[Result], settings: Settings, paths: Sequence[Path], out: Path, figures: bool
+    claims: Sequence[AnyClaim],
+    results: Sequence[Result],
+    settings: Settings,
+    paths: Sequence[Path],
+    out: Path,
+    figures: bool,
 ) -> None:
     appendices = []
     if figures:
@@ -94,7 +99,12 @@ def _save(
 
         appendices = paper_appendices(settings)
     names = [shown_path(path) for path in paths]
-    title = f"Claims in {', '.join(names)}" if 0 < len(names) <= 3 else "Claims" if names else PAPER_TITLE
-    report = Report(results, settings, lambda r: check_command(names, r.id, settings), title, appendices)
-    folder.save(report, out)
+    title = f"Claims in {', '.join(names)}" if 0 < len(names) <= 2 else "Claims" if names else PAPER_TITLE
+    sources = {claim.id: getattr(claim, "source", "") for claim in claims if paths}
+
+    def command(result: Result) -> str:
+        source = sources.get(result.id)
+        return check_command([shown_path(Path(source))] if source else names, result.id, settings)
+
+    folder.save(Report(results, settings, command, title, appendices), out)
     print(printable(f"Saved {out / 'report.html'}"), file=sys.stderr)

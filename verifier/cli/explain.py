@@ -18,7 +18,7 @@ def explain(
     claim_id: Annotated[str, typer.Argument(metavar="ID", help="The claim's id, or a pattern.")],
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE or DIR]...", help="Claim files. [default: the paper]"),
+        typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]"),
     ] = None,
     as_json: Json = False,
     seed: Seed = 0,

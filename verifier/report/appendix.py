@@ -14,11 +14,18 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Part:
+    statement: str
+    holds: bool
+    numbers: str  # the values that decide it
+
+
+@dataclass(frozen=True)
 class Observation:
     place: str
     statement: str
     outcome: str  # such as "reproduced", "in part" or "not reproduced"
-    numbers: str  # the values that decide it, in a sentence or two
+    parts: tuple[Part, ...]
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import platform
 import re
 import shlex
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -68,7 +68,7 @@ def _appendix(appendix: Appendix) -> dict[str, Any]:
     return {
         "title": appendix.title,
         "introduction": appendix.introduction,
-        "observations": [vars(observation) for observation in appendix.observations],
+        "observations": [asdict(observation) for observation in appendix.observations],
         "figures": [
             {"title": figure.title, "caption": figure.caption, "files": list(figure_files(figure))}
             for figure in appendix.figures

@@ -10,38 +10,33 @@ from statistics import fmean
 
 from verifier.result import Result
 
-_LEFT, _RIGHT, _TOP, _LOWEST, _ZERO, _BELOW = 44, 292, 10, 56, 72, 86
+_LEFT, _RIGHT, _TOP, _LOWEST, _ZERO = 44, 292, 8, 58, 74
 _NODE_HEIGHT, _ROW, _GAP, _LETTER, _LONGEST_LABEL = 22, 30, 56, 7.3, 28
 
 
 @dataclass(frozen=True)
 class MarginPlot:
-    """The margins in order. Positive ones go on a log scale; zero and negative ones have a line each."""
+    """The margins in order, on a log scale, with a line of its own for 0."""
 
     ticks: list[tuple[float, str]]
-    passing: str  # SVG paths
-    failing: str
+    dots: str  # an SVG path
+    height: float
 
 
 def margin_plot(margins: Sequence[float]) -> MarginPlot:
     exponents = [math.log10(margin) for margin in margins if margin > 0]
     low = math.floor(min(exponents, default=0))
     high = max(low + 1, math.ceil(max(exponents, default=0)))
+    zero = _ZERO if exponents else _TOP
 
     def dot(rank: int, margin: float) -> str:
         x = _LEFT + (_RIGHT - _LEFT) * (rank + 0.5) / len(margins)
-        y: float = _ZERO if margin == 0 else _BELOW
-        if margin > 0:
-            y = _LOWEST + (_TOP - _LOWEST) * (math.log10(margin) - low) / (high - low)
+        y = _LOWEST + (_TOP - _LOWEST) * (math.log10(margin) - low) / (high - low) if margin > 0 else zero
         return f"M{x:.0f} {y:.0f}h0"
 
     ticks: list[tuple[float, str]] = [(_TOP, _power(high)), (_LOWEST, _power(low))] if exponents else []
-    ticks += [(_ZERO, "0"), *([(_BELOW, "< 0")] if min(margins) < 0 else [])]
-    return MarginPlot(
-        ticks,
-        "".join(dot(rank, margin) for rank, margin in enumerate(margins) if margin >= 0),
-        "".join(dot(rank, margin) for rank, margin in enumerate(margins) if margin < 0),
-    )
+    dots = "".join(dot(rank, margin) for rank, margin in enumerate(margins))
+    return MarginPlot([*ticks, (zero, "0")], dots, zero + _TOP)
 
 
 def _power(exponent: int) -> str:

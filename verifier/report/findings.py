@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from verifier.report.wording import counted, tally
 from verifier.result import Result, Verdict
@@ -23,7 +26,7 @@ _KINDS = {
     "vacuous": ("Vacuous", "The hypotheses contradict each other, so the statement says nothing."),
     "supported": ("Supported, but not proved", "Every witness passed. That is evidence, and no proof."),
     "unknown": ("Not decided", "Neither a proof nor a counterexample was found."),
-    "proved": ("What holds", "Each is proved at the scope given with it, and checked by the kernel."),
+    "proved": ("What holds", "Each has a proof that the kernel has checked."),
 }
 _PHRASES = {
     Verdict.PROVED: "proved",
@@ -41,6 +44,14 @@ class Finding:
     meaning: str
     verdict: Verdict
     results: list[Result]
+
+    @cached_property
+    def usual_scope(self) -> Mapping[str, Any]:
+        """The commonest scope, to be stated once. A counterexample speaks for itself."""
+        scopes = [result.scope for result in self.results if result.scope and not result.against]
+        counts = Counter(map(repr, scopes))
+        usual = max(scopes, key=lambda scope: counts[repr(scope)], default={})
+        return usual if counts[repr(usual)] > 1 else {}
 
 
 def findings(results: Sequence[Result]) -> list[Finding]:

@@ -55,8 +55,12 @@ def _finding_row(result: Result) -> dict[str, str]:
 def _appendix(appendix: Appendix) -> Iterator[str]:
     yield f"## {_text(appendix.title)}"
     yield _text(appendix.introduction)
-    if appendix.observations:
-        yield _table([{k.capitalize(): v for k, v in vars(row).items()} for row in appendix.observations])
+    for observation in appendix.observations:
+        yield f"**{_text(observation.place)}: {_text(observation.outcome)}.** {_text(observation.statement)}"
+        yield "\n".join(
+            f"- {'Holds' if part.holds else 'Fails'}: {_text(part.statement)} {_text(part.numbers)}"
+            for part in observation.parts
+        )
     for figure in appendix.figures:
         image, *data = figure_files(figure)
         yield f"![{_text(figure.title)}]({image})"

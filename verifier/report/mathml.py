@@ -57,7 +57,11 @@ def _cuts(nodes: list[Element]) -> Iterator[tuple[tuple[int, int], int]]:
         depth += _NESTING.get(last, 0)
         follows_operand = before.tag != "mo" or last in ")]}|!"
         spaced = before.tag == "mspace" and place > 1 and node.tag != "mspace"
-        if node.tag == "mtext" or (spaced and _text(nodes[place - 2]) in (":", ",")):
+        if _is_wide_cases(node) and last in _LEVELS:
+            yield (depth, _LEVELS[last]), place  # so that the operator is not left alone on a line
+        elif place + 1 < len(nodes) and _is_wide_cases(nodes[place + 1]):
+            continue
+        elif node.tag == "mtext" or (spaced and _text(nodes[place - 2]) in (":", ",")):
             yield (depth, _CLAUSE), place
         elif node.tag == "mo" and _text(node) in _LEVELS and follows_operand:
             yield (depth, _LEVELS[_text(node)]), place
@@ -66,7 +70,9 @@ def _cuts(nodes: list[Element]) -> Iterator[tuple[tuple[int, int], int]]:
 
 
 def _flattened(row: Element) -> Iterator[Element]:
-    for node in row:
+    for before, node in pairwise([row, *row]):
+        if _text(node) == "," and _is_wide_cases(before):
+            continue  # it would fall on a line of its own
         if node.tag == "mo" and _text(node) in (*_NESTING, "|"):
             node.set("stretchy", "false")  # its partner may be in another piece
         if node.tag == "mrow" and _width(node) > _WIDEST and not _is_wide_cases(node):

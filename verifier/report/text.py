@@ -41,7 +41,9 @@ def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
     yield "scope", wording.scope(result.scope)
     if against := result.against:
         yield "counterexample", wording.point(result)
-        yield from (("there", f"{side.formula.text} = {side.value}") for side in against.sides)
+        yield from (
+            ("there", f"{side.formula.text} = {side.value}") for side in wording.telling_sides(against)
+        )
         if against.undefined_term:
             yield "there", f"{against.undefined_term.text} has no real value"
     yield "finding", result.finding

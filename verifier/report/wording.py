@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from verifier.result import Result, Verdict
+from verifier.result import Evidence, Result, Side, Verdict
 from verifier.settings import Settings
 
 MEANINGS = {
@@ -21,9 +21,9 @@ GUIDE = (
     "The first four verdicts are theorems of a small kernel. Each covers the scope given with it, and rests"
     " on what it trusts. The kernel checks the formulas. Whether they say what the source says is for a"
     " reader to judge: titles, places, kinds of finding and repairs come from the claims' own files.",
-    "A witness is a sampled point that meets the hypotheses. Its margin is how far the conclusion is from"
-    " failing there: 0 at equality, and negative where it fails. Proved claims get witnesses too, as a check"
-    " on the kernel.",
+    "A witness is a sampled point that meets the hypotheses. It passes if the conclusion holds there. Its"
+    " margin is the gap between the sides, relative to the size of their terms, and is 0 at equality. Proved"
+    " claims get witnesses too, as a check on the kernel.",
 )
 _TRUSTED = {"z3": "Z3 on polynomial arithmetic", "arb": "Arb's interval arithmetic"}
 
@@ -65,7 +65,7 @@ def witnesses(result: Result) -> str:
     if not result.witnesses:
         return "none"
     margin = "" if result.smallest_margin is None else f"; smallest margin {result.smallest_margin:.3g}"
-    return f"{result.witnesses:,} at seed {result.seed}{margin}"
+    return f"{result.witnesses:,} passed at seed {result.seed}{margin}"
 
 
 def point(result: Result) -> str:
@@ -74,6 +74,11 @@ def point(result: Result) -> str:
         return ""
     values = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
     return values or "none is needed: no value has to be chosen"
+
+
+def telling_sides(evidence: Evidence) -> list[Side]:
+    """Its sides, without those that are plain numbers already."""
+    return [side for side in evidence.sides if side.formula.text != side.value]
 
 
 def provenance(settings: Settings, versions: Mapping[str, str]) -> str:
