@@ -75,17 +75,24 @@ class Sampler:
         parts = subterms(statement.show, *statement.given)
         self._short_integers = any(x.sort == SEQUENCE for x in statement.variables)
         self._counted = any(part.op in ("sum", "product", "rec", "forall", "exists") for part in parts)
+        self._parents: dict[Term, Array] = {}  # rare rows that met the hypotheses, for the next draw to vary
 
     def draw(self, count: int) -> Sample:
         sample = Sample(count)
         # Most rows keep their variables at like sizes, where an inequality tends to be tight.
         spread = self._random.choice([0.4, 1.0, 2.5, 6.0], count, p=[0.45, 0.3, 0.17, 0.08])
+        met = np.ones(count, bool)
+        self._parents = {x: np.resize(values, count) for x, values in self._parents.items()}
         with np.errstate(all="ignore"):
             for step in self._steps:
-                self._extend(sample, step, spread)
+                met &= self._extend(sample, step, spread)
+        numbers = {x: column for x, column in sample.columns.items() if isinstance(column, floats.Values)}
+        if met.any() and (self._parents or met.mean() < 0.3):
+            self._parents = {x: column.value[met] for x, column in numbers.items()}
         return sample
 
-    def _extend(self, sample: Sample, step: _Step, spread: Array) -> None:
+    def _extend(self, sample: Sample, step: _Step, spread: Array) -> Array:
+        """Adds a variable's column, and tells in which rows it fits."""
         x, tries = step.variable, _TRIES if step.conditions.op != "true" else 1
         rows = np.repeat(np.arange(sample.size), tries)
         earlier = {y: column.take(rows) for y, column in sample.columns.items()}  # type: ignore[arg-type]
@@ -100,13 +107,12 @@ class Sampler:
         else:
             options = examples(x.kind)
             candidates = floats.Choices(options, self._random.integers(len(options), size=len(rows)))
-        kept = np.arange(sample.size) * tries
-        if tries > 1:
-            fits = floats.judge(step.conditions, {**earlier, x: candidates}).holds
-            kept += fits.reshape(-1, tries).argmax(axis=1)
+        fits = floats.judge(step.conditions, {**earlier, x: candidates}).holds.reshape(-1, tries)
+        kept = np.arange(sample.size) * tries + fits.argmax(axis=1)
         sample.columns[x] = candidates.take(kept)
         if which is not None:
             sample._cuts[x] = floats.Choices(step.cuts, which[kept])
+        return fits.any(axis=1)
 
     def _numbers(
         self, step: _Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns
@@ -127,6 +133,8 @@ class Sampler:
             near = twin if x.integer else _rounded(twin * (1 + random.normal(size=size) / 50), 5)
             luck = random.random(size)
             value = np.where(luck < 0.06, twin, np.where(luck < 0.14, near, value))
+        if x in self._parents:
+            value[: size // 2] = self._varied(x, size)[: size // 2]
         if not cuts or (x.integer and step.equation is None):
             return exact(value), None
         which = random.integers(len(cuts), size=size)
@@ -139,6 +147,11 @@ class Sampler:
         return floats.Values(np.where(on_cut, places[which, every], value), error), np.where(
             on_cut, which, -1
         )
+
+    def _varied(self, x: Term, size: int) -> Array:
+        parent = np.repeat(self._parents[x], size // len(self._parents[x]))
+        change = self._random.normal(size=size) * 10 ** self._random.uniform(-4, -0.5, size)
+        return parent if x.integer else _rounded(parent * (1 + change), 7)
 
     def _in_pieces(self, places: Array, spread: Array) -> Array:
         """A value in a random piece of the line: evenly spread, or at a random scale from one end."""
@@ -213,7 +226,16 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
         shared = [h for h in own if len(h.free) > 1]
         stubborn = sum(h.op not in RELATIONS or not solutions(h, x) for h in shared)
         rank = 2 if x.kind == REAL else 1 if x.sort != REAL else 0
-        return rank, equations == 1, closed, -equations, -stubborn, -len(found), left.index(x)
+        return (
+            rank,
+            equations == 1,
+            closed,
+            -equations,
+            -stubborn,
+            -len(own) * closed,
+            -len(found),
+            left.index(x),
+        )
 
     while left:
         x = max(left, key=fitness_to_be_last)

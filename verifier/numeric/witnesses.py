@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +19,12 @@ from verifier.numeric.structure import conjuncts
 __all__ = ["Witnesses", "gather"]
 
 WANTED = 200
-_DRAWS = (320, 1000, 4000)  # candidates in each round, until there are enough witnesses
-_SCENARIOS = (240, 400, 800)
+_DRAWS = (320, 1000, 3000)  # candidates in each round, until there are enough witnesses
+_SCENARIOS = (250, 150, 400, 800)
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
-_ENOUGH_SUSPECTS = 3
-_ROUTINE_WORK = 30_000  # for a point that looks true
+_ENOUGH_FAILURES = 3
+_ROUTINE_WORK = 20_000  # for a point that does not look false
+_TRIFLING_WORK = 300  # for each of many points beyond the range of doubles
 
 
 @dataclass
@@ -44,8 +46,7 @@ class Witnesses:
         return min(self.margins, default=None)
 
 
-@dataclass
-class _Round:
+class _Round(NamedTuple):
     columns: floats.Columns
     point: Callable[[int], Point]
     solved: list[Term]  # equations that the points meet by construction
@@ -54,104 +55,108 @@ class _Round:
 def gather(
     statement: Statement, seed: int, budget: Budget, scenarios: drawing.Scenarios | None = None
 ) -> Witnesses:
-    """Tests the statement at 200 or more points that meet its hypotheses, if so many can be found."""
-    found, random = Witnesses(), np.random.default_rng(seed % 2**64)
-    seen: set[object] = set()
+    """Tests the statement at 200 or more different points that meet its hypotheses, if it can find so many."""
+    examiner = _Examiner(statement, seed, budget)
     for points in _rounds(statement, seed, scenarios):
-        _examine(statement, points, found, seen, random, budget)
-        if found.count >= WANTED or found.suspects or budget.spent:
+        if not examiner.examine(points):
             break
-    return found
+    return examiner.found
 
 
 def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None) -> Iterator[_Round]:
-    if not statement.variables:
+    if scenarios is not None:
+        for step, count in enumerate(_SCENARIOS):
+            if points := drawing.draw(scenarios, len(_SCENARIOS) * seed + step, count):
+                yield _Round(floats.columns(points), points.__getitem__, [])
+    elif not statement.variables:
         yield _Round({}, lambda row: {}, [])
-    elif scenarios is None:
+    else:
         sampler = Sampler(statement, seed)
         for count in _DRAWS:
             sample = sampler.draw(count)
             yield _Round(sample.columns, sample.point, sampler.solved)
-    else:
-        for step, count in enumerate(_SCENARIOS):
-            if points := drawing.draw(scenarios, seed + step, count):
-                yield _Round(floats.columns(points), points.__getitem__, [])
 
 
-def _examine(
-    statement: Statement,
-    points: _Round,
-    found: Witnesses,
-    seen: set[object],
-    random: np.random.Generator,
-    budget: Budget,
-) -> None:
-    batch = floats.Batch(points.columns)
-    given = batch.judge(conjunction(*statement.given))
-    fresh = np.zeros(batch.size, bool)
-    for row, key in enumerate(floats.keys(points.columns)):
-        fresh[row] = key not in seen
-        seen.add(key)
-    meets = fresh & given.holds
-    show = batch.judge(statement.show)
-    passed = np.flatnonzero(meets & show.holds)
-    margins = {int(row): max(float(show.margin[row]), 0.0) for row in passed}
+class _Examiner:
+    def __init__(self, statement: Statement, seed: int, budget: Budget) -> None:
+        self.found = Witnesses()
+        self._given, self._show, self._budget = conjunction(*statement.given), statement.show, budget
+        self._random = np.random.default_rng(seed % 2**64)
+        self._seen: set[object] = set()
+        self._margins: dict[int, float] = {}  # of the rows of this round that have passed
 
-    def recheck(rows: Array, wanted: int, tries: int, work: float) -> None:
-        for row in rows[:tries].tolist():
-            if not wanted or len(found.suspects) >= _ENOUGH_SUSPECTS or budget.spent:
+    @property
+    def _finished(self) -> bool:
+        return len(self.found.suspects) + len(self.found.doubtful) >= _ENOUGH_FAILURES or self._budget.spent
+
+    def examine(self, points: _Round) -> bool:
+        """Adds what the points show, and tells whether another round is worth while."""
+        batch, found = floats.Batch(points.columns), self.found
+        given, show = batch.judge(self._given), batch.judge(self._show)
+        fresh = self._fresh(points.columns)
+        meets = fresh & given.holds
+        passed = np.flatnonzero(meets & show.holds)
+        self._margins = dict(zip(passed.tolist(), show.margin[passed].clip(0).tolist(), strict=True))
+
+        def by_margin(rows: Array) -> Array:
+            return rows[np.argsort(np.nan_to_num(show.margin[rows]), kind="stable")]
+
+        wrong = meets & ((show.fails & show.sure) | show.undefined)
+        self._recheck(points, by_margin(np.flatnonzero(wrong)), _FALSE_LOOKING, precise.WORK)
+        unclear = np.flatnonzero((meets & ~wrong & ~show.holds) | (fresh & given.unknown & ~given.fails))
+        unclear = self._random.permutation(unclear)
+        self._recheck(
+            points, unclear[:3], 1 if len(passed) else 3, _ROUTINE_WORK if len(passed) else precise.WORK
+        )
+        self._recheck(points, unclear[3:], WANTED - found.count - len(self._margins), _TRIFLING_WORK)
+        if not found.count:
+            tightest, work = by_margin(passed), _ROUTINE_WORK if len(passed) > 1 else precise.WORK
+            self._recheck(points, tightest[:4], 2, work)
+            self._recheck(points, self._random.permutation(tightest[4:]), 2, work)
+        found.margins += tuple(self._margins.values())
+        hopeless = show.unknown.all() and not self._margins
+        return found.count < WANTED and not (found.suspects or self._finished or hopeless)
+
+    def _fresh(self, columns: floats.Columns) -> Array:
+        fresh = []
+        for key in floats.keys(columns):
+            fresh.append(key not in self._seen)
+            self._seen.add(key)
+        return np.array(fresh)
+
+    def _recheck(self, points: _Round, rows: Array, wanted: int, work: float) -> None:
+        """Evaluates rows in mpmath until `wanted` are settled, or a few more than that have failed to be."""
+        settled = unsettled = 0
+        for row in rows.tolist():
+            if settled >= wanted or unsettled > 2 + settled or self._finished:
                 return
-            point = points.point(row)
-            outcome, margin = _outcome(statement, point, points.solved, found, work, budget)
-            if outcome == "unknown":
-                continue
-            found.rechecked, wanted = found.rechecked + 1, wanted - 1
-            margins.pop(row, None)
-            if outcome == "passed":
-                margins[row] = margin
-            elif outcome != "outside":
-                (found.suspects if outcome == "suspect" else found.doubtful).append(point)
+            if self._settle(points, row, work):
+                settled += 1
+                self.found.rechecked += 1
+            else:
+                unsettled += 1
 
-    wrong = np.flatnonzero(meets & ((show.fails & show.sure) | show.undefined))
-    recheck(
-        wrong[np.argsort(np.nan_to_num(show.margin[wrong]), kind="stable")],
-        _FALSE_LOOKING,
-        _FALSE_LOOKING,
-        precise.WORK,
-    )
-    unclear = np.flatnonzero((meets & ((show.fails & ~show.sure) | show.unknown)) | (fresh & given.unknown))
-    wanted = 2 if len(passed) or found.count else 6
-    recheck(random.permutation(unclear), wanted, wanted, _ROUTINE_WORK if batch.size > 1 else precise.WORK)
-    if not found.count:
-        tightest = passed[np.argsort(show.margin[passed], kind="stable")]
-        recheck(tightest[:4], 2, 4, _ROUTINE_WORK)
-        recheck(random.permutation(tightest[4:]), 2, 4, _ROUTINE_WORK)
-    found.margins += tuple(margins.values())
+    def _settle(self, points: _Round, row: int, work: float) -> bool:
+        point, found = points.point(row), self.found
 
+        def judge(formula: Term, accept_ties: bool = True) -> precise.Judgement:
+            return precise.judge(formula, point, accept_ties=accept_ties, work=work, budget=self._budget)
 
-def _outcome(
-    statement: Statement, point: Point, solved: list[Term], found: Witnesses, work: float, budget: Budget
-) -> tuple[str, float]:
-    """One of passed, outside (the hypotheses), suspect, doubtful and unknown; and the margin."""
-
-    def judge(formula: Term, accept_ties: bool) -> precise.Judgement:
-        return precise.judge(formula, point, accept_ties=accept_ties, work=work, budget=budget)
-
-    given = judge(conjunction(*statement.given), True)
-    if given.truth != "true":
-        return "unknown" if given.truth == "unknown" else "outside", 0.0
-    if given.certain and found.certain is None:
-        found.certain = point
-    show = judge(statement.show, True)
-    if show.truth in ("true", "unknown"):
-        return "passed" if show.truth == "true" else "unknown", show.margin or 0.0
-    certain = show.certain
-    if not given.certain:
-        for hypothesis in (part for formula in statement.given for part in conjuncts(formula)):
-            met = judge(hypothesis, False)
-            if met.truth != "true":
-                return "outside", 0.0
-            certain &= met.certain or hypothesis in solved
-    if show.tied and show.truth == "false" and not show.margin:
-        return "unknown", 0.0  # a strict inequality whose sides agree to every digit tried
-    return "suspect" if certain else "doubtful", 0.0
+        given = judge(self._given)
+        if given.truth == "true" and given.certain and found.certain is None:
+            found.certain = point
+        show = judge(self._show) if given.truth == "true" else given
+        if show.truth == "unknown":
+            return False
+        self._margins.pop(row, None)
+        if show.truth == "true":
+            self._margins[row] = show.margin or 0.0
+        elif show.tied and show.margin == 0:
+            return False  # a strict inequality whose sides agree to every digit tried
+        elif given.truth == "true":
+            # A tie in a hypothesis may be a near miss, unless the point was made by solving it.
+            met = {h: given if given.certain else judge(h, False) for h in conjuncts(self._given)}
+            if all(judgement.truth == "true" for judgement in met.values()):
+                certain = show.certain and all(met[h].certain or h in points.solved for h in met)
+                (found.suspects if certain else found.doubtful).append(point)
+        return True

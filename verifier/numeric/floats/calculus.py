@@ -45,7 +45,7 @@ def zeros(scope: Scope, gap: Term, x: Term, low: Array, high: Array, grid: Array
 
     def at(rows: Array, t: Array) -> Values:
         place = spread(t, low[rows], high[rows])[0]
-        return scope.within(x, settled(place, np.zeros(len(t))), rows).real(gap)
+        return scope.at(x, settled(place, np.zeros(len(t))), rows, gap)
 
     sampled = at(scope.repeated(len(grid)), np.tile(grid, scope.size))
     value, error = (part.reshape(scope.size, -1) for part in sampled)
@@ -160,7 +160,7 @@ def integral(scope: Scope, term: Term) -> Values:
     t, fine, coarse = tanh_sinh(1 / 24, 4)
     place, slope = spread(t, start[:, None], end[:, None])
     node_rows = scope.repeated(np.bincount(rows, minlength=scope.size) * len(t))
-    sampled = scope.within(x, exact(place.ravel()), node_rows).real(body)
+    sampled = scope.at(x, exact(place.ravel()), node_rows, body)
     value, error = (part.reshape(place.shape) for part in sampled)
     inside = (start[:, None] < place) & (place < end[:, None])
     usable = inside & np.isfinite(error)
@@ -186,7 +186,7 @@ def series(scope: Scope, term: Term) -> Values:
     count, first = 512, scope.real(low)
     rows = scope.repeated(count)
     index = Values(first.value[rows] + np.tile(np.arange(count), scope.size), first.error[rows])
-    value, error = (part.reshape(-1, count) for part in scope.within(k, index, rows).real(body))
+    value, error = (part.reshape(-1, count) for part in scope.at(k, index, rows, body))
     undefined = np.isnan(value).any(axis=1)
 
     # Terms such as x**k / k! overflow long after they have ceased to matter.

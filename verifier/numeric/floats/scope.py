@@ -21,7 +21,8 @@ from verifier.numeric.structure import index_range, summands, trials
 MAX_ROWS = 1_500_000  # in one scope
 MAX_TERMS = 20_000  # in one row's sum
 MAX_INDEX = 300  # of a recursion, or of a sequence whose values are kept
-MAX_WORK = 400_000_000  # rows times operations, in one batch
+MAX_WORK = 200_000_000  # rows times operations, in one batch
+_CHUNK = 6_000  # rows at a time, which leaves room for a binder inside
 _OVERHEAD = 500  # an operation costs as much as this many rows
 
 
@@ -66,6 +67,14 @@ class Scope:
     def within(self, variable: Term, column: Any, rows: Array | None = None) -> Scope:
         return Scope({variable: column}, np.arange(self.size) if rows is None else rows, self)
 
+    def at(self, x: Term, values: Values, rows: Array, term: Term) -> Values:
+        """`term` in row `rows[i]`, with `values[i]` for x."""
+        if len(rows) <= _CHUNK:
+            return self.within(x, values, rows).real(term)
+        chunks = np.array_split(np.arange(len(rows)), -(-len(rows) // _CHUNK))
+        parts = [self.within(x, values.take(chunk), rows[chunk]).real(term) for chunk in chunks]
+        return Values(*np.concatenate(parts, axis=1))
+
     def repeated(self, counts: Array | int) -> Array:
         """Each row's number, `counts` times over."""
         if np.broadcast_to(counts, self.size).sum() > MAX_ROWS:
@@ -76,7 +85,10 @@ class Scope:
         """A row for each index of a binder; and zeros, undefined or unknown where its range is."""
         low, high = map(self.real, index_range(binder) or ())
         counts = np.maximum(high.value - low.value + 1, 0)
-        usable = (low.error + high.error == 0) & (counts <= min(MAX_TERMS, max(64, MAX_ROWS // self.size)))
+        usable = (low.error + high.error == 0) & (counts <= MAX_TERMS)
+        if counts[usable].sum() > MAX_ROWS:  # the longest ranges are given up
+            order = np.argsort(np.where(usable, counts, np.inf), kind="stable")
+            usable[order] &= np.cumsum(counts[order]) <= MAX_ROWS
         flaws = settled(np.zeros(self.size), np.where(usable, 0, np.inf), np.isnan(counts))
         counts = np.where(usable, counts, 0).astype(int)
         rows = self.repeated(counts)
@@ -110,7 +122,7 @@ class Scope:
                 if self.top.work > MAX_WORK:
                     raise TooMuchWork
                 result = self._formula(term) if term.sort == BOOL else self._number(term)
-            except TooMuchWork:
+            except (TooMuchWork, RecursionError):
                 if self.parent:
                     raise
                 result = _as_truth(unknown(self.size)) if term.sort == BOOL else unknown(self.size)

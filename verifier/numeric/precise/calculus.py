@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from math import comb
 from typing import TYPE_CHECKING
 
 from mpmath.libmp import to_rational
@@ -137,16 +138,22 @@ def series(scope: Scope, term: Term) -> Number:
     alternates = sign(at(far)) != sign(at(far + 1))
     if size(2 * far, 2 * far + 1) > (0.95 if alternates else 0.48) * size(far, far + 1):
         raise Unevaluated("a series does not settle: it may diverge")
-    terms = [centre(at(position), scope.bits) for position in range(scope.bits // 5)]
+    terms = [centre(at(position), scope.bits) for position in range(scope.bits // 4)]
     while terms and not terms[0]:
         del terms[0]
     if len(terms) < 16 or not all(terms):
         raise Unevaluated("a series has too many zero terms to extrapolate")
-    scope.run.spend(len(terms) ** 2)
-    late, early = (mp.levin(method="levin", variant="u").update(terms[:n])[0] for n in (None, -4))
+    late, early = _levin(terms), _levin(terms[:-4])
     if abs(late - early) > abs(late) * 1e-12:
         raise Imprecise("a series does not settle")
     return around(late, 16 * abs(late - early) + mp.ldexp(abs(late), 8 - scope.bits))
+
+
+def _levin(terms: list[Real]) -> Real:
+    """The u-transformation, in one pass: mpmath's builds every lower order on the way."""
+    n = len(terms) - 1
+    weights = [(-1) ** j * comb(n, j) * (j + 1) ** (n - 2) / term for j, term in enumerate(terms)]
+    return sum(w * partial for w, partial in zip(weights, accumulate(terms), strict=True)) / sum(weights)
 
 
 METHODS = {"root": root, "integral": integral, "sum": series}
