@@ -106,6 +106,11 @@ sin 2x          :: `sin(2)*x` or `sin(2*x)`
 log x^2         :: `log(x^2)` or `log(x)^2`
 √2x             :: `sqrt(2)*x` or `sqrt(2*x)`
 e^2x            :: `e^2*x` or `e^(2*x)`
+x^2 + y^2 >= 2xy :: write `x*y`
+(1+x)^n ≥ 1 + nx :: write `n*x`
+x^{2} <= pi     :: `\pi` or `p i`
+\log \sqrt{x} y :: is ambiguous
+\prod_{k=1}^2 k \prod_{j=1}^2 j :: where this product ends
 x > 0,5         :: `0.5` or `0, 5`
 x < 1,000       :: `1.000` or `1000`
 sqrt(0,5)       :: `0.5`
@@ -151,6 +156,10 @@ x_{n+1}         :: letters or digits
 def test_refusals_name_the_cause_and_the_choices(text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         parse(text)
+
+
+def test_in_python_syntax_joined_letters_are_one_name():
+    assert parse("x*y <= 2*xy") is (x * y <= 2 * var("xy"))
 
 
 def test_a_caret_stands_under_the_place():

@@ -8,40 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from verifier.syntax import lexer
+from verifier.syntax.latex_commands import ACCENTS, COMMON, CONDITIONS, FONTS, LETTERS, NUMBER_SETS, SYMBOLS
 from verifier.syntax.source import MAX_NESTING, Source, Token, shorten, suggest
 from verifier.syntax.vocabulary import GREEK, KEYWORDS, RESERVED, function_named
-
-_SAME_AS = {
-    "<=": "le leq leqslant leqq",
-    ">=": "ge geq geqslant geqq",
-    "!=": "ne neq",
-    "<": "lt",
-    ">": "gt",
-    "*": "cdot times ast",
-    "/": "div",
-    "∈": "in",
-    "∉": "notin",
-    "∧": "land wedge",
-    "∨": "lor vee",
-    "¬": "neg lnot",
-    "⇒": "Rightarrow Longrightarrow implies",
-    "⇔": "Leftrightarrow Longleftrightarrow iff",
-    "∞": "infty",
-    "|": "vert mid",
-    "⌊": "lfloor",
-    "⌋": "rfloor",
-    "⌈": "lceil",
-    "⌉": "rceil",
-}
-_SYMBOLS = {name: lexer.SYMBOLS[symbol] for symbol, names in _SAME_AS.items() for name in names.split()}
-_SYMBOLS |= {"{": ("OPEN", "\\{"), "}": ("CLOSE", "\\}"), "lvert": ("OPEN", "|"), "rvert": ("CLOSE", "|")}
-_LETTERS = {name: name for name in GREEK.values()} | {"ell": "ell"}
-_LETTERS |= {f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")}
-_FONTS = ["mathrm", "mathit", "mathsf", "text", "textrm", "textit", "mbox", "operatorname"]
-_ACCENTS = ["bar", "hat", "tilde", "overline", "widehat", "widetilde"]
-_COMMON = [f"\\{name}" for name in (*_SYMBOLS, *_LETTERS, *sorted(RESERVED), "frac", "sum", "prod", "int")]
-_NUMBER_SETS = {"R": "Reals", "Z": "Integers", "N": "Naturals"}
-_CONDITIONS = ("for", "if", "where", "when", "with", "given")
 
 _IGNORED = re.compile(
     r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|\\end|$))
@@ -132,9 +101,9 @@ class _Scanner:
                 self.until("}", start)
             elif simple := self.take(r"[0-9A-Za-z]"):
                 self.emit("NUMBER" if character.isdigit() else "NAME", simple[0], start)
-            elif (command := _COMMAND.match(self.text, start)) and command[1] in _LETTERS:
+            elif (command := _COMMAND.match(self.text, start)) and command[1] in LETTERS:
                 self.position = command.end()
-                self.emit("NAME", _LETTERS[command[1]], start)
+                self.emit("NAME", LETTERS[command[1]], start)
             elif character == "\\" or character in GREEK or character == "∞":
                 self.step()
             else:
@@ -160,8 +129,11 @@ class _Scanner:
 
     def letters(self) -> None:
         start = self.position
-        word = re.compile(r"[A-Za-z]+(?:2|10)?").match(self.text, start)
+        word = re.compile(r"[A-Za-z]{1,12}(?:2|10)?").match(self.text, start)
         whole = word[0] if word else ""
+        if whole in LETTERS:
+            word_span = Token("NAME", whole, start, start + len(whole))
+            raise self.source.ambiguous(word_span, word_span, f"\\{whole}", " ".join(whole))
         called = self.text.startswith(("(", r"\left("), start + len(whole))
         if (
             whole in RESERVED or whole in KEYWORDS or (called and function_named(whole))
@@ -177,7 +149,7 @@ class _Scanner:
     def word(self, word: str, start: int) -> None:
         if word in KEYWORDS:
             self.emit(KEYWORDS[word], word.lower(), start)
-        elif word in _CONDITIONS or " " in word:
+        elif word in CONDITIONS or " " in word:
             raise self.refuse("words cannot be read: give hypotheses apart from the statement", start)
         else:
             self.name(word, start, "FUNCTION" if len(word) > 1 and function_named(word) else "NAME")
@@ -200,12 +172,12 @@ class _Scanner:
         """An argument that is part of a name."""
         start = self.position
         braced = r"\{(?:[^{}]|\{[^{}]*\})*\}"
-        written = self.take(rf"\s*(?:{braced}|\\(?:{'|'.join(_FONTS)})\s*{braced}|\\[a-zA-Z]+|\w)")
+        written = self.take(rf"\s*(?:{braced}|\\(?:{'|'.join(FONTS)})\s*{braced}|\\[a-zA-Z]+|\w)")
         label = ""
         for command, character in _PIECE.findall(written[0] if written else ""):
-            if command in _LETTERS or command in ("min", "max"):
-                label += _LETTERS.get(command, command)
-            elif command not in (*_FONTS, "rm") and character not in ("{", "}"):
+            if command in LETTERS or command in ("min", "max"):
+                label += LETTERS.get(command, command)
+            elif command not in (*FONTS, "rm") and character not in ("{", "}"):
                 label += "\\" if command else GREEK.get(character, character.replace(",", "_"))
         label = label.strip() if " " in allowed else label.replace(" ", "")
         if not re.fullmatch(allowed, label, re.ASCII) or self.take(r"(?<=_[0-9])[0-9]+"):
@@ -217,7 +189,7 @@ class _Scanner:
     def differential(self) -> bool:
         start = self.position
         match = _DIFFERENTIAL.match(self.text, start)
-        if match is None or (match[1] and match[1] not in _LETTERS):
+        if match is None or (match[1] and match[1] not in LETTERS):
             return False
         sign, waiting = self.integrals.pop(), self.integrals
         self.position, self.integrals = match.end(), []
@@ -233,31 +205,33 @@ class _Scanner:
         start = self.position
         match = self.take(_COMMAND)
         name = match[1] if match else ""
-        if name in _SYMBOLS:
-            self.emit(*_SYMBOLS[name], start)
+        if name in SYMBOLS:
+            self.emit(*SYMBOLS[name], start)
         elif name in ("left", "right") and self.take(r"\s*\|"):
             self.emit("OPEN" if name == "left" else "CLOSE", "|", start)
-        elif name in _LETTERS:
-            self.name(_LETTERS[name], start)
+        elif name in LETTERS:
+            self.name(LETTERS[name], start)
         elif name in ("frac", "dfrac", "tfrac", "cfrac"):
             self.fraction(start)
         elif name == "sqrt":
             self.root(start)
         elif name in ("sum", "prod", "int"):
             self.large_operator(name, start)
-        elif name in _FONTS:
+        elif name in FONTS:
             self.word(self.label(r"[A-Za-z][\w. ]*"), start)
-        elif name in _ACCENTS and len(letter := self.label()) and (len(letter) == 1 or letter in _LETTERS):
+        elif name in ACCENTS and len(letter := self.label()) and (len(letter) == 1 or letter in LETTERS):
             self.name(f"{letter}_{name.removeprefix('wide').replace('overline', 'bar')}", start)
-        elif name == "mathbb" and (letter := self.label()) in _NUMBER_SETS:
-            self.emit("NAME", _NUMBER_SETS[letter], start)
+        elif name == "mathbb" and (letter := self.label()) in NUMBER_SETS:
+            self.emit("NAME", NUMBER_SETS[letter], start)
         elif name in ("quad", "qquad", "\\"):
             self.gap(start)
+        elif name in ("forall", "exists"):
+            raise self.refuse("every variable is already quantified: give its range as a hypothesis", start)
         elif name.islower() and function_named(name):
             self.name(name, start, "FUNCTION")
         else:
             command = shorten(self.text[start : self.position])
-            raise self.refuse(f"the command `{command}` cannot be read.{suggest(command, _COMMON)}", start)
+            raise self.refuse(f"the command `{command}` cannot be read.{suggest(command, COMMON)}", start)
 
     def gap(self, start: int) -> None:
         """Wide space, or a new line, parts two formulas, unless an operator joins them."""

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from verifier.syntax.source import MAX_NESTING, Source, Token
-from verifier.syntax.vocabulary import GREEK, KEYWORDS, RESERVED, function_named
+from verifier.syntax.vocabulary import CONSTANTS, GREEK, KEYWORDS, RESERVED, function_named
 
 _SPELLINGS = {
     "RELATION": {"lt": "<", "le": "<= ≤ ⩽ ≦", "gt": ">", "ge": ">= ≥ ⩾ ≧", "eq": "== =", "ne": "!= ≠ <>"},
@@ -61,6 +61,7 @@ _TOKEN = re.compile(
                  (?:(?<=_)[{"".join(GREEK)}])?[{_SUBSCRIPTS}]*(?:'+[0-9]*)?)""",
     re.VERBOSE,
 )
+_INFORMAL = re.compile(r"[^\x00-\x7f]|\^|(?<![\w.'])[0-9]+[a-df-z]")  # no Python expression has these
 OPERAND_ENDS = frozenset(["NUMBER", "NAME", "QUOTED", "CLOSE", "BANG", "DIFFERENTIAL"])
 OPERAND_STARTS = frozenset(["NUMBER", "NAME", "QUOTED", "OPEN", "CALL", "FUNCTION", "SERIES", "INTEGRAL"])
 
@@ -83,7 +84,20 @@ def scan(source: Source) -> list[Token]:
     while position < len(text):
         found, position = scan_one(source, text, position)
         tokens += found
+    if _INFORMAL.search(source.text):
+        _refuse_joined_letters(source, tokens)
     return tokens
+
+
+def _refuse_joined_letters(source: Source, tokens: list[Token]) -> None:
+    """In x^2 + y^2 >= 2xy the last name is surely a product. In plain Python syntax it is a name."""
+    names = {token.value for token in tokens if token.kind == "NAME"} - {"e"}
+    for token in tokens:
+        letters = token.value
+        joined = 1 < len(set(letters)) == len(letters) and names.issuperset(letters)
+        if token.kind == "NAME" and joined and letters not in CONSTANTS and not function_named(letters):
+            message = f"`{letters}` is ambiguous: write `{'*'.join(letters)}`, or put the name in backquotes"
+            raise source.error(message, token)
 
 
 def scan_one(source: Source, text: str, start: int) -> tuple[list[Token], int]:

@@ -5,6 +5,7 @@ Where that notation has two readings in common use, it is refused with both.
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from verifier.syntax.reader import Reader
 
 LONGEST_RUN = 64  # of operands that are joined from left to right
+_UNBRACKETED = re.compile(r"\\(.?frac|sqrt)")  # groups that show no brackets in print
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,7 @@ def _check_argument_ends(reader: Reader, function: Factor, inside: list[Factor],
     if last.node.kind == "power" and not source.latex:
         base, power = source.between(last.base), source.between(*last.node.parts[1:])
         raise source.ambiguous(function.node, last.node, f"{name}({argument})", f"{name}({base}){power}")
-    if not rest or (last.node.kind == "group" and not source.between(last.node).startswith("\\frac")):
+    if not rest or (last.node.kind == "group" and not _UNBRACKETED.match(source.between(last.node))):
         return
     (following,) = rest
     another = following.base.kind in ("FUNCTION", "call") and following.joint != "/"
@@ -214,6 +216,10 @@ def _series(reader: Reader, factors: list[Factor]) -> Term:
     sign, body = factors[0].node, factors[1:]
     if not body or body[0].joint:
         raise reader.source.error("the terms of this sum or product are missing", sign)
+    if sign.parts[0].value == "product" and any(factor.node.kind == "series" for factor in body[1:]):
+        raise reader.source.error(
+            "where this product ends is ambiguous: put it, or its terms, in brackets", sign
+        )
     index, low, high = calls.series_range(reader, sign)
     reader.unbracketed_sums.append((index.name, sign))
     with reader.binding(index):

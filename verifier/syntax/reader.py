@@ -141,7 +141,7 @@ def _power(reader: Reader, node: Node) -> Term:
     if (
         reader.source.latex
         and base.kind == "call"
-        and base.parts[0].value in ("log", "ln", "sin", "cos", "tan")
+        and base.parts[0].value.startswith(("log", "ln", "sin", "cos", "tan"))
     ):
         name, argument, raised = map(reader.source.between, (*base.parts, exponent))
         raise reader.source.ambiguous(

@@ -83,27 +83,7 @@ _SPELLINGS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh"
 del _SPELLINGS["lambda"], _SPELLINGS["pr"]  # lambda(1 - x) is a product
 
 # These are functions even with no bracket after them. Any other name may be a variable.
-RESERVED = frozenset(
-    [
-        "exp",
-        "log",
-        "ln",
-        "log2",
-        "log10",
-        "sqrt",
-        "sin",
-        "cos",
-        "tan",
-        "atan",
-        "arctan",
-        "sinh",
-        "cosh",
-        "tanh",
-        "abs",
-        "erf",
-        "erfc",
-    ]
-)
+RESERVED = frozenset([*UNARY, "ln", "log2", "log10", "arctan"]) - {"Q", "gamma"}
 
 GREEK = {
     letter: name if letter.islower() else name.capitalize()
