@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from fractions import Fraction
+from itertools import combinations, product
 from random import Random
 
+import numpy as np
+
 from verifier.kernel.certificate import Point
-from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import LIMIT, REAL, RELATIONS, ZERO, Term, make, num, subterms
-from verifier.numeric.search.numerals import rational_near, tidy, to_float
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import LIMIT, REAL, RELATIONS, ZERO, Term, make, num, subterms, var
+from verifier.language import Root
+from verifier.numeric import floats
+from verifier.numeric.search.numerals import rational_near, rounded, tidy, to_float
 from verifier.numeric.search.space import Space
 from verifier.numeric.search.zeros import Estimate, solutions
 
 Landmark = tuple[Term, Term]  # a variable, and its value in terms of the others
 
 _RANGES = ("sum", "product", "integral")
+_RULER = np.unique([sign * k * 10.0**e for sign in (1, -1) for k in range(10, 100) for e in range(-4, 4)])
 
 
 def edges(formula: Term, near: Estimate) -> list[Term]:
@@ -89,6 +95,23 @@ def landmarks(space: Space, base: Point) -> list[Landmark]:
         for value in solutions(gap, ZERO, x, near)
     ]
     return list(dict.fromkeys(found))
+
+
+def crossings(space: Space, base: Point) -> list[Landmark]:
+    """Zeros that have no closed form, each as the Root in a short range over which the sign changes."""
+    near, found = estimate_at(base), []
+    gaps = edges(space.show, near) + [gap for gap in turns(space.show, near) if gap.op != "log"]
+    for gap, x in product(dict.fromkeys(gaps), space.free):
+        if x in gap.free and not x.integer and not solutions(gap, ZERO, x, near):
+            t, (low, high) = fresh(var("t"), [gap]), space.range(x)
+            along = substitute(gap, {**base, x: t})
+            places = _RULER[(_RULER > low - 0.1) & (_RULER < high + 0.1)]
+            values = floats.evaluate(along, {t: places})
+            signs = np.sign(values.value) * (abs(values.value) > values.error)
+            changes = sorted(np.flatnonzero(signs[:-1] * signs[1:] < 0), key=lambda k: abs(places[k]))
+            ends = [[rounded(Fraction(place), 3) for place in places[k : k + 2]] for k in changes[:3]]
+            found += [(x, Root(along, (t, a, b))) for a, b in ends]
+    return found
 
 
 def middles(space: Space) -> list[Landmark]:

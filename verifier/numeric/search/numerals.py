@@ -66,9 +66,10 @@ def length(term: Term) -> float:
     """Roughly the number of characters that it takes to write a value."""
     if term.op == "num":
         top, bottom = abs(term.data.numerator), term.data.denominator
-        below = 0.0 if bottom == 1 else 0.3 + math.log10(bottom) * (0.4 if 10**40 % bottom == 0 else 1)
-        return math.log10(top + 1) + below + (0.25 if term.data < 0 else 0)
-    return 1 + sum(map(length, term.args))
+        below = 0.0 if bottom == 1 else 0.3 + math.log10(bottom) * (0.4 if 10**60 % bottom == 0 else 1)
+        zeros = next(k for k in range(13) if k == 12 or top % 10 ** (k + 1)) if top else 0
+        return math.log10(top + 1) - 0.45 * zeros + below + (0.25 if term.data < 0 else 0)
+    return (4 if term.op == "pow" else 1) + sum(map(length, term.args))
 
 
 def point_length(point: Point) -> float:

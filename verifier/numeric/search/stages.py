@@ -15,7 +15,7 @@ from verifier.numeric import floats
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.search import extremes
 from verifier.numeric.search.descent import Array, Descent
-from verifier.numeric.search.landmarks import Landmark, combined, landmarks, middles, moved
+from verifier.numeric.search.landmarks import Landmark, combined, crossings, landmarks, middles, moved
 from verifier.numeric.search.models import models
 from verifier.numeric.search.numerals import PLAIN, namings, rounded, to_float
 from verifier.numeric.search.space import Space
@@ -54,6 +54,8 @@ class Numbers:
         marks = list(dict.fromkeys(mark for base in bases for mark in landmarks(space, base)))
         yield self._at([*marks, *middles(space)], bases)
         yield from self._from_landmarks(marks, bases)
+        if not few:
+            yield islice(self._at(crossings(space, bases[0]), bases[:1]), 6)
         if space.loops:
             yield extremes.long_loops(space, bases[0])
         if not space.slow:

@@ -9,7 +9,7 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import defined, fails
 from verifier.kernel.enclosure import precision
 from verifier.kernel.scope import Scope
-from verifier.kernel.terms import RELATIONS, Term, conjunction
+from verifier.kernel.terms import RELATIONS, Term, conjunction, num, subterms
 from verifier.numeric import floats
 
 PRECISIONS = (128, 1024, 8192)
@@ -54,12 +54,18 @@ def standing(statement: Statement, point: Point, precisions: tuple[int, ...] = P
                 return Standing.FINE
             if met and (scope(false) or scope(has_value) is False):
                 return Standing.FALSE if scope(false) else Standing.UNDEFINED
-            if bits == precisions[-1] and _with_ties(scope, context):
+            if bits == precisions[-1] and not _extreme(point) and _with_ties(scope, context):
                 if _with_ties(scope, has_value) is False:
                     return Standing.UNDEFINED_BY_TIE
                 if _with_ties(scope, false):
                     return Standing.FALSE_BY_TIE
     return Standing.FINE
+
+
+def _extreme(point: Point) -> bool:
+    """At a vast or minute number, sides that cannot be told apart show only that precision ran out."""
+    parts = subterms(*point.values())
+    return any(part.op == "pow" and part.args[0] is num(10) and part.args[1].integer for part in parts)
 
 
 def _with_ties(scope: Scope, formula: Term) -> bool | None:
@@ -70,7 +76,7 @@ def _with_ties(scope: Scope, formula: Term) -> bool | None:
         return known
     if op in RELATIONS:
         gap = scope(args[0]) - scope(args[1])
-        return op in ("le", "ge", "eq") if gap.bounded and gap.hi - gap.lo < 2.0**-40 else None
+        return op in ("le", "ge", "eq") if gap.bounded and gap.ball.rad() < 2.0**-40 else None
     if op not in ("not", "implies", "and", "or"):
         return None
     truths = [_with_ties(scope, a) for a in args]

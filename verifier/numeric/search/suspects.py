@@ -44,10 +44,11 @@ def suspects(
 
 
 def looks_false(statement: Statement) -> bool:
-    """The quick search finds a point where the statement seems false or undefined."""
+    """The quick search finds a point where the statement is false or undefined, beyond rounding."""
     budget = Budget.of(2)
     stages = _stages(statement, 0, budget, None, (), False)
-    return any(any(True for _ in _screened(space, stage, budget, False)) for space, stage in stages)
+    found = (how for space, stage in stages for _, how in _screened(space, stage, budget, False))
+    return any(how in (Standing.FALSE, Standing.UNDEFINED) for how in found)
 
 
 def _stages(

@@ -6,12 +6,15 @@ from functools import partial
 
 from verifier.budget import Budget
 from verifier.kernel.arithmetic import restate
+from verifier.kernel.definitions import MAX_UNROLLED
+from verifier.kernel.enclosure import enclose, truth
 from verifier.kernel.logic import conjoin, generalise
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import Term, subterms
+from verifier.kernel.terms import Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import parts_of
 from verifier.tactics.sums import methods
+from verifier.tactics.sums.bounds import by_bound
 from verifier.tactics.sums.plain import prove_plain
 from verifier.tactics.sums.steps import implication, linear
 
@@ -40,7 +43,7 @@ def _solve(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> 
     if budget.spent:
         return None
     facts = [part for fact in facts for part in parts_of(fact)]
-    if proof := linear(goal, facts):
+    if proof := _evident(goal, facts):
         return proof
     solve = partial(_solve, depth=depth)
     lengths = methods.numeric_lengths(goal, facts)
@@ -62,19 +65,38 @@ def _solve(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> 
         return proof and restate(generalise(index, proof), goal)
     if not _about_integers(goal, facts):
         return prove_plain(goal, facts, budget)
+    if (both := _without_abs(goal)) is not None:
+        proof = solve(both, facts, budget)
+        return proof and linear(goal, [proof])
     return _relation(goal, facts, budget, depth)
+
+
+def _evident(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
+    short = not goal.free and max(methods.numeric_lengths(goal, []), default=0) <= MAX_UNROLLED
+    return enclose(goal) if short and truth(goal) else linear(goal, facts)
+
+
+def _without_abs(goal: Term) -> Term | None:
+    """The two bounds that |sum| <= c stands for."""
+    if goal.op not in ("lt", "le", "gt", "ge"):
+        return None
+    small, large = goal.args if goal.op in ("lt", "le") else reversed(goal.args)
+    if small.op != "abs" or not methods.totals(small):
+        return None
+    relation = "lt" if goal.op in ("lt", "gt") else "le"
+    return make(relation, small.args[0], large) & make(relation, -large, small.args[0])
 
 
 def _relation(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> Theorem | None:
     same, deeper = partial(_solve, depth=depth), partial(_solve, depth=depth - 1)
     if methods.needs_simplifying(goal, facts):
         return methods.simplified(goal, facts, budget, same)
-    inductive = [methods.elementary_closed_form, methods.by_induction, methods.termwise]
-    costly = [methods.other_closed_form, methods.by_bound]
+    inductive = [methods.by_induction, methods.elementary_closed_form, methods.termwise]
+    costly = [methods.algebraic_closed_form, by_bound]
     plan = [
+        (methods.for_reals, same),
         *((method, deeper) for method in (inductive if depth else [])),
         (methods.enumerated, same),
-        (methods.for_reals, same),
         (methods.written_out, same),
         *((method, deeper) for method in (costly if depth > MAX_DEPTH - 2 else [])),
     ]

@@ -1,40 +1,57 @@
 """Guesses of closed forms and bounds. None is trusted: each is proved by induction before it is used."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from math import factorial
+from typing import Any
 
-from verifier.errors import VerifierError
-from verifier.kernel.normal import from_polynomial, normal, polynomial
-from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import ONE, ZERO, Term, make
+from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import ONE, ZERO, Term, var
+from verifier.tactics.steps import open_subterms, replace
 
 MAX_DEGREE = 30
 
 
-def antidifference(total: Term, j: Term) -> Term | None:
-    """F(j) with F(j) - F(j - 1) the sum's j-th term, where that is polynomial, geometric or telescopes."""
+def shifted(term: Term, j: Term, shift: int) -> Term:
+    return normal(substitute(term, {j: j + shift}))
+
+
+def elementary_closed_form(total: Term, j: Term) -> Term | None:
+    """The sum up to j, if each part of its term is polynomial, geometric, or cancels against another."""
+    if total.op != "sum":
+        return None
     left, found = dict(polynomial(body_at(total, j))), ZERO
     while left:
         monomial = next(iter(left))
         term = from_polynomial({monomial: left.pop(monomial)})
-        before, after = (normal(-substitute(term, {j: j + shift})) for shift in (-1, 1))
-        moving = [(atom, power) for atom, power in monomial if j in atom.free]
-        if all(atom is j for atom, _ in moving):
-            part = _interpolated(term, j, sum(power for _, power in moving))
-        elif _take(left, before):
-            part = term
-        elif _take(left, after):
-            part = after
-        else:
-            part = _geometric(term, j, moving)
-        if part is None:
+        degree = dict(monomial).get(j, 0)
+        others = [(atom, power) for atom, power in monomial if j in atom.free and atom is not j]
+        if degree > MAX_DEGREE:
             return None
-        found += part
-    return normal(found)
+        if not others:
+            found += _polynomial_sum(term, j, degree)
+        elif _take(left, shifted(-term, j, -1)):
+            found += term
+        elif _take(left, shifted(-term, j, 1)):
+            found += shifted(-term, j, 1)
+        elif (ratio := _ratio(others, j)) not in (None, ONE):
+            steady = from_polynomial(
+                {tuple(f for f in monomial if f not in others): polynomial(term)[monomial]}
+            )
+            geometric = from_polynomial({tuple(others): polynomial(ONE)[()]})
+            found += _geometric_factor(steady, j, degree, ratio) * geometric
+        else:
+            return None
+    return _from_first_term(total, j, found)
 
 
-def _take(poly: dict, term: Term) -> bool:  # type: ignore[type-arg]
+def _from_first_term(total: Term, j: Term, antidifference: Term) -> Term:
+    low = total.args[2]
+    return normal(antidifference - substitute(antidifference, {j: low}) + body_at(total, low))
+
+
+def _take(poly: Polynomial, term: Term) -> bool:
     """Remove the term from the polynomial, if it is there."""
     wanted = polynomial(term)
     if any(poly.get(monomial) != coefficient for monomial, coefficient in wanted.items()):
@@ -44,10 +61,8 @@ def _take(poly: dict, term: Term) -> bool:  # type: ignore[type-arg]
     return True
 
 
-def _interpolated(term: Term, j: Term, degree: int) -> Term | None:
-    """Newton's forward formula: the sum of a polynomial up to j is a combination of binomial coefficients."""
-    if degree > MAX_DEGREE:
-        return None
+def _polynomial_sum(term: Term, j: Term, degree: int) -> Term:
+    """Newton's forward formula: the sum up to j is a combination of binomial coefficients."""
     row = [normal(substitute(term, {j: normal(ONE + k)})) for k in range(degree + 1)]
     total, falling = ZERO, ONE
     for k in range(degree + 1):
@@ -57,66 +72,101 @@ def _interpolated(term: Term, j: Term, degree: int) -> Term | None:
     return total
 
 
-def _geometric(term: Term, j: Term, moving: list[tuple[Term, int]]) -> Term | None:
+def _ratio(factors: list[tuple[Term, int]], j: Term) -> Term | None:
+    """What a product of exponentials is multiplied by as j grows by 1."""
     ratio = ONE
-    for atom, power in moving:
-        inverted = atom.op == "div"
-        atom = atom.args[1] if inverted else atom
-        if atom.op != "pow" or j in atom.args[0].free:
+    for atom, power in factors:
+        if atom.op == "div":
+            atom, power = atom.args[1], -power
+        if (
+            atom.op not in ("pow", "exp")
+            or j in (slope := normal(shifted(atom.args[-1], j, 1) - atom.args[-1])).free
+        ):
             return None
-        slope = normal(substitute(atom.args[1], {j: j + 1}) - atom.args[1])
-        if slope.op != "num" or not slope.integer:
+        step = replace(atom, {atom.args[-1]: normal(slope * power)})
+        if j in step.free:
             return None
-        ratio = normal(ratio * atom.args[0] ** normal(slope * (-power if inverted else power)))
-    return None if ratio is ONE else term * ratio / (ratio - 1)
+        ratio = normal(ratio * step)
+    return ratio
 
 
-def closed_form_by_sympy(total: Term, j: Term) -> Term | None:
-    """The sum or product up to j, by Gosper's algorithm or as a rational function."""
+def _geometric_factor(p: Term, j: Term, degree: int, ratio: Term) -> Term:
+    """The polynomial q with q(j) - q(j - 1)/ratio = p(j). Each round fixes one more coefficient."""
+    q = ZERO
+    for _ in range(degree + 1):
+        q = normal((ratio * p - q + shifted(q, j, -1)) / (ratio - 1))
+    return q
+
+
+def _by_sympy(compute: Callable[..., Any], *terms: Term) -> Term | None:
+    """SymPy's answer, if it has one that the statement language can say."""
     import sympy
+
+    from verifier.syntax import from_sympy, to_sympy
+
+    try:
+        answer = compute(sympy, *map(to_sympy, terms))
+        return None if answer is None or answer.has(sympy.Integral, sympy.Product) else from_sympy(answer)
+    except Exception:  # SymPy declines in many ways, and a guess is optional
+        return None
+
+
+def algebraic_closed_form(total: Term, j: Term) -> Term | None:
+    """The sum up to j by Gosper's algorithm, or the product of a rational function."""
+    term = body_at(total, j)
+    if total.op == "product":
+        return _by_sympy(_product, term, j, total.args[2])
+    if any(j in part.free and part.op not in _HYPERGEOMETRIC for part in open_subterms(term)):
+        return None
+    if not any(part.op in ("gamma", "pow") and j in part.args[-1].free for part in open_subterms(term)):
+        found = _by_sympy(lambda sympy, t, k: (m := _gosper(sympy, t, k)) and sympy.factor(m * t), term, j)
+    else:  # keep the term's own spelling of its powers, which the induction has to match
+        found = (multiplier := _by_sympy(_gosper, term, j)) and multiplier * term
+    return found and _from_first_term(total, j, found)
+
+
+_HYPERGEOMETRIC = ("var", "add", "sub", "mul", "div", "neg", "pow", "gamma")
+
+
+def _gosper(sympy: Any, term: Any, j: Any) -> Any:
     from sympy.concrete.gosper import gosper_term
 
-    from verifier.syntax import from_sympy, to_sympy
+    multiplier = gosper_term(term, j)
+    return None if multiplier is None else sympy.factor(multiplier + 1)
 
-    try:
-        term, index, low = to_sympy(body_at(total, j)), to_sympy(j), to_sympy(total.args[2])
-        if total.op == "product":
-            k = sympy.Dummy(integer=True)
-            closed = sympy.gammasimp(sympy.product(term.subs(index, k), (k, low, index)).rewrite(sympy.gamma))
-        elif (multiplier := gosper_term(term, index)) is not None:
-            through = sympy.factor(multiplier + 1) * term
-            closed = through - through.subs(index, low) + term.subs(index, low)
-        else:
-            return None
-        return from_sympy(closed)
-    except (VerifierError, ArithmeticError, NotImplementedError, ValueError, sympy.PolynomialError):
+
+def _product(sympy: Any, term: Any, j: Any, low: Any) -> Any:
+    k = sympy.Dummy(integer=True)
+    if not term.is_rational_function(j):
         return None
+    return sympy.gammasimp(sympy.product(term.subs(j, k), (k, low, j)).rewrite(sympy.gamma))
 
 
-def majorants(total: Term, j: Term) -> Iterator[Term]:
-    """Functions F whose differences F(j) - F(j - 1) may stay on one side of the sum's terms."""
-    term = body_at(total, j)
-    for end in total.args[2:]:
-        yield j * body_at(total, end)
-    if (area := _antiderivative(term, j)) is not None:
+def majorants(term: Term, j: Term, low: Term, high: Term) -> Iterator[Term]:
+    """Functions F whose differences F(j) - F(j - 1) may stay on one side of the term."""
+    waves = [
+        t for t in open_subterms(term) if t.op in ("sin", "cos") or (t.op == "pow" and t.args[0] is -ONE)
+    ]
+    envelope = replace(term, {wave: ONE for wave in waves if j in wave.free})
+    for majorant in _majorants(envelope, j, low, high):
+        yield majorant
+        if envelope is not term:
+            yield -majorant
+
+
+def _majorants(term: Term, j: Term, low: Term, high: Term) -> Iterator[Term]:
+    for end in (low, high):
+        yield j * substitute(term, {j: end})
+    for multiple in (ONE, 10 * ONE, j):  # a tail is at most some multiple of the term before it
+        yield normal(-term * multiple)
+    t = fresh(var("t"), [term])
+    if (area := _by_sympy(_antiderivative, replace(term, {j: t}), t)) is not None:
         for shift in (0, 1, Fraction(1, 2)):
-            yield substitute(area[0], {area[1]: normal(j + shift)})
-    for multiple in (1, 10, j):  # a tail is at most some multiple of the term before it
-        yield -(term * multiple)
+            yield substitute(area, {t: normal(j + shift)})
 
 
-def _antiderivative(term: Term, j: Term) -> tuple[Term, Term] | None:
-    """An antiderivative, and the real variable that it is written in."""
-    import sympy
+def _antiderivative(sympy: Any, term: Any, t: Any) -> Any:
     from sympy.integrals.manualintegrate import manualintegrate
 
-    from verifier.kernel.substitution import fresh
-    from verifier.syntax import from_sympy, to_sympy
-    from verifier.tactics.steps import replace
-
-    t = fresh(make("var", data=("t", "real")), [term])
-    try:
-        found = manualintegrate(to_sympy(replace(term, {j: t})), to_sympy(t))
-        return None if found.has(sympy.Integral) else (from_sympy(found), t)
-    except (VerifierError, ArithmeticError, NotImplementedError, ValueError, sympy.PolynomialError):
-        return None
+    area = manualintegrate(term, t)
+    return area.replace(sympy.Piecewise, lambda *cases: cases[0][0])

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from verifier.budget import Budget
-from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.logic import assume, discharge, induction, induction_premise, instance, modus_ponens
 from verifier.kernel.normal import from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import INTEGER, ONE, Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import at, identity, open_subterms, rewritten
+from verifier.tactics.steps import at, follows, identity, open_subterms, rewritten
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
 from verifier.tactics.sums.steps import (
@@ -29,7 +29,7 @@ MAX_REWRITES = 6 * MAX_SHIFT
 
 @dataclass
 class Step:
-    """The formula at an index follows linearly from `links` and `needs`, which are to be proved from `facts`."""
+    """The formula follows linearly from `links` and from `needs`, which are to be proved from `facts`."""
 
     facts: list[Theorem]
     links: list[Theorem] = field(default_factory=list)
@@ -58,16 +58,19 @@ def induct(
     claim = make("implies", index <= end, formula)
     premise = induction_premise(index, start, claim)
     inside = [assume(index <= end), *_ceiling(index, end, facts)]
-    for delay in DELAYS:
-        later = index >= normal(start + delay + 1)
-        earlier = linear(substitute(formula, {index: index - 1}), [assume(premise), assume(later), inside[0]])
-        if earlier is None or budget.spent:
-            return None
-        step = _step(formula, earlier, [*facts, *inside, assume(later)], budget, solve)
-        if all(plausible(need, step.facts) for need in step.needs):
-            break
-    else:
+
+    @cache
+    def step_after(delay: int) -> Step | None:
+        later = assume(index >= normal(start + delay + 1))
+        earlier = follows(substitute(formula, {index: index - 1}), assume(premise), later, inside[0])
+        step = _step(formula, index, earlier, [*facts, *inside, later], budget, solve)
+        return step if not budget.spent and all(plausible(need, step.facts) for need in step.needs) else None
+
+    hopeful = step_after(0) or step_after(DELAYS[-1])
+    delay = next(d for d in DELAYS if step_after(d)) if hopeful else 0
+    if (step := step_after(delay)) is None:
         return None
+    later = index >= normal(start + delay + 1)
     cases: list[Theorem] = []
     for offset in range(delay + 1):
         case = at_value(formula, index, normal(start + offset), [*facts, inside[0]], budget, solve)
@@ -96,13 +99,14 @@ def _ceiling(index: Term, end: Term, facts: Sequence[Theorem]) -> list[Theorem]:
     return [found] if found else []
 
 
-def _step(formula: Term, earlier: Theorem, facts: list[Theorem], budget: Budget, solve: Tactic) -> Step:
+def _step(
+    formula: Term, index: Term, earlier: Theorem, facts: list[Theorem], budget: Budget, solve: Tactic
+) -> Step:
     """Write both the formula and the hypothesis in the same sums and powers, then subtract."""
     step, known = Step(facts, [earlier]), earlier.conclusion
     for _ in range(MAX_REWRITES):
-        equation = next_alignment([formula, known], facts) or _first_term(
-            [formula, known], facts, budget, solve
-        )
+        both = [formula, known]
+        equation = next_alignment(both, facts) or _first_term(both, index, facts, budget, solve)
         if equation is None:
             break
         first, second = rewritten(formula, equation), rewritten(known, equation)
@@ -110,7 +114,7 @@ def _step(formula: Term, earlier: Theorem, facts: list[Theorem], budget: Budget,
         step.links += [first, second]
     ratio = _ratio(formula, known)
     if ratio is None:
-        step.facts = [*facts, arithmetic(known, tuple(step.links))]
+        step.facts = [*facts, follows(known, *step.links)]
         step.needs = [formula]
         return step
     rest = normal(_gap(formula) - ratio * _gap(known))
@@ -156,10 +160,12 @@ def _ratio(formula: Term, known: Term) -> Term | None:
 
 
 def _first_term(
-    formulas: list[Term], facts: Sequence[Theorem], budget: Budget, solve: Tactic
+    formulas: list[Term], index: Term, facts: Sequence[Theorem], budget: Budget, solve: Tactic
 ) -> Theorem | None:
     """An equation that takes the first term out of a sum, where another such sum starts a little later."""
-    totals = [term for term in open_subterms(*formulas) if is_finite_range(term)]
+    totals = [
+        term for term in open_subterms(*formulas) if is_finite_range(term) and index in term.args[2].free
+    ]
     for total in totals:
         low, high = total.args[2:]
         twins = [t for t in totals if normal(with_limits(t, low, high)) is normal(total)]

@@ -4,19 +4,26 @@ from collections.abc import Callable, Sequence
 
 from verifier.budget import Budget
 from verifier.kernel.definitions import integer_range, unroll, unrolled
-from verifier.kernel.logic import assume, discharge
-from verifier.kernel.normal import balanced, normal, polynomial
-from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import ZERO, Term, make
+from verifier.kernel.logic import assume
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, variables_of
 from verifier.tactics.sums import guesses
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
-from verifier.tactics.sums.plain import plausible, plausible_for_reals, prove_plain
-from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, empty, last_term, recurs, with_limits
+from verifier.tactics.sums.plain import plausible_for_reals, prove_plain
+from verifier.tactics.sums.recurrences import (
+    MAX_SHIFT,
+    difference,
+    empty,
+    last_term,
+    next_alignment,
+    recurs,
+    with_limits,
+)
 from verifier.tactics.sums.steps import (
     Tactic,
-    at_value,
     by_cases,
     implication,
     is_finite_range,
@@ -28,7 +35,6 @@ Facts = Sequence[Theorem]
 Method = Callable[[Term, Facts, Budget, Tactic], Theorem | None]
 
 FEW = 64  # so many terms or cases are written out without a second thought
-HEADS = (0, 1, 3, 10, 40, 200)  # how many terms to add exactly before a bound takes over
 
 
 def totals(*formulas: Term) -> list[Term]:
@@ -75,14 +81,14 @@ def written_out(goal: Term, facts: Facts, budget: Budget, solve: Tactic) -> Theo
 
 
 def short_range(goal: Term, facts: Facts) -> Theorem | None:
-    """An equation that shortens a sum such as the one from m to m + 2, or removes an empty one."""
+    """An equation that shortens a sum such as that from m to m + 2, drops an empty one, or aligns two."""
     for total in totals(goal):
         length = difference(total.args[3], total.args[2])
         if length is not None and length < MAX_SHIFT:
             return last_term(total, []) if length >= 0 else empty(total, [])
         if length is None and (nothing := empty(total, facts)):
             return nothing
-    return None
+    return next_alignment([goal], facts)
 
 
 def _unsure_range(goal: Term, facts: Facts) -> Term | None:
@@ -124,16 +130,8 @@ def _by_closed_form(guess: Callable[[Term, Term], Term | None]) -> Method:
     return method
 
 
-def _telescoped(total: Term, j: Term) -> Term | None:
-    found = guesses.antidifference(total, j) if total.op == "sum" else None
-    if found is None:
-        return None
-    low = total.args[2]
-    return normal(found - substitute(found, {j: low}) + body_at(total, low))
-
-
-elementary_closed_form = _by_closed_form(_telescoped)
-other_closed_form = _by_closed_form(guesses.closed_form_by_sympy)
+elementary_closed_form = _by_closed_form(guesses.elementary_closed_form)
+algebraic_closed_form = _by_closed_form(guesses.algebraic_closed_form)
 
 
 def _integers(goal: Term) -> list[Term]:
@@ -151,7 +149,7 @@ def enumerated(goal: Term, facts: Facts, budget: Budget, solve: Tactic) -> Theor
 
 
 def for_reals(goal: Term, facts: Facts, budget: Budget, solve: Tactic) -> Theorem | None:
-    """Prove it of real numbers, from the first index on where that looks true, and the earlier ones by cases."""
+    """Prove it of the reals, from the first index on where that looks true, and earlier ones by cases."""
     if plausible_for_reals(goal, facts):
         return prove_plain(goal, facts, budget)
     for variable in [] if totals(goal) else _integers(goal):
@@ -186,51 +184,3 @@ def termwise(goal: Term, facts: Facts, budget: Budget, solve: Tactic) -> Theorem
     start = low if linear(high >= low, facts) else normal(low - 1)
     proof = induct(formula, j, start, high, facts, budget, solve)
     return proof and linear(goal, [proof])
-
-
-def by_bound(goal: Term, facts: Facts, budget: Budget, solve: Tactic) -> Theorem | None:
-    """Replace a sum by a bound: its first terms exactly, and a telescoping sum for the rest."""
-    total = next((t for t in totals(goal) if t.op == "sum"), None)
-    if total is None or goal.op not in ("lt", "le", "gt", "ge"):
-        return None
-    slope = polynomial(goal.args[0] - goal.args[1]).get(((normal(total), 1),))
-    relations = (
-        ["le", "ge"] if slope is None else ["le" if (slope > 0) == (goal.op in ("lt", "le")) else "ge"]
-    )
-    j, (low, high) = new_index([goal], facts), total.args[2:]
-    for majorant in guesses.majorants(total, j):
-        for count in HEADS if low.op == "num" else HEADS[:2]:
-            start = normal(low + count - 1)
-            head = balanced("add", [ZERO, *(body_at(total, normal(low + k)) for k in range(count))])
-            bound = normal(head - substitute(majorant, {j: start})) + majorant
-            reduced = replace(goal, {total: substitute(bound, {j: high})})
-            later = [*facts, assume(high >= start)]
-            if budget.spent:
-                return None
-            if not plausible(reduced, later):
-                continue
-            for relation in relations:
-                gain = make(relation, body_at(total, j), majorant - substitute(majorant, {j: j - 1}))
-                if not plausible(gain, [*later, assume(j > start), assume(j <= high)]):
-                    continue
-                lemma = induct(
-                    make(relation, with_limits(total, low, j), bound), j, start, high, later, budget, solve
-                )
-                rest = lemma and solve(reduced, later, budget)
-                if lemma and rest:
-                    proof = linear(goal, [lemma, rest]) or prove_plain(goal, [*later, lemma, rest], budget)
-                    return proof and _with_early_cases(proof, high, start, facts, budget, solve)
-    return None
-
-
-def _with_early_cases(
-    proof: Theorem, high: Term, start: Term, facts: Facts, budget: Budget, solve: Tactic
-) -> Theorem | None:
-    """Lift the assumption `high >= start` from a proof, by checking the smaller values one by one."""
-    goal, cases = proof.conclusion, [discharge(high >= start, proof), *facts]
-    if done := linear(goal, cases):
-        return done
-    lows = limits(high, facts)[0] if high.op == "var" else []
-    for k in range((difference(start, lows[0]) or 0) if lows else 0):
-        cases += at_value(goal, high, normal(lows[0] + k), facts, budget, solve) or []
-    return linear(goal, cases)

@@ -10,14 +10,13 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.search import looks_false
 from verifier.tactics.steps import conjuncts, open_subterms, parts_of, replace, supposing, variables_of
 from verifier.tactics.sums.steps import consequence, is_finite_range, limits
 
 
 def plausible(goal: Term, facts: Sequence[Theorem]) -> bool:
     """A quick numeric search finds nothing against the goal. That spares the provers hopeless guesses."""
-    from verifier.numeric.search import looks_false
-
     return not looks_false(Statement(tuple(fact.conclusion for fact in _useful(goal, facts)), goal))
 
 
@@ -58,7 +57,7 @@ def _useful(goal: Term, facts: Sequence[Theorem]) -> list[Theorem]:
 
 
 def _idle(fact: Theorem, goal: Term, facts: list[Theorem]) -> bool:
-    """The fact is about an integer, such as the end of an induction, that says nothing of the goal's terms."""
+    """The fact is about an integer, such as the end of an induction, that has no bearing on the goal."""
     for variable in variables_of(fact.conclusion):
         about = [f for f in facts if variable in f.conclusion.free]
         bounds_only = all(any(limits(variable, [f])) for f in about)
@@ -71,12 +70,12 @@ def _generalised(goal: Term, facts: Sequence[Theorem]) -> tuple[Term, tuple[tupl
     """ "The facts imply the goal", in real variables alone, and what each new variable stands for."""
     formula = make("implies", conjunction(*(_tightened(fact) for fact in facts)), goal)
     terms = open_subterms(formula)
-    whole = {v for term in terms if _needs_integers(term) for v in term.args[-1].free}
+    whole = {v for term in terms if term.op == "floor" for v in term.free}
     standing: dict[Term, Term] = {}
     images: dict[Term, Term] = {}
     for term in terms:
         relaxed = term.op == "var" and term.integer and term not in whole
-        if relaxed or is_finite_range(term) or term.op == "call":
+        if relaxed or is_finite_range(term) or term.op == "call" or _signed_power(term, facts):
             if normal(term) not in standing:
                 name = term.name if relaxed else "S"
                 standing[normal(term)] = fresh(var(name), [formula, *standing.values()])
@@ -84,9 +83,12 @@ def _generalised(goal: Term, facts: Sequence[Theorem]) -> tuple[Term, tuple[tupl
     return replace(formula, images), tuple((new, old) for old, new in standing.items())
 
 
-def _needs_integers(term: Term) -> bool:
-    negative_base = term.op == "pow" and term.args[0].op == "num" and term.args[0].data < 0
-    return negative_base or term.op == "floor"
+def _signed_power(term: Term, facts: Sequence[Theorem]) -> bool:
+    """A power such as (-1)**n, which would have no value at a real n."""
+    if term.op != "pow" or not term.args[1].integer or not term.args[1].free:
+        return False
+    base = term.args[0]
+    return base.data <= 0 if base.op == "num" else not plausible(base > 0, facts)
 
 
 def _tightened(fact: Theorem) -> Term:

@@ -41,7 +41,7 @@ def last_term(total: Term, facts: Sequence[Theorem]) -> Theorem | None:
 
 
 def next_alignment(formulas: Sequence[Term], facts: Sequence[Theorem]) -> Theorem | None:
-    """An equation that moves a term one step toward a neighbour: S(n) toward S(n - 1), 2**n toward 2**(n - 1)."""
+    """An equation that moves a term one step toward a neighbour, as S(n) toward S(n - 1)."""
     families: dict[tuple[Term, ...], list[tuple[int, Term]]] = {}
     for term in open_subterms(*formulas):
         for family, offset in _family(term):
