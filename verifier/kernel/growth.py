@@ -12,27 +12,10 @@ from verifier.kernel.normal import normal
 from verifier.kernel.scope import Scope
 from verifier.kernel.terms import OO, PI, Term, make, num
 
-_CONTINUOUS = [
-    "add",
-    "sub",
-    "mul",
-    "neg",
-    "abs",
-    "min",
-    "max",
-    "exp",
-    "sqrt",
-    "sin",
-    "cos",
-    "atan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "erf",
-    "erfc",
-    "Q",
-    "besseli0",
-]
+_CONTINUOUS = (
+    "add", "sub", "mul", "neg", "abs", "min", "max", "exp", "sqrt", "sin", "cos", "atan",
+    "sinh", "cosh", "tanh", "erf", "erfc", "Q", "besseli0",
+)  # fmt: skip
 _ASYMPTOTES = {"atan": (-PI / 2, PI / 2), "tanh": (-1, 1), "erf": (-1, 1), "erfc": (2, 0), "Q": (1, 0)}
 
 

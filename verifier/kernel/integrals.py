@@ -1,7 +1,7 @@
 """Rules for integrals and series with parameters.
 
-An integral is Henstock and Kurzweil's. That is Lebesgue's where it exists, it integrates every derivative, and by
-Hake's theorem it exists exactly when the integrals over inner compact intervals have a limit.
+An integral is Henstock and Kurzweil's. It is Lebesgue's where that exists, it integrates every derivative,
+and by Hake's theorem it exists exactly when the integrals over inner compact intervals have a limit.
 """
 
 from verifier.kernel.calculus import derivative, regular
@@ -113,7 +113,7 @@ def _pair(first: Term, second: Term) -> Term:
 
 @rule
 def compare_totals(smaller: Term, larger: Term, strict: bool) -> Inference:
-    """Of two convergent integrals or series over one upward range, the one with the smaller body is smaller."""
+    """Of two convergent integrals or series over one upward range, the smaller body gives the smaller."""
     t, less = _pair(smaller, larger), "lt" if strict else "le"
     pointwise = _everywhere(t, in_range(smaller, t), make(less, body_at(smaller, t), body_at(larger, t)))
     posed = make("wellposed", smaller) & make("wellposed", larger)
@@ -122,8 +122,18 @@ def compare_totals(smaller: Term, larger: Term, strict: bool) -> Inference:
 
 
 @rule
+def add_totals(whole: Term, first: Term, second: Term) -> Inference:
+    """Convergent integrals or series over one range add, body by body."""
+    t = fresh(_pair(whole, first), [whole, first, second])
+    _pair(whole, second)
+    adds = make("eq", body_at(whole, t), body_at(first, t) + body_at(second, t))
+    needs = make("wellposed", first) & make("wellposed", second) & _everywhere(t, in_range(whole, t), adds)
+    return Inference(make("implies", needs, _is(whole, first + second)))
+
+
+@rule
 def dominated(total: Term, bound: Term) -> Inference:
-    """An integral or series converges if its body is measurable, and no larger in size than a convergent one's."""
+    """A measurable body that is no larger in size than a convergent one converges too."""
     t = _pair(total, bound)
     if not measurable(total.args[1]):
         raise RuleError(f"dominated: {total.args[1]!r} is not known to be measurable")

@@ -1,8 +1,9 @@
-"""Encloses an integral: Arb's quadrature inside, and a comparison near an end where the integrand is unbounded.
+"""Encloses an integral: by Arb's quadrature, and by comparison near an infinite or singular end.
 
 An integral is the limit of integrals over inner compact intervals, and changes sign with its direction.
 """
 
+from contextlib import suppress
 from functools import cache
 from operator import add, mul, neg, sub, truediv
 from typing import Any
@@ -18,11 +19,12 @@ from verifier.kernel.terms import FUNCTION, LIMIT, RELATIONS, Term, subterms, va
 
 # On a complex ball, each is either not finite, or analytic and equal to our function at the real points.
 _ANALYTIC: dict[str, Any] = {
-    **{op: getattr(acb, op) for op in ["exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "erf", "erfc", "gamma"]},
-    "add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg,
+    "add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg, "exp": acb.exp, "gamma": acb.gamma,
+    "sin": acb.sin, "cos": acb.cos, "tan": acb.tan, "sinh": acb.sinh, "cosh": acb.cosh, "tanh": acb.tanh,
+    "erf": acb.erf, "erfc": acb.erfc,
     "log": lambda z: z.log(analytic=True),
     "sqrt": lambda z: z.sqrt(analytic=True),
-    "pow": lambda z, w: z**w if w.is_exact() and w.imag == 0 and w.real.is_integer() else (z.log(analytic=True) * w).exp(),
+    "pow": lambda z, w: z**w if w.imag == 0 and w.real.is_integer() else (z.log(analytic=True) * w).exp(),
     "atan": lambda z: z.atan() if abs(z.imag) < 1 or z.real != 0 else acb(arb.nan()),
     "abs": lambda z: z.real_abs(analytic=True),
     "min": lambda z, w: z.real_min(w, analytic=True),
@@ -66,17 +68,24 @@ def _proper(scope: Scope, t: Term, f: Term, low: End, high: End) -> Interval:
         return known[term]
 
     def integrand(z: acb, analytic: bool) -> acb:
-        if analytic or z.rel_accuracy_bits() > ctx.prec // 2:
-            try:
-                return extend(f, {t: z})
-            except ArithmeticError:
-                pass
-        return acb(arb.nan() if analytic else scope.bind(t, Interval.of(z.real).meet(path))(f).ball)
+        try:
+            if not errors and (analytic or z.rel_accuracy_bits() > ctx.prec // 2):
+                with suppress(ArithmeticError):
+                    return extend(f, {t: z})
+            if not errors and not analytic:
+                return acb(scope.bind(t, Interval.of(z.real).meet(path))(f).ball)
+        except BaseException as error:  # Arb cannot pass it on, and would carry on without a value
+            errors.append(error)
+        return acb(arb.nan())
 
     nested = any(part.op in SOLVERS and t in part.free for part in subterms(f))
     calls, goal = (scope.effort + 1) * (1 if nested else 64), arb(2) ** (-ctx.prec * 3 // 4)
     limits = {"eval_limit": calls, "depth_limit": calls, "rel_tol": goal, "abs_tol": goal, "use_heap": True}
-    return Interval.of(acb.integral(integrand, arb(low), arb(high), **limits).real)
+    errors: list[BaseException] = []
+    value = acb.integral(integrand, arb(low), arb(high), **limits)
+    if errors:
+        raise errors[0]
+    return Interval.of(value.real)
 
 
 def _near(scope: Scope, term: Term, side: int, end: Term) -> tuple[End, Interval | bool | None]:

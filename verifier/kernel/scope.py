@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq
 
 from verifier.kernel.functions import FUNCTIONS, floor, power
-from verifier.kernel.interval import INF, NINF, ONE, UNIT, WHOLE, ZERO, Interval, compare
+from verifier.kernel.interval import INF, NINF, ONE, UNIT, WHOLE, ZERO, Interval, compare, greatest
 from verifier.kernel.terms import BOOL, REAL, RELATIONS, Term
 
 Truth = bool | None
@@ -103,7 +103,7 @@ class Scope:
                 total, first = total + Interval.of(last - first + 1) * each, last + 1
             return total
         count = FUNCTIONS["max"](high - low + ONE, ZERO)
-        each = self.bind(term.args[0], Interval(low.lo, high.hi))(term.args[1])
+        each = self.bind(term.args[0], Interval(low.lo, greatest(low.lo, high.hi)))(term.args[1])
         return count * each if term.op == "sum" else power(each, count) if each.sign > 0 else WHOLE
 
     def _function(self, term: Term) -> Function:

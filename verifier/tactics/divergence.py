@@ -13,7 +13,7 @@ from verifier.kernel.scope import Scope
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import LIMIT, ONE, PI, Term, make, num
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.identities import as_fraction, nearest_fraction, prove_equal
+from verifier.tactics.identities import as_fraction, is_moderate, nearest_fraction, prove_equal
 from verifier.tactics.steps import follows, implies, open_subterms
 
 __all__ = ["diverges", "poles"]
@@ -64,7 +64,7 @@ def _recognised(x: Fraction) -> Term | None:
     ]
     for image, inverse in forms:
         value = enclosure(image, bits=128)
-        if value.exact is not None or 2**-64 < abs(float(value.hi)) < 2**64:
+        if value.exact is not None or is_moderate(value.hi):
             near = as_fraction(value.hi)
             if abs(near - (short := near.limit_denominator(10**8))) * 2**72 < 1:
                 return inverse(num(short))

@@ -21,7 +21,7 @@ from verifier.kernel.terms import ONE, PI, TRUE, UNARY, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, fact, open_subterms
 
-__all__ = ["as_fraction", "nearest_fraction", "prove_equal"]
+__all__ = ["as_fraction", "is_moderate", "nearest_fraction", "prove_equal"]
 
 BITS = 256
 MAX_ATOMS = 120
@@ -67,6 +67,11 @@ def as_fraction(end: End) -> Fraction:
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
+def is_moderate(end: End) -> bool:
+    """Neither tiny nor huge, so that it is cheap to write as a fraction."""
+    return bool(abs(end) * 2**200 > 1 and abs(end) < 2**200)
+
+
 def nearest_fraction(term: Term) -> Fraction | None:
     """A short fraction that enclosures cannot tell from the constant."""
     value = enclosure(term, bits=BITS)
@@ -96,7 +101,7 @@ def _unconditional(theorem: Theorem) -> Theorem:
 
 def _bounds(atom: Term) -> Iterator[Theorem]:
     value = enclosure(atom)
-    if value.bounded and value.sign and 2.0**-200 < abs(float(value.hi)) < 2.0**200:
+    if value.sign and is_moderate(value.hi):
         low, high = sorted(Fraction(f"{float(value.hi) * scale:.4g}") for scale in (0.998, 1.002))
         if decide(bounds := (low < atom) & (atom < high), 64, 64):
             yield enclose(bounds)

@@ -1,4 +1,4 @@
-"""Goals with integrals or infinite series: by a closed form, or by comparison with one that has a closed form."""
+"""Goals with integrals or infinite series: by a closed form, by parts, or by comparison."""
 
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
@@ -10,6 +10,7 @@ from verifier.kernel.definedness import in_range
 from verifier.kernel.enclosure import assuming, decide, enclose, enclosure, precision
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.integrals import (
+    add_totals,
     compare_totals,
     continuous_integrand,
     dominated,
@@ -22,7 +23,7 @@ from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.divergence import poles
-from verifier.tactics.identities import as_fraction
+from verifier.tactics.identities import as_fraction, is_moderate
 from verifier.tactics.primitives import primitives
 from verifier.tactics.steps import (
     conjuncts,
@@ -97,10 +98,41 @@ class _Context:
         return modus_ponens(rule, conjoin(tuple(premises)))
 
     def evaluate(self, total: Term, guesses: Sequence[Term] = ()) -> list[Theorem]:
-        """That it converges, and that it equals a closed form; or nothing."""
+        """That it converges, and that it equals something simpler; or nothing."""
         if not guesses and (kinks := _kinks(total)):
             return self._in_pieces(total, kinks)
-        return self._whole(total, guesses)
+        return self._whole(total, guesses) if guesses else self._by_parts(total) or self._whole(total)
+
+    def _by_parts(self, integral: Term) -> list[Theorem]:
+        """An oscillating tail that converges too slowly to enclose, as a closed form and a faster tail."""
+        t, f, low, high = integral.args
+        waves = [part for part in open_subterms(f) if part.op in ("sin", "cos") and t in part.free]
+        if (
+            integral.op != "integral"
+            or integral.free
+            or high is not OO
+            or low.sort == LIMIT
+            or len(waves) != 1
+        ):
+            return []
+        if decide(make("wellposed", integral), 64, 16) is not None:
+            return []
+        (phase,), start = waves[0].args, abs(low) + 1
+        turned = -make("cos", phase) if waves[0].op == "sin" else make("sin", phase)
+        try:
+            size = replace(f, {waves[0]: ONE}) / derivative(phase, t)
+            bodies = derivative(turned * size, t), -turned * derivative(size, t)
+        except VerifierError:
+            return []
+        head, tail = make("integral", t, f, low, start), make("integral", t, f, start, OO)
+        exact, faster = (make("integral", t, body, start, OO) for body in bodies)
+        value = self._whole(exact, [make("lambda", t, turned * size, data="")])
+        parts = value and self.apply(add_totals(tail, exact, faster), *value)
+        split, posed = self.apply(split_integral(integral, start)), self.enclosed(make("wellposed", head))
+        if not (parts and split and posed):
+            return []
+        total = eq(integral, head + value[1].conclusion.args[1] + faster)
+        return [follows(part, split, parts, posed, *value) for part in (make("wellposed", integral), total)]
 
     def _in_pieces(self, integral: Term, points: list[Term]) -> list[Theorem]:
         if not points:
@@ -192,7 +224,7 @@ class _Context:
                 yield [*known, self.apply(compare_totals(*pair, True), *known, share=0.1) or weak]
 
     def _simple_bodies(self, goal: Term, total: Term) -> Iterator[tuple[Term, Term]]:
-        """Bodies to compare with, after their primitives: constants, and the slope of the goal's other side."""
+        """Primitives and bodies to compare with: constants, and the slope of the goal's other side."""
         t = fresh(total.args[0], [goal, total, self.bounds.conclusion])
         yield make("lambda", t, 0, data=""), num(0)
         if total.op == "sum":
@@ -209,5 +241,5 @@ class _Context:
             scope = assuming(self.bounds.conclusion, 16)
             values = scope and scope.bind(t, scope.allowed(t, in_range(total, t)))(body_at(total, t))
         for level in (values.lo, values.hi) if values else ():
-            if 2**-64 < abs(float(level)) < 2**64:
+            if is_moderate(level):
                 yield make("lambda", t, as_fraction(level) * t, data=""), num(as_fraction(level))
