@@ -23,7 +23,7 @@ Powers = tuple[tuple[Term, Exponent], ...]
 Coefficient = Any  # fmpq | arb | dict[Powers, fmpq]
 
 _SQUARED_SINES = {0: fmpq(0), 2: fmpq(1, 4), 3: fmpq(1, 2), 4: fmpq(3, 4), 6: fmpq(1)}  # of k*pi/12
-MAX_EXPONENT = 1000
+MAX_EXPONENT, MAX_SUMMANDS = 200, 24  # beyond these, a coefficient is kept as a ball
 
 
 class NoExpansion(ArithmeticError):
@@ -107,7 +107,9 @@ class Coefficients:
             return bool(c == 0)
         for atom, n in (factor for m in c for factor in m):
             if n < 0 and atom in self._sums:
-                return self.is_zero(self.times(c, {((atom, -floor(n)),): fmpq(1)}))
+                return self.ball(c).contains(0) and self.is_zero(
+                    self.times(c, {((atom, -floor(n)),): fmpq(1)})
+                )
         return False
 
     def plus(self, a: Coefficient, b: Coefficient) -> Coefficient:
@@ -119,12 +121,14 @@ class Coefficients:
         for m, q in _parts(b).items():
             total[m] = total.get(m, 0) + q
         total = {m: q for m, q in total.items() if q}
+        if len(total) > MAX_SUMMANDS:
+            return self.ball(total)
         return total if any(total) else total.get((), fmpq(0))
 
     def times(self, a: Coefficient, b: Coefficient) -> Coefficient:
         if type(a) is not dict and type(b) is not dict:
             return a * b
-        if arb in (type(a), type(b)):
+        if arb in (type(a), type(b)) or len(_parts(a)) * len(_parts(b)) > 3 * MAX_SUMMANDS:
             return self.ball(a) * self.ball(b)
         products = (self._product(p * q, m + n) for m, p in _parts(a).items() for n, q in _parts(b).items())
         return reduce(self.plus, products, fmpq(0))

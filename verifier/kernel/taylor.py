@@ -26,7 +26,7 @@ _ANALYTIC: dict[str, Callable[[arb_series], arb_series]] = {
     "exp": arb_series.exp, "sin": arb_series.sin, "cos": arb_series.cos, "atan": arb_series.atan,
     "erf": arb_series.erf, "erfc": arb_series.erfc, "Q": lambda u: (u * arb(2).rsqrt()).erfc() * 0.5,
     "sinh": lambda u: (u.exp() - (-u).exp()) * 0.5, "cosh": lambda u: (u.exp() + (-u).exp()) * 0.5,
-    "tanh": lambda u: 1 - 2 * ((2 * u).exp() + 1).inv(),
+    "tanh": lambda u: 1 - 2 * _composed(arb_series.inv, (2 * u).exp() + 1),
 }  # fmt: skip
 _PARTIAL = ("div", "pow", "tan", "log", "sqrt", "gamma")
 
@@ -170,7 +170,7 @@ def downhill_bound(term: Term, box: Box, depth: int, order: int) -> Interval:
 
     By the mean value theorem. The signs of the slopes are found in the same way, `depth` times over.
     """
-    strict = False
+    strict, whole = False, box
     for x in [x for x in box if depth > 0 and x in term.free and x.kind == REAL and box[x].exact is None]:
         try:
             slope, smooth, continuous = derivative(term, x), regular(term, x, True), regular(term, x, False)
@@ -188,6 +188,6 @@ def downhill_bound(term: Term, box: Box, depth: int, order: int) -> Interval:
                 box, strict = face, strict or (is_open and least.sign > 0)
                 break
     bound = Scope(box, EFFORT)(term)
-    if bound.sign == 0:
+    if bound.sign == 0 and box is not whole:
         bound = bound.meet(taylor_bound(term, box, order))
     return Interval(bound.lo, INF, bound.lo_open or strict)

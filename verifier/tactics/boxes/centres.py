@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
+from verifier.kernel.enclosure import truth
 from verifier.kernel.interval import INF, Interval
 from verifier.kernel.normal import polynomial
 from verifier.kernel.scope import Scope
@@ -13,7 +14,8 @@ from verifier.kernel.terms import OO, PI, RELATIONS, Term, make, num
 from verifier.tactics.boxes.geometry import FAR, ends, typical
 from verifier.tactics.steps import open_subterms
 
-LENGTHS = (1, 2, 3, 5, 7, 10, 14, 19, 26, 36)
+LENGTHS, SHORT = (1, 2, 3, 5, 7, 10, 14, 19, 26, 36), 3
+_ASIDE = (Fraction(-1, 2**24), Fraction(1, 2**24))
 _CLOSE, _TAIL = Fraction(1, 2**100), Interval(Interval.of(2**100).lo, INF)
 
 # How to write a number as a function of a rational, and how to get the rational back.
@@ -85,10 +87,19 @@ class Centres:
             if place == -FAR
             else Interval.of(place - _CLOSE, place + _CLOSE)
         )
+        points = (
+            [Interval.of(place / FAR * 2**24)]
+            if abs(place) == FAR
+            else [Interval.of(place + d) for d in _ASIDE]
+        )
+        probes = [box | {x: p} for p in points if centre.free or not p.meet(case.box[x]).empty]
         case = Case(box | {x: near if centre.free else near.meet(case.box[x])}, case.formula)
         if abs(place) != FAR and not take((NARROW,), case, ()):
             return 0
-        for length in LENGTHS if len(case.formula.free) == 1 else LENGTHS[:4]:
+        longest = None
+        for length in LENGTHS:
+            if length > SHORT and length > (longest := longest or _longest(probes, case.formula)):
+                break
             if not take(self._step(EXPAND, case, x, centre, length), case, tuple(self.terms)):
                 return length
         return 0
@@ -97,6 +108,15 @@ class Centres:
         if term not in self.terms:
             self.terms.append(term)
         return kind, list(case.box).index(x), self.terms.index(term), *rest
+
+
+def _longest(probes: list[Box], formula: Term) -> int:
+    """The longest expansion worth trying, from the digits that cancel at points beside the centre."""
+    for length in (4, 8, 16, 32) if len(formula.free) == 1 else ():
+        truths = [truth(formula, probe, 24 * length + 32) for probe in probes]
+        if None not in truths:
+            return SHORT if any(truths) else 2 * length
+    return 2 * SHORT
 
 
 def _place(centre: Term, box: Box) -> Fraction:

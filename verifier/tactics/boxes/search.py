@@ -128,6 +128,7 @@ class Search:
         """True if an expansion closes the box; else the place of one that would close a smaller box."""
         for step, place in self.centres.expansions(node.case, x):
             return self._closes(node, step) or place
+        self.tries[EXPAND] += 1
         return None
 
     def _bounds(self, node: Node, variables: list[Term]) -> bool:
@@ -154,7 +155,7 @@ class Search:
     def _order(self, dimension: int) -> int:
         if dimension == 1:
             return 8 if self.boxes < 12 else 14 if self.boxes < 60 else 22
-        return {2: 6, 3: 4, 4: 3, 5: 3}.get(dimension, 2)
+        return {2: 7, 3: 5, 4: 3, 5: 3}.get(dimension, 2)
 
     def _is_hopeless(self, node: Node) -> bool:
         """The box's point is a counterexample, or one too many at which the two sides cannot be told apart."""
@@ -168,6 +169,8 @@ class Search:
             return variables[0]
         if node.depth % 3 == 0 or not node.influence:
             node.influence = influences(node.case, variables)
+        if node.depth % 6 == 5:  # so that a poor estimate starves no variable
+            return variables[node.depth // 6 % len(variables)]
         turn = node.depth % len(variables)
         return max(variables[turn:] + variables[:turn], key=lambda x: node.influence.get(x, 0))
 
