@@ -14,8 +14,8 @@ from verifier.numeric.search.numerals import rational_near, rounded, ten_to, tid
 from verifier.numeric.search.space import Space
 from verifier.numeric.search.standing import scope_at
 
-NEAR = (3, 9, 30, 120)  # powers of ten below a landmark
-NEARER = (1, 2, 4, 6, 13, 20, 60, 200, 400, 1000, 10**4, 10**6)
+NEAR = (12, 120)  # powers of ten below a landmark
+NEARER = (1, 2, 3, 4, 6, 9, 20, 30, 60, 200, 400, 1000, 10**4, 10**6)
 FAR = (30, 400, 10**6)  # powers of ten
 FARTHER = (3, 6, 10, 100, 200, *(int(300 * 1.3**k) // 50 * 50 for k in range(24)), 10**9, 10**20, 10**100)
 LONG_LOOPS = (300, 1000, 3000, 19_000)

@@ -83,13 +83,14 @@ def estimate_at(point: Point) -> Estimate:
     return lambda term: to_float(substitute(term, point))
 
 
-def landmarks(space: Space, base: Point) -> list[Landmark]:
-    """The zeros that can be solved for. Periodic ones are those near the `base` point."""
+def landmarks(space: Space, base: Point, largest: int = 120) -> list[Landmark]:
+    """The zeros of terms that have at most `largest` parts. Periodic ones are those near the base point."""
     near, formulas = estimate_at(base), [space.show, *space.given]
     gaps = [gap for read in (edges, turns) for formula in formulas for gap in read(formula, near)]
     found = [
         (x, value)
         for gap in dict.fromkeys(gaps)
+        if len(subterms(gap)) <= largest
         for x in space.free
         if x in gap.free
         for value in solutions(gap, ZERO, x, near)

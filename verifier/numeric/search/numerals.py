@@ -1,14 +1,15 @@
 """Short exact numbers near a given one, and how long a number is to read."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import arb
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.enclosure import enclosure
-from verifier.kernel.terms import PI, Term, make, num
+from verifier.kernel.terms import BINDERS, PI, Term, make, num
 
 PLAIN = tuple(
     Fraction(text)
@@ -62,6 +63,7 @@ def scientific(digits: int, exponent: int) -> Term:
     )
 
 
+@lru_cache(maxsize=1 << 12)
 def length(term: Term) -> float:
     """Roughly the number of characters that it takes to write a value."""
     if term.op == "num":
@@ -136,39 +138,38 @@ def _beside_plain(value: Fraction) -> Iterator[Term]:
             yield centre + size if offset > 0 else centre - size
 
 
-def namings(value: float, tolerance: float) -> list[Term]:
-    """The short rationals and familiar irrationals that a float may stand for, shortest first."""
-    slack = tolerance * max(1.0, abs(value))
-    if abs(value) <= tolerance:
-        return [num(0)]
-    sign, size = 1 if value > 0 else -1, abs(value)
-    forms = [
+def named(value: float, tolerance: float) -> Term | None:
+    """The plainest rational or familiar irrational that a float may stand for."""
+    slack, size = tolerance * max(1.0, abs(value)), abs(value)
+    if size <= tolerance or size > 1e12:
+        return num(0) if size <= tolerance else None
+    sign = 1 if value > 0 else -1
+    forms: list[tuple[float, Callable[[float], float], Callable[[Fraction], Term]]] = [
         (value, float, num),
         (value / math.pi, lambda q: q * math.pi, lambda q: q * PI),
-        (value / math.e, lambda q: q * math.e, lambda q: q * make("exp", 1)),
         (size * size, lambda q: sign * math.sqrt(q), lambda q: sign * make("sqrt", q)),
         (math.log(size), lambda q: sign * math.exp(q), lambda q: sign * make("exp", q)),
         (math.exp(min(value, 9)), lambda q: math.log(q) if q else math.inf, lambda q: make("log", q)),
+        (value / math.e, lambda q: q * math.e, lambda q: q * make("exp", 1)),
     ]
-    found = []
-    for inner, back, written in forms if size < 1e12 else ():
-        for limit in (1, 12, 1000) if written is num else (1, 12):
-            q = Fraction(inner).limit_denominator(limit)
-            if abs(back(q) - value) <= slack:
-                found.append(tidy(written(q)))
-                break
-    return sorted(dict.fromkeys(found), key=length)
+    for bottoms in (range(1, 5), range(5, 31)):
+        for inner, back, written in forms:
+            for bottom in bottoms:
+                if abs(back((top := round(inner * bottom)) / bottom) - value) <= slack:
+                    return tidy(written(Fraction(top, bottom)))
+    return None
 
 
+@lru_cache(maxsize=1 << 12)
 def tidy(term: Term) -> Term:
-    """A closed term as a numeral if it is plainly one, and without factors of 1 or summands of 0."""
-    if not term.args or term.op == "root":
+    """The term with plain arithmetic on numerals carried out, and no factor of 1 or summand of 0."""
+    if not term.args or term.op in BINDERS:
         return term
     args = [tidy(a) for a in term.args]
     term = make(term.op, *args, data=term.data)
-    if not term.free and term.op != "num" and (exact := enclosure(term).exact) is not None:
+    if term.args and all(a.op == "num" for a in args) and (exact := enclosure(term).exact) is not None:
         value = num(Fraction(int(exact.p), int(exact.q)))
-        if length(value) <= length(term) + 2:
+        if length(value) <= length(term) + 1:
             return value
     numerals = [a.data if a.op == "num" else None for a in args]
     match term.op, numerals:
@@ -182,5 +183,7 @@ def tidy(term: Term) -> Term:
             return num(0)
         case "mul", [Fraction(denominator=bottom) as q, None] if bottom > 1:
             return tidy(q.numerator * args[1]) / bottom
+        case "pow", [None, 2] if args[0].op in ("neg", "sqrt"):
+            return tidy(args[0].args[0] ** 2) if args[0].op == "neg" else args[0].args[0]
     inverse = {"exp": "log", "log": "exp", "neg": "neg"}.get(term.op)
     return args[0].args[0] if args and args[0].op == inverse else term

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -17,10 +17,12 @@ from verifier.numeric.search import extremes
 from verifier.numeric.search.descent import Array, Descent
 from verifier.numeric.search.landmarks import Landmark, combined, crossings, landmarks, middles, moved
 from verifier.numeric.search.models import models
-from verifier.numeric.search.numerals import PLAIN, namings, rounded, to_float
+from verifier.numeric.search.numerals import PLAIN, named, rounded, to_float
 from verifier.numeric.search.space import Space
 
 Stage = Iterable[Point]
+
+QUICK_SIZE = 14  # the first pass solves for the zeros of terms with at most so many parts
 
 
 class Numbers:
@@ -32,18 +34,22 @@ class Numbers:
         self.sampler = Sampler(space.statement, seed)
         self.descent = Descent(space, self.rng)
         self.bases: list[Point] = []  # plain points, within the hypotheses if any was found
+        self.inhabited = False  # some float met the hypotheses
 
     def quick(self) -> Iterator[Stage]:
         """The first pass, which every statement pays for."""
-        yield from self._descend(64 if self.space.slow else 512, 1, 0 if self.space.slow else 6)
+        space = self.space
+        yield from self._descend(*((64, 1, 0) if space.slow else (128, 1, 2) if space.loops else (384, 1, 5)))
         base = self.bases[0]
-        marks = landmarks(self.space, base)
-        yield islice(
-            chain(self._contacts(), self._at(marks, [base]), self._at(middles(self.space), [base])), 24
-        )
-        if not self.space.slow:
-            yield islice(extremes.far(self.space, base, extremes.FAR), 6)
-            yield islice(extremes.beside(base, marks, extremes.NEAR), 12)
+        if any(term.op in ("lt", "gt", "ne", "not") for term in subterms(space.show)):
+            yield self._contacts()[:6]
+        marks = landmarks(space, base, QUICK_SIZE)
+        yield islice(self._at(marks, [base]), 12)
+        if not self.inhabited:
+            yield islice(self._at(middles(space), [base]), 6)
+        if not space.slow:
+            yield islice(extremes.far(space, base, extremes.FAR), 3)
+            yield islice(extremes.beside(base, marks, extremes.NEAR), 6)
 
     def thorough(self, leads: Sequence[Point]) -> Iterator[Stage]:
         space, few = self.space, self.space.slow or self.space.loops
@@ -104,7 +110,8 @@ class Numbers:
                 if descent.wrong.size or self.budget.spent:
                     break
                 descent.step()
-            if not self.bases:
+            if not self.inhabited:
+                self.inhabited = bool(inside.size)
                 self.bases = self._exact(_plainest(inside if inside.size else descent.best, 4))
         yield self._exact(_plainest(descent.wrong, 3)) + self._exact(_plainest(descent.void, 2))
         descent.wrong = descent.void = descent.wrong[:, :0]
@@ -155,8 +162,8 @@ class Numbers:
 def _name(x: Term, value: float, tolerance: float) -> Term:
     if not math.isfinite(value):
         return num(0)
-    names = [] if x.integer else namings(value, tolerance)
-    return names[0] if names else rounded(Fraction(repr(value)), 17 if x.integer else 7)
+    name = None if x.integer else named(value, tolerance)
+    return name or rounded(Fraction(repr(value)), 17 if x.integer else 7)
 
 
 def _plainest(points: Array, count: int) -> Array:
