@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -76,7 +77,7 @@ class _Decision:
             read(claim.statement),
             claim.expect,
             settings.seed,
-            scope=dict(claim.scope),
+            scope=json.loads(json.dumps(dict(claim.scope), default=str)),
             title=claim.title,
             place=claim.place,
             notes={str(name): str(note) for name, note in claim.notes.items()},
@@ -102,7 +103,7 @@ class _Decision:
         claim = self.claim
         if type(certificate) is not Certificate or certificate.statement != claim.statement:
             raise SoundnessAlarm(f"{claim.id}: a search returned something other than its certificate")
-        evidence = describe(certificate, claim.id, claim.scope, self.settings.keep_proofs)
+        evidence = describe(certificate, claim.id, self.result.scope, self.settings.keep_proofs)
         self.result = replace(self.result, verdict=evidence.verdict, evidence=(evidence,))
         if evidence.counterexample is not None:
             self.result = replace(self.result, finding=claim.finding, repair=claim.repair)

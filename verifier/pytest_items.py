@@ -12,12 +12,11 @@ import pytest
 
 from verifier.claim import Claim
 from verifier.errors import InputError, SoundnessAlarm
-from verifier.loading import load_claims
-from verifier.loading.python_files import load_python
+from verifier.loading import claims_held_by, load_claims
 from verifier.report import folder
 from verifier.report.document import Report, check_command, shown_path
 from verifier.report.text import account, printable
-from verifier.result import Checkable, Result, Verdict
+from verifier.result import Result, Verdict
 from verifier.runner import AnyClaim, Runner
 from verifier.settings import CHECK_TIMEOUT, Settings
 
@@ -46,7 +45,7 @@ def configure(config: pytest.Config) -> None:
 class ClaimFile(pytest.File):
     def collect(self) -> Iterator[ClaimTest]:
         try:
-            claims = load_python(self.path) if self.path.suffix == ".py" else load_claims(self.path)
+            claims = load_claims(self.path, allow_empty=self.path.suffix == ".py")
         except InputError as error:
             raise self.CollectError(printable(str(error), keep="\n")) from error
         for claim in claims:
@@ -55,11 +54,7 @@ class ClaimFile(pytest.File):
 
 def items_for(module: pytest.Module, value: object) -> list[ClaimTest]:
     """The tests for one of a module's values: a claim, or a list of claims."""
-    values = value if isinstance(value, list | tuple) else [value]
-    claims = [
-        v for v in values if type(v) is Claim or (hasattr(type(v), "decide") and isinstance(v, Checkable))
-    ]
-    return [ClaimTest.from_parent(module, name=printable(claim.id), claim=claim) for claim in claims]
+    return [ClaimTest.from_parent(module, name=printable(c.id), claim=c) for c in claims_held_by(value)]
 
 
 def without_repeats(items: Sequence[pytest.Item]) -> list[pytest.Item]:

@@ -6,16 +6,20 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
+from importlib import import_module
 from typing import Any, TypeAlias
 
 from verifier.claim import Claim
 from verifier.decide import decide
-from verifier.errors import InputError
+from verifier.errors import InputError, VerifierError
 from verifier.result import Checkable, Result, Verdict
 from verifier.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
 from verifier.workers import Outcome, Pool
 
 AnyClaim: TypeAlias = Claim | Checkable
+
+# Loaded before the workers fork, so that they share it and no claim's time is spent on it.
+_ENGINE = ("verifier.numeric.witnesses", "verifier.tactics.schedule", "verifier.tactics.refute", "z3")
 
 
 def check(claim: AnyClaim, *, seed: int = 0, timeout: float = CHECK_TIMEOUT) -> Result:
@@ -63,8 +67,10 @@ class Runner:
     """Workers for a list of claims, kept for as long as its `with` block lasts."""
 
     def __init__(self, claims: Sequence[AnyClaim], settings: Settings) -> None:
+        for module in _ENGINE if len(claims) > 1 else ():
+            import_module(module)
         self._claims, self._settings = claims, settings
-        self._pool = Pool(lambda index: decide(claims[index], settings), settings.workers, settings.timeout)
+        self._pool = Pool(self._decide, settings.workers, settings.timeout)
 
     def __enter__(self) -> Runner:
         return self
@@ -79,6 +85,17 @@ class Runner:
         """Each result as it arrives, with the index of its claim."""
         for outcome in self._pool.run(indices):
             yield outcome.index, replace(self._result(outcome), seconds=outcome.seconds)
+
+    def _decide(self, index: int) -> Result:
+        claim = self._claims[index]
+        try:
+            return decide(claim, self._settings)
+        except InputError as error:
+            if len(self._claims) == 1:
+                raise InputError(f"claim `{claim.id}`: {error}") from None
+            raise VerifierError(
+                f"bad input: {error}"
+            ) from None  # a crash, so that the other claims still run
 
     def _result(self, outcome: Outcome) -> Result:
         if outcome.finished:

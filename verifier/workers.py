@@ -6,6 +6,7 @@ with the shared queue of a pool library, a worker killed at the wrong moment wou
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -93,6 +94,8 @@ class Pool:
             return "done", self._task(index)
         except (InputError, SoundnessAlarm) as error:
             return "raised", error
+        except VerifierError as error:
+            return "crashed", str(error)
         except MemoryError:
             return "crashed", f"it ran out of memory (the limit is {MEMORY_LIMIT >> 30} GB)"
         except (Exception, SystemExit) as error:
@@ -182,6 +185,7 @@ class Pool:
                 other.close()
             _detach(parent)
             _limit_resources()
+            gc.freeze()  # collecting inherited objects would copy their pages
             while True:
                 index = pipe.recv()
                 signal.setitimer(signal.ITIMER_REAL, self._timeout + _ORPHAN_GRACE)

@@ -162,6 +162,17 @@ def test_a_crash_is_never_as_expected_and_the_rest_still_run():
     assert good.verdict is Verdict.PROVED
 
 
+def test_bad_input_met_late_is_an_error_alone_and_a_crash_among_others():
+    def scenarios():
+        raise InputError("no such law")
+
+    bad = Claim("bad", x**2 >= 0, scenarios=scenarios)
+    with pytest.raises(InputError, match="claim `bad`: no such law"):
+        verifier.check(bad)
+    first, second = run([bad, Claim("good", x**2 >= 0)], Settings(jobs=1))
+    assert first.crashed and "no such law" in first.remarks[-1] and second.as_expected
+
+
 def test_one_seed_gives_the_same_results_and_proofs_at_any_number_of_jobs():
     shows = ["exp(x) >= 1 + x", "x*y <= 3*x + y", "x**2 + y**2 >= x*y", "sqrt(x) < x + 1", "x**3 + y != 2"]
     claims = [Claim(f"c{number}", show) for number, show in enumerate(shows)]

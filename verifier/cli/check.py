@@ -67,7 +67,7 @@ def _run(claims: Sequence[AnyClaim], settings: Settings, out: Path | None, as_js
                 if out is not None:
                     folder.record(result, out)
                 show(len(done), len(claims))
-    except (KeyboardInterrupt, InputError):
+    except KeyboardInterrupt:
         if done:
             _show([done[index] for index in sorted(done)], settings, as_json, finished=False)
         kept = f"; their results are in {out / folder.JOURNAL}" if out and done else ""
