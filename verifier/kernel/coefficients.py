@@ -11,6 +11,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 from math import floor, prod
+from operator import mul
 from typing import Any
 
 from flint import arb, fmpq
@@ -73,7 +74,7 @@ class Rate:
 
 def _raised(ball: arb, n: Exponent) -> arb:
     """Arb's power has no value on a ball whose middle is 0."""
-    return prod([ball] * n) if type(n) is int and 0 < n < 20 else ball ** rational(n)
+    return reduce(mul, [ball] * n) if type(n) is int and 0 < n < 20 else ball ** rational(n)
 
 
 def _parts(c: Coefficient) -> dict[Powers, fmpq]:
@@ -81,7 +82,7 @@ def _parts(c: Coefficient) -> dict[Powers, fmpq]:
 
 
 class Coefficients:
-    """Arithmetic on a box, over which `enclose` bounds a term. Its identities hold at each point of the box."""
+    """Arithmetic that holds at each point of a box, over which `enclose` bounds a term."""
 
     def __init__(self, enclose: Callable[[Term], arb]) -> None:
         self.enclose = enclose
@@ -135,7 +136,7 @@ class Coefficients:
 
     def power(self, c: Coefficient, n: Exponent) -> Coefficient:
         """For c > 0, or c != 0 and a whole n."""
-        if type(c) is arb or abs(n) > MAX_EXPONENT:
+        if type(c) is arb or not -MAX_EXPONENT <= n <= MAX_EXPONENT:
             return self.ball(c) ** rational(n)
         if n.denominator == 1 and len(_parts(c)) == 1:
             ((m, q),) = _parts(c).items()
@@ -203,7 +204,7 @@ class Coefficients:
         powers: dict[Term, Exponent] = {}
         for atom, n in factors:
             powers[atom] = powers.get(atom, 0) + n
-        sums = []
+        sums: list[Coefficient] = []
         for atom, n in powers.items():
             if atom.op == "num":
                 q, powers[atom] = q * rational(atom.data) ** floor(n), n - floor(n)

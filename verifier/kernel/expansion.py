@@ -5,8 +5,9 @@ expansion maps scales (p, q, a, b) to coefficients. At each point, its term is t
 
     coefficient * exp(p*s**2 + q*s) * s**a * log(s)**b,
 
-for some choice of a number from each ball. The larger scale grows faster. Each is positive, so the sign of the
-whole is that of the coefficient which is left once all the others have been folded into the first.
+for some choice of a number from each ball. A larger scale grows faster. Each is positive, so the sign of the
+whole is that of the first coefficient, once the others have been folded into it. A term that has no such
+expansion, such as sin(s), is a coefficient of its own.
 """
 
 from collections.abc import Callable
@@ -46,7 +47,7 @@ _SPELT_OUT: dict[str, Callable[[Term], Term]] = {
 
 
 class Expansions:
-    """Expands terms to `length` scales. The centre is a term without x, or oo; with side 0, x is the centre."""
+    """Expands to `length` scales about oo or a term without x. With side 0, x is that term."""
 
     def __init__(
         self, x: Term, centre: Term, side: int, start: arb, length: int, numbers: Coefficients
@@ -143,13 +144,14 @@ class Expansions:
         return self._times(u, {scale: c})
 
     def _series(self, w: Expansion, coefficient: Callable[[int], fmpq], rest: arb | None = None) -> Expansion:
-        """A power series in w whose remainder is the first term left out times `rest`, by default in [-1, 1]."""
+        """A power series in w. Its remainder is the first term left out times `rest`, by default [-1, 1]."""
         total = {UNIT: coefficient(self.length) * (arb(0, 1) if rest is None else rest)}
         for k in reversed(range(self.length if w else 1)):
             total = self._plus(self._times(total, w), {UNIT: coefficient(k)})
         return total
 
     def _odd_series(self, w: Expansion, divisor: Callable[[int], int]) -> Expansion:
+        """That of sin, atan or erf: at every real w, the remainder is at most the first term left out."""
         return self._times(w, self._series(self._times(w, w), lambda k: fmpq((-1) ** k, divisor(k))))
 
     def _lagrange(self, w: Expansion, n: Exponent) -> arb:

@@ -1,7 +1,7 @@
 """The rule of branch and bound: it replays a plan that rules out a counterexample, box by box.
 
-A case is a box and a formula. A step turns a case into cases that keep every point of the box at which the
-formula is true. So if no case is left, the first formula is true nowhere. The search takes the same steps.
+A case is a box and a formula. A step turns a case into cases such that, if the formula is true somewhere in
+the box, the same holds of one of them. So if no case is left, the first formula is true nowhere.
 """
 
 from collections.abc import Callable
@@ -23,6 +23,7 @@ from verifier.kernel.taylor import EFFORT, Box, cleared_bound, downhill_bound, t
 from verifier.kernel.terms import (
     BINDERS,
     FALSE,
+    LIMIT,
     PI,
     REAL,
     RELATIONS,
@@ -34,10 +35,8 @@ from verifier.kernel.terms import (
 )
 from verifier.kernel.theorem import Inference, Theorem, rule
 
-# (NARROW,), (CUT, variable, numerator, denominator), (TAYLOR, order), (DOWNHILL, depth, order) or
-# (EXPAND, variable, centre, length). Variables count in the order of their names, and centres as listed.
-Step = tuple[int, ...]
-NARROW, CUT, TAYLOR, DOWNHILL, EXPAND, PERIOD = range(6)
+# A method and its numbers. A variable is numbered in the order of the names, and a term as the plan lists it.
+Step = tuple[str, tuple[int, ...]]
 MAX_ORDER, DEPTH = 64, 3
 _OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
 
@@ -64,48 +63,51 @@ def first_case(goal: Term, premises: tuple[Theorem, ...]) -> Case:
     return Case(dict.fromkeys(variables, WHOLE), formula)
 
 
-def take(step: Step, case: Case, centres: tuple[Term, ...]) -> list[Case]:
-    """The cases that are left after a step."""
-    (box, formula), variables, (kind, *data) = case, list(case.box), step
-    if kind == CUT and len(data) == 3 and 0 <= data[0] < len(variables) and data[2] > 0:
-        x, at = variables[data[0]], fmpq(*data[1:])
-        halves = (box[x].meet(half) for half in (Interval(NINF, at), Interval(at, INF, True)))
-        return [Case(box | {x: half}, formula) for half in halves]
-    if not all(0 <= n < max(MAX_ORDER, len(centres)) for n in data):
-        raise RuleError(f"subdivide: the step {step} is out of range")
-    if kind == NARROW:
-        box, formula = _narrowed(box, formula)
-    elif kind == TAYLOR and len(data) == 2:
-        formula = _pruned(
-            formula, lambda gap: (cleared_bound if data[1] else taylor_bound)(gap, box, data[0])
-        )
-    elif kind == PERIOD and len(data) == 2 and data[0] < len(variables) and data[1] < len(centres):
-        x, period = variables[data[0]], centres[data[1]]
-        if period.sort != REAL or period.free or x.integer or not repeats(formula, x, period):
-            raise RuleError(f"subdivide: {period!r} is not a period in {x!r}")
-        box = box | {x: ZERO.hull(Scope({}, EFFORT)(period))}
-    elif kind == DOWNHILL and len(data) == 2:
-        formula = _pruned(formula, lambda gap: downhill_bound(gap, box, *data))
-    elif kind == EXPAND and len(data) == 3 and data[0] < len(variables) and data[1] < len(centres):
-        formula = _expanded(case, variables[data[0]], centres[data[1]], max(data[2], 1))
-    else:
-        raise RuleError(f"subdivide: there is no step {step}")
+def take(step: Step, case: Case, terms: tuple[Term, ...]) -> list[Case]:
+    """The cases that are left after a step. The search calls this too, so a replay costs no more than it."""
+    (box, formula), variables, listed = case, dict(enumerate(case.box)), dict(enumerate(terms))
+    match step:
+        case "cut", (i, numerator, denominator) if i in variables and denominator > 0:
+            x, at = variables[i], fmpq(numerator, denominator)
+            return [
+                Case(box | {x: box[x].meet(s)}, formula)
+                for s in (Interval(NINF, at), Interval(at, INF, True))
+            ]
+        case "narrow", ():
+            box, formula = _narrowed(box, formula)
+        case "taylor", (order,) if 0 < order <= MAX_ORDER:
+            formula = _pruned(formula, lambda gap: taylor_bound(gap, box, order))
+        case "clear", (order,) if 0 < order <= MAX_ORDER:
+            formula = _pruned(formula, lambda gap: cleared_bound(gap, box, order))
+        case "downhill", (depth, order) if depth <= DEPTH and 0 < order <= MAX_ORDER:
+            formula = _pruned(formula, lambda gap: downhill_bound(gap, box, depth, order))
+        case "expand", (i, j, length) if i in variables and j in listed and 0 < length <= MAX_ORDER:
+            formula = _expanded(case, variables[i], listed[j], length)
+        case "period", (i, j) if (
+            i in variables and j in listed and is_period(listed[j], variables[i], formula)
+        ):
+            box = box | {variables[i]: ZERO.hull(Scope({}, EFFORT)(listed[j]))}
+        case _:
+            raise RuleError(f"subdivide: the step {step} does not apply")
     return [] if formula is FALSE else [Case(box, formula)]
 
 
 @rule
 def subdivide(
-    goal: Term, premises: tuple[Theorem, ...], plan: tuple[Step, ...], centres: tuple[Term, ...], bits: int
+    goal: Term, premises: tuple[Theorem, ...], plan: tuple[Step, ...], terms: tuple[Term, ...], bits: int
 ) -> Inference:
-    """The goal, if the plan leaves no point of the whole space where it fails and the premises hold."""
-    if not 2 <= bits <= MAX_BITS or not all(c.sort == REAL or c.op in ("oo", "-oo") for c in centres):
-        raise RuleError(f"subdivide: it takes 2 to {MAX_BITS} bits, and centres that are numbers or infinite")
+    """The goal, if the plan leaves no point at which it fails and the premises hold.
+
+    The first box is the whole space and a cut keeps both sides, so a plan cannot leave a gap.
+    """
+    if not 2 <= bits <= MAX_BITS or not all(term.sort in (REAL, LIMIT) for term in terms):
+        raise RuleError(f"subdivide: it takes 2 to {MAX_BITS} bits, and terms that are numbers or infinite")
     cases = [first_case(goal, premises)]
     with precision(bits):
         for step in plan:
             if not cases:
                 raise RuleError("subdivide: the plan goes on after the last box")
-            cases += reversed(take(step, cases.pop(), centres))
+            cases += reversed(take(step, cases.pop(), terms))
     if cases:
         raise RuleError(f"subdivide: {goal!r} is not shown on {cases[-1].box}")
     return Inference(goal, trusts=("arb",))
@@ -169,11 +171,10 @@ def _pruned(formula: Term, bound: Callable[[Term], Interval]) -> Term:
         if (cases := _unfolded(part)) is not part:
             return _reduced(cases, prune)
         (a, b), op = part.args, part.op
-        readings = {"lt": [("lt", a, b)], "le": [("le", a, b)], "gt": [("lt", b, a)], "ge": [("le", b, a)]}
-        for less, left, right in readings.get(op, [(op, a, b), (op, b, a)]):
-            if compare(less, bound(left - right), ZERO) is False:
-                return FALSE
-        return part
+        if op in ("gt", "ge"):
+            a, b, op = b, a, op.replace("g", "l")
+        gaps = (a - b, b - a) if op == "eq" else (a - b,)
+        return FALSE if any(compare(op, bound(gap), ZERO) is False for gap in gaps) else part
 
     return _reduced(formula, prune)
 
@@ -202,17 +203,15 @@ def _branches(term: Term) -> tuple[Term, ...] | None:
     return (args[0] >= 0, args[0], -args[0]) if op == "abs" else None
 
 
-def repeats(term: Term, x: Term, period: Term) -> bool:
-    """Whether x is only in sines, cosines and tangents whose arguments one period moves by whole turns."""
+def is_period(period: Term, x: Term, term: Term) -> bool:
+    """Whether x is only in sines, cosines and tangents whose arguments the period moves by whole turns."""
+    if period.sort != REAL or period.free or x.integer or term is x or term.op in BINDERS:
+        return False
     if term.op in ("sin", "cos", "tan"):
         shift = polynomial(substitute(term.args[0], {x: x + period}) - term.args[0])
         if list(shift) == [((PI, 1),)] and (shift[(PI, 1),] / 2).q == 1:
             return True
-    return (
-        term is not x
-        and all(repeats(a, x, period) for a in term.args if x in a.free)
-        and term.op not in BINDERS
-    )
+    return all(is_period(period, x, argument) for argument in term.args if x in argument.free)
 
 
 def _expanded(case: Case, x: Term, centre: Term, length: int) -> Term:
@@ -221,9 +220,8 @@ def _expanded(case: Case, x: Term, centre: Term, length: int) -> Term:
     numbers = Coefficients(cache(lambda term: scope(term).ball))
     if centre.sort == REAL:
         offset = scope(x) - scope(centre)
-        starts = {
-            side: 1 / arb(reach) for side, reach in ((-1, -offset.lo), (1, offset.hi)) if not reach <= 0
-        }
+        reaches = {-1: -offset.lo, 1: offset.hi}
+        starts = {side: 1 / arb(reach) for side, reach in reaches.items() if not reach <= 0}
         starts |= {} if offset.sign else {0: arb(1)}
     else:
         side = 1 if centre.op == "oo" else -1

@@ -17,9 +17,8 @@ from verifier.kernel.scope import Scope
 from verifier.kernel.terms import ONE, REAL, Term, make
 
 Box = dict[Term, Interval]
-EFFORT, MAX_LENGTH = 16, 1024
-
 Series = dict[Term, arb_series]
+EFFORT, MAX_LENGTH = 16, 1024
 
 _RING: dict[str, Callable[..., arb_series]] = {"add": add, "sub": sub, "mul": mul, "neg": neg, "named": pos}
 _ANALYTIC: dict[str, Callable[[arb_series], arb_series]] = {
@@ -37,9 +36,10 @@ def taylor_bound(term: Term, box: Box, order: int) -> Interval:
     The polynomial in several variables comes from one series in t, with a power of t for each variable such
     that no two monomials meet. A subterm that may not be smooth is held fixed, at any value that it takes.
     """
-    balls = {x: span.ball for x, span in box.items() if x in term.free and span.exact is None}
-    inside = all(box[x].lo < ball.mid() < box[x].hi for x, ball in balls.items())
-    if not (balls and inside and 0 < order ** len(balls) <= MAX_LENGTH):
+    balls = {
+        x: span.ball for x, span in box.items() if x in term.free and span.lo < span.ball.mid() < span.hi
+    }
+    if not (balls and 0 < order ** len(balls) <= MAX_LENGTH):
         return WHOLE
     scope, fixed, direction = Scope(box, EFFORT), Series(), arb(0, 1) if len(balls) > 1 else 1
     with _length(order ** len(balls) + 1):
@@ -121,11 +121,16 @@ def _constant(term: Term, bits: int) -> arb:
 
 
 def _series(term: Term, known: Series, fixed: Series, scope: Scope) -> arb_series:
+    """The series of a term from those of its variables. Subterms that are held fixed are added to `fixed`."""
     if term not in known:
         result = None
         if term.free and (term.op in _RING or term.op in _ANALYTIC or term.op in _PARTIAL):
             args = [_series(a, known, fixed, scope) for a in term.args]
-            if term.op in _PARTIAL and not any(held.free for held in fixed):
+            if (
+                term.op in _PARTIAL
+                and not any(t.free for t in fixed)
+                and not any(v.integer for v in term.free)
+            ):
                 for a, series in zip(term.args, args, strict=True):  # balls overstate a wide range
                     if series[0].rel_accuracy_bits() < 4 and scope(a).bounded:
                         series[0] = min(series[0], scope(a).ball, key=arb.rad)
@@ -171,7 +176,7 @@ def downhill_bound(term: Term, box: Box, depth: int, order: int) -> Interval:
     By the mean value theorem. The signs of the slopes are found in the same way, `depth` times over.
     """
     strict, whole = False, box
-    for x in [x for x in box if depth > 0 and x in term.free and x.kind == REAL and box[x].exact is None]:
+    for x in [x for x in box if depth > 0 and x in term.free and x.kind == REAL and box[x].lo < box[x].hi]:
         try:
             slope, smooth, continuous = derivative(term, x), regular(term, x, True), regular(term, x, False)
         except RuleError:

@@ -3,20 +3,22 @@
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import cache
+from itertools import takewhile
 
 from verifier.kernel.enclosure import truth
-from verifier.kernel.interval import INF, Interval
+from verifier.kernel.interval import INF, WHOLE, Interval
 from verifier.kernel.normal import polynomial
 from verifier.kernel.scope import Scope
-from verifier.kernel.subdivision import EXPAND, NARROW, PERIOD, Case, Step, repeats, take
+from verifier.kernel.subdivision import Case, Step, is_period, take
 from verifier.kernel.taylor import EFFORT, Box
 from verifier.kernel.terms import OO, PI, RELATIONS, Term, make, num
 from verifier.tactics.boxes.geometry import FAR, ends, typical
 from verifier.tactics.steps import open_subterms
 
-LENGTHS, SHORT = (1, 2, 3, 5, 7, 10, 14, 19, 26, 36), 3
-_ASIDE = (Fraction(-1, 2**24), Fraction(1, 2**24))
-_CLOSE, _TAIL = Fraction(1, 2**100), Interval(Interval.of(2**100).lo, INF)
+NARROW: Step = ("narrow", ())
+_LENGTHS, _SHORT = (1, 2, 3, 5, 7, 10, 14, 19, 26, 36), 3
+_CLOSE, _ASIDE = 100, 24  # distances from a centre in bits: to try an expansion, and to count cancellation
 
 # How to write a number as a function of a rational, and how to get the rational back.
 _FORMS: list[tuple[Callable[[Fraction], Term], Callable[[float], float]]] = [
@@ -39,28 +41,27 @@ class Centres:
         self._relations = [part.args for part in open_subterms(formula) if part.op in RELATIONS]
         self._lengths: dict[tuple[Term, Term, Term], int] = {}
 
-    def expansions(self, case: Case, x: Term) -> Iterator[tuple[Step, Fraction]]:
-        """Steps that would close the case if its box were small enough, each with its centre's place."""
+    def expansion(self, case: Case, x: Term) -> tuple[Step, Fraction] | None:
+        """A step that would close the case if its box were small enough, and its centre's place."""
         for centre in self._candidates(case, x):
             key = x, centre, case.formula
             if key not in self._lengths:
                 self._lengths[key] = self._length(case, x, centre)
-            if length := self._lengths[key]:
-                yield self._step(EXPAND, case, x, centre, length + 1 + length // 4), _place(centre, case.box)
+            if length := self._lengths[key]:  # a little more than is needed reaches much further
+                return self._step("expand", case, x, centre, length + 1 + length // 4), _place(
+                    centre, case.box
+                )
+        return None
 
     def period(self, case: Case, x: Term) -> Step | None:
         """The step that brings a formula of sines and cosines in x down to one period."""
-        waves = [
-            t.args[0] for t in open_subterms(case.formula) if t.op in ("sin", "cos", "tan") and x in t.free
-        ]
-        slopes = [(m, q) for u in waves for m, q in polynomial(u).items() if (x, 1) in m]
-        if not slopes or x.integer:
+        waves = [t for t in open_subterms(case.formula) if t.op in ("sin", "cos", "tan") and x in t.free]
+        slopes = [(m, q) for wave in waves for m, q in polynomial(wave.args[0]).items() if (x, 1) in m]
+        if not slopes:
             return None
-        turns = 2 * Fraction(
-            math.lcm(*(int(q.q) for _, q in slopes)), math.gcd(*(int(q.p) for _, q in slopes))
-        )
-        period = num(turns) if (PI, 1) in slopes[0][0] else turns * PI
-        return self._step(PERIOD, case, x, period) if repeats(case.formula, x, period) else None
+        common = Fraction(math.gcd(*(int(q.p) for _, q in slopes)), math.lcm(*(int(q.q) for _, q in slopes)))
+        period = num(2 / common) if (PI, 1) in slopes[0][0] else 2 / common * PI
+        return self._step("period", case, x, period) if is_period(period, x, case.formula) else None
 
     def _candidates(self, case: Case, x: Term) -> Iterator[Term]:
         low, high = ends(case.box[x])
@@ -69,7 +70,7 @@ class Centres:
             return
         stated = [side for sides in self._relations if x in sides for side in sides if x not in side.free]
         others = [y for y in case.box if y is not x and y in case.formula.free]
-        guessed = guesses(float(low), float(high)) if max(-low, high) < 2**60 else []
+        guessed = _guesses(float(low), float(high)) if max(-low, high) < 2**60 else []
         scope = Scope(case.box, EFFORT)
         for centre in dict.fromkeys([*stated, *guessed, *others]):
             below, above = ends(scope(centre))
@@ -80,56 +81,57 @@ class Centres:
         """The shortest expansion that closes the case very near the centre; 0 if none does or is needed."""
         box = {y: Interval.of(typical(*ends(span))) for y, span in case.box.items()}
         place = _place(centre, box)
-        near = (
-            _TAIL
-            if place == FAR
-            else -_TAIL
-            if place == -FAR
-            else Interval.of(place - _CLOSE, place + _CLOSE)
-        )
-        points = (
-            [Interval.of(place / FAR * 2**24)]
-            if abs(place) == FAR
-            else [Interval.of(place + d) for d in _ASIDE]
-        )
-        probes = [box | {x: p} for p in points if centre.free or not p.meet(case.box[x]).empty]
-        case = Case(box | {x: near if centre.free else near.meet(case.box[x])}, case.formula)
-        if abs(place) != FAR and not take((NARROW,), case, ()):
+        allowed = WHOLE if centre.free else case.box[x]
+        near = Case(box | {x: _around(place).meet(allowed)}, case.formula)
+        if abs(place) != FAR and not take(NARROW, near, ()):
             return 0
-        longest = None
-        for length in LENGTHS:
-            if length > SHORT and length > (longest := longest or _longest(probes, case.formula)):
-                break
-            if not take(self._step(EXPAND, case, x, centre, length), case, tuple(self.terms)):
+        probes = [box | {x: point} for point in _beside(place) if not point.meet(allowed).empty]
+        longest = cache(lambda: _longest(probes, case.formula))
+        for length in takewhile(lambda length: length <= _SHORT or length <= longest(), _LENGTHS):
+            if not take(self._step("expand", near, x, centre, length), near, tuple(self.terms)):
                 return length
         return 0
 
-    def _step(self, kind: int, case: Case, x: Term, term: Term, *rest: int) -> Step:
+    def _step(self, method: str, case: Case, x: Term, term: Term, *rest: int) -> Step:
         if term not in self.terms:
             self.terms.append(term)
-        return kind, list(case.box).index(x), self.terms.index(term), *rest
+        return method, (list(case.box).index(x), self.terms.index(term), *rest)
+
+
+def _around(place: Fraction) -> Interval:
+    if abs(place) == FAR:
+        tail = Interval(Interval.of(2**_CLOSE).lo, INF)
+        return tail if place > 0 else -tail
+    return Interval.of(place - Fraction(1, 2**_CLOSE), place + Fraction(1, 2**_CLOSE))
+
+
+def _beside(place: Fraction) -> list[Interval]:
+    if abs(place) == FAR:
+        return [Interval.of(place / FAR * 2**_ASIDE)]
+    return [Interval.of(place + Fraction(side, 2**_ASIDE)) for side in (-1, 1)]
 
 
 def _longest(probes: list[Box], formula: Term) -> int:
     """The longest expansion worth trying, from the digits that cancel at points beside the centre."""
     for length in (4, 8, 16, 32) if len(formula.free) == 1 else ():
-        truths = [truth(formula, probe, 24 * length + 32) for probe in probes]
+        truths = [truth(formula, probe, _ASIDE * length + 32) for probe in probes]
         if None not in truths:
-            return SHORT if any(truths) else 2 * length
-    return 2 * SHORT
+            return _SHORT if any(truths) else 2 * length
+    return 2 * _SHORT
 
 
 def _place(centre: Term, box: Box) -> Fraction:
     return FAR if centre is OO else -FAR if centre is -OO else ends(Scope(box, EFFORT)(centre))[0]
 
 
-def guesses(low: float, high: float) -> Iterator[Term]:
+def _guesses(low: float, high: float) -> Iterator[Term]:
     """Closed forms in an interval that are too simple to lie there by chance."""
     if (q := _striking(low, high, 1)) is not None:
         yield num(q)
     if 1e-6 < min(abs(low), abs(high)) < 500 and high - low < min(abs(low), abs(high), 16) / 16:
         for written, inverse in _FORMS:
-            if q := _striking(*sorted((inverse(abs(low)), inverse(abs(high)))), 1 / 16):
+            a, b = sorted((inverse(abs(low)), inverse(abs(high))))
+            if q := _striking(a, b, 1 / 16):
                 yield written(q) if low > 0 else -written(q)
 
 
@@ -142,7 +144,7 @@ def _striking(low: float, high: float, chance: float) -> Fraction | None:
     (p, q), (r, s) = (0, 1), (1, 0)  # the last two convergents of the continued fraction
     while s**3 * width <= chance:
         whole = math.ceil(low)
-        if whole <= high or low - whole + 1 <= 0:
+        if whole <= high or low - whole + 1 <= 0:  # the latter only by rounding
             return Fraction(p + whole * r, q + whole * s) if (q + whole * s) ** 3 * width <= chance else None
         (p, q), (r, s) = (r, s), (p + (whole - 1) * r, q + (whole - 1) * s)
         low, high = 1 / (high - whole + 1), 1 / (low - whole + 1)

@@ -12,29 +12,20 @@ from verifier.kernel.certificate import Point
 from verifier.kernel.enclosure import precision
 from verifier.kernel.interval import Interval
 from verifier.kernel.scope import Scope
-from verifier.kernel.subdivision import (
-    CUT,
-    DOWNHILL,
-    EXPAND,
-    PERIOD,
-    NARROW,
-    TAYLOR,
-    Case,
-    Step,
-    first_case,
-    subdivide,
-    take,
-)
+from verifier.kernel.subdivision import Case, Step, first_case, subdivide, take
 from verifier.kernel.taylor import EFFORT
 from verifier.kernel.terms import Term, num
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.boxes.centres import Centres
+from verifier.tactics.boxes.centres import NARROW, Centres
 from verifier.tactics.boxes.geometry import ends, middle, towards
 from verifier.tactics.boxes.influence import influences
 from verifier.tactics.steps import open_subterms
 
-MAX_BOXES, MAX_CUTS, MAX_TIES, MAX_LEADS = 50_000, 100, 8, 8
-MAX_REACH = 2**1000
+MAX_BOXES, MAX_LEADS = 50_000, 8
+MAX_CUTS, MAX_REACH = 100, 2**1000  # for each variable: how deep the search goes, and how far out
+MAX_TIES = 8  # more points than this at which the sides cannot be told apart: no margin, so no hope
+MAX_KINKS = 7  # each abs, min or max that may switch inside a box doubles the work on it
+_ORDERS = {2: 7, 3: 5, 4: 3, 5: 3}  # of Taylor forms in several variables
 
 
 def by_boxes(
@@ -62,6 +53,7 @@ class Node:
     case: Case
     depth: int = 0
     influence: dict[Term, float] = field(default_factory=dict)
+    centre: Fraction | None = None  # where an expansion would close a smaller box
     steps: list[Step] = field(default_factory=list)
     children: list[Node] = field(default_factory=list)
 
@@ -84,99 +76,114 @@ class Node:
 
 
 class Search:
+    """Tries the cheapest step first on each box, and cuts the box if none closes it."""
+
     def __init__(self, root: Node) -> None:
         self.queue = deque([root])
         self.centres = Centres(root.case.formula)
         self.boxes = self.ties = 0
-        self.tries, self.wins = Counter[int](), Counter[int]()
+        self.tries, self.wins = Counter[str](), Counter[str]()
+        self.has_many_kinks = len(_switches(root.case.formula)) > MAX_KINKS
 
     def run(self, budget: Budget) -> list[Node]:
         """The boxes that stay open, the most suspect first."""
         while self.queue:
             node = self.queue.popleft()
             self.boxes += 1
-            if budget.spent or self.boxes > MAX_BOXES or not self._examine(node):
+            if budget.spent or self.boxes > MAX_BOXES or not (self._close(node) or self._cut(node)):
                 return [node, *self.queue][:MAX_LEADS]
         return []
 
-    def _examine(self, node: Node) -> bool:
-        """Close a box or cut it. False if the search should stop."""
-        if any(self._closes(node, (NARROW,)) for _ in range(1 if node.depth else 3)):
+    def _close(self, node: Node) -> bool:
+        if any(self._take(node, NARROW) for _ in range(1 if node.depth else 3)):
             return True
         variables = node.variables
-        if not variables:
-            return self._closes(node, (NARROW,)) or any(self._expands(node, x) is True for x in node.case.box)
+        if not variables:  # a single point, where rounding may hide a tie
+            return self._take(node, NARROW) or any(self._expand(node, x) for x in node.case.box)
         for x in variables:
             if not node.case.box[x].bounded and (step := self.centres.period(node.case, x)):
-                self._closes(node, step)
-        box, several = node.case.box, len(variables) > 1
-        place = None if several else self._expands(node, variables[0])
-        if place is True or (place is None and self._bounds(node, variables)):
-            return True
-        if several and self._worth(EXPAND) and any(self._expands(node, x) is True for x in variables):
-            return True
-        if node.depth > MAX_CUTS * len(variables) or (node.depth % 2 and self._is_hopeless(node)):
-            return False
-        x = self._choose(node, variables)
-        low, high = ends(box[x])
-        if max(low, -high) > MAX_REACH:
-            return False
-        self._cut(node, x, middle(low, high) if place is None else towards(place, low, high))
-        return True
+                self._take(node, step)
+        if self.has_many_kinks:
+            scope = Scope(node.case.box, EFFORT)
+            if sum(scope(switch) is None for switch in _switches(node.case.formula)) > MAX_KINKS:
+                return False
+        if len(variables) == 1:
+            return self._expand(node, variables[0]) or (node.centre is None and self._bound(node, variables))
+        return self._bound(node, variables) or (
+            self._is_worth_trying("expand") and any(self._expand(node, x) for x in variables)
+        )
 
-    def _expands(self, node: Node, x: Term) -> Fraction | bool | None:
-        """True if an expansion closes the box; else the place of one that would close a smaller box."""
-        for step, place in self.centres.expansions(node.case, x):
-            return self._closes(node, step) or place
-        self.tries[EXPAND] += 1
-        return None
+    def _expand(self, node: Node, x: Term) -> bool:
+        found = self.centres.expansion(node.case, x)
+        if found is None:
+            self.tries["expand"] += 1
+            return False
+        step, node.centre = found
+        return self._take(node, step)
 
-    def _bounds(self, node: Node, variables: list[Term]) -> bool:
-        order, several = self._order(len(variables)), len(variables) > 1
+    def _bound(self, node: Node, variables: list[Term]) -> bool:
         bounded = all(node.case.box[x].bounded for x in variables)
-        if bounded and self._worth(TAYLOR) and self._closes(node, (TAYLOR, order, int(not several))):
-            return True
-        sloped = (several or not bounded) and node.depth > 0 and self._worth(DOWNHILL)
-        return sloped and self._closes(node, (DOWNHILL, 1 if several else 3, order))
+        if len(variables) == 1:
+            order = 8 if self.boxes < 12 else 14 if self.boxes < 60 else 22
+            steps: list[Step] = [("clear", (order,)) if bounded else ("downhill", (3, order))]
+        else:
+            order = _ORDERS.get(len(variables), 2)
+            steps = [("taylor", (order,))] if bounded else []
+            steps.append(("downhill", (1, order)))
+        return any(self._is_worth_trying(step[0]) and self._take(node, step) for step in steps)
 
-    def _closes(self, node: Node, step: Step) -> bool:
-        left = take(step, node.case, tuple(self.centres.terms))
-        self.tries[step[0]] += 1
-        self.wins[step[0]] += not left
-        if not left or left[0].formula is not node.case.formula or step[0] in (NARROW, PERIOD):
+    def _take(self, node: Node, step: Step) -> bool:
+        """Whether the step closes the box. It joins the plan unless it changes nothing."""
+        left, method = take(step, node.case, tuple(self.centres.terms)), step[0]
+        self.tries[method] += 1
+        self.wins[method] += not left
+        if not left or left[0].formula is not node.case.formula or method in ("narrow", "period"):
             node.steps.append(step)
             node.case = left[0] if left else node.case
         return not left
 
-    def _worth(self, kind: int) -> bool:
+    def _is_worth_trying(self, method: str) -> bool:
         """A method that seldom closes a box is tried only now and then."""
-        return self.tries[kind] < 12 + 12 * self.wins[kind] + self.boxes // 8
+        return self.tries[method] < 12 + 12 * self.wins[method] + self.boxes // 8
 
-    def _order(self, dimension: int) -> int:
-        if dimension == 1:
-            return 8 if self.boxes < 12 else 14 if self.boxes < 60 else 22
-        return {2: 7, 3: 5, 4: 3, 5: 3}.get(dimension, 2)
+    def _cut(self, node: Node) -> bool:
+        """Queue the two parts of a box, unless the search should stop."""
+        variables = node.variables
+        if node.depth >= MAX_CUTS * len(variables) or (node.depth % 2 and self._is_hopeless(node)):
+            return False
+        x = variables[0] if len(variables) == 1 else self._choose(node, variables)
+        low, high = ends(node.case.box[x])
+        if max(low, -high) > MAX_REACH:
+            return False
+        at = (
+            middle(low, high)
+            if node.centre is None or len(variables) > 1
+            else towards(node.centre, low, high)
+        )
+        step = ("cut", (list(node.case.box).index(x), at.numerator, at.denominator))
+        node.steps.append(step)
+        influence = {y: weight / 2 if y is x else weight for y, weight in node.influence.items()}
+        node.children = [Node(case, node.depth + 1, influence) for case in take(step, node.case, ())]
+        self.queue += node.children
+        return True
 
     def _is_hopeless(self, node: Node) -> bool:
-        """The box's point is a counterexample, or one too many at which the two sides cannot be told apart."""
+        """The box's point is a counterexample, or one tie too many."""
         point = {x: Interval.of(value) for x, value in node.point().items()}
         truth = Scope(point, EFFORT)(node.case.formula)
         self.ties += truth is None
         return bool(truth) or self.ties > MAX_TIES
 
     def _choose(self, node: Node, variables: list[Term]) -> Term:
-        if len(variables) == 1:
-            return variables[0]
-        if node.depth % 3 == 0 or not node.influence:
-            node.influence = influences(node.case, variables)
         if node.depth % 6 == 5:  # so that a poor estimate starves no variable
             return variables[node.depth // 6 % len(variables)]
+        if node.depth % 3 == 0 or not node.influence:
+            node.influence = influences(node.case, variables)
         turn = node.depth % len(variables)
         return max(variables[turn:] + variables[:turn], key=lambda x: node.influence.get(x, 0))
 
-    def _cut(self, node: Node, x: Term, at: Fraction) -> None:
-        step = (CUT, list(node.case.box).index(x), at.numerator, at.denominator)
-        node.steps.append(step)
-        influence = {y: weight / 2 if y is x else weight for y, weight in node.influence.items()}
-        node.children = [Node(case, node.depth + 1, influence) for case in take(step, node.case, ())]
-        self.queue += node.children
+
+def _switches(formula: Term) -> list[Term]:
+    """For each abs, min, max and conditional, the condition at which it changes branch."""
+    kinks = [term for term in open_subterms(formula) if term.op in ("abs", "min", "max", "ite")]
+    return [k.args[0] if k.op == "ite" else k.args[0] >= (0 if k.op == "abs" else k.args[1]) for k in kinks]
