@@ -107,6 +107,8 @@ class Tail:
         if op == "pow" and (u.c.sign > 0 or (u.c.sign < 0 and args[1].integer)):
             magnitude = self.size(make("exp", args[1] * make("log", args[0] if u.c.sign > 0 else -args[0])))
             return magnitude if u.c.sign > 0 else magnitude._replace(c=magnitude.c * UNIT)
+        if op == "pow" and self.s not in args[0].free and v.c.lo >= 0:  # a positive base that is no smaller
+            return Growth(UNIT).times(self.size(((1 + args[0] ** 2) / 2) ** args[1]))
         if op in ("exp", "log", "abs"):
             return self._exp(u) if op == "exp" else self._log(u) if op == "log" else u._replace(c=abs(u.c))
         if op == "tan":

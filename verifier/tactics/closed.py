@@ -75,7 +75,7 @@ def _lemmas(formula: Term, wanted: bool, scope: Scope, budget: Budget) -> list[T
         return None if theorem is None else [theorem]
     every, found = (op == "and") == wanted, []
     # Nothing is known of an integral that may diverge. Other side conditions come first, and seldom fail.
-    for part in sorted(args[::-1], key=lambda part: part.op != "wellposed"):
+    for part in sorted(args, key=lambda part: part.op == "wellposed")[::-1]:
         lemmas = _lemmas(part, wanted, scope, budget)
         if (lemmas is None) == every:
             return lemmas

@@ -65,6 +65,14 @@ def _kinks(total: Term) -> list[Term]:
     return sorted(points, key=lambda point: float(enclosure(point).lo))
 
 
+def _majorants(total: Term) -> list[Term]:
+    """The same with 1 for each sine and cosine, or with u - 1 for each log(u): often larger, and simpler."""
+    t, body, *ends = total.args
+    waves = {part: ONE for part in open_subterms(body) if part.op in ("sin", "cos")}
+    logs = {part: part.args[0] - 1 for part in open_subterms(body) if part.op == "log" and t in part.free}
+    return [make(total.op, t, replace(body, images), *ends) for images in (waves, logs) if images]
+
+
 @dataclass(frozen=True)
 class _Context:
     facts: list[Theorem]
@@ -172,12 +180,9 @@ class _Context:
         return theorem or next(iter(self.evaluate(total)), None) or self._dominated(total)
 
     def _dominated(self, total: Term) -> Theorem | None:
-        """By the body with 1 for each sine and cosine, or by a constant."""
-        t, body, low, high = total.args
-        waves = {part: ONE for part in open_subterms(body) if part.op in ("sin", "cos")}
-        bounds = [replace(body, waves)] if waves else []
-        for size in bounds + ([] if LIMIT in (low.sort, high.sort) else [ONE]):
-            bound = make(total.op, t, size, low, high)
+        t, _, low, high = total.args
+        constant = [] if LIMIT in (low.sort, high.sort) else [make(total.op, t, 1, low, high)]
+        for bound in constant + _majorants(total):
             posed = self.enclosed(make("wellposed", bound)) or next(iter(self.evaluate(bound)), None)
             if posed and (theorem := self.apply(dominated(total, bound), posed, share=0.3)):
                 return theorem
@@ -213,6 +218,9 @@ class _Context:
                     and (too := self.converges(other))
                 ):
                     yield from self._ordered(total, other, [posed, too])
+            for other in _majorants(total):
+                if value := self.evaluate(other):
+                    yield from self._ordered(total, other, [posed, *value])
             for primitive, body in self._simple_bodies(goal, total):
                 other = make(total.op, primitive.args[0], body, *total.args[2:])
                 if value := self.evaluate(other, [primitive]):

@@ -99,7 +99,7 @@ def _separated(expression: Any, x: Any) -> Term:
 
     expression = apart(expression.replace(sympy.log, lambda u: sympy.log(apart(u))))
     summands = sympy.Add.make_args(sympy.expand_mul(expression, deep=False))
-    factors = [part.as_independent(x, as_Add=False) for part in summands]
+    factors = [sympy.factor_terms(part).as_independent(x, as_Add=False) for part in summands]
     return balanced("add", [from_sympy(constant) * from_sympy(rest) for constant, rest in factors])
 
 
