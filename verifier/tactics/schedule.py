@@ -19,9 +19,17 @@ __all__ = ["Open", "prove", "settle"]
 
 # Each pass, and the share of the remaining time that it may take.
 _PASSES = (
-    (Effort(level=0, solver_seconds=0.1, boxes_seconds=0.25, derivatives=3, choices=1), 0.4),
-    (Effort(level=1, solver_seconds=0.5, boxes_seconds=1.0, derivatives=5, choices=2), 0.6),
-    (Effort(level=2, solver_seconds=60.0, boxes_seconds=60.0, derivatives=8, choices=4), 1.0),
+    (Effort(level=0, solver_work=60_000, solver_seconds=0, boxes_seconds=0.2, derivatives=3, choices=1), 0.4),
+    (
+        Effort(level=1, solver_work=300_000, solver_seconds=0.3, boxes_seconds=0.8, derivatives=5, choices=2),
+        0.6,
+    ),
+    (
+        Effort(
+            level=2, solver_work=300_000, solver_seconds=60.0, boxes_seconds=60.0, derivatives=8, choices=4
+        ),
+        1.0,
+    ),
 )
 _LONGEST_GOAL_SHOWN = 200
 
@@ -131,10 +139,7 @@ class _Settlement:
         return Certificate(self.statement, "vacuous", follows(~context, supposing(context, absurd)), NO_POINT)
 
     def _refute(self, thorough: bool, share: float = 0.3) -> Certificate | None:
-        try:
-            from verifier.tactics.refute import refute
-        except ImportError:
-            return None
+        from verifier.tactics.refute import refute
 
         self.search.tried["search for a counterexample"] = None
         samples = self.prover.scope.samples(self.goal)
@@ -148,4 +153,8 @@ class _Settlement:
         shown = text(goal)
         shown = shown if len(shown) <= _LONGEST_GOAL_SHOWN else shown[:_LONGEST_GOAL_SHOWN] + " ..."
         why = "Time ran out" if self.budget.left < 0.05 else "No method was left to try"
-        return Open(tuple(self.search.tried), goal, f"{why} with {shown} still open.")
+        return Open(
+            tuple(getattr(m, "__name__", m) for m in self.search.tried),
+            goal,
+            f"{why} with {shown} still open.",
+        )

@@ -1,10 +1,10 @@
 """Abstraction to polynomial arithmetic: functions become unknowns, and facts about them are added on demand."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 from verifier.kernel.arithmetic import compute, restate
-from verifier.kernel.enclosure import assuming, enclose, precision
+from verifier.kernel.enclosure import assuming, enclose, precision, truth
+from verifier.kernel.interval import Interval
 from verifier.kernel.logic import assume, conjoin, modus_ponens
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, TRUE, Term, conjunction, num
@@ -15,7 +15,9 @@ from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.solver import Values, ask, size_of, succeeds_apart
 from verifier.tactics.symbolic.terms import is_explicit
 
-MAX_ROUNDS, LINEAR_SECONDS = 8, 2.0
+SMALL_ROUNDS, MAX_ROUNDS = 4, 10
+LINEAR_WORK = 3_000_000
+LARGEST_SHARE = 0.3  # of the time left, for one call: a proof that is found is then made a second time
 
 
 def by_intervals(goal: Term, scope: Scope) -> Theorem | None:
@@ -46,86 +48,91 @@ def by_normal_form(goal: Term, scope: Scope) -> Theorem | None:
 def by_linear_arithmetic(goal: Term, scope: Scope) -> Theorem | None:
     formulas = scope.bearing_on(goal)
     premises = [*map(assume, formulas), *facts_about(atoms_of(goal, *formulas), 0)]
-    answer = ask(goal, premises, "linear", min(scope.search.budget.left, LINEAR_SECONDS))
+    answer = ask(goal, premises, "linear", scope.search.budget.left, LINEAR_WORK)
     return answer if isinstance(answer, Theorem) else None
 
 
 def by_small_abstraction(goal: Term, scope: Scope) -> Theorem | None:
-    return _abstraction(goal, scope, small=True)
+    """Asks Z3 in this process, for as long as the problem stays small."""
+    search, refinement = scope.search, _Refinement(goal, scope)
+    if refinement.key in search.hopeless or refinement.key in search.failed:
+        return None
+    search.failed.add(refinement.key)
+    theorem = refinement.run(small=True)
+    if refinement.exhausted:
+        search.hopeless.add(refinement.key)
+    return theorem
 
 
 def by_abstraction(goal: Term, scope: Scope) -> Theorem | None:
-    return _abstraction(goal, scope, small=False)
-
-
-def _abstraction(goal: Term, scope: Scope, small: bool) -> Theorem | None:
-    search, formulas = scope.search, scope.bearing_on(goal)
-    key = ("abstraction", goal, frozenset(formulas))
-    size = size_of([goal, *formulas])
-    if key in search.hopeless or size.hopeless or (small and not size.safe):
+    """Any size of problem, behind the guard of a child process."""
+    search, refinement = scope.search, _Refinement(goal, scope)
+    if refinement.key in search.hopeless or size_of([goal, *refinement.formulas]).hopeless:
         return None
-    refinement = _Refinement(goal, formulas, scope)
-    seconds = search.effort.solver_seconds
-    if small:
-        theorem = refinement.run(min(seconds, 0.15), only_safe=True)
-    else:
-        outcome = succeeds_apart(lambda: refinement.run(search.budget.left), seconds, search.budget.left)
-        refinement.exhausted = outcome is False
-        theorem = refinement.run(search.budget.left) if outcome else None
-    if refinement.exhausted:
-        search.hopeless.add(key)
-    elif theorem is None:
-        search.limited = True
-    return theorem
+    seconds = min(search.effort.solver_seconds, search.budget.left * LARGEST_SHARE)
+    outcome = succeeds_apart(refinement.run, seconds, search.budget.left / 2) if seconds else None
+    search.limited |= outcome is None
+    if outcome is False:
+        search.hopeless.add(refinement.key)
+    return refinement.run() if outcome else None
 
 
 class _Refinement:
     """Asks Z3 again and again, each time with the plainest facts that its last model broke."""
 
-    def __init__(self, goal: Term, formulas: Sequence[Term], scope: Scope) -> None:
-        self.goal, self.formulas, self.search = goal, formulas, scope.search
-        self.atoms = atoms_of(goal, *formulas)
+    def __init__(self, goal: Term, scope: Scope) -> None:
+        self.goal, self.scope, self.formulas = goal, scope, scope.bearing_on(goal)
+        self.key = ("abstraction", goal, frozenset(self.formulas))
         self.exhausted = False  # a model agrees with every fact
         self._tiers: dict[int, list[Theorem]] = {}
 
-    def run(self, seconds: float, only_safe: bool = False) -> Theorem | None:
-        budget = self.search.budget.at_most(seconds)
-        premises = list(map(assume, self.formulas))
-        method = "real"
-        whole = any(t.integer and t.op != "num" for t in open_subterms(self.goal, *self.formulas))
-        for _ in range(MAX_ROUNDS):
-            if budget.spent or (
-                only_safe and not size_of([self.goal, *(p.conclusion for p in premises)]).safe
-            ):
+    def run(self, small: bool = False) -> Theorem | None:
+        search, goal = self.scope.search, self.goal
+        premises, method = list(map(assume, self.formulas)), "real"
+        whole = any(t.integer and t.op != "num" for t in open_subterms(goal, *self.formulas))
+        for _ in range(SMALL_ROUNDS + search.effort.level if small else MAX_ROUNDS):
+            if search.budget.spent or (small and not size_of([goal, *(p.conclusion for p in premises)]).safe):
                 return None
-            answer = ask(self.goal, premises, method, budget.left)
+            answer = ask(
+                goal, premises, method, search.budget.left, search.effort.solver_work if small else 0
+            )
             if not isinstance(answer, dict):
                 return answer
-            broken = self._broken(answer, premises)
-            if not broken and whole and method == "real":
+            if self._is_counterexample(answer):
+                self.scope.note_false(goal)
+            elif broken := self._broken(answer, premises):
+                premises += broken
+                continue
+            elif whole and method == "real":
                 method = "mixed"
-            elif not broken:
-                self._note(answer)
-                break
-            premises += broken
-        self.exhausted = True
+                continue
+            self.exhausted = True
+            break
         return None
 
     def _broken(self, values: Values, premises: list[Theorem]) -> list[Theorem]:
         used = {premise.conclusion for premise in premises}
         for tier in range(TIERS):
             if tier not in self._tiers:
-                self._tiers[tier] = facts_about(self.atoms, tier)
+                self._tiers[tier] = facts_about(atoms_of(self.goal, *self.formulas), tier)
             fresh = {f.conclusion: f for f in self._tiers[tier] if f.conclusion not in used}
             if broken := [f for formula, f in fresh.items() if not _true_at(normal(formula), values)]:
                 return broken
         return []
 
-    def _note(self, values: Values) -> None:
-        """The model may be a real counterexample, so the refuter should see it."""
+    def _is_counterexample(self, values: Values) -> bool:
+        """The model's point defeats the goal with the functions as they really are. The refuter is told."""
         variables = [x for x in variables_of(self.goal, *self.formulas) if x.sort == REAL]
-        if all(not x.integer or values.get(x, Fraction(0)).denominator == 1 for x in variables):
-            self.search.leads.append({x: num(values.get(x, 0)) for x in variables})
+        point = {x: values.get(x, Fraction(0)) for x in variables}
+        if any(x.integer and value.denominator != 1 for x, value in point.items()):
+            return False
+        claim = implies(conjunction(*self.formulas), self.goal)
+        if not is_explicit(claim):
+            return False
+        known = truth(claim, {x: Interval.of(value) for x, value in point.items()}, 128, 0)
+        if known is not True:
+            self.scope.search.leads.append({x: num(value) for x, value in point.items()})
+        return known is False
 
 
 def _true_at(formula: Term, values: Values) -> bool | None:

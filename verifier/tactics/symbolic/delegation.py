@@ -15,7 +15,7 @@ _SHARE_OF_A_SUBGOAL = 0.3
 
 
 def by_enclosure(goal: Term, scope: Scope) -> Theorem | None:
-    return prove_closed(goal, (), scope.search.budget)
+    return prove_closed(goal, (), scope.search.budget) if goal.args and not goal.free else None
 
 
 def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
@@ -23,8 +23,8 @@ def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
     key = ("boxes", goal, frozenset(formulas))
     if key in search.hopeless or key in search.failed:
         return None
-    seconds = search.effort.boxes_seconds * (4 if len(goal.free) == 1 else 1)
-    budget = search.budget.at_most(seconds * (_SHARE_OF_A_SUBGOAL if scope.derivatives else 1))
+    seconds = search.effort.boxes_seconds * (_SHARE_OF_A_SUBGOAL if scope.derivatives else 1)
+    budget = search.budget.at_most(min(seconds, search.budget.left * 0.7))
     theorem = by_boxes(goal, [assume(formula) for formula in formulas], budget, search.leads)
     if theorem is None:
         search.limited |= budget.spent

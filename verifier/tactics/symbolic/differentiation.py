@@ -4,12 +4,13 @@ To show f >= 0, pick a variable x and a value c, which may depend on the other v
 variable fewer, and it remains that f' has the sign of x - c: a goal of the same kind, with simpler functions.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 from verifier.kernel.calculus import derivative, monotone, regular
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import conjoin, generalise, label, modus_ponens
+from verifier.kernel.logic import assume, conjoin, generalise, label, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, make, var
@@ -22,6 +23,8 @@ from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, functions_in, size, text
 
+MAX_COMPARED = 6
+Sloping = Callable[[Term, Term, Scope], Theorem | None]
 _A, _B = var("a"), var("b")
 # Their derivatives are simpler than they are, so one that stands alone is gone after one step.
 _REMOVABLE = ("log", "atan", "erf", "erfc", "Q", "lowergamma", "uppergamma")
@@ -81,6 +84,8 @@ def _contacts(form: Form, scope: Scope) -> list[Term]:
     others = [v for v in variables_of(f) if v is not x]
     guesses += [*ends_of(x, scope), *others, ZERO, ONE]
     guesses += [root_in(part.args[0] - (part.op == "log") * 1, x) for part in functions_in(f)]
+    moving = [part for part in functions_in(slope) + functions_in(f) if x in part.free][:MAX_COMPARED]
+    guesses += [root_in(a.args[0] - b.args[0], x) for a, b in combinations(moving, 2) if a.op == b.op]
     if len(others) <= 2:
         guesses += [guess for v in others for guess in (-v, 1 - v)] + [ONE / 2]
     samples, found = scope.samples(f), []
@@ -153,8 +158,13 @@ def _from_contact(form: Form, c: Term, strict: bool, scope: Scope) -> Theorem | 
     return follows(goal, *premises)
 
 
-def rise(f: Term, x: Term, low: Term, high: Term, strict: bool, scope: Scope) -> Theorem | None:
-    """ "If low <= high then f(low) <= f(high)", or both strictly. The ends may mention x."""
+def rise(
+    f: Term, x: Term, low: Term, high: Term, strict: bool, scope: Scope, sloping: Sloping | None = None
+) -> Theorem | None:
+    """ "If low <= high then f(low) <= f(high)", or both strictly. The ends may mention x.
+
+    `sloping` shows the derivative's sign at a point between the ends. By default that is a new subgoal.
+    """
     t = fresh(x, [f, low, high, *scope.formulas])
     law = monotone(substitute(f, {x: t}), t, low, high, strict)
     ordered, continuous, inside = law.conclusion.args[0].args
@@ -163,19 +173,23 @@ def rise(f: Term, x: Term, low: Term, high: Term, strict: bool, scope: Scope) ->
         return None
     between, rising = inside.args[1].args
     interior = scope.given(between)
-    carried = [theorem for formula in scope.formulas if (theorem := _carried(formula, x, t, interior))]
-    ends = [theorem for part in between.args if x not in part.free and (theorem := interior.see(part))]
-    inner = Scope(scope.search, interior.formulas, scope.derivatives + 1)
-    theorem = inner.prove_from([*ends, *carried], rising, (g for g in scope.formulas if x not in g.free))
+    theorem = sloping(rising, t, interior) if sloping else _afresh(rising, x, t, interior)
     if theorem is None:
         return None
-    parts = (scope.prove(ordered), unbroken, generalise(t, supposing(between, theorem)))
-    return supposing(ordered, modus_ponens(law, conjoin(tuple(part for part in parts if part))))
+    parts = (assume(ordered), unbroken, generalise(t, supposing(between, theorem)))
+    return supposing(ordered, modus_ponens(law, conjoin(parts)))
+
+
+def _afresh(goal: Term, x: Term, t: Term, interior: Scope) -> Theorem | None:
+    """Proves a goal about t from those hypotheses that can be had without x."""
+    carried = [theorem for formula in interior.formulas if (theorem := _carried(formula, x, t, interior))]
+    inner = Scope(interior.search, interior.formulas, interior.derivatives + 1)
+    return inner.prove_from(carried, goal, (f for f in interior.formulas if x not in f.free))
 
 
 def _carried(formula: Term, x: Term, t: Term, interior: Scope) -> Theorem | None:
     """A hypothesis on x, strict if it can be, for the point t on the way to x."""
-    if x not in formula.free or formula.op not in ORDERS:
+    if x not in formula.free or t in formula.free or formula.op not in ORDERS:
         return None
     moved = substitute(formula, {x: t})
     strict = make({"le": "lt", "ge": "gt"}.get(moved.op, moved.op), *moved.args)

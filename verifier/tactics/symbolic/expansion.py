@@ -16,11 +16,17 @@ from verifier.kernel.logic import assume
 from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial, rank
 from verifier.kernel.terms import ONE, PI, REAL, RELATIONS, ZERO, Term, make, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import at, eq, fact, follows, identity, open_subterms, rewritten, transitive
+from verifier.tactics.steps import at, cut, eq, fact, follows, identity, open_subterms, rewritten, transitive
 from verifier.tactics.symbolic.factoring import oriented, through
 from verifier.tactics.symbolic.rational import equate, factorise, fraction_of, product_of
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, is_whole_power, size
+from verifier.tactics.symbolic.terms import (
+    functions_in,
+    gap_of,
+    is_whole_power,
+    size,
+    with_gap,
+)
 
 MAX_STEPS, MAX_MULTIPLE, MAX_FACTORED = 150, 12, 10**9
 HALF = Fraction(1, 2)
@@ -28,27 +34,36 @@ _ANGLES = {HALF: "half", Fraction(1, 3): "third", Fraction(1, 4): "quarter", Fra
 _DEFINITIONS = {"sinh": "sinh-by-exp", "cosh": "cosh-by-exp", "tanh": "tanh-quotient", "tan": "tan-quotient"}
 
 
+def _expansions(goal: Term, scope: Scope) -> dict[Term, Theorem]:
+    """For the goal and each hypothesis that changes, an equation between its gap and the expanded gap."""
+    key = (goal, scope.formulas)
+    if key not in scope.search.expansions:
+        relations = [goal, *(f for f in scope.bearing_on(goal) if f.op in RELATIONS and functions_in(f))]
+        equations = {relation: expand(gap_of(relation), scope, relations) for relation in relations}
+        scope.search.expansions[key] = {
+            relation: equation for relation, equation in equations.items() if equation
+        }
+    return scope.search.expansions[key]
+
+
+def can_expand(goal: Term, scope: Scope) -> bool:
+    return bool(_expansions(goal, scope))
+
+
 def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
     """Proves the expanded goal, from expanded hypotheses."""
-    hypotheses = [f for f in scope.bearing_on(goal) if f.op in RELATIONS and functions_in(f)]
-    gap = as_sign(goal).gap if goal.op in ORDERS else goal.args[0] - goal.args[1]
-    lemmas, replaced = [], []
-    for formula in hypotheses:
-        if equation := expand(formula.args[0] - formula.args[1], scope, [gap, *hypotheses]):
-            lemmas.append(
-                follows(make(formula.op, equation.conclusion.args[1], 0), equation, assume(formula))
-            )
-            replaced.append(formula)
-    equation = expand(gap, scope, hypotheses)
-    keep = [f for f in scope.formulas if f not in replaced]
-    if equation is None:
-        return scope.prove_from(lemmas, goal, keep) if lemmas else None
-    expanded = equation.conclusion.args[1]
-    if goal.op in ORDERS:
-        theorem = scope.prove_from(lemmas, as_sign(goal).of(expanded), keep)
-        return theorem and through(goal, equation, theorem)
-    theorem = scope.prove_from(lemmas, make(goal.op, expanded, 0), keep)
-    return theorem and follows(goal, equation, theorem)
+    equations = _expansions(goal, scope)
+    lemmas = [
+        follows(with_gap(formula, equation.conclusion.args[1]), equation, assume(formula))
+        for formula, equation in equations.items()
+        if formula is not goal
+    ]
+    inner = scope.only([*(f for f in scope.formulas if f not in equations), *(l.conclusion for l in lemmas)])
+    if goal not in equations:
+        theorem = inner.prove(goal)
+        return theorem and cut(theorem, lemmas)
+    expanded = inner.prove(with_gap(goal, equations[goal].conclusion.args[1]))
+    return expanded and through(goal, equations[goal], cut(expanded, lemmas))
 
 
 def expand(term: Term, scope: Scope, beside: Sequence[Term] = ()) -> Theorem | None:

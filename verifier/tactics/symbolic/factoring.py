@@ -10,13 +10,15 @@ from verifier.tactics.steps import at, detach, eq, follows, identity, implies
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.rational import Factored, equate, factorise
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, size
+from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, gap_of, size
 
 _A, _B = var("a"), var("b")
 
 
 def through(goal: Term, equation: Theorem, theorem: Theorem) -> Theorem:
-    """An inequality, from an equation between its gap and a term, and the sign of that term."""
+    """A relation, from an equation between its gap and a term, and the same relation for that term."""
+    if goal.op not in ORDERS:
+        return follows(goal, equation, theorem)
     sign = as_sign(goal)
     law = identity(implies(eq(_A, _B) & sign.of(_B), sign.of(_A)))
     result = detach(at(law, a=sign.gap, b=equation.conclusion.args[1]), equation, theorem)
@@ -43,7 +45,7 @@ def is_irreducible(gap: Term) -> bool:
 
 
 def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
-    gap = as_sign(goal).gap if goal.op in ORDERS else goal.args[0] - goal.args[1]
+    gap = gap_of(goal)
     factored = factorise(gap)
     if factored is None or is_irreducible(gap):
         return None

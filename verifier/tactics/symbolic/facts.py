@@ -15,7 +15,9 @@ from verifier.tactics.symbolic.lemmas import lemma
 from verifier.tactics.symbolic.terms import is_whole_power
 
 TIERS, MAX_PAIRED = 3, 8
-_INTERPRETED = frozenset("num var add sub mul div neg abs min max floor ite".split())
+_INTERPRETED = frozenset(
+    ["num", "var", "add", "sub", "mul", "div", "neg", "abs", "min", "max", "floor", "ite"]
+)
 
 # For each function and tier, the lemmas on one argument x, and on two arguments x and y.
 _SINGLE = {

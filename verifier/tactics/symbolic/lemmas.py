@@ -9,8 +9,27 @@ from verifier.kernel.axioms import AXIOMS
 from verifier.kernel.logic import congruence
 from verifier.kernel.terms import ONE, PI, Term
 from verifier.kernel.theorem import Theorem
-from verifier.language import And, Eq, Iff, Implies, Ne, Q, atan, cos, cosh, erf, exp, gamma, log, reals
-from verifier.language import sin, sinh, sqrt, tan, tanh
+from verifier.language import (
+    And,
+    Eq,
+    Iff,
+    Implies,
+    Ne,
+    Q,
+    atan,
+    cos,
+    cosh,
+    erf,
+    exp,
+    gamma,
+    log,
+    reals,
+    sin,
+    sinh,
+    sqrt,
+    tan,
+    tanh,
+)
 from verifier.tactics.steps import at, fact
 
 x, y, z = reals("x y z")

@@ -25,9 +25,7 @@ def by_taking_logs(goal: Term, scope: Scope) -> Theorem | None:
         if len(parts) != 2 or 0 not in parts:
             continue
         first, second = parts[max(parts)] * atom ** max(parts), parts[0]
-        if varying := [side for side in (parts[max(parts)], second) if scope.sign(side) == 0]:
-            return None if (varying[0] > 0) in scope.formulas else _by_sign(goal, varying[0], scope)
-        if scope.sign(first) != scope.sign(second):
+        if scope.sign(first) * scope.sign(second) < 0:
             large, small = (first, -second) if scope.sign(first) > 0 else (second, -first)
             order = _order_by_logs(small, large, sign.strict, scope)
             if order is None and scope.see(small > 0) is None and (small <= 0) not in scope.formulas:
@@ -37,10 +35,6 @@ def by_taking_logs(goal: Term, scope: Scope) -> Theorem | None:
             if order and (theorem := scope.prove(sign.of(make("log", large) - make("log", small)))):
                 return label(follows(goal, order, theorem), "step", "Take logs of both sides")
     return None
-
-
-def _by_sign(goal: Term, term: Term, scope: Scope) -> Theorem | None:
-    return by_cases(goal, scope, [term > 0, term <= 0]) if scope.samples(term).size else None
 
 
 def _is_hard_power(atom: Term, gap: Term) -> bool:

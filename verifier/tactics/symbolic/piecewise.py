@@ -4,7 +4,7 @@ from verifier.kernel.logic import assume
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, supposing
-from verifier.tactics.symbolic.connectives import negated
+from verifier.tactics.symbolic.connectives import by_cases, negated
 from verifier.tactics.symbolic.scope import Scope
 
 PIECEWISE = ("abs", "min", "max", "ite")
@@ -63,4 +63,15 @@ def by_opening_bounds(goal: Term, scope: Scope) -> Theorem | None:
             ]
             lemmas = [follows(part, assume(formula)) for part in parts]
             return scope.prove_from(lemmas, goal, (f for f in scope.formulas if f is not formula))
+    return None
+
+
+def by_zero_base(goal: Term, scope: Scope) -> Theorem | None:
+    """Sets apart the case in which the base of a power is 0, since the rules for powers want it positive."""
+    for term in open_subterms(goal):
+        base = term.args[0] if term.op == "pow" and term.args[1].op != "num" else None
+        if base is None or not base.free or scope.sign(base) <= 0 or eq(base, 0) in scope.formulas:
+            continue
+        if not scope.deduce(base > 0) and (weak := scope.deduce(base >= 0)):
+            return by_cases(goal, scope, [eq(base, 0), base > 0], weak)
     return None

@@ -76,7 +76,7 @@ def factorise(term: Term) -> Factored | None:
         return None
     (above, upper), (below, lower) = top.factor(), bottom.factor()
     factors = [*upper, *((factor, -power) for factor, power in lower)]
-    powers = tuple((_as_term(factor, atoms), int(power)) for factor, power in factors)
+    powers = tuple((as_term(factor, atoms), int(power)) for factor, power in factors)
     return Factored(fraction_of(above / below), powers if above != 0 else ())
 
 
@@ -110,13 +110,11 @@ def _quotient(term: Term, known: dict[Term, tuple[Any, Any]], ring: Any) -> tupl
     return known[term]
 
 
-def _as_term(factor: Any, atoms: list[Term]) -> Term:
-    return from_polynomial(
-        {
-            tuple((atom, int(power)) for atom, power in zip(atoms, powers, strict=True) if power): coefficient
-            for powers, coefficient in factor.terms()
-        }
-    )
+def as_term(factor: Any, atoms: list[Term]) -> Term:
+    """A FLINT polynomial as a term in normal form."""
+    order = sorted(range(len(atoms)), key=lambda i: rank(atoms[i]))
+    terms = {tuple((atoms[i], int(powers[i])) for i in order if powers[i]): c for powers, c in factor.terms()}
+    return from_polynomial(terms)
 
 
 def atoms_in(term: Term) -> list[Term]:

@@ -28,8 +28,11 @@ def _power(base: arb, exponent: arb) -> arb:
 
 _OPERATIONS: dict[str, Callable[..., arb]] = {
     **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs")},
-    **{op: getattr(arb, op) for op in "exp log sqrt sin cos tan atan sinh cosh tanh".split()},
-    **{op: getattr(arb, op) for op in "floor erf erfc gamma min max".split()},
+    **{
+        op: getattr(arb, op)
+        for op in ["exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh"]
+    },
+    **{op: getattr(arb, op) for op in ["floor", "erf", "erfc", "gamma", "min", "max"]},
     "div": operator.truediv,
     "pow": _power,
     "Q": lambda x: (x / arb(2).sqrt()).erfc() / 2,
@@ -79,6 +82,11 @@ class Samples:
     def finite(self, term: Term) -> bool:
         """The term has a value at most points; the rest may be overflow."""
         return 2 * sum(v.is_finite() for v in self.values(term)) > self.size
+
+    def margin(self, term: Term) -> float:
+        """The least size of the term as a share of its median size. It is small where there is a contact."""
+        sizes = sorted(abs(float(v)) for v in self.values(term) if v.is_finite())
+        return sizes[0] / sizes[len(sizes) // 2] if sizes and sizes[0] else 0.0
 
     def truths(self, formula: Term) -> list[Truth]:
         with precision(BITS):
@@ -162,6 +170,8 @@ def _draw_column(x: Term, formulas: Sequence[Term], trial: Samples, random: Rand
         low = max((end.mid() for lower, end in ends if lower and end.is_finite()), default=None)
         high = min((end.mid() for lower, end in ends if not lower and end.is_finite()), default=None)
         value = _between(low, high, random)
+        if i % 8 == 7:  # a strict goal often fails just at an end, or at 0
+            value = random.choice([end for end in (low, high) if end is not None] or [_ZERO])
         column.append((value + 0.5).mid().floor() if x.integer else value.mid())
     return column
 

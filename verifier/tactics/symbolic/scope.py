@@ -10,7 +10,7 @@ from verifier.budget import Budget
 from verifier.kernel.certificate import Point
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logic import assume, modus_ponens
-from verifier.kernel.terms import Term
+from verifier.kernel.terms import FALSE, Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import conjuncts, cut, variables_of
 from verifier.tactics.symbolic.samples import Samples, draw
@@ -22,7 +22,8 @@ class Effort(NamedTuple):
     """How hard one pass tries."""
 
     level: int
-    solver_seconds: float  # for one nonlinear call
+    solver_work: int  # in Z3's own units, for a small problem
+    solver_seconds: float  # for a large one
     boxes_seconds: float
     derivatives: int  # in a row
     choices: int  # alternatives that a method follows up
@@ -41,10 +42,13 @@ class Search:
     seed: int
     budget: Budget
     effort: Effort
-    nesting: int = 0
+    goals: list[Term] = field(default_factory=list)  # those being worked on, outermost first
     limited: bool = False  # something stopped for want of effort, so a harder pass might get further
     inhabited: bool = False  # a point was seen to meet the hypotheses from which `false` was wanted
-    tried: dict[str, None] = field(default_factory=dict)
+    tried: dict[Method, None] = field(default_factory=dict)
+    faults: list[tuple[Method, Exception]] = field(default_factory=list)
+    false: set[tuple[Term, frozenset[Term]]] = field(default_factory=set)
+    expansions: dict[object, dict[Term, Theorem]] = field(default_factory=dict)
     leads: list[Point] = field(default_factory=list)
     proved: dict[Term, list[Theorem]] = field(default_factory=dict)
     failed: set[object] = field(default_factory=set)  # in this pass
@@ -96,6 +100,14 @@ class Scope:
     def refutes(self, formula: Term) -> bool:
         return self.samples(formula).refute(formula)
 
+    def is_false(self, goal: Term) -> bool:
+        """The solver has found a real counterexample to the goal."""
+        return (goal, self._set) in self.search.false
+
+    def note_false(self, goal: Term) -> None:
+        self.search.false.add((goal, self._set))
+        self.search.inhabited |= goal is FALSE
+
     def prove(self, goal: Term) -> Theorem | None:
         return self._attempt(self.search.strategy, goal)
 
@@ -126,14 +138,14 @@ class Scope:
             if known.hypotheses <= self._set:
                 return known
         key = (method, goal, self._set)
-        if key in search.failed or search.nesting >= MAX_NESTING or search.budget.spent:
+        if key in search.failed or len(search.goals) >= MAX_NESTING or search.budget.spent:
             return None
         search.failed.add(key)  # also stops a search that comes back to this goal
-        search.nesting += 1
+        search.goals.append(goal)
         try:
             theorem = method(goal, self)
         finally:
-            search.nesting -= 1
+            search.goals.pop()
         if theorem is None:
             return None
         if theorem.conclusion is not goal or not theorem.hypotheses <= self._set:

@@ -2,26 +2,45 @@
 
 from collections.abc import Iterator
 
-from verifier.kernel.errors import RuleError, TermError
-from verifier.kernel.logic import conjoin
-from verifier.kernel.terms import FALSE, RELATIONS, Term
+from verifier.kernel.enclosure import assuming, precision
+from verifier.kernel.errors import VerifierError
+from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import open_subterms, variables_of
-from verifier.tactics.symbolic import delegation
-from verifier.tactics.symbolic.abstraction import *
-from verifier.tactics.symbolic.connectives import *
+from verifier.tactics.symbolic.abstraction import (
+    by_abstraction,
+    by_intervals,
+    by_linear_arithmetic,
+    by_normal_form,
+    by_small_abstraction,
+)
+from verifier.tactics.symbolic.concavity import by_concavity
+from verifier.tactics.symbolic.connectives import (
+    by_contradiction,
+    by_introduction,
+    by_logic,
+    by_splitting_hypothesis,
+)
+from verifier.tactics.symbolic.delegation import by_enclosure, by_subdivision, by_unrolling
 from verifier.tactics.symbolic.differentiation import by_differentiation
 from verifier.tactics.symbolic.elimination import by_equation, by_projection
-from verifier.tactics.symbolic.expansion import by_expansion
+from verifier.tactics.symbolic.expansion import by_expansion, can_expand
 from verifier.tactics.symbolic.factoring import by_factoring, is_irreducible
-from verifier.tactics.symbolic.generalisation import *
+from verifier.tactics.symbolic.generalisation import (
+    by_hiding_implicit_terms,
+    by_hiding_powers,
+    by_relaxing_integers,
+    high_powers,
+)
 from verifier.tactics.symbolic.logarithms import by_merging_logs, by_taking_logs
-from verifier.tactics.symbolic.piecewise import PIECEWISE, by_branches, by_opening_bounds
+from verifier.tactics.symbolic.piecewise import PIECEWISE, by_branches, by_opening_bounds, by_zero_base
+from verifier.tactics.symbolic.positivity import by_coefficients
+from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring, can_reduce
 from verifier.tactics.symbolic.scope import Method, Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, is_explicit
-import os
+from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, is_explicit
+from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm
 
-TRACE = os.environ.get("TRACE")
+_CLEAR_MARGIN = 1e-2
 
 
 def glance(goal: Term, scope: Scope) -> Theorem | None:
@@ -33,27 +52,24 @@ def arithmetic_alone(goal: Term, scope: Scope) -> Theorem | None:
 
 
 def strategy(goal: Term, scope: Scope) -> Theorem | None:
-    if TRACE:
-        from verifier.syntax import to_text
-
-        print(
-            "  " * scope.search.nesting,
-            f"{scope.search.budget.left:.3f}",
-            "; ".join(map(to_text, scope.formulas))[:150],
-            "|-",
-            to_text(goal)[:200],
-        )
+    search = scope.search
     for method in _methods(goal, scope):
-        if scope.search.budget.spent:
+        if search.budget.spent or scope.is_false(goal):
             return None
-        if TRACE == "2":
-            print("  " * scope.search.nesting, f"{scope.search.budget.left:.3f}", method.__name__)
-        scope.search.tried[method.__name__] = None
-        if theorem := method(goal, scope):
-            if TRACE:
-                print("  " * scope.search.nesting, "OK", method.__name__)
+        try:
+            theorem = _run(method, goal, scope)
+        except (VerifierError, ArithmeticError, RecursionError, ValueError) as error:
+            # A method that breaks down should cost its own proof and no other. `Open` tells of it.
+            search.faults.append((method, error))
+            continue
+        if theorem is not None:
             return theorem
     return None
+
+
+def _run(method: Method, goal: Term, scope: Scope) -> Theorem | None:
+    scope.search.tried[method] = None
+    return method(goal, scope)
 
 
 def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
@@ -63,12 +79,13 @@ def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
         return
     formulas = scope.bearing_on(goal)
     if not all(map(is_explicit, [goal, *formulas])):
-        yield by_normal_form
-        if not goal.free:
-            yield delegation.by_enclosure
-        yield by_linear_arithmetic
-        yield delegation.by_unrolling
-        yield by_hiding_implicit_terms
+        yield from (
+            by_normal_form,
+            by_enclosure,
+            by_linear_arithmetic,
+            by_unrolling,
+            by_hiding_implicit_terms,
+        )
         return
     if high_powers(goal, *formulas) and not scope.refutes(goal):
         yield by_hiding_powers
@@ -76,60 +93,60 @@ def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
     if scope.refutes(goal):
         scope.search.inhabited |= goal is FALSE
         return
-    if len(variables_of(goal, *formulas)) == 1 and functions_in(goal) and goal.op in ORDERS:
-        yield delegation.by_subdivision
-    if not goal.free and goal is not FALSE:
-        yield delegation.by_enclosure
+    yield by_enclosure
+    has_equation = any(formula.op == "eq" for formula in formulas)
+    one_variable = len(variables_of(goal, *formulas)) == 1 and not has_equation
+    if one_variable and functions_in(goal) and _suits_boxes(goal, scope):
+        yield by_subdivision
     yield by_linear_arithmetic
-    yield by_small_abstraction
-    yield by_equation
-    yield by_splitting_hypothesis
-    yield by_opening_bounds
-    yield by_projection
+    if not functions_in(goal) or (not has_equation and _is_new(goal, scope) and not scope.derivatives):
+        yield by_small_abstraction
+    yield from (by_equation, by_splitting_hypothesis, by_opening_bounds, by_projection)
     if _suits_boxes(goal, scope):
-        yield delegation.by_subdivision
-    if goal.op in ORDERS:
-        yield from _inequality_methods(goal, scope)
-    else:
-        if goal.op in RELATIONS:
-            yield by_branches
-            yield by_expansion
-            yield by_factoring
-        yield by_logic
-    yield by_contradiction
-    if not scope.derivatives or len(goal.free) == 1:
-        yield delegation.by_subdivision
-    if scope.search.effort.level:
-        yield by_abstraction
-    else:
-        scope.search.limited = True
+        yield by_subdivision
+    if goal.op in RELATIONS:
+        yield from _rewriting(goal, scope)
+    yield from (by_logic, by_small_abstraction, by_contradiction)
+    if goal.op != "eq" and _is_new(goal, scope) and (not scope.derivatives or scope.search.effort.level):
+        yield by_subdivision
+    yield by_abstraction
 
 
-def _inequality_methods(goal: Term, scope: Scope) -> Iterator[Method]:
+def _rewriting(goal: Term, scope: Scope) -> Iterator[Method]:
+    """Towards an irreducible polynomial in a few basic functions, and then the methods that work on one."""
     if any(part.op in PIECEWISE for part in open_subterms(goal)):
         yield by_branches
         return
-    yield by_expansion
-    yield by_factoring
-    yield by_merging_logs
-    yield by_taking_logs
-    yield by_differentiation
-    yield by_relaxing_integers
+    yield from (by_zero_base, by_naming_a_subterm)
+    if can_expand(goal, scope):
+        yield by_expansion
+    elif can_reduce(goal):
+        yield by_reduction
+    elif not is_irreducible(gap_of(goal)):
+        yield by_factoring
+    elif goal.op in ORDERS:
+        yield from (by_coefficients, by_merging_logs, by_small_abstraction, by_homogeneity, by_squaring)
+        yield from (by_discriminant, by_taking_logs, by_differentiation, by_concavity)
+        yield by_relaxing_integers
+        return
+    if goal.op in ORDERS and (scope.search.effort.level or _is_new(goal, scope)):
+        yield by_differentiation  # rewriting can hide a simple derivative, or lose an end of the range
+
+
+def _is_new(goal: Term, scope: Scope) -> bool:
+    """Not just another form of an enclosing goal."""
+    enclosing = (outer for outer in scope.search.goals if outer.op in RELATIONS and outer is not goal)
+    return all(outer.free != goal.free for outer in enclosing)
 
 
 def _suits_boxes(goal: Term, scope: Scope) -> bool:
-    """One variable; or a bounded region."""
+    """One variable, or a bounded region on which the two sides seem to stay apart."""
+    if goal.op not in ORDERS or scope.vanishes(as_sign(goal).gap):
+        return False
     if len(goal.free) <= 1:
-        return True
+        return len(variables_of(goal, *scope.bearing_on(goal))) == 1 or _is_new(goal, scope)
     with precision(64):
         ranges = assuming(conjunction(*scope.bearing_on(goal)), 0)
-        return (
-            ranges is not None
-            and all(ranges(x).bounded for x in goal.free)
-            and goal.op in ORDERS
-            and _has_margin(goal, scope)
-        )
-
-
-def _has_margin(goal, scope):
-    return True
+        if ranges is None or not all(ranges(x).bounded for x in goal.free):
+            return False
+    return _is_new(goal, scope) and scope.samples(goal).margin(as_sign(goal).gap) > _CLEAR_MARGIN

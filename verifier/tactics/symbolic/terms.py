@@ -3,12 +3,29 @@
 from functools import lru_cache
 from typing import NamedTuple
 
-from verifier.kernel.terms import BINDERS, ZERO, Term
+from verifier.kernel.terms import BINDERS, ZERO, Term, make
 from verifier.tactics.steps import open_subterms
 
 ORDERS = ("lt", "le", "gt", "ge")
 TRANSCENDENTAL = frozenset(
-    "exp log sin cos tan atan sinh cosh tanh erf erfc Q gamma lowergamma uppergamma besseli0".split()
+    [
+        "exp",
+        "log",
+        "sin",
+        "cos",
+        "tan",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "erf",
+        "erfc",
+        "Q",
+        "gamma",
+        "lowergamma",
+        "uppergamma",
+        "besseli0",
+    ]
 )
 _IMPLICIT = BINDERS | {"call", "named", "wellposed"}
 
@@ -27,6 +44,16 @@ class Sign(NamedTuple):
 def as_sign(inequality: Term) -> Sign:
     high, low = inequality.args if inequality.op in ("gt", "ge") else inequality.args[::-1]
     return Sign(high if low is ZERO else high - low, inequality.op in ("lt", "gt"))
+
+
+def gap_of(relation: Term) -> Term:
+    """The difference of the two sides, the larger first."""
+    return as_sign(relation).gap if relation.op in ORDERS else relation.args[0] - relation.args[1]
+
+
+def with_gap(relation: Term, gap: Term) -> Term:
+    """The same demand on another gap."""
+    return as_sign(relation).of(gap) if relation.op in ORDERS else make(relation.op, gap, 0)
 
 
 @lru_cache(maxsize=1 << 14)

@@ -1,0 +1,122 @@
+"""Changes of variable that the shape of a goal suggests."""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from verifier.kernel.calculus import derivative
+from verifier.kernel.logic import assume, congruence, conjoin, discharge, instantiate, label, modus_ponens
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import fresh, substitute
+from verifier.kernel.terms import ONE, REAL, ZERO, Term, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import eq, follows, open_subterms, replace, variables_of
+from verifier.tactics.symbolic.generalisation import generalising
+from verifier.tactics.symbolic.rational import Factored, factorise
+from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import ORDERS, as_sign, size, text
+
+MAX_SYMMETRIC = 5
+
+
+def by_homogeneity(goal: Term, scope: Scope) -> Theorem | None:
+    """If scaling or shifting some variables together only scales the gap, one of them can be made the unit."""
+    gap = as_sign(goal).gap
+    variables = [x for x in variables_of(gap) if x.kind == REAL]
+    if not 2 <= len(variables) <= MAX_SYMMETRIC or not scope.samples(goal).size:
+        return None
+    slopes = {x: derivative(gap, x) for x in variables}
+    for count in range(len(variables), 1, -1):
+        for group in combinations(variables, count):
+            unit = next((x for x in group if scope.sign(x) > 0 and scope.see(x > 0)), None)
+            if unit is not None and _proportional(sum((x * slopes[x] for x in group), ZERO), gap, scope):
+                return _measured(goal, scope, unit, group, scaling=True)
+            if _proportional(sum((slopes[x] for x in group), ZERO), gap, scope):
+                return _measured(goal, scope, group[0], group, scaling=False)
+    return None
+
+
+def _proportional(first: Term, second: Term, scope: Scope) -> bool:
+    ratios = [ratio for ratio in scope.samples(second).values(first / second) if ratio.rad() < 1e-9]
+    return len(ratios) > 3 and all(abs(ratio - ratios[0]) < 1e-6 for ratio in ratios)
+
+
+def _measured(goal: Term, scope: Scope, unit: Term, group: Sequence[Term], scaling: bool) -> Theorem | None:
+    """Writes each other variable of the group as a multiple of the unit, or as an offset from it."""
+    news: dict[Term, Term] = {}
+    for x in group:
+        if x is not unit:
+            news[x] = fresh(var("r" if scaling else "d"), [goal, *scope.formulas, *news.values()])
+    images = {x: unit * new if scaling else unit + new for x, new in news.items()}
+    meanings = {new: x / unit if scaling else x - unit for x, new in news.items()}
+    theorem = changing(goal, scope, images, meanings, unit)
+    return theorem and label(theorem, "step", ", ".join(f"Put {x.name} = {text(images[x])}" for x in news))
+
+
+def changing(
+    goal: Term, scope: Scope, images: dict[Term, Term], meanings: dict[Term, Term], unit: Term, *known: Term
+) -> Theorem | None:
+    """Proves the goal with images, in new variables, for some old ones. `known` are plain facts on the new."""
+    formulas = [f for f in scope.formulas if not f.free.isdisjoint(images)]
+    moved = scope.only([*(substitute(f, images) for f in scope.formulas), *known])
+    tidied = [_without_factor(f, unit, moved) for f in moved.formulas]
+    theorem = moved.prove_from(tidied, substitute(goal, images), ())
+    if theorem is None:
+        return None
+    for formula in [*(substitute(f, images) for f in formulas), *known]:
+        theorem = discharge(formula, theorem)
+    theorem = instantiate(theorem, tuple(meanings.items()))
+    premises = [scope.prove(substitute(formula, meanings)) for formula in known]
+    for formula in (*formulas, goal):
+        premises.append(_restored(formula, {x: substitute(v, meanings) for x, v in images.items()}, scope))
+    if None in premises:
+        return None
+    return follows(goal, theorem, *map(assume, formulas), *filter(None, premises))
+
+
+def _restored(formula: Term, values: dict[Term, Term], scope: Scope) -> Theorem | None:
+    """The formula is equivalent to itself with these values, each equal to its variable."""
+    holes = {x: var(f"#{x.name}") for x in values}
+    template, steps = substitute(formula, holes), []
+    done = dict(zip(holes.values(), values, strict=True))
+    for x, hole in holes.items():
+        if (equation := scope.prove(eq(x, values[x]))) is None:
+            return None
+        others = {h: value for h, value in done.items() if h is not hole}
+        steps.append(modus_ponens(congruence(substitute(template, others), hole, x, values[x]), equation))
+        done[hole] = values[x]
+    return conjoin(tuple(steps))
+
+
+def _without_factor(formula: Term, unit: Term, scope: Scope) -> Theorem:
+    """An inequality among the hypotheses, divided by the positive unit if that then drops out."""
+    factored = factorise(as_sign(formula).gap) if formula.op in ORDERS else None
+    if factored is not None and len(factored.powers) > 1:
+        rest = Factored(
+            factored.constant, tuple(factor for factor in factored.powers if factor[0] is not unit)
+        )
+        if unit not in rest.term.free and (theorem := scope.deduce(as_sign(formula).of(normal(rest.term)))):
+            return theorem
+    return assume(formula)
+
+
+def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
+    """Where variables occur only inside one subterm, that subterm becomes the variable."""
+    parts = [part for part in open_subterms(goal) if part.sort == REAL and part.args and part.free]
+    name = fresh(var("u"), [goal])
+    options = []
+    for part in parts:
+        general = replace(goal, {part: name})
+        if part not in goal.args and len(general.free) < len(goal.free):
+            options.append((len(general.free), size(general), part))
+    for *_, part in sorted(options, key=lambda option: option[:2])[: scope.search.effort.choices]:
+        bounds = [_bound(part, limit, scope) for limit in (ZERO, ONE, -ONE)]
+        known = [*map(assume, scope.bearing_on(goal)), *filter(None, bounds)]
+        if theorem := generalising(goal, scope, known, [[part]], lambda g, inner: inner.prove(g), REAL):
+            return label(theorem, "step", f"Take {text(part)} for a variable")
+    return None
+
+
+def _bound(term: Term, limit: Term, scope: Scope) -> Theorem | None:
+    sign = scope.sign(term - limit)
+    guesses = [term > limit, term >= limit] if sign > 0 else [term < limit, term <= limit] if sign else []
+    return next(filter(None, map(scope.deduce, guesses)), None)
