@@ -19,7 +19,10 @@ from claims.noisy_arq.setting import (
     x,
 )
 from claims.noisy_arq.stating import proved, refuted
+from claims.noisy_arq.throughput import equal_lengths
 from verifier.arq.model import Link, M, P, R, fading, g, gains, m, n, pb
+from verifier.kernel.arithmetic import arithmetic
+from verifier.kernel.definedness import defined
 from verifier.kernel.definitions import unroll, unrolled
 from verifier.kernel.probability import distribution, independence
 from verifier.kernel.substitution import substitute
@@ -87,7 +90,7 @@ def latest_decides(p: Proof) -> None:
     ),
     place="(37), (38)",
     title="Basic ARQ's decoding probabilities on the long channel, at non-decreasing powers.",
-    draw={"powers": "rising"},
+    draw={"powers": "non-decreasing"},
 )
 def eq_37(p: Proof) -> None:
     latest = p.use(latest_decides)
@@ -205,7 +208,8 @@ def no_rising_design_matches(p: Proof) -> None:
         power = s.have(Eq(here(design.average_power), spent), unroll(here(design.average_power)), *values, s.have(log(2) > 0))
         return outage, power
 
-    with p.step(And(Eq(here(basic.outage), Fraction(1, 3)), Eq(here(basic.average_power), 2)), "the powers (3, 0)") as s:
+    with p.step(And(Eq(here(basic.outage), Fraction(1, 3)), Eq(here(basic.average_power), 2)), "the powers (3, 0)") as front:
+        s = front
         s.use(failures_fall("basic", "long"), P=point[P], **setting)
         s.use(lemma_2_step, P=point[P], m=2, j=1, **setting)
         s.use(latest_decides, P=point[P], **{**setting, "M": 0})
@@ -220,6 +224,14 @@ def no_rising_design_matches(p: Proof) -> None:
         for i in (1, 2):
             s.have(Eq(here(rival.a)(i), failures[i]), at(latest, i), by_cdf(s, P_rising(i)))
         s.qed(*write_out(s, rival, failures), s.have(Between(0, P_rising(1), P_rising(2))))
+    compared = And(*(here(defined(getattr(x, f))) for x in (rival, basic) for f in ("average_power", "outage")))
+    with p.step(ForAll(P_rising, Implies(here(And(*affordable.args[:2])), compared)), "both designs have metrics") as valid:
+        for design in (basic, rival):
+            setting["P"] = here(design.powers)
+            valid.use(failures_fall("basic", "long"), **setting)
+            valid.use(equal_lengths, a=here(design.a), pb=point[pb], P=setting["P"], M=1, R=point[R])
+    with p.step(p.goal.args[-1]) as last:
+        last.know(arithmetic(last.goal, (at(s.theorem, P_rising), at(valid.theorem, P_rising), front.theorem)))
 
 
 lemma_2 = refuted(

@@ -9,7 +9,8 @@ from claims.noisy_arq.lemmas.matching import fails_below_thresholds, matching_po
 from claims.noisy_arq.setting import DESIGN, FEEDBACK, UNIFORM, F, every_round, inr, link, up_to
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import PROTOCOLS, M, P, R, fading, m, n, pb
-from verifier.kernel.definedness import holds
+from verifier.arq.scenarios import falling_rates, probability
+from verifier.kernel.definedness import defined, holds
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import Term
 from verifier.language import And, Between, Eq, Exists, If, Implies, Lambda, Law, Table, exp, log, reals, sequences
@@ -46,6 +47,7 @@ eq_48 = refuted(
     finding="false",
     repair="Definition (3) is a ratio of means, and (48) a mean of ratios: take the expectation of the numerator "
     "and of the denominator apart. Theorem 6 does not rest on it.",
+    draw={"values": {chance: probability}},
 )
 
 LONG_POWERS = dict(zip(PROTOCOLS, sequences("P_basic P_rtd P_inr"), strict=True))
@@ -77,7 +79,7 @@ def maps_to_long(protocol: str) -> Term:
     place="Theorem 6",
     title="Given thresholds t(m) with F(t(m)) equal to the short channel's a(m), some powers give the long channel "
     "the same a(m), outage and throughput.",
-    draw={"witnesses": {LONG_POWERS[h]: MATCHING[h] for h in PROTOCOLS}},
+    draw={"values": {t: falling_rates, **{LONG_POWERS[h]: MATCHING[h] for h in PROTOCOLS}}},
 )
 def theorem_6(p: Proof) -> None:
     basic, rtd = MATCHING["basic"], MATCHING["rtd"]
@@ -104,4 +106,7 @@ def theorem_6(p: Proof) -> None:
         p.witness(LONG_POWERS[protocol], powers)
         conclusion = body_at(holds(maps_to_long(protocol)), powers).args[-1]
         with p.step(conclusion, "the same a(m) give the same metrics") as s:
+            exist = s.have(every_round(defined(short.a(m))))
+            with s.step(every_round(Eq(F(t(m)), short.a(m)))) as agree:
+                agree.qed(at(exist, m))
             s.use(same_metrics, a=short.a, b=long.a)

@@ -207,7 +207,7 @@ def by_matching(p: Proof) -> None:
     p.witness(P_inr, rtd_match)
 
 
-MATCHED = {"witness": (P_inr, rtd_match)}
+MATCHED = {"values": {P_inr: rtd_match}}
 
 theorem_2 = proved(
     "theorem-2",

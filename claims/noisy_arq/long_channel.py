@@ -134,6 +134,7 @@ a_lengths = failure_at(rate)
 # Before the first round the rate is infinite, so nothing is decoded.
 inr_first = chance((Eq(m, 1) | (mean_information(m - 1) < rate(m - 1))) & (mean_information(m) >= rate(m)))
 inr_by_now = chance(mean_information(m) >= rate(m))
+EQUAL_LENGTHS = every_round(Eq(R * l(m), nats))
 weak_before = If(Eq(m, 1), 1, too_weak(P(1), rate(m - 1)))
 
 
@@ -150,7 +151,7 @@ weak_before = If(Eq(m, 1), 1, too_weak(P(1), rate(m - 1)))
                 Eq(inr_first, weak_before - too_weak(P(1), rate(m))) & Eq(inr_by_now, 1 - too_weak(P(1), rate(m))),
             ),
             Implies(
-                every_round(Eq(l(m), nats / R)),
+                EQUAL_LENGTHS,
                 Eq(inr_first, chance((plain_information(m - 1) < R) & (R <= plain_information(m))))
                 & Eq(inr_by_now, chance(plain_information(m) >= R)),
             ),
@@ -165,14 +166,16 @@ def eq_17(p: Proof) -> None:
         positive.qed(positive.have(Eq(nats * length(rate, m), l(m)) & (l(m) > 0), at(related, m)))
     with p.step(every_round(ForAll(x, Iff(mean_information(m, x) < rate(m), theta(rate, x, m) < 1))), "the two forms") as forms:
         with forms.termwise(Eq(mean_information(m, x), rate(m) * theta(rate, x, m)), k) as s:
-            s.qed(s.have(Eq(nats * length(rate, k), l(k)), at(related, k)), s.have(Eq(rate(m), nats / up_to(m, l(n))), unfold=[rate(m)]))
+            lengths = up_to(m, l(n))
+            share = s.have(Eq(nats * length(rate, k), l(k)), at(related, k))
+            s.multiply(share, log(1 + x * P(k)) / lengths)
+            s.multiply(s.have(Eq(rate(m), nats / lengths), unfold=[rate(m)]), length(rate, k) * log(1 + x * P(k)))
         forms.qed(s, forms.have(rate(m) > 0))
     with p.step(every_round(Implies(UNIFORM, Eq(a_lengths(m), too_weak(P(1), rate(m))))), "uniform power") as uniform:
         uniform.use(uniform_by_cdf, rates=rate)
-    equal = every_round(Eq(l(m), nats / R))
-    with p.step(every_round(Implies(equal, ForAll(x, Iff(theta(rate, x, m) < 1, plain_information(m, x) < R))), first=0), "equal lengths") as plain:
+    with p.step(every_round(Implies(EQUAL_LENGTHS, ForAll(x, Iff(theta(rate, x, m) < 1, plain_information(m, x) < R))), first=0), "equal lengths") as plain:
         with plain.termwise(Eq(R * theta(rate, x, m), plain_information(m, x)), k) as s:
-            share = s.have(Eq(nats * length(rate, k), l(k)) & Eq(l(k), nats / R), at(related, k))
+            share = s.have(Eq(nats * length(rate, k), l(k)) & Eq(R * l(k), nats), at(related, k))
             s.qed(s.have(Eq(R * length(rate, k), 1), share))
         plain.qed(s)
     with p.step(p.goal) as s:
@@ -184,14 +187,15 @@ def eq_17(p: Proof) -> None:
                 t.have(length(rate, m) * log(1 + gain * P(m)) >= 0, added, at(positive.theorem, m))
                 t.have(theta(rate, gain, m - 1) <= theta(rate, gain, m))
                 t.have(Implies(Eq(m, 1), Eq(theta(rate, gain, m - 1), 0)))
-                t.qed(*(at(fact.theorem, last, gain) for fact in (forms, plain) for last in (m - 1, m)))
+                for last in (m - 1, m):
+                    t.know(at(forms.theorem, last, gain), at(plain.theorem, last, gain))
 
         compare(Eq(inr_first, chance((theta(rate, g, m - 1) < 1) & (1 <= theta(rate, g, m)))), "(17)")
         compare(Eq(inr_first, first_decodes(m, a_lengths)))
         compare(Eq(inr_by_now, chance(theta(rate, g, m) >= 1)), "(18)")
         compare(Eq(inr_by_now, 1 - a_lengths(m)))
-        compare(Implies(equal, Eq(inr_first, chance((plain_information(m - 1) < R) & (R <= plain_information(m))))), "(21)")
-        compare(Implies(equal, Eq(inr_by_now, chance(plain_information(m) >= R))), "(22)")
+        compare(Implies(EQUAL_LENGTHS, Eq(inr_first, chance((plain_information(m - 1) < R) & (R <= plain_information(m))))), "(21)")
+        compare(Implies(EQUAL_LENGTHS, Eq(inr_by_now, chance(plain_information(m) >= R))), "(22)")
         s.outcomes(Implies(Eq(m, 1), Eq(a_lengths(m - 1), 1))).qed()
         s.qed(at(uniform.theorem, m), at(uniform.theorem, m - 1))
 

@@ -6,7 +6,6 @@ from claims.noisy_arq.basic_arq import NO_STRONGER, short_basic
 from claims.noisy_arq.inr_against_rtd import P_inr, inr_no_worse, no_worse, some_inr_design, use_channel
 from claims.noisy_arq.lemmas.channel import failures_fall, snr
 from claims.noisy_arq.lemmas.comparison import fewer_rounds, less_power
-from claims.noisy_arq.scenarios import matched_short_designs
 from claims.noisy_arq.setting import (
     CHANNEL,
     DESIGN,
@@ -23,7 +22,7 @@ from claims.noisy_arq.setting import (
 from claims.noisy_arq.stating import proved, refuted, stated
 from verifier.arq.model import Link, M, P, R, fading, gains, joint_fading, m, n, pb
 from verifier.kernel.terms import Operand, Term
-from verifier.language import And, Eq, ForAll, Law, Pr, Table, log
+from verifier.language import And, Eq, Exists, ForAll, Law, Pr, Table, log, reals
 from verifier.proof import Proof
 
 PAPER_LAW = Law("nakagami", 2)
@@ -69,6 +68,7 @@ def eq_33(p: Proof) -> None:
     place="Theorem 5, as far as its proof goes",
     title="On the short channel with pb <= 1/2, INR has no more outage, rounds and load than RTD at the same "
     "design, and no lower throughput.",
+    draw={"pb": (0, Fraction(1, 2))},
 )
 def theorem_5(p: Proof) -> None:
     use_channel(p, "short")
@@ -115,18 +115,19 @@ def theorem_2_short_one(p: Proof) -> None:
     p.use(less_power, a=short_rtd.a, b=short_inr.a, other_powers=P)
 
 
-retuned: Link = link("inr", "short", fading, P_inr)
+(R_inr,) = reals("R_inr")
+retuned = link("inr", "short", fading, P_inr, R_inr)
 
 theorem_2_short = stated(
     "theorem-2-short",
     [*DESIGN, M >= 2],
-    some_inr_design(no_worse(retuned, iid_rtd), design=retuned, rival=iid_rtd),
+    Exists(R_inr, (R_inr > 0) & some_inr_design(no_worse(retuned, iid_rtd), design=retuned, rival=iid_rtd)),
     expect="supported",
     place="Theorem 2 by Theorem 5, for M >= 2",
     title="On the short channel, some INR design is no worse than a given RTD design and uses no more power.",
     repair="Open. The paper's argument rests on theorem-2-power-step, and the long channel's repair needs a "
     "single gain.",
-    scenarios=matched_short_designs,
+    draw={"retransmissions": (2, 4), "values": {R_inr: R, P_inr: P}},
 )
 
 short_beats_long = refuted(

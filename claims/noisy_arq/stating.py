@@ -4,19 +4,23 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from claims.noisy_arq.scenarios import designs
 from verifier.claim import Claim
-from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import Term, num
 from verifier.proof import Proof
 
 EVERYWHERE = {"retransmissions": "all", "fading": "any"}
 
 
+def _designs(about: list[Term], options: dict[str, Any]) -> Any:
+    from verifier.arq.scenarios import designs  # late, because Hypothesis is slow to import
+
+    return designs(about, **options)
+
+
 def stated(id: str, given: list[Term], show: Term, *, draw: dict[str, Any] | None = None, **details: Any) -> Claim:
     """A claim about the model. `draw` holds the options of its scenarios."""
     details.setdefault("scope", EVERYWHERE)
-    details.setdefault("scenarios", partial(designs, Statement(tuple(given), show), **draw or {}))
+    details.setdefault("scenarios", partial(_designs, [*given, show], draw or {}))
     return Claim(id, show, given, **details)
 
 

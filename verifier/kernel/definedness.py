@@ -147,7 +147,7 @@ def _defined(term: Term, open_: Recursions) -> Term:
     if term.sort == BOOL and op not in RELATIONS:
         if op == "wellposed" or all(_defined(a, open_) is TRUE for a in args if a.op != "var"):
             return TRUE
-        return _by_parts(term, True, open_) | _by_parts(term, False, open_)
+        return disjunction(_in_order(term, open_), _by_parts(term, True, open_), _by_parts(term, False, open_))
     if op == "ite":
         condition, yes, no = (_defined(a, open_) for a in args)
         return conjunction(condition, _when(args[0], yes), _when(~args[0], no))
@@ -167,6 +167,22 @@ def _defined(term: Term, open_: Recursions) -> Term:
         limits = _defined(low, open_) & _defined(high, open_)
         return conjunction(limits, inside, TRUE if finite else make("wellposed", term))
     return conjunction(*(_defined(a, open_) for a in args), domain(term))
+
+
+def _in_order(formula: Term, open_: Recursions) -> Term:
+    """Each part is defined when reading from the left reaches it. That is the usual way to have a truth
+    value, and far easier to show than "it holds or it fails", which it implies."""
+    op, args = formula.op, formula.args
+    if op in ("forall", "exists"):
+        bound, body = _opened(formula, open_).args
+        return _for_all(bound, _in_order(body, open_))
+    if op not in ("and", "or", "implies", "not", "named", "iff"):
+        return _defined(formula, open_)
+    reached, needed = TRUE, TRUE
+    for part in args:
+        needed &= _when(reached, _in_order(part, open_))
+        reached &= {"or": ~part, "iff": TRUE}.get(op, part)
+    return needed
 
 
 def _call_defined(function: Term, argument: Term, open_: Recursions) -> Term:

@@ -59,6 +59,8 @@ class Script:
         if op in ("lt", "le", "eq"):
             gap = self._real(args[0])
             text = f"({_SYMBOLS[op]} {gap} 0.0)"
+            if args[0].integer and self.method != "real":  # through reals, Z3 can branch for ever on i < j
+                text = text.replace("to_real", "+").replace(".0", "")
             if args[0].integer and self.method == "real":
                 self._lines.append(f"(assert (or (<= {gap} (- 1.0)) (= {gap} 0.0) (>= {gap} 1.0)))")
         elif op in _SYMBOLS:

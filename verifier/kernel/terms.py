@@ -60,8 +60,11 @@ class Term:
         return _build, (self.op, self.args, self.data)
 
     def __repr__(self) -> str:
-        if self.op in ("num", "var"):
-            return str(self.data) if self.op == "num" else self.name
+        if self.op == "num":  # Python refuses to print a very long integer
+            short = max(abs(self.data.numerator), self.data.denominator).bit_length() < 1000
+            return str(self.data) if short else "<a long number>"
+        if self.op == "var":
+            return self.name
         if self.op in ("named", "lambda", "rec") and self.data:
             return str(self.data)
         return f"{self.data or self.op}({', '.join(map(repr, self.args))})"

@@ -109,7 +109,7 @@ class Instances:
             self.seen[atom, sign] = None
             if atom.op == "forall":
                 self._quantifier(atom, sign, cited)
-            elif atom in self._opened or (atom.op == "call" and atom.args[0] in self._opened):
+            elif atom in self._opened or (atom.op == "call" and (atom.args[0] in self._opened or atom.args[0].op == "table")):
                 self.add(unfold(atom), True)
             if atom.sort == REAL:
                 self._relate(atom, cited)

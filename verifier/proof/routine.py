@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from verifier.errors import VerifierError
-from verifier.kernel.arithmetic import compute
+from verifier.kernel.arithmetic import arithmetic, compute
 from verifier.kernel.logic import assume, conjoin, discharge, generalise
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import body_at, fresh
@@ -78,6 +79,9 @@ def _by_shape(goal: Term, context: Context) -> Theorem:
     if goal.op == "exists" and goal.args[0].name in context.witnesses:
         value = context.witnesses[goal.args[0].name]
         return exhibit(goal, value, routine(body_at(goal, value), context))
+    if goal.op == "or" and goal.args[0].op in ("and", "forall", "implies"):  # as in a condition of definedness
+        with suppress(Stuck):
+            return arithmetic(goal, (routine(goal.args[0], context),))
     return compute(goal) if normal(goal) is TRUE else _by_arithmetic(goal, context)
 
 

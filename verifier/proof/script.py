@@ -11,8 +11,8 @@ from verifier.kernel import calculus
 from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.logic import congruence, discharge, generalise, instantiate, label, modus_ponens
 from verifier.kernel.normal import normal
-from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import BOOL, Operand, Term, make, num
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import BOOL, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.proof import reductions
 from verifier.proof.derived import as_stated, forget, hardest_case
@@ -100,6 +100,16 @@ class Proof:
             theorem = modus_ponens(theorem, premise.qed(*by))
         self.context = self.context.knowing(theorem)
         return theorem
+
+    def know(self, *facts: Theorem) -> None:
+        """Let later steps use theorems that were made elsewhere, such as instances from `at`."""
+        for fact in facts:
+            self.context = self.context.knowing(fact)
+
+    def multiply(self, equation: Theorem, factor: Term) -> None:
+        """Multiply both sides of an equation, where a nonlinear step would otherwise have to find the factor."""
+        hole = fresh(var("hole"), [factor])
+        self.know(modus_ponens(congruence(factor * hole, hole, *equation.conclusion.args), equation))
 
     def congruent(self, term: Term, variable: Term, left: Operand, right: Operand) -> Theorem:
         """If `left` equals `right`, `term` is the same with either for `variable`, even inside a sum."""

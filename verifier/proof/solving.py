@@ -25,7 +25,10 @@ def needed_facts(goal: Term, facts: Sequence[Theorem], method: str) -> tuple[The
     solver = z3.SimpleSolver(ctx=context)
     solver.set("rlimit", EFFORT, "timeout", 20_000)
     solver.from_string(script.text + switches)
-    if solver.check(*(z3.Bool(f"use{i}", context) for i in range(len(facts)))) != z3.unsat:
+    import time,os,traceback;t=time.process_time()
+    r=solver.check(*(z3.Bool(f"use{i}", context) for i in range(len(facts))))
+    if os.environ.get("DBG") and (time.process_time()-t>.15 or r==z3.unknown): print("   slow",method,r,len(facts),round(time.process_time()-t,2),[f"{f.name}:{f.lineno}" for f in traceback.extract_stack() if "claims/" in f.filename or "library/" in f.filename][-1:])
+    if r != z3.unsat:
         return None
     return tuple(facts[i] for i in sorted(int(switch.decl().name()[3:]) for switch in solver.unsat_core()))
 

@@ -216,8 +216,13 @@ def fewer_rounds(p: Proof) -> None:
 def same_stops(p: Proof) -> None:
     steps = [p.use(recursion, a=failures) for failures in (a, b)]
     same = p.induction(p.goal.args[1]).qed(*steps)
-    definitions = [f for link in (fixed, other) for f in (link.stops, link.succeeds, link.gives_up, link.undecoded)]
-    p.have(ForAll((m, 1, M), Eq(other.stops(m), A(m))), same, unfold=definitions)
+    with p.step(ForAll((m, 1, M), Eq(other.stops(m), A(m)))) as s:
+        pending = s.have(Eq(other.undecoded(m), u(m)), unfold=[other.undecoded, u])
+        for link in (fixed, other):
+            stops = q * link.decoded(m) + pb * link.undecoded(m)
+            s.have(Eq(link.stops(m), stops), unfold=[link.stops, link.succeeds, link.gives_up])
+        s.have(Eq(q * other.decoded(m), q * d(m)), at(same, m))
+        s.have(Eq(pb * other.undecoded(m), pb * u(m)), pending)
     early = p.termwise(Eq(up_to(M, other.stops(n)), up_to(M, A(n))), k).qed()
     p.have(Eq(other.stops(M + 1), A(M + 1)), early, *(parts(p.use(carrying_on, a=f))[-1] for f in (a, b)))
     stops = p.have(p.goal.args[0], p.congruent(other.stops(m) - A(m), m, m, M + 1))
