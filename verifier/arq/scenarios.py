@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, count
 from operator import mul
 from typing import TYPE_CHECKING, Any
 
@@ -64,6 +64,7 @@ DISCRETE = (
 )
 POWER_SHAPES = ("any", "first-positive", "positive", "uniform", "non-decreasing")
 
+_BLOCK = 48  # choices that Hypothesis makes at once: a draw for each is three times slower
 _RATES = (*_numbers("1 2 1/2"), log(4), log(2), *_numbers("3/2 3 2/5 1/10 1 2 1/2 6 1/1000"))
 _PROBABILITIES = _numbers("0 1/2 1/4 1/10 3/4 1 1/3 1/100 9/10 2/5 1/1000000 999/1000")
 _DECADES = _numbers("1 1 1 1 1 1/2 1/2 2 10 1/10 1/10 100 1/1000 10000 1000000")
@@ -125,7 +126,7 @@ def designs(
     *,
     retransmissions: tuple[int, int] = (1, 8),
     powers: str = "any",
-    pb: tuple[Operand, Operand] = (0, 1),
+    pb: tuple[Operand, Operand] | Operand = (0, 1),
     laws: Sequence[Term] = (*CONTINUOUS, *DISCRETE),
     values: Mapping[Term, Recipe | Operand] | None = None,
 ) -> SearchStrategy[Point]:
@@ -142,7 +143,8 @@ def designs(
     short = any(part.sort == JOINT for part in subterms(*terms))
     order = sorted(free - chosen.keys(), key=lambda x: (x.kind, x.name))
     plan = (*((x, _default(x, powers)) for x in order if x is not model.M), *chosen.items())
-    return _strategy(plan, model.M in free, retransmissions, pb, tuple(laws), short)
+    errors = pb if isinstance(pb, tuple) else (pb, pb)
+    return _strategy(plan, model.M in free, retransmissions, errors, tuple(laws), short)
 
 
 def _default(x: Term, powers: str) -> Recipe | None:
@@ -165,7 +167,7 @@ def _affordable(law: Term, short: bool) -> tuple[int, ...]:
     if not short:
         return tuple(range(1, 9))
     if law.op != "discrete":
-        return (1,) * 11 + (2,)
+        return (1,) if law in CONTINUOUS[:3] else ()
     return (1, 2, 3, 4, 2, 3, 4, 5, 6, 7, 8) if len(law.args) <= 4 else (1, 2, 3, 4)
 
 
@@ -185,17 +187,19 @@ def _strategy(
     errors = tuple(dict.fromkeys(p for p in (*_PROBABILITIES, low, high) if low <= p <= high))
     counts = {law: [k for k in _affordable(law, short) if fewest <= k <= most] for law in laws}
     usable = [law for law in laws if counts[law]] or list(laws)
-    usable += [law for law in usable if short and law.op == "discrete"] * 2
+    usable += [law for law in usable if short and law.op == "discrete"]
     has_law = any(x.kind in (LAW, JOINT) for x, _ in plan)
-    index = lru_cache(lambda size: strategies.sampled_from(range(size)))
+    block = strategies.binary(min_size=_BLOCK, max_size=_BLOCK)
 
     @strategies.composite
-    def points(draw: Callable[[SearchStrategy[int]], int]) -> Point:
+    def points(draw: Callable[[SearchStrategy[bytes]], bytes]) -> Point:
+        choices = (byte for _ in count() for byte in draw(block))
+
         def pick(options: Sequence[Any]) -> Any:
-            return options[draw(index(len(options)))]
+            return options[next(choices) % len(options)]
 
         law = pick(usable) if has_law else usable[0]
-        point = {model.M: num(pick(counts[law] or range(fewest, most + 1)))}
+        point = {model.M: num(pick(counts[law] or [fewest]))}
         for x, source in plan:
             if source is None:
                 source = law if x.kind == LAW else Independent(law) if x.kind == JOINT else pick(errors)

@@ -5,21 +5,33 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from verifier.kernel.certificate import Point
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-__all__ = ["Scenarios", "draw"]
+__all__ = ["Completed", "Scenarios", "draw"]
 
-Scenarios: TypeAlias = "SearchStrategy[Point] | Callable[[], SearchStrategy[Point]]"
+
+class Completed(NamedTuple):
+    """A strategy whose points get further values, computed for all of them at once."""
+
+    strategy: SearchStrategy[Point]
+    complete: Callable[[list[Point]], list[Point]]
+
+
+Source: TypeAlias = "SearchStrategy[Point] | Completed"
+Scenarios: TypeAlias = "Source | Callable[[], Source]"
 
 
 def draw(scenarios: Scenarios, seed: int, count: int) -> list[Point]:
     """Up to `count` different points."""
-    return list(_drawn(scenarios() if callable(scenarios) else scenarios, seed, count))
+    source = scenarios() if callable(scenarios) else scenarios
+    if isinstance(source, Completed):
+        return source.complete(draw(source.strategy, seed, count))
+    return list(_drawn(source, seed, count))
 
 
 @contextmanager

@@ -95,7 +95,7 @@ class Sampler:
         """Adds a variable's column, and tells in which rows it fits."""
         x, tries = step.variable, _TRIES if step.conditions.op != "true" else 1
         rows = np.repeat(np.arange(sample.size), tries)
-        earlier = {y: column.take(rows) for y, column in sample.columns.items()}  # type: ignore[arg-type]
+        earlier = floats.take(sample.columns, rows)
         which = None
         candidates: floats.Values | floats.Tables | floats.Choices
         if x.sort == REAL:
@@ -217,7 +217,9 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
     def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
         equations = [h for h in pending if h.op == "eq" and x in h.free and x.sort == REAL]
         solved = [(h, found) for h in equations if (found := solutions(h, x))]
-        return solved[0] if solved else (equations[0], by_root(equations[0], x)) if equations else (None, ())
+        if solved or not equations or x.integer:
+            return solved[0] if solved else (None, ())
+        return equations[0], by_root(equations[0], x)
 
     def fitness_to_be_last(x: Term) -> tuple[int, ...]:
         own = [h for h in pending if x in h.free]

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
+from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num, subterms
 from verifier.language import Root, atan, exp, log, oo, sqrt
 
 _INVERSES = {
@@ -34,6 +34,19 @@ def solutions(relation: Term, x: Term) -> tuple[Term, ...]:
     if x in left.free and x in right.free:
         return tuple(_isolated(left - right, ZERO, x))
     return tuple(_isolated(left, right, x) if x in left.free else _isolated(right, left, x))
+
+
+@lru_cache(maxsize=1 << 10)
+def only_zero(gap: Term, x: Term) -> Term | None:
+    """The closed form of the one x at which `gap` can change sign, if it is plainly monotone."""
+    for part in subterms(gap):
+        inner = [a for a in part.args if x in a.free]
+        scales = (
+            part.op in ("mul", "div") and len(inner) == 1 and (part.op == "mul" or inner[0] is part.args[0])
+        )
+        if inner and not (scales or part.op in ("add", "sub", "neg", "exp", "log", "named")):
+            return None
+    return next(iter(_isolated(gap, ZERO, x)), None)
 
 
 def by_root(relation: Term, x: Term) -> tuple[Term, ...]:

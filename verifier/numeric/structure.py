@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from verifier.kernel.definitions import integer_range
-from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.definitions import integer_range, unrolled
+from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
     FUNCTION,
     INTEGER,
@@ -17,12 +17,14 @@ from verifier.kernel.terms import (
     Term,
     make,
     num,
+    subterms,
     var,
 )
-from verifier.language import Discrete, Independent, Lambda, Law, exp
+from verifier.language import Discrete, Independent, Lambda, Law, Table, exp
 
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq"}
 _HALF = Fraction(1, 2)
+_MAX_DRAWS = 200
 
 
 class Switch(NamedTuple):
@@ -78,6 +80,19 @@ def switches(term: Term, x: Term) -> tuple[Switch, ...]:
     return tuple(dict.fromkeys([*(Switch(gap, ()) for gap in own), *inner]))
 
 
+@lru_cache(maxsize=1 << 10)
+def is_jumpy(term: Term, x: Term) -> bool:
+    """Whether `term` may break, as x varies, at places that its switches do not show."""
+    if x not in term.free:
+        return False
+    if term.op == "call" and term.args[0].op == "lambda":
+        return is_jumpy(body_at(*term.args), x)
+    if term.op in ("forall", "exists"):
+        limits = index_range(term)
+        return limits is None or x in limits[0].free | limits[1].free or is_jumpy(term.args[1], x)
+    return term.op == "floor" or any(is_jumpy(a, x) for a in term.args)
+
+
 def facing(relation: Term, x: Term) -> tuple[str, Term] | None:
     """The operation and the other side, if the relation can be read as `x op other`."""
     if relation.op in _MIRRORED:
@@ -124,8 +139,32 @@ def examples(kind: str) -> tuple[Term, ...]:
     return (Law("uniform"), Law("gamma", 1), *atoms)
 
 
-def one_draw(probability: Term, x: Term, index: int) -> Term:
-    """The event of a probability over a sequence of draws, with x for the draw at `index`."""
-    draws = probability.args[0]
-    k = fresh(var("k", INTEGER), [x])
-    return body_at(probability, Lambda(k, make("ite", make("eq", k, index), x, draws(k))))
+@lru_cache(maxsize=1 << 9)
+def written_out(probability: Term, integers: tuple[int, ...]) -> tuple[Term, tuple[Term, ...]] | None:
+    """An event of a sequence of draws with its ranges unrolled, and a real variable for each draw.
+
+    `integers` are the values of `counters(probability)`. None if the draws cannot be listed.
+    """
+    drawn, event, _ = probability.args
+    event = unrolled(substitute(event, dict(zip(counters(probability), map(num, integers), strict=True))))
+    indices = [part.args[1] for part in subterms(event) if part.op == "call" and part.args[0] is drawn]
+    if not indices:
+        return event, ()
+    places = [int(index.data) for index in indices if index.op == "num"]
+    if len(places) < len(indices) or max(places) - min(places) > _MAX_DRAWS:
+        return None
+    draws = [var(f"#{drawn.name}{place}") for place in range(min(places), max(places) + 1)]
+    event = substitute(event, {drawn: Table(draws, min(places))})
+    return event, tuple(x for x in draws if x in event.free)
+
+
+def counters(probability: Term) -> list[Term]:
+    """The integer variables of an event."""
+    return sorted((x for x in probability.args[1].free if x.integer), key=lambda x: x.name)
+
+
+def by_integrals(event: Term, x: Term, density: Term) -> Term:
+    """The probability of an event of x, under a law that is given by its density."""
+    t = var("#draw")
+    part = make("ite", substitute(event, {x: t}), body_at(density, t), 0)
+    return make("integral", t, part, *density.args[2:]) / make("integral", *density.args)

@@ -20,7 +20,8 @@ __all__ = ["Witnesses", "gather"]
 
 WANTED = 200
 _DRAWS = (320, 1000, 3000)  # candidates in each round, until there are enough witnesses
-_SCENARIOS = (250, 150, 400, 800)
+_SCENARIOS = (300, 400, 800, 1600)
+_SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
 _ENOUGH_FAILURES = 3
 _ROUTINE_WORK = 20_000  # for a point that does not look false
@@ -50,6 +51,10 @@ class _Round(NamedTuple):
     columns: floats.Columns
     point: Callable[[int], Point]
     solved: list[Term]  # equations that the points meet by construction
+    costly: bool = False  # so that no more are evaluated than needed
+
+    def restricted(self, rows: Array) -> _Round:
+        return self._replace(columns=floats.take(self.columns, rows), point=lambda i: self.point(rows[i]))
 
 
 def gather(
@@ -67,7 +72,7 @@ def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None
     if scenarios is not None:
         for step, count in enumerate(_SCENARIOS):
             if points := drawing.draw(scenarios, len(_SCENARIOS) * seed + step, count):
-                yield _Round(floats.columns(points), points.__getitem__, [])
+                yield _Round(floats.columns(points), points.__getitem__, [], costly=True)
     elif not statement.variables:
         yield _Round({}, lambda row: {}, [])
     else:
@@ -75,6 +80,10 @@ def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None
         for count in _DRAWS:
             sample = sampler.draw(count)
             yield _Round(sample.columns, sample.point, sampler.solved)
+
+
+def _length(point: Point) -> int:
+    return sum(len(value.args) for value in point.values())
 
 
 class _Examiner:
@@ -91,10 +100,14 @@ class _Examiner:
 
     def examine(self, points: _Round) -> bool:
         """Adds what the points show, and tells whether another round is worth while."""
-        batch, found = floats.Batch(points.columns), self.found
-        given, show = batch.judge(self._given), batch.judge(self._show)
-        fresh = self._fresh(points.columns)
-        meets = fresh & given.holds
+        found, given = self.found, floats.judge(self._given, points.columns)
+        rows = np.flatnonzero(self._fresh(points.columns) & (given.holds | given.unknown))
+        if points.costly:
+            rows = rows[: WANTED - found.count + _SPARE]
+        if not len(rows):
+            return not self._finished
+        points, meets = points.restricted(rows), given.holds[rows]
+        show = floats.judge(self._show, points.columns)
         passed = np.flatnonzero(meets & show.holds)
         self._margins = dict(zip(passed.tolist(), show.margin[passed].clip(0).tolist(), strict=True))
 
@@ -103,16 +116,23 @@ class _Examiner:
 
         wrong = meets & ((show.fails & show.sure) | show.undefined)
         self._recheck(points, by_margin(np.flatnonzero(wrong)), _FALSE_LOOKING, precise.WORK)
-        unclear = np.flatnonzero((meets & ~wrong & ~show.holds) | (fresh & given.unknown & ~given.fails))
+        unclear = np.flatnonzero(~meets | ~(wrong | show.holds))
         unclear = self._random.permutation(unclear)
         self._recheck(
             points, unclear[:3], 1 if len(passed) else 3, _ROUTINE_WORK if len(passed) else precise.WORK
         )
         self._recheck(points, unclear[3:], WANTED - found.count - len(self._margins), _TRIFLING_WORK)
         if not found.count:
+            if points.costly:  # among equally tight points, the short ones are the quickest to evaluate
+                passed = np.array(sorted(passed, key=lambda row: _length(points.point(row))), int)
             tightest, work = by_margin(passed), _ROUTINE_WORK if len(passed) > 1 else precise.WORK
             self._recheck(points, tightest[:4], 2, work)
-            self._recheck(points, self._random.permutation(tightest[4:]), 2, work)
+            self._recheck(
+                points,
+                self._random.permutation(np.setdiff1d(passed[: 1 + 2 * len(passed) // 3], tightest[:4])),
+                2,
+                work,
+            )
         found.margins += tuple(self._margins.values())
         hopeless = show.unknown.all() and not self._margins
         return found.count < WANTED and not (found.suspects or self._finished or hopeless)

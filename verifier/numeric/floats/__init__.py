@@ -6,7 +6,7 @@ import numpy as np
 
 from verifier.kernel.terms import Term
 from verifier.numeric.floats.arithmetic import Truth, Values, exact
-from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length
+from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length, take
 from verifier.numeric.floats.scope import Scope
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "evaluate",
     "judge",
     "keys",
+    "take",
 ]
 
 

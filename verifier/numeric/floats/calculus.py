@@ -9,6 +9,7 @@ import numpy as np
 
 from verifier.kernel.terms import LIMIT, Term
 from verifier.numeric.floats.arithmetic import EPSILON, Array, Values, exact, select, settled, total
+from verifier.numeric.solving import only_zero
 from verifier.numeric.structure import switches
 
 if TYPE_CHECKING:
@@ -99,9 +100,18 @@ def breaks(scope: Scope, term: Term, x: Term, low: Array, high: Array) -> Zeros:
             inner = inner.over_range(binder)[0]
             rows = rows[inner.rows]
         if inner.size:
-            part = zeros(inner, gap, x, low[rows], high[rows])
+            part = _crossings(inner, gap, x, low[rows], high[rows])
             found.append(Zeros(rows[part.rows], part.places, np.bincount(rows, part.erratic, scope.size) > 0))
     return joined(found)
+
+
+def _crossings(scope: Scope, gap: Term, x: Term, low: Array, high: Array) -> Zeros:
+    closed = only_zero(gap, x)
+    if closed is None:
+        return zeros(scope, gap, x, low, high)
+    place = scope.real(closed)
+    rows = np.flatnonzero((low < place.value) & (place.value < high) & ~place.unknown)
+    return Zeros(rows, place.take(rows), place.unknown)
 
 
 def joined(found: list[Zeros]) -> Zeros:

@@ -69,6 +69,13 @@ def _column(values: list[Term]) -> Column:
     return Choices(tuple(position), np.array([position[value] for value in values]))
 
 
+def take(batch: Columns, rows: Array) -> dict[Term, Column]:
+    return {
+        x: column[rows] if isinstance(column, np.ndarray) else column.take(rows)
+        for x, column in batch.items()
+    }
+
+
 def keys(batch: Columns) -> list[tuple[object, ...]]:
     """For each row, something hashable that tells it from a different point."""
     parts: list[list[object]] = []

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, Term
+from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, Term, subterms
 from verifier.numeric.floats import arithmetic, calculus, probability
 from verifier.numeric.floats.arithmetic import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices
@@ -22,7 +22,7 @@ MAX_ROWS = 1_500_000  # in one scope
 MAX_TERMS = 20_000  # in one row's sum
 MAX_INDEX = 300  # of a recursion, or of a sequence whose values are kept
 MAX_WORK = 200_000_000  # rows times operations, in one batch
-_CHUNK = 6_000  # rows at a time, which leaves room for a binder inside
+_CHUNK = 4_000  # rows at a time, which leaves room for a binder inside
 _OVERHEAD = 500  # an operation costs as much as this many rows
 
 
@@ -67,6 +67,9 @@ class Scope:
     def within(self, variable: Term, column: Any, rows: Array | None = None) -> Scope:
         return Scope({variable: column}, np.arange(self.size) if rows is None else rows, self)
 
+    def narrowed(self, rows: Array) -> Scope:
+        return Scope({}, rows, self)
+
     def at(self, x: Term, values: Values, rows: Array, term: Term) -> Values:
         """`term` in row `rows[i]`, with `values[i]` for x."""
         if len(rows) <= _CHUNK:
@@ -92,7 +95,7 @@ class Scope:
         flaws = settled(np.zeros(self.size), np.where(usable, 0, np.inf), np.isnan(counts))
         counts = np.where(usable, counts, 0).astype(int)
         rows = self.repeated(counts)
-        index = low.value[rows] + (np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows])
+        index = low.value[rows] + _positions(counts, rows)
         return self.within(binder.args[0], exact(index), rows), flaws
 
     def owner(self, term: Term) -> tuple[Scope, Array]:
@@ -232,6 +235,7 @@ class Scope:
             raise TooMuchWork
         if known is None or known.done.shape[1] < width:
             known = self._sequences[function] = _Known.empty(self.size, start, width)
+        self._prefetch(function, needed)
         outer = self.within(itself, known)
         for step in range(start, needed.max() + 1):
             if len(due := np.flatnonzero((needed >= step) & ~known.done[:, step - start])):
@@ -239,6 +243,17 @@ class Scope:
                 broken = np.isnan(known.entries.value[due, step - start - 1]) & (step > start)
                 known.store(due, step, settled(*values, broken | np.isnan(values.value)))
         return select(reachable, known.at(rows, index), unknown(len(rows)))
+
+    def _prefetch(self, recursion: Term, last: Array) -> None:
+        """Computes the definitions that a recursion calls in one batch, instead of one for each step."""
+        (variable, body), start = recursion.args[1].args, int(recursion.args[2].data)
+        counts = last - start + 1
+        rows = self.repeated(counts)
+        inner = self.within(variable, exact(start + _positions(counts, rows) * 1.0), rows)
+        for call in subterms(body):
+            if call.op == "call" and call.args[0].op == "lambda" and call.args[0].data:
+                if call.args[1] is variable and call.args[0].free <= recursion.free:
+                    inner.real(call)
 
     def _formula(self, formula: Term) -> Truth:
         op, args = formula.op, formula.args
@@ -284,6 +299,11 @@ class Scope:
         if value.sort != REAL:
             return self.within(variable, Choices((value,), np.zeros(self.size, int))).truth(body)
         return self.within(variable, self.real(value)).truth(body)
+
+
+def _positions(counts: Array, rows: Array) -> Array:
+    """0, 1, 2, ... afresh for each repeated row."""
+    return np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
 
 
 def _implication(premise: Truth, conclusion: Truth) -> Truth:

@@ -7,10 +7,7 @@ from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 from verifier.kernel import laws
-from verifier.kernel.definitions import unrolled
-from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import SEQUENCE, Term, conjunction, make, num, subterms, var
-from verifier.language import Table
+from verifier.kernel.terms import SEQUENCE, Term, conjunction
 from verifier.numeric.precise import additive
 from verifier.numeric.precise.arithmetic import (
     ONE,
@@ -27,12 +24,11 @@ from verifier.numeric.precise.arithmetic import (
 from verifier.numeric.precise.calculus import piecewise
 from verifier.numeric.precise.tails import tails
 from verifier.numeric.precise.zeros import breaks, middle
-from verifier.numeric.structure import conjuncts
+from verifier.numeric.structure import by_integrals, conjuncts, counters, is_jumpy, written_out
 
 if TYPE_CHECKING:
     from verifier.numeric.precise.scope import Scope
 
-_MAX_DRAWS = 200
 _NESTED_WORK = 150_000  # about the least that one integrated draw costs
 
 
@@ -42,9 +38,11 @@ def probability(scope: Scope, term: Term) -> Number:
         law = scope.lookup(law) if law.op == "var" else law.args[0]
     if drawn.sort != SEQUENCE:
         return _single(scope, event, drawn, law)
-    event, draws = _written_out(scope, term)
+    flat = written_out(term, tuple(map(scope.integer, counters(term))))
+    if flat is None:
+        raise Unevaluated("an event reads too many draws")
     result: Number = ONE
-    for part, used in _independent_parts(event, draws):
+    for part, used in _independent_parts(*flat):
         result = _times(scope, result, _joint(scope, part, used, law))
     return result
 
@@ -56,21 +54,7 @@ def _times(scope: Scope, a: Number, b: Number) -> Number:
     return complement(scope.operate("add", a.deficit, scope.operate("mul", a, b.deficit)), scope.bits)
 
 
-def _written_out(scope: Scope, term: Term) -> tuple[Term, list[Term]]:
-    """The event with its ranges unrolled, and a real variable for each draw that it reads."""
-    drawn, event, _ = term.args
-    event = unrolled(substitute(event, {k: num(scope.integer(k)) for k in event.free if k.integer}))
-    indices = [part.args[1] for part in subterms(event) if part.op == "call" and part.args[0] is drawn]
-    if not indices:
-        return event, []
-    places = [int(index.data) for index in indices if index.op == "num"]
-    if len(places) < len(indices) or max(places) - min(places) > _MAX_DRAWS:
-        raise Unevaluated("an event reads too many draws")
-    draws = [var(f"#{drawn.name}{place}") for place in range(min(places), max(places) + 1)]
-    return substitute(event, {drawn: Table(draws, min(places))}), draws
-
-
-def _independent_parts(event: Term, draws: list[Term]) -> list[tuple[Term, list[Term]]]:
+def _independent_parts(event: Term, draws: tuple[Term, ...]) -> list[tuple[Term, list[Term]]]:
     """The event as a conjunction of events that share no draw."""
     groups: list[Term] = []
     for part in conjuncts(event):
@@ -113,9 +97,9 @@ def _single(scope: Scope, event: Term, x: Term, law: Term) -> Number:
     if law.op == "discrete":
         return sum((w for value, w in additive.atoms(law) if scope.within(x, value).happens(event)), ZERO)
     if law.op == "density":
-        t = var("#draw")
-        part = make("ite", substitute(event, {x: t}), body_at(law, t), 0)
-        return scope.number(make("integral", t, part, *law.args[2:]) / make("integral", *law.args))
+        return scope.number(by_integrals(event, x, law))
+    if is_jumpy(event, x):
+        raise Unevaluated("an event may change in countless places")
     mp = context(scope.bits)
     top = mp.one if law.data == "uniform" else mp.inf
     cuts, unsearched = breaks(scope, event, x, mp.zero, top)

@@ -37,7 +37,7 @@ def by_series(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[bool
     most = 0 if law.data == "lognormal" else (128 if len(chains) == 2 else 1024) if nestable else MAX_TERMS
     terms, precision = 64, 2 * bits
     while terms <= most and precision <= 8 * bits + 2000:
-        run.spend(len(chains) * terms * precision / 400)
+        run.spend(len(chains) * terms * precision / 100)
         with _series_of(terms, precision):
             value, remainder = _series(chains, law, terms)
             is_lower = bool(value < 0.5)
