@@ -1,4 +1,4 @@
-"""What the kernel takes for granted about python-flint. A release that breaks one of these breaks soundness."""
+"""What the kernel takes for granted about python-flint. Soundness rests on each of these."""
 
 import pytest
 from flint import acb, arb, ctx, fmpq, fmpz
@@ -83,7 +83,7 @@ def test_no_finite_value_is_given_outside_a_domain():
 
 
 def test_integers_are_recognised_only_when_certain():
-    assert arb(3).is_integer() and not arb(3, 1e-30).is_integer()
+    assert arb(3).fmpz() == 3 and arb(3).is_integer() and not arb(3, 1e-30).is_integer()
     assert arb(2.5, 1).floor().unique_fmpz() is None and arb(-2.5).floor().unique_fmpz() == -3
     long = arb(2**100 + 1)
     assert long.floor().unique_fmpz() in (None, 2**100 + 1)

@@ -25,7 +25,7 @@ def incomplete(lower):
 
 # The kernel's total semantics: 0 outside the domain.
 REFERENCE = {
-    **{op: getattr(mpmath, op) for op in ["exp", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "floor", "erf", "erfc"]},
+    **{op: getattr(mpmath, op) for op in UNARY if hasattr(mpmath, op)},
     **{op: getattr(operator, op) for op in ["add", "sub", "mul", "neg", "abs"]},
     "div": lambda x, y: x / y if y else 0, "pow": power, "min": min, "max": max,
     "log": lambda x: mpmath.log(x) if x > 0 else 0, "sqrt": lambda x: mpmath.sqrt(max(x, 0)),

@@ -177,7 +177,7 @@ def monotone(f: Callable[[End], End], x: Interval, within: Interval = WHOLE, ris
 
 def _rational(x: End) -> End:
     """Keeps exact values such as exp(0) in exact arithmetic."""
-    return fmpq(x.unique_fmpz()) if type(x) is arb and x.is_integer() and abs(x) < 2**64 else x
+    return fmpq(x.fmpz()) if type(x) is arb and x.is_integer() and abs(x) < 2**64 else x
 
 
 def compare(op: str, a: Interval, b: Interval) -> bool | None:

@@ -54,6 +54,7 @@ def _proper(scope: Scope, t: Term, f: Term, low: End, high: End) -> Interval:
         """An analytic function on the ball known[t] that is `term` on the real line, or ArithmeticError."""
         if term not in known:
             op, args = term.op, term.args
+            value: acb | None
             if t not in term.free:
                 value = constant(term)
             elif op == "ite" and args[0].op in RELATIONS[:4]:
@@ -80,7 +81,13 @@ def _proper(scope: Scope, t: Term, f: Term, low: End, high: End) -> Interval:
 
     nested = any(part.op in SOLVERS and t in part.free for part in subterms(f))
     calls, goal = (scope.effort + 1) * (1 if nested else 64), arb(2) ** (-ctx.prec * 3 // 4)
-    limits = {"eval_limit": calls, "depth_limit": calls, "rel_tol": goal, "abs_tol": goal, "use_heap": True}
+    limits: dict[str, Any] = {
+        "eval_limit": calls,
+        "depth_limit": calls,
+        "rel_tol": goal,
+        "abs_tol": goal,
+        "use_heap": True,
+    }
     errors: list[BaseException] = []
     value = acb.integral(integrand, arb(low), arb(high), **limits)
     if errors:

@@ -153,7 +153,7 @@ class Scope:
             finite = args[0].op == "sum" and args[0].args[3].op != "oo"
             result = None if finite else self.solve(args[0])
             return True if isinstance(result, Interval) else result
-        return self._quantified(*args, op == "exists")
+        return self._quantified(args[0], args[1], op == "exists")
 
     def _quantified(self, x: Term, body: Term, sought: bool) -> Truth:
         """`sought` if the body has that value for some x, and its opposite if it has it for none."""

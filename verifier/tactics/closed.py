@@ -74,8 +74,8 @@ def _lemmas(formula: Term, wanted: bool, scope: Scope, budget: Budget) -> list[T
         theorem = None if budget.spent else _atom(formula, wanted, budget)
         return None if theorem is None else [theorem]
     every, found = (op == "and") == wanted, []
-    # Nothing is known of an integral that may diverge. Other side conditions come first, and seldom fail.
-    for part in sorted(args, key=lambda part: part.op == "wellposed")[::-1]:
+    # Nothing is known of an integral that may diverge, and a quantifier takes longest.
+    for part in sorted(args, key=lambda part: (part.op != "wellposed", part.op in ("forall", "exists"))):
         lemmas = _lemmas(part, wanted, scope, budget)
         if (lemmas is None) == every:
             return lemmas
@@ -107,7 +107,7 @@ def _atom(formula: Term, wanted: bool, budget: Budget) -> Theorem | None:
         return compute(goal) if normal(goal) is TRUE else None
     lemmas = list(_hidden_values(formula, budget))
     if (formula.op in ("eq", "le", "ge")) == wanted and decide(_under(lemmas, goal), *levels[0]) is None:
-        if (equal := _equality(*formula.args, budget)) is not None:
+        if (equal := _equality(formula.args[0], formula.args[1], budget)) is not None:
             return follows(goal, equal)
         if formula.op in ("eq", "ne"):
             return _enclosed(goal, lemmas, levels[0]) or _by_other_tactics(goal, budget)

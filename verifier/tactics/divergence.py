@@ -73,7 +73,7 @@ def _recognised(x: Fraction) -> Term | None:
 
 def _unbounded_places(integral: Term) -> list[Interval]:
     t, body, low, high = integral.args
-    found = []
+    found: list[Interval] = []
     with precision(128):
         scope = Scope({}, 4)
         pieces = [

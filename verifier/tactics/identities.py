@@ -180,7 +180,8 @@ def _logarithm(u: Term) -> Iterator[Theorem]:
     if not monomial and coefficient.denominator > 1:
         yield fact("log-quotient", x=coefficient.numerator, y=coefficient.denominator)
     elif not monomial:
-        prime, times = map(int, fmpz(coefficient.numerator).factor_smooth(16)[0])
+        factor, times = fmpz(coefficient.numerator).factor_smooth(16)[0]
+        prime = int(factor)
         yield fact("log-product", x=prime**times, y=coefficient / prime**times)
         yield fact("log-power", x=prime, y=times)
     elif not _is_atom(u) or coefficient != 1:

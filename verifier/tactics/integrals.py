@@ -5,6 +5,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from verifier.budget import Budget
+from verifier.kernel.arithmetic import restate
 from verifier.kernel.calculus import derivative
 from verifier.kernel.definedness import in_range
 from verifier.kernel.enclosure import assuming, decide, enclose, enclosure, precision
@@ -18,7 +19,7 @@ from verifier.kernel.integrals import (
     split_integral,
     telescoping_series,
 )
-from verifier.kernel.logic import conjoin, modus_ponens
+from verifier.kernel.logic import conjoin, generalise, modus_ponens
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make, num
 from verifier.kernel.theorem import Theorem
@@ -90,7 +91,19 @@ class _Context:
         at_hand = next((theorem for theorem in known if theorem.conclusion is goal), None)
         if at_hand or self.budget.spent:
             return at_hand
+        if goal.op == "forall" and goal.args[1].op == "implies" and goal.args[1].args[0].op == "or":
+            return self._in_each_direction(goal, share)
         return self.enclosed(goal) or prove(goal, known, self.budget.at_most(self.budget.left * share))
+
+    def _in_each_direction(self, goal: Term, share: float) -> Theorem | None:
+        """A range may run up or down. The facts usually rule one out, and the other is then a plain range."""
+        used = [term for fact in self.facts for term in (fact.conclusion, *fact.hypotheses)]
+        t, (ranges, body), cases = fresh(goal.args[0], [goal, *used]), goal.args[1].args, []
+        for case in ranges.args:
+            if (theorem := self.prove(substitute(implies(case, body), {goal.args[0]: t}), (), share)) is None:
+                return None
+            cases.append(theorem)
+        return restate(generalise(t, follows(body_at(goal, t), *cases)), goal)
 
     def enclosed(self, goal: Term) -> Theorem | None:
         claim = implies(self.bounds.conclusion, goal)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from verifier.budget import Budget
 from verifier.kernel.definedness import in_range
@@ -18,6 +19,10 @@ from verifier.syntax import from_sympy, to_sympy
 from verifier.tactics.steps import open_subterms, replace
 
 __all__ = ["primitives"]
+
+
+MAX_SECONDS = 1.5
+_too_slow: WeakKeyDictionary[Term, float] = WeakKeyDictionary()  # the time that was not enough for a body
 
 
 class _TimeUp(BaseException):
@@ -52,10 +57,14 @@ def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:
         return []
     import sympy  # noqa: F401 (loaded before the alarm is set)
 
+    seconds = min(budget.left / 2, MAX_SECONDS)
+    if seconds < 2 * _too_slow.get(body, 0):
+        return []
     try:
-        with _alarm(min(budget.left / 2, 3)):
+        with _alarm(seconds):
             guesses = _guesses(body, t)
     except _TimeUp:
+        _too_slow[body] = seconds
         return []
     return [make("lambda", t, _with_real_logs(guess, where), data="") for guess in guesses]
 
@@ -99,7 +108,7 @@ def _separated(expression: Any, x: Any) -> Term:
 
     expression = apart(expression.replace(sympy.log, lambda u: sympy.log(apart(u))))
     summands = sympy.Add.make_args(sympy.expand_mul(expression, deep=False))
-    factors = [sympy.factor_terms(part).as_independent(x, as_Add=False) for part in summands]
+    factors = [sympy.powsimp(sympy.factor_terms(part)).as_independent(x, as_Add=False) for part in summands]
     return balanced("add", [from_sympy(constant) * from_sympy(rest) for constant, rest in factors])
 
 
