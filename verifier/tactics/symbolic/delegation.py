@@ -1,12 +1,13 @@
 """The tactics that work on numbers, boxes and definitions, as methods."""
 
+from verifier.kernel.certificate import Point
 from verifier.kernel.definitions import unroll, unrolled
 from verifier.kernel.logic import assume
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.boxes import by_boxes
 from verifier.tactics.closed import prove_closed
-from verifier.tactics.steps import follows
+from verifier.tactics.steps import follows, open_subterms
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import size
 
@@ -18,6 +19,14 @@ def by_enclosure(goal: Term, scope: Scope) -> Theorem | None:
     return prove_closed(goal, (), scope.search.budget) if goal.args and not goal.free else None
 
 
+def by_integration(goal: Term, scope: Scope) -> Theorem | None:
+    if not any(part.op in ("integral", "sum", "wellposed") for part in open_subterms(goal)):
+        return None
+    from verifier.tactics.integrals import by_integrals
+
+    return by_integrals(goal, [assume(formula) for formula in scope.formulas], scope.search.budget)
+
+
 def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
     search, formulas = scope.search, scope.bearing_on(goal)
     key = ("boxes", goal, frozenset(formulas))
@@ -25,8 +34,12 @@ def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
         return None
     seconds = search.effort.boxes_seconds * (_SHARE_OF_A_SUBGOAL if scope.derivatives else 1)
     budget = search.budget.at_most(min(seconds, search.budget.left * 0.7))
-    theorem = by_boxes(goal, [assume(formula) for formula in formulas], budget, search.leads)
+    leads: list[Point] = []
+    theorem = by_boxes(goal, [assume(formula) for formula in formulas], budget, leads)
     if theorem is None:
+        search.leads += leads
+        if leads and leads[0]:
+            search.stuck[goal] = leads[0]
         search.limited |= budget.spent
         (search.failed if budget.spent else search.hopeless).add(key)
     return theorem

@@ -15,7 +15,17 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import at, detach, eq, follows, identity, implies, supposing, variables_of
+from verifier.tactics.steps import (
+    at,
+    detach,
+    eq,
+    follows,
+    identity,
+    implies,
+    open_subterms,
+    supposing,
+    variables_of,
+)
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import through
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, equate, factorise, root_in, tidy
@@ -42,7 +52,9 @@ class Form(NamedTuple):
     def cost(self) -> tuple[int, int]:
         factored = factorise(self.slope)
         hardest = [base for base, power in factored.powers if power > 0] if factored else [self.slope]
-        return max(((len(functions_in(base)), size(base)) for base in hardest), default=(0, 0))
+        return max(
+            ((len(functions_in(base)) + len(base.free), size(base)) for base in hardest), default=(0, 0)
+        )
 
 
 def forms_of(gap: Term, scope: Scope) -> list[Form]:
@@ -76,38 +88,51 @@ def ends_of(x: Term, scope: Scope) -> list[Term]:
     return [tidy(-rest / slope) for slope, rest in limits]
 
 
-def _contacts(form: Form, scope: Scope) -> list[Term]:
-    """The values c for which, at every sample, f(c) >= 0 and f' has the sign of x - c. Zeros of f go first."""
+def has_easier_derivative(goal: Term) -> bool:
+    """As the gap stands, a derivative loses a variable, which clearing denominators would mix in again."""
+    gap = as_sign(goal).gap
+    functions = functions_in(gap)
+    if not functions or any(part.op in ("gamma", "besseli0", "floor") for part in open_subterms(gap)):
+        return False
+    slopes = (tidy(derivative(gap, x)) for x in variables_of(gap) if x.kind == REAL)
+    return any(slope.free < gap.free for slope in slopes)
+
+
+def _guesses(form: Form, scope: Scope) -> list[Term]:
+    """Zeros of the derivative, ends of the range, and values at which functions cancel or take plain values."""
     x, f, _, slope = form
     factored = factorise(slope)
     guesses = [root_in(base, x) for base, power in (factored.powers if factored else ()) if power > 0]
     others = [v for v in variables_of(f) if v is not x]
     guesses += [*ends_of(x, scope), *others, ZERO, ONE]
-    guesses += [root_in(part.args[0] - (part.op == "log") * 1, x) for part in functions_in(f)]
-    moving = [part for part in functions_in(slope) + functions_in(f) if x in part.free][:MAX_COMPARED]
+    moving = [part for part in dict.fromkeys(functions_in(slope) + functions_in(f)) if x in part.free]
+    moving = moving[:MAX_COMPARED]
+    guesses += [root_in(part.args[0] - int(part.op == "log"), x) for part in moving]
     guesses += [root_in(a.args[0] - b.args[0], x) for a, b in combinations(moving, 2) if a.op == b.op]
     if len(others) <= 2:
         guesses += [guess for v in others for guess in (-v, 1 - v)] + [ONE / 2]
-    samples, found = scope.samples(f), []
-    for c in {normal(guess): guess for guess in reversed(guesses) if guess is not None}.values():
-        value = substitute(f, {x: c})
-        if (
-            -1 not in samples.signs((x - c) * slope)
-            and samples.finite(value)
-            and -1 not in samples.signs(value)
-        ):
-            found.append(
-                (bool(samples.signs(value)), not samples.finite(substitute(slope, {x: c})), size(c), c)
-            )
-    return [entry[-1] for entry in sorted(reversed(found), key=lambda entry: entry[:-1])]
+    return list({normal(guess): guess for guess in guesses if guess is not None}.values())
+
+
+def _plans(gap: Term, scope: Scope) -> list[tuple[Form, Term]]:
+    """Each form with each c for which, at every sample, f(c) >= 0 and f' has the sign of x - c; best first."""
+    samples, found = scope.samples(gap), []
+    for form in forms_of(gap, scope):
+        for c in _guesses(form, scope):
+            if -1 in samples.signs((form.x - c) * form.slope):
+                continue
+            value = substitute(form.f, {form.x: c})
+            if samples.finite(value) and -1 not in samples.signs(value):
+                loose = bool(samples.signs(value))  # f(c) is then a real subgoal, not an identity
+                found.append(((loose and size(c) > 6, form.cost[0], loose, form.cost[1], size(c)), form, c))
+    return [(form, c) for _, form, c in sorted(found, key=lambda plan: plan[0])]
 
 
 def by_differentiation(goal: Term, scope: Scope) -> Theorem | None:
     search, sign = scope.search, as_sign(goal)
     if not scope.samples(goal).size:
         return None
-    plans = ((form, c) for form in forms_of(sign.gap, scope) for c in _contacts(form, scope)[:2])
-    for count, (form, c) in enumerate(plans):
+    for count, (form, c) in enumerate(_plans(sign.gap, scope)):
         if count > search.effort.choices or scope.derivatives >= search.effort.derivatives:
             search.limited = True
             return None

@@ -41,7 +41,8 @@ def is_irreducible(gap: Term) -> bool:
     factored = factorise(gap)
     if factored is None:
         return True
-    return [power for _, power in factored.powers] == [1] and normal(factored.term) is normal(gap)
+    whole = [power for _, power in factored.powers] == [1] and normal(factored.term) is normal(gap)
+    return whole and factored.term.free == gap.free
 
 
 def by_factoring(goal: Term, scope: Scope) -> Theorem | None:

@@ -123,7 +123,8 @@ def comparing_powers(first: Term, second: Term) -> list[Theorem]:
 
 def _inverses(atoms: Sequence[Term]) -> Iterator[Theorem]:
     exps, logs = ([atom.args[0] for atom in atoms if atom.op == op][:MAX_PAIRED] for op in ("exp", "log"))
-    return (at(lemma("log-against-exp"), x=w, y=u) for w in logs for u in exps)
+    pairs = [(w, u) for w in logs for u in exps]
+    return (at(lemma("log-against-exp"), x=w, y=u) for w, u in pairs if len(pairs) <= MAX_PAIRED)
 
 
 def _steps(atoms: Sequence[Term]) -> Iterator[Theorem]:

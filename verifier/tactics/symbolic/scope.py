@@ -50,6 +50,7 @@ class Search:
     false: set[tuple[Term, frozenset[Term]]] = field(default_factory=set)
     expansions: dict[object, dict[Term, Theorem]] = field(default_factory=dict)
     leads: list[Point] = field(default_factory=list)
+    stuck: dict[Term, Point] = field(default_factory=dict)  # for a goal, a box that stayed open
     proved: dict[Term, list[Theorem]] = field(default_factory=dict)
     failed: set[object] = field(default_factory=set)  # in this pass
     hopeless: set[object] = field(default_factory=set)  # in any pass

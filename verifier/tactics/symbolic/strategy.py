@@ -21,8 +21,8 @@ from verifier.tactics.symbolic.connectives import (
     by_logic,
     by_splitting_hypothesis,
 )
-from verifier.tactics.symbolic.delegation import by_enclosure, by_subdivision, by_unrolling
-from verifier.tactics.symbolic.differentiation import by_differentiation
+from verifier.tactics.symbolic.delegation import by_enclosure, by_integration, by_subdivision, by_unrolling
+from verifier.tactics.symbolic.differentiation import by_differentiation, has_easier_derivative
 from verifier.tactics.symbolic.elimination import by_equation, by_projection
 from verifier.tactics.symbolic.expansion import by_expansion, can_expand
 from verifier.tactics.symbolic.factoring import by_factoring, is_irreducible
@@ -40,7 +40,20 @@ from verifier.tactics.symbolic.scope import Method, Scope
 from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, is_explicit
 from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm
 
-_CLEAR_MARGIN = 1e-2
+_CLEAR_MARGIN, _FEW_FUNCTIONS = 1e-2, 4
+
+_NAMES: dict[Method, str] = {
+    **dict.fromkeys([by_linear_arithmetic, by_small_abstraction, by_abstraction], "polynomial arithmetic"),
+    **dict.fromkeys([by_expansion, by_factoring, by_reduction, by_branches], "rewriting"),
+    **dict.fromkeys([by_differentiation, by_concavity], "differentiation"),
+    by_intervals: "interval arithmetic",
+    by_subdivision: "branch and bound",
+}
+
+
+def name_of(method: Method) -> str | None:
+    """What users are told of a method, unless it is a small step."""
+    return _NAMES.get(method)
 
 
 def glance(goal: Term, scope: Scope) -> Theorem | None:
@@ -79,13 +92,8 @@ def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
         return
     formulas = scope.bearing_on(goal)
     if not all(map(is_explicit, [goal, *formulas])):
-        yield from (
-            by_normal_form,
-            by_enclosure,
-            by_linear_arithmetic,
-            by_unrolling,
-            by_hiding_implicit_terms,
-        )
+        yield from (by_normal_form, by_enclosure, by_linear_arithmetic, by_integration)
+        yield from (by_unrolling, by_hiding_implicit_terms)
         return
     if high_powers(goal, *formulas) and not scope.refutes(goal):
         yield by_hiding_powers
@@ -98,7 +106,8 @@ def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
     one_variable = len(variables_of(goal, *formulas)) == 1 and not has_equation
     if one_variable and functions_in(goal) and _suits_boxes(goal, scope):
         yield by_subdivision
-    yield by_linear_arithmetic
+    if len(functions_in(goal)) <= _FEW_FUNCTIONS or (_is_new(goal, scope) and not scope.derivatives):
+        yield by_linear_arithmetic
     if not functions_in(goal) or (not has_equation and _is_new(goal, scope) and not scope.derivatives):
         yield by_small_abstraction
     yield from (by_equation, by_splitting_hypothesis, by_opening_bounds, by_projection)
@@ -123,6 +132,8 @@ def _rewriting(goal: Term, scope: Scope) -> Iterator[Method]:
     elif can_reduce(goal):
         yield by_reduction
     elif not is_irreducible(gap_of(goal)):
+        if goal.op in ORDERS and has_easier_derivative(goal):
+            yield by_differentiation
         yield by_factoring
     elif goal.op in ORDERS:
         yield from (by_coefficients, by_merging_logs, by_small_abstraction, by_homogeneity, by_squaring)

@@ -1,0 +1,100 @@
+"""Rewrites functions of sums and products into a few basic ones, so that algebra can see what cancels.
+
+Logs are split into logs of irreducible factors, and exponentials, roots, sines and cosines are written in
+terms of the largest argument of which all the others are multiples.
+"""
+
+from collections.abc import Callable, Sequence
+
+from verifier.kernel.logic import assume, label
+from verifier.kernel.normal import normal
+from verifier.kernel.terms import RELATIONS, Term
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import cut, follows, open_subterms, rewritten, transitive
+from verifier.tactics.symbolic.expansion import functions, powers
+from verifier.tactics.symbolic.expansion.rewriter import (
+    Rewriter,
+    stating,
+)
+from verifier.tactics.symbolic.factoring import through
+from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import (
+    functions_in,
+    gap_of,
+    is_whole_power,
+    with_gap,
+)
+
+MAX_STEPS = 150
+_RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
+    "exp": powers.expand_exp,
+    "log": powers.expand_log,
+    "sqrt": powers.expand_sqrt,
+    "pow": powers.expand_power,
+    **dict.fromkeys(["tan", "sinh", "cosh", "tanh"], functions.by_definition),
+    **dict.fromkeys(["sin", "cos"], functions.expand_sine),
+    **dict.fromkeys(["atan", "erf"], functions.expand_odd),
+    **dict.fromkeys(["erfc", "Q"], functions.expand_tail),
+    "gamma": functions.expand_gamma,
+    "lowergamma": functions.expand_lowergamma,
+    "uppergamma": functions.expand_uppergamma,
+}
+_SELF_CONTAINED = ("log", "atan", "gamma", "tan")  # their rules do not look at the rest of the goal
+
+
+def _expansions(goal: Term, scope: Scope) -> dict[Term, Theorem]:
+    """For the goal and each hypothesis that changes, an equation between its gap and the expanded gap."""
+    key = (goal, scope.formulas)
+    if key not in scope.search.expansions:
+        relations = [goal, *(f for f in scope.bearing_on(goal) if f.op in RELATIONS and functions_in(f))]
+        equations = {relation: expand(gap_of(relation), scope, relations) for relation in relations}
+        scope.search.expansions[key] = {
+            relation: equation for relation, equation in equations.items() if equation
+        }
+    return scope.search.expansions[key]
+
+
+def can_expand(goal: Term, scope: Scope) -> bool:
+    return bool(_expansions(goal, scope))
+
+
+def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
+    """Proves the expanded goal, from expanded hypotheses."""
+    equations = _expansions(goal, scope)
+    lemmas = [
+        follows(with_gap(formula, equation.conclusion.args[1]), equation, assume(formula))
+        for formula, equation in equations.items()
+        if formula is not goal
+    ]
+    inner = scope.only([*(f for f in scope.formulas if f not in equations), *(l.conclusion for l in lemmas)])
+    if goal not in equations:
+        theorem = inner.prove(goal)
+        return theorem and cut(theorem, lemmas)
+    expanded = inner.prove(with_gap(goal, equations[goal].conclusion.args[1]))
+    theorem = expanded and through(goal, equations[goal], cut(expanded, lemmas))
+    return theorem and label(theorem, "step", "Expand the functions of sums and products")
+
+
+def expand(term: Term, scope: Scope, beside: Sequence[Term] = ()) -> Theorem | None:
+    """term = its expansion, or None if that changes nothing. `beside` are terms to share arguments with."""
+    others, settled = open_subterms(*beside), set[Term]()
+    equation, current = None, term
+    for _ in range(MAX_STEPS):
+        if scope.search.budget.spent or (step := _innermost_step(current, others, settled, scope)) is None:
+            break
+        step = step if step.conclusion.args[0] is current else rewritten(current, step)
+        equation = step if equation is None else transitive(equation, step)
+        current = step.conclusion.args[1]
+    return None if normal(current) is normal(term) else stating(equation, term, normal(current))
+
+
+def _innermost_step(whole: Term, others: list[Term], settled: set[Term], scope: Scope) -> Theorem | None:
+    parts = open_subterms(whole)
+    rewriter = Rewriter(scope, parts + others)
+    for part in parts:
+        if part.op in _RULES and part not in settled and not is_whole_power(part):
+            if (equation := _RULES[part.op](rewriter, part)) is not None:
+                return equation
+            if part.op in _SELF_CONTAINED:
+                settled.add(part)
+    return None

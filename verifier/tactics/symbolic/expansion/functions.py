@@ -1,0 +1,96 @@
+"""Rules for the trigonometric and special functions. Each gives an equation for its term, or None."""
+
+from fractions import Fraction
+
+from verifier.kernel.normal import normal
+from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import fact
+from verifier.tactics.symbolic.expansion.rewriter import (
+    HALF,
+    MAX_MULTIPLE,
+    Rewriter,
+    has_compound_divisor,
+    stating,
+    summand,
+    summands_of,
+)
+
+_ANGLES = {HALF: "half", Fraction(1, 3): "third", Fraction(1, 4): "quarter", Fraction(1, 6): "sixth"}
+_DEFINITIONS = {"sinh": "sinh-by-exp", "cosh": "cosh-by-exp", "tanh": "tanh-quotient", "tan": "tan-quotient"}
+
+
+def by_definition(rewriter: Rewriter, term: Term) -> Theorem | None:
+    if term.op == "tan" and (inner := normal(term.args[0])).op == "atan":
+        return rewriter.using("tan-atan", term, x=inner.args[0])
+    return rewriter.using(_DEFINITIONS[term.op], term, x=term.args[0])
+
+
+def expand_sine(rewriter: Rewriter, term: Term) -> Theorem | None:
+    op, summands = term.op, summands_of(term.args[0])
+    if not summands:
+        return rewriter.using(f"{op}-zero", term)
+    if (cancelled := rewriter.cancelled(term)) or has_compound_divisor(term.args[0]):
+        return cancelled
+    turn = dict(summands).get(((PI, 1),), Fraction(0))
+    angles = {normal(t.args[0]) for t in rewriter.around if t.op in ("sin", "cos", "tan")}
+    monomial, coefficient = (((PI, 1),), turn) if turn else summands[0]
+    if len(summands) > 1:
+        if len(angles) == 1 and not (turn and (2 * turn).denominator == 1):
+            return None
+        piece = coefficient
+    elif coefficient < 0:
+        return rewriter.using("sin-odd" if op == "sin" else "cos-even", term, x=normal(-term.args[0]))
+    elif turn in _ANGLES:
+        return rewriter.using(f"{op}-{_ANGLES[turn]}-pi", term)
+    elif turn:
+        piece = HALF if HALF < turn <= 4 else coefficient
+    else:
+        piece = rewriter.unit(monomial, coefficient, ("sin", "cos", "tan"))
+        piece *= max(1, coefficient / piece // 2)
+    first = summand(monomial, piece)
+    rest = normal(term.args[0] - first)
+    return None if rest is ZERO else rewriter.using(f"{op}-sum", term, x=first, y=rest)
+
+
+def expand_odd(rewriter: Rewriter, term: Term) -> Theorem | None:
+    argument = normal(term.args[0])
+    if argument is ZERO or (argument is ONE and term.op == "atan"):
+        return rewriter.using(f"{term.op}-{'zero' if argument is ZERO else 'one'}", term)
+    if argument.op == "tan" and term.op == "atan":
+        return rewriter.using("atan-tan", term, x=argument.args[0])
+    if all(coefficient < 0 for _, coefficient in summands_of(argument)):
+        return rewriter.using(f"{term.op}-odd", term, x=normal(-argument))
+    return rewriter.cancelled(term)
+
+
+def expand_tail(rewriter: Rewriter, term: Term) -> Theorem | None:
+    """Left alone where it is the only one of its family, since the tail is lost in 1 - erf."""
+    family = {normal(t) for t in rewriter.around if t.op in ("erf", "erfc", "Q")}
+    if len(family) == 1 and normal(term.args[0]) is not ZERO:
+        return None
+    return rewriter.using("q-by-erfc" if term.op == "Q" else "erfc-complement", term, x=term.args[0])
+
+
+def expand_gamma(rewriter: Rewriter, term: Term) -> Theorem | None:
+    argument = normal(term.args[0])
+    if argument in (ONE, num(HALF)):
+        return rewriter.using("gamma-one" if argument is ONE else "gamma-half", term)
+    if 1 <= dict(summands_of(argument)).get((), 0) <= MAX_MULTIPLE and rewriter.positive(argument - 1):
+        return rewriter.using("gamma-step", term, x=normal(argument - 1))
+    return None
+
+
+def expand_lowergamma(rewriter: Rewriter, term: Term) -> Theorem | None:
+    shape, x = map(normal, term.args)
+    if shape is ONE or x is ZERO:
+        return rewriter.using("lowergamma-one" if shape is ONE else "lowergamma-zero", term, x=x, y=shape)
+    if 1 <= dict(summands_of(shape)).get((), 0) <= MAX_MULTIPLE and rewriter.positive(shape - 1):
+        return rewriter.using("lowergamma-step", term, x=x, y=normal(shape - 1))
+    return None
+
+
+def expand_uppergamma(rewriter: Rewriter, term: Term) -> Theorem | None:
+    shape, x = term.args
+    parts = rewriter.scope.use(fact("gamma-parts", y=shape, x=x))
+    return stating(parts, term, make("gamma", shape) - make("lowergamma", shape, x))
