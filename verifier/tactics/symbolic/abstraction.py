@@ -67,7 +67,10 @@ def by_small_abstraction(goal: Term, scope: Scope) -> Theorem | None:
 def by_abstraction(goal: Term, scope: Scope) -> Theorem | None:
     """Any size of problem, behind the guard of a child process."""
     search, refinement = scope.search, _Refinement(goal, scope)
-    if refinement.key in search.hopeless or size_of([goal, *refinement.formulas]).hopeless:
+    if refinement.key in search.hopeless or ("apart", refinement.key) in search.failed:
+        return None
+    search.failed.add(("apart", refinement.key))
+    if size_of([goal, *refinement.formulas]).hopeless:
         return None
     seconds = min(search.effort.solver_seconds, search.budget.left * LARGEST_SHARE)
     outcome = succeeds_apart(refinement.run, seconds, search.budget.left / 2) if seconds else None

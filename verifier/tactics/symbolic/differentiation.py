@@ -91,8 +91,12 @@ def ends_of(x: Term, scope: Scope) -> list[Term]:
 def has_easier_derivative(goal: Term) -> bool:
     """As the gap stands, a derivative loses a variable, which clearing denominators would mix in again."""
     gap = as_sign(goal).gap
-    functions = functions_in(gap)
-    if not functions or any(part.op in ("gamma", "besseli0", "floor") for part in open_subterms(gap)):
+    functions = functions_in(tidy(gap))
+    if (
+        not functions
+        or tidy(gap).free != gap.free
+        or any(part.op in ("gamma", "besseli0", "floor") for part in open_subterms(gap))
+    ):
         return False
     slopes = (tidy(derivative(gap, x)) for x in variables_of(gap) if x.kind == REAL)
     return any(slope.free < gap.free for slope in slopes)

@@ -1,12 +1,14 @@
 """Clears denominators, factors, and finds the sign of each factor."""
 
+from itertools import combinations
+
 from verifier.kernel.arithmetic import restate
 from verifier.kernel.enclosure import enclose
 from verifier.kernel.logic import conjoin, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import at, detach, eq, follows, identity, implies
+from verifier.tactics.steps import at, detach, eq, follows, identity, implies, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.rational import Factored, equate, factorise
 from verifier.tactics.symbolic.scope import Scope
@@ -56,11 +58,7 @@ def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
     factored, varying = oriented(factored, scope)
     odd = [base for base, power in factored.powers if base in varying and power % 2]
     if odd:
-        simplest = min(odd, key=size)
-        cases = (
-            [simplest > 0, simplest < 0, eq(simplest, 0)] if sign.strict else [simplest >= 0, simplest <= 0]
-        )
-        return None if cases[0] in scope.formulas else by_cases(goal, scope, cases)
+        return _by_sign_of(_pivot(odd, scope), goal, scope)
     if factored.constant < 0 or (factored.constant == 0 and sign.strict):
         return None
     signs = []
@@ -75,6 +73,23 @@ def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
     if (equation := equate(gap, factored.term, scope)) is None:
         return None
     return through(goal, equation, _multiplied(sign.of(factored.term), signs))
+
+
+def _pivot(varying: list[Term], scope: Scope) -> Term:
+    """The simplest term that changes sign just where one of these does."""
+    variables, samples = variables_of(*varying), scope.samples(*varying)
+    guesses = [*variables, *(x - 1 for x in variables), *(x - y for x, y in combinations(variables, 2))]
+    plain = [
+        g
+        for g in guesses
+        if len(samples.signs(g)) == 2 and any(len(samples.signs(g * v)) == 1 for v in varying)
+    ]
+    return min([*plain, *varying], key=size)
+
+
+def _by_sign_of(pivot: Term, goal: Term, scope: Scope) -> Theorem | None:
+    cases = [pivot > 0, pivot < 0, eq(pivot, 0)] if as_sign(goal).strict else [pivot >= 0, pivot <= 0]
+    return None if any(case in scope.formulas for case in cases) else by_cases(goal, scope, cases)
 
 
 def _multiplied(goal: Term, signs: list[Theorem]) -> Theorem:

@@ -15,7 +15,7 @@ from verifier.kernel.arithmetic import restate
 from verifier.kernel.enclosure import enclose
 from verifier.kernel.logic import instantiate, label
 from verifier.kernel.normal import polynomial
-from verifier.kernel.terms import Term, conjunction, var
+from verifier.kernel.terms import ONE, Term, conjunction, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import follows, implies
 from verifier.tactics.symbolic.rational import as_term, atoms_in
@@ -32,8 +32,14 @@ def by_coefficients(goal: Term, scope: Scope) -> Theorem | None:
     atoms = atoms_in(sign.gap)
     if sign.strict or not 2 <= len(atoms) <= MAX_UNKNOWNS or not all(scope.sign(atom) > 0 for atom in atoms):
         return None
-    ring = fmpq_mpoly_ctx.get(("x", len(atoms)), "lex")
     terms = {tuple(dict(m).get(atom, 0) for atom in atoms): c for m, c in polynomial(sign.gap).items()}
+    degree = max(map(sum, terms))
+    if any(sum(powers) < degree for powers in terms):  # 1 then takes its place in the order
+        terms = {(*powers, degree - sum(powers)): c for powers, c in terms.items()}
+        atoms.append(ONE)
+    if len(atoms) > MAX_UNKNOWNS:
+        return None
+    ring = fmpq_mpoly_ctx.get(("x", len(atoms)), "lex")
     planner = _Planner(_WORK[scope.search.effort.level])
     whole = ring.from_dict(terms)
     plan = planner.plan(whole, 1 + scope.search.effort.choices)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from flint import fmpq_mpoly_ctx
 
 from verifier.kernel.arithmetic import compute, field
-from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial, rank
-from verifier.kernel.terms import ONE, Term, make, num
+from verifier.kernel.normal import Monomial, Polynomial, from_polynomial, normal, polynomial, rank
+from verifier.kernel.terms import ONE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq
 from verifier.tactics.symbolic.scope import Scope
@@ -142,10 +142,10 @@ def root_in(term: Term, x: Term) -> Term | None:
     atoms = [atom for atom in atoms_in(term) if x in atom.free]
     parts = coefficients(term, atoms[0]) if len(atoms) == 1 else {}
     if len(parts.keys() - {0}) != 1:
-        return None
+        return _root_of_binomial(term, x)
     atom, power = atoms[0], max(parts)
     value = tidy(-parts.get(0, num(0)) / parts[power])
-    if power > 1 and value.op != "num" or power > 1 and abs(value.data) not in (0, 1):
+    if power > 1 and value not in (ZERO, ONE, -ONE):
         value = make("sqrt", value) if power == 2 else value ** Fraction(1, power)
     if atom is x:
         return value
@@ -153,6 +153,29 @@ def root_in(term: Term, x: Term) -> Term | None:
         return root_in(atom.args[0] - value ** (1 / atom.args[1]), x)
     inverse = {"exp": make("log", value), "log": make("exp", value), "sqrt": value**2}.get(atom.op)
     return None if inverse is None else root_in(atom.args[0] - inverse, x)
+
+
+def _root_of_binomial(term: Term, x: Term) -> Term | None:
+    """For a*x**m + b*x**n, however the powers are written."""
+    groups: dict[Monomial, Polynomial] = {}
+    for monomial, coefficient in polynomial(term).items():
+        moving = tuple(factor for factor in monomial if x in factor[0].free)
+        groups.setdefault(moving, {})[tuple(f for f in monomial if f not in moving)] = coefficient
+    exponents = {atom: _exponent_of(x, atom) for moving in groups for atom, _ in moving}
+    if len(groups) != 2 or None in exponents.values():
+        return None
+    a, b = map(from_polynomial, groups.values())
+    m, n = (sum((power * (exponents[atom] or ZERO) for atom, power in moving), ZERO) for moving in groups)
+    return tidy(-b / a) ** tidy(1 / (m - n))
+
+
+def _exponent_of(x: Term, atom: Term) -> Term | None:
+    if atom is x or atom is make("sqrt", x):
+        return ONE if atom is x else ONE / 2
+    if atom.op == "exp":
+        parts = coefficients(atom.args[0], make("log", x))
+        return parts[1] if parts.keys() == {1} and x not in parts[1].free else None
+    return atom.args[1] if atom.op == "pow" and atom.args[0] is x and x not in atom.args[1].free else None
 
 
 def equate(left: Term, right: Term, scope: Scope) -> Theorem | None:

@@ -103,7 +103,7 @@ class Scope:
 
     def is_false(self, goal: Term) -> bool:
         """The solver has found a real counterexample to the goal."""
-        return (goal, self._set) in self.search.false
+        return (goal, self._set) in self.search.false or (goal is FALSE and self.search.inhabited)
 
     def note_false(self, goal: Term) -> None:
         self.search.false.add((goal, self._set))

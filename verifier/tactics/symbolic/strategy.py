@@ -37,7 +37,7 @@ from verifier.tactics.symbolic.piecewise import PIECEWISE, by_branches, by_openi
 from verifier.tactics.symbolic.positivity import by_coefficients
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring, can_reduce
 from verifier.tactics.symbolic.scope import Method, Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, is_explicit
+from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, is_explicit, is_whole_power
 from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm
 
 _CLEAR_MARGIN, _FEW_FUNCTIONS = 1e-2, 4
@@ -111,13 +111,16 @@ def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
     if not functions_in(goal) or (not has_equation and _is_new(goal, scope) and not scope.derivatives):
         yield by_small_abstraction
     yield from (by_equation, by_splitting_hypothesis, by_opening_bounds, by_projection)
-    if _suits_boxes(goal, scope):
+    if _suits_boxes(goal, scope) or (has_equation and _is_bounded(goal, scope)):
         yield by_subdivision
     if goal.op in RELATIONS:
         yield from _rewriting(goal, scope)
     yield from (by_logic, by_small_abstraction, by_contradiction)
-    if goal.op != "eq" and _is_new(goal, scope) and (not scope.derivatives or scope.search.effort.level):
-        yield by_subdivision
+    if goal.op != "eq" and _is_new(goal, scope):
+        if scope.search.effort.level or (_is_bounded(goal, scope) and not scope.derivatives):
+            yield by_subdivision
+        else:
+            scope.search.limited = True
     yield by_abstraction
 
 
@@ -137,11 +140,19 @@ def _rewriting(goal: Term, scope: Scope) -> Iterator[Method]:
         yield by_factoring
     elif goal.op in ORDERS:
         yield from (by_coefficients, by_merging_logs, by_small_abstraction, by_homogeneity, by_squaring)
-        yield from (by_discriminant, by_taking_logs, by_differentiation, by_concavity)
-        yield by_relaxing_integers
+        yield from (by_discriminant, by_taking_logs)
+        if not functions_in(goal):
+            yield by_abstraction
+        if functions_in(goal) or scope.derivatives or scope.search.effort.level or _has_roots(goal):
+            yield by_differentiation
+        yield from (by_concavity, by_relaxing_integers)
         return
-    if goal.op in ORDERS and (scope.search.effort.level or _is_new(goal, scope)):
+    if goal.op in ORDERS and (scope.search.effort.level or (_is_new(goal, scope) and functions_in(goal))):
         yield by_differentiation  # rewriting can hide a simple derivative, or lose an end of the range
+
+
+def _has_roots(goal: Term) -> bool:
+    return any(t.op in ("sqrt", "pow") and not is_whole_power(t) for t in open_subterms(goal))
 
 
 def _is_new(goal: Term, scope: Scope) -> bool:
@@ -156,8 +167,13 @@ def _suits_boxes(goal: Term, scope: Scope) -> bool:
         return False
     if len(goal.free) <= 1:
         return len(variables_of(goal, *scope.bearing_on(goal))) == 1 or _is_new(goal, scope)
+    if not (_is_bounded(goal, scope) and _is_new(goal, scope)):
+        return False
+    return scope.samples(goal).margin(as_sign(goal).gap) > _CLEAR_MARGIN
+
+
+def _is_bounded(goal: Term, scope: Scope) -> bool:
+    formulas = scope.bearing_on(goal)
     with precision(64):
-        ranges = assuming(conjunction(*scope.bearing_on(goal)), 0)
-        if ranges is None or not all(ranges(x).bounded for x in goal.free):
-            return False
-    return _is_new(goal, scope) and scope.samples(goal).margin(as_sign(goal).gap) > _CLEAR_MARGIN
+        ranges = assuming(conjunction(*formulas), 0)
+        return ranges is not None and all(ranges(x).bounded for x in goal.free or variables_of(*formulas))

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from verifier.kernel.calculus import derivative
 from verifier.kernel.logic import assume, congruence, conjoin, discharge, instantiate, label, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, ZERO, Term, var
 from verifier.kernel.theorem import Theorem
@@ -13,7 +13,7 @@ from verifier.tactics.steps import eq, follows, open_subterms, replace, variable
 from verifier.tactics.symbolic.generalisation import generalising
 from verifier.tactics.symbolic.rational import Factored, factorise
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign, size, text
+from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, size, text
 
 MAX_SYMMETRIC = 5
 
@@ -106,7 +106,7 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
     options = []
     for part in parts:
         general = replace(goal, {part: name})
-        if part not in goal.args and len(general.free) < len(goal.free):
+        if len(general.free) < len(goal.free) and len(polynomial(gap_of(general))) > 1:
             options.append((len(general.free), size(general), part))
     for *_, part in sorted(options, key=lambda option: option[:2])[: scope.search.effort.choices]:
         bounds = [_bound(part, limit, scope) for limit in (ZERO, ONE, -ONE)]
@@ -119,4 +119,4 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
 def _bound(term: Term, limit: Term, scope: Scope) -> Theorem | None:
     sign = scope.sign(term - limit)
     guesses = [term > limit, term >= limit] if sign > 0 else [term < limit, term <= limit] if sign else []
-    return next(filter(None, map(scope.deduce, guesses)), None)
+    return next(filter(None, map(scope.see if functions_in(term) else scope.deduce, guesses)), None)

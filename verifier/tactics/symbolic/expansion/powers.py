@@ -3,10 +3,10 @@
 from fractions import Fraction
 from math import lcm
 
-from verifier.kernel.normal import normal
+from verifier.kernel.normal import normal, rank
 from verifier.kernel.terms import ONE, ZERO, Term, make, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import at, eq, identity, rewritten, transitive
+from verifier.tactics.steps import at, eq, fact, identity, rewritten, transitive
 from verifier.tactics.symbolic.expansion.rewriter import (
     HALF,
     MAX_MULTIPLE,
@@ -15,14 +15,18 @@ from verifier.tactics.symbolic.expansion.rewriter import (
     summand,
     summands_of,
 )
+from verifier.tactics.symbolic.rational import tidy
+from verifier.tactics.symbolic.terms import size
 
 
 def expand_exp(rewriter: Rewriter, term: Term) -> Theorem | None:
     summands = summands_of(term.args[0])
     if not summands:
         return rewriter.using("exp-zero", term)
-    if (cancelled := rewriter.cancelled(term)) or has_compound_divisor(term.args[0]):
+    if cancelled := rewriter.cancelled(term):
         return cancelled
+    if has_compound_divisor(term.args[0]):
+        return _through_another_exp(rewriter, term)
     monomial, coefficient = summands[0]
     if len(summands) > 1:
         first = summand(monomial, coefficient)
@@ -33,6 +37,21 @@ def expand_exp(rewriter: Rewriter, term: Term) -> Theorem | None:
     if unit == coefficient:
         return None
     return rewriter.using("exp-power", term, x=summand(monomial, unit), y=coefficient / unit)
+
+
+def _through_another_exp(rewriter: Rewriter, term: Term) -> Theorem | None:
+    """Writes exp(u) with a simpler exp(v) of the goal, if u - k*v has no sum for a divisor."""
+    argument = normal(term.args[0])
+    others = [normal(t.args[0]) for t in rewriter.around if t.op == "exp" and has_compound_divisor(t.args[0])]
+    for other in dict.fromkeys(others):
+        if (size(other), rank(other)) < (size(argument), rank(argument)):
+            for multiple in (1, -1, 2, -2, 3, -3):
+                if not has_compound_divisor(rest := tidy(argument - multiple * other)):
+                    moved = rewriter.with_argument(term, other * multiple + rest)
+                    split = fact("exp-sum", x=other * multiple, y=rest)
+                    power = rewritten(split.conclusion.args[1], fact("exp-power", x=other, y=multiple))
+                    return moved and transitive(transitive(moved, split), power)
+    return None
 
 
 def expand_log(rewriter: Rewriter, term: Term) -> Theorem | None:
