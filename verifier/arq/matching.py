@@ -21,11 +21,16 @@ __all__ = ["matched_designs"]
 _HEADROOM = 1 + 1e-4  # so that rounding leaves INR's a(m) on the safe side of RTD's
 
 
-def matched_designs(witness: Term) -> Completed:
-    """RTD designs with M = 2 under continuous laws, each with INR powers `witness` that match its a(m)."""
-    variables = [model.M, model.R, model.pb, model.P, model.fading]
-    strategy = designs(variables, retransmissions=(2, 2), powers="first-positive", laws=CONTINUOUS[:3])
-    return Completed(strategy, partial(_matched, witness))
+def matched_designs(powers: Term, rate: Term) -> Completed:
+    """RTD designs with M = 2 under continuous laws, each with INR's `powers` and `rate` to match its a(m)."""
+    strategy = designs(
+        [model.M, model.pb, model.P, model.fading],
+        retransmissions=(2, 2),
+        powers="first-positive",
+        laws=CONTINUOUS[:3],
+        values={rate: model.R},
+    )
+    return Completed(strategy, partial(_matched, powers))
 
 
 def _matched(witness: Term, points: list[Point]) -> list[Point]:
@@ -37,7 +42,7 @@ def _matched(witness: Term, points: list[Point]) -> list[Point]:
         group = [points[position] for position in positions]
         powers = np.array([[float(power.data) for power in point[model.P].args] for point in group])
         rate = floats.evaluate(model.R, floats.columns(group)).value
-        found = matching_powers("short", fading_of(law), powers, rate, tolerance=1e-7) * _HEADROOM
+        found = matching_powers("short", fading_of(law), powers, rate, tolerance=1e-5) * _HEADROOM
         for position, point, row in zip(positions, group, found, strict=True):
             if np.isfinite(row).all():
                 later = [Fraction(f"{power:.6g}") for power in row[1:]]

@@ -59,7 +59,7 @@ def _isolated(term: Term, target: Term, x: Term) -> list[Term]:
     if term is x:
         return [target]
     inner = [a for a in term.args if x in a.free]
-    if len(inner) == 1 and (targets := _undone(term, target, inner[0] is term.args[0])):
+    if len(inner) == 1 and (targets := preimages(term, target, inner[0] is term.args[0])):
         return [found for y in targets for found in _isolated(inner[0], y, x)][:4]
     if term.op == "mul" and target is ZERO:
         return [found for factor in inner for found in _isolated(factor, ZERO, x)]
@@ -73,7 +73,7 @@ def _isolated(term: Term, target: Term, x: Term) -> list[Term]:
     return [(spread - b) / (2 * a), (-spread - b) / (2 * a)]
 
 
-def _undone(term: Term, y: Term, in_first: bool) -> list[Term]:
+def preimages(term: Term, y: Term, in_first: bool) -> list[Term]:
     """What the argument that holds the variable must be, for `term` to equal y."""
     if term.op in _INVERSES:
         return _INVERSES[term.op](y)

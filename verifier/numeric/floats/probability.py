@@ -132,22 +132,24 @@ def _nested(scope: Scope, event: Term, draws: tuple[Term, ...], law: Term) -> Va
         found.append(calculus.breaks(there, event, x, low, high))
     owner, start, stop = calculus.pieces(calculus.joined(found), low, high)
     t, fine, coarse = calculus.tanh_sinh(1 / 4, 2.5)
-    levels = tails(law, start)[0], tails(law, stop)[0]
-    u, slope = calculus.spread(t, levels[0][:, None], levels[1][:, None])
+    u, slope = calculus.spread(t, tails(law, start)[0][:, None], tails(law, stop)[0][:, None])
 
     def given(pieces: Array, quantiles: Array) -> Array:
         places = exact(quantile(law, quantiles.ravel().clip(1e-300, 1 - EPSILON)))
         inner = scope.within(x, places, np.repeat(owner[pieces], quantiles.shape[1]))
         return np.reshape(_nested(inner, event, later, law), (2, *quantiles.shape))
 
-    # Over most pieces the event is impossible, which their ends and middle show.
-    probes = given(np.arange(len(u)), u[:, [0, len(t) // 2, -1]])
-    heights, varying = np.zeros((2, *u.shape)), np.flatnonzero(~(probes < 1e-290).all(axis=(0, 2)))
-    if len(varying):
-        heights[:, varying] = given(varying, u[varying])
-    value, error = heights * slope
-    estimate, change = value @ fine, np.abs(value @ (fine - coarse))
-    # Halving the step about doubles the digits, so the change overstates the error.
-    error = error @ fine + np.nan_to_num(change * np.sqrt(change / estimate)) + 1e-7 * estimate
-    lost = 1e-7 * np.abs(heights[0, :, [0, -1]]).max(axis=0) * (levels[1] - levels[0]) + 1e-300
-    return total(Values(estimate, error + lost + EPSILON * (levels[1] > 0.5) * (estimate > 0)), owner, size)
+    # Over most pieces the event is impossible or certain, which their ends and middle show.
+    probes, doubts = given(np.arange(len(u)), u[:, [0, len(t) // 2, -1]])
+    flat = ((probes == 0) & (doubts < 1e-290)).all(axis=1) | ((probes == 1) & (doubts < 1e-11)).all(axis=1)
+    mass = between(Choices((law,), np.zeros(len(u), int)), start, stop)
+    value, error = mass * probes[:, 0], mass * doubts.max(axis=1)
+    if len(varying := np.flatnonzero(~flat)):
+        heights, noise = given(varying, u[varying])
+        terms = heights * slope[varying]
+        value[varying], change = terms @ fine, np.abs(terms @ (fine - coarse))
+        # Halving the step about doubles the digits. Quantiles near 1 are coarse, and the rule stops short.
+        doubled = np.nan_to_num(change * np.minimum(30 * change / value[varying], 1))
+        ends = 2e-8 * mass[varying] * heights[:, [0, -1]].max(axis=1) + EPSILON * (start[varying] > 1)
+        error[varying] = (noise * slope[varying]) @ fine + doubled + 1e-7 * value[varying] + ends
+    return total(Values(value, error), owner, size)
