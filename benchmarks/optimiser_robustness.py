@@ -122,7 +122,7 @@ def main() -> int:
         middle = time.process_time()
         best = rival(problem, *effort)
         ours, theirs = ours + middle - start, theirs + time.process_time() - middle
-        lead = np.log((design.value + 1e-280) / (best + 1e-280)) * (
+        lead = np.log((design.value + 1e-240) / (best + 1e-240)) * (
             -1 if problem.objective == "outage" else 1
         )
         wins += lead > 1e-5

@@ -58,7 +58,7 @@ def evaluate_design(
 
     power_list, rate_list = _listed(powers), None if rates is None else _listed(rates)
 
-    def in_floats() -> dict[str, Any]:
+    def in_floats() -> dict[str, float]:
         from verifier.arq import fast, model
 
         given = {"rate": rate, "pb": pb, "p_ack": p_ack, "p_nack": p_nack}
@@ -70,7 +70,7 @@ def evaluate_design(
         found = fast.evaluate(protocol, channel, fading, [_float("powers", p) for p in power_list], **numbers)
         return {name: float(found[name]) for name in model.METRICS}
 
-    def work() -> dict[str, Any]:
+    def work() -> tuple[dict[str, Any], str]:
         wanted = _FLOAT_DIGITS if digits is None else digits
         try:
             found = evaluate.metrics(
@@ -79,14 +79,12 @@ def evaluate_design(
         except evaluate.OutOfReach:
             if digits is not None:
                 raise
-            floats = in_floats()
-            print("note: high precision is out of reach here; trust about 8 digits", file=sys.stderr)
-            return floats
-        return {
-            name: evaluate.decimal(value, digits) if digits else float(value) for name, value in found.items()
-        }
+            return in_floats(), "note: high precision is out of reach here, so trust about 8 digits\n"
+        return {name: evaluate.decimal(v, digits) if digits else float(v) for name, v in found.items()}, ""
 
-    _show(_limited(work, timeout), as_json)
+    metrics, note = _limited(work, timeout)
+    sys.stderr.write(note)
+    _show(metrics, as_json)
 
 
 @app.command("optimize")

@@ -29,8 +29,9 @@ class Density(Continuous):
         masses = self._mass(self._edges[:-1], self._edges[1:])
         self._total = float(masses.sum())
         diverges = max(masses[0], masses[-1]) > 1e-6 * self._total
-        if not 0 < self._total < np.inf or diverges or masses.min() < 0:
+        if not 0 < self._total < np.inf or diverges or masses.min() < -1e-12 * self._total:
             raise InputError("a density must be non-negative, with a positive and finite integral")
+        masses = np.maximum(masses, 0)  # far out, a formula may cancel to rounding noise
         self._before = np.concatenate([[0.0], np.cumsum(masses)]) / self._total
         self._after = np.concatenate([np.cumsum(masses[::-1])[::-1], [0.0]]) / self._total
         near, nearer = self.density(self.low + (self.bulk[1] - self.low) * np.array([2e-9, 1e-9]))
@@ -56,8 +57,8 @@ class Density(Continuous):
 
     def below(self, x: Floats) -> Floats:
         x, panel = self._panel(x)
-        return np.minimum(self._before[panel] + self._mass(self._edges[panel], x), 1.0)
+        return np.clip(self._before[panel] + self._mass(self._edges[panel], x), 0, 1)
 
     def at_least(self, x: Floats) -> Floats:
         x, panel = self._panel(x)
-        return np.minimum(self._after[panel + 1] + self._mass(x, self._edges[panel + 1]), 1.0)
+        return np.clip(self._after[panel + 1] + self._mass(x, self._edges[panel + 1]), 0, 1)

@@ -8,6 +8,7 @@ from numpy.polynomial import legendre
 from verifier.arq.fast.fading import Floats, Indices
 
 _DEPTH = 30
+_MOST_ROUGH = 24  # more rough panels than this in one integral are rounding noise, which no cut removes
 _NEGLIGIBLE = 1e-290
 
 
@@ -53,6 +54,7 @@ def integrate(
         # Scaled as in QUADPACK: a panel that is small but unresolved gains nothing from that power.
         share = np.maximum(value / (estimate[rows] + _NEGLIGIBLE), 1e-12) ** 0.25
         rough = (np.abs(error) > allowed[rows] * share * estimate[rows] + _NEGLIGIBLE) & (depth < _DEPTH)
+        rough &= np.bincount(rows, rough, count)[rows] <= _MOST_ROUGH
         total += np.bincount(rows, np.where(rough, 0.0, value), count)
         rows, left, right = rows[rough], left[rough], right[rough]
         # A panel that starts at 0 is cut near 0, where a density may be singular.

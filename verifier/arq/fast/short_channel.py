@@ -15,7 +15,7 @@ from verifier.arq.fast.quadrature import integrate
 from verifier.arq.fast.receivers import Receiver
 from verifier.arq.fast.table import Table
 
-_MOST_CORNERS = 7
+_MOST_CORNERS, _MOST_REACHES = 7, 4
 _SILENT = 1e-40  # stands in for a power of 0, which has no density
 
 
@@ -59,6 +59,9 @@ class PartialSum:
         self.own_top = share.of(np.array([law.high]))[:, 0] - self.own_floor
         self.floor: Floats = self.own_floor + (earlier.floor if earlier else 0)
         self.marks: Floats = self.own_marks + (earlier.marks if earlier else 0)
+        # A weak round bends the tail within its own reach of 0, which may lie between quadrature's nodes.
+        reaches = np.hstack([self.own_marks[:, -1:], *([earlier.reaches] if earlier else [])])
+        self.reaches: Floats = np.sort(reaches, axis=1)[:, -_MOST_REACHES:]
         # Under a bounded law the tail has a corner wherever some of the rounds bring all that they can.
         self.corners: Floats = self.own_top[:, None] if np.isfinite(law.high) else self.marks[:, :0]
         if earlier and self.corners.size:
@@ -85,7 +88,9 @@ class PartialSum:
             return np.nan_to_num(value if grading == 1 else value * (grading * x / s), copy=False)
 
         end = np.minimum(distance, self.own_top[rows])[:, None]
-        steps = distance[:, None] - np.hstack([earlier.marks, earlier.corners])[rows]
+        weak = earlier.reaches[rows, :-1]
+        weak = np.where(weak < distance[:, None] / 4, weak, 0)
+        steps = distance[:, None] - np.hstack([earlier.marks[rows], earlier.corners[rows], weak])
         cuts = np.clip(np.hstack([np.zeros_like(end), self.own_marks[rows], steps, end]), 0, end)
         result = integrate(integrand, np.sort(cuts, axis=1) ** (1 / grading), tolerance)
         return result + self._alone(rows, distance) if self.upper else result

@@ -9,6 +9,7 @@ from verifier.arq.fast.fading import Floats, Indices
 
 _DEGREE = 9
 _DEPTH = 14
+_MOST_ROUGH = 40  # more rough panels than this in one function are noise
 _START = -24.0  # below exp(_START) a function goes on as the power law that it follows there
 _FIRST_CUTS = np.array([_START, -7.0, -2.0, 0.0])
 _SMALLEST = 1e-300
@@ -41,11 +42,11 @@ class Table:
             values = function(np.tile(rows, len(y)), y.ravel(), np.tile(allowed / 10, len(y)))
             values = np.maximum(values.reshape(y.shape), _SMALLEST)
             error = np.abs(_TO_CHEBYSHEV[-2:] @ np.log(values)).max(axis=0)
-            rough = (error > 30 * allowed) & (values.max(axis=0) > 1e-200)
+            rough = (error > 30 * allowed) & (values.max(axis=0) > 1e-275)
             # What is still rough, or underflows in part, is held constant: a polynomial could overshoot.
-            flat = (error > 1) & (~rough | (depth == _DEPTH))
+            rough &= (depth < _DEPTH) & (np.bincount(rows, rough)[rows] <= _MOST_ROUGH)
+            flat = (error > 1) & ~rough
             values[:, flat] = np.median(values[:, flat], axis=0)
-            rough &= depth < _DEPTH
             finished.append((rows[~rough], left[~rough], right[~rough], np.log(values[:, ~rough])))
             rows, left, right = rows[rough], left[rough], right[rough]
             if not rows.size:

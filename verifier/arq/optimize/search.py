@@ -10,9 +10,9 @@ from verifier.arq.fast import Floats, Metrics
 from verifier.arq.fast.fading import Indices
 from verifier.arq.model import METRICS
 from verifier.arq.optimize.evolution import evolve
-from verifier.arq.optimize.newton import descend
+from verifier.arq.optimize.newton import Descent, descend
 from verifier.arq.optimize.problem import Problem
-from verifier.arq.optimize.space import Space
+from verifier.arq.optimize.space import SMALLEST, Space
 from verifier.arq.optimize.starts import (
     SCREENING_TOLERANCE,
     leaders,
@@ -71,21 +71,20 @@ def _best_points(space: Space, seed: int) -> Floats:
     screened = space.assess(points, which, SCREENING_TOLERANCE, spend_rest=True)
     points, scores, labels = screened.points, penalised(screened), niches(screened)
     if not space.continuous:
-        return _evolved(space, points, scores, labels, which, generator)
+        return _evolved(space, points, scores, generator)
     starts = leaders(scores, labels, which, space.rounds + 2 if space.costly else min(4 * space.rounds, 24))
     best = _race(space, points[starts], which[starts])
-    everyone = np.arange(problems)
     if space.adaptive and space.rounds > 2:
-        moved, which = neighbours(space, best, everyone)
-        if space.costly:  # only the most promising few
-            scores = penalised(space.assess(moved, which, SCREENING_TOLERANCE, spend_rest=True))
-            kept = leaders(scores, np.arange(which.size), which, 3)
-            moved, which = moved[kept], which[kept]
-        best = _race(space, np.vstack([best, moved]), np.concatenate([everyone, which]))
-    return descend(space, best, everyone, _FINE, 100, 1e-9 if space.integrates else 1e-13).points
+        best = _hopped(space, best)
+    enough = 1e-9 if space.integrates else 1e-13
+    best = descend(space, best.points, np.arange(problems), _FINE, 100, enough)
+    # Where outage underflows there is no slope to follow, and a design from the sample is as good as any.
+    sampled = leaders(scores, np.zeros_like(labels), which, 1)
+    lost = (best.score > scores[sampled] + 0.1) | (scores[sampled] <= np.log(SMALLEST) + 1e-6)
+    return np.where(lost[:, None], points[sampled], best.points)
 
 
-def _race(space: Space, points: Floats, which: Indices) -> Floats:
+def _race(space: Space, points: Floats, which: Indices) -> Descent:
     """Each problem's best point, after descents in which stragglers and duplicates drop out."""
     stages = [(5, 3), (20, 1)] if space.costly else [(8, 8), (50, 1)]
     for steps, survivors in stages:
@@ -93,17 +92,29 @@ def _race(space: Space, points: Floats, which: Indices) -> Floats:
         labels = np.unique(np.round(descent.score, 7), return_inverse=True)[1]
         kept = leaders(descent.score, labels, which, survivors)
         points, which = descent.points[kept], which[kept]
-    return points
+    return Descent(points, descent.score[kept])
 
 
-def _evolved(
-    space: Space,
-    points: Floats,
-    scores: Floats,
-    labels: Indices,
-    which: Indices,
-    generator: np.random.Generator,
-) -> Floats:
+def _hopped(space: Space, best: Descent) -> Descent:
+    """Restarts from the neighbours of each best point, for as long as that improves it."""
+    points, score, improving = best.points.copy(), best.score.copy(), np.arange(len(best.score))
+    for _ in range(space.rounds):
+        moved, which = neighbours(space, points[improving], improving)
+        if space.costly or space.rounds > 6:  # only the most promising
+            screened = space.assess(moved, which, SCREENING_TOLERANCE, spend_rest=True)
+            promise = screened.cost + screened.excess.clip(min=0)
+            kept = leaders(promise, np.arange(which.size), which, 4 if space.costly else 16)
+            moved, which = moved[kept], which[kept]
+        found = _race(space, moved, which)
+        better = found.score < score[improving] - 1e-6
+        improving = improving[better]
+        points[improving], score[improving] = found.points[better], found.score[better]
+        if not improving.size:
+            break
+    return Descent(points, score)
+
+
+def _evolved(space: Space, points: Floats, scores: Floats, generator: np.random.Generator) -> Floats:
     """Islands begin as random tenths of the sample, each cut to its best members."""
     problems, islands, size = len(space.budgets), 10, 8 * space.dimension + 8
     points, scores = (

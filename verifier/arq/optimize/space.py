@@ -9,7 +9,7 @@ from verifier.arq.fast import Floats, Link, Metrics, fading_of, receiver
 from verifier.arq.fast.fading import Continuous, Indices
 from verifier.arq.optimize.problem import Problem
 
-SMALLEST = 1e-290  # probabilities below this are beyond floats
+SMALLEST = 1e-250  # below this, the terms of a probability begin to underflow
 SHORTEST_ROUND, LONGEST_ROUND = 1e-9, 1e6  # beside the first
 _LENGTH_KNEE = 0.02
 _LARGEST_POWER = 1e290
@@ -76,7 +76,7 @@ class Space:
         budget, lengths = self.budgets[which], self._lengths(points, which)
         shares = self._knee * np.sinh(np.clip(points[:, self.power_axes].T, -300, 300)) ** 2
         link = self.link(which, tolerance)
-        for m, length in enumerate(lengths):
+        for m, length in enumerate(self.cautious(lengths)):
             power = budget
             if self.adaptive:
                 unit = budget / link.sent if self.by_energy else budget
@@ -85,7 +85,7 @@ class Space:
                     rest = budget + (budget * link.uses - link.energy) / (link.sent * length)
                     power = np.maximum(rest * (1 - 1e-12), 0)
                 power = np.where(link.sent > 0, np.minimum(power, _LARGEST_POWER), 0.0)
-            link.send(power, self.cautious(length))
+            link.send(power, length)
         if spend_rest and self.adaptive:
             points = points.copy()
             points[:, self.power_axes.stop - 1] = np.arcsinh(np.sqrt(power / unit / self._knee))

@@ -80,7 +80,7 @@ def leaders(scores: Floats, labels: Indices, which: Indices, most: int) -> Indic
 
 
 def neighbours(space: Space, points: Floats, which: Indices) -> tuple[Floats, Indices]:
-    """Each point with one round silenced or woken, or with two adjacent rounds exchanged."""
+    """Each point with one round silenced, woken or made louder, or with two adjacent rounds exchanged."""
     first, stop = space.power_axes.start, space.power_axes.stop
     size = np.abs(points[:, first:stop])
     moved = []
@@ -88,7 +88,10 @@ def neighbours(space: Space, points: Floats, which: Indices) -> tuple[Floats, In
         toggled = points.copy()
         loud = size[:, axis - first] > 0.05
         toggled[:, axis] = np.where(loud, 0.01, size.max(axis=1) - 0.2)
-        moved.append(toggled)
+        # Basic ARQ gains nothing from a round until it is louder than all before it.
+        louder = points.copy()
+        louder[:, axis] = size[:, : axis - first + 1].max(axis=1) + 0.3
+        moved += [toggled, louder]
         if axis + 1 < stop:
             exchanged = points.copy()
             exchanged[:, [axis, axis + 1]] = points[:, [axis + 1, axis]]

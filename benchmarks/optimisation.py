@@ -1,0 +1,225 @@
+"""The speed of the fast path and the optimiser, each beside plain SciPy in the same run.
+
+    python benchmarks/optimisation.py [OPTIMA.jsonl] [--only batch search growth figures optima]
+
+OPTIMA.jsonl has a best known value a line, with the keys objective, protocol, channel, fading,
+retransmissions, pb, snr_db, fixed_rate, uniform and best. Times are processor time, except for the figures.
+"""
+
+import argparse
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from scipy import integrate, special
+from scipy import optimize as scipy_optimize
+
+from verifier.arq.fast import evaluate
+from verifier.arq.model import METRICS
+from verifier.arq.optimize import Problem, optimize, search
+
+LAW = "paper-nakagami:2"
+LT, DL = "long_term_throughput", "delay_limited_throughput"
+
+
+def cdf(x: float) -> float:
+    return special.gammainc(2, 2 * x * x)
+
+
+def scalar_failure(channel: str, powers: list[float], rate: float) -> float:
+    """INR's a(m) as one would first write it: a root for the long channel, nested integrals for the short."""
+    powers = [power for power in powers if power > 0]
+    if not powers:
+        return 1.0
+    alone = math.expm1(rate) / powers[0]
+    if len(powers) == 1:
+        return cdf(alone)
+    if channel == "long":
+        excess = lambda g: sum(math.log1p(g * power) for power in powers) - rate  # noqa: E731
+        return cdf(scipy_optimize.brentq(excess, 0, 2 * alone))
+
+    def integrand(g: float) -> float:
+        rest = scalar_failure(channel, powers[1:], max(rate - math.log1p(g * powers[0]), 0))
+        return 8 * g**3 * math.exp(-2 * g * g) * rest
+
+    return integrate.quad(integrand, 0, min(alone, 6), epsabs=0, epsrel=1e-9)[0]
+
+
+def scalar_model(channel: str, powers: list[float], rate: float, pb: float) -> dict[str, float]:
+    """The six metrics of one INR design."""
+    last, before, decoded, spent = len(powers), 1.0, 0.0, 0.0
+    outage = delivered = per_packet = rounds = energy = load = 0.0
+    for m, power in enumerate(powers, 1):
+        failure, heard = scalar_failure(channel, powers[:m], rate), (1 - pb) ** (m - 1)
+        decoded, before, spent = pb * decoded + heard * (before - failure), failure, spent + power
+        won, lost = (decoded, heard * failure) if m == last else ((1 - pb) * decoded, pb * heard * failure)
+        outage, delivered, per_packet = outage + lost, delivered + won, per_packet + won * rate / m
+        stops = won + lost
+        rounds, energy, load = rounds + m * stops, energy + spent * stops, load + min(m, last - 1) * stops
+    return dict(
+        zip(
+            METRICS,
+            (outage, rate * delivered / rounds, per_packet, energy / rounds, load, rounds),
+            strict=True,
+        )
+    )
+
+
+def timed(work: Callable, repeats: int = 1):
+    """The least processor time of several runs, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        times.append(time.process_time() - start)
+    return min(times), result
+
+
+def designs(count: int, retransmissions: int) -> tuple[np.ndarray, np.ndarray]:
+    generator = np.random.default_rng(0)
+    return 10 ** generator.uniform(0, 1, (count, retransmissions + 1)), generator.uniform(0.5, 2.5, count)
+
+
+def batch_time(channel: str, m: int, count: int) -> tuple[float, np.ndarray]:
+    powers, rates = designs(count, m)
+    seconds, found = timed(lambda: evaluate("inr", channel, LAW, powers, rate=rates, pb=0.1), 3)
+    return seconds / count, found.outage
+
+
+def batch() -> None:
+    print("INR designs in batches, beside a scalar brentq or quad model (target: 100 times)")
+    cases = [("long", m, 50_000, 500) for m in (1, 2, 4)]
+    cases += [("short", 1, 20_000, 200), ("short", 2, 1000, 20), ("short", 3, 500, 2)]
+    for channel, m, count, few in cases:
+        ours, outage = batch_time(channel, m, count)
+        pairs = list(zip(*(part[:few].tolist() for part in designs(count, m)), strict=True))
+        theirs, found = timed(lambda: [scalar_model(channel, *pair, 0.1)["outage"] for pair in pairs], 2)  # noqa: B023
+        print(
+            f"  {channel:<5} M = {m}: {ours * 1e6:9.2f} us against {theirs / few * 1e6:11.1f} us a design, "
+            f"{theirs / few / ours:6.0f} times; outages differ by {np.abs(outage[:few] / found - 1).max():.0e}"
+        )
+
+
+def differential_evolution(problem: Problem) -> float:
+    """SciPy's defaults, but for a tolerance that can reach 1e-5. The budget is its constraint."""
+    sign, free = 1 if problem.objective == "outage" else -1, problem.rate is None
+    seen: dict[bytes, dict[str, float]] = {}  # so that the objective and the constraint share one evaluation
+
+    def metrics(x: np.ndarray) -> dict[str, float]:
+        if x.tobytes() not in seen:
+            powers = (problem.budget * np.exp(x[free:])).tolist()
+            seen[x.tobytes()] = scalar_model(
+                problem.channel, powers, x[0] if free else problem.rate, problem.pb
+            )
+        return seen[x.tobytes()]
+
+    found = scipy_optimize.differential_evolution(
+        lambda x: sign * math.log(metrics(x)[problem.objective] + 1e-300),
+        [(0.05, 8)] * free + [(-5, 5)] * (problem.retransmissions + 1),
+        constraints=scipy_optimize.NonlinearConstraint(
+            lambda x: metrics(x)["average_power"], 0, problem.budget
+        ),
+        tol=0,
+        atol=1e-5,
+        polish=False,
+        seed=0,
+    )
+    return math.exp(sign * found.fun)
+
+
+def searching() -> None:
+    print("The optimiser, beside differential_evolution on the scalar model (target: 10 times, and as good)")
+    problems = [
+        Problem(LT, "inr", "long", LAW, 1, 0, pb=0.2),
+        Problem(DL, "inr", "long", LAW, 2, 10, pb=0.04),
+        Problem("outage", "inr", "long", LAW, 2, 5, pb=0.01, rate=0.4),
+        Problem(LT, "inr", "long", LAW, 4, 10, pb=0.05),
+        Problem(LT, "inr", "short", LAW, 1, 0, pb=0.05),
+        Problem(DL, "inr", "short", LAW, 2, 5, pb=0.1),
+    ]
+    for problem in problems:
+        ours, _ = timed(lambda: search([problem]), 2)  # noqa: B023
+        whole, best = timed(lambda: optimize(problem))  # noqa: B023
+        theirs, value = timed(lambda: differential_evolution(problem))  # noqa: B023
+        lead = (best.value / value - 1) * (-1 if problem.objective == "outage" else 1)
+        print(
+            f"  {problem.objective:<24} {problem.channel:<5} M = {problem.retransmissions}: {ours:6.3f} s against "
+            f"{theirs:6.2f} s, {theirs / ours:4.0f} times ({theirs / whole:3.0f} with the confirmation); ahead by {lead:.0e}"
+        )
+
+
+def growth() -> None:
+    print("Time for one INR design as M grows, and the power of M that it follows from 2 to 20")
+    counts = (2, 3, 5, 10, 20)
+    for channel, count in (("long", 20_000), ("short", 100)):
+        times = [batch_time(channel, m, count)[0] for m in counts]
+        listed = ", ".join(
+            f"M = {m}: {seconds * 1e6:.1f} us" for m, seconds in zip(counts, times, strict=True)
+        )
+        print(f"  {channel:<5} {listed}; M^{math.log10(times[-1] / times[0]):.2f}")
+    times = [timed(lambda: search([Problem(LT, "inr", "long", LAW, m, 10, pb=0.05)]))[0] for m in counts]  # noqa: B023
+    print(
+        "  a whole search, long:",
+        ", ".join(f"M = {m}: {t:.2f} s" for m, t in zip(counts, times, strict=True)),
+    )
+
+
+def figures() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        command = [sys.executable, "-m", "verifier", "arq", "figures", "--jobs", "2", "--out", folder]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        count, seconds = len(list(Path(folder).glob("*.png"))), time.perf_counter() - start
+    print(
+        f"{count} figures, with the remarks and witnesses, on two processes: {seconds:.1f} s (target: 120 s)"
+    )
+
+
+def optima(path: Path) -> bool:
+    print(f"The best known values in {path.name} (target: no more than 1e-5 behind)")
+    leads = []
+    for case in map(json.loads, path.read_text().splitlines()):
+        keys = (
+            "objective",
+            "protocol",
+            "channel",
+            "fading",
+            "retransmissions",
+            "snr_db",
+            "pb",
+            "fixed_rate",
+            "uniform",
+        )
+        best = optimize(Problem(*(case[key] for key in keys)))
+        lead = (best.value / case["best"] - 1) * (-1 if case["objective"] == "outage" else 1)
+        leads.append(lead if best.confirmed else -math.inf)
+        print(
+            f"  {' '.join(str(case[key]) for key in keys[:7]):<64} {best.value:.10g}, ahead by {leads[-1]:+.0e}"
+        )
+    matched = sum(lead >= -1e-5 for lead in leads)
+    print(f"  {matched} of {len(leads)} matched or beaten, and confirmed within the budget")
+    return matched == len(leads)
+
+
+def main() -> int:
+    parts = {"batch": batch, "search": searching, "growth": growth, "figures": figures}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("optima", nargs="?", type=Path)
+    parser.add_argument("--only", nargs="+", choices=[*parts, "optima"], default=[*parts, "optima"])
+    options = parser.parse_args()
+    for name, part in parts.items():
+        if name in options.only:
+            part()
+    return int(bool(options.optima) and "optima" in options.only and not optima(options.optima))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

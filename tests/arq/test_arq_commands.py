@@ -1,0 +1,90 @@
+"""`verifier arq`, as a script would call it."""
+
+import json
+import math
+import signal
+import sys
+
+import pytest
+
+from verifier.arq import evaluate
+from verifier.arq.model import METRICS
+from verifier.cli import main
+
+EVAL = "eval --protocol inr --channel long --fading uniform --pb 1/4 --powers 6,6"
+OPTIMIZE = "optimize --objective long_term_throughput --protocol inr --fading rayleigh --snr-db -3"
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    def run(command):
+        monkeypatch.setattr(sys, "argv", ["verifier", "arq", *command.split()])
+        handler = signal.getsignal(signal.SIGTERM)
+        with pytest.raises(SystemExit) as end:
+            main()
+        signal.signal(signal.SIGTERM, handler)
+        return end.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_eval_prints_the_six_metrics(run):
+    code, out, _ = run(f"{EVAL} --rate log(4) --json")
+    metrics = json.loads(out)
+    assert code == 0 and tuple(metrics) == METRICS and metrics["outage"] == 1 / 4
+
+
+def test_digits_are_strings_and_a_comma_inside_brackets_splits_nothing(run):
+    _, out, _ = run(
+        "eval --protocol rtd --fading uniform --powers log(8,2),6 --rate log(4) --digits 25 --json"
+    )
+    assert json.loads(out)["outage"] == "0." + "3" * 25
+
+
+def test_eval_falls_back_to_floats_and_says_so_unless_digits_were_promised(run, monkeypatch):
+    def refuse(*_, **__):
+        raise evaluate.OutOfReach("too many rounds")
+
+    monkeypatch.setattr(evaluate, "metrics", refuse)
+    code, out, err = run(f"{EVAL} --rates log(4),log(2) --json")
+    assert code == 0 and json.loads(out)["outage"] == pytest.approx(1 / 4) and "out of reach" in err
+    assert run(f"{EVAL} --rate 1 --digits 20")[0] == 2
+
+
+@pytest.mark.parametrize(("option", "key"), [("", "rate"), ("--variable-length", "rates")])
+def test_an_optimum_can_be_pasted_into_eval(run, option, key):
+    code, out, _ = run(f"{OPTIMIZE} --pb 1/10 {option} --json")
+    best = json.loads(out)
+    assert code == 0 and best["confirmed"] and math.isclose(best["average_power"], 10**-0.3)
+    shown = dict(line.split(maxsplit=1) for line in run(f"{OPTIMIZE} --pb 1/10 {option}")[1].splitlines())
+    design = f"--powers {shown['powers']} --{key} {shown[key]}"
+    again = json.loads(run(f"eval --protocol inr --fading rayleigh --pb 0.1 {design} --json")[1])
+    assert again == pytest.approx({name: best[name] for name in METRICS}, rel=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"{EVAL} --rate 1 --powers 1,-2", "negative"),
+        (f"{EVAL} --rate 1 --pb 1.01", "[0, 1]"),
+        (f"{EVAL} --rates 1,1", "must fall"),
+        (f"{EVAL} --rate 1 --fading raleigh", "rayleigh"),
+        (f"{EVAL} --rate 1 --digits 0", "digits"),
+        (EVAL, "rate"),
+        (f"{OPTIMIZE} --pb -1/2", "[0, 1]"),
+        (f"{OPTIMIZE} --pb x", "not a number"),
+        (f"{OPTIMIZE} --rate log(-1)", "no real value"),
+        (f"{OPTIMIZE} --fading any", "no law"),
+        (f"{OPTIMIZE} --objective outage", "no minimum"),
+        (f"{OPTIMIZE} --objective delay_limited_throughput --variable-length", "no maximum"),
+        (f"{OPTIMIZE} --seed -1", "seed"),
+        (f"{OPTIMIZE} --channel short --retransmissions 30 --timeout 0.05", "no answer within"),
+        ("figures --fading nakagami:-1", "nakagami"),
+        ("figures --jobs 0", "jobs"),
+    ],
+)
+def test_bad_input_gets_one_message_and_exit_code_2(run, command, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, out, err = run(command)
+    assert (code, out) == (2, "") and err.count("error:") == 1 and message in err
+    assert not list(tmp_path.iterdir())
