@@ -6,6 +6,7 @@ from claims.noisy_arq import (
     delay_limited,
     inr_against_rtd,
     long_channel,
+    power_order,
     probabilities,
     short_channel,
     throughput,
@@ -21,6 +22,7 @@ _TOPICS = (
     short_channel,
     channel_mapping,
     basic_arq,
+    power_order,
 )
 
 # A claim that one topic imports from another is listed where it first appears.

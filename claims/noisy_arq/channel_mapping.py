@@ -13,7 +13,21 @@ from verifier.arq.scenarios import falling_rates, probability
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import Term
-from verifier.language import And, Between, Eq, Exists, If, Implies, Lambda, Law, Table, exp, log, reals, sequences
+from verifier.language import (
+    And,
+    Between,
+    Eq,
+    Exists,
+    If,
+    Implies,
+    Lambda,
+    Law,
+    Table,
+    exp,
+    log,
+    reals,
+    sequences,
+)
 from verifier.proof import Proof, at
 
 theorem_6_marginals = refuted(
@@ -29,7 +43,9 @@ theorem_6_marginals = refuted(
 )
 
 low, high, chance = reals("P_low P_high chance_low")
-weak, strong = (link("inr", "long", powers=Lambda(n, level), tag=tag) for level, tag in [(low, "low"), (high, "high")])
+weak, strong = (
+    link("inr", "long", powers=Lambda(n, level), tag=tag) for level, tag in [(low, "low"), (high, "high")]
+)
 
 
 def mean(metric: str) -> Term:
@@ -45,8 +61,8 @@ eq_48 = refuted(
     place="(48)",
     title="Under random power, average power is the mean of (10) over the power's law.",
     finding="false",
-    repair="Definition (3) is a ratio of means, and (48) a mean of ratios: take the expectation of the numerator "
-    "and of the denominator apart. Theorem 6 does not rest on it.",
+    repair="Definition (3) is a ratio of means, and (48) a mean of ratios: take the expectation of the "
+    "numerator and of the denominator apart. Theorem 6 does not rest on it.",
     draw={"values": {chance: probability}},
 )
 
@@ -59,7 +75,8 @@ MATCHING = {
 
 
 def maps_to_long(protocol: str) -> Term:
-    """Some long-channel powers fail below the thresholds; if those give the short channel's a(m), all agrees."""
+    """Some long-channel powers fail below the thresholds; if those give the short channel's a(m), all
+    agrees."""
     powers = LONG_POWERS[protocol]
     long, short = link(protocol, "long", powers=powers), link(protocol, "short", fading)
     same = And(
@@ -77,8 +94,8 @@ def maps_to_long(protocol: str) -> Term:
     [*DESIGN, every_round(t(m) > 0), every_round(t(m) <= t(m - 1), first=2)],
     And(*map(maps_to_long, PROTOCOLS)),
     place="Theorem 6",
-    title="Given thresholds t(m) with F(t(m)) equal to the short channel's a(m), some powers give the long channel "
-    "the same a(m), outage and throughput.",
+    title="Given thresholds t(m) with F(t(m)) equal to the short channel's a(m), some powers give the long "
+    "channel the same a(m), outage and throughput.",
     draw={"values": {t: falling_rates, **{LONG_POWERS[h]: MATCHING[h] for h in PROTOCOLS}}},
 )
 def theorem_6(p: Proof) -> None:
@@ -90,12 +107,20 @@ def theorem_6(p: Proof) -> None:
             s.qed(above_one, at(ordered, m))
     with p.step(rising(basic), unfold=[basic]) as s:
         s.qed(above_one, at(ordered, m))
-    with p.induction(every_round(Eq(up_to(m, rtd(n)), basic(m))), "RTD's powers telescope", [basic, rtd]) as s:
+    with p.induction(
+        every_round(Eq(up_to(m, rtd(n)), basic(m))), "RTD's powers telescope", [basic, rtd]
+    ) as s:
         s.qed(s.have(Eq(up_to(m, rtd(n)), up_to(m - 1, rtd(n)) + rtd(m))))
-    by_cdf = {"basic": p.use(latest_decides, P=basic), "rtd": p.use(rtd_by_cdf, P=rtd), "inr": p.use(fails_below_thresholds)}
+    by_cdf = {
+        "basic": p.use(latest_decides, P=basic),
+        "rtd": p.use(rtd_by_cdf, P=rtd),
+        "inr": p.use(fails_below_thresholds),
+    }
     for protocol, powers in MATCHING.items():
         long, short = link(protocol, "long", powers=powers), link(protocol, "short", fading)
-        with p.step(every_round((powers(m) >= 0) & Eq(long.a(m), F(t(m)))), f"the thresholds of {protocol}") as s:
+        with p.step(
+            every_round((powers(m) >= 0) & Eq(long.a(m), F(t(m)))), f"the thresholds of {protocol}"
+        ) as s:
             if protocol != "inr":
                 power = basic(m) if protocol == "basic" else up_to(m, rtd(n))
                 same = s.have(Eq(power, basic(m)) & (power > 0))

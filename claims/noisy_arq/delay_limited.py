@@ -1,4 +1,4 @@
-"""Delay-limited throughput: Theorem 4, Corollary 3, Remark 2, and how it compares with long-term throughput."""
+"""Delay-limited throughput: Theorem 4, Corollary 3, Remark 2, and a remark of Section VII."""
 
 from fractions import Fraction
 
@@ -12,14 +12,19 @@ from claims.noisy_arq.inr_against_rtd import (
     tuned_inr,
     tuned_rates,
 )
-from claims.noisy_arq.lemmas.channel import failures_fall, one_round, rtd_by_cdf, total_power
-from claims.noisy_arq.lemmas.protocol import carrying_on, delivered_or_lost, lost, recursion, signs, uses_positive
+from claims.noisy_arq.lemmas.channel import failures_fall, rtd_by_cdf, total_power
+from claims.noisy_arq.lemmas.protocol import (
+    carrying_on,
+    delivered_or_lost,
+    lost,
+    recursion,
+    signs,
+    uses_positive,
+)
 from claims.noisy_arq.long_channel import (
-    VARIABLE,
     a_variable,
     delta,
     delta_unique,
-    theta,
     variable_failures_fall,
     weights,
 )
@@ -45,7 +50,7 @@ from verifier.arq.model import CHANNELS, Link, M, P, R, fading, failure, g, m, p
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.definitions import unroll, unrolled
 from verifier.kernel.probability import distribution
-from verifier.kernel.terms import ONE, ZERO, Operand, Term, num
+from verifier.kernel.terms import ONE, ZERO, Term
 from verifier.language import And, Eq, ForAll, If, Iff, Implies, Lambda, Law, Pr, Table, exp, log, reals
 from verifier.library.logs import logs_have_root, logs_vanish
 from verifier.library.sums import cauchy_schwarz, ends_lowest
@@ -58,14 +63,18 @@ uses_when_delivered = over_rounds(S(m) / rates(m))
 @lemma(
     "Jensen's inequality for the rate of delivered packets",
     [*PROTOCOL, *FALLING_RATES],
-    And(fixed.delivered**2 <= DL * uses_when_delivered, uses_when_delivered <= variable.channel_uses, DL >= 0),
+    And(
+        fixed.delivered**2 <= DL * uses_when_delivered, uses_when_delivered <= variable.channel_uses, DL >= 0
+    ),
 )
 def jensen_for_delivered(p: Proof) -> None:
     p.use(signs)
     each = p.have(every_round(And(S(m) >= 0, S(m) <= A(m), rates(m) > 0)))
     p.termwise(uses_when_delivered <= variable.channel_uses, k, "by (27)").qed(each)
     p.termwise(DL >= 0, k).qed(each)
-    squares = p.use(cauchy_schwarz, each, w=S, x=Lambda(k, rates(k) * S(k)), y=Lambda(k, S(k) / rates(k)), N=M + 1)
+    squares = p.use(
+        cauchy_schwarz, each, w=S, x=Lambda(k, rates(k) * S(k)), y=Lambda(k, S(k) / rates(k)), N=M + 1
+    )
     p.have(p.goal.args[0], squares, unfold=[fixed.delivered, DL])
 
 
@@ -141,7 +150,9 @@ def theorem_4_iii(p: Proof) -> None:
         s.qed(s.have(Eq(rtd.succeeds(k), share), at(by_cdf, k), at(by_cdf, k - 1)))
     positive = parts(p.use(variable_failures_fall))[0]
     p.use(noise_free, a=a_variable)
-    with p.step(every_round(holds(Eq(a_variable(m), below_delta(m))), first=0), "a(m) is F(Delta_m)") as by_delta:
+    with p.step(
+        every_round(holds(Eq(a_variable(m), below_delta(m))), first=0), "a(m) is F(Delta_m)"
+    ) as by_delta:
         powered = total_power(m) > 0
         with by_delta.step(Implies(powered, defined(delta(m)) & Eq(a_variable(m), F(delta(m))))) as s:
             s.use(logs_have_root, positive, w=weights, x=P, level=1, N=m)
@@ -165,7 +176,9 @@ def corollary_3(p: Proof) -> None:
     p.use(signs)
     p.use(delivered_or_lost)
     each = p.have(every_round((A(m) >= 0) & (rates(m) > 0)))
-    squares = p.use(cauchy_schwarz, each, w=A, x=Lambda(k, rates(k) * A(k)), y=Lambda(k, A(k) / rates(k)), N=M + 1)
+    squares = p.use(
+        cauchy_schwarz, each, w=A, x=Lambda(k, rates(k) * A(k)), y=Lambda(k, A(k) / rates(k)), N=M + 1
+    )
     facts = squares, parts(p.use(carrying_on))[-1], parts(p.use(uses_positive))[0]
     p.have(LT <= over_rounds(rates(m) * A(m)), *facts, unfold=[LT, variable.channel_uses])
 
@@ -187,7 +200,8 @@ spike = Link(spike_failure, "", spike_powers, spike_rates, ZERO, ZERO, ONE)
         Implies(peak >= 2 * exp(2 * bound), spike.delay_limited_throughput > bound),
     ),
     place="Remark 2",
-    title="With variable lengths, delay-limited throughput at average power 1 exceeds any bound: it has no maximum.",
+    title="With variable lengths, delay-limited throughput at average power 1 exceeds any bound: it has no "
+    "maximum.",
     repair="Remark 2 needs fixed lengths, uniform power or a peak-power limit for its maximum to exist.",
     scope={"retransmissions": [1], "fading": "uniform"},
     scenarios=None,
@@ -209,7 +223,12 @@ def remark_2_unbounded(p: Proof) -> None:
         (spike.delay_limited_throughput, first_rate / 2),
     ]:
         p.have(Eq(metric, value), unroll(metric), positive, *values)
-    p.have(Eq(spike.average_power, 1) & (spike.channel_uses > 0), positive, p.have(Eq(spike.channel_uses, peak / first_rate) & Eq(spike.energy, spike.channel_uses)), unfold=[spike.average_power])
+    p.have(
+        Eq(spike.average_power, 1) & (spike.channel_uses > 0),
+        positive,
+        p.have(Eq(spike.channel_uses, peak / first_rate) & Eq(spike.energy, spike.channel_uses)),
+        unfold=[spike.average_power],
+    )
     p.have(Implies(peak >= 2 * exp(2 * bound), first_rate > 2 * bound))
 
 
@@ -240,10 +259,18 @@ def dl_above_lt_noise_free(p: Proof) -> None:
     jensen, shares, positive = p.use(jensen_for_delivered), p.use(delivered_or_lost), p.use(uses_positive)
     last = rates(M + 1)
     lowest = p.use(ends_lowest, x=rates, N=M + 1)
-    with p.termwise(DL >= last * fixed.delivered, k, "no delivered packet is slower than the last rate") as slowest:
+    with p.termwise(
+        DL >= last * fixed.delivered, k, "no delivered packet is slower than the last rate"
+    ) as slowest:
         slowest.qed(at(lowest, k), slowest.have(S(k) >= 0))
-    with p.termwise(Eq(variable.channel_uses, uses_when_delivered + fixed.outage / last), k, "a lost packet takes every round") as split:
+    with p.termwise(
+        Eq(variable.channel_uses, uses_when_delivered + fixed.outage / last),
+        k,
+        "a lost packet takes every round",
+    ) as split:
         split.qed(split.have(Eq(A(k), S(k) + lost(k)) & (Eq(lost(k), 0) | Eq(rates(k), last))))
-    wasted = p.have(DL * fixed.outage / last >= fixed.delivered * fixed.outage, slowest, shares, p.have(last > 0))
+    wasted = p.have(
+        DL * fixed.outage / last >= fixed.delivered * fixed.outage, slowest, shares, p.have(last > 0)
+    )
     enough = p.have(DL * variable.channel_uses >= fixed.delivered, wasted, split, parts(jensen)[0], shares)
     p.have(DL >= LT, enough, parts(positive)[0], unfold=[LT])

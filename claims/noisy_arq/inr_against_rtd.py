@@ -21,7 +21,6 @@ from claims.noisy_arq.setting import (
     inr,
     link,
     rtd,
-    too_weak,
     x,
 )
 from claims.noisy_arq.stating import proved, refuted
@@ -42,9 +41,14 @@ from verifier.language import (
     reals,
     sequences,
 )
-from verifier.library.logs import exp_below_chord, log_above_pade, log_below_tangent, log_of_sum, log_subadditive
+from verifier.library.logs import (
+    exp_below_chord,
+    log_above_pade,
+    log_below_tangent,
+    log_of_sum,
+    log_subadditive,
+)
 from verifier.library.sums import N, each, k, total
-from verifier.library.sums import x as terms
 from verifier.proof import Lemma, Proof, at, claim, lemma
 
 a_, b_, y = reals("a b y")
@@ -54,7 +58,8 @@ a_, b_, y = reals("a b y")
 @claim(
     "eq-23",
     [a_ >= 0, b_ >= 0, x >= 0, y >= 0, N >= 0, each(z(k) >= 0)],
-    (log(1 + a_ * x) + log(1 + b_ * y) >= log(1 + a_ * x + b_ * y)) & (total(log(1 + z(k))) >= log(1 + total(z(k)))),
+    (log(1 + a_ * x) + log(1 + b_ * y) >= log(1 + a_ * x + b_ * y))
+    & (total(log(1 + z(k))) >= log(1 + total(z(k)))),
     place="(23)",
     title="log(1 + x) is subadditive, for two terms as printed and for any number.",
 )
@@ -85,10 +90,17 @@ RATES_FALL = every_round(matched_rates(m) < matched_rates(m - 1), first=2)
 )
 def tuned_rates(p: Proof) -> None:
     above_one = p.have(exp(R) > 1)
-    with p.step(every_round(Eq(exp(matched_rates(m)), 1 + (exp(R) - 1) / m) & (matched_rates(m) > 0)), unfold=[matched_rates]) as inverse:
+    with p.step(
+        every_round(Eq(exp(matched_rates(m)), 1 + (exp(R) - 1) / m) & (matched_rates(m) > 0)),
+        unfold=[matched_rates],
+    ) as inverse:
         inverse.qed(inverse.have((exp(R) - 1) / m > 0, above_one))
     with p.step(RATES_FALL, "the rates fall") as s:
-        s.qed(s.have((exp(R) - 1) / m < (exp(R) - 1) / (m - 1), above_one), at(inverse.theorem, m), at(inverse.theorem, m - 1))
+        s.qed(
+            s.have((exp(R) - 1) / m < (exp(R) - 1) / (m - 1), above_one),
+            at(inverse.theorem, m),
+            at(inverse.theorem, m - 1),
+        )
     with p.step(every_round(matched_rates(m) >= R / m), "they are at least RTD's") as s:
         s.qed(s.use(exp_below_chord, s=R, u=m), at(inverse.theorem, m))
     p.use(failures_fall("rtd", "long"))
@@ -97,7 +109,10 @@ def tuned_rates(p: Proof) -> None:
     sums = p.induction(every_round(Eq(total_power(m), m * P(1)), first=0)).qed()
     with p.step(every_round(Eq(tuned_inr.a(m), rtd.a(m))), "the thresholds agree") as s:
         thresholds = (exp(matched_rates(m)) - 1) / P(1), (exp(R) - 1) / total_power(m)
-        facts = s.have(Eq(total_power(m), m * P(1)), at(sums, m)), s.have(Eq(exp(matched_rates(m)), 1 + (exp(R) - 1) / m))
+        facts = (
+            s.have(Eq(total_power(m), m * P(1)), at(sums, m)),
+            s.have(Eq(exp(matched_rates(m)), 1 + (exp(R) - 1) / m)),
+        )
         s.have(Iff(P(1) > 0, total_power(m) > 0), *facts)
         s.have(Implies(P(1) > 0, Eq(*thresholds)), *facts)
         s.qed(*(at(fact, m) for fact in by_cdf))
@@ -114,7 +129,8 @@ def tuned_rates(p: Proof) -> None:
         tuned_inr.long_term_throughput >= rtd.long_term_throughput,
     ),
     place="Theorem 1",
-    title="At uniform power on the long channel, INR can have RTD's load and rounds, and no lower throughput.",
+    title="At uniform power on the long channel, INR can have RTD's load and rounds, and no lower "
+    "throughput.",
     draw={"powers": "uniform"},
 )
 def theorem_1(p: Proof) -> None:
@@ -154,7 +170,8 @@ def inr_no_worse(channel: str) -> Lemma:
     DESIGN,
     And(*(no_worse(link("inr", channel), link("rtd", channel)) for channel in CHANNELS)),
     place="proofs of Theorems 2 and 5",
-    title="At the same rate and powers, INR has no more outage and no lower throughput than RTD, for every pb.",
+    title="At the same rate and powers, INR has no more outage and no lower throughput than RTD, for every "
+    "pb.",
 )
 def same_design(p: Proof) -> None:
     for channel in CHANNELS:
@@ -169,8 +186,9 @@ theorem_2_power_step = refuted(
     place="proof of Theorem 2",
     title="At the same rate and powers, INR uses no more average power than RTD.",
     finding="gap in a proof",
-    repair="Stopping early can skip a cheap round and so raise the average. The argument fits a receiver that "
-    "withholds ACKs, which (13) does not model. Theorem 2 still holds, with other powers for INR: theorem-2.",
+    repair="Stopping early can skip a cheap round and so raise the average. The argument fits a receiver "
+    "that withholds ACKs, which (13) does not model. Theorem 2 still holds, with other powers for "
+    "INR: theorem-2.",
 )
 
 (P_inr,) = sequences("P_inr")
@@ -237,7 +255,9 @@ def between_rtds(channel: str, metric: str) -> Term:
 
 def failures_between(channel: str) -> Term:
     slow, middle, high = link("rtd", channel, rate=r, tag="r"), link("inr", channel), link("rtd", channel)
-    return every_round(Between(slow.a(m), middle.a(m), high.a(m))) & Between(slow.outage, middle.outage, high.outage)
+    return every_round(Between(slow.a(m), middle.a(m), high.a(m))) & Between(
+        slow.outage, middle.outage, high.outage
+    )
 
 
 @cache
@@ -269,7 +289,8 @@ def low_rate(channel: str) -> Lemma:
         Between(1, R / r, 1 + R / 2),
     ),
     place="Theorem 3, (24), (25)",
-    title="INR lies between RTD at R and RTD at r = log(1 + R), and R/r tends to 1: at low rates the two agree.",
+    title="INR lies between RTD at R and RTD at r = log(1 + R), and R/r tends to 1: at low rates the two "
+    "agree.",
 )
 def theorem_3(p: Proof) -> None:
     for channel in CHANNELS:
@@ -282,7 +303,13 @@ theorem_3_fixed_rate = refuted(
     "theorem-3-fixed-rate",
     [*DESIGN, UNIFORM, P(1) <= Fraction(1, 10)],
     inr.long_term_throughput <= 2 * rtd.long_term_throughput,
-    {fading: Law("nakagami", 2), M: 1, R: Fraction(2, 5), pb: Fraction(1, 10), P: Table([Fraction(1, 10)] * 2)},
+    {
+        fading: Law("nakagami", 2),
+        M: 1,
+        R: Fraction(2, 5),
+        pb: Fraction(1, 10),
+        P: Table([Fraction(1, 10)] * 2),
+    },
     place="Theorem 3, read at a fixed rate",
     title="At or below -10 dB, INR's throughput is at most twice RTD's.",
     finding="limit of an informal statement",

@@ -10,7 +10,6 @@ from claims.noisy_arq.setting import (
     F,
     every_round,
     first_decodes,
-    inr,
     is_failure,
     j,
     k,
@@ -21,13 +20,12 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved
 from claims.noisy_arq.throughput import LENGTHS, equivalent_rates, l, lengths_and_rates, nats
-from verifier.arq.model import M, P, R, fading, failure, fixed_rates, g, length, m, n, rates
+from verifier.arq.model import M, P, R, fading, failure, g, length, m, n, rates
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import Operand, Term
+from verifier.kernel.terms import ONE, Operand, Term
 from verifier.language import And, Between, Eq, ForAll, If, Iff, Implies, Lambda, Pr, Root, Sum, log, oo
-from verifier.library.logs import logs_cross_once, logs_have_root, logs_rise, logs_vanish
+from verifier.library.logs import logs_cross_once, logs_have_root
 from verifier.proof import Proof, at, lemma, parts
-
 
 
 def chance(event: Term) -> Term:
@@ -53,7 +51,8 @@ rtd_by_now = chance(R <= combined(m))  # (14)
             Eq(rtd_by_now, 1 - too_weak(total_power(m))),
             Implies(
                 UNIFORM,
-                Eq(rtd_first, too_weak((m - 1) * P(1)) - too_weak(m * P(1))) & Eq(rtd_by_now, 1 - too_weak(m * P(1))),
+                Eq(rtd_first, too_weak((m - 1) * P(1)) - too_weak(m * P(1)))
+                & Eq(rtd_by_now, 1 - too_weak(m * P(1))),
             ),
         )
     ),
@@ -67,7 +66,11 @@ def eq_12(p: Proof) -> None:
         for last in (m - 1, m):
             s.have(total_power(last) >= 0, at(by_cdf, last))
             s.have(Eq(rtd.a(last), too_weak(total_power(last))), at(by_cdf, last))
-            s.have(Implies(UNIFORM, Eq(too_weak(total_power(last)), too_weak(last * P(1)))), at(uniform, last), s.congruent(too_weak(x), x, total_power(last), last * P(1)))
+            s.have(
+                Implies(UNIFORM, Eq(too_weak(total_power(last)), too_weak(last * P(1)))),
+                at(uniform, last),
+                s.congruent(too_weak(x), x, total_power(last), last * P(1)),
+            )
         with s.outcomes(Eq(rtd_first, first_decodes(m, rtd.a)), "the events are nested") as t:
             gain = abs(t.drawn)
             sums = [t.termwise(Eq(up_to(e, gain * P(n)), gain * total_power(e)), j).qed() for e in (m - 1, m)]
@@ -113,7 +116,9 @@ def variable_failures_fall(p: Proof) -> None:
 )
 def uniform_by_cdf(p: Proof) -> None:
     whole = If(m >= 1, log(1 + x * P(1)) / rates(m), 0)
-    with p.induction(every_round(ForAll(x, Eq(theta(rates, x, m), whole)), first=0), "the lengths telescope") as s:
+    with p.induction(
+        every_round(ForAll(x, Eq(theta(rates, x, m), whole)), first=0), "the lengths telescope"
+    ) as s:
         s.qed(s.have(Implies(m >= 1, Eq(log(1 + x * P(m)), log(1 + x * P(1))))))
     with p.step(p.goal) as each:
         single = each.use(one_round, R=rates(m), power=P(1)).conclusion.args[0]
@@ -148,7 +153,8 @@ weak_before = If(Eq(m, 1), 1, too_weak(P(1), rate(m - 1)))
             Eq(inr_by_now, chance(theta(rate, g, m) >= 1)),
             Implies(
                 UNIFORM,
-                Eq(inr_first, weak_before - too_weak(P(1), rate(m))) & Eq(inr_by_now, 1 - too_weak(P(1), rate(m))),
+                Eq(inr_first, weak_before - too_weak(P(1), rate(m)))
+                & Eq(inr_by_now, 1 - too_weak(P(1), rate(m))),
             ),
             Implies(
                 EQUAL_LENGTHS,
@@ -164,16 +170,28 @@ def eq_17(p: Proof) -> None:
     related = p.use(lengths_and_rates)
     with p.step(every_round(length(rate, m) > 0)) as positive:
         positive.qed(positive.have(Eq(nats * length(rate, m), l(m)) & (l(m) > 0), at(related, m)))
-    with p.step(every_round(ForAll(x, Iff(mean_information(m, x) < rate(m), theta(rate, x, m) < 1))), "the two forms") as forms:
+    with p.step(
+        every_round(ForAll(x, Iff(mean_information(m, x) < rate(m), theta(rate, x, m) < 1))), "the two forms"
+    ) as forms:
         with forms.termwise(Eq(mean_information(m, x), rate(m) * theta(rate, x, m)), k) as s:
             lengths = up_to(m, l(n))
             share = s.have(Eq(nats * length(rate, k), l(k)), at(related, k))
             s.multiply(share, log(1 + x * P(k)) / lengths)
-            s.multiply(s.have(Eq(rate(m), nats / lengths), unfold=[rate(m)]), length(rate, k) * log(1 + x * P(k)))
+            s.multiply(
+                s.have(Eq(rate(m), nats / lengths), unfold=[rate(m)]), length(rate, k) * log(1 + x * P(k))
+            )
         forms.qed(s, forms.have(rate(m) > 0))
-    with p.step(every_round(Implies(UNIFORM, Eq(a_lengths(m), too_weak(P(1), rate(m))))), "uniform power") as uniform:
+    with p.step(
+        every_round(Implies(UNIFORM, Eq(a_lengths(m), too_weak(P(1), rate(m))))), "uniform power"
+    ) as uniform:
         uniform.use(uniform_by_cdf, rates=rate)
-    with p.step(every_round(Implies(EQUAL_LENGTHS, ForAll(x, Iff(theta(rate, x, m) < 1, plain_information(m, x) < R))), first=0), "equal lengths") as plain:
+    with p.step(
+        every_round(
+            Implies(EQUAL_LENGTHS, ForAll(x, Iff(theta(rate, x, m) < 1, plain_information(m, x) < R))),
+            first=0,
+        ),
+        "equal lengths",
+    ) as plain:
         with plain.termwise(Eq(R * theta(rate, x, m), plain_information(m, x)), k) as s:
             share = s.have(Eq(nats * length(rate, k), l(k)) & Eq(R * l(k), nats), at(related, k))
             s.qed(s.have(Eq(R * length(rate, k), 1), share))
@@ -194,7 +212,13 @@ def eq_17(p: Proof) -> None:
         compare(Eq(inr_first, first_decodes(m, a_lengths)))
         compare(Eq(inr_by_now, chance(theta(rate, g, m) >= 1)), "(18)")
         compare(Eq(inr_by_now, 1 - a_lengths(m)))
-        compare(Implies(EQUAL_LENGTHS, Eq(inr_first, chance((plain_information(m - 1) < R) & (R <= plain_information(m))))), "(21)")
+        compare(
+            Implies(
+                EQUAL_LENGTHS,
+                Eq(inr_first, chance((plain_information(m - 1) < R) & (R <= plain_information(m)))),
+            ),
+            "(21)",
+        )
         compare(Implies(EQUAL_LENGTHS, Eq(inr_by_now, chance(plain_information(m) >= R))), "(22)")
         s.outcomes(Implies(Eq(m, 1), Eq(a_lengths(m - 1), 1))).qed()
         s.qed(at(uniform.theorem, m), at(uniform.theorem, m - 1))
@@ -213,18 +237,23 @@ delta = Lambda(m, Root(theta(rates, x, m) - 1, (x, 0, oo)), "Delta")
         Implies(m <= M, delta(m + 1) <= delta(m)),
     ),
     place="after (22)",
-    title="Once some power is positive, Delta_m exists, is unique and does not grow with m, and a(m) = F(Delta_m).",
+    title="Once some power is positive, Delta_m exists, is unique and does not grow with m, and a(m) = "
+    "F(Delta_m).",
 )
 def delta_unique(p: Proof) -> None:
     positive = parts(p.use(variable_failures_fall))[0]
     p.have(ForAll((k, 1, M + 1), (length(rates, k) > 0) & (P(k) >= 0)), positive)
-    facts = {"w": weights, "x": P, "level": 1}
+    facts = {"w": weights, "x": P, "level": ONE}
 
     def root(s: Proof, last: Term) -> None:
         zero = body_at(delta, last)
         s.use(logs_have_root, positive, N=last, **facts)
         same = s.have(Eq(delta(last), zero), unfold=[delta])
-        s.have(Eq(theta(rates, delta(last), last), 1), same, s.congruent(theta(rates, x, last), x, delta(last), zero))
+        s.have(
+            Eq(theta(rates, delta(last), last), 1),
+            same,
+            s.congruent(theta(rates, x, last), x, delta(last), zero),
+        )
 
     root(p, m)
     p.use(below_threshold, positive, N=m, t=delta(m), **facts)

@@ -1,4 +1,4 @@
-"""Outage, stopping probabilities, feedback load and rounds: equations (11), (13), (27), (28), (32), (41)-(45)."""
+"""Outage, stopping, feedback load and rounds: (11), (13), (27), (28), (32), (41)-(45)."""
 
 from fractions import Fraction
 
@@ -58,7 +58,9 @@ def closed_form(p: Proof) -> None:
 )
 def eq_11(p: Proof) -> None:
     accounted = Sum(lost(m), (m, 1, j)) + Sum(q ** (m - 1) * first_decodes(m), (m, 1, j)) + q**j * a(j)
-    so_far = p.induction(ForAll((j, 0, M), Eq(accounted, 1)), "lost, decoded or still pending", [lost, u]).qed()
+    so_far = p.induction(
+        ForAll((j, 0, M), Eq(accounted, 1)), "lost, decoded or still pending", [lost, u]
+    ).qed()
     p.have(p.goal.args[-1], at(so_far, M), unfold=[fixed.outage, lost, u])
 
 
@@ -101,7 +103,10 @@ def eq_13(p: Proof) -> None:
     with p.step(Implies(Eq(pb, 0), NOISE_FREE), "without feedback errors") as s:
         s.have(ForAll((m, 1, M), Eq(d(m), first_decodes(m))), s.use(recursion))
         s.have(ForAll((m, 1, M), Eq(A(m), d(m))), unfold=STOPPING)
-        s.qed(s.termwise(Eq(up_to(M, A(n)), up_to(M, first_decodes(n))), k).qed(), s.have(Eq(over_rounds(A(m)), 1)))
+        s.qed(
+            s.termwise(Eq(up_to(M, A(n)), up_to(M, first_decodes(n))), k).qed(),
+            s.have(Eq(over_rounds(A(m)), 1)),
+        )
 
 
 @proved(
@@ -180,7 +185,9 @@ def eq_45_repaired(p: Proof) -> None:
     with p.step(ForAll((m, 1, M), Eq(goes_on(m), FIRST_LINE)), "the first line", [u]) as s:
         shifted = s.termwise(Eq(FIRST_LINE.args[0], pb * decoded_earlier(m, 0)), k).qed()
         s.qed(shifted, at(s.use(closed_form), m), s.have(Eq(goes_on(m), pb * d(m) + q * u(m))))
-    with p.step(ForAll((m, 1, M), Eq(goes_on(m), pb * goes_on(m - 1) + (1 - 2 * pb) * u(m))), "a recursion") as step:
+    with p.step(
+        ForAll((m, 1, M), Eq(goes_on(m), pb * goes_on(m - 1) + (1 - 2 * pb) * u(m))), "a recursion"
+    ) as step:
         step.qed(step.have(Eq(u(m) + d(m), goes_on(m - 1))), step.have(Eq(goes_on(m), pb * d(m) + q * u(m))))
     with p.induction(ForAll((m, 0, M), Eq(goes_on(m), by_failures(m, a(n)))), "the last line", [u]) as s:
         terms = [up_to(m - 1, a(n) * pb ** (last - n) * q ** (n - 1)) for last in (m, m - 1)]
@@ -199,14 +206,17 @@ def rounds_by_failures(last: Term = M, failures: Term = a) -> Term:
 @proved(
     "eq-44",
     PROTOCOL,
-    Eq(fixed.expected_rounds, 1 + Sum(goes_on(m), (m, 1, M))) & Eq(fixed.expected_rounds, rounds_by_failures()),
+    Eq(fixed.expected_rounds, 1 + Sum(goes_on(m), (m, 1, M)))
+    & Eq(fixed.expected_rounds, rounds_by_failures()),
     place="(44)",
     title="Expected rounds, in terms of the a(m).",
 )
 def eq_44(p: Proof) -> None:
     p.use(counting_rounds)
     p.use(eq_45_repaired)
-    with p.induction(ForAll((k, 0, M), Eq(1 + Sum(goes_on(m), (m, 1, k)), rounds_by_failures(k))), "add up (45)") as s:
+    with p.induction(
+        ForAll((k, 0, M), Eq(1 + Sum(goes_on(m), (m, 1, k)), rounds_by_failures(k))), "add up (45)"
+    ) as s:
         now, before = (Sum(q ** (m - 1) * geometric(last - m) * a(m), (m, 1, k)) for last in (k, k - 1))
         newest = s.termwise(Eq(now, before + up_to(k, a(n) * pb ** (k - n) * q ** (n - 1))), m).qed()
         s.qed(newest, s.have(Implies(k >= 1, Eq(goes_on(k), by_failures(k, a(n))))))
@@ -223,7 +233,8 @@ eq_42 = refuted(
     place="(42)",
     title="Given that sending stops in round m, the packet is undecoded with probability a(m).",
     finding="gap in a proof",
-    repair="The left side is conditional and the right side is not. Compare the a(m) and use (43), as same-design does.",
+    repair="The left side is conditional and the right side is not. Compare the a(m) and use (43), as same- "
+    "design does.",
 )
 
 eq_45 = refuted(

@@ -67,11 +67,16 @@ CHANNEL = [M >= 0, R > 0, POWERS]
 DESIGN = [*FEEDBACK, R > 0, POWERS]
 
 
-def link(protocol: str, channel: str, law: Term | None = None, powers: Term = P, rate: Term = R, tag: str = "") -> Link:
-    """A protocol on a channel, at equal lengths. Unless `law` is given, short-channel gains may be dependent."""
+def link(
+    protocol: str, channel: str, law: Term | None = None, powers: Term = P, rate: Term = R, tag: str = ""
+) -> Link:
+    """A protocol on a channel, at equal lengths. Unless `law` is given, short-channel gains may be
+    dependent."""
     label = "_".join(filter(None, [protocol, "short" if channel == "short" else "", tag]))
     law = law or (fading if channel == "long" else joint_fading)
-    return Link(failure(protocol, channel, powers, rate, law, f"a_{label}"), label, powers, Lambda(m, rate / m))
+    return Link(
+        failure(protocol, channel, powers, rate, law, f"a_{label}"), label, powers, Lambda(m, rate / m)
+    )
 
 
 rtd, inr = link("rtd", "long"), link("inr", "long")

@@ -1,11 +1,13 @@
 """The short channel: equations (33) to (36), Theorem 5, and what is known of Theorem 2 there."""
 
 from fractions import Fraction
+from typing import Any
 
-from claims.noisy_arq.basic_arq import NO_STRONGER, short_basic
+from claims.noisy_arq.basic_arq import short_basic
 from claims.noisy_arq.inr_against_rtd import P_inr, inr_no_worse, no_worse, some_inr_design, use_channel
 from claims.noisy_arq.lemmas.channel import failures_fall, snr
 from claims.noisy_arq.lemmas.comparison import fewer_rounds, less_power
+from claims.noisy_arq.power_order import NO_STRONGER
 from claims.noisy_arq.setting import (
     CHANNEL,
     DESIGN,
@@ -20,7 +22,7 @@ from claims.noisy_arq.setting import (
     up_to,
 )
 from claims.noisy_arq.stating import proved, refuted, stated
-from verifier.arq.model import Link, M, P, R, fading, gains, joint_fading, m, n, pb
+from verifier.arq.model import M, P, R, fading, gains, joint_fading, m, n, pb
 from verifier.kernel.terms import Operand, Term
 from verifier.language import And, Eq, Exists, ForAll, Law, Pr, Table, log, reals
 from verifier.proof import Proof
@@ -93,7 +95,8 @@ theorem_5_every_assertion = refuted(
     Eq(short_basic.a(m), short_basic.a(m - 1)),
     {fading: PAPER_LAW, M: 1, m: 2, j: 1, R: 1, pb: 0, P: Table([2, 1])},
     place='Theorem 5, read as "all assertions"',
-    title="On the short channel too, a round of basic ARQ no stronger than an earlier one decodes nothing new.",
+    title="On the short channel too, a round of basic ARQ no stronger than an earlier one decodes nothing "
+    "new.",
     finding="limit of an informal statement",
     repair="A new gain gives a weaker round a new chance. The proof of Theorem 5 does not list Lemma 2.",
 )
@@ -104,7 +107,8 @@ theorem_5_every_assertion = refuted(
     [*DESIGN, Eq(M, 1)],
     (short_inr.average_power <= short_rtd.average_power) & no_worse(short_inr, short_rtd),
     place="Theorem 2 by Theorem 5, for M = 1",
-    title="On the short channel with one retransmission, INR at RTD's design uses no more power and is no worse.",
+    title="On the short channel with one retransmission, INR at RTD's design uses no more power and is no "
+    "worse.",
     scope={"retransmissions": [1], "fading": "any"},
     draw={"retransmissions": (1, 1)},
 )
@@ -113,6 +117,12 @@ def theorem_2_short_one(p: Proof) -> None:
     p.use(inr_no_worse("short"))
     p.have(ForAll((m, 0, M), Eq(short_inr.a(m), short_rtd.a(m))), name="the first round is the same for both")
     p.use(less_power, a=short_rtd.a, b=short_inr.a, other_powers=P)
+
+
+def matched_scenarios() -> Any:
+    from verifier.arq.matching import matched_designs  # late, because SciPy is slow to import
+
+    return matched_designs(P_inr, R_inr)
 
 
 (R_inr,) = reals("R_inr")
@@ -127,7 +137,7 @@ theorem_2_short = stated(
     title="On the short channel, some INR design is no worse than a given RTD design and uses no more power.",
     repair="Open. The paper's argument rests on theorem-2-power-step, and the long channel's repair needs a "
     "single gain.",
-    draw={"retransmissions": (2, 4), "values": {R_inr: R, P_inr: P}},
+    scenarios=matched_scenarios,
 )
 
 short_beats_long = refuted(
@@ -138,6 +148,6 @@ short_beats_long = refuted(
     place="end of Section VII",
     title="RTD has no more outage on the short channel than on the long one, at every design.",
     finding="limit of an informal statement",
-    repair="The paper observes this in its simulations. At low SNR only a rare strong gain decodes, and keeping "
-    "that gain is better than drawing again.",
+    repair="The paper observes this in its simulations. At low SNR only a rare strong gain decodes, and "
+    "keeping that gain is better than drawing again.",
 )

@@ -6,20 +6,18 @@ from claims.noisy_arq.setting import (
     PROTOCOL,
     UNIFORM,
     A,
-    a,
     every_round,
     fixed,
     j,
     k,
     over_rounds,
     up_to,
-    variable,
 )
 from claims.noisy_arq.stating import proved
-from verifier.arq.model import Link, M, P, R, fixed_rates, length, m, n, rates
+from verifier.arq.model import M, P, R, fixed_rates, length, m, n, rates
 from verifier.kernel.substitution import apply
 from verifier.kernel.terms import Term
-from verifier.language import And, Eq, ForAll, If, Lambda, reals, sequences
+from verifier.language import And, Eq, If, Lambda, reals, sequences
 from verifier.proof import Proof, at, lemma
 
 nats, L = reals("nats L")  # the paper's Q, and the common length of the rounds
@@ -69,7 +67,9 @@ def eq_08(p: Proof) -> None:
 def lengths_and_rates(p: Proof) -> None:
     positive = p.induction(every_round(up_to(m, l(n)) > 0)).qed()
     p.have(every_round(equivalent_rates(m) > 0), positive, unfold=[equivalent_rates])
-    back = p.have(every_round(Eq(nats / equivalent_rates(m), up_to(m, l(n)))), positive, unfold=[equivalent_rates])
+    back = p.have(
+        every_round(Eq(nats / equivalent_rates(m), up_to(m, l(n)))), positive, unfold=[equivalent_rates]
+    )
     with p.step(every_round(Eq(nats * length(equivalent_rates, m), l(m)))) as s:
         s.qed(at(back, m), at(back, m - 1))
 
@@ -151,7 +151,9 @@ def corollary_1(p: Proof) -> None:
     p.use(counting_rounds)
     p.have(rounds >= 1, unfold=[fixed.expected_rounds])
     uses = p.termwise(Eq(R * uses_by_4(fixed_rates), rounds), k, "channel uses").qed()
-    energy = p.termwise(Eq(R * power_by_5(fixed_rates).args[0], over_rounds(P(m) * reached)), k, "energy").qed()
+    energy = p.termwise(
+        Eq(R * power_by_5(fixed_rates).args[0], over_rounds(P(m) * reached)), k, "energy"
+    ).qed()
     p.qed(uses, energy)
 
 

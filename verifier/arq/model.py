@@ -144,7 +144,9 @@ class Link:
     @cached_property
     def energy(self) -> Term:
         """Expected energy per nat."""
-        return self._total("energy", Sum(apply(self.powers, n) * length(self.rates, n), (n, 1, m)) * self.stops(m))
+        return self._total(
+            "energy", Sum(apply(self.powers, n) * length(self.rates, n), (n, 1, m)) * self.stops(m)
+        )
 
     @cached_property
     def long_term_throughput(self) -> Term:

@@ -9,8 +9,34 @@ from verifier.kernel.terms import ONE, PI, REAL, TRUE, ZERO, Term, conjunction, 
 from verifier.kernel.theorem import Inference, rule
 
 _CONTINUOUS = frozenset(
-    "add sub mul div neg pow exp log sqrt sin cos tan atan sinh cosh tanh abs min max erf erfc Q "
-    "gamma lowergamma uppergamma besseli0".split()
+    [
+        "add",
+        "sub",
+        "mul",
+        "div",
+        "neg",
+        "pow",
+        "exp",
+        "log",
+        "sqrt",
+        "sin",
+        "cos",
+        "tan",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "abs",
+        "min",
+        "max",
+        "erf",
+        "erfc",
+        "Q",
+        "gamma",
+        "lowergamma",
+        "uppergamma",
+        "besseli0",
+    ]
 )
 
 
@@ -135,7 +161,8 @@ def intermediate_value(f: Term, x: Term, low: Term, high: Term) -> Inference:
 
 @rule
 def unique_root(root: Term) -> Inference:
-    """The meaning of Root: it is well posed exactly when one point of its range is a zero, and is that point."""
+    """The meaning of Root: it is well posed exactly when one point of its range is a zero, and is that
+    point."""
     if root.op != "root":
         raise RuleError(f"unique_root: {root!r} is not a Root")
     x = fresh(root.args[0], [root])

@@ -147,7 +147,9 @@ def _defined(term: Term, open_: Recursions) -> Term:
     if term.sort == BOOL and op not in RELATIONS:
         if op == "wellposed" or all(_defined(a, open_) is TRUE for a in args if a.op != "var"):
             return TRUE
-        return disjunction(_in_order(term, open_), _by_parts(term, True, open_), _by_parts(term, False, open_))
+        return disjunction(
+            _in_order(term, open_), _by_parts(term, True, open_), _by_parts(term, False, open_)
+        )
     if op == "ite":
         condition, yes, no = (_defined(a, open_) for a in args)
         return conjunction(condition, _when(args[0], yes), _when(~args[0], no))

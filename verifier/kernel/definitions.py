@@ -47,7 +47,8 @@ def unroll(term: Term) -> Inference:
 
 
 def integer_range(quantifier: Term) -> tuple[Term, Term] | None:
-    """The limits in "for all k, low <= k <= high implies ..." or "there is k with low <= k <= high and ..."."""
+    """The limits in "for all k, low <= k <= high implies ..." or "there is k with low <= k <= high and
+    ..."."""
     bound, body = quantifier.args
     if not bound.integer or (quantifier.op == "forall" and body.op != "implies"):
         return None

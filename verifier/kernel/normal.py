@@ -125,7 +125,9 @@ def _reciprocal(poly: Polynomial) -> Polynomial:
     inverted: Polynomial | None = {(): 1 / coefficient}
     for atom, power in monomial:
         twice = atom.op == "div" and atom.args[0] is ONE
-        part = polynomial(atom.args[1] ** power) if twice else {((make("div", 1, atom), power),): fmpq(1)}
+        part: Polynomial = (
+            polynomial(atom.args[1] ** power) if twice else {((make("div", 1, atom), power),): fmpq(1)}
+        )
         inverted = inverted and _times(inverted, part)
     return inverted or {((make("div", 1, from_polynomial(poly)), 1),): fmpq(1)}
 

@@ -15,16 +15,44 @@ from verifier.kernel.errors import TermError
 
 # Sorts. A sequence takes an integer and a function a real. A law is that of one non-negative random
 # number, and a joint law that of a sequence of them. A limit is oo or -oo.
-REAL, BOOL, SEQUENCE, FUNCTION, LAW, JOINT, LIMIT = "real bool sequence function law joint limit".split()
+REAL, BOOL, SEQUENCE, FUNCTION, LAW, JOINT, LIMIT = [
+    "real",
+    "bool",
+    "sequence",
+    "function",
+    "law",
+    "joint",
+    "limit",
+]
 INTEGER = "integer"  # a kind of variable, whose sort is REAL
 
-UNARY = "exp log sqrt sin cos tan atan sinh cosh tanh abs floor erf erfc Q gamma besseli0".split()
-BINARY = "add sub mul div pow min max lowergamma uppergamma".split()
-RELATIONS = "lt le gt ge eq ne".split()
+UNARY = [
+    "exp",
+    "log",
+    "sqrt",
+    "sin",
+    "cos",
+    "tan",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+    "abs",
+    "floor",
+    "erf",
+    "erfc",
+    "Q",
+    "gamma",
+    "besseli0",
+]
+BINARY = ["add", "sub", "mul", "div", "pow", "min", "max", "lowergamma", "uppergamma"]
+RELATIONS = ["lt", "le", "gt", "ge", "eq", "ne"]
 LAW_PARAMETERS = {"uniform": 0, "gamma": 1, "nakagami": 1, "lognormal": 1, "rician": 1}
 
 # A binder's arguments are (variable, body, *rest); the variable is bound in the body alone.
-BINDERS = frozenset("sum product integral root forall exists pr lambda rec density".split())
+BINDERS = frozenset(
+    ["sum", "product", "integral", "root", "forall", "exists", "pr", "lambda", "rec", "density"]
+)
 
 _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
     **dict.fromkeys([*UNARY, "neg"], ((REAL,), REAL)),
@@ -38,7 +66,7 @@ _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
     "ite": ((BOOL, REAL, REAL), REAL),
     "iid": ((LAW,), JOINT),
 }
-_KEEPS_INTEGERS = frozenset("add sub mul neg abs min max named".split())
+_KEEPS_INTEGERS = frozenset(["add", "sub", "mul", "neg", "abs", "min", "max", "named"])
 _interned: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
 
 
@@ -209,7 +237,7 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
         "rec": str,
         "law": str,
     }
-    if type(data) is not expected.get(op, type(None)):
+    if not _is_exactly(data, expected.get(op, type(None))):
         raise TermError(f"`{op}` cannot carry {data!r}")
     sort = None
     if op in _SIGNATURES:
@@ -238,6 +266,10 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
     if sort is None:
         raise TermError(f"`{op}` does not apply to ({', '.join(a.kind for a in args)})")
     return sort
+
+
+def _is_exactly(value: object, kind: type) -> bool:
+    return type(value) is kind
 
 
 def _law_sort(op: str, numbers: list[Fraction], family: str | None) -> str:

@@ -46,7 +46,9 @@ def summation_by_parts(p: Proof) -> None:
     left, before = Sum(x(i), (i, 1, k)) * w(k), x(k) * Sum(w(i), (i, 1, k - 1))
     product = ForAll((j, 0, N), Eq(total(left, j) + total(before, j), total(x(k), j) * total(w(k), j)))
     whole = at(p.induction(product, "the rule for a product").qed(), N)
-    with p.step(ForAll(c, Eq(total(x(k) * (c - Sum(w(i), (i, 1, k - 1)))), c * total(x(k)) - total(before)))) as s:
+    with p.step(
+        ForAll(c, Eq(total(x(k) * (c - Sum(w(i), (i, 1, k - 1)))), c * total(x(k)) - total(before)))
+    ) as s:
         s.termwise(s.goal, k).qed()
     p.qed(whole, at(s.theorem, total(w(k))))
 
@@ -99,7 +101,9 @@ def positive_mean(p: Proof) -> None:
     p.qed(heavy, at(p.use(term_below_sum, x=Lambda(k, w(k) * x(k))), i))
 
 
-@lemma("A falling sequence ends lowest", [ForAll((k, 2, N), x(k) <= x(k - 1))], ForAll((j, 1, N), x(N) <= x(j)))
+@lemma(
+    "A falling sequence ends lowest", [ForAll((k, 2, N), x(k) <= x(k - 1))], ForAll((j, 1, N), x(N) <= x(j))
+)
 def ends_lowest(p: Proof) -> None:
     with p.step(p.goal) as s:
         s.qed(at(s.induction(ForAll((i, j, N), x(i) <= x(j))).qed(), N))
@@ -107,7 +111,12 @@ def ends_lowest(p: Proof) -> None:
 
 @lemma(
     "Abel's inequality",
-    [N >= 0, each(w(k) >= 0), ForAll((k, 2, N), w(k) <= w(k - 1)), ForAll((j, 1, N), total(x(k), j) <= total(y(k), j))],
+    [
+        N >= 0,
+        each(w(k) >= 0),
+        ForAll((k, 2, N), w(k) <= w(k - 1)),
+        ForAll((j, 1, N), total(x(k), j) <= total(y(k), j)),
+    ],
     total(w(k) * x(k)) <= total(w(k) * y(k)),
 )
 def abel_inequality(p: Proof) -> None:
@@ -125,7 +134,9 @@ def abel_inequality(p: Proof) -> None:
 def cauchy_schwarz(p: Proof) -> None:
     """With x = u**2, y = v**2 and w = u*v this is the usual form."""
     xs, ws, ys = total(x(k)), total(w(k)), total(y(k))
-    with p.termwise(ForAll(c, c**2 * xs - 2 * c * ws + ys >= 0), k, "a quadratic that is never negative") as s:
+    with p.termwise(
+        ForAll(c, c**2 * xs - 2 * c * ws + ys >= 0), k, "a quadratic that is never negative"
+    ) as s:
         s.qed(at(p.have(each(And(x(k) >= 0, y(k) >= 0, w(k) ** 2 <= x(k) * y(k)))), k))
     p.have(Implies(xs > 0, p.goal), at(s.theorem, ws / xs))
     p.have(Implies(Eq(xs, 0), p.goal), at(s.theorem, (ys + 1) / (2 * ws)))

@@ -5,9 +5,9 @@ from functools import cache, lru_cache
 from verifier.kernel.arithmetic import arithmetic, compute
 from verifier.kernel.axioms import axiom, n, x, y
 from verifier.kernel.definitions import unfold
-from verifier.kernel.logic import congruence, discharge, induction, induction_premise, instantiate
 from verifier.kernel.logic import assume as assumed
-from verifier.kernel.normal import normal
+from verifier.kernel.logic import congruence, discharge, induction, induction_premise, instantiate
+from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Eq, Iff, Implies, exp, log
@@ -45,6 +45,18 @@ def about_pair(first: Term, second: Term) -> tuple[Theorem, ...]:
     return ()
 
 
+def signs_of_products(goal: Term) -> list[Theorem]:
+    """For a comparison with one product of two unknowns in it, that product's sign: it spares a
+    nonlinear search."""
+    monomials = polynomial(goal.args[0]) if goal.op in ("lt", "le") else {}
+    products = [[atom for atom, power in m for _ in range(power)] for m in monomials if len(m) > 1]
+    return (
+        [_with(_product_sign(), x=products[0][0], y=products[0][1])]
+        if [len(p) for p in products] == [2]
+        else []
+    )
+
+
 def about_inverses(power: Term, logarithm: Term) -> tuple[Theorem, ...]:
     return (_with(_log_against_exp(), x=logarithm.args[0], y=power.args[0]),)
 
@@ -62,6 +74,11 @@ def _same_order(a: Term, b: Term, c: Term, d: Term) -> Term:
 
 def _both_ways(name: str, a: Term, b: Term) -> tuple[Theorem, ...]:
     return _with(axiom(name), x=a, y=b), _with(axiom(name), x=b, y=a)
+
+
+@cache
+def _product_sign() -> Theorem:
+    return arithmetic(Implies((x >= 0) & (y >= 0), x * y >= 0), (), "real")
 
 
 @cache
@@ -92,7 +109,12 @@ def _power_bounds() -> Theorem:
         Implies((x >= 0) & (x <= 1), power <= 1),
     )
     premise = induction_premise(n, ZERO, bounds)
-    facts = (assumed(premise), _with(axiom("power-step"), n=n - 1), congruence(power, n, n, ZERO), compute(Eq(x**0, 1)))
+    facts = (
+        assumed(premise),
+        _with(axiom("power-step"), n=n - 1),
+        congruence(power, n, n, ZERO),
+        compute(Eq(x**0, 1)),
+    )
     return at(induction(n, ZERO, discharge(premise, arithmetic(bounds, facts, "real"))), n)
 
 

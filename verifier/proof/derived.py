@@ -36,7 +36,8 @@ def exhibit(existential: Term, value: Term, example: Theorem) -> Theorem:
 
 
 def hardest_case(universal: Term, name: Term) -> Theorem:
-    """Assumes that `name` is a counterexample to a "for all", if it has one. `forget` lifts the assumption."""
+    """Assumes that `name` is a counterexample to a "for all", if it has one. `forget` lifts the
+    assumption."""
     return assume(make("implies", body_at(universal, name), universal))
 
 
@@ -57,6 +58,9 @@ def replace_atom(term: Term, equation: Theorem) -> Theorem:
     atom, value = equation.conclusion.args
     hole = fresh(var("hole"), [term, value])
     template = from_polynomial(
-        {tuple((hole if a is atom else a, n) for a, n in monomial): c for monomial, c in polynomial(term).items()}
+        {
+            tuple((hole if a is atom else a, n) for a, n in monomial): c
+            for monomial, c in polynomial(term).items()
+        }
     )
     return modus_ponens(congruence(template, hole, atom, value), equation)

@@ -16,6 +16,8 @@ def explain_failure(name: str, goal: Term, assumed: tuple[Term, ...]) -> str:
     lines += [f"  assuming: {to_text(formula)}" for formula in assumed]
     found = refute(Statement(assumed, goal), 0, Budget.of(SECONDS_FOR_A_COUNTEREXAMPLE))
     if found is None:
-        return "\n".join([*lines, "  no counterexample found: cite the facts that it needs, or split the step"])
+        return "\n".join(
+            [*lines, "  no counterexample found: cite the facts that it needs, or split the step"]
+        )
     point = ", ".join(f"{variable} = {value}" for variable, value in point_to_text(found.point).items())
     return "\n".join([*lines, f"  it is {'false' if found.verdict == 'refuted' else 'undefined'} at {point}"])

@@ -54,9 +54,12 @@ def _triggers(universal: Term) -> tuple[tuple[Head, Term], ...]:
 
 
 class Instances:
-    """Grows `facts` from a goal and its sources. `cited` marks those that come from the goal or its citations."""
+    """Grows `facts` from a goal and its sources. `cited` marks those that come from the goal or its
+    citations."""
 
-    def __init__(self, goal: Term, cited: list[Theorem], ambient: list[Theorem], opened: Collection[Term]) -> None:
+    def __init__(
+        self, goal: Term, cited: list[Theorem], ambient: list[Theorem], opened: Collection[Term]
+    ) -> None:
         self.facts: dict[Term, Theorem] = {}
         self.cited: set[Term] = set()
         self.cases: list[tuple[Theorem, Term]] = []
@@ -67,11 +70,10 @@ class Instances:
         self._universals: dict[Term, bool] = {}
         self._named = sorted(goal.free, key=lambda v: v.data)  # worth a try in any "for all"
         self._visit(~goal, True)
-        self.in_goal = list(dict.fromkeys(atom for atom, _ in self.seen))
         for term in opened:
             if term.sort == REAL:
                 self._visit(make("eq", term, 0), True)
-        for fact in cited:
+        for fact in [*cited, *builtin.signs_of_products(normal(goal))]:
             self.add(fact, True)
         for fact in ambient:
             self._remember(fact, False)
@@ -86,6 +88,16 @@ class Instances:
     def add(self, fact: Theorem, cited: bool) -> None:
         self._remember(fact, cited)
         self._visit(fact.conclusion, cited)
+
+    def relevant(self) -> dict[Term, Theorem]:
+        """The facts that are linked to the goal or a citation by some chain of shared atoms."""
+        reached = {atom for atom, _ in self.seen}
+        pending = {formula: {a for a, _ in atoms(formula) if a.op != "var"} for formula in self.facts}
+        while linked := [
+            formula for formula, own in pending.items() if not own or not reached.isdisjoint(own)
+        ]:
+            reached.update(*map(pending.pop, linked))
+        return {formula: fact for formula, fact in self.facts.items() if formula not in pending}
 
     def _remember(self, fact: Theorem, cited: bool) -> None:
         formula = normal(fact.conclusion)
@@ -109,7 +121,9 @@ class Instances:
             self.seen[atom, sign] = None
             if atom.op == "forall":
                 self._quantifier(atom, sign, cited)
-            elif atom in self._opened or (atom.op == "call" and (atom.args[0] in self._opened or atom.args[0].op == "table")):
+            elif atom in self._opened or (
+                atom.op == "call" and (atom.args[0] in self._opened or atom.args[0].op == "table")
+            ):
                 self.add(unfold(atom), True)
             if atom.sort == REAL:
                 self._relate(atom, cited)
@@ -143,7 +157,9 @@ class Instances:
     def _instances(self) -> Iterator[tuple[Theorem, bool]]:
         for universal, cited in list(self._universals.items()):
             bound, triggers = universal.args[0], _triggers(universal)
-            values = [normal(a.args[-1] - offset) for head, offset in triggers for a in self._family.get(head, [])]
+            values = [
+                normal(a.args[-1] - offset) for head, offset in triggers for a in self._family.get(head, [])
+            ]
             if bound.integer:
                 values = [v for v in values if v.integer]
             if not triggers or (cited and bound.integer):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from verifier.claim import Claim
 from verifier.errors import ProofError
@@ -17,9 +17,6 @@ from verifier.kernel.theorem import Theorem
 from verifier.proof.derived import at
 from verifier.proof.routine import Context
 from verifier.proof.script import Proof
-
-if TYPE_CHECKING:
-    from verifier.budget import Budget
 
 Script = Callable[[Proof], None]
 
@@ -51,7 +48,7 @@ def claim(id: str, given: Sequence[Any], show: Any, **details: Any) -> Callable[
     return lambda script: Claim(id, show, given, proof=script, **details)
 
 
-def run_script(claim: Claim, budget: Budget | None = None) -> Certificate:
+def run_script(claim: Claim) -> Certificate:
     """The certificate from a claim's `proof`, or from its `disproof` at its `hint`."""
     statement = claim.statement
     if claim.disproof is None:
@@ -99,7 +96,9 @@ def _without_definedness(theorem: Theorem, formula: Term) -> Theorem:
         return conjoin(tuple(_part(theorem, part) for part in formula.args))
     if known.op == formula.op == "forall" and known.args[0] is formula.args[0]:
         if all(known.args[0] not in hypothesis.free for hypothesis in theorem.hypotheses):
-            return generalise(known.args[0], _without_definedness(at(theorem, known.args[0]), formula.args[1]))
+            return generalise(
+                known.args[0], _without_definedness(at(theorem, known.args[0]), formula.args[1])
+            )
     elif known.op == formula.op == "implies":
         inner = _without_definedness(modus_ponens(theorem, assume(known.args[0])), formula.args[1])
         return discharge(known.args[0], inner)

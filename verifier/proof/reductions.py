@@ -9,7 +9,15 @@ from flint import fmpq
 from verifier.errors import ProofError
 from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.definitions import unfold
-from verifier.kernel.logic import assume, discharge, generalise, induction, induction_premise, instance, instantiate
+from verifier.kernel.logic import (
+    assume,
+    discharge,
+    generalise,
+    induction,
+    induction_premise,
+    instance,
+    instantiate,
+)
 from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial
 from verifier.kernel.probability import compare_events
 from verifier.kernel.substitution import body_at
@@ -43,12 +51,15 @@ def by_induction(universal: Term) -> Reduction:
 
 
 def _gap(goal: Term, wanted: str) -> tuple[Term, list[Theorem]]:
-    """The side of the goal that should be larger, less the other, with definitions opened down to `wanted`."""
+    """The side of the goal that should be larger, less the other, with definitions opened down to
+    `wanted`."""
     if goal.op not in ("le", "ge", "eq"):
         raise ProofError("this step needs a goal of the form a <= b, a >= b or Eq(a, b)")
     left, right = goal.args
     gap, equations = normal(right - left if goal.op == "le" else left - right), []
-    while atom := next((a for m in polynomial(gap) for a, _ in m if a.op != wanted and _opens_to(a, wanted)), None):
+    while atom := next(
+        (a for m in polynomial(gap) for a, _ in m if a.op != wanted and _opens_to(a, wanted)), None
+    ):
         equations.append(replace_atom(gap, unfold(atom)))
         gap = normal(equations[-1].conclusion.args[1])
     return gap, equations
@@ -61,7 +72,8 @@ def _opens_to(atom: Term, wanted: str) -> bool:
 
 
 def _spellings(*terms: Term) -> dict[Term, Term]:
-    """From atoms in normal form back to how they were written, so that a failed step shows a readable goal."""
+    """From atoms in normal form back to how they were written, so that a failed step shows a readable
+    goal."""
     found: dict[Term, Term] = {}
     pending = list(terms)
     for term in pending:
@@ -81,8 +93,10 @@ def termwise(goal: Term, index: Term) -> Reduction:
     scaled = [_split(monomial, coefficient, written) for monomial, coefficient in polynomial(gap).items()]
     ranges = {tuple(map(normal, total.args[2:])) for _, total in scaled}
     if len(ranges) != 1 or index in goal.free:
-        raise ProofError("a termwise step needs sums over one range, and an index that the goal does not mention")
-    limits = scaled[0][1].args[2:]
+        raise ProofError(
+            "a termwise step needs sums over one range, and an index that the goal does not mention"
+        )
+    limits = scaled[0][1].args[2], scaled[0][1].args[3]
     combined = ZERO
     for factor, total in scaled:
         term = body_at(total, index)
@@ -97,7 +111,9 @@ def termwise(goal: Term, index: Term) -> Reduction:
             return instantiate(_sign_carries(relation), ((_f, Lambda(index, term)), *_range(limits)))
 
         zero = lift(ZERO, "eq")
-        return arithmetic(goal, (theorem, zero, lift(combined, "eq" if goal.op == "eq" else "ge"), *equations))
+        return arithmetic(
+            goal, (theorem, zero, lift(combined, "eq" if goal.op == "eq" else "ge"), *equations)
+        )
 
     return Reduction(each, conclude)
 
@@ -105,7 +121,9 @@ def termwise(goal: Term, index: Term) -> Reduction:
 def _split(monomial: Monomial, coefficient: fmpq, written: dict[Term, Term]) -> tuple[Term, Term]:
     sums = [atom for atom, power in monomial if atom.op == "sum" and power == 1]
     if len(sums) != 1:
-        raise ProofError("a termwise step needs exactly one sum in each term; name a sum that is a mere factor")
+        raise ProofError(
+            "a termwise step needs exactly one sum in each term; name a sum that is a mere factor"
+        )
     factor = tuple((written.get(atom, atom), power) for atom, power in monomial if atom is not sums[0])
     total = written.get(sums[0], sums[0])
     return from_polynomial({factor: coefficient}), total if total.op == "sum" else sums[0]

@@ -5,16 +5,19 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from verifier.budget import Budget
 from verifier.errors import VerifierError
 from verifier.kernel.arithmetic import arithmetic, compute
 from verifier.kernel.logic import assume, conjoin, discharge, generalise
-from verifier.kernel.normal import normal
+from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
 from verifier.proof.derived import as_stated, exhibit, forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.solving import by_linear, by_nonlinear, is_linear
+
+SECONDS_OF_SEARCH = 5
 
 
 class Stuck(VerifierError):
@@ -33,6 +36,7 @@ class Context:
     ambient: tuple[Theorem, ...] = ()
     cited: tuple[Theorem, ...] = ()
     opened: tuple[Term, ...] = ()  # definitions to unfold, in normal form
+    automatic: bool = True  # a step that is not routine goes to the automatic prover
     witnesses: dict[str, Term] = field(default_factory=dict)
     proved: dict[Term, list[Theorem]] = field(default_factory=dict)  # shared by the whole proof
 
@@ -63,7 +67,9 @@ def routine(goal: Term, context: Context) -> Theorem:
 def _known(goal: Term, context: Context) -> Theorem | None:
     for fact in context.cited + context.ambient:
         known = fact.conclusion
-        if known is goal or (known.op == goal.op and known.free == goal.free and normal(known) is normal(goal)):
+        if known is goal or (
+            known.op == goal.op and known.free == goal.free and normal(known) is normal(goal)
+        ):
             return as_stated(fact, goal)
     return None
 
@@ -79,19 +85,30 @@ def _by_shape(goal: Term, context: Context) -> Theorem:
     if goal.op == "exists" and goal.args[0].name in context.witnesses:
         value = context.witnesses[goal.args[0].name]
         return exhibit(goal, value, routine(body_at(goal, value), context))
-    if goal.op == "or" and goal.args[0].op in ("and", "forall", "implies"):  # as in a condition of definedness
+    if goal.op == "or" and goal.args[0].op in (
+        "and",
+        "forall",
+        "implies",
+    ):  # as in a condition of definedness
         with suppress(Stuck):
-            return arithmetic(goal, (routine(goal.args[0], context),))
+            return arithmetic(goal, (routine(goal.args[0], replace(context, automatic=False)),))
     return compute(goal) if normal(goal) is TRUE else _by_arithmetic(goal, context)
 
 
 def _by_arithmetic(goal: Term, context: Context) -> Theorem:
     instances = Instances(goal, list(context.cited), list(context.ambient), context.opened)
-    theorem = by_linear(goal, list(instances.facts.values())) or _nonlinear(goal, instances)
-    if theorem is None and (signs := _signs_of_sums(instances, context)):
-        for sign in signs:
+    theorem = by_linear(goal, list(instances.relevant().values()))
+    if theorem is None and _is_sign_of_sums(goal):
+        for sign in _signs_of_sums(goal, context):
             instances.add(sign, True)
-        theorem = by_linear(goal, list(instances.facts.values())) or _nonlinear(goal, instances)
+        theorem = by_linear(goal, list(instances.relevant().values()))
+    if theorem is None:
+        usable = [
+            fact for key, fact in instances.relevant().items() if key in instances.cited or is_linear(key)
+        ]
+        theorem = by_nonlinear(goal, usable)
+    if theorem is None and context.automatic:
+        theorem = _by_search(goal, context)
     if theorem is None:
         raise Stuck(goal, context)
     for case, name in reversed(instances.cases):
@@ -99,20 +116,34 @@ def _by_arithmetic(goal: Term, context: Context) -> Theorem:
     return theorem
 
 
-def _nonlinear(goal: Term, instances: Instances) -> Theorem | None:
-    return by_nonlinear(goal, [f for key, f in instances.facts.items() if key in instances.cited or is_linear(key)])
+def _by_search(goal: Term, context: Context) -> Theorem | None:
+    """The automatic prover, on the facts that have no quantifier."""
+    from verifier.tactics.schedule import prove
+
+    facts = [fact for fact in context.cited + context.ambient if fact.conclusion.op != "forall"]
+    return prove(goal, facts, Budget.of(SECONDS_OF_SEARCH))
 
 
-def _signs_of_sums(instances: Instances, context: Context) -> list[Theorem]:
+def _is_sign_of_sums(goal: Term) -> bool:
+    """The goal bounds a combination of sums by a number, as 1 + Sum(...) > 0 does."""
+    comparison = normal(goal)
+    if comparison.op not in ("lt", "le"):
+        return False
+    gap = polynomial(comparison.args[0])
+    return all(
+        [atom.op for atom, _ in monomial] == ["sum"] and gap[monomial] < 0 for monomial in gap if monomial
+    )
+
+
+def _signs_of_sums(goal: Term, context: Context) -> list[Theorem]:
     from verifier.proof.reductions import termwise  # which rests on this module
 
     signs = []
-    cases = {name for _, name in instances.cases}
-    for atom in instances.in_goal:
-        if atom.op == "sum" and atom.args[3].op != "oo" and cases.isdisjoint(atom.free):
+    for atom in (atom for monomial in polynomial(normal(goal).args[0]) for atom, _ in monomial):
+        if atom.args[3].op != "oo":
             reduction = termwise(atom >= 0, fresh(atom.args[0], [atom, *context.assumed]))
             try:
-                signs.append(reduction.conclude(routine(reduction.goal, context)))
+                signs.append(reduction.conclude(routine(reduction.goal, replace(context, automatic=False))))
             except Stuck:
                 continue
     return signs

@@ -34,6 +34,8 @@ class Proof:
     or finish it at once with `qed`.
     """
 
+    drawn: Term  # in a proof by outcomes, the outcome; the random value itself is abs(drawn)
+
     def __init__(self, goal: Term, context: Context, name: str = "", parent: Proof | None = None) -> None:
         if not isinstance(goal, Term) or goal.sort != BOOL:
             raise ProofError(f"a step needs a formula, not {goal!r}; write Eq(a, b) for a == b")
@@ -47,7 +49,8 @@ class Proof:
         return self._open(goal, name, unfold).qed(*by)
 
     def step(self, goal: Term, name: str = "", unfold: Iterable[Term] = ()) -> Proof:
-        """A step with a proof of its own, in which the goal's variables are fixed and its premises assumed."""
+        """A step with a proof of its own, in which the goal's variables are fixed and its premises
+        assumed."""
         return self._open(goal, name, unfold)._introduce()
 
     def induction(self, goal: Term, name: str = "", unfold: Iterable[Term] = ()) -> Proof:
@@ -69,7 +72,9 @@ class Proof:
         inner.drawn = inner.context.arbitrary(reduction.goal)
         return inner._reduce(reduction)
 
-    def chain(self, first: Term, *links: tuple[str, Operand] | tuple[str, Operand, Fact], name: str = "") -> Theorem:
+    def chain(
+        self, first: Term, *links: tuple[str, Operand] | tuple[str, Operand, Fact], name: str = ""
+    ) -> Theorem:
         """`chain(a, ("<=", b), ("==", c, fact))` proves each link, and concludes a <= c."""
         used = {link[0] for link in links}
         rising, falling = used & {"<", "<="}, used & {">", ">="}
@@ -78,7 +83,7 @@ class Proof:
         relation = min(rising or falling or used)  # the strict one sorts first
         with self.step(make(_RELATIONS[relation], first, links[-1][1]), name) as whole:
             for symbol, following, *by in links:
-                whole.have(make(_RELATIONS[symbol], first, following), *by)  # type: ignore[arg-type]
+                whole.have(make(_RELATIONS[symbol], first, following), *by)
                 first = num(following)
         return whole.theorem
 
@@ -89,7 +94,9 @@ class Proof:
         theorem = theorem_of(source)
         variables = {v.name: v for v in theorem.conclusion.free}
         if unknown := sorted(set(values) - set(variables)):
-            raise ProofError(f"there is no variable {unknown[0]} to set; there are {', '.join(sorted(variables))}")
+            raise ProofError(
+                f"there is no variable {unknown[0]} to set; there are {', '.join(sorted(variables))}"
+            )
         return instantiate(theorem, tuple((variables[name], num(v)) for name, v in values.items()))
 
     def use(self, source: Lemma | Claim | Theorem, *by: Fact, **values: Operand) -> Theorem:
@@ -107,7 +114,8 @@ class Proof:
             self.context = self.context.knowing(fact)
 
     def multiply(self, equation: Theorem, factor: Term) -> None:
-        """Multiply both sides of an equation, where a nonlinear step would otherwise have to find the factor."""
+        """Multiply both sides of an equation, where a nonlinear step would otherwise have to find the
+        factor."""
         hole = fresh(var("hole"), [factor])
         self.know(modus_ponens(congruence(factor * hole, hole, *equation.conclusion.args), equation))
 
@@ -126,8 +134,12 @@ class Proof:
     def obtain(self, variable: Term, existential: Theorem) -> Theorem:
         """Let `variable` be a value that a "there is" fact promises."""
         formula = existential.conclusion
-        if formula.op != "exists" or any(variable in t.free for t in (self.goal, formula, *self.context.assumed)):
-            raise ProofError(f"obtain needs a 'there is' fact, and a variable that is not in use: {variable!r}")
+        if formula.op != "exists" or any(
+            variable in t.free for t in (self.goal, formula, *self.context.assumed)
+        ):
+            raise ProofError(
+                f"obtain needs a 'there is' fact, and a variable that is not in use: {variable!r}"
+            )
         case = hardest_case(make("forall", formula.args[0], ~formula.args[1]), variable)
         fact = arithmetic(body_at(formula, variable), (existential, case))
         self.context = replace(self.context, assumed=(*self.context.assumed, case.conclusion)).citing(fact)

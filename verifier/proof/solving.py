@@ -1,6 +1,7 @@
 """Asks Z3 which facts a goal needs, then has the kernel prove it from those alone."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from verifier.kernel.arithmetic import arithmetic, patience
 from verifier.kernel.errors import RuleError
@@ -19,16 +20,15 @@ def needed_facts(goal: Term, facts: Sequence[Theorem], method: str) -> tuple[The
 
     script = Script(~goal, method)
     names = [script.define(fact.conclusion) for fact in facts]
-    switches = "".join(f"(declare-const use{i} Bool)(assert (=> use{i} {name}))" for i, name in enumerate(names))
+    switches = "".join(
+        f"(declare-const use{i} Bool)(assert (=> use{i} {name}))" for i, name in enumerate(names)
+    )
     # Z3's nonlinear search depends on what its context has seen, so that gets a new one.
     context = z3.main_ctx() if method == "linear" else z3.Context()
     solver = z3.SimpleSolver(ctx=context)
     solver.set("rlimit", EFFORT, "timeout", 20_000)
     solver.from_string(script.text + switches)
-    import time,os,traceback;t=time.process_time()
-    r=solver.check(*(z3.Bool(f"use{i}", context) for i in range(len(facts))))
-    if os.environ.get("DBG") and (time.process_time()-t>.15 or r==z3.unknown): print("   slow",method,r,len(facts),round(time.process_time()-t,2),[f"{f.name}:{f.lineno}" for f in traceback.extract_stack() if "claims/" in f.filename or "library/" in f.filename][-1:])
-    if r != z3.unsat:
+    if solver.check(*(z3.Bool(f"use{i}", context) for i in range(len(facts)))) != z3.unsat:
         return None
     return tuple(facts[i] for i in sorted(int(switch.decl().name()[3:]) for switch in solver.unsat_core()))
 
@@ -51,6 +51,7 @@ def by_nonlinear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
     return None
 
 
+@lru_cache(maxsize=1 << 14)
 def is_linear(formula: Term) -> bool:
     """No comparison in the formula multiplies two unknowns."""
     term = normal(formula)

@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from claims.noisy_arq.setting import CHANNEL, F, every_round, is_failure, j, k, link, too_weak, up_to, x
-from verifier.arq.model import M, P, R, fading, g, gains, m, n
+from claims.noisy_arq.setting import CHANNEL, F, every_round, is_failure, j, k, link, too_weak, up_to
+from verifier.arq.model import P, R, fading, g, gains, m, n
 from verifier.kernel.terms import ONE, Operand, Term
 from verifier.language import And, Eq, ForAll, Iff, Implies, Lambda, Pr, exp, log, reals
 from verifier.library.logs import log_below_tangent, log_of_sum
@@ -14,7 +14,8 @@ r = log(1 + R)
 
 
 def snr(drawn: Term, round_: Term, powers: Term = P) -> Term:
-    """The SNR of a round at an outcome. The kernel writes a gain as |g|, which is how it is never negative."""
+    """The SNR of a round at an outcome. The kernel writes a gain as |g|, which is how it is never
+    negative."""
     return abs(drawn(round_) if drawn.sort == gains.sort else drawn) * powers(round_)
 
 
@@ -49,7 +50,10 @@ def inr_fails_less(channel: str, law: Term | None = None) -> Lemma:
         with p.outcomes(Eq(inr(1), rtd(1)), "one round is the same for both") as s:
             first = snr(s.drawn, ONE)
             sums = [(up_to(1, term), up_to(0, term)) for term in (snr(s.drawn, n), log(1 + snr(s.drawn, n)))]
-            s.qed(s.have(Eq(sums[0][0], sums[0][1] + first)), s.have(Eq(sums[1][0], sums[1][1] + log(1 + first))))
+            s.qed(
+                s.have(Eq(sums[0][0], sums[0][1] + first)),
+                s.have(Eq(sums[1][0], sums[1][1] + log(1 + first))),
+            )
 
     show = every_round(inr(m) <= rtd(m)) & Eq(inr(1), rtd(1))
     return Lemma(f"INR fails no more often than RTD ({channel} channel)", CHANNEL, show, script)

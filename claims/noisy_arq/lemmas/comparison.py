@@ -11,7 +11,6 @@ from claims.noisy_arq.lemmas.protocol import (
 )
 from claims.noisy_arq.probabilities import eq_43, eq_44, geometric
 from claims.noisy_arq.setting import (
-    FEEDBACK,
     PROTOCOL,
     A,
     S,
@@ -21,7 +20,6 @@ from claims.noisy_arq.setting import (
     every_round,
     fixed,
     is_failure,
-    j,
     k,
     over_rounds,
     q,
@@ -29,7 +27,7 @@ from claims.noisy_arq.setting import (
     up_to,
 )
 from claims.noisy_arq.throughput import equal_lengths
-from verifier.arq.model import Link, M, P, R, m, n, pb, rates
+from verifier.arq.model import Link, M, P, R, m, n, pb
 from verifier.kernel.terms import Operand, Term
 from verifier.language import And, Eq, ForAll, Implies, Lambda, Sum, reals, sequences
 from verifier.library.sums import abel_inequality, partial_sums
@@ -40,7 +38,6 @@ other_powers, other_rates = sequences("other_powers other_rates")
 other = Link(b, "b")
 BOTH = [*PROTOCOL, *is_failure(b)]
 B_IS_BETTER = [*BOTH, every_round(b(m) <= a(m))]
-THE_SAME = [*PROTOCOL, every_round(Eq(b(m), a(m)), first=0)]
 
 
 def lost_before(round_: Operand, link: Link = fixed) -> Term:
@@ -74,7 +71,9 @@ def rounds_of_delivered(p: Proof) -> None:
         positive = lingering.have(new >= 0, lingering.have(a(m) <= a(m - 1)))
         earlier = 1 - lost_before(m - 1) - u(m - 1)
         grown = lingering.have(Implies(m > 1, Eq(decoded, earlier + new)), unfold=[fixed.gives_up, u])
-        start = lingering.have(Implies(Eq(m, 1), Eq(decoded, new) & Eq(d(m - 1), 0)), p.use(recursion), unfold=[u])
+        start = lingering.have(
+            Implies(Eq(m, 1), Eq(decoded, new) & Eq(d(m - 1), 0)), p.use(recursion), unfold=[u]
+        )
         step = lingering.have(Eq(d(m), pb * d(m - 1) + new), p.use(recursion))
         lingering.qed(positive, grown, start, step)
     losses = p.use(partial_sums, x=fixed.gives_up, N=M + 1)
@@ -83,7 +82,12 @@ def rounds_of_delivered(p: Proof) -> None:
         each.qed(at(lingering.theorem, m), part, each.have(u(m) >= 0))
     so_far = Sum(1 - up_to(m - 1, A(n)), (m, 1, k)) >= (1 - fixed.outage) * geometric(k - 1)
     with p.induction(ForAll((k, 0, M + 1), so_far)) as s:
-        s.qed(s.have(Implies(k >= 1, 1 - up_to(k - 1, A(n)) >= pb ** (k - 1) * (1 - fixed.outage)), at(each.theorem, k)))
+        s.qed(
+            s.have(
+                Implies(k >= 1, 1 - up_to(k - 1, A(n)) >= pb ** (k - 1) * (1 - fixed.outage)),
+                at(each.theorem, k),
+            )
+        )
     p.qed(at(s.theorem, M + 1))
 
 
@@ -109,7 +113,9 @@ def rate_of_delivery(link: Link) -> Term:
     return (1 - link.outage) / link.expected_rounds
 
 
-@lemma("Fewer failures deliver more per round", B_IS_BETTER, rate_of_delivery(other) >= rate_of_delivery(fixed))
+@lemma(
+    "Fewer failures deliver more per round", B_IS_BETTER, rate_of_delivery(other) >= rate_of_delivery(fixed)
+)
 def more_per_round(p: Proof) -> None:
     """Above pb = 1/2 fewer failures cost rounds, but by less than they save in outage."""
     saved = p.use(less_outage)
@@ -134,13 +140,19 @@ def more_per_round(p: Proof) -> None:
     p.qed(costs, p.use(rounds_of_delivered), p.have(fixed.outage <= 1))
 
 
-@lemma("Fewer failures deliver sooner", B_IS_BETTER, every_round(up_to(m, S(n)) <= up_to(m, other.succeeds(n))))
+@lemma(
+    "Fewer failures deliver sooner", B_IS_BETTER, every_round(up_to(m, S(n)) <= up_to(m, other.succeeds(n)))
+)
 def delivers_sooner(p: Proof) -> None:
     totals = [p.use(decoded_by_now, a=failures) for failures in (a, b)]
     p.have(every_round(other.undecoded(m) <= u(m)), unfold=[u, other.undecoded])
-    with p.step(every_round(other.gives_up(m) <= fixed.gives_up(m)), unfold=[fixed.gives_up, other.gives_up]) as s:
+    with p.step(
+        every_round(other.gives_up(m) <= fixed.gives_up(m)), unfold=[fixed.gives_up, other.gives_up]
+    ) as s:
         s.qed(s.have(other.undecoded(m) <= u(m)))
-    with p.step(every_round(d(m) + up_to(m - 1, S(n)) <= other.decoded(m) + up_to(m - 1, other.succeeds(n)))) as more:
+    with p.step(
+        every_round(d(m) + up_to(m - 1, S(n)) <= other.decoded(m) + up_to(m - 1, other.succeeds(n)))
+    ) as more:
         more.qed(more.termwise(lost_before(m, other) <= lost_before(m), k).qed(), *(at(t, m) for t in totals))
     with p.induction(every_round(up_to(m, S(n)) <= up_to(m, other.succeeds(n)), first=0)) as s:
         s.have(s.goal, at(more.theorem, m), unfold=[S, other.succeeds])
@@ -163,9 +175,9 @@ slower = Link(b, "b", rates=Lambda(m, r / m))
 def better(p: Proof) -> None:
     p.use(less_outage)
     by_rounds = []
-    for link, values in [(fixed, {}), (slower, {"a": b, "R": r})]:
-        counted = p.use(equal_lengths, **values)
-        by_rounds.append(p.have(Eq(link.long_term_throughput, link.rates.args[1].args[0] * rate_of_delivery(link)), counted))
+    for link, rate in [(fixed, R), (slower, r)]:
+        counted = p.use(equal_lengths, a=link.a, R=rate)
+        by_rounds.append(p.have(Eq(link.long_term_throughput, rate * rate_of_delivery(link)), counted))
     per_round = p.use(more_per_round)
     p.chain(
         r * fixed.long_term_throughput,
@@ -196,7 +208,11 @@ def fewer_rounds(p: Proof) -> None:
             now, before = 1 - up_to(m, link.stops(n)), 1 - up_to(m - 1, link.stops(n))
             split = s.have(Implies(m >= 1, Eq(before, link.undecoded(m) + link.decoded(m))))
             onward = s.have(Implies(m >= 1, Eq(now, pb * link.decoded(m) + q * link.undecoded(m))))
-            steps.append(s.have(Implies(m >= 1, Eq(now, pb * before + (1 - 2 * pb) * link.undecoded(m))), split, onward))
+            steps.append(
+                s.have(
+                    Implies(m >= 1, Eq(now, pb * before + (1 - 2 * pb) * link.undecoded(m))), split, onward
+                )
+            )
         s.qed(*steps)
     for last in (M, M + 1):
         sums = [Sum(1 - up_to(m - 1, link.stops(n)), (m, 1, last)) for link in (other, fixed)]
@@ -219,8 +235,8 @@ def same_stops(p: Proof) -> None:
     with p.step(ForAll((m, 1, M), Eq(other.stops(m), A(m)))) as s:
         pending = s.have(Eq(other.undecoded(m), u(m)), unfold=[other.undecoded, u])
         for link in (fixed, other):
-            stops = q * link.decoded(m) + pb * link.undecoded(m)
-            s.have(Eq(link.stops(m), stops), unfold=[link.stops, link.succeeds, link.gives_up])
+            chance = q * link.decoded(m) + pb * link.undecoded(m)
+            s.have(Eq(link.stops(m), chance), unfold=[link.stops, link.succeeds, link.gives_up])
         s.have(Eq(q * other.decoded(m), q * d(m)), at(same, m))
         s.have(Eq(pb * other.undecoded(m), pb * u(m)), pending)
     early = p.termwise(Eq(up_to(M, other.stops(n)), up_to(M, A(n))), k).qed()
@@ -235,17 +251,28 @@ cheaper = Link(b, "b", other_powers)
 
 @lemma(
     "At the same stopping probabilities, smaller partial sums of power use less",
-    [*BOTH, R > 0, ForAll((m, 0, M), Eq(b(m), a(m))), every_round(up_to(m, other_powers(n)) <= up_to(m, P(n)))],
+    [
+        *BOTH,
+        R > 0,
+        ForAll((m, 0, M), Eq(b(m), a(m))),
+        every_round(up_to(m, other_powers(n)) <= up_to(m, P(n))),
+    ],
     And(cheaper.average_power <= fixed.average_power, cheaper.channel_uses > 0, fixed.channel_uses > 0),
 )
 def less_power(p: Proof) -> None:
-    stops, positive = p.use(same_stops), p.use(signs)
+    p.use(same_stops)
+    p.use(signs)
     p.use(equal_lengths)
     p.use(equal_lengths, a=b, P=other_powers)
-    with p.termwise(over_rounds(up_to(m, other_powers(n)) * other.stops(m)) <= over_rounds(up_to(m, P(n)) * A(m)), k) as s:
+    with p.termwise(
+        over_rounds(up_to(m, other_powers(n)) * other.stops(m)) <= over_rounds(up_to(m, P(n)) * A(m)), k
+    ) as s:
         s.qed(s.have(Eq(other.stops(k), A(k)) & (A(k) >= 0)))
     energy = p.have(cheaper.energy <= fixed.energy, p.have(R * cheaper.energy <= R * fixed.energy))
-    uses = p.have(Eq(cheaper.channel_uses, fixed.channel_uses), p.have(Eq(R * cheaper.channel_uses, R * fixed.channel_uses)))
+    uses = p.have(
+        Eq(cheaper.channel_uses, fixed.channel_uses),
+        p.have(Eq(R * cheaper.channel_uses, R * fixed.channel_uses)),
+    )
     p.have(p.goal, energy, uses, unfold=[cheaper.average_power, fixed.average_power])
 
 
@@ -282,7 +309,7 @@ faster = Link(b, "b", rates=other_rates)
 def higher_rates(p: Proof) -> None:
     p.use(same_stops)
     p.use(signs, a=b)
-    same = p.use(same_metrics)
+    p.use(same_metrics)
     higher = p.have(every_round(other_rates(m) >= R / m))
     p.have(every_round(other_rates(m) > 0), higher)
     p.use(uses_positive, a=b, rates=other_rates)

@@ -2,7 +2,7 @@
 
 from claims.noisy_arq.lemmas.channel import rtd_by_cdf, total_power
 from claims.noisy_arq.setting import CHANNEL, F, every_round, j, k, link, rtd, up_to
-from verifier.arq.model import M, P, R, fading, g, m, n
+from verifier.arq.model import M, R, fading, g, m, n
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Operand, Term
 from verifier.language import And, Eq, ForAll, If, Iff, Implies, Lambda, Pr, Recursion, exp, log, sequences
@@ -14,7 +14,6 @@ from verifier.library.logs import (
     logs_rise,
     logs_vanish,
     weighted_logs,
-    z,
 )
 from verifier.library.logs import t as point
 from verifier.proof import Proof, at, lemma, parts
@@ -51,7 +50,9 @@ def matching_powers(thresholds: Term) -> Term:
 matched = matching_powers(t)
 matched_inr = link("inr", "long", powers=matched)
 FALLING = [M >= 0, R > 0, every_round(Implies(t(m - 1) > 0, (0 < t(m)) & (t(m) <= t(m - 1))), first=2)]
-AT_THRESHOLD = Implies(t(m) > 0, Eq(information(matched, t(m), m), R)) & Implies(t(m) <= 0, up_to(m, matched(n)) <= 0)
+AT_THRESHOLD = Implies(t(m) > 0, Eq(information(matched, t(m), m), R)) & Implies(
+    t(m) <= 0, up_to(m, matched(n)) <= 0
+)
 
 
 @lemma(
@@ -60,7 +61,9 @@ AT_THRESHOLD = Implies(t(m) > 0, Eq(information(matched, t(m), m), R)) & Implies
     every_round((matched(m) >= 0) & AT_THRESHOLD),
 )
 def reaches_thresholds(p: Proof) -> None:
-    with p.step(every_round(Eq(matched(m), next_power(t, matched))), "the recursion uses earlier powers only") as step:
+    with p.step(
+        every_round(Eq(matched(m), next_power(t, matched))), "the recursion uses earlier powers only"
+    ) as step:
         seen = Lambda(j, If((1 <= j) & (j < m), matched(j), 0))
         same = step.termwise(Eq(information(seen, t(m), m - 1), information(matched, t(m), m - 1)), k).qed()
         step.have(step.goal, same, unfold=[matched(m)])
@@ -68,8 +71,11 @@ def reaches_thresholds(p: Proof) -> None:
         before = information(matched, t(m), m - 1)
         earlier = s.have(ForAll((j, 1, m - 1), matched(j) >= 0))
         facts = {"w": ONES, "x": matched, "N": m - 1}
-        with s.step(Implies(t(m) > 0, before <= R), "the earlier rounds fall short at the lower threshold") as short:
-            short.qed(short.instance(logs_rise, s=t(m), t=t(m - 1), **facts), short.instance(logs_vanish, s=t(m), **facts), earlier)
+        with s.step(
+            Implies(t(m) > 0, before <= R), "the earlier rounds fall short at the lower threshold"
+        ) as short:
+            lower = short.instance(logs_rise, s=t(m), t=t(m - 1), **facts)
+            short.qed(lower, short.instance(logs_vanish, s=t(m), **facts), earlier)
         defined = s.have(Eq(matched(m), next_power(t, matched)), at(step.theorem, m))
         factor = s.have(Implies(t(m) > 0, Eq(1 + t(m) * matched(m), exp(R - before))), defined)
         s.have(Implies(t(m) > 0, exp(R - before) >= 1))
@@ -123,7 +129,9 @@ def matches_rtd(p: Proof) -> None:
     p.have(every_round(rtd_match(m) >= 0))
     with p.step(every_round(Eq(inr_match.a(m), rtd.a(m))), "the thresholds are RTD's", [gain]) as s:
         s.qed(at(by_cdf, m), at(fails, m), at(signs.theorem, m))
-    with p.step(every_round(up_to(m, rtd_match(n)) <= total_power(m)), "by (23), the sums are no larger") as s:
+    with p.step(
+        every_round(up_to(m, rtd_match(n)) <= total_power(m)), "by (23), the sums are no larger"
+    ) as s:
         with s.step(Implies(gain(m) > 0, s.goal)) as c:
             scaled = Lambda(k, gain(m) * rtd_match(k))
             c.use(log_of_sum, c.have(every_round(rtd_match(m) >= 0)), x=scaled, N=m)
@@ -132,5 +140,9 @@ def matches_rtd(p: Proof) -> None:
             c.have(log(1 + received) <= R, at(reaches, m))
             bounded = c.have(1 + received <= exp(R), c.have(log(1 + received) <= R))
             factored = c.termwise(Eq(received, gain(m) * up_to(m, rtd_match(n))), j).qed()
-            c.qed(bounded, factored, c.have(Eq(gain(m) * total_power(m), exp(R) - 1), at(signs.theorem, m), unfold=[gain]))
+            c.qed(
+                bounded,
+                factored,
+                c.have(Eq(gain(m) * total_power(m), exp(R) - 1), at(signs.theorem, m), unfold=[gain]),
+            )
         s.qed(c, at(reaches, m), at(by_cdf, m))

@@ -5,7 +5,6 @@ from claims.noisy_arq.setting import (
     PROTOCOL,
     A,
     S,
-    a,
     d,
     every_round,
     first_decodes,
