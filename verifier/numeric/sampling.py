@@ -44,6 +44,11 @@ class Sample:
     size: int
     columns: dict[Term, floats.Column] = field(default_factory=dict)
     _cuts: dict[Term, floats.Choices] = field(default_factory=dict)  # the cut that a row lies on, or -1
+    _equations: dict[Term, Term] = field(default_factory=dict)
+
+    def solved(self, row: int) -> list[Term]:
+        """The equations that a row meets by construction."""
+        return [h for x, h in self._equations.items() if self._cuts[x].which[row] >= 0]
 
     def point(self, row: int) -> Point:
         """The exact point that a row stands for."""
@@ -65,13 +70,12 @@ def _decimal(value: float) -> Term:
 
 
 class Sampler:
-    """Draws candidates for one statement. `solved` lists the equations that hold by construction."""
+    """Draws candidates for one statement."""
 
     def __init__(self, statement: Statement, seed: int) -> None:
         self._random = np.random.default_rng(seed % 2**64)
         hypotheses = [part for given in statement.given for part in conjuncts(given)]
         self._steps = _plan(statement.variables, hypotheses)
-        self.solved = [step.equation for step in self._steps if step.equation is not None]
         parts = subterms(statement.show, *statement.given)
         self._short_integers = any(x.sort == SEQUENCE for x in statement.variables)
         self._counted = any(part.op in ("sum", "product", "rec", "forall", "exists") for part in parts)
@@ -112,6 +116,8 @@ class Sampler:
         sample.columns[x] = candidates.take(kept)
         if which is not None:
             sample._cuts[x] = floats.Choices(step.cuts, which[kept])
+            if step.equation is not None:
+                sample._equations[x] = step.equation
         return fits.any(axis=1)
 
     def _numbers(

@@ -10,7 +10,8 @@ import numpy as np
 
 from verifier.budget import Budget
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.terms import Term, conjunction
+from verifier.kernel.terms import REAL, Term, conjunction
+from verifier.language import Eq
 from verifier.numeric import drawing, floats, precise
 from verifier.numeric.floats.arithmetic import Array
 from verifier.numeric.sampling import Sampler
@@ -50,11 +51,12 @@ class Witnesses:
 class _Round(NamedTuple):
     columns: floats.Columns
     point: Callable[[int], Point]
-    solved: list[Term]  # equations that the points meet by construction
+    solved: Callable[[int], list[Term]] = lambda row: []  # the equations that a row meets by construction
     costly: bool = False  # so that no more are evaluated than needed
 
     def restricted(self, rows: Array) -> _Round:
-        return self._replace(columns=floats.take(self.columns, rows), point=lambda i: self.point(rows[i]))
+        columns = floats.take(self.columns, rows)
+        return _Round(columns, lambda i: self.point(rows[i]), lambda i: self.solved(rows[i]), self.costly)
 
 
 def gather(
@@ -72,14 +74,14 @@ def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None
     if scenarios is not None:
         for step, count in enumerate(_SCENARIOS):
             if points := drawing.draw(scenarios, len(_SCENARIOS) * seed + step, count):
-                yield _Round(floats.columns(points), points.__getitem__, [], costly=True)
+                yield _Round(floats.columns(points), points.__getitem__, costly=True)
     elif not statement.variables:
-        yield _Round({}, lambda row: {}, [])
+        yield _Round({}, lambda row: {})
     else:
         sampler = Sampler(statement, seed)
         for count in _DRAWS:
             sample = sampler.draw(count)
-            yield _Round(sample.columns, sample.point, sampler.solved)
+            yield _Round(sample.columns, sample.point, sample.solved)
 
 
 def _length(point: Point) -> int:
@@ -122,7 +124,11 @@ class _Examiner:
             points, unclear[:3], 1 if len(passed) else 3, _ROUTINE_WORK if len(passed) else precise.WORK
         )
         self._recheck(points, unclear[3:], WANTED - found.count - len(self._margins), _TRIFLING_WORK)
-        if not found.count:
+        if (
+            found.rechecked < 4
+            or not found.count
+            or min(self._margins.values(), default=1) < min(found.margins)
+        ):
             if points.costly:  # among equally tight points, the short ones are the quickest to evaluate
                 passed = np.array(sorted(passed, key=lambda row: _length(points.point(row))), int)
             tightest, work = by_margin(passed), _ROUTINE_WORK if len(passed) > 1 else precise.WORK
@@ -177,6 +183,7 @@ class _Examiner:
             # A tie in a hypothesis may be a near miss, unless the point was made by solving it.
             met = {h: given if given.certain else judge(h, False) for h in conjuncts(self._given)}
             if all(judgement.truth == "true" for judgement in met.values()):
-                certain = show.certain and all(met[h].certain or h in points.solved for h in met)
+                certain = show.certain and all(met[h].certain or h in points.solved(row) for h in met)
+                certain &= all(judge(Eq(v, v)).truth == "true" for v in point.values() if v.sort == REAL)
                 (found.suspects if certain else found.doubtful).append(point)
         return True

@@ -193,8 +193,8 @@ class Scope:
             if op == "wellposed":
                 self.number(args[0])
         except Undefined:
-            if op == "wellposed":
-                raise Unevaluated("it is not known whether the term is well posed") from None
+            if op not in RELATIONS:
+                raise Unevaluated("a range or a term in it has no value") from None
             return Truth(0)
         if op in ("true", "false", "wellposed"):
             return Truth(-1, -1.0) if op == "false" else Truth(1, 1.0)
