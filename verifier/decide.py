@@ -129,7 +129,7 @@ class _Decision:
         from verifier.proof import run_script
 
         try:
-            return run_script(self.claim, self.budget)
+            return run_script(self.claim)
         except ProofError as error:
             self._remark(f"The written {kind} failed: {error}")
             return None

@@ -21,7 +21,8 @@ def describe(certificate: Certificate, claim_id: str, scope: Mapping[str, Any], 
     distinct = {
         (step.rule, step.hypotheses, step.conclusion) for step in replay.steps_of(certificate.theorem)
     }
-    steps = outline(certificate, claim_id)
+    steps, lemmas = outline(certificate, claim_id)
+    every_step = (*steps, *(step for lemma in lemmas for step in lemma.steps))
     values = sides.compared_values(statement.show, point) if verdict is Verdict.REFUTED else []
     no_value = sides.undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
     return Evidence(
@@ -33,7 +34,8 @@ def describe(certificate: Certificate, claim_id: str, scope: Mapping[str, Any], 
         sides=tuple(Side(written(term, statement), value) for term, value in values),
         undefined_term=None if no_value is None else written(no_value, statement),
         steps=steps,
-        uses=tuple(dict.fromkeys(step.text for step in steps if step.kind == "claim")),
+        lemmas=lemmas,
+        uses=tuple(dict.fromkeys(step.text for step in every_step if step.kind == "claim")),
         size=len(distinct),
         saved=_saved(certificate, claim_id, scope) if keep else b"",
     )

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from verifier.kernel.certificate import Certificate, Statement
-from verifier.kernel.terms import Term
+from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
-from verifier.reading import written
-from verifier.result import Formula, Step
+from verifier.reading import read, written
+from verifier.result import Formula, Lemma, Step
 from verifier.syntax.names import bottom_up, is_definition
 
 _MOST_MILESTONES = 12
 _MOST_SYMBOLS = 400  # a larger formula helps no reader
 
-# In a proof with no labels, each use of one of these rules is a step of its own.
+# In a proof with no named steps, each use of one of these rules is a step of its own.
 _MILESTONES = {
     "induction": "By induction",
     "monotone": "By the sign of the derivative",
@@ -39,24 +40,52 @@ _ROUTINE = {
 }
 
 
-def outline(certificate: Certificate, claim_id: str) -> tuple[Step, ...]:
-    """The labelled steps, or the milestones if there are none; then the kinds of rule that do the rest."""
-    statement, theorems = certificate.statement, list(_own_part(certificate.theorem, claim_id))
+def outline(certificate: Certificate, claim_id: str) -> tuple[tuple[Step, ...], tuple[Lemma, ...]]:
+    """The steps of a proof, and the lemmas on which it rests."""
+    theorems = list(_own_part(certificate.theorem, claim_id))
+    lemmas: dict[Theorem, Lemma] = {}
+    cited = _lemmas_among(theorems)
+    for theorem in cited:  # the list grows
+        if theorem not in lemmas:
+            lemmas[theorem], further = _lemma(theorem)
+            cited += further
+    return _steps(theorems, certificate.statement, claim_id), tuple(dict.fromkeys(lemmas.values()))
+
+
+@lru_cache(maxsize=1024)
+def _lemma(labelled: Theorem) -> tuple[Lemma, list[Theorem]]:
+    proof, _, title = labelled.args
+    formula = labelled.conclusion
+    premise, show = formula.args if formula.op == "implies" else (TRUE, formula)
+    given = premise.args if premise.op == "and" else () if premise is TRUE else (premise,)
+    statement, theorems = Statement(given, show), list(_own_part(proof))
+    return Lemma(title, read(statement), _steps(theorems, statement)), _lemmas_among(theorems)
+
+
+def _lemmas_among(theorems: list[Theorem]) -> list[Theorem]:
+    return [theorem for theorem in theorems if theorem.rule == "label" and theorem.args[1] == "lemma"]
+
+
+def _steps(theorems: list[Theorem], statement: Statement, claim_id: str | None = None) -> tuple[Step, ...]:
+    """Named steps and citations, with milestones if no step is named; then the rules that do the rest."""
+    named = any(theorem.rule == "label" and theorem.args[1] == "step" for theorem in theorems)
+    notable: dict[Term, Theorem] = {}
+    for theorem in () if named else theorems:
+        if theorem.rule in ("axiom", *_MILESTONES):
+            notable.setdefault(theorem.conclusion, theorem)
+    milestones = set(list(notable.values())[-_MOST_MILESTONES:])
     steps = [
-        Step(kind, text, None if kind == "claim" else _readable(theorem.conclusion, statement))
+        _step(theorem, statement)
         for theorem in theorems
-        if theorem.rule == "label"
-        for kind, text in [theorem.args[1:]]
-        if (kind, text) != ("claim", claim_id)
+        if theorem in milestones or (theorem.rule == "label" and theorem.args[1:] != ("claim", claim_id))
     ]
-    steps = steps or list(_milestones(theorems, statement))
     rules = {theorem.rule for theorem in theorems}
     *kinds, last = ["logic", *(kind for kind, names in _ROUTINE.items() if rules.intersection(names))]
     means = f"{', '.join(kinds)} and {last}" if kinds else last
-    return (*dict.fromkeys(steps), Step("rules", f"The verdict follows by {means}."))
+    return (*dict.fromkeys(steps), Step("rules", f"It follows by {means}."))
 
 
-def _own_part(root: Theorem, claim_id: str) -> Iterator[Theorem]:
+def _own_part(root: Theorem, claim_id: str | None = None) -> Iterator[Theorem]:
     """The theorems of a proof, premises first. A lemma or another claim is cited, and not opened."""
     seen: set[Theorem] = set()
     stack = [(root, False)]
@@ -72,13 +101,17 @@ def _own_part(root: Theorem, claim_id: str) -> Iterator[Theorem]:
                 stack.extend((premise, False) for premise in reversed(theorem.premises))
 
 
-def _milestones(theorems: list[Theorem], statement: Statement) -> Iterator[Step]:
-    notable = {t.conclusion: t for t in theorems if t.rule == "axiom" or t.rule in _MILESTONES}
-    for formula, theorem in list(notable.items())[-_MOST_MILESTONES:]:
-        if theorem.rule == "axiom":
-            yield Step("axiom", theorem.args[0], _readable(formula, Statement((), formula)))
-        else:
-            yield Step("step", _MILESTONES[theorem.rule], _readable(formula, statement))
+def _step(theorem: Theorem, statement: Statement) -> Step:
+    formula = theorem.conclusion
+    match theorem.rule, theorem.args:
+        case "axiom", (name,):
+            return Step("axiom", name, _readable(formula, Statement((), formula)))
+        case "label", (_, "claim", name):
+            return Step("claim", name)
+        case "label", (_, "lemma", title):
+            return Step("lemma", title, lemma=_lemma(theorem)[0].statement)
+    text = theorem.args[2] if theorem.rule == "label" else _MILESTONES[theorem.rule]
+    return Step("step", text, _readable(formula, statement))
 
 
 def _readable(formula: Term, statement: Statement) -> Formula | None:

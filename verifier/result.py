@@ -9,7 +9,18 @@ from typing import Any, Protocol, runtime_checkable
 
 from verifier.settings import Settings
 
-__all__ = ["Checkable", "Evidence", "Formula", "Reading", "Result", "Settings", "Side", "Step", "Verdict"]
+__all__ = [
+    "Checkable",
+    "Evidence",
+    "Formula",
+    "Lemma",
+    "Reading",
+    "Result",
+    "Settings",
+    "Side",
+    "Step",
+    "Verdict",
+]
 
 
 class Verdict(StrEnum):
@@ -58,9 +69,19 @@ class Step:
     kind: str
     text: str
     formula: Formula | None = None
+    lemma: Reading | None = None  # what a cited lemma says, since two may share a title
 
     def to_json(self) -> dict[str, Any]:
         return {"kind": self.kind, "text": self.text, "formula": self.formula and self.formula.text}
+
+
+@dataclass(frozen=True, slots=True)
+class Lemma:
+    """A lemma that a proof cites, with its own steps."""
+
+    title: str
+    statement: Reading
+    steps: tuple[Step, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +104,8 @@ class Evidence:
     sides: tuple[Side, ...]
     undefined_term: Formula | None
     steps: tuple[Step, ...]
-    uses: tuple[str, ...]  # the ids of the claims that it cites
+    lemmas: tuple[Lemma, ...]  # those that it cites, then those that they cite
+    uses: tuple[str, ...]  # the ids of the claims that it or its lemmas cite
     size: int  # kernel steps
     saved: bytes = field(default=b"", repr=False)  # the proof file, if the settings ask to keep it
 

@@ -7,6 +7,7 @@ from verifier.decide import decide
 from verifier.language import Named, reals
 from verifier.report.appendix import Appendix, Figure, Observation, Part
 from verifier.report.document import Report, check_command
+from verifier.result import Lemma, Step
 from verifier.settings import Settings
 
 HOSTILE = "../../<script>alert(1)</script> | $x$ [a](b) ``` \"'><img src=//example.invalid/x>"
@@ -32,7 +33,13 @@ def report():
     ]
     settings = Settings(keep_proofs=True)
     square, long, *others = (decide(claim, settings) for claim in claims)
-    citing = replace(long, evidence=(replace(long.evidence[0], uses=("square", HOSTILE)),))
+    steps = (Step("lemma", HOSTILE, lemma=square.statement), Step("claim", HOSTILE), Step("step", HOSTILE))
+    cites = {
+        "steps": steps,
+        "lemmas": (Lemma(HOSTILE, square.statement, steps[1:]),),
+        "uses": ("square", HOSTILE),
+    }
+    citing = replace(long, evidence=(replace(long.evidence[0], **cites),))
     still_open = replace(square, id="open", verdict=Verdict.SUPPORTED, evidence=(), title="Not settled.")
     appendix = Appendix(
         "Numbers",

@@ -50,6 +50,8 @@ def test_the_filter_and_the_links(page, report, hostile):
     assert page.locator("output").text_content() == "1 of 6 shown"
     page.locator("#findings").get_by_role("link", name="pole").click()
     assert shown(page) == everything and page.locator(":target h3").text_content() == "pole"
+    page.get_by_role("link", name="By L1").click()
+    assert page.locator("#lemma-1 .statement").is_visible()
     page.locator("#graph a").first.hover()
     assert page.locator(".edge").count() == 2 and page.locator(".edge.picked").count() == 1
 

@@ -36,11 +36,11 @@ def contents(folder):
 def test_findings_go_by_verdict_and_kind(report, hostile):
     groups = {finding.heading: [r.id for r in finding.results] for finding in findings(report.results)}
     assert groups == {
-        "Misprints": ["slip"],
+        "Misprint": ["slip"],
         "Refuted": [hostile],
         "Undefined": ["pole"],
         "Supported, but not proved": ["open"],
-        "What holds": ["square", "long"],
+        "Proved": ["square", "long"],
     }
     assert headline(report.results[:3]) == "Of 3 claims, 2 are proved and 1 is refuted."
 

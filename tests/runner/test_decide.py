@@ -13,7 +13,7 @@ from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.certificate import Certificate
 from verifier.kernel.logic import label
 from verifier.kernel.terms import num
-from verifier.language import ForAll, Lambda, integers, reals
+from verifier.language import ForAll, Implies, Lambda, integers, reals
 from verifier.numeric import witnesses
 from verifier.runner import run, select
 from verifier.settings import Settings
@@ -145,6 +145,18 @@ def test_labels_give_the_steps_and_cited_proofs_stay_closed():
     assert [(s.kind, s.text) for s in evidence.steps[:-1]] == [("claim", "other"), ("step", "Add one.")]
     assert evidence.steps[1].formula.text == "x + 2 > x + 1"
     assert evidence.uses == ("other",)
+
+
+def test_a_lemma_is_outlined_apart_and_passes_on_the_claims_that_it_cites():
+    statement = Claim("c", x + 2 > x).statement
+    step = label(arithmetic(y + 1 > y, (label(arithmetic(y >= y), "claim", "other"),)), "step", "Add one.")
+    lemma = label(arithmetic(Implies(y > 0, y + 1 > 0), (step,)), "lemma", "Still positive")
+    whole = arithmetic(statement.obligation("proved"), (lemma,))
+    evidence = describe(Certificate(statement, "proved", whole, {}), "c", {}, keep=False)
+    assert [step.kind for step in evidence.steps] == ["lemma", "rules"] and evidence.uses == ("other",)
+    (cited,) = evidence.lemmas
+    assert (cited.statement.given[0].text, cited.statement.show.text) == ("y > 0", "y + 1 > 0")
+    assert [step.text for step in cited.steps[:-1]] == ["other", "Add one."]
 
 
 def test_a_search_that_hangs_leaves_what_the_witnesses_showed(monkeypatch):

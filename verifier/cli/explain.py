@@ -9,7 +9,8 @@ import typer
 
 from verifier.cli.options import Json, Seed, Timeout, emit, emit_json
 from verifier.cli.sources import claims_in
-from verifier.report.text import account
+from verifier.report import wording
+from verifier.report.text import account, lemma_account
 from verifier.runner import run, select
 from verifier.settings import CHECK_TIMEOUT, Settings
 
@@ -20,6 +21,7 @@ def explain(
         list[Path] | None,
         typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]"),
     ] = None,
+    lemmas: Annotated[bool, typer.Option("--lemmas", help="Show the lemmas that it cites too.")] = False,
     as_json: Json = False,
     seed: Seed = 0,
     timeout: Timeout = CHECK_TIMEOUT,
@@ -30,4 +32,10 @@ def explain(
             steps = [step.to_json() for part in result.evidence for step in part.steps]
             emit_json({**result.to_json(), "steps": steps})
         else:
-            emit(account(result, steps=True) + "\n")
+            cited = wording.lemmas([result]).values()
+            blocks = [account(result, steps=True), *map(lemma_account, cited if lemmas else ())]
+            if cited and not lemmas:
+                blocks.append(
+                    f"It rests on {wording.counted(len(cited), 'lemma')}: --lemmas shows their proofs."
+                )
+            emit("\n\n".join(blocks) + "\n")

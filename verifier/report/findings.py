@@ -13,20 +13,20 @@ from verifier.result import Result, Verdict
 
 # In the order shown. A refuted claim goes under its own `finding`; any other under its verdict.
 _KINDS = {
-    "false": ("False as stated", "The statement fails, and no small correction restores it."),
-    "misprint": ("Misprints", "The printed formula is wrong, and a small correction makes it right."),
-    "gap in a proof": ("Gaps in proofs", "A step fails. That alone does not make the theorem false."),
+    "false": ("False as stated", "The statement itself has a counterexample."),
+    "misprint": ("Misprint", "The printed formula is wrong, and a small correction makes it right."),
+    "gap in a proof": ("Gap in a proof", "A step fails. That alone does not make the theorem false."),
     "limit of an informal statement": (
-        "Limits of informal statements",
+        "Limit of an informal statement",
         "A remark fails when it is read more widely than its authors may have meant it.",
     ),
-    "hypothesis needed": ("Hypotheses that are needed", "Without its hypothesis, the statement fails."),
+    "hypothesis needed": ("Hypothesis needed", "Without its hypothesis, the statement fails."),
     "refuted": ("Refuted", "The statement fails at a point that meets its hypotheses."),
     "undefined": ("Undefined", "The hypotheses allow a point where the conclusion has no real value."),
     "vacuous": ("Vacuous", "The hypotheses contradict each other, so the statement says nothing."),
     "supported": ("Supported, but not proved", "Every witness passed. That is evidence, and no proof."),
     "unknown": ("Not decided", "Neither a proof nor a counterexample was found."),
-    "proved": ("What holds", "Each has a proof that the kernel has checked."),
+    "proved": ("Proved", "These hold, and the kernel has checked each proof."),
 }
 _PHRASES = {
     Verdict.PROVED: "proved",

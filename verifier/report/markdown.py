@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from verifier.report import findings, wording
 from verifier.report.appendix import Appendix
 from verifier.report.document import Report, figure_files
-from verifier.report.text import account, printable
+from verifier.report.text import account, lemma_account, printable
 from verifier.result import Result
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -32,6 +32,8 @@ def _blocks(report: Report) -> Iterator[str]:
     for result in report.results:
         yield f"### {_text(result.id)}"
         yield _verbatim(f"{account(result, steps=True)}\n\n$ {printable(report.command(result))}")
+    if lemmas := wording.lemmas(report.results).values():
+        yield from ("## Lemmas", wording.LEMMAS, *(_verbatim(lemma_account(lemma)) for lemma in lemmas))
     for appendix in report.appendices:
         yield from _appendix(appendix)
     yield "## How to read and check this"

@@ -74,7 +74,9 @@ def _flattened(row: Element) -> Iterator[Element]:
         if _text(node) == "," and _is_wide_cases(before):
             continue  # it would fall on a line of its own
         if node.tag == "mo" and _text(node) in (*_NESTING, "|"):
-            node.set("stretchy", "false")  # its partner may be in another piece
+            # Its partner may be in another piece, so a bracket that would stretch gets a fixed size.
+            tall = node.get("fence") == "true"
+            node.attrib |= {"minsize": "1.9em", "maxsize": "1.9em"} if tall else {"stretchy": "false"}
         if node.tag == "mrow" and _width(node) > _WIDEST and not _is_wide_cases(node):
             yield from _flattened(node)
         else:

@@ -25,6 +25,7 @@ def render(report: Report) -> str:
         for name in result.uses:
             users.setdefault(name, []).append(result)
     anchors = _anchors(report.results)
+    lemmas = wording.lemmas(report.results)
     return (
         _templates()
         .get_template("report.html")
@@ -33,6 +34,8 @@ def render(report: Report) -> str:
             anchor=lambda result: anchors[id(result)],
             by_id={result.id: result for result in report.results},
             users=users,
+            lemmas=lemmas.values(),
+            lemma_numbers={key: number for number, key in enumerate(lemmas, 1)},
             graph=drawings.dependency_graph(report.results),
         )
     )

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from verifier.report import wording
-from verifier.result import Evidence, Result
+from verifier.result import Lemma, Reading, Result, Step
 
 _LABEL_WIDTH = 16
-_CITED = {kind: f"By the {kind} " for kind in ("axiom", "lemma", "claim")}
+_CITED = {kind: f"By the {kind}: " for kind in ("axiom", "lemma", "claim")}
 
 
 def printable(text: str, keep: str = "") -> str:
@@ -21,23 +21,14 @@ def printable(text: str, keep: str = "") -> str:
 def account(result: Result, steps: bool = False) -> str:
     """The verdict, the statement as it was read, and the evidence. `steps` adds the proof."""
     name = "" if result.id == "statement" else f"{printable(result.id)}: "
-    lines = [f"{name}{result.verdict} ({wording.MEANINGS[result.verdict]})"]
-    previous = ""
-    for label, text in _fields(result, steps):
-        for line in text.splitlines():
-            lines.append(f"  {printable(label) * (label != previous):<{_LABEL_WIDTH - 1}} {printable(line)}")
-            previous = label
-    return "\n".join(lines)
+    return _laid_out(f"{name}{result.verdict} ({wording.MEANINGS[result.verdict]})", _fields(result, steps))
 
 
 def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
     yield "claim", result.title
     yield "place", result.place
-    if statement := result.statement:
-        yield "integers", ", ".join(statement.integers)
-        yield from (("given", formula.text) for formula in statement.given)
-        yield "show", statement.show.text
-        yield from (("where", formula.text) for formula in statement.where)
+    if result.statement:
+        yield from _statement(result.statement)
     yield "scope", wording.scope(result.scope)
     if against := result.against:
         yield "counterexample", wording.point(result)
@@ -51,7 +42,7 @@ def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
     for part in result.evidence if steps else ():
         if len(result.evidence) > 1:
             yield "case", wording.scope(part.scope)
-        yield "proof", "\n".join(_proof(part))
+        yield "proof", f"{_proof(part.steps)}\nThe kernel checked {wording.counted(part.size, 'step')}."
     yield "trusts", wording.trusts(result)
     if result.witnesses and not against:
         yield "witnesses", wording.witnesses(result)
@@ -59,9 +50,31 @@ def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
     yield from (("note", f"{name}: {note}") for name, note in result.notes.items())
 
 
-def _proof(evidence: Evidence) -> Iterator[str]:
-    for number, step in enumerate(evidence.steps, 1):
-        yield f"{number}. {_CITED.get(step.kind, '')}{step.text}"
+def lemma_account(lemma: Lemma) -> str:
+    fields = [*_statement(lemma.statement), ("proof", _proof(lemma.steps))]
+    return _laid_out(f"lemma: {printable(lemma.title)}", fields)
+
+
+def _laid_out(heading: str, fields: Iterable[tuple[str, str]]) -> str:
+    lines, previous = [heading], ""
+    for label, text in fields:
+        for line in text.splitlines():
+            lines.append(f"  {label * (label != previous):<{_LABEL_WIDTH}}{printable(line)}")
+            previous = label
+    return "\n".join(lines)
+
+
+def _statement(statement: Reading) -> Iterator[tuple[str, str]]:
+    yield "integers", ", ".join(statement.integers)
+    yield from (("given", formula.text) for formula in statement.given)
+    yield "show", statement.show.text
+    yield from (("where", formula.text) for formula in statement.where)
+
+
+def _proof(steps: Sequence[Step]) -> str:
+    lines = []
+    for number, step in enumerate(steps, 1):
+        lines.append(f"{number}. {_CITED.get(step.kind, '')}{step.text}")
         if step.formula:
-            yield f"     {step.formula.text}"
-    yield f"The kernel checked {wording.counted(evidence.size, 'step')}."
+            lines.append(f"     {step.formula.text}")
+    return "\n".join(lines)

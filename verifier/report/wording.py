@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from verifier.result import Evidence, Result, Side, Verdict
+from verifier.result import Evidence, Lemma, Reading, Result, Side, Verdict
 from verifier.settings import Settings
 
 MEANINGS = {
@@ -24,6 +25,9 @@ GUIDE = (
     "A witness is a sampled point that meets the hypotheses. It passes if the conclusion holds there. Its"
     " margin is the gap between the sides, relative to the size of their terms, and is 0 at equality. Proved"
     " claims get witnesses too, as a check on the kernel.",
+)
+LEMMAS = (
+    "Each is proved in the kernel, and none is assumed. Other names are defined in the claims that cite it."
 )
 _TRUSTED = {"z3": "Z3 on polynomial arithmetic", "arb": "Arb's interval arithmetic"}
 
@@ -74,6 +78,16 @@ def point(result: Result) -> str:
         return ""
     values = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
     return values or "none is needed: no value has to be chosen"
+
+
+def lemmas(results: Sequence[Result]) -> dict[tuple[str, Reading], Lemma]:
+    """Each lemma once, by its title and statement, without the definitions that the claims give."""
+    known = {formula.text for result in results if result.statement for formula in result.statement.where}
+    found = {}
+    for lemma in (lemma for result in results for part in result.evidence for lemma in part.lemmas):
+        new = tuple(formula for formula in lemma.statement.where if formula.text not in known)
+        found[lemma.title, lemma.statement] = replace(lemma, statement=replace(lemma.statement, where=new))
+    return found
 
 
 def telling_sides(evidence: Evidence) -> list[Side]:

@@ -23,10 +23,12 @@ filter.addEventListener("input", () => {
   if (scrolledPast) section.scrollIntoView();
 });
 
-// A link must reach its claim even when the filter hides it.
+// A link must reach its target even when that is folded, or hidden by the filter.
 document.addEventListener("click", (event) => {
-  const link = event.target.closest('a[href^="#claim-"]');
-  if (link && document.getElementById(link.getAttribute("href").slice(1)).hidden) {
+  const link = event.target.closest('a[href^="#"]');
+  const target = link && document.getElementById(link.getAttribute("href").slice(1));
+  if (target?.matches("details")) target.open = true;
+  if (target?.hidden) {
     filter.reset();
     applyFilter();
   }
