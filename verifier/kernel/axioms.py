@@ -55,8 +55,6 @@ AXIOMS: dict[str, Callable[[], Term]] = {
     "power-of-product": lambda: when((x >= 0) & (y >= 0), eq((x * y) ** z, x**z * y**z)),
     "power-of-power": lambda: when(x >= 0, eq((x**y) ** z, x ** (y * z))),
     "power-sum": lambda: when((x > 0) | ((x >= 0) & (y > 0) & (z > 0)), eq(x ** (y + z), x**y * x**z)),
-    "power-even": lambda: eq((-x) ** (2 * n), x ** (2 * n)),
-    "power-odd": lambda: eq((-x) ** (2 * n + 1), -(x ** (2 * n + 1))),
     "power-increasing": lambda: when((x >= 0) & (y >= 0) & (z > 0), iff(x < y, x**z < y**z)),
     "exponent-increasing": lambda: when(x > 1, iff(y < z, x**y < x**z)),
     "exponent-decreasing": lambda: when((0 < x) & (x < 1), iff(y < z, x**y > x**z)),

@@ -1,0 +1,131 @@
+"""Holds every axiom against mpmath, with the kernel's convention that an operation outside its domain gives 0."""
+
+import operator
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import mpmath
+import pytest
+
+from verifier.kernel.axioms import AXIOMS, axiom
+from verifier.kernel.errors import RuleError
+from verifier.kernel.terms import RELATIONS, make, subterms
+from verifier.language import Eq, Implies, erf, exp, gamma, log, pi, reals, sin, sqrt, tan
+
+mp = mpmath.mp.clone()
+mp.dps = 130
+NOISE = mp.mpf(10) ** -70
+EDGES = [mp.mpf(k) for k in (0, 1, -1, 2, -2, 0.5, -0.5, 3)] + [mp.pi / 2, -mp.pi / 2, mp.pi, mp.mpf("1e-6")]
+x, y = reals("x y")
+
+
+def cleaned(value, scale=1):
+    """Rounding must not turn an exact 0 into a sign."""
+    return mp.zero if abs(value) <= NOISE * scale else value
+
+
+def whole(value):
+    return cleaned(value - mp.nint(value)) == 0
+
+
+def power(base, exponent):
+    if base == 0:
+        return mp.mpf(exponent == 0)
+    return base**exponent if base > 0 else base ** int(mp.nint(exponent)) if whole(exponent) else mp.zero
+
+
+OPERATIONS = {
+    **{op: getattr(mp, op) for op in "exp atan sinh cosh tanh erf erfc".split()},
+    "add": lambda a, b: cleaned(a + b, abs(a)),
+    "sub": lambda a, b: cleaned(a - b, abs(a)),
+    "mul": operator.mul,
+    "neg": operator.neg,
+    "abs": abs,
+    "div": lambda a, b: a / b if b else mp.zero,
+    "pow": power,
+    "pi": lambda: +mp.pi,
+    "log": lambda a: cleaned(mp.log(a)) if a > 0 else mp.zero,
+    "sqrt": lambda a: mp.sqrt(a) if a >= 0 else mp.zero,
+    "sin": lambda a: cleaned(mp.sin(a)),
+    "cos": lambda a: cleaned(mp.cos(a)),
+    "tan": lambda a: cleaned(mp.tan(a)) if cleaned(mp.cos(a)) else mp.zero,
+    "Q": lambda a: mp.ncdf(-a),
+    "gamma": lambda a: mp.zero if a <= 0 and whole(a) else mp.gamma(a),
+    "lowergamma": lambda s, a: mp.gammainc(s, 0, a) if s > 0 and a >= 0 else mp.zero,
+    "uppergamma": lambda s, a: mp.gammainc(s, a) if s > 0 and a >= 0 else mp.zero,
+    "and": lambda *parts: all(parts),
+    "or": lambda *parts: any(parts),
+    "not": operator.not_,
+    "implies": lambda a, b: b or not a,
+    "iff": operator.eq,
+}
+
+
+def value(term, point):
+    if term.op in ("var", "num"):
+        return point[term] if term.op == "var" else mp.mpf(term.data.numerator) / term.data.denominator
+    args = [value(a, point) for a in term.args]
+    if term.op in RELATIONS:
+        return getattr(operator, term.op)(OPERATIONS["sub"](*args), 0)
+    return OPERATIONS[term.op](*args)
+
+
+def points(formula):
+    variables, random = sorted(formula.free, key=lambda v: v.data), Random(0)
+    edges = EDGES if len(variables) < 3 else EDGES[:7]
+    yield from (
+        dict(zip(variables, values, strict=True))
+        for values in product(*([mp.mpf(k) for k in range(-3, 4)] if v.integer else edges for v in variables))
+    )
+    for _ in range(80 if variables else 0):
+        reach = random.choice([1, 3, 8])
+        draws = {v: random.uniform(-reach * random.choice([0, 1]), reach) for v in variables}
+        yield {v: mp.mpf(round(draw) if v.integer else draw) for v, draw in draws.items()}
+
+
+def is_caught(formula):
+    return any(not value(formula, point) for point in points(formula))
+
+
+@pytest.mark.parametrize("name", AXIOMS)
+def test_axiom_holds_at_edges_and_random_points(name):
+    formula = axiom(name).conclusion
+    assert [point for point in points(formula) if not value(formula, point)] == []
+
+
+@pytest.mark.parametrize("name", AXIOMS)
+def test_the_points_reach_the_conclusion_of_each_axiom(name):
+    formula = axiom(name).conclusion
+    assert is_caught(Implies(formula.args[0], ~formula.args[1]) if formula.op == "implies" else ~formula)
+
+
+@pytest.mark.parametrize(
+    "false",
+    [
+        exp(x) > 1 + x,
+        Eq(exp(log(x)), x),
+        Implies(x >= 0, Eq(x**y, exp(y * log(x)))),
+        Eq((x**y) ** 2, x ** (2 * y)),
+        Eq(sqrt(x**2), x),
+        Implies((0 < x) & (x <= pi), sin(x) > 0),
+        Eq(tan(x) * make("cos", x), sin(x)),
+        Implies(x >= 0, Eq(gamma(x + 1), x * gamma(x))),
+        Implies((x >= 1) & (y > x), gamma(x) < gamma(y)),
+        Eq(erf(-x), -erf(x) + Fraction(1, 10**40)),
+    ],
+    ids=repr,
+)
+def test_a_slightly_false_axiom_would_be_caught(false):
+    assert is_caught(false)
+
+
+def test_axioms_use_only_the_variables_that_tactics_fill_in():
+    names = {t.name for build in AXIOMS.values() for t in subterms(build()) if t.op == "var"}
+    assert names == {"x", "y", "z", "n"}
+
+
+def test_an_axiom_is_recorded_and_an_unknown_one_refused():
+    assert axiom("exp-positive").trusts == {"axiom:exp-positive"}
+    with pytest.raises(RuleError, match="no axiom"):
+        axiom("riemann")
