@@ -169,6 +169,8 @@ PI = float(mpmath.pi)
         ("Integral(t**(-0.999), (t, 0, 1))", 1000, 1e-8),
         ("Integral(1/sqrt(1 - t**2), (t, -1, 1))", PI, 1e-8),
         ("Integral(t/(exp(t) - 1), (t, 0, oo))", PI**2 / 6, 1e-8),
+        ("Integral(t**(-0.999)*log(t), (t, 0, 1))", -1e6, 1e-3),
+        ("Sum(log(k)/k**1.01, (k, 1, oo))", -float(mpmath.zeta(mpmath.mpf("1.01"), derivative=1)), 0.1),
         ("Integral(t**t, (t, 0, 1))", 0.7834305107121344, 1e-8),
         ("Integral(Q(t), (t, 0, oo))", (2 * PI) ** -0.5, 1e-8),
         ("Integral(1/(t*log(t)**2), (t, e, oo))", 1, 1e-8),

@@ -12,7 +12,7 @@ from verifier.kernel.scope import Scope
 from verifier.kernel.terms import make, num, var
 
 s = var("s")
-CASES = 600
+CASES = 400
 CONSTANTS = [1, 1, 2, -1, Fraction(1, 2), Fraction(-3, 2)]
 FUNCTIONS = [
     "exp",

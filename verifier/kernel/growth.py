@@ -72,6 +72,9 @@ class Tail:
         """The integral from `start` on, as for exp(r*s), s**p or log(s)**q/s. False if it diverges."""
         if g.c.sign and self.scale(g.times(Growth(ONE, ZERO, ONE, ONE))).lo > 0:
             return False
+        if g.r.exact == 0 and g.p.hi < -1 and g.q.lo > 0 and g.q.hi <= 2 and g.c.bounded:  # it falls, too
+            decay, shape = -g.p - ONE, g.q + ONE
+            return g.c * FUNCTIONS["uppergamma"](shape, decay * log(start)) / power(decay, shape)
         order = g.p + g.q * self._loglog_by_log
         if g.r.exact != 0:
             order = g.r + order * self._log_by_s
@@ -119,8 +122,8 @@ class Tail:
             )
         if op in ("erfc", "Q") and self.values(u).lo >= 1:  # both are at most exp(-u**2/2)
             return Growth(ZERO.hull(ONE)).times(self._exp(Growth(-HALF).times(u).times(u)))
-        if op == "gamma" and self.values(u).lo >= 10:  # there, u**(u/2) <= gamma(u) <= u**u
-            return self._exp(Growth(HALF.hull(ONE)).times(u).times(self._log(u)))
+        if op == "gamma" and self.values(u).lo >= 10:  # Stirling: log(gamma(u))/u - log(u) is in [-1.5, -1]
+            return self._exp(u.times(self._sum(self._log(u), Growth(-ONE - HALF.hull(ZERO)))))
         return Growth(_closed(FUNCTIONS[op](*(self.values(self.size(a)) for a in args))))
 
     def _sum(self, u: Growth, v: Growth) -> Growth:

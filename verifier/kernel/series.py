@@ -8,20 +8,22 @@ from verifier.kernel.normal import normal
 from verifier.kernel.scope import MAX_TERMS, Scope
 from verifier.kernel.terms import Term, make
 
+_LONGEST_HEAD = MAX_TERMS // 2
+
 
 def series(scope: Scope, term: Term) -> Interval | bool | None:
     k, body, low, _ = term.args
     if (first := scope(low).exact) is None:
         return None
-    last = max(int(first), 16) + min(4 * scope.effort, MAX_TERMS - 1000)
-    tail = Tail(scope, k, last)
-    # The comparison's terms fall, so their sum lies between their integrals from `last` and from `last + 1`.
-    rest = tail.total(tail.size(body), Interval.of(last, last + 1))
-    if rest is None:
-        rest = _alternating(scope, k, body, last + 1)
-    if not isinstance(rest, Interval):
-        return rest
-    return scope.fold(term, scope(low), Interval.of(last)) + rest
+    for length in (min(4 * scope.effort, _LONGEST_HEAD), _LONGEST_HEAD):  # some tails settle down late
+        tail = Tail(scope, k, last := max(int(first), 16) + length)
+        # The comparison's terms fall, so their sum is between their integrals from `last` and `last + 1`.
+        rest = tail.total(tail.size(body), Interval.of(last, last + 1))
+        if rest is None:
+            rest = _alternating(scope, k, body, last + 1)
+        if rest is not None:
+            return rest if isinstance(rest, bool) else scope.fold(term, scope(low), Interval.of(last)) + rest
+    return None
 
 
 def _unsigned(term: Term, k: Term) -> tuple[Term, bool]:

@@ -24,7 +24,7 @@ Level = tuple[int, int]  # bits and effort
 GLANCE = 64, 24
 MORE_BITS = (256, 64), (2048, 256), (16384, 256)
 MORE_EFFORT = (128, 96), (128, 320), (256, 1024), (512, 4096), (512, 16384)
-MORE_CELLS = (64, 80), (128, 256), (128, 1024), (256, 4096), (256, 16384)
+MORE_CELLS = (64, 64), (64, 192), (128, 768), (256, 4096), (256, 16384)
 MAX_EXPANSIONS = 400
 
 _open_goals: ContextVar[tuple[Term, ...]] = ContextVar("open_goals", default=())
@@ -100,17 +100,25 @@ def _atom(formula: Term, wanted: bool, budget: Budget) -> Theorem | None:
         return enclose(goal, *levels[0]) if known else None
     if formula.op not in RELATIONS:
         return _climb(goal, [], levels[1:2], budget) if wanted or formula.op != "wellposed" else None
+    if levels is MORE_CELLS:  # ties have no probability under a continuous law
+        return _climb(goal, [], levels[1:], budget)
     if (plain := unrolled(goal)) is not goal:
         theorem = prove_closed(plain, (), budget)
         return theorem and follows(goal, theorem, unroll(goal))
     if normal(goal).op in ("true", "false"):
         return compute(goal) if normal(goal) is TRUE else None
     lemmas = list(_hidden_values(formula, budget))
-    if (formula.op in ("eq", "le", "ge")) == wanted and decide(_under(lemmas, goal), *levels[0]) is None:
-        if (equal := _equality(formula.args[0], formula.args[1], budget)) is not None:
-            return follows(goal, equal)
-        if formula.op in ("eq", "ne"):
-            return _enclosed(goal, lemmas, levels[0]) or _by_other_tactics(goal, budget)
+    if lemmas and decide(_under(lemmas, goal), *levels[0]) is not None:
+        return _enclosed(goal, lemmas, levels[0])
+    left, right = formula.args
+    true_at_a_tie = (formula.op in ("eq", "le", "ge")) == wanted
+    needs_a_tie = true_at_a_tie and formula.op in ("eq", "ne")
+    gap = enclosure(left - right, {}, *levels[0])
+    narrow = (gap.hi - gap.lo) * 2**40 < 1
+    if (needs_a_tie or narrow) and (equal := _equality(left, right, budget)):
+        return follows(goal, equal) if true_at_a_tie else None
+    if needs_a_tie or (levels is MORE_EFFORT and not gap.bounded):
+        return _by_other_tactics(goal, budget)
     return _climb(goal, lemmas, levels, budget)
 
 

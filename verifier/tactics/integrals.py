@@ -202,8 +202,8 @@ class _Context:
         return None
 
     def settle(self, goal: Term, totals: list[Term]) -> Theorem | None:
-        if theorem := self.enclosed(goal):
-            return theorem
+        if decide(implies(self.bounds.conclusion, goal), 64, 16) is not None:
+            return self.enclosed(goal)
         steps, left, rest = [], [], goal
         for total in totals:
             if value := self.evaluate(total):
