@@ -100,13 +100,13 @@ def _atom(formula: Term, wanted: bool, budget: Budget) -> Theorem | None:
         return enclose(goal, *levels[0]) if known else None
     if formula.op not in RELATIONS:
         return _climb(goal, [], levels[1:2], budget) if wanted or formula.op != "wellposed" else None
+    if normal(goal).op in ("true", "false"):
+        return compute(goal) if normal(goal) is TRUE else None
     if levels is MORE_CELLS:  # ties have no probability under a continuous law
         return _climb(goal, [], levels[1:], budget)
     if (plain := unrolled(goal)) is not goal:
         theorem = prove_closed(plain, (), budget)
         return theorem and follows(goal, theorem, unroll(goal))
-    if normal(goal).op in ("true", "false"):
-        return compute(goal) if normal(goal) is TRUE else None
     lemmas = list(_hidden_values(formula, budget))
     if lemmas and decide(_under(lemmas, goal), *levels[0]) is not None:
         return _enclosed(goal, lemmas, levels[0])
