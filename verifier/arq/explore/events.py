@@ -1,0 +1,120 @@
+"""Compares probabilities of failure, by comparing their events at each outcome."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import accumulate, permutations
+
+from verifier.arq.explore.cases import power_range
+from verifier.arq.model import R
+from verifier.kernel.logic import assume, conjoin, generalise
+from verifier.kernel.probability import compare_events
+from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num
+from verifier.kernel.theorem import Theorem
+from verifier.language import Eq, Iff, Implies, exp, log, reals
+from verifier.tactics.steps import at, detach, fact, follows, identity
+
+Powers = tuple[Term, ...]
+x, y, z = reals("x y z")
+
+
+@cache
+def _log_rises() -> Theorem:
+    return follows(
+        Implies((0 <= x) & (x <= y), log(1 + x) <= log(1 + y)), fact("log-increasing", x=1 + y, y=1 + x)
+    )
+
+
+@cache
+def _log_subadditive() -> Theorem:
+    facts = (
+        fact("log-product", x=1 + x, y=1 + y),
+        at(_log_rises(), x=x + y, y=x + y + x * y),
+        _scaled(x, ZERO, y),
+    )
+    return follows(Implies((x >= 0) & (y >= 0), log(1 + x + y) <= log(1 + x) + log(1 + y)), *facts)
+
+
+@cache
+def _threshold() -> Theorem:
+    level = exp(z) - 1
+    divided = at(identity(Implies(y > 0, Iff(x * y < z, x < z / y))), z=level)
+    logs = fact("exp-log", x=1 + x * y), fact("exp-increasing", x=log(1 + x * y), y=z)
+    claim = Implies((x >= 0) & (y > 0), Iff(log(1 + x * y) < z, x < level / y))
+    return follows(claim, divided, *logs, _scaled(x, ZERO, y))
+
+
+def _scaled(gain: Term, low: Term, high: Term) -> Theorem:
+    return at(identity(Implies((x >= 0) & (y <= z), x * y <= x * z)), x=gain, y=low, z=high)
+
+
+def _gains(drawn: Term, powers: Powers) -> list[Term]:
+    return [abs(drawn(n) if drawn.sort == SEQUENCE else drawn) for n in range(1, len(powers) + 1)]
+
+
+@lru_cache(maxsize=256)
+def _snr_signs(drawn: Term, powers: Powers) -> Theorem:
+    signs = [_scaled(gain, ZERO, power) for gain, power in zip(_gains(drawn, powers), powers, strict=True)]
+    return conjoin((assume(R > 0), *(assume(power_range(power)) for power in powers), *signs))
+
+
+@lru_cache(maxsize=256)
+def _about_logs(drawn: Term, powers: Powers) -> Theorem:
+    """How the information of the rounds, alone and combined, is ordered."""
+    snrs = [gain * power for gain, power in zip(_gains(drawn, powers), powers, strict=True)]
+    facts = [_snr_signs(drawn, powers), fact("log-one")]
+    for snr, before in zip(snrs, accumulate(snrs, initial=ZERO), strict=False):
+        facts += [at(_log_rises(), x=low, y=before + snr) for low in (before, snr)]
+        facts += [at(_log_rises(), x=ZERO, y=snr), at(_log_subadditive(), x=before, y=snr)]
+    return conjoin(tuple(facts))
+
+
+def _about_powers(drawn: Term, powers: Powers, others: Powers) -> Iterator[Theorem]:
+    """A silent round adds nothing, and at one gain the weaker round gives less."""
+    for gain, power in zip(_gains(drawn, powers), powers, strict=True):
+        yield from (_scaled(gain, power, ZERO), at(_log_rises(), x=gain * power, y=ZERO))
+    for low, high in permutations(dict.fromkeys(powers + others), 2) if drawn.sort != SEQUENCE else ():
+        yield _scaled(abs(drawn), low, high)
+        yield at(_log_rises(), x=abs(drawn) * low, y=abs(drawn) * high)
+
+
+def _compared(smaller: Term, larger: Term, powers: Powers, facts: Sequence[Theorem]) -> Theorem:
+    inclusion = compare_events((smaller,), (larger,))
+    drawn, counts = inclusion.conclusion.args[0].args
+    return detach(inclusion, generalise(drawn, follows(counts, _about_logs(drawn, powers), *facts)))
+
+
+def _drawn(*chances: Term) -> Term:
+    return next(chance.args[0] for chance in chances if chance.op == "pr")
+
+
+@lru_cache(maxsize=1 << 10)
+def no_likelier(smaller: Term, larger: Term, powers: Powers) -> Theorem:
+    """smaller <= larger at every design. Each is a probability or a number. Raises RuleError if it is not."""
+    return _compared(smaller, larger, powers, ())
+
+
+def no_likelier_given(smaller: Term, larger: Term, powers: Powers, given: Sequence[Theorem]) -> Theorem:
+    """The same, where it rests on what is given about the powers."""
+    return _compared(smaller, larger, powers, [*given, *_about_powers(_drawn(smaller, larger), powers, ())])
+
+
+def as_likely(first: Term, second: Term, powers: Powers, facts: Sequence[Theorem] = ()) -> Theorem:
+    both_ways = _compared(first, second, powers, facts), _compared(second, first, powers, facts)
+    return follows(Eq(first, second), *both_ways)
+
+
+def by_threshold(chance: Term, powers: Powers, power: Term, rounds: int) -> Theorem:
+    """On the long channel, `chance` is that of a gain too weak for `rounds` rounds at `power`."""
+    drawn, _, law = chance.args
+    rate = R if rounds == 1 else R / num(rounds)
+    below = make("pr", drawn, drawn < (exp(rate) - 1) / power, law)
+    facts = [at(_threshold(), x=abs(drawn), y=power, z=rate)]
+    if power.op == "max":
+        facts += _about_powers(drawn, powers, (power,))
+    return as_likely(chance, below, powers, facts)
+
+
+def has_a_truth_value(condition: Term, powers: Powers) -> Theorem:
+    """That an event is defined at every outcome, as `definedness` words it."""
+    drawn, body = condition.args
+    return generalise(drawn, follows(body, _snr_signs(drawn, powers)))

@@ -1,0 +1,265 @@
+"""Proves one case. The algebra sees each a(m) as a plain variable, of which only proved facts are known."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import permutations
+
+from verifier.arq.explore import events
+from verifier.arq.explore.bounds import likely_bounds, outside_terms
+from verifier.arq.explore.cases import MIXED, Case
+from verifier.arq.explore.designs import Space
+from verifier.arq.explore.facts import Facts
+from verifier.arq.model import R
+from verifier.budget import Budget
+from verifier.kernel.certificate import NO_POINT, Certificate
+from verifier.kernel.definedness import defined, domain
+from verifier.kernel.definitions import unroll, unrolled
+from verifier.kernel.errors import RuleError
+from verifier.kernel.logic import assume, conjoin, instantiate, label
+from verifier.kernel.terms import FALSE, RELATIONS, TRUE, Term, conjunction, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics import schedule
+from verifier.tactics.bernstein import by_bernstein
+from verifier.tactics.closed import prove_closed
+from verifier.tactics.steps import conjuncts, cut, follows, open_subterms, replace, rewritten, supposing
+
+Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
+_OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
+_SECONDS_FOR_A_BOUND = 4.0
+
+
+def _negated(formula: Term) -> Term:
+    if formula.op in ("and", "or"):
+        return make("or" if formula.op == "and" else "and", *map(_negated, formula.args))
+    if formula.op in RELATIONS:
+        return make(_OPPOSITE[formula.op], *formula.args)
+    return formula.args[0] if formula.op == "not" else ~formula
+
+
+def _abstractly(
+    tactic: Tactic, goal: Term, facts: Sequence[Theorem], hidden: Sequence[Term], budget: Budget
+) -> Theorem | None:
+    """The tactic's proof with a variable for each hidden term, and then those terms put back."""
+    variables = {term: var(f"a{number}") for number, term in enumerate(dict.fromkeys(hidden))}
+    general = tactic(
+        replace(goal, variables), [assume(replace(f.conclusion, variables)) for f in facts], budget
+    )
+    return general and cut(instantiate(general, tuple((v, term) for term, v in variables.items())), facts)
+
+
+def _chances(*terms: Term) -> list[Term]:
+    return [term for term in open_subterms(*terms) if term.op == "pr"]
+
+
+class Prover:
+    """`thorough` adds the general prover, which may use all the time that it is given."""
+
+    def __init__(self, case: Case, space: Space) -> None:
+        self.case, self.space = case, space
+        self.given = conjuncts(conjunction(*map(unrolled, case.statement.given)))
+        self._goals: dict[tuple[Term, ...], _Goals] = {}
+
+    def proved(self, budget: Budget, thorough: bool) -> Certificate | None:
+        show = unrolled(self.case.statement.show)
+        theorem = self._prove(show, self.given, budget, thorough)
+        if theorem is None:
+            return None
+        step = label(theorem, "step", f"With M = {self.case.count}, the conclusion follows from these facts")
+        return self._certificate("proved", [step, *self._definedness(show, budget)])
+
+    def vacuous(self, budget: Budget, thorough: bool) -> Certificate | None:
+        """Some hypothesis is denied by those before it."""
+        with suppress(RuleError):
+            return self._certificate("vacuous", [follows(FALSE, *map(assume, self.given))])
+        standing = len(conjuncts(conjunction(*self.case.standing)))
+        for place in reversed(range(standing, len(self.given))):
+            share = budget.at_most(budget.left / (1 + place - standing))
+            if theorem := self._prove(_negated(self.given[place]), self.given[:place], share, thorough):
+                return self._certificate("vacuous", [theorem])
+        return None
+
+    def _certificate(self, verdict: str, lemmas: list[Theorem]) -> Certificate | None:
+        statement = self.case.statement
+        obligation = statement.obligation(verdict)
+        conditional = supposing(conjunction(*self.given), conjoin(tuple(lemmas)))
+        try:
+            return Certificate(
+                statement, verdict, follows(obligation, unroll(obligation), conditional), NO_POINT
+            )
+        except RuleError:  # some term was not shown to have a value
+            return None
+
+    def _definedness(self, show: Term, budget: Budget) -> Iterator[Theorem]:
+        """Every event has a truth value, the law is a law, and no operation leaves its domain."""
+        case, needed = self.case, unrolled(defined(self.case.statement.show))
+        for part in open_subterms(needed):
+            if part.op == "forall" and part.free:
+                with suppress(RuleError):
+                    yield events.has_a_truth_value(part, case.powers)
+        if case.law.op == "density" and (lawful := prove_closed(defined(case.law), (), budget)):
+            yield from (lawful, unroll(lawful.conclusion))
+        for condition in dict.fromkeys(map(domain, open_subterms(show))):
+            if condition is not TRUE and (theorem := self._prove(condition, self.given, budget, True)):
+                yield theorem
+
+    def _prove(self, goal: Term, given: tuple[Term, ...], budget: Budget, thorough: bool) -> Theorem | None:
+        """Takes the goal apart by its connectives."""
+        with suppress(RuleError):
+            return follows(goal, *map(assume, given))
+        if goal.op == "and":
+            parts = []
+            for part in goal.args:
+                if (theorem := self._prove(part, given, budget, thorough)) is None:
+                    return None
+                parts.append(theorem)
+            return follows(goal, *parts)
+        if goal.op == "iff":
+            both = make("implies", *goal.args) & make("implies", *goal.args[::-1])
+            theorem = self._prove(both, given, budget, thorough)
+            return theorem and follows(goal, theorem)
+        for premise, rest in _conditionals(goal):
+            if theorem := self._prove(
+                rest, given + conjuncts(premise), budget.at_most(budget.left / 2), thorough
+            ):
+                return follows(goal, supposing(premise, theorem))
+        if given not in self._goals:
+            self._goals[given] = _Goals(self.case, self.space, given)
+        return self._goals[given].prove(goal, budget, thorough)
+
+
+def _conditionals(goal: Term) -> Iterator[tuple[Term, Term]]:
+    """Ways to read a goal as "if this, then that"."""
+    if goal.op == "implies":
+        yield goal.args[0], goal.args[1]
+    elif goal.op == "not" and (plain := _negated(goal.args[0])) is not goal:
+        yield TRUE, plain
+    elif goal.op == "or":
+        for part in reversed(goal.args):
+            yield conjunction(*(_negated(other) for other in goal.args if other is not part)), part
+
+
+class _Goals:
+    """The methods for a single comparison, under fixed hypotheses."""
+
+    def __init__(self, case: Case, space: Space, given: tuple[Term, ...]) -> None:
+        self.case, self.space, self.given = case, space, [assume(formula) for formula in given]
+        self.facts = Facts(case, self.given)
+        self._known: dict[Term, Theorem] = {}
+        self._failed: set[tuple[Term, str]] = set()
+
+    def prove(self, goal: Term, budget: Budget, thorough: bool) -> Theorem | None:
+        quick = [self._by_order, self._by_ties, self._by_products, self._by_parts_of_the_mixture]
+        slow = [self._by_bounds, self._by_metrics, self._by_closed_forms, self._by_arithmetic]
+        for method in quick + slow * thorough:
+            if goal in self._known or budget.spent:
+                break
+            if (goal, method.__name__) not in self._failed and (theorem := method(goal, budget)):
+                self._known[goal] = theorem
+            elif not budget.spent:
+                self._failed.add((goal, method.__name__))
+        return self._known.get(goal)
+
+    @cached_property
+    def _everything(self) -> list[Theorem]:
+        return [*self.given, *self.facts.order, *self.facts.ties]
+
+    def _by_order(self, goal: Term, budget: Budget) -> Theorem | None:
+        return _abstractly(by_bernstein, goal, [*self.given, *self.facts.order], self.facts.terms, budget)
+
+    def _by_ties(self, goal: Term, budget: Budget) -> Theorem | None:
+        if not self.facts.ties:
+            return None
+        return _abstractly(by_bernstein, goal, self._everything, self.facts.terms, budget)
+
+    def _by_parts_of_the_mixture(self, goal: Term, budget: Budget) -> Theorem | None:
+        if all(channel != MIXED for _, channel in self.facts.links):
+            return None
+        parts = Facts(self.case, self.given, unmixed=True)
+        return _abstractly(by_bernstein, goal, [*self.given, *parts.order, *parts.ties], parts.terms, budget)
+
+    def _by_products(self, goal: Term, budget: Budget) -> Theorem | None:
+        equations, facts = self.facts.products
+        return self._rewriting(by_bernstein, goal, equations, facts, budget) if equations else None
+
+    def _by_closed_forms(self, goal: Term, budget: Budget) -> Theorem | None:
+        if not (forms := self.facts.closed_forms):
+            return None
+        products, facts = self.facts.products
+        return self._rewriting(
+            schedule.prove, goal, products + forms, facts, budget.at_most(budget.left * 0.6)
+        )
+
+    def _rewriting(
+        self, tactic: Tactic, goal: Term, equations: list[Theorem], facts: list[Theorem], budget: Budget
+    ) -> Theorem | None:
+        """The tactic, with each equation's right side for its left in the goal and the hypotheses."""
+        equations = [*equations, *self.facts.starts]
+
+        def opened(formula: Term) -> tuple[Term, list[Theorem]]:
+            steps = []
+            for equation in equations:
+                if equation.conclusion.args[0] in _chances(formula):
+                    steps.append(rewritten(formula, equation))
+                    formula = steps[-1].conclusion.args[1]
+            return formula, steps
+
+        target, steps = opened(goal)
+        known = list(self.given) + (facts + self._everything if _chances(target) else [])
+        for fact in self.given:
+            formula, by = opened(fact.conclusion)
+            known += [follows(formula, fact, *by)] if by else []
+        theorem = _abstractly(tactic, target, known, _chances(target, *(f.conclusion for f in known)), budget)
+        return theorem and follows(goal, theorem, *steps)
+
+    def _by_bounds(self, goal: Term, budget: Budget) -> Theorem | None:
+        """Bounds on the a(m) that samples suggest. Only those that the goal needs are then proved."""
+        forms = {form.conclusion.args[0]: form for form in self.facts.closed_forms}
+        outside = outside_terms(goal)
+        bounds = likely_bounds(self.space, [form.conclusion for form in forms.values()], outside)
+
+        def attempt(facts: Sequence[Theorem]) -> Theorem | None:
+            return _abstractly(
+                by_bernstein, goal, [*self._everything, *facts], self.facts.terms + outside, budget
+            )
+
+        proofs: dict[Term, Theorem | None] = {}
+        while bounds and attempt([*map(assume, bounds)]):
+            needed = list(bounds)
+            for bound in reversed(bounds):
+                if attempt([assume(other) for other in needed if other is not bound]):
+                    needed.remove(bound)
+            for bound in needed:
+                used = [forms[chance] for chance in _chances(bound)]
+                share = budget.at_most(_SECONDS_FOR_A_BOUND)
+                proofs[bound] = proofs.get(bound) or self._rewriting(schedule.prove, bound, used, [], share)
+                if proofs[bound] is None:
+                    bounds.remove(bound)
+                    break
+            else:
+                return attempt([label(p, "step", "A bound from the cdf") for b in needed if (p := proofs[b])])
+        return None
+
+    def _by_metrics(self, goal: Term, budget: Budget) -> Theorem | None:
+        """Plain facts on whole metrics first. That serves where they stand in a min, a log or a product."""
+        metrics = {
+            unrolled(self.case.metrics[v]): metric.name for v, metric in self.case.conjecture.metrics.items()
+        }
+        guesses = [a <= b for a, b in permutations(metrics, 2) if metrics[a] == metrics[b]]
+        for metric, name in metrics.items():
+            lowest, highest = int(name == "expected_rounds"), _highest(name, self.case.count)
+            guesses += [metric >= lowest, metric > 0, *([] if highest is None else [metric <= highest])]
+        facts = [fact for guess in guesses if (fact := self.prove(guess, budget, False))]
+        return _abstractly(
+            schedule.prove, goal, self.given + facts, list(metrics), budget.at_most(budget.left / 8)
+        )
+
+    def _by_arithmetic(self, goal: Term, budget: Budget) -> Theorem | None:
+        return _abstractly(schedule.prove, goal, self._everything, self.facts.terms, budget)
+
+
+def _highest(metric: str, count: int) -> Term | int | None:
+    limits: dict[str, Term | int] = {"outage": 1, "feedback_load": count, "expected_rounds": count + 1}
+    return R if metric.endswith("throughput") else limits.get(metric)

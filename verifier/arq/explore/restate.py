@@ -1,0 +1,34 @@
+"""States a saved conjecture again, so that `recheck` can hold its proofs against it. No tactic is loaded."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from verifier.arq.explore.cases import Case
+from verifier.arq.explore.conjecture import FORMAT, Conjecture
+from verifier.errors import InputError
+from verifier.kernel.certificate import Statement
+from verifier.reading import read
+from verifier.result import Reading
+
+__all__ = ["headline", "restate"]
+
+
+def _conjecture(model: Mapping[str, Any]) -> Conjecture:
+    if model["format"] != FORMAT:
+        raise InputError(f"its model has format {model['format']!r}, and this version reads format {FORMAT}")
+    return Conjecture("saved", model["show"], model["given"], **model["options"])
+
+
+def headline(model: Mapping[str, Any]) -> Reading:
+    """The conjecture as it was read."""
+    return read(_conjecture(model).typed)
+
+
+def restate(model: Mapping[str, Any], scope: Mapping[str, Any]) -> Statement:
+    """The statement of the certificate that covers `scope`."""
+    conjecture = _conjecture(model)
+    cases = [Case(conjecture, count) for count in conjecture.options.counts]
+    case = next((case for case in cases if case.scope == scope), None)
+    if case is None or conjecture.simulated:
+        raise InputError("it has a proof whose scope is no case of the conjecture")
+    return case.statement

@@ -1,0 +1,177 @@
+"""Looks for a law and a design at which a case fails, and collects witnesses on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice
+
+import numpy as np
+
+from verifier.arq import fast
+from verifier.arq.explore.cases import Case
+from verifier.arq.explore.designs import Designs, Space, judged, metrics_at
+from verifier.budget import Budget
+from verifier.errors import InputError
+from verifier.kernel.certificate import Certificate, Point
+from verifier.kernel.terms import Term, conjunction
+from verifier.language import Discrete
+from verifier.numeric import precise
+from verifier.numeric.witnesses import Witnesses
+from verifier.syntax import parse_law
+from verifier.tactics.certify import certify
+
+_CONTINUOUS = ("rayleigh", "uniform")
+_ATOMS = ("1", "0,1", "1,4", "1@1/10,10@9/10", "1@9/10,10@1/10", "0,1,3", "1,2,4,8", "1,100", "0@9/10,1@1/10")
+_GAINS = (0, 1, 2, 3, 5, 10, 30, 100, 1000, Fraction(1, 2), Fraction(1, 10), Fraction(3, 2))
+_WEIGHTS = (1, 1, 2, 3, 9, 99)
+_CLIMB = (
+    (1.0, 1),
+    (0.7, 1),
+    (0.4, 2),
+    (0.4, 2),
+    (0.15, 2),
+    (0.15, 2),
+    (0.05, 3),
+    (0.05, 3),
+    (0.01, 4),
+    (0.003, 4),
+)
+_RANDOM_LAWS, _CLIMBED_LAWS, _PARENTS, _ATTEMPTS = 60, 6, 12, 4
+_CHECK_WORK = 20_000
+
+_fading = lru_cache(maxsize=256)(fast.fading_of)
+
+
+def usual_laws(case: Case) -> list[Term]:
+    """The law of the case, or some that stand for any law, the most familiar first."""
+    if (law := case.conjecture.options.law) is not None:
+        return [law]
+    continuous = () if needs_integrals(case) else _CONTINUOUS
+    return [parse_law(name) for name in (*continuous, *(f"discrete:{atoms}" for atoms in _ATOMS))]
+
+
+def needs_integrals(case: Case) -> bool:
+    """Under a continuous law, combining independent rounds is slow to evaluate and slower to certify."""
+    metrics = case.conjecture.metrics.values()
+    return case.count > 0 and any(m.channel == "short" and m.protocol != "basic" for m in metrics)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """Designs under one law that meet the hypotheses, the nearest to failing first."""
+
+    law: Term
+    designs: Designs
+    margins: fast.Floats  # below 0 where the conclusion surely fails or has no value
+    passed: np.ndarray
+    wrong: np.ndarray
+
+    @property
+    def promise(self) -> float:
+        """The smallest margin that is no tie: a tie leads nowhere."""
+        return float(next((margin for margin in self.margins if margin), np.inf))
+
+
+class Search:
+    def __init__(self, case: Case, seed: int) -> None:
+        self.case, self.space = case, Space(case, seed)
+        self.witnesses = Witnesses()
+        self._trials: list[_Trial] = []
+        self._tried: list[Point] = []
+        law = case.conjecture.options.law
+        slow = law is not None and law.op != "discrete" and needs_integrals(case)
+        self._size = (300 if case.count == 1 else 60) if slow else 600 if law is not None else 200
+
+    def quickly(self, budget: Budget) -> Certificate | None:
+        """Round designs under the usual laws."""
+        designs = self.space.draw(self._size)
+        self._trials = [self._try(law, designs) for law in usual_laws(self.case) if not budget.spent]
+        self.witnesses.margins = tuple(m for t in self._trials for m in t.margins[t.passed].clip(0).tolist())
+        return self._certified(self._trials, budget)
+
+    def thoroughly(self, budget: Budget) -> Certificate | None:
+        """Random discrete laws too, and then a climb from the designs that come nearest to failing."""
+        trials, named = list(self._trials), self.case.conjecture.options.law
+        for _ in range(_RANDOM_LAWS if named is None else _CLIMBED_LAWS - 1):
+            if not budget.spent:
+                trials.append(self._try(named or self._random_law(), self.space.draw(self._size)))
+        for trial in sorted(trials, key=lambda trial: trial.promise)[:_CLIMBED_LAWS]:
+            if certificate := self._certified([self._climbed(trial, budget)], budget):
+                return certificate
+        return None
+
+    def check_tightest(self, budget: Budget) -> None:
+        """Evaluates the tightest witness again, from the statement itself and at high precision."""
+        trials = [trial for trial in self._trials if trial.passed.any()]
+        if trial := min(trials, key=lambda trial: (trial.law.op != "discrete", trial.promise), default=None):
+            telling = np.flatnonzero(trial.passed & (trial.margins != 0))
+            self._confirm(self._point(trial, telling[0] if len(telling) else trial.passed.argmax()), budget)
+
+    def _random_law(self) -> Term:
+        random = self.space.random
+        values = sorted(_GAINS[i] for i in random.choice(len(_GAINS), random.integers(2, 5), replace=False))
+        weights = [int(weight) for weight in random.choice(_WEIGHTS, len(values))]
+        return Discrete(*((v, Fraction(w, sum(weights))) for v, w in zip(values, weights, strict=True)))
+
+    def _try(self, law: Term, designs: Designs) -> _Trial:
+        nothing = np.zeros(0, bool)
+        try:
+            metrics = metrics_at(self.case, _fading(law), designs.columns) if len(designs) else None
+        except InputError:  # more outcomes than floats can list
+            metrics = None
+        if metrics is None:
+            return _Trial(law, designs.take(np.flatnonzero(nothing)), np.zeros(0), nothing, nothing)
+        meets, truth = judged(self.case, designs.columns, metrics)
+        margins = np.where(truth.undefined, -1.0, np.where(truth.sure, np.nan_to_num(truth.margin), 0.0))
+        rows = np.flatnonzero(meets & ~truth.unknown)
+        rows = rows[np.argsort(margins[rows], kind="stable")]
+        return _Trial(law, designs.take(rows), margins[rows], truth.holds[rows], ~truth.holds[rows])
+
+    def _climbed(self, trial: _Trial, budget: Budget) -> _Trial:
+        for spread, digits in _CLIMB:
+            parents = np.flatnonzero(trial.margins)[:_PARENTS]
+            if not len(parents) or budget.spent or trial.promise < -0.01:
+                break
+            children = self.space.near(trial.designs.take(np.resize(parents, self._size)), spread, digits)
+            trial = self._try(trial.law, trial.designs.take(parents).joined(children).distinct())
+        return trial
+
+    def _point(self, trial: _Trial, row: int) -> Point:
+        return self.case.point(trial.law, self.space.exact(trial.designs, row))
+
+    def _suspects(self, trials: list[_Trial]) -> Iterator[Point]:
+        """The simplest of the points that fail plainly, then the worst point, then the simplest ties."""
+        worst = min((trial.margins[0] for trial in trials if len(trial.margins)), default=0)
+        plain = max(worst / 3, -0.3 if self._size < 200 else -0.01)
+        for wanted in (lambda t: t.margins <= plain, lambda t: t.margins == worst, lambda t: t.margins == 0):
+            for trial in trials:
+                rows = np.flatnonzero(trial.wrong & wanted(trial))
+                if len(rows):
+                    yield self._point(trial, rows[trial.designs.take(rows).oddness().argmin()])
+
+    def _certified(self, trials: list[_Trial], budget: Budget) -> Certificate | None:
+        fresh = (point for point in self._suspects(trials) if point not in self._tried)
+        for point in islice(fresh, _ATTEMPTS):
+            self._tried.append(point)
+            if certificate := certify(self.case.statement, point, budget.at_most(budget.left / 2)):
+                return certificate
+            self._confirm(point, budget)
+        return None
+
+    def _confirm(self, point: Point, budget: Budget) -> None:
+        """Records the point as a suspect, if it fails at high precision too."""
+        statement, found = self.case.statement, self.witnesses
+        given, show = (
+            precise.judge(formula, point, 30, accept_ties=True, work=_CHECK_WORK, budget=budget)
+            for formula in (conjunction(*statement.given), statement.show)
+        )
+        found.rechecked += show.truth != "unknown"
+        if given.truth == "true" and given.certain:
+            found.certain = point
+        if given.truth == "true" and show.truth in ("false", "undefined"):
+            (found.suspects if given.certain and show.certain else found.doubtful).append(point)
+        elif given.truth != "false" and show.truth == "unknown" and point in self._tried:
+            found.doubtful.append(point)
