@@ -17,7 +17,7 @@ from verifier.proof.derived import as_stated, exhibit, forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.solving import by_linear, by_nonlinear, is_linear
 
-SECONDS_OF_SEARCH = 5
+SECONDS_OF_SEARCH = 3
 
 
 class Stuck(VerifierError):
@@ -56,7 +56,8 @@ class Context:
 
 def routine(goal: Term, context: Context) -> Theorem:
     """Take the goal apart by its connectives, and prove each piece by instances and arithmetic."""
-    for earlier in context.proved.get(goal, []):
+    stated = [fact for fact in context.cited + context.ambient if fact.conclusion is goal]  # with its label
+    for earlier in stated + context.proved.get(goal, []):
         if earlier.hypotheses.issubset(context.assumed):
             return earlier
     theorem = _known(goal, context) or _by_shape(goal, context)
