@@ -101,8 +101,8 @@ def batch() -> None:
         pairs = list(zip(*(part[:few].tolist() for part in designs(count, m)), strict=True))
         theirs, found = timed(lambda: [scalar_model(channel, *pair, 0.1)["outage"] for pair in pairs], 2)  # noqa: B023
         print(
-            f"  {channel:<5} M = {m}: {ours * 1e6:9.2f} us against {theirs / few * 1e6:11.1f} us a design, "
-            f"{theirs / few / ours:6.0f} times; outages differ by {np.abs(outage[:few] / found - 1).max():.0e}"
+            f"  {channel:<5} M = {m}: {ours * 1e6:9.2f} us against {theirs / few * 1e6:11.1f} us "
+            f"a design, {theirs / few / ours:6.0f} times; outages differ by {np.abs(outage[:few] / found - 1).max():.0e}"
         )
 
 
@@ -149,8 +149,9 @@ def searching() -> None:
         theirs, value = timed(lambda: differential_evolution(problem))  # noqa: B023
         lead = (best.value / value - 1) * (-1 if problem.objective == "outage" else 1)
         print(
-            f"  {problem.objective:<24} {problem.channel:<5} M = {problem.retransmissions}: {ours:6.3f} s against "
-            f"{theirs:6.2f} s, {theirs / ours:4.0f} times ({theirs / whole:3.0f} with the confirmation); ahead by {lead:.0e}"
+            f"  {problem.objective:<24} {problem.channel:<5} M = {problem.retransmissions}: "
+            f"{ours:6.3f} s against {theirs:6.2f} s, {theirs / ours:4.0f} times "
+            f"({theirs / whole:3.0f} with the confirmation); ahead by {lead:.0e}"
         )
 
 
@@ -198,10 +199,9 @@ def optima(path: Path) -> bool:
         )
         best = optimize(Problem(*(case[key] for key in keys)))
         lead = (best.value / case["best"] - 1) * (-1 if case["objective"] == "outage" else 1)
+        name = " ".join(str(case[key]) for key in keys[:7])
         leads.append(lead if best.confirmed else -math.inf)
-        print(
-            f"  {' '.join(str(case[key]) for key in keys[:7]):<64} {best.value:.10g}, ahead by {leads[-1]:+.0e}"
-        )
+        print(f"  {name:<64} {best.value:.10g}, ahead by {leads[-1]:+.0e}")
     matched = sum(lead >= -1e-5 for lead in leads)
     print(f"  {matched} of {len(leads)} matched or beaten, and confirmed within the budget")
     return matched == len(leads)

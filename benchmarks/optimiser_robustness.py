@@ -1,6 +1,6 @@
 """Holds the optimiser to a heavy independent search, on random problems.
 
-    python benchmarks/optimiser_robustness.py [--cases 100] [--seed 0] [--channel long] [--rounds 5]
+    python benchmarks/optimiser_robustness.py [--seconds 60] [--seed 0] [--channel long] [--rounds 5]
 
 The rival is SciPy's differential evolution, restarted, on coordinates of its own. It shares only the model.
 """
@@ -107,7 +107,7 @@ def rival(problem: Problem, restarts: int, population: int, generations: int) ->
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=100)
+    parser.add_argument("--seconds", type=float, default=60, help="of processor time")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--channel", default="long")
     parser.add_argument("--rounds", type=int, default=5, help="the most rounds in a packet")
@@ -115,7 +115,9 @@ def main() -> int:
     options = parser.parse_args()
     draw, losses, wins, ours, theirs = random.Random(options.seed), 0, 0, 0.0, 0.0
     effort = (3, 15, 250) if options.channel == "long" else (2, 8, 60)
-    for _ in range(options.cases):
+    cases = 0
+    while ours + theirs < options.seconds:
+        cases += 1
         problem = random_problem(draw, options.channel, options.rounds, tuple(options.fading or LAWS))
         start = time.process_time()
         (design,) = search([problem])
@@ -129,7 +131,7 @@ def main() -> int:
         if not lead > -1e-6 or design.metrics["average_power"] > problem.budget * (1 + 1e-13):
             losses += 1
             print(f"behind by {-lead:.1e}: {design.value:.9g} against {best:.9g} for {problem}", flush=True)
-    print(f"{options.cases} problems: ahead by over 1e-5 in {wins}, behind by over 1e-6 in {losses}")
+    print(f"{cases} problems: ahead by over 1e-5 in {wins}, behind by over 1e-6 in {losses}")
     print(f"processor time: {ours:.1f} s, against {theirs:.1f} s for differential evolution")
     return int(losses > 0)
 

@@ -149,7 +149,7 @@ def test_bad_input_is_refused(change, message):
 
 
 def test_inr_cannot_always_match_rtd_in_the_short_channel():
-    """INR cannot help decoding two middling gains, and so loses a silent round that thins its average power."""
+    """INR cannot help decoding two middling gains, and loses a silent round that thins its power."""
     law, rate = "discrete:0@1/20,1@1/20,3@9/10", np.log(4)
     rtd = evaluate("rtd", "short", law, [1, 1, 0], rate=rate)
     powers = np.stack(np.meshgrid(*[np.arange(26) / 8] * 3), axis=-1)

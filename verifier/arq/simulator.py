@@ -7,7 +7,7 @@ tests the model, and it reaches what the model cannot: correlated gains, and any
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +34,7 @@ RULES: dict[str, Rule] = {
 
 
 def held(sample: Gains) -> Gains:
-    """The long channel: one draw serves all the rounds of a packet. Used directly, `sample` is the short one."""
+    """The long channel: one draw serves a whole packet. `sample` itself is the short channel."""
     return lambda generator, shape: np.broadcast_to(sample(generator, (shape[0], 1)), shape)
 
 
@@ -135,7 +135,7 @@ def _estimates(
     """Each metric is a total over the packets, divided by their number or by their channel uses."""
     nats, rounds = np.array([[0.0], [1.0]]), np.arange(1, powers.size + 1)
     uses, energy = np.cumsum(lengths), np.cumsum(powers * lengths)
-    ratios = {
+    ratios: dict[str, tuple[NDArray[Any], NDArray[Any] | int]] = {
         "outage": (1 - nats, 1),
         "long_term_throughput": (nats, uses),
         "delay_limited_throughput": (nats / uses, 1),

@@ -100,7 +100,7 @@ def corollary_2(s: Sweeps) -> Witness:
 
 
 def theorem_2_short(s: Sweeps) -> Witness:
-    statement = "Short channel, where M = 2 has no proof: INR's optima are at least as good as RTD's."
+    statement = "Short channel, where the proof stops at M = 1: INR's optima are as good as RTD's."
     objectives = {**THROUGHPUTS, "outage": "outage"}
     return Witness("theorem-2-short", statement, _inr_does_as_well(s, "short", objectives, (1, 2)))
 

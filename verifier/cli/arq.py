@@ -15,7 +15,9 @@ from verifier.errors import InputError, VerifierError
 from verifier.settings import Settings
 
 if TYPE_CHECKING:
+    from verifier.arq.remarks import Remark
     from verifier.arq.study import Study
+    from verifier.arq.witnesses import Witness
 
 app = typer.Typer(
     help="The noisy ARQ model: metrics, optima and figures.", no_args_is_help=True, rich_markup_mode=None
@@ -115,7 +117,9 @@ def optimize_design(
     Settings(seed=seed)
 
     def work() -> dict[str, Any]:
-        numbers = {name: _float(name, text) for name, text in given.items() if text is not None}
+        numbers: dict[str, Any] = {
+            name: _float(name, text) for name, text in given.items() if text is not None
+        }
         model = objective.replace("-", "_"), protocol, channel, fading, retransmissions
         problem = Problem(*model, uniform=uniform, variable_length=variable_length, **numbers)
         return optimize(problem, seed, meanwhile=lambda found: post(found.to_json())).to_json()
@@ -216,7 +220,7 @@ def _account(found: Study, out: Path) -> Iterator[str]:
     yield f"Figures, each as PNG, PDF and CSV in {out}"
     for figure in found.figures:
         yield indented(f"{figure.title}. {figure.caption}", f"  {figure.name}  ")
-    verdicts = [
+    verdicts: list[tuple[str, list[tuple[Remark | Witness, str]]]] = [
         (
             "Remarks of Section VII",
             [(r, f"{r.outcome} (Fig. {', '.join(map(str, r.figures))})") for r in found.remarks],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from verifier.arq.fast.fading import Continuous, Floats
+from verifier.arq.fast.fading import Continuous, Floats, Indices
 from verifier.arq.fast.quadrature import integrate
 from verifier.errors import InputError
 from verifier.kernel.terms import Term
@@ -41,19 +41,21 @@ class Density(Continuous):
     def _value(self, term: Term, x: Floats) -> Floats:
         from verifier.numeric.floats import evaluate
 
-        return np.broadcast_to(evaluate(term, {self._variable: x.ravel()}).value, x.size).reshape(x.shape)
+        found = evaluate(term, {self._variable: x.ravel()})
+        # A formula such as x**9 * exp(-x) is beyond floats only where its value is negligible.
+        known = np.isfinite(found.value) & np.isfinite(found.error)
+        return np.broadcast_to(np.where(known, found.value, 0.0), x.size).reshape(x.shape)
 
     def _mass(self, left: Floats, right: Floats) -> Floats:
         cuts = np.column_stack([left.ravel(), right.ravel()])
         return integrate(lambda _, x: self.density(x), cuts, _TOLERANCE).reshape(left.shape)
 
-    def _panel(self, x: Floats) -> tuple[Floats, np.ndarray]:
+    def _panel(self, x: Floats) -> tuple[Floats, Indices]:
         x = np.clip(x, self._edges[0], self._edges[-1])
         return x, np.minimum(np.searchsorted(self._edges, x, side="right"), len(self._edges) - 1) - 1
 
     def density(self, x: Floats) -> Floats:
-        # A formula such as x**9 * exp(-x) overflows in floats only where its value is negligible.
-        return np.nan_to_num(self._value(self._body, x), nan=0.0, posinf=0.0) / self._total
+        return self._value(self._body, x) / self._total
 
     def below(self, x: Floats) -> Floats:
         x, panel = self._panel(x)

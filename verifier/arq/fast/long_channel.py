@@ -6,7 +6,7 @@ from verifier.arq.fast.fading import Fading, Floats, Indices
 from verifier.arq.fast.receivers import Receiver
 
 _NEWTON_STEPS = 60
-_LARGEST_LOG = 700.0
+_LARGEST_SNR, _HIGHEST_RATE = 1e304, 600.0
 
 
 class Long(Receiver):
@@ -34,16 +34,31 @@ def inr_threshold(powers: Floats, lengths: Floats, previous: Floats) -> Floats:
     anywhere, and then falls to it without overshooting. Delta_(m-1), and the gain at which the last round
     suffices alone, are upper bounds that guard the first step.
     """
+    equal = bool((lengths == lengths[0]).all()) and lengths[0].min(initial=1) > 1 / _HIGHEST_RATE
+    if equal and len(powers) == 2:  # a quadratic equation
+        needed, total = np.expm1(1 / lengths[0]), powers[0] + powers[1]
+        balance = (powers[0] / total) * (powers[1] / total)
+        return np.where(total > 0, 2 * needed / (total * (1 + np.sqrt(1 + 4 * balance * needed))), np.inf)
     ceiling = np.minimum(previous, np.expm1(1 / lengths[-1]) / powers[-1])
-    ceiling = np.minimum(ceiling, np.exp(_LARGEST_LOG) / np.maximum(powers.max(axis=0), 1.0))
+    ceiling = np.minimum(ceiling, _LARGEST_SNR / np.maximum(powers.max(axis=0), 1.0))
     total = lengths.sum(axis=0)
     # By Jensen's inequality this is a lower bound, and the root itself when the powers are equal.
     gain = np.minimum(np.expm1(1 / total) * total / np.einsum("ij,ij->j", lengths, powers), ceiling)
     for _ in range(_NEWTON_STEPS):
         snr = powers * gain
-        excess = np.einsum("ij,ij->j", lengths, np.log1p(snr)) - 1
+        information = (
+            _log_product(snr) * lengths[0] if equal else np.einsum("ij,ij->j", lengths, np.log1p(snr))
+        )
         slope = np.einsum("ij,ij->j", lengths, snr / (1 + snr))
-        before, gain = gain, np.fmin(gain * np.exp(-excess / slope), ceiling)
+        before, gain = gain, np.fmin(gain * np.exp((1 - information) / slope), ceiling)
         if not (np.abs(gain - before) > 3e-8 * gain).any():  # the next step would be the square of this
             break
     return np.where(powers.any(axis=0), gain, np.inf)
+
+
+def _log_product(snr: Floats) -> Floats:
+    """The sum of log(1 + snr) over the rounds, with one logarithm where the product fits a float."""
+    excess = snr[0].copy()
+    for row in snr[1:]:
+        excess += row * (1 + excess)
+    return np.log1p(excess) if np.isfinite(excess).all() else np.log1p(snr).sum(axis=0)

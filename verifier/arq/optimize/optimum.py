@@ -93,8 +93,9 @@ def _confirmed(found: Optimum) -> Optimum:
             )
         powers = tuple(power * (1 - shrink) for power in powers)
     raise VerifierError(
-        f"high precision contradicts the search, which is a fault in the fast model: at rates {found.rates} and "
-        f"powers {powers} it gives {value!r} at average power {float(exact['average_power'])!r}, not {found.value!r}"
+        f"high precision contradicts the search, a fault in the fast model: at rates {found.rates} "
+        f"and powers {powers} it gives {value!r}, not {found.value!r}, "
+        f"and average power {float(exact['average_power'])!r}"
     )
 
 
@@ -102,8 +103,8 @@ def _notes(problem: Problem, design: Design) -> tuple[str, ...]:
     notes = []
     if design.value < 10 * SMALLEST:
         notes.append(
-            f"The value is below {10 * SMALLEST:g}, where floats cannot rank designs. Unless it is exactly 0, "
-            "a better design may exist."
+            f"The value is below {10 * SMALLEST:g}, where floats cannot rank designs. "
+            "Unless it is exactly 0, a better design may exist."
         )
     if problem.variable_length:
         ratios = np.diff(design.rate / np.array(design.rates), prepend=0)

@@ -82,7 +82,7 @@ class Problem:
     def _check_solvable(self) -> None:
         if self.objective == "outage" and self.rate is None:
             raise NoOptimum(
-                "outage has no minimum over the rate: it only falls as the rate goes to 0. Fix one with --rate"
+                "outage has no minimum over the rate: it falls as the rate goes to 0. Fix one with --rate"
             )
         if not (self.variable_length and self.retransmissions):
             return

@@ -115,7 +115,7 @@ def _hopped(space: Space, best: Descent) -> Descent:
 
 
 def _evolved(space: Space, points: Floats, scores: Floats, generator: np.random.Generator) -> Floats:
-    """Islands begin as random tenths of the sample, each cut to its best members."""
+    """Islands begin as random tenths of the sample, each cut to its best members. The best three go on."""
     problems, islands, size = len(space.budgets), 10, 8 * space.dimension + 8
     points, scores = (
         points.reshape(problems * islands, -1, space.dimension),
@@ -123,7 +123,9 @@ def _evolved(space: Space, points: Floats, scores: Floats, generator: np.random.
     )
     members = np.take_along_axis(points, scores.argsort(axis=1)[:, :size, None], axis=1)
     which = np.repeat(np.arange(problems), islands)
-    members, scores = evolve(space, members, which, _ROUGH, 150 * space.dimension, generator)
+    members, scores = evolve(space, members, which, _ROUGH, 20 * space.dimension, generator)
+    kept = leaders(scores.min(axis=1), np.arange(which.size), which, 3)
+    members, scores = evolve(space, members[kept], which[kept], _ROUGH, 150 * space.dimension, generator)
     winners = scores.reshape(problems, -1).argmin(axis=1)
     return members.reshape(problems, -1, space.dimension)[np.arange(problems), winners]
 

@@ -100,7 +100,7 @@ class Space:
         return Link(listener, self.p_ack[which], self.p_nack[which])
 
     def cautious(self, length: Floats) -> Floats:
-        """Under a discrete law optima lie on a threshold; a slightly short round keeps them on its safe side."""
+        """A discrete law's optima lie on thresholds. A slightly short round keeps them on the safe side."""
         return length if self.continuous else length * (1 - 1e-11)
 
     def cost(self, metrics: Metrics) -> Floats:

@@ -70,7 +70,7 @@ def errors_raise_outage(s: Sweeps) -> Remark:
 
 def power_control_cuts_outage(s: Sweeps) -> Remark:
     parts = _power_control({f"M = {m}": partial(s.outage, "rtd", retransmissions=m) for m in (1, 2)})
-    statement = "Power control cuts RTD's outage sharply with clean feedback, and less but still usefully under errors."
+    statement = "Power control cuts RTD's outage sharply with no errors, and still usefully with them."
     return Remark("power-cuts-outage", (9,), statement, parts)
 
 

@@ -60,7 +60,7 @@ def rtd_is_insensitive(s: Sweeps) -> Remark:
         finding(f"Errors up to pb = {PRACTICAL_PB} cost little.", losses, unit="%"),
         finding("Optimal power gains little over uniform power there.", gains, unit="%"),
     )
-    statement = "With one retransmission and realistic errors, neither errors nor power control move RTD's throughput much."
+    statement = "At M = 1 and realistic pb, neither errors nor power control move RTD's throughput much."
     return Remark("rtd-insensitive", (1,), statement, parts)
 
 
