@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from verifier.budget import Budget
@@ -15,12 +16,14 @@ from verifier.tactics.steps import conjuncts, cut, follows, parts_of, supposing
 from verifier.tactics.symbolic.scope import Effort, Scope, Search
 from verifier.tactics.symbolic.strategy import arithmetic_alone, glance, name_of, strategy
 from verifier.tactics.symbolic.terms import text
+from verifier.tactics.watchdog import watched
 
 __all__ = ["Open", "prove", "settle"]
 
 _QUICK = Effort(0, solver_work=60_000, solver_seconds=0, boxes_seconds=0.2, derivatives=3, choices=1)
 _STEADY = Effort(1, solver_work=300_000, solver_seconds=0.3, boxes_seconds=0.8, derivatives=5, choices=2)
 _UTMOST = Effort(2, solver_work=300_000, solver_seconds=600, boxes_seconds=600, derivatives=8, choices=4)
+_BEFORE_REFUTING, _LONGEST_REFUTING = 0.7, 8.0  # seconds
 _LONGEST_SHOWN, _MAX_LEADS = 200, 24
 
 
@@ -63,8 +66,10 @@ class _Prover:
 
     def attempt(self, goal: Term, effort: Effort, budget: Budget) -> Theorem | None:
         search = self.search
-        search.effort, search.budget, search.limited = effort, budget, False
-        search.failed.clear()
+        if effort is not search.effort:
+            search.limited = False
+            search.failed.clear()
+        search.effort, search.budget = effort, budget
         search.expansions.clear()
         theorem = self.scope.prove(goal)
         search.limited |= budget.spent
@@ -77,7 +82,7 @@ class _Prover:
         from verifier.tactics.sums import by_sums
 
         self.others_tried["induction and closed forms"] = None
-        return by_sums(goal, list(map(assume, self.scope.formulas)), budget)
+        return watched(partial(by_sums, goal, list(map(assume, self.scope.formulas))), budget)
 
     @property
     def tried(self) -> tuple[str, ...]:
@@ -97,8 +102,9 @@ class _Settlement:
 
     def reach(self) -> Certificate | Open:
         return (
-            self._pass(_QUICK, 0.4)
+            self._pass(_QUICK, min(0.4, _BEFORE_REFUTING / max(self.budget.left, _BEFORE_REFUTING)))
             or self._refute(thorough=False, share=0.3)
+            or self._pass(_QUICK, 0.4)  # goes on from where it was stopped
             or self._proved(self.prover.by_sums(self.goal, _share(self.budget, 0.6)))
             or self._pass(_STEADY, 0.4)
             or self._refute(thorough=True, share=0.25 if self.worth_more else 1)
@@ -137,12 +143,13 @@ class _Settlement:
 
     def _refute(self, thorough: bool, share: float) -> Certificate | None:
         self.prover.others_tried["search for a counterexample"] = None
-        budget = _share(self.budget, share)
+        budget = _share(self.budget, share).at_most(_LONGEST_REFUTING)
         if not self.statement.variables and (certificate := certify(self.statement, NO_POINT, budget)):
             return certificate
         from verifier.tactics.refute import refute
 
-        return refute(self.statement, self.seed, budget, self.scenarios, self._leads(), thorough)
+        search = partial(refute, self.statement, self.seed, scenarios=self.scenarios, leads=self._leads())
+        return watched(partial(search, thorough=thorough), budget)
 
     def _leads(self) -> list[Point]:
         """Samples that fail, then the solver's models and the boxes left open, in the statement's variables."""

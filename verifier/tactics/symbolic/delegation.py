@@ -10,6 +10,7 @@ from verifier.tactics.closed import prove_closed
 from verifier.tactics.steps import follows, open_subterms
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import size
+from verifier.tactics.watchdog import watched
 
 MAX_UNROLLED_SIZE = 3000
 _SHARE_OF_A_SUBGOAL = 0.3
@@ -35,7 +36,8 @@ def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
     seconds = search.effort.boxes_seconds * (_SHARE_OF_A_SUBGOAL if scope.derivatives else 1)
     budget = search.budget.at_most(min(seconds, search.budget.left * 0.7))
     leads: list[Point] = []
-    theorem = by_boxes(goal, [assume(formula) for formula in formulas], budget, leads)
+    facts = [assume(formula) for formula in formulas]
+    theorem = watched(lambda budget: by_boxes(goal, facts, budget, leads), budget)
     if theorem is None:
         search.leads += leads
         if leads and leads[0]:

@@ -31,7 +31,15 @@ from verifier.tactics.symbolic.factoring import through
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, equate, factorise, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, functions_in, size, text
+from verifier.tactics.symbolic.terms import (
+    NOT_DIFFERENTIABLE,
+    ORDERS,
+    Sign,
+    as_sign,
+    functions_in,
+    size,
+    text,
+)
 
 MAX_COMPARED = 6
 Sloping = Callable[[Term, Term, Scope], Theorem | None]
@@ -95,7 +103,7 @@ def has_easier_derivative(goal: Term) -> bool:
     if (
         not functions
         or tidy(gap).free != gap.free
-        or any(part.op in ("gamma", "besseli0", "floor") for part in open_subterms(gap))
+        or any(part.op in NOT_DIFFERENTIABLE for part in open_subterms(gap))
     ):
         return False
     slopes = (tidy(derivative(gap, x)) for x in variables_of(gap) if x.kind == REAL)
@@ -224,4 +232,6 @@ def _carried(formula: Term, x: Term, t: Term, interior: Scope) -> Theorem | None
     strict = make({"le": "lt", "ge": "gt"}.get(moved.op, moved.op), *moved.args)
     if any(normal(strict) is normal(other) for other in interior.formulas) or normal(strict) is TRUE:
         return None
-    return interior.see(strict) or interior.see(moved)
+    limit = limit_on(x, formula)
+    check = interior.see if limit and limit.slope.op == "num" else interior.deduce
+    return check(strict) or check(moved)

@@ -11,9 +11,10 @@ from verifier.kernel.terms import REAL, TRUE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
-from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, tidy
+from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.terms import ORDERS, as_sign
 
 MAX_PROJECTED = 12
 
@@ -128,3 +129,24 @@ def _passed_on(x: Term, formulas: list[Term], scope: Scope) -> list[Term]:
         if lower and not upper
     ]
     return [formula for formula in found if normal(formula) is not TRUE][:MAX_PROJECTED]
+
+
+def _plain_bounds(goal: Term, scope: Scope) -> list[Theorem]:
+    """The new bounds on single variables that hypotheses such as x**2 < 6 or log(x) > 1 imply."""
+    lemmas = []
+    for formula in scope.bearing_on(goal):
+        if formula.op not in ORDERS or len(formula.free) != 1:
+            continue
+        (x,) = formula.free
+        root = None if limit_on(x, formula) else root_in(as_sign(formula).gap, x)
+        for end in () if root is None else (root, -root):
+            if side := scope.sign(x - end):
+                bound = make("gt" if as_sign(formula).strict else "ge", *(x, end)[::side])
+                if not scope.see(bound) and (lemma := scope.deduce(bound)):
+                    lemmas.append(lemma)
+    return lemmas
+
+
+def by_plain_bounds(goal: Term, scope: Scope) -> Theorem | None:
+    lemmas = _plain_bounds(goal, scope) if len(goal.free) > 1 else []
+    return scope.prove_from(lemmas, goal, scope.formulas) if lemmas else None

@@ -148,6 +148,8 @@ class Scope:
         finally:
             search.goals.pop()
         if theorem is None:
+            if search.budget.spent:  # it was cut short, so it may be taken up again
+                search.failed.discard(key)
             return None
         if theorem.conclusion is not goal or not theorem.hypotheses <= self._set:
             raise RuleError(f"a method answered {goal!r} with {theorem!r}")

@@ -23,7 +23,7 @@ from verifier.tactics.symbolic.connectives import (
 )
 from verifier.tactics.symbolic.delegation import by_enclosure, by_integration, by_subdivision, by_unrolling
 from verifier.tactics.symbolic.differentiation import by_differentiation, has_easier_derivative
-from verifier.tactics.symbolic.elimination import by_equation, by_projection
+from verifier.tactics.symbolic.elimination import by_equation, by_plain_bounds, by_projection
 from verifier.tactics.symbolic.expansion import by_expansion, can_expand
 from verifier.tactics.symbolic.factoring import by_factoring, is_irreducible
 from verifier.tactics.symbolic.generalisation import (
@@ -110,7 +110,7 @@ def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
         yield by_linear_arithmetic
     if not functions_in(goal) or (not has_equation and _is_new(goal, scope) and not scope.derivatives):
         yield by_small_abstraction
-    yield from (by_equation, by_splitting_hypothesis, by_opening_bounds, by_projection)
+    yield from (by_equation, by_splitting_hypothesis, by_opening_bounds, by_plain_bounds, by_projection)
     if _suits_boxes(goal, scope) or (has_equation and _is_bounded(goal, scope)):
         yield by_subdivision
     if goal.op in RELATIONS:
@@ -169,7 +169,7 @@ def _suits_boxes(goal: Term, scope: Scope) -> bool:
         return len(variables_of(goal, *scope.bearing_on(goal))) == 1 or _is_new(goal, scope)
     if not (_is_bounded(goal, scope) and _is_new(goal, scope)):
         return False
-    return scope.samples(goal).margin(as_sign(goal).gap) > _CLEAR_MARGIN
+    return scope.search.effort.level == 2 or scope.samples(goal).margin(as_sign(goal).gap) > _CLEAR_MARGIN
 
 
 def _is_bounded(goal: Term, scope: Scope) -> bool:

@@ -27,6 +27,7 @@ TRANSCENDENTAL = frozenset(
         "besseli0",
     ]
 )
+NOT_DIFFERENTIABLE = ("gamma", "besseli0", "floor")  # within the language
 _IMPLICIT = BINDERS | {"call", "named", "wellposed"}
 
 

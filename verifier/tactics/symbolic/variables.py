@@ -13,7 +13,15 @@ from verifier.tactics.steps import eq, follows, open_subterms, replace, variable
 from verifier.tactics.symbolic.generalisation import generalising
 from verifier.tactics.symbolic.rational import Factored, factorise
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, size, text
+from verifier.tactics.symbolic.terms import (
+    NOT_DIFFERENTIABLE,
+    ORDERS,
+    as_sign,
+    functions_in,
+    gap_of,
+    size,
+    text,
+)
 
 MAX_SYMMETRIC = 5
 
@@ -24,7 +32,11 @@ def by_homogeneity(goal: Term, scope: Scope) -> Theorem | None:
     variables = [x for x in variables_of(gap) if x.kind == REAL]
     if not 2 <= len(variables) <= MAX_SYMMETRIC or not scope.samples(goal).size:
         return None
+    if any(part.op in NOT_DIFFERENTIABLE for part in open_subterms(gap)):
+        return None
     slopes = {x: derivative(gap, x) for x in variables}
+    # A variable that is a symmetry by itself has been made the unit already.
+    variables = [x for x in variables if not any(_proportional(k * slopes[x], gap, scope) for k in (x, ONE))]
     for count in range(len(variables), 1, -1):
         for group in combinations(variables, count):
             unit = next((x for x in group if scope.sign(x) > 0 and scope.see(x > 0)), None)
@@ -48,29 +60,22 @@ def _measured(goal: Term, scope: Scope, unit: Term, group: Sequence[Term], scali
             news[x] = fresh(var("r" if scaling else "d"), [goal, *scope.formulas, *news.values()])
     images = {x: unit * new if scaling else unit + new for x, new in news.items()}
     meanings = {new: x / unit if scaling else x - unit for x, new in news.items()}
-    theorem = changing(goal, scope, images, meanings, unit)
-    return theorem and label(theorem, "step", ", ".join(f"Put {x.name} = {text(images[x])}" for x in news))
-
-
-def changing(
-    goal: Term, scope: Scope, images: dict[Term, Term], meanings: dict[Term, Term], unit: Term, *known: Term
-) -> Theorem | None:
-    """Proves the goal with images, in new variables, for some old ones. `known` are plain facts on the new."""
-    formulas = [f for f in scope.formulas if not f.free.isdisjoint(images)]
-    moved = scope.only([*(substitute(f, images) for f in scope.formulas), *known])
-    tidied = [_without_factor(f, unit, moved) for f in moved.formulas]
+    known = [unit > 0] if scaling else []
+    moved = scope.only([*(substitute(formula, images) for formula in scope.formulas), *known])
+    tidied = [_without_factor(formula, unit, moved) for formula in moved.formulas]
     theorem = moved.prove_from(tidied, substitute(goal, images), ())
     if theorem is None:
         return None
-    for formula in [*(substitute(f, images) for f in formulas), *known]:
+    formulas = [formula for formula in scope.formulas if not formula.free.isdisjoint(images)]
+    for formula in [*(substitute(formula, images) for formula in formulas), *known]:
         theorem = discharge(formula, theorem)
-    theorem = instantiate(theorem, tuple(meanings.items()))
-    premises = [scope.prove(substitute(formula, meanings)) for formula in known]
-    for formula in (*formulas, goal):
-        premises.append(_restored(formula, {x: substitute(v, meanings) for x, v in images.items()}, scope))
-    if None in premises:
+    values = {x: substitute(image, meanings) for x, image in images.items()}
+    links = [*map(scope.see, known), *(_restored(formula, values, scope) for formula in (*formulas, goal))]
+    if None in links:
         return None
-    return follows(goal, theorem, *map(assume, formulas), *filter(None, premises))
+    theorem = instantiate(theorem, tuple(meanings.items()))
+    theorem = follows(goal, theorem, *map(assume, formulas), *filter(None, links))
+    return label(theorem, "step", ", ".join(f"Put {x.name} = {text(images[x])}" for x in news))
 
 
 def _restored(formula: Term, values: dict[Term, Term], scope: Scope) -> Theorem | None:
@@ -106,7 +111,10 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
     options = []
     for part in parts:
         general = replace(goal, {part: name})
-        if len(general.free) < len(goal.free) and len(polynomial(gap_of(general))) > 1:
+        if len(general.free) < len(goal.free) and not polynomial(gap_of(general)).keys() <= {
+            (),
+            ((name, 1),),
+        }:
             options.append((len(general.free), size(general), part))
     for *_, part in sorted(options, key=lambda option: option[:2])[: scope.search.effort.choices]:
         bounds = [_bound(part, limit, scope) for limit in (ZERO, ONE, -ONE)]

@@ -3,10 +3,11 @@
 from fractions import Fraction
 from math import lcm
 
+from verifier.kernel.arithmetic import restate
 from verifier.kernel.normal import normal, rank
 from verifier.kernel.terms import ONE, ZERO, Term, make, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import at, eq, fact, identity, rewritten, transitive
+from verifier.tactics.steps import at, eq, fact, identity, open_subterms, rewritten, transitive
 from verifier.tactics.symbolic.expansion.rewriter import (
     HALF,
     MAX_MULTIPLE,
@@ -15,7 +16,7 @@ from verifier.tactics.symbolic.expansion.rewriter import (
     summand,
     summands_of,
 )
-from verifier.tactics.symbolic.rational import tidy
+from verifier.tactics.symbolic.rational import factorise, tidy
 from verifier.tactics.symbolic.terms import size
 
 
@@ -76,12 +77,26 @@ def expand_sqrt(rewriter: Rewriter, term: Term) -> Theorem | None:
     base = term.args[0]
     if base.op == "pow" and base.args[1] is num(2) and not rewriter.positive(base.args[0]):
         return at(identity(eq(make("sqrt", var("a") ** 2), abs(var("a")))), a=base.args[0])
+    for part in open_subterms(base):
+        if part.op in ("sin", "cos") and normal(base) is normal(1 - part**2):
+            other = make("cos" if part.op == "sin" else "sin", *part.args)
+            return rewritten(term, restate(fact("pythagoras", x=part.args[0]), eq(base, other**2)))
     finer = _root_index(rewriter, base) > 2
     if not (finer or _splits(rewriter, base) or base in (ZERO, ONE)):
-        return rewriter.factored(term)
+        return rewriter.factored(term) if _shares_factors(rewriter, base) else None
     as_power = rewriter.using("sqrt-as-power", term, x=base)
     split = as_power and expand_power(rewriter, as_power.conclusion.args[1])
     return as_power and split and transitive(as_power, split)
+
+
+def _shares_factors(rewriter: Rewriter, base: Term) -> bool:
+    """Splitting a root into several pays only if a square comes out, or another root has one of the factors."""
+    own = factorise(base)
+    if own is None or len(own.powers) <= 1 or any(power != 1 for _, power in own.powers):
+        return True
+    others = [t.args[0] for t in rewriter.around if t.op == "sqrt" and normal(t.args[0]) is not normal(base)]
+    elsewhere = {factor for other in map(factorise, others) if other for factor, _ in other.powers}
+    return any(factor in elsewhere for factor, _ in own.powers)
 
 
 def _splits(rewriter: Rewriter, base: Term) -> bool:
