@@ -14,11 +14,11 @@ from verifier.numeric.search.numerals import rational_near, rounded, ten_to, tid
 from verifier.numeric.search.space import Space
 from verifier.numeric.search.standing import scope_at
 
-NEAR = (12, 120)  # powers of ten below a landmark
-NEARER = (1, 2, 3, 4, 6, 9, 20, 30, 60, 200, 400, 1000, 10**4, 10**6)
-FAR = (30, 400, 10**6)  # powers of ten
+NEAR = (10**4, 12, 10**6)  # powers of ten below a landmark
+NEARER = (120, 30, 6, 3, 1000, 1, 2, 4, 9, 20, 60, 400, 10**20)
+FAR = (10**6, 30, 400)  # powers of ten
 FARTHER = (3, 6, 10, 100, 200, *(int(300 * 1.3**k) // 50 * 50 for k in range(24)), 10**9, 10**20, 10**100)
-LONG_LOOPS = (300, 1000, 3000, 19_000)
+LONG_LOOPS = (10**12, 300, 10**5, 10**100, 2000)  # a range of very many terms is enclosed in a few pieces
 NEWTON_BITS, NEWTON_STEPS = 1024, 7
 
 
@@ -39,7 +39,7 @@ def far(space: Space, base: Point, exponents: Sequence[int]) -> Iterator[Point]:
 
 
 def long_loops(space: Space, base: Point) -> Iterator[Point]:
-    return ({**base, x: num(size)} for size in LONG_LOOPS for x in space.free if x.integer)
+    return ({**base, x: rounded(Fraction(size), 1)} for size in LONG_LOOPS for x in space.free if x.integer)
 
 
 def scattered(space: Space, base: Point, marks: Sequence[Landmark], random: Random) -> Point:

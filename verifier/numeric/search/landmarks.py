@@ -99,9 +99,9 @@ def landmarks(space: Space, base: Point, largest: int = 120) -> list[Landmark]:
 
 
 def crossings(space: Space, base: Point) -> list[Landmark]:
-    """Zeros that have no closed form, each as the Root in a short range over which the sign changes."""
+    """Poles and zeros of squares that have no closed form, each as the Root in a short range."""
     near, found = estimate_at(base), []
-    gaps = edges(space.show, near) + [gap for gap in turns(space.show, near) if gap.op != "log"]
+    gaps = edges(space.show, near) + [t.args[0] for t in _outer(space.show) if t.op in ("pow", "abs")]
     for gap, x in product(dict.fromkeys(gaps), space.free):
         if x in gap.free and not x.integer and not solutions(gap, ZERO, x, near):
             t, (low, high) = fresh(var("t"), [gap]), space.range(x)

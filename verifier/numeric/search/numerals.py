@@ -119,7 +119,7 @@ def approximations(value: Fraction) -> list[Term]:
         sizes = [size, size + 1]
         for unit in (10 ** max(1, len(str(abs(size))) - 1), 10):
             sizes += [size // unit * unit, size // unit * unit + unit]
-        sizes += [k if size > 0 else -k for k in (2, 3, 6, 9) if k < abs(size)]
+        sizes += [k if size > 0 else -k for k in (2, 3, 6, 9, 20, 50, 100, 500, 1000, 5000) if k < abs(size)]
         found += [scientific(sign, k) for k in sizes]
         for digits in (*range(1, 18), 20, 25, 30, 40, 60):
             exponent = size - digits + 1
@@ -183,6 +183,8 @@ def tidy(term: Term) -> Term:
             return num(0)
         case "mul", [Fraction(denominator=bottom) as q, None] if bottom > 1:
             return tidy(q.numerator * args[1]) / bottom
+        case "div", [1, None] if args[1].op == "div":
+            return tidy(args[1].args[1] / args[1].args[0])
         case "pow", [None, 2] if args[0].op in ("neg", "sqrt"):
             return tidy(args[0].args[0] ** 2) if args[0].op == "neg" else args[0].args[0]
     inverse = {"exp": "log", "log": "exp", "neg": "neg"}.get(term.op)

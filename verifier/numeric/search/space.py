@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 
 from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.definedness import defined, holds
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import OO, REAL, ZERO, Term, conjunction, subterms, var
 from verifier.language import Root
-from verifier.numeric.search.numerals import length, tidy, to_float
+from verifier.numeric import floats
+from verifier.numeric.search.numerals import length, rounded, tidy, to_float
 from verifier.numeric.search.zeros import solutions
 from verifier.numeric.structure import conjuncts, facing
 
@@ -30,6 +33,10 @@ class Space:
         self.free = [v for v in statement.variables if v not in self.solved]
         self.given = [substitute(h, self.solved) for h in hypotheses]
         self.show = substitute(statement.show, self.solved)
+        self.equalities = conjunction(*(h for h in self._written if h not in hypotheses))
+        self.context = conjunction(
+            *map(holds, hypotheses), defined(self.equalities)
+        )  # all but the solved ones
 
     def _solve(self, equality: Term, branch: int) -> bool:
         gap = substitute(equality.args[0] - equality.args[1], self.solved)
@@ -67,3 +74,15 @@ class Space:
         """The point with these values of the free variables."""
         point = {v: value for v, value in values.items() if v not in self.solved}
         return point | {v: tidy(substitute(term, point)) for v, term in self.solved.items()}
+
+
+def bracketed(value: Term) -> Term:
+    """A Root over a whole range, narrowed to a short one in which the kernel can tell that it is alone."""
+    if value.op != "root" or all(end.op == "num" for end in value.args[2:]):
+        return value
+    place = float(floats.evaluate(value, {}).value[0])
+    if not math.isfinite(place) or not place:
+        return value
+    centre = Fraction(place)
+    low, high = (rounded(centre + side * abs(centre) / 10, 2) for side in (-1, 1))
+    return Root(value.args[1], (value.args[0], low, high))

@@ -47,9 +47,11 @@ class Numbers:
         yield islice(self._at(marks, [base]), 12)
         if not self.inhabited:
             yield islice(self._at(middles(space), [base]), 6)
+        if space.loops and not space.slow:
+            yield islice(extremes.long_loops(space, base), 1)
         if not space.slow:
             yield islice(extremes.far(space, base, extremes.FAR), 3)
-            yield islice(extremes.beside(base, marks, extremes.NEAR), 6)
+            yield islice(extremes.beside(base, marks, extremes.NEAR), 8)
 
     def thorough(self, leads: Sequence[Point]) -> Iterator[Stage]:
         space, few = self.space, self.space.slow or self.space.loops
@@ -101,6 +103,8 @@ class Numbers:
     def _descend(self, count: int, starts: int, rounds: int, leads: Sequence[Point] = ()) -> Iterator[Stage]:
         descent = self.descent
         groups = [self._grid(count // 2), self._sample(count)] if count else []
+        if count > 1000:
+            groups.append(self._even(count * 2))
         if leads:
             given = [[to_float(lead.get(x, num(0))) for lead in leads] for x in self.space.free]
             groups.append(self._around(np.nan_to_num(np.array(given))))
@@ -119,6 +123,14 @@ class Numbers:
     def _sample(self, count: int) -> Array:
         batch = floats.Batch(self.sampler.draw(count).columns)
         return np.array([batch.evaluate(x).value for x in self.space.free])
+
+    def _even(self, count: int) -> Array:
+        """Points spread evenly over ranges of several lengths, for statements that oscillate."""
+        low, high = self.descent.low, self.descent.high
+        reach = np.minimum(10.0 ** self.rng.integers(1, 6, count), high - low)
+        start = np.where(np.isfinite(low), low, np.where(np.isfinite(high), high - reach, -reach / 2))
+        points = start + reach * self.rng.random(reach.shape)
+        return np.where(self.descent.whole, np.rint(points), points)
 
     def _around(self, points: Array) -> Array:
         """The points, and others at all distances from them."""

@@ -11,6 +11,7 @@ from verifier.kernel.enclosure import precision
 from verifier.kernel.scope import Scope
 from verifier.kernel.terms import RELATIONS, Term, conjunction, num, subterms
 from verifier.numeric import floats
+from verifier.numeric.search.space import Space
 
 PRECISIONS = (128, 1024, 8192)
 
@@ -27,7 +28,7 @@ class Standing(IntEnum):
 
 def scope_at(point: Point) -> Scope:
     """Use it inside `precision`."""
-    outside = Scope({}, 256)
+    outside = Scope({}, 64)
     return Scope({variable: outside(value) for variable, value in point.items()}, 64)
 
 
@@ -44,13 +45,18 @@ def in_floats(statement: Statement, points: Sequence[Point]) -> tuple[list[Stand
     return [Standing(code) for code in codes], list(np.broadcast_to(margins, len(points)))
 
 
-def standing(statement: Statement, point: Point, precisions: tuple[int, ...] = PRECISIONS) -> Standing:
-    context, false, has_value = statement.context, fails(statement.show), defined(statement.show)
+def standing(space: Space, point: Point, precisions: tuple[int, ...] = PRECISIONS) -> Standing:
+    """An equality that was solved for a variable counts as met unless it is seen not to be."""
+    context, false, has_value = space.context, fails(space.statement.show), defined(space.statement.show)
+    if any(part.op == "root" for part in subterms(*point.values())):
+        precisions = precisions[:1]  # a root is found by bisection, a bit at a time
     for bits in precisions:
         with precision(bits):
             scope = scope_at(point)
             met = scope(context)
             if met is False or (scope(has_value) is True and scope(false) is False):
+                return Standing.FINE
+            if scope(space.equalities) is False:
                 return Standing.FINE
             if met and (scope(false) or scope(has_value) is False):
                 return Standing.FALSE if scope(false) else Standing.UNDEFINED

@@ -10,7 +10,7 @@ from verifier.numeric.sampling import Sampler
 from verifier.numeric.search.evolution import generations
 from verifier.numeric.search.numerals import point_length
 from verifier.numeric.search.shortening import shortened
-from verifier.numeric.search.space import Space
+from verifier.numeric.search.space import Space, bracketed
 from verifier.numeric.search.stages import Numbers, Stage
 from verifier.numeric.search.standing import PRECISIONS, Standing, in_floats, standing
 
@@ -101,14 +101,14 @@ def _screened(space: Space, stage: Stage, budget: Budget, thorough: bool) -> Ite
             return
         if (key := tuple(point.values())) not in seen:
             seen.add(key)
-            how = standing(space.statement, point, _precisions(space, thorough))
+            how = standing(space, point, _precisions(space, thorough))
             ties += how in (Standing.FALSE_BY_TIE, Standing.UNDEFINED_BY_TIE)
             if how is not Standing.FINE:
                 yield point, how
 
 
 def _precisions(space: Space, thorough: bool) -> tuple[int, ...]:
-    return PRECISIONS[: 1 if space.slow else 3 if thorough else 2]
+    return PRECISIONS[: 1 if space.slow else 3 if thorough and not space.loops else 2]
 
 
 def _whole(space: Space, point: Point) -> Point:
@@ -122,14 +122,14 @@ def _simplest(space: Space, point: Point, how: Standing, budget: Budget) -> Iter
     def first(options: Sequence[Point]) -> Point | None:
         if not _by_floats(space):
             whole = (space.complete(option) for option in options if not budget.spent)
-            return next((p for p in whole if _as_bad(standing(space.statement, p, precisions), how)), None)
+            return next((p for p in whole if _as_bad(standing(space, p, precisions), how)), None)
         points = [space.complete(option) if space.numeric else option for option in options]
         rows = zip(points, *in_floats(space.statement, points), strict=True)
         return next((p for p, now, margin in rows if now is how and not 0 < -margin < least), None)
 
     precisions = _precisions(space, True)
     short = shortened(point, space.free if space.numeric else space.statement.variables, first, budget)
-    yield short
+    yield {x: bracketed(value) for x, value in short.items()}
     if short != point:
         yield point
 

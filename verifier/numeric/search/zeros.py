@@ -1,4 +1,4 @@
-"""Solves equations in one variable, loosely: a solution is only ever a place to look."""
+"""Solves equations in one variable, of any degree and in any period. A solution is only a place to look."""
 
 import math
 from collections.abc import Callable
@@ -7,27 +7,14 @@ from fractions import Fraction
 from flint import fmpq, fmpq_poly
 
 from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial
-from verifier.kernel.terms import PI, ZERO, Term, make, num, var
-from verifier.language import Root, atan, exp, log, sqrt
+from verifier.kernel.terms import PI, ZERO, Term, num, var
+from verifier.language import Root, atan, sqrt
 from verifier.numeric.search.numerals import tidy
+from verifier.numeric.solving import preimages
 
 Estimate = Callable[[Term], float]  # a term's value at some typical point, to choose among periods
 MAX_DEGREE = 64
 
-_INVERSES: dict[str, Callable[[Term], list[Term]]] = {
-    "neg": lambda y: [-y],
-    "named": lambda y: [y],
-    "abs": lambda y: [y, -y],
-    "sqrt": lambda y: [y**2],
-    "exp": lambda y: [] if y.op == "num" and y.data <= 0 else [log(y)],
-    "log": lambda y: [exp(y)],
-    "atan": lambda y: [make("tan", y)],
-    "sinh": lambda y: [log(y + sqrt(y**2 + 1))],
-    "cosh": lambda y: [log(y + sqrt(y**2 - 1)), -log(y + sqrt(y**2 - 1))],
-    "tanh": lambda y: [log((1 + y) / (1 - y)) / 2],
-    "erf": lambda y: [y] if y is ZERO else [],
-    "floor": lambda y: [y, y + 1],
-}
 _SIXTHS_OF_PI = {0: 0, Fraction(1, 2): 1, 1: 3, Fraction(-1, 2): -1, -1: -3}  # the angle with each sine
 
 
@@ -46,26 +33,11 @@ def solutions(term: Term, target: Term, x: Term, near: Estimate) -> list[Term]:
 
 
 def _preimages(term: Term, y: Term, moving: Term, near: Estimate) -> list[Term]:
-    op, first = term.op, term.args[0] is moving
-    if op in _INVERSES:
-        return _INVERSES[op](y)
-    if op in ("sin", "cos", "tan"):
-        return _angles(op, y, near(moving))
-    other = term.args[-1 if first else 0]
-    if op == "pow" and first:
-        root = sqrt(y) if other.op == "num" and other.data == 2 else y ** (1 / other)
-        if other.op == "num" and other.integer and other.data % 2 == 0:
-            return [root, -root]
-        return [-((-y) ** (1 / other))] if y.op == "num" and y.data < 0 and other.integer else [root]
-    return {
-        "add": lambda: [y - other],
-        "sub": lambda: [y + other if first else other - y],
-        "mul": lambda: [y / other],
-        "div": lambda: [y * other if first else other / y],
-        "pow": lambda: [log(y) / log(other)],
-        "min": lambda: [y],
-        "max": lambda: [y],
-    }.get(op, list)()
+    if term.op in ("sin", "cos", "tan"):
+        return _angles(term.op, y, near(moving))
+    if term.op == "exp" and y.op == "num" and y.data <= 0:
+        return []
+    return preimages(term, y, term.args[0] is moving)
 
 
 def _angles(op: str, y: Term, typical: float) -> list[Term]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import ONE, ZERO, Term, var
+from verifier.kernel.terms import ONE, ZERO, Term, subterms, var
 from verifier.tactics.steps import open_subterms, replace
 
 MAX_DEGREE = 30
@@ -159,6 +159,8 @@ def _majorants(term: Term, j: Term, low: Term, high: Term) -> Iterator[Term]:
         yield j * substitute(term, {j: end})
     for multiple in (ONE, 10 * ONE, j):  # a tail is at most some multiple of the term before it
         yield normal(-term * multiple)
+    if any(part.op in ("call", "sum", "product") and j in part.free for part in subterms(term)):
+        return  # it has no value between the integers
     t = fresh(var("t"), [term])
     if (area := _by_sympy(_antiderivative, replace(term, {j: t}), t)) is not None:
         for shift in (0, 1, Fraction(1, 2)):
