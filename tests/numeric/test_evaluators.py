@@ -16,7 +16,6 @@ from verifier.language import (
     ForAll,
     If,
     Independent,
-    Integral,
     Lambda,
     Law,
     Pr,
@@ -56,6 +55,7 @@ CLOSED_FORMS = [
     (parse("Q(8) + gamma(-1/2)"), "ncdf(-8) - 2*sqrt(pi)"),
     (fibonacci(30), "832040"),
     (Pr(t < log(2), t, RAYLEIGH), "0.5"),
+    (Pr((t < log(2)) | ((t < 0) & (t < 1 / num(0))), t, RAYLEIGH), "1/mpf(2)"),
     (Pr(t > 100, t, RAYLEIGH), "exp(-100)"),
     (Pr((t - 1) ** 2 < Fraction(1, 100), t, RAYLEIGH), "exp(-mpf(9)/10) - exp(-mpf(11)/10)"),
     (Pr(t < 2, t, Law("nakagami", 2)), "1 - 9*exp(-8)"),
@@ -202,7 +202,7 @@ def random_term(dice, depth):
 
 def test_the_evaluators_agree_on_random_terms():
     dice, compared = random.Random(0), 0
-    numbers = [Fraction(text) for text in "0 1 -1 1/2 -7/3 12 1/1000000 -1/1000 900".split()]
+    numbers = [Fraction(text) for text in ["0", "1", "-1", "1/2", "-7/3", "12", "1e-6", "-1e-3", "900"]]
     for _ in range(300):
         term = random_term(dice, 4)
         points = [{x: num(dice.choice(numbers)), y: num(dice.choice(numbers))} for _ in range(4)]

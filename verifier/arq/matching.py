@@ -18,7 +18,7 @@ from verifier.numeric.drawing import Completed
 
 __all__ = ["matched_designs"]
 
-_HEADROOM = 1 + 1e-4  # so that rounding leaves INR's a(m) on the safe side of RTD's
+_HEADROOM = 1 + 1e-3  # so that rounding leaves INR's a(m) on the safe side of RTD's
 
 
 def matched_designs(powers: Term, rate: Term) -> Completed:
@@ -42,7 +42,7 @@ def _matched(witness: Term, points: list[Point]) -> list[Point]:
         group = [points[position] for position in positions]
         powers = np.array([[float(power.data) for power in point[model.P].args] for point in group])
         rate = floats.evaluate(model.R, floats.columns(group)).value
-        found = matching_powers("short", fading_of(law), powers, rate, tolerance=1e-5) * _HEADROOM
+        found = matching_powers("short", fading_of(law), powers, rate, tolerance=1e-4) * _HEADROOM
         for position, point, row in zip(positions, group, found, strict=True):
             if np.isfinite(row).all():
                 later = [Fraction(f"{power:.6g}") for power in row[1:]]

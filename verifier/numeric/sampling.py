@@ -17,7 +17,7 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, RELATIONS, SEQUENCE, Term, conjunction, num, subterms
 from verifier.language import Table
 from verifier.numeric import floats, precise
-from verifier.numeric.floats.arithmetic import Array, exact
+from verifier.numeric.floats.arithmetic import Array, any_in_row, exact
 from verifier.numeric.solving import by_root, solutions
 from verifier.numeric.structure import conjuncts, examples, facing
 
@@ -118,7 +118,7 @@ class Sampler:
             sample._cuts[x] = floats.Choices(step.cuts, which[kept])
             if step.equation is not None:
                 sample._equations[x] = step.equation
-        return fits.any(axis=1)
+        return any_in_row(fits)
 
     def _numbers(
         self, step: _Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns

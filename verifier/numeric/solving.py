@@ -52,7 +52,8 @@ def only_zero(gap: Term, x: Term) -> Term | None:
 def by_root(relation: Term, x: Term) -> tuple[Term, ...]:
     """The same for an equation with no closed form: its zero in each of a few ranges."""
     gap = relation.args[0] - relation.args[1]
-    return tuple(Root(gap, (x, *ends)) for ends in [(0, oo), (-oo, 0), (0, 1), (1, oo), (1, 4), (-1, 0)])
+    ranges = [(ZERO, oo), (-oo, ZERO), (ZERO, ONE), (ONE, oo), (ONE, num(4)), (-ONE, ZERO)]
+    return tuple(Root(gap, (x, *ends)) for ends in ranges)
 
 
 def _isolated(term: Term, target: Term, x: Term) -> list[Term]:

@@ -62,7 +62,7 @@ class _Round(NamedTuple):
 def gather(
     statement: Statement, seed: int, budget: Budget, scenarios: drawing.Scenarios | None = None
 ) -> Witnesses:
-    """Tests the statement at 200 or more different points that meet its hypotheses, if it can find so many."""
+    """Tests the statement at 200 or more different points that meet its hypotheses, if it finds so many."""
     examiner = _Examiner(statement, seed, budget)
     for points in _rounds(statement, seed, scenarios):
         if not examiner.examine(points):
@@ -130,7 +130,7 @@ class _Examiner:
             or min(self._margins.values(), default=1) < min(found.margins)
         ):
             if points.costly:  # among equally tight points, the short ones are the quickest to evaluate
-                passed = np.array(sorted(passed, key=lambda row: _length(points.point(row))), int)
+                passed = np.array(sorted(passed.tolist(), key=lambda row: _length(points.point(row))), int)
             tightest, work = by_margin(passed), _ROUTINE_WORK if len(passed) > 1 else precise.WORK
             self._recheck(points, tightest[:4], 2, work)
             self._recheck(

@@ -87,6 +87,10 @@ def settled(value: Array, error: Array, undefined: Array | bool = False) -> Valu
     )
 
 
+def any_in_row(mask: Array) -> Array:
+    return np.asarray(mask.any(axis=1))
+
+
 def select(condition: Array, yes: Values, no: Values) -> Values:
     return Values(np.where(condition, yes.value, no.value), np.where(condition, yes.error, no.error))
 
@@ -121,8 +125,8 @@ _SMOOTH: dict[str, tuple[Callable[[Array], Array], Callable[[Array, Array], Arra
     "gamma": (_gamma, lambda x, y: y * special("digamma")(x)),
     "besseli0": (special("i0"), lambda x, y: y),
 }
-_FROM_SCIPY = frozenset("erf erfc Q gamma besseli0".split())
-_UNDERFLOWS = frozenset("mul div pow exp erfc Q gamma lowergamma uppergamma".split())
+_FROM_SCIPY = {"erf", "erfc", "Q", "gamma", "besseli0"}
+_UNDERFLOWS = {"mul", "div", "pow", "exp", "erfc", "Q", "gamma", "lowergamma", "uppergamma"}
 
 
 def operate(op: str, arguments: Sequence[Values], whole: bool = False) -> Values:

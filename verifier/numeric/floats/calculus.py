@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from verifier.kernel.terms import LIMIT, Term
-from verifier.numeric.floats.arithmetic import EPSILON, Array, Values, exact, select, settled, total
+from verifier.numeric.floats.arithmetic import (
+    EPSILON,
+    Array,
+    Values,
+    any_in_row,
+    exact,
+    select,
+    settled,
+    total,
+)
 from verifier.numeric.solving import only_zero
 from verifier.numeric.structure import switches
 
@@ -52,7 +61,7 @@ def zeros(scope: Scope, gap: Term, x: Term, low: Array, high: Array, grid: Array
     value, error = (part.reshape(scope.size, -1) for part in sampled)
     value = np.where(np.isinf(error), np.nan, value)
     slopes, noise = np.diff(value), error[:, 1:] + error[:, :-1]
-    erratic = (slopes > noise).any(axis=1) & (slopes < -noise).any(axis=1)
+    erratic = any_in_row(slopes > noise) & any_in_row(slopes < -noise)
     if grid is _GRID and erratic.any() and scope.size < 2000:
         return zeros(scope, gap, x, low, high, _FINE_GRID)
 
@@ -181,7 +190,7 @@ def integral(scope: Scope, term: Term) -> Values:
     tails = sum(np.abs(terms[np.arange(len(rows)), node]) * 10 for node in outermost)
     error = np.abs(terms @ (fine - coarse)) + noise @ fine + 8 * EPSILON * np.abs(terms) @ fine + tails
     settles = (error <= 1e-4 * (np.abs(terms) @ fine)) & usable[:, len(t) // 2]
-    parts = settled(terms @ fine, np.where(settles, error, np.inf), (inside & np.isnan(value)).any(axis=1))
+    parts = settled(terms @ fine, np.where(settles, error, np.inf), any_in_row(inside & np.isnan(value)))
     value, error = total(parts, rows, scope.size)
     for limit in (first, last):
         if limit.error.any():
@@ -197,7 +206,7 @@ def series(scope: Scope, term: Term) -> Values:
     rows = scope.repeated(count)
     index = Values(first.value[rows] + np.tile(np.arange(count), scope.size), first.error[rows])
     value, error = (part.reshape(-1, count) for part in scope.at(k, index, rows, body))
-    undefined = np.isnan(value).any(axis=1)
+    undefined = any_in_row(np.isnan(value))
 
     # Terms such as x**k / k! overflow long after they have ceased to matter.
     usable = np.logical_and.accumulate(np.isfinite(error), axis=1)

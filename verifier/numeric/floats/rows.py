@@ -9,7 +9,7 @@ import numpy as np
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import Term
-from verifier.numeric.floats.arithmetic import Array, Values, rounded
+from verifier.numeric.floats.arithmetic import Array, Values, rounded, settled
 
 
 class Choices(NamedTuple):
@@ -36,6 +36,29 @@ class Tables(NamedTuple):
         position = np.clip(index - self.start, 0, value.shape[1] - 1)
         inside = position == index - self.start
         return Values(np.where(inside, value[rows, position], 0), np.where(inside, error[rows, position], 0))
+
+
+class Known(NamedTuple):
+    """The values of a sequence that have been computed: a row for each point, a column for each index."""
+
+    entries: Values
+    done: Array
+    start: int
+
+    @staticmethod
+    def empty(size: int, start: int, width: int) -> Known:
+        entries = Values(np.full((size, width), np.nan), np.full((size, width), np.inf))
+        return Known(entries, np.zeros((size, width), bool), start)
+
+    def store(self, rows: Array, index: Array | int, values: Values) -> None:
+        place = rows, index - self.start
+        self.entries.value[place], self.entries.error[place], self.done[place] = *values, True
+
+    def at(self, rows: Array, index: Array) -> Values:
+        """Undefined where nothing is stored: a recursion may look back only."""
+        position = np.clip(index - self.start, 0, self.done.shape[1] - 1)
+        value, error = (part[rows, position] for part in self.entries)
+        return settled(value, error, np.isnan(value) | (position != index - self.start))
 
 
 Column: TypeAlias = Array | Values | Choices | Tables

@@ -6,7 +6,6 @@ variable, so a sum whose limits differ from point to point still takes one pass 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -15,7 +14,7 @@ import numpy as np
 from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, Term, subterms
 from verifier.numeric.floats import arithmetic, calculus, probability
 from verifier.numeric.floats.arithmetic import TIED, Array, Truth, Values, exact, select, settled, unknown
-from verifier.numeric.floats.rows import Choices
+from verifier.numeric.floats.rows import Choices, Known
 from verifier.numeric.structure import index_range, summands, trials
 
 MAX_ROWS = 1_500_000  # in one scope
@@ -30,30 +29,6 @@ class TooMuchWork(Exception):
     """The term in hand is given up as "could not tell"."""
 
 
-@dataclass
-class _Known:
-    """The values of a sequence that have been computed: a row for each point, a column for each index."""
-
-    entries: Values
-    done: Array
-    start: int
-
-    @staticmethod
-    def empty(size: int, start: int, width: int) -> _Known:
-        entries = Values(np.full((size, width), np.nan), np.full((size, width), np.inf))
-        return _Known(entries, np.zeros((size, width), bool), start)
-
-    def store(self, rows: Array, index: Array | int, values: Values) -> None:
-        place = rows, index - self.start
-        self.entries.value[place], self.entries.error[place], self.done[place] = *values, True
-
-    def at(self, rows: Array, index: Array) -> Values:
-        """Undefined where nothing is stored: a recursion may look back only."""
-        position = np.clip(index - self.start, 0, self.done.shape[1] - 1)
-        value, error = (part[rows, position] for part in self.entries)
-        return settled(value, error, np.isnan(value) | (position != index - self.start))
-
-
 class Scope:
     """Values for the variables `bound`; row i takes the others from row `rows[i]` of `parent`."""
 
@@ -62,7 +37,7 @@ class Scope:
         self.top: Scope = parent.top if parent else self
         self.work = 0
         self._memo: dict[Term, Any] = {}
-        self._sequences: dict[Term, _Known] = {}
+        self._sequences: dict[Term, Known] = {}
 
     def within(self, variable: Term, column: Any, rows: Array | None = None) -> Scope:
         return Scope({variable: column}, np.arange(self.size) if rows is None else rows, self)
@@ -136,8 +111,8 @@ class Scope:
         op, args = term.op, term.args
         match op:
             case "num" | "pi":
-                value, error = arithmetic.rounded(term.data) if op == "num" else (np.pi, 2e-16)
-                return Values(np.full(self.size, value), np.full(self.size, error))
+                pair = arithmetic.rounded(term.data) if op == "num" else (np.pi, 2e-16)
+                return Values(np.full(self.size, pair[0]), np.full(self.size, pair[1]))
             case "var":
                 column = self.bound.get(term, unknown(self.size))
                 return self._chosen(column) if isinstance(column, Choices) else column
@@ -215,7 +190,7 @@ class Scope:
         """A definition such as a(m) is costly and used in many places, so each value is computed once."""
         variable, body = function.args
         if function not in self._sequences:
-            self._sequences[function] = _Known.empty(self.size, -2, 32)
+            self._sequences[function] = Known.empty(self.size, -2, 32)
         known = self._sequences[function]
         if index.min() < known.start or index.max() >= known.start + known.done.shape[1]:
             return self.within(variable, exact(index.astype(float)), rows).real(body)
@@ -234,7 +209,7 @@ class Scope:
         if self.size * width > 4 * MAX_ROWS:
             raise TooMuchWork
         if known is None or known.done.shape[1] < width:
-            known = self._sequences[function] = _Known.empty(self.size, start, width)
+            known = self._sequences[function] = Known.empty(self.size, start, width)
         self._prefetch(function, needed)
         outer = self.within(itself, known)
         for step in range(start, needed.max() + 1):
@@ -251,9 +226,9 @@ class Scope:
         rows = self.repeated(counts)
         inner = self.within(variable, exact(start + _positions(counts, rows) * 1.0), rows)
         for call in subterms(body):
-            if call.op == "call" and call.args[0].op == "lambda" and call.args[0].data:
-                if call.args[1] is variable and call.args[0].free <= recursion.free:
-                    inner.real(call)
+            function = call.args[0] if call.op == "call" and call.args[1] is variable else None
+            if function and function.op == "lambda" and function.data and function.free <= recursion.free:
+                inner.real(call)
 
     def _formula(self, formula: Term) -> Truth:
         op, args = formula.op, formula.args

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from verifier.kernel.terms import Term
@@ -117,9 +116,9 @@ def _below_by_atoms(scope: Scope, chains: list[Chain], level: Number, law: Term,
     below = ZERO
     open_: dict[object, tuple[Number, Fraction]] = {ZERO: (ZERO, ONE)}
     for position, step in enumerate(steps):
-        most = reduce(
-            lambda total, later: scope.operate("add", total, later[-1][0]), steps[position + 1 :], ZERO
-        )
+        most: Number = ZERO
+        for later in steps[position + 1 :]:
+            most = scope.operate("add", most, later[-1][0])
         earlier, open_ = open_, {}
         scope.run.spend(6 * len(earlier) * len(step))
         for so_far, chance in earlier.values():

@@ -192,7 +192,7 @@ def _log(x: Ends, bits: int) -> Interval:
     return Interval(libmpi.mpi_log(x, bits))
 
 
-_AT_ZERO = {"exp": 1, "cos": 1, "cosh": 1, "erfc": 1, "besseli0": 1, "Q": Fraction(1, 2)}
+_AT_ZERO = {**dict.fromkeys(["exp", "cos", "cosh", "erfc", "besseli0"], ONE), "Q": ONE / 2}
 
 
 @lru_cache(maxsize=1 << 10)
@@ -209,7 +209,7 @@ def _of_rational(op: str, x: Fraction, bits: int) -> Number:
             raise Undefined("gamma at a pole")
         return Fraction(math.factorial(int(x) - 1))
     if not x and op != "log":
-        return Fraction(_AT_ZERO.get(op, 0))
+        return _AT_ZERO.get(op, ZERO)
     return _function(op, ends(x, bits), bits)
 
 

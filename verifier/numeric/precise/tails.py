@@ -31,6 +31,7 @@ def tails(law: Term, x: Real, bits: int) -> tuple[Number, Number]:
     if law.data == "uniform":
         return between(x, x), operate("sub", ONE, between(x, x), bits)
     x, n = mp.mpf(x), centre(law.args[0].data, bits + _GUARD)
+    small: Number
     if law.data == "lognormal":
         z = mp.log(x) / n + n / 2
         small, lower = padded([mp.erfc(abs(z) / mp.sqrt(2)) / 2], bits), z < 0
@@ -63,7 +64,7 @@ def _gamma_tail(shape: Fraction, y: Real, lower: bool, bits: int) -> Real:
 
 
 def rician_tail(factor: Any, y: Any, lower: bool, exp: Callable[[Any], Any], tolerance: Any) -> Any:
-    """For Poisson counts I of mean y and J of mean `factor`: the chance that I > J if `lower`, else I <= J."""
+    """For Poisson counts I of mean y and J of mean `factor`: Pr(I > J) if `lower`, else Pr(I <= J)."""
     outer, inner = (y, factor) if lower else (factor, y)
     weight, mass = exp(-outer) * (outer if lower else 1), exp(-inner)
     total, reached, j = 0 * weight, mass, 0

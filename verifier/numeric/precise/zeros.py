@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from verifier.kernel.terms import Term
@@ -49,15 +50,21 @@ class _Search:
         self.scope, self.gap, self.x, self.mp = scope, gap, x, context(scope.bits)
         self._seen: dict[Real, Number | None] = {}
 
-    def over(self, a: Real, b: Real) -> Number | None:
+    def _over(self, a: Real, b: Real) -> Number:
+        return self.scope.within(self.x, between(a, b), ranged=a != b).number(self.gap)
+
+    def is_clear(self, a: Real, b: Real) -> bool:
+        """Whether the gap keeps one sign all through a range, or has no value anywhere in it."""
         try:
-            return self.scope.within(self.x, between(a, b), ranged=a != b).number(self.gap)
-        except (Undefined, Imprecise):
-            return None
+            return sign(self._over(a, b)) is not None
+        except (Undefined, Imprecise) as error:
+            return isinstance(error, Undefined)
 
     def sign(self, t: Real) -> int | None:
         if t not in self._seen:
-            self._seen[t] = None if self.mp.isinf(t) else self.over(t, t)
+            self._seen[t] = None
+            with suppress(Undefined, Imprecise):
+                self._seen[t] = None if self.mp.isinf(t) else self._over(t, t)
         value = self._seen[t]
         return None if value is None else sign(value)
 
@@ -106,7 +113,7 @@ def zeros(scope: Scope, gap: Term, x: Term, low: Real, high: Real) -> Zeros:
         a, b = spans.popleft()
         left, right = search.sign(a), search.sign(b)
         crosses = bool(left and right and left != right)
-        if a == b or (not crosses and (bound := search.over(a, b)) is not None and sign(bound) is not None):
+        if a == b or (not crosses and search.is_clear(a, b)):
             continue
         zero = a if left == 0 else b if right == 0 else search.narrowed(a, b) if crosses else None
         if zero is None:
