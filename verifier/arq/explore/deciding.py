@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from verifier.arq.explore.cases import Case, read_hint
+from verifier.arq.explore.cases import Case, read_hint, written
 from verifier.arq.explore.conjecture import Conjecture
 from verifier.arq.explore.prover import Prover
 from verifier.arq.explore.search import Search
@@ -18,7 +18,6 @@ from verifier.numeric.witnesses import Witnesses
 from verifier.reading import read
 from verifier.result import Evidence, Result, Verdict
 from verifier.settings import Settings
-from verifier.syntax import point_to_text
 from verifier.tactics.certify import certify
 from verifier.workers import post
 
@@ -48,10 +47,6 @@ def decide(conjecture: Conjecture, settings: Settings) -> Result:
 
         return simulated(conjecture, blank, allowance(settings))
     return _Decision(conjecture, settings, blank).reach()
-
-
-def written(point: Point) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in point_to_text(point).items())
 
 
 class _Attempt:

@@ -1,0 +1,97 @@
+"""Adds a conjecture and its counterexample to a claim file, and leaves what the file held as it was."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import tempfile
+import tomllib
+from collections.abc import Mapping
+from dataclasses import asdict
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from verifier.arq.explore.conjecture import Conjecture
+from verifier.errors import InputError
+from verifier.loading.decoding import read_text
+from verifier.loading.toml_files import FORMAT, load_toml
+from verifier.report.document import slug
+from verifier.result import Result
+from verifier.syntax.source import located
+
+UNNAMED = "statement"  # the id of a conjecture that was typed without one
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Writes aside and then renames, so that a failure leaves the earlier file whole."""
+    target = path.resolve()
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".verifier-staging-", dir=target.parent) as staging:
+            (staged := Path(staging, "new")).write_bytes(content)
+            if target.exists():
+                shutil.copymode(target, staged)
+            os.replace(staged, target)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def place_in(path: Path, conjecture: Conjecture) -> tuple[str, bool]:
+    """The id that the conjecture would have in the file, and whether it is there already.
+
+    This raises whatever would stop `save`, so it can be asked before any work is done.
+    """
+    if conjecture.rules:
+        raise InputError("a claim file holds no code: keep a conjecture with its own rule in a Python file")
+    if path.suffix.lower() != ".toml" or path.is_dir():
+        raise InputError(f"{path}: a conjecture is saved in a TOML file, such as found.claims.toml")
+    with located(str(path)):
+        held = {claim.id: claim for claim in load_toml(path)} if path.exists() else {}
+    for claim in held.values():
+        same = isinstance(claim, Conjecture) and (claim.typed, claim.options) == (
+            conjecture.typed,
+            conjecture.options,
+        )
+        if same and conjecture.id in (UNNAMED, claim.id):
+            return claim.id, True
+    if conjecture.id != UNNAMED:
+        if conjecture.id in held:
+            raise InputError(f"{path} already has another claim `{conjecture.id}`: choose a new id")
+        return conjecture.id, False
+    stem = slug(conjecture.show)
+    return next(name for n in count(1) if (name := stem if n == 1 else f"{stem}-{n}") not in held), False
+
+
+def save(path: Path, conjecture: Conjecture, result: Result) -> tuple[str, bool]:
+    """Appends the conjecture, expecting the result's verdict. Gives its id, and whether it was there already."""
+    name, present = place_in(path, conjecture)
+    if present:
+        return name, True
+    options = {key: value for key, value in asdict(conjecture.options).items() if value != "none"}
+    entry = {
+        "id": name,
+        "arq": options,
+        "given": list(conjecture.given),
+        "show": conjecture.show,
+        "expect": str(result.verdict),
+        "hint": result.counterexample,
+    }
+    before = read_text(path) if path.exists() else f"format = {FORMAT}\n"
+    table = "\n".join(_line(key, value) for key, value in entry.items() if value)
+    added = f"\n[[claim]]\n{table}\n".replace("\n", "\r\n" if "\r\n" in before else "\n")
+    text = before + ("" if before.endswith("\n") or not before else "\n") + added
+    try:
+        tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise InputError(f"{path} lists its claims in a form that no [[claim]] table can follow") from None
+    write_whole(path, text.encode())
+    return name, False
+
+
+def _line(key: str, value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{key} = {{{', '.join(_line(*item) for item in value.items())}}}"
+    return tomli_w.dumps({key: value}).strip()
