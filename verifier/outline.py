@@ -71,7 +71,9 @@ def _steps(theorems: list[Theorem], statement: Statement, claim_id: str | None =
     named = any(theorem.rule == "label" and theorem.args[1] == "step" for theorem in theorems)
     notable: dict[Term, Theorem] = {}
     for theorem in () if named else theorems:
-        if theorem.rule in ("axiom", *_MILESTONES):
+        # An induction over other variables is a general fact about sums, which routine steps bring in.
+        general = theorem.rule == "induction" and not theorem.conclusion.free.issubset(statement.variables)
+        if theorem.rule in ("axiom", *_MILESTONES) and not general:
             notable.setdefault(theorem.conclusion, theorem)
     milestones = set(list(notable.values())[-_MOST_MILESTONES:])
     steps = [

@@ -130,8 +130,7 @@ def _compare_verdict(entry: Entry, verdict: Verdict, evidence: Sequence[Evidence
     allowed = {Verdict.PROVED: {verdict, Verdict.VACUOUS}, Verdict.VACUOUS: {verdict}}.get(verdict, verdicts)
     if verdict not in verdicts or not verdicts <= allowed:
         raise Mismatch(f"it is reported as {verdict}, but its cases are {', '.join(sorted(verdicts))}")
-    if verdict in (Verdict.PROVED, Verdict.VACUOUS) or not entry.get("model"):
-        _require("scope", entry["scope"], _joined([part.scope for part in evidence]))
+    _require("scope", entry["scope"], _joined([part.scope for part in evidence]))
 
 
 def _joined(scopes: Sequence[Mapping[str, Any]]) -> dict[str, Any] | None:

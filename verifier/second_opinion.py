@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from verifier.errors import InputError
 from verifier.workers import Pool
 
-OPINIONS = AGREED, UNDECIDED, CONTRADICTED = ("agreed", "undecided", "contradicted")
+OPINIONS = AGREED, UNDECIDED, CONTRADICTED, CRASHED = ("agreed", "undecided", "contradicted", "crashed")
 _SECONDS = 2.0  # for each step
 _OVERRUN = 2.0
 
@@ -22,7 +22,7 @@ def opinions(scripts: Sequence[str], workers: int) -> Iterator[tuple[str, str]]:
     """Each script, with what cvc5 makes of the claim that it has no model."""
     with Pool(lambda index: _ask(scripts[index]), workers, _SECONDS + _OVERRUN) as pool:
         for outcome in pool.run(range(len(scripts))):
-            yield scripts[outcome.index], outcome.value if outcome.finished else UNDECIDED
+            yield scripts[outcome.index], CRASHED if outcome.crash else outcome.value or UNDECIDED
 
 
 def _ask(script: str) -> str:

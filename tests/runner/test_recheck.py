@@ -26,7 +26,7 @@ def report():
         Claim("mean", Named("gap", x**2 + y**2 - 2 * x * y) + 7 >= x, [x <= 5]),
         Claim("other", x**2 + 1 > x),
         Claim("false", x**2 >= 4 * x, hint={x: num(3)}),
-        Claim("one-m", M * M >= 1, [Eq(M, 1)], scope={"retransmissions": [1]}),
+        Claim("one-m", M + 1 > 1, [Eq(M, 1)], scope={"retransmissions": [1]}, proof=lambda proof: None),
     ]
     settings = Settings(keep_proofs=True)
     return Report(run(claims, settings), settings, lambda result: "verifier check")
@@ -127,7 +127,7 @@ main()
 def test_cvc5_agrees_with_honest_steps(saved):
     pytest.importorskip("cvc5")
     run = saved.recheck("--cvc5")
-    assert run.code == 0 and run.json()["cvc5"]["agreed"] > 0 and run.json()["cvc5"]["contradicted"] == 0
+    assert run.code == 0 and [opinion for opinion, steps in run.json()["cvc5"].items() if steps] == ["agreed"]
 
 
 def test_cvc5_catches_a_step_that_a_faulty_z3_accepts(cli, monkeypatch):
@@ -155,3 +155,25 @@ def test_a_proof_that_repeats_a_step_is_confirmed_although_replay_merges_the_two
     result = Result("twice", Verdict.PROVED, evidence.statement, evidence=(evidence,))
     save(Report([result], Settings(), str), Path("out"))
     assert cli("recheck", "out").code == 0
+
+
+@pytest.mark.parametrize(
+    "alter",
+    [
+        lambda entry: entry["statement"].update(show="rtd.outage <= 0"),
+        lambda entry: (
+            entry["model"].update(given=["pb < 1/2"]) or entry["statement"].update(given=["pb < 1/2"])
+        ),
+        lambda entry: entry["scope"].update(retransmissions=[1, 2, 3]),
+        lambda entry: entry["certificates"].pop(),
+        lambda entry: entry.pop("model"),
+    ],
+)
+def test_a_conjecture_is_held_against_its_cases(cli, claim_file, alter):
+    options = {"channel": "long", "fading": "any", "retransmissions": "1..2"}
+    cli("check", claim_file({"id": "c", "show": "rtd.outage <= 1", "arq": options}), "--out", "out")
+    assert cli("recheck", "out", "--json").json()["results"][0]["proofs"] == 2
+    report = json.loads(Path("out/report.json").read_text())
+    alter(report["results"][0])
+    Path("out/report.json").write_text(json.dumps(report))
+    assert cli("recheck", "out").code == 1

@@ -65,7 +65,11 @@ def _cuts(nodes: list[Element]) -> Iterator[tuple[tuple[int, int], int]]:
             yield (depth, _CLAUSE), place
         elif node.tag == "mo" and _text(node) in _LEVELS and follows_operand:
             yield (depth, _LEVELS[_text(node)]), place
-        elif spaced or (last == "," and node.tag != "mspace"):
+        elif (
+            spaced
+            or (follows_operand and _width(node) > _WIDEST / 2)
+            or (last == "," and node.tag != "mspace")
+        ):
             yield (depth, _PRODUCT), place
 
 
