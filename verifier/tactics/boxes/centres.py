@@ -18,7 +18,8 @@ from verifier.tactics.steps import open_subterms
 
 NARROW: Step = ("narrow", ())
 _LENGTHS, _SHORT = (1, 2, 3, 5, 7, 10, 14, 19, 26, 36), 3
-_CLOSE, _ASIDE = 100, 24  # distances from a centre in bits: to try an expansion, and to count cancellation
+_NEAR = Fraction(1, 2**100)  # how near to its centre an expansion is first tried
+_ASIDE = 24  # in bits, how near to a centre cancellation is counted
 
 # How to write a number as a function of a rational, and how to get the rational back.
 _FORMS: list[tuple[Callable[[Fraction], Term], Callable[[float], float]]] = [
@@ -39,6 +40,7 @@ class Centres:
     def __init__(self, formula: Term) -> None:
         self.terms: list[Term] = []
         self._relations = [part.args for part in open_subterms(formula) if part.op in RELATIONS]
+        self._unexplained: dict[tuple[Term, Term], None] = {}
         self._lengths: dict[tuple[Term, Term, Term], int] = {}
 
     def expansion(self, case: Case, x: Term) -> tuple[Step, Fraction] | None:
@@ -52,6 +54,11 @@ class Centres:
                     centre, case.box
                 )
         return None
+
+    def unexplained(self, case: Case, x: Term) -> list[Term]:
+        """The exact points of the box that neither intervals nor an expansion could clear."""
+        low, high = ends(case.box[x])
+        return [c for y, c in self._unexplained if y is x and low - _NEAR <= _place(c, {}) <= high + _NEAR]
 
     def period(self, case: Case, x: Term) -> Step | None:
         """The step that brings a formula of sines and cosines in x down to one period."""
@@ -90,6 +97,8 @@ class Centres:
         for length in takewhile(lambda length: length <= _SHORT or length <= longest(), _LENGTHS):
             if not take(self._step("expand", near, x, centre, length), near, tuple(self.terms)):
                 return length
+        if abs(place) != FAR and not centre.free:
+            self._unexplained[x, centre] = None
         return 0
 
     def _step(self, method: str, case: Case, x: Term, term: Term, *rest: int) -> Step:
@@ -100,9 +109,9 @@ class Centres:
 
 def _around(place: Fraction) -> Interval:
     if abs(place) == FAR:
-        tail = Interval(Interval.of(2**_CLOSE).lo, INF)
+        tail = Interval(Interval.of(1 / _NEAR).lo, INF)
         return tail if place > 0 else -tail
-    return Interval.of(place - Fraction(1, 2**_CLOSE), place + Fraction(1, 2**_CLOSE))
+    return Interval.of(place - _NEAR, place + _NEAR)
 
 
 def _beside(place: Fraction) -> list[Interval]:

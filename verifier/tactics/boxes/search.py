@@ -42,7 +42,10 @@ def by_boxes(
     if not unclosed:
         return subdivide(goal, premises, root.plan(), tuple(search.centres.terms), bits)
     if leads is not None:
-        leads += [{x: num(value) for x, value in node.point().items()} for node in unclosed]
+        points = [{x: num(value) for x, value in node.point().items()} for node in unclosed]
+        case = unclosed[0].case
+        leads += [points[0] | {x: centre} for x in case.box for centre in search.centres.unexplained(case, x)]
+        leads += points
     return None
 
 
