@@ -137,12 +137,17 @@ class _Decision:
     def _sample(self) -> Witnesses | None:
         post(self.result)
         from verifier.numeric.witnesses import gather
+        from verifier.tactics.watchdog import watched
 
-        claim, budget = self.claim, self.budget.at_most(self.settings.timeout * _WITNESS_SHARE)
+        claim, seed = self.claim, self.settings.seed
+        budget = self.budget.at_most(self.settings.timeout * _WITNESS_SHARE)
         try:
-            witnesses = gather(claim.statement, self.settings.seed, budget, claim.scenarios)
+            witnesses = watched(lambda b: gather(claim.statement, seed, b, claim.scenarios), budget)
         except (ArithmeticError, MemoryError, RecursionError) as error:  # a proof may still be within reach
             self._remark(f"No witness could be evaluated: {type(error).__name__}.")
+            return None
+        if witnesses is None:
+            self._remark("No witness could be evaluated in time.")
             return None
         self.result = with_witnesses(self.result, witnesses)
         if not self.result.evidence and witnesses.count and not _leads(witnesses):

@@ -1,3 +1,4 @@
+import itertools
 import pickle
 import time
 from dataclasses import replace
@@ -164,6 +165,14 @@ def test_a_search_that_hangs_leaves_what_the_witnesses_showed(monkeypatch):
     result = verifier.prove("x**2 >= 0", timeout=3)
     assert result.verdict is Verdict.SUPPORTED and not result.crashed
     assert result.remarks == ("Stopped at the time limit of 3 s.",)
+
+
+def test_witnesses_that_never_come_do_not_cost_the_proof(monkeypatch):
+    monkeypatch.setattr("verifier.decide._WITNESS_SHARE", 1e-6)
+    monkeypatch.setattr("verifier.tactics.watchdog.GRACE", 0.1)
+    monkeypatch.setattr(witnesses, "gather", lambda *_: [None for _ in itertools.count() if False])
+    result = decided(x**2 >= 0)
+    assert result.verdict is Verdict.PROVED and result.remarks == ("No witness could be evaluated in time.",)
 
 
 def test_a_crash_is_never_as_expected_and_the_rest_still_run():
