@@ -98,7 +98,9 @@ def main() -> int:
             whole[name] += part
     if len(options.files) > 1:
         show("All", whole)
-    cold, bare = (median(measure(c).seconds for _ in range(5)) for c in (COLD_START, [sys.executable, "-c", ""]))
+    cold, bare = (
+        median(measure(c).seconds for _ in range(5)) for c in (COLD_START, [sys.executable, "-c", ""])
+    )
     print(f"\nverifier prove, from cold: {cold:.2f} s, which is {cold / bare:.0f} times a bare Python")
     return int(not sound)
 

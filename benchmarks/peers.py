@@ -13,7 +13,7 @@ from verifier.kernel.terms import Term, make
 SOLVERS = ("z3", "cvc5")
 _MAX_EXPONENT = 1000
 _SHARED = {
-    **{op: op for op in "and or not ite sin cos tan".split()},
+    **{op: op for op in ["and", "or", "not", "ite", "sin", "cos", "tan"]},
     **{"add": "+", "sub": "-", "neg": "-", "mul": "*", "div": "/", "implies": "=>", "iff": "="},
     **{"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=", "ne": "distinct"},
 }

@@ -1,4 +1,4 @@
-"""Holds every axiom against mpmath, with the kernel's convention that an operation outside its domain gives 0."""
+"""Holds every axiom against mpmath, where, as in the kernel, an operation outside its domain gives 0."""
 
 import operator
 from fractions import Fraction
@@ -36,7 +36,7 @@ def power(base, exponent):
 
 
 OPERATIONS = {
-    **{op: getattr(mp, op) for op in "exp atan sinh cosh tanh erf erfc".split()},
+    **{op: getattr(mp, op) for op in ["exp", "atan", "sinh", "cosh", "tanh", "erf", "erfc"]},
     "add": lambda a, b: cleaned(a + b, abs(a)),
     "sub": lambda a, b: cleaned(a - b, abs(a)),
     "mul": operator.mul,

@@ -76,8 +76,13 @@ class _Prover:
         return theorem
 
     def by_sums(self, goal: Term, budget: Budget) -> Theorem | None:
-        whole = any(term.op == "var" and term.integer for term in subterms(goal, *self.scope.formulas))
-        if not whole or self.scope.refutes(goal):
+        parts = subterms(goal, *self.scope.formulas)
+        whole = any(term.op == "var" and term.integer for term in parts)
+        if (
+            not whole
+            or any(term.op in ("pr", "exists") for term in subterms(goal))
+            or self.scope.refutes(goal)
+        ):
             return None
         from verifier.tactics.sums import by_sums
 
@@ -152,7 +157,7 @@ class _Settlement:
         return watched(partial(search, thorough=thorough), budget)
 
     def _leads(self) -> list[Point]:
-        """Samples that fail, then the solver's models and the boxes left open, in the statement's variables."""
+        """Samples that fail, then the solver's models and the boxes left open."""
         samples, variables = self.prover.scope.samples(self.goal), set(self.statement.variables)
         failing = [samples.point(i) for i, truth in enumerate(samples.truths(self.goal)) if truth is False]
         found = [lead for lead in self.search.leads if lead and lead.keys() <= variables]

@@ -1,4 +1,4 @@
-"""Abstraction to polynomial arithmetic: functions become unknowns, and facts about them are added on demand."""
+"""Abstraction to polynomial arithmetic: functions become unknowns, with facts added on demand."""
 
 from fractions import Fraction
 

@@ -33,7 +33,7 @@ def by_concavity(goal: Term, scope: Scope) -> Theorem | None:
 
 
 def _between_ends(form: Form, low: Term, high: Term, goal: Term, scope: Scope) -> Theorem | None:
-    """If f' >= 0 at x then f rose all the way from the low end; if not, it falls all the way to the high one."""
+    """If f' >= 0 at x then f rose all the way from the low end; if not, it falls to the high one."""
     x, f, _, slope = form
     premises = [scope.prove(substitute(goal, {x: end})) for end in (low, high)]
     premises += [scope.prove(low <= x), scope.prove(x <= high)]

@@ -111,7 +111,7 @@ def has_easier_derivative(goal: Term) -> bool:
 
 
 def _guesses(form: Form, scope: Scope) -> list[Term]:
-    """Zeros of the derivative, ends of the range, and values at which functions cancel or take plain values."""
+    """Zeros of the derivative, ends of the range, and values at which functions cancel or simplify."""
     x, f, _, slope = form
     factored = factorise(slope)
     guesses = [root_in(base, x) for base, power in (factored.powers if factored else ()) if power > 0]
@@ -127,7 +127,7 @@ def _guesses(form: Form, scope: Scope) -> list[Term]:
 
 
 def _plans(gap: Term, scope: Scope) -> list[tuple[Form, Term]]:
-    """Each form with each c for which, at every sample, f(c) >= 0 and f' has the sign of x - c; best first."""
+    """Each form and c for which, at every sample, f(c) >= 0 and f' has the sign of x - c; best first."""
     samples, found = scope.samples(gap), []
     for form in forms_of(gap, scope):
         for c in _guesses(form, scope):

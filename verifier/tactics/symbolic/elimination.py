@@ -20,7 +20,7 @@ MAX_PROJECTED = 12
 
 
 def substituting(goal: Term, scope: Scope, equation: Theorem, *lemmas: Theorem) -> Theorem | None:
-    """Proves the goal with a value for the variable, from "variable = value". The lemmas do not mention it."""
+    """Proves the goal with a value for the variable, from "variable = value". No lemma mentions it."""
     x, value = equation.conclusion.args
     images = {formula: substitute(formula, {x: value}) for formula in scope.formulas}
     kept = [image for image in images.values() if normal(image) is not TRUE]

@@ -98,7 +98,7 @@ def high_powers(*terms: Term) -> list[Term]:
 
 
 def by_hiding_powers(goal: Term, scope: Scope) -> Theorem | None:
-    """High powers become variables that keep only their signs and their order, and are never multiplied out."""
+    """High powers become variables that keep their signs and order, and are never multiplied out."""
     formulas = scope.bearing_on(goal)
     high = high_powers(goal, *formulas)
     powers = [t for t in open_subterms(goal, *formulas) if is_whole_power(t) and t.args[1].data > 2]

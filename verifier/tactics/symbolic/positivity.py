@@ -1,8 +1,8 @@
 """Polynomials in non-negative unknowns, by successive difference substitution.
 
 The orthant is cut by the order of the unknowns, and in each piece every unknown becomes the next smaller plus
-a difference. If no coefficient is then negative, the piece is done; if some are, it is cut again. This settles
-most symmetric and cyclic inequalities, which are tight where their variables agree.
+a difference. If no coefficient is then negative, the piece is done; if some are, it is cut again. This
+settles most symmetric and cyclic inequalities, which are tight where their variables agree.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Terms as rational functions of their atoms: factors, coefficients and roots. The kernel checks the results."""
+"""Terms as rational functions of their atoms: factors, coefficients and roots."""
 
 from collections.abc import Iterable
 from fractions import Fraction

@@ -34,7 +34,7 @@ Method = Callable[[Term, "Scope"], Theorem | None]
 
 @dataclass
 class Search:
-    """`strategy` proves a subgoal by any method, `arithmetic` without subgoals, and `glance` by the cheapest."""
+    """`strategy` uses any method, `arithmetic` makes no subgoals, and `glance` uses the cheapest alone."""
 
     strategy: Method
     arithmetic: Method
@@ -72,7 +72,7 @@ class Scope:
         return Scope(self.search, formulas, self.derivatives)
 
     def bearing_on(self, *terms: Term) -> list[Term]:
-        """The formulas that are linked to the terms through shared variables; all of them, for no variable."""
+        """The formulas linked to the terms through shared variables; all of them, for no variable."""
         linked = set(variables_of(*terms))
         while more := {v for f in self.formulas if not linked.isdisjoint(f.free) for v in f.free} - linked:
             linked |= more

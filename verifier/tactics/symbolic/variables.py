@@ -27,7 +27,7 @@ MAX_SYMMETRIC = 5
 
 
 def by_homogeneity(goal: Term, scope: Scope) -> Theorem | None:
-    """If scaling or shifting some variables together only scales the gap, one of them can be made the unit."""
+    """If scaling or shifting some variables together only scales the gap, one can be made the unit."""
     gap = as_sign(goal).gap
     variables = [x for x in variables_of(gap) if x.kind == REAL]
     if not 2 <= len(variables) <= MAX_SYMMETRIC or not scope.samples(goal).size:

@@ -90,7 +90,7 @@ def expand_sqrt(rewriter: Rewriter, term: Term) -> Theorem | None:
 
 
 def _shares_factors(rewriter: Rewriter, base: Term) -> bool:
-    """Splitting a root into several pays only if a square comes out, or another root has one of the factors."""
+    """Splitting a root pays only if a square comes out, or another root has one of the factors."""
     own = factorise(base)
     if own is None or len(own.powers) <= 1 or any(power != 1 for _, power in own.powers):
         return True

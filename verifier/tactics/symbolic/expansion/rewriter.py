@@ -44,7 +44,7 @@ def has_compound_divisor(term: Term) -> bool:
 
 
 class Rewriter:
-    """Rewrites in a scope. `around` holds every subterm of the goal, with which arguments are to be shared."""
+    """Rewrites in a scope. `around` holds every subterm of the goal, with which arguments are shared."""
 
     def __init__(self, scope: Scope, around: Sequence[Term]) -> None:
         self.scope, self.around = scope, around
@@ -77,7 +77,7 @@ class Rewriter:
         return self.with_argument(term, simpler) if size(normal(simpler)) < size(normal(argument)) else None
 
     def unit(self, monomial: Monomial, coefficient: Fraction, ops: tuple[str, ...]) -> Fraction:
-        """The largest number of which every coefficient of the monomial, in these functions, is a multiple."""
+        """The greatest common divisor of the monomial's coefficients in the arguments of these functions."""
         found = [abs(coefficient)]
         for other in self.around:
             if other.op in ops and monomial in polynomial(other.args[0]):
