@@ -56,9 +56,9 @@ class Centres:
         return None
 
     def unexplained(self, case: Case, x: Term) -> list[Term]:
-        """The exact points of the box that neither intervals nor an expansion could clear."""
-        low, high = ends(case.box[x])
-        return [c for y, c in self._unexplained if y is x and low - _NEAR <= _place(c, {}) <= high + _NEAR]
+        """The exact points at or beside a box that neither intervals nor an expansion could clear."""
+        (low, high), slack = ends(case.box[x]), Fraction(1, 2**_ASIDE)
+        return [c for y, c in self._unexplained if y is x and low - slack <= _place(c, {}) <= high + slack]
 
     def period(self, case: Case, x: Term) -> Step | None:
         """The step that brings a formula of sines and cosines in x down to one period."""

@@ -11,7 +11,7 @@ from verifier.budget import Budget
 from verifier.kernel.certificate import Point
 from verifier.kernel.enclosure import precision
 from verifier.kernel.interval import Interval
-from verifier.kernel.scope import Scope
+from verifier.kernel.scope import Scope, Truth
 from verifier.kernel.subdivision import Case, Step, first_case, subdivide, take
 from verifier.kernel.taylor import EFFORT
 from verifier.kernel.terms import Term, num
@@ -39,14 +39,9 @@ def by_boxes(
     with precision(bits):
         search = Search(root)
         unclosed = search.run(budget)
-    if not unclosed:
-        return subdivide(goal, premises, root.plan(), tuple(search.centres.terms), bits)
-    if leads is not None:
-        points = [{x: num(value) for x, value in node.point().items()} for node in unclosed]
-        case = unclosed[0].case
-        leads += [points[0] | {x: centre} for x in case.box for centre in search.centres.unexplained(case, x)]
-        leads += points
-    return None
+        if unclosed and leads is not None:
+            leads += search.leads(unclosed)
+    return None if unclosed else subdivide(goal, premises, root.plan(), tuple(search.centres.terms), bits)
 
 
 @dataclass
@@ -68,6 +63,11 @@ class Node:
     def point(self) -> dict[Term, Fraction]:
         point = {x: middle(*ends(span)) for x, span in self.case.box.items()}
         return {x: Fraction(value // 1) if x.integer else value for x, value in point.items()}
+
+    def truth(self) -> Truth:
+        """Whether the point is a counterexample."""
+        point = {x: Interval.of(value) for x, value in self.point().items()}
+        return Scope(point, EFFORT)(self.case.formula)
 
     def plan(self) -> tuple[Step, ...]:
         steps, stack = [], [self]
@@ -96,6 +96,14 @@ class Search:
             if budget.spent or self.boxes > MAX_BOXES or not (self._close(node) or self._cut(node)):
                 return [node, *self.queue][:MAX_LEADS]
         return []
+
+    def leads(self, unclosed: list[Node]) -> list[Point]:
+        """Points at which the goal may fail, the likeliest first."""
+        points: list[Point] = [{x: num(value) for x, value in node.point().items()} for node in unclosed]
+        if unclosed[0].truth():
+            return points
+        case = unclosed[0].case
+        return [{**points[0], x: c} for x in case.box for c in self.centres.unexplained(case, x)] + points
 
     def _close(self, node: Node) -> bool:
         if any(self._take(node, NARROW) for _ in range(1 if node.depth else 3)):
@@ -172,8 +180,7 @@ class Search:
 
     def _is_hopeless(self, node: Node) -> bool:
         """The box's point is a counterexample, or one tie too many."""
-        point = {x: Interval.of(value) for x, value in node.point().items()}
-        truth = Scope(point, EFFORT)(node.case.formula)
+        truth = node.truth()
         self.ties += truth is None
         return bool(truth) or self.ties > MAX_TIES
 
