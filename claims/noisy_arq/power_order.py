@@ -134,6 +134,7 @@ lemma_2 = refuted(
     finding="false",
     repair="A useless round may be silenced instead of strengthened. Each power may be taken zero, or above "
     "all earlier ones: lemma-2-repaired.",
+    draw={"powers": "non-decreasing", "values": {P_rising: P}},  # samples cannot refute a "there is"
 )
 
 P_silenced = Lambda(m, If(Exists((j, 1, m - 1), P(m) <= P(j)), 0, P(m)), "P_silenced")
