@@ -13,9 +13,9 @@ from verifier.kernel.terms import FALSE, Term, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.certify import certify
 from verifier.tactics.steps import conjuncts, cut, follows, parts_of, supposing
+from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.scope import Effort, Scope, Search
 from verifier.tactics.symbolic.strategy import arithmetic_alone, glance, name_of, strategy
-from verifier.tactics.symbolic.terms import text
 from verifier.tactics.watchdog import watched
 
 __all__ = ["Open", "prove", "settle"]

@@ -1,14 +1,15 @@
 """A function that is concave in a variable is least at an end of that variable's range."""
 
 from verifier.kernel.calculus import derivative
-from verifier.kernel.logic import assume, label
+from verifier.kernel.logic import assume
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term, conjunction
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import conjuncts, follows, supposing
 from verifier.tactics.symbolic.differentiation import Form, ends_of, forms_of, rise, scaled
+from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import as_sign, text
+from verifier.tactics.symbolic.terms import as_sign
 
 
 def by_concavity(goal: Term, scope: Scope) -> Theorem | None:
@@ -27,7 +28,7 @@ def by_concavity(goal: Term, scope: Scope) -> Theorem | None:
             continue
         if theorem := _between_ends(form, low, high, sign.of(f), scope):
             note = f"The gap is concave in {x.name}, so it is least at {text(low)} or at {text(high)}"
-            return scaled(goal, form, label(theorem, "step", note), scope)
+            return scaled(goal, form, noted(theorem, note), scope)
         return None
     return None
 

@@ -8,6 +8,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.boxes import by_boxes
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.steps import follows, open_subterms
+from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import size
 from verifier.tactics.watchdog import watched
@@ -44,7 +45,7 @@ def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
             search.stuck[goal] = leads[0]
         search.limited |= budget.spent
         (search.failed if budget.spent else search.hopeless).add(key)
-    return theorem
+    return theorem and noted(theorem, "Branch and bound")
 
 
 def by_unrolling(goal: Term, scope: Scope) -> Theorem | None:

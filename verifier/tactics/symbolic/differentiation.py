@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from verifier.kernel.calculus import derivative, monotone, regular
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume, conjoin, generalise, label, modus_ponens
+from verifier.kernel.logic import assume, conjoin, generalise, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, make, var
@@ -28,6 +28,7 @@ from verifier.tactics.steps import (
 )
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import through
+from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, equate, factorise, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
@@ -38,7 +39,6 @@ from verifier.tactics.symbolic.terms import (
     as_sign,
     functions_in,
     size,
-    text,
 )
 
 MAX_COMPARED = 6
@@ -150,7 +150,7 @@ def by_differentiation(goal: Term, scope: Scope) -> Theorem | None:
             return None
         if theorem := _from_contact(form, c, sign.strict, scope):
             note = f"Differentiate in {form.x.name}: the gap is least at {form.x.name} = {text(c)}"
-            return scaled(goal, form, label(theorem, "step", note), scope)
+            return scaled(goal, form, noted(theorem, note), scope)
     return None
 
 

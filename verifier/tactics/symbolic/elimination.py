@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from verifier.kernel.logic import assume, congruence, discharge, label, modus_ponens
+from verifier.kernel.logic import assume, congruence, discharge, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, TRUE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
+from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
@@ -46,7 +47,7 @@ def by_equation(goal: Term, scope: Scope) -> Theorem | None:
     scope.search.limited |= len(options) > scope.search.effort.choices
     for _, _, formula, x, power, slope, rest in options[: scope.search.effort.choices]:
         if theorem := _solved(goal, scope, formula, x, power, slope, rest):
-            return label(theorem, "step", f"Solve an equation for {x.name}")
+            return noted(theorem, f"Solve an equation for {x.name}")
     return None
 
 

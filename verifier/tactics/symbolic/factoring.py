@@ -10,6 +10,7 @@ from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import at, detach, eq, follows, identity, implies, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
+from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import Factored, equate, factorise
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, gap_of, size
@@ -72,7 +73,10 @@ def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
         signs.append(theorem)
     if (equation := equate(gap, factored.term, scope)) is None:
         return None
-    return through(goal, equation, _multiplied(sign.of(factored.term), signs))
+    product = _multiplied(sign.of(factored.term), signs)
+    if len(factored.powers) > 1:
+        product = noted(product, "Factor the gap, and find the sign of each factor")
+    return through(goal, equation, product)
 
 
 def _pivot(varying: list[Term], scope: Scope) -> Term:

@@ -2,13 +2,13 @@
 
 from math import lcm
 
-from verifier.kernel.logic import label
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import fact, follows
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.expansion import expand
+from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, fraction_of, product_of
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import as_sign, size
@@ -33,7 +33,7 @@ def by_taking_logs(goal: Term, scope: Scope) -> Theorem | None:
                     None if (small > 0) in scope.formulas else by_cases(goal, scope, [small <= 0, small > 0])
                 )
             if order and (theorem := scope.prove(sign.of(make("log", large) - make("log", small)))):
-                return label(follows(goal, order, theorem), "step", "Take logs of both sides")
+                return noted(follows(goal, order, theorem), "Take logs of both sides")
     return None
 
 
@@ -74,4 +74,4 @@ def by_merging_logs(goal: Term, scope: Scope) -> Theorem | None:
     equation = expand(scale * sign.gap - difference, scope)
     if normal(equation.conclusion.args[1] if equation else scale * sign.gap - difference) is not num(0):
         return None
-    return label(follows(goal, theorem, order, *([equation] if equation else [])), "step", "Merge the logs")
+    return noted(follows(goal, theorem, order, *([equation] if equation else [])), "Merge the logs")

@@ -13,11 +13,12 @@ from flint import fmpq_mpoly_ctx
 
 from verifier.kernel.arithmetic import restate
 from verifier.kernel.enclosure import enclose
-from verifier.kernel.logic import instantiate, label
+from verifier.kernel.logic import instantiate
 from verifier.kernel.normal import polynomial
 from verifier.kernel.terms import ONE, Term, conjunction, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import follows, implies
+from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import as_term, atoms_in
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import as_sign
@@ -50,7 +51,7 @@ def by_coefficients(goal: Term, scope: Scope) -> Theorem | None:
     law = instantiate(_non_negative(whole, unknowns, plan), tuple(zip(unknowns, atoms, strict=True)))
     theorem = scope.use(law)
     note = "In each order of the variables, their differences have no negative coefficient"
-    return theorem and label(restate(theorem, goal), "step", note if plan else "No coefficient is negative")
+    return theorem and noted(restate(theorem, goal), note if plan else "No coefficient is negative")
 
 
 def _in_differences(whole: Any, order: Sequence[int]) -> Any:

@@ -1,7 +1,7 @@
 """Square roots and quadratics: squares a root away, and replaces a quadratic by its discriminant."""
 
 from verifier.kernel.arithmetic import restate
-from verifier.kernel.logic import congruence, label, modus_ponens
+from verifier.kernel.logic import congruence, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import ZERO, Term, make, var
@@ -9,9 +9,10 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import at, eq, fact, identity, implies, transitive
 from verifier.tactics.symbolic.connectives import by_cases, negated
 from verifier.tactics.symbolic.factoring import through
+from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.rational import atoms_in, coefficients
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import as_sign, functions_in, gap_of, size, text, with_gap
+from verifier.tactics.symbolic.terms import as_sign, functions_in, gap_of, size, with_gap
 
 _A, _B, _C, _X = map(var, "abcx")
 
@@ -69,7 +70,7 @@ def by_squaring(goal: Term, scope: Scope) -> Theorem | None:
         law = at(identity(implies((_A >= 0) & premise, sign.of(_A + _B))), a=large, b=small)
         if not scope.refutes(law.conclusion.args[0]):
             theorem = scope.use(law)
-            return theorem and label(restate(theorem, goal), "step", "Square both sides")
+            return theorem and noted(restate(theorem, goal), "Square both sides")
     return None
 
 
@@ -85,5 +86,5 @@ def by_discriminant(goal: Term, scope: Scope) -> Theorem | None:
         law = at(general, a=parts[2], b=parts[1], c=parts[0], x=atom)
         if not scope.refutes(law.conclusion.args[0]):
             theorem = scope.use(law)
-            return theorem and label(restate(theorem, goal), "step", f"The discriminant in {text(atom)}")
+            return theorem and noted(restate(theorem, goal), f"The discriminant in {text(atom)}")
     return None

@@ -79,10 +79,3 @@ def functions_in(term: Term) -> list[Term]:
 
 def size(term: Term) -> int:
     return len(open_subterms(term))
-
-
-def text(term: Term) -> str:
-    """A term for the label of a step."""
-    from verifier.syntax import to_text
-
-    return to_text(term)

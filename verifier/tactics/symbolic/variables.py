@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from verifier.kernel.calculus import derivative
-from verifier.kernel.logic import assume, congruence, conjoin, discharge, instantiate, label, modus_ponens
+from verifier.kernel.logic import assume, congruence, conjoin, discharge, instantiate, modus_ponens
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, ZERO, Term, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, follows, open_subterms, replace, variables_of
 from verifier.tactics.symbolic.generalisation import generalising
+from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.rational import Factored, factorise
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import (
@@ -20,7 +21,6 @@ from verifier.tactics.symbolic.terms import (
     functions_in,
     gap_of,
     size,
-    text,
 )
 
 MAX_SYMMETRIC = 5
@@ -75,7 +75,7 @@ def _measured(goal: Term, scope: Scope, unit: Term, group: Sequence[Term], scali
         return None
     theorem = instantiate(theorem, tuple(meanings.items()))
     theorem = follows(goal, theorem, *map(assume, formulas), *filter(None, links))
-    return label(theorem, "step", ", ".join(f"Put {x.name} = {text(images[x])}" for x in news))
+    return noted(theorem, ", ".join(f"Put {x.name} = {text(images[x])}" for x in news))
 
 
 def _restored(formula: Term, values: dict[Term, Term], scope: Scope) -> Theorem | None:
@@ -120,7 +120,7 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
         bounds = [_bound(part, limit, scope) for limit in (ZERO, ONE, -ONE)]
         known = [*map(assume, scope.bearing_on(goal)), *filter(None, bounds)]
         if theorem := generalising(goal, scope, known, [[part]], lambda g, inner: inner.prove(g), REAL):
-            return label(theorem, "step", f"Take {text(part)} for a variable")
+            return noted(theorem, f"Take {text(part)} for a variable")
     return None
 
 

@@ -6,7 +6,7 @@ terms of the largest argument of which all the others are multiples.
 
 from collections.abc import Callable, Sequence
 
-from verifier.kernel.logic import assume, label
+from verifier.kernel.logic import assume
 from verifier.kernel.normal import normal
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Theorem
@@ -17,6 +17,7 @@ from verifier.tactics.symbolic.expansion.rewriter import (
     stating,
 )
 from verifier.tactics.symbolic.factoring import through
+from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import (
     functions_in,
@@ -72,7 +73,7 @@ def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
         return theorem and cut(theorem, lemmas)
     expanded = inner.prove(with_gap(goal, equations[goal].conclusion.args[1]))
     theorem = expanded and through(goal, equations[goal], cut(expanded, lemmas))
-    return theorem and label(theorem, "step", "Expand the functions of sums and products")
+    return theorem and noted(theorem, "Expand the functions of sums and products")
 
 
 def expand(term: Term, scope: Scope, beside: Sequence[Term] = ()) -> Theorem | None:
