@@ -9,6 +9,7 @@ from claims.noisy_arq import (
     power_order,
     probabilities,
     short_channel,
+    short_matching,
     throughput,
 )
 from verifier.claim import Claim
@@ -20,6 +21,7 @@ _TOPICS = (
     inr_against_rtd,
     delay_limited,
     short_channel,
+    short_matching,
     channel_mapping,
     basic_arq,
     power_order,

@@ -1,10 +1,9 @@
-"""The short channel: equations (33) to (36), Theorem 5, and what is known of Theorem 2 there."""
+"""The short channel: equations (33) to (36), Theorem 5, and Theorem 2 with one retransmission."""
 
 from fractions import Fraction
-from typing import Any
 
 from claims.noisy_arq.basic_arq import short_basic
-from claims.noisy_arq.inr_against_rtd import P_inr, inr_no_worse, no_worse, some_inr_design, use_channel
+from claims.noisy_arq.inr_against_rtd import inr_no_worse, no_worse, use_channel
 from claims.noisy_arq.lemmas.channel import failures_fall, snr
 from claims.noisy_arq.lemmas.comparison import fewer_rounds, less_power
 from claims.noisy_arq.power_order import NO_STRONGER
@@ -21,10 +20,10 @@ from claims.noisy_arq.setting import (
     short_rtd,
     up_to,
 )
-from claims.noisy_arq.stating import proved, refuted, stated
+from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import M, P, R, fading, gains, joint_fading, m, n, pb
 from verifier.kernel.terms import Operand, Term
-from verifier.language import And, Eq, Exists, ForAll, Law, Pr, Table, log, reals
+from verifier.language import And, Eq, ForAll, Law, Pr, Table, log
 from verifier.proof import Proof
 
 PAPER_LAW = Law("nakagami", 2)
@@ -118,27 +117,6 @@ def theorem_2_short_one(p: Proof) -> None:
     p.have(ForAll((m, 0, M), Eq(short_inr.a(m), short_rtd.a(m))), name="the first round is the same for both")
     p.use(less_power, a=short_rtd.a, b=short_inr.a, other_powers=P)
 
-
-def matched_scenarios() -> Any:
-    from verifier.arq.matching import matched_designs  # late, because SciPy is slow to import
-
-    return matched_designs(P_inr, R_inr)
-
-
-(R_inr,) = reals("R_inr")
-retuned = link("inr", "short", fading, P_inr, R_inr)
-
-theorem_2_short = stated(
-    "theorem-2-short",
-    [*DESIGN, M >= 2],
-    Exists(R_inr, (R_inr > 0) & some_inr_design(no_worse(retuned, iid_rtd), design=retuned, rival=iid_rtd)),
-    expect="supported",
-    place="Theorem 2 by Theorem 5, for M >= 2",
-    title="On the short channel, some INR design is no worse than a given RTD design and uses no more power.",
-    repair="Open. The paper's argument rests on theorem-2-power-step, and the long channel's repair needs a "
-    "single gain.",
-    scenarios=matched_scenarios,
-)
 
 short_beats_long = refuted(
     "short-beats-long",
