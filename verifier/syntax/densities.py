@@ -1,6 +1,7 @@
 """A user's own law, from a pdf or a cdf. These checks catch evident slips; they prove nothing."""
 
 import re
+from contextlib import suppress
 from fractions import Fraction
 
 from verifier.errors import InputError
@@ -8,8 +9,10 @@ from verifier.kernel.calculus import derivative
 from verifier.kernel.definedness import defined
 from verifier.kernel.enclosure import enclosure, truth
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import OO, ZERO, Term, num, subterms
+from verifier.kernel.terms import OO, ZERO, Term, make, num, subterms
 from verifier.syntax.parser import parse
+from verifier.syntax.sympy_in import from_sympy
+from verifier.syntax.sympy_out import to_sympy
 from verifier.syntax.text import to_text
 
 _RANGE = re.compile(r"(?:\s(?:on|for\s+g\s+in)\s*|[,;]\s*g\s+in\s*)[\[(]([^,]+),([^,]+)[\])]\s*$")
@@ -78,7 +81,18 @@ def pdf_of_cdf(cdf: Term, g: Term, low: Term, high: Term) -> Term:
             )
         else:
             raise InputError(f"a cdf must be continuous, but this one jumps near g = {float(left):.6g}")
-    return derivative(cdf, g)
+    return _plainly_non_negative(derivative(cdf, g), g, low, high)
+
+
+def _plainly_non_negative(pdf: Term, g: Term, low: Term, high: Term) -> Term:
+    """Intervals must see that a pdf is one. In 1/(1 + g) - g/(1 + g)**2 they do once it is factored."""
+    if truth(defined(make("density", g, pdf, low, high))):
+        return pdf
+    with suppress(InputError):
+        factored = from_sympy(to_sympy(pdf).factor())
+        if truth(defined(make("density", g, factored, low, high))):
+            return factored
+    return pdf
 
 
 def _grid(low: Term, high: Term) -> list[Fraction]:

@@ -34,7 +34,8 @@ from verifier.tactics.steps import at, detach, follows, identity, implies, parts
 
 __all__ = ["by_bernstein"]
 
-MOST_CELLS, MOST_COEFFICIENTS, HALVINGS, SAMPLES = 600, 1_500_000, 12, 120
+MOST_CELLS, MOST_COEFFICIENTS, MOST_EXAMINED = 600, 1_500_000, 500
+HALVINGS, SAMPLES = 12, 120
 _SLACK = Fraction(1, 2**40)  # a strict inequality is shown with this much to spare
 _x, _y = var("x"), var("y")
 _Edge = tuple[int, Corners, tuple[int, int]]  # a region, one of its simplices, and two of its corners
@@ -217,7 +218,10 @@ class _Prover:
         self.work = 0
         for small, large in ((0, 0), (2, 0), (8, 0), (2, 1)):
             raised = [(x, simplices, small if len(x) <= 2 else large) for x, simplices, _ in regions]
-            if next(self._faults(polynomial, raised), None) is None and not self._exhausted:
+            fault = next(self._faults(polynomial, raised), None)
+            if self._exhausted or fault == []:
+                return None
+            if fault is None:
                 return raised
         for turn in range(HALVINGS):
             edges: list[dict[Corners, tuple[int, int]]] = [{} for _ in regions]
@@ -246,12 +250,19 @@ class _Prover:
             self.work += len(coefficients)
             if self._exhausted:
                 return
-            if (lowest := min(coefficients, default=0)) < 0:
-                powers, edges = iter(form.monomial(coefficients.index(lowest))), []
-                for index, (corners, _) in enumerate(cell):
-                    used = sorted((-power, i) for i in range(len(corners)) if (power := next(powers)))
-                    edges += [(index, corners, (used[0][1], used[1][1]))] if len(used) > 1 else []
-                yield edges
+            negative = sorted((c, place) for place, c in enumerate(coefficients) if c < 0)
+            if negative:
+                edges = [_edges(form.monomial(place), cell) for _, place in negative[:MOST_EXAMINED]]
+                yield edges[0] if all(edges) else []
+
+
+def _edges(monomial: Vector, cell: tuple[Simplex, ...]) -> list[_Edge]:
+    """In each simplex where a monomial has several weights, the two with the highest powers."""
+    powers, edges = iter(monomial), []
+    for index, (corners, _) in enumerate(cell):
+        used = sorted((-power, i) for i in range(len(corners)) if (power := next(powers)))
+        edges += [(index, corners, (used[0][1], used[1][1]))] if len(used) > 1 else []
+    return edges
 
 
 @lru_cache(maxsize=256)

@@ -39,7 +39,7 @@ def outside_terms(goal: Term) -> list[Term]:
 
 
 def likely_bounds(space: Space, forms: Sequence[Term], outside: Sequence[Term]) -> list[Term]:
-    """Linear facts on the left sides of the equations `forms`, which held at every sample. Easy ones first."""
+    """Linear facts on the left sides of the equations `forms` that held at every sample, easiest first."""
     designs = space.draw(_SAMPLES)
     if not len(designs) or not forms:
         return []

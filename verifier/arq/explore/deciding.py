@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from verifier.arq.explore.cases import Case, read_hint, written
 from verifier.arq.explore.conjecture import Conjecture
+from verifier.arq.explore.designs import Space
 from verifier.arq.explore.prover import Prover
 from verifier.arq.explore.search import Search
 from verifier.budget import Budget
@@ -53,13 +54,19 @@ class _Attempt:
     """The work on one M."""
 
     def __init__(self, case: Case, seed: int) -> None:
-        self.case, self.search = case, Search(case, seed)
-        self.prover = Prover(case, self.search.space)
+        self.case, space = case, Space(case, seed)
+        self.prover = Prover(case, space)
+        self.search = Search(space, self.certify)
         self.evidence: Evidence | None = None
 
     @property
     def leads(self) -> list[Point]:
         return self.search.witnesses.suspects + self.search.witnesses.doubtful
+
+    def certify(self, point: Point, budget: Budget) -> Certificate | None:
+        return certify(self.case.statement, point, budget.at_most(budget.left * 0.8)) or self.prover.refuted(
+            point, budget
+        )
 
     def prove(self, budget: Budget, thorough: bool) -> Certificate | None:
         witnesses = self.search.witnesses
@@ -121,7 +128,8 @@ class _Decision:
         if self.conjecture.hint is None:
             return None
         case, point = read_hint(self.conjecture)
-        if certificate := certify(case.statement, point, self.budget.at_most(self.budget.left / 2)):
+        attempt = next(attempt for attempt in self.attempts if attempt.case == case)
+        if certificate := attempt.certify(point, self.budget.at_most(self.budget.left / 2)):
             return self._against(self._described(case, certificate))
         self.blank = replace(
             self.blank, remarks=("The kernel could not confirm the hint as a counterexample.",)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,10 @@ Columns = dict[Term, Floats]
 _RATES = (1, 2, 0.5, 3, 1, 2, 0.1, 0.2, 1.5, 4, 5, 8, 0.01)
 _POWERS = (1, 2, 3, 5, 10, 20, 0.5, 0.1, 0, 1, 2, 4, 10, 50, 100, 1000, 0.01, 0.2)
 _CHANCES = (0, 0, 0.1, 0.5, 1, 0.25, 0.75, 0.9, 0.01, 0.2, 0.3, 0.4, 0.6, 0.99)
-_TOLERANCE, _RELATIVE_ERROR = 1e-7, 1e-9
+_TOLERANCE, _INTEGRATION_TOLERANCE = 1e-12, 1e-8
 _HIGHEST_RATE, _WIDEST = 100, 1e30  # beyond these, doubles overflow
+
+fading_of = lru_cache(maxsize=256)(fast.fading_of)
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,7 @@ def metrics_at(case: Case, law: fast.Fading, columns: Columns) -> dict[Term, flo
                 rate=columns[R],
                 p_ack=p_ack,
                 p_nack=p_nack,
-                tolerance=_TOLERANCE,
+                tolerance=_INTEGRATION_TOLERANCE if channel == "short" else _TOLERANCE,
             )
         return links[protocol, channel][name]
 
@@ -176,7 +178,7 @@ def metrics_at(case: Case, law: fast.Fading, columns: Columns) -> dict[Term, flo
         integrated = (
             metric.channel == "short" and metric.protocol != "basic" and not isinstance(law, Discrete)
         )
-        error = np.abs(value) * (10 * _TOLERANCE if integrated else _RELATIVE_ERROR)
+        error = np.abs(value) * (3e-7 if integrated else 1e-9)
         underflow = (value < 1e-250) & (not isinstance(law, Discrete))  # 0 may stand for a tiny number
         found[variable] = floats.Values(
             np.nan_to_num(value), np.where(np.isnan(value), np.inf, error + 1e-250 * underflow)

@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.arq import fast
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.conjecture import Conjecture
-from verifier.arq.explore.designs import Columns, Space, judged, metrics_at
+from verifier.arq.explore.designs import Columns, Space, fading_of, judged, metrics_at
 from verifier.arq.explore.names import check_parameter, round_of
 from verifier.arq.explore.search import needs_integrals, usual_laws
 from verifier.arq.explore.sweeps import Sweeper
@@ -128,8 +127,10 @@ def _outcomes(
     else:
         laws, evaluate = usual_laws(case), partial(metrics_at)
     for law in laws:
-        meets, truth = judged(case, columns, evaluate(case, fast.fading_of(law), columns))
-        meets &= ~truth.unknown
+        meets, truth = judged(case, columns, evaluate(case, fading_of(law), columns))
+        meets &= (
+            case.conjecture.simulated | ~truth.unknown
+        )  # in a simulation, that is a gap within the intervals
         yield meets, meets & ((truth.fails & truth.sure) | truth.undefined)
 
 

@@ -14,7 +14,7 @@ from verifier.arq.explore.designs import Space
 from verifier.arq.explore.facts import Facts
 from verifier.arq.model import R
 from verifier.budget import Budget
-from verifier.kernel.certificate import NO_POINT, Certificate
+from verifier.kernel.certificate import NO_POINT, Certificate, Point
 from verifier.kernel.definedness import defined, domain
 from verifier.kernel.definitions import unroll, unrolled
 from verifier.kernel.errors import RuleError
@@ -24,7 +24,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics import schedule
 from verifier.tactics.bernstein import by_bernstein
 from verifier.tactics.closed import prove_closed
-from verifier.tactics.steps import conjuncts, cut, follows, open_subterms, replace, rewritten, supposing
+from verifier.tactics.steps import conjuncts, cut, eq, follows, open_subterms, replace, rewritten, supposing
 
 Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
 _OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
@@ -79,6 +79,21 @@ class Prover:
             share = budget.at_most(budget.left / (1 + place - standing))
             if theorem := self._prove(_negated(self.given[place]), self.given[:place], share, thorough):
                 return self._certificate("vacuous", [theorem])
+        return None
+
+    def refuted(self, point: Point, budget: Budget) -> Certificate | None:
+        """At a tie no enclosure can tell the sides apart, so the failure at `point` is proved by algebra."""
+        statement, pins = self.case.statement, [eq(x, point[x]) for x in self.case.parameters]
+        denial = self._prove(_negated(unrolled(statement.show)), (*self.given, *pins), budget, False)
+        if denial is None:
+            return None
+        denial = instantiate(supposing(conjunction(*self.given, *pins), denial), tuple(point.items()))
+        obligation = statement.obligation("refuted", point)
+        settled = [denial.conclusion.args[0], *conjuncts(obligation)[:-1]]
+        if (rest := prove_closed(conjunction(*settled), (), budget)) is not None:
+            with suppress(RuleError):
+                theorem = follows(obligation, denial, rest, unroll(conjuncts(obligation)[-1]))
+                return Certificate(statement, "refuted", theorem, point)
         return None
 
     def _certificate(self, verdict: str, lemmas: list[Theorem]) -> Certificate | None:

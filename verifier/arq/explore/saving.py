@@ -66,7 +66,7 @@ def place_in(path: Path, conjecture: Conjecture) -> tuple[str, bool]:
 
 
 def save(path: Path, conjecture: Conjecture, result: Result) -> tuple[str, bool]:
-    """Appends the conjecture, expecting the result's verdict. Gives its id, and whether it was there already."""
+    """Appends the conjecture, expecting the result's verdict. Gives what `place_in` gives."""
     name, present = place_in(path, conjecture)
     if present:
         return name, True

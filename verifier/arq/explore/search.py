@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from itertools import islice
 
 import numpy as np
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.designs import Designs, Space, judged, metrics_at
+from verifier.arq.explore.designs import Designs, Space, fading_of, judged, metrics_at
 from verifier.budget import Budget
 from verifier.errors import InputError
 from verifier.kernel.certificate import Certificate, Point
@@ -21,7 +20,6 @@ from verifier.language import Discrete
 from verifier.numeric import precise
 from verifier.numeric.witnesses import Witnesses
 from verifier.syntax import parse_law
-from verifier.tactics.certify import certify
 
 _CONTINUOUS = ("rayleigh", "uniform")
 _ATOMS = ("1", "0,1", "1,4", "1@1/10,10@9/10", "1@9/10,10@1/10", "0,1,3", "1,2,4,8", "1,100", "0@9/10,1@1/10")
@@ -41,8 +39,6 @@ _CLIMB = (
 )
 _RANDOM_LAWS, _CLIMBED_LAWS, _PARENTS, _ATTEMPTS = 60, 6, 12, 4
 _CHECK_WORK = 20_000
-
-_fading = lru_cache(maxsize=256)(fast.fading_of)
 
 
 def usual_laws(case: Case) -> list[Term]:
@@ -76,20 +72,23 @@ class _Trial:
 
 
 class Search:
-    def __init__(self, case: Case, seed: int) -> None:
-        self.case, self.space = case, Space(case, seed)
+    def __init__(self, space: Space, certify: Callable[[Point, Budget], Certificate | None]) -> None:
+        self.case, self.space, self._certify = space.case, space, certify
         self.witnesses = Witnesses()
         self._trials: list[_Trial] = []
         self._tried: list[Point] = []
-        law = case.conjecture.options.law
-        slow = law is not None and law.op != "discrete" and needs_integrals(case)
-        self._size = (300 if case.count == 1 else 60) if slow else 600 if law is not None else 200
+        law = self.case.conjecture.options.law
+        self._slow = law is not None and law.op != "discrete" and needs_integrals(self.case)
+        self._size = 200 if law is None else 600 if not self._slow else 400 if self.case.count == 1 else 120
+        self._plain = -0.2 if self._slow else -0.01  # a margin that the kernel confirms with ease
 
     def quickly(self, budget: Budget) -> Certificate | None:
         """Round designs under the usual laws."""
         designs = self.space.draw(self._size)
         self._trials = [self._try(law, designs) for law in usual_laws(self.case) if not budget.spent]
         self.witnesses.margins = tuple(m for t in self._trials for m in t.margins[t.passed].clip(0).tolist())
+        if self._slow and any(trial.promise < 0 for trial in self._trials):
+            return self._certified([self._climbed(self._trials[0], budget.at_most(budget.left / 3))], budget)
         return self._certified(self._trials, budget)
 
     def thoroughly(self, budget: Budget) -> Certificate | None:
@@ -119,7 +118,7 @@ class Search:
     def _try(self, law: Term, designs: Designs) -> _Trial:
         nothing = np.zeros(0, bool)
         try:
-            metrics = metrics_at(self.case, _fading(law), designs.columns) if len(designs) else None
+            metrics = metrics_at(self.case, fading_of(law), designs.columns) if len(designs) else None
         except InputError:  # more outcomes than floats can list
             metrics = None
         if metrics is None:
@@ -133,7 +132,7 @@ class Search:
     def _climbed(self, trial: _Trial, budget: Budget) -> _Trial:
         for spread, digits in _CLIMB:
             parents = np.flatnonzero(trial.margins)[:_PARENTS]
-            if not len(parents) or budget.spent or trial.promise < -0.01:
+            if not len(parents) or budget.spent or trial.promise < self._plain:
                 break
             children = self.space.near(trial.designs.take(np.resize(parents, self._size)), spread, digits)
             trial = self._try(trial.law, trial.designs.take(parents).joined(children).distinct())
@@ -145,7 +144,7 @@ class Search:
     def _suspects(self, trials: list[_Trial]) -> Iterator[Point]:
         """The simplest of the points that fail plainly, then the worst point, then the simplest ties."""
         worst = min((trial.margins[0] for trial in trials if len(trial.margins)), default=0)
-        plain = max(worst / 3, -0.3 if self._size < 200 else -0.01)
+        plain = max(worst * (0.9 if self._slow else 0.3), self._plain)
         for wanted in (lambda t: t.margins <= plain, lambda t: t.margins == worst, lambda t: t.margins == 0):
             for trial in trials:
                 rows = np.flatnonzero(trial.wrong & wanted(trial))
@@ -156,7 +155,7 @@ class Search:
         fresh = (point for point in self._suspects(trials) if point not in self._tried)
         for point in islice(fresh, _ATTEMPTS):
             self._tried.append(point)
-            if certificate := certify(self.case.statement, point, budget.at_most(budget.left / 2)):
+            if certificate := self._certify(point, budget.at_most(budget.left / 2)):
                 return certificate
             self._confirm(point, budget)
         return None

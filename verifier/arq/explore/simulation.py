@@ -1,4 +1,4 @@
-"""Conjectures that only simulation can evaluate. They get confidence intervals, and never a certified verdict."""
+"""What only simulation can evaluate gets confidence intervals, and never a certified verdict."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def _guarded(name: str, rule: Rule, snr: Floats, lengths: Floats) -> NDArray[np.
 
 
 def estimates(case: Case, law: fast.Fading, design: Columns, seed: int, packets: int) -> dict[Term, Estimate]:
-    """Each metric of the one design in `design`. The protocols all meet the same gains and feedback errors."""
+    """Each metric of the one design in `design`. All protocols meet the same gains and errors."""
     conjecture, (p_ack, p_nack) = case.conjecture, errors(case, design)
     links = {}
     for channel, protocol in dict.fromkeys(metric[:2] for metric in conjecture.metrics.values()):
@@ -130,7 +130,7 @@ def simulated(conjecture: Conjecture, blank: Result, budget: Budget) -> Result:
             meets, truth = judged(
                 case, design.columns, simulated_metrics(case, fading, design.columns, blank.seed)
             )
-            if meets[0] and not truth.unknown[0] and not truth.undefined[0]:
+            if meets[0] and not truth.undefined[0]:
                 margin = float(np.nan_to_num(truth.margin[0]))
                 tight.append((margin if truth.sure[0] else _TIE, case, space, design))
                 passed += [max(margin, 0.0)] if truth.holds[0] or not truth.sure[0] else []
@@ -154,7 +154,7 @@ def simulated(conjecture: Conjecture, blank: Result, budget: Budget) -> Result:
         if fails or budget.spent:
             break
     caveat = (
-        f"Only simulation can evaluate this model, so nothing is proved or refuted. {len(tested)} designs were"
-        f" simulated; the intervals are at {CONFIDENCE:.1%} confidence, from {_PACKETS:,} packets."
+        f"Only simulation can evaluate this model, so nothing is proved or refuted. {len(tested)} designs"
+        f" were simulated; the intervals are at {CONFIDENCE:.1%} confidence, from {_PACKETS:,} packets."
     )
     return replace(result, verdict=verdict, remarks=(caveat, account))
