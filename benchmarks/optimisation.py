@@ -102,7 +102,8 @@ def batch() -> None:
         theirs, found = timed(lambda: [scalar_model(channel, *pair, 0.1)["outage"] for pair in pairs], 2)  # noqa: B023
         print(
             f"  {channel:<5} M = {m}: {ours * 1e6:9.2f} us against {theirs / few * 1e6:11.1f} us "
-            f"a design, {theirs / few / ours:6.0f} times; outages differ by {np.abs(outage[:few] / found - 1).max():.0e}"
+            f"a design, {theirs / few / ours:6.0f} times; "
+            f"outages differ by {np.abs(outage[:few] / found - 1).max():.0e}"
         )
 
 

@@ -1,4 +1,4 @@
-"""Hunts for a counterexample to Theorem 2 in the short channel, where M >= 2 has no proof.
+"""Hunts for counterexamples to Theorem 2 in the short channel, at M = 2 and 3. See docs/arq.md.
 
     python benchmarks/theorem_2_short.py [--seconds 60] [--seed 0] [--laws discrete] [--free-rate]
 

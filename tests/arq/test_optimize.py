@@ -72,6 +72,13 @@ def test_a_discrete_law_is_met_exactly_on_its_best_atom():
     assert best.confirmed and best.value == pytest.approx(np.log1p(3 * 1.8e-3) / 5, rel=1e-7)
 
 
+def test_a_start_that_cannot_get_within_the_budget_never_wins():
+    found = search(
+        [Problem("outage", "inr", "long", "uniform", 3, -5, pb, 0.4) for pb in (0, 0.05, 0.3, 0.8)]
+    )
+    assert found[-1].value < 0.843323 and np.count_nonzero(found[-1].powers) == 1
+
+
 def test_powers_far_above_the_budget_are_reached():
     best = optimize(Problem("outage", "inr", "long", "paper-nakagami:2", 3, 20, rate=3))
     assert best.confirmed and best.powers[-1] > 1e30 and 0 < best.value < 2.62e-126

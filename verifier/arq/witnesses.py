@@ -100,9 +100,12 @@ def corollary_2(s: Sweeps) -> Witness:
 
 
 def theorem_2_short(s: Sweeps) -> Witness:
-    statement = "Short channel, where the proof stops at M = 1: INR's optima are as good as RTD's."
+    statement = (
+        "Short channel: INR's optima under this law are as good as RTD's. From M = 2 on, the general claim "
+        "is false for some discrete laws, and open for continuous ones."
+    )
     objectives = {**THROUGHPUTS, "outage": "outage"}
-    return Witness("theorem-2-short", statement, _inr_does_as_well(s, "short", objectives, (1, 2)))
+    return Witness("theorem-2-short-optima", statement, _inr_does_as_well(s, "short", objectives, (1, 2)))
 
 
 def theorem_3(s: Sweeps) -> Witness:

@@ -54,7 +54,7 @@ def descend(
         better = gain > 0
         points[active[better]] = trials[best][better]
         value = np.where(better, found[:, *best], value)
-        score[active] = _merit(value, price) + 1e4 * (value[1] > _MOST_EXCESS / 10)
+        score[active] = _score(value, price)
 
         reach = np.abs(step).max(axis=1) * _STEP_LENGTHS[best[0]]
         shrunk = np.maximum(reach, np.abs(value[1])) / 8
@@ -76,6 +76,13 @@ def _values(space: Space, points: Floats, which: Indices, tolerance: float) -> F
 def _merit(values: Floats, price: Floats) -> Floats:
     cost, excess = values
     return cost + price * excess + np.abs(excess) * (0.2 * np.abs(price) + 1e-6) + np.abs(price) * excess**2
+
+
+def _score(values: Floats, price: Floats) -> Floats:
+    """The merit where it can be trusted. The multiplier is wild where average power has no slope."""
+    cost, excess = values
+    near = np.clip(_merit(values, price), cost - 0.1 * (excess < 0), np.where(excess < 0, cost, np.inf))
+    return np.where(np.abs(excess) < _MOST_EXCESS / 10, near, cost + 1e4 * (excess > 0))
 
 
 def _shortened(moves: Floats, radius: Floats) -> Floats:
