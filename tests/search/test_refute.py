@@ -41,6 +41,7 @@ FALSE = {
     "on the far side of a circle": ("x + 2*y > -sqrt(5)", "x**2 + y**2 == 1"),
     "on an implicit curve": ("x < 5", "x + exp(x) == y + log(y)", "y > 0"),
     "between two floats": ("x + y > 3", "1 < x < y < 1 + 1/10**30"),
+    "an equality that says nothing": ("x > 1", "x == x"),
     "integers": ("n**2 != 2*m**2 + 1", "n >= 1", "m >= 1"),
     "a long sum": ("Sum(1/k**2, (k, 1, n)) < 1.644", "n >= 1"),
     "an integral": ("Integral(exp(-t**2), (t, 0, x)) <= 0.8862", "x > 0"),
@@ -115,9 +116,17 @@ def test_rounding_does_not_make_a_true_statement_look_false(problem):
     assert not looks_false(statement(*problem))
 
 
-def test_the_thorough_search_ends_when_it_has_no_ideas_left():
+@pytest.mark.parametrize(
+    "problem",
+    [
+        ("log(1 + x) <= x", "x > -1"),
+        ("Sum(Sum(1/(j + k), (j, 1, n)), (k, 1, n)) <= 2*n", "n >= 1"),
+        ("y*sin(x) > x*sin(y)", "0 < x < y", "y**2 < 6"),
+    ],
+)
+def test_the_thorough_search_ends_when_it_has_no_ideas_left(problem):
     budget = Budget.of(600)
-    assert refute(statement("log(1 + x) <= x", "x > -1"), 0, budget, thorough=True) is None
+    assert refute(statement(*problem), 0, budget, thorough=True) is None
     assert not budget.spent
 
 

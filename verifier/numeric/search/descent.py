@@ -13,7 +13,6 @@ Array = NDArray[np.float64]
 # which sees past a point of contact; against the summands; and the gap itself.
 MEASURES = 3
 ELITE, BROOD = 6, 40  # for each start, how many points are kept, and how many are tried in a round
-LONGEST_LOOP = 200  # the largest integer tried where a sum may run up to it
 OUTSIDE = 1e4  # above every score of a point that meets the hypotheses
 
 
@@ -31,6 +30,8 @@ class Descent:
 
     def start(self, points: Array, starts: int) -> Array:
         """Begin at the best of these points. Returns those of them that meet the hypotheses."""
+        most = self.space.largest_integer
+        points = np.where(self.whole, np.clip(points, -most, most), points)
         scores = self._score(points)
         groups = np.array_split(self.rng.permutation(points.shape[1]), starts)
         picks = [g[np.resize(np.argsort(s[g], kind="stable"), ELITE)] for g in groups for s in scores]
@@ -81,7 +82,7 @@ class Descent:
         between = np.where(u < 0, low + width / (1 + np.exp(-u)), high - width / (1 + np.exp(u)))
         beyond = np.where(np.isfinite(low), low + np.exp(u), high - np.exp(-u))
         x = np.where(np.isfinite(width), between, np.where(np.isfinite(beyond), beyond, np.sinh(u)))
-        most = LONGEST_LOOP if self.space.loops else 2.0**53
+        most = self.space.largest_integer
         return np.where(self.whole, np.rint(np.clip(np.clip(np.sinh(u), -most, most), low, high)), x)
 
     def _score(self, points: Array) -> Array:

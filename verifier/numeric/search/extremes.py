@@ -39,7 +39,8 @@ def far(space: Space, base: Point, exponents: Sequence[int]) -> Iterator[Point]:
 
 
 def long_loops(space: Space, base: Point) -> Iterator[Point]:
-    return ({**base, x: rounded(Fraction(size), 1)} for size in LONG_LOOPS for x in space.free if x.integer)
+    sizes = () if space.nested else LONG_LOOPS
+    return ({**base, x: rounded(Fraction(size), 1)} for size in sizes for x in space.free if x.integer)
 
 
 def scattered(space: Space, base: Point, marks: Sequence[Landmark], random: Random) -> Point:

@@ -70,7 +70,7 @@ def length(term: Term) -> float:
         top, bottom = abs(term.data.numerator), term.data.denominator
         below = 0.0 if bottom == 1 else 0.3 + math.log10(bottom) * (0.4 if 10**60 % bottom == 0 else 1)
         zeros = next(k for k in range(13) if k == 12 or top % 10 ** (k + 1)) if top else 0
-        return math.log10(top + 1) - 0.45 * zeros + below + (0.25 if term.data < 0 else 0)
+        return math.log10(top + 1) - 0.5 * max(0, zeros - 1) + below + (0.25 if term.data < 0 else 0)
     return (4 if term.op == "pow" else 1) + sum(map(length, term.args))
 
 
@@ -116,7 +116,7 @@ def approximations(value: Fraction) -> list[Term]:
     found = [num(plain) for plain in PLAIN]
     if value:
         sign, size = 1 if value > 0 else -1, magnitude(value)
-        sizes = [size, size + 1]
+        sizes = [size - 1, size, size + 1]
         for unit in (10 ** max(1, len(str(abs(size))) - 1), 10):
             sizes += [size // unit * unit, size // unit * unit + unit]
         sizes += [k if size > 0 else -k for k in (2, 3, 6, 9, 20, 50, 100, 500, 1000, 5000) if k < abs(size)]
@@ -134,7 +134,7 @@ def _beside_plain(value: Fraction) -> Iterator[Term]:
     """1 - 1/10**20 rather than twenty nines."""
     centre = value.limit_denominator(12)
     if centre and 0 < abs(offset := value - centre) < Fraction(1, 10**LONGEST_POWER):
-        for size in (ten_to(magnitude(offset)), ten_to(magnitude(offset) + 1), rounded(abs(offset), 1)):
+        for size in (*(ten_to(magnitude(offset) + k) for k in (-1, 0, 1)), rounded(abs(offset), 1)):
             yield centre + size if offset > 0 else centre - size
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import defined, holds
+from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import OO, REAL, ZERO, Term, conjunction, subterms, var
 from verifier.language import Root
@@ -13,6 +14,9 @@ from verifier.numeric import floats
 from verifier.numeric.search.numerals import length, rounded, tidy, to_float
 from verifier.numeric.search.zeros import solutions
 from verifier.numeric.structure import conjuncts, facing
+
+LOOPS = ("sum", "product", "rec", "forall", "exists")
+LONGEST_LOOP, LONGEST_NESTED_LOOP = 200, 24
 
 
 class Space:
@@ -27,7 +31,9 @@ class Space:
         terms = subterms(statement.show, *statement.given)
         self.numeric = all(v.sort == REAL for v in statement.variables)
         self.slow = any(t.op in ("integral", "root", "pr", "oo") for t in terms)
-        self.loops = any(t.op in ("sum", "product", "rec", "forall", "exists") for t in terms)
+        loops = [t for t in terms if t.op in LOOPS]
+        self.loops = bool(loops)
+        self.nested = any(inner.op in LOOPS for loop in loops for inner in subterms(loop.args[1]))
         self._written = conjuncts(conjunction(*statement.given))
         hypotheses = [h for h in self._written if not (h.op == "eq" and self._solve(h, branch))]
         self.free = [v for v in statement.variables if v not in self.solved]
@@ -40,7 +46,7 @@ class Space:
 
     def _solve(self, equality: Term, branch: int) -> bool:
         gap = substitute(equality.args[0] - equality.args[1], self.solved)
-        unknowns = [v for v in self.statement.variables if v in gap.free and v.sort == REAL]
+        unknowns = [v for v in self.statement.variables if v in normal(gap).free and v.sort == REAL]
         options = [
             (x, values)
             for x in unknowns
@@ -60,6 +66,11 @@ class Space:
         self.branches *= len(values)
         self.solved = {v: substitute(term, {x: value}) for v, term in self.solved.items()} | {x: value}
         return True
+
+    @property
+    def largest_integer(self) -> float:
+        """How far a search in floats may take an integer, up to which a sum may run."""
+        return LONGEST_NESTED_LOOP if self.nested else LONGEST_LOOP if self.loops else 2.0**53
 
     def ends(self, x: Term) -> tuple[list[Term], list[Term]]:
         """The lower and the upper bounds that the hypotheses state for a variable."""

@@ -146,8 +146,6 @@ class Numbers:
         values = np.array([*map(float, PLAIN), *own])
         reach = self.rng.integers(2, len(values) + 1, count)
         points = values[self.rng.integers(reach, size=(len(self.space.free), count))]
-        if self.space.loops:
-            points = np.where(self.descent.whole, np.clip(points, -60, 60), points)
         return np.where(self.descent.whole, np.rint(points), points)
 
     def _exact(self, points: Array) -> list[Point]:

@@ -11,6 +11,7 @@ from verifier.kernel.enclosure import precision
 from verifier.kernel.scope import Scope
 from verifier.kernel.terms import RELATIONS, Term, conjunction, num, subterms
 from verifier.numeric import floats
+from verifier.numeric.search.numerals import to_float
 from verifier.numeric.search.space import Space
 
 PRECISIONS = (128, 1024, 8192)
@@ -48,6 +49,8 @@ def in_floats(statement: Statement, points: Sequence[Point]) -> tuple[list[Stand
 def standing(space: Space, point: Point, precisions: tuple[int, ...] = PRECISIONS) -> Standing:
     """An equality that was solved for a variable counts as met unless it is seen not to be."""
     context, false, has_value = space.context, fails(space.statement.show), defined(space.statement.show)
+    if space.nested and any(abs(to_float(point[x])) > 4 * space.largest_integer for x in point if x.integer):
+        return Standing.FINE  # too many terms to add
     if any(part.op == "root" for part in subterms(*point.values())):
         precisions = precisions[:1]  # a root is found by bisection, a bit at a time
     for bits in precisions:

@@ -15,7 +15,8 @@ from verifier.numeric.search.stages import Numbers, Stage
 from verifier.numeric.search.standing import PRECISIONS, Standing, in_floats, standing
 
 COMFORTABLE = 1e-3  # a margin that coarse enclosures of integrals and roots can certify
-MAX_BRANCHES, MAX_TIES = 4, 4
+MAX_BRANCHES, MAX_TIES, MAX_LEADS = 4, 4, 64
+DRAWS = ((40, 2), (200, 12))  # how many scenarios to draw, and how many generations to breed from them
 
 
 def suspects(
@@ -55,11 +56,13 @@ def _stages(
     statement: Statement, seed: int, budget: Budget, scenarios: Any, leads: Sequence[Point], thorough: bool
 ) -> Iterator[tuple[Space, Stage]]:
     space = Space(statement)
-    yield space, [lead for lead in leads if all(x in lead for x in space.free)][:64]
+    whole = [lead for lead in leads if all(x in lead for x in statement.variables)][:MAX_LEADS]
+    yield space, whole
     if scenarios is not None or not space.numeric:
-        drawn = _drawn(statement, seed, scenarios, 200 if thorough else 40)
-        for points in generations(statement, [*leads, *drawn], 12 if thorough else 0, seed, budget):
-            yield space, points
+        for count, rounds in DRAWS[: 2 if thorough else 1]:
+            drawn = [] if budget.spent else _drawn(statement, seed, scenarios, count)
+            for points in generations(statement, [*whole, *drawn], rounds * thorough, seed, budget):
+                yield space, points
     for branch in range(min(space.branches, MAX_BRANCHES) if space.numeric else 0):
         space = Space(statement, branch) if branch else space
         if not space.free:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 from flint import fmpq, fmpq_poly
 
@@ -101,7 +102,8 @@ def real_roots(coefficients: list[Fraction]) -> list[tuple[Term, Fraction]]:
         if len(cs) == 2:
             found.append((num(Fraction(-cs[0], cs[1])), Fraction(-cs[0], cs[1])))
             continue
-        exact = [z.real.mid().man_exp() for z, _ in factor.complex_roots() if z.imag.is_zero()]
+        roots: Any = factor.complex_roots()  # pairs of a root and its multiplicity, whatever the stubs say
+        exact = [z.real.mid().man_exp() for z, _ in roots if z.imag.is_zero()]
         places = sorted(int(mantissa) * Fraction(2) ** int(exponent) for mantissa, exponent in exact)
         found += [(tidy(_algebraic(cs, place, places)), place) for place in places]
     return found

@@ -55,7 +55,7 @@ def _solve(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> 
             proofs.append(proof)
         return conjoin(tuple(proofs))
     if goal.op == "implies":
-        return implication(*goal.args, facts, budget, solve)  # type: ignore[call-arg]
+        return implication(goal.args[0], goal.args[1], facts, budget, solve)
     if lengths and max(lengths) < methods.FEW and goal.op != "forall":
         return methods.written_out(goal, facts, budget, solve)
     if goal.op == "forall":

@@ -51,7 +51,9 @@ def at_value(
     others = [f for f in facts if variable not in f.conclusion.free]
     there = {variable: value}
     case = implication(substitute(about, there), substitute(goal, there), others, budget, solve)
-    return case and [case, congruence(make("implies", about, goal), variable, variable, value)]
+    if case is None:
+        return None
+    return [case, congruence(make("implies", about, goal), variable, variable, value)]
 
 
 def by_cases(
