@@ -28,6 +28,7 @@ TRUE = {
     "a punctured range": ("x > 0, x != 1", "x*log(x) > x - 1"),
     "contacts at both ends, one a pole": ("0 < x < pi/2", "tan(x)/x > 8/(pi**2 - 4*x**2)"),
     "a contact at e": ("x > 0", "x**e <= exp(x)"),
+    "a contact at exp(10)": ("x > 0", "log(x) <= 10*x**(1/10)/e"),
     "a contact at 1/e": ("x > 0", "x**x >= exp(-1/e)"),
     "a contact at pi/4": ("x >= 0", "sin(x)*exp(-x) <= exp(-pi/4)/sqrt(2)"),
     "a contact at a root": ("x > 0", "x + 2/x >= 2*sqrt(2)"),

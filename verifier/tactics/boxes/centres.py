@@ -26,7 +26,7 @@ _FORMS: list[tuple[Callable[[Fraction], Term], Callable[[float], float]]] = [
     (lambda q: q * PI, lambda x: x / math.pi),
     (lambda q: make("sqrt", q), lambda x: x * x),
     (lambda q: make("exp", q), math.log),
-    (lambda q: make("log", q), math.exp),
+    (lambda q: make("log", q), lambda x: math.exp(min(x, 700))),
     (lambda q: q * make("exp", 1), lambda x: x / math.e),
     (lambda q: make("exp", q) - 1, math.log1p),
     (lambda q: num(q) ** Fraction(1, 3), lambda x: x**3),
@@ -137,7 +137,7 @@ def _guesses(low: float, high: float) -> Iterator[Term]:
     """Closed forms in an interval that are too simple to lie there by chance."""
     if (q := _striking(low, high, 1)) is not None:
         yield num(q)
-    if 1e-6 < min(abs(low), abs(high)) < 500 and high - low < min(abs(low), abs(high), 16) / 16:
+    if high - low < min(abs(low), abs(high)) / 16:
         for written, inverse in _FORMS:
             a, b = sorted((inverse(abs(low)), inverse(abs(high))))
             if q := _striking(a, b, 1 / 16):
