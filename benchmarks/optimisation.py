@@ -121,7 +121,7 @@ def differential_evolution(problem: Problem) -> float:
         return seen[x.tobytes()]
 
     found = scipy_optimize.differential_evolution(
-        lambda x: sign * math.log(metrics(x)[problem.objective] + 1e-300),
+        lambda x: sign * math.log(max(metrics(x)[problem.objective], 1e-300)),
         [(0.05, 8)] * free + [(-5, 5)] * (problem.retransmissions + 1),
         constraints=scipy_optimize.NonlinearConstraint(
             lambda x: metrics(x)["average_power"], 0, problem.budget

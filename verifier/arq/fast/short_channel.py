@@ -1,7 +1,7 @@
 """The short channel under a continuous law, by recursion over the rounds.
 
 Round n brings a share X_n of what decoding needs, and a(m) = F_m(1) where F_m(t) = Pr(X_1 + ... + X_m < t).
-F_m is one integral of F_(m-1), which is tabulated, so each round costs about the same.
+F_m is one integral of F_(m-1), which is tabulated, so each round costs one table.
 """
 
 from collections.abc import Callable
