@@ -10,7 +10,10 @@ from claims.noisy_arq.setting import DESIGN, FEEDBACK, UNIFORM, F, every_round, 
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import PROTOCOLS, M, P, R, fading, m, n, pb
 from verifier.arq.scenarios import falling_rates, probability
+from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.definedness import defined, holds
+from verifier.kernel.logic import instance
+from verifier.kernel.normal import normal
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import Term
 from verifier.language import (
@@ -130,8 +133,11 @@ def theorem_6(p: Proof) -> None:
         p.use(failures_fall(protocol, "short", fading))
         p.witness(LONG_POWERS[protocol], powers)
         conclusion = body_at(holds(maps_to_long(protocol)), powers).args[-1]
-        with p.step(conclusion, "the same a(m) give the same metrics") as s:
-            exist = s.have(every_round(defined(short.a(m))))
-            with s.step(every_round(Eq(F(t(m)), short.a(m)))) as agree:
-                agree.qed(at(exist, m))
-            s.use(same_metrics, a=short.a, b=long.a)
+        agree = every_round(Eq(F(t(m)), short.a(m)))
+        with p.step(Implies(agree, conclusion.args[1]), "the same a(m) give the same metrics") as same:
+            same.use(same_metrics, a=short.a, b=long.a)
+        # The claim's premise is "F(t(m)) and a(m) never differ". Both are defined, so they agree.
+        unrefuted, exist = conclusion.args[0], p.have(every_round(defined(short.a(m))))
+        with p.step(Implies(unrefuted, agree)) as s:
+            s.know(arithmetic(s.goal, (at(exist, m), instance(normal(unrefuted), m), *s.context.cited)))
+        p.know(arithmetic(conclusion, (s.theorem, same.theorem)))

@@ -146,3 +146,16 @@ def test_a_cdf_is_differentiated(cdf, at_two):
 def test_bad_laws_are_refused(name, message):
     with pytest.raises(InputError, match=re.escape(message)):
         parse_law(name)
+
+
+@pytest.mark.parametrize(
+    ("value", "printed"),
+    [
+        ("1e400", "10**400"),
+        ("-1e-7", "-1/10**7"),
+        ("2.5e30", "25*10**29"),
+        ("1 + sqrt(3e-9)", "1 + sqrt(3/10**9)"),
+    ],
+)
+def test_counterexample_values_cannot_be_mistaken_for_floats(value, printed):
+    assert point_to_text({parse("x"): parse(value)}) == {"x": printed}

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.terms import BOOL, JOINT, LAW, Term
+from verifier.kernel.terms import BOOL, JOINT, LAW, REAL, Term, make, num
 from verifier.syntax import latex, text
 from verifier.syntax.laws import law_name
 from verifier.syntax.names import Names, opened
+from verifier.syntax.numerals import decimal_form, read_decimal
 
 
 @dataclass(frozen=True)
@@ -60,10 +61,27 @@ def point_to_text(point: Point) -> dict[str, str]:
     for variable in sorted(point, key=lambda v: v.data):
         value = point[variable]
         if value.op != "table":
-            values[variable.name] = law_name(value) if value.sort in (LAW, JOINT) else text.to_text(value)
+            values[variable.name] = law_name(value) if value.sort in (LAW, JOINT) else _exact(value)
             continue
         for index, entry in enumerate(value.args, value.data):
             name = f"{variable.name}{index}"
             unclear = index < 0 or name in plain or variable.name[-1].isdigit()
-            values[f"{variable.name}({index})" if unclear else name] = text.to_text(entry)
+            values[f"{variable.name}({index})" if unclear else name] = _exact(entry)
     return values
+
+
+def _exact(value: Term) -> str:
+    """With 10**400 for 1e400, which a script that reads the value could take for a float."""
+
+    def spelt(term: Term) -> Term:
+        if term.op != "num":
+            return make(term.op, *map(spelt, term.args), data=term.data) if term.sort == REAL else term
+        figures, _, exponent = (decimal_form(abs(term.data)) or "").partition("e")
+        if not exponent:
+            return term
+        whole = int(term.data / abs(term.data) * read_decimal(figures.replace(".", "")))
+        power = int(exponent) - len(figures.partition(".")[2])
+        scale = num(10) ** abs(power)
+        return whole / scale if power < 0 else {1: scale, -1: -scale}.get(whole, whole * scale)
+
+    return text.to_text(spelt(value))
