@@ -83,6 +83,6 @@ def enclose(goal: Term, bits: int = 64, effort: int = 64) -> Inference:
     """
     if not (2 <= bits <= MAX_BITS and 0 <= effort <= MAX_EFFORT):
         raise RuleError(f"enclose: it takes 2 to {MAX_BITS} bits, and an effort of 0 to {MAX_EFFORT}")
-    if decide(goal, bits, effort) is not True:
+    if not (decide(goal, bits, effort) or truth(goal, ANYWHERE, bits, effort)):  # H itself may be false
         raise RuleError(f"enclose: {goal!r} is not shown at {bits} bits")
     return Inference(goal, trusts=("arb",))

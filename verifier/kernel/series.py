@@ -45,13 +45,15 @@ def _alternating(scope: Scope, k: Term, body: Term, start: int) -> Interval | bo
     g = tail.size(size)
     if g.c.sign and tail.scale(g).lo > 0:
         return False  # the terms do not tend to 0
+    if not (alternates and g.c.bounded and g.fades):
+        return None
     try:
         slope = derivative(size, k)
         smooth = tail.scope(regular(size, k, True) & regular(slope, k, True))
         convex = smooth and tail.size(derivative(slope, k)).c.sign * g.c.sign > 0
     except RuleError:
         return None
-    if not (alternates and convex and g.c.bounded and g.fades):
+    if not convex:
         return None
     first, second = (scope.bind(k, Interval.of(index))(body) for index in (start, start + 1))
     rest: Interval = (first + ZERO.hull(first + second)) * HALF

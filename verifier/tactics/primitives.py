@@ -40,12 +40,13 @@ def _alarm(seconds: float) -> Iterator[None]:
         raise _TimeUp
 
     handler = signal.signal(signal.SIGVTALRM, interrupt)
-    signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01))
+    outer = signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01))
     try:
         yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, handler)
+        signal.setitimer(signal.ITIMER_VIRTUAL, *outer)  # the watchdog uses the same timer
 
 
 def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:

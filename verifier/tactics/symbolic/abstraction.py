@@ -30,7 +30,7 @@ def by_intervals(goal: Term, scope: Scope) -> Theorem | None:
         ranges = assuming(conjunction(*formulas), 0)
         if ranges is not None and ranges(goal) is not True:
             return None
-    if not formulas and goal.op != "implies":  # `enclose` would evaluate that under its own premise
+    if not formulas:
         return enclose(goal, 64, 0)
     premise = conjoin(tuple(map(assume, formulas)))
     return modus_ponens(enclose(implies(premise.conclusion, goal), 64, 0), premise)
