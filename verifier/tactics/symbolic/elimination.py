@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
+from verifier.kernel.arithmetic import restate
 from verifier.kernel.logic import assume, congruence, discharge, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import REAL, TRUE, ZERO, Term, make
+from verifier.kernel.terms import REAL, RELATIONS, TRUE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
@@ -15,17 +16,24 @@ from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign
+from verifier.tactics.symbolic.terms import ORDERS, as_sign, gap_of, with_gap
 
 MAX_PROJECTED = 12
+
+
+def without_idle_variables(formula: Term) -> Theorem:
+    """A hypothesis such as y + (x - y) > 0, without the variables that cancel."""
+    if formula.op in RELATIONS and (gap := normal(gap_of(formula))).free != formula.free:
+        return restate(assume(formula), with_gap(formula, gap))
+    return assume(formula)
 
 
 def substituting(goal: Term, scope: Scope, equation: Theorem, *lemmas: Theorem) -> Theorem | None:
     """Proves the goal with a value for the variable, from "variable = value". No lemma mentions it."""
     x, value = equation.conclusion.args
     images = {formula: substitute(formula, {x: value}) for formula in scope.formulas}
-    kept = [image for image in images.values() if normal(image) is not TRUE]
-    theorem = scope.prove_from(lemmas, substitute(goal, {x: value}), kept)
+    kept = [without_idle_variables(image) for image in images.values() if normal(image) is not TRUE]
+    theorem = scope.only(images.values()).prove_from([*kept, *lemmas], substitute(goal, {x: value}), ())
     if theorem is None:
         return None
     used = [f for f in scope.formulas if x in f.free and images[f] in theorem.hypotheses]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from verifier.kernel.arithmetic import restate
+from verifier.kernel.arithmetic import compute, restate
 from verifier.kernel.logic import assume, instantiate, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh
@@ -13,8 +13,6 @@ from verifier.tactics.steps import (
     at,
     eq,
     follows,
-    identity,
-    implies,
     open_subterms,
     replace,
     supposing,
@@ -105,8 +103,10 @@ def by_hiding_powers(goal: Term, scope: Scope) -> Theorem | None:
     powers = list(dict.fromkeys(high + powers))[:MAX_PAIRED]
     if not high:
         return None
-    facts = [theorem for power in powers for theorem in (*about_power(power), *_reflection(power))]
-    facts += [theorem for a, b in combinations(powers, 2) for theorem in comparing_powers(a, b)]
+    facts = [_reflection(power) for power in powers if scope.sign(power.args[0]) <= 0]
+    powers += [theorem.conclusion.args[0] for theorem in facts]
+    facts += [theorem for power in powers for theorem in about_power(power)]
+    facts += [theorem for a, b in combinations(powers[:MAX_PAIRED], 2) for theorem in comparing_powers(a, b)]
     exponents = {power.args[1] for power in powers}
     hidden = [
         t for t in open_subterms(*(f.conclusion for f in facts)) if t.op == "pow" and t.args[1] in exponents
@@ -115,16 +115,11 @@ def by_hiding_powers(goal: Term, scope: Scope) -> Theorem | None:
     return generalising(goal, scope, [*map(assume, formulas), *facts], groups, _by_arithmetic)
 
 
-def _reflection(power: Term) -> list[Theorem]:
-    """The sign of a power of a base that may be negative."""
-    base, exponent = power.args[0], int(power.args[1].data)
+def _reflection(power: Term) -> Theorem:
+    """A power of the opposite base, in terms of this one. The facts on powers want a positive base."""
+    base, exponent = power.args
     a = var("a")
-    law = (
-        (a**exponent >= 0) & implies(eq(a**exponent, 0), eq(a, 0))
-        if exponent % 2 == 0
-        else implies(a < 0, a**exponent < 0)
-    )
-    return [at(identity(law), a=base)] if 0 < exponent <= 200 else []
+    return at(compute(eq((-a) ** exponent, -(a**exponent) if exponent.data % 2 else a**exponent)), a=base)
 
 
 def _by_arithmetic(goal: Term, scope: Scope) -> Theorem | None:

@@ -38,7 +38,7 @@ from verifier.tactics.symbolic.positivity import by_coefficients
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring, can_reduce
 from verifier.tactics.symbolic.scope import Method, Scope
 from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, is_explicit, is_whole_power
-from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm
+from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm, by_plain_argument
 
 _CLEAR_MARGIN, _FEW_FUNCTIONS = 1e-2, 4
 
@@ -145,7 +145,7 @@ def _rewriting(goal: Term, scope: Scope) -> Iterator[Method]:
             yield by_abstraction
         if functions_in(goal) or scope.derivatives or scope.search.effort.level or _has_roots(goal):
             yield by_differentiation
-        yield from (by_concavity, by_relaxing_integers)
+        yield from (by_concavity, by_plain_argument, by_relaxing_integers)
         return
     if goal.op in ORDERS and (scope.search.effort.level or (_is_new(goal, scope) and functions_in(goal))):
         yield by_differentiation  # rewriting can hide a simple derivative, or lose an end of the range

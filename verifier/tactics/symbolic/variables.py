@@ -10,9 +10,11 @@ from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, ZERO, Term, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import eq, follows, open_subterms, replace, variables_of
+from verifier.tactics.symbolic.elimination import without_idle_variables
 from verifier.tactics.symbolic.generalisation import generalising
 from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.rational import Factored, factorise
+from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import (
     NOT_DIFFERENTIABLE,
@@ -60,9 +62,34 @@ def _measured(goal: Term, scope: Scope, unit: Term, group: Sequence[Term], scali
             news[x] = fresh(var("r" if scaling else "d"), [goal, *scope.formulas, *news.values()])
     images = {x: unit * new if scaling else unit + new for x, new in news.items()}
     meanings = {new: x / unit if scaling else x - unit for x, new in news.items()}
-    known = [unit > 0] if scaling else []
+    return _changed(goal, scope, images, meanings, unit if scaling else None)
+
+
+def by_plain_argument(goal: Term, scope: Scope) -> Theorem | None:
+    """Makes the argument of a function a variable, in the place of one that no other function has."""
+    functions = [f for f in functions_in(goal) if f.op not in ("exp", "pow")]
+    arguments = list(dict.fromkeys(normal(f.args[0]) for f in functions))
+    for argument in arguments:
+        for x in variables_of(argument) if len(argument.free) > 1 else ():
+            limit = limit_on(x, argument >= 0) if x.kind == REAL else None
+            if limit and limit.slope.op == "num" and sum(x in other.free for other in arguments) == 1:
+                new = fresh(var("u"), [goal, *scope.formulas])
+                return _changed(
+                    goal, scope, {x: normal((new - limit.rest) / limit.slope)}, {new: argument}, None
+                )
+    return None
+
+
+def _changed(
+    goal: Term, scope: Scope, images: dict[Term, Term], meanings: dict[Term, Term], unit: Term | None
+) -> Theorem | None:
+    """The goal, with images in new variables for old ones. The unit, if any, is positive."""
+    known = [] if unit is None else [unit > 0]
     moved = scope.only([*(substitute(formula, images) for formula in scope.formulas), *known])
-    tidied = [_without_factor(formula, unit, moved) for formula in moved.formulas]
+    tidied = [
+        _without_factor(formula, unit, moved) if unit else without_idle_variables(formula)
+        for formula in moved.formulas
+    ]
     theorem = moved.prove_from(tidied, substitute(goal, images), ())
     if theorem is None:
         return None
@@ -75,7 +102,7 @@ def _measured(goal: Term, scope: Scope, unit: Term, group: Sequence[Term], scali
         return None
     theorem = instantiate(theorem, tuple(meanings.items()))
     theorem = follows(goal, theorem, *map(assume, formulas), *filter(None, links))
-    return noted(theorem, ", ".join(f"Put {x.name} = {text(images[x])}" for x in news))
+    return noted(theorem, ", ".join(f"Put {x.name} = {text(images[x])}" for x in images))
 
 
 def _restored(formula: Term, values: dict[Term, Term], scope: Scope) -> Theorem | None:
@@ -107,7 +134,7 @@ def _without_factor(formula: Term, unit: Term, scope: Scope) -> Theorem:
 def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
     """Where variables occur only inside one subterm, that subterm becomes the variable."""
     parts = [part for part in open_subterms(goal) if part.sort == REAL and part.args and part.free]
-    name = fresh(var("u"), [goal])
+    name = fresh(var("u"), [goal, *scope.formulas])
     options = []
     for part in parts:
         general = replace(goal, {part: name})
@@ -116,15 +143,18 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
             ((name, 1),),
         }:
             options.append((len(general.free), size(general), part))
+    formulas = scope.bearing_on(goal)
     for *_, part in sorted(options, key=lambda option: option[:2])[: scope.search.effort.choices]:
-        bounds = [_bound(part, limit, scope) for limit in (ZERO, ONE, -ONE)]
-        known = [*map(assume, scope.bearing_on(goal)), *filter(None, bounds)]
+        sides = [(limit, side) for limit in (ZERO, ONE, -ONE) if (side := scope.sign(part - limit))]
+        hoped = [*formulas, *(side * (part - limit) > 0 for limit, side in sides)]
+        if scope.only(replace(f, {part: name}) for f in hoped).refutes(replace(goal, {part: name})):
+            continue
+        known = [*map(assume, formulas), *filter(None, (_bound(part, *side, scope) for side in sides))]
         if theorem := generalising(goal, scope, known, [[part]], lambda g, inner: inner.prove(g), REAL):
             return noted(theorem, f"Take {text(part)} for a variable")
     return None
 
 
-def _bound(term: Term, limit: Term, scope: Scope) -> Theorem | None:
-    sign = scope.sign(term - limit)
-    guesses = [term > limit, term >= limit] if sign > 0 else [term < limit, term <= limit] if sign else []
+def _bound(term: Term, limit: Term, side: int, scope: Scope) -> Theorem | None:
+    guesses = [term > limit, term >= limit] if side > 0 else [term < limit, term <= limit]
     return next(filter(None, map(scope.see if functions_in(term) else scope.deduce, guesses)), None)

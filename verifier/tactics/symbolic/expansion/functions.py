@@ -65,9 +65,10 @@ def expand_odd(rewriter: Rewriter, term: Term) -> Theorem | None:
 
 
 def expand_tail(rewriter: Rewriter, term: Term) -> Theorem | None:
-    """Left alone where it is the only one of its family, since the tail is lost in 1 - erf."""
-    family = {normal(t) for t in rewriter.around if t.op in ("erf", "erfc", "Q")}
-    if len(family) == 1 and normal(term.args[0]) is not ZERO:
+    """Q and erfc are left alone unless they meet another of their family, since 1 - erf loses the tail."""
+    family = [t for t in rewriter.around if t.op in ("erf", "erfc", "Q")]
+    opposite = normal(-term.args[0])
+    if all(other.op == term.op and normal(other.args[0]) is not opposite for other in family):
         return None
     return rewriter.using("q-by-erfc" if term.op == "Q" else "erfc-complement", term, x=term.args[0])
 
