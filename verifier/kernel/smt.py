@@ -60,7 +60,7 @@ class Script:
             gap = self._real(args[0])
             text = f"({_SYMBOLS[op]} {gap} 0.0)"
             if args[0].integer and self.method != "real":  # through reals, Z3 can branch for ever on i < j
-                text = text.replace("to_real", "+").replace(".0", "")
+                text = text.replace("to_real", "+ 0").replace(".0", "")
             if args[0].integer and self.method == "real":
                 self._lines.append(f"(assert (or (<= {gap} (- 1.0)) (= {gap} 0.0) (>= {gap} 1.0)))")
         elif op in _SYMBOLS:
