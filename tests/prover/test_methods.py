@@ -33,7 +33,7 @@ CASES = [
     ("by_differentiation", "0 < p < 1, 0 < q < 1", "2*(p-q)**2 <= {k}*(p*log(p/q) + (1-p)*log((1-p)/(1-q)))"),
     ("by_differentiation", "x > 0", "x*y <= x*log(x) - x + {k}*exp(y)"),
     ("by_subdivision", "0 < x < pi/2", "sin(x)/x < {k}*(2 + cos(x))/3"),
-    ("by_splitting_hypothesis", "x > 0, y > 0, x < y or x > 2*y", "x - y < {k}*x*log(x/y)"),
+    ("by_splitting_hypothesis", "x > 0, y > 0, x > y or x < y/2", "(x - y)/log(x/y) < {k}*(x + y)/2"),
 ]
 each_case = pytest.mark.parametrize(("method", "given", "show"), CASES, ids=[case[2] for case in CASES])
 

@@ -23,6 +23,7 @@ __all__ = ["Open", "prove", "settle"]
 _QUICK = Effort(0, solver_work=60_000, solver_seconds=0, boxes_seconds=0.2, derivatives=3, choices=1)
 _STEADY = Effort(1, solver_work=300_000, solver_seconds=0.3, boxes_seconds=0.8, derivatives=5, choices=2)
 _UTMOST = Effort(2, solver_work=300_000, solver_seconds=600, boxes_seconds=600, derivatives=8, choices=4)
+_BOXES = _QUICK._replace(boxes_seconds=600)
 _BEFORE_REFUTING, _LONGEST_REFUTING = 0.7, 8.0  # seconds
 _LONGEST_SHOWN, _MAX_LEADS = 200, 24
 
@@ -109,7 +110,8 @@ class _Settlement:
         return (
             self._pass(_QUICK, min(0.4, _BEFORE_REFUTING / max(self.budget.left, _BEFORE_REFUTING)))
             or self._refute(thorough=False, share=0.3)
-            or self._pass(_QUICK, 0.4)  # goes on from where it was stopped
+            or self._pass(_QUICK, 0.15 if self.search.roomy else 0.4)  # goes on from where it was stopped
+            or (self._pass(_BOXES, 0.6) if self.search.roomy else None)
             or self._proved(self.prover.by_sums(self.goal, _share(self.budget, 0.6)))
             or self._pass(_STEADY, 0.4)
             or self._refute(thorough=True, share=0.25 if self.worth_more else 1)

@@ -44,6 +44,7 @@ class Search:
     effort: Effort
     goals: list[Term] = field(default_factory=list)  # those being worked on, outermost first
     limited: bool = False  # something stopped for want of effort, so a harder pass might get further
+    roomy: bool = False  # a goal in several variables had a margin, so boxes may need only more time
     inhabited: bool = False  # a point was seen to meet the hypotheses from which `false` was wanted
     tried: dict[Method, None] = field(default_factory=dict)
     faults: list[tuple[Method, Exception]] = field(default_factory=list)

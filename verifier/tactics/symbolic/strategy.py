@@ -169,7 +169,9 @@ def _suits_boxes(goal: Term, scope: Scope) -> bool:
         return len(variables_of(goal, *scope.bearing_on(goal))) == 1 or _is_new(goal, scope)
     if not (_is_bounded(goal, scope) and _is_new(goal, scope)):
         return False
-    return scope.search.effort.level == 2 or scope.samples(goal).margin(as_sign(goal).gap) > _CLEAR_MARGIN
+    roomy = scope.samples(goal).margin(as_sign(goal).gap) > _CLEAR_MARGIN
+    scope.search.roomy |= roomy and not scope.derivatives
+    return roomy or scope.search.effort.level == 2
 
 
 def _is_bounded(goal: Term, scope: Scope) -> bool:
