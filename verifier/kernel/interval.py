@@ -142,6 +142,8 @@ class Interval:
     def __truediv__(self, other: Interval) -> Interval:
         if other.sign <= 0:
             return -(self / -other) if other.sign else WHOLE
+        if other.hi == 0:  # it is empty, as on a box that holds no point
+            return WHOLE
         lo, hi = _0 if other.hi is INF else down(1 / other.hi), INF if other.lo == 0 else up(1 / other.lo)
         return self * Interval(lo, hi, other.hi_open or other.hi is INF, other.lo_open)
 

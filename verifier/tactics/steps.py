@@ -22,14 +22,16 @@ def implies(premise: Term, conclusion: Term) -> Term:
 
 
 def conjuncts(formula: Term) -> tuple[Term, ...]:
-    return formula.args if formula.op == "and" else () if formula is TRUE else (formula,)
+    if formula.op != "and":
+        return () if formula is TRUE else (formula,)
+    return tuple(inner for part in formula.args for inner in conjuncts(part))  # unrolling can nest them
 
 
 def parts_of(theorem: Theorem) -> list[Theorem]:
     """A theorem for each part of a conjunction."""
     if theorem.conclusion.op != "and":
         return [theorem]
-    return [conjunct(theorem, part) for part in theorem.conclusion.args]
+    return [inner for part in theorem.conclusion.args for inner in parts_of(conjunct(theorem, part))]
 
 
 def variables_of(*terms: Term) -> list[Term]:
