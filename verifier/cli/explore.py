@@ -85,7 +85,7 @@ def explore(
     The exit code is 0 for proved; 1 for refuted, undefined or vacuous; 3 for supported or unknown.
     """
     sweeper = Sweeper(Settings(seed, timeout, jobs, keep_proofs=out is not None), scheduler, out or Path())
-    options = {
+    options: dict[str, Any] = {
         "channel": channel,
         "fading": fading,
         "retransmissions": retransmissions,

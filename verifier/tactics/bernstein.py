@@ -126,15 +126,21 @@ def _covered(region: Term, facts: tuple[Theorem, ...]) -> Theorem:
     return follows(region, *facts)
 
 
+@lru_cache(maxsize=64)
+def _positive_terms(facts: tuple[Theorem, ...]) -> dict[Term, Theorem]:
+    """Those shown so far under these facts, since the same divisors come up in goal after goal."""
+    return {}
+
+
 class _Prover:
     def __init__(self, facts: list[Theorem], budget: Budget) -> None:
-        self.budget, self.work = budget, 0
+        self.budget, self.work, self.tried = budget, 0, set[Term]()
         gaps = [(gap, fact) for fact in facts for gap in _gaps(fact.conclusion)]
         self.forms = [form for gap, _ in gaps if (form := _linear(gap))]
         self.linear = tuple(dict.fromkeys(fact for gap, fact in gaps if _linear(gap) is not None))
         self.nonlinear = [(gap, fact) for gap, fact in gaps if _linear(gap) is None]
         self.strict = [(gap, fact) for gap, fact in gaps if fact.conclusion.op in ("lt", "gt")]
-        self.positive: dict[Term, Theorem | None] = {}
+        self.positive = _positive_terms(tuple(facts))
 
     def prove(self, goal: Term) -> Theorem | None:
         if goal.op in ("or", "ne"):
@@ -161,10 +167,11 @@ class _Prover:
         return None
 
     def _positive(self, term: Term) -> Theorem | None:
-        if term not in self.positive:
-            self.positive[term] = None
-            self.positive[term] = next(self._above_a_floor(term), None)
-        return self.positive[term]
+        if term not in self.positive and term not in self.tried:
+            self.tried.add(term)  # its floor may divide by it
+            if theorem := next(self._above_a_floor(term), None):
+                self.positive[term] = theorem
+        return self.positive.get(term)
 
     def _above_a_floor(self, term: Term) -> Iterator[Theorem]:
         """The floor is a small multiple of positive gaps, or of their reciprocals."""
@@ -193,7 +200,7 @@ class _Prover:
         if self.budget.spent or (regions := self._regions(atoms)) is None:
             return None
         polynomial, divisors = numerator(term, [x for coordinates, _, _ in regions for x in coordinates])
-        if _seen_negative(polynomial, regions) or (regions := self._refined(polynomial, regions)) is None:
+        if (regions := self._refined(polynomial, regions)) is None:
             return None
         signs = [sign for divisor in dict.fromkeys(divisors) if (sign := self._positive(divisor))]
         if len(signs) < len(set(divisors)):
@@ -219,10 +226,10 @@ class _Prover:
         for small, large in ((0, 0), (2, 0), (8, 0), (2, 1)):
             raised = [(x, simplices, small if len(x) <= 2 else large) for x, simplices, _ in regions]
             fault = next(self._faults(polynomial, raised), None)
-            if self._exhausted or fault == []:
-                return None
-            if fault is None:
+            if fault is None and not self._exhausted:
                 return raised
+            if not fault or (not small and _seen_negative(polynomial, regions)):
+                return None
         for turn in range(HALVINGS):
             edges: list[dict[Corners, tuple[int, int]]] = [{} for _ in regions]
             faults = list(self._faults(polynomial, regions))

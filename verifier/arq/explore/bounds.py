@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from functools import cache
-from itertools import permutations
+from itertools import permutations, product
+
+import numpy as np
 
 from verifier.arq.explore.designs import Space
 from verifier.arq.explore.names import round_of
+from verifier.arq.model import R
 from verifier.kernel.positivity import is_arithmetic
 from verifier.kernel.terms import REAL, Term
 from verifier.numeric import floats
 from verifier.tactics.steps import open_subterms, replace
 
-_DIGITS, _SAMPLES = 5, 1500
+_DIGITS, _SAMPLES, _SIMPLEST = 5, 1500, 24
 
 
 def outside_terms(goal: Term) -> list[Term]:
@@ -21,17 +24,14 @@ def outside_terms(goal: Term) -> list[Term]:
 
     def within(term: Term) -> list[Term]:
         parts = open_subterms(term)
-        errors = any(v.name != "R" and round_of(v.name) is None for v in term.free)
+        errors = any(v is not R and round_of(v.name) is None for v in term.free)
         if term.sort != REAL or errors or any(part.op == "pr" for part in parts):
             return [] if term.op == "pr" else [inner for part in term.args for inner in seen(part)]
         curved = any(not is_arithmetic(p) and p.op != "var" for p in parts)
         curved |= any(p.op == "div" and any(round_of(v.name) for v in p.args[1].free) for p in parts)
-        if (
-            curved
-            and term.op == "mul"
-            and any(factor.op == "var" and factor.name == "R" for factor in term.args)
-        ):
-            return [inner for part in term.args for inner in seen(part)]  # a throughput is R times a chance
+        plain = [part for part in term.args if not part.free or part is R]
+        if plain and term.op in ("add", "sub", "mul", "div") and (term.op != "div" or term.args[1] in plain):
+            return [inner for part in term.args for inner in seen(part)]  # numbers and R can stay outside
         return [term] if curved and term.free else []
 
     seen = cache(within)
@@ -50,10 +50,16 @@ def likely_bounds(space: Space, forms: Sequence[Term], outside: Sequence[Term]) 
         seen = batch.evaluate(value).value
         guesses += [chance <= _outwards(seen.max(), ROUND_CEILING)] if seen.max() < 0.999 else []
         guesses += [chance >= _outwards(seen.min(), ROUND_FLOOR)] if seen.min() > 1e-9 else []
-        for term in outside:
-            guesses += [
-                low <= high for side in (chance, 1 - chance) for low, high in permutations((side, term))
-            ]
+        for term, side in product(outside, (chance, 1 - chance)):
+            ratios = batch.evaluate(replace(side, values) / term).value
+            ratios = ratios[np.isfinite(ratios)]
+            scales = (
+                [Fraction(x).limit_denominator(_SIMPLEST) for x in (ratios.min(), ratios.max())]
+                if len(ratios)
+                else []
+            )
+            for scale in dict.fromkeys([Fraction(1), *(x for x in scales if 0 < x < _SIMPLEST)]):
+                guesses += [side <= scale * term, side >= scale * term]
     for chance in values:
         guesses += [chance > 0, chance < 1]
     guesses += [low < high for low, high in permutations(values, 2)]

@@ -66,7 +66,7 @@ class Space:
     def __init__(self, case: Case, seed: int) -> None:
         self.case, self.random = case, np.random.default_rng([seed, case.count])
         hypotheses = conjuncts(conjunction(*case.plain.given))
-        self.limits = conjunction(*(h for h in hypotheses if h.free.isdisjoint(case.metrics)))
+        self.limits = conjunction(*(h for h in hypotheses if h.free.isdisjoint(case.conjecture.metrics)))
         self._sample = Sampler(Statement(conjuncts(self.limits), R > 0), seed).draw(600)
         self._first = {x: floats.evaluate(x, self._sample.columns).value for x in case.parameters}
         self._inside = np.flatnonzero(floats.judge(self.limits, self._sample.columns).holds)
@@ -179,10 +179,9 @@ def metrics_at(case: Case, law: fast.Fading, columns: Columns) -> dict[Term, flo
             metric.channel == "short" and metric.protocol != "basic" and not isinstance(law, Discrete)
         )
         error = np.abs(value) * (3e-7 if integrated else 1e-9)
-        underflow = (value < 1e-250) & (not isinstance(law, Discrete))  # 0 may stand for a tiny number
-        found[variable] = floats.Values(
-            np.nan_to_num(value), np.where(np.isnan(value), np.inf, error + 1e-250 * underflow)
-        )
+        if not isinstance(law, Discrete):  # a tiny value may have come out as 0
+            error += 1e-15 * columns[R] if metric.name.endswith("throughput") else 1e-250
+        found[variable] = floats.Values(np.nan_to_num(value), np.where(np.isnan(value), np.inf, error))
     return found
 
 

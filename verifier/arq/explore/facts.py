@@ -1,6 +1,6 @@
 """What can be proved of the a(m) that a case uses: their order, their ties and their closed forms."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import combinations, permutations
@@ -16,7 +16,7 @@ from verifier.kernel.probability import distribution, independence, total_probab
 from verifier.kernel.terms import ONE, TRUE, ZERO, Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Between, Eq, Implies, Independent, Max, Pr, log, reals
-from verifier.tactics.steps import at, conjuncts, fact, follows, identity, parts_of, rewritten
+from verifier.tactics.steps import at, conjuncts, fact, follows, identity, parts_of, rewritten, transitive
 
 
 class Failure(NamedTuple):
@@ -42,11 +42,9 @@ def _lemma(title: str, theorems: Sequence[Theorem]) -> list[Theorem]:
 class Facts:
     """Each theorem's hypotheses are among the model's own and `given`, the user's."""
 
-    def __init__(self, case: Case, given: Sequence[Theorem], unmixed: bool = False) -> None:
+    def __init__(self, case: Case, given: Sequence[Theorem], links: Iterable[tuple[str, str]]) -> None:
+        """`links` are pairs of a protocol and a channel."""
         self.case, self.given = case, given
-        links = [(m.protocol, case.channel(m.channel)) for m in case.conjecture.metrics.values()]
-        if unmixed:
-            links = [(p, part) for p, c in links for part in (("long", "short") if c == MIXED else (c,))]
         self.links = sorted(set(links), key=lambda link: (PROTOCOLS.index(link[0]), link[1]))
         self.rounds = range(1, case.count + 2)
         self.failures = [Failure(*link, round_) for link in self.links for round_ in (0, *self.rounds)]
@@ -194,27 +192,28 @@ class Facts:
         """a(m) == an expression in R and the powers, where a named law has one."""
         if self.case.law.op not in ("law", "discrete"):
             return []
-        found = [
-            theorem for f in self.failures if f.round and f.channel != MIXED and (theorem := self._closed(f))
-        ]
-        if self.products[0]:
-            factors = (
-                self._by_cdf(self._alone(n), "basic", self.case.powers[n - 1 : n]) for n in self.rounds
-            )
-            found += filter(None, factors)
-        return _lemma(
-            "The law's cdf gives the chance of failure", list({t.conclusion: t for t in found}.values())
-        )
+        found = [theorem for f in self.failures if f.round and (theorem := self._closed(f))]
+        distinct = {theorem.conclusion.args[0]: theorem for theorem in found}
+        return _lemma("The law's cdf gives the chance of failure", list(distinct.values()))
 
     def _closed(self, failure: Failure) -> Theorem | None:
         chance, powers = self.term(failure), self.case.powers[: failure.round]
         if failure.channel == "long":
             return self._by_cdf(chance, failure.protocol, powers)
+        alone = self._by_cdf(self._alone(failure.round), "basic", powers[-1:])
+        if failure.channel == MIXED or alone is None:
+            return None
         if failure.round == 1:
-            marginal, alone = self._marginal(1), self._by_cdf(self._alone(1), "rtd", powers)
+            marginal = self._marginal(1)
             same = events.as_likely(chance, marginal.conclusion.args[0], powers)
-            return alone and follows(Eq(chance, alone.conclusion.args[1]), same, marginal, alone)
-        return None
+            return follows(Eq(chance, alone.conclusion.args[1]), same, marginal, alone)
+        previous = failure._replace(round=failure.round - 1)
+        if failure.protocol != "basic" or (earlier := self._closed(previous)) is None:
+            return None
+        product = self._factored(self.term(previous), failure.round, chance)
+        for factor in (earlier, alone):
+            product = transitive(product, rewritten(product.conclusion.args[1], factor))
+        return product
 
     def _by_cdf(self, chance: Term, protocol: str, powers: events.Powers) -> Theorem | None:
         if self.case.law.op == "discrete":

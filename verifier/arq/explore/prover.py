@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import permutations
 
 from verifier.arq.explore import events
@@ -29,6 +29,7 @@ from verifier.tactics.steps import conjuncts, cut, eq, follows, open_subterms, r
 Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
 _OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
 _SECONDS_FOR_A_BOUND = 4.0
+_assumed = lru_cache(maxsize=1 << 12)(assume)  # tactics remember their work by the identity of its facts
 
 
 def _negated(formula: Term) -> Term:
@@ -45,7 +46,7 @@ def _abstractly(
     """The tactic's proof with a variable for each hidden term, and then those terms put back."""
     variables = {term: var(f"a{number}") for number, term in enumerate(dict.fromkeys(hidden))}
     general = tactic(
-        replace(goal, variables), [assume(replace(f.conclusion, variables)) for f in facts], budget
+        replace(goal, variables), [_assumed(replace(f.conclusion, variables)) for f in facts], budget
     )
     return general and cut(instantiate(general, tuple((v, term) for term, v in variables.items())), facts)
 
@@ -161,7 +162,14 @@ class _Goals:
 
     def __init__(self, case: Case, space: Space, given: tuple[Term, ...]) -> None:
         self.case, self.space, self.given = case, space, [assume(formula) for formula in given]
-        self.facts = Facts(case, self.given)
+        self.links = [(m.protocol, case.channel(m.channel)) for m in case.conjecture.metrics.values()]
+        self.facts = Facts(case, self.given, self.links)
+        # Where an a(m) has no closed form, a worse protocol's has one, and bounds it.
+        worse = [
+            ("rtd", "long") if link == ("inr", "long") else ("basic", "short") if link[1] == "short" else link
+            for link in self.links
+        ]
+        self.wider = Facts(case, self.given, self.links + worse)
         self._known: dict[Term, Theorem] = {}
         self._failed: set[tuple[Term, str]] = set()
 
@@ -181,6 +189,10 @@ class _Goals:
     def _everything(self) -> list[Theorem]:
         return [*self.given, *self.facts.order, *self.facts.ties]
 
+    @cached_property
+    def _more(self) -> list[Theorem]:
+        return [*self.given, *self.wider.order, *self.facts.ties]
+
     def _by_order(self, goal: Term, budget: Budget) -> Theorem | None:
         return _abstractly(by_bernstein, goal, [*self.given, *self.facts.order], self.facts.terms, budget)
 
@@ -192,26 +204,25 @@ class _Goals:
     def _by_parts_of_the_mixture(self, goal: Term, budget: Budget) -> Theorem | None:
         if all(channel != MIXED for _, channel in self.facts.links):
             return None
-        parts = Facts(self.case, self.given, unmixed=True)
+        links = [(p, part) for p, c in self.links for part in (("long", "short") if c == MIXED else (c,))]
+        parts = Facts(self.case, self.given, links)
         return _abstractly(by_bernstein, goal, [*self.given, *parts.order, *parts.ties], parts.terms, budget)
 
     def _by_products(self, goal: Term, budget: Budget) -> Theorem | None:
-        equations, facts = self.facts.products
+        equations, facts = self.wider.products
         return self._rewriting(by_bernstein, goal, equations, facts, budget) if equations else None
 
     def _by_closed_forms(self, goal: Term, budget: Budget) -> Theorem | None:
-        if not (forms := self.facts.closed_forms):
+        if not (forms := self.wider.closed_forms):
             return None
-        products, facts = self.facts.products
-        return self._rewriting(
-            schedule.prove, goal, products + forms, facts, budget.at_most(budget.left * 0.6)
-        )
+
+        return self._rewriting(schedule.prove, goal, forms, [], budget.at_most(budget.left * 0.6))
 
     def _rewriting(
         self, tactic: Tactic, goal: Term, equations: list[Theorem], facts: list[Theorem], budget: Budget
     ) -> Theorem | None:
         """The tactic, with each equation's right side for its left in the goal and the hypotheses."""
-        equations = [*equations, *self.facts.starts]
+        equations = [*equations, *self.wider.starts]
 
         def opened(formula: Term) -> tuple[Term, list[Theorem]]:
             steps = []
@@ -222,8 +233,8 @@ class _Goals:
             return formula, steps
 
         target, steps = opened(goal)
-        known = list(self.given) + (facts + self._everything if _chances(target) else [])
-        for fact in self.given:
+        known = facts + self._more if _chances(target) else list(self.given)
+        for fact in list(known):
             formula, by = opened(fact.conclusion)
             known += [follows(formula, fact, *by)] if by else []
         theorem = _abstractly(tactic, target, known, _chances(target, *(f.conclusion for f in known)), budget)
@@ -231,14 +242,12 @@ class _Goals:
 
     def _by_bounds(self, goal: Term, budget: Budget) -> Theorem | None:
         """Bounds on the a(m) that samples suggest. Only those that the goal needs are then proved."""
-        forms = {form.conclusion.args[0]: form for form in self.facts.closed_forms}
+        forms = {form.conclusion.args[0]: form for form in self.wider.closed_forms}
         outside = outside_terms(goal)
         bounds = likely_bounds(self.space, [form.conclusion for form in forms.values()], outside)
 
         def attempt(facts: Sequence[Theorem]) -> Theorem | None:
-            return _abstractly(
-                by_bernstein, goal, [*self._everything, *facts], self.facts.terms + outside, budget
-            )
+            return _abstractly(by_bernstein, goal, [*self._more, *facts], self.wider.terms + outside, budget)
 
         proofs: dict[Term, Theorem | None] = {}
         while bounds and attempt([*map(assume, bounds)]):

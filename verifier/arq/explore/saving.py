@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import tempfile
 import tomllib
@@ -50,6 +51,8 @@ def place_in(path: Path, conjecture: Conjecture) -> tuple[str, bool]:
         raise InputError(f"{path}: a conjecture is saved in a TOML file, such as found.claims.toml")
     with located(str(path)):
         held = {claim.id: claim for claim in load_toml(path)} if path.exists() else {}
+    if path.exists():
+        _check_room(path)
     for claim in held.values():
         same = isinstance(claim, Conjecture) and (claim.typed, claim.options) == (
             conjecture.typed,
@@ -63,6 +66,15 @@ def place_in(path: Path, conjecture: Conjecture) -> tuple[str, bool]:
         return conjecture.id, False
     stem = slug(conjecture.show)
     return next(name for n in count(1) if (name := stem if n == 1 else f"{stem}-{n}") not in held), False
+
+
+def _check_room(path: Path) -> None:
+    if b"\0" in path.read_bytes():
+        raise InputError(f"{path} is in UTF-16: save it as UTF-8, and claims can be added to it")
+    try:
+        tomllib.loads(read_text(path) + "\n[[claim]]")
+    except tomllib.TOMLDecodeError:
+        raise InputError(f"{path} lists its claims in a form that no [[claim]] table can follow") from None
 
 
 def save(path: Path, conjecture: Conjecture, result: Result) -> tuple[str, bool]:
@@ -79,15 +91,14 @@ def save(path: Path, conjecture: Conjecture, result: Result) -> tuple[str, bool]
         "expect": str(result.verdict),
         "hint": result.counterexample,
     }
-    before = read_text(path) if path.exists() else f"format = {FORMAT}\n"
     table = "\n".join(_line(key, value) for key, value in entry.items() if value)
-    added = f"\n[[claim]]\n{table}\n".replace("\n", "\r\n" if "\r\n" in before else "\n")
-    text = before + ("" if before.endswith("\n") or not before else "\n") + added
-    try:
-        tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        raise InputError(f"{path} lists its claims in a form that no [[claim]] table can follow") from None
-    write_whole(path, text.encode())
+    # Escaped to ASCII, it reads the same in whichever encoding the file has.
+    added = re.sub(
+        r"[^\x00-\x7f]", lambda found: f"\\U{ord(found[0]):08x}", f"\n[[claim]]\n{table}\n"
+    ).encode()
+    before = path.read_bytes() if path.exists() else f"format = {FORMAT}\n".encode()
+    added = added if before.endswith(b"\n") else b"\n" + added
+    write_whole(path, before + (added.replace(b"\n", b"\r\n") if b"\r\n" in before else added))
     return name, False
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.designs import Designs, Space, fading_of, judged, metrics_at
+from verifier.arq.model import R
 from verifier.budget import Budget
 from verifier.errors import InputError
 from verifier.kernel.certificate import Certificate, Point
@@ -94,9 +95,10 @@ class Search:
     def thoroughly(self, budget: Budget) -> Certificate | None:
         """Random discrete laws too, and then a climb from the designs that come nearest to failing."""
         trials, named = list(self._trials), self.case.conjecture.options.law
-        for _ in range(_RANDOM_LAWS if named is None else _CLIMBED_LAWS - 1):
+        batches = [self.space.draw(self._size) for _ in range(_CLIMBED_LAWS - 1)]
+        for designs in islice(cycle(batches), _RANDOM_LAWS if named is None else len(batches)):
             if not budget.spent:
-                trials.append(self._try(named or self._random_law(), self.space.draw(self._size)))
+                trials.append(self._try(named or self._random_law(), designs))
         for trial in sorted(trials, key=lambda trial: trial.promise)[:_CLIMBED_LAWS]:
             if certificate := self._certified([self._climbed(trial, budget)], budget):
                 return certificate
@@ -107,7 +109,9 @@ class Search:
         trials = [trial for trial in self._trials if trial.passed.any()]
         if trial := min(trials, key=lambda trial: (trial.law.op != "discrete", trial.promise), default=None):
             telling = np.flatnonzero(trial.passed & (trial.margins != 0))
-            self._confirm(self._point(trial, telling[0] if len(telling) else trial.passed.argmax()), budget)
+            self._confirm(
+                self._point(trial, int(telling[0] if len(telling) else trial.passed.argmax())), budget
+            )
 
     def _random_law(self) -> Term:
         random = self.space.random
@@ -125,6 +129,11 @@ class Search:
             return _Trial(law, designs.take(np.flatnonzero(nothing)), np.zeros(0), nothing, nothing)
         meets, truth = judged(self.case, designs.columns, metrics)
         margins = np.where(truth.undefined, -1.0, np.where(truth.sure, np.nan_to_num(truth.margin), 0.0))
+        for variable, values in metrics.items() if self._slow else ():
+            if variable.name.endswith(
+                "throughput"
+            ):  # the kernel has it as 1 less a chance, so not if it is tiny
+                margins *= np.clip(10 * values.value / designs.columns[R], 1e-9, 1)
         rows = np.flatnonzero(meets & ~truth.unknown)
         rows = rows[np.argsort(margins[rows], kind="stable")]
         return _Trial(law, designs.take(rows), margins[rows], truth.holds[rows], ~truth.holds[rows])

@@ -1,0 +1,67 @@
+"""Decides files of conjectures about ARQ and replays the proofs; then times Bernstein against Z3 on one goal."""
+
+import argparse
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+from inequalities import run_verifier
+
+from verifier.arq.model import Link, R, p_ack
+from verifier.budget import Budget
+from verifier.kernel.arithmetic import arithmetic
+from verifier.kernel.definitions import unrolled
+from verifier.kernel.logic import assume
+from verifier.kernel.terms import ONE, ZERO, num
+from verifier.language import Table, reals
+from verifier.loading import load_claims
+from verifier.tactics.bernstein import by_bernstein
+from verifier.workers import Pool
+
+
+def against_z3(count: int, timeout: float) -> str:
+    """Delay-limited throughput is at least long-term throughput if no NACK is misread, for any falling a(m)."""
+    a = [ONE, *reals(" ".join(f"a{m}" for m in range(1, count + 2)))]
+    link = Link(Table(a, start=0), p_ack=p_ack, p_nack=ZERO, retransmissions=num(count))
+    goal = unrolled(link.delay_limited_throughput >= link.long_term_throughput)
+    falling = [later <= earlier for earlier, later in zip(a, [*a[1:], ZERO], strict=True)]
+    facts = tuple(map(assume, [R > 0, p_ack >= 0, p_ack <= 1, *falling]))
+    methods = [lambda: by_bernstein(goal, facts, Budget.of(timeout)), lambda: arithmetic(goal, facts, "real")]
+
+    def timed(index: int) -> float | None:
+        arithmetic(R + 1 > R)  # loads Z3, which both use
+        start = time.perf_counter()
+        return methods[index]() and time.perf_counter() - start
+
+    with Pool(timed, 1, timeout) as pool:
+        ours, theirs = (run.value if run.finished else None for run in pool.run(range(2)))
+    if ours is None:
+        return f"M = {count}: Bernstein found no proof"
+    baseline = f"{theirs / ours:.2f} times that" if theirs else f"no proof in {timeout / ours:.0f} times that"
+    return f"M = {count}: Bernstein {1000 * ours:.0f} ms; Z3 alone, {baseline}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", type=Path, default=[Path(__file__).with_suffix(".toml")])
+    parser.add_argument("--timeout", type=float, default=60, help="seconds for each conjecture")
+    parser.add_argument("--jobs", type=int, default=1)
+    options = parser.parse_args()
+    sound = True
+    for path in options.files:
+        answers, replayed = run_verifier(path, load_claims([path]), options.timeout, options.jobs)
+        missed, times = [a for a in answers if a.outcome != "right"], [a.seconds for a in answers]
+        print(f"{path.name}: {len(answers) - len(missed)} of {len(answers)} as expected")
+        print(f"seconds: median {median(times):.2f}, slowest {max(times):.1f}")
+        print(f"recheck: {'every proof replays' if replayed else 'FAILED'}")
+        for answer in missed:
+            print(f"{answer.outcome}: {answer.id}")
+        sound = sound and replayed and all(answer.outcome != "wrong" for answer in answers)
+    for count in (2, 4, 6):
+        print(against_z3(count, timeout=10))
+    return int(not sound)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,57 @@
+import os
+import signal
+import time
+from functools import partial
+
+import pytest
+
+from verifier.arq.explore.sweeps import Sweeper
+from verifier.settings import Settings
+
+SWEEP = (
+    "explore",
+    "inr.expected_rounds <= rtd.expected_rounds",
+    "--retransmissions",
+    2,
+    "--sweep",
+    "pb=0.1,0.9",
+    "--json",
+)
+
+
+def test_an_interrupted_sweep_keeps_its_work_and_resumes(tmp_path, capsys):
+    def interrupt():
+        os.kill(os.getppid(), signal.SIGINT)
+        time.sleep(60)
+
+    sweeper = Sweeper(Settings(jobs=1), folder=tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        sweeper.run("testing", [lambda: "first", lambda: "second", interrupt], "work")
+    assert "Stopped after 2 of 3" in capsys.readouterr().err
+    (journal,) = tmp_path.iterdir()
+    journal.write_text(journal.read_text()[:-4])  # as if the disk had filled
+    tasks = [partial(str, number) for number in range(3)]
+    assert sweeper.run("testing", tasks, "other work") == ["0", "1", "2"]
+    assert sweeper.run("testing", tasks, "work") == ["first", "1", "2"]
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_cluster_gives_the_same_results(command, tmp_path):
+    distributed = pytest.importorskip("distributed")
+
+    def results(*more):
+        done = command(*SWEEP, *more)
+        assert done.code == 1
+        return [{**result, "seconds": 0} for result in done.json()["results"]]
+
+    here = results()
+    assert [result["verdict"] for result in here] == ["proved", "refuted"]
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, local_directory=tmp_path, **loopback
+    ) as cluster:
+        assert results("--scheduler", cluster.scheduler_address) == here
