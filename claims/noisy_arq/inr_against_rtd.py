@@ -222,6 +222,7 @@ def matched_design(p: Proof) -> None:
 
 def by_matching(p: Proof) -> None:
     p.use(matched_design)
+    p.have(every_round(rtd_match(m) >= 0), name="give INR the powers that put its thresholds at RTD's")
     p.witness(P_inr, rtd_match)
 
 

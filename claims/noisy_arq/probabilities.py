@@ -233,8 +233,8 @@ eq_42 = refuted(
     place="(42)",
     title="Given that sending stops in round m, the packet is undecoded with probability a(m).",
     finding="gap in a proof",
-    repair="The left side is conditional and the right side is not. Compare the a(m) and use (43), as same- "
-    "design does.",
+    repair="The left side is conditional and the right side is not. Compare the a(m) and use (43), as "
+    "same-design does.",
 )
 
 eq_45 = refuted(

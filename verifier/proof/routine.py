@@ -57,7 +57,7 @@ class Context:
 def routine(goal: Term, context: Context) -> Theorem:
     """Take the goal apart by its connectives, and prove each piece by instances and arithmetic."""
     stated = [fact for fact in context.cited + context.ambient if fact.conclusion is goal]  # with its label
-    for earlier in stated + context.proved.get(goal, []):
+    for earlier in stated[::-1] + context.proved.get(goal, []):
         if earlier.hypotheses.issubset(context.assumed):
             return earlier
     theorem = _known(goal, context) or _by_shape(goal, context)

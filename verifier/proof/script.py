@@ -177,7 +177,11 @@ class Proof:
 
     def _open(self, goal: Term, name: str, unfold: Iterable[Term]) -> Proof:
         opened = (*self.context.opened, *map(normal, unfold))
-        return Proof(goal, replace(self.context, opened=opened), name, self)
+        # Later steps reach a named one's work through its result, so that its name shows in the proof.
+        proved = (
+            {known: [*ways] for known, ways in self.context.proved.items()} if name else self.context.proved
+        )
+        return Proof(goal, replace(self.context, opened=opened, proved=proved), name, self)
 
     def _reduce(self, reduction: reductions.Reduction) -> Proof:
         self.goal = reduction.goal
