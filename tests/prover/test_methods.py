@@ -32,6 +32,12 @@ CASES = [
     ("by_homogeneity", "0 < a < b", "(b - a)/log(b/a) < {k}*(a + b)/2"),
     ("by_differentiation", "0 < p < 1, 0 < q < 1", "2*(p-q)**2 <= {k}*(p*log(p/q) + (1-p)*log((1-p)/(1-q)))"),
     ("by_differentiation", "x > 0", "x*y <= x*log(x) - x + {k}*exp(y)"),
+    ("by_merging_logs", "a > b > 0, s >= 0", "log(1 + a*s) - log(1 + b*s) < {k}*log(a/b)"),
+    ("by_abstraction", "", "3*x**4*y**4 <= {k}*(x**8*y**4 + x**4*y**8 + x**2*y**2*(x*y - 1)**2 + 1)"),
+    ("by_contradiction", "x > 0, y > 0, (x + y)*log((x + y)/2) >= x*log(x) + y*log(y)", "x <= {k}*y"),
+    ("by_relaxing_integers", "0 < m < n", "m*atan(1/m) < {k}*n*atan(1/n)"),
+    ("by_unrolling", "x > 0", "log(1 + x) < {k}*Sum((-1)**(j + 1)*x**j/j, (j, 1, 3))"),
+    ("by_integration", "x > 0", "Integral(1/(1 + t), (t, 0, x)) < {k}*x"),
     ("by_subdivision", "0 < x < pi/2", "sin(x)/x < {k}*(2 + cos(x))/3"),
     ("by_splitting_hypothesis", "x > 0, y > 0, x > y or x < y/2", "(x - y)/log(x/y) < {k}*(x + y)/2"),
 ]
@@ -39,7 +45,7 @@ each_case = pytest.mark.parametrize(("method", "given", "show"), CASES, ids=[cas
 
 
 def settled(given, show):
-    return settle(read_statement(show, [given] if given else [], ()), 0, Budget.of(120))
+    return settle(read_statement(show, [given] if given else [], ["m", "n"]), 0, Budget.of(120))
 
 
 @each_case

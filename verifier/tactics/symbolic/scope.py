@@ -12,7 +12,7 @@ from verifier.kernel.errors import RuleError
 from verifier.kernel.logic import assume, modus_ponens
 from verifier.kernel.terms import FALSE, Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import conjuncts, cut, variables_of
+from verifier.tactics.steps import conjuncts, cut, parts_of, variables_of
 from verifier.tactics.symbolic.samples import Samples, draw
 
 MAX_NESTING = 36
@@ -128,7 +128,7 @@ class Scope:
 
     def prove_from(self, lemmas: Iterable[Theorem], goal: Term, keep: Iterable[Term]) -> Theorem | None:
         """The goal, from the lemmas and the formulas `keep` alone."""
-        lemmas = list(lemmas)
+        lemmas = [part for lemma in lemmas for part in parts_of(lemma)]
         theorem = self.only([*keep, *(lemma.conclusion for lemma in lemmas)]).prove(goal)
         return theorem and cut(theorem, [lemma for lemma in lemmas if lemma.conclusion not in self._set])
 
