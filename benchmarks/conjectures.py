@@ -1,4 +1,4 @@
-"""Decides files of conjectures about ARQ and replays the proofs; then times Bernstein against Z3 on one goal."""
+"""Decides files of conjectures and replays the proofs; then times Bernstein against Z3 on one goal."""
 
 import argparse
 import sys
@@ -21,7 +21,7 @@ from verifier.workers import Pool
 
 
 def against_z3(count: int, timeout: float) -> str:
-    """Delay-limited throughput is at least long-term throughput if no NACK is misread, for any falling a(m)."""
+    """If no NACK is misread, delay-limited throughput is at least long-term, for any falling a(m)."""
     a = [ONE, *reals(" ".join(f"a{m}" for m in range(1, count + 2)))]
     link = Link(Table(a, start=0), p_ack=p_ack, p_nack=ZERO, retransmissions=num(count))
     goal = unrolled(link.delay_limited_throughput >= link.long_term_throughput)

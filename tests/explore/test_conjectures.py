@@ -19,11 +19,25 @@ from verifier.settings import Settings
 from verifier.syntax import parse_law
 
 _BENCHMARK = {c.id: c for c in load_claims([Path(__file__).parents[2] / "benchmarks" / "conjectures.toml"])}
-SELECTION = """
-    falling-power-costs-inr rising-power-three channels-same-rounds basic-short-beats-long falling-powers-waste-basic
-    silent-rounds target-carries-over impossible-target ratio-without-value paper-nakagami-bound inr-strictly-better
-    high-snr-outage-too-low discrete-never-fails mixture-beats-long mixture-rounds narrow-failure lognormal-power
-""".split()
+SELECTION = [
+    "falling-power-costs-inr",
+    "rising-power-three",
+    "channels-same-rounds",
+    "basic-short-beats-long",
+    "falling-powers-waste-basic",
+    "silent-rounds",
+    "target-carries-over",
+    "impossible-target",
+    "ratio-without-value",
+    "paper-nakagami-bound",
+    "inr-strictly-better",
+    "high-snr-outage-too-low",
+    "discrete-never-fails",
+    "mixture-beats-long",
+    "mixture-rounds",
+    "narrow-failure",
+    "lognormal-power",
+]
 
 
 @pytest.mark.parametrize("name", SELECTION)

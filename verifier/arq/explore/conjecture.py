@@ -103,6 +103,16 @@ class Conjecture:
         return own_rule or self.options.correlation.startswith(GAUSS_MARKOV)
 
     @property
+    def setting(self) -> str:
+        """The model in words."""
+        options = self.options
+        channels = (
+            " and ".join(sorted({metric.channel for metric in self.metrics.values()})) or options.channel
+        )
+        correlation = "" if options.correlation == "none" else f", correlation {options.correlation}"
+        return f"{channels} channel, {options.feedback} feedback, {options.powers} powers{correlation}"
+
+    @property
     def model(self) -> dict[str, Any]:
         """The conjecture as JSON data, from which `recheck` states its cases again."""
         return {

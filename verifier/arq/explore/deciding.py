@@ -39,7 +39,10 @@ def decide(conjecture: Conjecture, settings: Settings) -> Result:
         scope={"retransmissions": list(options.counts), "fading": options.fading},
         title=conjecture.title,
         place=conjecture.place,
-        notes={"model": str(options), **{str(name): str(note) for name, note in conjecture.notes.items()}},
+        notes={
+            "model": conjecture.setting,
+            **{str(name): str(note) for name, note in conjecture.notes.items()},
+        },
         model=conjecture.model,
     )
     post(blank)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
@@ -122,6 +122,10 @@ class Space:
             columns[x] > 0 for x in (R, self.case.powers[0])
         ]
         return designs.take(np.flatnonzero(np.all(fair, axis=0) & (columns[R] < _HIGHEST_RATE)))
+
+    def as_sampled(self) -> Iterator[Point]:
+        """Exact designs that meet the hypotheses, even where doubles cannot evaluate them."""
+        return (self._sample.point(row) for row in self._inside)
 
     def exact(self, designs: Designs, row: int) -> Point:
         origin = int(designs.origin[row])

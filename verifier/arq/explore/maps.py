@@ -34,10 +34,11 @@ class Axis(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """The sampled designs at one point that meet the hypotheses, and how many of them fail."""
+    """The sampled designs at one point that meet the hypotheses; how many fail, and how many are tied."""
 
     designs: int
     failing: int
+    tied: int  # the sides agree to within rounding, or within their confidence intervals
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,11 @@ class Map:
 
     def csv(self) -> str:
         rows = (
-            f"{x:.6g},{y:.6g},{cell.designs},{cell.failing}\n"
+            f"{x:.6g},{y:.6g},{cell.designs},{cell.failing},{cell.tied}\n"
             for y, row in zip(self.y.values, self.cells, strict=True)
             for x, cell in zip(self.x.values, row, strict=True)
         )
-        return f"{self.x.name},{self.y.name},designs,failing\n" + "".join(rows)
+        return f"{self.x.name},{self.y.name},designs,failing,tied\n" + "".join(rows)
 
 
 def _effort(conjecture: Conjecture) -> tuple[int, int]:
@@ -97,7 +98,7 @@ def _variable(case: Case, axis: Axis) -> Term:
 
 
 def _row(conjecture: Conjecture, x: Axis, y: Axis, height: float, seed: int) -> list[list[int]]:
-    totals = np.zeros((len(x.values), 2), int)
+    totals = np.zeros((len(x.values), 3), int)
     for count in conjecture.options.counts:
         space = Space(case := Case(conjecture, count), seed)
         others = space.draw(_effort(conjecture)[1]).columns
@@ -111,15 +112,13 @@ def _row(conjecture: Conjecture, x: Axis, y: Axis, height: float, seed: int) -> 
         inside = floats.judge(space.limits, columns).holds & (columns.pop(var("M"), count) == count)
         rows = np.intersect1d(rows, np.flatnonzero(inside))
         if len(rows):
-            for meets, fails in _outcomes(case, {v: column[rows] for v, column in columns.items()}, seed):
-                np.add.at(totals, place[rows], np.column_stack([meets, fails]))
+            for counted in _outcomes(case, {v: column[rows] for v, column in columns.items()}, seed):
+                np.add.at(totals, place[rows], counted)
     return totals.tolist()
 
 
-def _outcomes(
-    case: Case, columns: Columns, seed: int
-) -> Iterator[tuple[NDArray[np.bool_], NDArray[np.bool_]]]:
-    """For each law, the rows that meet the hypotheses, and those of them that fail."""
+def _outcomes(case: Case, columns: Columns, seed: int) -> Iterator[NDArray[np.bool_]]:
+    """For each law, whether each design counts towards each field of a Cell."""
     if case.conjecture.simulated:
         from verifier.arq.explore.simulation import simulated_law, simulated_metrics
 
@@ -128,10 +127,8 @@ def _outcomes(
         laws, evaluate = usual_laws(case), partial(metrics_at)
     for law in laws:
         meets, truth = judged(case, columns, evaluate(case, fading_of(law), columns))
-        meets &= (
-            case.conjecture.simulated | ~truth.unknown
-        )  # in a simulation, that is a gap within the intervals
-        yield meets, meets & ((truth.fails & truth.sure) | truth.undefined)
+        fails = (truth.fails & truth.sure) | truth.undefined
+        yield np.column_stack([meets, meets & fails, meets & ~fails & ~truth.sure])
 
 
 def mapped(conjecture: Conjecture, axes: tuple[Axis, Axis], sweeper: Sweeper) -> Map:

@@ -74,10 +74,6 @@ class Options:
             else parse(self.correlation.removeprefix(GAUSS_MARKOV))
         )
 
-    def __str__(self) -> str:
-        correlation = "" if self.correlation == "none" else f", correlation {self.correlation}"
-        return f"{self.channel} channel, {self.feedback} feedback, {self.powers} powers{correlation}"
-
 
 NAMES = tuple(field.name for field in fields(Options))
 

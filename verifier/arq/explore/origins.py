@@ -100,13 +100,11 @@ def origin_of(claim: Claim, options: Mapping[str, Any], given: Sequence[str] = (
             [substitute(formula, names) for formula in shown],
             {"channel": wanted or min(channels), **options},
         )
-    show = to_text(conjunction(*shown))
+    show, name = to_text(conjunction(*shown)), claim.id if all(parts.values()) else f"{claim.id}-in-part"
 
     def under(kept: Sequence[str]) -> Conjecture:
         powers = {"powers": "uniform"} if UNIFORM in kept else {}
-        return Conjecture(
-            claim.id, show, [*(h for h in kept if h != UNIFORM), *given], **{**powers, **options}
-        )
+        return Conjecture(name, show, [*(h for h in kept if h != UNIFORM), *given], **{**powers, **options})
 
     omitted = [to_text(part) for part, formulas in parts.items() if not formulas]
     remarks = [f"Left out, as it is no comparison of metrics at one design: {text}" for text in omitted]
@@ -123,7 +121,10 @@ def _as_stated(claim: Claim, given: Sequence[str]) -> Origin:
 
     def under(kept: Sequence[str]) -> Claim:
         """The written proof is tried again, and goes through if it never used what was dropped."""
-        return replace(claim, given=[*(hypotheses[text] for text in kept), *given])
+        scenarios = (
+            claim.scenarios if len(kept) == len(hypotheses) else None
+        )  # they never leave the hypotheses
+        return replace(claim, given=[*(hypotheses[text] for text in kept), *given], scenarios=scenarios)
 
     return Origin(tuple(hypotheses), under)
 

@@ -95,6 +95,9 @@ class Search:
     def thoroughly(self, budget: Budget) -> Certificate | None:
         """Random discrete laws too, and then a climb from the designs that come nearest to failing."""
         trials, named = list(self._trials), self.case.conjecture.options.law
+        if not len(self.space.draw(self._size)):
+            law = usual_laws(self.case)[0]
+            return self._first_certified((self.case.point(law, at) for at in self.space.as_sampled()), budget)
         batches = [self.space.draw(self._size) for _ in range(_CLIMBED_LAWS - 1)]
         for designs in islice(cycle(batches), _RANDOM_LAWS if named is None else len(batches)):
             if not budget.spent:
@@ -161,7 +164,10 @@ class Search:
                     yield self._point(trial, rows[trial.designs.take(rows).oddness().argmin()])
 
     def _certified(self, trials: list[_Trial], budget: Budget) -> Certificate | None:
-        fresh = (point for point in self._suspects(trials) if point not in self._tried)
+        return self._first_certified(self._suspects(trials), budget)
+
+    def _first_certified(self, points: Iterator[Point], budget: Budget) -> Certificate | None:
+        fresh = (point for point in points if point not in self._tried)
         for point in islice(fresh, _ATTEMPTS):
             self._tried.append(point)
             if certificate := self._certify(point, budget.at_most(budget.left / 2)):

@@ -1,0 +1,1 @@
+"""The paper's main results, tried under asymmetric feedback and correlated fading."""
