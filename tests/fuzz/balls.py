@@ -1,4 +1,4 @@
-"""Numbers for the oracle: exact fractions where possible, otherwise an mpmath value with an error estimate."""
+"""Numbers for the oracle: exact fractions where possible, otherwise mpmath values with error bars."""
 
 import math
 import operator
@@ -134,7 +134,9 @@ def _exact_root(x, degree):
 
 
 _AT_ZERO = {"exp": 1, "cos": 1, "cosh": 1, "erfc": 1, "besseli0": 1, "Q": Fraction(1, 2)}
-_FUNCTIONS = {name: getattr(mp, name) for name in "exp sin cos atan sinh cosh tanh erf erfc".split()}
+_FUNCTIONS = {
+    name: getattr(mp, name) for name in ["exp", "sin", "cos", "atan", "sinh", "cosh", "tanh", "erf", "erfc"]
+}
 _FUNCTIONS |= {"Q": lambda x: mp.ncdf(-x), "besseli0": lambda x: mp.besseli(0, x)}
 
 

@@ -1,7 +1,7 @@
 """The long mode: python -m tests.fuzz.campaign FUZZER FIRST LAST LOG
 
-Seeds run in a worker that is replaced if it hangs or dies. Each adds a line to LOG, and seeds that LOG already
-has are skipped, so a run can be stopped and taken up again. The exit code is 1 if LOG holds any fault.
+Seeds run in a worker that is replaced if it hangs or dies. Each adds a line to LOG, and those that LOG has
+are skipped, so a run can be stopped and taken up again. The exit code is 1 if LOG holds any fault.
 """
 
 import argparse

@@ -38,7 +38,7 @@ def trial(seed, limit=TIME_LIMIT):
     except SoundnessAlarm as error:
         return record | {"fault": f"alarm: {error}"}
     except Exception:
-        return record | {"fault": f"crash: {traceback.format_exc(-4)}"}
+        return record | {"fault": f"crash: {traceback.format_exc(-12)}"}
     if swallowed := re.search(r"[^,:]*\(stopped by \w+\)", " ".join(result.remarks)):
         record["fault"] = f"crash: inside{swallowed[0]}"
     if record["seconds"] > limit + OVERRUN:

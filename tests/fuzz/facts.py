@@ -1,8 +1,8 @@
 """Known truths, one a line, from which the generator builds its statements.
 
 A line is `ranges ; statement ; contacts`, and may end with `; a further hypothesis`. The variables u, v and w
-are real, and n and m are integers. A contact is a point where the sides are equal. `{shown := value}` is a term
-that the verifier sees as `shown`, and the oracle as its closed form.
+are real, and n and m are integers. A contact is a point where the sides are equal. `{shown := value}` is a
+term that the verifier sees as `shown`, and the oracle as its closed form.
 """
 
 import re

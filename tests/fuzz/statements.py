@@ -1,4 +1,4 @@
-"""Makes statements as text: true ones, their slightly false twins, and random ones. One seed, one statement."""
+"""Makes statements as text: true ones, their slightly false twins, and random ones. A seed fixes each."""
 
 import random
 import re
@@ -51,9 +51,30 @@ SPIKES = [
     "floor(1/(1 + @**2))",
     "0**abs(@)",
 ]
-COMMON = "exp log sqrt sin cos tan atan sinh cosh tanh abs floor".split()
-RARE = """erf erfc Q gamma besseli0 log2 log10 log1p expm1 ceil factorial cot sec csc coth sech asin acos asinh
-acosh atanh""".split()
+COMMON = ["exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "abs", "floor"]
+RARE = [
+    "erf",
+    "erfc",
+    "Q",
+    "gamma",
+    "besseli0",
+    "log2",
+    "log10",
+    "log1p",
+    "expm1",
+    "ceil",
+    "factorial",
+    "cot",
+    "sec",
+    "csc",
+    "coth",
+    "sech",
+    "asin",
+    "acos",
+    "asinh",
+    "acosh",
+    "atanh",
+]
 SIMPLE = ["0", "1", "2", "3", "-1", "-2", "1/2", "1/3", "-1/2", "3/2", "5", "0.1", "10", "7/4"]
 EXOTIC = ["pi", "e", "pi/2", "sqrt(2)", "log(2)", "1e-9", "1e-30", "1e9", "1e30", "-1e12", "710", "-750"]
 
@@ -291,7 +312,11 @@ def expression(rng, variables, depth):
 def _random_case(rng, variables):
     variables, given, ranges = list(variables), [], {}
     for variable in variables:
-        ends = ["-3", "0", "1", "4"] if variable in INTEGERS else "-1e6 -2 -1 0 1e-9 1/2 1 pi/2 3 40".split()
+        ends = (
+            ["-3", "0", "1", "4"]
+            if variable in INTEGERS
+            else ["-1e6", "-2", "-1", "0", "1e-9", "1/2", "1", "pi/2", "3", "40"]
+        )
         low, high = (ends[i] if rng.random() < 0.8 else "" for i in sorted(rng.sample(range(len(ends)), 2)))
         given += [f"{low} {rng.choice(['<', '<='])} {variable}"] if low else []
         given += [f"{variable} {rng.choice(['<', '<='])} {high}"] if high else []

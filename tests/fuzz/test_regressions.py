@@ -1,0 +1,44 @@
+"""Each kind of fault that fuzzing has found, in its smallest form."""
+
+import signal
+
+import pytest
+
+from verifier.budget import Budget
+from verifier.claim import Claim
+from verifier.decide import decide
+from verifier.kernel.enclosure import enclose
+from verifier.kernel.interval import ONE, ZERO, Interval
+from verifier.kernel.terms import TRUE
+from verifier.settings import Settings
+from verifier.syntax import parse
+from verifier.tactics.primitives import primitives
+from verifier.tactics.watchdog import watched
+
+
+@pytest.mark.parametrize(
+    ("verdict", "show", "given"),
+    [
+        ("proved", "Sum(1/(k*(k + 1)), (k, 2, oo)) == If(2 > 0, 1/2, 1/0)", []),
+        ("vacuous", "x > 0", ["Product(acosh(k), (k, -1, 2)) < 2"]),
+    ],
+)
+def test_it_is_decided_with_no_crash(verdict, show, given):
+    assert decide(Claim("found", show, given), Settings()).verdict == verdict
+
+
+def test_enclose_sees_that_a_premise_is_false():
+    goal = parse("Implies(not 2 > 0, 0 != 0)")
+    assert enclose(goal).conclusion is goal
+
+
+def test_an_empty_interval_can_divide():
+    assert not (ONE / Interval(ZERO.lo, ZERO.hi, True, True)).bounded
+
+
+def test_the_watchdog_outlasts_a_call_to_sympy():
+    def tactic(budget):
+        primitives(parse("Integral(t, (t, 0, x))"), TRUE, budget)
+        return signal.getitimer(signal.ITIMER_VIRTUAL)[0]
+
+    assert watched(tactic, Budget.of(60)) > 0
