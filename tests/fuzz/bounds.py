@@ -9,7 +9,7 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, OO, PI, ZERO, conjunction, make, num
 
 from .balls import Unsure, ball, mp
-from .limits import improper_integral, series
+from .improper import improper_integral, series
 from .moves import Moves
 from .terms import K, X, Y
 from .total import TotalOracle, tree

@@ -9,7 +9,7 @@ from verifier.kernel.normal import normal
 from verifier.kernel.terms import ZERO, make, num, subterms
 from verifier.kernel.theorem import RULES
 
-from .limits import improper_integral, series
+from .improper import improper_integral, series
 from .terms import CONTINUOUS, DISCRETE, A, F, K, N, T, Terms, X, Y
 from .total import ILL_POSED, tree
 

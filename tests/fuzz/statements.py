@@ -2,17 +2,12 @@
 
 import random
 import re
-from dataclasses import dataclass, field
 
-from .balls import Undefined, Unsure, ball, mp
+from .cases import CLOSED_FORM, EXOTIC, INTEGERS, SAMPLES, SIMPLE, Case, at, inside, small
 from .facts import FACTS
-from .oracle import Oracle
-from .reader import read
+from .unlabelled import random_case
 
-CLOSED_FORM = re.compile(r"\{(.*?) := (.*?)\}")
 RELATION = re.compile(r"(\{.*\}|.*?) (<=|<|==) (.*)")
-INTEGERS = ("n", "m")
-SAMPLES = 14
 
 # A change of variable, its inverse, and the hypothesis that it needs.
 CHANGES = [
@@ -51,51 +46,6 @@ SPIKES = [
     "floor(1/(1 + @**2))",
     "0**abs(@)",
 ]
-COMMON = ["exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "abs", "floor"]
-RARE = [
-    "erf",
-    "erfc",
-    "Q",
-    "gamma",
-    "besseli0",
-    "log2",
-    "log10",
-    "log1p",
-    "expm1",
-    "ceil",
-    "factorial",
-    "cot",
-    "sec",
-    "csc",
-    "coth",
-    "sech",
-    "asin",
-    "acos",
-    "asinh",
-    "acosh",
-    "atanh",
-]
-SIMPLE = ["0", "1", "2", "3", "-1", "-2", "1/2", "1/3", "-1/2", "3/2", "5", "0.1", "10", "7/4"]
-EXOTIC = ["pi", "e", "pi/2", "sqrt(2)", "log(2)", "1e-9", "1e-30", "1e9", "1e30", "-1e12", "710", "-750"]
-
-
-@dataclass
-class Case:
-    family: str
-    twist: str  # "true" by construction, "random", or how a true statement was damaged
-    given: list
-    show: str
-    points: list = field(default_factory=list)  # samples; each maps names to text
-    planted: list = field(default_factory=list)  # contacts, edges and poles, where ties are exact
-
-    def for_verifier(self):
-        integers = [
-            name for name in INTEGERS if re.search(rf"\b{name}\b", " ".join([self.show, *self.given]))
-        ]
-        return CLOSED_FORM.sub(r"\1", self.show), self.given, integers
-
-    def for_oracle(self):
-        return self.given, CLOSED_FORM.sub(r"(\2)", self.show)
 
 
 def generate(seed):
@@ -103,27 +53,8 @@ def generate(seed):
     families = ["inequality", "identity", "integer", "sum", "value", "random", "closed"]
     (family,) = rng.choices(families, [36, 12, 5, 4, 7, 22, 14])
     if family in ("random", "closed"):
-        return _random_case(rng, [] if family == "closed" else rng.choice(["x", "x", "x", "xy", "xn", "xyz"]))
+        return random_case(rng, [] if family == "closed" else rng.choice(["x", "x", "x", "xy", "xn", "xyz"]))
     return _Draft(rng, rng.choice(FACTS[family])).finish()
-
-
-def at(template, argument):
-    return template.replace("@", argument if argument.isalnum() else f"({argument})")
-
-
-def _small(rng):
-    return f"1e-{rng.choice([1, 2, 3, 5, 8, 12, 15, 17, 20, 25, 40, 80])}"
-
-
-def _inside(rng, variable, low, high):
-    """A value in a range, often near an end."""
-    if variable in INTEGERS:
-        return str(int(low or -6) + rng.choice([0, 1, 2, 3, 4, 5, 6, 7, 8, 13, 40]))
-    if low and high:
-        share = rng.choice([f"{rng.randint(1, 96)}/97"] * 3 + [_small(rng), f"(1 - {_small(rng)})"])
-        return f"{low} + ({high} - ({low}))*{share}"
-    size = f"{rng.randint(1, 40)}/{rng.choice([4, 7, 10])}*1e{rng.choice([0, 0, 0, 0, -1, -3, -12, 1, 2, 7])}"
-    return f"{low} + {size}" if low else f"{high} - {size}" if high else rng.choice(["", "-"]) + size
 
 
 class _Draft:
@@ -144,7 +75,7 @@ class _Draft:
             self.left, self.right = rng.sample([self.left, self.right], 2)
 
     def _sample(self):
-        return {r.variable: _inside(self.rng, r.variable, r.low, r.high) for r in self.fact.ranges}
+        return {r.variable: inside(self.rng, r.variable, r.low, r.high) for r in self.fact.ranges}
 
     def finish(self):
         rng = self.rng
@@ -152,7 +83,7 @@ class _Draft:
         twist = rng.choice(twists) if rng.random() < 0.62 else None
         name = twist.__name__ if twist and twist() else "true"
         if name == "true" and self.relation != "==" and rng.random() < 0.3:
-            self.right = f"{self.right} + {rng.choice(['1', '0.1', _small(rng)])}"
+            self.right = f"{self.right} + {rng.choice(['1', '0.1', small(rng)])}"
         for _ in range(rng.choice([0, 0, 0, 1, 1, 2])):
             self._dress()
         given = [*(bound for r in self.ranges for bound in _bounds(r)), *self.hypotheses]
@@ -164,8 +95,8 @@ class _Draft:
         return case
 
     def offset(self):
-        scaled = f"({self.right})*(1 {self.rng.choice('+-')} {_small(self.rng)})"
-        self.right = self.rng.choice([f"{self.right} - {_small(self.rng)}", scaled])
+        scaled = f"({self.right})*(1 {self.rng.choice('+-')} {small(self.rng)})"
+        self.right = self.rng.choice([f"{self.right} - {small(self.rng)}", scaled])
         return True
 
     def strict(self):
@@ -179,7 +110,7 @@ class _Draft:
         index, end = self.rng.choice(ends)
         old = self.ranges[index]
         edge, outwards = getattr(old, end), "-" if end == "low" else "+"
-        steps = ["1", "2"] if old.variable in INTEGERS else [_small(self.rng), "0" if old.low_open else "1/2"]
+        steps = ["1", "2"] if old.variable in INTEGERS else [small(self.rng), "0" if old.low_open else "1/2"]
         beyond = f"{edge} {outwards} {self.rng.choice(steps)}"
         self.ranges[index] = old._replace(**{end: beyond if step is None else "", f"{end}_open": False})
         places = [edge, beyond, f"{edge} {outwards} {step or 1}"]
@@ -212,7 +143,7 @@ class _Draft:
 
     def squeezed(self):
         """Hypotheses that leave one point, a sliver, or nothing."""
-        gap = self.rng.choice(["0", _small(self.rng), "-" + _small(self.rng)])
+        gap = self.rng.choice(["0", small(self.rng), "-" + small(self.rng)])
         self.hypotheses.append(f"abs({self._distance()}) {self.rng.choice(['<', '<='])} {gap}")
         return self.strict() if self.rng.random() < 0.5 else self.offset()
 
@@ -286,75 +217,3 @@ def _change_variable(rng, case, old, new):
         ]
         for points in (case.points, case.planted)
     )
-
-
-def expression(rng, variables, depth):
-    """A random term over every function of the language."""
-    if depth == 0 or rng.random() < 0.12:
-        constants = SIMPLE if rng.random() < 0.8 else EXOTIC
-        return rng.choice(variables if variables and rng.random() < 0.7 else constants)
-    a, b = (at("@", expression(rng, variables, depth - 1)) for _ in range(2))
-    forms = {
-        f"{a} {rng.choice('+-*/')} {b}": 36,
-        f"{rng.choice(COMMON)}({a})": 30,
-        f"{rng.choice(RARE)}({a})": 12,
-        f"{a}**({rng.choice(['2', '2', '3', '-1', '-2', '0', '1/2', '1/3', '-3/2', b])})": 12,
-        f"{rng.choice(['min', 'max', 'min', 'max', 'lowergamma', 'uppergamma'])}({a}, {b})": 6,
-        f"If({a} {rng.choice(['<', '<=', '=='])} {rng.choice(SIMPLE)}, {b}, {rng.choice(SIMPLE)})": 2,
-    }
-    if rng.random() < 0.04:
-        high = "n" if "n" in variables else rng.randint(-1, 6)
-        term = expression(rng, [*variables, "k"], depth - 1)
-        return f"{rng.choice(['Sum', 'Product'])}({term}, (k, {rng.randint(-1, 2)}, {high}))"
-    return rng.choices(list(forms), list(forms.values()))[0]
-
-
-def _random_case(rng, variables):
-    variables, given, ranges = list(variables), [], {}
-    for variable in variables:
-        ends = (
-            ["-3", "0", "1", "4"]
-            if variable in INTEGERS
-            else ["-1e6", "-2", "-1", "0", "1e-9", "1/2", "1", "pi/2", "3", "40"]
-        )
-        low, high = (ends[i] if rng.random() < 0.8 else "" for i in sorted(rng.sample(range(len(ends)), 2)))
-        given += [f"{low} {rng.choice(['<', '<='])} {variable}"] if low else []
-        given += [f"{variable} {rng.choice(['<', '<='])} {high}"] if high else []
-        ranges[variable] = low, high
-    if variables and rng.random() < 0.2:
-        given.append(
-            f"{expression(rng, variables, 2)} {rng.choice(['<', '>=', '==', '!='])} {rng.choice(SIMPLE)}"
-        )
-    points = [{x: _inside(rng, x, *ranges[x]) for x in variables} for _ in range(SAMPLES)]
-    points += [{x: rng.choice([*ranges[x], "0", "1"]) or "-1" for x in variables} for _ in range(6)]
-    term = expression(rng, variables, rng.choice([2, 2, 3]))
-    case = Case("random" if variables else "closed", "random", given, "", points if variables else [{}])
-    case.show = (
-        _tight_bound(rng, case, term)
-        or f"{term} {rng.choice(['<', '>=', '!='])} {expression(rng, variables, 1)}"
-    )
-    return case
-
-
-def _tight_bound(rng, case, term):
-    """Compare the term with the largest or least value that it takes at the case's points, nearly."""
-    values = [value for point in case.points if (value := approximately(case.given, term, point)) is not None]
-    if not values or rng.random() < 0.15:
-        return None
-    relation, side = rng.choice([("<=", 1), ("<", 1), (">=", -1), (">", -1)])
-    extreme = side * max(side * value for value in values)
-    slack = rng.choice([1, 0.1, 1e-3, 1e-9]) * side if case.family == "random" else 0
-    digits = rng.choice([3, 8, 16, 17, 25])
-    return f"{term} {relation} {mp.nstr(extreme + slack * abs(extreme), digits)}"
-
-
-def approximately(given, term, point):
-    oracle = Oracle()
-    with mp.workprec(110):
-        try:
-            values = {name: oracle.value(read(text), {}) for name, text in point.items()}
-            inside = all(oracle.truth(read(hypothesis), values) is True for hypothesis in given)
-            value = ball(oracle.value(read(term), values)).mid if inside else None
-        except (Undefined, Unsure):
-            return None
-    return value if value is not None and (value == 0 or abs(mp.mag(value)) < 3000) else None

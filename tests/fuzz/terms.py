@@ -146,7 +146,8 @@ class Terms:
         return self.pick([
             a + b, a + b, a * b, a / b, a / b, a ** self.pick(EXPONENTS), make("sqrt", a), a**signed,
             make("exp", -a), make("exp", signed), make("log", 1 + a), 2 + make("sin", signed),
-            make(self.pick(["atan", "tanh", "erf", "sinh"]), a), make(self.pick(["erfc", "Q", "cosh"]), signed),
+            make(self.pick(["atan", "tanh", "erf", "sinh"]), a),
+            make(self.pick(["erfc", "Q", "cosh"]), signed),
         ])  # fmt: skip
 
     def smooth(self, x, depth):

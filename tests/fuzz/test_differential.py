@@ -9,9 +9,10 @@ from verifier.kernel import enclosure, functions
 from verifier.kernel.interval import ONE
 
 from . import campaign, differential
+from .cases import Case
 from .differential import judge, standings, trial
 from .oracle import UNDEFINED, UNSURE, standing
-from .statements import Case, generate
+from .statements import generate
 
 SCALE = 100 if os.environ.get("VERIFIER_FUZZ") == "long" else 1
 
