@@ -1,11 +1,13 @@
 """The fast path, held in relative error to the high-precision evaluator and to closed forms."""
 
+from copy import copy
+
 import numpy as np
 import pytest
 from scipy import special
 
 from verifier.arq import evaluate as precise
-from verifier.arq.fast import evaluate, fading_of
+from verifier.arq.fast import evaluate, fading_of, receiver
 from verifier.arq.fast.matching import matching_powers
 from verifier.arq.model import CHANNELS, METRICS, PROTOCOLS
 from verifier.errors import InputError
@@ -157,3 +159,48 @@ def test_inr_cannot_always_match_rtd_in_the_short_channel():
     affordable = inr.average_power <= rtd.average_power
     assert rtd.average_power == pytest.approx(110 / 111)
     assert inr.delay_limited_throughput[affordable].max() < rtd.delay_limited_throughput
+
+
+@pytest.mark.parametrize("law", ["rayleigh", "nakagami:1/2", "paper-nakagami:2", "rician:3"])
+@pytest.mark.parametrize("protocol", ["rtd", "inr"])
+def test_fixed_nodes_agree_with_adaptive_panels_in_a_batch_that_needs_both(law, protocol):
+    generator = np.random.default_rng(2)
+    powers, rate = 10 ** generator.uniform(0, 2, (24, 4)), generator.uniform(0.1, 3, 24)
+    powers[range(8), [0, 1, 2, 3] * 2] = [0] * 4 + [1e-3] * 4  # these leave the series, a round at a time
+    adaptive = copy(fading_of(law))
+    adaptive.analytic = False
+    ours = evaluate(protocol, "short", law, powers, rate=rate)
+    theirs = evaluate(protocol, "short", adaptive, powers, rate=rate, tolerance=1e-10)
+    assert ours.undecoded == pytest.approx(theirs.undecoded, rel=1e-8, abs=0)
+    assert (ours.undecoded[8:, -1] != theirs.undecoded[8:, -1]).sum() > 10  # two methods did run
+
+
+def test_five_rounds_of_inr_at_a_high_rate():
+    assert_agrees("inr", "short", "paper-nakagami:2", [3, 3, 2, 1, 4], rate=3)
+
+
+@pytest.mark.parametrize("shape", [2, 3, 5, 8])
+def test_the_gamma_cdf_of_a_large_batch_far_into_its_tail(shape):
+    x = np.append(np.logspace(-30, 3, 3000), [0, np.inf])
+    found = fading_of(f"nakagami:{shape}").below(x)
+    assert found == pytest.approx(special.gammainc(shape, shape * x), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("rounds", [2, 3, 5, 21])
+@pytest.mark.parametrize("decades", [(0, 1), (-6, 12), (100, 280)])
+def test_delta_is_the_root_at_equal_lengths(rounds, decades):
+    generator = np.random.default_rng(0)
+    powers, rate = 10 ** generator.uniform(*decades, (500, rounds)), 10 ** generator.uniform(-6, 2, 500)
+    delta = evaluate("inr", "long", "uniform", powers, rate=rate).undecoded[:, -1]
+    information = np.log1p(delta[:, None] * powers).sum(axis=1)
+    assert (delta < 1).sum() > 300
+    assert information[delta < 1] == pytest.approx(rate[delta < 1], rel=1e-11, abs=0)
+
+
+def test_delta_survives_powers_whose_product_underflows():
+    powers = np.array([1.0, 2.0, 3.0, 4.0])
+    plain, tiny = (receiver("inr", "long", fading_of("rayleigh")) for _ in range(2))
+    for power in powers[:, None]:
+        plain.receive(power, np.ones(1))
+        tiny.receive(power * 1e-120, np.ones(1))
+    assert np.array(tiny.thresholds) * 1e-120 == pytest.approx(np.array(plain.thresholds), rel=1e-12)

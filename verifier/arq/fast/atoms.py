@@ -5,7 +5,7 @@ import numpy as np
 from verifier.arq.fast.fading import Floats, Indices
 from verifier.arq.fast.laws import Discrete
 from verifier.arq.fast.receivers import Receiver
-from verifier.arq.fast.short_channel import Share
+from verifier.arq.fast.share import Share
 from verifier.errors import InputError
 
 _MERGE_ABOVE = 64  # outcomes for each design

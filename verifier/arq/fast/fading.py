@@ -52,6 +52,7 @@ class Continuous(Fading):
     """A law with a density, which starts like (x - low)**(order - 1)."""
 
     order = 1.0
+    analytic = False  # the density is x**(order - 1) times a positive function, analytic on [0, oo)
 
     @abstractmethod
     def density(self, x: Floats) -> Floats:

@@ -54,6 +54,8 @@ class Uniform(Continuous):
 class Gamma(Continuous):
     """g**exponent is a gamma variable of mean 1."""
 
+    analytic = True
+
     def __init__(self, shape: float, exponent: int) -> None:
         self.shape, self.exponent, self.order = shape, exponent, shape * exponent
         self._log_scale = math.log(exponent) + shape * math.log(shape) - math.lgamma(shape)
@@ -65,25 +67,51 @@ class Gamma(Continuous):
         z = self._argument(x)
         if self.shape == 1:
             return -np.expm1(-z)
-        if self.shape not in (2, 3, 4):
-            return special.gammainc(self.shape, z)
-        # The finite sum is several times faster than gammainc, which is kept for where the sum cancels.
-        z, series = np.minimum(z, 700.0), 1.0
-        for k in range(int(self.shape) - 1, 0, -1):
-            series = 1 + series * z / k
-        result = 1 - series * np.exp(-z)
-        small = result < 1e-2
-        result[small] = special.gammainc(self.shape, z[small])
-        return result
+        if self.shape in range(2, 9) and z.size > 200:  # fewer points do not repay the extra calls
+            return _poisson_tail(int(self.shape), z)
+        return special.gammainc(self.shape, z)
 
     def at_least(self, x: Floats) -> Floats:
-        return special.gammaincc(self.shape, self._argument(x))
+        z = self._argument(x)
+        return np.exp(-z) if self.shape == 1 else special.gammaincc(self.shape, z)
 
     def density(self, x: Floats) -> Floats:
-        return np.exp(self._log_scale + special.xlogy(self.order - 1, x) - self._argument(x))
+        if self.order == 1:
+            return np.exp(self._log_scale - self._argument(x))
+        with np.errstate(divide="ignore"):
+            return np.exp(self._log_scale + (self.order - 1) * np.log(x) - self._argument(x))
 
     def sample(self, generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         return generator.gamma(self.shape, 1 / self.shape, shape) ** (1 / self.exponent)
+
+
+def _poisson_tail(n: int, z: Floats) -> Floats:
+    """gammainc(n, z), several times faster: exp(-z) times the series of exp(z), from its term in z**n on."""
+    z = np.minimum(z, 700.0)
+    decay, (limit, head, tail) = np.exp(-z), _exponential_series(n)
+    result = 1 - decay * _polynomial(head, z)
+    small = np.flatnonzero(z < limit)  # where that difference has lost two digits
+    if small.size:
+        result.put(small, decay.take(small) * _polynomial(tail, z.take(small)))
+    return result
+
+
+@lru_cache
+def _exponential_series(n: int) -> tuple[float, list[float], list[float]]:
+    """The z at which gammainc(n, z) is 1/100, the first n coefficients, and all others that count there."""
+    limit, terms = special.gammaincinv(n, 0.01), [1 / math.factorial(k) for k in range(40)]
+    rest = [term for k, term in enumerate(terms[n:]) if term * limit**k > 1e-16 * terms[n]]
+    return limit, terms[:n], [0.0] * n + rest
+
+
+def _polynomial(coefficients: list[float], z: Floats) -> Floats:
+    """Horner's rule in place, which `numpy.polyval` is not. The constant comes first."""
+    result = coefficients[-1] * z
+    for coefficient in coefficients[-2:0:-1]:
+        result += coefficient
+        result *= z
+    result += coefficients[0]
+    return result
 
 
 @dataclass(eq=False)
@@ -112,6 +140,7 @@ class Rician(Continuous):
     """2 (K + 1) g is non-central chi-squared, with two degrees of freedom and non-centrality 2 K."""
 
     factor: float
+    analytic = True
 
     def _scaled(self, x: Floats) -> Floats:
         return 2 * (self.factor + 1) * np.minimum(x, 1e3)  # no float is small enough for the tail beyond

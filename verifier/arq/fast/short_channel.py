@@ -1,50 +1,25 @@
 """The short channel under a continuous law, by recursion over the rounds.
 
 Round n brings a share X_n of what decoding needs, and a(m) = F_m(1) where F_m(t) = Pr(X_1 + ... + X_m < t).
-F_m is one integral of F_(m-1), which is tabulated, so each round costs one table.
+F_m is one integral of F_(m-1), which is tabulated, so each round costs one table. `series` does this on fixed
+nodes for the designs that allow it. The adaptive panels here take the rest.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from verifier.arq.fast.fading import Continuous, Floats, Indices
 from verifier.arq.fast.quadrature import integrate
 from verifier.arq.fast.receivers import Receiver
+from verifier.arq.fast.series import Series, extended
+from verifier.arq.fast.share import Share
 from verifier.arq.fast.table import Table
 
 _MOST_CORNERS, _MOST_REACHES = 7, 4
 _SILENT = 1e-40  # stands in for a power of 0, which has no density
-
-
-@dataclass(frozen=True)
-class Share:
-    """A round's share of what decoding needs, as an increasing function of its gain."""
-
-    protocol: str
-    power: Floats
-    length: Floats
-
-    @cached_property
-    def _gain_per_share(self) -> Floats:
-        return np.expm1(np.minimum(1 / self.length, 600.0)) / self.power
-
-    def of(self, gain: Floats) -> Floats:
-        """A row for each design, and a column for each gain."""
-        if self.protocol == "rtd":
-            return gain / self._gain_per_share[:, None]
-        return self.length[:, None] * np.log1p(self.power[:, None] * gain)
-
-    def gain(self, rows: Indices, share: Floats) -> tuple[Floats, Floats]:
-        """The gain that brings this share, and its derivative."""
-        if self.protocol == "rtd":
-            slope = self._gain_per_share[rows]
-            return share * slope, slope
-        rate, power = 1 / self.length[rows], self.power[rows]
-        snr = np.expm1(np.minimum(share * rate, 600.0))
-        return snr / power, (snr + 1) * (rate / power)
 
 
 class PartialSum:
@@ -83,9 +58,11 @@ class PartialSum:
 
         def integrand(which: Indices, s: Floats) -> Floats:
             designs, x = rows[which], s if grading == 1 else s**grading
-            gain, slope = self.share.gain(designs, x + self.own_floor[designs])
-            value = law.density(gain) * slope * before(designs, np.maximum(distance[which] - x, 0))
-            return np.nan_to_num(value if grading == 1 else value * (grading * x / s), copy=False)
+            value = self.share.density(law, designs, x + self.own_floor[designs])
+            value *= before(designs, np.maximum(distance[which] - x, 0))
+            if grading != 1:
+                value *= grading * x / s
+            return value if np.isfinite(value.sum()) else np.nan_to_num(value, copy=False)
 
         end = np.minimum(distance, self.own_top[rows])[:, None]
         weak = earlier.reaches[rows, :-1]
@@ -96,7 +73,7 @@ class PartialSum:
         return result + self._alone(rows, distance) if self.upper else result
 
     def _alone(self, rows: Indices, distance: Floats) -> Floats:
-        gain, _ = self.share.gain(rows, distance + self.own_floor[rows])
+        gain = self.share.gain(rows, distance + self.own_floor[rows])
         return self.law.at_least(gain) if self.upper else self.law.below(gain)
 
     @cached_property
@@ -112,19 +89,49 @@ class ShortCombining(Receiver):
     def __init__(self, protocol: str, fading: Continuous, tolerance: float) -> None:
         super().__init__(protocol, fading)
         self._tolerance = tolerance
-        self._sum: PartialSum | None = None
+        self._smooth: Indices = np.arange(0)  # the designs that the series still serves
+        self._series: Series | None = None
+        self._adaptive: list[tuple[Indices, PartialSum]] = []  # grouped by the round that the series failed
 
-    def _extended(self, earlier: PartialSum | None, power: Floats, length: Floats, upper: bool) -> PartialSum:
-        share = Share(self.protocol, np.maximum(power, _SILENT), length)
-        return PartialSum(self.fading, share, earlier, upper, self._tolerance)
+    def _share(self, m: int, designs: Indices) -> Share:
+        return Share(self.protocol, np.maximum(self.powers[m][designs], _SILENT), self.lengths[m][designs])
+
+    def _extended(self, earlier: PartialSum | None, m: int, designs: Indices, upper: bool) -> PartialSum:
+        return PartialSum(self.fading, self._share(m, designs), earlier, upper, self._tolerance)
 
     def _failure(self) -> Floats:
-        self._sum = self._extended(self._sum, self.powers[-1], self.lengths[-1], upper=False)
-        return self._sum.at_target()
+        m = len(self.powers) - 1
+        if not m:
+            self._smooth = np.arange(self.powers[0].size)
+            return self.fading.below(np.expm1(1 / self.lengths[0]) / self.powers[0])
+        failure = np.full(self.powers[0].size, np.nan)
+        if self.fading.analytic and self._smooth.size:
+            self._series = extended(
+                self._series, self.fading, self._share(m - 1, self._smooth), self._tolerance
+            )
+            failure[self._smooth] = self._series.failure_after(self._share(m, self._smooth))
+        self._hand_over(np.isnan(failure[self._smooth]), m)
+        self._adaptive = [
+            (rows, self._extended(before, m, rows, upper=False)) for rows, before in self._adaptive
+        ]
+        for designs, partial in self._adaptive:
+            failure[designs] = partial.at_target()
+        return failure
+
+    def _hand_over(self, rough: NDArray[np.bool_], rounds: int) -> None:
+        """Takes designs from the series, and gives their first rounds to the adaptive panels."""
+        if not rough.any():
+            return
+        designs, self._smooth = self._smooth[rough], self._smooth[~rough]
+        partial = self._extended(None, 0, designs, upper=False)
+        for m in range(1, rounds):
+            partial = self._extended(partial, m, designs, upper=False)
+        self._adaptive.append((designs, partial))
+        self._series = self._series and self._series.only(~rough)
 
     def _successes(self, designs: Indices) -> Floats:
         tails, partial = [], None
-        for power, length in zip(self.powers, self.lengths, strict=True):
-            partial = self._extended(partial, power[designs], length[designs], upper=True)
+        for m, power in enumerate(self.powers):
+            partial = self._extended(partial, m, designs, upper=True)
             tails.append(np.where(power[designs] > 0, partial.at_target(), 0.0))
         return np.array(tails)
