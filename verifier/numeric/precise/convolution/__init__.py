@@ -13,6 +13,7 @@ from flint import arb, ctx
 from verifier.kernel.terms import Term
 from verifier.numeric.precise.additive import Chain
 from verifier.numeric.precise.arithmetic import ONE, ZERO, Number, centre, complement, context, padded
+from verifier.numeric.precise.convolution.interpolation import by_interpolation
 from verifier.numeric.precise.convolution.nested import by_quadrature
 from verifier.numeric.precise.convolution.series import by_series
 
@@ -45,7 +46,11 @@ def below(scope: Scope, chains: list[Chain], level: Number, law: Term) -> Number
             [(op, c if c is None else ball(c)) for op, c in chain.steps if c != ZERO] for chain in chains
         ]
         scaled = [Chain((*chain, ("div", top))) for chain in steps]  # so that the level is 1
-        found = by_series(run, scaled, law, bits) or by_quadrature(run, scaled, law, bits)
+        found = (
+            by_series(run, scaled, law, bits)
+            or by_interpolation(run, scaled, law, bits)
+            or by_quadrature(run, scaled, law, bits)
+        )
         is_lower, (mantissa, exponent) = found[0], found[1].mid().man_exp()
     tail = padded([context(run.bits).mpf((int(mantissa), int(exponent)))], bits)
     return tail if is_lower else complement(tail, run.bits)

@@ -22,6 +22,15 @@ def rational(x: Fraction) -> arb:
     return arb(x.numerator) / x.denominator
 
 
+def gammas(start: Fraction, count: int) -> list[arb]:
+    """The gamma function at start, start + 1, ..., start + count."""
+    first = rational(start)
+    values = [first.gamma()]
+    for k in range(count):
+        values.append(values[-1] * (first + k))
+    return values
+
+
 def order_at_zero(law: Term) -> Fraction:
     """The power of x at which the cdf leaves 0."""
     if law.data in ("gamma", "nakagami"):

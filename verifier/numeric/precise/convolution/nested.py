@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from verifier.numeric.precise.scope import Run
 
 
-class _Law:
+class NamedLaw:
     """A named law on (0, oo), at the current precision."""
 
     def __init__(self, law: Term) -> None:
@@ -62,7 +62,7 @@ class _Law:
         return y.gamma_lower(n, 1) if lower else y.gamma_upper(n, 1)
 
 
-def _with_slope(chain: Chain, x: arb) -> tuple[arb, arb]:
+def with_slope(chain: Chain, x: arb) -> tuple[arb, arb]:
     slope = arb(1)
     for op, constant in chain.steps:
         before, x = x, operate(op, x, constant)
@@ -81,7 +81,7 @@ def by_quadrature(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[
     if len(chains) > MAX_NESTED or law.data == "uniform":
         raise Unevaluated(f"a sum of {len(chains)} such draws is out of reach")
     chains = sorted(chains, key=lambda chain: float(chain.at(arb(1), operate)))
-    inverses, one_law = [chain.inverse() for chain in chains], _Law(law)
+    inverses, one_law = [chain.inverse() for chain in chains], NamedLaw(law)
     least = arb(2) ** -ctx.prec
 
     def tail(first: int, room: arb, lower: bool, tolerance: arb, negligible: arb) -> arb:
@@ -92,7 +92,7 @@ def by_quadrature(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[
             return one_law.tail(limit, lower).mid()
 
         def integrand(gain: arb, share: arb) -> arb:
-            x, slope = _with_slope(inverses[first], gain)
+            x, slope = with_slope(inverses[first], gain)
             density = (one_law.density(x) * slope).mid() if x > 0 else arb(0)
             if not density > share:
                 return arb(0)

@@ -13,7 +13,7 @@ from flint import arb, arb_series, ctx
 from verifier.kernel.terms import Term
 from verifier.numeric.precise.additive import Chain
 from verifier.numeric.precise.arithmetic import Unevaluated
-from verifier.numeric.precise.convolution.balls import MAX_NESTED, operate, order_at_zero, rational
+from verifier.numeric.precise.convolution.balls import gammas, operate, order_at_zero, rational
 
 if TYPE_CHECKING:
     from verifier.numeric.precise.scope import Run
@@ -33,8 +33,8 @@ def _series_of(terms: int, bits: int) -> Iterator[None]:
 
 def by_series(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[bool, arb] | None:
     """Whether the lower tail is the smaller one, and its size; None if the series is too long."""
-    nestable = len(chains) <= MAX_NESTED and law.data != "uniform"
-    most = 0 if law.data == "lognormal" else (128 if len(chains) == 2 else 1024) if nestable else MAX_TERMS
+    # Past these lengths another method is quicker. A uniform law has no other.
+    most = {"lognormal": 0, "uniform": MAX_TERMS}.get(law.data, 128 if len(chains) == 2 else 256)
     terms, precision = 64, 2 * bits
     while terms <= most and precision <= 8 * bits + 2000:
         run.spend(len(chains) * terms * precision / 100)
@@ -69,7 +69,7 @@ def _series(chains: list[Chain], law: Term, terms: int) -> tuple[arb, arb]:
         if len(pieces) * terms > 100_000:
             raise Unevaluated("a sum of so many uniform draws is out of reach")
     value = remainder = arb(0)
-    total = _gammas(power_at_zero + 1, terms)
+    total = gammas(power_at_zero + 1, terms)
     for start, series in pieces:
         power = (1 - start) ** rational(power_at_zero)
         for k, (coefficient, weight) in enumerate(zip(series.coeffs(), total, strict=False)):
@@ -84,7 +84,7 @@ def _series(chains: list[Chain], law: Term, terms: int) -> tuple[arb, arb]:
 def _transforms(steps: tuple[Any, ...], law: Term, terms: int, bits: int) -> list[tuple[arb, arb_series]]:
     """The pieces of one draw's density: where each starts, and its transform."""
     chain = Chain(tuple((op, c if c is None else arb(c)) for op, c in steps))
-    z, weights = arb_series([0, 1], prec=terms), _gammas(order_at_zero(law), terms)
+    z, weights = arb_series([0, 1], prec=terms), gammas(order_at_zero(law), terms)
     densities = [(arb(0), _density(law, chain.inverse().at(z, operate)))]
     if law.data == "uniform" and (end := chain.at(arb(1), operate)) < 1:
         densities.append((end, -chain.inverse().at(z + end, operate).derivative()))
@@ -94,14 +94,6 @@ def _transforms(steps: tuple[Any, ...], law: Term, terms: int, bits: int) -> lis
     ]
 
 
-def _gammas(start: Fraction, count: int) -> list[arb]:
-    first = rational(start)
-    values = [first.gamma()]
-    for k in range(count):
-        values.append(values[-1] * (first + k))
-    return values
-
-
 def _density(law: Term, x: arb_series) -> arb_series:
     """The density of z, for a draw x(z) with x(0) = 0, divided by the power of z at which it starts."""
     slope, rest = x.derivative(), x.coeffs()[1:]
@@ -109,7 +101,7 @@ def _density(law: Term, x: arb_series) -> arb_series:
         return slope
     x, n = arb_series([0, *rest], prec=x.prec), rational(law.args[0].data)
     if law.data == "rician":
-        bessel = arb_series([1 / (g * g) for g in _gammas(Fraction(1), x.prec)], prec=x.prec)
+        bessel = arb_series([1 / (g * g) for g in gammas(Fraction(1), x.prec)], prec=x.prec)
         return (n + 1) * (-n - (n + 1) * x).exp() * bessel(n * (n + 1) * x) * slope
     ratio, power = arb_series(rest, prec=x.prec - 1), order_at_zero(law) - 1
     rising = ratio ** (int(power) if power.denominator == 1 else rational(power))
