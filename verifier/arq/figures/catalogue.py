@@ -11,7 +11,7 @@ from verifier.syntax import law_name
 
 _PB = Quantity("pb", r"Feedback error probability $p_\mathrm{b}$")
 _SNR = Quantity("snr_db", "Average SNR (dB)")
-_BUDGET = Quantity("average_power", "Average power")
+_BUDGET = Quantity("average_power", "Average power (linear scale)")
 _POWER = Quantity("power", "Optimal power")
 _OUTAGE = Quantity("outage", "Outage probability", logarithmic=True, floor=1e-10)
 _THROUGHPUT = {
@@ -70,7 +70,7 @@ def more_retransmissions(s: Sweeps) -> Plot:
     panels = [
         Panel("Throughput", _THROUGHPUT[DL], curves),
         Panel(
-            "Beside one retransmission, uniform power, no errors",
+            "Change from M = 1, pb = 0, uniform power",
             Quantity("change_percent", "Change (%)"),
             changes,
         ),
@@ -115,7 +115,7 @@ def variable_lengths(s: Sweeps) -> Plot:
     ]
     panel = Panel("", Quantity("throughput", "Throughput (npcu)"), curves)
     parameters = _parameters(
-        s, "INR with variable or fixed lengths, M = 1, SNR 3 dB, long channel, uniform power"
+        s, "INR with variable or fixed lengths, M = 1, SNR 3 dB, long channel, uniform power, optimal rates"
     )
     return Plot("Variable beside fixed lengths", parameters, _PB, PB, [panel])
 
@@ -129,7 +129,7 @@ def powers_by_budget(s: Sweeps) -> Plot:
 
     panels = [Panel(f"{channel.capitalize()} channel", _POWER, curves(channel)) for channel in CHANNELS]
     parameters = _parameters(s, "RTD, M = 1, highest delay-limited throughput, optimal rate")
-    return Plot("Optimal powers of RTD", parameters, _BUDGET, at.BUDGETS, panels)
+    return Plot("Optimal powers of RTD", parameters, _BUDGET, at.BUDGETS, panels, one_scale=True)
 
 
 def powers_by_feedback_errors(s: Sweeps) -> Plot:
@@ -152,7 +152,14 @@ def powers_of_three_rounds(s: Sweeps) -> Plot:
 
     panels = [Panel(f"Round {m + 1}", _POWER, curves(m)) for m in range(3)]
     parameters = _parameters(s, "RTD, M = 2, long channel, highest delay-limited throughput, optimal rate")
-    return Plot("Optimal powers of RTD with two retransmissions", parameters, _BUDGET, at.BUDGETS, panels)
+    return Plot(
+        "Optimal powers of RTD with two retransmissions",
+        parameters,
+        _BUDGET,
+        at.BUDGETS,
+        panels,
+        one_scale=True,
+    )
 
 
 def rtd_outage(s: Sweeps) -> Plot:
@@ -161,7 +168,7 @@ def rtd_outage(s: Sweeps) -> Plot:
         Panel(title, _OUTAGE, _outage_curves(s, "rtd", retransmissions=m)) for m, title in titles.items()
     ]
     parameters = _parameters(s, f"RTD, R = {at.OUTAGE_RATE}, long channel")
-    return Plot("Outage of RTD", parameters, _SNR, at.OUTAGE_SNRS, panels)
+    return Plot("Outage of RTD", parameters, _SNR, at.OUTAGE_SNRS, panels, one_scale=True)
 
 
 def inr_outage(s: Sweeps) -> Plot:
@@ -176,17 +183,24 @@ def beta_region(s: Sweeps) -> Plot:
     """The paper does not say which noise-free system optimal power is held to, so both are drawn."""
     largest = Quantity("largest_pb", r"Largest $p_\mathrm{b}$ in the region", logarithmic=True, floor=1e-10)
     readings = {
-        "Uniform power": (True, True),
-        "Optimal, held to noise-free optimal": (False, False),
-        "Optimal, held to noise-free uniform": (False, True),
+        "Uniform power, against noise-free uniform power": (True, True),
+        "Optimal power, against noise-free optimal power": (False, False),
+        "Optimal power, against noise-free uniform power": (False, True),
     }
     laws = list(enumerate(s.compared_laws.items()))
     panels = [
         Panel(title, largest, [Curve(name, s.beta_region(law, *reading), i) for i, (name, law) in laws])
         for title, reading in readings.items()
     ]
-    parameters = f"INR, M = 1, R = {at.OUTAGE_RATE}, long channel, beta = {at.BETA:.0%}"
-    return Plot("The beta-region: outage within 5% of noise-free", parameters, _SNR, at.REGION_SNRS, panels)
+    parameters = f"INR, M = 1, R = {at.OUTAGE_RATE}, long channel, beta = {at.BETA:.0%}; the region is shaded"
+    return Plot(
+        "The beta-region: outage within 5% of noise-free",
+        parameters,
+        _SNR,
+        at.REGION_SNRS,
+        panels,
+        regions=True,
+    )
 
 
 def relative_gain(s: Sweeps) -> Plot:
@@ -205,7 +219,7 @@ def relative_gain(s: Sweeps) -> Plot:
     parameters = (
         "RTD, M = 1, long channel, long-term throughput at optimal power beside noise-free uniform power"
     )
-    return Plot("The relative gain of optimal power", parameters, _PB, PB, panels)
+    return Plot("The relative gain of optimal power", parameters, _PB, PB, panels, one_scale=True)
 
 
 def usefulness_region(s: Sweeps) -> Plot:
@@ -216,10 +230,15 @@ def usefulness_region(s: Sweeps) -> Plot:
     panel = Panel("", Quantity("largest_pb", r"Largest useful $p_\mathrm{b}$"), curves)
     parameters = (
         f"INR beside one open-loop round, M = 1, R = {at.USEFULNESS_RATE:g}, long channel, "
-        f"fading {law_name(s.usefulness_law)}, pb searched to {PB[-1]}"
+        f"fading {law_name(s.usefulness_law)}, pb searched to {PB[-1]}; ARQ wins where shaded"
     )
     return Plot(
-        "The usefulness region: where ARQ beats open loop", parameters, _SNR, at.USEFULNESS_SNRS, [panel]
+        "The usefulness region: where ARQ beats open loop",
+        parameters,
+        _SNR,
+        at.USEFULNESS_SNRS,
+        [panel],
+        regions=True,
     )
 
 

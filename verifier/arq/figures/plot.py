@@ -4,10 +4,15 @@ import csv
 import io
 import textwrap
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from verifier.arq.fast import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 CSV_FORMAT = 1
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")  # Okabe and Ito's, told apart by colour-blind readers
@@ -37,7 +42,7 @@ class Quantity:
 
     name: str
     label: str
-    logarithmic: bool = False
+    logarithmic: bool = False  # if the values span more than a decade or so
     floor: float | None = None  # the axis stops here, though the table goes on
 
 
@@ -63,6 +68,8 @@ class Plot:
     quantity: Quantity
     x: Floats
     panels: list[Panel]
+    one_scale: bool = False  # the panels are to be compared, so they share the vertical axis
+    regions: bool = False  # each curve is the upper edge of a region
 
     def table(self) -> str:
         """CSV, a row for each point."""
@@ -86,32 +93,15 @@ class Plot:
         width = 3.5 if count == 1 else 7.16
         with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
             figure = Figure(figsize=(width, 0.95 + 2.3 * rows), layout="constrained")
-            legend = {}
-            for axes, panel in zip(
-                figure.subplots(rows, columns, squeeze=False).flat, self.panels, strict=True
-            ):
-                for index, curve in enumerate(panel.curves):
-                    stride = max(1, len(self.x) // 5)
-                    (legend[curve.label],) = axes.plot(
-                        self.x,
-                        np.where(curve.y > 0, curve.y, np.nan) if panel.quantity.logarithmic else curve.y,
-                        color=_COLOURS[curve.colour],
-                        linestyle=_DASHES[curve.dash],
-                        marker=_MARKERS[curve.colour],
-                        markevery=(
-                            1 + index % max(1, stride - 1),
-                            stride,
-                        ),  # staggered, as curves may coincide
-                        markerfacecolor="white" if curve.dash else _COLOURS[curve.colour],
-                    )
-                axes.locator_params(axis="x", steps=[1, 2, 5, 10])
-                axes.set(xlabel=self.quantity.label, ylabel=panel.quantity.label)
-                axes.set_title(textwrap.fill(panel.title, 120 // columns), parse_math=False)
-                values = np.concatenate([curve.y for curve in panel.curves])
-                if panel.quantity.logarithmic and values.max() > 0:
-                    axes.set_yscale("log")
-                    if panel.quantity.floor and values.min() < panel.quantity.floor < values.max():
-                        axes.set_ylim(panel.quantity.floor, 3 * values.max())
+            grid = figure.subplots(rows, columns, squeeze=False, sharey=self.one_scale)
+            legend: dict[str, Line2D] = {}
+            for axes, panel in zip(grid.flat, self.panels, strict=True):
+                legend |= self._draw(axes, panel)
+                axes.set_title(_typeset(textwrap.fill(panel.title, 110 // columns)))
+            for axes, panel in zip(grid.flat, self.panels, strict=True):
+                self._scale(axes, self.panels if self.one_scale else [panel])
+                if self.one_scale:
+                    axes.label_outer()
             labels = [_typeset(label) for label in legend]
             across = 2 if count == 1 else len(legend) if len(legend) <= 4 else (len(legend) + 1) // 2
             figure.legend(legend.values(), labels, loc="outside lower center", ncols=across, fontsize=8)
@@ -124,6 +114,39 @@ class Plot:
             figure.set_layout_engine("none")  # laid out once is enough
             figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
         return _with_palette(png), pdf.getvalue()
+
+    def _draw(self, axes: "Axes", panel: Panel) -> dict[str, "Line2D"]:
+        lines, stride = {}, max(2, len(self.x) // 5)
+        for index, curve in enumerate(panel.curves):
+            colour = _COLOURS[curve.colour]
+            (lines[curve.label],) = axes.plot(
+                self.x,
+                np.where(curve.y > 0, curve.y, np.nan) if panel.quantity.logarithmic else curve.y,
+                color=colour,
+                linestyle=_DASHES[curve.dash],
+                marker=_MARKERS[curve.colour],
+                markevery=(1 + index % (stride - 1), stride),  # staggered, as curves may coincide
+                markerfacecolor="white" if curve.dash else colour,
+            )
+            if self.regions:
+                axes.fill_between(self.x, curve.y, color=colour, alpha=0.07, linewidth=0)
+        axes.locator_params(axis="x", steps=[1, 2, 5, 10])
+        axes.set(xlabel=self.quantity.label, ylabel=panel.quantity.label)
+        return lines
+
+    def _scale(self, axes: "Axes", panels: list[Panel]) -> None:
+        quantity = panels[0].quantity
+        values = np.concatenate([curve.y for panel in panels for curve in panel.curves])
+        positive = values[values > 0]
+        if quantity.logarithmic and positive.size and positive.max() > 30 * positive.min():
+            axes.set_yscale("log")
+            lowest = positive.min() / 2
+            cut = quantity.floor is not None and lowest < quantity.floor < positive.max()
+            axes.set_ylim(quantity.floor if cut else lowest, 2 * positive.max())
+        elif self.regions:
+            axes.set_ylim(bottom=-0.02 * values.max())
+        elif values.min() < 0 < values.max():
+            axes.axhline(0, color="0.3", linewidth=0.5, zorder=1.8)
 
 
 def _typeset(text: str) -> str:

@@ -69,10 +69,12 @@ def finding(statement: str, series: Iterable[Series], strict: bool = False, unit
         f", with equality at {equal.sum()}" if equal.any() and not strict else ""
     )
     scale = 100 if unit == "%" else 1
+    left, right = scale * low[worst], scale * high[worst]
+    sign = "=" if equal[worst] else "<" if left < right else ">"
+    digits = 9 if sign != "=" and f"{left:.6g}" == f"{right:.6g}" else 6  # enough to tell them apart
     numbers = (
         f"{count}. {'Closest' if held == len(rows) else 'Worst'} at {rows[worst][0]}: "
-        f"{scale * low[worst]:.6g}{unit} {'<' if low[worst] < high[worst] else '=' if equal[worst] else '>'} "
-        f"{scale * high[worst]:.6g}{unit}."
+        f"{left:.{digits}g}{unit} {sign} {right:.{digits}g}{unit}."
     )
     return Finding(statement, held, len(rows), numbers)
 
