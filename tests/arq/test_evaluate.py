@@ -100,6 +100,14 @@ def test_outage_with_perfect_feedback(case):
     assert agree(metrics(protocol, channel, law, 0, powers, rate, digits=50)["outage"], expected(), 50)
 
 
+def test_four_draws_of_which_one_is_too_weak_for_a_power_series():
+    powers = [mpf(10), mpf(1) / 64, mpf(8), mpf(1)]
+    weights = [mpmath.fprod(p / (p - q) for q in powers if q != p) for p in powers]
+    above = mpmath.fsum(weight * exp(-(e**2 - 1) / p) for weight, p in zip(weights, powers, strict=True))
+    found = metrics("rtd", "short", "rayleigh", 0, [10, "1/64", 8, 1], 2, digits=30)
+    assert agree(found["outage"], 1 - above, 30)
+
+
 def test_variable_rates():
     found = metrics("inr", "long", "rayleigh", 0, [3, 3], rates=[2, "1/2"], digits=25)
     first, both = (exp(-(exp(rate) - 1) / 3) for rate in (2, mpf(1) / 2))

@@ -44,7 +44,7 @@ def by_interpolation(run: Run, chains: list[Chain], law: Term, bits: int) -> tup
             relative = sum(part.error for part in parts)
             if not relative * 2**bits < 1:
                 continue
-            product = prod(part.transform for part in parts)
+            product = prod((part.transform for part in parts), start=arb_poly([1]))
             value = _integral(product, gammas(order_at_zero(law) * len(chains) + 1, len(product)))
             is_lower = bool(value < 0.5)
             tail = value if is_lower else 1 - value
