@@ -7,6 +7,7 @@ are skipped, so a run can be stopped and taken up again. The exit code is 1 if L
 import argparse
 import json
 from collections import Counter
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -42,10 +43,12 @@ def main():
     parser.add_argument("first", type=int)
     parser.add_argument("last", type=int)
     parser.add_argument("log", type=Path)
+    parser.add_argument("--limit", type=float, help="seconds for one statement of the differential fuzzer")
     options = parser.parse_args()
     for module in ("numeric.witnesses", "tactics.schedule", "tactics.refute", "tactics.sums"):
         import_module(f"verifier.{module}")  # before the fork, so that a new worker starts at once
     trial = import_module(f"{__package__}.{options.fuzzer}").trial
+    trial = partial(trial, limit=options.limit) if options.limit else trial
     found = resume(trial, range(options.first, options.last + 1), options.log)
     faults = [record for record in found if "fault" in record]
     for record in faults:

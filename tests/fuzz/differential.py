@@ -14,7 +14,7 @@ from verifier.settings import Settings
 from .oracle import UNDEFINED, UNSURE, standing
 from .statements import generate
 
-TIME_LIMIT = 0.5  # seconds for one statement
+TIME_LIMIT = 0.3  # seconds for one statement
 OVERRUN = 2.0  # seconds of processor time past the limit
 BITS, MORE_BITS, MOST_BITS = 128, 560, 4000
 
