@@ -16,6 +16,7 @@ from verifier.kernel.logic import assume
 from verifier.kernel.terms import ONE, ZERO, num
 from verifier.language import Table, reals
 from verifier.loading import load_claims
+from verifier.result import Verdict
 from verifier.tactics.bernstein import by_bernstein
 from verifier.workers import Pool
 
@@ -42,6 +43,10 @@ def against_z3(count: int, timeout: float) -> str:
     return f"M = {count}: Bernstein {1000 * ours:.0f} ms; Z3 alone, {baseline}"
 
 
+def _wanted(expect: str) -> str:
+    return "right" if Verdict(expect).certified else "open"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, default=[Path(__file__).with_suffix(".toml")])
@@ -50,8 +55,10 @@ def main() -> int:
     options = parser.parse_args()
     sound = True
     for path in options.files:
-        answers, replayed = run_verifier(path, load_claims([path]), options.timeout, options.jobs)
-        missed, times = [a for a in answers if a.outcome != "right"], [a.seconds for a in answers]
+        claims = load_claims([path])
+        answers, replayed = run_verifier(path, claims, options.timeout, options.jobs)
+        times = [answer.seconds for answer in answers]
+        missed = [a for a, claim in zip(answers, claims, strict=True) if a.outcome != _wanted(claim.expect)]
         print(f"{path.name}: {len(answers) - len(missed)} of {len(answers)} as expected")
         print(f"seconds: median {median(times):.2f}, slowest {max(times):.1f}")
         print(f"recheck: {'every proof replays' if replayed else 'FAILED'}")

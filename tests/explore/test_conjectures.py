@@ -37,6 +37,7 @@ SELECTION = [
     "mixture-rounds",
     "narrow-failure",
     "lognormal-power",
+    "own-pdf-outage",
 ]
 
 

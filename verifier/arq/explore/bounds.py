@@ -1,6 +1,6 @@
 """Guesses bounds on the a(m) from their closed forms at sampled designs. A guess still has to be proved."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from functools import cache
@@ -8,11 +8,11 @@ from itertools import permutations, product
 
 import numpy as np
 
-from verifier.arq.explore.designs import Space
+from verifier.arq.explore.designs import Space, fading_of
 from verifier.arq.explore.names import round_of
 from verifier.arq.model import R
 from verifier.kernel.positivity import is_arithmetic
-from verifier.kernel.terms import REAL, Term
+from verifier.kernel.terms import REAL, Term, num
 from verifier.numeric import floats
 from verifier.tactics.steps import open_subterms, replace
 
@@ -64,6 +64,20 @@ def likely_bounds(space: Space, forms: Sequence[Term], outside: Sequence[Term]) 
         guesses += [chance > 0, chance < 1]
     guesses += [low < high for low, high in permutations(values, 2)]
     return [guess for guess in guesses if _plausible(batch.judge(replace(guess, values)))]
+
+
+def likely_ends(space: Space, chance: Term) -> Iterator[tuple[str, Term, Term]]:
+    """For Pr(g < t): a relation and a number that bound t at every sample, and a like bound on Pr."""
+    designs = space.draw(_SAMPLES)
+    if len(designs):
+        seen, law = floats.evaluate(chance.args[1].args[1], designs.columns).value, fading_of(chance.args[2])
+        for relation, extreme, rounding in (
+            ("le", seen.max(), ROUND_CEILING),
+            ("ge", seen.min(), ROUND_FLOOR),
+        ):
+            if 1e-6 < (reached := law.below(np.array([extreme]))[0]) < 0.999:
+                room = 1.001 if relation == "le" else 0.999  # for the kernel's enclosure
+                yield relation, num(_outwards(extreme, rounding)), num(_outwards(reached * room, rounding))
 
 
 def _plausible(truth: floats.Truth) -> bool:

@@ -103,12 +103,12 @@ def as_likely(first: Term, second: Term, powers: Powers, facts: Sequence[Theorem
     return follows(Eq(first, second), *both_ways)
 
 
-def by_threshold(chance: Term, powers: Powers, power: Term, rounds: int) -> Theorem:
-    """On the long channel, `chance` is that of a gain too weak for `rounds` rounds at `power`."""
-    drawn, _, law = chance.args
+def by_threshold(chance: Term, powers: Powers, positive: Theorem, rounds: int) -> Theorem:
+    """On the long channel, `chance` is that of a gain too weak for so many rounds at a positive power."""
+    (drawn, _, law), power = chance.args, positive.conclusion.args[0]
     rate = R if rounds == 1 else R / num(rounds)
     below = make("pr", drawn, drawn < (exp(rate) - 1) / power, law)
-    facts = [at(_threshold(), x=abs(drawn), y=power, z=rate)]
+    facts = [positive, at(_threshold(), x=abs(drawn), y=power, z=rate)]
     if power.op == "max":
         facts += _about_powers(drawn, powers, (power,))
     return as_likely(chance, below, powers, facts)
@@ -118,3 +118,10 @@ def has_a_truth_value(condition: Term, powers: Powers) -> Theorem:
     """That an event is defined at every outcome, as `definedness` words it."""
     drawn, body = condition.args
     return generalise(drawn, follows(body, _snr_signs(drawn, powers)))
+
+
+def by_order_of_thresholds(smaller: Term, larger: Term, ordered: Theorem) -> Theorem:
+    """Pr(g < s) <= Pr(g < t), from s <= t."""
+    inclusion = compare_events((smaller,), (larger,))
+    drawn, counts = inclusion.conclusion.args[0].args
+    return detach(inclusion, generalise(drawn, follows(counts, ordered)))

@@ -7,7 +7,7 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from verifier.arq.explore import events
-from verifier.arq.explore.cases import MIXED, Case, power_range
+from verifier.arq.explore.cases import MIXED, Case
 from verifier.arq.model import PROTOCOLS, R, g, gains
 from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import RuleError
@@ -28,6 +28,7 @@ class Failure(NamedTuple):
 
 
 Comparison = Callable[[Term, Term, events.Powers], Theorem]
+Solver = Callable[[Term, str, events.Powers], Theorem | None]  # for one gain: its chance, protocol, powers
 _rho, _a, _b, _c, _d = reals("rho a b c d")
 
 
@@ -192,15 +193,22 @@ class Facts:
         """a(m) == an expression in R and the powers, where a named law has one."""
         if self.case.law.op not in ("law", "discrete"):
             return []
-        found = [theorem for f in self.failures if f.round and (theorem := self._closed(f))]
-        distinct = {theorem.conclusion.args[0]: theorem for theorem in found}
-        return _lemma("The law's cdf gives the chance of failure", list(distinct.values()))
+        return _lemma("The law's cdf gives the chance of failure", self._solved(self._by_cdf))
 
-    def _closed(self, failure: Failure) -> Theorem | None:
+    @cached_property
+    def thresholds(self) -> list[Theorem]:
+        """a(m) == Pr(g < t) for a threshold t in R and the powers, where there is one."""
+        return [found for found in self._solved(self._by_threshold) if found.conclusion.args[1].op == "pr"]
+
+    def _solved(self, solve: Solver) -> list[Theorem]:
+        found = [theorem for f in self.failures if f.round and (theorem := self._closed(f, solve))]
+        return list({theorem.conclusion.args[0]: theorem for theorem in found}.values())
+
+    def _closed(self, failure: Failure, solve: Solver) -> Theorem | None:
         chance, powers = self.term(failure), self.case.powers[: failure.round]
         if failure.channel == "long":
-            return self._by_cdf(chance, failure.protocol, powers)
-        alone = self._by_cdf(self._alone(failure.round), "basic", powers[-1:])
+            return solve(chance, failure.protocol, powers)
+        alone = solve(self._alone(failure.round), "basic", powers[-1:])
         if failure.channel == MIXED or alone is None:
             return None
         if failure.round == 1:
@@ -208,33 +216,36 @@ class Facts:
             same = events.as_likely(chance, marginal.conclusion.args[0], powers)
             return follows(Eq(chance, alone.conclusion.args[1]), same, marginal, alone)
         previous = failure._replace(round=failure.round - 1)
-        if failure.protocol != "basic" or (earlier := self._closed(previous)) is None:
+        if failure.protocol != "basic" or (earlier := self._closed(previous, solve)) is None:
             return None
         product = self._factored(self.term(previous), failure.round, chance)
         for factor in (earlier, alone):
             product = transitive(product, rewritten(product.conclusion.args[1], factor))
         return product
 
+    def _by_threshold(self, chance: Term, protocol: str, powers: events.Powers) -> Theorem | None:
+        distinct, rounds = list(dict.fromkeys(powers)), len(powers) if protocol == "inr" else 1
+        if protocol == "inr" and len(distinct) > 1:
+            return None
+        total = len(powers) * powers[0] if len(distinct) == 1 < len(powers) else sum(powers[1:], powers[0])
+        power = total if protocol == "rtd" else Max(*distinct)
+        try:
+            return events.by_threshold(chance, powers, follows(power > 0, *self.given), rounds)
+        except RuleError:  # the round may be silent, and then no gain suffices
+            return None
+
     def _by_cdf(self, chance: Term, protocol: str, powers: events.Powers) -> Theorem | None:
         if self.case.law.op == "discrete":
             return total_probability(chance)
-        distinct, rounds = list(dict.fromkeys(powers)), 1
-        if protocol == "rtd":
-            power = (
-                len(powers) * powers[0] if len(distinct) == 1 < len(powers) else sum(powers[1:], powers[0])
-            )
-        elif protocol == "basic" or len(distinct) == 1:
-            power, rounds = Max(*distinct), len(powers) if protocol == "inr" else 1
-        else:
+        if (threshold := self._by_threshold(chance, protocol, powers)) is None:
             return None
-        threshold = events.by_threshold(chance, powers, power, rounds)
         cdf = distribution(threshold.conclusion.args[1])
         positive, value, _ = cdf.conclusion.args[1].args
-        excess = positive.args[0].args[0]
+        excess, power = positive.args[0].args
         rate = excess.args[0].args[0]
         signs = (
             fact("exp-tangent", x=rate),
             at(identity(Implies((_a > 0) & (_b > 0), _a / _b > 0)), a=excess, b=power),
         )
-        ranges = [assume(R > 0), *(assume(power_range(variable)) for variable in distinct)]
-        return follows(Eq(chance, value), threshold, cdf, *signs, *ranges)
+
+        return follows(Eq(chance, value), threshold, cdf, *signs, *self.given)
