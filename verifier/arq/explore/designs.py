@@ -125,7 +125,7 @@ class Space:
 
     def as_sampled(self) -> Iterator[Point]:
         """Exact designs that meet the hypotheses, even where doubles cannot evaluate them."""
-        return (self._sample.point(row) for row in self._inside)
+        return (self._sample.point(int(row)) for row in self._inside)
 
     def exact(self, designs: Designs, row: int) -> Point:
         origin = int(designs.origin[row])
