@@ -32,7 +32,7 @@ class ShortDiscrete(Receiver):
         added = Share(self.protocol, self.powers[-1], self.lengths[-1]).of(law.values)
         shares, weights = (shares[:, None] + added[rows]).ravel(), np.outer(weights, law.weights).ravel()
         rows, undecoded = np.repeat(rows, law.values.size), shares < law.TIE
-        self._newly.append(np.bincount(rows, np.where(undecoded, 0.0, weights), count))
+        self._newly.append(np.bincount(rows, np.where(undecoded, 0.0, weights), count).astype(float))
         self._outcomes = rows[undecoded], shares[undecoded], weights[undecoded]
         return np.bincount(rows, np.where(undecoded, weights, 0.0), count).astype(float)
 

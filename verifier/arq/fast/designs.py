@@ -59,7 +59,7 @@ def evaluate(
     """
     law = fading if isinstance(fading, Fading) else fading_of(fading)
     power = np.atleast_1d(np.asarray(powers, float))
-    if not power.shape[-1] or not ((power >= 0) & (power < np.inf)).all():
+    if not power.shape[-1] or not (power.min(initial=0) >= 0 and power.max(initial=0) < np.inf):
         raise InputError("every round needs a power that is finite and not negative")
     length = _lengths(protocol, power.shape[-1], rate, rates)
     errors = [np.asarray(pb if given is None else given, float) for given in (p_ack, p_nack)]
@@ -68,18 +68,21 @@ def evaluate(
     shape = np.broadcast_shapes(power.shape[:-1], length.shape[:-1], *(error.shape for error in errors))
     rounds = power.shape[-1]
     power, length = (np.broadcast_to(x, (*shape, rounds)).reshape(-1, rounds).T for x in (power, length))
-    ack, nack = (np.broadcast_to(error, shape).ravel() for error in errors)
+    ack, nack = (np.broadcast_to(error, shape).reshape(-1) for error in errors)
     # A chunk's temporaries fit the processor's cache, and a short-channel chunk's tables fit in memory.
     size = 256 if channel == "short" and protocol != "basic" and rounds > 2 else 4096
-    parts = []
+    names = [field.name for field in fields(Metrics) if field.name != "undecoded"]
+    table = np.empty((len(names) + rounds, ack.size))  # one allocation costs fewer page faults than many
+    results = {**dict(zip(names, table, strict=False)), "undecoded": table[len(names) :].T}
     for start in range(0, max(ack.size, 1), size):
         chunk = slice(start, start + size)
-        link = Link(receiver(protocol, channel, law, tolerance), ack[chunk], nack[chunk])
+        link = Link(receiver(protocol, channel, law, tolerance), ack[chunk].copy(), nack[chunk].copy())
         for round_power, round_length in zip(power[:, chunk].copy(), length[:, chunk].copy(), strict=True):
             link.send(round_power, round_length)
-        parts.append(link.metrics())
-    joined = (np.concatenate([part[field.name] for part in parts]) for field in fields(Metrics))
-    return Metrics(*(values.reshape(shape + values.shape[1:]) for values in joined))
+        part = link.metrics()
+        for name, values in results.items():
+            values[chunk] = part[name]
+    return Metrics(**{name: values.reshape(shape + values.shape[1:]) for name, values in results.items()})
 
 
 def _lengths(protocol: str, rounds: int, rate: ArrayLike | None, rates: ArrayLike | None) -> Floats:

@@ -63,23 +63,31 @@ class Gamma(Continuous):
     def _argument(self, x: Floats) -> Floats:
         return self.shape * (x if self.exponent == 1 else x * x)
 
+    def _summable(self, z: Floats) -> bool:
+        return self.shape in range(2, 9) and z.size > 200  # fewer points do not repay the extra calls
+
     def below(self, x: Floats) -> Floats:
         z = self._argument(x)
         if self.shape == 1:
             return -np.expm1(-z)
-        if self.shape in range(2, 9) and z.size > 200:  # fewer points do not repay the extra calls
-            return _poisson_tail(int(self.shape), z)
-        return special.gammainc(self.shape, z)
+        return _poisson_tail(int(self.shape), z) if self._summable(z) else special.gammainc(self.shape, z)
 
     def at_least(self, x: Floats) -> Floats:
         z = self._argument(x)
-        return np.exp(-z) if self.shape == 1 else special.gammaincc(self.shape, z)
+        if self.shape == 1:
+            return np.exp(-z)
+        if self._summable(z):
+            return np.exp(-z) * _polynomial(_exponential_series(int(self.shape))[1], np.minimum(z, 800.0))
+        return special.gammaincc(self.shape, z)
 
     def density(self, x: Floats) -> Floats:
-        if self.order == 1:
-            return np.exp(self._log_scale - self._argument(x))
-        with np.errstate(divide="ignore"):
-            return np.exp(self._log_scale + (self.order - 1) * np.log(x) - self._argument(x))
+        exponent = self._log_scale - self._argument(x)
+        if self.order not in range(1, 7):
+            return np.exp(exponent + special.xlogy(self.order - 1, x))
+        result = np.exp(exponent)
+        for _ in range(int(self.order) - 1):  # quicker than a logarithm
+            result *= x
+        return result
 
     def sample(self, generator: np.random.Generator, shape: tuple[int, ...]) -> Floats:
         return generator.gamma(self.shape, 1 / self.shape, shape) ** (1 / self.exponent)

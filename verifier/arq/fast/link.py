@@ -38,8 +38,8 @@ class Link:
 
     def send(self, power: Floats, length: Floats) -> None:
         self._chances.append(self.sent)
-        self.uses = self.uses + self.sent * length
-        self.energy = self.energy + self.sent * length * power
+        uses = self.sent * length
+        self.uses, self.energy = self.uses + uses, self.energy + uses * power
         failure = self.receiver.receive(power, length)
         self._decoded = self.p_ack * self._decoded + self._heard * (self._failure - failure)
         self._failure, self._heard = failure, self._heard * (1 - self.p_nack)
@@ -52,20 +52,22 @@ class Link:
         """
         failures = self.receiver.failures
         successes = self.receiver.successes() if tiny_throughputs else 1 - np.array(failures)
-        outage = delivered = rate_sum = decoded = total_length = load = np.zeros_like(self.sent)
-        heard = np.ones_like(self.sent)
-        for m, (failure, length) in enumerate(zip(failures, self.receiver.lengths, strict=True)):
-            last = m == len(failures) - 1
-            newly = successes[0]
-            if m:
-                newly = np.where(failure < 0.5, failures[m - 1] - failure, successes[m] - successes[m - 1])
+        acknowledged, kept = 1 - self.p_ack, 1 - self.p_nack
+        outage, delivered, rate_sum, load = np.zeros((4, self.sent.size))
+        decoded, total_length, heard = successes[0], self.receiver.lengths[0], self._chances[0]
+        for m in range(len(failures) - 1):  # the chances of stopping after round m, with a round to come
+            succeeds = acknowledged * decoded
+            delivered += succeeds
+            rate_sum += succeeds / total_length
+            outage += heard * self.p_nack * failures[m]
+            load += self._chances[m]
+            failure, heard = failures[m + 1], heard * kept
+            newly = np.where(failure < 0.5, failures[m] - failure, successes[m + 1] - successes[m])
             decoded = self.p_ack * decoded + heard * newly
-            succeeds = decoded if last else (1 - self.p_ack) * decoded
-            outage = outage + heard * (failure if last else self.p_nack * failure)
-            total_length = total_length + length
-            delivered, rate_sum = delivered + succeeds, rate_sum + succeeds / total_length
-            load = load if last else load + self._chances[m]
-            heard = heard * (1 - self.p_nack)
+            total_length = total_length + self.receiver.lengths[m + 1]
+        outage += heard * failures[-1]
+        delivered += decoded
+        rate_sum += decoded / total_length
         return Metrics(
             outage=outage,
             long_term_throughput=delivered / self.uses,

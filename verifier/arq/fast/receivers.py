@@ -24,7 +24,8 @@ class Receiver(ABC):
         self.lengths.append(length)
         before = self.failures[-1] if self.failures else 1.0
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            self.failures.append(np.where(power > 0, np.minimum(self._failure(), before), before))
+            failure = np.minimum(self._failure(), before)
+        self.failures.append(failure if power.all() else np.where(power > 0, failure, before))
         return self.failures[-1]
 
     def successes(self) -> Floats:

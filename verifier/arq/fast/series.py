@@ -6,8 +6,9 @@ Gauss-Jacobi quadrature. All designs share the nodes, which makes interpolation 
 Each step tries more and more nodes until its error estimate passes. Where none does, the result is NaN.
 """
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -24,65 +25,100 @@ _BLOCK = 12_000  # values at a time, so that they stay in the processor's cache
 
 
 @dataclass(frozen=True)
-class Series:
-    """The density of the share that some rounds bring. `coefficients` has a row for each design."""
+class Rounds(ABC):
+    """The density of the share that some rounds bring, which starts like t**(order - 1)."""
 
     law: Continuous
     order: float
-    coefficients: Floats
     tolerance: float
 
-    def only(self, kept: NDArray[np.bool_]) -> "Series":
-        return replace(self, coefficients=self.coefficients[kept])
+    @abstractmethod
+    def coefficients(self) -> Floats:
+        """The series s, a row for each design."""
+
+    @abstractmethod
+    def only(self, kept: NDArray[np.bool_]) -> "Rounds":
+        """The same for fewer designs."""
+
+    @abstractmethod
+    def _at_nodes(self, rows: Indices, rule: "_Rule") -> tuple[Floats, Floats | float]:
+        """exp(s - scale), a column for each design, and that scale."""
+
+    def extended(self, share: Share) -> "Series":
+        """These rounds and one more."""
+        law, tolerance = self.law, self.tolerance
+        earlier, own = self.coefficients(), OneRound(law, law.order, tolerance, share).coefficients()
+        result, needed = _unknown(len(own)), np.maximum(_length(own, tolerance), _length(earlier, tolerance))
+        for terms in _TERMS:
+            for rows in _blocks((needed <= terms) & np.isnan(result[:, 0]), max(_BLOCK // terms**2, 32)):
+                values = _convolved(
+                    earlier[rows, :terms], own[rows, :terms], self.order, law.order, tolerance
+                )
+                _keep(result, rows, values, tolerance)
+        return Series(law, self.order + law.order, tolerance, result)
 
     def failure_after(self, share: Share) -> Floats:
         """The probability that these rounds and one more do not suffice."""
-        result = np.full(len(self.coefficients), np.nan)
+        result = np.full(share.power.size, np.nan)
         for count in _POINTS:
-            pending = np.isnan(result) & np.isfinite(self.coefficients[:, 0])
-            for rows in _blocks(pending, _BLOCK // count):
-                result[rows] = self._failure(share, rows, count)
+            for rows in _blocks(np.isnan(result), _BLOCK // count):
+                result[rows] = self._failure(share, rows, _jacobi_rule(count, self.order, self.law.order + 1))
         return result
 
-    def _failure(self, share: Share, rows: Indices, count: int) -> Floats:
-        weight = count, self.order, self.law.order + 1
-        rule, logs = _jacobi_rule(*weight), _basis(*weight) @ self.coefficients[rows].T
-        scale, rest = logs.max(axis=0), 1 - rule.nodes
-        logs -= scale
-        values = np.exp(logs, out=logs) * self.law.below(share.gain(rows, rest[:, None]))
+    def _failure(self, share: Share, rows: Indices, rule: "_Rule") -> Floats:
+        (values, scale), rest = self._at_nodes(rows, rule), 1 - rule.nodes
+        values *= self.law.below(share.gain(rows, rest[:, None]))
         sums = (rule.weights / rest**self.law.order) @ values
         # A step in the cdf may hide in the density's tail, so the error is not taken to be squared.
         good = np.abs(sums[1:]).max(axis=0) < 0.1 * self.tolerance**0.75 * sums[0] - _NEGLIGIBLE
         return np.where(good, np.exp(np.log(sums[0]) + scale + rule.log_mass), np.nan)
 
 
-def extended(earlier: Series | None, law: Continuous, share: Share, tolerance: float) -> Series:
-    """The series after one more round."""
-    own = _one_round(law, share, tolerance)
-    if earlier is None:
-        return Series(law, law.order, own, tolerance)
-    result = _unknown(len(own))
-    needed = np.maximum(_length(own, tolerance), _length(earlier.coefficients, tolerance))
-    for terms in _TERMS:
-        for rows in _blocks((needed <= terms) & np.isnan(result[:, 0]), max(_BLOCK // terms**2, 32)):
-            factors = earlier.coefficients[rows, :terms], own[rows, :terms]
-            _keep(result, rows, _convolved(*factors, earlier.order, law.order, tolerance), tolerance)
-    return Series(law, earlier.order + law.order, result, tolerance)
+@dataclass(frozen=True)
+class OneRound(Rounds):
+    share: Share
+
+    def coefficients(self) -> Floats:
+        result = _unknown(self.share.power.size)
+        for terms in _TERMS[1::2]:
+            for rows in _blocks(np.isnan(result[:, 0]), _BLOCK // terms):
+                _keep(result, rows, np.log(self._at(rows, _chebyshev(terms)[0])).T, self.tolerance)
+        return result
+
+    def only(self, kept: NDArray[np.bool_]) -> Rounds:
+        return replace(
+            self, share=Share(self.share.protocol, self.share.power[kept], self.share.length[kept])
+        )
+
+    def _at_nodes(self, rows: Indices, rule: "_Rule") -> tuple[Floats, float]:
+        return self._at(rows, rule.nodes), 0.0
+
+    def _at(self, rows: Indices, t: Floats) -> Floats:
+        values = self.share.density(self.law, rows, t[:, None])
+        values *= t[:, None] ** (1 - self.order)
+        return values
+
+
+@dataclass(frozen=True)
+class Series(Rounds):
+    series: Floats
+
+    def coefficients(self) -> Floats:
+        return self.series
+
+    def only(self, kept: NDArray[np.bool_]) -> Rounds:
+        return replace(self, series=self.series[kept])
+
+    def _at_nodes(self, rows: Indices, rule: "_Rule") -> tuple[Floats, Floats]:
+        logs = rule.polynomials @ self.series[rows].T
+        scale = logs.max(axis=0)
+        logs -= scale
+        return np.exp(logs, out=logs), scale
 
 
 def _blocks(chosen: NDArray[np.bool_], size: int) -> list[Indices]:
     rows = np.flatnonzero(chosen)
     return [rows[start : start + size] for start in range(0, rows.size, size)]
-
-
-def _one_round(law: Continuous, share: Share, tolerance: float) -> Floats:
-    result = _unknown(share.power.size)
-    for terms in _TERMS[1::2]:
-        t = _chebyshev(terms)[0][:, None]
-        for rows in _blocks(np.isnan(result[:, 0]), _BLOCK // terms):
-            logs = np.log(share.density(law, rows, t)) - (law.order - 1) * np.log(t)
-            _keep(result, rows, logs.T, tolerance)
-    return result
 
 
 def _convolved(first: Floats, second: Floats, a: float, b: float, tolerance: float) -> Floats:
@@ -124,6 +160,10 @@ class _Rule:
     weights: Floats
     log_mass: float
 
+    @cached_property
+    def polynomials(self) -> Floats:
+        return _polynomials(self.nodes, _TERMS[-1])
+
 
 @lru_cache(maxsize=1024)
 def _jacobi_rule(count: int, a: float, b: float) -> _Rule:
@@ -135,16 +175,16 @@ def _jacobi_rule(count: int, a: float, b: float) -> _Rule:
     return _Rule((x + 1) / 2, np.vstack([weights, weights * highest]), special.betaln(a, b))
 
 
+def _polynomials(t: Floats, terms: int) -> Floats:
+    """The Chebyshev polynomials on [0, 1], a column for each."""
+    return np.asarray(chebyshev.chebvander(2 * t - 1, terms - 1), float)
+
+
 @lru_cache
 def _chebyshev(terms: int) -> tuple[Floats, Floats]:
     """Points in [0, 1], and the matrix that takes a row of values there to coefficients."""
-    x = chebyshev.chebpts1(terms)
-    return (x + 1) / 2, np.linalg.inv(chebyshev.chebvander(x, terms - 1)).T
-
-
-@lru_cache(maxsize=256)
-def _basis(count: int, a: float, b: float) -> Floats:
-    return chebyshev.chebvander(2 * _jacobi_rule(count, a, b).nodes - 1, _TERMS[-1] - 1)
+    points = (chebyshev.chebpts1(terms) + 1) / 2
+    return points, np.linalg.inv(_polynomials(points, terms)).T.astype(float)
 
 
 @lru_cache(maxsize=128)
@@ -152,4 +192,4 @@ def _interpolation(terms: int, a: float, b: float) -> Floats:
     """Takes two series, less their constants, to first(t u) + second(t - t u) at each point t and node u."""
     t, u = _chebyshev(terms)[0], _jacobi_rule(terms, a, b).nodes
     places = np.outer(t, u).ravel(), np.outer(t, 1 - u).ravel()
-    return np.vstack([chebyshev.chebvander(2 * place - 1, terms - 1).T[1:] for place in places])
+    return np.vstack([_polynomials(place, terms).T[1:] for place in places])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from verifier.arq.fast.fading import Continuous, Floats, Indices
 from verifier.arq.fast.quadrature import integrate
 from verifier.arq.fast.receivers import Receiver
-from verifier.arq.fast.series import Series, extended
+from verifier.arq.fast.series import OneRound, Rounds
 from verifier.arq.fast.share import Share
 from verifier.arq.fast.table import Table
 
@@ -90,7 +90,7 @@ class ShortCombining(Receiver):
         super().__init__(protocol, fading)
         self._tolerance = tolerance
         self._smooth: Indices = np.arange(0)  # the designs that the series still serves
-        self._series: Series | None = None
+        self._series: Rounds | None = None
         self._adaptive: list[tuple[Indices, PartialSum]] = []  # grouped by the round that the series failed
 
     def _share(self, m: int, designs: Indices) -> Share:
@@ -102,13 +102,14 @@ class ShortCombining(Receiver):
     def _failure(self) -> Floats:
         m = len(self.powers) - 1
         if not m:
-            self._smooth = np.arange(self.powers[0].size)
-            return self.fading.below(np.expm1(1 / self.lengths[0]) / self.powers[0])
+            law, self._smooth = self.fading, np.arange(self.powers[0].size)
+            if law.analytic:
+                self._series = OneRound(law, law.order, self._tolerance, self._share(0, self._smooth))
+            return law.below(np.expm1(1 / self.lengths[0]) / self.powers[0])
         failure = np.full(self.powers[0].size, np.nan)
-        if self.fading.analytic and self._smooth.size:
-            self._series = extended(
-                self._series, self.fading, self._share(m - 1, self._smooth), self._tolerance
-            )
+        if self._series is not None and self._smooth.size:
+            if m > 1:
+                self._series = self._series.extended(self._share(m - 1, self._smooth))
             failure[self._smooth] = self._series.failure_after(self._share(m, self._smooth))
         self._hand_over(np.isnan(failure[self._smooth]), m)
         self._adaptive = [
