@@ -26,6 +26,7 @@ from verifier.arq.optimize import Problem, optimize, search
 
 LAW = "paper-nakagami:2"
 LT, DL = "long_term_throughput", "delay_limited_throughput"
+USUAL, WIDE = (0, 1), (-2, 2)  # the decades over which powers are drawn
 
 
 def cdf(x: float) -> float:
@@ -81,30 +82,41 @@ def timed(work: Callable, repeats: int = 1):
     return min(times), result
 
 
-def designs(count: int, retransmissions: int) -> tuple[np.ndarray, np.ndarray]:
+def designs(count: int, retransmissions: int, decades: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
     generator = np.random.default_rng(0)
-    return 10 ** generator.uniform(0, 1, (count, retransmissions + 1)), generator.uniform(0.5, 2.5, count)
+    powers = 10 ** generator.uniform(*decades, (count, retransmissions + 1))
+    return powers, generator.uniform(0.5, 2.5, count)
 
 
-def batch_time(channel: str, m: int, count: int) -> tuple[float, np.ndarray]:
-    powers, rates = designs(count, m)
+def batch_time(
+    channel: str, m: int, count: int, decades: tuple[int, int] = USUAL
+) -> tuple[float, np.ndarray]:
+    powers, rates = designs(count, m, decades)
     seconds, found = timed(lambda: evaluate("inr", channel, LAW, powers, rate=rates, pb=0.1), 3)
     return seconds / count, found.outage
 
 
 def batch() -> None:
     print("INR designs in batches, beside a scalar brentq or quad model (target: 100 times)")
-    cases = [("long", m, 50_000, 500) for m in (1, 2, 4)]
-    cases += [("short", 1, 20_000, 200), ("short", 2, 1000, 20), ("short", 3, 500, 2)]
-    for channel, m, count, few in cases:
-        ours, outage = batch_time(channel, m, count)
-        pairs = list(zip(*(part[:few].tolist() for part in designs(count, m)), strict=True))
-        theirs, found = timed(lambda: [scalar_model(channel, *pair, 0.1)["outage"] for pair in pairs], 2)  # noqa: B023
-        print(
-            f"  {channel:<5} M = {m}: {ours * 1e6:9.2f} us against {theirs / few * 1e6:11.1f} us "
-            f"a design, {theirs / few / ours:6.0f} times; "
-            f"outages differ by {np.abs(outage[:few] / found - 1).max():.0e}"
-        )
+    for m in (1, 2, 4):
+        compare("long", m, 50_000, 500, USUAL)
+    for m, count, few in ((1, 20_000, 200), (2, 1000, 20), (3, 500, 2)):
+        compare("short", m, count, few, USUAL)
+    print("The same with powers from -20 to 20 dB, not 0 to 10: very weak rounds need the slower methods")
+    for channel, m, count, few in (("long", 4, 50_000, 500), ("short", 1, 5000, 200), ("short", 2, 300, 20)):
+        compare(channel, m, count, few, WIDE)
+
+
+def compare(channel: str, m: int, count: int, few: int, decades: tuple[int, int]) -> None:
+    """The scalar model gets only the first `few` of the `count` designs."""
+    ours, outage = batch_time(channel, m, count, decades)
+    pairs = list(zip(*(part[:few].tolist() for part in designs(count, m, decades)), strict=True))
+    theirs, found = timed(lambda: [scalar_model(channel, *pair, 0.1)["outage"] for pair in pairs], 2)
+    print(
+        f"  {channel:<5} M = {m}: {ours * 1e6:9.2f} us against {theirs / few * 1e6:11.1f} us "
+        f"a design, {theirs / few / ours:6.0f} times; "
+        f"outages differ by {np.abs(outage[:few] / found - 1).max():.0e}"
+    )
 
 
 def differential_evolution(problem: Problem) -> float:
@@ -157,9 +169,9 @@ def searching() -> None:
 
 
 def growth() -> None:
-    print("Time for one INR design as M grows, and the power of M that it follows from 2 to 20")
+    print("Time for one INR design, and the power of M that it follows from 2 to 20 (target: about 1)")
     counts = (2, 3, 5, 10, 20)
-    for channel, count in (("long", 20_000), ("short", 100)):
+    for channel, count in (("long", 20_000), ("short", 500)):
         times = [batch_time(channel, m, count)[0] for m in counts]
         listed = ", ".join(
             f"M = {m}: {seconds * 1e6:.1f} us" for m, seconds in zip(counts, times, strict=True)
@@ -219,6 +231,7 @@ def main() -> int:
     for name, part in parts.items():
         if name in options.only:
             part()
+            sys.stdout.flush()
     return int(bool(options.optima) and "optima" in options.only and not optima(options.optima))
 
 

@@ -67,10 +67,9 @@ def rival(problem: Problem, restarts: int, population: int, generations: int) ->
         if problem.uniform:
             return metrics(powers)[problem.objective], np.zeros(len(x))
         powers[:, :-1] *= np.maximum(np.exp(x[:, 1 : count + 1]) - np.exp(-6), 0)
-        powers[:, -1] = 0
-        silent, p = metrics(powers), problem.pb
+        probe, p = metrics(powers), problem.pb
         # Average power is linear in the last power. `sent` is the chance of each round, as in the paper.
-        a = np.hstack([np.ones((len(x), 1)), silent.undecoded])
+        a = np.hstack([np.ones((len(x), 1)), probe.undecoded])
         sent = np.ones_like(lengths)
         for m in range(1, count + 1):
             newly = sum(
@@ -78,8 +77,9 @@ def rival(problem: Problem, restarts: int, population: int, generations: int) ->
             )
             sent[:, m] = newly + a[:, m] * (1 - p) ** m
         slope = (sent * lengths)[:, -1] / (sent * lengths).sum(axis=1)
-        powers[:, -1] = np.maximum(budget - silent.average_power, 0) / np.maximum(slope, 1e-250)
-        return metrics(powers)[problem.objective], np.maximum(silent.average_power / budget - 1, 0)
+        least = probe.average_power - slope * budget  # with the last round silent
+        powers[:, -1] = np.maximum(budget - least, 0) / np.maximum(slope, 1e-250)
+        return metrics(powers)[problem.objective], np.maximum(least / budget - 1, 0)
 
     def cost(x: np.ndarray, tolerance: float = 1e-4) -> np.ndarray:
         value, excess = values(x.T, tolerance)

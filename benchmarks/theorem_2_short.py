@@ -1,10 +1,11 @@
-"""Hunts for counterexamples to Theorem 2 in the short channel, at M = 2 and 3. See docs/arq.md.
+"""Hunts for counterexamples to Theorem 2 in the short channel, at M = 2 and 3.
 
     python benchmarks/theorem_2_short.py [--seconds 60] [--seed 0] [--laws discrete] [--free-rate]
 
 A counterexample is an RTD design that no INR design matches in average power, outage and both throughputs
 at once. Each random RTD design meets the obvious INR rivals first; those that survive meet a global search
 for a rival. What survives that is printed: it is a lead to be proved, since a search can miss a rival.
+docs/errata.md says for which laws the statement is refuted, and for which it is open.
 """
 
 import argparse

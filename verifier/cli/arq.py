@@ -147,6 +147,9 @@ def draw_figures(
     law = parse_law(fading)
     Settings(seed=seed, jobs=jobs, timeout=timeout)
     folder.prepare(out)
+    if law.op != "law":
+        cause = "gives the search no slope to follow" if law.op == "discrete" else "is integrated numerically"
+        sys.stderr.write(f"note: this law {cause}, so the figures take several times as long as usual\n")
     with progress("optimising") as show:
         found = study(law, seed=seed, jobs=jobs, timeout=timeout, progress=show)
     folder.save(found, out)

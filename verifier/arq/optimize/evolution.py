@@ -24,12 +24,14 @@ def evolve(
         return designs.points.reshape(points.shape), penalised(designs).reshape(-1, size)
 
     islands, scores = scored(islands, which)
-    for _ in range(generations):
+    # One stuck member keeps an island from agreeing, so it also stops when none has gained for long.
+    patience, last_gain = 8 * dimension, np.zeros(len(islands), int)
+    for generation in range(generations):
         # Every island uses the same draws, so a problem's result does not depend on what is solved with it.
         first, second = generator.permutation(size), generator.permutation(size)
         elite, scale = generator.integers(size // 4, size=size), generator.uniform(0.4, 1.0, (size, 1))
         crossed = generator.random((size, dimension)) < generator.choice([0.5, 1.0, 1.0], (size, 1))
-        (active,) = np.nonzero(np.ptp(scores, axis=1) > 1e-10)
+        (active,) = np.nonzero((np.ptp(scores, axis=1) > 1e-10) & (generation - last_gain < patience))
         if not active.size:
             break
         members = islands[active]
@@ -37,6 +39,7 @@ def evolve(
         moves = scale * (guides - members + members[:, first] - members[:, second])
         trials, found = scored(members + crossed * moves, which[active])
         better = found <= scores[active]
+        last_gain[active[(found < scores[active] - 1e-11).any(axis=1)]] = generation
         islands[active] = np.where(better[..., None], trials, members)
         scores[active] = np.where(better, found, scores[active])
     return islands, scores
