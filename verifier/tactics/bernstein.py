@@ -29,6 +29,7 @@ from verifier.kernel.positivity import (
 )
 from verifier.kernel.terms import ONE, ZERO, Term, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fraction
 from verifier.tactics.polyhedra import Corners, Vector, combined, projected, triangulated
 from verifier.tactics.steps import at, detach, follows, identity, implies, parts_of
 
@@ -84,7 +85,7 @@ def _simplex(corners: Corners, coordinates: tuple[Term, ...]) -> Simplex:
     inverse = fmpq_mat([[corner[j] for corner in corners] for j in columns]).inv()
     known = [(ONE, *coordinates)[j] for j in columns]
     weights = [
-        sum((num(Fraction(int(c.p), int(c.q))) * x for c, x in zip(row, known, strict=True) if c), ZERO)
+        sum((num(as_fraction(c)) * x for c, x in zip(row, known, strict=True) if c), ZERO)
         for row in inverse.tolist()
     ]
     return corners, tuple(weights)

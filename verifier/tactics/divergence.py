@@ -13,7 +13,8 @@ from verifier.kernel.scope import Scope
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import LIMIT, ONE, PI, Term, make, num
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.identities import as_fraction, is_moderate, nearest_fraction, prove_equal
+from verifier.numeric.rationals import as_fraction, is_moderate
+from verifier.tactics.identities import nearest_fraction, prove_equal
 from verifier.tactics.steps import follows, implies, open_subterms
 
 __all__ = ["diverges", "poles"]

@@ -14,14 +14,14 @@ from verifier.kernel.arithmetic import arithmetic, compute, patience
 from verifier.kernel.calculus import unique_root
 from verifier.kernel.enclosure import decide, enclose, enclosure, precision
 from verifier.kernel.errors import RuleError
-from verifier.kernel.interval import End
 from verifier.kernel.logic import congruence, conjunct, instance, modus_ponens
 from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial
 from verifier.kernel.terms import ONE, PI, TRUE, UNARY, Term, make, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.steps import eq, fact, open_subterms
 
-__all__ = ["as_fraction", "is_moderate", "nearest_fraction", "prove_equal"]
+__all__ = ["nearest_fraction", "prove_equal"]
 
 BITS = 256
 MAX_ATOMS = 120
@@ -57,19 +57,6 @@ def prove_equal(left: Term, right: Term, budget: Budget) -> Theorem | None:
         except RuleError:
             continue
     return None
-
-
-def as_fraction(end: End) -> Fraction:
-    """A finite end of an interval, of moderate size."""
-    if type(end) is fmpq:
-        return Fraction(int(end.p), int(end.q))
-    mantissa, exponent = end.man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
-
-
-def is_moderate(end: End) -> bool:
-    """Neither tiny nor huge, so that it is cheap to write as a fraction."""
-    return bool(abs(end) * 2**200 > 1 and abs(end) < 2**200)
 
 
 def nearest_fraction(term: Term) -> Fraction | None:

@@ -23,8 +23,8 @@ from verifier.kernel.logic import conjoin, generalise, modus_ponens
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.divergence import poles
-from verifier.tactics.identities import as_fraction, is_moderate
 from verifier.tactics.primitives import primitives
 from verifier.tactics.steps import (
     conjuncts,

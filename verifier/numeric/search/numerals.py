@@ -10,6 +10,7 @@ from flint import arb
 from verifier.kernel.certificate import Point
 from verifier.kernel.enclosure import enclosure
 from verifier.kernel.terms import BINDERS, PI, Term, make, num
+from verifier.numeric.rationals import as_fraction
 
 PLAIN = tuple(
     Fraction(text)
@@ -84,12 +85,12 @@ def rational_near(term: Term, bits: int = 256) -> Fraction | None:
         return Fraction(term.data)
     found = enclosure(term, bits=bits, effort=bits)
     if found.exact is not None:
-        return Fraction(int(found.lo.p), int(found.lo.q))
+        return as_fraction(found.lo)
     if not found.bounded:
         return None
     end = found.lo if isinstance(found.lo, arb) else found.hi if isinstance(found.hi, arb) else None
     if end is None:
-        return Fraction(int(found.lo.p), int(found.lo.q))
+        return as_fraction(found.lo)
     mantissa, exponent = map(int, end.man_exp())
     return mantissa * Fraction(2) ** exponent if abs(exponent) < 3 * MAX_EXPONENT else None
 
@@ -168,7 +169,7 @@ def tidy(term: Term) -> Term:
     args = [tidy(a) for a in term.args]
     term = make(term.op, *args, data=term.data)
     if term.args and all(a.op == "num" for a in args) and (exact := enclosure(term).exact) is not None:
-        value = num(Fraction(int(exact.p), int(exact.q)))
+        value = num(as_fraction(exact))
         if length(value) <= length(term) + 1:
             return value
     numerals = [a.data if a.op == "num" else None for a in args]

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
 from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial
 from verifier.kernel.terms import PI, ZERO, Term, num, var
 from verifier.language import Root, atan, sqrt
+from verifier.numeric.rationals import as_fmpq, as_fraction
 from verifier.numeric.search.numerals import tidy
 from verifier.numeric.solving import preimages
 
@@ -95,7 +96,7 @@ def _quadratic(c: Term, b: Term, a: Term) -> list[Term]:
 
 def real_roots(coefficients: list[Fraction]) -> list[tuple[Term, Fraction]]:
     """Each real root of a polynomial, exactly and approximately. The constant coefficient comes first."""
-    whole = fmpq_poly([fmpq(c.numerator, c.denominator) for c in coefficients])
+    whole = fmpq_poly([as_fmpq(c) for c in coefficients])
     found: list[tuple[Term, Fraction]] = []
     for factor, _ in whole.factor()[1] if whole.degree() > 0 else ():
         cs = [int(c) for c in factor.numer().coeffs()]
@@ -103,8 +104,7 @@ def real_roots(coefficients: list[Fraction]) -> list[tuple[Term, Fraction]]:
             found.append((num(Fraction(-cs[0], cs[1])), Fraction(-cs[0], cs[1])))
             continue
         roots: Any = factor.complex_roots()  # pairs of a root and its multiplicity, whatever the stubs say
-        exact = [z.real.mid().man_exp() for z, _ in roots if z.imag.is_zero()]
-        places = sorted(int(mantissa) * Fraction(2) ** int(exponent) for mantissa, exponent in exact)
+        places = sorted(as_fraction(z.real.mid()) for z, _ in roots if z.imag.is_zero())
         found += [(tidy(_algebraic(cs, place, places)), place) for place in places]
     return found
 

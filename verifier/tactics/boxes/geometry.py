@@ -5,6 +5,7 @@ from fractions import Fraction
 from flint import arb
 
 from verifier.kernel.interval import End, Interval
+from verifier.numeric.rationals import as_fraction
 
 _SCALES = 2000
 FAR = Fraction(2**_SCALES)  # stands for infinity, and for any end beyond it
@@ -18,7 +19,7 @@ def _fraction(end: End) -> Fraction:
     if not abs(end) < FAR.numerator:
         return FAR if end > 0 else -FAR
     if type(end) is not arb:
-        return Fraction(int(end.p), int(end.q))
+        return as_fraction(end)
     mantissa, exponent = map(int, end.man_exp())
     return mantissa * Fraction(2) ** exponent if exponent > -2 * _SCALES else Fraction(0)
 

@@ -9,6 +9,7 @@ from verifier.kernel.logic import assume, conjoin, modus_ponens
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, TRUE, Term, conjunction, num
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fraction
 from verifier.tactics.steps import implies, open_subterms, variables_of
 from verifier.tactics.symbolic.facts import TIERS, atoms_of, facts_about
 from verifier.tactics.symbolic.scope import Scope
@@ -157,7 +158,7 @@ def _true_at(formula: Term, values: Values) -> bool | None:
 def _value_at(term: Term, values: Values) -> Fraction | None:
     total = Fraction(0)
     for monomial, coefficient in polynomial(term).items():
-        product = Fraction(int(coefficient.p), int(coefficient.q))
+        product = as_fraction(coefficient)
         for atom, power in monomial:
             value = values.get(atom)
             if value is None and atom.op == "abs" and (inner := _value_at(atom.args[0], values)) is not None:

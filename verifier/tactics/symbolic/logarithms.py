@@ -5,11 +5,12 @@ from math import lcm
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import Term, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fraction
 from verifier.tactics.steps import fact, follows
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.expansion import expand
 from verifier.tactics.symbolic.labels import noted
-from verifier.tactics.symbolic.rational import atoms_in, coefficients, fraction_of, product_of
+from verifier.tactics.symbolic.rational import atoms_in, coefficients, product_of
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import as_sign, size
 
@@ -55,7 +56,7 @@ def _order_by_logs(small: Term, large: Term, strict: bool, scope: Scope) -> Theo
 def by_merging_logs(goal: Term, scope: Scope) -> Theorem | None:
     """For a gap that is a constant plus rational multiples of logs."""
     sign = as_sign(goal)
-    summands = {monomial: fraction_of(c) for monomial, c in polynomial(normal(sign.gap)).items()}
+    summands = {monomial: as_fraction(c) for monomial, c in polynomial(normal(sign.gap)).items()}
     constant = summands.pop((), 0)
     if not summands or any([(atom.op, power) for atom, power in m] != [("log", 1)] for m in summands):
         return None

@@ -11,6 +11,7 @@ from verifier.kernel.arithmetic import compute, field
 from verifier.kernel.normal import Monomial, Polynomial, from_polynomial, normal, polynomial, rank
 from verifier.kernel.terms import ONE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fraction
 from verifier.tactics.steps import eq
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import is_whole_power
@@ -37,10 +38,6 @@ class _TooLarge(Exception):
 def product_of(powers: Iterable[tuple[Term, int]]) -> Term:
     factors = [base if power == 1 else base**power for base, power in powers]
     return reduce(Term.__mul__, factors) if factors else ONE
-
-
-def fraction_of(number: Any) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
 
 
 def _is_rational(term: Term) -> bool:
@@ -77,7 +74,7 @@ def factorise(term: Term) -> Factored | None:
     (above, upper), (below, lower) = top.factor(), bottom.factor()
     factors = [*upper, *((factor, -power) for factor, power in lower)]
     powers = tuple((as_term(factor, atoms), int(power)) for factor, power in factors)
-    return Factored(fraction_of(above / below), powers if above != 0 else ())
+    return Factored(as_fraction(above / below), powers if above != 0 else ())
 
 
 def _quotient(term: Term, known: dict[Term, tuple[Any, Any]], ring: Any) -> tuple[Any, Any]:

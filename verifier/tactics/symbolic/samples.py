@@ -5,16 +5,16 @@ Values are Arb balls, so a sign that is reported is right even next to a point o
 
 import operator
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from random import Random
 from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import arb
 
 from verifier.kernel.enclosure import precision
 from verifier.kernel.normal import Polynomial, from_polynomial, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, Term, num
+from verifier.numeric.rationals import as_fmpq, as_fraction
 from verifier.tactics.steps import variables_of
 
 BITS, WANTED, ROUNDS = 160, 32, (40, 120, 400)
@@ -96,8 +96,7 @@ class Samples:
         return False in self.truths(formula)
 
     def point(self, index: int) -> dict[Term, Term]:
-        values = {x: column[index].mid().fmpq() for x, column in self.variables.items()}
-        return {x: num(Fraction(int(value.p), int(value.q))) for x, value in values.items()}
+        return {x: num(as_fraction(column[index].mid())) for x, column in self.variables.items()}
 
     def _column(self, term: Term) -> list[arb]:
         column = self._columns.get(term)
@@ -108,7 +107,7 @@ class Samples:
     def _evaluate(self, term: Term) -> list[arb]:
         op, args = term.op, term.args
         if op in ("num", "pi"):
-            return [arb.pi() if op == "pi" else arb(fmpq(*term.data.as_integer_ratio()))] * self.size
+            return [arb.pi() if op == "pi" else arb(as_fmpq(term.data))] * self.size
         if op == "ite":
             branches = zip(self._truths(args[0]), *map(self._column, args[1:]), strict=True)
             return [_NAN if taken is None else yes if taken else no for taken, yes, no in branches]

@@ -5,19 +5,18 @@ from fractions import Fraction
 from functools import reduce
 from math import gcd, lcm
 
-from flint import fmpq, fmpz
+from flint import fmpz
 
 from verifier.kernel.arithmetic import restate
 from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial, rank
 from verifier.kernel.terms import ZERO, Term, num
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fmpq, as_fraction
 from verifier.tactics.steps import eq, fact, rewritten
 from verifier.tactics.symbolic.factoring import oriented
-from verifier.tactics.symbolic.rational import equate, factorise, fraction_of, product_of
+from verifier.tactics.symbolic.rational import equate, factorise, product_of
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import (
-    size,
-)
+from verifier.tactics.symbolic.terms import size
 
 MAX_MULTIPLE, MAX_FACTORED = 12, 10**9
 HALF = Fraction(1, 2)
@@ -31,12 +30,12 @@ def stating(theorem: Theorem | None, left: Term, right: Term) -> Theorem | None:
 
 
 def summand(monomial: Monomial, coefficient: Fraction) -> Term:
-    return from_polynomial({monomial: fmpq(*coefficient.as_integer_ratio())}) if coefficient else ZERO
+    return from_polynomial({monomial: as_fmpq(coefficient)}) if coefficient else ZERO
 
 
 def summands_of(term: Term) -> list[tuple[Monomial, Fraction]]:
     ordered = sorted(polynomial(term).items(), key=lambda item: [(rank(a), k) for a, k in item[0]])
-    return [(monomial, fraction_of(coefficient)) for monomial, coefficient in ordered]
+    return [(monomial, as_fraction(coefficient)) for monomial, coefficient in ordered]
 
 
 def has_compound_divisor(term: Term) -> bool:
@@ -81,7 +80,7 @@ class Rewriter:
         found = [abs(coefficient)]
         for other in self.around:
             if other.op in ops and monomial in polynomial(other.args[0]):
-                found.append(abs(fraction_of(polynomial(other.args[0])[monomial])))
+                found.append(abs(as_fraction(polynomial(other.args[0])[monomial])))
         unit = Fraction(gcd(*(c.numerator for c in found)), lcm(*(c.denominator for c in found)))
         return unit if max(found) <= MAX_MULTIPLE * unit else abs(coefficient)
 
