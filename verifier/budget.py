@@ -24,3 +24,7 @@ class Budget:
 
     def at_most(self, seconds: float) -> Budget:
         return Budget(min(self.deadline, time.monotonic() + seconds))
+
+    def share(self, fraction: float) -> Budget:
+        """That fraction of the time that is left."""
+        return self.at_most(self.left * fraction)

@@ -116,7 +116,7 @@ class _Decision:
             return None
         from verifier.tactics.certify import certify
 
-        certificate = certify(claim.statement, claim.hint, self.budget.at_most(self.budget.left / 2))
+        certificate = certify(claim.statement, claim.hint, self.budget.share(1 / 2))
         if certificate is None:
             self._remark("The kernel could not confirm the hint as a counterexample.")
         return certificate
@@ -162,7 +162,7 @@ class _Decision:
         if witnesses is not None and (leads := _leads(witnesses)):
             from verifier.tactics.refute import refute
 
-            half = budget.at_most(budget.left / 2)
+            half = budget.share(1 / 2)
             if certificate := refute(claim.statement, seed, half, claim.scenarios, leads):
                 return certificate
         if claim.proof is not None or claim.disproof is not None:

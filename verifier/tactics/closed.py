@@ -142,7 +142,7 @@ def _by_other_tactics(goal: Term, budget: Budget) -> Theorem | None:
         return None
     token = _open_goals.set((*_open_goals.get(), goal))
     try:
-        return by_integrals(goal, (), budget) or prove(goal, (), budget.at_most(budget.left / 3))
+        return by_integrals(goal, (), budget) or prove(goal, (), budget.share(1 / 3))
     finally:
         _open_goals.reset(token)
 
@@ -152,7 +152,7 @@ def _equality(left: Term, right: Term, budget: Budget) -> Theorem | None:
     if any(part.op in ("integral", "sum") for part in open_subterms(left, right)):
         from verifier.tactics.integrals import by_integrals
 
-        return by_integrals(eq(left, right), (), budget.at_most(budget.left / 2))
+        return by_integrals(eq(left, right), (), budget.share(1 / 2))
     return None if left.free or right.free else prove_equal(left, right, budget)
 
 

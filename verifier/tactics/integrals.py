@@ -93,7 +93,7 @@ class _Context:
             return at_hand
         if goal.op == "forall" and goal.args[1].op == "implies" and goal.args[1].args[0].op == "or":
             return self._in_each_direction(goal, share)
-        return self.enclosed(goal) or prove(goal, known, self.budget.at_most(self.budget.left * share))
+        return self.enclosed(goal) or prove(goal, known, self.budget.share(share))
 
     def _in_each_direction(self, goal: Term, share: float) -> Theorem | None:
         """A range may run up or down. The facts usually rule one out, and the other is then a plain range."""

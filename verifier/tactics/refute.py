@@ -27,13 +27,11 @@ def refute(
     `scenarios` is a Hypothesis strategy of points, and `leads` are points worth a closer look.
     """
     tried: list[Point] = []
-    for point in suspects(
-        statement, seed, budget.at_most(budget.left * SEARCH_SHARE), scenarios, leads, thorough
-    ):
+    for point in suspects(statement, seed, budget.share(SEARCH_SHARE), scenarios, leads, thorough):
         if point in tried:
             continue
         tried.append(point)
-        if certificate := certify(statement, point, budget.at_most(budget.left / 2)):
+        if certificate := certify(statement, point, budget.share(1 / 2)):
             return certificate
         if len(tried) == (THOROUGH_ATTEMPTS if thorough else QUICK_ATTEMPTS):
             break

@@ -41,20 +41,16 @@ def prove(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | Non
     """The goal, with its hypotheses among those of the facts; or None."""
     parts = {part.conclusion: part for fact in facts for part in parts_of(fact)}
     prover = _Prover(list(parts), 0, budget)
-    theorem = prover.attempt(goal, _QUICK, _share(budget, 0.6)) or prover.by_sums(goal, _share(budget, 0.7))
+    theorem = prover.attempt(goal, _QUICK, budget.share(0.6)) or prover.by_sums(goal, budget.share(0.7))
     for effort, share in ((_STEADY, 0.6), (_UTMOST, 1)):
         if theorem is None and prover.search.limited:
-            theorem = prover.attempt(goal, effort, _share(budget, share))
+            theorem = prover.attempt(goal, effort, budget.share(share))
     return theorem and cut(theorem, parts.values())
 
 
 def settle(statement: Statement, seed: int, budget: Budget, scenarios: Any = None) -> Certificate | Open:
     """A certificate for the statement, whichever its verdict; or what stayed open."""
     return _Settlement(statement, seed, budget, scenarios).reach()
-
-
-def _share(budget: Budget, share: float) -> Budget:
-    return budget.at_most(budget.left * share)
 
 
 class _Prover:
@@ -112,7 +108,7 @@ class _Settlement:
             or self._refute(thorough=False, share=0.3)
             or self._pass(_QUICK, 0.15 if self.search.roomy else 0.4)  # goes on from where it was stopped
             or (self._pass(_BOXES, 0.6) if self.search.roomy else None)
-            or self._proved(self.prover.by_sums(self.goal, _share(self.budget, 0.6)))
+            or self._proved(self.prover.by_sums(self.goal, self.budget.share(0.6)))
             or self._pass(_STEADY, 0.4)
             or self._refute(thorough=True, share=0.25 if self.worth_more else 1)
             or self._pass(_UTMOST, 1)
@@ -122,8 +118,8 @@ class _Settlement:
     def _pass(self, effort: Effort, share: float) -> Certificate | None:
         if not self.worth_more:
             return None
-        budget = _share(self.budget, share)
-        if certificate := self._vacuous(effort, _share(budget, 0.5)):
+        budget = self.budget.share(share)
+        if certificate := self._vacuous(effort, budget.share(0.5)):
             return certificate
         theorem = self.prover.attempt(self.goal, effort, budget)
         self.worth_more = self.search.limited or self.may_be_vacuous
@@ -134,14 +130,14 @@ class _Settlement:
         if theorem is None:
             return None
         proved = Certificate(self.statement, "proved", supposing(self.statement.context, theorem), NO_POINT)
-        return self._vacuous(_STEADY, _share(self.budget, 0.25)) or proved
+        return self._vacuous(_STEADY, self.budget.share(0.25)) or proved
 
     def _vacuous(self, effort: Effort, budget: Budget) -> Certificate | None:
         if not self.may_be_vacuous:
             return None
         absurd = self.prover.attempt(FALSE, effort, budget)
         if absurd is None and not self.search.inhabited:
-            absurd = self.prover.by_sums(FALSE, _share(budget, 0.5))
+            absurd = self.prover.by_sums(FALSE, budget.share(0.5))
         self.may_be_vacuous = absurd is None and self.search.limited and not self.search.inhabited
         if absurd is None:
             return None
@@ -150,7 +146,7 @@ class _Settlement:
 
     def _refute(self, thorough: bool, share: float) -> Certificate | None:
         self.prover.others_tried["search for a counterexample"] = None
-        budget = _share(self.budget, share).at_most(_LONGEST_REFUTING)
+        budget = self.budget.share(share).at_most(_LONGEST_REFUTING)
         if not self.statement.variables and (certificate := certify(self.statement, NO_POINT, budget)):
             return certificate
         from verifier.tactics.refute import refute

@@ -101,6 +101,6 @@ def _relation(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) 
         *((method, deeper) for method in (costly if depth > MAX_DEPTH - 2 else [])),
     ]
     for method, solve in plan:
-        if proof := method(goal, facts, budget.at_most(budget.left * 0.6), solve):
+        if proof := method(goal, facts, budget.share(0.6), solve):
             return proof
     return None

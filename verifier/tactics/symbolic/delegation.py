@@ -35,7 +35,7 @@ def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
     if key in search.hopeless or key in search.failed:
         return None
     seconds = search.effort.boxes_seconds * (_SHARE_OF_A_SUBGOAL if scope.derivatives else 1)
-    budget = search.budget.at_most(min(seconds, search.budget.left * 0.7))
+    budget = search.budget.share(0.7).at_most(seconds)
     leads: list[Point] = []
     facts = [assume(formula) for formula in formulas]
     theorem = watched(lambda budget: by_boxes(goal, facts, budget, leads), budget)
