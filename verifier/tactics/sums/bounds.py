@@ -10,6 +10,7 @@ from verifier.kernel.normal import balanced, normal, polynomial
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import replace
 from verifier.tactics.sums.guesses import majorants, shifted
 from verifier.tactics.sums.induction import induct, new_index
@@ -22,7 +23,7 @@ HEADS = (0, 1, 3, 10, 40, 200)  # how many terms to take exactly
 
 
 def by_bound(goal: Term, facts: Sequence[Theorem], budget: Budget, solve: Tactic) -> Theorem | None:
-    if goal.op not in ("lt", "le", "gt", "ge") or not totals(goal):
+    if goal.op not in ORDERS or not totals(goal):
         return None
     total, j = totals(goal)[0], new_index([goal], facts)
     low, high = total.args[2:]

@@ -12,6 +12,7 @@ from verifier.kernel.logic import conjoin, generalise
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Term, make, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS, low_and_high
 from verifier.tactics.steps import parts_of
 from verifier.tactics.sums import methods
 from verifier.tactics.sums.bounds import by_bound
@@ -78,9 +79,9 @@ def _evident(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
 
 def _without_abs(goal: Term) -> Term | None:
     """The two bounds that |sum| <= c stands for."""
-    if goal.op not in ("lt", "le", "gt", "ge"):
+    if goal.op not in ORDERS:
         return None
-    small, large = goal.args if goal.op in ("lt", "le") else reversed(goal.args)
+    small, large = low_and_high(goal)
     if small.op != "abs" or not methods.totals(small):
         return None
     relation = "lt" if goal.op in ("lt", "gt") else "le"

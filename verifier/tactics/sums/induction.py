@@ -10,17 +10,11 @@ from verifier.kernel.normal import from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import INTEGER, ONE, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import at, follows, identity, open_subterms, rewritten
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
-from verifier.tactics.sums.steps import (
-    Tactic,
-    at_value,
-    consequence,
-    is_finite_range,
-    limits,
-    linear,
-)
+from verifier.tactics.sums.steps import Tactic, at_value, consequence, is_finite_range, limits, linear
 
 # The step may hold only from some index on, as for 2**n > n**2. Earlier indices are base cases.
 DELAYS = (0, 1, 2, 4, 8, 20, 60)
@@ -139,7 +133,7 @@ def _gap(relation: Term) -> Term:
 
 def _ratio(formula: Term, known: Term) -> Term | None:
     """The multiple of the hypothesis that cancels a sum or power in the formula, if there is one."""
-    if formula.op not in ("lt", "le", "gt", "ge", "eq"):
+    if formula.op not in (*ORDERS, "eq"):
         return None
     now, before = polynomial(_gap(formula)), polynomial(_gap(known))
     atoms = [atom for monomial in before for atom, _ in monomial if any(map(recurs, open_subterms(atom)))]

@@ -11,6 +11,7 @@ from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.search import looks_false
+from verifier.tactics.relations import tightened
 from verifier.tactics.steps import conjuncts, open_subterms, parts_of, replace, supposing, variables_of
 from verifier.tactics.sums.steps import consequence, is_finite_range, limits
 
@@ -68,7 +69,7 @@ def _idle(fact: Theorem, goal: Term, facts: list[Theorem]) -> bool:
 
 def _generalised(goal: Term, facts: Sequence[Theorem]) -> tuple[Term, tuple[tuple[Term, Term], ...]]:
     """ "The facts imply the goal", in real variables alone, and what each new variable stands for."""
-    formula = make("implies", conjunction(*(_tightened(fact) for fact in facts)), goal)
+    formula = make("implies", conjunction(*(tightened(fact.conclusion) for fact in facts)), goal)
     terms = open_subterms(formula)
     whole = {v for term in terms if term.op == "floor" for v in term.free}
     standing: dict[Term, Term] = {}
@@ -89,12 +90,3 @@ def _signed_power(term: Term, facts: Sequence[Theorem]) -> bool:
         return False
     base = term.args[0]
     return base.data <= 0 if base.op == "num" else not plausible(base > 0, facts)
-
-
-def _tightened(fact: Theorem) -> Term:
-    """Between integers, a < b is a + 1 <= b, which says more once they are reals."""
-    relation = fact.conclusion
-    if relation.op in ("lt", "gt") and all(side.integer for side in relation.args):
-        small, large = relation.args if relation.op == "lt" else reversed(relation.args)
-        return normal(small + 1) <= large
-    return relation

@@ -5,11 +5,11 @@ from verifier.kernel.logic import assume
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term, conjunction
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import conjuncts, follows, supposing
 from verifier.tactics.symbolic.differentiation import Form, ends_of, forms_of, rise, scaled
 from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import as_sign
 
 
 def by_concavity(goal: Term, scope: Scope) -> Theorem | None:

@@ -6,26 +6,14 @@ from verifier.kernel.arithmetic import restate
 from verifier.kernel.logic import assume, conjoin, generalise, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, disjunction, make, var
+from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import negated
 from verifier.tactics.steps import at, conjuncts, follows, identity, implies, supposing
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import functions_in, size
 
-_OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
 _A, _B = var("a"), var("b")
-
-
-def negated(formula: Term) -> Term:
-    """The negation, moved inside the outermost connective."""
-    op, args = formula.op, formula.args
-    if op in RELATIONS:
-        return make(_OPPOSITE[op], *args)
-    if op in ("and", "or"):
-        return (disjunction if op == "and" else conjunction)(*map(negated, args))
-    if op == "implies":
-        return args[0] & negated(args[1])
-    return args[0] if op == "not" else ~formula
 
 
 def by_introduction(goal: Term, scope: Scope) -> Theorem | None:

@@ -15,6 +15,7 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS, Sign, as_sign
 from verifier.tactics.steps import (
     at,
     detach,
@@ -32,14 +33,7 @@ from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, equate, factorise, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import (
-    NOT_DIFFERENTIABLE,
-    ORDERS,
-    Sign,
-    as_sign,
-    functions_in,
-    size,
-)
+from verifier.tactics.symbolic.terms import NOT_DIFFERENTIABLE, functions_in, size
 
 MAX_COMPARED = 6
 Sloping = Callable[[Term, Term, Scope], Theorem | None]

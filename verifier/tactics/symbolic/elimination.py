@@ -10,13 +10,13 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, RELATIONS, TRUE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS, as_sign, gap_of, with_gap
 from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign, gap_of, with_gap
 
 MAX_PROJECTED = 12
 

@@ -8,12 +8,13 @@ from verifier.kernel.logic import conjoin, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS, Sign, as_sign, gap_of
 from verifier.tactics.steps import at, detach, eq, follows, identity, implies, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import Factored, equate, factorise
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import ORDERS, Sign, as_sign, gap_of, size
+from verifier.tactics.symbolic.terms import size
 
 _A, _B = var("a"), var("b")
 

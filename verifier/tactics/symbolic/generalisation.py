@@ -9,15 +9,8 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import BINDERS, INTEGER, REAL, Term, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import (
-    at,
-    eq,
-    follows,
-    open_subterms,
-    replace,
-    supposing,
-    variables_of,
-)
+from verifier.tactics.relations import tightened
+from verifier.tactics.steps import at, eq, follows, open_subterms, replace, supposing, variables_of
 from verifier.tactics.symbolic.facts import MAX_PAIRED, about_power, comparing_powers
 from verifier.tactics.symbolic.scope import Method, Scope
 from verifier.tactics.symbolic.terms import is_explicit, is_whole_power
@@ -77,11 +70,7 @@ def by_relaxing_integers(goal: Term, scope: Scope) -> Theorem | None:
     """Integer variables become real, with their strict bounds tightened first."""
     formulas = scope.bearing_on(goal)
     whole = [x for x in variables_of(goal) if x.integer]
-    known = list(map(assume, formulas))
-    for index, formula in enumerate(formulas):
-        if formula.op in ("lt", "gt") and all(side.integer for side in formula.args):
-            low, high = formula.args if formula.op == "lt" else formula.args[::-1]
-            known[index] = follows(normal(low + 1) <= high, known[index])
+    known = [assume(f) if tightened(f) is f else follows(tightened(f), assume(f)) for f in formulas]
     return generalising(goal, scope, known, [[x] for x in whole], _prove, REAL) if whole else None
 
 

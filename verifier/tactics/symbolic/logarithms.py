@@ -6,13 +6,14 @@ from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
+from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import fact, follows
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.expansion import expand
 from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, product_of
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import as_sign, size
+from verifier.tactics.symbolic.terms import size
 
 MAX_MERGED_DEGREE = 24
 

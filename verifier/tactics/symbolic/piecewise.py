@@ -3,8 +3,9 @@
 from verifier.kernel.logic import assume
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS, low_and_high, negated
 from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, supposing
-from verifier.tactics.symbolic.connectives import by_cases, negated
+from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.scope import Scope
 
 PIECEWISE = ("abs", "min", "max", "ite")
@@ -52,9 +53,9 @@ def _taken(goal: Term, term: Term, condition: Term, value: Term) -> Theorem:
 def by_opening_bounds(goal: Term, scope: Scope) -> Theorem | None:
     """Replaces a hypothesis such as abs(x) < 1 by the plain ones that it amounts to."""
     for formula in scope.bearing_on(goal):
-        if formula.op not in ("lt", "le", "gt", "ge"):
+        if formula.op not in ORDERS:
             continue
-        low, high = formula.args if formula.op in ("lt", "le") else formula.args[::-1]
+        low, high = low_and_high(formula)
         term = low if low.op in ("abs", "max") else high if high.op == "min" else None
         if term is not None:
             parts = [

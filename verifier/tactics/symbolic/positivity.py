@@ -17,11 +17,11 @@ from verifier.kernel.logic import instantiate
 from verifier.kernel.normal import polynomial
 from verifier.kernel.terms import ONE, Term, conjunction, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import follows, implies
 from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import as_term, atoms_in
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import as_sign
 
 Plan: TypeAlias = dict[tuple[int, ...], "Plan"]  # how each piece is cut further; empty if it is not
 MAX_UNKNOWNS, MAX_TERMS = 5, 1200

@@ -6,13 +6,14 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import as_sign, gap_of, negated, with_gap
 from verifier.tactics.steps import at, eq, fact, identity, implies, transitive
-from verifier.tactics.symbolic.connectives import by_cases, negated
+from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import through
 from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.rational import atoms_in, coefficients
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import as_sign, functions_in, gap_of, size, with_gap
+from verifier.tactics.symbolic.terms import functions_in, size
 
 _A, _B, _C, _X = map(var, "abcx")
 

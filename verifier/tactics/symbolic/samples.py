@@ -15,6 +15,7 @@ from verifier.kernel.enclosure import precision
 from verifier.kernel.normal import Polynomial, from_polynomial, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, Term, num
 from verifier.numeric.rationals import as_fmpq, as_fraction
+from verifier.tactics.relations import OPPOSITE, ORDERS, low_and_high
 from verifier.tactics.steps import variables_of
 
 BITS, WANTED, ROUNDS = 160, 32, (40, 120, 400)
@@ -39,7 +40,6 @@ _OPERATIONS: dict[str, Callable[..., arb]] = {
     "lowergamma": lambda shape, x: x.gamma_lower(shape),
     "uppergamma": lambda shape, x: x.gamma_upper(shape),
 }
-_OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
 
 
 class Limit(NamedTuple):
@@ -51,9 +51,9 @@ class Limit(NamedTuple):
 
 @lru_cache(maxsize=1 << 12)
 def limit_on(x: Term, formula: Term) -> Limit | None:
-    if formula.op not in ("lt", "le", "gt", "ge") or x not in formula.free:
+    if formula.op not in ORDERS or x not in formula.free:
         return None
-    low, high = formula.args if formula.op in ("lt", "le") else formula.args[::-1]
+    low, high = low_and_high(formula)
     slope: Polynomial = {}
     rest: Polynomial = {}
     for monomial, coefficient in polynomial(high - low).items():
@@ -120,7 +120,7 @@ class Samples:
     def _truths(self, formula: Term) -> list[Truth]:
         op, args = formula.op, formula.args
         if op in RELATIONS:
-            holds, fails = getattr(operator, op), getattr(operator, _OPPOSITE[op])
+            holds, fails = getattr(operator, op), getattr(operator, OPPOSITE[op])
             sides = zip(*map(self._column, args), strict=True)
             return [
                 None if a.is_nan() or b.is_nan() else True if holds(a, b) else False if fails(a, b) else None

@@ -6,6 +6,7 @@ from verifier.kernel.enclosure import assuming, precision
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS, as_sign, gap_of
 from verifier.tactics.steps import open_subterms, variables_of
 from verifier.tactics.symbolic.abstraction import (
     by_abstraction,
@@ -37,7 +38,7 @@ from verifier.tactics.symbolic.piecewise import PIECEWISE, by_branches, by_openi
 from verifier.tactics.symbolic.positivity import by_coefficients
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring, can_reduce
 from verifier.tactics.symbolic.scope import Method, Scope
-from verifier.tactics.symbolic.terms import ORDERS, as_sign, functions_in, gap_of, is_explicit, is_whole_power
+from verifier.tactics.symbolic.terms import functions_in, is_explicit, is_whole_power
 from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm, by_plain_argument
 
 _CLEAR_MARGIN, _FEW_FUNCTIONS = 1e-2, 4

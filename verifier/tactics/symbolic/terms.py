@@ -1,60 +1,13 @@
-"""Questions about the shape of a term or a goal."""
+"""Questions about the functions in a term, and its size."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
-from verifier.kernel.terms import BINDERS, ZERO, Term, make
+from verifier.kernel.terms import BINDERS, UNARY, Term
 from verifier.tactics.steps import open_subterms
 
-ORDERS = ("lt", "le", "gt", "ge")
-TRANSCENDENTAL = frozenset(
-    [
-        "exp",
-        "log",
-        "sin",
-        "cos",
-        "tan",
-        "atan",
-        "sinh",
-        "cosh",
-        "tanh",
-        "erf",
-        "erfc",
-        "Q",
-        "gamma",
-        "lowergamma",
-        "uppergamma",
-        "besseli0",
-    ]
-)
+TRANSCENDENTAL = frozenset([*UNARY, "lowergamma", "uppergamma"]) - {"sqrt", "abs", "floor"}
 NOT_DIFFERENTIABLE = ("gamma", "besseli0", "floor")  # within the language
 _IMPLICIT = BINDERS | {"call", "named", "wellposed"}
-
-
-class Sign(NamedTuple):
-    """An inequality, read as `gap > 0` or `gap >= 0`."""
-
-    gap: Term
-    strict: bool
-
-    def of(self, term: Term) -> Term:
-        """The same demand on another term."""
-        return term > 0 if self.strict else term >= 0
-
-
-def as_sign(inequality: Term) -> Sign:
-    high, low = inequality.args if inequality.op in ("gt", "ge") else inequality.args[::-1]
-    return Sign(high if low is ZERO else high - low, inequality.op in ("lt", "gt"))
-
-
-def gap_of(relation: Term) -> Term:
-    """The difference of the two sides, the larger first."""
-    return as_sign(relation).gap if relation.op in ORDERS else relation.args[0] - relation.args[1]
-
-
-def with_gap(relation: Term, gap: Term) -> Term:
-    """The same demand on another gap."""
-    return as_sign(relation).of(gap) if relation.op in ORDERS else make(relation.op, gap, 0)
 
 
 @lru_cache(maxsize=1 << 14)

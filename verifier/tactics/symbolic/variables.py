@@ -9,6 +9,7 @@ from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, ZERO, Term, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS, as_sign, gap_of
 from verifier.tactics.steps import eq, follows, open_subterms, replace, variables_of
 from verifier.tactics.symbolic.elimination import without_idle_variables
 from verifier.tactics.symbolic.generalisation import generalising
@@ -16,14 +17,7 @@ from verifier.tactics.symbolic.labels import noted, text
 from verifier.tactics.symbolic.rational import Factored, factorise
 from verifier.tactics.symbolic.samples import limit_on
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import (
-    NOT_DIFFERENTIABLE,
-    ORDERS,
-    as_sign,
-    functions_in,
-    gap_of,
-    size,
-)
+from verifier.tactics.symbolic.terms import NOT_DIFFERENTIABLE, functions_in, size
 
 MAX_SYMMETRIC = 5
 

@@ -10,21 +10,14 @@ from verifier.kernel.logic import assume
 from verifier.kernel.normal import normal
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import gap_of, with_gap
 from verifier.tactics.steps import cut, follows, open_subterms, rewritten, transitive
 from verifier.tactics.symbolic.expansion import functions, powers
-from verifier.tactics.symbolic.expansion.rewriter import (
-    Rewriter,
-    stating,
-)
+from verifier.tactics.symbolic.expansion.rewriter import Rewriter, stating
 from verifier.tactics.symbolic.factoring import through
 from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import (
-    functions_in,
-    gap_of,
-    is_whole_power,
-    with_gap,
-)
+from verifier.tactics.symbolic.terms import functions_in, is_whole_power
 
 MAX_STEPS = 150
 _RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
