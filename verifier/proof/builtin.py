@@ -5,24 +5,27 @@ from functools import cache, lru_cache
 from verifier.kernel.arithmetic import arithmetic, compute
 from verifier.kernel.axioms import axiom, n, x, y
 from verifier.kernel.definitions import unfold
-from verifier.kernel.logic import assume as assumed
-from verifier.kernel.logic import congruence, discharge, induction, induction_premise, instantiate
+from verifier.kernel.logic import assume, congruence, discharge, induction, induction_premise, instantiate
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.language import And, Eq, Iff, Implies, exp, log
+from verifier.language import And, Eq, Implies, exp, log
 from verifier.proof.derived import at
+from verifier.tactics import steps
+from verifier.tactics.relations import ordered_alike
+
+_TERMS, _LOW = var("f", "sequence"), var("low", "integer")
 
 
 @lru_cache(maxsize=1 << 12)
 def about(atom: Term) -> tuple[Theorem, ...]:
     """What holds of one atom."""
     if atom.op == "exp":
-        return (_with(_exp_signs(), x=atom.args[0]),)
+        return (steps.at(_exp_signs(), x=atom.args[0]),)
     if atom.op == "log":
-        return (_with(_log_signs(), x=atom.args[0]),)
+        return (steps.at(_log_signs(), x=atom.args[0]),)
     if atom.op == "pow" and atom.args[1].integer:
-        return (_with(_power_bounds(), x=atom.args[0], n=atom.args[1]),)
+        return (steps.at(_power_bounds(), x=atom.args[0], n=atom.args[1]),)
     if atom.op in ("sum", "product") and atom.args[3].op != "oo":
         bound, body, low, high = atom.args
         values = ((_TERMS, make("lambda", bound, body, data="")), (_LOW, low), (n, high))
@@ -34,14 +37,13 @@ def about(atom: Term) -> tuple[Theorem, ...]:
 def about_pair(first: Term, second: Term) -> tuple[Theorem, ...]:
     """What relates two atoms that differ in their last argument alone."""
     if first.op in ("exp", "log"):
-        fact = axiom(f"{first.op}-increasing")
-        return tuple(_with(fact, x=a.args[0], y=b.args[0]) for a, b in [(first, second), (second, first)])
+        return _both_ways(f"{first.op}-increasing", first.args[0], second.args[0])
     for later, earlier in [(first, second), (second, first)]:
         if normal(later.args[-1] - earlier.args[-1]) is ONE:
             if later.op in ("sum", "product"):
                 return (unfold(later),)
             if later.op == "pow" and earlier.args[1].integer:
-                return (_with(axiom("power-step"), x=earlier.args[0], n=earlier.args[1]),)
+                return (steps.fact("power-step", x=earlier.args[0], n=earlier.args[1]),)
     return ()
 
 
@@ -51,29 +53,18 @@ def signs_of_products(goal: Term) -> list[Theorem]:
     monomials = polynomial(goal.args[0]) if goal.op in ("lt", "le") else {}
     products = [[atom for atom, power in m for _ in range(power)] for m in monomials if len(m) > 1]
     return (
-        [_with(_product_sign(), x=products[0][0], y=products[0][1])]
+        [steps.at(_product_sign(), x=products[0][0], y=products[0][1])]
         if [len(p) for p in products] == [2]
         else []
     )
 
 
 def about_inverses(power: Term, logarithm: Term) -> tuple[Theorem, ...]:
-    return (_with(_log_against_exp(), x=logarithm.args[0], y=power.args[0]),)
-
-
-_TERMS, _LOW = var("f", "sequence"), var("low", "integer")
-
-
-def _with(theorem: Theorem, **values: Term) -> Theorem:
-    return instantiate(theorem, tuple(({"x": x, "y": y, "n": n}[name], v) for name, v in values.items()))
-
-
-def _same_order(a: Term, b: Term, c: Term, d: Term) -> Term:
-    return Iff(a < b, c < d) & Iff(a > b, c > d)
+    return (steps.at(_log_against_exp(), x=logarithm.args[0], y=power.args[0]),)
 
 
 def _both_ways(name: str, a: Term, b: Term) -> tuple[Theorem, ...]:
-    return _with(axiom(name), x=a, y=b), _with(axiom(name), x=b, y=a)
+    return steps.fact(name, x=a, y=b), steps.fact(name, x=b, y=a)
 
 
 @cache
@@ -84,19 +75,19 @@ def _product_sign() -> Theorem:
 @cache
 def _exp_signs() -> Theorem:
     facts = (axiom("exp-positive"), axiom("exp-zero"), *_both_ways("exp-increasing", x, ZERO))
-    return arithmetic((exp(x) > 0) & _same_order(x, ZERO, exp(x), ONE), facts)
+    return arithmetic((exp(x) > 0) & ordered_alike(x, ZERO, exp(x), ONE), facts)
 
 
 @cache
 def _log_signs() -> Theorem:
     facts = (axiom("log-one"), *_both_ways("log-increasing", x, ONE))
-    return arithmetic(Implies(x > 0, _same_order(x, ONE, log(x), ZERO)), facts)
+    return arithmetic(Implies(x > 0, ordered_alike(x, ONE, log(x), ZERO)), facts)
 
 
 @cache
 def _log_against_exp() -> Theorem:
     facts = (axiom("exp-log"), *_both_ways("exp-increasing", log(x), y))
-    return arithmetic(Implies(x > 0, _same_order(log(x), y, x, exp(y))), facts)
+    return arithmetic(Implies(x > 0, ordered_alike(log(x), y, x, exp(y))), facts)
 
 
 @cache
@@ -110,8 +101,8 @@ def _power_bounds() -> Theorem:
     )
     premise = induction_premise(n, ZERO, bounds)
     facts = (
-        assumed(premise),
-        _with(axiom("power-step"), n=n - 1),
+        assume(premise),
+        steps.fact("power-step", n=n - 1),
         congruence(power, n, n, ZERO),
         compute(Eq(x**0, 1)),
     )

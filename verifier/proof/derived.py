@@ -1,8 +1,7 @@
 """Inferences that take a few kernel rules each."""
 
-from verifier.kernel.arithmetic import arithmetic, restate
-from verifier.kernel.logic import assume, congruence, conjunct, generalise, instance, modus_ponens
-from verifier.kernel.logic import discharge as discharged
+from verifier.kernel.arithmetic import arithmetic
+from verifier.kernel.logic import assume, congruence, conjunct, discharge, generalise, instance, modus_ponens
 from verifier.kernel.normal import from_polynomial, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Operand, Term, make, num, var
@@ -15,7 +14,7 @@ def at(fact: Theorem, *values: Operand) -> Theorem:
         return fact
     if fact.conclusion.op == "implies":
         condition = fact.conclusion.args[0]
-        return discharged(condition, at(modus_ponens(fact, assume(condition)), *values))
+        return discharge(condition, at(modus_ponens(fact, assume(condition)), *values))
     return at(modus_ponens(instance(fact.conclusion, num(values[0])), fact), *values[1:])
 
 
@@ -23,10 +22,6 @@ def parts(fact: Theorem) -> list[Theorem]:
     """The conjuncts of a fact."""
     formula = fact.conclusion
     return [conjunct(fact, part) for part in formula.args] if formula.op == "and" else [fact]
-
-
-def as_stated(theorem: Theorem, goal: Term) -> Theorem:
-    return theorem if theorem.conclusion is goal else restate(theorem, goal)
 
 
 def exhibit(existential: Term, value: Term, example: Theorem) -> Theorem:
@@ -46,11 +41,11 @@ def forget(case: Theorem, name: Term, theorem: Theorem) -> Theorem:
     if case.conclusion not in theorem.hypotheses:
         return theorem
     goal, contrary = theorem.conclusion, assume(~theorem.conclusion)
-    conditional = discharged(case.conclusion, theorem)
+    conditional = discharge(case.conclusion, theorem)
     always = generalise(name, arithmetic(case.conclusion.args[0], (conditional, contrary)))
     absurd = arithmetic(goal, (conditional, always))
     # The conditional mentions `name`, but only in its conclusion, so the contrary can be lifted.
-    return arithmetic(goal, (discharged(~goal, absurd),))
+    return arithmetic(goal, (discharge(~goal, absurd),))
 
 
 def replace_atom(term: Term, equation: Theorem) -> Theorem:

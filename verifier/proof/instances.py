@@ -12,6 +12,7 @@ from verifier.kernel.terms import BINDERS, BOOL, REAL, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.proof import builtin
 from verifier.proof.derived import hardest_case
+from verifier.tactics.steps import formulas_in, variables_of
 
 Head = tuple[str, tuple[Term, ...]]  # an operation with all its arguments but the last
 ROUNDS = 2  # facts such as a(m) <= a(m - 1) would otherwise trigger themselves for ever
@@ -65,10 +66,10 @@ class Instances:
         self.cases: list[tuple[Theorem, Term]] = []
         self.seen: dict[tuple[Term, int], None] = {}
         self._opened = opened
-        self._mentioned = [goal, *(h for f in cited + ambient for h in (f.conclusion, *f.hypotheses))]
+        self._mentioned = [goal, *formulas_in(cited + ambient)]
         self._family: dict[Head, list[Term]] = defaultdict(list)
         self._universals: dict[Term, bool] = {}
-        self._named = sorted(goal.free, key=lambda v: v.data)  # worth a try in any "for all"
+        self._named = variables_of(goal)  # worth a try in any "for all"
         self._visit(~goal, True)
         for term in opened:
             if term.sort == REAL:

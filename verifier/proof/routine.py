@@ -13,9 +13,10 @@ from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
-from verifier.proof.derived import as_stated, exhibit, forget, parts
+from verifier.proof.derived import exhibit, forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.solving import by_linear, by_nonlinear, is_linear
+from verifier.tactics.steps import as_stated
 
 SECONDS_OF_SEARCH = 3
 

@@ -15,9 +15,10 @@ from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BOOL, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.proof import reductions
-from verifier.proof.derived import as_stated, forget, hardest_case
+from verifier.proof.derived import forget, hardest_case
 from verifier.proof.failure import explain_failure
 from verifier.proof.routine import Context, Stuck, routine
+from verifier.tactics.steps import as_stated
 
 if TYPE_CHECKING:
     from verifier.claim import Claim

@@ -30,6 +30,7 @@ from verifier.tactics.steps import (
     conjuncts,
     eq,
     follows,
+    formulas_in,
     implies,
     open_subterms,
     parts_of,
@@ -97,8 +98,8 @@ class _Context:
 
     def _in_each_direction(self, goal: Term, share: float) -> Theorem | None:
         """A range may run up or down. The facts usually rule one out, and the other is then a plain range."""
-        used = [term for fact in self.facts for term in (fact.conclusion, *fact.hypotheses)]
-        t, (ranges, body), cases = fresh(goal.args[0], [goal, *used]), goal.args[1].args, []
+        t = fresh(goal.args[0], [goal, *formulas_in(self.facts)])
+        (ranges, body), cases = goal.args[1].args, []
         for case in ranges.args:
             if (theorem := self.prove(substitute(implies(case, body), {goal.args[0]: t}), (), share)) is None:
                 return None

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from verifier.kernel.normal import normal
-from verifier.kernel.terms import RELATIONS, ZERO, Term, conjunction, disjunction, make
+from verifier.kernel.terms import RELATIONS, ZERO, Operand, Term, conjunction, disjunction, make
 
 ORDERS = ("lt", "le", "gt", "ge")
 OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
@@ -58,3 +58,8 @@ def tightened(formula: Term) -> Term:
         low, high = low_and_high(formula)
         return normal(low + 1) <= high
     return formula
+
+
+def ordered_alike(a: Term, b: Operand, c: Term, d: Operand) -> Term:
+    """That c compares with d as a does with b."""
+    return make("iff", a < b, c < d) & make("iff", a > b, c > d)

@@ -1,9 +1,9 @@
-"""Small derived rules that the tactics share. Each is a few kernel steps, with no search."""
+"""What the tactics share: derived rules of a few kernel steps with no search, and walks over a term."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
-from verifier.kernel.arithmetic import arithmetic
+from verifier.kernel.arithmetic import arithmetic, restate
 from verifier.kernel.axioms import axiom
 from verifier.kernel.logic import assume, congruence, conjoin, conjunct, discharge, instantiate, modus_ponens
 from verifier.kernel.substitution import fresh
@@ -37,6 +37,26 @@ def parts_of(theorem: Theorem) -> list[Theorem]:
 def variables_of(*terms: Term) -> list[Term]:
     """The free variables, in an order that is the same in every process."""
     return sorted({v for term in terms for v in term.free}, key=lambda v: v.data)
+
+
+def formulas_in(facts: Iterable[Theorem]) -> list[Term]:
+    """The conclusions and hypotheses, all of which a new variable has to avoid."""
+    return [formula for fact in facts for formula in (fact.conclusion, *fact.hypotheses)]
+
+
+def as_stated(theorem: Theorem, goal: Term) -> Theorem:
+    """The theorem, in the words of a goal with the same normal form."""
+    return theorem if theorem.conclusion is goal else restate(theorem, goal)
+
+
+def each_part(goal: Term, prove: Callable[[Term], Theorem | None]) -> Theorem | None:
+    """A conjunction, unless one of its parts cannot be proved."""
+    proofs = []
+    for part in goal.args:
+        if (proof := prove(part)) is None:
+            return None
+        proofs.append(proof)
+    return conjoin(tuple(proofs))
 
 
 def at(theorem: Theorem, **values: Operand) -> Theorem:
@@ -80,7 +100,7 @@ def cut(theorem: Theorem, lemmas: Iterable[Theorem]) -> Theorem:
 
 
 def supposing(condition: Term, theorem: Theorem) -> Theorem:
-    """ "`condition` implies the conclusion", from a theorem that assumed the condition's parts."""
+    """That `condition` implies the conclusion, from a theorem that assumed the condition's parts."""
     return discharge(condition, cut(theorem, parts_of(assume(condition))))
 
 

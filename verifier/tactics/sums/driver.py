@@ -8,12 +8,12 @@ from verifier.budget import Budget
 from verifier.kernel.arithmetic import restate
 from verifier.kernel.definitions import MAX_UNROLLED
 from verifier.kernel.enclosure import enclose, truth
-from verifier.kernel.logic import conjoin, generalise
+from verifier.kernel.logic import generalise
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, low_and_high
-from verifier.tactics.steps import parts_of
+from verifier.tactics.steps import each_part, formulas_in, parts_of
 from verifier.tactics.sums import methods
 from verifier.tactics.sums.bounds import by_bound
 from verifier.tactics.sums.plain import prove_plain
@@ -49,19 +49,13 @@ def _solve(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> 
     solve = partial(_solve, depth=depth)
     lengths = methods.numeric_lengths(goal, facts)
     if goal.op == "and":
-        proofs = []
-        for part in goal.args:
-            if (proof := solve(part, facts, budget)) is None:
-                return None
-            proofs.append(proof)
-        return conjoin(tuple(proofs))
+        return each_part(goal, lambda part: solve(part, facts, budget))
     if goal.op == "implies":
         return implication(goal.args[0], goal.args[1], facts, budget, solve)
     if lengths and max(lengths) < methods.FEW and goal.op != "forall":
         return methods.written_out(goal, facts, budget, solve)
     if goal.op == "forall":
-        known = [formula for fact in facts for formula in (fact.conclusion, *fact.hypotheses)]
-        index = fresh(goal.args[0], [goal, *known])
+        index = fresh(goal.args[0], [goal, *formulas_in(facts)])
         proof = solve(body_at(goal, index), facts, budget)
         return proof and restate(generalise(index, proof), goal)
     if not _about_integers(goal, facts):

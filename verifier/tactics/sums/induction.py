@@ -11,7 +11,7 @@ from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import INTEGER, ONE, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS
-from verifier.tactics.steps import at, follows, identity, open_subterms, rewritten
+from verifier.tactics.steps import at, follows, formulas_in, identity, open_subterms, rewritten
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
 from verifier.tactics.sums.steps import Tactic, at_value, consequence, is_finite_range, limits, linear
@@ -32,8 +32,7 @@ class Step:
 
 def new_index(terms: Sequence[Term], facts: Sequence[Theorem]) -> Term:
     """An integer variable that nothing here mentions."""
-    known = [formula for fact in facts for formula in (fact.conclusion, *fact.hypotheses)]
-    return fresh(var("j", INTEGER), [*terms, *known])
+    return fresh(var("j", INTEGER), [*terms, *formulas_in(facts)])
 
 
 def induct(

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.logic import assume, conjoin, generalise, modus_ponens
+from verifier.kernel.logic import assume, generalise, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import negated
-from verifier.tactics.steps import at, conjuncts, follows, identity, implies, supposing
+from verifier.tactics.steps import as_stated, at, conjuncts, each_part, follows, identity, implies, supposing
 from verifier.tactics.symbolic.scope import Scope
 from verifier.tactics.symbolic.terms import functions_in, size
 
@@ -19,21 +18,13 @@ _A, _B = var("a"), var("b")
 def by_introduction(goal: Term, scope: Scope) -> Theorem | None:
     """For a conjunction, an implication or a "for all". Nothing is lost, so no other method need be tried."""
     if goal.op == "and":
-        parts = []
-        for part in goal.args:
-            if (theorem := scope.prove(part)) is None:
-                return None
-            parts.append(theorem)
-        return conjoin(tuple(parts))
+        return each_part(goal, scope.prove)
     if goal.op == "implies":
         theorem = scope.given(goal.args[0]).prove(goal.args[1])
         return theorem and supposing(goal.args[0], theorem)
     x = fresh(goal.args[0], [goal, *scope.formulas])
     theorem = scope.prove(body_at(goal, x))
-    if theorem is None:
-        return None
-    theorem = generalise(x, theorem)
-    return theorem if theorem.conclusion is goal else restate(theorem, goal)
+    return theorem and as_stated(generalise(x, theorem), goal)
 
 
 def by_logic(goal: Term, scope: Scope) -> Theorem | None:

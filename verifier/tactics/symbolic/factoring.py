@@ -9,7 +9,7 @@ from verifier.kernel.normal import normal
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, Sign, as_sign, gap_of
-from verifier.tactics.steps import at, detach, eq, follows, identity, implies, variables_of
+from verifier.tactics.steps import as_stated, at, detach, eq, follows, identity, implies, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.labels import noted
 from verifier.tactics.symbolic.rational import Factored, equate, factorise
@@ -26,7 +26,7 @@ def through(goal: Term, equation: Theorem, theorem: Theorem) -> Theorem:
     sign = as_sign(goal)
     law = identity(implies(eq(_A, _B) & sign.of(_B), sign.of(_A)))
     result = detach(at(law, a=sign.gap, b=equation.conclusion.args[1]), equation, theorem)
-    return result if result.conclusion is goal else restate(result, goal)
+    return as_stated(result, goal)
 
 
 def oriented(factored: Factored, scope: Scope) -> tuple[Factored, list[Term]]:

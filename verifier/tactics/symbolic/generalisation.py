@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from verifier.kernel.arithmetic import compute, restate
+from verifier.kernel.arithmetic import compute
 from verifier.kernel.logic import assume, instantiate, modus_ponens
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import BINDERS, INTEGER, REAL, Term, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import tightened
-from verifier.tactics.steps import at, eq, follows, open_subterms, replace, supposing, variables_of
+from verifier.tactics.steps import as_stated, at, eq, follows, open_subterms, replace, supposing, variables_of
 from verifier.tactics.symbolic.facts import MAX_PAIRED, about_power, comparing_powers
 from verifier.tactics.symbolic.scope import Method, Scope
 from verifier.tactics.symbolic.terms import is_explicit, is_whole_power
@@ -45,7 +45,7 @@ def generalising(
     theorem = instantiate(theorem, tuple(values))
     for formula in reversed(used):
         theorem = modus_ponens(theorem, general[formula])
-    return theorem if theorem.conclusion is goal else restate(theorem, goal)
+    return as_stated(theorem, goal)
 
 
 def _prove(goal: Term, scope: Scope) -> Theorem | None:

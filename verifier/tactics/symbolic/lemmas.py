@@ -30,14 +30,11 @@ from verifier.language import (
     tan,
     tanh,
 )
+from verifier.tactics.relations import ordered_alike
 from verifier.tactics.steps import at, fact
 
 x, y, z = reals("x y z")
 Derivation = tuple[Term, list[Theorem]]
-
-
-def _ordered_alike(a: Term, b: Term | int, c: Term, d: Term | int | Fraction) -> Term:
-    return Iff(a < b, c < d) & Iff(a > b, c > d)
 
 
 def _through(name: str, point: int) -> list[Theorem]:
@@ -56,7 +53,7 @@ def _q_by_erf(u: Term) -> list[Theorem]:
 
 _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     "exp-basic": lambda: (
-        And(exp(x) > 0, Implies(Ne(x, 0), exp(x) > 1 + x), _ordered_alike(x, 0, exp(x), 1)),
+        And(exp(x) > 0, Implies(Ne(x, 0), exp(x) > 1 + x), ordered_alike(x, 0, exp(x), 1)),
         [fact("exp-positive"), fact("exp-tangent"), fact("exp-zero"), *_through("exp-increasing", 0)],
     ),
     "exp-reciprocal-tangent": lambda: (
@@ -68,7 +65,7 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
         [fact("exp-tangent", x=x - y), fact("exp-sum", x=x - y), fact("exp-positive", x=y)],
     ),
     "log-basic": lambda: (
-        Implies(x > 0, Implies(Ne(x, 1), log(x) < x - 1) & _ordered_alike(x, 1, log(x), 0)),
+        Implies(x > 0, Implies(Ne(x, 1), log(x) < x - 1) & ordered_alike(x, 1, log(x), 0)),
         [fact("log-tangent"), fact("log-one"), *_through("log-increasing", 1)],
     ),
     "log-reciprocal-tangent": lambda: (
@@ -80,7 +77,7 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
         [fact("log-tangent", x=x / y), fact("log-quotient")],
     ),
     "log-against-exp": lambda: (
-        Implies(x > 0, _ordered_alike(log(x), y, x, exp(y))),
+        Implies(x > 0, ordered_alike(log(x), y, x, exp(y))),
         [fact("exp-log"), fact("exp-increasing", x=log(x)), fact("exp-increasing", x=y, y=log(x))],
     ),
     "sin-basic": lambda: (
@@ -99,7 +96,7 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
             -1 <= cos(x),
             cos(x) <= 1,
             Implies((-PI / 2 < x) & (x < PI / 2), cos(x) > 0),
-            Implies((0 <= x) & (x <= PI), _ordered_alike(x, PI / 2, -cos(x), 0)),
+            Implies((0 <= x) & (x <= PI), ordered_alike(x, PI / 2, -cos(x), 0)),
             Implies((0 <= x) & (x <= PI), Iff(x > 0, cos(x) < 1)),
         ),
         [fact(name) for name in ("pythagoras", "cos-positive", "cos-half-pi", "cos-zero", "pi-bounds")]
@@ -107,22 +104,22 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     ),
     "tan-product": lambda: (Implies(Ne(cos(x), 0), Eq(tan(x) * cos(x), sin(x))), [fact("tan-quotient")]),
     "atan-basic": lambda: (
-        And(-PI / 2 < atan(x), atan(x) < PI / 2, _ordered_alike(x, 0, atan(x), 0)),
+        And(-PI / 2 < atan(x), atan(x) < PI / 2, ordered_alike(x, 0, atan(x), 0)),
         [fact("atan-range"), fact("atan-zero"), *_through("atan-increasing", 0)],
     ),
-    "sinh-basic": lambda: (_ordered_alike(x, 0, sinh(x), 0), _by_exp()),
+    "sinh-basic": lambda: (ordered_alike(x, 0, sinh(x), 0), _by_exp()),
     "cosh-basic": lambda: (And(cosh(x) >= 1, Iff(Ne(x, 0), cosh(x) > 1), cosh(x) > abs(sinh(x))), _by_exp()),
     "hyperbolic": lambda: (Eq(cosh(x) ** 2, 1 + sinh(x) ** 2), _by_exp()),
     "tanh-basic": lambda: (
-        And(-1 < tanh(x), tanh(x) < 1, _ordered_alike(x, 0, tanh(x), 0)),
+        And(-1 < tanh(x), tanh(x) < 1, ordered_alike(x, 0, tanh(x), 0)),
         [fact("tanh-quotient"), lemma("sinh-basic"), lemma("cosh-basic")],
     ),
     "erf-basic": lambda: (
-        And(-1 < erf(x), erf(x) < 1, _ordered_alike(x, 0, erf(x), 0)),
+        And(-1 < erf(x), erf(x) < 1, ordered_alike(x, 0, erf(x), 0)),
         [fact("erf-range"), fact("erf-zero"), *_through("erf-increasing", 0)],
     ),
     "q-basic": lambda: (
-        And(0 < Q(x), Q(x) < 1, _ordered_alike(-x, 0, Q(x), Fraction(1, 2))),
+        And(0 < Q(x), Q(x) < 1, ordered_alike(-x, 0, Q(x), Fraction(1, 2))),
         [*_q_by_erf(x), at(lemma("erf-basic"), x=x / sqrt(2))],
     ),
     "q-decreasing": lambda: (
@@ -136,10 +133,10 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     "power-basic": lambda: (
         And(
             Implies(x > 0, x**y > 0),
-            Implies((x >= 0) & (y > 0), _ordered_alike(x, 0, x**y, 0) & _ordered_alike(x, 1, x**y, 1)),
-            Implies((x > 0) & (y < 0), _ordered_alike(-x, -1, x**y, 1)),
-            Implies(x > 1, _ordered_alike(y, 1, x**y, x) & _ordered_alike(y, 0, x**y, 1)),
-            Implies((0 < x) & (x < 1), _ordered_alike(-y, -1, x**y, x) & _ordered_alike(-y, 0, x**y, 1)),
+            Implies((x >= 0) & (y > 0), ordered_alike(x, 0, x**y, 0) & ordered_alike(x, 1, x**y, 1)),
+            Implies((x > 0) & (y < 0), ordered_alike(-x, -1, x**y, 1)),
+            Implies(x > 1, ordered_alike(y, 1, x**y, x) & ordered_alike(y, 0, x**y, 1)),
+            Implies((0 < x) & (x < 1), ordered_alike(-y, -1, x**y, x) & ordered_alike(-y, 0, x**y, 1)),
         ),
         [fact(name) for name in ("power-positive", "power-of-zero", "power-of-one")]
         + [fact("power-increasing", x=a, y=b, z=y) for a, b in ((x, 0), (0, x), (x, 1), (1, x))]
@@ -147,8 +144,8 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
     ),
     "exponent-order": lambda: (
         And(
-            Implies(x > 1, _ordered_alike(y, z, x**y, x**z)),
-            Implies((0 < x) & (x < 1), _ordered_alike(z, y, x**y, x**z)),
+            Implies(x > 1, ordered_alike(y, z, x**y, x**z)),
+            Implies((0 < x) & (x < 1), ordered_alike(z, y, x**y, x**z)),
             Implies(Eq(x, 1), Eq(x**y, 1) & Eq(x**z, 1)),
         ),
         [

@@ -7,12 +7,11 @@ from math import gcd, lcm
 
 from flint import fmpz
 
-from verifier.kernel.arithmetic import restate
 from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial, rank
 from verifier.kernel.terms import ZERO, Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fmpq, as_fraction
-from verifier.tactics.steps import eq, fact, rewritten
+from verifier.tactics.steps import as_stated, eq, fact, rewritten
 from verifier.tactics.symbolic.factoring import oriented
 from verifier.tactics.symbolic.rational import equate, factorise, product_of
 from verifier.tactics.symbolic.scope import Scope
@@ -24,9 +23,7 @@ HALF = Fraction(1, 2)
 
 def stating(theorem: Theorem | None, left: Term, right: Term) -> Theorem | None:
     """The same equation, with exactly these sides."""
-    return theorem and (
-        theorem if theorem.conclusion is eq(left, right) else restate(theorem, eq(left, right))
-    )
+    return theorem and as_stated(theorem, eq(left, right))
 
 
 def summand(monomial: Monomial, coefficient: Fraction) -> Term:
