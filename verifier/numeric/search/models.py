@@ -11,6 +11,7 @@ from verifier.kernel.definedness import defined, fails
 from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import RuleError
 from verifier.kernel.terms import ZERO, Term, num
+from verifier.numeric.countermodels import assignments
 from verifier.numeric.search.zeros import real_roots
 
 SECONDS = 0.4
@@ -23,21 +24,17 @@ def models(statement: Statement, budget: Budget) -> Iterator[Point]:
             with patience(min(SECONDS, budget.left / 4)):
                 arithmetic(~unrolled(statement.context & wrong), (), method)
         except Countermodel as found:
-            values = {v: _value(found, v) for v in statement.variables}
+            model = assignments(found)
+            values = {v: _exact(model[v]) if v in model else ZERO for v in statement.variables}
             if all(value is not None for value in values.values()):
                 yield {v: value for v, value in values.items() if value is not None}
         except RuleError:
             continue
 
 
-def _value(found: Countermodel, variable: Term) -> Term | None:
+def _exact(value: Any) -> Term | None:
     import z3
 
-    name = found.script.unknowns.get(variable)
-    if name is None:
-        return ZERO
-    unknown = z3.Int(name.removeprefix("(to_real ").removesuffix(")")) if variable.integer else z3.Real(name)
-    value = found.solver.model().eval(unknown, model_completion=True)
     if not z3.is_algebraic_value(value):
         return num(_fraction(value)) if z3.is_int_value(value) or z3.is_rational_value(value) else None
     place = _fraction(value.approx(40))

@@ -17,6 +17,7 @@ from verifier.kernel.errors import RuleError
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.countermodels import assignments
 from verifier.tactics.steps import open_subterms
 
 Values = dict[Term, Fraction]
@@ -89,11 +90,8 @@ def ask(
 def _values(found: Countermodel) -> Values:
     import z3
 
-    model = found.solver.model()
-    by_name = {declaration.name(): model[declaration] for declaration in model.decls()}
     values = {}
-    for atom, name in found.script.unknowns.items():
-        value = by_name.get(name.removeprefix("(to_real ").removesuffix(")"))
+    for atom, value in assignments(found).items():
         if isinstance(value, z3.AlgebraicNumRef):
             value = value.approx(30)
         if isinstance(value, z3.RatNumRef | z3.IntNumRef) and len(text := value.as_string()) < 2000:
