@@ -1,9 +1,5 @@
 """SymPy's guesses at antiderivatives and at partial sums. The kernel checks whichever is used."""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,36 +13,13 @@ from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BINDERS, Term, make, subterms
 from verifier.syntax import from_sympy, to_sympy
 from verifier.tactics.steps import open_subterms, replace
+from verifier.tactics.watchdog import TimeUp, alarm
 
 __all__ = ["primitives"]
 
 
 MAX_SECONDS = 1.5
 _too_slow: WeakKeyDictionary[Term, float] = WeakKeyDictionary()  # the time that was not enough for a body
-
-
-class _TimeUp(BaseException):
-    """No Exception, because SymPy catches those."""
-
-
-@contextmanager
-def _alarm(seconds: float) -> Iterator[None]:
-    """SymPy has no time limit of its own. Only the main thread can be interrupted."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        raise _TimeUp
-
-    handler = signal.signal(signal.SIGVTALRM, interrupt)
-    outer = signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01))
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, handler)
-        signal.setitimer(signal.ITIMER_VIRTUAL, *outer)  # the watchdog uses the same timer
 
 
 def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:
@@ -62,9 +35,9 @@ def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:
     if seconds < 2 * _too_slow.get(body, 0):
         return []
     try:
-        with _alarm(seconds):
+        with alarm(seconds):  # SymPy has no time limit of its own
             guesses = _guesses(body, t)
-    except _TimeUp:
+    except TimeUp:
         _too_slow[body] = seconds
         return []
     return [make("lambda", t, _with_real_logs(guess, where), data="") for guess in guesses]

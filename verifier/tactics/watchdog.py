@@ -2,7 +2,8 @@
 
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NoReturn, TypeVar
 
 from verifier.budget import Budget
@@ -15,14 +16,22 @@ class _Overrun(BaseException):
     """Not an Exception, so that no tactic takes it for a failure of its own."""
 
 
+class TimeUp(BaseException):
+    """Ends a block under `alarm`. Not an Exception, because SymPy catches those."""
+
+
+def _can_interrupt() -> bool:
+    """Only the main thread receives signals, and Windows has no timer."""
+    return hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+
+
 def _interrupt(*_: object) -> NoReturn:
     raise _Overrun
 
 
 def watched(tactic: Callable[[Budget], Answer | None], budget: Budget) -> Answer | None:
     """The tactic's answer, or None if it overran. A call into a C library is stopped only on its return."""
-    available = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    if not available or signal.getsignal(signal.SIGVTALRM) is not signal.SIG_DFL:
+    if not _can_interrupt() or signal.getsignal(signal.SIGVTALRM) is not signal.SIG_DFL:
         return tactic(budget)  # the timer is in use, perhaps by an enclosing watch
     signal.signal(signal.SIGVTALRM, _interrupt)
     try:
@@ -35,3 +44,23 @@ def watched(tactic: Callable[[Budget], Answer | None], budget: Budget) -> Answer
         return None
     finally:
         signal.signal(signal.SIGVTALRM, signal.SIG_DFL)
+
+
+@contextmanager
+def alarm(seconds: float) -> Iterator[None]:
+    """Raises TimeUp in the block after so much processor time."""
+    if not _can_interrupt():
+        yield
+        return
+
+    def interrupt(*_: object) -> None:
+        raise TimeUp
+
+    handler = signal.signal(signal.SIGVTALRM, interrupt)
+    outer = signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
+        signal.setitimer(signal.ITIMER_VIRTUAL, *outer)  # an enclosing watch uses the same timer
