@@ -7,6 +7,7 @@ from typing import NamedTuple
 from verifier.kernel.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
+    BINDERS,
     FUNCTION,
     INTEGER,
     JOINT,
@@ -73,7 +74,7 @@ def switches(term: Term, x: Term) -> tuple[Switch, ...]:
         return switches(body_at(*args), x)
     if (limits := index_range(term)) and args[0] is not x and x not in limits[0].free | limits[1].free:
         return tuple(Switch(gap, (term, *binders)) for gap, binders in switches(args[1], x))
-    if op in ("sum", "product", "integral", "root", "forall", "exists", "pr", "rec", "lambda", "density"):
+    if op in BINDERS:
         return ()
     own = [args[0] - args[1]] if op in (*RELATIONS, "min", "max") else [args[0]] if op == "abs" else []
     inner = [switch for argument in args for switch in switches(argument, x)]

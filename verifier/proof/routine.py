@@ -15,6 +15,7 @@ from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
 from verifier.proof.derived import exhibit, forget, parts
 from verifier.proof.instances import Instances
+from verifier.proof.reductions import termwise
 from verifier.proof.solving import by_linear, by_nonlinear, is_linear
 from verifier.tactics.steps import as_stated
 
@@ -87,11 +88,8 @@ def _by_shape(goal: Term, context: Context) -> Theorem:
     if goal.op == "exists" and goal.args[0].name in context.witnesses:
         value = context.witnesses[goal.args[0].name]
         return exhibit(goal, value, routine(body_at(goal, value), context))
-    if goal.op == "or" and goal.args[0].op in (
-        "and",
-        "forall",
-        "implies",
-    ):  # as in a condition of definedness
+    # A condition of definedness has this shape.
+    if goal.op == "or" and goal.args[0].op in ("and", "forall", "implies"):
         with suppress(Stuck):
             return arithmetic(goal, (routine(goal.args[0], replace(context, automatic=False)),))
     return compute(goal) if normal(goal) is TRUE else _by_arithmetic(goal, context)
@@ -138,8 +136,6 @@ def _is_sign_of_sums(goal: Term) -> bool:
 
 
 def _signs_of_sums(goal: Term, context: Context) -> list[Theorem]:
-    from verifier.proof.reductions import termwise  # which rests on this module
-
     signs = []
     for atom in (atom for monomial in polynomial(normal(goal).args[0]) for atom, _ in monomial):
         if atom.args[3].op != "oo":

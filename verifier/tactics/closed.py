@@ -31,7 +31,7 @@ _open_goals: ContextVar[tuple[Term, ...]] = ContextVar("open_goals", default=())
 
 
 def prove_closed(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
-    """The goal, from no hypothesis. A variable in it is arbitrary."""
+    """The goal, from no hypothesis: `facts` are ignored, and a variable in it is arbitrary."""
     if budget.spent or goal in _open_goals.get():  # the general prover may hand a goal back
         return None
     if (known := decide(_under([], goal), *GLANCE)) is not None:

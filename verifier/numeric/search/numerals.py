@@ -12,29 +12,8 @@ from verifier.kernel.enclosure import enclosure
 from verifier.kernel.terms import BINDERS, PI, Term, make, num
 from verifier.numeric.rationals import as_fraction
 
-PLAIN = tuple(
-    Fraction(text)
-    for text in [
-        "0",
-        "1",
-        "2",
-        "-1",
-        "3",
-        "1/2",
-        "-2",
-        "4",
-        "5",
-        "-1/2",
-        "1/4",
-        "3/4",
-        "1/3",
-        "3/2",
-        "10",
-        "1/10",
-        "-3",
-        "-10",
-    ]
-)
+_PLAIN_TEXT = "0 1 2 -1 3 1/2 -2 4 5 -1/2 1/4 3/4 1/3 3/2 10 1/10 -3 -10"
+PLAIN = tuple(map(Fraction, _PLAIN_TEXT.split()))
 LONGEST_POWER = 9  # a larger power of ten is written as one
 MAX_EXPONENT = 30_000  # beyond 10**MAX_EXPONENT, a number is never written out as a fraction
 
@@ -85,7 +64,7 @@ def rational_near(term: Term, bits: int = 256) -> Fraction | None:
         return Fraction(term.data)
     found = enclosure(term, bits=bits, effort=bits)
     if found.exact is not None:
-        return as_fraction(found.lo)
+        return as_fraction(found.exact)
     if not found.bounded:
         return None
     end = found.lo if isinstance(found.lo, arb) else found.hi if isinstance(found.hi, arb) else None

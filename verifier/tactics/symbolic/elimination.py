@@ -120,7 +120,7 @@ def by_projection(goal: Term, scope: Scope) -> Theorem | None:
     if not spare or not goal.free:
         return None
     for x in spare:
-        formulas = [f for f in formulas if x not in f.free] + _passed_on(x, formulas, scope)
+        formulas = [f for f in formulas if x not in f.free] + _passed_on(x, formulas)
     formulas = list(dict.fromkeys(formulas))
     if scope.only(formulas).refutes(goal):
         return None
@@ -128,7 +128,7 @@ def by_projection(goal: Term, scope: Scope) -> Theorem | None:
     return scope.prove_from(lemmas, goal, ())
 
 
-def _passed_on(x: Term, formulas: list[Term], scope: Scope) -> list[Term]:
+def _passed_on(x: Term, formulas: list[Term]) -> list[Term]:
     """One step of Fourier-Motzkin elimination."""
     limits = [(limit, f.op in ("lt", "gt")) for f in formulas if (limit := limit_on(x, f))]
     ends = [(-rest / slope, slope.data > 0, strict) for (slope, rest), strict in limits if slope.op == "num"]

@@ -66,7 +66,7 @@ def facts_about(atoms: Sequence[Term], tier: int) -> list[Theorem]:
         powers = [atom for atom in atoms if atom.op == "pow"][:MAX_PAIRED]
         found += [theorem for a, b in combinations(powers, 2) for theorem in comparing_powers(a, b)]
         found += _inverses(atoms)
-        found += _steps(atoms)
+        found += _convexity(atoms)
     if tier == 1:
         found += _congruences(atoms)
     return found
@@ -127,8 +127,8 @@ def _inverses(atoms: Sequence[Term]) -> Iterator[Theorem]:
     return (at(lemma("log-against-exp"), x=w, y=u) for w, u in pairs if len(pairs) <= MAX_PAIRED)
 
 
-def _steps(atoms: Sequence[Term]) -> Iterator[Theorem]:
-    """The recurrence and the convexity of gamma, where their terms are at hand."""
+def _convexity(atoms: Sequence[Term]) -> Iterator[Theorem]:
+    """That log(gamma) is convex, where two arguments and their mean are at hand."""
     arguments = [atom.args[0] for atom in atoms if atom.op == "gamma"][:MAX_PAIRED]
     for a, b in combinations(arguments, 2):
         if normal((a + b) / 2) in arguments:

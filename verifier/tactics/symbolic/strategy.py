@@ -70,8 +70,9 @@ def strategy(goal: Term, scope: Scope) -> Theorem | None:
     for method in _methods(goal, scope):
         if search.budget.spent or scope.is_false(goal):
             return None
+        search.tried[method] = None
         try:
-            theorem = _run(method, goal, scope)
+            theorem = method(goal, scope)
         except (VerifierError, ArithmeticError, RecursionError, ValueError) as error:
             # A method that breaks down should cost its own proof and no other. `Open` tells of it.
             search.faults.append((method, error))
@@ -79,11 +80,6 @@ def strategy(goal: Term, scope: Scope) -> Theorem | None:
         if theorem is not None:
             return theorem
     return None
-
-
-def _run(method: Method, goal: Term, scope: Scope) -> Theorem | None:
-    scope.search.tried[method] = None
-    return method(goal, scope)
 
 
 def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
