@@ -6,13 +6,15 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from verifier import sides
+from verifier.evidence.sides import compared_values, undefined_term
+from verifier.evidence.steps import outline
 from verifier.kernel import replay
 from verifier.kernel.certificate import Certificate
-from verifier.outline import outline
 from verifier.reading import read, written
 from verifier.result import Evidence, Side, Verdict
 from verifier.syntax import point_to_text
+
+__all__ = ["describe"]
 
 
 def describe(certificate: Certificate, claim_id: str, scope: Mapping[str, Any], keep: bool) -> Evidence:
@@ -23,8 +25,8 @@ def describe(certificate: Certificate, claim_id: str, scope: Mapping[str, Any], 
     }
     steps, lemmas = outline(certificate, claim_id)
     every_step = (*steps, *(step for lemma in lemmas for step in lemma.steps))
-    values = sides.compared_values(statement.show, point) if verdict is Verdict.REFUTED else []
-    no_value = sides.undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
+    values = compared_values(statement.show, point) if verdict is Verdict.REFUTED else []
+    no_value = undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
     return Evidence(
         verdict,
         read(statement),
