@@ -5,10 +5,11 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
+from verifier.result import Checkable, Verdict
 from verifier.syntax import definitions, statement_to_latex, statement_to_text, suggest
 from verifier.syntax.inputs import read_point, read_statement
 from verifier.syntax.source import located, shorten
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from verifier.proof import Proof
 
 FINDINGS = ("misprint", "gap in a proof", "limit of an informal statement", "hypothesis needed", "false")
-VERDICTS = ("proved", "refuted", "undefined", "vacuous", "supported", "unknown")
+VERDICTS = tuple(map(str, Verdict))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +92,9 @@ class Claim:
             + r" \\ ".join(rf"\displaystyle {line}" for line in lines)
             + r"\end{array}$$"
         )
+
+
+AnyClaim: TypeAlias = Claim | Checkable
 
 
 def checked_id(name: object) -> str:

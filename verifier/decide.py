@@ -9,12 +9,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from verifier.budget import Budget
-from verifier.claim import Claim
+from verifier.claim import AnyClaim, Claim
 from verifier.errors import ProofError, SoundnessAlarm
 from verifier.evidence import describe
 from verifier.kernel.certificate import Certificate, Point
 from verifier.reading import read
-from verifier.result import Checkable, Result, Verdict
+from verifier.result import Result, Verdict
 from verifier.settings import Settings
 from verifier.syntax import point_to_text
 from verifier.workers import post
@@ -33,7 +33,7 @@ def allowance(settings: Settings) -> Budget:
     return Budget.of(settings.timeout * _SEARCH_SHARE)
 
 
-def decide(claim: Claim | Checkable, settings: Settings) -> Result:
+def decide(claim: AnyClaim, settings: Settings) -> Result:
     """Decide a claim in this process. Only `runner` makes the time limit a hard one."""
     return _Decision(claim, settings).reach() if isinstance(claim, Claim) else claim.decide(settings)
 

@@ -10,14 +10,14 @@ from typing import Any
 
 import pytest
 
-from verifier.claim import Claim
+from verifier.claim import AnyClaim, Claim
 from verifier.errors import InputError, SoundnessAlarm
 from verifier.loading import claims_held_by, load_claims
 from verifier.report import folder
 from verifier.report.document import Report, check_command, shown_path
 from verifier.report.text import account, printable
 from verifier.result import Result, Verdict
-from verifier.runner import AnyClaim, Runner
+from verifier.runner import Runner
 from verifier.settings import CHECK_TIMEOUT, Settings
 
 _RUNNER = pytest.StashKey[tuple[Runner, dict["ClaimTest", int]]]()

@@ -7,16 +7,14 @@ from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from importlib import import_module
-from typing import Any, TypeAlias
+from typing import Any
 
-from verifier.claim import Claim
+from verifier.claim import AnyClaim, Claim
 from verifier.decide import decide
 from verifier.errors import InputError, VerifierError
 from verifier.result import Checkable, Result, Verdict
 from verifier.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
 from verifier.workers import Outcome, Pool
-
-AnyClaim: TypeAlias = Claim | Checkable
 
 # Loaded before the workers fork, so that they share it and no claim's time is spent on it.
 _ENGINE = ("verifier.numeric.witnesses", "verifier.tactics.schedule", "verifier.tactics.refute", "z3")
@@ -93,9 +91,8 @@ class Runner:
         except InputError as error:
             if len(self._claims) == 1:
                 raise InputError(f"claim `{claim.id}`: {error}") from None
-            raise VerifierError(
-                f"bad input: {error}"
-            ) from None  # a crash, so that the other claims still run
+            # As a crash, so that the other claims still run.
+            raise VerifierError(f"bad input: {error}") from None
 
     def _result(self, outcome: Outcome) -> Result:
         if outcome.finished:

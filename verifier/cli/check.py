@@ -9,24 +9,22 @@ from typing import Annotated
 
 import typer
 
+from verifier.claim import AnyClaim
 from verifier.cli.options import Jobs, Json, Out, Seed, Timeout, emit, emit_json
-from verifier.cli.sources import PAPER_TITLE, claims_in
+from verifier.cli.sources import PAPER_TITLE, Paths, claims_in
 from verifier.errors import InputError
 from verifier.report import folder, terminal, wording
 from verifier.report.document import FORMAT, Report, check_command, shown_path
 from verifier.report.text import account, printable
 from verifier.result import Result
-from verifier.runner import AnyClaim, Runner, select
+from verifier.runner import Runner, select
 from verifier.settings import CHECK_TIMEOUT, Settings
 
 _EXPLAINED = 10  # how many surprises are shown in full
 
 
 def check(
-    paths: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]"),
-    ] = None,
+    paths: Paths = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="GLOB", help="Only the ids that match; may be repeated.")
     ] = None,

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from verifier.cli.options import Json, Seed, Timeout, emit, emit_json
-from verifier.cli.sources import claims_in
+from verifier.cli.sources import Paths, claims_in
 from verifier.report import wording
 from verifier.report.text import account, lemma_account
 from verifier.runner import run, select
@@ -17,10 +16,7 @@ from verifier.settings import CHECK_TIMEOUT, Settings
 
 def explain(
     claim_id: Annotated[str, typer.Argument(metavar="ID", help="The claim's id, or a pattern.")],
-    paths: Annotated[
-        list[Path] | None,
-        typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]"),
-    ] = None,
+    paths: Paths = None,
     lemmas: Annotated[bool, typer.Option("--lemmas", help="Show the lemmas that it cites too.")] = False,
     as_json: Json = False,
     seed: Seed = 0,

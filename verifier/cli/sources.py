@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Annotated
 
+import typer
+
+from verifier.claim import AnyClaim
 from verifier.loading import load_claims, paper_claims
-from verifier.runner import AnyClaim
 
+Paths = Annotated[
+    list[Path] | None, typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]")
+]
 PAPER_TITLE = "On Noisy ARQ in Block-Fading Channels"
 
 

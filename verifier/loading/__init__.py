@@ -6,16 +6,12 @@ import os
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from verifier.claim import AnyClaim
 from verifier.errors import InputError
 from verifier.loading.python_files import claims_held_by, load_python, may_state_claims
 from verifier.loading.toml_files import load_toml, may_hold_claims
 from verifier.syntax.source import located, shorten, suggest
-
-if TYPE_CHECKING:
-    from verifier.claim import Claim
-    from verifier.result import Checkable
 
 __all__ = ["claims_held_by", "load_claims", "paper_claims"]
 
@@ -24,10 +20,10 @@ _SKIPPED_FOLDERS = ("__pycache__", "node_modules", "site-packages", "build", "di
 
 def load_claims(
     paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str], allow_empty: bool = False
-) -> list[Claim | Checkable]:
+) -> list[AnyClaim]:
     """The claims in files and directories, in order. Each path must hold one, and no two may share an id."""
-    loaded: dict[Path, list[Claim | Checkable]] = {}
-    by_id: dict[str, tuple[Claim | Checkable, Path]] = {}
+    loaded: dict[Path, list[AnyClaim]] = {}
+    by_id: dict[str, tuple[AnyClaim, Path]] = {}
     for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
         try:
             files = list(_files_under(path)) if path.is_dir() else [_existing(path)]
@@ -47,7 +43,7 @@ def load_claims(
     return [claim for claim, _ in by_id.values()]
 
 
-def paper_claims() -> list[Claim | Checkable]:
+def paper_claims() -> list[AnyClaim]:
     """The claims of the paper that ships with the verifier, in the paper's order."""
     return list(import_module("claims.noisy_arq").CLAIMS)
 
@@ -59,16 +55,14 @@ def _existing(path: Path) -> Path:
     return path
 
 
-def _load(file: Path) -> list[Claim | Checkable]:
+def _load(file: Path) -> list[AnyClaim]:
     if file.suffix.lower() == ".py":
         return load_python(file)
     with located(str(file)):
         return load_toml(file)
 
 
-def _register(
-    claims: list[Claim | Checkable], file: Path, by_id: dict[str, tuple[Claim | Checkable, Path]]
-) -> None:
+def _register(claims: list[AnyClaim], file: Path, by_id: dict[str, tuple[AnyClaim, Path]]) -> None:
     for claim in claims:
         first, home = by_id.setdefault(claim.id, (claim, file))
         if first is not claim:

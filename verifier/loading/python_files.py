@@ -16,7 +16,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeGuard
 
-from verifier.claim import Claim
+from verifier.claim import AnyClaim, Claim
 from verifier.errors import InputError, VerifierError
 from verifier.result import Checkable
 
@@ -38,7 +38,7 @@ def may_state_claims(path: Path) -> bool:
     )
 
 
-def load_python(path: Path) -> list[Claim | Checkable]:
+def load_python(path: Path) -> list[AnyClaim]:
     try:
         with redirect_stdout(sys.stderr):  # standard output is for results
             module = _import(path.resolve())
@@ -47,13 +47,13 @@ def load_python(path: Path) -> list[Claim | Checkable]:
     return _stated_by(module)
 
 
-def _stated_by(module: ModuleType) -> list[Claim | Checkable]:
+def _stated_by(module: ModuleType) -> list[AnyClaim]:
     """The claims that a module states at its top level, in order.
 
     Claims that it imports are left out, unless it lists them in its own `CLAIMS`.
     """
     imported = _imported_names(module)
-    found: dict[int, Claim | Checkable] = {}
+    found: dict[int, AnyClaim] = {}
     for name, value in vars(module).items():
         for item in claims_held_by(value):
             if isinstance(item, Claim) and name != "CLAIMS":
@@ -66,7 +66,7 @@ def _stated_by(module: ModuleType) -> list[Claim | Checkable]:
     return list(found.values())
 
 
-def claims_held_by(value: object) -> list[Claim | Checkable]:
+def claims_held_by(value: object) -> list[AnyClaim]:
     """`value` if it is a claim, or the claims in it if it is a list, a tuple or a dict."""
     held = (
         value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else [value]

@@ -8,16 +8,13 @@ from difflib import get_close_matches
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from verifier.claim import VERDICTS, Claim, checked_id, one_of
+from verifier.claim import VERDICTS, AnyClaim, Claim, checked_id, one_of
 from verifier.errors import InputError
 from verifier.loading.decoding import parse_toml, read_text, refuse_swallowed_latex
 from verifier.syntax.parser import variable_names
 from verifier.syntax.source import located, shorten
-
-if TYPE_CHECKING:
-    from verifier.result import Checkable
 
 FORMAT = 1
 
@@ -42,7 +39,7 @@ def may_hold_claims(path: Path) -> bool:
         return re.search(r"(?im)^\s*(\[+\s*claim|claims?\s*=|show\s*=)", read_text(path)) is not None
 
 
-def load_toml(path: Path) -> list[Claim | Checkable]:
+def load_toml(path: Path) -> list[AnyClaim]:
     text = read_text(path)
     tables = _claim_tables(parse_toml(text))
     return [_claim(table, number, path, text) for number, table in enumerate(tables, 1)]
@@ -93,7 +90,7 @@ def _near_key(key: str) -> str | None:
     return _MEANT.get(nearest[0], nearest[0]) if nearest else None
 
 
-def _claim(table: Any, number: int, path: Path, file_text: str) -> Claim | Checkable:
+def _claim(table: Any, number: int, path: Path, file_text: str) -> AnyClaim:
     if not isinstance(table, dict):
         raise InputError("each claim is a table: start it with a [[claim]] line")
     name = next((value for key, value in table.items() if _standard(key) == "id"), None)
@@ -104,7 +101,7 @@ def _claim(table: Any, number: int, path: Path, file_text: str) -> Claim | Check
             refuse_swallowed_latex(statement, file_text)
         if "arq" in fields:
             # The engine knows nothing of the model, so it is looked up only when a claim asks for it.
-            conjecture: Checkable = import_module("verifier.arq.explore").from_table(fields, str(path))
+            conjecture: AnyClaim = import_module("verifier.arq.explore").from_table(fields, str(path))
             return conjecture
     return Claim(**fields, source=str(path))
 
