@@ -12,6 +12,14 @@ from verifier.kernel.errors import TermError
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import Operand, Term, make, var
 
+__all__ = [
+    "And", "Between", "Density", "Discrete", "Eq", "Exists", "ForAll", "If", "Iff", "Implies", "Independent",
+    "Integral", "Lambda", "Law", "Max", "Min", "Named", "Ne", "Not", "Or", "Pr", "Product", "Q", "Recursion",
+    "Root", "Sum", "Table", "atan", "besseli0", "cos", "cosh", "e", "erf", "erfc", "exp", "floor",
+    "functions", "gamma", "integers", "joint_laws", "laws", "log", "lowergamma", "oo", "pi", "reals",
+    "sequences", "sin", "sinh", "sqrt", "tan", "tanh", "uppergamma",
+]  # fmt: skip
+
 Range = tuple[Term, Operand, Operand]
 _placeholders = count()
 

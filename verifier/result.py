@@ -9,18 +9,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from verifier.settings import Settings
 
-__all__ = [
-    "Checkable",
-    "Evidence",
-    "Formula",
-    "Lemma",
-    "Reading",
-    "Result",
-    "Settings",
-    "Side",
-    "Step",
-    "Verdict",
-]
+__all__ = ["Checkable", "Evidence", "Formula", "Lemma", "Reading", "Result", "Side", "Step", "Verdict"]
 
 
 class Verdict(StrEnum):

@@ -7,6 +7,11 @@ from verifier.language import And, Eq, Exists, ForAll, Iff, Implies, Lambda, Roo
 from verifier.library.sums import N, each, i, j, k, positive_term, term_below_sum, total, w, x
 from verifier.proof import Proof, at, lemma, parts
 
+__all__ = [
+    "exp_above_tangent", "exp_below_chord", "log_above_pade", "log_below_tangent", "log_of_sum",
+    "log_subadditive", "logs_cross_once", "logs_have_root", "logs_rise", "logs_rise_strictly", "logs_vanish",
+]  # fmt: skip
+
 s, t, u, v, z, level = reals("s t u v z level")
 
 

@@ -19,6 +19,11 @@ from verifier.language import (
 )
 from verifier.proof import Lemma, Proof, at, lemma
 
+__all__ = [
+    "abel_inequality", "cauchy_schwarz", "ends_lowest", "exchange_of_sums", "partial_sums", "positive_mean",
+    "positive_term", "product_inequality", "summation_by_parts", "telescoping", "term_below_sum",
+]  # fmt: skip
+
 i, j, k, N = integers("i j k N")
 w, x, y = sequences("w x y")
 (c,) = reals("c")
