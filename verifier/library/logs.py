@@ -54,8 +54,8 @@ def log_of_sum(p: Proof) -> None:
     p.qed(at(step.theorem, N))
 
 
-def weighted_logs(at_: Operand, last: Operand = N) -> Term:
-    return total(w(k) * log(1 + at_ * x(k)), last)
+def weighted_logs(scale: Operand) -> Term:
+    return total(w(k) * log(1 + scale * x(k)))
 
 
 WEIGHTED = [N >= 0, each((w(k) > 0) & (x(k) >= 0))]

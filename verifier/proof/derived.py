@@ -25,7 +25,7 @@ def parts(fact: Theorem) -> list[Theorem]:
 
 
 def exhibit(existential: Term, value: Term, example: Theorem) -> Theorem:
-    """ "There is", from the statement about one value."""
+    """A "there is", from the statement about one value."""
     denial = make("forall", existential.args[0], ~existential.args[1])
     return arithmetic(existential, (instance(denial, value), example))
 

@@ -32,8 +32,8 @@ LEMMAS = (
 _TRUSTED = {"z3": "Z3 on polynomial arithmetic", "arb": "Arb's interval arithmetic"}
 
 
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun if number == 1 else noun + 's'}"
 
 
 def tally(results: Sequence[Result]) -> dict[Verdict, int]:

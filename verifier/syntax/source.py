@@ -16,6 +16,7 @@ MAX_SIZE = 200_000  # operations, once chains and abbreviations are written out
 MAX_DIGITS = 10_000  # of a number, and the size of its decimal exponent
 
 _WINDOW = 36  # characters shown on each side of an error
+_KEPT = 30  # characters kept at each end of a text that is shortened
 
 
 class Span(Protocol):
@@ -67,8 +68,8 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def shorten(text: str, width: int = 60) -> str:
-    text = text if len(text) <= width else f"{text[: width // 2]} ... {text[-width // 2 :]}"
+def shorten(text: str) -> str:
+    text = text if len(text) <= 2 * _KEPT else f"{text[:_KEPT]} ... {text[-_KEPT:]}"
     return _printable(text)
 
 

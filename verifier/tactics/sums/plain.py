@@ -68,7 +68,7 @@ def _idle(fact: Theorem, goal: Term, facts: list[Theorem]) -> bool:
 
 
 def _generalised(goal: Term, facts: Sequence[Theorem]) -> tuple[Term, tuple[tuple[Term, Term], ...]]:
-    """ "The facts imply the goal", in real variables alone, and what each new variable stands for."""
+    """That the facts imply the goal, in real variables alone, and what each new variable stands for."""
     formula = make("implies", conjunction(*(tightened(fact.conclusion) for fact in facts)), goal)
     terms = open_subterms(formula)
     whole = {v for term in terms if term.op == "floor" for v in term.free}

@@ -192,7 +192,7 @@ def _from_contact(form: Form, c: Term, strict: bool, scope: Scope) -> Theorem | 
 def rise(
     f: Term, x: Term, low: Term, high: Term, strict: bool, scope: Scope, sloping: Sloping | None = None
 ) -> Theorem | None:
-    """ "If low <= high then f(low) <= f(high)", or both strictly. The ends may mention x.
+    """That low <= high implies f(low) <= f(high), or both strictly. The ends may mention x.
 
     `sloping` shows the derivative's sign at a point between the ends. By default that is a new subgoal.
     """

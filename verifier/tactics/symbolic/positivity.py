@@ -79,7 +79,7 @@ class _Planner:
 
 
 def _non_negative(whole: Any, unknowns: list[Term], plan: Plan) -> Theorem:
-    """ "If no unknown is negative, neither is the polynomial"."""
+    """That the polynomial is not negative where no unknown is."""
     claim = implies(conjunction(*(x >= 0 for x in unknowns)), as_term(whole, unknowns) >= 0)
     if not plan:
         return enclose(claim)
