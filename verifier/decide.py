@@ -179,10 +179,8 @@ class _Decision:
         name, verdict, leads = self.claim.id, self.result.verdict, _leads(witnesses)
         if verdict is Verdict.PROVED and witnesses.suspects:
             raise SoundnessAlarm(f"{name} has a proof, yet it evaluates as false or undefined{_at(leads[0])}")
-        if (
-            verdict is Verdict.VACUOUS
-            and (inside := next(iter(witnesses.suspects), witnesses.certain)) is not None
-        ):
+        inside = next(iter(witnesses.suspects), witnesses.certain)
+        if verdict is Verdict.VACUOUS and inside is not None:
             raise SoundnessAlarm(
                 f"{name} is proved vacuous, yet its hypotheses evaluate as true{_at(inside)}"
             )

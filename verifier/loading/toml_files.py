@@ -62,12 +62,13 @@ def _claim_tables(document: dict[str, Any]) -> list[Any]:
                 )
         elif any(isinstance(entry, dict) and _holds_statement(entry) for entry in entries):
             raise InputError(f"the table `{shorten(key)}` would be ignored. Did you mean `[[claim]]`?")
-        elif (_standard(key) if _standard(key) in _KEYS else _near_key(_standard(key))) not in (
-            None,
-            *_PROSE,
-        ):
+        elif _is_key_of_a_statement(_standard(key)):
             raise InputError(f"`{shorten(key)}` stands outside any claim: put it under a [[claim]] line")
     return tables
+
+
+def _is_key_of_a_statement(key: str) -> bool:
+    return (key if key in _KEYS else _near_key(key)) not in (None, *_PROSE)
 
 
 def _holds_statement(table: dict[str, Any]) -> bool:

@@ -125,9 +125,7 @@ class Sampler:
     ) -> tuple[floats.Values, Array | None]:
         random, size, x = self._random, len(spread), step.variable
         every = np.arange(size)
-        places = np.array([np.where(np.isinf(cut.error), np.nan, cut.value) for cut in cuts]).reshape(
-            -1, size
-        )
+        places = np.reshape([np.where(np.isinf(cut.error), np.nan, cut.value) for cut in cuts], (-1, size))
         if x.integer:
             value = self._integers(places, size)
         else:
@@ -144,15 +142,13 @@ class Sampler:
         if not cuts or (x.integer and step.equation is None):
             return exact(value), None
         which = random.integers(len(cuts), size=size)
-        on_cut = ~np.isnan(places[which, every]) & (
-            random.random(size) < (1 if step.equation is not None else 0.05)
-        )
+        chance = 1 if step.equation is not None else 0.05
+        on_cut = ~np.isnan(places[which, every]) & (random.random(size) < chance)
         if x.integer:
             return exact(np.where(on_cut, np.round(places[which, every]), value)), None
         error = np.where(on_cut, np.array([cut.error for cut in cuts])[which, every], 0)
-        return floats.Values(np.where(on_cut, places[which, every], value), error), np.where(
-            on_cut, which, -1
-        )
+        value = np.where(on_cut, places[which, every], value)
+        return floats.Values(value, error), np.where(on_cut, which, -1)
 
     def _varied(self, x: Term, size: int) -> Array:
         parent = np.repeat(self._parents[x], size // len(self._parents[x]))

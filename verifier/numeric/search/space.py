@@ -40,9 +40,7 @@ class Space:
         self.given = [substitute(h, self.solved) for h in hypotheses]
         self.show = substitute(statement.show, self.solved)
         self.equalities = conjunction(*(h for h in self._written if h not in hypotheses))
-        self.context = conjunction(
-            *map(holds, hypotheses), defined(self.equalities)
-        )  # all but the solved ones
+        self.context = conjunction(*map(holds, hypotheses), defined(self.equalities))  # all but the solved
 
     def _solve(self, equality: Term, branch: int) -> bool:
         gap = substitute(equality.args[0] - equality.args[1], self.solved)

@@ -132,10 +132,8 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
     options = []
     for part in parts:
         general = replace(goal, {part: name})
-        if len(general.free) < len(goal.free) and not polynomial(gap_of(general)).keys() <= {
-            (),
-            ((name, 1),),
-        }:
+        linear = {(), ((name, 1),)}
+        if len(general.free) < len(goal.free) and not polynomial(gap_of(general)).keys() <= linear:
             options.append((len(general.free), size(general), part))
     formulas = scope.bearing_on(goal)
     for *_, part in sorted(options, key=lambda option: option[:2])[: scope.search.effort.choices]:
