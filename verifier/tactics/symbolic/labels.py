@@ -46,7 +46,7 @@ def _flattened(term: Term, op: str) -> list[Term]:
 
 def _product(term: Term) -> tuple[bool, Term]:
     """Whether a summand has a minus sign, and the summand without it."""
-    coefficient, above, below = Fraction(1), [], []
+    coefficient, above, below = Fraction(1), list[Term](), list[Term]()
     for factor in _flattened(term, "mul"):
         if factor.op == "num":
             coefficient *= factor.data

@@ -37,6 +37,16 @@ x, y, z = reals("x y z")
 Derivation = tuple[Term, list[Theorem]]
 
 
+@cache
+def lemma(name: str) -> Theorem:
+    """An axiom, or a consequence of some, in the variables x, y and z."""
+    if name in AXIOMS:
+        return fact(name)
+    statement, premises = _DERIVATIONS[name]()
+    with patience(30):
+        return arithmetic(statement, tuple(premises), "real")
+
+
 def _through(name: str, point: int) -> list[Theorem]:
     """A monotone function's values on either side of a point."""
     return [fact(name, y=point), fact(name, x=point, y=x)]
@@ -156,13 +166,3 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
         + [theorem for u in (y, z) for theorem in (fact("power-of-one", y=u), congruence(x**u, x, x, ONE))],
     ),
 }
-
-
-@cache
-def lemma(name: str) -> Theorem:
-    """An axiom, or a consequence of some, in the variables x, y and z."""
-    if name in AXIOMS:
-        return fact(name)
-    statement, premises = _DERIVATIONS[name]()
-    with patience(30):
-        return arithmetic(statement, tuple(premises), "real")

@@ -1,5 +1,6 @@
 """Takes logs of both sides where they are products and powers, and merges a sum of logs."""
 
+from fractions import Fraction
 from math import lcm
 
 from verifier.kernel.normal import normal, polynomial
@@ -58,7 +59,7 @@ def by_merging_logs(goal: Term, scope: Scope) -> Theorem | None:
     """For a gap that is a constant plus rational multiples of logs."""
     sign = as_sign(goal)
     summands = {monomial: as_fraction(c) for monomial, c in polynomial(normal(sign.gap)).items()}
-    constant = summands.pop((), 0)
+    constant = summands.pop((), Fraction(0))
     if not summands or any([(atom.op, power) for atom, power in m] != [("log", 1)] for m in summands):
         return None
     scale = lcm(*(c.denominator for c in summands.values()))

@@ -181,7 +181,6 @@ def _between(low: arb | None, high: arb | None, random: Random) -> arb:
         share = random.random() if random.random() < 0.6 else 10 ** random.uniform(-4, 0)
         return low + (high - low) * (share if random.random() < 0.5 else 1 - share)
     size = 10 ** (random.uniform(-1, 1) if random.random() < 0.6 else random.uniform(-4, 4))
-    if low is None and high is None:
-        return arb(random.choice((-size, size)))
-    end, away = (low, 1) if high is None else (high, -1)
-    return end + away * size
+    if low is not None:
+        return low + size
+    return arb(random.choice((-size, size))) if high is None else high - size
