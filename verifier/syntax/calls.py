@@ -12,7 +12,6 @@ from verifier.syntax.source import suggest
 from verifier.syntax.vocabulary import CONSTANTS, FORMS, FUNCTIONS, MANY, RANGED, function_named
 
 if TYPE_CHECKING:
-    from verifier.errors import InputError
     from verifier.syntax.reader import Reader
 
 _KINDS = (REAL, INTEGER, SEQUENCE, FUNCTION, LAW, JOINT)
@@ -98,11 +97,7 @@ def _form(reader: Reader, name: str, node: Node) -> Term:
         start = reader.number(items[1])
         if start.op == "num" and start.integer:
             return language.Table(list(map(reader.number, items[0].items)), int(start.data))
-    raise _malformed(reader, name, node)
-
-
-def _malformed(reader: Reader, name: str, node: Node) -> InputError:
-    return reader.source.error(f"`{name}` is written {FORMS[name]}", node)
+    raise reader.source.error(f"`{name}` is written {FORMS[name]}", node)
 
 
 def _tuple(reader: Reader, node: Node, length: int) -> Sequence[Node]:

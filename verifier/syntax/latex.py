@@ -62,9 +62,8 @@ def _symbol(name: str, names: Names, index: str = "") -> str:
         harmless = re.sub(r"[^A-Za-z0-9.'_]", "?", name).replace("_", r"\_")
         return rf"\mathsf{{{harmless}}}" + (f"_{{{index}}}" if index else "")
     stem, number, label, primes, copy = match.groups()
-    scripts = [_word(part) for part in (number, *(label or "").split("_")) if part] + (
-        [index] if index else []
-    )
+    scripts = [_word(part) for part in (number, *(label or "").split("_")) if part]
+    scripts += [index] if index else []
     marks = f"^{{({copy})}}" if copy else primes
     return _word(stem) + (f"_{{{','.join(scripts)}}}" if scripts else "") + marks
 
@@ -133,9 +132,8 @@ def _arithmetic(term: Term, args: list[Typeset]) -> Typeset:
     second = _operand(right, PRODUCT)
     # With no dot, 2 3 would be a number, 2 1/2 a mixed one, and a(b) a call.
     numeric = second[0].isdigit() or (first[-1].isdigit() and second.startswith(r"\frac"))
-    call_like = re.search(r"(?<![a-z])[fghA-Z]$|\\gamma$|\\Gamma$", first) and second.startswith(
-        ("(", r"\left(")
-    )
+    bracketed = second.startswith(("(", r"\left("))
+    call_like = bracketed and re.search(r"(?<![a-z])[fghA-Z]$|\\gamma$|\\Gamma$", first)
     joint = r" \cdot " if numeric or call_like else r" \, " if r"\mathrm" in first[-20:] + second[:8] else " "
     return Typeset(first + joint + second, PRODUCT, right.open_ended)
 

@@ -135,9 +135,8 @@ class _Scanner:
             word_span = Token("NAME", whole, start, start + len(whole))
             raise self.source.ambiguous(word_span, word_span, f"\\{whole}", " ".join(whole))
         called = self.text.startswith(("(", r"\left("), start + len(whole))
-        if (
-            whole in RESERVED or whole in KEYWORDS or (called and function_named(whole))
-        ):  # no backslash was typed
+        # A known word, typed with no backslash.
+        if whole in RESERVED or whole in KEYWORDS or (called and function_named(whole)):
             self.position += len(whole)
             self.word(whole, start)
         else:
