@@ -126,8 +126,8 @@ def theorem_6(p: Proof) -> None:
         ) as s:
             if protocol != "inr":
                 power = basic(m) if protocol == "basic" else up_to(m, rtd(n))
-                same = s.have(Eq(power, basic(m)) & (power > 0))
-                s.have(Eq((exp(R) - 1) / power, t(m)), same, above_one, unfold=[basic(m)])
+                agrees = s.have(Eq(power, basic(m)) & (power > 0))
+                s.have(Eq((exp(R) - 1) / power, t(m)), agrees, above_one, unfold=[basic(m)])
             s.qed(at(by_cdf[protocol], m))
         p.use(failures_fall(protocol, "long"), P=powers)
         p.use(failures_fall(protocol, "short", fading))

@@ -1,6 +1,8 @@
 """Each kind of fault that fuzzing has found, in its smallest form."""
 
 import signal
+import time
+from contextlib import suppress
 
 import pytest
 
@@ -13,7 +15,7 @@ from verifier.kernel.terms import TRUE
 from verifier.settings import Settings
 from verifier.syntax import parse
 from verifier.tactics.primitives import primitives
-from verifier.tactics.watchdog import watched
+from verifier.tactics.watchdog import TimeUp, alarm, watched
 
 
 @pytest.mark.parametrize(
@@ -42,3 +44,15 @@ def test_the_watchdog_outlasts_a_call_to_sympy():
         return signal.getitimer(signal.ITIMER_VIRTUAL)[0]
 
     assert watched(tactic, Budget.of(60)) > 0
+
+
+def test_an_alarm_that_is_dropped_rings_again():
+    def spin():
+        start = time.process_time()
+        while time.process_time() < start + 5:
+            pass
+
+    with pytest.raises(TimeUp), alarm(0.01):
+        with suppress(TimeUp):
+            spin()
+        spin()

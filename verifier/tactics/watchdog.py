@@ -10,6 +10,7 @@ from verifier.budget import Budget
 
 Answer = TypeVar("Answer")
 GRACE = 1.0  # seconds of processor time past the budget
+REPEAT = 0.1
 
 
 class _Overrun(BaseException):
@@ -57,7 +58,8 @@ def alarm(seconds: float) -> Iterator[None]:
         raise TimeUp
 
     handler = signal.signal(signal.SIGVTALRM, interrupt)
-    outer = signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01))
+    # It repeats, because Python drops an exception that is raised inside a finaliser.
+    outer = signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01), REPEAT)
     try:
         yield
     finally:
