@@ -59,7 +59,7 @@ def eq_33(p: Proof) -> None:
 
 @proved(
     "theorem-5",
-    [*DESIGN, 2 * pb <= 1],
+    [*DESIGN, pb <= Fraction(1, 2)],
     And(
         short_inr.outage <= short_rtd.outage,
         short_inr.expected_rounds <= short_rtd.expected_rounds,

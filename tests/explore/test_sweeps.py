@@ -36,11 +36,11 @@ def test_an_interrupted_sweep_keeps_its_work_and_resumes(tmp_path, capsys):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_cluster_gives_the_same_results(command, tmp_path):
+def test_a_cluster_gives_the_same_results(cli, tmp_path):
     distributed = pytest.importorskip("distributed")
 
     def results(*more):
-        done = command(*SWEEP, *more)
+        done = cli(*SWEEP, *more)
         assert done.code == 1
         return [{**result, "seconds": 0} for result in done.json()["results"]]
 

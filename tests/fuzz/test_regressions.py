@@ -11,11 +11,14 @@ from verifier.claim import Claim
 from verifier.decide import decide
 from verifier.kernel.enclosure import enclose
 from verifier.kernel.interval import ONE, ZERO, Interval
-from verifier.kernel.terms import TRUE
+from verifier.kernel.terms import TRUE, make
+from verifier.language import integers
 from verifier.settings import Settings
 from verifier.syntax import parse
 from verifier.tactics.primitives import primitives
 from verifier.tactics.watchdog import TimeUp, alarm, watched
+
+from .total import contradicts
 
 
 @pytest.mark.parametrize(
@@ -56,3 +59,9 @@ def test_an_alarm_that_is_dropped_rings_again():
         with suppress(TimeUp):
             spin()
         spin()
+
+
+def test_the_oracle_tries_integers_where_their_range_starts():
+    (k,) = integers("k")
+    false_premise = make("forall", k, (k < 40) | (k < 0))
+    assert contradicts([false_premise], ~TRUE, {}) is False

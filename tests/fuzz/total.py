@@ -84,7 +84,9 @@ class TotalOracle(Oracle):
         if kind not in ("real", "integer"):
             candidates = [*SEQUENCES]
         elif kind == "integer":
-            candidates = [Fraction(k) for k in (*range(-7, 10), 25, -25)]
+            near = {int(mp.floor(ball(x).mid)) for x in self._landmarks(point, bound, body)}
+            beside = {k + step for k in near for step in (0, 1, 2)}
+            candidates = [Fraction(k) for k in sorted({*range(-7, 10), 25, -25, *beside}, key=abs)]
         else:
             near = self._landmarks(point, bound, body)
             candidates = sorted({*self.grid, *near}, key=lambda x: ball(x).mid)

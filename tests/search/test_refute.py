@@ -133,3 +133,9 @@ def test_the_thorough_search_ends_when_it_has_no_ideas_left(problem):
 def test_one_seed_gives_one_point():
     problem = statement(*FALSE["constant off along a valley"])
     assert search(problem, seed=5).point == search(problem, seed=5).point
+
+
+def test_a_counterexample_drops_the_entries_of_a_sequence_that_it_never_reads():
+    (n,), (a,) = integers("n"), sequences("a")
+    found = search(Statement((Eq(n, 0),), a(n + 1) >= 0))
+    assert len(found.point[a].args) <= 2

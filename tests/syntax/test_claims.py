@@ -81,6 +81,12 @@ def test_files_as_editors_save_them(write, encoding, newline):
     assert claim.expect == "proved"
 
 
+@pytest.mark.parametrize(("title", "encoding"), [("Граница", "cp1251"), ("Φράγμα", "cp1253")])
+def test_another_code_page_is_not_read_as_western(write, title, encoding):
+    with pytest.raises(InputError, match="line 4 is not text in a known encoding"):
+        load_claims(write("a.toml", f'{CLAIM}title = "{title}"\n', encoding))
+
+
 def test_an_id_is_the_same_however_its_accents_are_encoded(write):
     assert load_claims(write("a.toml", CLAIM.replace('"a"', '"e\u0301"')))[0].id == "\xe9"
 

@@ -18,6 +18,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Western words do not have four accented letters in a row, but Cyrillic or Greek read as Windows-1252 does.
+_OTHER_ALPHABET = re.compile(rb"[\xc0-\xff]{4}")
 # Between double quotes TOML reads the start of these LaTeX commands as an escape, and says nothing.
 _SWALLOWED = re.compile(
     r"[\b\f][a-z]+|\t(?:heta|au|imes|anh?|ext\w*|frac|ilde|o)\b|\n(?:eq?|u|eg|otin)\b|\r(?:ho|ight|floor|ceil|vert)\b"
@@ -32,12 +34,18 @@ def read_text(path: Path) -> str:
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"the file is too large: the limit is {MAX_FILE_BYTES // 10**6} MB")
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(encoding := _encoding(data))
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not text in a known encoding: save the file as UTF-8") from None
+        raise _unknown_encoding(data, error.start) from None
+    if encoding == "cp1252" and (word := _OTHER_ALPHABET.search(data)):
+        raise _unknown_encoding(data, word.start())
     text = re.sub(r"(?m)^\ufeff+", "", re.sub(r"\r+\n|\r", "\n", text))  # joined files keep their marks
     return re.sub("[\xa0\u2009\u202f]", " ", unicodedata.normalize("NFC", text)).rstrip("\x1a\0")
+
+
+def _unknown_encoding(data: bytes, position: int) -> InputError:
+    line = data.count(b"\n", 0, position) + 1
+    return InputError(f"line {line} is not text in a known encoding: save the file as UTF-8")
 
 
 def _encoding(data: bytes) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import product
@@ -20,7 +21,7 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BINDERS, Term, conjunction, make, var
 from verifier.language import Between, Eq, ForAll, sequences
 from verifier.result import Result, Verdict
-from verifier.syntax import to_text
+from verifier.syntax import parse, to_text
 from verifier.syntax.source import shorten
 from verifier.tactics.steps import conjuncts
 
@@ -43,10 +44,10 @@ class Origin:
         return self.under(self.hypotheses)
 
     def without(self, dropped: Sequence[str]) -> Origin:
-        """Each is a hypothesis as it is printed, or its number."""
-        known = {"".join(text.split()): text for text in self.hypotheses}
+        """Each is a hypothesis however it is spelt, or its number."""
+        known = {_spelling(text): text for text in self.hypotheses}
         known |= {str(number): text for number, text in enumerate(self.hypotheses, 1)}
-        names = ["".join(text.split()) for text in dropped]
+        names = [_spelling(text) for text in dropped]
         for name, text in zip(names, dropped, strict=True):
             if name not in known:
                 listed = "; ".join(f"{number}: {h}" for number, h in enumerate(self.hypotheses, 1))
@@ -62,6 +63,12 @@ class Origin:
             "dropping hypotheses", [partial(decided, rest, sweeper.settings) for rest in rests]
         )
         return [_need(text, result) for text, result in zip(self.hypotheses, results, strict=True)]
+
+
+def _spelling(text: str) -> str:
+    with suppress(InputError):
+        text = to_text(parse(text))
+    return "".join(text.split())
 
 
 def _need(hypothesis: str, without: Result) -> dict[str, Any]:
@@ -121,9 +128,8 @@ def _as_stated(claim: Claim, given: Sequence[str]) -> Origin:
 
     def under(kept: Sequence[str]) -> Claim:
         """The written proof is tried again, and goes through if it never used what was dropped."""
-        scenarios = (
-            claim.scenarios if len(kept) == len(hypotheses) else None
-        )  # they never leave the hypotheses
+        # The claim's own scenarios never leave its hypotheses.
+        scenarios = claim.scenarios if len(kept) == len(hypotheses) else None
         return replace(claim, given=[*(hypotheses[text] for text in kept), *given], scenarios=scenarios)
 
     return Origin(tuple(hypotheses), under)

@@ -81,9 +81,11 @@ class Sweeper:
     def _on_cluster(self, tasks: Sequence[Task], waiting: list[int]) -> Generator[tuple[int, Any]]:
         try:
             from distributed import Client, KilledWorker, as_completed
+            from distributed.comm.addressing import resolve_address
         except ImportError:
             raise InputError("a scheduler needs the Dask extra: pip install 'verifier[dask]'") from None
         try:
+            resolve_address(str(self.scheduler))  # a client with a malformed address is slow to close
             client = Client(self.scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {self.scheduler}: {error}") from None

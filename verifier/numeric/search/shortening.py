@@ -69,12 +69,12 @@ def _fewer(point: Point, variables: list[Term]) -> Iterator[Point]:
     """The point with shorter tables, and the integers lowered that may count their entries."""
     tables = [x for x, value in point.items() if value.op == "table" and len(value.args) > 1]
     counts = [x for x in variables if x.integer and point[x].op == "num" and point[x].data > 0]
-    if not tables or not counts:
-        return
-    largest = max(point[x].data for x in counts)
+    largest = max((point[x].data for x in counts), default=0)
     for x in tables:  # entries that no integer of the point comes near
         if 0 < (reach := int(largest) + 2 - point[x].data) < len(point[x].args):
             yield with_entries(point, x, list(point[x].args[:reach]))
+    if not tables or not counts:
+        return
     for lowered in ([x for x in counts if point[x].data == largest], counts):
         for position in reversed(range(min(len(point[x].args) for x in tables))):
             result: Point = {**point, **{x: num(point[x].data - 1) for x in lowered}}
