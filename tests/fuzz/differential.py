@@ -54,18 +54,19 @@ def judge(case, verdict, counterexample):
     if verdict not in ("proved", "vacuous"):
         return {}
     wrong = (False, UNDEFINED) if verdict == "proved" else (False, UNDEFINED, True)
-    seen = standings(case)
+    seen = standings(case, ties=case.twist != "true")  # in a known truth, a tie is a gap too small to see
     for point, truth in seen:
         if truth in wrong:
             return {"fault": f"unsound: {verdict}, but it is {truth} at {point}"}
     return {"points": sum(truth == (True if verdict == "proved" else "outside") for _, truth in seen)}
 
 
-def standings(case):
+def standings(case, ties=True):
     """The case's truth at each of its points. At a planted one, a tie that persists is an equality."""
     given, show = case.for_oracle()
     seen = [(point, standing(given, show, point, BITS)) for point in case.points]
-    return seen + [(point, _closely(given, show, point)[0]) for point in case.planted]
+    close = [(point, *_closely(given, show, point)) for point in case.planted]
+    return seen + [(point, truth) for point, truth, tie in close if ties or not tie]
 
 
 def _closely(given, show, point):

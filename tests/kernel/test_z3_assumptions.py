@@ -1,6 +1,9 @@
 """What the kernel takes for granted about Z3."""
 
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 import z3
@@ -85,3 +88,22 @@ def test_giving_up_is_no_proof():
     (m,) = integers("m")
     with patience(0.05), pytest.raises(RuleError, match="gave up"):
         arithmetic(Ne(k**3 + m**3 + n**3, num(33)), (), "mixed")
+
+
+CUT_SHORT = """
+from contextlib import suppress
+from verifier.kernel.arithmetic import RuleError, arithmetic, patience
+from verifier.syntax import parse
+
+cube = "(atan(x - 1/3) + atan(1/(x - 1/3)) + 1000*If(x - 1/3 - pi/4 == 0, 1, 0))**3"
+goal = parse(f"x <= 1/3 or {cube} == (pi/2)**3")
+for work in range(1, 6000, 37):
+    with patience(10, work), suppress(RuleError):
+        arithmetic(goal, (), "real")
+"""
+
+
+def test_a_check_can_be_cut_short_at_any_point():
+    """glibc is told to overwrite freed memory, so that a later use of it crashes."""
+    environment = {**os.environ, "MALLOC_PERTURB_": "165"}
+    assert subprocess.run([sys.executable, "-c", CUT_SHORT], env=environment).returncode == 0

@@ -13,7 +13,7 @@ from verifier.kernel.smt import Script
 from verifier.kernel.terms import TRUE, Term, conjunction, make
 from verifier.kernel.theorem import Inference, Theorem, rule
 
-_seconds: ContextVar[float] = ContextVar("seconds", default=30.0)
+_limits: ContextVar[tuple[float, int]] = ContextVar("limits", default=(30.0, 0))
 
 
 class Countermodel(RuleError):
@@ -25,13 +25,16 @@ class Countermodel(RuleError):
 
 
 @contextmanager
-def patience(seconds: float) -> Iterator[None]:
-    """How long Z3 may work on one step. It is no part of the proof, and Z3 can overrun it."""
-    token = _seconds.set(seconds)
+def patience(seconds: float, work: int = 0) -> Iterator[None]:
+    """How long Z3 may work on one step. It is no part of the proof, and Z3 can overrun it.
+
+    `work` is in Z3's own count of steps, which is the same on any machine. 0 is no limit.
+    """
+    token = _limits.set((seconds, work))
     try:
         yield
     finally:
-        _seconds.reset(token)
+        _limits.reset(token)
 
 
 @rule
@@ -54,14 +57,24 @@ def negation_of(goal: Term, premises: tuple[Theorem, ...]) -> Term:
     return conjunction(*(premise.conclusion for premise in premises), ~goal)
 
 
+def _nonlinear_solver() -> Any:
+    """Not Z3's own `qfnra-nlsat`: if its step `factor` is cut short, Z3 5.5 writes to freed memory."""
+    import z3
+
+    simplify = z3.With("simplify", elim_and=True, blast_distinct=True)
+    eliminate = ("propagate-values", "solve-eqs", "elim-uncnstr")
+    return z3.Then(simplify, *eliminate, simplify, "tseitin-cnf-core", simplify, "nlsat").solver()
+
+
 @rule
 def arithmetic(goal: Term, premises: tuple[Theorem, ...] = (), method: str = "linear") -> Inference:
     """The goal, if Z3 finds that the premises and its negation have no model in polynomial arithmetic."""
     import z3
 
     script = Script(negation_of(goal, premises), method)
-    solver = z3.Tactic("qfnra-nlsat").solver() if method == "real" else z3.SimpleSolver()
-    solver.set("timeout", max(1, int(_seconds.get() * 1000)))
+    solver = _nonlinear_solver() if method == "real" else z3.SimpleSolver()
+    seconds, work = _limits.get()
+    solver.set(timeout=max(1, int(seconds * 1000)), rlimit=work)
     try:
         solver.from_string(script.text)
         answer = solver.check()

@@ -5,7 +5,7 @@ Values are Arb balls, so a sign that is reported is right even next to a point o
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from random import Random
 from typing import NamedTuple
 
@@ -27,6 +27,11 @@ def _power(base: arb, exponent: arb) -> arb:
     return _ZERO if base.is_zero() and exponent > 0 else base**exponent
 
 
+def _incomplete(method: Callable[[arb, arb], arb], shape: arb, x: arb) -> arb:
+    """Arb can take seconds at a large shape, and a sample is only a guide."""
+    return method(x, shape) if abs(shape) < 10_000 else _NAN
+
+
 _OPERATIONS: dict[str, Callable[..., arb]] = {
     **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs")},
     **{
@@ -37,8 +42,8 @@ _OPERATIONS: dict[str, Callable[..., arb]] = {
     "div": operator.truediv,
     "pow": _power,
     "Q": lambda x: (x / arb(2).sqrt()).erfc() / 2,
-    "lowergamma": lambda shape, x: x.gamma_lower(shape),
-    "uppergamma": lambda shape, x: x.gamma_upper(shape),
+    "lowergamma": partial(_incomplete, arb.gamma_lower),
+    "uppergamma": partial(_incomplete, arb.gamma_upper),
 }
 
 

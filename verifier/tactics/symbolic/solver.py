@@ -7,8 +7,7 @@ to it in a child process that the operating system ends, and asked here only if 
 import os
 import signal
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -62,24 +61,12 @@ def size_of(formulas: Iterable[Term]) -> Size:
     return Size(len(multiplied), degree, monomials)
 
 
-@contextmanager
-def _work_limit(work: int) -> Iterator[None]:
-    """Z3 counts its own steps, so this limit gives the same answers on any machine. 0 is no limit."""
-    import z3
-
-    z3.Z3_update_param_value(z3.main_ctx().ref(), "rlimit", str(work))
-    try:
-        yield
-    finally:
-        z3.Z3_update_param_value(z3.main_ctx().ref(), "rlimit", "0")
-
-
 def ask(
     goal: Term, premises: Sequence[Theorem], method: str, seconds: float, work: int = 0
 ) -> Theorem | Values | None:
     """The theorem; or values of the atoms that defeat it; or None if Z3 gave up."""
     try:
-        with patience(seconds), _work_limit(work):
+        with patience(seconds, work):
             return arithmetic(goal, tuple(premises), method)
     except Countermodel as found:
         return _values(found) if method != "linear" else {}
