@@ -29,7 +29,7 @@ def _power(base: arb, exponent: arb) -> arb:
 
 def _incomplete(method: Callable[[arb, arb], arb], shape: arb, x: arb) -> arb:
     """Arb can take seconds at a large shape, and a sample is only a guide."""
-    return method(x, shape) if abs(shape) < 10_000 else _NAN
+    return method(x, shape) if abs(shape) < 100 else _NAN
 
 
 _OPERATIONS: dict[str, Callable[..., arb]] = {
