@@ -1,6 +1,7 @@
 """Each method has a part in the proof of a statement of its kind, and the proof replays."""
 
 import json
+from functools import partial
 
 import pytest
 
@@ -38,6 +39,10 @@ CASES = [
     ("by_relaxing_integers", "0 < m < n", "m*atan(1/m) < {k}*n*atan(1/n)"),
     ("by_unrolling", "x > 0", "log(1 + x) < {k}*Sum((-1)**(j + 1)*x**j/j, (j, 1, 3))"),
     ("by_integration", "x > 0", "Integral(1/(1 + t), (t, 0, x)) < {k}*x"),
+    ("by_roots", "x >= 0", "Root(t*exp(t) - x, (t, 0, oo)) <= {k}*log(1 + x)"),
+    ("by_roots", "x > 0", "Root(exp(-t) - t*x, (t, 0, oo)) < {k}/x"),
+    ("by_roots", "", "abs(Root(t + t**3 - x, (t, -oo, oo))) <= {k}*abs(x)"),
+    ("by_roots", "0 <= x < y", "Root(t*exp(t) - x, (t, 0, oo)) < {k}*Root(t*exp(t) - y, (t, 0, oo))"),
     ("by_subdivision", "0 < x < pi/2", "sin(x)/x < {k}*(2 + cos(x))/3"),
     ("by_splitting_hypothesis", "x > 0, y > 0, x > y or x < y/2", "(x - y)/log(x/y) < {k}*(x + y)/2"),
 ]
@@ -50,15 +55,15 @@ def settled(given, show):
 
 @each_case
 def test_method_proves_its_kind(method, given, show, monkeypatch):
-    succeeded, run = set(), strategy._run
+    succeeded, methods = set(), strategy._methods
 
     def recording(method, goal, scope):
-        theorem = run(method, goal, scope)
+        theorem = method(goal, scope)
         succeeded.add(theorem and method.__name__)
         assert not scope.search.faults
         return theorem
 
-    monkeypatch.setattr(strategy, "_run", recording)
+    monkeypatch.setattr(strategy, "_methods", lambda *task: (partial(recording, m) for m in methods(*task)))
     certificate = settled(given, show.replace("{k}*", "").format(k=1))
     assert certificate.verdict == "proved"
     assert method in succeeded

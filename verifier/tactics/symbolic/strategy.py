@@ -37,6 +37,7 @@ from verifier.tactics.symbolic.logarithms import by_merging_logs, by_taking_logs
 from verifier.tactics.symbolic.piecewise import PIECEWISE, by_branches, by_opening_bounds, by_zero_base
 from verifier.tactics.symbolic.positivity import by_coefficients
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring, can_reduce
+from verifier.tactics.symbolic.roots import by_roots
 from verifier.tactics.symbolic.scope import Method, Scope
 from verifier.tactics.symbolic.terms import functions_in, is_explicit, is_whole_power
 from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm, by_plain_argument
@@ -90,7 +91,7 @@ def _methods(goal: Term, scope: Scope) -> Iterator[Method]:
     formulas = scope.bearing_on(goal)
     if not all(map(is_explicit, [goal, *formulas])):
         yield from (by_normal_form, by_enclosure, by_linear_arithmetic, by_integration)
-        yield from (by_unrolling, by_hiding_implicit_terms)
+        yield from (by_unrolling, by_roots, by_hiding_implicit_terms)
         return
     if high_powers(goal, *formulas) and not scope.refutes(goal):
         yield by_hiding_powers
