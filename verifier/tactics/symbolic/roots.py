@@ -63,7 +63,9 @@ def _rising(root: Term, scope: Scope) -> Rising | None:
     f = -body if scope.given(in_range(root, x)).sign(derivative(body, x)) < 0 else body
     inside = in_range(root, a) & in_range(root, b)
     step = rise(f, x, a, b, True, scope.given(inside))
-    return step and Rising(root, x, f, generalise(a, generalise(b, supposing(inside, step))))
+    if step is None:
+        return None
+    return Rising(root, x, f, generalise(a, generalise(b, supposing(inside, step))))
 
 
 def _well_posed(rising: Rising, scope: Scope) -> Theorem | None:
