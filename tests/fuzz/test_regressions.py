@@ -1,8 +1,8 @@
 """Each kind of fault that fuzzing has found, in its smallest form."""
 
 import signal
+import sys
 import time
-from contextlib import suppress
 
 import pytest
 
@@ -49,16 +49,18 @@ def test_the_watchdog_outlasts_a_call_to_sympy():
     assert watched(tactic, Budget.of(60)) > 0
 
 
-def test_an_alarm_that_is_dropped_rings_again():
-    def spin():
+def test_an_alarm_inside_a_finaliser_is_silent_and_rings_again(monkeypatch):
+    def spin(*_):
         start = time.process_time()
         while time.process_time() < start + 5:
             pass
 
+    printed, slow_to_free = [], type("SlowToFree", (), {"__del__": spin})
+    monkeypatch.setattr(sys, "unraisablehook", printed.append)
     with pytest.raises(TimeUp), alarm(0.01):
-        with suppress(TimeUp):
-            spin()
+        slow_to_free()
         spin()
+    assert not printed
 
 
 def test_the_oracle_tries_integers_where_their_range_starts():

@@ -29,6 +29,7 @@ TRUE = {
     "Bernoulli": ("(1 + x)**n >= 1 + n*x", "n >= 0", "x >= -1"),
     "the step holds only later": ("3**n > n**3 - 1", "n >= 1"),
     "factorial": ("Product(k, (k, 1, n)) >= 2**(n - 1)", "n >= 1"),
+    "Stirling": ("factorial(n) >= (n/e)**n", "n >= 1"),
     "Wallis": ("Product((2*k - 1)/(2*k), (k, 1, n)) <= 1/sqrt(3*n + 1)", "n >= 1"),
     "a product in closed form": ("Product(1 - 1/k**2, (k, 2, n)) > 1/2", "n >= 2"),
     "few values": ("Sum(x**k, (k, 0, 2*n)) >= (2*n + 1)*x**n", "1 <= n <= 3", "x >= 0"),

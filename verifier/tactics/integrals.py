@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from verifier.budget import Budget
 from verifier.kernel.arithmetic import restate
 from verifier.kernel.calculus import derivative
-from verifier.kernel.definedness import in_range
-from verifier.kernel.enclosure import assuming, decide, enclose, enclosure, precision
+from verifier.kernel.enclosure import decide, enclose, enclosure
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.integrals import (
     add_totals,
@@ -21,9 +20,9 @@ from verifier.kernel.integrals import (
 )
 from verifier.kernel.logic import conjoin, generalise, modus_ponens
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make, num
+from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make
 from verifier.kernel.theorem import Theorem
-from verifier.numeric.rationals import as_fraction, is_moderate
+from verifier.tactics.comparands import Comparands
 from verifier.tactics.divergence import poles
 from verifier.tactics.primitives import primitives
 from verifier.tactics.steps import (
@@ -65,14 +64,6 @@ def _kinks(total: Term) -> list[Term]:
     gaps = [part.args[0] if part.op == "abs" else part.args[0] - part.args[1] for part in parts]
     points = dict.fromkeys(point for gap in gaps for point in poles(make("integral", t, 1 / gap, *ends)))
     return sorted(points, key=lambda point: float(enclosure(point).lo))
-
-
-def _majorants(total: Term) -> list[Term]:
-    """The same with 1 for each sine and cosine, or with u - 1 for each log(u): often larger, and simpler."""
-    t, body, *ends = total.args
-    waves = {part: ONE for part in open_subterms(body) if part.op in ("sin", "cos")}
-    logs = {part: part.args[0] - 1 for part in open_subterms(body) if part.op == "log" and t in part.free}
-    return [make(total.op, t, replace(body, images), *ends) for images in (waves, logs) if images]
 
 
 @dataclass(frozen=True)
@@ -184,7 +175,8 @@ class _Context:
         return []
 
     def converges(self, total: Term) -> Theorem | None:
-        if theorem := self.enclosed(make("wellposed", total)):
+        posed = make("wellposed", total)
+        if theorem := next((f for f in self.facts if f.conclusion is posed), None) or self.enclosed(posed):
             return theorem
         if all(end.sort != LIMIT for end in total.args[2:]):
             try:
@@ -194,11 +186,10 @@ class _Context:
         return theorem or next(iter(self.evaluate(total)), None) or self._dominated(total)
 
     def _dominated(self, total: Term) -> Theorem | None:
-        t, _, low, high = total.args
-        constant = [] if LIMIT in (low.sort, high.sort) else [make(total.op, t, 1, low, high)]
-        for bound in constant + _majorants(total):
-            posed = self.enclosed(make("wellposed", bound)) or next(iter(self.evaluate(bound)), None)
-            if posed and (theorem := self.apply(dominated(total, bound), posed, share=0.3)):
+        for bound in Comparands(total, self.bounds.conclusion, self.budget, total).dominating():
+            posed = self.enclosed(make("wellposed", bound.total))
+            posed = posed or next(iter(self.evaluate(bound.total, bound.primitives)), None)
+            if posed and (theorem := self.apply(dominated(total, bound.total), posed, share=0.3)):
                 return theorem
         return None
 
@@ -231,37 +222,23 @@ class _Context:
                     and other.args[2:] == total.args[2:]
                     and (too := self.converges(other))
                 ):
-                    yield from self._ordered(total, other, [posed, too])
-            for other in _majorants(total):
-                if value := self.evaluate(other):
-                    yield from self._ordered(total, other, [posed, *value])
-            for primitive, body in self._simple_bodies(goal, total):
-                other = make(total.op, primitive.args[0], body, *total.args[2:])
-                if value := self.evaluate(other, [primitive]):
-                    yield from self._ordered(total, other, [posed, *value])
+                    yield from self._ordered(goal, (total, other), [posed, too])
+                    yield from self._ordered(goal, (other, total), [posed, too])
+            comparands = Comparands(total, self.bounds.conclusion, self.budget, goal)
+            for other, known, above in comparands.bounding(goal, self._closed_form):
+                value = self.evaluate(other, known)
+                if value and not comparands.is_too_weak(goal, value[1].conclusion.args[1]):
+                    yield from self._ordered(
+                        goal, (total, other) if above else (other, total), [posed, *value]
+                    )
 
-    def _ordered(self, first: Term, second: Term, known: list[Theorem]) -> Iterator[list[Theorem]]:
-        for pair in ((first, second), (second, first)):
-            if weak := self.apply(compare_totals(*pair, False), *known, share=0.1):
-                yield [*known, self.apply(compare_totals(*pair, True), *known, share=0.1) or weak]
+    def _closed_form(self, total: Term) -> Term | None:
+        value = self.evaluate(total)
+        return value[1].conclusion.args[1] if value else None
 
-    def _simple_bodies(self, goal: Term, total: Term) -> Iterator[tuple[Term, Term]]:
-        """Primitives and bodies to compare with: constants, and the slope of the goal's other side."""
-        t = fresh(total.args[0], [goal, total, self.bounds.conclusion])
-        yield make("lambda", t, 0, data=""), num(0)
-        if total.op == "sum":
-            return
-        others = [side for side in goal.args if side is not total] if total in goal.args else []
-        for end in total.args[2:]:
-            if others and end.op == "var" and not end.integer and end in others[0].free:
-                side = substitute(others[0], {end: t}) * (1 if end is total.args[3] else -1)
-                try:
-                    yield make("lambda", t, side, data=""), derivative(side, t)
-                except VerifierError:
-                    continue
-        with precision(64):
-            scope = assuming(self.bounds.conclusion, 16)
-            values = scope and scope.bind(t, scope.allowed(t, in_range(total, t)))(body_at(total, t))
-        for level in (values.lo, values.hi) if values else ():
-            if is_moderate(level):
-                yield make("lambda", t, as_fraction(level) * t, data=""), num(as_fraction(level))
+    def _ordered(self, goal: Term, pair: tuple[Term, Term], known: list[Theorem]) -> Iterator[list[Theorem]]:
+        if weak := self.apply(compare_totals(*pair, False), *known, share=0.3):
+            strict = goal.op not in ("le", "ge") and self.apply(
+                compare_totals(*pair, True), *known, share=0.2
+            )
+            yield [*known, strict or weak]

@@ -1,18 +1,24 @@
-"""SymPy's guesses at antiderivatives and at partial sums. The kernel checks whichever is used."""
+"""Guesses at antiderivatives and at partial sums. The kernel checks whichever is used."""
 
 from functools import lru_cache
+from math import perm
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from flint import fmpq
+
 from verifier.budget import Budget
+from verifier.kernel.calculus import derivative
 from verifier.kernel.definedness import in_range
 from verifier.kernel.enclosure import assuming, precision
+from verifier.kernel.errors import VerifierError
 from verifier.kernel.interval import Interval
-from verifier.kernel.normal import balanced
+from verifier.kernel.normal import balanced, from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import BINDERS, Term, make, subterms
+from verifier.kernel.terms import BINDERS, ZERO, Term, make, subterms
 from verifier.syntax import from_sympy, to_sympy
 from verifier.tactics.steps import open_subterms, replace
+from verifier.tactics.sums.guesses import MAX_DEGREE, elementary_antidifference
 from verifier.tactics.watchdog import TimeUp, alarm
 
 __all__ = ["primitives"]
@@ -29,6 +35,10 @@ def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:
     body = _on_one_branch(total, t, given)
     if any(part.op in BINDERS or part.op in ("call", "floor") for part in subterms(body)):
         return []
+    if t.integer and (partial_sum := elementary_antidifference(body, t)) is not None:
+        return [make("lambda", t, _by_monomials(partial_sum - body, t), data="")]
+    if not t.integer and (area := _by_parts(body, t)) is not None:
+        return [make("lambda", t, _by_monomials(area, t), data="")]
     import sympy  # noqa: F401 (loaded before the alarm is set)
 
     seconds = min(budget.left / 2, MAX_SECONDS)
@@ -43,12 +53,36 @@ def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:
     return [make("lambda", t, _with_real_logs(guess, where), data="") for guess in guesses]
 
 
+def _by_parts(body: Term, t: Term) -> Term | None:
+    """For powers of t times exponentials of multiples of it, which are common and take SymPy long."""
+    area = ZERO
+    for monomial, coefficient in polynomial(body).items():
+        degree = dict(monomial).get(t, 0)
+        moving = [(atom, power) for atom, power in monomial if t in atom.free and atom is not t]
+        if degree > MAX_DEGREE or any(atom.op != "exp" for atom, _ in moving):
+            return None
+        try:
+            rate = normal(sum((power * derivative(atom.args[0], t) for atom, power in moving), ZERO))
+        except VerifierError:
+            return None
+        if t in rate.free or (moving and rate is ZERO):
+            return None
+        rest = from_polynomial({tuple(factor for factor in monomial if factor[0] is not t): coefficient})
+        if not moving:
+            area += rest * t ** (degree + 1) / (degree + 1)
+        for k in range(degree + 1) if moving else ():
+            area += (-1) ** k * perm(degree, k) * t ** (degree - k) / rate ** (k + 1) * rest
+    return area
+
+
 @lru_cache(maxsize=256)
 def _guesses(body: Term, t: Term) -> list[Term]:
     import sympy
 
     try:
         f, x = to_sympy(body), to_sympy(t)
+        if not t.integer and _has_no_primitive(f, x):
+            return []
         found = _partial_sum(f, x) if t.integer else sympy.integrate(f, x, conds="none")
         found = found.replace(sympy.Piecewise, lambda *pieces: _generic(pieces))
         found = found.replace(sympy.asin, lambda u: sympy.atan(u / sympy.sqrt(1 - u**2)))
@@ -60,6 +94,19 @@ def _guesses(body: Term, t: Term) -> list[Term]:
         )
     except Exception:  # SymPy fails in many ways, or uses a function that the language lacks
         return []
+
+
+def _has_no_primitive(f: Any, x: Any) -> bool:
+    """Risch's algorithm says at once that none is elementary, and no exponent could give erf or a gamma."""
+    import sympy
+    from sympy.integrals.risch import NonElementaryIntegral, risch_integrate
+
+    if any(power.args[0].diff(x).has(x) for power in f.atoms(sympy.exp)) or not f.has(sympy.exp, sympy.log):
+        return False
+    try:
+        return bool(risch_integrate(f, x).has(NonElementaryIntegral))
+    except NotImplementedError:
+        return False
 
 
 def _partial_sum(f: Any, k: Any) -> Any:
@@ -83,7 +130,18 @@ def _separated(expression: Any, x: Any) -> Term:
     expression = apart(expression.replace(sympy.log, lambda u: sympy.log(apart(u))))
     summands = sympy.Add.make_args(sympy.expand_mul(expression, deep=False))
     factors = [sympy.powsimp(sympy.factor_terms(part)).as_independent(x, as_Add=False) for part in summands]
-    return balanced("add", [from_sympy(constant) * from_sympy(rest) for constant, rest in factors])
+    varying = [from_sympy(constant) * from_sympy(rest) for constant, rest in factors if rest.has(x)]
+    return balanced("add", varying or [ZERO])
+
+
+def _by_monomials(term: Term, t: Term) -> Term:
+    """The same separation, in the term's own spelling."""
+    summands = []
+    for monomial, coefficient in polynomial(term).items():
+        if varying := tuple(factor for factor in monomial if t in factor[0].free):
+            constant = tuple(factor for factor in monomial if factor not in varying)
+            summands.append(from_polynomial({constant: coefficient}) * from_polynomial({varying: fmpq(1)}))
+    return balanced("add", summands or [ZERO])
 
 
 def _on_one_branch(total: Term, t: Term, given: Term) -> Term:

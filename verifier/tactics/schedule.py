@@ -9,13 +9,14 @@ from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
 from verifier.kernel.definedness import holds
 from verifier.kernel.logic import assume
-from verifier.kernel.terms import FALSE, Term, subterms
+from verifier.kernel.terms import FALSE, Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.certify import certify
 from verifier.tactics.steps import conjuncts, cut, follows, parts_of, supposing
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.scope import Effort, Scope, Search
 from verifier.tactics.symbolic.strategy import arithmetic_alone, glance, name_of, strategy
+from verifier.tactics.symbolic.terms import has_factorial
 from verifier.tactics.watchdog import watched
 
 __all__ = ["Open", "prove", "settle"]
@@ -84,7 +85,11 @@ class _Prover:
         from verifier.tactics.sums import by_sums
 
         self.others_tried["induction and closed forms"] = None
-        return watched(partial(by_sums, goal, list(map(assume, self.scope.formulas))), budget)
+        facts = list(map(assume, self.scope.formulas))
+        shown = {part: theorem for part in conjuncts(goal) if (theorem := self.scope.known(part))}
+        rest = conjunction(*(part for part in conjuncts(goal) if part not in shown))
+        theorem = watched(partial(by_sums, rest, facts), budget)
+        return theorem if theorem is None or rest is goal else follows(goal, theorem, *shown.values())
 
     @property
     def tried(self) -> tuple[str, ...]:
@@ -106,9 +111,10 @@ class _Settlement:
         return (
             self._pass(_QUICK, min(0.4, _BEFORE_REFUTING / max(self.budget.left, _BEFORE_REFUTING)))
             or self._refute(thorough=False, share=0.3)
+            or (self._by_sums(0.8) if has_factorial(self.goal) else None)  # the others know little of one
             or self._pass(_QUICK, 0.15 if self.search.roomy else 0.4)  # goes on from where it was stopped
             or (self._pass(_BOXES, 0.6) if self.search.roomy else None)
-            or self._proved(self.prover.by_sums(self.goal, self.budget.share(0.6)))
+            or self._by_sums(0.6)
             or self._pass(_STEADY, 0.4)
             or self._refute(thorough=True, share=0.25 if self.worth_more else 1)
             or self._pass(_UTMOST, 1)
@@ -124,6 +130,9 @@ class _Settlement:
         theorem = self.prover.attempt(self.goal, effort, budget)
         self.worth_more = self.search.limited or self.may_be_vacuous
         return self._proved(theorem)
+
+    def _by_sums(self, share: float) -> Certificate | None:
+        return self._proved(self.prover.by_sums(self.goal, self.budget.share(share)))
 
     def _proved(self, theorem: Theorem | None) -> Certificate | None:
         """Anything follows from hypotheses that never hold, so that is looked into once more."""

@@ -1,6 +1,7 @@
 """Interrupts a tactic that is stuck in one long step, so that the next one still gets its turn."""
 
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -30,6 +31,17 @@ def _interrupt(*_: object) -> NoReturn:
     raise _Overrun
 
 
+@contextmanager
+def _quietly_dropped() -> Iterator[None]:
+    """Python prints and drops an exception that is raised inside a finaliser. So the timers repeat."""
+    report = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if lost.exc_type in (_Overrun, TimeUp) else report(lost)
+    try:
+        yield
+    finally:
+        sys.unraisablehook = report
+
+
 def watched(tactic: Callable[[Budget], Answer | None], budget: Budget) -> Answer | None:
     """The tactic's answer, or None if it overran. A call into a C library is stopped only on its return."""
     if not _can_interrupt() or signal.getsignal(signal.SIGVTALRM) is not signal.SIG_DFL:
@@ -38,7 +50,8 @@ def watched(tactic: Callable[[Budget], Answer | None], budget: Budget) -> Answer
     try:
         try:
             signal.setitimer(signal.ITIMER_VIRTUAL, min(budget.left, 1e6) + GRACE, GRACE)
-            return tactic(budget)
+            with _quietly_dropped():
+                return tactic(budget)
         finally:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
     except _Overrun:
@@ -58,10 +71,10 @@ def alarm(seconds: float) -> Iterator[None]:
         raise TimeUp
 
     handler = signal.signal(signal.SIGVTALRM, interrupt)
-    # It repeats, because Python drops an exception that is raised inside a finaliser.
     outer = signal.setitimer(signal.ITIMER_VIRTUAL, max(seconds, 0.01), REPEAT)
     try:
-        yield
+        with _quietly_dropped():
+            yield
     finally:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
         signal.signal(signal.SIGVTALRM, handler)

@@ -18,6 +18,7 @@ from verifier.tactics.sums import methods
 from verifier.tactics.sums.bounds import by_bound
 from verifier.tactics.sums.plain import prove_plain
 from verifier.tactics.sums.steps import implication, linear
+from verifier.tactics.symbolic.terms import has_factorial
 
 MAX_DEPTH = 3  # inductions within inductions
 
@@ -95,6 +96,8 @@ def _relation(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) 
         (methods.written_out, same),
         *((method, deeper) for method in (costly if depth > MAX_DEPTH - 2 else [])),
     ]
+    if depth and has_factorial(goal):
+        plan[:2] = reversed(plan[:2])  # little is known of a factorial between the integers
     for method, solve in plan:
         if proof := method(goal, facts, budget.share(0.6), solve):
             return proof

@@ -19,9 +19,13 @@ def shifted(term: Term, j: Term, shift: int) -> Term:
 
 def elementary_closed_form(total: Term, j: Term) -> Term | None:
     """The sum up to j, if each part of its term is polynomial, geometric, or cancels against another."""
-    if total.op != "sum":
-        return None
-    left, found = dict(polynomial(body_at(total, j))), ZERO
+    found = elementary_antidifference(body_at(total, j), j) if total.op == "sum" else None
+    return found and _from_first_term(total, j, found)
+
+
+def elementary_antidifference(summand: Term, j: Term) -> Term | None:
+    """An F for which F(j) - F(j - 1) may be the summand."""
+    left, found = dict(polynomial(summand)), ZERO
     while left:
         monomial = next(iter(left))
         term = from_polynomial({monomial: left.pop(monomial)})
@@ -43,7 +47,7 @@ def elementary_closed_form(total: Term, j: Term) -> Term | None:
             found += _geometric_factor(steady, j, degree, ratio) * geometric
         else:
             return None
-    return _from_first_term(total, j, found)
+    return found
 
 
 def _from_first_term(total: Term, j: Term, antidifference: Term) -> Term:

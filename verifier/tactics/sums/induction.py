@@ -136,7 +136,7 @@ def _ratio(formula: Term, known: Term) -> Term | None:
         return None
     now, before = polynomial(_gap(formula)), polynomial(_gap(known))
     atoms = [atom for monomial in before for atom, _ in monomial if any(map(recurs, open_subterms(atom)))]
-    atoms.sort(key=lambda atom: not any(map(is_finite_range, open_subterms(atom))))
+    atoms.sort(key=lambda atom: (not any(map(is_finite_range, open_subterms(atom))), atom.op != "gamma"))
     if not atoms:
         return ONE
     coefficients = []

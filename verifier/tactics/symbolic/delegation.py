@@ -26,7 +26,12 @@ def by_integration(goal: Term, scope: Scope) -> Theorem | None:
         return None
     from verifier.tactics.integrals import by_integrals
 
-    return by_integrals(goal, [assume(formula) for formula in scope.formulas], scope.search.budget)
+    search = scope.search
+    posed = [scope.known(part) for part in search.proved if part.op == "wellposed"]
+    facts = [*map(assume, scope.formulas), *filter(None, posed)]
+    theorem = by_integrals(goal, facts, search.budget)
+    search.limited |= theorem is None and search.effort.level < 2  # its subgoals had little time each
+    return theorem
 
 
 def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:

@@ -132,13 +132,16 @@ class Scope:
         theorem = self.only([*keep, *(lemma.conclusion for lemma in lemmas)]).prove(goal)
         return theorem and cut(theorem, [lemma for lemma in lemmas if lemma.conclusion not in self._set])
 
-    def _attempt(self, method: Method, goal: Term) -> Theorem | None:
-        search = self.search
+    def known(self, goal: Term) -> Theorem | None:
+        """The goal if it is assumed here, or has been proved from what is."""
         if goal in self._set:
             return assume(goal)
-        for known in search.proved.get(goal, ()):
-            if known.hypotheses <= self._set:
-                return known
+        return next((t for t in self.search.proved.get(goal, ()) if t.hypotheses <= self._set), None)
+
+    def _attempt(self, method: Method, goal: Term) -> Theorem | None:
+        search = self.search
+        if known := self.known(goal):
+            return known
         key = (method, goal, self._set)
         if key in search.failed or len(search.goals) >= MAX_NESTING or search.budget.spent:
             return None
