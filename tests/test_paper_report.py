@@ -16,5 +16,5 @@ def test_the_saved_report_has_the_current_statements_scopes_and_verdicts():
         for claim in claims_in(None)
     }
     entries = json.loads(REPORT.read_text(encoding="utf-8"))["results"]
-    saved = {entry["id"]: (entry["verdict"], entry["scope"], entry["statement"]) for entry in entries}
+    saved = {entry["id"]: [entry["verdict"], entry["scope"], entry["statement"]] for entry in entries}
     assert saved == json.loads(json.dumps(current)), "renew it with `verifier check --out reports --figures`"
