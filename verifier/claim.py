@@ -52,6 +52,7 @@ class Claim:
     notes: Mapping[str, Any] = field(default_factory=dict)
     source: str = ""  # the file that states it; by default the module that is being run
     statement: Statement = field(init=False)
+    cautions: tuple[str, ...] = field(init=False, default=())  # sentences on readings that may surprise
 
     def __post_init__(self) -> None:
         with located(f"claim `{shorten(checked_id(self.id))}`"):
