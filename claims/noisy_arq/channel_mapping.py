@@ -62,10 +62,10 @@ eq_48 = refuted(
     Eq(mean("energy") / mean("channel_uses"), mean("average_power")),
     {fading: Law("uniform"), M: 1, R: log(2), pb: 0, low: 1, high: 4, chance: Fraction(1, 2)},
     place="(48)",
-    title="Under random power, average power is the mean of (10) over the power's law.",
-    finding="false",
-    repair="Definition (3) is a ratio of means, and (48) a mean of ratios: take the expectation of the "
-    "numerator and of the denominator apart. Theorem 6 does not rest on it.",
+    title="If one random power serves a whole packet, average power is the mean of (10) over its law.",
+    finding="limit of an informal statement",
+    repair="None is needed: (48) is right on its likelier reading, where each round draws its own power, as "
+    "the paper's index suggests. Only with one power for a packet does its mean of ratios differ from (3).",
     draw={"values": {chance: probability}},
 )
 
@@ -97,8 +97,8 @@ def maps_to_long(protocol: str) -> Term:
     [*DESIGN, every_round(t(m) > 0), every_round(t(m) <= t(m - 1), first=2)],
     And(*map(maps_to_long, PROTOCOLS)),
     place="Theorem 6",
-    title="Given thresholds t(m) with F(t(m)) equal to the short channel's a(m), some powers give the long "
-    "channel the same a(m), outage and throughput.",
+    title="Part of Theorem 6: given thresholds t(m) with F(t(m)) equal to the short channel's a(m), some "
+    "powers give the long channel the same a(m), outage and throughput.",
     draw={"values": {t: falling_rates, **{LONG_POWERS[h]: MATCHING[h] for h in PROTOCOLS}}},
 )
 def theorem_6(p: Proof) -> None:

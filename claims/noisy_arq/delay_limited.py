@@ -100,7 +100,7 @@ def theorem_4_i(p: Proof) -> None:
         *(between_rtds(channel, "delay_limited_throughput") for channel in CHANNELS),
     ),
     place="Theorem 4 (II)",
-    title="Theorems 1, 2 and 3 hold for delay-limited throughput.",
+    title="Theorems 1 and 2, and the step towards Theorem 3, hold for delay-limited throughput.",
     draw=MATCHED,
 )
 def theorem_4_ii(p: Proof) -> None:

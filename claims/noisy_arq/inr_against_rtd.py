@@ -290,8 +290,8 @@ def low_rate(channel: str) -> Lemma:
         Between(1, R / r, 1 + R / 2),
     ),
     place="Theorem 3, (24), (25)",
-    title="INR lies between RTD at R and RTD at r = log(1 + R), and R/r tends to 1: at low rates the two "
-    "agree.",
+    title="A step towards Theorem 3, with no limit and no optimum in it: INR lies between RTD at R and RTD "
+    "at r = log(1 + R), and 1 <= R/r <= 1 + R/2.",
 )
 def theorem_3(p: Proof) -> None:
     for channel in CHANNELS:
@@ -314,6 +314,7 @@ theorem_3_fixed_rate = refuted(
     place="Theorem 3, read at a fixed rate",
     title="At or below -10 dB, INR's throughput is at most twice RTD's.",
     finding="limit of an informal statement",
-    repair="(24) and (25) need the rate to fall with the SNR, as the optimal rate does: theorem-3.",
+    repair="The paper does not assert this at a fixed rate. (24) and (25) need the rate to fall with the "
+    "SNR: theorem-3.",
     draw={"powers": "uniform"},
 )

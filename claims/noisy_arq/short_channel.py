@@ -67,8 +67,8 @@ def eq_33(p: Proof) -> None:
         short_inr.long_term_throughput >= short_rtd.long_term_throughput,
     ),
     place="Theorem 5, as far as its proof goes",
-    title="On the short channel with pb <= 1/2, INR has no more outage, rounds and load than RTD at the same "
-    "design, and no lower throughput.",
+    title="Part of Theorem 5: on the short channel with pb <= 1/2, INR has no more outage, rounds and load "
+    "than RTD at the same design, and no lower throughput.",
     draw={"pb": (0, Fraction(1, 2))},
 )
 def theorem_5(p: Proof) -> None:
@@ -97,7 +97,8 @@ theorem_5_every_assertion = refuted(
     title="On the short channel too, a round of basic ARQ no stronger than an earlier one decodes nothing "
     "new.",
     finding="limit of an informal statement",
-    repair="A new gain gives a weaker round a new chance. The proof of Theorem 5 does not list Lemma 2.",
+    repair="The paper does not assert this: the proof of Theorem 5 does not list Lemma 2. A new gain gives a "
+    "weaker round a new chance.",
 )
 
 

@@ -231,7 +231,7 @@ theorem_2_short = refuted(
     title="On the short channel, for each RTD design some INR design, at any rate, has no more average power "
     "and outage, and no lower throughput of either kind.",
     finding="limit of an informal statement",
-    repair="It holds for M = 1 (theorem-2-short-one). The counterexample has a law with atoms, and an RTD "
-    "design that is not optimal. For continuous laws every witness passes, and no proof is known; "
-    "the paper's comparison of the optima holds wherever it was computed.",
+    repair="The paper asserts less: it compares optima, one metric at a time, and that holds wherever it was "
+    "computed. The counterexample has a law with atoms, and an RTD design that is not optimal. This "
+    "variant holds for M = 1 (theorem-2-short-one), and is open for continuous laws.",
 )

@@ -18,9 +18,9 @@ _KINDS = {
     "gap in a proof": ("Gap in a proof", "A step fails. That alone does not make the theorem false."),
     "limit of an informal statement": (
         "Limit of an informal statement",
-        "A remark fails when it is read more widely than its authors may have meant it.",
+        "A wider or less likely reading fails. The source does not assert it, so this is no error there.",
     ),
-    "hypothesis needed": ("Hypothesis needed", "Without its hypothesis, the statement fails."),
+    "hypothesis needed": ("Hypothesis needed", "The statement fails once a hypothesis is left out of it."),
     "refuted": ("Refuted", "The statement fails at a point that meets its hypotheses."),
     "undefined": ("Undefined", "The hypotheses allow a point where the conclusion has no real value."),
     "vacuous": ("Vacuous", "The hypotheses contradict each other, so the statement says nothing."),
