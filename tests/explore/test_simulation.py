@@ -50,3 +50,18 @@ def test_full_gauss_markov_correlation_is_the_long_channel():
 def test_a_rule_that_raises_is_bad_input():
     with pytest.raises(InputError, match=r"the rule `own\(snr, lengths\)` raised IndexError"):
         explore("own.outage <= 1", rules={"own": lambda snr, lengths: snr[:, 5] > 1})
+
+
+@pytest.mark.parametrize(
+    ("power", "bound", "verdict", "reason"),
+    [
+        (10**5, "1e-9", "unknown", "The estimates go against it"),  # outage is 8.6e-6
+        (10**8, "1e-9", "unknown", "too wide to tell"),  # it is 8.6e-9, and no packet fails
+        (10**5, "1e-3", "supported", "It is tightest"),
+    ],
+)
+def test_a_bound_is_supported_only_if_the_simulation_can_see_it(power, bound, verdict, reason):
+    design = ["R == 1", f"P1 == {power}", f"P2 == {power}", "pb == 0"]
+    result = explore(f"own.outage <= {bound}", design, rules={"own": combining}, retransmissions=1)
+    assert (result.verdict, result.witnesses > 0) == (verdict, verdict == "supported")
+    assert reason in result.remarks[1]

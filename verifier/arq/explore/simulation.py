@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from enum import IntEnum
 from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,16 +23,35 @@ from verifier.arq.simulator import Estimate, Gains, Rule, held, simulate
 from verifier.budget import Budget
 from verifier.decide import with_witnesses
 from verifier.errors import InputError
-from verifier.kernel.terms import Term
+from verifier.kernel.terms import Term, conjunction
 from verifier.numeric import floats
 from verifier.numeric.witnesses import Witnesses
 from verifier.result import Result, Verdict
 from verifier.syntax import law_name, parse_law
+from verifier.tactics.steps import conjuncts
 
 CONFIDENCE = 0.999
 _DESIGNS, _SCREENING_PACKETS, _PACKETS, _SECOND_LOOKS = 72, 10_000, 400_000, 3
 _LEVELS = np.linspace(-25, 25, 5001)  # in log-odds
-_TIE = 2.0  # above every margin: a gap within the intervals tells least
+_SHARP = 0.05  # sides that overlap count as equal only if every interval is this narrow, for its estimate
+
+
+class _Standing(IntEnum):
+    """What a simulation says of one design, the worst first."""
+
+    FAILS = 0  # all over the intervals
+    ESTIMATE_FAILS = 1
+    UNRESOLVED = 2  # the intervals are too wide to tell
+    HOLDS = 3
+    OUTSIDE = 4  # it was not seen to meet the hypotheses
+
+
+class _Trial(NamedTuple):
+    standing: _Standing
+    margin: float  # at the estimates
+    space: Space
+    design: Designs
+    found: dict[Term, Estimate]
 
 
 def gauss_markov(law: fast.Fading, rho: float) -> Gains:
@@ -117,44 +138,73 @@ def simulated_law(conjecture: Conjecture) -> Term:
     return conjecture.options.law or parse_law("rayleigh")
 
 
+def _trial(space: Space, law: fast.Fading, design: Designs, seed: int, packets: int) -> _Trial:
+    case, found = space.case, estimates(space.case, law, design.columns, seed, packets)
+    meets, truth = judged(case, design.columns, _intervals([found]))
+    estimated = floats.Batch({**design.columns, **{x: np.array([e.value]) for x, e in found.items()}})
+    # Estimates never meet an equation exactly, so only the intervals can speak against one.
+    bounds = conjunction(*(part for part in conjuncts(case.plain.show) if part.op != "eq"))
+    at_estimates = estimated.judge(case.plain.show)
+    sharp = all(e.high - e.value <= _SHARP * e.value for e in found.values())
+    if not meets[0]:
+        standing = _Standing.OUTSIDE
+    elif truth.undefined[0] or (truth.fails[0] and truth.sure[0]):
+        standing = _Standing.FAILS
+    elif estimated.judge(bounds).fails[0]:
+        standing = _Standing.ESTIMATE_FAILS
+    else:
+        agrees = truth.holds[0] or (sharp and at_estimates.degree[0])
+        standing = _Standing.HOLDS if agrees else _Standing.UNRESOLVED
+    return _Trial(standing, float(np.nan_to_num(at_estimates.margin[0])), space, design, found)
+
+
+def _account(trial: _Trial, law: Term) -> str:
+    opening = {
+        _Standing.FAILS: "It seems to fail",
+        _Standing.ESTIMATE_FAILS: "The estimates go against it, though within their intervals,",
+        _Standing.UNRESOLVED: "The intervals are too wide to tell",
+    }.get(trial.standing, "It is tightest")
+    values = "; ".join(
+        f"{x.name} = {e.value:.5g} in [{e.low:.5g}, {e.high:.5g}]" for x, e in trial.found.items()
+    )
+    at = written(trial.space.case.point(law, trial.space.exact(trial.design, 0)))
+    return f"{opening} at {at}. There {values}."
+
+
 def simulated(conjecture: Conjecture, blank: Result, budget: Budget) -> Result:
-    """`supported` if no design fails beyond its confidence intervals, and otherwise `unknown`."""
+    """`supported` if the intervals bear it out at some designs, and no estimate goes against it."""
     law, counts = simulated_law(conjecture), conjecture.options.counts
-    fading, passed, tested = fast.fading_of(law), list[float](), list[int]()
-    tight: list[tuple[float, Case, Space, Designs]] = []
+    fading, trials = fast.fading_of(law), list[_Trial]()
     screening = budget.at_most(budget.left * 0.7)
     for count in counts:
-        space = Space(case := Case(conjecture, count), blank.seed)
+        space = Space(Case(conjecture, count), blank.seed)
         designs = space.draw(_DESIGNS)
         for design in (designs.take(np.array([row])) for row in range(len(designs)) if not screening.spent):
-            meets, truth = judged(
-                case, design.columns, simulated_metrics(case, fading, design.columns, blank.seed)
-            )
-            if meets[0] and not truth.undefined[0]:
-                margin = float(np.nan_to_num(truth.margin[0]))
-                tight.append((margin if truth.sure[0] else _TIE, case, space, design))
-                passed += [max(margin, 0.0)] if truth.holds[0] or not truth.sure[0] else []
-                tested.append(count)
-    scope = {"retransmissions": sorted(set(tested)) or list(counts), "fading": law_name(law)}
-    result = with_witnesses(replace(blank, scope=scope), Witnesses(tuple(passed)))
-    verdict, account = Verdict.UNKNOWN, "No sampled design was seen to meet the hypotheses."
-    tight.sort(key=lambda entry: entry[0])
+            trials.append(_trial(space, fading, design, blank.seed, _SCREENING_PACKETS))
     # Among many designs some fail by chance, so the worst are simulated afresh, with more packets.
-    for _, case, space, design in tight[:_SECOND_LOOKS]:
-        found = estimates(case, fading, design.columns, blank.seed + 1, _PACKETS)
-        meets, truth = judged(case, design.columns, _intervals([found]))
-        fails = meets[0] and truth.fails[0] and truth.sure[0]
-        if fails or verdict is Verdict.UNKNOWN:
-            values = "; ".join(
-                f"{x.name} = {e.value:.5g} in [{e.low:.5g}, {e.high:.5g}]" for x, e in found.items()
-            )
-            at = written(case.point(law, space.exact(design, 0)))
-            account = f"{'It seems to fail' if fails else 'It is tightest'} at {at}. There {values}."
-            verdict = Verdict.UNKNOWN if fails else Verdict.SUPPORTED
-        if fails or budget.spent:
+    trials.sort(key=lambda trial: trial[:2])
+    looked: list[_Trial] = []
+    for trial in trials:
+        enough = len(looked) >= _SECOND_LOOKS and trial.standing >= _Standing.UNRESOLVED
+        if enough or (looked and (budget.spent or looked[-1].standing is _Standing.FAILS)):
             break
+        looked.append(_trial(trial.space, fading, trial.design, blank.seed + 1, _PACKETS))
+    trials = [t for t in [*looked, *trials[len(looked) :]] if t.standing is not _Standing.OUTSIDE]
+    passed = tuple(max(t.margin, 0.0) for t in trials if t.standing is _Standing.HOLDS)
+    unresolved = sum(t.standing is _Standing.UNRESOLVED for t in trials)
+    worst = min(trials, key=lambda trial: trial.standing, default=None)
+    tested = sorted({t.space.case.count for t in trials})
+    scope = {"retransmissions": tested or list(counts), "fading": law_name(law)}
     caveat = (
-        f"Only simulation can evaluate this model, so nothing is proved or refuted. {len(tested)} designs"
-        f" were simulated; the intervals are at {CONFIDENCE:.1%} confidence, from {_PACKETS:,} packets."
+        f"Only simulation can evaluate this model, so nothing is proved or refuted. {len(trials)} designs"
+        f" were simulated, and at {unresolved} the intervals were too wide to tell. They are at"
+        f" {CONFIDENCE:.1%} confidence, from {_SCREENING_PACKETS:,} packets, or {_PACKETS:,} for the worst."
     )
-    return replace(result, verdict=verdict, remarks=(caveat, account))
+    account = _account(worst, law) if worst else "No sampled design was seen to meet the hypotheses."
+    supported = passed and len(passed) + unresolved == len(trials)
+    return replace(
+        with_witnesses(blank, Witnesses(passed)),
+        verdict=Verdict.SUPPORTED if supported else Verdict.UNKNOWN,
+        scope=scope,
+        remarks=(caveat, account),
+    )
