@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from verifier.syntax.escapes import unescaped
 from verifier.syntax.source import MAX_NESTING, Source, Token
 from verifier.syntax.vocabulary import CONSTANTS, GREEK, KEYWORDS, RESERVED, function_named
 
@@ -126,7 +127,7 @@ def _read(group: str | None, word: str) -> Iterator[tuple[str, str]]:
         case "symbol":
             yield SYMBOLS[word]
         case "quoted":
-            yield "QUOTED", word[1:-1]
+            yield "QUOTED", unescaped(word[1:-1])
         case "fraction":
             yield "NUMBER", unicodedata.normalize("NFKC", word).replace("⁄", "/")
         case "raised":

@@ -14,7 +14,7 @@ from verifier.syntax.reader import Reader
 from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, shorten
 from verifier.syntax.vocabulary import CONSTANTS
 
-_LATEX = re.compile(r"[\\$]|[_^]\s*\{")
+_LATEX = re.compile(r"\A(?:`[^`]*`|[^`])*?(?:[\\$]|[_^]\s*\{)")  # outside backquotes
 
 
 def parse(

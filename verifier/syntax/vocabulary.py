@@ -7,6 +7,7 @@ from collections.abc import Callable
 from verifier import language
 from verifier.kernel.terms import FALSE, OO, PI, TRUE, UNARY, Term, make
 from verifier.language import atan, cos, cosh, exp, floor, gamma, log, sin, sinh, sqrt
+from verifier.syntax.escapes import escaped
 
 CONSTANTS = {"pi": PI, "e": language.e, "oo": OO, "inf": OO, "infinity": OO, "True": TRUE, "False": FALSE}
 CONSTANTS |= {"true": TRUE, "false": FALSE}
@@ -109,5 +110,5 @@ def quoted(name: str, called: bool = False) -> str:
     """`name` as it must be typed: in backquotes if it would be read as something else."""
     special = name in CONSTANTS or name in KEYWORDS or name in RESERVED or name in ("Pi", "PI")
     if special or not _PLAIN_NAME.fullmatch(name) or (called and function_named(name)):
-        return f"`{name}`"
+        return f"`{escaped(name)}`"
     return name
