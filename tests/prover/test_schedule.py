@@ -77,6 +77,21 @@ def test_open_names_the_goal_and_what_was_tried():
     assert "search for a counterexample" in outcome.tried
 
 
+@pytest.mark.parametrize(
+    ("show", "given", "still_open"),
+    [
+        ("log(x) <= gamma(x)", "x > 0", "log(x) <= gamma(x)"),
+        ("log(x) <= gamma(x)", "0 < x", "log(x) <= gamma(x)"),
+        ("x > 1 and 1/x <= gamma(x)", "x > 2", "1/x <= gamma(x)"),
+        ("Implies(x > 0, log(x) <= gamma(x))", "y > 0", "Implies(x > 0, log(x) <= gamma(x))"),
+        ("ForAll(t, Implies(t > x, log(t) < t))", "x > 0", "ForAll(t, Implies(t > x, log(t) < t))"),
+        ("log(x - sin(x)) <= x", "x > 0", "x - sin(x) > 0"),
+    ],
+)
+def test_open_names_only_what_remains_to_be_shown(show, given, still_open):
+    assert settled(show, given, seconds=0).reason == f"Time ran out. Still open: {still_open}."
+
+
 def test_a_method_that_breaks_down_costs_no_other_its_proof(monkeypatch):
     def broken(goal, scope):
         raise ZeroDivisionError

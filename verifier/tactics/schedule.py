@@ -1,6 +1,7 @@
 """Decides what to try next: passes of growing effort, with the refuter between them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,13 +10,13 @@ from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
 from verifier.kernel.definedness import holds
 from verifier.kernel.logic import assume
-from verifier.kernel.terms import FALSE, Term, conjunction, subterms
+from verifier.kernel.terms import FALSE, Term, conjunction, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.certify import certify
-from verifier.tactics.steps import conjuncts, cut, follows, parts_of, supposing
+from verifier.tactics.steps import conjuncts, cut, follows, implies, parts_of, supposing, variables_of
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.scope import Effort, Scope, Search
-from verifier.tactics.symbolic.strategy import arithmetic_alone, glance, name_of, strategy
+from verifier.tactics.symbolic.strategy import BREAKDOWNS, arithmetic_alone, glance, name_of, strategy
 from verifier.tactics.symbolic.terms import has_factorial
 from verifier.tactics.watchdog import watched
 
@@ -25,7 +26,7 @@ _QUICK = Effort(0, solver_work=60_000, solver_seconds=0, boxes_seconds=0.2, deri
 _STEADY = Effort(1, solver_work=300_000, solver_seconds=0.3, boxes_seconds=0.8, derivatives=5, choices=2)
 _UTMOST = Effort(2, solver_work=300_000, solver_seconds=600, boxes_seconds=600, derivatives=8, choices=4)
 _BOXES = _QUICK._replace(boxes_seconds=600)
-_BEFORE_REFUTING, _LONGEST_REFUTING = 0.7, 8.0  # seconds
+_BEFORE_REFUTING, _LONGEST_REFUTING, _A_LAST_GLANCE = 0.7, 8.0, 0.2  # seconds
 _LONGEST_SHOWN, _MAX_LEADS = 200, 24
 
 
@@ -171,13 +172,29 @@ class _Settlement:
         return [*failing[:2], *found[:_MAX_LEADS]]
 
     def _open(self) -> Open:
-        goal = next((part for part in conjuncts(self.goal) if part not in self.search.proved), self.goal)
+        goal = next(_remaining(self.goal, self.prover.scope), self.statement.show)
         why = "Time ran out" if self.worth_more and self.budget.left < 0.1 else "No method is left to try"
         reason = f"{why}. Still open: {_shortened(text(goal))}."
         if (point := self.search.stuck.get(goal)) is not None:
             place = ", ".join(f"{x.name} = {_shortened(text(value))}" for x, value in point.items())
             reason += f" Subdivision stopped near {place}."
         return Open(self.prover.tried, goal, reason)
+
+
+def _remaining(goal: Term, scope: Scope) -> Iterator[Term]:
+    """The parts of a goal that are not assumed, not proved, and not plain from the hypotheses."""
+    for part in conjuncts(goal):
+        scope.search.budget = Budget.of(_A_LAST_GLANCE)  # time may have run out before this part's turn
+        with suppress(*BREAKDOWNS):
+            if scope.see(part):
+                continue
+        if part.op == "implies":
+            premise, conclusion = part.args
+            yield from (implies(premise, rest) for rest in _remaining(conclusion, scope.given(premise)))
+        elif part.op == "forall" and part.args[0] not in variables_of(*scope.formulas):
+            yield from (make("forall", part.args[0], rest) for rest in _remaining(part.args[1], scope))
+        else:
+            yield part
 
 
 def _shortened(words: str) -> str:

@@ -42,6 +42,7 @@ from verifier.tactics.symbolic.scope import Method, Scope
 from verifier.tactics.symbolic.terms import functions_in, is_explicit, is_whole_power
 from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm, by_plain_argument
 
+BREAKDOWNS = (VerifierError, ArithmeticError, RecursionError, ValueError)
 _CLEAR_MARGIN, _FEW_FUNCTIONS = 1e-2, 4
 
 _NAMES: dict[Method, str] = {
@@ -74,7 +75,7 @@ def strategy(goal: Term, scope: Scope) -> Theorem | None:
         search.tried[method] = None
         try:
             theorem = method(goal, scope)
-        except (VerifierError, ArithmeticError, RecursionError, ValueError) as error:
+        except BREAKDOWNS as error:
             # A method that breaks down should cost its own proof and no other. `Open` tells of it.
             search.faults.append((method, error))
             continue
