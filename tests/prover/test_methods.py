@@ -8,8 +8,9 @@ import pytest
 from verifier.budget import Budget
 from verifier.kernel import replay
 from verifier.syntax import read_statement
+from verifier.tactics import methods
 from verifier.tactics.schedule import settle
-from verifier.tactics.symbolic import lemmas, strategy
+from verifier.tactics.symbolic import lemmas
 
 # The method, the hypotheses, and a conclusion that is true for k = 1 and false for k = 0.99.
 CASES = [
@@ -55,7 +56,7 @@ def settled(given, show):
 
 @each_case
 def test_method_proves_its_kind(method, given, show, monkeypatch):
-    succeeded, methods = set(), strategy._methods
+    succeeded = set()
 
     def recording(method, goal, scope):
         theorem = method(goal, scope)
@@ -63,7 +64,8 @@ def test_method_proves_its_kind(method, given, show, monkeypatch):
         assert not scope.search.faults
         return theorem
 
-    monkeypatch.setattr(strategy, "_methods", lambda *task: (partial(recording, m) for m in methods(*task)))
+    recorded = [row._replace(prove=partial(recording, row.prove)) for row in methods.METHODS]
+    monkeypatch.setattr(methods, "METHODS", recorded)
     certificate = settled(given, show.replace("{k}*", "").format(k=1))
     assert certificate.verdict == "proved"
     assert method in succeeded

@@ -10,9 +10,8 @@ from verifier.kernel.logic import assume, conjunct
 from verifier.kernel.replay import dump, steps_of
 from verifier.language import ForAll, Implies, exp, integers, log, reals, sequences
 from verifier.syntax import read_statement
-from verifier.tactics import watchdog
+from verifier.tactics import methods, watchdog
 from verifier.tactics.schedule import Open, prove, settle
-from verifier.tactics.symbolic import strategy
 from verifier.tactics.symbolic.solver import size_of, succeeds_apart
 
 x, y, z = reals("x y z")
@@ -82,7 +81,7 @@ def test_open_names_the_goal_and_what_was_tried():
     [
         ("log(x) <= gamma(x)", "x > 0", "log(x) <= gamma(x)"),
         ("log(x) <= gamma(x)", "0 < x", "log(x) <= gamma(x)"),
-        ("x > 1 and 1/x <= gamma(x)", "x > 2", "1/x <= gamma(x)"),
+        ("x > 1 and log(x) <= gamma(x)", "x > 2", "log(x) <= gamma(x)"),
         ("Implies(x > 0, log(x) <= gamma(x))", "y > 0", "Implies(x > 0, log(x) <= gamma(x))"),
         ("ForAll(t, Implies(t > x, log(t) < t))", "x > 0", "ForAll(t, Implies(t > x, log(t) < t))"),
         ("log(x - sin(x)) <= x", "x > 0", "x - sin(x) > 0"),
@@ -96,7 +95,7 @@ def test_a_method_that_breaks_down_costs_no_other_its_proof(monkeypatch):
     def broken(goal, scope):
         raise ZeroDivisionError
 
-    monkeypatch.setattr(strategy, "by_subdivision", broken)
+    monkeypatch.setattr(methods, "METHODS", [methods.Method(broken, methods.SUBGOALS), *methods.METHODS])
     assert settled("log(1 + x) >= 2*x/(2 + x)", "x >= 0").verdict == "proved"
 
 

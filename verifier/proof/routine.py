@@ -16,7 +16,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.proof.derived import exhibit, forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.reductions import termwise
-from verifier.proof.solving import by_linear, by_nonlinear, is_linear
+from verifier.proof.unsat_cores import by_linear, by_nonlinear, is_linear
 from verifier.tactics.steps import as_stated
 
 SECONDS_OF_SEARCH = 3
@@ -118,7 +118,7 @@ def _by_arithmetic(goal: Term, context: Context) -> Theorem:
 
 def _by_search(goal: Term, context: Context) -> Theorem | None:
     """The automatic prover, on the facts that have no quantifier."""
-    from verifier.tactics.schedule import prove
+    from verifier.tactics.prover import prove
 
     facts = [fact for fact in context.cited + context.ambient if fact.conclusion.op != "forall"]
     return prove(goal, facts, Budget.of(SECONDS_OF_SEARCH))

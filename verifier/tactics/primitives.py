@@ -17,8 +17,8 @@ from verifier.kernel.normal import balanced, from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BINDERS, ZERO, Term, make, subterms
 from verifier.syntax import from_sympy, to_sympy
+from verifier.tactics.antidifferences import MAX_DEGREE, elementary_antidifference
 from verifier.tactics.steps import open_subterms, replace
-from verifier.tactics.sums.guesses import MAX_DEGREE, elementary_antidifference
 from verifier.tactics.watchdog import TimeUp, alarm
 
 __all__ = ["primitives"]

@@ -1,32 +1,33 @@
-"""Decides what to try next: passes of growing effort, with the refuter between them."""
+"""The schedule for a whole claim: passes of growing effort, with induction and the refuter between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
 from verifier.kernel.definedness import holds
-from verifier.kernel.logic import assume
-from verifier.kernel.terms import FALSE, Term, conjunction, make, subterms
+from verifier.kernel.terms import FALSE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.certify import certify
-from verifier.tactics.steps import conjuncts, cut, follows, implies, parts_of, supposing, variables_of
+from verifier.tactics.methods import BREAKDOWNS
+from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
+from verifier.tactics.prover import prove
+from verifier.tactics.refute import refute
+from verifier.tactics.steps import conjuncts, follows, implies, supposing, variables_of
+from verifier.tactics.sums import by_sums
+from verifier.tactics.symbolic.inspection import has_factorial
 from verifier.tactics.symbolic.labels import text
-from verifier.tactics.symbolic.scope import Effort, Scope, Search
-from verifier.tactics.symbolic.strategy import BREAKDOWNS, arithmetic_alone, glance, name_of, strategy
-from verifier.tactics.symbolic.terms import has_factorial
+from verifier.tactics.symbolic.proof_state import Effort, Scope
 from verifier.tactics.watchdog import watched
 
 __all__ = ["Open", "prove", "settle"]
 
-_QUICK = Effort(0, solver_work=60_000, solver_seconds=0, boxes_seconds=0.2, derivatives=3, choices=1)
-_STEADY = Effort(1, solver_work=300_000, solver_seconds=0.3, boxes_seconds=0.8, derivatives=5, choices=2)
-_UTMOST = Effort(2, solver_work=300_000, solver_seconds=600, boxes_seconds=600, derivatives=8, choices=4)
-_BOXES = _QUICK._replace(boxes_seconds=600)
-_BEFORE_REFUTING, _LONGEST_REFUTING, _A_LAST_GLANCE = 0.7, 8.0, 0.2  # seconds
+_BOXES = QUICK._replace(boxes_seconds=600)
+_A_LAST_GLANCE = 0.2  # seconds
 _LONGEST_SHOWN, _MAX_LEADS = 200, 24
 
 
@@ -39,128 +40,61 @@ class Open:
     reason: str
 
 
-def prove(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
-    """The goal, with its hypotheses among those of the facts; or None."""
-    parts = {part.conclusion: part for fact in facts for part in parts_of(fact)}
-    prover = _Prover(list(parts), 0, budget)
-    theorem = prover.attempt(goal, _QUICK, budget.share(0.6)) or prover.by_sums(goal, budget.share(0.7))
-    for effort, share in ((_STEADY, 0.6), (_UTMOST, 1)):
-        if theorem is None and prover.search.limited:
-            theorem = prover.attempt(goal, effort, budget.share(share))
-    return theorem and cut(theorem, parts.values())
-
-
 def settle(statement: Statement, seed: int, budget: Budget, scenarios: Any = None) -> Certificate | Open:
     """A certificate for the statement, whichever its verdict; or what stayed open."""
-    return _Settlement(statement, seed, budget, scenarios).reach()
-
-
-class _Prover:
-    """Proves goals from fixed formulas, and remembers from pass to pass what has been shown."""
-
-    def __init__(self, formulas: Sequence[Term], seed: int, budget: Budget) -> None:
-        self.search = Search(strategy, arithmetic_alone, glance, seed, budget, _QUICK)
-        self.scope = Scope(self.search, formulas)
-        self.others_tried: dict[str, None] = {}
-
-    def attempt(self, goal: Term, effort: Effort, budget: Budget) -> Theorem | None:
-        search = self.search
-        if effort is not search.effort:
-            search.limited = False
-            search.failed.clear()
-        search.effort, search.budget = effort, budget
-        search.expansions.clear()
-        theorem = self.scope.prove(goal)
-        search.limited |= budget.spent
-        return theorem
-
-    def by_sums(self, goal: Term, budget: Budget) -> Theorem | None:
-        parts = subterms(goal, *self.scope.formulas)
-        whole = any(term.op == "var" and term.integer for term in parts)
-        if (
-            not whole
-            or any(term.op in ("pr", "exists") for term in subterms(goal))
-            or self.scope.refutes(goal)
+    claim = _Settlement(statement, seed, budget, scenarios)
+    for stage in SCHEDULE:
+        if stage.applies(claim) and (
+            found := stage.run(claim, budget.share(stage.share).at_most(stage.seconds))
         ):
-            return None
-        from verifier.tactics.sums import by_sums
-
-        self.others_tried["induction and closed forms"] = None
-        facts = list(map(assume, self.scope.formulas))
-        shown = {part: theorem for part in conjuncts(goal) if (theorem := self.scope.known(part))}
-        rest = conjunction(*(part for part in conjuncts(goal) if part not in shown))
-        theorem = watched(partial(by_sums, rest, facts), budget)
-        return theorem if theorem is None or rest is goal else follows(goal, theorem, *shown.values())
-
-    @property
-    def tried(self) -> tuple[str, ...]:
-        names = [name for method in self.search.tried if (name := name_of(method))]
-        faults = [f"{name_of(m) or 'a step'} (stopped by {type(e).__name__})" for m, e in self.search.faults]
-        return tuple(dict.fromkeys([*names, *self.others_tried, *faults]))
+            return found
+    return claim.left_open()
 
 
 class _Settlement:
     def __init__(self, statement: Statement, seed: int, budget: Budget, scenarios: Any) -> None:
         self.statement, self.seed, self.budget, self.scenarios = statement, seed, budget, scenarios
         self.goal = holds(statement.show)
-        self.prover = _Prover(conjuncts(statement.context), seed, budget)
+        self.prover = Prover(conjuncts(statement.context), seed, budget, by_sums)
         self.search = self.prover.search
         self.may_be_vacuous = bool(statement.given) and not self.prover.scope.samples(self.goal).size
         self.worth_more = True  # a harder pass might get further than the last one did
 
-    def reach(self) -> Certificate | Open:
-        return (
-            self._pass(_QUICK, min(0.4, _BEFORE_REFUTING / max(self.budget.left, _BEFORE_REFUTING)))
-            or self._refute(thorough=False, share=0.3)
-            or (self._by_sums(0.8) if has_factorial(self.goal) else None)  # the others know little of one
-            or self._pass(_QUICK, 0.15 if self.search.roomy else 0.4)  # goes on from where it was stopped
-            or (self._pass(_BOXES, 0.6) if self.search.roomy else None)
-            or self._by_sums(0.6)
-            or self._pass(_STEADY, 0.4)
-            or self._refute(thorough=True, share=0.25 if self.worth_more else 1)
-            or self._pass(_UTMOST, 1)
-            or self._open()
-        )
-
-    def _pass(self, effort: Effort, share: float) -> Certificate | None:
+    def by_methods(self, budget: Budget, effort: Effort) -> Certificate | None:
         if not self.worth_more:
             return None
-        budget = self.budget.share(share)
         if certificate := self._vacuous(effort, budget.share(0.5)):
             return certificate
         theorem = self.prover.attempt(self.goal, effort, budget)
         self.worth_more = self.search.limited or self.may_be_vacuous
         return self._proved(theorem)
 
-    def _by_sums(self, share: float) -> Certificate | None:
-        return self._proved(self.prover.by_sums(self.goal, self.budget.share(share)))
+    def by_induction(self, budget: Budget) -> Certificate | None:
+        return self._proved(self.prover.induct(self.goal, budget))
 
     def _proved(self, theorem: Theorem | None) -> Certificate | None:
         """Anything follows from hypotheses that never hold, so that is looked into once more."""
         if theorem is None:
             return None
         proved = Certificate(self.statement, "proved", supposing(self.statement.context, theorem), NO_POINT)
-        return self._vacuous(_STEADY, self.budget.share(0.25)) or proved
+        return self._vacuous(STEADY, self.budget.share(0.25)) or proved
 
     def _vacuous(self, effort: Effort, budget: Budget) -> Certificate | None:
         if not self.may_be_vacuous:
             return None
         absurd = self.prover.attempt(FALSE, effort, budget)
         if absurd is None and not self.search.inhabited:
-            absurd = self.prover.by_sums(FALSE, budget.share(0.5))
+            absurd = self.prover.induct(FALSE, budget.share(0.5))
         self.may_be_vacuous = absurd is None and self.search.limited and not self.search.inhabited
         if absurd is None:
             return None
         context = self.statement.context
         return Certificate(self.statement, "vacuous", follows(~context, supposing(context, absurd)), NO_POINT)
 
-    def _refute(self, thorough: bool, share: float) -> Certificate | None:
+    def by_counterexample(self, budget: Budget, thorough: bool) -> Certificate | None:
         self.prover.others_tried["search for a counterexample"] = None
-        budget = self.budget.share(share).at_most(_LONGEST_REFUTING)
         if not self.statement.variables and (certificate := certify(self.statement, NO_POINT, budget)):
             return certificate
-        from verifier.tactics.refute import refute
-
         search = partial(refute, self.statement, self.seed, scenarios=self.scenarios, leads=self._leads())
         return watched(partial(search, thorough=thorough), budget)
 
@@ -171,7 +105,7 @@ class _Settlement:
         found = [lead for lead in self.search.leads if lead and lead.keys() <= variables]
         return [*failing[:2], *found[:_MAX_LEADS]]
 
-    def _open(self) -> Open:
+    def left_open(self) -> Open:
         goal = next(_remaining(self.goal, self.prover.scope), self.statement.show)
         why = "Time ran out" if self.worth_more and self.budget.left < 0.1 else "No method is left to try"
         reason = f"{why}. Still open: {_shortened(text(goal))}."
@@ -179,6 +113,34 @@ class _Settlement:
             place = ", ".join(f"{x.name} = {_shortened(text(value))}" for x, value in point.items())
             reason += f" Subdivision stopped near {place}."
         return Open(self.prover.tried, goal, reason)
+
+
+class Stage(NamedTuple):
+    name: str
+    run: Callable[[_Settlement, Budget], Certificate | None]
+    share: float  # of the time that is left
+    seconds: float = inf  # at most
+    applies: Callable[[_Settlement], bool] = lambda claim: True
+
+
+_quick_pass = partial(Stage, "Quick pass", lambda c, time: c.by_methods(time, QUICK))
+_long_boxes = partial(Stage, "Long branch and bound", lambda c, time: c.by_methods(time, _BOXES))
+_induction = partial(Stage, "Induction", _Settlement.by_induction)
+_thorough_search = partial(Stage, "Thorough search", lambda c, time: c.by_counterexample(time, True))
+
+SCHEDULE = (
+    _quick_pass(0.4, seconds=0.7),
+    Stage("Quick search", lambda c, time: c.by_counterexample(time, False), 0.3, seconds=8),
+    _induction(0.8, applies=lambda c: has_factorial(c.goal)),  # the other methods know little of one
+    _quick_pass(0.15, applies=lambda c: c.search.roomy),  # it goes on from where it was stopped
+    _quick_pass(0.4, applies=lambda c: not c.search.roomy),
+    _long_boxes(0.6, applies=lambda c: c.search.roomy),
+    _induction(0.6),
+    Stage("Second pass", lambda c, time: c.by_methods(time, STEADY), 0.4),
+    _thorough_search(0.25, seconds=8, applies=lambda c: c.worth_more),
+    _thorough_search(1, seconds=8, applies=lambda c: not c.worth_more),
+    Stage("Last pass", lambda c, time: c.by_methods(time, UTMOST), 1),
+)
 
 
 def _remaining(goal: Term, scope: Scope) -> Iterator[Term]:

@@ -1,8 +1,9 @@
 """What the tactics share: derived rules of a few kernel steps with no search, and walks over a term."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 
+from verifier.budget import Budget
 from verifier.kernel.arithmetic import arithmetic, restate
 from verifier.kernel.axioms import axiom
 from verifier.kernel.logic import assume, congruence, conjoin, conjunct, discharge, instantiate, modus_ponens
@@ -10,6 +11,7 @@ from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import BINDERS, TRUE, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 
+Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
 _A, _B, _C = var("a"), var("b"), var("c")
 
 

@@ -1,5 +1,5 @@
 """Interval branch and bound, with Taylor forms and expansions at contacts, singular ends and infinity."""
 
-from verifier.tactics.boxes.search import by_boxes
+from verifier.tactics.boxes.branching import by_boxes
 
 __all__ = ["by_boxes"]

@@ -11,10 +11,10 @@ from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import INTEGER, ONE, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS
-from verifier.tactics.steps import at, follows, formulas_in, identity, open_subterms, rewritten
+from verifier.tactics.steps import Tactic, at, follows, formulas_in, identity, open_subterms, rewritten
+from verifier.tactics.sums.inferences import at_value, consequence, is_finite_range, limits, linear
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
-from verifier.tactics.sums.steps import Tactic, at_value, consequence, is_finite_range, limits, linear
 
 # The step may hold only from some index on, as for 2**n > n**2. Earlier indices are base cases.
 DELAYS = (0, 1, 2, 4, 8, 20, 60)

@@ -11,9 +11,10 @@ from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.search import looks_false
+from verifier.tactics.passes import in_passes
 from verifier.tactics.relations import tightened
 from verifier.tactics.steps import conjuncts, open_subterms, parts_of, replace, supposing, variables_of
-from verifier.tactics.sums.steps import consequence, is_finite_range, limits
+from verifier.tactics.sums.inferences import consequence, is_finite_range, limits
 
 
 def plausible(goal: Term, facts: Sequence[Theorem]) -> bool:
@@ -28,12 +29,10 @@ def plausible_for_reals(goal: Term, facts: Sequence[Theorem]) -> bool:
 
 
 def prove_plain(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
-    from verifier.tactics.schedule import prove
-
     useful = _useful(goal, facts)
     general, meanings = _generalised(goal, useful)
     premise, conclusion = general.args
-    proof = prove(conclusion, [assume(part) for part in conjuncts(premise)], budget)
+    proof = in_passes(conclusion, [assume(part) for part in conjuncts(premise)], budget)
     special = proof and consequence(instantiate(supposing(premise, proof), meanings), useful)
     return special and restate(special, goal)
 

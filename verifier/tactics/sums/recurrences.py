@@ -9,7 +9,7 @@ from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import fact, open_subterms
-from verifier.tactics.sums.steps import consequence, is_finite_range, linear
+from verifier.tactics.sums.inferences import consequence, is_finite_range, linear
 
 MAX_SHIFT = 8
 

@@ -11,10 +11,10 @@ from verifier.kernel.terms import REAL, RELATIONS, TRUE, Term, conjunction, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.steps import implies, open_subterms, variables_of
-from verifier.tactics.symbolic.facts import TIERS, atoms_of, facts_about
-from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.function_facts import TIERS, atoms_of, facts_about
+from verifier.tactics.symbolic.inspection import is_explicit
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.solver import Values, ask, size_of, succeeds_apart
-from verifier.tactics.symbolic.terms import is_explicit
 
 SMALL_ROUNDS, MAX_ROUNDS = 4, 10
 LINEAR_WORK = 3_000_000

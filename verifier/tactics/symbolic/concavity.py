@@ -8,8 +8,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import conjuncts, follows, supposing
 from verifier.tactics.symbolic.differentiation import Form, ends_of, forms_of, rise, scaled
-from verifier.tactics.symbolic.labels import noted, text
-from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.proof_state import Scope
 
 
 def by_concavity(goal: Term, scope: Scope) -> Theorem | None:
@@ -27,8 +26,7 @@ def by_concavity(goal: Term, scope: Scope) -> Theorem | None:
         if low is None or high is None or 1 in samples.signs(derivative(form.slope, x)):
             continue
         if theorem := _between_ends(form, low, high, sign.of(f), scope):
-            note = f"The gap is concave in {x.name}, so it is least at {text(low)} or at {text(high)}"
-            return scaled(goal, form, noted(theorem, note), scope)
+            return scaled(goal, form, scope.noted(theorem, x=x.name, low=low, high=high), scope)
         return None
     return None
 

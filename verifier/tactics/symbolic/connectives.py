@@ -9,8 +9,8 @@ from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import negated
 from verifier.tactics.steps import as_stated, at, conjuncts, each_part, follows, identity, implies, supposing
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import functions_in, size
+from verifier.tactics.symbolic.inspection import functions_in, size
+from verifier.tactics.symbolic.proof_state import Scope
 
 _A, _B = var("a"), var("b")
 
@@ -89,8 +89,6 @@ def by_contradiction(goal: Term, scope: Scope) -> Theorem | None:
     """
     denial = () if goal is FALSE else conjuncts(negated(goal))
     hard = [f for f in scope.bearing_on(goal) if f.op in RELATIONS and (goal is FALSE or functions_in(f))]
-    if goal is not FALSE and functions_in(goal):
-        return None
     for formula in sorted(hard, key=size, reverse=True)[: 1 + scope.search.effort.choices]:
         if normal(formula).op == "eq":
             continue

@@ -6,30 +6,34 @@ from verifier.kernel.logic import assume
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.boxes import by_boxes
-from verifier.tactics.closed import prove_closed
+from verifier.tactics.constants import Constants
 from verifier.tactics.steps import follows, open_subterms
-from verifier.tactics.symbolic.labels import noted
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import size
+from verifier.tactics.symbolic.inspection import size
+from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.totals import prove_of_totals
 from verifier.tactics.watchdog import watched
 
 MAX_UNROLLED_SIZE = 3000
 _SHARE_OF_A_SUBGOAL = 0.3
 
 
+def by_samples(goal: Term, scope: Scope) -> None:
+    """Proves nothing, but spares the later methods a goal that fails at a sample."""
+    if scope.refutes(goal):
+        scope.note_false(goal)
+
+
 def by_enclosure(goal: Term, scope: Scope) -> Theorem | None:
-    return prove_closed(goal, (), scope.search.budget) if goal.args and not goal.free else None
+    return Constants(scope.search.budget, scope.search.afresh).prove(goal)
 
 
 def by_integration(goal: Term, scope: Scope) -> Theorem | None:
     if not any(part.op in ("integral", "sum", "wellposed") for part in open_subterms(goal)):
         return None
-    from verifier.tactics.integrals import by_integrals
-
     search = scope.search
     posed = [scope.known(part) for part in search.proved if part.op == "wellposed"]
     facts = [*map(assume, scope.formulas), *filter(None, posed)]
-    theorem = by_integrals(goal, facts, search.budget)
+    theorem = prove_of_totals(goal, facts, search.budget, search.afresh)
     search.limited |= theorem is None and search.effort.level < 2  # its subgoals had little time each
     return theorem
 
@@ -50,7 +54,7 @@ def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
             search.stuck[goal] = leads[0]
         search.limited |= budget.spent
         (search.failed if budget.spent else search.hopeless).add(key)
-    return theorem and noted(theorem, "Branch and bound")
+    return theorem and scope.noted(theorem)
 
 
 def by_unrolling(goal: Term, scope: Scope) -> Theorem | None:

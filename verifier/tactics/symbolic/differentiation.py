@@ -29,11 +29,10 @@ from verifier.tactics.steps import (
 )
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import through
-from verifier.tactics.symbolic.labels import noted, text
+from verifier.tactics.symbolic.inspection import NOT_DIFFERENTIABLE, functions_in, size
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, equate, factorise, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import NOT_DIFFERENTIABLE, functions_in, size
 
 MAX_COMPARED = 6
 Sloping = Callable[[Term, Term, Scope], Theorem | None]
@@ -143,8 +142,7 @@ def by_differentiation(goal: Term, scope: Scope) -> Theorem | None:
             search.limited = True
             return None
         if theorem := _from_contact(form, c, sign.strict, scope):
-            note = f"Differentiate in {form.x.name}: the gap is least at {form.x.name} = {text(c)}"
-            return scaled(goal, form, noted(theorem, note), scope)
+            return scaled(goal, form, scope.noted(theorem, x=form.x.name, contact=c), scope)
     return None
 
 

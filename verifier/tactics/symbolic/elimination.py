@@ -13,10 +13,9 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, as_sign, gap_of, with_gap
 from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
-from verifier.tactics.symbolic.labels import noted
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, root_in, tidy
 from verifier.tactics.symbolic.samples import limit_on
-from verifier.tactics.symbolic.scope import Scope
 
 MAX_PROJECTED = 12
 
@@ -55,7 +54,7 @@ def by_equation(goal: Term, scope: Scope) -> Theorem | None:
     scope.search.limited |= len(options) > scope.search.effort.choices
     for _, _, formula, x, power, slope, rest in options[: scope.search.effort.choices]:
         if theorem := _solved(goal, scope, formula, x, power, slope, rest):
-            return noted(theorem, f"Solve an equation for {x.name}")
+            return scope.noted(theorem, x=x.name)
     return None
 
 
@@ -157,5 +156,5 @@ def _plain_bounds(goal: Term, scope: Scope) -> list[Theorem]:
 
 
 def by_plain_bounds(goal: Term, scope: Scope) -> Theorem | None:
-    lemmas = _plain_bounds(goal, scope) if len(goal.free) > 1 else []
+    lemmas = _plain_bounds(goal, scope)
     return scope.prove_from(lemmas, goal, scope.formulas) if lemmas else None

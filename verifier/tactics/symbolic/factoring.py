@@ -11,10 +11,9 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, Sign, as_sign, gap_of
 from verifier.tactics.steps import as_stated, at, detach, eq, follows, identity, implies, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
-from verifier.tactics.symbolic.labels import noted
+from verifier.tactics.symbolic.inspection import size
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import Factored, equate, factorise
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import size
 
 _A, _B = var("a"), var("b")
 
@@ -52,7 +51,7 @@ def is_irreducible(gap: Term) -> bool:
 def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
     gap = gap_of(goal)
     factored = factorise(gap)
-    if factored is None or is_irreducible(gap):
+    if factored is None:
         return None
     if goal.op not in ORDERS:
         return _zero_or_not(goal, gap, factored, scope)
@@ -76,7 +75,7 @@ def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
         return None
     product = _multiplied(sign.of(factored.term), signs)
     if len(factored.powers) > 1:
-        product = noted(product, "Factor the gap, and find the sign of each factor")
+        product = scope.noted(product)
     return through(goal, equation, product)
 
 

@@ -1,6 +1,6 @@
 """Proves a more general goal, with fresh variables in the place of some terms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations
 
 from verifier.kernel.arithmetic import compute
@@ -11,9 +11,9 @@ from verifier.kernel.terms import BINDERS, INTEGER, REAL, Term, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import tightened
 from verifier.tactics.steps import as_stated, at, eq, follows, open_subterms, replace, supposing, variables_of
-from verifier.tactics.symbolic.facts import MAX_PAIRED, about_power, comparing_powers
-from verifier.tactics.symbolic.scope import Method, Scope
-from verifier.tactics.symbolic.terms import is_explicit, is_whole_power
+from verifier.tactics.symbolic.function_facts import MAX_PAIRED, about_power, comparing_powers
+from verifier.tactics.symbolic.inspection import is_explicit, is_whole_power
+from verifier.tactics.symbolic.proof_state import Scope
 
 HIGH_POWER, HIGH_POWER_OF_SUM = 16, 5
 
@@ -23,8 +23,8 @@ def generalising(
     scope: Scope,
     known: Sequence[Theorem],
     groups: Sequence[Sequence[Term]],
-    method: Method,
     kind: str = "",
+    method: Callable[[Scope, Term], Theorem | None] = Scope.prove,
 ) -> Theorem | None:
     """The goal from `known`, with one variable for each group of terms that share a normal form."""
     avoid = [goal, *(theorem.conclusion for theorem in known), *scope.formulas]
@@ -35,8 +35,7 @@ def generalising(
         images.update(dict.fromkeys(group, name))
         values.append((name, group[0]))
     general = {replace(theorem.conclusion, images): theorem for theorem in known}
-    inner = scope.only(general)
-    theorem = method(replace(goal, images), inner)
+    theorem = method(scope.only(general), replace(goal, images))
     if theorem is None:
         return None
     used = [f for f in general if f in theorem.hypotheses or not theorem.hypotheses.isdisjoint(f.args)]
@@ -46,10 +45,6 @@ def generalising(
     for formula in reversed(used):
         theorem = modus_ponens(theorem, general[formula])
     return as_stated(theorem, goal)
-
-
-def _prove(goal: Term, scope: Scope) -> Theorem | None:
-    return scope.prove(goal)
 
 
 def by_hiding_implicit_terms(goal: Term, scope: Scope) -> Theorem | None:
@@ -63,7 +58,7 @@ def by_hiding_implicit_terms(goal: Term, scope: Scope) -> Theorem | None:
     if not is_explicit(replace(goal, hidden)):
         return None
     known = [assume(formula) for formula in formulas if is_explicit(replace(formula, hidden))]
-    return generalising(goal, scope, known, list(groups.values()), _prove)
+    return generalising(goal, scope, known, list(groups.values()))
 
 
 def by_relaxing_integers(goal: Term, scope: Scope) -> Theorem | None:
@@ -71,10 +66,10 @@ def by_relaxing_integers(goal: Term, scope: Scope) -> Theorem | None:
     formulas = scope.bearing_on(goal)
     whole = [x for x in variables_of(goal) if x.integer]
     known = [assume(f) if tightened(f) is f else follows(tightened(f), assume(f)) for f in formulas]
-    return generalising(goal, scope, known, [[x] for x in whole], _prove, REAL) if whole else None
+    return generalising(goal, scope, known, [[x] for x in whole], REAL) if whole else None
 
 
-def high_powers(*terms: Term) -> list[Term]:
+def _high_powers(*terms: Term) -> list[Term]:
     return [
         t
         for t in open_subterms(*terms)
@@ -87,11 +82,11 @@ def high_powers(*terms: Term) -> list[Term]:
 def by_hiding_powers(goal: Term, scope: Scope) -> Theorem | None:
     """High powers become variables that keep their signs and order, and are never multiplied out."""
     formulas = scope.bearing_on(goal)
-    high = high_powers(goal, *formulas)
+    high = _high_powers(goal, *formulas)
+    if not high or scope.refutes(goal):
+        return None
     powers = [t for t in open_subterms(goal, *formulas) if is_whole_power(t) and t.args[1].data > 2]
     powers = list(dict.fromkeys(high + powers))[:MAX_PAIRED]
-    if not high:
-        return None
     facts = [_reflection(power) for power in powers if scope.sign(power.args[0]) <= 0]
     powers += [theorem.conclusion.args[0] for theorem in facts]
     facts += [theorem for power in powers for theorem in about_power(power)]
@@ -101,7 +96,7 @@ def by_hiding_powers(goal: Term, scope: Scope) -> Theorem | None:
         t for t in open_subterms(*(f.conclusion for f in facts)) if t.op == "pow" and t.args[1] in exponents
     ]
     groups = [[term] for term in hidden if term.free]
-    return generalising(goal, scope, [*map(assume, formulas), *facts], groups, _by_arithmetic)
+    return generalising(goal, scope, [*map(assume, formulas), *facts], groups, method=Scope.deduce)
 
 
 def _reflection(power: Term) -> Theorem:
@@ -109,7 +104,3 @@ def _reflection(power: Term) -> Theorem:
     base, exponent = power.args
     a = var("a")
     return at(compute(eq((-a) ** exponent, -(a**exponent) if exponent.data % 2 else a**exponent)), a=base)
-
-
-def _by_arithmetic(goal: Term, scope: Scope) -> Theorem | None:
-    return scope.deduce(goal)

@@ -12,8 +12,7 @@ from verifier.kernel.theorem import Theorem
 _LONGEST_SUM = 60  # a chain of more summands is left balanced, to keep the tree shallow
 
 
-def noted(theorem: Theorem, words: str) -> Theorem:
-    """The same theorem, labelled."""
+def labelled(theorem: Theorem, words: str) -> Theorem:
     goal, shown = theorem.conclusion, readable(theorem.conclusion)
     if shown is goal or normal(shown) is not normal(goal):
         return label(theorem, "step", words)

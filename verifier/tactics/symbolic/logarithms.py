@@ -11,10 +11,9 @@ from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import fact, follows
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.expansion import expand
-from verifier.tactics.symbolic.labels import noted
+from verifier.tactics.symbolic.inspection import size
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import atoms_in, coefficients, product_of
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import size
 
 MAX_MERGED_DEGREE = 24
 
@@ -36,7 +35,7 @@ def by_taking_logs(goal: Term, scope: Scope) -> Theorem | None:
                     None if (small > 0) in scope.formulas else by_cases(goal, scope, [small <= 0, small > 0])
                 )
             if order and (theorem := scope.prove(sign.of(make("log", large) - make("log", small)))):
-                return noted(follows(goal, order, theorem), "Take logs of both sides")
+                return scope.noted(follows(goal, order, theorem))
     return None
 
 
@@ -77,4 +76,4 @@ def by_merging_logs(goal: Term, scope: Scope) -> Theorem | None:
     equation = expand(scale * sign.gap - difference, scope)
     if normal(equation.conclusion.args[1] if equation else scale * sign.gap - difference) is not num(0):
         return None
-    return noted(follows(goal, theorem, order, *([equation] if equation else [])), "Merge the logs")
+    return scope.noted(follows(goal, theorem, order, *([equation] if equation else [])))

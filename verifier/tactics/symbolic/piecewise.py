@@ -6,7 +6,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, low_and_high, negated
 from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, supposing
 from verifier.tactics.symbolic.connectives import by_cases
-from verifier.tactics.symbolic.scope import Scope
+from verifier.tactics.symbolic.proof_state import Scope
 
 PIECEWISE = ("abs", "min", "max", "ite")
 
@@ -25,9 +25,7 @@ def _branches(term: Term) -> list[tuple[Term, Term]]:
 
 
 def by_branches(goal: Term, scope: Scope) -> Theorem | None:
-    term = next((part for part in reversed(open_subterms(goal)) if part.op in PIECEWISE), None)
-    if term is None:
-        return None
+    term = next(part for part in reversed(open_subterms(goal)) if part.op in PIECEWISE)
     options = [(condition, value, replace(goal, {term: value})) for condition, value in _branches(term)]
     for condition, value, branch in options:
         if not scope.refutes(condition) and (always := scope.prove(condition)):

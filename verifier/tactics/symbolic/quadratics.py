@@ -10,10 +10,9 @@ from verifier.tactics.relations import as_sign, gap_of, negated, with_gap
 from verifier.tactics.steps import at, eq, fact, identity, implies, transitive
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import through
-from verifier.tactics.symbolic.labels import noted, text
+from verifier.tactics.symbolic.inspection import functions_in, size
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import atoms_in, coefficients
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import functions_in, size
 
 _A, _B, _C, _X = map(var, "abcx")
 
@@ -71,7 +70,7 @@ def by_squaring(goal: Term, scope: Scope) -> Theorem | None:
         law = at(identity(implies((_A >= 0) & premise, sign.of(_A + _B))), a=large, b=small)
         if not scope.refutes(law.conclusion.args[0]):
             theorem = scope.use(law)
-            return theorem and noted(restate(theorem, goal), "Square both sides")
+            return theorem and scope.noted(restate(theorem, goal))
     return None
 
 
@@ -87,5 +86,5 @@ def by_discriminant(goal: Term, scope: Scope) -> Theorem | None:
         law = at(general, a=parts[2], b=parts[1], c=parts[0], x=atom)
         if not scope.refutes(law.conclusion.args[0]):
             theorem = scope.use(law)
-            return theorem and noted(restate(theorem, goal), f"The discriminant in {text(atom)}")
+            return theorem and scope.noted(restate(theorem, goal), atom=atom)
     return None

@@ -13,8 +13,8 @@ from verifier.kernel.terms import ONE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.steps import eq
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import is_whole_power
+from verifier.tactics.symbolic.inspection import is_whole_power
+from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_TERMS, MAX_EXPONENT = 1500, 60
 Powers = tuple[tuple[Term, int], ...]

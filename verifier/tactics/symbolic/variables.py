@@ -13,11 +13,11 @@ from verifier.tactics.relations import ORDERS, as_sign, gap_of
 from verifier.tactics.steps import eq, follows, open_subterms, replace, variables_of
 from verifier.tactics.symbolic.elimination import without_idle_variables
 from verifier.tactics.symbolic.generalisation import generalising
-from verifier.tactics.symbolic.labels import noted, text
+from verifier.tactics.symbolic.inspection import NOT_DIFFERENTIABLE, functions_in, size
+from verifier.tactics.symbolic.labels import text
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import Factored, factorise
 from verifier.tactics.symbolic.samples import limit_on
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import NOT_DIFFERENTIABLE, functions_in, size
 
 MAX_SYMMETRIC = 5
 
@@ -96,7 +96,7 @@ def _changed(
         return None
     theorem = instantiate(theorem, tuple(meanings.items()))
     theorem = follows(goal, theorem, *map(assume, formulas), *filter(None, links))
-    return noted(theorem, ", ".join(f"Put {x.name} = {text(images[x])}" for x in images))
+    return scope.noted(theorem, changes=", Put ".join(f"{x.name} = {text(images[x])}" for x in images))
 
 
 def _restored(formula: Term, values: dict[Term, Term], scope: Scope) -> Theorem | None:
@@ -142,8 +142,8 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
         if scope.only(replace(f, {part: name}) for f in hoped).refutes(replace(goal, {part: name})):
             continue
         known = [*map(assume, formulas), *filter(None, (_bound(part, *side, scope) for side in sides))]
-        if theorem := generalising(goal, scope, known, [[part]], lambda g, inner: inner.prove(g), REAL):
-            return noted(theorem, f"Take {text(part)} for a variable")
+        if theorem := generalising(goal, scope, known, [[part]], REAL):
+            return scope.noted(theorem, part=part)
     return None
 
 

@@ -12,26 +12,25 @@ from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import gap_of, with_gap
 from verifier.tactics.steps import cut, follows, open_subterms, rewritten, transitive
-from verifier.tactics.symbolic.expansion import functions, powers
+from verifier.tactics.symbolic.expansion import function_rules, power_rules
 from verifier.tactics.symbolic.expansion.rewriter import Rewriter, stating
 from verifier.tactics.symbolic.factoring import through
-from verifier.tactics.symbolic.labels import noted
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import functions_in, is_whole_power
+from verifier.tactics.symbolic.inspection import functions_in, is_whole_power
+from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_STEPS = 150
 _RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
-    "exp": powers.expand_exp,
-    "log": powers.expand_log,
-    "sqrt": powers.expand_sqrt,
-    "pow": powers.expand_power,
-    **dict.fromkeys(["tan", "sinh", "cosh", "tanh"], functions.by_definition),
-    **dict.fromkeys(["sin", "cos"], functions.expand_sine),
-    **dict.fromkeys(["atan", "erf"], functions.expand_odd),
-    **dict.fromkeys(["erfc", "Q"], functions.expand_tail),
-    "gamma": functions.expand_gamma,
-    "lowergamma": functions.expand_lowergamma,
-    "uppergamma": functions.expand_uppergamma,
+    "exp": power_rules.expand_exp,
+    "log": power_rules.expand_log,
+    "sqrt": power_rules.expand_sqrt,
+    "pow": power_rules.expand_power,
+    **dict.fromkeys(["tan", "sinh", "cosh", "tanh"], function_rules.by_definition),
+    **dict.fromkeys(["sin", "cos"], function_rules.expand_sine),
+    **dict.fromkeys(["atan", "erf"], function_rules.expand_odd),
+    **dict.fromkeys(["erfc", "Q"], function_rules.expand_tail),
+    "gamma": function_rules.expand_gamma,
+    "lowergamma": function_rules.expand_lowergamma,
+    "uppergamma": function_rules.expand_uppergamma,
 }
 _SELF_CONTAINED = ("log", "atan", "gamma", "tan")  # their rules do not look at the rest of the goal
 
@@ -66,7 +65,7 @@ def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
         return theorem and cut(theorem, lemmas)
     expanded = inner.prove(with_gap(goal, equations[goal].conclusion.args[1]))
     theorem = expanded and through(goal, equations[goal], cut(expanded, lemmas))
-    return theorem and noted(theorem, "Expand the functions of sums and products")
+    return theorem and scope.noted(theorem)
 
 
 def expand(term: Term, scope: Scope, beside: Sequence[Term] = ()) -> Theorem | None:

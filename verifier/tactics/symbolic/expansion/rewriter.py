@@ -13,9 +13,9 @@ from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fmpq, as_fraction
 from verifier.tactics.steps import as_stated, eq, fact, rewritten
 from verifier.tactics.symbolic.factoring import oriented
+from verifier.tactics.symbolic.inspection import size
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import equate, factorise, product_of
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import size
 
 MAX_MULTIPLE, MAX_FACTORED = 12, 10**9
 HALF = Fraction(1, 2)

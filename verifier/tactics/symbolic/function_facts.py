@@ -11,8 +11,8 @@ from verifier.kernel.normal import normal
 from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import at, fact, open_subterms
+from verifier.tactics.symbolic.inspection import is_whole_power
 from verifier.tactics.symbolic.lemmas import lemma
-from verifier.tactics.symbolic.terms import is_whole_power
 
 TIERS, MAX_PAIRED = 3, 8
 _INTERPRETED = frozenset(

@@ -12,9 +12,8 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, low_and_high
 from verifier.tactics.steps import eq, follows, implies, open_subterms, supposing, variables_of
 from verifier.tactics.symbolic.differentiation import rise
-from verifier.tactics.symbolic.labels import noted
-from verifier.tactics.symbolic.scope import Scope
-from verifier.tactics.symbolic.terms import is_explicit
+from verifier.tactics.symbolic.inspection import is_explicit
+from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_GUESSES = 3
 
@@ -88,7 +87,7 @@ def _well_posed(rising: Rising, scope: Scope) -> Theorem | None:
     if_found = discharge(found, follows(posed, meaning, unique, instance(no_point, z)))
     nowhere = generalise(z, follows(~found, if_found, assume(~posed)))
     theorem = follows(posed, crossing, discharge(~posed, nowhere))
-    return noted(theorem, "The function is strictly monotone and changes sign, so it has one zero")
+    return scope.noted(theorem)
 
 
 def _end(rising: Rising, side: int, scope: Scope) -> Term | None:

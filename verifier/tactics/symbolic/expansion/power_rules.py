@@ -16,8 +16,8 @@ from verifier.tactics.symbolic.expansion.rewriter import (
     summand,
     summands_of,
 )
+from verifier.tactics.symbolic.inspection import size
 from verifier.tactics.symbolic.rational import factorise, tidy
-from verifier.tactics.symbolic.terms import size
 
 
 def expand_exp(rewriter: Rewriter, term: Term) -> Theorem | None:

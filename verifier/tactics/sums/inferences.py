@@ -11,9 +11,7 @@ from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, Term, conjunction, make, num
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import parts_of, supposing
-
-Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
+from verifier.tactics.steps import Tactic, parts_of, supposing
 
 
 def is_finite_range(term: Term) -> bool:

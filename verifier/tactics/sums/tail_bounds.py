@@ -10,14 +10,14 @@ from verifier.kernel.normal import balanced, normal, polynomial
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.antidifferences import majorants, shifted
 from verifier.tactics.relations import ORDERS
-from verifier.tactics.steps import replace
-from verifier.tactics.sums.guesses import majorants, shifted
+from verifier.tactics.steps import Tactic, replace
 from verifier.tactics.sums.induction import induct, new_index
-from verifier.tactics.sums.methods import totals
+from verifier.tactics.sums.inferences import at_value, limits, linear
 from verifier.tactics.sums.plain import plausible, prove_plain
 from verifier.tactics.sums.recurrences import difference, with_limits
-from verifier.tactics.sums.steps import Tactic, at_value, limits, linear
+from verifier.tactics.sums.techniques import totals
 
 HEADS = (0, 1, 3, 10, 40, 200)  # how many terms to take exactly
 

@@ -9,9 +9,16 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, variables_of
-from verifier.tactics.sums import guesses
+from verifier.tactics import antidifferences
+from verifier.tactics.steps import Tactic, eq, follows, open_subterms, replace, rewritten, variables_of
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
+from verifier.tactics.sums.inferences import (
+    by_cases,
+    implication,
+    is_finite_range,
+    limits,
+    linear,
+)
 from verifier.tactics.sums.plain import plausible_for_reals, prove_plain
 from verifier.tactics.sums.recurrences import (
     MAX_SHIFT,
@@ -21,14 +28,6 @@ from verifier.tactics.sums.recurrences import (
     next_alignment,
     recurs,
     with_limits,
-)
-from verifier.tactics.sums.steps import (
-    Tactic,
-    by_cases,
-    implication,
-    is_finite_range,
-    limits,
-    linear,
 )
 
 Facts = Sequence[Theorem]
@@ -130,8 +129,8 @@ def _by_closed_form(guess: Callable[[Term, Term], Term | None]) -> Method:
     return method
 
 
-elementary_closed_form = _by_closed_form(guesses.elementary_closed_form)
-algebraic_closed_form = _by_closed_form(guesses.algebraic_closed_form)
+elementary_closed_form = _by_closed_form(antidifferences.elementary_closed_form)
+algebraic_closed_form = _by_closed_form(antidifferences.algebraic_closed_form)
 
 
 def _integers(goal: Term) -> list[Term]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from verifier.kernel.errors import RuleError
 from verifier.kernel.logic import assume, modus_ponens
 from verifier.kernel.terms import FALSE, Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import conjuncts, cut, parts_of, variables_of
+from verifier.tactics.steps import Tactic, conjuncts, cut, parts_of, variables_of
+from verifier.tactics.symbolic.labels import labelled, text
 from verifier.tactics.symbolic.samples import Samples, draw
 
 MAX_NESTING = 36
@@ -29,16 +30,17 @@ class Effort(NamedTuple):
     choices: int  # alternatives that a method follows up
 
 
-Method = Callable[[Term, "Scope"], Theorem | None]
+Attempt = Callable[[Term, "Scope"], Theorem | None]
 
 
 @dataclass
 class Search:
     """`strategy` uses any method, `arithmetic` makes no subgoals, and `glance` uses the cheapest alone."""
 
-    strategy: Method
-    arithmetic: Method
-    glance: Method
+    strategy: Attempt
+    arithmetic: Attempt
+    glance: Attempt
+    afresh: Tactic  # the whole prover with a new state, for a tactic that brings its own facts and budget
     seed: int
     budget: Budget
     effort: Effort
@@ -46,8 +48,9 @@ class Search:
     limited: bool = False  # something stopped for want of effort, so a harder pass might get further
     roomy: bool = False  # a goal in several variables had a margin, so boxes may need only more time
     inhabited: bool = False  # a point was seen to meet the hypotheses from which `false` was wanted
-    tried: dict[Method, None] = field(default_factory=dict)
-    faults: list[tuple[Method, Exception]] = field(default_factory=list)
+    wordings: Sequence[str] = ()  # of the method that is running
+    tried: dict[str, None] = field(default_factory=dict)
+    faults: list[str] = field(default_factory=list)
     false: set[tuple[Term, frozenset[Term]]] = field(default_factory=set)
     expansions: dict[object, dict[Term, Theorem]] = field(default_factory=dict)
     leads: list[Point] = field(default_factory=list)
@@ -132,13 +135,18 @@ class Scope:
         theorem = self.only([*keep, *(lemma.conclusion for lemma in lemmas)]).prove(goal)
         return theorem and cut(theorem, [lemma for lemma in lemmas if lemma.conclusion not in self._set])
 
+    def noted(self, theorem: Theorem, wording: int = 0, **blanks: Term | str) -> Theorem:
+        """The same theorem, labelled in the words that the running method has in its row."""
+        filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
+        return labelled(theorem, self.search.wordings[wording].format(**filled))
+
     def known(self, goal: Term) -> Theorem | None:
         """The goal if it is assumed here, or has been proved from what is."""
         if goal in self._set:
             return assume(goal)
         return next((t for t in self.search.proved.get(goal, ()) if t.hypotheses <= self._set), None)
 
-    def _attempt(self, method: Method, goal: Term) -> Theorem | None:
+    def _attempt(self, method: Attempt, goal: Term) -> Theorem | None:
         search = self.search
         if known := self.known(goal):
             return known

@@ -19,9 +19,8 @@ from verifier.kernel.terms import ONE, Term, conjunction, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import follows, implies
-from verifier.tactics.symbolic.labels import noted
+from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.rational import as_term, atoms_in
-from verifier.tactics.symbolic.scope import Scope
 
 Plan: TypeAlias = dict[tuple[int, ...], "Plan"]  # how each piece is cut further; empty if it is not
 MAX_UNKNOWNS, MAX_TERMS = 5, 1200
@@ -50,8 +49,7 @@ def by_coefficients(goal: Term, scope: Scope) -> Theorem | None:
     unknowns = [var(f"x{i}") for i in range(len(atoms))]
     law = instantiate(_non_negative(whole, unknowns, plan), tuple(zip(unknowns, atoms, strict=True)))
     theorem = scope.use(law)
-    note = "In each order of the variables, their differences have no negative coefficient"
-    return theorem and noted(restate(theorem, goal), note if plan else "No coefficient is negative")
+    return theorem and scope.noted(restate(theorem, goal), wording=1 if plan else 0)
 
 
 def _in_differences(whole: Any, order: Sequence[int]) -> Any:

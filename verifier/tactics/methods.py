@@ -1,0 +1,205 @@
+"""The table of methods, in the order in which they are tried on one goal."""
+
+from collections.abc import Callable, Sequence
+from enum import StrEnum
+from functools import partial
+from typing import NamedTuple
+
+from verifier.kernel.errors import VerifierError
+from verifier.kernel.terms import RELATIONS, Term
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.relations import ORDERS
+from verifier.tactics.symbolic.abstraction import (
+    by_abstraction,
+    by_intervals,
+    by_linear_arithmetic,
+    by_normal_form,
+    by_small_abstraction,
+)
+from verifier.tactics.symbolic.concavity import by_concavity
+from verifier.tactics.symbolic.connectives import (
+    by_contradiction,
+    by_introduction,
+    by_logic,
+    by_splitting_hypothesis,
+)
+from verifier.tactics.symbolic.delegation import (
+    by_enclosure,
+    by_integration,
+    by_samples,
+    by_subdivision,
+    by_unrolling,
+)
+from verifier.tactics.symbolic.differences import by_coefficients
+from verifier.tactics.symbolic.differentiation import by_differentiation, has_easier_derivative
+from verifier.tactics.symbolic.elimination import by_equation, by_plain_bounds, by_projection
+from verifier.tactics.symbolic.expansion import by_expansion
+from verifier.tactics.symbolic.factoring import by_factoring
+from verifier.tactics.symbolic.generalisation import (
+    by_hiding_implicit_terms,
+    by_hiding_powers,
+    by_relaxing_integers,
+)
+from verifier.tactics.symbolic.logarithms import by_merging_logs, by_taking_logs
+from verifier.tactics.symbolic.monotone_roots import by_roots
+from verifier.tactics.symbolic.piecewise import by_branches, by_opening_bounds, by_zero_base
+from verifier.tactics.symbolic.proof_state import Attempt, Scope
+from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring
+from verifier.tactics.symbolic.task import Task
+from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm, by_plain_argument
+
+BREAKDOWNS = (VerifierError, ArithmeticError, RecursionError, ValueError)
+_FEW_FUNCTIONS = 4
+
+
+class Cost(StrEnum):
+    GLANCE = "a glance"  # one evaluation or linear problem. `scope.see` tries these, whatever `applies` says
+    SAMPLES = "the samples"  # an evaluation at each sample
+    SOLVER = "small Z3 calls"  # `scope.deduce` tries these too
+    SUBGOALS = "subgoals"  # little of its own: it hands simpler goals back to the table
+    TIMED = "a share of the time"  # it searches until the pass's limit for it
+
+
+GLANCE, SAMPLES, SOLVER, SUBGOALS, TIMED = Cost
+
+
+class Method(NamedTuple):
+    prove: Attempt
+    cost: Cost
+    applies: Callable[[Task], object] = lambda task: True
+    reads: Sequence[str] = ()  # its wordings in a proof, whose blanks `scope.noted` fills; none if routine
+    family: str = ""  # what a claim that stays open lists as tried
+    last: bool = False  # where it applies, no later row is tried
+
+
+def _boxes_first(t: Task) -> object:
+    return t.explicit and t.one_variable and not t.has_equation and t.functions and t.suits_boxes
+
+
+def _worth_linear(t: Task) -> bool:
+    return not t.explicit or len(t.functions) <= _FEW_FUNCTIONS or t.original
+
+
+def _derivative_before_factors(t: Task) -> bool:
+    return t.rewriting == "factor" and t.goal.op in ORDERS and has_easier_derivative(t.goal)
+
+
+def _worth_differentiating(t: Task) -> object:
+    if t.irreducible:
+        return t.functions or t.scope.derivatives or t.level or t.has_roots
+    # Rewriting can hide a simple derivative, or lose an end of the range.
+    return t.rewriting and t.goal.op in ORDERS and (t.level or (t.new and t.functions))
+
+
+def _boxes_as_a_last_resort(t: Task) -> bool:
+    if t.goal.op == "eq" or not t.new:
+        return False
+    affordable = t.level > 0 or (t.bounded and t.original)
+    t.scope.search.limited |= not affordable  # so that there is a second pass
+    return affordable
+
+
+def _irreducible(t: Task) -> bool:
+    return t.irreducible
+
+
+_ARITHMETIC, _REWRITING, _CALCULUS = "polynomial arithmetic", "rewriting", "differentiation"
+_EXPANDS = ["Expand the functions of sums and products"]
+_FACTORS = ["Factor the gap, and find the sign of each factor"]
+_ONE_ZERO = ["The function is strictly monotone and changes sign, so it has one zero"]
+_CONTACT = ["Differentiate in {x}: the gap is least at {x} = {contact}"]
+_CONCAVE = ["The gap is concave in {x}, so it is least at {low} or at {high}"]
+_DIFFERENCES = [
+    "No coefficient is negative",
+    "In each order of the variables, their differences have no negative coefficient",
+]
+
+# These have several rows: early where they are likely to succeed, and later for any goal.
+_subdivision = partial(Method, by_subdivision, TIMED, reads=["Branch and bound"], family="branch and bound")
+_small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
+_abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
+_differentiation = partial(Method, by_differentiation, SUBGOALS, reads=_CONTACT, family=_CALCULUS)
+
+METHODS = (
+    Method(by_intervals, GLANCE, family="interval arithmetic"),
+    Method(by_introduction, SUBGOALS, lambda t: t.goal.op in ("and", "implies", "forall"), last=True),
+    Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
+    Method(by_normal_form, GLANCE),
+    Method(by_samples, SAMPLES, lambda t: t.explicit),
+    Method(by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free),
+    _subdivision(_boxes_first),
+    Method(by_linear_arithmetic, GLANCE, _worth_linear, family=_ARITHMETIC),
+    # Sums, integrals, roots, sequences and definitions. Every row after these sees explicit goals alone.
+    Method(by_integration, TIMED, lambda t: not t.explicit),
+    Method(by_unrolling, SUBGOALS, lambda t: not t.explicit),
+    Method(by_roots, SUBGOALS, lambda t: not t.explicit, _ONE_ZERO),
+    Method(by_hiding_implicit_terms, SUBGOALS, lambda t: not t.explicit, last=True),
+    _small_abstraction(lambda t: not t.functions or (not t.has_equation and t.original)),
+    # Simpler hypotheses.
+    Method(by_equation, SUBGOALS, reads=["Solve an equation for {x}"]),
+    Method(by_splitting_hypothesis, SUBGOALS),
+    Method(by_opening_bounds, SUBGOALS),
+    Method(by_plain_bounds, SUBGOALS, lambda t: len(t.goal.free) > 1),
+    Method(by_projection, SUBGOALS),
+    _subdivision(lambda t: t.suits_boxes or (t.has_equation and t.bounded)),
+    # Towards an irreducible polynomial in a few basic functions.
+    Method(by_branches, SUBGOALS, lambda t: t.goal.op in RELATIONS and not t.smooth, family=_REWRITING),
+    Method(by_zero_base, SUBGOALS, lambda t: t.smooth),
+    Method(by_naming_a_subterm, SUBGOALS, lambda t: t.smooth, ["Take {part} for a variable"]),
+    Method(by_expansion, SUBGOALS, lambda t: t.rewriting == "expand", _EXPANDS, _REWRITING),
+    Method(by_reduction, SUBGOALS, lambda t: t.rewriting == "reduce", family=_REWRITING),
+    _differentiation(_derivative_before_factors),
+    Method(by_factoring, SUBGOALS, lambda t: t.rewriting == "factor", _FACTORS, _REWRITING),
+    # The methods that work on one.
+    Method(by_coefficients, SUBGOALS, _irreducible, _DIFFERENCES),
+    Method(by_merging_logs, SUBGOALS, _irreducible, ["Merge the logs"]),
+    _small_abstraction(_irreducible),
+    Method(by_homogeneity, SUBGOALS, _irreducible, ["Put {changes}"]),
+    Method(by_squaring, SUBGOALS, _irreducible, ["Square both sides"]),
+    Method(by_discriminant, SUBGOALS, _irreducible, ["The discriminant in {atom}"]),
+    Method(by_taking_logs, SUBGOALS, _irreducible, ["Take logs of both sides"]),
+    _abstraction(lambda t: t.irreducible and not t.functions),
+    _differentiation(_worth_differentiating),
+    Method(by_concavity, SUBGOALS, _irreducible, _CONCAVE, _CALCULUS),
+    Method(by_plain_argument, SUBGOALS, _irreducible, ["Put {changes}"]),
+    Method(by_relaxing_integers, SUBGOALS, _irreducible),
+    # Whatever is left.
+    Method(by_logic, SUBGOALS),
+    _small_abstraction(),
+    Method(by_contradiction, SUBGOALS, lambda t: not t.functions),
+    _subdivision(_boxes_as_a_last_resort),
+    _abstraction(),
+)
+
+
+def in_order(goal: Term, scope: Scope) -> Theorem | None:
+    """The first proof by a method that applies."""
+    search, task = scope.search, Task(goal, scope)
+    for method in (method for method in METHODS if method.applies(task)):
+        if search.budget.spent or scope.is_false(goal):
+            return None
+        search.tried[method.family] = None
+        outer, search.wordings = search.wordings, method.reads
+        try:
+            theorem = method.prove(goal, scope)
+        except BREAKDOWNS as error:  # it costs its own proof and no other, and `Open` tells of it
+            search.faults.append(f"{method.family or 'a step'} (stopped by {type(error).__name__})")
+            theorem = None
+        finally:
+            search.wordings = outer
+        if theorem is not None or method.last:
+            return theorem
+    return None
+
+
+def _costing(cost: Cost, goal: Term, scope: Scope) -> Theorem | None:
+    attempts = dict.fromkeys(method.prove for method in METHODS if method.cost is cost)
+    return next(filter(None, (attempt(goal, scope) for attempt in attempts)), None)
+
+
+def glance(goal: Term, scope: Scope) -> Theorem | None:
+    return _costing(GLANCE, goal, scope)
+
+
+def arithmetic_alone(goal: Term, scope: Scope) -> Theorem | None:
+    return scope.see(goal) or _costing(SOLVER, goal, scope)

@@ -1,0 +1,243 @@
+"""Goals with integrals or infinite series: by a closed form, by parts, or by comparison."""
+
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from verifier.budget import Budget
+from verifier.kernel.arithmetic import restate
+from verifier.kernel.calculus import derivative
+from verifier.kernel.enclosure import decide, enclose, enclosure
+from verifier.kernel.errors import VerifierError
+from verifier.kernel.integrals import (
+    add_totals,
+    compare_totals,
+    continuous_integrand,
+    dominated,
+    fundamental_theorem,
+    split_integral,
+    telescoping_series,
+)
+from verifier.kernel.logic import conjoin, generalise, modus_ponens
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.comparands import Comparands
+from verifier.tactics.divergence import poles
+from verifier.tactics.primitives import primitives
+from verifier.tactics.steps import (
+    Tactic,
+    conjuncts,
+    eq,
+    follows,
+    formulas_in,
+    implies,
+    open_subterms,
+    parts_of,
+    replace,
+    rewritten,
+)
+
+_in_hand: ContextVar[frozenset[Term]] = ContextVar("in_hand", default=frozenset())
+
+
+def prove_of_totals(goal: Term, facts: Sequence[Theorem], budget: Budget, general: Tactic) -> Theorem | None:
+    """`general` proves the side conditions, and what remains once the totals are gone."""
+    inside = goal.args if goal.op == "wellposed" else open_subterms(goal)
+    totals = [t for t in inside if t.op == "integral" or (t.op == "sum" and t.args[3] is OO)]
+    if not totals or _in_hand.get().issuperset(totals):  # the general prover may hand a goal back
+        return None
+    token = _in_hand.set(_in_hand.get().union(totals))
+    try:
+        context = _Context([part for fact in facts for part in parts_of(fact)], budget, general)
+        return context.converges(totals[0]) if goal.op == "wellposed" else context.settle(goal, totals)
+    finally:
+        _in_hand.reset(token)
+
+
+def _kinks(total: Term) -> list[Term]:
+    """The points inside a closed integral's range at which abs, min or max changes branch, in order."""
+    t, body, *ends = total.args
+    if total.op != "integral" or total.free:
+        return []
+    parts = [part for part in open_subterms(body) if part.op in ("abs", "min", "max")]
+    gaps = [part.args[0] if part.op == "abs" else part.args[0] - part.args[1] for part in parts]
+    points = dict.fromkeys(point for gap in gaps for point in poles(make("integral", t, 1 / gap, *ends)))
+    return sorted(points, key=lambda point: float(enclosure(point).lo))
+
+
+@dataclass(frozen=True)
+class _Context:
+    facts: list[Theorem]
+    budget: Budget
+    general: Tactic
+
+    @property
+    def bounds(self) -> Theorem:
+        """The facts that intervals can use."""
+        return conjoin(tuple(fact for fact in self.facts if fact.conclusion.op in RELATIONS))
+
+    def prove(self, goal: Term, lemmas: Sequence[Theorem] = (), share: float = 0.5) -> Theorem | None:
+        known = [*self.facts, *lemmas]
+        at_hand = next((theorem for theorem in known if theorem.conclusion is goal), None)
+        if at_hand or self.budget.spent:
+            return at_hand
+        if goal.op == "forall" and goal.args[1].op == "implies" and goal.args[1].args[0].op == "or":
+            return self._in_each_direction(goal, share)
+        return self.enclosed(goal) or self.general(goal, known, self.budget.share(share))
+
+    def _in_each_direction(self, goal: Term, share: float) -> Theorem | None:
+        """A range may run up or down. The facts usually rule one out, and the other is then a plain range."""
+        t = fresh(goal.args[0], [goal, *formulas_in(self.facts)])
+        (ranges, body), cases = goal.args[1].args, []
+        for case in ranges.args:
+            if (theorem := self.prove(substitute(implies(case, body), {goal.args[0]: t}), (), share)) is None:
+                return None
+            cases.append(theorem)
+        return restate(generalise(t, follows(body_at(goal, t), *cases)), goal)
+
+    def enclosed(self, goal: Term) -> Theorem | None:
+        claim = implies(self.bounds.conclusion, goal)
+        return modus_ponens(enclose(claim, 64, 16), self.bounds) if decide(claim, 64, 16) else None
+
+    def apply(self, rule: Theorem, *lemmas: Theorem, share: float = 0.5) -> Theorem | None:
+        """The conclusion of an implication, if each part of its premise can be proved."""
+        premises = []
+        for needed in conjuncts(rule.conclusion.args[0]):
+            if (premise := self.prove(needed, lemmas, share)) is None:
+                return None
+            premises.append(premise)
+        return modus_ponens(rule, conjoin(tuple(premises)))
+
+    def evaluate(self, total: Term, guesses: Sequence[Term] = ()) -> list[Theorem]:
+        """That it converges, and that it equals something simpler; or nothing."""
+        if not guesses and (kinks := _kinks(total)):
+            return self._in_pieces(total, kinks)
+        return self._whole(total, guesses) if guesses else self._by_parts(total) or self._whole(total)
+
+    def _by_parts(self, integral: Term) -> list[Theorem]:
+        """An oscillating tail that converges too slowly to enclose, as a closed form and a faster tail."""
+        t, f, low, high = integral.args
+        waves = [part for part in open_subterms(f) if part.op in ("sin", "cos") and t in part.free]
+        if (
+            integral.op != "integral"
+            or integral.free
+            or high is not OO
+            or low.sort == LIMIT
+            or len(waves) != 1
+        ):
+            return []
+        if decide(make("wellposed", integral), 64, 16) is not None:
+            return []
+        (phase,), start = waves[0].args, abs(low) + 1
+        turned = -make("cos", phase) if waves[0].op == "sin" else make("sin", phase)
+        try:
+            size = replace(f, {waves[0]: ONE}) / derivative(phase, t)
+            bodies = derivative(turned * size, t), -turned * derivative(size, t)
+        except VerifierError:
+            return []
+        head, tail = make("integral", t, f, low, start), make("integral", t, f, start, OO)
+        exact, faster = (make("integral", t, body, start, OO) for body in bodies)
+        value = self._whole(exact, [make("lambda", t, turned * size, data="")])
+        parts = value and self.apply(add_totals(tail, exact, faster), *value)
+        split, posed = self.apply(split_integral(integral, start)), self.enclosed(make("wellposed", head))
+        if not (parts and split and posed):
+            return []
+        total = eq(integral, head + value[1].conclusion.args[1] + faster)
+        return [follows(part, split, parts, posed, *value) for part in (make("wellposed", integral), total)]
+
+    def _in_pieces(self, integral: Term, points: list[Term]) -> list[Theorem]:
+        if not points:
+            return self._whole(integral)
+        t, f, low, high = integral.args
+        split = self.apply(split_integral(integral, points[0]))
+        left = split and self._whole(make("integral", t, f, low, points[0]))
+        right = left and self._in_pieces(make("integral", t, f, points[0], high), points[1:])
+        if not (split and left and right):
+            return []
+        value = eq(integral, left[1].conclusion.args[1] + right[1].conclusion.args[1])
+        return [follows(part, split, *left, *right) for part in (make("wellposed", integral), value)]
+
+    def _whole(self, total: Term, guesses: Sequence[Term] = ()) -> list[Theorem]:
+        given = self.bounds.conclusion
+        for primitive in guesses or primitives(total, given, self.budget):
+            for improper in (False, True) if total.op == "integral" else (True,):
+                try:
+                    if total.op == "sum":
+                        rule = telescoping_series(total, primitive, given)
+                    else:
+                        rule = fundamental_theorem(total, primitive, improper, given if improper else TRUE)
+                except VerifierError:
+                    continue
+                if theorem := self.apply(rule, share=0.3):
+                    return parts_of(theorem)
+        return []
+
+    def converges(self, total: Term) -> Theorem | None:
+        posed = make("wellposed", total)
+        if theorem := next((f for f in self.facts if f.conclusion is posed), None) or self.enclosed(posed):
+            return theorem
+        if all(end.sort != LIMIT for end in total.args[2:]):
+            try:
+                theorem = self.apply(continuous_integrand(total), share=0.2)
+            except VerifierError:
+                theorem = None
+        return theorem or next(iter(self.evaluate(total)), None) or self._dominated(total)
+
+    def _dominated(self, total: Term) -> Theorem | None:
+        for bound in Comparands(total, self.bounds.conclusion, self.budget, total).dominating():
+            posed = self.enclosed(make("wellposed", bound.total))
+            posed = posed or next(iter(self.evaluate(bound.total, bound.primitives)), None)
+            if posed and (theorem := self.apply(dominated(total, bound.total), posed, share=0.3)):
+                return theorem
+        return None
+
+    def settle(self, goal: Term, totals: list[Term]) -> Theorem | None:
+        if decide(implies(self.bounds.conclusion, goal), 64, 16) is not None:
+            return self.enclosed(goal)
+        steps, left, rest = [], [], goal
+        for total in totals:
+            if value := self.evaluate(total):
+                steps.append(rewritten(rest, value[1]))
+                rest = steps[-1].conclusion.args[1]
+            else:
+                left.append(total)
+        if steps and (theorem := self.prove(rest, share=0.3 if left else 0.7)):
+            return follows(goal, theorem, *steps)
+        lemmas: list[Theorem] = []
+        for lemma in self._comparisons(goal, totals):
+            lemmas += lemma
+            if theorem := self.prove(goal, lemmas, 0.2):
+                return theorem
+        return None
+
+    def _comparisons(self, goal: Term, totals: list[Term]) -> Iterator[list[Theorem]]:
+        for position, total in enumerate(totals):
+            if (posed := self.converges(total)) is None:
+                continue
+            for other in totals[:position]:
+                if (
+                    other.op == total.op
+                    and other.args[2:] == total.args[2:]
+                    and (too := self.converges(other))
+                ):
+                    yield from self._ordered(goal, (total, other), [posed, too])
+                    yield from self._ordered(goal, (other, total), [posed, too])
+            comparands = Comparands(total, self.bounds.conclusion, self.budget, goal)
+            for other, known, above in comparands.bounding(goal, self._closed_form):
+                value = self.evaluate(other, known)
+                if value and not comparands.is_too_weak(goal, value[1].conclusion.args[1]):
+                    yield from self._ordered(
+                        goal, (total, other) if above else (other, total), [posed, *value]
+                    )
+
+    def _closed_form(self, total: Term) -> Term | None:
+        value = self.evaluate(total)
+        return value[1].conclusion.args[1] if value else None
+
+    def _ordered(self, goal: Term, pair: tuple[Term, Term], known: list[Theorem]) -> Iterator[list[Theorem]]:
+        if weak := self.apply(compare_totals(*pair, False), *known, share=0.3):
+            strict = goal.op not in ("le", "ge") and self.apply(
+                compare_totals(*pair, True), *known, share=0.2
+            )
+            yield [*known, strict or weak]
