@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,6 +14,7 @@ from verifier.claim import AnyClaim, Claim
 from verifier.errors import ProofError, SoundnessAlarm
 from verifier.evidence import describe
 from verifier.kernel.certificate import Certificate, Point
+from verifier.kernel.terms import REAL
 from verifier.reading import read
 from verifier.result import Result, Verdict
 from verifier.settings import Settings
@@ -20,12 +22,15 @@ from verifier.syntax import point_to_text
 from verifier.workers import post
 
 if TYPE_CHECKING:
+    from verifier.numeric.gaps import Gap
     from verifier.numeric.witnesses import Witnesses
 
 _SEARCH_SHARE = 0.92  # of the time limit; the rest is for searches to wind up before they are killed
-_WITNESS_SHARE = 0.3
+_WITNESS_SHARE, _GAP_SHARE = 0.3, 0.25
+_LEAST_EVALUATED = 1 / 4  # of the points that meet the hypotheses: many are beyond the range of doubles
 _AFTER_A_FAILED_PROOF = 3.0  # seconds
 _PLOTTED_MARGINS = 60
+_NAMED_LIKE_AN_INTEGER = re.compile(r"(?!N_?0$)([ijklmnKLMN](\d+|_.+)?|[nNM][tr])")  # N0 is a noise density
 
 
 def allowance(settings: Settings) -> Budget:
@@ -45,6 +50,7 @@ def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
     return replace(
         result,
         witnesses=witnesses.count,
+        unevaluated=witnesses.unevaluated,
         smallest_margin=float(smallest) if smallest is not None and math.isfinite(smallest) else None,
         margins=_thinned(margins),
     )
@@ -66,6 +72,15 @@ def _at(point: Point) -> str:
     return f" at {values}" if values else ""
 
 
+def _fraction_cautions(point: Point) -> list[str]:
+    return [
+        f"`{x.name}` is read as a real number, and the counterexample is not at an integer."
+        f' If it is one, declare it: `--integer {x.name}`, or `integers = ["{x.name}"]` in a claim.'
+        for x, value in point.items()
+        if x.kind == REAL and not value.integer and _NAMED_LIKE_AN_INTEGER.fullmatch(x.name)
+    ]
+
+
 class _Decision:
     """Keeps `result` true at every stage, since the process may be killed at any moment."""
 
@@ -81,14 +96,16 @@ class _Decision:
             title=claim.title,
             place=claim.place,
             notes={str(name): str(note) for name, note in claim.notes.items()},
+            cautions=claim.cautions,
         )
+        self.gap: Gap | None = None
 
     def reach(self) -> Result:
         post(self.result)
         self._accept(self._from_hint() or self._from_proof())
         witnesses = self._sample()
         if not self.result.evidence:
-            self._accept(self._search(witnesses))
+            self._accept(self._weigh(witnesses) or self._search(witnesses) or self._at_gap())
         if witnesses is not None:
             self._compare(witnesses)
         return self.result
@@ -106,7 +123,8 @@ class _Decision:
         evidence = describe(certificate, claim.id, self.result.scope, self.settings.keep_proofs)
         self.result = replace(self.result, verdict=evidence.verdict, evidence=(evidence,))
         if evidence.counterexample is not None:
-            self.result = replace(self.result, finding=claim.finding, repair=claim.repair)
+            cautions = (*claim.cautions, *_fraction_cautions(certificate.point))
+            self.result = replace(self.result, finding=claim.finding, repair=claim.repair, cautions=cautions)
 
     def _from_hint(self) -> Certificate | None:
         claim = self.claim
@@ -150,10 +168,26 @@ class _Decision:
             self._remark("No witness could be evaluated in time.")
             return None
         self.result = with_witnesses(self.result, witnesses)
-        if not self.result.evidence and witnesses.count and not _leads(witnesses):
-            self.result = replace(self.result, verdict=Verdict.SUPPORTED)
         post(self.result)
         return witnesses
+
+    def _weigh(self, witnesses: Witnesses | None) -> Certificate | None:
+        """Call it supported if the witnesses bear that out. A point that they skipped may settle it."""
+        if witnesses is None or _leads(witnesses):
+            return None
+        from verifier.numeric.gaps import first_gap
+
+        self.gap = first_gap(self.claim.statement, witnesses, self.budget.share(_GAP_SHARE))
+        tried = witnesses.count + witnesses.unevaluated
+        if self.gap is None and witnesses.count > _LEAST_EVALUATED * tried:
+            self.result = replace(self.result, verdict=Verdict.SUPPORTED)
+            post(self.result)
+        return self._at_gap() if self.gap and self.gap.diverges else None
+
+    def _at_gap(self) -> Certificate | None:
+        from verifier.tactics.certify import certify
+
+        return self.gap and certify(self.claim.statement, self.gap.point, self.budget.share(1 / 2))
 
     def _search(self, witnesses: Witnesses | None) -> Certificate | None:
         from verifier.tactics.schedule import Open, settle
@@ -186,6 +220,12 @@ class _Decision:
             )
         if verdict is Verdict.UNKNOWN and leads:
             self._remark(f"It seems to fail{_at(leads[0])}, but the kernel could not confirm that.")
+        elif verdict is Verdict.UNKNOWN and self.gap:
+            self._remark(
+                f"It could not be evaluated{_at(self.gap.point)}, so the witnesses do not support it."
+            )
+        elif verdict is Verdict.UNKNOWN and witnesses.count:
+            self._remark("Too few of the sampled points could be evaluated to support it.")
         elif not witnesses.count and not self.claim.given and verdict in (Verdict.PROVED, Verdict.UNKNOWN):
             self._remark("No witness could be evaluated.")
         elif verdict is Verdict.UNKNOWN:

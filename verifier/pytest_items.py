@@ -15,7 +15,7 @@ from verifier.errors import InputError, SoundnessAlarm
 from verifier.loading import claims_held_by, load_claims
 from verifier.report import folder
 from verifier.report.document import Report, check_command, shown_path
-from verifier.report.text import account, printable
+from verifier.report.text import account, cautions, printable
 from verifier.result import Result, Verdict
 from verifier.runner import Runner
 from verifier.settings import CHECK_TIMEOUT, Settings
@@ -94,6 +94,7 @@ class ClaimTest(pytest.Item):
             raise pytest.fail.Exception(printable(str(error), keep="\n"), pytrace=False) from None
         self.result = result
         self.user_properties.append(("verdict", str(result.verdict)))
+        self.user_properties += [("verifier_note", line) for line in cautions([result])]
         if not self._passes(result):
             outcome = "the check crashed" if result.crashed else f"the verdict is {result.verdict}"
             heading = f"expected {result.expected}, but {outcome}"

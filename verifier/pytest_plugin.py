@@ -70,6 +70,14 @@ def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
         items[:] = claim_items.without_repeats(items)
 
 
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    """A claim that passes prints nothing else, yet it may have been read in a way that surprises."""
+    for report in terminalreporter.getreports("passed"):
+        for name, note in getattr(report, "user_properties", ()):
+            if name == "verifier_note":
+                terminalreporter.write_line(note)
+
+
 def _is_claim_module(path: Path, config: pytest.Config) -> bool:
     """Other projects have a `claims` folder too, so the name is not enough to import a file."""
     tests = ["conftest.py", "_*", *config.getini("python_files")]

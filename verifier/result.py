@@ -120,10 +120,16 @@ class Result:
     repair: str = ""
     notes: Mapping[str, str] = field(default_factory=dict)
     model: Mapping[str, Any] = field(default_factory=dict)  # JSON from which a model restates its cases
+    unevaluated: int = 0  # sampled points that met the hypotheses, and could not be evaluated
+    cautions: tuple[str, ...] = ()  # on readings that may surprise
 
     def __post_init__(self) -> None:
         if self.verdict.certified and all(part.verdict is not self.verdict for part in self.evidence):
             raise ValueError(f"{self.id}: the verdict {self.verdict} needs a certificate")
+
+    def __bool__(self) -> bool:
+        """True only if it is proved, so that `assert prove(...)` means what it says."""
+        return self.verdict is Verdict.PROVED
 
     @property
     def as_expected(self) -> bool:
@@ -152,6 +158,8 @@ class Result:
             "counterexample": None if self.counterexample is None else dict(self.counterexample),
             "sides": [{"term": s.formula.text, "value": s.value} for s in against.sides] if against else None,
             "undefined_term": against.undefined_term.text if against and against.undefined_term else None,
+            "unevaluated": self.unevaluated or None,
+            "cautions": list(self.cautions) or None,
             "crashed": self.crashed or None,
             "uses": self.uses or None,
             "title": self.title or None,

@@ -98,9 +98,13 @@ class Runner:
         if outcome.finished:
             return outcome.value
         claim = self._claims[outcome.index]
-        so_far = outcome.value or Result(claim.id, Verdict.UNKNOWN, None, claim.expect, self._settings.seed)
+        so_far: Result | None = outcome.value
+        if so_far is None:
+            so_far = Result(claim.id, Verdict.UNKNOWN, None, claim.expect, self._settings.seed)
         if outcome.timed_out:
             remark = f"Stopped at the time limit of {self._settings.timeout:g} s."
         else:
             remark = f"The check crashed: {outcome.crash}."
+            if not so_far.verdict.certified:  # the search that crashed might have refuted it
+                so_far = replace(so_far, verdict=Verdict.UNKNOWN)
         return replace(so_far, remarks=(*so_far.remarks, remark), crashed=not outcome.timed_out)

@@ -14,7 +14,7 @@ from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.certificate import Certificate
 from verifier.kernel.logic import label
 from verifier.kernel.terms import num
-from verifier.language import ForAll, Implies, Lambda, integers, reals
+from verifier.language import Eq, ForAll, If, Implies, Lambda, integers, reals, sequences
 from verifier.numeric import witnesses
 from verifier.runner import run, select
 from verifier.settings import Settings
@@ -206,3 +206,57 @@ def test_select_takes_patterns_and_literal_ids():
     assert [claim.id for claim in select(claims, ["a[1]", "eq-*"])] == ["eq-1", "eq-2", "a[1]"]
     with pytest.raises(InputError, match="did you mean 'eq-2'"):
         select(claims, ["eq2"])
+
+
+def test_a_result_is_true_only_if_it_is_proved(no_search):
+    assert not decided(x**2 >= 0)  # supported
+    assert not decided(x > 1, hint={x: 0}, expect="refuted")
+    assert decided(x**2 >= 0, proof=lambda p: None)
+
+
+@pytest.mark.parametrize(
+    ("show", "given"),
+    [
+        ("Integral(exp(-b*t), (t, 0, oo)) == 1/b", "b != 0"),
+        ("Integral(exp((b - 1000)*t), (t, 0, oo)) > 0", "b > 0, b != 1000"),
+        ("Sum(1/k**s, (k, 1, oo)) > 1", "s > 0"),
+        ("Sum(1/(k*log(k)**s), (k, 2, oo)) > 0", "s >= 1"),  # doubles take it for convergent at s = 1
+    ],
+)
+def test_divergence_at_some_parameter_is_undefined(no_search, show, given):
+    result = decided(show, given)
+    assert result.verdict is Verdict.UNDEFINED and result.counterexample
+
+
+def test_points_that_could_not_be_evaluated_are_counted(no_search):
+    result = decided("Sum(1/k**s, (k, 1, oo)) < s/(s - 1)", "s > 1")
+    assert result.verdict is Verdict.SUPPORTED and result.to_json()["unevaluated"] == result.unevaluated > 0
+    assert f"{result.unevaluated} points could not be evaluated" in str(result)
+
+
+def test_witnesses_that_pass_over_ordinary_points_are_no_support(no_search):
+    result = decided("x > 0 or Exists(y, exp(y) + y == x + 1/7)")
+    assert result.verdict is Verdict.UNKNOWN and result.witnesses > 50
+    assert "It could not be evaluated at x = " in result.remarks[-1]
+
+
+def test_a_check_that_crashed_is_not_supported(monkeypatch):
+    monkeypatch.setattr(schedule, "settle", lambda *_: 1 / 0)
+    result = verifier.prove("x**2 >= 0")
+    assert (result.verdict, result.crashed) == (Verdict.UNKNOWN, True) and result.witnesses
+
+
+def test_a_condition_in_a_recurrence_does_not_crash_the_search():
+    (a,), (t, n) = sequences("a"), integers("t n")
+    recurrence = ForAll(t, Implies(t >= 1, Eq(a(t), If(a(t - 1) > 0, 1, 2))))
+    assert decided(a(n) > 0, [n >= 1, recurrence]).verdict is Verdict.PROVED
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "noted"),
+    [("n", "1/2", True), ("N_t", "1/2", True), ("n", "2", False), ("x", "1/2", False), ("N0", "1/2", False)],
+)
+def test_a_counterexample_at_a_fraction_says_how_to_declare_an_integer(name, value, noted):
+    result = decided(f"{name} > 5", hint={name: value})
+    for form in (str(result), result._repr_html_(), str(result.to_json())):
+        assert (f"--integer {name}" in form) == noted

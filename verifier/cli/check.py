@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ from verifier.cli.sources import PAPER_TITLE, Paths, claims_in
 from verifier.errors import InputError
 from verifier.report import folder, terminal, wording
 from verifier.report.document import FORMAT, Report, check_command, shown_path
-from verifier.report.text import account, printable
+from verifier.report.text import account, cautions, printable
 from verifier.result import Result
 from verifier.runner import Runner, select
 from verifier.settings import CHECK_TIMEOUT, Settings
@@ -79,8 +80,10 @@ def _show(results: Sequence[Result], settings: Settings, as_json: bool, finished
         data = {"format": FORMAT, "seed": settings.seed, "results": [r.to_json() for r in results]}
         emit_json(data if finished else {**data, "unfinished": True})
         return
-    surprises = [account(result) for result in results if not result.as_expected][:_EXPLAINED]
-    emit("\n\n".join([terminal.table(results), *surprises, wording.totals(results)]))
+    surprises = {r.id: r for r in islice((r for r in results if not r.as_expected), _EXPLAINED)}
+    notes = "\n".join(cautions([result for result in results if result.id not in surprises]))
+    blocks = [terminal.table(results), *map(account, surprises.values()), notes, wording.totals(results)]
+    emit("\n\n".join(filter(None, blocks)))
 
 
 def _save(

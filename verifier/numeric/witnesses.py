@@ -10,7 +10,8 @@ import numpy as np
 
 from verifier.budget import Budget
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.terms import REAL, Term, conjunction
+from verifier.kernel.definedness import defined
+from verifier.kernel.terms import REAL, Term, conjunction, subterms
 from verifier.language import Eq
 from verifier.numeric import drawing, floats, precise
 from verifier.numeric.floats.arithmetic import Array
@@ -25,6 +26,7 @@ _SCENARIOS = (300, 400, 800, 1600)
 _SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
 _ENOUGH_FAILURES = 3
+_KEPT = 200  # points of each kind in a round, for a second look
 _ROUTINE_WORK = 20_000  # for a point that does not look false
 _TRIFLING_WORK = 300  # for each of many points beyond the range of doubles
 
@@ -36,8 +38,11 @@ class Witnesses:
     margins: tuple[float, ...] = ()
     rechecked: int = 0  # points evaluated again at high precision
     suspects: list[Point] = field(default_factory=list)  # false or undefined, beyond doubt
-    doubtful: list[Point] = field(default_factory=list)  # so at high precision, but by a tie or an estimate
+    doubtful: list[Point] = field(default_factory=list)  # so by a tie or an estimate, or in doubles alone
     certain: Point | None = None  # a point that meets the hypotheses beyond doubt
+    unevaluated: int = 0  # points that met the hypotheses, where the conclusion could not be evaluated
+    skipped: list[Point] = field(default_factory=list)  # some of those
+    passed: list[Point] = field(default_factory=list)  # some witnesses, if the conclusion may diverge
 
     @property
     def count(self) -> int:
@@ -70,6 +75,11 @@ def gather(
     return examiner.found
 
 
+def may_diverge(statement: Statement) -> bool:
+    """The conclusion has an integral, a series or a root, which need not exist."""
+    return any(part.op == "wellposed" for part in subterms(defined(statement.show)))
+
+
 def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None) -> Iterator[_Round]:
     if scenarios is not None:
         for step, count in enumerate(_SCENARIOS):
@@ -93,8 +103,10 @@ class _Examiner:
         self.found = Witnesses()
         self._given, self._show, self._budget = conjunction(*statement.given), statement.show, budget
         self._random = np.random.default_rng(seed % 2**64)
+        self._may_diverge = may_diverge(statement)
         self._seen: set[object] = set()
         self._margins: dict[int, float] = {}  # of the rows of this round that have passed
+        self._settled: set[int] = set()  # the rows of this round that mpmath has judged
 
     @property
     def _finished(self) -> bool:
@@ -117,7 +129,10 @@ class _Examiner:
             return rows[np.argsort(np.nan_to_num(show.margin[rows]), kind="stable")]
 
         wrong = meets & ((show.fails & show.sure) | show.undefined)
-        self._recheck(points, by_margin(np.flatnonzero(wrong)), _FALSE_LOOKING, precise.WORK)
+        self._settled, worst = set(), by_margin(np.flatnonzero(wrong))
+        self._recheck(points, worst, _FALSE_LOOKING, precise.WORK)
+        if len(worst) and not self._settled and not self._finished:  # nothing speaks against the doubles
+            found.doubtful.append(points.point(worst[0]))
         unclear = np.flatnonzero(~meets | ~(wrong | show.holds))
         unclear = self._random.permutation(unclear)
         self._recheck(
@@ -140,6 +155,12 @@ class _Examiner:
                 work,
             )
         found.margins += tuple(self._margins.values())
+        asked = meets & ~wrong if found.suspects or found.doubtful else meets
+        skipped = sorted(set(np.flatnonzero(asked).tolist()) - self._settled - self._margins.keys())
+        found.unevaluated += len(skipped)
+        found.skipped += map(points.point, skipped[:_KEPT])
+        if self._may_diverge:
+            found.passed += map(points.point, list(self._margins)[:_KEPT])
         hopeless = show.unknown.all() and not self._margins
         return found.count < WANTED and not (found.suspects or self._finished or hopeless)
 
@@ -158,6 +179,7 @@ class _Examiner:
                 return
             if self._settle(points, row, work):
                 settled += 1
+                self._settled.add(row)
                 self.found.rechecked += 1
             else:
                 unsettled += 1

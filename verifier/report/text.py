@@ -44,10 +44,16 @@ def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
             yield "case", wording.scope(part.scope)
         yield "proof", f"{_proof(part.steps)}\nThe kernel checked {wording.counted(part.size, 'step')}."
     yield "trusts", wording.trusts(result)
-    if result.witnesses and not against:
+    if (result.witnesses or result.unevaluated) and not against:
         yield "witnesses", wording.witnesses(result)
     yield from (("remark", remark) for remark in result.remarks)
+    yield from (("note", caution) for caution in result.cautions)
     yield from (("note", f"{name}: {note}") for name, note in result.notes.items())
+
+
+def cautions(results: Sequence[Result]) -> list[str]:
+    """The notes on readings, a line each, for where no account is printed."""
+    return [printable(f"note: {result.id}: {caution}") for result in results for caution in result.cautions]
 
 
 def lemma_account(lemma: Lemma) -> str:

@@ -66,10 +66,11 @@ def trusts(result: Result) -> str:
 
 
 def witnesses(result: Result) -> str:
+    skipped = f"; {counted(result.unevaluated, 'point')} could not be evaluated" * bool(result.unevaluated)
     if not result.witnesses:
-        return "none"
+        return f"none{skipped}"
     margin = "" if result.smallest_margin is None else f"; smallest margin {result.smallest_margin:.3g}"
-    return f"{result.witnesses:,} passed at seed {result.seed}{margin}"
+    return f"{result.witnesses:,} passed at seed {result.seed}{margin}{skipped}"
 
 
 def point(result: Result) -> str:

@@ -105,7 +105,7 @@ class _Decision:
             (lambda attempt, budget: attempt.search.thoroughly(budget), 0.5),
             (lambda attempt, budget: attempt.prove(budget, thorough=True), 1.0),
         ]
-        if refuted := self._from_hint():
+        if (refuted := self._from_hint()) is not None:
             return refuted
         for stage, share in stages:
             budget = self.budget.at_most(self.budget.left * share)

@@ -9,7 +9,7 @@ from flint import arb
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.enclosure import enclosure
-from verifier.kernel.terms import BINDERS, PI, Term, make, num
+from verifier.kernel.terms import BINDERS, PI, REAL, Term, make, num
 from verifier.numeric.rationals import as_fraction
 
 _PLAIN_TEXT = "0 1 2 -1 3 1/2 -2 4 5 -1/2 1/4 3/4 1/3 3/2 10 1/10 -3 -10"
@@ -147,7 +147,8 @@ def tidy(term: Term) -> Term:
         return term
     args = [tidy(a) for a in term.args]
     term = make(term.op, *args, data=term.data)
-    if term.args and all(a.op == "num" for a in args) and (exact := enclosure(term).exact) is not None:
+    arithmetic = term.sort == REAL and all(a.op == "num" for a in args)
+    if arithmetic and (exact := enclosure(term).exact) is not None:
         value = num(as_fraction(exact))
         if length(value) <= length(term) + 1:
             return value

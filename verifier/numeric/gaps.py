@@ -1,0 +1,55 @@
+"""A second look at the points that sampling could not evaluate. An integral or a series may diverge there."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from verifier.budget import Budget
+from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.definedness import defined
+from verifier.kernel.enclosure import truth
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import REAL, subterms
+from verifier.numeric import precise
+from verifier.numeric.search.numerals import length, point_length, to_float
+from verifier.numeric.witnesses import Witnesses, may_diverge
+
+_PLAINEST, _OTHERS = 12, 24  # how many points are looked at
+_BITS, _EFFORT, _WORK = 128, 24, 60_000
+_MODERATE, _SHORT = 100, 6  # the size of an ordinary number, and the characters that it takes to write
+
+
+class Gap(NamedTuple):
+    point: Point
+    diverges: bool  # otherwise it is an ordinary point, and no evaluator can judge it
+
+
+def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap | None:
+    """The point that tells most against support. At vast or minute numbers, only divergence does."""
+    skipped, has_value = _plainest_first(witnesses.skipped), defined(statement.show)
+    unclear = [point for point in skipped[:_PLAINEST] if _ordinary(point)]
+    if may_diverge(statement):
+        others, enclosing = skipped[_PLAINEST:], budget.share(1 / 2)
+        # Doubles take a series that diverges slowly for one that converges, so some that passed are tried.
+        passed = _plainest_first(witnesses.passed)[: _PLAINEST // 2]
+        known: list[tuple[Point, bool | None]] = []
+        for point in [*skipped[:4], *passed, *skipped[4:_PLAINEST], *others[:: 1 + len(others) // _OTHERS]]:
+            if known and enclosing.spent:
+                break
+            known.append((point, truth(substitute(has_value, point), bits=_BITS, effort=_EFFORT)))
+            if known[-1][1] is False:
+                return Gap(point, diverges=True)
+        if all(part.op != "exists" for part in subterms(statement.show)):  # so only quadrature fell short
+            unclear = [point for point in unclear if (point, None) in known]
+    for number, point in enumerate(unclear):
+        if precise.judge(statement.show, point, accept_ties=True, work=_WORK, budget=budget).truth != "true":
+            return None if number and budget.spent else Gap(point, diverges=False)
+    return None
+
+
+def _plainest_first(points: Sequence[Point]) -> list[Point]:
+    return sorted(points, key=lambda point: (not _ordinary(point), point_length(point)))
+
+
+def _ordinary(point: Point) -> bool:
+    numbers = [value for value in point.values() if value.sort == REAL]
+    return all(length(x) <= _SHORT and 1 / _MODERATE <= (abs(to_float(x)) or 1) <= _MODERATE for x in numbers)
