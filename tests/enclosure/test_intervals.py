@@ -20,7 +20,11 @@ def power(x, y):
 
 
 def incomplete(lower):
-    return lambda s, x: mpmath.gammainc(s, *((0, x) if lower else (x,))) if s > 0 and x >= 0 else 0
+    def value(s, x):
+        inside = (s > 0 and x >= 0) or (x > 0 and not lower)
+        return mpmath.gammainc(s, *((0, x) if lower else (x,))) if inside else 0
+
+    return value
 
 
 # The kernel's total semantics: 0 outside the domain.

@@ -194,10 +194,12 @@ def _gamma(x, snap):
 
 
 def _incomplete_gamma(upper, shape, x, snap):
-    _require(sign(shape, snap) > 0 and sign(x, snap) >= 0)
+    _require((upper and sign(x, snap) > 0) or (sign(shape, snap) > 0 and sign(x, snap) >= 0))
     if sign(x, snap) == 0:
         return _gamma(shape, snap) if upper else Fraction(0)
-    if mp.prec > 600 or ball(shape).mid < 1e-9 or mp.mag(ball(x).mid) < -(10**6):  # mpmath would choke
+    if (
+        mp.prec > 600 or 0 < abs(ball(shape).mid) < 1e-9 or mp.mag(ball(x).mid) < -(10**6)
+    ):  # mpmath would choke
         raise Unsure
     limits = (lambda end: (end, mp.inf)) if upper else (lambda end: (0, end))
     return smooth(lambda s, end: mp.gammainc(s, *limits(end)), moderate(shape, 200), moderate(x, 10**6))

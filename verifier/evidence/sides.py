@@ -7,7 +7,7 @@ from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
 
 from verifier.kernel.certificate import Point
-from verifier.kernel.definedness import defined, fails, holds
+from verifier.kernel.definedness import Events, defined, fails, holds
 from verifier.kernel.definitions import integer_range, unrolled
 from verifier.kernel.enclosure import enclosure, precision, truth
 from verifier.kernel.errors import VerifierError
@@ -34,7 +34,7 @@ def undefined_term(term: Term, point: Point) -> Term | None:
     with suppress(VerifierError):
         while term.op not in BINDERS and term.op != "ite":
             parts = [part for part in term.args if part.sort in (REAL, BOOL)]
-            verdicts = {part: truth(_at(defined(part), point)) for part in parts}
+            verdicts = {part: truth(_at(defined(part, Events.NECESSARY), point)) for part in parts}
             suspects = [part for part in parts if verdicts[part] is False]
             suspects = suspects or [part for part in parts if verdicts[part] is None]
             if len(suspects) != 1 and False not in verdicts.values():

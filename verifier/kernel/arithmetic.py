@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import local
 from typing import Any
 
 from flint import fmpq_mpoly_ctx
@@ -14,6 +15,7 @@ from verifier.kernel.terms import TRUE, Term, conjunction, make
 from verifier.kernel.theorem import Inference, Theorem, rule
 
 _limits: ContextVar[tuple[float, int]] = ContextVar("limits", default=(30.0, 0))
+_thread = local()  # a Z3 context may serve one thread only
 
 
 class Countermodel(RuleError):
@@ -57,13 +59,14 @@ def negation_of(goal: Term, premises: tuple[Theorem, ...]) -> Term:
     return conjunction(*(premise.conclusion for premise in premises), ~goal)
 
 
-def _nonlinear_solver() -> Any:
+def _nonlinear_solver(context: Any) -> Any:
     """Not Z3's own `qfnra-nlsat`: if its step `factor` is cut short, Z3 5.5 writes to freed memory."""
     import z3
 
-    simplify = z3.With("simplify", elim_and=True, blast_distinct=True)
+    simplify = z3.With("simplify", elim_and=True, blast_distinct=True, ctx=context)
     eliminate = ("propagate-values", "solve-eqs", "elim-uncnstr")
-    return z3.Then(simplify, *eliminate, simplify, "tseitin-cnf-core", simplify, "nlsat").solver()
+    steps = (simplify, *eliminate, simplify, "tseitin-cnf-core", simplify, "nlsat")
+    return z3.Then(*steps, ctx=context).solver()
 
 
 @rule
@@ -72,7 +75,8 @@ def arithmetic(goal: Term, premises: tuple[Theorem, ...] = (), method: str = "li
     import z3
 
     script = Script(negation_of(goal, premises), method)
-    solver = _nonlinear_solver() if method == "real" else z3.SimpleSolver()
+    context = _thread.z3 = getattr(_thread, "z3", None) or z3.Context()
+    solver = _nonlinear_solver(context) if method == "real" else z3.SimpleSolver(context)
     seconds, work = _limits.get()
     solver.set(timeout=max(1, int(seconds * 1000)), rlimit=work)
     try:

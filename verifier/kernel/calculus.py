@@ -76,7 +76,11 @@ def _regular_here(term: Term, x: Term, smooth: bool) -> Term:
     op, (first, *_), last = term.op, term.args, term.args[-1]
     if op == "pow" and not (last.integer and x not in last.free):
         return first > 0 if smooth else (first > 0) | ((first >= 0) & (last > 0))
-    if smooth and op in ("sqrt", "lowergamma", "uppergamma"):
+    if op == "uppergamma" and first.op == "num" and first.data <= 0:
+        return last > 0
+    if op in ("lowergamma", "uppergamma"):  # saved proofs rely on this form
+        return conjunction(first > 0, last >= 0, last > 0 if smooth else TRUE)
+    if smooth and op == "sqrt":
         return domain(term) & (last > 0)
     if smooth and op in ("abs", "min", "max"):
         return make("ne", first, 0 if op == "abs" else last)

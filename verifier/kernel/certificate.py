@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from verifier.kernel.definedness import defined, fails, holds
+from verifier.kernel.definedness import Events, defined, fails, holds
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BOOL, Term, conjunction, make
@@ -33,20 +33,25 @@ class Statement:
 
     @property
     def context(self) -> Term:
-        """Every hypothesis is defined and true."""
-        return conjunction(*map(holds, self.given))
+        """What is known where every hypothesis is defined and true."""
+        return conjunction(*(holds(hypothesis, Events.NECESSARY) for hypothesis in self.given))
 
-    def obligation(self, verdict: str, point: Point = NO_POINT) -> Term:
-        """The formula that earns `verdict`. A variable that `point` leaves out may take any value."""
+    def obligation(self, verdict: str, point: Point = NO_POINT, almost_surely: bool = False) -> Term:
+        """A formula that earns `verdict`. A variable that `point` leaves out may take any value.
+
+        It shows that events have a value at every outcome, or if `almost_surely`, where their law has mass.
+        """
+        events = Events.ALMOST_SURELY if almost_surely else Events.EVERYWHERE
         if verdict == "proved" and not point:
-            return make("implies", self.context, holds(self.show))
+            return make("implies", self.context, holds(self.show, events))
         if verdict == "vacuous" and not point:
             return ~self.context
         if verdict not in ("refuted", "undefined"):
             raise RuleError(f"no theorem of this form earns the verdict {verdict!r}")
-        exact = conjunction(*(defined(part) for value in point.values() for part in _numbers_in(value)))
-        wrong = fails(self.show) if verdict == "refuted" else ~defined(self.show)
-        return exact & substitute(self.context & wrong, point)
+        exact = [defined(part, events) for value in point.values() for part in _numbers_in(value)]
+        met = conjunction(*(holds(hypothesis, events) for hypothesis in self.given))
+        wrong = fails(self.show, events) if verdict == "refuted" else ~defined(self.show, Events.NECESSARY)
+        return conjunction(*exact) & substitute(met & wrong, point)
 
 
 def _numbers_in(value: Term) -> tuple[Term, ...]:
@@ -66,5 +71,6 @@ class Certificate:
         object.__setattr__(self, "point", MappingProxyType(dict(self.point)))
         if type(self.theorem) is not Theorem or self.theorem.hypotheses:
             raise RuleError("a certificate needs a theorem with no open hypothesis")
-        if self.theorem.conclusion is not self.statement.obligation(self.verdict, self.point):
+        earning = (self.statement.obligation(self.verdict, self.point, almost) for almost in (False, True))
+        if self.theorem.conclusion not in earning:
             raise RuleError(f"the theorem is not the one that makes this statement {self.verdict}")

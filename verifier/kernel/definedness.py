@@ -4,7 +4,9 @@
 the term t has a real value. Where one of them is true, no out-of-domain value has been relied on.
 """
 
+from enum import Enum, auto
 from functools import lru_cache
+from typing import NamedTuple
 
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
@@ -19,24 +21,44 @@ from verifier.kernel.terms import (
     conjunction,
     disjunction,
     make,
+    measurable,
     var,
 )
 
-# The recursions being examined: each one's variable, its first index, and the index being computed.
-Recursions = tuple[tuple[Term, Term, Term], ...]
+
+class Events(Enum):
+    """What to ask of an event, which must have a truth value almost surely.
+
+    Asking more makes `holds`, `fails` and `defined` stronger, and asking less makes them weaker. The last two
+    are exact wherever "it has no value" is itself an event.
+    """
+
+    EVERYWHERE = auto()  # sufficient, and the easiest to prove: a value at every non-negative outcome
+    ALMOST_SURELY = auto()  # sufficient
+    NECESSARY = auto()
 
 
-def holds(formula: Term) -> Term:
-    return _is(formula, True, ())
+class _Place(NamedTuple):
+    events: Events
+    # The recursions being examined: each one's variable, its first index, and the index being computed.
+    recursions: tuple[tuple[Term, Term, Term], ...] = ()
+
+    @property
+    def terms(self) -> list[Term]:
+        return [term for recursion in self.recursions for term in recursion]
 
 
-def fails(formula: Term) -> Term:
-    return _is(formula, False, ())
+def holds(formula: Term, events: Events = Events.EVERYWHERE) -> Term:
+    return _is(formula, True, _Place(events))
 
 
-def defined(term: Term) -> Term:
+def fails(formula: Term, events: Events = Events.EVERYWHERE) -> Term:
+    return _is(formula, False, _Place(events))
+
+
+def defined(term: Term, events: Events = Events.EVERYWHERE) -> Term:
     """The condition for a term to have a value, or a formula a truth value."""
-    return _defined(term, ())
+    return _defined(term, _Place(events))
 
 
 def outcome(probability: Term) -> Term:
@@ -71,6 +93,8 @@ def domain(term: Term) -> Term:
             return make("ne", make("cos", x), 0)
         case "gamma", (x,):
             return (x > 0) | make("ne", make("floor", x), x)
+        case "uppergamma", (shape, x) if not (shape.op == "num" and shape.data > 0):
+            return ((shape > 0) & (x >= 0)) | (x > 0)
         case (("lowergamma" | "uppergamma"), (shape, x)):
             return (shape > 0) & (x >= 0)
         case "pow", (base, exponent):
@@ -103,102 +127,122 @@ def _for_all(bound: Term, needed: Term) -> Term:
     return make("forall", bound, needed) if bound in needed.free else needed
 
 
-def _opened(binder: Term, open_: Recursions) -> Term:
-    """The same binder, renamed so that its variable hides nothing in its limits or in `open_`."""
-    bound = fresh(binder.args[0], [binder, *(term for entry in open_ for term in entry)])
+def _opened(binder: Term, place: _Place) -> Term:
+    """The same binder, renamed so that its variable hides nothing in its limits or in `place`."""
+    bound = fresh(binder.args[0], [binder, *place.terms])
     return make(binder.op, bound, body_at(binder, bound), *binder.args[2:], data=binder.data)
 
 
 @lru_cache(maxsize=1 << 14)
-def _is(formula: Term, truth: bool, open_: Recursions) -> Term:
-    op, args = formula.op, formula.args
-    if op in RELATIONS:
-        needed = conjunction(*(_defined(a, open_) for a in args))
-    elif op in ("true", "false", "wellposed"):
-        needed = TRUE
-    else:
-        split = _by_parts(formula, truth, open_)
-        return split if _defined(formula, open_) is not TRUE else formula if truth else ~formula
-    return needed & (formula if truth else ~formula)
+def _is(formula: Term, truth: bool, place: _Place) -> Term:
+    needed, stated = _defined(formula, place), formula if truth else ~formula
+    if formula.op in (*RELATIONS, "wellposed"):
+        return needed & stated
+    return stated if needed is TRUE else _by_parts(formula, truth, place)
 
 
-def _by_parts(formula: Term, truth: bool, open_: Recursions) -> Term:
+def _by_parts(formula: Term, truth: bool, place: _Place) -> Term:
     op, args = formula.op, formula.args
     if op in ("not", "named"):
-        return _is(args[0], truth != (op == "not"), open_)
+        return _is(args[0], truth != (op == "not"), place)
     if op in ("and", "or"):
         join = conjunction if (op == "and") == truth else disjunction
-        return join(*(_is(a, truth, open_) for a in args))
+        return join(*(_is(a, truth, place) for a in args))
     if op == "implies":
         premise, conclusion = args
         if not truth:
-            return _is(premise, True, open_) & _is(conclusion, False, open_)
-        unrefuted = premise if _defined(premise, open_) is TRUE else ~_is(premise, False, open_)
-        return make("implies", unrefuted, _is(conclusion, True, open_))
+            return _is(premise, True, place) & _is(conclusion, False, place)
+        unrefuted = premise if _defined(premise, place) is TRUE else ~_is(premise, False, place)
+        return make("implies", unrefuted, _is(conclusion, True, place))
     if op == "iff":
-        return conjunction(*(_defined(a, open_) for a in args), formula if truth else ~formula)
-    bound, body = _opened(formula, open_).args
-    return make("forall" if (op == "forall") == truth else "exists", bound, _is(body, truth, open_))
+        return conjunction(*(_defined(a, place) for a in args), formula if truth else ~formula)
+    bound, body = _opened(formula, place).args
+    return make("forall" if (op == "forall") == truth else "exists", bound, _is(body, truth, place))
 
 
 @lru_cache(maxsize=1 << 14)
-def _defined(term: Term, open_: Recursions) -> Term:
+def _defined(term: Term, place: _Place) -> Term:
     op, args = term.op, term.args
+    if op == "wellposed":
+        return _parts_defined(args[0], place)
     if term.sort == BOOL and op not in RELATIONS:
-        if op == "wellposed" or all(_defined(a, open_) is TRUE for a in args if a.op != "var"):
+        if all(_defined(a, place) is TRUE for a in args if a.op != "var"):
             return TRUE
         return disjunction(
-            _in_order(term, open_), _by_parts(term, True, open_), _by_parts(term, False, open_)
+            _in_order(term, place), _by_parts(term, True, place), _by_parts(term, False, place)
         )
     if op == "ite":
-        condition, yes, no = (_defined(a, open_) for a in args)
+        condition, yes, no = (_defined(a, place) for a in args)
         return conjunction(condition, _when(args[0], yes), _when(~args[0], no))
     if op == "call":
-        return _defined(args[1], open_) & _call_defined(args[0], args[1], open_)
+        return _defined(args[1], place) & _call_defined(args[0], args[1], place)
     if op == "pr":
-        term = _opened(term, open_)
-        return _defined(args[2], open_) & _for_all(term.args[0], _defined(outcome(term), open_))
-    if op == "density":  # the law is the density divided by its integral
-        bound, body, *_ = (term := _opened(term, open_)).args
-        non_negative = _for_all(bound, _when(in_range(term, bound), body >= 0))
-        return _is(make("integral", *term.args) > 0, True, open_) & non_negative
+        return _defined(args[2], place) & _event_defined(_opened(term, place), place)
+    if op == "density":
+        return _is_law(_opened(term, place), place)
     if op in ("sum", "product", "integral", "root"):
-        bound, body, low, high = (opened := _opened(term, open_)).args
-        inside = _for_all(bound, _when(in_range(opened, bound), _defined(body, open_)))
-        finite = op in ("sum", "product") and high.sort != LIMIT
-        limits = _defined(low, open_) & _defined(high, open_)
-        return conjunction(limits, inside, TRUE if finite else make("wellposed", term))
-    return conjunction(*(_defined(a, open_) for a in args), domain(term))
+        finite = op in ("sum", "product") and args[3].sort != LIMIT
+        return _parts_defined(term, place) & (TRUE if finite else make("wellposed", term))
+    return conjunction(*(_defined(a, place) for a in args), domain(term))
 
 
-def _in_order(formula: Term, open_: Recursions) -> Term:
+def _parts_defined(binder: Term, place: _Place) -> Term:
+    """The limits have values, and so has the body all through the range."""
+    bound, body, low, high = (opened := _opened(binder, place)).args
+    inside = _for_all(bound, _when(in_range(opened, bound), _defined(body, place)))
+    return conjunction(_defined(low, place), _defined(high, place), inside)
+
+
+def _is_law(density: Term, place: _Place) -> Term:
+    """A density is divided by its integral. It is a law if that is positive, over a range that runs upwards,
+    in which the density is not negative. The kernel assumes nothing else of any other."""
+    bound, body, low, high = density.args
+    upwards = TRUE if high.sort == LIMIT or (high.op == "num" and low.data < high.data) else low < high
+    non_negative = _for_all(bound, _when(in_range(density, bound), body >= 0))
+    return conjunction(upwards, _is(make("integral", *density.args) > 0, True, place), non_negative)
+
+
+def _event_defined(probability: Term, place: _Place) -> Term:
+    drawn, event, law = probability.args
+    if place.events is not Events.EVERYWHERE:
+        needed = _defined(event, place)
+        if drawn not in needed.free:
+            return needed
+        if measurable(needed):
+            return make("eq", make("pr", drawn, ~needed, law), 0)
+        if place.events is Events.NECESSARY:
+            return TRUE
+    return _for_all(drawn, _defined(outcome(probability), place))
+
+
+def _in_order(formula: Term, place: _Place) -> Term:
     """Each part is defined when reading from the left reaches it. That is the usual way to have a truth
     value, and far easier to show than "it holds or it fails", which it implies."""
     op, args = formula.op, formula.args
     if op in ("forall", "exists"):
-        bound, body = _opened(formula, open_).args
-        return _for_all(bound, _in_order(body, open_))
+        bound, body = _opened(formula, place).args
+        return _for_all(bound, _in_order(body, place))
     if op not in ("and", "or", "implies", "not", "named", "iff"):
-        return _defined(formula, open_)
+        return _defined(formula, place)
     reached, needed = TRUE, TRUE
     for part in args:
-        needed &= _when(reached, _in_order(part, open_))
+        needed &= _when(reached, _in_order(part, place))
         reached &= {"or": ~part, "iff": TRUE}.get(op, part)
     return needed
 
 
-def _call_defined(function: Term, argument: Term, open_: Recursions) -> Term:
+def _call_defined(function: Term, argument: Term, place: _Place) -> Term:
     if function.op == "lambda":
-        return _defined(body_at(function, argument), open_)
+        return _defined(body_at(function, argument), place)
     if function.op == "table":
-        return conjunction(*(_defined(value, open_) for value in function.args))
+        return conjunction(*(_defined(value, place) for value in function.args))
     if function.op == "rec":  # every value up to this one is defined, each from earlier ones alone
-        itself, step, start = _opened(function, open_).args
-        index = fresh(step.args[0], [function, argument, *(term for entry in open_ for term in entry)])
-        each = _defined(body_at(step, index), (*open_, (itself, start, index)))
-        each = substitute(each, {itself: function})
+        itself, step, start = _opened(function, place).args
+        index = fresh(step.args[0], [function, argument, *place.terms])
+        inside = place._replace(recursions=(*place.recursions, (itself, start, index)))
+        each = substitute(_defined(body_at(step, index), inside), {itself: function})
         return (start <= argument) & _for_all(index, _when((start <= index) & (index <= argument), each))
-    for itself, start, index in open_:
+    for itself, start, index in place.recursions:
         if function is itself:
             return (start <= argument) & (argument < index)
     return TRUE if function.op == "var" else FALSE

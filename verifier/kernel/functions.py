@@ -110,9 +110,10 @@ def gamma(x: Interval) -> Interval:
 
 
 def _incomplete(shape: Interval, x: Interval, lower: bool) -> Interval:
-    if shape.sign <= 0 or x.lo < 0:
+    if not (x.lo >= 0 and (shape.sign > 0 or (x.sign > 0 and not lower))):
         return WHOLE
-    method, within = arb.gamma_lower if lower else arb.gamma_upper, Interval(ZERO.lo, gamma(shape).hi)
+    method = arb.gamma_lower if lower else arb.gamma_upper
+    within = Interval(ZERO.lo, gamma(shape).hi) if shape.sign > 0 else POSITIVE
     return _by(lambda end: method(end, shape.ball), x, within, lower)
 
 

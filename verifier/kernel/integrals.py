@@ -9,9 +9,8 @@ from verifier.kernel.definedness import in_range
 from verifier.kernel.enclosure import assuming, precision
 from verifier.kernel.errors import RuleError
 from verifier.kernel.growth import Tail, approach
-from verifier.kernel.quadrature import measurable
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import LIMIT, OO, TRUE, Term, conjunction, make, var
+from verifier.kernel.terms import LIMIT, OO, TRUE, Term, conjunction, make, measurable, var
 from verifier.kernel.theorem import Inference, rule
 
 

@@ -3,19 +3,21 @@
 An integral is the limit of integrals over inner compact intervals, and changes sign with its direction.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from operator import add, mul, neg, sub, truediv
 from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
 from verifier.kernel.definitions import unrolled
+from verifier.kernel.errors import RuleError
 from verifier.kernel.growth import Tail, approach
 from verifier.kernel.interval import ONE, WHOLE, ZERO, End, Interval
 from verifier.kernel.scope import SOLVERS, Scope
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import FUNCTION, LIMIT, RELATIONS, Term, subterms, var
+from verifier.kernel.terms import LIMIT, RELATIONS, Term, measurable, subterms, var
 
 # On a complex ball, each is either not finite, or analytic and equal to our function at the real points.
 _ANALYTIC: dict[str, Any] = {
@@ -33,17 +35,8 @@ _ANALYTIC: dict[str, Any] = {
     "Q": lambda z: (z / arb(2).sqrt()).erfc() / 2,
     "besseli0": lambda z: z.bessel_i(0),
     "lowergamma": lambda a, z: z.gamma_lower(a) if z.real > 0 and a.real > 0 else acb(arb.nan()),
-    "uppergamma": lambda a, z: z.gamma_upper(a) if z.real > 0 and a.real > 0 else acb(arb.nan()),
+    "uppergamma": lambda a, z: z.gamma_upper(a) if z.real > 0 else acb(arb.nan()),
 }  # fmt: skip
-
-
-def measurable(term: Term) -> bool:
-    """It uses no arbitrary function and quantifies over integers only, so it is Borel."""
-    return not any(
-        (part.op == "var" and part.sort == FUNCTION)
-        or (part.op in ("forall", "exists") and not part.args[0].integer)
-        for part in subterms(term)
-    )
 
 
 def _proper(scope: Scope, t: Term, f: Term, low: End, high: End) -> Interval:
@@ -69,30 +62,48 @@ def _proper(scope: Scope, t: Term, f: Term, low: End, high: End) -> Interval:
         return known[term]
 
     def integrand(z: acb, analytic: bool) -> acb:
-        try:
-            if not errors and (analytic or z.rel_accuracy_bits() > ctx.prec // 2):
-                with suppress(ArithmeticError):
-                    return extend(f, {t: z})
-            if not errors and not analytic:
-                return acb(scope.bind(t, Interval.of(z.real).meet(path))(f).ball)
-        except BaseException as error:  # Arb cannot pass it on, and would carry on without a value
-            errors.append(error)
-        return acb(arb.nan())
+        if analytic or z.rel_accuracy_bits() > ctx.prec // 2:
+            with suppress(ArithmeticError):
+                return extend(f, {t: z})
+        return acb(arb.nan() if analytic else scope.bind(t, Interval.of(z.real).meet(path))(f).ball)
 
     nested = any(part.op in SOLVERS and t in part.free for part in subterms(f))
     calls, goal = (scope.effort + 1) * (1 if nested else 64), arb(2) ** (-ctx.prec * 3 // 4)
-    limits: dict[str, Any] = {
-        "eval_limit": calls,
-        "depth_limit": calls,
-        "rel_tol": goal,
-        "abs_tol": goal,
-        "use_heap": True,
-    }
+    limits = {"eval_limit": calls, "depth_limit": calls, "rel_tol": goal, "abs_tol": goal}
+    return Interval.of(_integrate(integrand, arb(low), arb(high), limits).real)
+
+
+def _integrate(integrand: Callable[[acb, bool], acb], low: arb, high: arb, limits: dict[str, Any]) -> acb:
+    """Arb's integral, unless a call of the integrand fails: Arb would use whatever its memory held.
+
+    An interrupt can land outside any `try`, so the calls that end are held against those that start, which
+    `lru_cache` counts before any Python runs.
+    """
     errors: list[BaseException] = []
-    value = acb.integral(integrand, arb(low), arb(high), **limits)
+    ended = 0
+
+    @lru_cache(maxsize=0)
+    def guarded(z: acb, analytic: bool) -> acb:
+        nonlocal ended
+        try:
+            if not errors and guarded.cache_info().misses == ended + 1:
+                return (integrand(z, analytic), ended := ended + 1)[0]  # nothing runs after the count
+        except BaseException as error:
+            errors.append(error)
+        return acb(0)  # Arb has done with this at once
+
+    try:
+        value = acb.integral(guarded, low, high, use_heap=True, **limits)
+    except SystemError as error:
+        errors.append(error)
     if errors:
-        raise errors[0]
-    return Interval.of(value.real)
+        first = errors[0]
+        while isinstance(first, SystemError) and first.__cause__:  # how Python reports one that escaped
+            first = first.__cause__
+        raise first
+    if guarded.cache_info().misses != ended:
+        raise RuleError("enclose: a quadrature was interrupted")
+    return value
 
 
 def _near(scope: Scope, term: Term, side: int, end: Term) -> tuple[End, Interval | bool | None]:

@@ -42,9 +42,9 @@ def taylor_bound(term: Term, box: Box, order: int) -> Interval:
     if not (balls and 0 < order ** len(balls) <= MAX_LENGTH):
         return WHOLE
     scope, fixed, direction = Scope(box, EFFORT), Series(), arb(0, 1) if len(balls) > 1 else 1
-    with _length(order ** len(balls) + 1):
+    with series_length(order ** len(balls) + 1):
         along = {x: arb_series([ball, ball.rad() * direction], order + 1) for x, ball in balls.items()}
-        remainder = _series(term, along, fixed, scope)[order]
+        remainder = _coefficients(_series(term, along, fixed, scope), [order])[0]
         if not remainder.is_finite():
             return WHOLE
         steps, places, bernstein = _layout(order, len(balls), ctx.prec)
@@ -55,7 +55,7 @@ def taylor_bound(term: Term, box: Box, order: int) -> Interval:
         series = _series(term, about | fixed, again := dict(fixed), scope)
     if len(again) != len(fixed):  # the polynomial and the remainder must be those of one function
         return WHOLE
-    values = bernstein * arb_mat([[series[place]] for place in places])
+    values = bernstein * arb_mat([[c] for c in _coefficients(series, places)])
     return Interval(down(reduce(arb.min, values.entries()) - remainder.abs_upper()), INF)
 
 
@@ -87,13 +87,18 @@ def _fraction(term: Term) -> tuple[Term, Counter[Term]]:
 
 
 @contextmanager
-def _length(length: int) -> Iterator[None]:
-    """python-flint cuts every series at one global length, and reads 0 beyond it."""
+def series_length(length: int) -> Iterator[None]:
+    """python-flint cuts every series at one length, which is global: any thread may change it meanwhile."""
     before, ctx.cap = ctx.cap, length
     try:
         yield
     finally:
         ctx.cap = before
+
+
+def _coefficients(series: arb_series, places: list[int]) -> list[arb]:
+    """Past the length at which a series was cut, python-flint reads 0, where nothing is known."""
+    return [series[place] if place < series.prec else arb.nan() for place in places]
 
 
 @lru_cache(maxsize=64)

@@ -7,7 +7,9 @@ user's statement into a formula that does not depend on that convention.
 
 from __future__ import annotations
 
+import os
 from fractions import Fraction
+from threading import RLock
 from typing import Any, NoReturn, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -68,6 +70,11 @@ _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
 }
 _KEEPS_INTEGERS = frozenset(["add", "sub", "mul", "neg", "abs", "min", "max", "named"])
 _interned: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
+_interning = RLock()  # or two threads could each build the same tree, as different terms
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_interning.acquire, after_in_parent=_interning.release, after_in_child=_interning.release
+    )
 
 
 class Term:
@@ -191,6 +198,15 @@ def subterms(*roots: Term) -> list[Term]:
     return list(done)
 
 
+def measurable(term: Term) -> bool:
+    """It uses no arbitrary function and quantifies over integers only, so it is Borel."""
+    return not any(
+        (part.op == "var" and part.sort == FUNCTION)
+        or (part.op in ("forall", "exists") and not part.args[0].integer)
+        for part in subterms(term)
+    )
+
+
 def _build(op: str, args: tuple[Term, ...], data: Any) -> Term:
     if op == "num" and type(data) is not Fraction:
         raise TermError(f"{data!r} is not a Fraction")
@@ -212,8 +228,8 @@ def _build(op: str, args: tuple[Term, ...], data: Any) -> Term:
     for field, value in fields.items():
         object.__setattr__(term, field, value)
     object.__setattr__(term, "free", frozenset([term]) if op == "var" else free)
-    _interned[key] = term
-    return term
+    with _interning:
+        return _interned.setdefault(key, term)
 
 
 def _is_integer(op: str, args: tuple[Term, ...], data: Any) -> bool:
@@ -307,10 +323,8 @@ def _binder_sort(op: str, bound: Term, body: Term, *rest: Term) -> str | None:
         and shape[1:] == (BOOL, 1)
         and (bound.kind, rest[0].sort) in ((REAL, LAW), (SEQUENCE, JOINT))
     ):
-        for part in subterms(body):  # what is left is Borel, so it has a probability
-            quantified = part.op in ("forall", "exists") and not part.args[0].integer
-            if quantified or (part.op == "var" and part.sort == FUNCTION):
-                raise TermError("an event may quantify over integers only, and use no arbitrary function")
+        if not measurable(body):
+            raise TermError("an event may quantify over integers only, and use no arbitrary function")
         return REAL
     return None
 

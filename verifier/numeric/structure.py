@@ -4,7 +4,9 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from verifier.kernel.definedness import defined, in_range
 from verifier.kernel.definitions import integer_range, unrolled
+from verifier.kernel.enclosure import truth
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
     BINDERS,
@@ -12,6 +14,7 @@ from verifier.kernel.terms import (
     INTEGER,
     JOINT,
     LAW,
+    LIMIT,
     REAL,
     RELATIONS,
     SEQUENCE,
@@ -21,7 +24,7 @@ from verifier.kernel.terms import (
     subterms,
     var,
 )
-from verifier.language import Discrete, Independent, Lambda, Law, Table, exp
+from verifier.language import Discrete, Independent, Lambda, Law, Table, exp, sqrt
 
 _MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq"}
 _HALF = Fraction(1, 2)
@@ -164,8 +167,15 @@ def counters(probability: Term) -> list[Term]:
     return sorted((x for x in probability.args[1].free if x.integer), key=lambda x: x.name)
 
 
+@lru_cache(maxsize=1 << 9)
 def by_integrals(event: Term, x: Term, density: Term) -> Term:
     """The probability of an event of x, under a law that is given by its density."""
     t = var("#draw")
-    part = make("ite", substitute(event, {x: t}), body_at(density, t), 0)
-    return make("integral", t, part, *density.args[2:]) / make("integral", *density.args)
+    event, pdf, (low, high) = substitute(event, {x: t}), body_at(density, t), density.args[2:]
+    total = make("integral", *density.args)
+    if not truth(defined(density)):  # a root has no value where the density is no law
+        end = high if high.sort == LIMIT else low + sqrt(high - low) ** 2
+        total = make("integral", t, sqrt(pdf) ** 2, low, end)
+    if not truth(make("forall", t, make("implies", in_range(density, t), (pdf > 0) | defined(event)))):
+        event = (pdf > 0) & event  # it needs no value where there is no mass
+    return make("integral", t, make("ite", event, pdf, 0), low, high) / total

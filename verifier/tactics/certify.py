@@ -4,10 +4,12 @@ from itertools import islice
 
 from verifier.budget import Budget
 from verifier.kernel.certificate import Certificate, Point, Statement
-from verifier.kernel.enclosure import precision
+from verifier.kernel.definedness import defined
+from verifier.kernel.enclosure import precision, truth
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.interval import WHOLE
 from verifier.kernel.scope import Scope
+from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import FALSE, REAL, TRUE, Term, subterms
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.steps import open_subterms, replace
@@ -19,16 +21,26 @@ PIECES = 200
 
 def certify(statement: Statement, point: Point, budget: Budget) -> Certificate | None:
     """A certificate that the statement is refuted or undefined at the point, if the kernel agrees."""
-    for verdict in ("refuted", "undefined"):
-        try:
-            obligation = statement.obligation(verdict, point)
-        except VerifierError:  # a value of the wrong kind, such as 1/2 for an integer
-            return None
+    try:
+        obligations = {
+            statement.obligation(verdict, point, almost_surely): verdict
+            for verdict in ("refuted", "undefined")
+            for almost_surely in ((False, True) if has_gaps(statement, point) else (False,))
+        }
+    except VerifierError:  # a value of the wrong kind, such as 1/2 for an integer
+        return None
+    for obligation, verdict in obligations.items():
         if verdict == "undefined" and not _beyond_dispute(obligation, budget):
-            return None
+            continue
         if (theorem := prove_closed(obligation, (), budget)) is not None:
             return Certificate(statement, verdict, theorem, point)
     return None
+
+
+def has_gaps(statement: Statement, point: Point) -> bool:
+    """Whether an event may lack a value at some outcome. Its law need not have mass there."""
+    events = [part for part in subterms(statement.show, *statement.given) if part.op == "pr"]
+    return not all(truth(substitute(defined(event), point)) for event in events)
 
 
 def _beyond_dispute(obligation: Term, budget: Budget) -> bool:

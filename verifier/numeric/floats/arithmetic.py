@@ -167,8 +167,12 @@ def _operation(op: str, x: Array, dx: Array, y: Array, dy: Array) -> tuple[Array
             return _power(x, dx, y, dy)
         case "lowergamma" | "uppergamma":
             value = special("gammainc" if op == "lowergamma" else "gammaincc")(x, y) * _gamma(x)
-            shift = np.where(dy > 0, y ** (x - 1) * np.exp(-y) * dy, 0)
-            return value, shift + value * (1e-13 + dx * (50 + 1 / x)), _anywhere((x <= -dx) | (y < -dy))
+            shift, drift, outside = np.where(dy > 0, y ** (x - 1) * np.exp(-y) * dy, 0), 50 + 1 / x, x <= -dx
+            if op == "uppergamma" and (x <= 0).any():
+                value = np.where(x > 0, value, np.exp(-y) * special("hyperu")(1 - x, 1 - x, y))
+                shift, drift = shift + (x <= 0) * value * 1e-6, np.where(x > 0, drift, 750)
+                outside &= y <= -dy
+            return value, shift + value * (1e-13 + dx * drift), _anywhere(outside | (y < -dy))
     function, slope = _SMOOTH[op]
     value = function(x)
     error = np.abs(slope(x, value)) * dx

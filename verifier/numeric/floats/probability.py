@@ -88,7 +88,8 @@ def _listed(scope: Scope, rows: Array, event: Term, draws: tuple[Term, ...], law
 
 
 def _continuous(scope: Scope, event: Term, x: Term, laws: Choices) -> Values:
-    low, high = np.zeros(scope.size), np.full(scope.size, np.inf)
+    low = np.zeros(scope.size)
+    high = np.array([1.0 if law.data == "uniform" else np.inf for law in laws.terms])[laws.which]
     cuts = calculus.breaks(scope, event, x, low, high)
     rows, start, end = calculus.pieces(cuts, low, high)
     trial = start + (np.minimum(end, 3 * start + 3) - start) / np.e

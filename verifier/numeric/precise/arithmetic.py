@@ -285,11 +285,13 @@ def _gamma(x: Ends, bits: int) -> Number:
 
 
 def _incomplete_gamma(op: str, shape: Number, x: Number, bits: int) -> Number:
-    if sign(shape) in (0, -1) or sign(x) == -1:
-        raise Undefined(f"{op} needs a positive shape and a non-negative argument")
+    any_shape = op == "uppergamma" and sign(x) != 0
+    if (sign(shape) in (0, -1) and not any_shape) or sign(x) == -1:
+        raise Undefined(f"the integral that defines {op} diverges, or its argument is negative")
     mp = context(bits + 20)
     low, high = bounds(shape, bits + 20)
-    if low <= 0 or high - low > high * 1e-20 or high > 10**5 or mpf_sign(ends(x, bits)[0]) < 0:
+    inside = (low > 0 and mpf_sign(ends(x, bits)[0]) >= 0) or (any_shape and sign(x) == 1)
+    if not inside or high - low > abs(high) * 1e-20 or abs(high) > 10**5:
         raise Imprecise(f"the arguments of {op} are out of reach")
     limits = [
         (0, t) if op == "lowergamma" else (t, mp.inf) for t in map(mp.make_mpf, set(_tamed(ends(x, bits))))

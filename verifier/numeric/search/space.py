@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.definedness import defined, holds
+from verifier.kernel.definedness import Events, defined, holds
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import OO, REAL, ZERO, Term, conjunction, subterms, var
@@ -40,7 +40,8 @@ class Space:
         self.given = [substitute(h, self.solved) for h in hypotheses]
         self.show = substitute(statement.show, self.solved)
         self.equalities = conjunction(*(h for h in self._written if h not in hypotheses))
-        self.context = conjunction(*map(holds, hypotheses), defined(self.equalities))  # all but the solved
+        met = [holds(hypothesis, Events.ALMOST_SURELY) for hypothesis in hypotheses]  # all but the solved
+        self.context = conjunction(*met, defined(self.equalities, Events.ALMOST_SURELY))
 
     def _solve(self, equality: Term, branch: int) -> bool:
         gap = substitute(equality.args[0] - equality.args[1], self.solved)

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.definedness import defined, fails
+from verifier.kernel.definedness import Events, defined, fails
 from verifier.kernel.enclosure import precision
 from verifier.kernel.scope import Scope
 from verifier.kernel.terms import RELATIONS, Term, conjunction, num, subterms
@@ -48,7 +48,8 @@ def in_floats(statement: Statement, points: Sequence[Point]) -> tuple[list[Stand
 
 def standing(space: Space, point: Point, precisions: tuple[int, ...] = PRECISIONS) -> Standing:
     """An equality that was solved for a variable counts as met unless it is seen not to be."""
-    context, false, has_value = space.context, fails(space.statement.show), defined(space.statement.show)
+    context, show = space.context, space.statement.show
+    false, has_value = fails(show, Events.ALMOST_SURELY), defined(show, Events.ALMOST_SURELY)
     if space.nested and any(abs(to_float(point[x])) > 4 * space.largest_integer for x in point if x.integer):
         return Standing.FINE  # too many terms to add
     if any(part.op == "root" for part in subterms(*point.values())):

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from flint import arb, arb_series, ctx
 
+from verifier.kernel.taylor import series_length
 from verifier.kernel.terms import Term
 from verifier.numeric.precise.additive import Chain
 from verifier.numeric.precise.arithmetic import Unevaluated
@@ -21,16 +20,6 @@ if TYPE_CHECKING:
 MAX_TERMS = 2048
 
 
-@contextmanager
-def _series_of(terms: int, bits: int) -> Iterator[None]:
-    cap, ctx.cap = ctx.cap, terms
-    try:
-        with ctx.workprec(bits):
-            yield
-    finally:
-        ctx.cap = cap
-
-
 def by_series(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[bool, arb] | None:
     """Whether the lower tail is the smaller one, and its size; None if the series is too long."""
     # Past these lengths another method is quicker. A uniform law has no other.
@@ -38,7 +27,7 @@ def by_series(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[bool
     terms, precision = 64, 2 * bits
     while terms <= most and precision <= 8 * bits + 2000:
         run.spend(len(chains) * terms * precision / 100)
-        with _series_of(terms, precision):
+        with series_length(terms), ctx.workprec(precision):
             value, remainder = _series(chains, law, terms)
             is_lower = bool(value < 0.5)
             tail = value if is_lower else 1 - value
