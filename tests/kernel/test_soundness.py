@@ -9,7 +9,7 @@ from itertools import count
 import pytest
 from flint import arb, ctx
 
-from verifier import Claim
+from verifier import Claim, prove
 from verifier.budget import Budget
 from verifier.kernel import taylor
 from verifier.kernel.arithmetic import arithmetic
@@ -178,3 +178,7 @@ def test_threads_build_the_same_terms_and_share_no_solver():
     finally:
         sys.setswitchinterval(interval)
     assert all(a is b for other in others for a, b in zip(first, other, strict=True))
+
+
+def test_the_prover_weighs_the_gaps_of_an_event():
+    assert prove("Pr(1/g > 1, g, Law(gamma, 2)) > 1/2").verdict == "proved"

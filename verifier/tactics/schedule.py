@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
-from verifier.kernel.definedness import holds
+from verifier.kernel.definedness import Events, holds
 from verifier.kernel.terms import FALSE, Term, make
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.certify import certify
+from verifier.tactics.certify import certify, has_gaps
 from verifier.tactics.methods import BREAKDOWNS
 from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
 from verifier.tactics.prover import prove
@@ -54,7 +54,8 @@ def settle(statement: Statement, seed: int, budget: Budget, scenarios: Any = Non
 class _Settlement:
     def __init__(self, statement: Statement, seed: int, budget: Budget, scenarios: Any) -> None:
         self.statement, self.seed, self.budget, self.scenarios = statement, seed, budget, scenarios
-        self.goal = holds(statement.show)
+        enclosed = not statement.show.free and has_gaps(statement, NO_POINT)  # only enclosures weigh a gap
+        self.goal = holds(statement.show, Events.ALMOST_SURELY if enclosed else Events.EVERYWHERE)
         self.prover = Prover(conjuncts(statement.context), seed, budget, by_sums)
         self.search = self.prover.search
         self.may_be_vacuous = bool(statement.given) and not self.prover.scope.samples(self.goal).size
