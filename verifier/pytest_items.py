@@ -5,6 +5,8 @@ from __future__ import annotations
 import pickle
 from base64 import b64decode, b64encode
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,11 @@ import pytest
 from verifier.claim import AnyClaim, Claim
 from verifier.errors import InputError, SoundnessAlarm
 from verifier.loading import claims_held_by, load_claims
+from verifier.loading.python_files import salvaged
 from verifier.report import folder
 from verifier.report.document import Report, check_command, shown_path
 from verifier.report.text import account, cautions, printable
-from verifier.result import Result, Verdict
+from verifier.result import Result, Unreadable, Verdict
 from verifier.runner import Runner
 from verifier.settings import CHECK_TIMEOUT, Settings
 
@@ -43,13 +46,26 @@ def configure(config: pytest.Config) -> None:
 
 
 class ClaimFile(pytest.File):
-    def collect(self) -> Iterator[ClaimTest]:
+    def collect(self) -> Iterator[pytest.Item]:
+        errors: list[Unreadable] = []
         try:
-            claims = load_claims(self.path, allow_empty=self.path.suffix == ".py")
+            claims = load_claims(self.path, allow_empty=self.path.suffix == ".py", errors=errors)
         except InputError as error:
             raise self.CollectError(printable(str(error), keep="\n")) from error
         for claim in claims:
             yield ClaimTest.from_parent(self, name=printable(claim.id), claim=claim)
+        yield from _failing(self, errors)
+
+
+def _failing(file: pytest.File, errors: Sequence[Unreadable]) -> Iterator[UnreadableTest]:
+    return (UnreadableTest.from_parent(file, name=printable(e.id or "unreadable"), error=e) for e in errors)
+
+
+def salvaged_items(module: pytest.Module, failure: BaseException) -> list[pytest.Item | pytest.Collector]:
+    """What can be collected from a module that pytest could not import."""
+    errors: list[Unreadable] = []
+    module.obj = salvaged(module.path, failure, errors)
+    return [*module.collect(), *_failing(module, errors)]
 
 
 def items_for(module: pytest.Module, value: object) -> list[ClaimTest]:
@@ -69,6 +85,19 @@ def without_repeats(items: Sequence[pytest.Item]) -> list[pytest.Item]:
         for item in items
         if not isinstance(item, ClaimTest) or first.setdefault(identity(item.claim), item) is item
     ]
+
+
+class UnreadableTest(pytest.Item):
+    def __init__(self, *, error: Unreadable, **options: Any) -> None:
+        super().__init__(**options)
+        self.error = error
+        self.add_marker("claim")
+
+    def runtest(self) -> None:
+        pytest.fail(printable(self.error.message, keep="\n"), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"claim {self.name}"
 
 
 class ClaimTest(pytest.Item):
@@ -128,7 +157,13 @@ class ReportWriter:
         self.folder, self.settings = base / _option(config, "out"), settings
         self.is_worker = hasattr(config, "workerinput")
         self.checked: dict[int, tuple[Result, str]] = {}
+        self.errors: list[Unreadable] = []
         self.message = ""
+        self.lock = ExitStack()
+        config.add_cleanup(self.lock.close)
+
+    def pytest_sessionstart(self, session: pytest.Session) -> None:
+        self.session = session
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, Any]:
@@ -136,20 +171,35 @@ class ReportWriter:
         if isinstance(item, ClaimTest) and item.result is not None and report.when == "call":
             position = item.config.stash[_RUNNER][1][item]
             report.verifier_result = b64encode(pickle.dumps((position, item.result, item.command))).decode()
+        if isinstance(item, UnreadableTest) and report.when == "call":
+            report.verifier_error = asdict(item.error)
         return report
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if error := getattr(report, "verifier_error", None):
+            self.errors.append(Unreadable(**error))
         if not self.is_worker and (packed := getattr(report, "verifier_result", None)):
+            if not self.checked:  # not before, so that runs with no claim leave the folder alone
+                self._take_folder()
             position, result, command = pickle.loads(b64decode(packed))
             self.checked[position] = result, command
 
+    def _take_folder(self) -> None:
+        try:
+            self.lock.enter_context(folder.locked(self.folder))
+        except InputError as error:
+            self.message, self.session.shouldstop = f"error: {error}", "no report can be saved"
+
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
-        if not self.checked or exitstatus == pytest.ExitCode.INTERRUPTED:
+        if self.message:
+            session.exitstatus = pytest.ExitCode.USAGE_ERROR
+        if self.message or not self.checked or exitstatus == pytest.ExitCode.INTERRUPTED:
             return
         commands = {id(result): command for result, command in self.checked.values()}
         results = [self.checked[position][0] for position in sorted(self.checked)]
+        report = Report(results, self.settings, lambda result: commands[id(result)], errors=self.errors)
         try:
-            folder.save(Report(results, self.settings, lambda result: commands[id(result)]), self.folder)
+            folder.save(report, self.folder)
             self.message = f"verifier report: {self.folder / 'report.html'}"
         except InputError as error:
             self.message, session.exitstatus = f"error: {error}", pytest.ExitCode.USAGE_ERROR

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 import sys
+from collections.abc import Generator
 from fnmatch import fnmatch
 from functools import cache
 from pathlib import Path
@@ -51,6 +52,23 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
     from verifier.pytest_items import ClaimFile
 
     return ClaimFile.from_parent(parent, path=file_path)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, Any, Any]:
+    """An unreadable claim in a module that pytest imports is one failing test, and stops no other."""
+    report = yield
+    raised = getattr(getattr(report, "call", None), "excinfo", None)
+    if raised and report.failed and isinstance(collector, pytest.Module) and "verifier.errors" in sys.modules:
+        from verifier.errors import InputError
+
+        if raised.errisinstance(InputError) or _is_claim_module(collector.path, collector.config):
+            from verifier.pytest_items import salvaged_items
+
+            return pytest.CollectReport(
+                report.nodeid, "passed", None, salvaged_items(collector, raised.value)
+            )
+    return report
 
 
 def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> Any:

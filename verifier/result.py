@@ -195,6 +195,15 @@ class Result:
         return fragment(self)
 
 
+@dataclass(frozen=True, slots=True)
+class Unreadable:
+    """A claim, or a whole file, that could not be read. It has no verdict, and is reported apart."""
+
+    file: str
+    message: str  # names the place and the cause
+    id: str | None = None  # None unless it is one claim, whose id could be read
+
+
 @runtime_checkable
 class Checkable(Protocol):
     """Anything but a Claim that the runner can check, such as a conjecture about a model.

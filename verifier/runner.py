@@ -48,8 +48,13 @@ def run(claims: Sequence[AnyClaim], settings: Settings) -> list[Result]:
 
 
 def select(claims: Sequence[AnyClaim], patterns: Sequence[str]) -> list[AnyClaim]:
-    """The claims whose ids match any of the patterns. A pattern that is itself an id means that id alone."""
-    ids = [claim.id for claim in claims]
+    """The claims whose ids match any of the patterns."""
+    chosen = matching([claim.id for claim in claims], patterns)
+    return [claim for claim in claims if claim.id in chosen]
+
+
+def matching(ids: Sequence[str], patterns: Sequence[str]) -> set[str]:
+    """With no pattern, every id. A pattern that is itself an id means that id alone."""
     chosen: set[str] = set()
     for pattern in patterns:
         matches = [pattern] if pattern in ids else [name for name in ids if fnmatchcase(name, pattern)]
@@ -58,7 +63,7 @@ def select(claims: Sequence[AnyClaim], patterns: Sequence[str]) -> list[AnyClaim
             offer = f"; did you mean {' or '.join(map(repr, near))}?" if near else ""
             raise InputError(f"no claim has an id that matches {pattern!r}{offer}")
         chosen.update(matches)
-    return [claim for claim in claims if claim.id in chosen or not patterns]
+    return chosen if patterns else set(ids)
 
 
 class Runner:

@@ -51,7 +51,8 @@ def test_the_files_stay_in_the_folder_and_record_the_run(report, hostile, tmp_pa
     data = json.loads(files["a/b/report.json"])
     listed = [certificate["file"] for entry in data["results"] for certificate in entry["certificates"]]
     listed += data["appendices"][0]["figures"][0]["files"]
-    assert sorted(files) == sorted(f"a/b/{n}" for n in [*listed, "report.html", "report.json", "report.md"])
+    fixed = [".verifier.lock", "report.html", "report.json", "report.md"]
+    assert sorted(files) == sorted(f"a/b/{n}" for n in [*listed, *fixed])
     assert len(listed) == 7 and data["results"][3]["id"] == hostile
     assert (data["format"], data["seed"]) == (1, 0)
     for name in ("report.html", "report.md"):

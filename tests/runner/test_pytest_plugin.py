@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from verifier.report import folder
 from verifier.tactics import schedule
 
 TOML = """
@@ -90,10 +91,58 @@ def test_each_claim_object_is_collected_once(project, run_pytest):
     assert "2 passed" in run_pytest("claims/topic/more.py")[1]
 
 
-def test_a_malformed_file_is_a_collection_error_with_no_traceback(project, run_pytest):
-    project({"a.claims.toml": '[[claim]]\nid = "a"\nshow = "x >"'})
+MODULE = "from verifier import Claim\nbad = Claim('bad', 'x >')\ngood = Claim('good', 'x >= x')\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "named", "passed"),
+    [
+        (
+            "a.claims.toml",
+            '[[claim]]\nid = "bad"\nshow = "x >"\n[[claim]]\nid = "good"\nshow = "x >= x"',
+            0,
+            1,
+        ),
+        ("my_claims.py", MODULE, 0, 1),
+        ("my_claims.py", MODULE, 1, 1),
+        ("test_mine.py", MODULE + "def test_plain(): pass", 0, 2),
+    ],
+    ids=["toml", "python", "named", "test module"],
+)
+def test_an_unreadable_claim_is_one_failing_test(project, run_pytest, name, text, named, passed):
+    project({name: text})
+    code, out = run_pytest("--verifier-out", "out", *[name] * named)
+    assert code == 1 and f"1 failed, {passed} passed" in out
+    assert f"{name}::bad" in out and "^" in out and "InputError" not in out
+    report = json.loads(Path("out/report.json").read_text())
+    assert [[entry["id"] for entry in report[key]] for key in ("results", "errors")] == [["good"], ["bad"]]
+
+
+def test_a_note_is_printed_for_a_claim_that_passes(project, run_pytest):
+    project({"a.claims.toml": '[[claim]]\nid = "a"\nshow = "n**2 >= n"\nexpect = "refuted"'})
     code, out = run_pytest()
-    assert code == 2 and "a.claims.toml" in out and "^" in out and "InputError" not in out
+    assert code == 0 and "note: a: `n` is read as a real number" in out
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["verifier", "check", "a.claims.toml", "--out"],
+        ["verifier", "prove", "x >= x", "--out"],
+        ["verifier", "explore", "rtd.outage <= 1", "--out"],
+        ["pytest", *ONLY_OURS, "--verifier-out"],
+        ["pytest", *ONLY_OURS, "-p", "xdist.plugin", "-n", "1", "--verifier-out"],
+    ],
+    ids=["check", "prove", "explore", "pytest", "xdist"],
+)
+def test_a_folder_in_use_is_refused_and_left_alone(project, command):
+    project({"a.claims.toml": TOML})
+    with folder.locked(Path("out")):
+        before = sorted(Path("out").rglob("*"))
+        done = subprocess.run([sys.executable, "-m", *command, "out"], capture_output=True, text=True)
+        assert sorted(Path("out").rglob("*")) == before
+    assert done.returncode == (2 if command[0] == "verifier" else 4)
+    assert "another run is using" in done.stdout + done.stderr and "Traceback" not in done.stderr
 
 
 def test_supported_passes_only_when_allowed(project, run_pytest, monkeypatch):

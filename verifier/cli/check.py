@@ -11,14 +11,15 @@ from typing import Annotated
 import typer
 
 from verifier.claim import AnyClaim
+from verifier.cli import BAD_INPUT
 from verifier.cli.options import Jobs, Json, Out, Seed, Timeout, emit, emit_json
-from verifier.cli.sources import PAPER_TITLE, Paths, claims_in
+from verifier.cli.sources import PAPER_TITLE, Paths, chosen, tell
 from verifier.errors import InputError
 from verifier.report import folder, terminal, wording
-from verifier.report.document import FORMAT, Report, check_command, shown_path
+from verifier.report.document import FORMAT, Report, check_command, errors_json, shown_path
 from verifier.report.text import account, cautions, printable
-from verifier.result import Result
-from verifier.runner import Runner, select
+from verifier.result import Result, Unreadable
+from verifier.runner import Runner
 from verifier.settings import CHECK_TIMEOUT, Settings
 
 _EXPLAINED = 10  # how many surprises are shown in full
@@ -40,24 +41,30 @@ def check(
 ) -> None:
     """Check claim files, or the paper.
 
-    The exit code is 0 if every verdict is the expected one, and 1 if not.
+    The exit code is 0 if every verdict is the expected one, 1 if not, and 2 if a claim cannot be read.
     """
     settings = Settings(seed, timeout, jobs, keep_proofs=out is not None)
     if figures and (out is None or paths):
         raise InputError("--figures adds to the paper's report: give --out DIR, and no claim file")
-    claims = select(claims_in(paths), only or ())
-    if out is not None:
-        folder.prepare(out)
-    results = _run(claims, settings, out, as_json)
-    try:
-        _show(results, settings, as_json, finished=True)
-    finally:  # a closed pipe must not cost the report
-        if out is not None:
-            _save(claims, results, settings, paths or (), out, figures)
-    raise typer.Exit(0 if all(result.as_expected for result in results) else 1)
+    claims, errors = chosen(paths, only or ())
+    out = out if claims else None  # a run that checks nothing leaves the earlier report
+    with folder.locked(out):
+        results = _run(claims, errors, settings, out, as_json)
+        try:
+            _show(results, errors, settings, as_json, finished=True)
+        finally:  # a closed pipe must not cost the report
+            if out is not None:
+                _save(claims, results, errors, settings, paths or (), out, figures)
+    raise typer.Exit(BAD_INPUT if errors else 0 if all(result.as_expected for result in results) else 1)
 
 
-def _run(claims: Sequence[AnyClaim], settings: Settings, out: Path | None, as_json: bool) -> list[Result]:
+def _run(
+    claims: Sequence[AnyClaim],
+    errors: Sequence[Unreadable],
+    settings: Settings,
+    out: Path | None,
+    as_json: bool,
+) -> list[Result]:
     done: dict[int, Result] = {}
     try:
         with Runner(claims, settings) as runner, terminal.progress("checking", len(claims)) as show:
@@ -68,27 +75,38 @@ def _run(claims: Sequence[AnyClaim], settings: Settings, out: Path | None, as_js
                 show(len(done), len(claims))
     except KeyboardInterrupt:
         if done:
-            _show([done[index] for index in sorted(done)], settings, as_json, finished=False)
+            _show([done[index] for index in sorted(done)], errors, settings, as_json, finished=False)
         kept = f"; their results are in {out / folder.JOURNAL}" if out and done else ""
         print(printable(f"Stopped after {len(done)} of {len(claims)} claims{kept}."), file=sys.stderr)
         raise
     return [done[index] for index in range(len(claims))]
 
 
-def _show(results: Sequence[Result], settings: Settings, as_json: bool, finished: bool) -> None:
+def _show(
+    results: Sequence[Result], errors: Sequence[Unreadable], settings: Settings, as_json: bool, finished: bool
+) -> None:
+    tell(errors)
     if as_json:
         data = {"format": FORMAT, "seed": settings.seed, "results": [r.to_json() for r in results]}
-        emit_json(data if finished else {**data, "unfinished": True})
+        emit_json(data | errors_json(errors) | ({} if finished else {"unfinished": True}))
+        return
+    if not results:
         return
     surprises = {r.id: r for r in islice((r for r in results if not r.as_expected), _EXPLAINED)}
     notes = "\n".join(cautions([result for result in results if result.id not in surprises]))
-    blocks = [terminal.table(results), *map(account, surprises.values()), notes, wording.totals(results)]
+    blocks = [
+        terminal.table(results),
+        *map(account, surprises.values()),
+        notes,
+        wording.totals(results, errors),
+    ]
     emit("\n\n".join(filter(None, blocks)))
 
 
 def _save(
     claims: Sequence[AnyClaim],
     results: Sequence[Result],
+    errors: Sequence[Unreadable],
     settings: Settings,
     paths: Sequence[Path],
     out: Path,
@@ -107,5 +125,5 @@ def _save(
         source = sources.get(result.id)
         return check_command([shown_path(Path(source))] if source else names, result.id, settings)
 
-    folder.save(Report(results, settings, command, title, appendices), out)
+    folder.save(Report(results, settings, command, title, appendices, errors), out)
     print(printable(f"Saved {out / 'report.html'}"), file=sys.stderr)

@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
+from verifier.cli import BAD_INPUT
 from verifier.cli.options import Json, Seed, Timeout, emit, emit_json
-from verifier.cli.sources import Paths, claims_in
+from verifier.cli.sources import Paths, chosen, tell
 from verifier.report import wording
 from verifier.report.text import account, lemma_account
-from verifier.runner import run, select
+from verifier.runner import run
 from verifier.settings import CHECK_TIMEOUT, Settings
 
 
@@ -23,7 +24,8 @@ def explain(
     timeout: Timeout = CHECK_TIMEOUT,
 ) -> None:
     """Show a claim, and its proof or counterexample in steps."""
-    for result in run(select(claims_in(paths), [claim_id]), Settings(seed, timeout)):
+    claims, errors = chosen(paths, [claim_id])
+    for result in run(claims, Settings(seed, timeout)):
         if as_json:
             steps = [step.to_json() for part in result.evidence for step in part.steps]
             emit_json({**result.to_json(), "steps": steps})
@@ -35,3 +37,6 @@ def explain(
                     f"It rests on {wording.counted(len(cited), 'lemma')}: --lemmas shows their proofs."
                 )
             emit("\n\n".join(blocks) + "\n")
+    if errors:
+        tell(errors)
+        raise typer.Exit(BAD_INPUT)

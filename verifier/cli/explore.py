@@ -120,17 +120,18 @@ def explore(
             from verifier.arq.explore.maps import read_axes
 
             plane = read_axes(axes, claim)
-    if out is not None:
-        folder.prepare(out)
-    task = partial(decided, claim, sweeper.settings)
-    result = sweeper.run("deciding", [task])[0] if scheduler else task()
-    _answer(result, start, sweeper, as_json)
-    if isinstance(claim, Conjecture) and file is not None:
-        _save(file, claim, result)
-    if out is not None:
-        folder.save(Report([result], sweeper.settings, partial(_command, claim, seed), "One conjecture"), out)
-    if isinstance(claim, Conjecture) and plane is not None:
-        _map(claim, plane, sweeper)
+    with folder.locked(out):
+        task = partial(decided, claim, sweeper.settings)
+        result = sweeper.run("deciding", [task])[0] if scheduler else task()
+        _answer(result, start, sweeper, as_json)
+        if isinstance(claim, Conjecture) and file is not None:
+            _save(file, claim, result)
+        if out is not None:
+            folder.save(
+                Report([result], sweeper.settings, partial(_command, claim, seed), "One conjecture"), out
+            )
+        if isinstance(claim, Conjecture) and plane is not None:
+            _map(claim, plane, sweeper)
     raise typer.Exit(exit_code(result))
 
 

@@ -8,6 +8,8 @@ import typer
 
 from verifier.claim import Claim
 from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, answer, exit_code
+from verifier.report import folder
+from verifier.report.document import Report, prove_command
 from verifier.runner import run
 from verifier.settings import PROVE_TIMEOUT, Settings
 
@@ -30,11 +32,12 @@ def prove(
     """
     settings = Settings(seed, timeout, jobs, keep_proofs=out is not None)
     integers = [name for names in integer or () for name in names.replace(",", " ").split()]
-    (result,) = run([Claim("statement", show.strip(), given or (), integers=integers)], settings)
-    answer(result, as_json)
-    if out is not None:
-        from verifier.report.document import Report, prove_command
-        from verifier.report.folder import save
-
-        save(Report([result], settings, lambda r: prove_command(r, settings), "One statement"), out)
+    claim = Claim("statement", show.strip(), given or (), integers=integers)
+    with folder.locked(out):
+        (result,) = run([claim], settings)
+        answer(result, as_json)
+        if out is not None:
+            folder.save(
+                Report([result], settings, lambda r: prove_command(r, settings), "One statement"), out
+            )
     raise typer.Exit(exit_code(result))

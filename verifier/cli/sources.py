@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +10,11 @@ from typing import Annotated
 import typer
 
 from verifier.claim import AnyClaim
+from verifier.errors import InputError
 from verifier.loading import load_claims, paper_claims
+from verifier.report.text import printable
+from verifier.result import Unreadable
+from verifier.runner import matching
 
 Paths = Annotated[
     list[Path] | None, typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]")
@@ -17,5 +22,22 @@ Paths = Annotated[
 PAPER_TITLE = "On Noisy ARQ in Block-Fading Channels"
 
 
-def claims_in(paths: Sequence[Path] | None) -> list[AnyClaim]:
-    return load_claims(paths) if paths else paper_claims()
+def claims_in(paths: Sequence[Path] | None, errors: list[Unreadable] | None = None) -> list[AnyClaim]:
+    return load_claims(paths, errors=errors) if paths else paper_claims()
+
+
+def chosen(paths: Sequence[Path] | None, patterns: Sequence[str]) -> tuple[list[AnyClaim], list[Unreadable]]:
+    """The claims that the patterns ask for, and what may be among them but cannot be read."""
+    errors: list[Unreadable] = []
+    claims = claims_in(paths, errors)
+    try:
+        ids = matching([*(c.id for c in claims), *(e.id for e in errors if e.id)], patterns)
+    except InputError:
+        tell([error for error in errors if error.id is None])  # the id may be in one of these
+        raise
+    return [c for c in claims if c.id in ids], [e for e in errors if e.id is None or e.id in ids]
+
+
+def tell(errors: Sequence[Unreadable]) -> None:
+    for error in errors:
+        print(printable(f"error: {error.message}", keep="\n"), file=sys.stderr)

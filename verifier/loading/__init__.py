@@ -11,6 +11,7 @@ from verifier.claim import AnyClaim
 from verifier.errors import InputError
 from verifier.loading.python_files import claims_held_by, load_python, may_state_claims
 from verifier.loading.toml_files import load_toml, may_hold_claims
+from verifier.result import Unreadable
 from verifier.syntax.source import located, shorten, suggest
 
 __all__ = ["claims_held_by", "load_claims", "paper_claims"]
@@ -19,21 +20,29 @@ _SKIPPED_FOLDERS = ("__pycache__", "node_modules", "site-packages", "build", "di
 
 
 def load_claims(
-    paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str], allow_empty: bool = False
+    paths: Iterable[str | os.PathLike[str]] | str | os.PathLike[str],
+    allow_empty: bool = False,
+    *,
+    errors: list[Unreadable] | None = None,
 ) -> list[AnyClaim]:
-    """The claims in files and directories, in order. Each path must hold one, and no two may share an id."""
-    loaded: dict[Path, list[AnyClaim]] = {}
+    """The claims in files and directories, in order. Each path must hold one, and no two may share an id.
+
+    With `errors`, a claim or a file that cannot be read is added to that list, and does not raise.
+    """
+    holds_any: dict[Path, bool] = {}
     by_id: dict[str, tuple[AnyClaim, Path]] = {}
     for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
         try:
             files = list(_files_under(path)) if path.is_dir() else [_existing(path)]
-            for file in files:
-                if file.resolve() not in loaded:
-                    loaded[file.resolve()] = _load(file)
-                    _register(loaded[file.resolve()], file, by_id)
         except OSError as error:
-            raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}") from None
-        if not allow_empty and not any(loaded[file.resolve()] for file in files):
+            raise InputError(_cannot_read(error, path)) from None
+        for file in files:
+            if file.resolve() not in holds_any:
+                before = len(errors or ())
+                claims = _load(file, errors)
+                _register(claims, file, by_id, errors)
+                holds_any[file.resolve()] = bool(claims) or len(errors or ()) > before
+        if not allow_empty and not any(holds_any[file.resolve()] for file in files):
             form = (
                 "a Claim at the top level"
                 if path.suffix == ".py"
@@ -55,19 +64,40 @@ def _existing(path: Path) -> Path:
     return path
 
 
-def _load(file: Path) -> list[AnyClaim]:
-    if file.suffix.lower() == ".py":
-        return load_python(file)
-    with located(str(file)):
-        return load_toml(file)
+def _cannot_read(error: OSError, path: Path) -> str:
+    return f"{error.filename or path}: cannot be read: {error.strerror}"
 
 
-def _register(claims: list[AnyClaim], file: Path, by_id: dict[str, tuple[AnyClaim, Path]]) -> None:
+def _load(file: Path, errors: list[Unreadable] | None) -> list[AnyClaim]:
+    try:
+        if file.suffix.lower() == ".py":
+            return load_python(file, errors)
+        with located(str(file)):
+            return load_toml(file, errors)
+    except (InputError, OSError) as error:
+        message = _cannot_read(error, file) if isinstance(error, OSError) else str(error)
+    _refuse(Unreadable(str(file), message), errors)
+    return []
+
+
+def _register(
+    claims: list[AnyClaim],
+    file: Path,
+    by_id: dict[str, tuple[AnyClaim, Path]],
+    errors: list[Unreadable] | None,
+) -> None:
     for claim in claims:
         first, home = by_id.setdefault(claim.id, (claim, file))
         if first is not claim:
             other = "twice" if home == file else f"in {home} too"
-            raise InputError(f"{file}: duplicate id: `{shorten(claim.id)}` is used {other}")
+            message = f"{file}: duplicate id: `{shorten(claim.id)}` is used {other}"
+            _refuse(Unreadable(str(file), message, claim.id), errors)
+
+
+def _refuse(error: Unreadable, errors: list[Unreadable] | None) -> None:
+    if errors is None:
+        raise InputError(error.message)
+    errors.append(error)
 
 
 def _files_under(folder: Path) -> Iterator[Path]:

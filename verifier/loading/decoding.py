@@ -58,17 +58,17 @@ def _encoding(data: bytes) -> str:
     return "utf-8" if data.isascii() or not data.decode("utf-8", "ignore").isascii() else "cp1252"
 
 
-def parse_toml(text: str) -> dict[str, Any]:
+def parse_toml(text: str, lines_before: int = 0) -> dict[str, Any]:
     """Decimals stay text, so that they stay exact."""
     try:
         return tomllib.loads(text, parse_float=str)
     except tomllib.TOMLDecodeError as error:
-        raise _pointed(text, str(error)) from None
+        raise _pointed(text, str(error), lines_before) from None
     except (RecursionError, ValueError):
         raise InputError("this is not valid TOML: a value is nested too deeply, or is too long") from None
 
 
-def _pointed(text: str, message: str) -> InputError:
+def _pointed(text: str, message: str, lines_before: int) -> InputError:
     place = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", message, re.DOTALL)
     if place is None:
         return InputError(f"this is not valid TOML: {message}")
@@ -84,7 +84,7 @@ def _pointed(text: str, message: str) -> InputError:
     elif "=" in line and not re.search("[\"']", line):
         cause += '; text goes in "quotes"'
     return Source(line).error(
-        f"line {place[2]} is not valid TOML: {cause}", Token("", "", column, column + 1)
+        f"line {lines_before + int(place[2])} is not valid TOML: {cause}", Token("", "", column, column + 1)
     )
 
 

@@ -18,7 +18,8 @@ from typing import TypeGuard
 
 from verifier.claim import AnyClaim, Claim
 from verifier.errors import InputError, VerifierError
-from verifier.result import Checkable
+from verifier.loading.salvage import run_past_failures
+from verifier.result import Checkable, Unreadable
 
 _NAMESPACE = "claims"  # a folder of this name is a package even with no __init__.py
 _LIBRARIES = (
@@ -38,13 +39,35 @@ def may_state_claims(path: Path) -> bool:
     )
 
 
-def load_python(path: Path) -> list[AnyClaim]:
+def load_python(path: Path, errors: list[Unreadable] | None = None) -> list[AnyClaim]:
+    """With `errors`, a file that fails is run again for what can be saved of it."""
     try:
         with redirect_stdout(sys.stderr):  # standard output is for results
             module = _import(path.resolve())
     except (Exception, SystemExit) as error:
-        raise InputError(_describe(error, path)) from None
+        if errors is None:
+            raise InputError(_describe(error, path)) from None
+        module = salvaged(path, error, errors)
     return _stated_by(module)
+
+
+def salvaged(path: Path, failure: BaseException, errors: list[Unreadable]) -> ModuleType:
+    """The module of a file whose import raised `failure`, without the parts that fail."""
+    found: list[Unreadable] = []
+
+    def report(error: BaseException, name: str | None, last: bool) -> None:
+        named = None if last else re.match("claim `(.*?)`: ", str(error))
+        message = _describe(error, path) + "\nThe rest of the file was not run." * last
+        found.append(Unreadable(str(path), message, name or (named[1] if named else None)))
+
+    module = _blank_module(path.resolve())
+    module.__package__ = ".".join(_place(path.resolve())[1][:-1])
+    with redirect_stdout(sys.stderr):
+        run_past_failures(module, report)
+    if not found:
+        report(failure, None, False)
+    errors += found
+    return module
 
 
 def _stated_by(module: ModuleType) -> list[AnyClaim]:
@@ -81,28 +104,35 @@ def _is_checkable(item: object) -> TypeGuard[Checkable]:
 def _imported_names(module: ModuleType) -> set[str]:
     try:
         tree = ast.parse(inspect.getsource(module))
-    except OSError:  # an empty file
+    except (OSError, SyntaxError, ValueError):  # an empty file, or one that is not Python
         return set()
     imports = (node for node in ast.walk(tree) if isinstance(node, ast.ImportFrom))
     return {alias.asname or alias.name for node in imports for alias in node.names}
 
 
-def _import(path: Path) -> ModuleType:
-    """Imports a file under the name by which its neighbours would, so that each claim is built once."""
+def _place(path: Path) -> tuple[Path, tuple[str, ...], Path]:
+    """Where a file is imported from, the parts of its name there, and the folder above its package."""
     top = path
     while (top.parent / "__init__.py").exists() and top.parent.name.isidentifier():
         top = top.parent
     root = top.parent.parent if top.parent.name == _NAMESPACE else top.parent
-    parts = path.relative_to(root).with_suffix("").parts
+    return root, path.relative_to(root).with_suffix("").parts, top.parent
+
+
+def _import(path: Path) -> ModuleType:
+    """Imports a file under the name by which its neighbours would, so that each claim is built once."""
+    root, parts, beside = _place(path)
     name = ".".join(parts[:-1] if parts[-1] == "__init__" else parts)
     if len(parts) > 1 and str(root) not in sys.path:
         sys.path.insert(0, str(root))
-    if str(top.parent) not in sys.path:
-        sys.path.append(str(top.parent))  # last, so that a neighbour named random.py hides nothing
+    if str(beside) not in sys.path:
+        sys.path.append(str(beside))  # last, so that a neighbour named random.py hides nothing
     importlib.invalidate_caches()
     if all(part.isidentifier() for part in parts) and _leads_to(name, path):
         return importlib.import_module(name)
-    return _import_apart(path)
+    module = _blank_module(path)
+    importlib.machinery.SourceFileLoader(module.__name__, str(path)).exec_module(module)
+    return module
 
 
 def _leads_to(name: str, path: Path) -> bool:
@@ -113,14 +143,13 @@ def _leads_to(name: str, path: Path) -> bool:
     return spec is not None and spec.origin is not None and Path(spec.origin).resolve() == path
 
 
-def _import_apart(path: Path) -> ModuleType:
-    """Imports a file whose own name is taken, or is not one that a module can have."""
+def _blank_module(path: Path) -> ModuleType:
+    """For a file whose own name is taken, or is not one that a module can have."""
     name = f"_claims_{hashlib.sha256(bytes(path)).hexdigest()[:16]}"
     loader = importlib.machinery.SourceFileLoader(name, str(path))
     module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, loader, origin=str(path)))
     module.__file__ = str(path)
     sys.modules[name] = module
-    loader.exec_module(module)
     return module
 
 

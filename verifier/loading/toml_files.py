@@ -1,11 +1,9 @@
-"""Claims from a TOML file. A key that may be a slip is an error, so that no hypothesis is ever dropped."""
+"""Claims from a TOML file."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from difflib import get_close_matches
-from functools import lru_cache
+from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -13,90 +11,108 @@ from typing import Any
 from verifier.claim import VERDICTS, AnyClaim, Claim, checked_id, one_of
 from verifier.errors import InputError
 from verifier.loading.decoding import parse_toml, read_text, refuse_swallowed_latex
+from verifier.loading.keys import KEYS, MODEL_OPTIONS, PROSE, near_key, refuse_mathematics, standard
+from verifier.result import Unreadable
 from verifier.syntax.parser import variable_names
 from verifier.syntax.source import located, shorten
 
 FORMAT = 1
 
-_PROSE = ("title", "place", "finding", "repair")
-_KEYS = ("id", "show", "given", "integers", "expect", "hint", "arq", *_PROSE)
-_SYNONYMS = {
-    "given": "assume assumes assuming assumption assumptions hypothesis hypotheses hyp hyps if when where "
-    "suppose premise premises condition conditions constraint constraints domain require requires provided",
-    "integers": "int ints",
-    "expect": "verdict",
-    "arq": "arg ar aqr",
-}
-_MEANT = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
-_MODEL_OPTIONS = ("channel", "fading", "retransmissions", "feedback", "powers")
+_CLAIM_LINE = re.compile(r"(?im)^(?=[ \t]*\[\[[ \t]*claims?[ \t]*\]\])")
+_ID_LINE = re.compile(r"""(?im)^[ \t]*id[ \t]*=[ \t]*(["'])([^"'\\\n]+)\1""")
 
 
 def may_hold_claims(path: Path) -> bool:
     """Whether a file met in a directory is a claim file, and not, say, a pyproject.toml."""
     if path.name.lower().endswith("claims.toml"):
         return True
-    with located(str(path)):
-        return re.search(r"(?im)^\s*(\[+\s*claim|claims?\s*=|show\s*=)", read_text(path)) is not None
+    try:
+        text = read_text(path)
+    except (InputError, OSError):  # reading it for its claims will say why
+        return True
+    return re.search(r"(?im)^\s*(\[+\s*claim|claims?\s*=|show\s*=)", text) is not None
 
 
-def load_toml(path: Path) -> list[AnyClaim]:
-    text = read_text(path)
-    tables = _claim_tables(parse_toml(text))
-    return [_claim(table, number, path, text) for number, table in enumerate(tables, 1)]
+def load_toml(path: Path, errors: list[Unreadable] | None = None) -> list[AnyClaim]:
+    """With `errors`, a claim that cannot be read goes there. What may bear on every claim still raises."""
+    text, claims = read_text(path), []
+    for number, (name, table) in enumerate(_tables(text, in_parts=errors is not None), 1):
+        try:
+            claims.append(_claim(table, name, number, path, text))
+        except InputError as error:
+            if errors is None:
+                raise
+            errors.append(Unreadable(str(path), f"{path}: {error}", name))
+    return claims
 
 
-def _standard(key: str) -> str:
-    return unicodedata.normalize("NFKC", key).strip().lower()
+def _tables(text: str, in_parts: bool) -> list[tuple[str | None, Any]]:
+    """Each claim's id, with its table or else the error that stands for it."""
+    try:
+        document = parse_toml(text)
+    except InputError:
+        if not in_parts:
+            raise
+        found = list(_tables_in_parts(text))
+        if not any(isinstance(table, InputError) for _, table in found):
+            raise
+        return found
+    return list(_claim_tables(document))
 
 
-def _claim_tables(document: dict[str, Any]) -> list[Any]:
-    tables: list[Any] = []
-    for key, value in document.items():
-        entries = value if isinstance(value, list) else [value]
-        if _standard(key) in ("claim", "claims"):
-            tables += entries
-        elif _standard(key) == "format":
+def _tables_in_parts(text: str) -> Iterator[tuple[str | None, Any]]:
+    """Reads from each [[claim]] line to the next, so that bad TOML costs only the claim that holds it."""
+    top, *parts = _CLAIM_LINE.split(text)
+    yield from _claim_tables(parse_toml(top))
+    lines_before = top.count("\n")
+    for part in parts:
+        try:
+            document = parse_toml(part, lines_before)
+        except InputError as error:
+            yield (found[2].strip() if (found := _ID_LINE.search(part)) else None), error
+        else:
+            yield from _claim_tables(document)
+        lines_before += part.count("\n")
+
+
+def _claim_tables(document: dict[str, Any]) -> Iterator[tuple[str | None, Any]]:
+    for written, value in document.items():
+        key, entries = standard(written), value if isinstance(value, list) else [value]
+        if key in ("claim", "claims"):
+            yield from ((_id(entry), entry) for entry in entries)
+        elif key == "format":
             if str(value) != str(FORMAT):
                 raise InputError(
                     f"the file has format {shorten(str(value))}; this verifier reads format {FORMAT}"
                 )
-        elif any(isinstance(entry, dict) and _holds_statement(entry) for entry in entries):
-            raise InputError(f"the table `{shorten(key)}` would be ignored. Did you mean `[[claim]]`?")
-        elif _is_key_of_a_statement(_standard(key)):
-            raise InputError(f"`{shorten(key)}` stands outside any claim: put it under a [[claim]] line")
-    return tables
+        elif any(map(_holds_statement, entries)):
+            error = InputError(f"the table `{shorten(written)}` would be ignored. Did you mean `[[claim]]`?")
+            if not all(map(_id, entries)):  # it may hold hypotheses for the other claims
+                raise error
+            yield from ((_id(entry), error) for entry in entries)
+        else:
+            refuse_mathematics(written, value)
+            if (key if key in KEYS else near_key(key)) not in (None, *PROSE):
+                raise InputError(
+                    f"`{shorten(written)}` stands outside any claim: put it under a [[claim]] line"
+                )
 
 
-def _is_key_of_a_statement(key: str) -> bool:
-    return (key if key in _KEYS else _near_key(key)) not in (None, *_PROSE)
+def _holds_statement(table: Any) -> bool:
+    return isinstance(table, dict) and any(standard(key) in ("show", "given", "integers") for key in table)
 
 
-def _holds_statement(table: dict[str, Any]) -> bool:
-    return any(_standard(key) in ("show", "given", "integers") for key in table)
+def _id(table: Any) -> str | None:
+    entries = table.items() if isinstance(table, dict) else ()
+    return next((str(value).strip() for key, value in entries if standard(key) == "id"), None) or None
 
 
-@lru_cache(maxsize=1024)
-def _near_key(key: str) -> str | None:
-    """The key that an unknown one was probably meant to be."""
-    if key in _MEANT or key in _MODEL_OPTIONS:
-        return _MEANT.get(key, "arq")
-    words = re.findall("[a-z]+", key[:100])
-    for known in ("given", "show", "integers"):
-        if known in words:  # given2, also_given
-            return known
-    anagrams = [known for known in _KEYS if sorted(known) == sorted(key)]
-    nearest = anagrams or get_close_matches(
-        key[:100], [*_KEYS, "assumptions", "hypotheses"], n=1, cutoff=0.75
-    )
-    return _MEANT.get(nearest[0], nearest[0]) if nearest else None
-
-
-def _claim(table: Any, number: int, path: Path, file_text: str) -> AnyClaim:
-    if not isinstance(table, dict):
-        raise InputError("each claim is a table: start it with a [[claim]] line")
-    name = next((value for key, value in table.items() if _standard(key) == "id"), None)
-    place = f"claim {number}" if name in (None, "") else f"claim `{shorten(str(name))}`"
-    with located(place):
+def _claim(table: Any, name: str | None, number: int, path: Path, file_text: str) -> AnyClaim:
+    with located(f"claim `{shorten(name)}`" if name else f"claim {number}"):
+        if isinstance(table, InputError):
+            raise table
+        if not isinstance(table, dict):
+            raise InputError("each claim is a table: start it with a [[claim]] line")
         fields = _fields(table)
         for statement in (fields["show"], *fields["given"]):
             refuse_swallowed_latex(statement, file_text)
@@ -120,7 +136,7 @@ def _fields(table: dict[str, Any]) -> dict[str, Any]:
         "expect": one_of("expect", known.get("expect", "proved"), VERDICTS),
         "hint": None,
         "notes": notes,
-        **{key: _text(key, known.get(key, "")) for key in _PROSE},
+        **{key: _text(key, known.get(key, "")) for key in PROSE},
     }
     for key in known.keys() & {"hint", "arq"}:
         if not isinstance(known[key], dict):
@@ -128,7 +144,7 @@ def _fields(table: dict[str, Any]) -> dict[str, Any]:
     if "hint" in known:
         fields["hint"] = {k: v if isinstance(v, list) else _text("hint", v) for k, v in known["hint"].items()}
     if "arq" in known:
-        fields["arq"] = {_standard(key).replace("-", "_"): value for key, value in known["arq"].items()}
+        fields["arq"] = {standard(key).replace("-", "_"): value for key, value in known["arq"].items()}
     return fields
 
 
@@ -136,20 +152,21 @@ def _split(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The known keys, in lower case, and the notes."""
     known, notes = {}, {}
     for written, value in table.items():
-        key = _standard(written)
+        key = standard(written)
         if key in known:
             raise InputError(f"`{key}` is given twice, in different cases")
-        if key in _KEYS:
+        if key in KEYS:
             known[key] = value
-        elif meant := _near_key(key):
-            advice = "It belongs in the `arq` table." if key in _MODEL_OPTIONS else f"Did you mean `{meant}`?"
+            continue
+        refuse_mathematics(written, value)
+        if meant := near_key(key):
+            advice = "It belongs in the `arq` table." if key in MODEL_OPTIONS else f"Did you mean `{meant}`?"
             raise InputError(f"unknown key `{shorten(written)}`. {advice} For a remark, use `note`.")
-        elif isinstance(value, dict) and _holds_statement(value):
+        if any(map(_holds_statement, value if isinstance(value, list) else [value])):
             raise InputError(
                 f"part of the statement stands inside `{shorten(written)}`: move it above that table"
             )
-        else:
-            notes[written] = value
+        notes[written] = value
     return known, notes
 
 

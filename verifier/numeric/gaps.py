@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from verifier.budget import Budget
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.definedness import defined
+from verifier.kernel.definedness import Events, defined
 from verifier.kernel.enclosure import truth
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, subterms
@@ -25,7 +25,7 @@ class Gap(NamedTuple):
 
 def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap | None:
     """The point that tells most against support. At vast or minute numbers, only divergence does."""
-    skipped, has_value = _plainest_first(witnesses.skipped), defined(statement.show)
+    skipped, has_value = _plainest_first(witnesses.skipped), defined(statement.show, Events.NECESSARY)
     unclear = [point for point in skipped[:_PLAINEST] if _ordinary(point)]
     if may_diverge(statement):
         others, enclosing = skipped[_PLAINEST:], budget.share(1 / 2)

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from verifier.report.appendix import Appendix, Figure
-from verifier.result import Result
+from verifier.result import Result, Unreadable
 from verifier.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
 
 FORMAT = 1
@@ -29,6 +29,11 @@ class Report:
     command: Callable[[Result], str]  # how to reproduce a result
     title: str = "Checked claims"
     appendices: Sequence[Appendix] = ()
+    errors: Sequence[Unreadable] = ()
+
+    @cached_property
+    def shown_errors(self) -> list[Unreadable]:
+        return list(map(_shown, self.errors))
 
     @cached_property
     def versions(self) -> dict[str, str]:
@@ -46,6 +51,7 @@ class Report:
             "timeout": self.settings.timeout,
             "versions": self.versions,
             "results": [self._entry(result) for result in self.results],
+            **errors_json(self.errors),
             "appendices": [_appendix(appendix) for appendix in self.appendices],
         }
 
@@ -62,6 +68,16 @@ class Report:
             for part in result.evidence
         ]
         return {**result.to_json(), "command": self.command(result), "certificates": certificates}
+
+
+def errors_json(errors: Sequence[Unreadable]) -> dict[str, Any]:
+    return {"errors": [asdict(_shown(error)) for error in errors]}
+
+
+def _shown(error: Unreadable) -> Unreadable:
+    """A report may be published, so it does not say where on this machine the file is."""
+    name = shown_path(Path(error.file))
+    return Unreadable(name, error.message.replace(error.file, name, 1), error.id)
 
 
 def _appendix(appendix: Appendix) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from verifier.report.document import FORMAT, Report, figure_files, proof_name
 from verifier.result import Result
 
 JOURNAL = "unfinished.jsonl"
+_LOCK = ".verifier.lock"  # never removed: two runs could then each lock a file of this name
 _STAGING = ".verifier-staging-"
 _STALE_SECONDS = 3600
 
@@ -31,10 +32,38 @@ def prepare(folder: Path) -> None:
             raise InputError(f"cannot save the report in {folder}: {name} is a folder")
 
 
+@contextmanager
+def locked(folder: Path | None) -> Iterator[None]:
+    """Prepare the folder, if any, and keep other runs out: each removes the proofs that are not its own."""
+    if folder is None:
+        yield
+        return
+    from filelock import FileLock, Timeout  # late, as it loads asyncio
+
+    prepare(folder)
+    lock = FileLock(folder.resolve() / _LOCK, is_singleton=True)  # so that a run may take it again
+    with _explained(folder):
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"another run is using {folder} for its report: wait for it to end, or choose another folder"
+            ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
 def save(report: Report, folder: Path) -> None:
     """Write everything aside, and only then move it into place. report.json moves last."""
-    prepare(folder)
-    files = _files(report)
+    with locked(folder):
+        files = _files(report)
+        _put(files, folder)
+        _tidy(folder, set(files))
+
+
+def _put(files: dict[str, bytes], folder: Path) -> None:
     with _explained(folder), tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
         for number, (name, content) in enumerate(files.items()):
             (folder / name).parent.mkdir(exist_ok=True)
@@ -47,7 +76,6 @@ def save(report: Report, folder: Path) -> None:
             for number, name in enumerate(files):
                 # `move` renames, and copies only into a `proofs` that is a link to another disk.
                 shutil.move(Path(staging, str(number)), folder / name)
-    _tidy(folder, set(files))
 
 
 def record(result: Result, folder: Path) -> None:

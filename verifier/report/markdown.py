@@ -23,6 +23,9 @@ def _blocks(report: Report) -> Iterator[str]:
     yield findings.headline(report.results)
     if surprises := [_text(result.id) for result in report.results if not result.as_expected]:
         yield f"**Not as expected:** {', '.join(surprises)}"
+    if report.errors:
+        yield from ("## Not read", wording.UNREADABLE)
+        yield from (_verbatim(printable(error.message, keep="\n")) for error in report.shown_errors)
     yield "## Findings"
     for finding in findings.findings(report.results):
         yield f"### {finding.heading}"

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from verifier.result import Evidence, Lemma, Reading, Result, Side, Verdict
+from verifier.result import Evidence, Lemma, Reading, Result, Side, Unreadable, Verdict
 from verifier.settings import Settings
 
 MEANINGS = {
@@ -29,6 +29,7 @@ GUIDE = (
 LEMMAS = (
     "Each is proved in the kernel, and none is assumed. Other names are defined in the claims that cite it."
 )
+UNREADABLE = "These could not be read, so they have no verdict, and no count in this report includes them."
 _TRUSTED = {"z3": "Z3 on polynomial arithmetic", "arb": "Arb's interval arithmetic"}
 
 
@@ -41,10 +42,12 @@ def tally(results: Sequence[Result]) -> dict[Verdict, int]:
     return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
 
 
-def totals(results: Sequence[Result]) -> str:
+def totals(results: Sequence[Result], errors: Sequence[Unreadable] = ()) -> str:
     verdicts = ", ".join(f"{number:,} {verdict}" for verdict, number in tally(results).items())
     surprises = sum(not result.as_expected for result in results)
     ending = f"{surprises:,} not as expected." if surprises else "All as expected."
+    if errors:
+        ending = f"{ending * bool(surprises)} Not checked: {len(errors):,} that could not be read.".lstrip()
     return f"{counted(len(results), 'claim')}: {verdicts}. {ending}" if results else "No claims."
 
 
