@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
     from verifier.kernel.certificate import Point
-    from verifier.proof import Proof
 
 FINDINGS = ("misprint", "gap in a proof", "limit of an informal statement", "hypothesis needed", "false")
 VERDICTS = tuple(map(str, Verdict))
@@ -40,9 +39,9 @@ class Claim:
     _: KW_ONLY
     integers: Sequence[str] = ()  # the integer variables of the parts given as text
     expect: str = "proved"  # sets the exit code, never the verdict
-    proof: Callable[[Proof], None] | None = None
+    proof: Callable[[Any], None] | None = None  # takes a `Proof`
     hint: Mapping[Any, Any] | None = None  # a counterexample by variable or name, for the kernel to check
-    disproof: Callable[[Proof], None] | None = None  # proves that the claim fails at `hint`
+    disproof: Callable[[Any], None] | None = None  # proves that the claim fails at `hint`
     scenarios: Callable[[], SearchStrategy[Point]] | None = None  # points that meet the hypotheses
     title: str = ""  # the claim in plain words
     place: str = ""  # where its source states it

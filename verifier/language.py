@@ -3,21 +3,24 @@
 Terms take `+ - * / **` and `< <= > >=`; formulas take `& | ~`. Equality is `Eq(a, b)`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from itertools import count
 
-from verifier.kernel import terms
+from verifier.kernel import substitution, terms
+from verifier.kernel.definedness import defined, holds
+from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import TermError
-from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import Operand, Term, make, var
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import Operand, Term, make, num, var
 
 __all__ = [
     "And", "Between", "Density", "Discrete", "Eq", "Exists", "ForAll", "If", "Iff", "Implies", "Independent",
-    "Integral", "Lambda", "Law", "Max", "Min", "Named", "Ne", "Not", "Or", "Pr", "Product", "Q", "Recursion",
-    "Root", "Sum", "Table", "atan", "besseli0", "cos", "cosh", "e", "erf", "erfc", "exp", "floor",
-    "functions", "gamma", "integers", "joint_laws", "laws", "log", "lowergamma", "oo", "pi", "reals",
-    "sequences", "sin", "sinh", "sqrt", "tan", "tanh", "uppergamma",
+    "Integral", "Lambda", "Law", "Max", "Min", "Named", "Ne", "Not", "Operand", "Or", "Pr", "Product", "Q",
+    "Recursion", "Root", "Sum", "Table", "Term", "atan", "besseli0", "body_at", "cos", "cosh", "defined", "e",
+    "erf", "erfc", "exp", "floor", "functions", "gamma", "holds", "integers", "joint_laws", "laws", "log",
+    "lowergamma", "num", "oo", "pi", "reals", "sequences", "sin", "sinh", "sqrt", "substitute", "tan", "tanh",
+    "unrolled", "uppergamma",
 ]  # fmt: skip
 
 Range = tuple[Term, Operand, Operand]
@@ -48,12 +51,17 @@ gamma, lowergamma, uppergamma = map(_operation, ["gamma", "lowergamma", "upperga
 Eq, Ne, Not, Implies, Iff = map(_operation, ["eq", "ne", "not", "implies", "iff"])
 
 
+def substitute(term: Term, values: Mapping[Term, Operand]) -> Term:
+    """`term` with these values for its free variables."""
+    return substitution.substitute(term, {variable: num(value) for variable, value in values.items()})
+
+
 def Min(first: Operand, *others: Operand) -> Term:
-    return reduce(lambda a, b: make("min", a, b), others, terms.num(first))
+    return reduce(lambda a, b: make("min", a, b), others, num(first))
 
 
 def Max(first: Operand, *others: Operand) -> Term:
-    return reduce(lambda a, b: make("max", a, b), others, terms.num(first))
+    return reduce(lambda a, b: make("max", a, b), others, num(first))
 
 
 def If(condition: Term, then: Operand, otherwise: Operand) -> Term:
@@ -97,7 +105,7 @@ def Exists(over: Term | Range, formula: Term) -> Term:
 
 
 def _within(variable: Term, low: Operand, high: Operand) -> Term:
-    ends = [(terms.num(low), variable), (variable, terms.num(high))]
+    ends = [(num(low), variable), (variable, num(high))]
     if variable in ends[0][0].free | ends[1][1].free:
         raise TermError(
             f"the range of {variable.name} mentions {variable.name}: give the bound one another name"

@@ -9,16 +9,19 @@ from claims.noisy_arq.lemmas.matching import inr_match, matches_rtd, rtd_match
 from claims.noisy_arq.setting import CHANNEL, a, b, every_round, is_failure, link, up_to
 from claims.noisy_arq.stating import proved
 from verifier.arq.model import Link, M, P, R, m, n, p_ack, p_nack
-from verifier.budget import Budget
-from verifier.errors import ProofError
-from verifier.kernel.definitions import unroll, unrolled
-from verifier.kernel.logic import assume
-from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Term, num
-from verifier.language import And, Between, Eq, Exists, Lambda, reals, sequences
+from verifier.language import (
+    And,
+    Between,
+    Eq,
+    Exists,
+    Lambda,
+    Term,
+    num,
+    reals,
+    sequences,
+    substitute,
+)
 from verifier.proof import Proof, lemma
-from verifier.tactics.bernstein import by_bernstein
-from verifier.tactics.steps import conjuncts, follows
 
 COUNT = num(2)
 SCOPE = {"retransmissions": [2], "fading": "any"}
@@ -40,18 +43,7 @@ BOTH = [*ERRORS, R > 0, *at_count(*is_failure(a), *is_failure(b))]
 
 
 def by_coefficients(p: Proof) -> None:
-    """Writes out the goal and the hypotheses, and looks at the signs of Bernstein coefficients."""
-    (given,) = p.context.assumed
-    written = [
-        part.args[1] if part.op == "implies" else part
-        for h in conjuncts(given)
-        for part in conjuncts(unrolled(h))
-    ]
-    facts = follows(And(*written), assume(given), unroll(given))
-    theorem = by_bernstein(unrolled(p.goal), [facts], Budget.of(60))
-    if theorem is None:
-        raise ProofError("a Bernstein coefficient stayed negative")
-    p.know(follows(p.goal, theorem, unroll(p.goal)))
+    p.by_coefficients()
 
 
 def as_good_for_less(new: Link, old: Link) -> Term:

@@ -12,7 +12,7 @@ from claims.noisy_arq import (
     short_matching,
     throughput,
 )
-from verifier.claim import Claim
+from verifier import Claim
 
 _TOPICS = (
     throughput,

@@ -15,8 +15,6 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import M, P, R, fading, g, gains, m, n, pb
-from verifier.kernel.probability import independence
-from verifier.kernel.terms import Operand, Term
 from verifier.language import (
     And,
     Between,
@@ -28,13 +26,15 @@ from verifier.language import (
     Independent,
     Lambda,
     Law,
+    Operand,
     Pr,
     Product,
     Table,
+    Term,
     log,
 )
 from verifier.library.sums import ends_lowest
-from verifier.proof import Proof, at, lemma
+from verifier.proof import Proof, at, independence, lemma
 
 basic, short_basic = link("basic", "long"), link("basic", "short", fading)
 previous = If(m > 1, P(m - 1), 0)  # no power is sent before the first round

@@ -10,12 +10,6 @@ from claims.noisy_arq.setting import DESIGN, FEEDBACK, UNIFORM, F, every_round, 
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import PROTOCOLS, M, P, R, fading, m, n, pb
 from verifier.arq.scenarios import falling_rates, probability
-from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.definedness import defined, holds
-from verifier.kernel.logic import instance
-from verifier.kernel.normal import normal
-from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import Term
 from verifier.language import (
     And,
     Between,
@@ -26,7 +20,11 @@ from verifier.language import (
     Lambda,
     Law,
     Table,
+    Term,
+    body_at,
+    defined,
     exp,
+    holds,
     log,
     reals,
     sequences,
@@ -139,5 +137,5 @@ def theorem_6(p: Proof) -> None:
         # The claim's premise is "F(t(m)) and a(m) never differ". Both are defined, so they agree.
         unrefuted, exist = conclusion.args[0], p.have(every_round(defined(short.a(m))))
         with p.step(Implies(unrefuted, agree)) as s:
-            s.know(arithmetic(s.goal, (at(exist, m), instance(normal(unrefuted), m), *s.context.cited)))
-        p.know(arithmetic(conclusion, (s.theorem, same.theorem)))
+            s.follows(s.goal, at(exist, m), at(s.have(unrefuted), m))
+        p.follows(conclusion, s, same)

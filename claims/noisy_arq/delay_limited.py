@@ -47,14 +47,29 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import CHANNELS, Link, M, P, R, fading, failure, g, m, pb, rates
-from verifier.kernel.definedness import defined, holds
-from verifier.kernel.definitions import unroll, unrolled
-from verifier.kernel.probability import distribution
-from verifier.kernel.terms import ONE, ZERO, Term
-from verifier.language import And, Eq, ForAll, If, Iff, Implies, Lambda, Law, Pr, Table, exp, log, reals
+from verifier.language import (
+    And,
+    Eq,
+    ForAll,
+    If,
+    Iff,
+    Implies,
+    Lambda,
+    Law,
+    Pr,
+    Table,
+    Term,
+    defined,
+    exp,
+    holds,
+    log,
+    num,
+    reals,
+    unrolled,
+)
 from verifier.library.logs import logs_have_root, logs_vanish
 from verifier.library.sums import cauchy_schwarz, ends_lowest
-from verifier.proof import Proof, at, lemma, parts
+from verifier.proof import Proof, at, distribution, lemma, parts, unroll
 
 LT, DL = variable.long_term_throughput, variable.delay_limited_throughput
 uses_when_delivered = over_rounds(S(m) / rates(m))
@@ -188,7 +203,7 @@ first_rate = log(1 + peak / 2)
 # The second round is silent, and 2(k - 1) times as long as the first.
 spike_rates, spike_powers = Table([first_rate, first_rate / (2 * peak - 1)]), Table([peak, 0])
 spike_failure = failure("inr", "long", spike_powers, spike_rates, Law("uniform"), "a")
-spike = Link(spike_failure, "", spike_powers, spike_rates, ZERO, ZERO, ONE)
+spike = Link(spike_failure, "", spike_powers, spike_rates, num(0), num(0), num(1))
 
 
 @proved(

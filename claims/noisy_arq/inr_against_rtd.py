@@ -25,7 +25,6 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import CHANNELS, Link, M, P, R, fading, m, pb
-from verifier.kernel.terms import Term
 from verifier.language import (
     And,
     Between,
@@ -36,6 +35,7 @@ from verifier.language import (
     Lambda,
     Law,
     Table,
+    Term,
     exp,
     log,
     reals,

@@ -21,9 +21,25 @@ from claims.noisy_arq.setting import (
 from claims.noisy_arq.stating import proved
 from claims.noisy_arq.throughput import LENGTHS, equivalent_rates, l, lengths_and_rates, nats
 from verifier.arq.model import M, P, R, fading, failure, g, length, m, n, rates
-from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import ONE, Operand, Term
-from verifier.language import And, Between, Eq, ForAll, If, Iff, Implies, Lambda, Pr, Root, Sum, log, oo
+from verifier.language import (
+    And,
+    Between,
+    Eq,
+    ForAll,
+    If,
+    Iff,
+    Implies,
+    Lambda,
+    Operand,
+    Pr,
+    Root,
+    Sum,
+    Term,
+    body_at,
+    log,
+    num,
+    oo,
+)
 from verifier.library.logs import logs_cross_once, logs_have_root
 from verifier.proof import Proof, at, lemma, parts
 
@@ -243,7 +259,7 @@ delta = Lambda(m, Root(theta(rates, x, m) - 1, (x, 0, oo)), "Delta")
 def delta_unique(p: Proof) -> None:
     positive = parts(p.use(variable_failures_fall))[0]
     p.have(ForAll((k, 1, M + 1), (length(rates, k) > 0) & (P(k) >= 0)), positive)
-    facts = {"w": weights, "x": P, "level": ONE}
+    facts = {"w": weights, "x": P, "level": num(1)}
 
     def root(s: Proof, last: Term) -> None:
         zero = body_at(delta, last)

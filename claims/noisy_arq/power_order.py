@@ -19,13 +19,6 @@ from claims.noisy_arq.setting import (
 from claims.noisy_arq.stating import proved, refuted
 from claims.noisy_arq.throughput import equal_lengths
 from verifier.arq.model import Link, M, P, R, fading, g, m, n, pb
-from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.definedness import defined
-from verifier.kernel.definitions import unroll, unrolled
-from verifier.kernel.probability import distribution
-from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Operand, Term, num
-from verifier.kernel.theorem import Theorem
 from verifier.language import (
     And,
     Between,
@@ -36,13 +29,19 @@ from verifier.language import (
     Implies,
     Lambda,
     Law,
+    Operand,
     Pr,
     Table,
+    Term,
+    defined,
     exp,
     log,
+    num,
     sequences,
+    substitute,
+    unrolled,
 )
-from verifier.proof import Proof, at
+from verifier.proof import Proof, Theorem, at, distribution, unroll
 
 NO_STRONGER = [Between(1, j, m - 1), m <= M + 1, P(m) <= P(j)]
 
@@ -119,7 +118,7 @@ def no_rising_design_matches(p: Proof) -> None:
             valid.use(equal_lengths, a=a, P=powers, M=here(M), R=here(R), pb=here(pb))
     with p.step(p.goal.args[-1]) as last:
         facts = at(bound.theorem, P_rising), at(valid.theorem, P_rising), front.theorem
-        last.know(arithmetic(last.goal, facts))
+        last.follows(last.goal, *facts)
 
 
 lemma_2 = refuted(

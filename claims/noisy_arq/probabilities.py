@@ -31,8 +31,7 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import M, P, R, fading, m, n, pb
-from verifier.kernel.terms import Operand, Term
-from verifier.language import And, Between, Eq, ForAll, Implies, Law, Sum, Table, log
+from verifier.language import And, Between, Eq, ForAll, Implies, Law, Operand, Sum, Table, Term, log
 from verifier.proof import Proof, at, lemma
 
 

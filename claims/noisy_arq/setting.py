@@ -5,15 +5,16 @@ through a(m), and `eq-33` and `lemmas.channel` show that each of them meets the 
 """
 
 from verifier.arq.model import Link, M, P, R, fading, failure, g, joint_fading, m, n, pb, rates
-from verifier.kernel.terms import Operand, Term
 from verifier.language import (
     Between,
     Eq,
     ForAll,
     If,
     Lambda,
+    Operand,
     Pr,
     Sum,
+    Term,
     exp,
     integers,
     reals,

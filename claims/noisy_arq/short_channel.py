@@ -22,8 +22,7 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import M, P, R, fading, gains, joint_fading, m, n, pb
-from verifier.kernel.terms import Operand, Term
-from verifier.language import And, Eq, ForAll, Law, Pr, Table, log
+from verifier.language import And, Eq, ForAll, Law, Operand, Pr, Table, Term, log
 from verifier.proof import Proof
 
 PAPER_LAW = Law("nakagami", 2)

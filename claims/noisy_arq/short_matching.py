@@ -12,14 +12,6 @@ from claims.noisy_arq.setting import DESIGN, every_round, link
 from claims.noisy_arq.stating import refuted
 from claims.noisy_arq.throughput import equal_lengths
 from verifier.arq.model import Link, M, P, R, fading, gains, m, pb
-from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.axioms import axiom
-from verifier.kernel.definedness import defined
-from verifier.kernel.definitions import unroll, unrolled
-from verifier.kernel.enclosure import enclose, enclosure
-from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Operand, Term, num
-from verifier.kernel.theorem import Theorem
 from verifier.language import (
     And,
     Between,
@@ -29,14 +21,20 @@ from verifier.language import (
     ForAll,
     Implies,
     Independent,
+    Operand,
     Pr,
     Table,
+    Term,
+    defined,
     exp,
     log,
+    num,
     reals,
+    substitute,
+    unrolled,
 )
 from verifier.library.logs import exp_above_tangent
-from verifier.proof import Proof, at, lemma
+from verifier.proof import Proof, Theorem, at, axiom, enclosed, exact_value, lemma, unroll
 
 (R_inr,) = reals("R_inr")
 rtd, inr = link("rtd", "short", fading), link("inr", "short", fading, P_inr, R_inr)
@@ -59,12 +57,6 @@ def here(term: Term) -> Term:
 
 def chance(event: Term) -> Term:
     return Pr(event, gains, Independent(LAW))
-
-
-def exactly(probability: Term) -> Theorem:
-    """The value of a probability with no variable in it."""
-    value = enclosure(probability).lo
-    return enclose(Eq(probability, Fraction(int(value.p), int(value.q))))
 
 
 def written_out(p: Proof, design: Link, rate: Term, a1: Operand, a2: Operand, a3: Operand) -> list[Theorem]:
@@ -105,7 +97,7 @@ RTD_DL = 1 - RTD_FAILS[0] / 2 - RTD_FAILS[1] / 6 - RTD_FAILS[2] / 3
 def rtd_metrics(p: Proof) -> None:
     for i, received in enumerate([G1, G1 + G2, G1 + G2], 1):
         p.outcomes(Eq(unrolled(here(rtd.a)(i)), chance(received < 1))).qed()
-        p.know(exactly(chance(received < 1)))
+        p.know(exact_value(chance(received < 1)))
     facts = written_out(p, rtd, log(2), *RTD_FAILS)
     p.have(p.goal, *facts, unfold=[here(rtd.average_power), here(rtd.long_term_throughput)])
 
@@ -155,7 +147,7 @@ def bounds_on_failures(p: Proof) -> Theorem:
         for condition, i, event in table:
             with p.outcomes(Implies(condition, relation(chance(event), fails[i]))) as s:
                 s.qed(s.have(And(X >= 0, Y >= 0, Z >= 0, T > 0)))
-            value = exactly(chance(event))
+            value = exact_value(chance(event))
             bounds.append(
                 p.have(Implies(condition, relation(value.conclusion.args[1], here(inr.a)(i))), value)
             )
@@ -176,7 +168,7 @@ def inr_falls_short(p: Proof) -> None:
     rate = p.have(
         T >= 1 + 2 * (R_inr - log(2)), tangent, p.have(Eq(exp(log(2)), 2)), name="a higher rate costs power"
     )
-    log_two = enclose(Between(Fraction(693, 1000), log(2), Fraction(694, 1000)))
+    log_two = enclosed(Between(Fraction(693, 1000), log(2), Fraction(694, 1000)))
     rounds = 1 + a1 + a2
     power = X + a1 * Y + a2 * Z <= RTD_POWER * rounds
     long_term = R_inr * (1 - a3) >= RTD_LT * log(2) * rounds
@@ -210,8 +202,8 @@ def no_inr_design_matches(p: Proof) -> None:
     with p.step(p.goal.args[-1]) as any_rate:
         with any_rate.step(Implies(R_inr > 0, any_rate.goal.args[-1])) as any_powers:
             facts = at(each.theorem, R_inr, P_inr), any_powers.have(R_inr > 0)
-            any_powers.know(arithmetic(any_powers.goal, facts))
-        any_rate.know(arithmetic(any_rate.goal, (any_powers.theorem,)))
+            any_powers.follows(any_powers.goal, *facts)
+        any_rate.follows(any_rate.goal, any_powers)
 
 
 def matched_scenarios() -> Any:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from verifier.claim import Claim
-from verifier.kernel.terms import Term, num
+from verifier import Claim
+from verifier.language import Term, num
 from verifier.proof import Proof
 
 EVERYWHERE = {"retransmissions": "all", "fading": "any"}

@@ -15,9 +15,7 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved
 from verifier.arq.model import M, P, R, fixed_rates, length, m, n, rates
-from verifier.kernel.substitution import apply
-from verifier.kernel.terms import Term
-from verifier.language import And, Eq, If, Lambda, reals, sequences
+from verifier.language import And, Eq, If, Lambda, Term, reals, sequences, substitute
 from verifier.proof import Proof, at, lemma
 
 nats, L = reals("nats L")  # the paper's Q, and the common length of the rounds
@@ -28,9 +26,9 @@ equivalent_rates = Lambda(m, nats / up_to(m, l(n)), "rate")
 reached = 1 - up_to(m - 1, A(n))  # round m is sent
 
 
-def uses_by_4(rates: Term) -> Term:
+def uses_by_4(schedule: Term) -> Term:
     """The denominator of (4) and (5)."""
-    return over_rounds(A(m) / apply(rates, m))
+    return over_rounds(A(m) / substitute(rates(m), {rates: schedule}))
 
 
 def throughput_by_4(rates: Term) -> Term:

@@ -1,9 +1,13 @@
+from fractions import Fraction
+
 import pytest
 
 from verifier.claim import Claim
 from verifier.errors import ProofError
 from verifier.kernel.replay import dump, load, steps_of
 from verifier.language import (
+    Between,
+    Discrete,
     Eq,
     Exists,
     ForAll,
@@ -20,9 +24,10 @@ from verifier.language import (
     reals,
     sequences,
     sin,
+    substitute,
 )
 from verifier.library import logs, sums
-from verifier.proof import Lemma, at, run_script
+from verifier.proof import Lemma, at, enclosed, exact_value, run_script
 
 x, y, g = reals("x y g")
 j, k, n = integers("j k n")
@@ -133,3 +138,38 @@ def test_the_usual_cauchy_schwarz_follows_from_the_library():
         [n >= 0],
         lambda p: p.use(sums.cauchy_schwarz, N=n, **{name: Lambda(k, term) for name, term in terms.items()}),
     )
+
+
+def test_follows_uses_the_cited_facts_and_no_others():
+    proved(x > 0, [x > 1], lambda p: p.follows(x > 0, p.have(x > 1)))
+    with pytest.raises(ProofError, match="goal: x > 0"):
+        proved(x > 0, [x > 1], lambda p: p.follows(x > 0))
+
+
+def test_there_is_no_is_taken_at_a_value():
+    none = ~Exists(k, f(k) < 0)
+    proved(f(n) >= 0, [none], lambda p: p.follows(p.goal, at(p.have(none), n)))
+
+
+def test_by_coefficients_writes_out_the_hypotheses():
+    chances = [ForAll((k, 1, 2), Between(0, f(k), 1)), Implies(x > 0, y > 0)]
+    total = Sum(f(k), (k, 1, 2))
+    proved(total <= 1 + f(1) * f(2), chances, lambda p: p.by_coefficients())
+    with pytest.raises(ProofError, match="stayed negative"):
+        proved(total <= 1, chances, lambda p: p.by_coefficients())
+
+
+def test_computed_facts():
+    coin = Pr(g < x, g, Discrete((0, Fraction(1, 3)), (2, Fraction(2, 3))))
+    chance = substitute(coin, {x: 1})
+    assert exact_value(chance).conclusion is Eq(chance, Fraction(1, 3))
+    assert enclosed(log(2) < 1).conclusion is (log(2) < 1)
+    with pytest.raises(ProofError, match="no exact value of log"):
+        exact_value(log(2))
+    with pytest.raises(ProofError, match="does not show log"):
+        enclosed(log(3) < 1)
+
+
+def test_a_formula_cannot_be_cited():
+    with pytest.raises(ProofError, match="only a lemma"):
+        proved(x > 0, [], lambda p: p.use(x > 0))

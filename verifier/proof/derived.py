@@ -2,10 +2,11 @@
 
 from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.logic import assume, congruence, conjunct, discharge, generalise, instance, modus_ponens
-from verifier.kernel.normal import from_polynomial, polynomial
+from verifier.kernel.normal import from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import as_stated
 
 
 def at(fact: Theorem, *values: Operand) -> Theorem:
@@ -15,6 +16,8 @@ def at(fact: Theorem, *values: Operand) -> Theorem:
     if fact.conclusion.op == "implies":
         condition = fact.conclusion.args[0]
         return discharge(condition, at(modus_ponens(fact, assume(condition)), *values))
+    if fact.conclusion.op == "not":  # "there is no" is a "for all" in normal form
+        fact = as_stated(fact, normal(fact.conclusion))
     return at(modus_ponens(instance(fact.conclusion, num(values[0])), fact), *values[1:])
 
 

@@ -16,7 +16,7 @@ from verifier.kernel.terms import Term, conjunction
 from verifier.kernel.theorem import Theorem
 from verifier.proof.derived import at
 from verifier.proof.routine import Context
-from verifier.proof.script import Proof
+from verifier.proof.script import Proof, theorem_of
 
 Script = Callable[[Proof], None]
 
@@ -59,12 +59,6 @@ def run_script(claim: Claim) -> Certificate:
     return Certificate(statement, "refuted", proof.theorem, point)
 
 
-def theorem_of(source: Lemma | Claim | Theorem) -> Theorem:
-    if isinstance(source, Theorem):
-        return source
-    return source.theorem if isinstance(source, Lemma) else _cited(source)
-
-
 def _run(script: Script, given: Term, show: Term) -> Theorem:
     proof = Proof(show, Context(assumed=(given,)).knowing(assume(given)))
     script(proof)
@@ -78,6 +72,10 @@ def _proved(claim: Claim) -> Theorem:
     return _run(claim.proof, *claim.statement.obligation("proved").args)
 
 
+theorem_of.register(Lemma, lambda lemma: lemma.theorem)
+
+
+@theorem_of.register(Claim)
 @cache
 def _cited(claim: Claim) -> Theorem:
     given = claim.statement.context

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from functools import singledispatch
 
 from verifier.errors import ProofError
 from verifier.kernel import calculus
@@ -14,17 +14,22 @@ from verifier.kernel.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BOOL, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.proof import reductions
+from verifier.proof import computed, reductions
 from verifier.proof.derived import forget, hardest_case
 from verifier.proof.failure import explain_failure
 from verifier.proof.routine import Context, Stuck, routine
+from verifier.proof.unsat_cores import by_linear
 from verifier.tactics.steps import as_stated
 
-if TYPE_CHECKING:
-    from verifier.claim import Claim
-    from verifier.proof.lemma import Lemma
-
 _RELATIONS = {"<=": "le", "<": "lt", ">=": "ge", ">": "gt", "==": "eq"}
+
+
+@singledispatch
+def theorem_of(source: object) -> Theorem:
+    """What citing `source` gives. Lemmas and claims have proofs of their own, so they register here."""
+    if not isinstance(source, Theorem):
+        raise ProofError(f"only a lemma, a claim or a theorem can be cited, not {source!r}")
+    return source
 
 
 class Proof:
@@ -88,10 +93,8 @@ class Proof:
                 first = num(following)
         return whole.theorem
 
-    def instance(self, source: Lemma | Claim | Theorem, **values: Operand) -> Theorem:
+    def instance(self, source: object, **values: Operand) -> Theorem:
         """A lemma, a claim or a theorem, with its variables set by name. It still has its hypotheses."""
-        from verifier.proof.lemma import theorem_of  # which rests on this module
-
         theorem = theorem_of(source)
         variables = {v.name: v for v in theorem.conclusion.free}
         if unknown := sorted(set(values) - set(variables)):
@@ -100,7 +103,7 @@ class Proof:
             )
         return instantiate(theorem, tuple((variables[name], num(v)) for name, v in values.items()))
 
-    def use(self, source: Lemma | Claim | Theorem, *by: Fact, **values: Operand) -> Theorem:
+    def use(self, source: object, *by: Fact, **values: Operand) -> Theorem:
         """The conclusion of an `instance`, whose hypotheses must follow routinely."""
         theorem = self.instance(source, **values)
         if theorem.conclusion.op == "implies":
@@ -113,6 +116,19 @@ class Proof:
         """Let later steps use theorems that were made elsewhere, such as instances from `at`."""
         for fact in facts:
             self.context = self.context.knowing(fact)
+
+    def follows(self, goal: Term, *by: Fact) -> Theorem:
+        """The goal as it stands, by logic and linear arithmetic from `by` and what this step assumes."""
+        theorem = by_linear(goal, self._citing(by).cited)
+        if theorem is None:
+            raise ProofError(explain_failure(self.name, goal, self.context.assumed))
+        self.know(theorem)
+        return theorem
+
+    def by_coefficients(self) -> Theorem:
+        """Finish: the goal is rational inequalities on the polyhedron that the assumptions describe."""
+        self.know(computed.by_coefficients(self.goal, self.context.assumed))
+        return self.qed()
 
     def multiply(self, equation: Theorem, factor: Term) -> None:
         """Multiply both sides of an equation, where a nonlinear step would otherwise have to find the
@@ -153,7 +169,7 @@ class Proof:
 
     def qed(self, *by: Fact) -> Theorem:
         """Finish: the goal follows routinely."""
-        context = self.context.citing(*(f.theorem if isinstance(f, Proof) else f for f in by))
+        context = self._citing(by)
         try:
             theorem = routine(self.goal, context)
         except Stuck as stuck:
@@ -175,6 +191,9 @@ class Proof:
     def __exit__(self, error_type: type | None, *_: object) -> None:
         if error_type is None and self._theorem is None:
             self.qed()
+
+    def _citing(self, facts: Iterable[Fact]) -> Context:
+        return self.context.citing(*(fact.theorem if isinstance(fact, Proof) else fact for fact in facts))
 
     def _open(self, goal: Term, name: str, unfold: Iterable[Term]) -> Proof:
         opened = (*self.context.opened, *map(normal, unfold))

@@ -4,8 +4,7 @@ from functools import cache
 
 from claims.noisy_arq.setting import CHANNEL, F, every_round, is_failure, j, k, link, too_weak, up_to
 from verifier.arq.model import P, R, fading, g, gains, m, n
-from verifier.kernel.terms import ONE, Operand, Term
-from verifier.language import And, Eq, ForAll, Iff, Implies, Lambda, Pr, exp, log, reals
+from verifier.language import And, Eq, ForAll, Iff, Implies, Lambda, Operand, Pr, Term, exp, log, num, reals
 from verifier.library.logs import log_below_tangent, log_of_sum
 from verifier.proof import Lemma, Proof, at, lemma
 
@@ -48,7 +47,7 @@ def inr_fails_less(channel: str, law: Term | None = None) -> Lemma:
         with p.outcomes(every_round(inr(m) <= rtd(m)), "where INR fails, so does RTD") as s:
             s.qed(s.use(log_of_sum, x=snrs(s.drawn), N=m))
         with p.outcomes(Eq(inr(1), rtd(1)), "one round is the same for both") as s:
-            first = snr(s.drawn, ONE)
+            first = snr(s.drawn, num(1))
             sums = [(up_to(1, term), up_to(0, term)) for term in (snr(s.drawn, n), log(1 + snr(s.drawn, n)))]
             s.qed(
                 s.have(Eq(sums[0][0], sums[0][1] + first)),

@@ -28,8 +28,7 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.throughput import equal_lengths
 from verifier.arq.model import Link, M, P, R, m, n, pb
-from verifier.kernel.terms import Operand, Term
-from verifier.language import And, Eq, ForAll, Implies, Lambda, Sum, reals, sequences
+from verifier.language import And, Eq, ForAll, Implies, Lambda, Operand, Sum, Term, reals, sequences
 from verifier.library.sums import abel_inequality, partial_sums
 from verifier.proof import Proof, at, lemma, parts
 

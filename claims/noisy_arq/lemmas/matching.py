@@ -3,9 +3,23 @@
 from claims.noisy_arq.lemmas.channel import rtd_by_cdf, total_power
 from claims.noisy_arq.setting import CHANNEL, F, every_round, j, k, link, rtd, up_to
 from verifier.arq.model import M, R, fading, g, m, n
-from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Operand, Term
-from verifier.language import And, Eq, ForAll, If, Iff, Implies, Lambda, Pr, Recursion, exp, log, sequences
+from verifier.language import (
+    And,
+    Eq,
+    ForAll,
+    If,
+    Iff,
+    Implies,
+    Lambda,
+    Operand,
+    Pr,
+    Recursion,
+    Term,
+    exp,
+    log,
+    sequences,
+    substitute,
+)
 from verifier.library.logs import (
     WEIGHTED,
     level,

@@ -18,8 +18,7 @@ from claims.noisy_arq.setting import (
     variable,
 )
 from verifier.arq.model import M, m, n, pb, rates
-from verifier.kernel.terms import Operand, Term
-from verifier.language import And, Eq, ForAll, Lambda, Sum, oo, sequences
+from verifier.language import And, Eq, ForAll, Lambda, Operand, Sum, Term, oo, sequences
 from verifier.library.sums import positive_mean, summation_by_parts
 from verifier.proof import Proof, at, lemma
 
