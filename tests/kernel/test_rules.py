@@ -1,6 +1,7 @@
 """Each rule gives what it should, and refuses a wrong use."""
 
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +11,7 @@ from verifier.kernel.calculus import derivative, intermediate_value, monotone, r
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.definitions import unfold, unroll
 from verifier.kernel.errors import RuleError, TermError
+from verifier.kernel.integrals import compare_totals, limit
 from verifier.kernel.logic import (
     assume,
     congruence,
@@ -25,6 +27,7 @@ from verifier.kernel.logic import (
     modus_ponens,
 )
 from verifier.kernel.normal import normal
+from verifier.kernel.positivity import positivity
 from verifier.kernel.probability import compare_events, distribution, independence, total_probability
 from verifier.kernel.replay import dump, load
 from verifier.kernel.terms import ONE, TRUE, UNARY, ZERO, make, num
@@ -36,6 +39,7 @@ from verifier.language import (
     If,
     Implies,
     Independent,
+    Integral,
     Lambda,
     Law,
     Ne,
@@ -83,17 +87,14 @@ WRONG_USES = {
     "conjunct that is absent": lambda: conjunct(assume((x > 0) & (y > 0)), x > 1),
     "instantiate an integer by a real": lambda: instantiate(assume(n > 0), ((n, x),)),
     "generalise what is assumed": lambda: generalise(x, POSITIVE),
-    "generalise a compound": lambda: generalise(x + y, compute(TRUE)),
     "instance of there is": lambda: instance(make("exists", x, x > 0), ONE),
     "instance off the integers": lambda: instance(ForAll(n, Ne(2 * n, 1)), num(Fraction(1, 2))),
     "induction from an earlier start": lambda: induction(n, num(-1), step_of(n >= 0)),
-    "induction on a real": lambda: induction(x, ZERO, discharge(x >= 0, assume(x >= 0))),
     "induction assuming the goal": lambda: induction(n, ZERO, discharge(n > 5, assume(n > 5))),
     "induction on an assumed index": lambda: induction(
         n, ZERO, discharge(induction_premise(n, ZERO, n < 3), assume(n < 3))
     ),
     "induction from a moving start": lambda: induction(n, n, step_of(n >= n, n)),
-    "congruence on laws": lambda: congruence(Pr(x < 1, x, law), law, UNIFORM, COIN),
     "label of another kind": lambda: label(POSITIVE, "axiom", "trust me"),
     "axiom that is not one": lambda: axiom("inr-beats-rtd"),
     "compute by cancelling": lambda: compute(Eq(x / x, 1)),
@@ -106,7 +107,6 @@ WRONG_USES = {
     "arithmetic taking reals for integers": lambda: arithmetic(x >= 1, (POSITIVE,)),
     "arithmetic by no method": lambda: arithmetic(x >= 0, (POSITIVE,), "guess"),
     "field on different functions": lambda: field(1 / x + 1 / y, 1 / (x + y)),
-    "field over a hidden zero": lambda: field(1 / (x / x - 1), ZERO),
     "unfold a variable": lambda: unfold(f(n)),
     "unfold a series": lambda: unfold(Sum(1 / k**2, (k, 1, oo))),
     "unroll a sequence": lambda: unroll(Lambda(k, k)),
@@ -138,6 +138,58 @@ WRONG_USES = {
 def test_a_wrong_use_is_refused(use):
     with pytest.raises((RuleError, TermError)):
         WRONG_USES[use]()
+
+
+def on(coordinates, corners, weights, degree=0, term=x):
+    return positivity(term, ((coordinates, ((corners, weights),), degree),))
+
+
+def step_with(op, index, start):
+    return compute(make(op, induction_premise(index, start, TRUE), TRUE))
+
+
+SEGMENT, ENDS = ((1, 0), (1, 1)), (1 - y, y)
+CHANCE, ROOT, AREA = Pr(x < 1, x, COIN), Root(x, (x, 0, 1)), Integral(x, (x, 0, 1))
+
+# Something else would go wrong with many of these, but a saved proof must get the rule's own refusal.
+UNFIT_ARGUMENTS = {
+    "premises in a list": lambda: conjoin([POSITIVE]),
+    "generalise a compound": lambda: generalise(x + y, compute(TRUE)),
+    "induction on a real": lambda: induction(x, ZERO, step_with("implies", x, ZERO)),
+    "induction from a fraction": lambda: induction(n, ONE / 2, step_with("implies", n, ONE / 2)),
+    "induction by a disjunction": lambda: induction(n, ZERO, step_with("or", n, ZERO)),
+    "congruence on laws": lambda: congruence(Pr(x < 1, x, law), law, UNIFORM, COIN),
+    "unfold a sum of numbers": lambda: unfold(ONE + 1),
+    "monotone in a compound": lambda: monotone(x, x + 1, ZERO, ONE, False),
+    "monotone in a shape": lambda: monotone(make("lowergamma", x, 1), x, ONE, num(2), False),
+    "unique root of an integral": lambda: unique_root(AREA),
+    "field over a hidden zero": lambda: field((x / x - 1) / (x / x - 1), ZERO),
+    "arithmetic rounding an exponent": lambda: arithmetic(Eq(x ** Fraction(5, 2), x**2), (), "real"),
+    "compare roots": lambda: compare_totals(ROOT, ROOT, False),
+    "compare an integral with a root": lambda: compare_totals(AREA, ROOT, False),
+    "a limit given a falsehood": lambda: limit(1 / x, x, oo, -1, (y > 1) & (y < 0)),
+    "independence of a number": lambda: independence(x, CHANCE, ONE),
+    "independence from a number": lambda: independence(Pr(draws(0) < 1, draws, Independent(COIN)), x, ONE),
+    "distribution of a number": lambda: distribution(x),
+    "distribution of what is not drawn": lambda: distribution(Pr(y < 1, x, UNIFORM)),
+    "total probability of a number": lambda: total_probability(x),
+    "positivity nowhere": lambda: positivity(ONE, ()),
+    "positivity of what is negative": lambda: on((x,), SEGMENT, ENDS, term=x - 1),
+    "positivity of a root": lambda: on((x,), SEGMENT, ENDS, term=x ** Fraction(1, 2)),
+    "positivity over zero": lambda: on((x,), SEGMENT, ENDS, term=1 / (x - x)),
+    "positivity with no coordinate": lambda: on((), ((1,),), (ONE,), term=ONE),
+    "positivity with no corner": lambda: on((x,), (), ()),
+    "positivity with too few weights": lambda: on((x,), SEGMENT, (y,)),
+    "positivity with short corners": lambda: on((x,), ((1,), (1,)), ENDS),
+    "positivity lowering the degree": lambda: on((x,), SEGMENT, ENDS, -1),
+    "positivity raising it too far": lambda: on((x,), SEGMENT, ENDS, 65),
+}
+
+
+@pytest.mark.parametrize("use", UNFIT_ARGUMENTS)
+def test_a_rule_itself_refuses_unfit_arguments(use):
+    with pytest.raises(RuleError):
+        UNFIT_ARGUMENTS[use]()
 
 
 def test_theorems_come_from_kernel_rules_alone():
@@ -264,6 +316,21 @@ def test_a_certificate_needs_the_very_obligation():
     for verdict, at in [("proved", {}), ("proved", point), ("undefined", point), ("refuted", {x: ONE})]:
         with pytest.raises(RuleError):
             Certificate(STRICT, verdict, theorem, at)
+
+
+def test_a_certificate_needs_formulas_a_verdict_a_theorem_and_a_known_format():
+    for show in (x, True):
+        with pytest.raises(TermError):
+            Statement((), show)
+    with pytest.raises(RuleError):
+        STRICT.obligation("supported")
+    with pytest.raises(RuleError):
+        Certificate(
+            STRICT, "proved", SimpleNamespace(hypotheses=(), conclusion=STRICT.obligation("proved")), {}
+        )
+    theorem = compute(STRICT.obligation("refuted", {x: ZERO}))
+    with pytest.raises(RuleError, match="format"):
+        load(dump(Certificate(STRICT, "refuted", theorem, {x: ZERO})) | {"format": 0})
 
 
 def test_a_certificate_has_no_open_hypothesis():

@@ -7,7 +7,7 @@ from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.definedness import defined, fails, holds
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import FALSE, TRUE, make, num
+from verifier.kernel.terms import FALSE, TRUE, conjunction, make, num, var
 from verifier.language import (
     Density,
     Discrete,
@@ -66,6 +66,31 @@ def test_equal_trees_are_one_object_even_after_pickling():
         lambda: substitute(n > 0, {n: x}),
         lambda: substitute(x > 0, {x: f}),
         lambda: substitute(x + y > 0, {x + y: x}),
+        lambda: substitute(x, {x: f}),
+        lambda: conjunction(x),
+        lambda: conjunction(1),
+        lambda: make("num", data=1),
+        lambda: make("pi", data="tau"),
+        lambda: var("p", "bool"),
+        lambda: make("discrete", 1, 1, 2),
+        lambda: make("discrete", 1, 1, 2, 0),
+        lambda: make("discrete", 1, 2, 2, -1),
+        lambda: make("forall", x),
+        lambda: make("forall", x + 1, x > 0),
+        lambda: make("forall", x, x),
+        lambda: make("sum", k, k, x, 1),
+        lambda: make("product", k, k, 1, oo),
+        lambda: make("integral", k, k, 0, 1),
+        lambda: make("integral", x, x, oo, 1),
+        lambda: make("integral", x, x, 0, -oo),
+        lambda: make("density", x, x, y, 1),
+        lambda: make("lambda", f, x, data=""),
+        lambda: make("rec", x, Lambda(k, k), 0, data=""),
+        lambda: make("rec", f, f, 0, data=""),
+        lambda: make("rec", f, Lambda(k, k), n, data=""),
+        lambda: make("rec", f, Lambda(k, k), Fraction(1, 2), data=""),
+        lambda: make("pr", x, x, Law("uniform")),
+        lambda: make("pr", k, k > 0, Law("uniform")),
     ],
 )
 def test_ill_formed_terms_are_refused(build):

@@ -1,0 +1,120 @@
+"""Where a method does not apply, an enclosure says nothing rather than something false."""
+
+from fractions import Fraction
+
+import pytest
+from flint import arb
+
+from verifier.kernel.enclosure import enclosure, precision, truth
+from verifier.kernel.growth import Tail
+from verifier.kernel.integrals import limit
+from verifier.kernel.interval import ONE, WHOLE, ZERO, Interval
+from verifier.kernel.outcomes import MAX_DRAWS
+from verifier.kernel.scope import MAX_TERMS, Scope
+from verifier.kernel.terms import OO, make, num
+from verifier.language import (
+    Discrete,
+    Eq,
+    ForAll,
+    If,
+    Implies,
+    Independent,
+    Integral,
+    Pr,
+    Product,
+    Recursion,
+    Root,
+    Sum,
+    exp,
+    integers,
+    joint_laws,
+    log,
+    oo,
+    reals,
+    sequences,
+    sin,
+)
+
+x, y, t = reals("x y t")
+k, n = integers("k n")
+(g,) = sequences("g")
+HALF = Fraction(1, 2)
+COINS = Independent(Discrete((0, Fraction(1, 4)), (2, Fraction(3, 4))))
+BOX = {y: Interval.of(0, 1), n: Interval.of(1, 2)}
+
+
+def posed(term):
+    return make("wellposed", term)
+
+
+# Each is false somewhere in the box.
+@pytest.mark.parametrize(
+    "formula",
+    [
+        make("iff", x > 0, y > 0),
+        ~posed(Sum(1, (k, 1, 3))),
+        ForAll(x, (x > 0) & (x > -1)),
+        ForAll(x, Implies(~(x > 0), x > -1)),
+        Eq(0**y, 0),
+        Product(If(k <= 1, -1, 1), (k, 0, MAX_TERMS + 1)) * Product(If(k <= 0, -1, 1), (k, 0, MAX_TERMS + 1))
+        > -1,
+        Pr(g(0) < 1, g, joint_laws("joint")[0]) < 1,
+        Pr(g(n) < 1, g, COINS) < Fraction(1, 4),
+        posed(Integral(1 / t, (t, 0, y))),
+        Integral(make("lowergamma", 1, t**2 - HALF), (t, -1, 1)) < 0,
+        Integral(make("uppergamma", 1, t**2 - HALF), (t, -1, 1)) > 1,
+        Integral(exp(-(t**2)), (t, x, oo)) < 1,
+        posed(Root(x - HALF, (x, y, 2))),
+        posed(Root(x - HALF, (x, -1, y))),
+        posed(Root(make("min", 1 / x, 5), (x, 2, oo))),
+        posed(Root(make("max", 1 / x, -5), (x, -oo, -2))),
+        Sum(1 / k**2, (k, n, oo)) > 1,
+    ],
+    ids=repr,
+)
+def test_a_false_formula_is_not_found_true(formula):
+    assert truth(formula, BOX, effort=4) is not True
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        ForAll(x, Implies((x > 1) & (x < 2), x < 2)) & ForAll(k, Implies((k > 0) & (k < 99), k * k >= k)),
+        2 ** num(Fraction(1, 10**30)) < 2,
+        *(~posed(Root((x - side) * (x + side * Fraction(1, 99)), (x, -9, 9))) for side in (-5, 5)),
+    ],
+    ids=repr,
+)
+def test_a_guard_leaves_a_true_formula_to_the_method_that_fits(formula):
+    assert truth(formula, effort=16) is True
+
+
+def test_past_a_limit_nothing_is_said():
+    assert not enclosure(Recursion("f", k, 0, lambda f: num(1))(MAX_TERMS)).bounded
+    assert enclosure(Pr(g(0) + g(MAX_DRAWS) < 1, g, COINS)).hi == 1
+
+
+def test_only_a_rational_is_exact_and_only_a_bounded_interval_has_a_ball():
+    assert Interval(arb(1), arb(1)).exact is None
+    assert Interval(ZERO.lo, WHOLE.hi).ball.mid().is_nan()
+    assert not (ONE / Interval(ZERO.lo, ZERO.hi, True, True)).bounded
+
+
+def test_a_limit_of_unknown_sign_is_not_taken_for_zero():
+    assert limit(y + 1 / t, t, OO, -1, (y >= -1) & (y <= 1)) is y + 0
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        abs(1 / t - Fraction(1, 20)) - Fraction(1, 20),
+        y * log(t) / t**2,
+        exp(y * exp(-t)) - 1,
+        y * t ** (-2 - y),
+        exp(sin(t) / t) - 1,
+    ],
+    ids=repr,
+)
+def test_a_size_comes_from_the_slope_only_if_that_is_smooth_and_an_integrable_power(term):
+    with precision(64):
+        assert Tail(Scope(BOX, 4), t, 16)._from_slope(term) is None
