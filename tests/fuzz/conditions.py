@@ -86,7 +86,7 @@ def _gives_up(node):
 
 
 def _guards(node):
-    """Each test that decides whether to give up or to take a short way, and the value with which it lets everything pass."""
+    """Each test for giving up or for a short way, and the value with which it lets everything pass."""
     if isinstance(node, ast.If) and (
         _gives_up(node.body[-1]) or ast.unparse(node.body[-1]) == "return False"
     ):
