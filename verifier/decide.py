@@ -17,6 +17,7 @@ from verifier.kernel.certificate import Certificate, Point
 from verifier.kernel.terms import REAL
 from verifier.reading import read
 from verifier.result import Result, Verdict
+from verifier.scope import scope_of
 from verifier.settings import Settings
 from verifier.syntax import point_to_text
 from verifier.workers import post
@@ -92,7 +93,7 @@ class _Decision:
             read(claim.statement),
             claim.expect,
             settings.seed,
-            scope=json.loads(json.dumps(dict(claim.scope), default=str)),
+            scope=scope_of(claim.statement, json.loads(json.dumps(dict(claim.scope), default=str))),
             title=claim.title,
             place=claim.place,
             notes={str(name): str(note) for name, note in claim.notes.items()},
@@ -120,7 +121,8 @@ class _Decision:
         claim = self.claim
         if type(certificate) is not Certificate or certificate.statement != claim.statement:
             raise SoundnessAlarm(f"{claim.id}: a search returned something other than its certificate")
-        evidence = describe(certificate, claim.id, self.result.scope, self.settings.keep_proofs)
+        keep, only_own = self.settings.keep_proofs, not self.result.model
+        evidence = describe(certificate, claim.id, self.result.scope, keep, only_own)
         self.result = replace(self.result, verdict=evidence.verdict, evidence=(evidence,))
         if evidence.counterexample is not None:
             cautions = (*claim.cautions, *_fraction_cautions(certificate.point))

@@ -1,6 +1,8 @@
 import json
+import os
 import subprocess
 import sys
+from functools import reduce
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -8,15 +10,20 @@ import pytest
 
 from verifier import Claim, Result, Verdict
 from verifier.arq.model import M
+from verifier.budget import Budget
 from verifier.evidence import describe
 from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.certificate import Certificate
-from verifier.kernel.terms import num
-from verifier.language import Eq, Named, reals
+from verifier.kernel.certificate import Certificate, Statement
+from verifier.kernel.terms import num, var
+from verifier.language import Eq, Lambda, Named, Sum, Table, reals
+from verifier.recheck import files
 from verifier.report.document import Report
 from verifier.report.folder import save
 from verifier.runner import run
 from verifier.settings import Settings
+from verifier.tactics.certify import certify
+
+OUT = Path("out")
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +128,9 @@ from verifier.cli import main
 main()
 """
     done = subprocess.run([sys.executable, "-c", program, "recheck", "out"], capture_output=True, text=True)
-    assert (done.returncode, done.stdout) == (0, "4 claims: 4 confirmed, 0 rejected.\n")
+    assert done.returncode == 0 and done.stdout.endswith("4 claims: 4 confirmed, 0 rejected.\n")
+    for shown in ("x <= 5", "gap + 7 >= x", "gap = x**2", "counterexample  x = 3", "retransmissions: 1"):
+        assert shown in done.stdout
 
 
 def test_cvc5_agrees_with_honest_steps(saved):
@@ -177,3 +186,199 @@ def test_a_conjecture_is_held_against_its_cases(cli, claim_file, alter):
     alter(report["results"][0])
     Path("out/report.json").write_text(json.dumps(report))
     assert cli("recheck", "out").code == 1
+
+
+def test_a_conjecture_needs_each_case_once_and_a_counterexample_of_its_case(cli, claim_file):
+    options = {"fading": "uniform", "retransmissions": "1..2", "powers": "uniform"}
+    hint = {"M": 1, "R": "log(2)", "P1": 2, "pb": 0}
+    true = {"id": "true", "show": "rtd.outage <= 1", "arq": options}
+    false = {"id": "false", "show": "rtd.outage <= 0", "arq": options, "hint": hint}
+    cli("check", claim_file(true, false), "--out", "out", "--jobs", 1)
+    assert cli("recheck", "out").code == 0
+    honest = Path("out/report.json").read_text()
+
+    def fault(position, alter):
+        report = json.loads(honest)
+        alter(report["results"][position])
+        Path("out/report.json").write_text(json.dumps(report))
+        return cli("recheck", "out", "--json", "--jobs", 1).json()["results"][position]["fault"]
+
+    def only_the_first(entry, times=1):
+        entry["certificates"] = entry["certificates"][:1] * times
+        entry["scope"]["retransmissions"] = [1]
+
+    def another_m(entry):
+        path = Path("out", entry["certificates"][0]["file"])
+        proof = json.loads(path.read_text())
+        pair = next(pair for pair in proof["point"] if proof["terms"][pair[0]["term"]][1][0] == "M")
+        pair[1]["term"] = len(proof["terms"])
+        proof["terms"].append(["num", "2/1"])
+        path.write_text(json.dumps(proof))
+        entry["counterexample"]["M"] = "2"
+
+    assert "no proof of the case" in fault(0, only_the_first)
+    assert "several proofs" in fault(0, lambda entry: only_the_first(entry, 2))
+    assert "model" in fault(0, lambda entry: entry["notes"].update(model="short channel, symmetric feedback"))
+    assert "reported as unknown" in fault(1, lambda entry: entry.update(verdict="unknown"))
+    assert "not a design" in fault(1, another_m)
+
+
+x, n, real_n = var("x"), var("n", "integer"), var("n")
+
+
+def fault_of(cli, show, point, /, **printed):
+    """Saves a true verdict on `show`, prints it in another way, and gives what `recheck` finds."""
+    statement, budget = Statement((), show), Budget.of(30)
+    if point is None:
+        certificate = Certificate(statement, "proved", arithmetic(statement.obligation("proved")), {})
+    else:
+        certificate = certify(statement, point, budget)
+    evidence = describe(certificate, "c", {}, keep=True)
+    save(
+        Report([Result("c", evidence.verdict, evidence.statement, evidence=(evidence,))], Settings(), str),
+        OUT,
+    )
+    report = json.loads((OUT / "report.json").read_text())
+    (entry,) = report["results"]
+    for key, value in printed.items():
+        (entry if key in entry else entry["statement"])[key] = value
+    entry.pop("sides", None)
+    (OUT / "report.json").write_text(json.dumps(report))
+    return cli("recheck", OUT, "--json", "--jobs", 1).json()["results"][0]["fault"]
+
+
+ONE, TWO = num(1), num(2)
+TWIN, HIDDEN, SMUGGLER = var("х"), var("x\u200b"), var("e` + `pi")
+TWO_VALUES = {x: ONE, TWIN: TWO}
+MISPRINTS = {
+    "a backquote": (SMUGGLER <= SMUGGLER, None, {"show": "`e` + `pi` <= `e` + `pi`"}),
+    "a Cyrillic twin": (Eq(x, TWIN), TWO_VALUES, {"show": "x == `х`"}),
+    "a twin in the point": (Eq(x, TWIN), TWO_VALUES, {"counterexample": {"x": "1", "х": "2"}}),
+    "an invisible mark": (Eq(x, HIDDEN), {x: ONE, HIDDEN: TWO}, {"show": "x == `x\u200b`"}),
+    "a mark that the reader skips": (x <= x, None, {"show": "x \u200f<= x"}),
+    "a LaTeX label": (x <= x, None, {"show": r"x \le x \label{ + 1}"}),
+    "a variable for a constant": (var("pi") > 3, {var("pi"): ONE}, {"show": "pi > 3"}),
+    "a variable for a function": (
+        var("exp", "function")(ONE) > 0,
+        {var("exp", "function"): Lambda(x, 0)},
+        {"show": "exp(1) > 0"},
+    ),
+    "two kinds, one name": (Eq(n, real_n), {n: ONE, real_n: TWO}, {"show": "n == n"}),
+    "two kinds, one value": (Eq(n, real_n), {n: ONE, real_n: TWO}, {"counterexample": {"n": "1"}}),
+    "a binder without its prime": (
+        Sum(n, (n, 1, 2)) < real_n,
+        {real_n: ONE},
+        {"show": "Sum(n', (n, 1, 2)) < n"},
+    ),
+    "a parameter that captures": (
+        Lambda(n, real_n, "f")(ONE) > 1,
+        {real_n: ONE},
+        {"where": ["f(n) = n"]},
+    ),
+    "a definition left out": (Named("a", ONE) > 1, {}, {"where": []}),
+    "a definition given twice": (Named("a", ONE) > 1, {}, {"where": ["a = 1", "a = 2"]}),
+    "a value for a stranger": (x > 1, {x: ONE}, {"counterexample": {"x": "1", "y": "2"}}),
+    "a value behind a name": (x > 1, {x: Named("two", ONE)}, {"counterexample": {"x": "two"}}),
+    "an entry for a variable": (
+        var("P", "sequence")(1) > var("P1"),
+        {var("P", "sequence"): Table([1]), var("P1"): TWO},
+        {"counterexample": {"P1": "1"}},
+    ),
+}
+
+
+@pytest.mark.parametrize("misprint", MISPRINTS)
+def test_a_misleading_text_is_rejected_and_the_honest_one_confirmed(cli, misprint):
+    show, point, printed = MISPRINTS[misprint]
+    assert fault_of(cli, show, point) is None
+    assert fault_of(cli, show, point, **printed)
+
+
+@pytest.mark.parametrize(
+    ("show", "point", "printed"),
+    [
+        (x**2 > 2 * x, {x: ONE}, {"show": "(x**2) > (2 * x)", "counterexample": {"x": "1.0"}}),
+        (var("信号") > 1, {var("信号"): ONE}, {"show": "`信号` > 1", "counterexample": {"信号": "1"}}),
+        (var(r"\mu_{1}") > 1, {var(r"\mu_{1}"): ONE}, {"show": r"`\mu_{1}` > 1"}),
+        (reduce(lambda term, _: abs(term), range(110), x) > 1, {x: ONE}, {}),
+    ],
+)
+def test_another_spelling_of_the_same_terms_is_confirmed(cli, show, point, printed):
+    assert fault_of(cli, show, point, **printed) is None
+
+
+def test_a_proof_whose_point_has_a_stranger_is_confirmed_only_without_it(cli):
+    point = {n: num(-1), real_n: num(7)}
+    assert fault_of(cli, n > 0, point, counterexample={"n": "-1"}) is None
+    assert fault_of(cli, n > 0, point, counterexample={"n": "7"})
+    assert fault_of(cli, n > 0, point)
+
+
+def test_our_own_prose_may_be_reworded_but_no_step_may_be_made_up(saved):
+    steps = saved.entries["other"]["certificates"][0]["steps"]
+    steps[-1]["text"] = "The rest is routine."
+    assert saved.recheck().code == 0
+    for kind, formula in [("step", "x > x"), ("rules", "x > x"), ("lemma", None), ("axiom", None)]:
+        steps[-1].update(kind=kind, formula=formula)
+        assert saved.recheck().code == 1
+
+
+def test_repeated_ids_and_keys_are_refused(saved, cli):
+    saved.entries["other"]["id"] = saved.proofs["other"]["claim"] = "mean"
+    assert [r["id"] for r in saved.recheck().json()["results"] if r["fault"]] == ["mean", "mean"]
+    path = OUT / "report.json"
+    path.write_text(path.read_text().replace('"verdict":', '"verdict": "proved", "verdict":'))
+    run = cli("recheck", OUT)
+    assert run.code == 2 and "`verdict` is given twice" in run.err
+
+
+def test_an_id_cannot_steer_the_terminal(saved, cli):
+    saved.entries["other"]["id"] = saved.proofs["other"]["claim"] = "a\x1b[2J\nb"
+    saved.entries["mean"]["id"] = "c\x1b[2J\u202e"
+    saved.recheck()
+    out = cli("recheck", OUT).out
+    assert "3 confirmed, 1 rejected" in out and out.replace("\n", "").isprintable() and "\nb" not in out
+
+
+def test_a_report_of_unreadable_claims_alone_has_nothing_to_reject(cli):
+    OUT.mkdir()
+    (OUT / "report.json").write_text(json.dumps({"format": 1, "results": [], "errors": [{"id": "a"}]}))
+    assert cli("recheck", OUT).code == 0
+
+
+def grow(proof, row, times):
+    """Adds rows that each build on the one before, and makes the last a part of the conclusion."""
+    terms = proof["terms"]
+    terms.append(["pi", None])
+    for _ in range(times):
+        terms.append(row(len(terms) - 1))
+    terms.append(["le", None, len(terms) - 1, len(terms) - 1])
+    proof["show"] = {"term": len(terms) - 1}
+
+
+@pytest.mark.parametrize(
+    ("enlarge", "limit"),
+    [
+        (lambda proof: grow(proof, lambda last: ["add", None, last, last], 80), "symbols"),
+        (lambda proof: grow(proof, lambda last: ["sin", None, last], files.MAX_DEPTH), "inside one another"),
+        (lambda proof: proof["terms"].append(["num", "f" * files.MAX_NUMERAL + "/1"]), "digits"),
+        (lambda proof: proof["steps"].extend([0] * files.MAX_ROWS), "terms or steps"),
+    ],
+)
+def test_a_proof_past_a_limit_is_refused(saved, enlarge, limit):
+    enlarge(saved.proofs["mean"])
+    fault = saved.recheck().json()["results"][0]["fault"]
+    assert "too large" in fault and limit in fault
+
+
+def test_only_plain_files_of_bounded_size_are_read(saved, cli):
+    link, pipe, large, _ = (OUT / entry["certificates"][0]["file"] for entry in saved.entries.values())
+    link.symlink_to(link.rename("elsewhere.json").absolute())
+    pipe.unlink()
+    os.mkfifo(pipe)
+    os.truncate(large, files.MAX_BYTES + 1)
+    faults = [result["fault"] for result in cli("recheck", OUT, "--json").json()["results"]]
+    assert "is a link" in faults[0] and "not a plain file" in faults[1] and "bytes" in faults[2]
+    os.truncate(OUT / "report.json", files.MAX_BYTES + 1)
+    run = cli("recheck", OUT)
+    assert run.code == 2 and "too large" in run.err

@@ -1,5 +1,6 @@
 """Text and LaTeX out, and the names of laws."""
 
+import random
 import re
 from fractions import Fraction
 from functools import reduce
@@ -9,11 +10,16 @@ from latex2mathml.converter import convert
 
 from verifier.arq import model
 from verifier.errors import InputError
+from verifier.kernel.certificate import Statement
 from verifier.kernel.enclosure import truth
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import num, var
-from verifier.language import Discrete, ForAll, Lambda, Law, Recursion, Sum, Table, e, integers, reals
+from verifier.kernel.terms import make, num, var
+from verifier.language import Discrete, ForAll, Lambda, Law, Named, Recursion, Sum, Table, e, integers, reals
+from verifier.reading import read
+from verifier.recheck.texts import require_statement
 from verifier.syntax import definitions, law_name, parse, parse_law, point_to_text, to_latex, to_text
+from verifier.syntax.names import Names, opened
+from verifier.syntax.text import write
 
 x, y = reals("x y")
 m, M = integers("m M")
@@ -78,7 +84,7 @@ def test_the_model_prints_parses_and_typesets(channel):
         (parse("x - (y - 1) + (-2)**x"), "x - (y - 1) + (-2)^{x}"),
         (Sum(m, (m, 1, M)) * x, r"\left(\sum_{m=1}^{M} m\right) x"),
         (ForAll((m, 1, M), model.P(m + 1) > 0), r"\forall m \in \{1, \dots, M\} :\; P_{m + 1} > 0"),
-        (var(r"<b>$\x"), r"\mathsf{?b???x}"),
+        (var(r"<b>$\x"), r"\mathsf{[3C]b[3E][24][5C]x}"),
     ],
 )
 def test_latex(term, latex):
@@ -159,3 +165,81 @@ def test_bad_laws_are_refused(name, message):
 )
 def test_counterexample_values_cannot_be_mistaken_for_floats(value, printed):
     assert point_to_text({parse("x"): parse(value)}) == {"x": printed}
+
+
+NASTY = [
+    *("x", "x'", "x''", "x'4", "x''4", "x1", "x_1", "x__1", "x_1_", "x_k", "k", "k'", "_", "7", "-1", "?"),
+    *("", " ", "x ", " x", "a b", "a  b", "x\n", "\x1b[2J", "\ud800", "x\u200b", "\u202ex"),
+    *("x` - `k", "`", "x - k", "<U+0078>", "<U+>", "\\x", "$", "x_{1}", "[20]", "x(1)"),
+    *("х", "ｘ", "é", "e\u0301", "α", "alpha", "µ", "μ", "e", "pi", "oo", "True", "true", "and", "in"),
+    *("exp", "Q", "gamma", "Gamma", "Sum", "named", "I0", "sequence"),
+]
+
+
+def nasty_terms(rng):
+    """Small terms over a few names, each of which is used for things of every kind."""
+    pool = rng.sample(NASTY, 3) + rng.sample(["x", "k", "x1", "x_1"], 2)
+
+    def named(kind):
+        return var(rng.choice(pool), kind)
+
+    def term(depth):
+        if depth == 0:
+            return rng.choice([named("real"), named("integer"), num(rng.choice([1, -1, 10**30])), e])
+        a, b, k = term(depth - 1), term(rng.randrange(depth)), named("integer")
+        builders = [
+            *[lambda: make(rng.choice(["add", "sub", "mul", "div", "pow"]), a, b)] * 3,
+            lambda: make(rng.choice(["neg", "exp", "Q", "gamma", "besseli0"]), a),
+            lambda: named("sequence")(rng.choice([k, 1])),
+            lambda: named("function")(a),
+            lambda: Sum(a, (k, 1, named("integer"))),
+            lambda: Named(rng.choice(pool), a),
+            lambda: Lambda(k, a, rng.choice(pool))(1),
+            lambda: Recursion(rng.choice(pool), k, 0, lambda d: d(k - 1) + a)(1),
+        ]
+        return rng.choice(builders)()
+
+    return [term(rng.randrange(3)) for _ in range(24)]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_different_terms_never_print_alike(seed):
+    terms = list(dict.fromkeys(nasty_terms(random.Random(seed))))
+    for printer in (to_text, to_latex):
+        printed = [printer(term, among=terms) for term in terms]
+        assert len(set(printed)) == len(terms) and "".join(printed).isprintable()
+    statement = Statement(tuple(term > 0 for term in terms), x > 0)
+    names = Names(*statement.given, statement.show)
+    for term in (*terms, *(opened(definition)[1] for definition in names.definitions)):
+        meanings = names.meanings() | {names[v]: v for v in term.free}
+        assert parse(write(term, names), known=meanings) is term
+    require_statement(read(statement).to_json(), statement)
+
+
+def test_every_name_prints_in_its_own_way_and_reads_back():
+    variables = [var(name) for name in NASTY]
+    assert [parse(to_text(variable)) for variable in variables] == variables
+    typeset = [to_latex(variable, among=variables) for variable in variables]
+    assert len(set(typeset)) == len(variables) and all("\\" not in convert(latex) for latex in typeset)
+    assert len(point_to_text(dict.fromkeys([*variables, var("x", "integer")], num(0)))) == len(variables) + 1
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        (x + (y + m), x + y + m),
+        (x * (y * m), x * y * m),
+        (-(x * y), -x * y),
+        (x ** (-y / 2), x ** -(y / 2)),
+        (num(10**30), num(10) ** 30),
+        (var("P", "sequence")(1), var("P1")),
+        (var("P", "sequence")(m), var("P_m")),
+        (var("Q", "function")(x), make("Q", x)),
+        (var("a", "function")(x + 1), var("b") * (x + 1)),
+        (ForAll(var("s", "sequence"), x > 0), ForAll(var("s"), x > 0)),
+        (make("and", (x < y) & (y < m), m < 1), (x < y) & (y < m) & (m < 1)),
+    ],
+)
+def test_near_twins_typeset_differently(pair):
+    first, second = (to_latex(term, among=pair).replace(" ", "").replace("b", "a") for term in pair)
+    assert first != second

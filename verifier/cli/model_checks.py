@@ -1,47 +1,41 @@
-"""The part of `recheck` that needs the ARQ model: scopes, and the expansion of a conjecture."""
+"""The part of `recheck` that needs the ARQ model: the expansion of a conjecture into its cases."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
-from verifier.arq.model import M
-from verifier.kernel.certificate import Statement
-from verifier.kernel.terms import LAW, Term, subterms
+from verifier.reading import read
 from verifier.recheck import Case, Entry, Mismatch
+from verifier.recheck.texts import require, require_statement
+from verifier.result import Result, Verdict
 
 
-def check_model(entry: Entry, cases: Sequence[Case]) -> None:
+def check_model(entry: Entry, cases: Sequence[Case], result: Result) -> Result:
+    from verifier.arq.explore.restate import case_of, cases_of, fits
+
+    model = entry["model"]
+    expected = cases_of(model)
+    conjecture = expected[0].conjecture
+    require_statement(entry["statement"], conjecture.typed)
+    note = entry.get("notes", {}).get("model", "")
+    if " channel, " in note:  # and not an author's own note under that name
+        require("model", note, conjecture.setting)
     for scope, certificate in cases:
-        if certificate.verdict == "proved":
-            _check_scope(scope, certificate.statement)
-    if entry.get("model") and cases:
-        _check_expansion(entry, cases)
-
-
-def _check_scope(scope: Mapping[str, Any], statement: Statement) -> None:
-    if scope.get("retransmissions") == "all" and any(map(_caps_m, _hypotheses(statement))):
-        raise Mismatch("its scope is every M, but a hypothesis bounds M")
-    laws = {term.op for term in subterms(*statement.given, statement.show) if term.sort == LAW}
-    if scope.get("fading") == "any" and laws and "var" not in laws:
-        raise Mismatch("its scope is any fading law, but its statement names the law")
-
-
-def _check_expansion(entry: Entry, cases: Sequence[Case]) -> None:
-    from verifier.arq.explore.restate import headline, restate
-
-    if headline(entry["model"]).to_json() != entry["statement"]:
-        raise Mismatch("its statement is not the conjecture that its model records")
-    for scope, certificate in cases:
-        if restate(entry["model"], scope) != certificate.statement:
+        case = case_of(expected, scope)
+        if case.statement != certificate.statement:
             raise Mismatch(f"its proof for {json.dumps(scope)} is not of that case of the conjecture")
-
-
-def _hypotheses(statement: Statement) -> list[Term]:
-    return [part for given in statement.given for part in (given.args if given.op == "and" else [given])]
-
-
-def _caps_m(hypothesis: Term) -> bool:
-    orders = {"lt": [1], "le": [1], "gt": [-1], "ge": [-1], "eq": [1, -1]}.get(hypothesis.op, [])
-    return any(low is M and not high.free for low, high in (hypothesis.args[::order] for order in orders))
+        if not fits(case, certificate.point):
+            raise Mismatch(f"its counterexample is not a design of the case {json.dumps(scope)}")
+    scopes = [scope for scope, _ in cases]
+    for case in expected:
+        if scopes.count(case.scope) > 1:
+            raise Mismatch(f"it has several proofs of the case {json.dumps(case.scope)}")
+        if case.scope not in scopes and result.verdict in (Verdict.PROVED, Verdict.VACUOUS):
+            raise Mismatch(f"it has no proof of the case {json.dumps(case.scope)}")
+    empty = [str(scope["retransmissions"][0]) for scope, proof in cases if proof.verdict == Verdict.VACUOUS]
+    remarks = (f"The hypotheses never hold when M = {', '.join(empty)}.",) if empty else ()
+    return replace(
+        result, statement=read(conjecture.typed), remarks=remarks, notes={"model": conjecture.setting}
+    )

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from verifier import recheck as replaying
-from verifier import second_opinion
 from verifier.cli.model_checks import check_model
 from verifier.cli.options import Jobs, Json, Timeout, emit, emit_json
-from verifier.recheck import Rechecked
+from verifier.recheck import Rechecked, second_opinion
 from verifier.report.document import FORMAT
 from verifier.report.terminal import progress
-from verifier.report.text import printable
+from verifier.report.text import account, printable
 from verifier.report.wording import counted
 from verifier.settings import CHECK_TIMEOUT, Settings
 
@@ -28,7 +27,7 @@ def recheck(
     jobs: Jobs = None,
     timeout: Timeout = CHECK_TIMEOUT,
 ) -> None:
-    """Replay saved proofs through the kernel alone.
+    """Replay saved proofs through the kernel alone, and print what they show.
 
     The exit code is 1 if a proof fails, or does not show what report.json says.
     """
@@ -46,10 +45,7 @@ def recheck(
     if cvc5:
         outcomes, opinions = _ask_cvc5(outcomes, settings)
     if as_json:
-        results = [
-            {"id": o.id, "verdict": o.verdict, "proofs": o.proofs, "fault": o.fault or None} for o in outcomes
-        ]
-        emit_json({"format": FORMAT, "results": results, "cvc5": opinions})
+        emit_json({"format": FORMAT, "results": list(map(_as_json, outcomes)), "cvc5": opinions})
     else:
         emit(_summary(outcomes, opinions))
     raise typer.Exit(1 if any(outcome.fault for outcome in outcomes) else 0)
@@ -63,7 +59,7 @@ def _ask_cvc5(outcomes: list[Rechecked], settings: Settings) -> tuple[list[Reche
             opinions[script] = opinion
             show(len(opinions), len(scripts))
     judged = [
-        replace(outcome, fault="cvc5 contradicts an arithmetic step that Z3 accepts")
+        replace(outcome, fault="cvc5 contradicts an arithmetic step that Z3 accepts", result=None)
         if any(opinions[script] == second_opinion.CONTRADICTED for script in outcome.scripts)
         else outcome
         for outcome in outcomes
@@ -72,12 +68,27 @@ def _ask_cvc5(outcomes: list[Rechecked], settings: Settings) -> tuple[list[Reche
     return judged, {opinion: counts[opinion] for opinion in second_opinion.OPINIONS}
 
 
+def _as_json(outcome: Rechecked) -> dict[str, Any]:
+    shown = {} if outcome.result is None else outcome.result.to_json()
+    return {
+        "id": outcome.id,
+        "verdict": outcome.verdict,
+        "proofs": outcome.proofs,
+        "fault": outcome.fault or None,
+        **{key: shown[key] for key in ("statement", "scope", "counterexample", "notes") if key in shown},
+    }
+
+
 def _summary(outcomes: list[Rechecked], opinions: dict[str, int] | None) -> str:
     faults = [printable(f"REJECTED {outcome.id}: {outcome.fault}") for outcome in outcomes if outcome.fault]
-    confirmed = sum(1 for outcome in outcomes if outcome.proofs and not outcome.fault)
-    totals = f"{counted(len(outcomes), 'claim')}: {confirmed:,} confirmed, {len(faults):,} rejected"
-    still_open = len(outcomes) - confirmed - len(faults)
-    lines = [*faults, totals + (f", {still_open:,} open with nothing to replay." if still_open else ".")]
+    confirmed = [account(outcome.result) + "\n" for outcome in outcomes if outcome.result is not None]
+    totals = f"{counted(len(outcomes), 'claim')}: {len(confirmed):,} confirmed, {len(faults):,} rejected"
+    still_open = len(outcomes) - len(confirmed) - len(faults)
+    lines = [
+        *confirmed,
+        *faults,
+        totals + (f", {still_open:,} open with no verdict to confirm." if still_open else "."),
+    ]
     if opinions is not None:
         answers = ", ".join(f"{number:,} {opinion}" for opinion, number in opinions.items())
         lines.append(f"cvc5 on {counted(sum(opinions.values()), 'arithmetic step')}: {answers}.")

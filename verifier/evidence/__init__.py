@@ -17,8 +17,13 @@ from verifier.syntax import point_to_text
 __all__ = ["describe"]
 
 
-def describe(certificate: Certificate, claim_id: str, scope: Mapping[str, Any], keep: bool) -> Evidence:
-    """`scope` is what this certificate covers, and `keep` whether to save it."""
+def describe(
+    certificate: Certificate, claim_id: str, scope: Mapping[str, Any], keep: bool, only_own: bool = False
+) -> Evidence:
+    """`scope` is what this certificate covers, and `keep` whether to save it.
+
+    With `only_own`, the counterexample leaves out any variable that the statement does not have.
+    """
     statement, point, verdict = certificate.statement, certificate.point, Verdict(certificate.verdict)
     distinct = {
         (step.rule, step.hypotheses, step.conclusion) for step in replay.steps_of(certificate.theorem)
@@ -27,12 +32,14 @@ def describe(certificate: Certificate, claim_id: str, scope: Mapping[str, Any], 
     every_step = (*steps, *(step for lemma in lemmas for step in lemma.steps))
     values = compared_values(statement.show, point) if verdict is Verdict.REFUTED else []
     no_value = undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
+    shown = {v: value for v, value in point.items() if not only_own or v in statement.variables}
+    counterexample = point_to_text(shown, (*statement.given, statement.show))
     return Evidence(
         verdict,
         read(statement),
         dict(scope),
         trusts=tuple(sorted(certificate.theorem.trusts)),
-        counterexample=point_to_text(point) if verdict in (Verdict.REFUTED, Verdict.UNDEFINED) else None,
+        counterexample=counterexample if verdict in (Verdict.REFUTED, Verdict.UNDEFINED) else None,
         sides=tuple(Side(written(term, statement), value) for term, value in values),
         undefined_term=None if no_value is None else written(no_value, statement),
         steps=steps,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import NamedTuple
 
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.terms import TRUE, Term
@@ -103,17 +104,37 @@ def _own_part(root: Theorem, claim_id: str | None = None) -> Iterator[Theorem]:
                 stack.extend((premise, False) for premise in reversed(theorem.premises))
 
 
-def _step(theorem: Theorem, statement: Statement) -> Step:
+class PossibleStep(NamedTuple):
+    """What the proof itself says of a step. `name` is None where the wording is ours."""
+
+    kind: str
+    name: str | None
+    formula: Term | None
+    among: Statement  # which gives the formula's parts their names
+
+
+def possible_steps(certificate: Certificate, claim_id: str) -> list[PossibleStep]:
+    """Every step that an outline of the proof may tell."""
+    theorems, statement = _own_part(certificate.theorem, claim_id), certificate.statement
+    notable = (theorem for theorem in theorems if theorem.rule in ("label", "axiom", *_MILESTONES))
+    return [*(_possible(t, statement) for t in notable), PossibleStep("rules", None, None, statement)]
+
+
+def _possible(theorem: Theorem, statement: Statement) -> PossibleStep:
     formula = theorem.conclusion
     match theorem.rule, theorem.args:
         case "axiom", (name,):
-            return Step("axiom", name, _readable(formula, Statement((), formula)))
-        case "label", (_, "claim", name):
-            return Step("claim", name)
-        case "label", (_, "lemma", title):
-            return Step("lemma", title, lemma=_lemma(theorem)[0].statement)
-    text = theorem.args[2] if theorem.rule == "label" else _MILESTONES[theorem.rule]
-    return Step("step", text, _readable(formula, statement))
+            return PossibleStep("axiom", name, formula, Statement((), formula))
+        case "label", (_, "claim" | "lemma" as kind, name):
+            return PossibleStep(kind, name, None, statement)
+    return PossibleStep("step", theorem.args[2] if theorem.rule == "label" else None, formula, statement)
+
+
+def _step(theorem: Theorem, statement: Statement) -> Step:
+    kind, name, formula, among = _possible(theorem, statement)
+    text = _MILESTONES[theorem.rule] if name is None else name
+    lemma = _lemma(theorem)[0].statement if kind == "lemma" else None
+    return Step(kind, text, None if formula is None else _readable(formula, among), lemma)
 
 
 def _readable(formula: Term, statement: Statement) -> Formula | None:

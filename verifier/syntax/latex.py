@@ -1,15 +1,15 @@
-"""LaTeX out, for reports and notebooks. It keeps to commands that latex2mathml converts."""
+"""LaTeX out, in commands that latex2mathml converts. Different parts of a statement never look alike."""
 
 import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from verifier.kernel.terms import JOINT, LAW, ONE, RELATIONS, SEQUENCE, Term
+from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, ONE, REAL, RELATIONS, SEQUENCE, Term
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for
 from verifier.syntax.numerals import decimal_form, digits
-from verifier.syntax.shapes import chains, quantified_range
-from verifier.syntax.vocabulary import GREEK
+from verifier.syntax.shapes import chains, is_flat, quantified_range
+from verifier.syntax.vocabulary import GREEK, function_named
 
 QUANTIFIER, ARROW, OR, AND, RELATION, SUM, PRODUCT, FRACTION, POWER, ATOM = range(10)  # from loose to tight
 
@@ -22,7 +22,16 @@ _FUNCTIONS |= {"atan": r"\arctan", "erf": r"\operatorname{erf}", "erfc": r"\oper
 _FUNCTIONS |= {"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma", "besseli0": "I_{0}"}
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}
 _TALL = re.compile(r"\\(frac|sum|prod|int|begin|left)")
-_NAME = re.compile(r"([A-Za-z]+)([0-9]*)(?:_(\w+))?('*)([0-9]*)", re.ASCII)
+_NAME = re.compile(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)('*|'[0-9]+)")
+_CONSTANT_NAMES = ("e", "pi", "true", "false")
+_FUNCTION_NAMES = ("I0", "I_0", "pdf")  # beside those of the language
+_SETS = {
+    INTEGER: r"\mathbb{Z}",
+    SEQUENCE: r"\mathbb{R}^{\mathbb{Z}}",
+    FUNCTION: r"\mathbb{R}^{\mathbb{R}}",
+    LAW: r"\text{laws}",
+    JOINT: r"\text{joint laws}",
+}
 
 
 class Typeset(NamedTuple):
@@ -55,17 +64,36 @@ def _word(word: str) -> str:
     return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
 
 
-def _symbol(name: str, names: Names, index: str = "") -> str:
+def _symbol(term: Term, names: Names, index: str = "") -> str:
     """Greek names become letters, and digits or what follows an underscore a subscript."""
+    name = names[term]
     match = _NAME.fullmatch(name)
-    if match is None or name in ("e", "pi") or (match[2] and names.taken(f"{match[1]}_{match[2]}")):
-        harmless = re.sub(r"[^A-Za-z0-9.'_]", "?", name).replace("_", r"\_")
-        return rf"\mathsf{{{harmless}}}" + (f"_{{{index}}}" if index else "")
-    stem, number, label, primes, copy = match.groups()
-    scripts = [_word(part) for part in (number, *(label or "").split("_")) if part]
+    if match is None or _misleads(match, term, names):
+        spelt = re.sub(r"[^A-Za-z0-9.'_]", lambda found: f"[{ord(found[0]):X}]", name).replace("_", r"\_")
+        return rf"\mathsf{{{spelt or '[]'}}}" + (f"_{{{index}}}" if index else "")
+    stem, number, label, primes = match.groups()
+    scripts = [_word(part) for part in (number, *label.split("_")) if part]
     scripts += [index] if index else []
-    marks = f"^{{({copy})}}" if copy else primes
+    marks = f"^{{({primes[1:]})}}" if primes.strip("'") else primes
     return _word(stem) + (f"_{{{','.join(scripts)}}}" if scripts else "") + marks
+
+
+def _misleads(name: re.Match[str], term: Term, names: Names) -> bool:
+    """Whether the usual form would pass for a constant, a function, another name or an indexed entry."""
+    stem, number, label, primes = name.groups()
+    if name[0] in _CONSTANT_NAMES or (number and names.holders(f"{stem}_{number}{label}{primes}")):
+        return True
+    if term.sort in (SEQUENCE, FUNCTION) and (name[0] in _FUNCTION_NAMES or function_named(name[0])):
+        return True
+    return any(holder.integer for part in label.split("_") for holder in names.holders(part))
+
+
+def _takes_subscript(sequence: Term, names: Names) -> bool:
+    """P(1) is set as P with a subscript, unless some name such as P1 or P_max is set in that way too."""
+    name = names[sequence]
+    stem = re.escape(name.partition("'")[0])
+    rivals = (other for other in names if re.match(rf"{stem}[0-9_]", other))
+    return not re.search("[0-9_]", name) and not any(rivals)
 
 
 def _numeral(value: Fraction) -> Typeset:
@@ -74,8 +102,7 @@ def _numeral(value: Fraction) -> Typeset:
         size = Typeset(rf"\frac{{{digits(abs(value.numerator))}}}{{{digits(value.denominator)}}}", FRACTION)
     elif "e" in decimal:
         figures, exponent = decimal.split("e")
-        power = f"10^{{{exponent}}}"
-        size = Typeset(power, POWER) if figures == "1" else Typeset(rf"{figures} \times {power}", PRODUCT)
+        size = Typeset(rf"{figures} \times 10^{{{exponent}}}", PRODUCT)
     else:
         size = Typeset(decimal)
     return Typeset(f"-{size.text}", PRODUCT) if value < 0 else size
@@ -84,8 +111,7 @@ def _numeral(value: Fraction) -> Typeset:
 def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
     op = term.op
     if op == "var" or is_definition(term):
-        symbol = _symbol(names[term], names)
-        return Typeset(symbol, POWER if "'" in names[term] else ATOM)
+        return Typeset(_symbol(term, names), POWER if "'" in names[term] else ATOM)
     args = [done[a] for a in term.args]
     if op == "num":
         return _numeral(term.data)
@@ -104,8 +130,8 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
 
 def _call(term: Term, args: list[Typeset], names: Names) -> Typeset:
     function = term.args[0]
-    if function.op == "var" and function.sort == SEQUENCE and "_" not in names[function]:
-        return Typeset(_symbol(names[function], names, args[1].text))
+    if function.op == "var" and function.sort == SEQUENCE and _takes_subscript(function, names):
+        return Typeset(_symbol(function, names, args[1].text), args[0].level)
     return Typeset(args[0].at(POWER) + _fenced(args[1].text))
 
 
@@ -116,9 +142,11 @@ def _operand(part: Typeset, level: int) -> str:
 
 def _arithmetic(term: Term, args: list[Typeset]) -> Typeset:
     left, right = args[0], args[-1]
+    if term.op in ("mul", "neg") and term.args[-1].op == "mul":
+        right = Typeset(_fenced(right.text))
     match term.op:
         case "add":
-            return Typeset(f"{left.text} + {_operand(right, SUM)}", SUM)
+            return Typeset(f"{left.text} + {_operand(right, PRODUCT)}", SUM)
         case "sub":
             return Typeset(f"{left.text} - {_operand(right, PRODUCT)}", SUM)
         case "neg":
@@ -133,15 +161,16 @@ def _arithmetic(term: Term, args: list[Typeset]) -> Typeset:
     # With no dot, 2 3 would be a number, 2 1/2 a mixed one, and a(b) a call.
     numeric = second[0].isdigit() or (first[-1].isdigit() and second.startswith(r"\frac"))
     bracketed = second.startswith(("(", r"\left("))
-    call_like = bracketed and re.search(r"(?<![a-z])[fghA-Z]$|\\gamma$|\\Gamma$", first)
-    joint = r" \cdot " if numeric or call_like else r" \, " if r"\mathrm" in first[-20:] + second[:8] else " "
+    call_like = bracketed and not re.search(r"[0-9)|]$", first)
+    joint = r" \cdot " if numeric or call_like else r" \, " if r"\math" in first[-20:] + second[:8] else " "
     return Typeset(first + joint + second, PRODUCT, right.open_ended)
 
 
 def _inline(typeset: Typeset) -> str:
     """An exponent, with a simple fraction on one line."""
-    simple = re.fullmatch(r"(-?)\\frac\{(-?\\?\w+)\}\{(\\?\w+)\}", typeset.text)
-    return f"{simple[1]}{simple[2]}/{simple[3]}" if simple else typeset.text
+    text = re.sub(r"^-\\frac\{(?=\d+\}\{[1-9]\d*\}$)", r"\\frac{-", typeset.text)  # a negative numeral
+    simple = re.fullmatch(r"\\frac\{(-?\\?\w+)\}\{(\\?\w+)\}", text)
+    return f"{simple[1]}/{simple[2]}" if simple else typeset.text
 
 
 def _function(term: Term, args: list[Typeset]) -> Typeset:
@@ -163,6 +192,8 @@ def _formula(term: Term, done: dict[Term, Typeset]) -> Typeset:
         return Typeset(f"{args[0].text} {_RELATIONS[op]} {args[1].text}", RELATION)
     if op == "not":
         return Typeset(rf"\neg {args[0].at(ATOM)}", RELATION)
+    if op in ("and", "or") and not is_flat(term):
+        return Typeset(rf"\operatorname{{{op.capitalize()}}}" + _fenced(", ".join(a.text for a in args)))
     if op == "or":
         return Typeset(r" \;\lor\; ".join(a.at(RELATION) for a in args), OR)
     if op == "and":
@@ -177,10 +208,14 @@ def _formula(term: Term, done: dict[Term, Typeset]) -> Typeset:
     variable, over = term.args[0], quantified_range(term)
     low, high, body = over or (None, None, term.args[1])
     if low is None or high is None:
-        scope = r" \in \mathbb{Z}" if variable.integer else ""
+        scope = _kind(variable)
     else:
         scope = rf" \in {_range(low, high, done, variable.integer)}"
     return Typeset(rf"\{op} {args[0].text}{scope} :\; {done[body].text}", QUANTIFIER)
+
+
+def _kind(variable: Term) -> str:
+    return "" if variable.kind == REAL else rf" \in {_SETS[variable.kind]}"
 
 
 def _range(low: Term, high: Term, done: dict[Term, Typeset], whole: bool = False) -> str:
@@ -212,11 +247,10 @@ def _construct(term: Term, done: dict[Term, Typeset]) -> Typeset:
             _fenced(rf"\begin{{matrix}} {rows} \end{{matrix}}", r"\{", "."), PRODUCT, open_ended=True
         )
     if op == "lambda":
-        return Typeset(rf"{texts[0]} \mapsto {texts[1]}", QUANTIFIER)
+        return Typeset(rf"{texts[0]}{_kind(term.args[0])} \mapsto {texts[1]}", QUANTIFIER)
     if op == "table":
-        return Typeset(
-            _fenced(", ".join(texts)) + ("" if term.data == 1 else rf"_{{\ge {digits(term.data)}}}")
-        )
+        entries = _fenced(", ".join(texts) + "," * (len(texts) == 1))
+        return Typeset(entries + ("" if term.data == 1 else rf"_{{\ge {digits(term.data)}}}"))
     verb = "is unique" if term.args[0].op == "root" else "converges"
     return Typeset(rf"{texts[0]} \;\text{{{verb}}}", RELATION)
 

@@ -1,6 +1,6 @@
 """Gives the variables and definitions of some terms names that tell them apart."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import count
 from typing import TypeVar
@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 def is_definition(term: Term) -> bool:
-    return term.op == "rec" or (term.op in ("named", "lambda") and bool(term.data))
+    return term.op in ("named", "rec") or (term.op == "lambda" and bool(term.data))
 
 
 def opened(definition: Term) -> tuple[Term | None, Term]:
@@ -54,8 +54,9 @@ class Names:
             new = [t for t in visible(*(p for p in opened(definition) if p is not None)) if t not in seen]
             seen.update(dict.fromkeys(new))
             self.definitions += filter(is_definition, new)
-        self._parts = list(seen)
         self._free = frozenset().union(*(root.free for root in roots))
+        binders = [t.args[:2] for t in seen if t.op in BINDERS] + list(map(opened, self.definitions))
+        self._scopes = [self._free, *(body.free | {bound} for bound, body in binders if bound is not None)]
         variables = sorted((t for t in seen if t.op == "var"), key=lambda v: v not in self._free)
         self._names: dict[Term, str] = {}
         self._holders: dict[str, list[Term]] = {}
@@ -71,8 +72,11 @@ class Names:
         """Whether a variable of another kind has the same name, in another scope."""
         return len(self._holders[self[variable]]) > 1
 
-    def taken(self, name: str) -> bool:
-        return name in self._holders
+    def holders(self, name: str) -> list[Term]:
+        return self._holders.get(name, [])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._holders)
 
     def meanings(self) -> dict[str, Term]:
         """What each name stands for: a definition, a free variable, or a bound one that gained a prime."""
@@ -83,13 +87,12 @@ class Names:
         """Variables that never meet may share their own name."""
         return all(
             term.op == "var" and term.name == other.name == name and not self._meet(term, other)
-            for other in self._holders.get(name, ())
+            for other in self.holders(name)
         )
 
     def _meet(self, a: Term, b: Term) -> bool:
         """Whether two variables are ever in use at the same place."""
-        scopes = (t.args[1].free | {t.args[0]} for t in self._parts if t.op in BINDERS)
-        return any(a in scope and b in scope for scope in (self._free, *scopes))
+        return any(a in scope and b in scope for scope in self._scopes)
 
 
 @lru_cache(maxsize=8)
@@ -108,7 +111,7 @@ def names_for(term: Term, among: Iterable[Term]) -> Names:
 
 
 def _own_name(term: Term) -> str:
-    return term.name or (term.args[0].name if term.args else "_")
+    return term.args[0].name if term.op == "rec" and not term.name else term.name
 
 
 def _primed(name: str) -> Iterable[str]:

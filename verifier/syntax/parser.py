@@ -1,7 +1,7 @@
 """Text in. It is read by a grammar, and never run or evaluated."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -15,11 +15,10 @@ from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Toke
 from verifier.syntax.vocabulary import CONSTANTS
 
 _LATEX = re.compile(r"\A(?:`[^`]*`|[^`])*?(?:[\\$]|[_^]\s*\{)")  # outside backquotes
+Known = Iterable[Term] | Mapping[str, Term]  # some terms, or what each name means
 
 
-def parse(
-    text: str, integers: Iterable[str] = (), *, known: Iterable[Term] = (), dotted: bool = False
-) -> Term:
+def parse(text: str, integers: Iterable[str] = (), *, known: Known = (), dotted: bool = False) -> Term:
     """The term or formula that `text` spells, typed or in LaTeX.
 
     A name is a real variable, unless it is in `integers`, or is a free variable or a definition in one of the
@@ -68,9 +67,7 @@ def variable_names(names: Iterable[str]) -> list[str]:
 
 
 @contextmanager
-def _reading(
-    text: str, integers: Iterable[str], known: Iterable[Term], dotted: bool
-) -> Iterator[tuple[Reader, Node]]:
+def _reading(text: str, integers: Iterable[str], known: Known, dotted: bool) -> Iterator[tuple[Reader, Node]]:
     if not isinstance(text, str):
         raise InputError(f"text is needed, not {type(text).__name__}")
     if len(text) > MAX_LENGTH:
@@ -78,7 +75,8 @@ def _reading(
             f"the text is too long: it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}"
         )
     source = Source(text, _LATEX.search(text) is not None)
-    scope = {name: var(name, INTEGER) for name in variable_names(integers)} | Names(*known).meanings()
+    meanings = dict(known) if isinstance(known, Mapping) else Names(*known).meanings()
+    scope = {name: var(name, INTEGER) for name in variable_names(integers)} | meanings
     callables = [name for name, meaning in scope.items() if meaning.sort in (SEQUENCE, FUNCTION)]
     try:
         tokens = _separate_lines(source, lexer.settle(source, _tokens(source), callables))

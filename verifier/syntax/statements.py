@@ -1,10 +1,13 @@
 """Whole statements, their definitions and their counterexamples, written out."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.terms import BOOL, JOINT, LAW, REAL, Term, make, num
+from verifier.kernel.terms import BOOL, JOINT, LAW, Term, make, num
 from verifier.syntax import latex, text
+from verifier.syntax.escapes import escaped
 from verifier.syntax.laws import law_name
 from verifier.syntax.names import Names, opened
 from verifier.syntax.numerals import decimal_form, read_decimal
@@ -26,23 +29,28 @@ def definitions(*terms: Term) -> list[Definition]:
     return [_definition(term, names) for term in names.definitions]
 
 
-def _definition(term: Term, names: Names) -> Definition:
+def definition_frame(term: Term, names: Names) -> tuple[str, str]:
+    """The text before the body of a definition, and the text after it."""
     parameter, body = opened(term)
-    head = term if parameter is None else term(parameter)
-    plain, typeset = ("means", r"\;:\Leftrightarrow\;") if body.sort == BOOL else ("=", "=")
-    as_text = f"{text.write(head, names)} {plain} {text.write(body, names)}"
-    as_latex = f"{latex.write(head, names)} {typeset} {latex.write(body, names)}"
-    if term.op == "rec" and parameter is not None:
-        as_text += f", for {text.write(parameter >= term.args[2], names)}"
-        as_latex += rf", \quad {latex.write(parameter >= term.args[2], names)}"
-    return Definition(names[term], term, as_text, as_latex)
+    head = text.write(term if parameter is None else term(parameter), names)
+    start = f", for {text.write(parameter >= term.args[2], names)}" if parameter and term.op == "rec" else ""
+    return f"{head} {'means' if body.sort == BOOL else '='} ", start
+
+
+def _definition(term: Term, names: Names) -> Definition:
+    (parameter, body), (before, after) = opened(term), definition_frame(term, names)
+    head = latex.write(term if parameter is None else term(parameter), names)
+    sign = r"\;:\Leftrightarrow\;" if body.sort == BOOL else "="
+    start = rf", \quad {latex.write(parameter >= term.args[2], names)}" if parameter and after else ""
+    as_latex = f"{head} {sign} {latex.write(body, names)}{start}"
+    return Definition(names[term], term, before + text.write(body, names) + after, as_latex)
 
 
 def statement_to_text(statement: Statement) -> str:
     """The statement on one line: its conclusion, its hypotheses, and which variables are integers."""
     names = Names(*statement.given, statement.show)
     conditions = [text.write(formula, names) for formula in statement.given]
-    conditions += [f"{names[v]} an integer" for v in statement.variables if v.integer]
+    conditions += [f"{text.write(v, names)} an integer" for v in statement.variables if v.integer]
     return text.write(statement.show, names) + (f", given {', '.join(conditions)}" if conditions else "")
 
 
@@ -54,34 +62,53 @@ def statement_to_latex(statement: Statement) -> str:
     return latex.write(statement.show, names) + (rf" \quad \text{{given}} \quad {listed}" if listed else "")
 
 
-def point_to_text(point: Point) -> dict[str, str]:
-    """Exact values by name. A table P gives P1, P2 and so on, and a law gives its name."""
-    values = {}
-    plain = {variable.name for variable in point}
-    for variable in sorted(point, key=lambda v: v.data):
-        value = point[variable]
+def point_to_text(point: Point, among: Iterable[Term] = ()) -> dict[str, str]:
+    """Exact values, by the names that the variables have in the terms `among`.
+
+    A table P gives P1, P2 and so on, and a law gives its name.
+    """
+    entries, names = point_entries(point, among)
+    return {
+        key: law_name(value) if value.sort in (LAW, JOINT) else text.write(value, names)
+        for key, value in entries.items()
+    }
+
+
+def point_entries(point: Point, among: Iterable[Term]) -> tuple[dict[str, Term], Names]:
+    """Each value under its key, in the form that is printed, and the names to print it with."""
+    roots, variables = tuple(among), sorted(point, key=lambda v: v.data)
+    values = [_spelt(point[variable]) for variable in variables]
+    names, entries = Names(*roots, *variables, *values), {}
+    for variable, value in zip(variables, values, strict=True):
+        name = point_key(names[variable])
         if value.op != "table":
-            values[variable.name] = law_name(value) if value.sort in (LAW, JOINT) else _exact(value)
+            entries[name] = value
             continue
         for index, entry in enumerate(value.args, value.data):
-            name = f"{variable.name}{index}"
-            unclear = index < 0 or name in plain or variable.name[-1].isdigit()
-            values[f"{variable.name}({index})" if unclear else name] = _exact(entry)
-    return values
+            unclear = index < 0 or names.holders(f"{name}{index}") or name[-1] in "0123456789`"
+            entries[f"{name}({index})" if unclear else f"{name}{index}"] = entry
+    return entries, names
 
 
-def _exact(value: Term) -> str:
-    """With 10**400 for 1e400, which a script that reads the value could take for a float."""
+def point_key(name: str) -> str:
+    """A name goes in backquotes only where it would garble a list such as `x = 1, P(2) = 3`."""
+    return name if re.fullmatch(r"[^(),=]+", name) and escaped(name) == name else f"`{escaped(name)}`"
 
-    def spelt(term: Term) -> Term:
-        if term.op != "num":
-            return make(term.op, *map(spelt, term.args), data=term.data) if term.sort == REAL else term
-        figures, _, exponent = (decimal_form(abs(term.data)) or "").partition("e")
-        if not exponent:
+
+def _spelt(term: Term) -> Term:
+    """With abbreviations written out, and 10**400 for 1e400, which a script could take for a float."""
+    if term.op == "named":
+        return _spelt(term.args[0])
+    if term.op == "lambda":
+        return make("lambda", *map(_spelt, term.args), data="")
+    if term.op != "num":
+        if term.sort in (LAW, JOINT) or term.op == "rec":  # their numerals must stay numerals
             return term
-        whole = int(term.data / abs(term.data) * read_decimal(figures.replace(".", "")))
-        power = int(exponent) - len(figures.partition(".")[2])
-        scale = num(10) ** abs(power)
-        return whole / scale if power < 0 else {1: scale, -1: -scale}.get(whole, whole * scale)
-
-    return text.to_text(spelt(value))
+        return make(term.op, *map(_spelt, term.args), data=term.data)
+    figures, _, exponent = (decimal_form(abs(term.data)) or "").partition("e")
+    if not exponent:
+        return term
+    whole = int(term.data / abs(term.data) * read_decimal(figures.replace(".", "")))
+    power = int(exponent) - len(figures.partition(".")[2])
+    scale = num(10) ** abs(power)
+    return whole / scale if power < 0 else {1: scale, -1: -scale}.get(whole, whole * scale)

@@ -5,8 +5,9 @@ from typing import Any
 
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.conjecture import FORMAT, Conjecture
+from verifier.arq.model import fading
 from verifier.errors import InputError
-from verifier.kernel.certificate import Statement
+from verifier.kernel.certificate import Point, Statement
 from verifier.reading import read
 from verifier.result import Reading
 
@@ -26,9 +27,24 @@ def headline(model: Mapping[str, Any]) -> Reading:
 
 def restate(model: Mapping[str, Any], scope: Mapping[str, Any]) -> Statement:
     """The statement of the certificate that covers `scope`."""
+    return case_of(cases_of(model), scope).statement
+
+
+def cases_of(model: Mapping[str, Any]) -> list[Case]:
     conjecture = _conjecture(model)
-    cases = [Case(conjecture, count) for count in conjecture.options.counts]
+    return [Case(conjecture, count) for count in conjecture.options.counts]
+
+
+def case_of(cases: list[Case], scope: Mapping[str, Any]) -> Case:
     case = next((case for case in cases if case.scope == scope), None)
-    if case is None or conjecture.simulated:
+    if case is None or case.conjecture.simulated:
         raise InputError("it has a proof whose scope is no case of the conjecture")
-    return case.statement
+    return case
+
+
+def fits(case: Case, point: Point) -> bool:
+    """Whether what `point` lists beyond the statement's variables, such as M, is what the case fixes."""
+    design = {variable: point.get(variable, variable) for variable in case.parameters}
+    full = case.point(case.conjecture.options.law or fading, design)
+    free = {*case.statement.variables, *case.law.free}
+    return all(variable in free or full.get(variable) is value for variable, value in point.items())

@@ -1,0 +1,100 @@
+"""Replays a saved report through the kernel alone, and holds what the report says against its proofs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+
+from verifier.errors import VerifierError
+from verifier.kernel import replay
+from verifier.kernel.arithmetic import negation_of, patience
+from verifier.kernel.smt import Script
+from verifier.kernel.theorem import Theorem
+from verifier.recheck.entries import Case, confirmed
+from verifier.recheck.files import Entry, entries_in, proof_in, require_printable
+from verifier.recheck.texts import Mismatch, require
+from verifier.result import Result
+from verifier.settings import Settings
+from verifier.workers import Pool
+
+__all__ = ["Case", "Entry", "Mismatch", "ModelCheck", "Rechecked", "entries_in", "recheck"]
+
+# Gives the result the statement of its model, or raises Mismatch if the model has other cases.
+ModelCheck = Callable[[Entry, Sequence[Case], Result], Result]
+
+
+@dataclass(frozen=True)
+class Rechecked:
+    id: str
+    verdict: str
+    fault: str = ""
+    proofs: int = 0
+    scripts: tuple[str, ...] = field(default=(), repr=False)  # its arithmetic steps, in SMT-LIB
+    result: Result | None = None  # what the proofs show, if they earn a verdict
+
+
+def recheck(
+    folder: Path,
+    entries: Sequence[Entry],
+    settings: Settings,
+    check_model: ModelCheck,
+    with_scripts: bool = False,
+) -> Iterator[tuple[int, Rechecked]]:
+    """The outcome for each entry as it arrives, with its index."""
+    replayed: replay.Replayed = {}  # each worker fills its own copy
+    blanks = [Rechecked(str(entry.get("id")), str(entry.get("verdict"))) for entry in entries]
+    ids = Counter(blank.id for blank in blanks)
+
+    def task(index: int) -> Rechecked:
+        entry, blank = entries[index], blanks[index]
+        try:
+            if ids[blank.id] > 1:
+                raise Mismatch("another result has the same id")
+            with patience(settings.timeout):
+                cases = [_replay(folder, entry, listed, replayed) for listed in entry["certificates"]]
+            result = confirmed(entry, cases)
+            if entry.get("model") and cases:
+                result = check_model(entry, cases, result)
+        except VerifierError as error:
+            return replace(blank, fault=str(error))
+        except RecursionError:
+            return replace(blank, fault="its terms are nested too deeply")
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+            return replace(blank, fault=f"its entry or its proof is malformed ({error!r:.300})")
+        scripts = _scripts(cases) if with_scripts else ()
+        shown = result if result.verdict.certified else None
+        return replace(blank, proofs=len(cases), scripts=scripts, result=shown)
+
+    with Pool(task, settings.workers, settings.timeout) as pool:
+        for outcome in pool.run(range(len(entries))):
+            cut_short = outcome.crash or f"the replay passed the time limit of {settings.timeout:g} s"
+            failed = replace(blanks[outcome.index], fault=cut_short)
+            yield outcome.index, outcome.value if outcome.finished else failed
+
+
+def _replay(folder: Path, entry: Entry, listed: Entry, replayed: replay.Replayed) -> Case:
+    data = proof_in(folder, listed["file"])
+    terms = replay.load_terms(data["terms"])
+    stated = [data["show"], *data["given"], *(part for pair in data["point"] for part in pair)]
+    require_printable(*(terms[place["term"]] for place in stated))
+    certificate = replay.load(data, replayed)
+    for step in replay.steps_of(certificate.theorem):
+        if step.rule == "label" and step.args[1] == "lemma":
+            require_printable(step.conclusion)
+    require("id", entry["id"], data.get("claim"))
+    require("scope", listed["scope"], data.get("scope"))
+    return listed["scope"], certificate
+
+
+def _scripts(cases: Sequence[Case]) -> tuple[str, ...]:
+    steps = (step for _, certificate in cases for step in replay.steps_of(certificate.theorem))
+    return tuple(dict.fromkeys(_script(step) for step in steps if step.rule == "arithmetic"))
+
+
+@cache
+def _script(step: Theorem) -> str:
+    goal, premises, method = step.args
+    return Script(negation_of(goal, premises), method).text

@@ -1,0 +1,95 @@
+"""Holds one result of report.json against its replayed certificates."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from verifier.evidence import describe
+from verifier.evidence.sides import compared_values, undefined_term
+from verifier.evidence.steps import possible_steps
+from verifier.kernel.certificate import Certificate
+from verifier.recheck.files import Entry
+from verifier.recheck.texts import Mismatch, mismatch, require, require_point, require_statement, says
+from verifier.result import Evidence, Result, Verdict
+from verifier.scope import scope_of
+
+Case = tuple[Mapping[str, Any], Certificate]  # a replayed certificate, with the scope claimed for it
+_AGAINST = (Verdict.REFUTED, Verdict.UNDEFINED)
+
+
+def confirmed(entry: Entry, cases: Sequence[Case]) -> Result:
+    """The result as its certificates give it, if `entry` says the same."""
+    verdict, in_model = Verdict(entry["verdict"]), bool(entry.get("model"))
+    evidence = tuple(describe(proof, entry["id"], scope, False, not in_model) for scope, proof in cases)
+    _require_verdict(verdict, [part.verdict for part in evidence], in_model)
+    for listed, (_, certificate), part in zip(entry["certificates"], cases, evidence, strict=True):
+        require("verdict", listed["verdict"], certificate.verdict)
+        require_statement(listed.get("statement", entry["statement"]), certificate.statement)
+        if not in_model and "statement" in listed:
+            require("statement", entry["statement"], listed["statement"])
+        told = [step.to_json() for step in part.steps]
+        _require_steps([step for step in listed["steps"] if step not in told], certificate, entry["id"])
+    result = Result(entry["id"], verdict, evidence[0].statement if evidence else None, evidence=evidence)
+    require("trusts", entry["trusts"], result.trusts)
+    require("uses", entry.get("uses", []), result.uses)
+    if verdict in _AGAINST:
+        _require_counterexample(entry, cases[0][1], in_model)
+    else:
+        for name in ("counterexample", "sides", "undefined_term"):
+            require(name, entry.get(name), None)
+    if not verdict.certified:
+        return result
+    require("scope", entry["scope"], _joined(evidence))
+    scope = entry["scope"] if in_model else scope_of(cases[0][1].statement, entry["scope"])
+    if verdict is Verdict.PROVED:  # any other verdict claims nothing for the whole of its scope
+        require("scope", entry["scope"], scope)
+    return replace(result, scope=scope)
+
+
+def _require_verdict(verdict: Verdict, cases: Sequence[Verdict], in_model: bool) -> None:
+    if verdict.certified and not cases:
+        raise Mismatch(f"it is reported as {verdict}, with no proof")
+    # A conjecture may have cases that are vacuous, and if it is open, cases that are proved.
+    splits = in_model and verdict not in _AGAINST
+    allowed = {Verdict.VACUOUS, verdict if verdict.certified else Verdict.PROVED} if splits else {verdict}
+    if not allowed.issuperset(cases) or (verdict.certified and verdict not in cases):
+        raise Mismatch(f"it is reported as {verdict}, but its proofs show {', '.join(sorted(set(cases)))}")
+    if len(cases) > 1 and not splits:
+        raise Mismatch("it has several proofs, but nothing splits it into cases")
+
+
+def _require_steps(listed: Sequence[Entry], certificate: Certificate, claim_id: str) -> None:
+    """Each step must be one of the proof's. Which are told, and the wording that is ours, may differ."""
+    possible = possible_steps(certificate, claim_id)
+    for step in listed:
+        kind, text, formula = step["kind"], step["text"], step["formula"]
+        alike = [p for p in possible if p.kind == kind and p.name in (None, text)]
+        if not any(formula is None or (p.formula and says(formula, p.formula, p.among)) for p in alike):
+            raise Mismatch(f"its proof has no step {json.dumps(step)[:300]}")
+
+
+def _require_counterexample(entry: Entry, certificate: Certificate, in_model: bool) -> None:
+    statement, point = certificate.statement, certificate.point
+    own = {v: value for v, value in point.items() if in_model or v in statement.variables}
+    require_point(entry["counterexample"], own, statement)
+    refuted = certificate.verdict == Verdict.REFUTED
+    values = compared_values(statement.show, point) if refuted else []
+    for side in entry.get("sides", []):
+        if not any(side["value"] == value and says(side["term"], term, statement) for term, value in values):
+            raise mismatch("side", side, [value for _, value in values])
+    shown, term = entry.get("undefined_term"), None if refuted else undefined_term(statement.show, point)
+    if shown is not None and (term is None or not says(shown, term, statement)):
+        raise Mismatch(f"its proof does not show that {json.dumps(shown)[:300]} has no value")
+
+
+def _joined(evidence: Sequence[Evidence]) -> dict[str, Any] | None:
+    """What several cases cover together: they may differ in one list, and in nothing else."""
+    scopes = [part.scope for part in evidence]
+    first = scopes[0]
+    varying = [name for name in first if any(scope.get(name) != first[name] for scope in scopes)]
+    if len(varying) > 1 or any(scope.keys() != first.keys() for scope in scopes):
+        return None
+    return {**first, **{name: [item for scope in scopes for item in scope[name]] for name in varying}}

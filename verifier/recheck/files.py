@@ -1,0 +1,103 @@
+"""Opens the files of a report that anyone may have written, and refuses quickly what is past a limit."""
+
+from __future__ import annotations
+
+import json
+import os
+import stat
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from verifier.errors import InputError
+from verifier.kernel.terms import Term, subterms
+from verifier.report.document import FORMAT
+from verifier.syntax.names import is_definition
+from verifier.syntax.source import shorten
+
+MAX_BYTES = 50_000_000  # of one file
+MAX_ROWS = 500_000  # terms in one proof, and steps
+MAX_DEPTH = 5_000  # terms inside one another
+MAX_NUMERAL = 100_000  # hexadecimal digits
+MAX_WRITTEN = 1_000_000  # symbols in a statement, once shared subterms are written out
+
+Entry = Mapping[str, Any]  # a result in report.json
+
+
+def entries_in(folder: Path) -> list[Entry]:
+    path = folder / "report.json"
+    try:
+        report = _json_in(path, str(path))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; give a folder that `--out` saved") from error
+    if not isinstance(report, dict) or report.get("format") != FORMAT:
+        raise InputError(f"{path} is not a report of format {FORMAT}")
+    entries = report.get("results")
+    listed = isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries)
+    if not listed or not (entries or report.get("errors")):
+        raise InputError(f"{path} holds no list of results")
+    return list(report["results"])
+
+
+def proof_in(folder: Path, name: str) -> Any:
+    place = f"its proof {shorten(name)}"
+    if Path(name).parent != Path("proofs"):
+        raise InputError(f"{place} is outside proofs/")
+    try:
+        if (folder / name).is_symlink():
+            raise InputError(f"{place} is a link, and only plain files are read")
+        data = _json_in(folder / name, place)
+    except OSError as error:
+        raise InputError(f"{place} cannot be read: {error.strerror}") from error
+    _within(max(len(data["terms"]), len(data["steps"])), MAX_ROWS, place, "terms or steps")
+    depths: list[int] = []
+    for op, value, *args in data["terms"]:
+        depths.append(1 + max((depths[row] for row in args), default=0))
+        _within(depths[-1], MAX_DEPTH, place, "terms inside one another")
+        _within(len(value) if op == "num" else 0, MAX_NUMERAL, place, "hexadecimal digits in a numeral")
+    return data
+
+
+def require_printable(*terms: Term) -> None:
+    """A few rows that share their subterms can stand for a text that fills the memory."""
+    sizes: dict[Term, int] = {}
+    total = 0
+    for term in subterms(*terms):
+        if term.op == "num":
+            own = (term.data.numerator.bit_length() + term.data.denominator.bit_length()) // 4
+        else:
+            own = len(term.name) if term.op == "var" or is_definition(term) else 0
+        inside = min(sum(sizes[part] for part in term.args), MAX_WRITTEN + 1)
+        total += inside if is_definition(term) else 0
+        sizes[term] = max(own, 1) + (0 if is_definition(term) else inside)
+    _within(total + sum(sizes[term] for term in terms), MAX_WRITTEN, "its proof", "symbols in a statement")
+
+
+def _within(size: int, limit: int, place: str, what: str) -> None:
+    if size > limit:
+        raise InputError(f"{place} is too large: the limit is {limit:,} {what}")
+
+
+def _json_in(path: Path, place: str) -> Any:
+    descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # or a pipe would wait for its writer
+    try:
+        status = os.fstat(descriptor)
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{place} is not a plain file")
+        _within(status.st_size, MAX_BYTES, place, "bytes")
+        with open(descriptor, "rb", closefd=False) as file:
+            return json.loads(file.read(MAX_BYTES), object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{place} is not JSON: {error}") from error
+    finally:
+        os.close(descriptor)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Readers of JSON disagree on which of two values a repeated key has."""
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key `{shorten(key)}` is given twice")
+    return table

@@ -1,0 +1,110 @@
+"""Cuts the scope that a claim declares down to what its statement ranges over.
+
+Two keys have a meaning: `retransmissions` is about the variable M, and `fading` about the statement's laws.
+Both are read off the statement alone, so no model is needed. Any other key is its author's note.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from verifier.errors import VerifierError
+from verifier.kernel.arithmetic import arithmetic, patience
+from verifier.kernel.certificate import Statement
+from verifier.kernel.definitions import unrolled
+from verifier.kernel.enclosure import truth
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import BINDERS, JOINT, LAW, Term, conjunction, num, subterms
+from verifier.syntax import law_name, parse_law
+
+RESTRICTED = "only as the hypotheses allow"
+_EVERY = re.compile(r"\b(all|any|every|arbitrary)\b", re.IGNORECASE)
+_LARGEST_LISTED = 64
+_PROBES = (1, 2, 3, 4, 5, 6, _LARGEST_LISTED + 1, 10**6, 10**30 + 1)
+_MOST_NUMERALS = 16
+_WORK = 200_000  # in Z3's own steps, so that `check` and `recheck` agree on any machine
+
+
+def scope_of(statement: Statement, declared: Mapping[str, Any]) -> dict[str, Any]:
+    """`declared`, narrowed where it says more than `statement` does. It is never widened."""
+    hypotheses, show = list(statement.given), statement.show
+    while show.op in ("named", "implies", "forall"):
+        hypotheses += show.args[:1] if show.op == "implies" else ()
+        show = show.args[-1]
+    parts = conjunction(*hypotheses)
+    conditions = list(parts.args) if parts.op == "and" else [parts]
+    readers = {"retransmissions": _retransmissions, "fading": _fading}
+    scope = {}
+    for key, value in declared.items():
+        if key not in readers:
+            scope[key] = value
+        elif (covered := readers[key](value, conditions, show)) is not None:
+            scope[key] = covered
+    return scope
+
+
+def _retransmissions(declared: Any, conditions: list[Term], show: Term) -> Any:
+    every = isinstance(declared, str) and _EVERY.search(declared)
+    named = sorted((v for v in conjunction(*conditions, show).free if v.name == "M"), key=lambda v: v.kind)
+    if not named:  # the statement is built at some M, and does not tell which
+        return None if every else declared
+    count = named[0]
+    listed = declared if isinstance(declared, list) else [declared]
+    if not every:
+        kept = [k for k in listed if type(k) is not int or _admits(conditions, count, k)]
+        return declared if kept == listed else kept or RESTRICTED
+    if _impossible([*conditions, count > _LARGEST_LISTED]):
+        values = [k for k in range(1, _LARGEST_LISTED + 1) if _admits(conditions, count, k)]
+        return values or ([0] if _admits(conditions, count, 0) else RESTRICTED)
+    numerals = [int(term.data) for term in subterms(*conditions) if term.op == "num"][:_MOST_NUMERALS]
+    probes = {*_PROBES, *(k + step for k in numerals for step in (0, 1) if k > 0)}
+    own = [condition for condition in conditions if condition.free == {count}]
+    free = all(_impossible([count >= 1, ~condition]) for condition in own)
+    return declared if free and all(_admits(conditions, count, k) for k in probes) else RESTRICTED
+
+
+def _admits(conditions: list[Term], count: Term, value: int) -> bool:
+    there = [substitute(condition, {count: num(value)}) for condition in conditions]
+    return not _impossible(there, unroll=abs(value) <= _LARGEST_LISTED + 1)
+
+
+def _impossible(conditions: list[Term], unroll: bool = False) -> bool:
+    """Whether the kernel sees at once that the conditions never hold together."""
+    costly = {"rec", "pr"} if unroll else BINDERS
+    with suppress(VerifierError, RecursionError), patience(10, _WORK):
+        plain = [c if any(part.op in costly for part in subterms(c)) else unrolled(c) for c in conditions]
+        if not any(truth(c) is False for c in plain if not c.free):
+            arithmetic(~conjunction(*plain))
+        return True
+    return False
+
+
+def _fading(declared: Any, conditions: list[Term], show: Term) -> Any:
+    about = [show] if any(term.sort in (LAW, JOINT) for term in subterms(show)) else conditions
+    laws = [term for term in subterms(*about) if term.sort in (LAW, JOINT) and term.op != "iid"]
+    variables = {law for law in laws if law.op == "var"} & conjunction(*about).free
+    fixed = [law for law in laws if law.op != "var"]
+    if fixed and not variables:
+        return declared if _may_name(declared, fixed) else ", ".join(map(law_name, fixed))
+    pinned = any(_constrains(condition, variables) for condition in conditions)
+    return RESTRICTED if (pinned or (laws and not variables)) and _EVERY.search(str(declared)) else declared
+
+
+def _may_name(declared: Any, laws: list[Term]) -> bool:
+    try:
+        return parse_law(str(declared)) in laws
+    except VerifierError:
+        return not _EVERY.search(str(declared))
+
+
+def _constrains(condition: Term, laws: set[Term]) -> bool:
+    """A condition on the law alone does, and so does an equation. A bound may be met by the design."""
+    if condition.free.isdisjoint(laws):
+        return False
+    formula = condition
+    while formula.op in ("named", "implies", "forall"):
+        formula = formula.args[-1]
+    return condition.free <= laws or formula.op == "eq"
