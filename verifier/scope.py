@@ -22,8 +22,9 @@ from verifier.syntax import law_name, parse_law
 
 RESTRICTED = "only as the hypotheses allow"
 _EVERY = re.compile(r"\b(all|any|every|arbitrary)\b", re.IGNORECASE)
+_SPAN = re.compile(r"([0-9]{1,99})(?:\.0|\.\.([0-9]{1,3}))?")
 _LARGEST_LISTED = 64
-_PROBES = (1, 2, 3, 4, 5, 6, _LARGEST_LISTED + 1, 10**6, 10**30 + 1)
+_PROBES = (1, 2, 3, 4, 5, 6, 100, 10**6, 10**30 + 1)
 _MOST_NUMERALS = 16
 _WORK = 200_000  # in Z3's own steps, so that `check` and `recheck` agree on any machine
 
@@ -52,9 +53,9 @@ def _retransmissions(declared: Any, conditions: list[Term], show: Term) -> Any:
     if not named:  # the statement is built at some M, and does not tell which
         return None if every else declared
     count = named[0]
-    listed = declared if isinstance(declared, list) else [declared]
     if not every:
-        kept = [k for k in listed if type(k) is not int or _admits(conditions, count, k)]
+        listed = _values_in(declared)
+        kept = [k for k in listed if _admits(conditions, count, k)]
         return declared if kept == listed else kept or RESTRICTED
     if _impossible([*conditions, count > _LARGEST_LISTED]):
         values = [k for k in range(1, _LARGEST_LISTED + 1) if _admits(conditions, count, k)]
@@ -64,6 +65,13 @@ def _retransmissions(declared: Any, conditions: list[Term], show: Term) -> Any:
     own = [condition for condition in conditions if condition.free == {count}]
     free = all(_impossible([count >= 1, ~condition]) for condition in own)
     return declared if free and all(_admits(conditions, count, k) for k in probes) else RESTRICTED
+
+
+def _values_in(declared: Any) -> list[int]:
+    """The values of a number, a list or a range such as 1..3. Other text is its author's note."""
+    text = ",".join(map(str, declared)) if isinstance(declared, list) else str(declared)
+    spans = [span for part in text.split(",") if (span := _SPAN.fullmatch(part.strip()))]
+    return [k for span in spans for k in range(int(span[1]), int(span[2] or span[1]) + 1)]
 
 
 def _admits(conditions: list[Term], count: Term, value: int) -> bool:

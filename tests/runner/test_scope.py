@@ -40,6 +40,7 @@ def test_the_hypotheses_decide_which_m_is_covered(given, covered):
     [
         ("Implies(M == 1, M < 2)", "all", {"retransmissions": [1]}),
         ("Implies(M == 1, M < 2)", [1, 2], {"retransmissions": [1]}),
+        ("Implies(M <= 2, M < 3)", "1..3", {"retransmissions": [1, 2]}),
         ("M + 1 > M", [1], {"retransmissions": [1]}),
         ("1 < 2", "all", {}),
     ],

@@ -60,6 +60,14 @@ def test_definitions_that_share_a_name_are_told_apart():
     assert to_text(second, among=[first, second]) == "a'(M)"
 
 
+def test_a_variable_that_only_a_definition_shows_has_one_name_throughout():
+    reading = read(Statement((), Named("a", var("m") + 1) > Named("b", m + 1)))
+    assert reading.integers == ("m'",) and [line.text for line in reading.where] == [
+        "a = m + 1",
+        "b = m' + 1",
+    ]
+
+
 def test_a_recursion_is_defined_by_its_own_name():
     (line,) = definitions(Recursion("d", m, 0, lambda d: d(m - 1) + x)(M))
     assert line.text == "d(m) = d(m - 1) + x, for m >= 0"

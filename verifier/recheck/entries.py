@@ -36,7 +36,7 @@ def confirmed(entry: Entry, cases: Sequence[Case]) -> Result:
     require("trusts", entry["trusts"], result.trusts)
     require("uses", entry.get("uses", []), result.uses)
     if verdict in _AGAINST:
-        _require_counterexample(entry, cases[0][1], in_model)
+        _require_counterexample(entry, cases[0][1], evidence[0], in_model)
     else:
         for name in ("counterexample", "sides", "undefined_term"):
             require(name, entry.get(name), None)
@@ -71,13 +71,17 @@ def _require_steps(listed: Sequence[Entry], certificate: Certificate, claim_id: 
             raise Mismatch(f"its proof has no step {json.dumps(step)[:300]}")
 
 
-def _require_counterexample(entry: Entry, certificate: Certificate, in_model: bool) -> None:
+def _require_counterexample(
+    entry: Entry, certificate: Certificate, evidence: Evidence, in_model: bool
+) -> None:
     statement, point = certificate.statement, certificate.point
     own = {v: value for v, value in point.items() if in_model or v in statement.variables}
     require_point(entry["counterexample"], own, statement)
     refuted = certificate.verdict == Verdict.REFUTED
-    values = compared_values(statement.show, point) if refuted else []
-    for side in entry.get("sides", []):
+    told = [{"term": side.formula.text, "value": side.value} for side in evidence.sides]
+    others = [side for side in entry.get("sides", []) if side not in told]
+    values = compared_values(statement.show, point) if refuted and others else []
+    for side in others:
         if not any(side["value"] == value and says(side["term"], term, statement) for term, value in values):
             raise mismatch("side", side, [value for _, value in values])
     shown, term = entry.get("undefined_term"), None if refuted else undefined_term(statement.show, point)

@@ -54,6 +54,7 @@ class Names:
             new = [t for t in visible(*(p for p in opened(definition) if p is not None)) if t not in seen]
             seen.update(dict.fromkeys(new))
             self.definitions += filter(is_definition, new)
+        self.parts = frozenset(seen)  # all that is printed, in the roots or in their definitions
         self._free = frozenset().union(*(root.free for root in roots))
         binders = [t.args[:2] for t in seen if t.op in BINDERS] + list(map(opened, self.definitions))
         self._scopes = [self._free, *(body.free | {bound} for bound, body in binders if bound is not None)]
@@ -95,19 +96,14 @@ class Names:
         return any(a in scope and b in scope for scope in self._scopes)
 
 
-@lru_cache(maxsize=8)
-def _names_among(roots: tuple[Term, ...]) -> tuple[Names, frozenset[Term]]:
-    return Names(*roots), frozenset(visible(*roots))
+_names_among = lru_cache(maxsize=8)(Names)
 
 
 def names_for(term: Term, among: Iterable[Term]) -> Names:
     """Names for `term` that agree with those of the terms `among`."""
     roots = tuple(among)
-    if roots:
-        names, covered = _names_among(roots)
-        if term in covered:
-            return names
-    return Names(*roots, term)
+    names = _names_among(*roots)
+    return names if term in names.parts else Names(*roots, term)
 
 
 def _own_name(term: Term) -> str:
