@@ -11,7 +11,7 @@ from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.result import Checkable, Verdict
 from verifier.syntax import definitions, statement_to_latex, statement_to_text, suggest
-from verifier.syntax.inputs import read_point, read_statement
+from verifier.syntax.inputs import read_point, read_with_cautions
 from verifier.syntax.source import located, shorten
 
 if TYPE_CHECKING:
@@ -56,9 +56,10 @@ class Claim:
     def __post_init__(self) -> None:
         with located(f"claim `{shorten(checked_id(self.id))}`"):
             self._check_types()
-            statement = read_statement(self.show, self.given, self.integers)
+            statement, cautions = read_with_cautions(self.show, self.given, self.integers)
             read = {
                 "statement": statement,
+                "cautions": cautions,
                 "show": statement.show,
                 "given": statement.given,
                 "integers": tuple(v.name for v in statement.variables if v.integer),

@@ -9,10 +9,11 @@ from verifier.kernel.definedness import defined
 from verifier.kernel.enclosure import truth
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import num, var
-from verifier.syntax import from_sympy, parse, to_sympy
+from verifier.syntax import from_sympy, parse, to_sympy, to_text
 
 x, k = sympy.symbols("x k")
 n = sympy.Symbol("n", integer=True)
+t = sympy.Symbol("t", positive=True)
 
 
 @pytest.mark.parametrize(
@@ -69,6 +70,11 @@ def test_assumptions_on_symbols_become_hypotheses():
         (sympy.Rational(1, 2) > 0, "already reduced"),
         (x + sympy.Symbol("x", positive=True) > 0, "both named x"),
         (sympy.Symbol("p", prime=True) > x, "cannot be stated"),
+        (sympy.Eq(sympy.Symbol("A", commutative=False), x), "commutative=False"),
+        (sympy.IndexedBase("a")[n] > sympy.IndexedBase("a", positive=True)[1], "both named a"),
+        (sympy.IndexedBase("a")[sympy.Idx("i", 3)] > 0, "no counterpart"),
+        (sympy.Integral(t, (t, -1, 1)) > x, "fails in its range"),
+        (type("Pi", (sympy.Function,), {})(x) > 0, "no counterpart"),
         (sympy.zeta(x) > 0, "no counterpart"),
         (sympy.Function("sin")(x, x) > 0, "no counterpart"),
         (sympy.Eq(sympy.I * x, 1), "no counterpart"),
@@ -84,3 +90,45 @@ def test_what_cannot_be_said_exactly_is_refused(show, message):
 def test_what_sympy_lacks_is_refused():
     with pytest.raises(InputError, match="no form"):
         to_sympy(parse("Root(t - 1, (t, 0, 2))"))
+
+
+@pytest.mark.parametrize("name", ["Pi", "Exp1", "Sum", "Symbol", "Piecewise", "sin", "Q"])
+def test_an_undefined_function_is_no_built_in(name):
+    assert from_sympy(sympy.Function(name)(x)) is var(name, "function")(var("x"))
+
+
+@pytest.mark.parametrize(
+    ("unknown", "given"),
+    [
+        (sympy.Symbol("y", extended_positive=True), ["y > 0"]),
+        (sympy.Symbol("y", positive=False), ["y <= 0"]),
+        (sympy.Symbol("y", zero=False), ["y != 0"]),
+        (sympy.Symbol("y", odd=True, negative=True), ["y < 0", "y == 2*floor(y/2) + 1"]),
+        (sympy.Symbol("y", real=True, integer=False), ["y != 0", "y != floor(y)"]),
+        (sympy.IndexedBase("a")[n], []),
+        (sympy.IndexedBase("a", positive=True)[n], ["ForAll(k: integer, a(k) > 0)"]),
+        (sympy.IndexedBase("a", integer=True)[n], ["ForAll(k: integer, a(k) == floor(a(k)))"]),
+        (sympy.Function("f", nonnegative=True)(x), ["ForAll(k, f(k) >= 0)"]),
+    ],
+)
+def test_every_assumption_is_kept(unknown, given):
+    assert [to_text(hypothesis) for hypothesis in Claim("c", unknown > x).given] == given
+
+
+@pytest.mark.parametrize(
+    "word", ["complex", "imaginary", "rational", "irrational", "algebraic", "prime", "polar"]
+)
+@pytest.mark.parametrize("build", [sympy.Symbol, sympy.Dummy, sympy.IndexedBase, sympy.Function])
+def test_an_assumption_that_cannot_be_stated_is_refused(build, word):
+    unknown = build("a", **{word: True})
+    value = unknown[n] if build is sympy.IndexedBase else unknown(x) if build is sympy.Function else unknown
+    with pytest.raises(InputError, match="cannot be stated"):
+        Claim("c", sympy.Eq(value, x, evaluate=False))
+
+
+@pytest.mark.parametrize(
+    ("show", "given"), [("e > 0", sympy.Symbol("e") > x), ("Q(x) > 0", sympy.Function("Q")(x) > 1)]
+)
+def test_text_does_not_take_a_symbol_for_a_built_in(show, given):
+    with pytest.raises(InputError, match="is built in"):
+        Claim("c", show, given)

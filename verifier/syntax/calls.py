@@ -8,8 +8,16 @@ from typing import TYPE_CHECKING
 from verifier import language
 from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, REAL, SEQUENCE, Term, make, var
 from verifier.syntax.grammar import Node
-from verifier.syntax.source import suggest
-from verifier.syntax.vocabulary import CONSTANTS, FORMS, FUNCTIONS, MANY, RANGED, function_named
+from verifier.syntax.vocabulary import (
+    CONSTANTS,
+    FORMS,
+    FUNCTIONS,
+    MANY,
+    RANGED,
+    function_named,
+    is_letter,
+    no_function,
+)
 
 if TYPE_CHECKING:
     from verifier.syntax.reader import Reader
@@ -28,7 +36,25 @@ def call(reader: Reader, node: Node) -> Term:
     spaced = {reader.source.text[comma.end].isspace() for comma in group.parts[2:-1:2]}
     if name and (len(group.items) > FUNCTIONS[name][2] or len(spaced) > 1):  # sqrt(0,5) or max(x, 0,5)
         reader.refuse_decimal_comma(group.parts)
-    return apply(reader, head, list(map(reader.read, group.items)), node)
+    arguments = list(map(reader.read, group.items))
+    if name == "log" and len(arguments) == 2:
+        arguments = _argument_and_base(reader, node, *arguments)
+    return apply(reader, head, arguments, node)
+
+
+def _argument_and_base(reader: Reader, node: Node, first: Term, second: Term) -> list[Term]:
+    """Python has log(x, base), and Mathematica Log[base, x]."""
+    head, group = node.parts
+    capital, square = head.value == "Log", group.parts[0].value == "["
+    base_first = not first.free and bool(second.free)
+    if capital and square:
+        return [second, first]
+    if (square and second.free) or (capital and base_first):
+        x, y = map(reader.source.between, group.items)
+        raise reader.source.ambiguous(node, node, f"log({x})/log({y})", f"log({y})/log({x})")
+    if base_first:
+        reader.cautions.append(f"In `{reader.source.between(node)}` the second argument is the base.")
+    return [first, second]
 
 
 def apply(reader: Reader, head: Node, arguments: list[Term], node: Node) -> Term:
@@ -36,13 +62,19 @@ def apply(reader: Reader, head: Node, arguments: list[Term], node: Node) -> Term
     source, name = reader.source, function_named(head.value)
     if name is None and head.value.startswith("log_") and source.latex and len(arguments) == 1:
         base = head.value.removeprefix("log_")
+        if not (base.isdigit() or is_letter(base)):
+            raise source.error("this base is not a number or a letter: write log(x, base)", head)
         kind = "NUMBER" if base.isdigit() else "NAME"
         name, arguments = "log", [*arguments, reader.number(Node(kind, base, head.start, head.end))]
     if name not in FUNCTIONS or head.kind == "QUOTED_CALL":
-        advice = suggest(head.value, [*FUNCTIONS, *FORMS]) if len(head.value) > 1 else ""
-        product = f" For a product, write `{source.between(head)}*(...)`."
-        raise source.error(f"there is no function `{source.between(head)}`.{advice or product}", head)
-    if name == "gamma" and source.between(head) in ("γ", "\\gamma"):
+        written = source.between(head)
+        raise source.error(
+            no_function(head.value, written, written, source.between(node).endswith("]")), head
+        )
+    small_gamma = source.between(head) in ("γ", "\\gamma")
+    if len(arguments) == 2 and (small_gamma or head.value == "Gamma"):
+        name = "lowergamma" if small_gamma else "uppergamma"
+    elif small_gamma:
         raise source.ambiguous(node, node, "gamma*(...)", "Gamma(...)", "lowergamma(s, x)")
     build, least, most = FUNCTIONS[name]
     if not least <= len(arguments) <= most:

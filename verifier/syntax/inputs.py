@@ -4,23 +4,33 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 from typing import Any
 
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import BOOL, JOINT, LAW, REAL, SEQUENCE, Term, num
 from verifier.language import Independent, Table
+from verifier.syntax.cautions import refuse_imaginary, surprises
 from verifier.syntax.laws import parse_law
-from verifier.syntax.parser import parse, parse_formula, parse_hypotheses, variable_names
+from verifier.syntax.parser import Texts, parse, variable_names
 from verifier.syntax.source import located, shorten, suggest
 from verifier.syntax.sympy_in import assumptions_of, from_sympy, is_sympy
 from verifier.syntax.text import to_text
+from verifier.syntax.vocabulary import CONSTANTS, function_named
 
 
 def read_statement(
     show: Any, given: Any = (), integers: Iterable[str] = (), dotted: bool = False
 ) -> Statement:
     """A name in text means the variable or definition of that name in the parts that are not text."""
+    return read_with_cautions(show, given, integers, dotted)[0]
+
+
+def read_with_cautions(
+    show: Any, given: Any, integers: Iterable[str], dotted: bool = False
+) -> tuple[Statement, tuple[str, ...]]:
+    """The statement, and a sentence for each reading in it that may surprise."""
     with located("integers"):
         declared = variable_names(integers)
     single = isinstance(given, str) or is_sympy(given) or not isinstance(given, Iterable)
@@ -32,14 +42,14 @@ def read_statement(
             with located(key):
                 built[position] = _formula(part, declared)
     formulas = assumptions_of([part for _, part in parts if is_sympy(part)], declared)
-    for position, (key, part) in enumerate(parts):
-        with located(key):
-            if position in built:
-                formulas.append(built[position])
-            elif key == "given":
-                formulas += parse_hypotheses(part, declared, known=built.values(), dotted=dotted)
-            else:
-                formulas.append(parse_formula(part, declared, known=built.values(), dotted=dotted))
+    texts = Texts([part for part in parts if isinstance(part[1], str)], declared, built.values(), dotted)
+    _refuse_hidden(texts)
+    typed = count()
+    for position, (key, _) in enumerate(parts):
+        if position in built:
+            formulas.append(built[position])
+        else:
+            formulas += texts.hypotheses(next(typed)) if key == "given" else [texts.formula(next(typed))]
     statement = Statement(tuple(formulas[:-1]), formulas[-1])
     whole = {*declared, *(v.name for v in statement.variables if v.integer)}
     for variable in statement.variables:
@@ -47,7 +57,19 @@ def read_statement(
             raise InputError(
                 f"{variable.name} is an integer in one place and a real in another: make them agree"
             )
-    return statement
+    refuse_imaginary(statement, texts.names - texts.scope.keys())
+    cautions = [*texts.cautions, *surprises(statement, texts.names, set(declared))]
+    return statement, tuple(dict.fromkeys(cautions))
+
+
+def _refuse_hidden(texts: Texts) -> None:
+    """Refuses text that means a built-in by a name which the terms give to something of their own."""
+    for passage in texts.passages:
+        for at, token in enumerate(passage.tokens):
+            name = token.value
+            own = texts.scope.get(name) if token.kind in ("NAME", "FUNCTION") else None
+            if own is not None and (name in CONSTANTS or (own.sort != REAL and function_named(name))):
+                raise passage.error(f"`{name}` is built in: put the claim's own `{name}` in backquotes", at)
 
 
 def _formula(part: Any, integers: list[str]) -> Term:

@@ -1,7 +1,18 @@
 """The LaTeX commands that can be read, by what they stand for."""
 
+import re
+
 from verifier.syntax import lexer
-from verifier.syntax.vocabulary import GREEK, RESERVED
+from verifier.syntax.source import Source, Token, shorten
+from verifier.syntax.vocabulary import (
+    DERIVATIVE,
+    EXPECTATION,
+    GREEK,
+    ORDER,
+    PROBABILITY,
+    RESERVED,
+    WITHOUT_UNITS,
+)
 
 _SAME_AS = {
     "<=": "le leq leqslant leqq",
@@ -33,4 +44,41 @@ FONTS = ["mathrm", "mathit", "mathsf", "text", "textrm", "textit", "mbox", "oper
 ACCENTS = ["bar", "hat", "tilde", "overline", "widehat", "widetilde"]
 COMMON = [f"\\{name}" for name in (*SYMBOLS, *LETTERS, *sorted(RESERVED), "frac", "sum", "prod", "int")]
 NUMBER_SETS = {"R": "Reals", "Z": "Integers", "N": "Naturals"}
-CONDITIONS = ("for", "if", "where", "when", "with", "given")
+CONDITIONS = ("for", "if", "iff", "then", "implies", "otherwise", "where", "when", "with", "given")
+ACRONYMS = frozenset(["SNR", "SINR", "snr", "sinr", "BER", "MSE"])  # each is one name, even in italics
+_LACKING = {
+    DERIVATIVE: "partial nabla dot ddot",
+    f"{EXPECTATION}; {PROBABILITY}": "mathbb",
+    PROBABILITY: "Pr",
+    "write the base, as in \\log_2": "lg",
+    f"a styled letter needs a plain name of its own; {ORDER}": "mathcal",
+    "a styled letter needs a plain name of its own": "mathbf boldsymbol bm vec mathfrak mathscr",
+    WITHOUT_UNITS: "circ degree % si SI",
+    "write it with factorials": "binom dbinom tbinom choose",
+    "write Sum(term, (k, low, high))": "dots ldots cdots",
+    "limits and suprema cannot be stated": "lim inf sup liminf limsup to",
+    "every variable is already quantified, so give its range as a hypothesis": "forall exists",
+}
+ADVICE = {name: advice for advice, names in _LACKING.items() for name in names.split()}
+
+_ESCAPES = dict(zip("\a\b\f\n\r\t\v", "abfnrtv", strict=True))
+_ALSO_LOST = ("tfrac", "top", "tan", "tanh", "tag", "right", "rm", "not", "nonumber", "rangle")
+_COMMANDS = {*SYMBOLS, *LETTERS, *FONTS, *ACCENTS, *ADVICE, *_ALSO_LOST}
+
+
+def refuse_lost_backslash(source: Source) -> None:
+    r"""In a Python or TOML string "\theta" is a tab and `heta`."""
+    text = source.text
+    for found in re.finditer(f"([{''.join(_ESCAPES)}])([A-Za-z]+)", text):
+        command = _ESCAPES[found[1]] + found[2]
+        if command in ("nu", "ne"):  # or else a line that starts with u or e
+            starts_line = found.start() > 0 and text[found.start() - 1] not in " +-*/^_=<>({["
+            related = re.compile(r"[^\n]*([<>=≤≥≠∈]|\\[lgn]e|\bin\b)").match(text, found.end())
+            if related and (starts_line or (found.start() == 0 and "\n" in text[1:])):
+                continue
+        if command in _COMMANDS or found[1] in "\a\b\f\v":
+            message = (
+                f"`\\{shorten(command)}` has lost its backslash to an escape:"
+                ' write r"..." in Python, and single quotes in TOML'
+            )
+            raise source.error(message, Token("", "", *found.span()))

@@ -4,28 +4,46 @@ As in print, each letter is a variable of its own: xy is x*y, and a longer name 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import accumulate
 
 from verifier.syntax import lexer
-from verifier.syntax.latex_commands import ACCENTS, COMMON, CONDITIONS, FONTS, LETTERS, NUMBER_SETS, SYMBOLS
+from verifier.syntax.latex_commands import (
+    ACCENTS,
+    ADVICE,
+    COMMON,
+    CONDITIONS,
+    FONTS,
+    LETTERS,
+    NUMBER_SETS,
+    SYMBOLS,
+)
 from verifier.syntax.source import MAX_NESTING, Source, Token, shorten, suggest
-from verifier.syntax.vocabulary import GREEK, KEYWORDS, RESERVED, function_named
+from verifier.syntax.vocabulary import GREEK, KEYWORDS, LABELS, LACKING, RESERVED, function_named
 
 _IGNORED = re.compile(
     r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|\\end|$))
-          | \\(?:begin|end|label|tag)\{[^{}]*\} | [.,](?=\s*(?:\$|\\[)\]]|\\end|\\label|$))
+          | \\begin\{(?:array|alignat\*?|IEEEeqnarray\*?)\}\{[^{}]*\}
+          | \\(?:begin|end|label|tag)\{(?![a-zA-Z]matrix)[^{}]*\} | [.,](?=\s*(?:\$|\\[)\]]|\\end|\\label|$))
           | \\(?:left|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
           | \\(?:displaystyle|textstyle|limits|nolimits|nonumber|notag)(?![a-zA-Z]) )*""",
     re.VERBOSE,
 )
 _COMMAND = re.compile(r"\\([a-zA-Z]+|.?)", re.DOTALL)
 _DIFFERENTIAL = re.compile(r"(?:d|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*(?=[A-Za-z]|\\(\w+))")
+_NEED_BACKSLASH = {name for name in SYMBOLS if len(name) > 2} | {"frac", "left", "right"}
+_GLUED = frozenset(["sin", "cos", "tan", "log", "sqrt", "exp"])  # sinx is no product of four letters
+_LABEL = re.compile(  # above a name: x^*, x^{+}, x^{(k)}
+    r"\{[-+]\}|\{?\s*(\*|\\(star|ast|prime|dagger|top))|\{\s*(\\left)?\(\s*\\?\w+\s*(\\right)?\)\s*\}"
+)
 _PIECE = re.compile(r"\\([a-zA-Z]+)|\\?(.)", re.DOTALL)
 
 
-def scan(source: Source) -> list[Token]:
-    scanner = _Scanner(source)
+def scan(source: Source, words: Set[str]) -> list[Token]:
+    """`words` are the names of several letters that the claim has, which are not taken apart."""
+    scanner = _Scanner(source, words)
     while scanner.peek():
         scanner.step()
     if scanner.integrals:
@@ -33,8 +51,18 @@ def scan(source: Source) -> list[Token]:
     return scanner.tokens
 
 
+def _is_exponent(tokens: list[Token]) -> bool:
+    return _is_group(tokens[1:]) and tokens[0].kind == "RAISED"
+
+
+def _is_group(tokens: list[Token]) -> bool:
+    depths = list(accumulate((token.kind == "OPEN") - (token.kind == "CLOSE") for token in tokens))
+    return len(depths) > 2 and depths[-1] == 0 and all(depths[:-1])
+
+
 class _Scanner:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, words: Set[str]) -> None:
+        self.words = words
         self.source, self.text, self.position, self.depth = source, lexer.plain_characters(source.text), 0, 0
         self.tokens: list[Token] = []
         self.integrals: list[Token] = []  # those still waiting for their differential
@@ -77,7 +105,7 @@ class _Scanner:
             self.position += 1
             self.name(GREEK[character], start)
         elif character == "{":
-            self.argument()
+            self.braces()
         elif self.take(r"\^"):
             self.emit("RAISED", "", start)
             self.exponent()
@@ -98,7 +126,10 @@ class _Scanner:
         character, start = self.peek(), self.position
         with self.bracket(start):
             if self.take(r"\{"):
+                count = len(self.tokens)
                 self.until("}", start)
+                if _is_group(inside := self.tokens[count:]) and inside[0].value == "{":
+                    self.tokens[count:] = inside[1:-1]  # doubled, as equation editors write them
             elif simple := self.take(r"[0-9A-Za-z]"):
                 self.emit("NUMBER" if character.isdigit() else "NAME", simple[0], start)
             elif (command := _COMMAND.match(self.text, start)) and command[1] in LETTERS:
@@ -108,6 +139,24 @@ class _Scanner:
                 self.step()
             else:
                 raise self.refuse("an argument in braces is needed here, as in x^{n+1}", start)
+
+    def braces(self) -> None:
+        """Braces do not show in print, so those in {h}_1, {Q^2}(x) and f{(x)} part nothing."""
+        start, count = self.position, len(self.tokens)
+        kinds = [token.kind for token in self.tokens[-5:]]
+        is_argument = kinds[-1:] == ["FUNCTION"] or kinds[:2] == ["FUNCTION", "RAISED"]  # \sin{x}, \sin^2{x}
+        self.argument()
+        _, first, *rest = self.tokens[count:]
+        end, rest, following = self.position, rest[:-1], self.peek()
+        named = first.kind in ("NAME", "FUNCTION") and "'" not in first.value
+        if named and not rest and (following == "_" or not is_argument):
+            del self.tokens[count:]
+            self.position = end
+            self.name(first.value, start, first.kind)
+        elif named and not is_argument and following not in ("^", "!") and _is_exponent(rest):
+            self.tokens[count:] = [replace(first, start=start), *rest]
+        elif first.value in ("(", "[", "\\{") and _is_group([first, *rest]):
+            self.tokens[count:] = [replace(first, start=start), *rest[:-1], replace(rest[-1], end=end)]
 
     def until(self, closing: str, start: int) -> None:
         while self.peek() != closing:
@@ -121,29 +170,48 @@ class _Scanner:
         start = self.position
         if digits := self.take(r"[0-9]\.?[0-9]+"):
             raise self.refuse(f"LaTeX raises one digit only: write `^{{{digits[0]}}}`", start)
-        if self.take(r"\*|\\(?:star|ast|prime)|\{\(\w+\)\}"):
-            raise self.refuse("this may be a label or a power: write a subscript, or a plain exponent", start)
+        if self.take(_LABEL):
+            raise self.refuse(lexer.LABEL_OR_POWER, start)
         self.argument()
         if self.peek() == "^":
             raise self.refuse("a second exponent needs braces, as in x^{y^2}", self.position)
 
     def letters(self) -> None:
+        """A word that is known, or else the first letter."""
         start = self.position
-        word = re.compile(r"[A-Za-z]{1,12}(?:2|10)?").match(self.text, start)
-        whole = word[0] if word else ""
-        if whole in LETTERS:
-            word_span = Token("NAME", whole, start, start + len(whole))
-            raise self.source.ambiguous(word_span, word_span, f"\\{whole}", " ".join(whole))
-        called = self.text.startswith(("(", r"\left("), start + len(whole))
-        # A known word, typed with no backslash.
-        if whole in RESERVED or whole in KEYWORDS or (called and function_named(whole)):
-            self.position += len(whole)
-            self.word(whole, start)
-        else:
-            self.position += 1
-            self.name(self.text[start], start)
-            if self.position == start + 1 and self.take(r"[0-9]+(?![0-9^])"):
-                raise self.refuse(r"a digit after a letter is ambiguous: write a subscript, or \cdot", start)
+        run = re.compile(r"([A-Za-z]{1,40})(?:2|10)?").match(self.text, start)
+        whole, letters = run.group(0, 1) if run else ("", "")
+        span = Token("NAME", letters, start, start + len(letters))
+        first = not self.text[start - 1 : start].isalpha()
+        if whole in LETTERS or (first and letters in _NEED_BACKSLASH):
+            raise self.source.ambiguous(span, span, f"\\{letters}", " ".join(letters))
+        called = re.compile(r"\s*(\^(\w|\{[^{}]*\}))?(\\left)?[(\[]").match(self.text, start + len(whole))
+        function = function_named(whole) or whole in LACKING
+        if whole in RESERVED or whole in KEYWORDS or (function and (called or (first and len(whole) > 2))):
+            letters = whole
+        elif not (letters in self.words or (first and self.is_word(letters))):
+            if glued := next((w for w in sorted(self.words | _GLUED) if letters.startswith(w)), ""):
+                raise self.source.ambiguous(span, span, f"{glued} {letters[len(glued) :]}", " ".join(letters))
+            letters = letters[0]
+        self.position += len(letters)
+        self.word(letters, start)
+        if (
+            self.position == start + len(letters)
+            and self.tokens[-1].kind == "NAME"
+            and self.take(r"[0-9]+(?![0-9^])")
+        ):
+            raise self.refuse(r"a digit after a letter is ambiguous: write a subscript, or \cdot", start)
+
+    def is_word(self, letters: str) -> bool:
+        """Whether these letters are no product where they stand: prose, infinity, a unit or a label."""
+        if (
+            self.tokens
+            and self.tokens[-1].kind == "NUMBER"
+            and re.fullmatch("dB[mWi]?|[kMG]?Hz|deg", letters)
+        ):
+            return True
+        raised = [token.kind for token in self.tokens[-2:]] == ["RAISED", "OPEN"]
+        return letters in (*CONDITIONS, "oo", "inf") or (raised and len(letters) > 2 and letters in LABELS)
 
     def word(self, word: str, start: int) -> None:
         if word in KEYWORDS:
@@ -192,9 +260,18 @@ class _Scanner:
             return False
         sign, waiting = self.integrals.pop(), self.integrals
         self.position, self.integrals = match.end(), []
+        count = len(self.tokens)
         self.step()
         self.integrals = waiting
         variable = self.tokens.pop()
+        if (
+            len(self.tokens) > count
+            or variable.kind != "NAME"
+            or self.take(r"\s*([\^²³]|!(?!=))|(\\left)?\(")
+        ):
+            raise self.refuse(
+                "a differential is d and a variable: substitute, or bracket the integral", start
+            )
         if self.tokens[-1].kind not in lexer.OPERAND_ENDS or self.tokens[-1].end == sign.end:
             self.tokens.append(Token("NUMBER", "1", start, start))
         self.emit("DIFFERENTIAL", variable.value, start)
@@ -218,19 +295,20 @@ class _Scanner:
             self.large_operator(name, start)
         elif name in FONTS:
             self.word(self.label(r"[A-Za-z][\w. ]*"), start)
-        elif name in ACCENTS and len(letter := self.label()) and (len(letter) == 1 or letter in LETTERS):
+        elif (
+            name in ACCENTS and (letter := self.label()).isalpha() and (len(letter) == 1 or letter in LETTERS)
+        ):
             self.name(f"{letter}_{name.removeprefix('wide').replace('overline', 'bar')}", start)
         elif name == "mathbb" and (letter := self.label()) in NUMBER_SETS:
             self.emit("NAME", NUMBER_SETS[letter], start)
         elif name in ("quad", "qquad", "\\"):
             self.gap(start)
-        elif name in ("forall", "exists"):
-            raise self.refuse("every variable is already quantified: give its range as a hypothesis", start)
         elif name.islower() and function_named(name):
             self.name(name, start, "FUNCTION")
         else:
             command = shorten(self.text[start : self.position])
-            raise self.refuse(f"the command `{command}` cannot be read.{suggest(command, COMMON)}", start)
+            advice = f": {ADVICE[name]}" if name in ADVICE else f".{suggest(command, COMMON)}"
+            raise self.refuse(f"the command `{command}` cannot be read{advice}", start)
 
     def gap(self, start: int) -> None:
         """Wide space, or a new line, parts two formulas, unless an operator joins them."""

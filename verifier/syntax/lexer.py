@@ -1,13 +1,12 @@
-"""Splits typed or pasted text into tokens, and settles those whose kind depends on their neighbours."""
+"""Splits typed or pasted text into tokens."""
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 
 from verifier.syntax.escapes import unescaped
-from verifier.syntax.source import MAX_NESTING, Source, Token
-from verifier.syntax.vocabulary import CONSTANTS, GREEK, KEYWORDS, RESERVED, function_named
+from verifier.syntax.source import Source, Token
+from verifier.syntax.vocabulary import DERIVATIVE, GREEK, KEYWORDS, RESERVED, WITHOUT_UNITS
 
 _SPELLINGS = {
     "RELATION": {"lt": "<", "le": "<= ≤ ⩽ ≦", "gt": ">", "ge": ">= ≥ ⩾ ≧", "eq": "== =", "ne": "!= ≠ <>"},
@@ -44,6 +43,9 @@ _REFUSED = {
     "±": "`±` stands for two statements: write each, joined by `and` or `or`",
     "≈": "`≈` has no exact meaning: write abs(a - b) < tolerance",
     "%": "there is no `%`: write a/100, or a - b*floor(a/b) for a remainder",
+    **dict.fromkeys("°º", WITHOUT_UNITS),
+    **dict.fromkeys("∂∇", DERIVATIVE),
+    "'": f"a prime belongs to a name, and {DERIVATIVE}",
 }
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣʸᵏᵐᵖᵗᵃᵇ"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₐₑₓₖₘₙₚₛₜᵢⱼ"
@@ -62,7 +64,7 @@ _TOKEN = re.compile(
                  (?:(?<=_)[{"".join(GREEK)}])?[{_SUBSCRIPTS}]*(?:'+[0-9]*)?)""",
     re.VERBOSE,
 )
-_INFORMAL = re.compile(r"[^\x00-\x7f]|\^|(?<![\w.'])[0-9]+[a-df-z]")  # no Python expression has these
+LABEL_OR_POWER = "this may be a label or a power: write a subscript, or a plain exponent"
 OPERAND_ENDS = frozenset(["NUMBER", "NAME", "QUOTED", "CLOSE", "BANG", "DIFFERENTIAL"])
 OPERAND_STARTS = frozenset(["NUMBER", "NAME", "QUOTED", "OPEN", "CALL", "FUNCTION", "SERIES", "INTEGRAL"])
 
@@ -73,7 +75,11 @@ def plain_characters(text: str) -> str:
 
 
 def _plain_character(character: str) -> str:
-    if character in SYMBOLS or unicodedata.decomposition(character).startswith(("<super>", "<sub>")):
+    if (
+        character in SYMBOLS
+        or character == "ϖ"
+        or unicodedata.decomposition(character).startswith(("<super>", "<sub>"))
+    ):
         return character
     plain = {"′": "'", "’": "'", "∆": "Δ"}.get(character) or unicodedata.normalize("NFKC", character)
     return plain if len(plain) == 1 else character
@@ -85,20 +91,7 @@ def scan(source: Source) -> list[Token]:
     while position < len(text):
         found, position = scan_one(source, text, position)
         tokens += found
-    if _INFORMAL.search(source.text):
-        _refuse_joined_letters(source, tokens)
     return tokens
-
-
-def _refuse_joined_letters(source: Source, tokens: list[Token]) -> None:
-    """In x^2 + y^2 >= 2xy the last name is surely a product. In plain Python syntax it is a name."""
-    names = {token.value for token in tokens if token.kind == "NAME"} - {"e"}
-    for token in tokens:
-        letters = token.value
-        joined = 1 < len(set(letters)) == len(letters) and names.issuperset(letters)
-        if token.kind == "NAME" and joined and letters not in CONSTANTS and not function_named(letters):
-            message = f"`{letters}` is ambiguous: write `{'*'.join(letters)}`, or put the name in backquotes"
-            raise source.error(message, token)
 
 
 def scan_one(source: Source, text: str, start: int) -> tuple[list[Token], int]:
@@ -109,10 +102,19 @@ def scan_one(source: Source, text: str, start: int) -> tuple[list[Token], int]:
         shown = f"`{character}`" if character.isascii() and character.isprintable() else _describe(character)
         raise source.error(f"{shown} has no meaning in a statement", Token("", "", start, start + 1))
     word, end = match.group(), match.end()
+    here = Token("", "", start, end)
     if match.lastgroup == "refused":
-        raise source.error(_REFUSED[word], Token("", "", start, end))
+        raise source.error(_REFUSED[word], here)
     if match.lastgroup == "number" and re.match(r"0[xob][0-9a-fA-F]", text[start : start + 3]):
         raise source.error("numbers are written in decimal", Token("", "", start, end + 2))
+    if re.fullmatch("⁽.⁾", word) or (word == "^" and re.compile(r"\*|[-+]\s*[-+]").match(text, end)):
+        raise source.error(LABEL_OR_POWER, here)
+    if (
+        word == "!="
+        and text[start - 1 : start].strip()
+        and (source.latex or re.compile(".{,200}!(?!=)").match(text, end))
+    ):
+        raise source.error("this may be a factorial: write `! =`, or put a space before `!=`", here)
     return [Token(kind, value, start, end) for kind, value in _read(match.lastgroup, word)], end
 
 
@@ -141,85 +143,3 @@ def _read(group: str | None, word: str) -> Iterator[tuple[str, str]]:
             name = unicodedata.normalize("NFKC", re.sub(f"([{_SUBSCRIPTS}]+)", r"_\1", word))
             name = "".join(GREEK.get(character, character) for character in name)
             yield "FUNCTION" if name in RESERVED or name in ("log_2", "log_10") else "NAME", name
-
-
-def settle(source: Source, tokens: list[Token], callables: Collection[str]) -> list[Token]:
-    """Pairs the bars, and tells calls from products. `callables` are the sequences and functions known."""
-    return _mark_calls(source, _pair_brackets(source, _join_not_in(tokens)), callables)
-
-
-def _join_not_in(tokens: list[Token]) -> list[Token]:
-    joined: list[Token] = []
-    for token in tokens:
-        if token.kind == "IN" and joined and joined[-1].kind == "NOT":
-            token = Token("IN", "not in", joined.pop().start, token.end)
-        joined.append(token)
-    return joined
-
-
-def _pair_brackets(source: Source, tokens: list[Token]) -> list[Token]:
-    """A bar closes if it follows an operand and one is open; otherwise it opens."""
-    paired: list[Token] = []
-    opened: list[Token] = []
-    doubtful: dict[int, Token] = {}  # by depth, a closing bar that could as well have opened
-    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
-        after_operand = bool(paired) and paired[-1].kind in OPERAND_ENDS
-        if token.kind == "BAR":
-            closes = after_operand and bool(opened) and opened[-1].value == "|"
-            token = replace(token, kind="CLOSE" if closes else "OPEN")
-            if closes and following and following.kind in OPERAND_STARTS:
-                doubtful[len(opened) - 1] = token
-            elif not closes and after_operand and len(opened) in doubtful:
-                message = "these bars are ambiguous, as they pair up in two ways: write abs(...), or a `*`"
-                raise source.error(message, doubtful[len(opened)], token)
-        if token.kind == "OPEN":
-            opened.append(token)
-            if len(opened) > MAX_NESTING:
-                raise source.error(f"brackets are nested too deeply: the limit is {MAX_NESTING}", token)
-        elif token.kind == "CLOSE":
-            if not opened:
-                raise source.error(f"`{source.between(token)}` closes a bracket that was never opened", token)
-            doubtful.pop(len(opened), None)
-            opened.pop()
-        elif token.kind in ("RELATION", "COMMA"):
-            doubtful.pop(len(opened), None)
-        paired.append(token)
-    if opened:
-        advice = "; to join formulas, write `or`" if opened[-1].value == "|" else ""
-        raise source.error(f"`{source.between(opened[-1])}` is never closed{advice}", opened[-1])
-    return paired
-
-
-def _mark_calls(source: Source, tokens: list[Token], callables: Collection[str]) -> list[Token]:
-    """A name before a bracket is called, unless the text also uses it as a number, as in x(1 - x)."""
-    ends = [Token("END", "", 0, 0)] * 2
-    triples = list(zip(tokens, [*tokens[1:], *ends], [*tokens[2:], *ends], strict=False))
-    callables = {*callables, *(a.value for a, _, kind in triples if kind.value in ("sequence", "function"))}
-    numbers = {a.value for a, b, _ in triples if a.kind == "NAME" and not _opens_arguments(b)} | {"pi", "e"}
-    marked = []
-    for position, (token, following, _) in enumerate(triples):
-        if token.kind in ("NAME", "FUNCTION") and _opens_arguments(following):
-            function = token.kind == "FUNCTION" or function_named(token.value) or token.value in callables
-            factor = token.value in numbers or (source.latex and _is_coefficient(tokens, position))
-            if function or not factor:
-                token = replace(token, kind="CALL")
-        elif token.kind == "QUOTED" and _opens_arguments(following):
-            token = replace(token, kind="QUOTED_CALL")
-        marked.append(token)
-    return marked
-
-
-def _opens_arguments(token: Token) -> bool:
-    return token.kind == "OPEN" and token.value in ("(", "[", "\\{")
-
-
-def _is_coefficient(tokens: list[Token], position: int) -> bool:
-    """In print, a(b + c) is a product, though f(x + y), H(1 - p) and a(m) are not."""
-    if not re.fullmatch(r"[a-eil-z](_\w+)?|alpha|beta|lambda|mu|rho|theta", tokens[position].value):
-        return False
-    depth = 0
-    for ahead in range(position + 1, len(tokens)):
-        depth += (tokens[ahead].kind == "OPEN") - (tokens[ahead].kind == "CLOSE")
-        if depth == 0 or (depth == 1 and tokens[ahead].kind == "SIGN" and ahead > position + 2):
-            break
-    return depth == 1

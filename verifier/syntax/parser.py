@@ -1,18 +1,20 @@
 """Text in. It is read by a grammar, and never run or evaluated."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import replace
 
 from verifier.errors import InputError
-from verifier.kernel.terms import FUNCTION, INTEGER, SEQUENCE, TRUE, Term, subterms, var
-from verifier.syntax import lexer
+from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term, subterms, var
+from verifier.syntax import brackets, latex_lexer, lexer, notations, spellings
 from verifier.syntax.grammar import Node, structure
-from verifier.syntax.names import Names
+from verifier.syntax.latex_commands import ACRONYMS, LETTERS, refuse_lost_backslash
+from verifier.syntax.names import Names, visible
+from verifier.syntax.passage import Passage
 from verifier.syntax.reader import Reader
-from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, shorten
-from verifier.syntax.vocabulary import CONSTANTS
+from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, located, shorten
+from verifier.syntax.vocabulary import CONSTANTS, function_named
 
 _LATEX = re.compile(r"\A(?:`[^`]*`|[^`])*?(?:[\\$]|[_^]\s*\{)")  # outside backquotes
 Known = Iterable[Term] | Mapping[str, Term]  # some terms, or what each name means
@@ -27,29 +29,21 @@ def parse(text: str, integers: Iterable[str] = (), *, known: Known = (), dotted:
     >>> parse("2x^2 ≥ 0")
     ge(mul(2, pow(x, 2)), 0)
     """
-    with _reading(text, integers, known, dotted) as (reader, root):
-        return _finished(reader, reader.read(_single(reader, root)), root)
+    return Texts([("", text)], integers, known, dotted).term(0)
 
 
 def parse_formula(
     text: str, integers: Iterable[str] = (), *, known: Iterable[Term] = (), dotted: bool = False
 ) -> Term:
     """Like `parse`, but the text must be true or false, and not a number."""
-    with _reading(text, integers, known, dotted) as (reader, root):
-        return _finished(reader, reader.formula(_single(reader, root)), root)
+    return Texts([("", text)], integers, known, dotted).formula(0)
 
 
 def parse_hypotheses(
     text: str, integers: Iterable[str] = (), *, known: Iterable[Term] = (), dotted: bool = False
 ) -> list[Term]:
     """The formulas in `text`, which commas, semicolons or lines separate. `x, y > 0` says it of both."""
-    if isinstance(text, str) and not text.strip():
-        return []
-    with _reading(text, integers, known, dotted) as (reader, root):
-        reader.refuse_decimal_comma(root.parts)
-        _refuse_shared_range(reader, root)
-        formulas = [_finished(reader, reader.formula(item), item) for item in _distributed(root.parts[0::2])]
-        return [formula for formula in formulas if formula is not TRUE]
+    return Texts([("", text)], integers, known, dotted).hypotheses(0)
 
 
 def variable_names(names: Iterable[str]) -> list[str]:
@@ -58,16 +52,86 @@ def variable_names(names: Iterable[str]) -> list[str]:
     for entry in [names] if isinstance(names, str) else names:
         if not isinstance(entry, str):
             raise InputError(f"a variable is declared by its name, not by {entry!r}")
-        for word in entry.replace(",", " ").split():
-            tokens = _tokens(Source(word, _LATEX.search(word) is not None))
+        for word in _source(entry).text.replace(",", " ").split():
+            tokens = _tokens(_source(word), frozenset())
             if [token.kind for token in tokens] not in (["NAME"], ["QUOTED"]) or word in CONSTANTS:
                 raise InputError(f"`{shorten(word)}` is not the name of a variable")
             found.append(tokens[0].value)
     return found
 
 
+class Texts:
+    """The texts of one claim, each with its place. They are read together, so that a name means one thing."""
+
+    def __init__(
+        self, texts: Sequence[tuple[str, str]], integers: Iterable[str], known: Known, dotted: bool
+    ) -> None:
+        declared, terms = set(variable_names(integers)), () if isinstance(known, Mapping) else tuple(known)
+        meanings = dict(known) if isinstance(known, Mapping) else Names(*terms).meanings()
+        self.scope, self.dotted = {name: var(name, INTEGER) for name in declared} | meanings, dotted
+        of_terms = {*meanings, *(t.name for t in visible(*terms) if t.op == "var")}
+        self.passages = [_passage(place, text, frozenset()) for place, text in texts]
+        self.names = {name for passage in self.passages for _, name in passage.names()}
+        if any(passage.source.latex for passage in self.passages):
+            words = _words(self.names | declared | of_terms)
+            self.passages = [_passage(place, text, words) for place, text in texts]
+            self.names = {name for passage in self.passages for _, name in passage.names()}
+        if isinstance(known, Mapping):  # the text is printed from a term, so its bound names are meant too
+            of_terms |= self.names
+        notations.refuse_foreign(self.passages, of_terms, declared)
+        spellings.refuse_merged(self.passages)
+        self.cautions = list(spellings.refuse_joined(self.passages, of_terms | declared))
+        if not dotted:  # a model takes P1 and P_1 for one
+            self.cautions += spellings.refuse_respelled(self.passages, of_terms | declared)
+        self.numbers = {name for name, meaning in self.scope.items() if meaning.sort == REAL}
+        self.numbers.update(*map(brackets.numbers_in, self.passages))
+
+    def term(self, position: int) -> Term:
+        with self._reading(position) as (reader, root):
+            return _finished(reader, reader.read(_single(reader, root)), root)
+
+    def formula(self, position: int) -> Term:
+        with self._reading(position) as (reader, root):
+            return _finished(reader, reader.formula(_single(reader, root)), root)
+
+    def hypotheses(self, position: int) -> list[Term]:
+        if not self.passages[position].source.text.strip():
+            return []
+        with self._reading(position) as (reader, root):
+            reader.refuse_decimal_comma(root.parts)
+            _refuse_shared_range(reader, root)
+            items = _distributed(root.parts[0::2])
+            formulas = [_finished(reader, reader.formula(item), item) for item in items]
+            return [formula for formula in formulas if formula is not TRUE]
+
+    @contextmanager
+    def _reading(self, position: int) -> Iterator[tuple[Reader, Node]]:
+        passage = self.passages[position]
+        source = passage.source
+        callables = [name for name, meaning in self.scope.items() if meaning.sort in (SEQUENCE, FUNCTION)]
+        elsewhere = {name for other in self.passages if other is not passage for _, name in other.names()}
+        reader = Reader(source, self.scope, self.dotted, elsewhere)
+        with located(passage.place), _within_stack(source.text):
+            tokens = brackets.mark_calls(passage, callables, self.numbers)
+            yield reader, structure(source, _separate_lines(source, tokens))
+        self.cautions += [*brackets.surprises(passage, tokens, self.numbers), *reader.cautions]
+
+
 @contextmanager
-def _reading(text: str, integers: Iterable[str], known: Known, dotted: bool) -> Iterator[tuple[Reader, Node]]:
+def _within_stack(text: str) -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise InputError(f"`{shorten(text)}` is nested too deeply") from None
+
+
+def _passage(place: str, text: str, words: Set[str]) -> Passage:
+    with located(place), _within_stack(text):
+        source = _source(text)
+        return Passage(place, source, _tokens(source, words))
+
+
+def _source(text: str) -> Source:
     if not isinstance(text, str):
         raise InputError(f"text is needed, not {type(text).__name__}")
     if len(text) > MAX_LENGTH:
@@ -75,22 +139,18 @@ def _reading(text: str, integers: Iterable[str], known: Known, dotted: bool) -> 
             f"the text is too long: it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}"
         )
     source = Source(text, _LATEX.search(text) is not None)
-    meanings = dict(known) if isinstance(known, Mapping) else Names(*known).meanings()
-    scope = {name: var(name, INTEGER) for name in variable_names(integers)} | meanings
-    callables = [name for name, meaning in scope.items() if meaning.sort in (SEQUENCE, FUNCTION)]
-    try:
-        tokens = _separate_lines(source, lexer.settle(source, _tokens(source), callables))
-        yield Reader(source, scope, dotted), structure(source, tokens)
-    except RecursionError:
-        raise InputError(f"`{shorten(text)}` is nested too deeply") from None
+    refuse_lost_backslash(source)
+    return source
 
 
-def _tokens(source: Source) -> list[Token]:
-    if not source.latex:
-        return lexer.scan(source)
-    from verifier.syntax import latex_lexer
+def _tokens(source: Source, words: Set[str]) -> list[Token]:
+    return latex_lexer.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
 
-    return latex_lexer.scan(source)
+
+def _words(names: Set[str]) -> set[str]:
+    """The runs of letters that start these names, which LaTeX would take for products."""
+    stems = {stem[0] for name in names if (stem := re.match("[A-Za-z]{2,}", name))}
+    return {stem for stem in stems if not (stem in LETTERS or stem in CONSTANTS or function_named(stem))}
 
 
 def _separate_lines(source: Source, tokens: list[Token]) -> list[Token]:

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from verifier.kernel.terms import LIMIT, REAL, Term, make
+from verifier.kernel.terms import LIMIT, ONE, REAL, Term, make
 from verifier.syntax import calls
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import too_long
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from verifier.syntax.reader import Reader
 
 LONGEST_RUN = 64  # of operands that are joined from left to right
+_BREAK = re.compile(r"[&$~]|\\[; )\]]")  # in LaTeX, what may stand between two formulas
 _UNBRACKETED = re.compile(r"\\(.?frac|sqrt)")  # groups that show no brackets in print
 
 
@@ -75,6 +76,7 @@ def _factors(node: Node) -> list[Factor]:
 
 def _multiply(reader: Reader, factors: list[Factor]) -> Term:
     operands: list[tuple[str, Term]] = []
+    integrated: set[Term] = set()
     position = 0
     while position < len(factors):
         factor = factors[position]
@@ -86,6 +88,13 @@ def _multiply(reader: Reader, factors: list[Factor]) -> Term:
             value, after = reader.read(factor.node), position + 1
         if value.sort != LIMIT or len(factors) > 1:
             reader.expect(REAL, value, factor.node)
+        if integrated & value.free - reader.known:
+            message = (
+                "this may belong to the integral before it: put it before the differential, or the integral"
+            )
+            raise reader.source.error(message, factor.node)
+        if factor.node.kind == "integral" and after < len(factors):
+            integrated |= _left_open(value, factors[after])
         if after < len(factors) and not factors[after].joint:
             _check_juxtaposition(reader, factors, position, after)
         for _ in range(factor.negations):
@@ -98,6 +107,15 @@ def _multiply(reader: Reader, factors: list[Factor]) -> Term:
         operands.append(("div" if factor.joint == "/" and operands else "mul", value))
         position = after
     return fold(operands)
+
+
+def _left_open(integral: Term, following: Factor) -> set[Term]:
+    """The variables of an integral that what follows may be integrated over, as physicists write it."""
+    variables = set()
+    while integral.op == "integral":
+        variables.add(integral.args[0])
+        integral = integral.args[1]
+    return variables if integral is ONE or not following.joint else set()
 
 
 def _check_juxtaposition(reader: Reader, factors: list[Factor], position: int, after: int) -> None:
@@ -144,7 +162,8 @@ def _apply(reader: Reader, factors: list[Factor], position: int) -> tuple[Term, 
     if function.node.kind == "power":
         exponent = reader.number(function.node.parts[2])
         if exponent.op != "num" or exponent.data < 0:
-            message = f"`{name}` is ambiguous: name the inverse function, or write 1/{function.base.value}(x)"
+            power = f"({function.base.value}(x))**({source.between(function.node.parts[2]).strip('{}()')})"
+            message = f"`{name}` is ambiguous: name the inverse function, or write `{power}`"
             raise source.error(message, function.node)
         value = value**exponent
     return value, after
@@ -158,7 +177,8 @@ def _continues(previous: Factor, factor: Factor) -> bool:
 def _check_argument_ends(reader: Reader, function: Factor, inside: list[Factor], rest: list[Factor]) -> None:
     source, last = reader.source, inside[-1]
     name, argument = _spelling(reader, function), source.between(inside[0].node, last.node)
-    if last.node.kind == "power" and not source.latex:
+    doubly_raised = function.node.kind == "power" and source.between(last.node).startswith(("(", "{("))
+    if last.node.kind == "power" and (doubly_raised or not source.latex):
         base, power = source.between(last.base), source.between(*last.node.parts[1:])
         raise source.ambiguous(function.node, last.node, f"{name}({argument})", f"{name}({base}){power}")
     if not rest or (last.node.kind == "group" and not _UNBRACKETED.match(source.between(last.node))):
@@ -204,7 +224,8 @@ def refuse_missing_comma(reader: Reader, middle: Node) -> None:
         for left, right in zip(factors, factors[1:], strict=False):
             gap = reader.source.text[left.node.end : right.node.start]
             spaced = "\\" in gap and left.node.kind == "NUMBER" if reader.source.latex else gap != ""
-            if spaced and not (right.joint or left.is_function or right.base.kind in ("FUNCTION", "call")):
+            spaced = (spaced and right.base.kind not in ("FUNCTION", "call")) or bool(_BREAK.search(gap))
+            if spaced and not (right.joint or left.is_function):
                 first, second = reader.source.between(left.node), reader.source.between(right.node)
                 raise reader.source.ambiguous(
                     left.node, right.node, f"{first}*{second}", f"{first}, {second}"

@@ -2,19 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from fractions import Fraction
 
 from verifier import language
 from verifier.errors import InputError
 from verifier.kernel.errors import TermError
-from verifier.kernel.terms import BOOL, LIMIT, REAL, TRUE, Term, conjunction, disjunction, make, num, var
+from verifier.kernel.terms import (
+    BOOL,
+    LIMIT,
+    REAL,
+    SEQUENCE,
+    TRUE,
+    Term,
+    conjunction,
+    disjunction,
+    make,
+    num,
+    var,
+)
 from verifier.syntax import calls, products
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
 from verifier.syntax.source import Source
-from verifier.syntax.vocabulary import CONSTANTS
+from verifier.syntax.vocabulary import CONSTANTS, LABELS, OTHER_CONSTANTS
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
 _FENCES: dict[str, Callable[[Term], Term]] = {
@@ -26,12 +39,17 @@ _SORT_NAMES = {REAL: "a number", BOOL: "a formula", LIMIT: "infinite", "joint": 
 
 
 class Reader:
-    """Reads the nodes of one text. `scope` maps a name to what it stands for; other names are reals."""
+    """Reads the nodes of one text. `scope` maps a name to what it stands for; other names are reals.
 
-    def __init__(self, source: Source, scope: Mapping[str, Term], dotted: bool) -> None:
-        self.source, self.scope, self.dotted = source, dict(scope), dotted
+    `elsewhere` are the names in the claim's other texts.
+    """
+
+    def __init__(self, source: Source, scope: Mapping[str, Term], dotted: bool, elsewhere: Set[str]) -> None:
+        self.source, self.scope, self.dotted, self.elsewhere = source, dict(scope), dotted, elsewhere
+        self.known = frozenset(scope.values())
+        self.cautions: list[str] = []
         self.spelling = {meaning: name for name, meaning in scope.items()}
-        self.bound: list[str] = []
+        self.bound: list[Term] = []
         self.unbracketed_sums: list[tuple[str, Node]] = []  # each \sum, with the name of its index
 
     def read(self, node: Node) -> Term:
@@ -60,7 +78,7 @@ class Reader:
         """Inside, the name of `variable` hides any outer meaning."""
         outer = self.scope
         self.scope = {**outer, self.spelling.get(variable, variable.name): variable}
-        self.bound.append(variable.name)
+        self.bound.append(variable)
         yield
         self.bound.pop()
         self.scope = outer
@@ -109,21 +127,51 @@ def _name(reader: Reader, node: Node) -> Term:
         return CONSTANTS[name]
     if name in reader.scope:
         return reader.scope[name]
-    if name in ("Pi", "PI") and reader.source.between(node) == name:
-        raise reader.source.ambiguous(node, node, "pi", "P_i")
+    if name in OTHER_CONSTANTS and reader.source.between(node) == name:
+        raise reader.source.ambiguous(node, node, OTHER_CONSTANTS[name], f"{name[0]}_{name[1:]}")
+    if name in ("NaN", "nan", "EulerGamma", "GoldenRatio", "Catalan"):
+        raise reader.source.error(
+            f"there is no constant `{name}`: a variable of that name goes in backquotes", node
+        )
     if "." in name and not reader.dotted:
         raise reader.source.error(f"`{name}`: a name has a dot only in a conjecture about a model", node)
-    stem, _, index = name.partition("_")
-    if reader.source.latex and index in reader.bound:
-        if stem in reader.scope and reader.scope[stem].sort != REAL:
-            return reader.scope[stem](reader.scope[index])
-        message = f"`{name}` varies with {index}, so it is a sequence: state this claim in Python"
-        raise reader.source.error(message, node)
+    stem, _, subscript = name.partition("_")
+    function, index = reader.scope.get(stem), reader.scope.get(subscript)
+    if function is not None and function.sort == SEQUENCE and subscript.isdigit():
+        return function(read_decimal(subscript))
+    if function is not None and function.sort != REAL and index is not None and index.sort == REAL:
+        return function(index)
+    for index in reader.bound if subscript else ():
+        if not _holds_index(reader, node, subscript, index):
+            continue
+        if index.integer or reader.source.latex or name not in reader.elsewhere:
+            raise reader.source.error(
+                f"`{name}` varies with {index.name}, so it is a sequence: state this claim in Python,"
+                " or rename it if it is a constant",
+                node,
+            )
+        reader.cautions.append(f"`{name}` is one variable, and does not depend on `{index.name}`.")
     return var(name)
 
 
+def _holds_index(reader: Reader, node: Node, subscript: str, index: Term) -> bool:
+    """Whether a subscript has `index` in it, as k,1 and 2k and jk have k. A word, such as min, has none."""
+    upright = re.search(r"_\W*\\(math|text|rm)", reader.source.between(node))
+    for piece in subscript.rstrip("'").split("_"):
+        letters = re.sub(r"[0-9]", "", piece)
+        indices = len(letters) == len(index.name) + 1 or set(letters) <= set("ijklmn")
+        among = index.integer and indices and letters not in LABELS and not upright
+        if index.name in (piece, letters) or (among and index.name in letters):
+            return True
+    return index.name == subscript
+
+
 def _group(reader: Reader, node: Node) -> Term:
-    fence, item = _FENCES.get(node.parts[0].value), reader.only_item(node)
+    opening, item = node.parts[0].value, reader.only_item(node)
+    if opening in ("[", "\\{") and item.kind == "NAME":
+        x = reader.source.between(item)
+        raise reader.source.ambiguous(node, node, x, f"floor({x})" if opening == "[" else f"{x} - floor({x})")
+    fence = _FENCES.get(opening)
     return fence(reader.number(item)) if fence else _RULES[item.kind](reader, item)
 
 

@@ -65,7 +65,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except (InputError, TermError) as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
 def shorten(text: str) -> str:
@@ -75,8 +75,10 @@ def shorten(text: str) -> str:
 
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or nothing if none is near."""
-    spellings = {choice.lower(): choice for choice in choices}
-    nearest = get_close_matches(word.lower()[:100], spellings, n=1, cutoff=0.65)
+    spellings = {choice.lower().lstrip("\\"): choice for choice in choices}
+    word = word.lower().lstrip("\\")[:100]
+    swaps = (word[:at] + word[at + 1] + word[at] + word[at + 2 :] for at in range(len(word) - 1))
+    nearest = get_close_matches(word, spellings, n=1, cutoff=0.8) or [s for s in swaps if s in spellings]
     return f" Did you mean `{spellings[nearest[0]]}`?" if nearest else ""
 
 

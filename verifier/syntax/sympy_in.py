@@ -40,7 +40,6 @@ _SIGNS = {
     "nonpositive": "le",
     "nonzero": "ne",
 }
-_UNSAYABLE = ("prime", "composite", "irrational", "transcendental", "imaginary", "infinite")
 _NO_VALUE = make("div", 1, 0)
 
 
@@ -56,7 +55,7 @@ def from_sympy(expression: Any, integers: Iterable[str] = ()) -> Term:
     """
     if not is_sympy(expression):
         raise InputError(f"a SymPy expression is needed, not {type(expression).__name__}")
-    _symbols([expression])
+    _unknowns([expression])
     try:
         return _convert(expression, dict.fromkeys(integers, INTEGER))
     except TermError as error:
@@ -68,32 +67,71 @@ def from_sympy(expression: Any, integers: Iterable[str] = ()) -> Term:
 def assumptions_of(expressions: Sequence[Any], integers: Iterable[str] = ()) -> list[Term]:
     """What the free symbols assume. SymPy has already used it, to make sqrt(x**2) into x, say."""
     found = []
-    for symbol in _symbols(expressions):
-        x = from_sympy(symbol, integers)
-        unsayable = [word for word in _UNSAYABLE if getattr(symbol, f"is_{word}")]
-        if unsayable or symbol.is_real is False or (symbol.is_rational and not symbol.is_integer):
-            raise InputError(
-                f"the assumptions on the symbol {symbol} cannot be stated: use a real or an integer"
-            )
-        found += [make(op, x, 0) for word, op in _SIGNS.items() if getattr(symbol, f"is_{word}")][:1]
-        if symbol.is_even or symbol.is_odd:
-            found.append(make("eq", x, 2 * language.floor(x / 2) + int(bool(symbol.is_odd))))
-        if symbol.is_integer is False:
-            found.append(make("ne", x, language.floor(x)))
+    for (name, sort), assumed in _unknowns(expressions).items():
+        facts = _facts(name, assumed)
+        index = var("k" if name != "k" else "n", INTEGER if sort == SEQUENCE else REAL)
+        whole = facts.get("integer") or (sort == REAL and name in integers)
+        x = var(name, INTEGER if whole else REAL) if sort == REAL else var(name, sort)(index)
+        stated = [make(op, x, 0) for word, op in _SIGNS.items() if facts.get(word)][:1]
+        if facts.get("even") or facts.get("odd"):
+            stated.append(make("eq", x, 2 * language.floor(x / 2) + int(bool(facts.get("odd")))))
+        elif "integer" in facts and not (x.integer and facts["integer"]):
+            stated.append(make("eq" if facts["integer"] else "ne", x, language.floor(x)))
+        found += stated if sort == REAL else [language.ForAll(index, fact) for fact in stated]
     return found
 
 
-def _symbols(expressions: Sequence[Any]) -> list[Any]:
-    """The free symbols, by name. Two with one name are different to SymPy, and would be one variable here."""
-    by_name: dict[str, Any] = {}
+def _facts(name: str, assumed: dict[str, bool]) -> dict[str, bool]:
+    """The assumptions on a real that can be stated. Refuses unless they imply all that is `assumed`."""
+    from sympy import Dummy
+
+    try:
+        real = Dummy(**{"real": True, **assumed}).assumptions0
+    except ValueError:  # no real number has them
+        real = {}
+    facts = {word: True for word in (*_SIGNS, "even", "odd") if real.get(word)}
+    facts |= {"integer": real["integer"]} if "integer" in real else {}
+    implied = Dummy(real=True, **facts).assumptions0
+    lost = [word for word, value in sorted(assumed.items()) if implied.get(word) != value]
+    if lost or (assumed.get("complex") and not assumed.get("real")):
+        word = "commutative" if "commutative" in lost else max(lost or ["complex"], key=assumed.__getitem__)
+        raise InputError(
+            f"the assumption {word}={assumed[word]} on {name} cannot be stated: use a real or an integer"
+        )
+    return facts
+
+
+def _unknowns(expressions: Sequence[Any]) -> dict[tuple[str, str], dict[str, bool]]:
+    """The assumptions on the free symbols, sequences and functions, by name and sort.
+
+    Two with one name are different to SymPy, and would be one variable here.
+    """
+    from sympy import IndexedBase
+    from sympy.core.function import AppliedUndef
+
+    found: dict[tuple[str, str], Any] = {}
     for expression in expressions:
-        for symbol in expression.free_symbols:
-            if (
-                type(symbol).__name__ in ("Symbol", "Dummy")
-                and by_name.setdefault(_name(symbol), symbol) != symbol
-            ):
-                raise InputError(f"two different SymPy symbols are both named {symbol}")
-    return [by_name[name] for name in sorted(by_name)]
+        bases = expression.atoms(IndexedBase)
+        labels = {base.label for base in bases}
+        bare = (
+            expression.xreplace({base: IndexedBase(f"{base.name}[]") for base in bases})
+            if bases
+            else expression
+        )
+        symbols = [
+            s
+            for s in expression.free_symbols
+            if s.is_Symbol and s.is_Atom and (s not in labels or s in bare.free_symbols)
+        ]
+        for key, unknown, assumed in (
+            *(((_name(s), REAL), s, s.assumptions0) for s in symbols),
+            *(((base.name, SEQUENCE), base.label, base.assumptions0) for base in bases),
+            *(((f.name, FUNCTION), f.func, f.default_assumptions) for f in expression.atoms(AppliedUndef)),
+        ):
+            stated = {word: value for word, value in assumed.items() if value is not None}
+            if found.setdefault(key, (unknown, stated)) != (unknown, stated):
+                raise InputError(f"two different SymPy symbols are both named {key[0]}")
+    return {key: found[key][1] for key in sorted(found)}
 
 
 def _name(symbol: Any) -> str:
@@ -101,7 +139,13 @@ def _name(symbol: Any) -> str:
 
 
 def _convert(node: Any, kinds: dict[str, str]) -> Term:
+    from sympy.core.function import AppliedUndef
+
+    if isinstance(node, AppliedUndef) and len(node.args) == 1:
+        return var(node.name, FUNCTION)(_convert(node.args[0], kinds))
     kind = type(node).__name__
+    if isinstance(node, AppliedUndef) or not type(node).__module__.startswith("sympy."):
+        raise _no_counterpart(node)  # whatever its name is
     if kind in _CONSTANTS:
         return _CONSTANTS[kind]
     if kind in ("Symbol", "Dummy"):
@@ -124,27 +168,26 @@ def _convert(node: Any, kinds: dict[str, str]) -> Term:
 
 
 def _application(node: Any, args: list[Term]) -> Term:
-    from sympy.core.function import AppliedUndef
-
     kind = type(node).__name__
-    if isinstance(node, AppliedUndef):
-        if len(args) == 1 and not type(node)._kwargs.keys() - {"real"}:
-            return var(kind, FUNCTION)(args[0])
-    elif node.is_Relational:
+    if node.is_Relational:
         return make(_RELATIONS[node.rel_op], *args)
-    elif node.is_Pow:
+    if node.is_Pow:
         return language.sqrt(args[0]) if args[1] is num(1) / 2 else args[0] ** args[1]
-    elif kind in ("And", "Or"):
+    if kind in ("And", "Or"):
         return (language.And if kind == "And" else language.Or)(*args)
-    elif kind == "Equivalent":
+    if kind == "Equivalent":
         return language.And(*map(language.Iff, args, args[1:]))
-    elif kind == "besseli" and args[0] is ZERO:
+    if kind == "besseli" and args[0] is ZERO:
         return language.besseli0(args[1])
-    elif kind == "UnevaluatedExpr":
+    if kind == "UnevaluatedExpr":
         return args[0]
-    elif (name := function_named(kind)) in FUNCTIONS and type(node).__module__.startswith("sympy."):
+    if (name := function_named(kind)) in FUNCTIONS:
         return FUNCTIONS[name][0](*args)
-    raise InputError(f"SymPy's `{shorten(str(node))}` has no counterpart in the statement language")
+    raise _no_counterpart(node)
+
+
+def _no_counterpart(node: Any) -> InputError:
+    return InputError(f"SymPy's `{shorten(str(node))}` has no counterpart in the statement language")
 
 
 def _decimal(number: Any) -> Term:
@@ -197,6 +240,23 @@ def _binder(op: str, body: Any, limits: Sequence[Any], kinds: dict[str, str]) ->
         raise InputError(f"two different SymPy symbols are both named {symbol}")
     if op != "integral" and type(high).__name__ == "Max" and len(high.args) == 2 and low - 1 in high.args:
         high = high.args[high.args[0] == low - 1]  # the guard that `to_sympy` adds, and that is implied here
+    _check_bound(op, symbol, low, high)
     inside = {**kinds, variable.name: variable.kind}
     term = _binder(op, body, inner, inside) if inner else _convert(body, inside)
     return make(op, variable, term, _convert(low, kinds), _convert(high, kinds))
+
+
+def _check_bound(op: str, symbol: Any, low: Any, high: Any) -> None:
+    """Refuses a bound symbol whose range plainly goes against its assumptions."""
+    facts = _facts(_name(symbol), symbol.assumptions0) if symbol.is_Atom else {}
+    below, above = low.is_extended_negative, high.is_extended_positive
+    broken = {
+        "nonnegative": below,
+        "nonpositive": above,
+        "nonzero": below and above,
+        "even": True,
+        "odd": True,
+    }
+    for word, value in facts.items():
+        if broken.get(word) or (word == "integer" and value == (op == "integral")):
+            raise InputError(f"the assumption {word}={value} on {symbol} fails in its range: leave it out")

@@ -8,6 +8,7 @@ from verifier import language
 from verifier.kernel.terms import FALSE, OO, PI, TRUE, UNARY, Term, make
 from verifier.language import atan, cos, cosh, exp, floor, gamma, log, sin, sinh, sqrt
 from verifier.syntax.escapes import escaped
+from verifier.syntax.source import suggest
 
 CONSTANTS = {"pi": PI, "e": language.e, "oo": OO, "inf": OO, "infinity": OO, "True": TRUE, "False": FALSE}
 CONSTANTS |= {"true": TRUE, "false": FALSE}
@@ -92,6 +93,25 @@ GREEK = {
     for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
 }
 
+# Words of mathematics that the language lacks, which must not pass for variables or products of letters.
+LACKING = frozenset(
+    """sgn sign sinc csch cosec arccot arcsec arccsc lg Ei Si Ci Li erfi erfcx erfinv erfcinv Qinv digamma
+    polygamma binom binomial besseli besselj besselk Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
+    """.split()  # noqa: SIM905
+)
+UNITS = frozenset("dB dBm dBW dBi Hz kHz MHz GHz mW kW ms km bps deg Degree rad bit bits nats".split())  # noqa: SIM905
+LABELS = frozenset("in out on off th tx rx min max lin opt tot avg eff ref".split())  # noqa: SIM905
+OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"Pi": "pi", "PI": "pi"}
+
+DERIVATIVE = "derivatives cannot be stated: write out what this one is"
+EXPECTATION = "expectations and variances cannot be stated: write a Sum or an Integral"
+PROBABILITY = "a probability is written Pr(event, variable, law)"
+ORDER = "orders of growth cannot be stated: write a bound, with its constant"
+COMPLEX = "there are no complex numbers. For a real variable, state its range, or rename it"
+WITHOUT_UNITS = (
+    "units cannot be read: write a plain number, such as 10**(3/10) for 3 dB, or pi/6 for 30 degrees"
+)
+
 _PLAIN_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*('+\d*)?", re.ASCII)
 _LETTER = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(\d*|_\w+)'*")
 
@@ -99,6 +119,22 @@ _LETTER = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(\d*|_\w+)'*")
 def function_named(word: str) -> str | None:
     """The standard name of the function or form that `word` spells."""
     return word if word in FUNCTIONS or word in FORMS else _SPELLINGS.get(word.lower())
+
+
+def no_function(name: str, written: str, factor: str, indexed: bool = False) -> str:
+    """Why `name` cannot stand before its bracket, and what to write. `factor` has its exponent too."""
+    causes = {
+        DERIVATIVE: r"d[a-z]?|D|diff|Derivative|.*'",
+        EXPECTATION: r"E(_[A-Za-z]+)?|[Vv]ar|[Cc]ov",
+        PROBABILITY: "P|Prob",
+        ORDER: "O|o|Theta|Omega",
+        "the Bessel function is besseli0(x)": "I_?0",
+    }
+    cause = next((cause for cause, names in causes.items() if re.fullmatch(names, name)), "")
+    cause = cause or ("a sequence needs Python" if indexed else "")
+    near = suggest(name, [*FUNCTIONS, *FORMS]) if len(name) > 2 and name not in LACKING and not cause else ""
+    advice = near or f" For a product, write `{factor}*(...)`."
+    return f"there is no function `{written}`{'; ' if cause else ''}{cause}.{advice}"
 
 
 def is_letter(name: str) -> bool:

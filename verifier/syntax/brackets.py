@@ -1,0 +1,126 @@
+"""Tells what a bracket after a name is: the argument of a function, or a factor, as in x(1 - x)."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Set
+from dataclasses import replace
+
+from verifier.syntax.passage import Passage
+from verifier.syntax.source import Token, shorten
+from verifier.syntax.vocabulary import DERIVATIVE, LACKING, function_named, no_function
+
+# By convention, a(b + c) is a product in print, and f^2(x + y) is none.
+_COEFFICIENT = re.compile(r"[a-eil-np-z](_\w+)?|alpha|beta|lambda|mu|rho|theta")
+_FUNCTION = re.compile(r"([fghuEFGHJOoQW]|[Pp]hi|[Pp]si|Gamma|zeta|log)(_\w+)?|[IKY]_\d|.*'")
+
+
+def numbers_in(passage: Passage) -> set[str]:
+    """The names that stand before no bracket somewhere, and so are numbers."""
+    return {name for at, name in passage.names() if not passage.opens_arguments(passage.after_power(at))}
+
+
+def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) -> list[Token]:
+    """`callables` are the sequences and functions known, and `numbers` the numbers of the whole claim."""
+    kinds = ("sequence", "function")
+    callables = {*callables, *(name for at, name in passage.names() if passage[at + 2].value in kinds)}
+    heads = {
+        at: passage.after_power(at)
+        for at, token in enumerate(passage.tokens)
+        if token.kind in ("NAME", "FUNCTION", "QUOTED") and passage.opens_arguments(passage.after_power(at))
+    }
+    local = numbers_in(passage) | {"pi", "e"}
+    local |= {
+        passage[at].value
+        for at, opening in heads.items()
+        if _stands_apart(passage, at, opening) and _is_factor(passage, at, opening, local, numbers)
+    }
+    shifted = Counter(passage[at].value for at, opening in heads.items() if _is_shift(passage, opening))
+    marked = list(passage.tokens)
+    for at, opening in heads.items():
+        token, raised = passage[at], opening > at + 1
+        if raised and (function_named(passage[opening - 1].value) or passage[opening - 1].value in callables):
+            continue  # the bracket belongs to the exponent, as in x**log(y)
+        if token.kind == "QUOTED":
+            kind = "QUOTED" if raised else "QUOTED_CALL"
+        elif token.kind == "FUNCTION" or function_named(token.value) or token.value in callables:
+            kind = _function_kind(passage, at, opening, numbers)
+        elif shifted[token.value] > 1 and token.value not in numbers and token.value not in local:
+            kind = "CALL"  # as in y(t + 1) - y(t - 1)
+        elif _is_factor(passage, at, opening, local, numbers):
+            kind = "NAME"
+        elif raised:
+            raise passage.source.error(_not_a_factor(passage, at, opening), token)
+        else:
+            kind = "CALL"
+        marked[at] = replace(token, kind=kind)
+    return marked
+
+
+def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Iterator[str]:
+    """A sentence for each name that is both a number and a function, or that only looks like a function."""
+    for at, name in passage.names():
+        opening = passage.after_power(at)
+        if marked[at].kind == "CALL" and name in numbers:
+            yield f"`{name}` is a function before a bracket, and a variable elsewhere."
+        elif marked[at].kind == "NAME" and passage.opens_arguments(opening) and name not in ("pi", "e"):
+            indexed = passage[opening].value == "[" and _is_shift(passage, opening)
+            if indexed or name not in numbers or _FUNCTION.fullmatch(name):
+                yield f"`{passage.typed(at)}` is a variable, which multiplies the bracket after it."
+
+
+def _function_kind(passage: Passage, at: int, opening: int, numbers: Set[str]) -> str:
+    """The kind of token for a function's name. One that has a power is applied as in sin^2 x."""
+    token, written, shape = passage[at], passage.typed(at), passage.shape(opening)
+    if passage[opening].value == "[" and shape:
+        closing = passage.partner[opening]
+        if token.value in ("Q", "gamma"):
+            message = f"this may be a term of a sequence, which needs Python, or else `{written}(...)`"
+            raise passage.source.error(message, token, passage[closing])
+        if token.value == "log" and len(shape) == 1 and passage.opens_arguments(closing + 1):
+            raise passage.source.ambiguous(token, passage[closing], "log(x, base)", "log(...)*(...)")
+    if opening == at + 1:
+        return "CALL"
+    if token.kind == "NAME" and passage[at + 2].value == "(" and passage.shape(at + 2) == "1":
+        raise passage.source.error(f"this may be a power, written without brackets, but {DERIVATIVE}", token)
+    if token.value in numbers and written in ("γ", "\\gamma") and shape not in ("n", "1"):
+        return "NAME"  # no function of one argument is written so
+    if token.kind == "NAME" and token.value in numbers:
+        power = passage.source.text[token.end : passage[opening].start].removesuffix("\\left")
+        choices = f"{written}{power}*(...)", f"({written}(...)){power}"
+        raise passage.source.ambiguous(token, passage[passage.partner[opening]], *choices)
+    return "FUNCTION"
+
+
+def _is_shift(passage: Passage, opening: int) -> bool:
+    return passage.shape(opening) in ("n+1", "1n+1", "1*n+1")
+
+
+def _stands_apart(passage: Passage, at: int, opening: int) -> bool:
+    """Whether an exponent or a brace comes between a name and its bracket."""
+    return opening > at + 1 or "{" in (passage.typed(at)[:1], passage.typed(opening)[:1])
+
+
+def _is_factor(passage: Passage, at: int, opening: int, local: Set[str], numbers: Set[str]) -> bool:
+    """Whether a name that is no known function multiplies its bracket. `local` are this text's numbers."""
+    name, shape = passage[at].value, passage.shape(opening)
+    if opening > at + 1 and (name == "e" or (shape == "n" and passage[opening + 1].value == name)):
+        return True
+    if shape in ("n", "1"):  # a lone factor needs no bracket, so x(t) and x[1] are no products
+        return False
+    if any(passage[inside].kind == "RELATION" for inside in passage.outermost(opening)):
+        return False
+    if name in local:
+        return True
+    shifted, conventional = _is_shift(passage, opening), _FUNCTION.fullmatch(name) or name in LACKING
+    if passage[opening].value == "[" and (shifted or (shape[:2] not in ("", "1+") and name not in numbers)):
+        return False
+    if _stands_apart(passage, at, opening):
+        return name in numbers or not (conventional or (name[0].isupper() and not passage.holds_sum(opening)))
+    coefficient = passage.source.latex and _COEFFICIENT.fullmatch(name)
+    number = name in numbers and not conventional and not shifted
+    return bool(coefficient or number) and passage.holds_sum(opening)
+
+
+def _not_a_factor(passage: Passage, at: int, opening: int) -> str:
+    head = passage.source.text[passage[at].start : passage[opening].start].removesuffix("\\left").strip()
+    return no_function(passage[at].value, passage.typed(at), shorten(head), passage[opening].value == "[")

@@ -1,0 +1,68 @@
+"""What a statement may seem to say and does not: the imaginary unit, and readings that may surprise."""
+
+from collections.abc import Iterator, Set
+
+from verifier import language
+from verifier.errors import InputError
+from verifier.kernel.certificate import Statement
+from verifier.kernel.terms import ONE, PI, RELATIONS, Term, num, subterms, var
+from verifier.syntax.names import visible
+from verifier.syntax.vocabulary import COMPLEX
+
+_ANGLES = frozenset([PI, *map(var, ("theta", "phi", "omega"))])
+
+
+def refuse_imaginary(statement: Statement, typed: Set[str]) -> None:
+    """Refuses an i or j among the names `typed` that is used as the imaginary unit, and in no hypothesis."""
+    for unit in [var(name) for name in ("i", "j", "I") if name in typed]:
+        parts = [part for part in (*statement.given, statement.show) if unit in part.free]
+        imaginary = [any(_is_imaginary(unit, term) for term in visible(part)) for part in parts]
+        if parts and all(imaginary):
+            raise InputError(f"`{unit.name}` seems to be the imaginary unit, and {COMPLEX}")
+
+
+def _is_imaginary(unit: Term, term: Term) -> bool:
+    if term.op in ("exp", "pow"):
+        angles = {PI} if unit.name == "I" else _ANGLES
+        products = (_factors(part) for part in visible(term.args[-1]) if part.op == "mul")
+        return any(unit in factors and not angles.isdisjoint(factors) for factors in products)
+    if term.op == "eq":  # i^2 = -1
+        return {unit**2, num(-1)} == set(term.args) or {unit, language.sqrt(-1)} == set(term.args)
+    if term.op == "abs" and unit.name != "I":  # |e^{ix}|
+        return term.args[0].op == "exp" and unit in term.free
+    if term.op in ("add", "sub") and unit.name != "I":  # cos x + i sin x
+        factors = _factors(term.args[1])
+        return term.args[0].op == "cos" and unit in factors and any(f.op == "sin" for f in factors)
+    return False
+
+
+def _factors(term: Term) -> set[Term]:
+    if term.op in ("mul", "neg", "div"):
+        return set().union(*map(_factors, term.args if term.op == "mul" else term.args[:1]))
+    return {term}
+
+
+def surprises(statement: Statement, typed: Set[str], integers: Set[str]) -> Iterator[str]:
+    """A sentence for each reading that is documented, yet may not be meant. `typed` are the names in text."""
+    parts = (*statement.given, statement.show)
+    terms = visible(*parts)
+    free = {v.name: v for v in statement.variables if v.name in typed}
+    unconstrained = {v for v in free.values() if not any(v in given.free for given in statement.given)}
+    for name in sorted(integers - {t.name for part in parts for t in subterms(part) if t.op == "var"}):
+        yield f"`{name}` is declared an integer, and does not occur."
+    if var("E") in unconstrained and any(t.op == "pow" and t.args[0] is var("E") for t in terms):
+        yield "`E` is a variable. Euler's number is `e`."
+    for unit in (v for v in map(var, "ijI") if v in unconstrained):
+        if unit.name != "I" or any(t.op == "exp" and unit in t.free for t in terms):
+            yield f"`{unit.name}` is a real variable, and not the imaginary unit."
+    for name in sorted(free):
+        index = name.partition("_")[2]
+        if name.endswith("'") and name[:-1] in free:
+            yield f"`{name}` is a variable of its own, and not a derivative of `{name[:-1]}`."
+        elif index in free and free[index].integer:
+            yield f"`{name}` is one variable, and does not depend on `{index}`."
+    constants = {language.exp(ONE): "`e` is Euler's number", PI: "`pi` is the constant"}
+    for given in visible(*statement.given):
+        for side in given.args if given.op in RELATIONS and not given.free else ():
+            if side in constants:
+                yield f"{constants[side]}. A variable of that name goes in backquotes."

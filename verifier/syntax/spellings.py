@@ -1,0 +1,113 @@
+"""Sees that a name means one thing throughout a claim: that none is split, and no two are merged."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence, Set
+
+from verifier.syntax.passage import Passage
+from verifier.syntax.vocabulary import CONSTANTS, GREEK, LABELS, function_named
+
+_INFORMAL = re.compile(r"[^\x00-\x7f]|\^|(?<![\w.'])[0-9]+[a-df-z]")  # no Python expression has these
+_PIECE = re.compile(rf"(?:{'|'.join(GREEK.values())}|[A-Za-z])(?:_?[0-9]+)?")
+_UNBRACKETED = re.compile(r"(sinh?|cosh?|tanh?|ln|log|sqrt|exp)([0-9]*)(\w+)")
+_SHORT_FORMS = {"eps": "epsilon", "lam": "lambda", "lamda": "lambda"}
+_SHORT_FORMS |= {f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")}
+_ONE_SPELLING = "spell them alike, or rename one"
+_STYLE = re.compile("BOLD|SCRIPT |FRAKTUR|BLACK-LETTER|DOUBLE-STRUCK|SANS-SERIF|MONOSPACE")
+
+
+def refuse_merged(passages: Sequence[Passage]) -> None:
+    r"""Refuses two letters that would get one name, such as \phi and \varphi. Either is fine alone."""
+    seen: dict[tuple[str, str], tuple[object, str]] = {}
+    for passage in passages:
+        for at, name in passage.names():
+            written = re.sub(r"\^(\w|\{[^{}]*\})", "", passage.typed(at))  # the exponent of x^2_i
+            for aspect, form in _forms(written, passage.source.latex):
+                first, other = seen.setdefault((name, aspect), (form, written))
+                if (
+                    first != form
+                    and name not in CONSTANTS
+                    and not (aspect == "font" and function_named(name))
+                ):
+                    message = f"`{other}` and `{written}` would both be {name}: {_ONE_SPELLING}"
+                    raise passage.error(message, at)
+
+
+def _forms(written: str, latex: bool) -> Iterator[tuple[str, object]]:
+    """The ways in which a letter's look can vary, each with how it is here."""
+    titles = [unicodedata.name(character, "") for character in written if not character.isascii()]
+    yield "style", {style for title in titles for style in _STYLE.findall(title.replace("SUBSCRIPT", ""))}
+    if greek := [title for title in titles if re.search("EPSILON|PHI|THETA|RHO|KAPPA", title)]:
+        yield "character", ["SYMBOL" in title for title in greek]
+    if commands := re.findall(r"\\((?:var)?(?:epsilon|phi|theta|rho))", written):
+        yield "command", commands
+    if latex and (letter := re.match(r"\{?(?:\\(\w+)\s*\{\s*)?[A-Za-z](?![A-Za-z0-9])", written)):
+        upright = letter[1] in ("mathrm", "text", "textrm", "mbox", "operatorname")
+        yield "font", "sans" if letter[1] == "mathsf" else upright
+
+
+def refuse_respelled(passages: Sequence[Passage], settled: Set[str]) -> Iterator[str]:
+    """Refuses P1 in one part and P_1 in another. If one part has both, they differ: yields a caution."""
+    held = [settled, *({name for _, name in passage.names()} for passage in passages)]
+    alike = defaultdict(set)
+    for name in set().union(*held):
+        alike[_gist(name)].add(name)
+    for passage in passages:
+        for name, at in _first_uses(passage).items():
+            for twin in sorted(alike[_gist(name)] - {name}):
+                if "_" in twin and twin.partition("_")[:2] == name.partition("_")[:2] and "{" not in twin:
+                    continue  # a_{1,2} and a_{12}
+                if not any({name, twin} <= names for names in held):
+                    raise passage.error(f"`{name}` is `{twin}` in another part: {_ONE_SPELLING}", at)
+                yield "`{}` and `{}` are different variables.".format(*sorted([name, twin]))
+
+
+def _gist(name: str) -> str:
+    """A name without what people vary when they mean the same: P1 and P_1, eps and epsilon."""
+    stem, _, rest = "".join(GREEK.get(c, c) for c in name if c not in "\\{}").partition("_")
+    return _SHORT_FORMS.get(stem, stem) + rest.replace("_", "")
+
+
+def _first_uses(passage: Passage) -> dict[str, int]:
+    first: dict[str, int] = {}
+    for at, name in passage.names():
+        first.setdefault(name, at)
+    return first
+
+
+def refuse_joined(passages: Sequence[Passage], settled: Set[str]) -> Iterator[str]:
+    """In x^2 + y^2 >= 2xy the last name is surely a product. In plain Python it may be: yields a caution."""
+    held = [_first_uses(passage) for passage in passages]
+    uses = Counter([*settled, *(name for here in held for name in here)])
+    for passage, here in zip(passages, held, strict=True):
+        latex, informal = passage.source.latex, _INFORMAL.search(passage.source.text)
+        for name, at in here.items():
+            if name in settled or "\\" in passage.typed(at) or passage.opens_arguments(at + 1):
+                continue
+            meant, pieces = _run_together(passage, at, uses)
+            lonely = uses[name] == 1 and any(uses[piece] > (piece in here) for piece in pieces)
+            if meant and (latex or lonely or (informal and all(p in here or p == "pi" for p in pieces))):
+                whole = f"`\\mathrm{{{name}}}`" if latex else "the name in backquotes"
+                raise passage.error(f"`{name}` is ambiguous: write `{meant}`, or {whole}", at)
+            if meant:
+                yield f"`{name}` is one variable, and not `{meant}`."
+
+
+def _run_together(passage: Passage, at: int, uses: Counter[str]) -> tuple[str, list[str]]:
+    """What this name may have been meant as, such as `x*y` or `sin(x)`, with the variables in that."""
+    name, latex = passage[at].value, passage.source.latex
+    if name in LABELS or name in CONSTANTS or function_named(name) or (latex and "_" in name):
+        return "", []
+    if (call := _UNBRACKETED.fullmatch(name)) and uses[call[3]] and name not in ("cost", "expr"):
+        return f"{call[1]}({call[2]}{call[3]})", [call[3]]
+    pieces = _PIECE.findall(name)
+    if "".join(pieces) != name or len(set(pieces)) < max(2, len(pieces)):
+        return "", []
+    raised = passage[at + 1].kind in ("POWER", "RAISED")
+    if pieces[1:] == ["e"] and raised and passage[at + 2].kind != "NUMBER" and uses[name] == 1:  # xe^x
+        return "*".join(pieces), []
+    separate = [(uses[piece] and piece != "e") or piece == "pi" for piece in pieces]
+    if all(separate) or (latex and len(pieces) == 2 and (raised or any(separate))):
+        return "*".join(pieces), pieces
+    return "", []
