@@ -9,8 +9,8 @@ import pytest
 from flint import fmpq
 
 from verifier.kernel.enclosure import enclosure, precision
-from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval, compare
+from verifier.kernel.scope import OPERATIONS
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY, var
 from verifier.syntax import parse
 
@@ -75,7 +75,7 @@ def test_each_function_encloses_its_values(op):
         for _ in range(600 if op in ("mul", "div", "pow") else 150):
             with precision(rng.choice([8, 30, 64, 200])):
                 intervals, points = zip(*(sample(rng) for _ in range(1 + (op in BINARY))), strict=True)
-                image = FUNCTIONS[op](*intervals)
+                image = OPERATIONS[op](*intervals)
             assert holds(image, mpmath.mpf(REFERENCE[op](*points))), (intervals, points, image)
 
 

@@ -4,40 +4,12 @@ from functools import lru_cache
 
 from verifier.kernel.definedness import domain, in_range
 from verifier.kernel.errors import RuleError
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import ONE, PI, REAL, TRUE, ZERO, Term, conjunction, make, num
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, make, num
 from verifier.kernel.theorem import Inference, rule
 
-_CONTINUOUS = frozenset(
-    [
-        "add",
-        "sub",
-        "mul",
-        "div",
-        "neg",
-        "pow",
-        "exp",
-        "log",
-        "sqrt",
-        "sin",
-        "cos",
-        "tan",
-        "atan",
-        "sinh",
-        "cosh",
-        "tanh",
-        "abs",
-        "min",
-        "max",
-        "erf",
-        "erfc",
-        "Q",
-        "gamma",
-        "lowergamma",
-        "uppergamma",
-        "besseli0",
-    ]
-)
+_ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow", "min", "max")
 
 
 def _opened(term: Term, x: Term) -> Term:
@@ -67,24 +39,21 @@ def regular(term: Term, x: Term, smooth: bool) -> Term:
         return (
             each if each is TRUE else make("forall", args[0], make("implies", in_range(term, args[0]), each))
         )
-    if op not in _CONTINUOUS or (op in ("lowergamma", "uppergamma") and x in args[0].free):
+    function = FUNCTIONS.get(op)
+    if op not in _ARITHMETIC and (not function or function.jumps or any(x in a.free for a in args[:-1])):
         raise RuleError(f"{term!r} is not known to be continuous in {x!r}")
     return conjunction(*(regular(a, x, smooth) for a in args), _regular_here(term, x, smooth))
 
 
 def _regular_here(term: Term, x: Term, smooth: bool) -> Term:
-    op, (first, *_), last = term.op, term.args, term.args[-1]
+    op, first, last = term.op, term.args[0], term.args[-1]
     if op == "pow" and not (last.integer and x not in last.free):
         return first > 0 if smooth else (first > 0) | ((first >= 0) & (last > 0))
-    if op == "uppergamma" and first.op == "num" and first.data <= 0:
-        return last > 0
-    if op in ("lowergamma", "uppergamma"):  # saved proofs rely on this form
-        return conjunction(first > 0, last >= 0, last > 0 if smooth else TRUE)
-    if smooth and op == "sqrt":
-        return domain(term) & (last > 0)
-    if smooth and op in ("abs", "min", "max"):
-        return make("ne", first, 0 if op == "abs" else last)
-    return domain(term)
+    if smooth and op in ("min", "max"):
+        return make("ne", first, last)
+    function = FUNCTIONS.get(op)
+    where = function and ((smooth and function.smooth) or function.continuous)
+    return where(*term.args) if where else domain(term)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -98,7 +67,9 @@ def derivative(term: Term, x: Term) -> Term:
         return make("sum", args[0], derivative(args[1], x), *args[2:])
     if op == "ite":
         return make("ite", args[0], derivative(args[1], x), derivative(args[2], x))
-    if op not in _CONTINUOUS or op in ("gamma", "besseli0"):
+    if op in FUNCTIONS and (slope := FUNCTIONS[op].slope):
+        return _times(slope(*args), derivative(args[-1], x))
+    if op not in _ARITHMETIC:
         raise RuleError(f"there is no derivative of {term!r} in the language")
     u, v, du, dv = args[0], args[-1], derivative(args[0], x), derivative(args[-1], x)
     if op in ("add", "sub", "neg"):
@@ -112,20 +83,7 @@ def derivative(term: Term, x: Term) -> Term:
         return _plus(
             _times(_times(v, u if lower is ONE else u**lower), du), _times(term * make("log", u), dv)
         )
-    if op in ("min", "max"):
-        return make("ite", u <= v if op == "min" else u >= v, du, dv)
-    return _times(_outer_derivative(term, u, v), dv)
-
-
-def _outer_derivative(term: Term, shape: Term, u: Term) -> Term:
-    bell, tail = 2 * make("exp", -(u**2)) / make("sqrt", PI), u ** (shape - 1) * make("exp", -u)
-    return {
-        "exp": term, "log": 1 / u, "sqrt": 1 / (2 * term), "abs": make("ite", u >= 0, 1, -1),
-        "sin": make("cos", u), "cos": -make("sin", u), "tan": 1 + term**2, "atan": 1 / (1 + u**2),
-        "sinh": make("cosh", u), "cosh": make("sinh", u), "tanh": 1 - term**2,
-        "erf": bell, "erfc": -bell, "Q": -(make("exp", -(u**2) / 2) / make("sqrt", 2 * PI)),
-        "lowergamma": tail, "uppergamma": -tail,
-    }[term.op]  # fmt: skip
+    return make("ite", u <= v if op == "min" else u >= v, du, dv)
 
 
 def _plus(a: Term, b: Term) -> Term:

@@ -8,21 +8,20 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
+from verifier.kernel import laws
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
     BOOL,
     FALSE,
-    INTEGER,
     LIMIT,
     RELATIONS,
-    SEQUENCE,
     TRUE,
     Term,
     conjunction,
     disjunction,
     make,
     measurable,
-    var,
 )
 
 
@@ -61,14 +60,6 @@ def defined(term: Term, events: Events = Events.EVERYWHERE) -> Term:
     return _defined(term, _Place(events))
 
 
-def outcome(probability: Term) -> Term:
-    """The event of `Pr(event)`, with |g| for its random g: as g varies, that is every possible outcome."""
-    drawn, index = probability.args[0], var("n", INTEGER)
-    if drawn.sort == SEQUENCE:
-        return body_at(probability, make("lambda", index, abs(drawn(index)), data=""))
-    return body_at(probability, abs(drawn))
-
-
 def in_range(binder: Term, point: Term) -> Term:
     """`point` is in the range of a binder: closed for a sum or a root, open for an integral or a density."""
     low, high = binder.args[2:]
@@ -85,21 +76,10 @@ def domain(term: Term) -> Term:
     match term.op, term.args:
         case "div", (_, divisor):
             return TRUE if divisor.op == "num" and divisor.data != 0 else make("ne", divisor, 0)
-        case "log", (x,):
-            return TRUE if x.op == "num" and x.data > 0 else x > 0
-        case "sqrt", (x,):
-            return TRUE if x.op == "num" and x.data >= 0 else x >= 0
-        case "tan", (x,):
-            return make("ne", make("cos", x), 0)
-        case "gamma", (x,):
-            return (x > 0) | make("ne", make("floor", x), x)
-        case "uppergamma", (shape, x) if not (shape.op == "num" and shape.data > 0):
-            return ((shape > 0) & (x >= 0)) | (x > 0)
-        case (("lowergamma" | "uppergamma"), (shape, x)):
-            return (shape > 0) & (x >= 0)
         case "pow", (base, exponent):
             return _power_domain(base, exponent)
-    return TRUE
+    needs = FUNCTIONS[term.op].domain if term.op in FUNCTIONS else None
+    return needs(*term.args) if needs else TRUE
 
 
 def _power_domain(base: Term, exponent: Term) -> Term:
@@ -178,8 +158,9 @@ def _defined(term: Term, place: _Place) -> Term:
         return _defined(args[1], place) & _call_defined(args[0], args[1], place)
     if op == "pr":
         return _defined(args[2], place) & _event_defined(_opened(term, place), place)
-    if op == "density":
-        return _is_law(_opened(term, place), place)
+    if op == "density":  # where its integral has a value, so have all its parts
+        upwards, total, non_negative = laws.conditions(_opened(term, place))
+        return conjunction(upwards, _is(total, True, place), non_negative)
     if op in ("sum", "product", "integral", "root"):
         finite = op in ("sum", "product") and args[3].sort != LIMIT
         return _parts_defined(term, place) & (TRUE if finite else make("wellposed", term))
@@ -193,15 +174,6 @@ def _parts_defined(binder: Term, place: _Place) -> Term:
     return conjunction(_defined(low, place), _defined(high, place), inside)
 
 
-def _is_law(density: Term, place: _Place) -> Term:
-    """A density is divided by its integral. It is a law if that is positive, over a range that runs upwards,
-    in which the density is not negative. The kernel assumes nothing else of any other."""
-    bound, body, low, high = density.args
-    upwards = TRUE if high.sort == LIMIT or (high.op == "num" and low.data < high.data) else low < high
-    non_negative = _for_all(bound, _when(in_range(density, bound), body >= 0))
-    return conjunction(upwards, _is(make("integral", *density.args) > 0, True, place), non_negative)
-
-
 def _event_defined(probability: Term, place: _Place) -> Term:
     drawn, event, law = probability.args
     if place.events is not Events.EVERYWHERE:
@@ -212,7 +184,7 @@ def _event_defined(probability: Term, place: _Place) -> Term:
             return make("eq", make("pr", drawn, ~needed, law), 0)
         if place.events is Events.NECESSARY:
             return TRUE
-    return _for_all(drawn, _defined(outcome(probability), place))
+    return _for_all(drawn, _defined(laws.outcome(probability), place))
 
 
 def _in_order(formula: Term, place: _Place) -> Term:

@@ -27,22 +27,17 @@ from verifier.kernel.coefficients import (
     fraction,
     rational,
 )
-from verifier.kernel.terms import PI, Term, make
+from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.terms import PI, Term
 
 Scale = tuple[Any, ...]  # each an Exponent or a Rate
 Expansion = dict[Scale, Coefficient]
 
 UNIT, S, SQUARE, LOG = (0, 0, 0, 0), (0, 0, 1, 0), (0, 0, 2, 0), (0, 0, 0, 1)
-_SPELT_OUT: dict[str, Callable[[Term], Term]] = {
-    "tan": lambda u: make("sin", u) / make("cos", u),
-    "sinh": lambda u: (make("exp", u) - make("exp", -u)) / 2,
-    "cosh": lambda u: (make("exp", u) + make("exp", -u)) / 2,
-    "tanh": lambda u: 1 - 2 / (make("exp", 2 * u) + 1),
-    "sqrt": lambda u: u ** Fraction(1, 2),
-    "erf": lambda u: 1 - make("erfc", u),
-    "Q": lambda u: make("erfc", u / make("sqrt", 2)) / 2,
+_SPELT_OUT: dict[str, Callable[..., Term]] = {
     "neg": lambda u: -1 * u,
     "named": lambda u: u,
+    **{name: function.definition for name, function in FUNCTIONS.items() if function.definition},
 }
 
 
@@ -77,7 +72,7 @@ class Expansions:
         if op == "num":
             return self._trimmed({UNIT: rational(term.data)})
         if op in _SPELT_OUT:
-            return self.of(_SPELT_OUT[op](term.args[0]))
+            return self.of(_SPELT_OUT[op](*term.args))
         if op not in ("add", "sub", "mul", "div", "pow", "exp", "log", "sin", "cos", "atan", "erfc"):
             raise NoExpansion
         u, v = self.of(term.args[0]), self.of(term.args[-1])

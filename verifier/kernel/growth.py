@@ -6,17 +6,16 @@ from typing import NamedTuple
 
 from verifier.kernel.calculus import derivative, regular
 from verifier.kernel.errors import RuleError
-from verifier.kernel.functions import FUNCTIONS, exp, log, power
-from verifier.kernel.interval import HALF, INF, ONE, UNIT, ZERO, Interval
+from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.interval import HALF, INF, ONE, UNIT, ZERO, Interval, exp, log, power
 from verifier.kernel.normal import normal
-from verifier.kernel.scope import Scope
-from verifier.kernel.terms import OO, PI, Term, make, num
+from verifier.kernel.scope import OPERATIONS, Scope
+from verifier.kernel.terms import OO, Term, make, num
 
-_CONTINUOUS = (
-    "add", "sub", "mul", "neg", "abs", "min", "max", "exp", "sqrt", "sin", "cos", "atan",
-    "sinh", "cosh", "tanh", "erf", "erfc", "Q", "besseli0",
-)  # fmt: skip
-_ASYMPTOTES = {"atan": (-PI / 2, PI / 2), "tanh": (-1, 1), "erf": (-1, 1), "erfc": (2, 0), "Q": (1, 0)}
+_CONTINUOUS = (  # on the whole line. A square root is, as it is 0 to the left of 0
+    *("add", "sub", "mul", "neg", "min", "max", "sqrt"),
+    *(name for name, f in FUNCTIONS.items() if not (f.domain or f.continuous or f.jumps or f.arity > 1)),
+)
 
 
 class Growth(NamedTuple):
@@ -74,7 +73,7 @@ class Tail:
             return False
         if g.r.exact == 0 and g.p.hi < -1 and g.q.lo > 0 and g.q.hi <= 2 and g.c.bounded:  # it falls, too
             decay, shape = -g.p - ONE, g.q + ONE
-            return g.c * FUNCTIONS["uppergamma"](shape, decay * log(start)) / power(decay, shape)
+            return g.c * FUNCTIONS["uppergamma"].enclose(shape, decay * log(start)) / power(decay, shape)
         order = g.p + g.q * self._loglog_by_log
         if g.r.exact != 0:
             order = g.r + order * self._log_by_s
@@ -95,7 +94,7 @@ class Tail:
         op, args = term.op, term.args
         if term is self.s or op == "named":
             return self.size(args[0]) if args else Growth(ONE, ZERO, ONE)
-        if op not in FUNCTIONS:
+        if op not in OPERATIONS:
             taken = self.scope(args[0]) if op == "ite" else None
             return Growth(_closed(self.scope(term))) if taken is None else self.size(args[1 if taken else 2])
         u, v = self.size(args[0]), self.size(args[-1])
@@ -114,17 +113,13 @@ class Tail:
             return Growth(UNIT).times(self.size(((1 + args[0] ** 2) / 2) ** args[1]))
         if op in ("exp", "log", "abs"):
             return self._exp(u) if op == "exp" else self._log(u) if op == "log" else u._replace(c=abs(u.c))
-        if op == "tan":
-            return self.size(make("sin", *args) / make("cos", *args))
-        if op in ("sinh", "cosh") and not self.values(u).bounded:
-            return self.size(
-                make("sub" if op == "sinh" else "add", *(make("exp", a) for a in (*args, -args[0]))) / 2
-            )
-        if op in ("erfc", "Q") and self.values(u).lo >= 1:  # both are at most exp(-u**2/2)
-            return Growth(ZERO.hull(ONE)).times(self._exp(Growth(-HALF).times(u).times(u)))
-        if op == "gamma" and self.values(u).lo >= 10:  # Stirling: log(gamma(u))/u - log(u) is in [-1.5, -1]
-            return self._exp(u.times(self._sum(self._log(u), Growth(-ONE - HALF.hull(ZERO)))))
-        return Growth(_closed(FUNCTIONS[op](*(self.values(self.size(a)) for a in args))))
+        if f := FUNCTIONS.get(op):
+            if f.definition and not f.asymptotes and (f.domain or not self.values(v).bounded):
+                return self.size(f.definition(*args))
+            if (size := f.size) and self.values(v).lo >= size.start:
+                slower = self._sum(Growth(size.b).times(self._log(v)), Growth(size.d))
+                return Growth(size.c).times(self._exp(v.times(self._sum(Growth(size.a).times(v), slower))))
+        return Growth(_closed(OPERATIONS[op](*(self.values(self.size(a)) for a in args))))
 
     def _sum(self, u: Growth, v: Growth) -> Growth:
         if u.c.exact == 0 or v.c.exact == 0:
@@ -169,8 +164,9 @@ class Tail:
 
     def _limit_by_parts(self, term: Term) -> Term:
         op, args = term.op, term.args
-        if op in _ASYMPTOTES and (u := self.size(args[0])).c.sign and u.to(-ONE).fades:
-            return num(_ASYMPTOTES[op][u.c.sign > 0])  # type: ignore[arg-type]
+        asymptotes = FUNCTIONS[op].asymptotes if op in FUNCTIONS else None
+        if asymptotes and (u := self.size(args[0])).c.sign and u.to(-ONE).fades:
+            return num(asymptotes()[u.c.sign > 0])
         if op in _CONTINUOUS or op in ("div", "log", "pow"):
             limits = [self.limit(a) for a in args]
             sign = self.scope(limits[op == "div"]).sign

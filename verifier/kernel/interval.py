@@ -1,4 +1,5 @@
-"""Intervals of real numbers, rounded outwards over Arb.
+"""Intervals of real numbers, rounded outwards over Arb. Where an argument may leave a domain, the
+result is WHOLE.
 
 An end is a rational, an exact Arb number, or one of the two objects INF and NINF. Arb's comparisons are
 false when undecided, so nothing here concludes anything from a comparison that came out false, except
@@ -164,6 +165,18 @@ def greatest(a: End, b: End) -> End:
 
 WHOLE, POSITIVE, NON_NEGATIVE = Interval(NINF, INF), Interval(_0, INF, True), Interval(_0, INF)
 ZERO, ONE, HALF, TWO, UNIT = (*map(Interval.of, (0, 1, fmpq(1, 2), 2)), Interval.of(-1, 1))
+INSIDE_UNIT = Interval(UNIT.lo, UNIT.hi, True, True)
+
+
+def compare(op: str, a: Interval, b: Interval) -> bool | None:
+    """Whether a relation holds between all points of a and b (True), between none (False), or neither."""
+    if op in ("eq", "ne"):
+        same = a.hi <= b.lo and b.hi <= a.lo
+        return op == "eq" if same else op == "ne" if a.below(b) or b.below(a) else None
+    if op in ("gt", "le"):
+        a, b = b, a
+    less = op in ("lt", "gt")
+    return less if a.below(b) else not less if a.lo >= b.hi else None
 
 
 def monotone(f: Callable[[End], End], x: Interval, within: Interval = WHOLE, rising: bool = True) -> Interval:
@@ -182,12 +195,66 @@ def _rational(x: End) -> End:
     return fmpq(x.fmpz()) if type(x) is arb and x.is_integer() and abs(x) < 2**64 else x
 
 
-def compare(op: str, a: Interval, b: Interval) -> bool | None:
-    """Whether a relation holds between all points of a and b (True), between none (False), or neither."""
-    if op in ("eq", "ne"):
-        same = a.hi <= b.lo and b.hi <= a.lo
-        return op == "eq" if same else op == "ne" if a.below(b) or b.below(a) else None
-    if op in ("gt", "le"):
-        a, b = b, a
-    less = op in ("lt", "gt")
-    return less if a.below(b) else not less if a.lo >= b.hi else None
+def pi() -> Interval:
+    return Interval.of(arb.pi())
+
+
+def image(
+    method: Callable[[arb], arb], x: Interval, within: Interval = WHOLE, rising: bool = True
+) -> Interval:
+    """The same for one of Arb's functions."""
+    return monotone(lambda end: method(arb(end)), x, within, rising)
+
+
+def exp(x: Interval) -> Interval:
+    values = image(arb.exp, x, POSITIVE)
+    return values if values.lo > 0 else values.meet(Interval((x + ONE).lo, INF))  # too large for Arb
+
+
+def log(x: Interval) -> Interval:
+    return image(arb.log, x) if x.sign > 0 else WHOLE
+
+
+def _root(x: End, degree: int) -> End:
+    if type(x) is fmpq and (root := fmpq(x.p.root(degree), x.q.root(degree))) ** degree == x:
+        return root
+    return arb(x).root(degree)
+
+
+def _raised(x: End, n: int) -> End:
+    small = type(x) is fmpq and (x.height_bits() - 1) * n <= EXACT_BITS and n < 2**31
+    return x**n if small else arb(x) ** n
+
+
+def power(x: Interval, y: Interval) -> Interval:
+    q = y.exact
+    if q is not None and q.q == 1:
+        n = int(q.p)
+        if n <= 0:
+            return ONE / power(x, -y) if n else ONE
+        base, within = (x, WHOLE) if n % 2 else (abs(x), NON_NEGATIVE)
+        return monotone(lambda end: _raised(end, n), base, POSITIVE if base.sign > 0 else within)
+    if q is not None and q.q <= 64 and x.lo >= 0:
+        return power(monotone(lambda end: _root(end, int(q.q)), x, NON_NEGATIVE), Interval.of(fmpq(q.p)))
+    if x.sign > 0:
+        return exp(y * log(x))
+    if x.lo >= 0 and y.sign > 0:
+        return ZERO if x.hi == 0 else ZERO.hull(power(x.meet(POSITIVE), y))
+    return WHOLE
+
+
+def floor(x: Interval) -> Interval:
+    lo, hi = whole_part(x.lo), whole_part(x.hi)
+    if hi is not None and x.hi_open and x.hi == hi:
+        hi -= 1
+    return Interval.of((x - ONE).lo if lo is None else lo, x.hi if hi is None else hi)
+
+
+def minimum(x: Interval, y: Interval) -> Interval:
+    top = x.meet(y)
+    return Interval(least(x.lo, y.lo), top.hi, x.lo_open and y.lo_open, top.hi_open)
+
+
+def maximum(x: Interval, y: Interval) -> Interval:
+    bottom = x.meet(y)
+    return Interval(bottom.lo, greatest(x.hi, y.hi), bottom.lo_open, x.hi_open and y.hi_open)

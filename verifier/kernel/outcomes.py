@@ -58,14 +58,14 @@ def _stretch(cdf: Cdf, span: Interval, before: Interval, after: Interval) -> Par
 
 def _whole(scope: Scope, law: Term) -> Part:
     if law.op == "discrete":
-        return _atoms(sorted(zip(law.args[::2], law.args[1::2], strict=True), key=lambda atom: atom[0].data))
+        return _atoms(sorted(laws.atoms(law), key=lambda atom: atom[0].data))
     a, b = fresh(var("a"), [law]), fresh(var("b"), [law])
     if law.op == "law":
         (low, high), below = laws.support(law), laws.cdf(law, b)
         if below.op == "integral":  # from 0; a shorter one is quicker
             below = make("integral", *below.args[:2], a, b)
     elif law.op == "density" and scope(defined(law)):
-        low, high = law.args[2:]
+        low, high = laws.support(law)
         ends = (a, b) if high is OO else (make("min", a, high), make("min", b, high))
         below = make("integral", *law.args[:2], *ends) / make("integral", *law.args)
     else:

@@ -1,7 +1,6 @@
 """Rules of probability."""
 
 from verifier.kernel import laws
-from verifier.kernel.definedness import outcome
 from verifier.kernel.errors import RuleError
 from verifier.kernel.normal import balanced
 from verifier.kernel.substitution import body_at, fresh
@@ -23,7 +22,7 @@ def compare_events(smaller: tuple[Term, ...], larger: tuple[Term, ...]) -> Infer
 
     def indicator(term: Term) -> Term:
         return (
-            make("ite", outcome(make("pr", drawn, body_at(term, drawn), law)), 1, 0)
+            make("ite", laws.outcome(make("pr", drawn, body_at(term, drawn), law)), 1, 0)
             if term.op == "pr"
             else term
         )
@@ -79,7 +78,7 @@ def total_probability(probability: Term, index: Term = ZERO) -> Inference:
         return make("pr", draws, body_at(probability, fixed), joint)
 
     if law.op == "discrete":
-        parts = [weight * given(value) for value, weight in zip(law.args[::2], law.args[1::2], strict=True)]
+        parts = [weight * given(value) for value, weight in laws.atoms(law)]
         return Inference(make("eq", probability, balanced("add", parts)))
     integral = make("integral", x, laws.density(law, x) * given(x), *laws.support(law))
     return Inference(make("eq", probability, integral) & make("wellposed", integral))

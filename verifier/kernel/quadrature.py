@@ -13,29 +13,20 @@ from flint import acb, arb, ctx, fmpq
 
 from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import RuleError
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.growth import Tail, approach
 from verifier.kernel.interval import ONE, WHOLE, ZERO, End, Interval
 from verifier.kernel.scope import SOLVERS, Scope
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import LIMIT, RELATIONS, Term, measurable, subterms, var
 
-# On a complex ball, each is either not finite, or analytic and equal to our function at the real points.
+# As `Function.extend`.
 _ANALYTIC: dict[str, Any] = {
-    "add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg, "exp": acb.exp, "gamma": acb.gamma,
-    "sin": acb.sin, "cos": acb.cos, "tan": acb.tan, "sinh": acb.sinh, "cosh": acb.cosh, "tanh": acb.tanh,
-    "erf": acb.erf, "erfc": acb.erfc,
-    "log": lambda z: z.log(analytic=True),
-    "sqrt": lambda z: z.sqrt(analytic=True),
+    "add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg,
     "pow": lambda z, w: z**w if w.imag == 0 and w.real.is_integer() else (z.log(analytic=True) * w).exp(),
-    "atan": lambda z: z.atan() if abs(z.imag) < 1 or z.real != 0 else acb(arb.nan()),
-    "abs": lambda z: z.real_abs(analytic=True),
     "min": lambda z, w: z.real_min(w, analytic=True),
     "max": lambda z, w: z.real_max(w, analytic=True),
-    "floor": lambda z: z.real_floor(analytic=True),
-    "Q": lambda z: (z / arb(2).sqrt()).erfc() / 2,
-    "besseli0": lambda z: z.bessel_i(0),
-    "lowergamma": lambda a, z: z.gamma_lower(a) if z.real > 0 and a.real > 0 else acb(arb.nan()),
-    "uppergamma": lambda a, z: z.gamma_upper(a) if z.real > 0 else acb(arb.nan()),
+    **{name: function.extend for name, function in FUNCTIONS.items() if function.extend},
 }  # fmt: skip
 
 

@@ -7,17 +7,39 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
+from operator import add, mul, neg, sub, truediv
 from typing import Any
 
 from flint import fmpq
 
-from verifier.kernel.functions import FUNCTIONS, floor, power
-from verifier.kernel.interval import INF, NINF, ONE, UNIT, WHOLE, ZERO, Interval, compare, greatest
+from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.interval import (
+    INF,
+    NINF,
+    ONE,
+    UNIT,
+    WHOLE,
+    ZERO,
+    Interval,
+    compare,
+    floor,
+    greatest,
+    maximum,
+    minimum,
+    pi,
+    power,
+)
 from verifier.kernel.terms import BOOL, REAL, RELATIONS, Term
 
 Truth = bool | None
 Function = Callable[[Interval], Interval]  # the value of a sequence or a function
 MAX_TERMS = 20_000  # a longer range of integers is taken as a whole
+
+OPERATIONS: dict[str, Callable[..., Interval]] = {
+    "add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg, "pow": power,
+    "min": minimum, "max": maximum, "pi": pi,
+    **{name: function.enclose for name, function in FUNCTIONS.items()},
+}  # fmt: skip
 
 # How to evaluate roots, integrals, series and probabilities: `enclosure` fills these in.
 # A result of None says nothing, and False that the term is not well posed.
@@ -47,7 +69,7 @@ class Scope:
         while self.parent is not None and self.variable not in term.free:
             self = self.parent  # the outermost scope that gives it the same meaning shares the work
         if term not in self.known:
-            function = FUNCTIONS.get(term.op)
+            function = OPERATIONS.get(term.op)
             if function is None or (term.op == "pow" and term.args[1].free):
                 self.known[term] = self._truth(term) if term.sort == BOOL else self._value(term)
             else:
@@ -102,7 +124,7 @@ class Scope:
                 each = self.bind(term.args[0], Interval.of(first, last))(term.args[1])
                 total, first = total + Interval.of(last - first + 1) * each, last + 1
             return total
-        count = FUNCTIONS["max"](high - low + ONE, ZERO)
+        count = maximum(high - low + ONE, ZERO)
         each = self.bind(term.args[0], Interval(low.lo, greatest(low.lo, high.hi)))(term.args[1])
         return count * each if term.op == "sum" else power(each, count) if each.sign > 0 else WHOLE
 

@@ -14,8 +14,7 @@ from verifier.kernel.coefficients import Coefficients, NoExpansion
 from verifier.kernel.enclosure import MAX_BITS, precision
 from verifier.kernel.errors import RuleError
 from verifier.kernel.expansion import Expansions
-from verifier.kernel.functions import floor, power
-from verifier.kernel.interval import HALF, INF, NINF, WHOLE, ZERO, Interval, compare
+from verifier.kernel.interval import HALF, INF, NINF, WHOLE, ZERO, Interval, compare, floor, power
 from verifier.kernel.normal import polynomial
 from verifier.kernel.scope import Scope, bound_from
 from verifier.kernel.substitution import substitute

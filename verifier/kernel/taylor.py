@@ -12,6 +12,8 @@ from flint import arb, arb_mat, arb_poly, arb_series, ctx
 
 from verifier.kernel.calculus import derivative, regular
 from verifier.kernel.errors import RuleError
+from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.functions.record import composed
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval, down
 from verifier.kernel.scope import Scope
 from verifier.kernel.terms import ONE, REAL, Term, make
@@ -21,13 +23,8 @@ Series = dict[Term, arb_series]
 EFFORT, MAX_LENGTH = 16, 1024
 
 _RING: dict[str, Callable[..., arb_series]] = {"add": add, "sub": sub, "mul": mul, "neg": neg, "named": pos}
-_ANALYTIC: dict[str, Callable[[arb_series], arb_series]] = {
-    "exp": arb_series.exp, "sin": arb_series.sin, "cos": arb_series.cos, "atan": arb_series.atan,
-    "erf": arb_series.erf, "erfc": arb_series.erfc, "Q": lambda u: (u * arb(2).rsqrt()).erfc() * 0.5,
-    "sinh": lambda u: (u.exp() - (-u).exp()) * 0.5, "cosh": lambda u: (u.exp() + (-u).exp()) * 0.5,
-    "tanh": lambda u: 1 - 2 * _composed(arb_series.inv, (2 * u).exp() + 1),
-}  # fmt: skip
-_PARTIAL = ("div", "pow", "tan", "log", "sqrt", "gamma")
+_ANALYTIC = {name: function for name, function in FUNCTIONS.items() if function.series}
+_PARTIAL = ("div", "pow", *(name for name, function in _ANALYTIC.items() if function.domain))
 
 
 def taylor_bound(term: Term, box: Box, order: int) -> Interval:
@@ -149,30 +146,18 @@ def _series(term: Term, known: Series, fixed: Series, scope: Scope) -> arb_serie
 def _applied(term: Term, args: list[arb_series]) -> arb_series | None:
     """None unless the operation is analytic at every value of its arguments."""
     op, last, u, v = term.op, term.args[-1], args[0], args[-1]
-    if op in _RING or op in _ANALYTIC:
-        return _RING[op](*args) if op in _RING else _composed(_ANALYTIC[op], u)
+    if op in _RING:
+        return _RING[op](*args)
+    if op in _ANALYTIC and (series := _ANALYTIC[op].series):
+        return composed(series, u) if _ANALYTIC[op].analytic(u[0]) else None
     if op == "div":  # not `/`, which cancels a common zero
-        return u * _composed(arb_series.inv, v) if v[0] != 0 else None
-    if op == "tan":
-        return _composed(arb_series.tan, u) if u[0].cos() != 0 else None
-    if op == "pow" and last.op == "num" and last.integer and last.data > 0:
+        return u * composed(arb_series.inv, v) if v[0] != 0 else None
+    whole = last.op == "num" and last.integer
+    if whole and last.data > 0:
         return u**v
-    if op == "pow" and not last.free:
-        return (
-            _composed(lambda s: s**v, u)
-            if u[0] > 0 or (u[0] < 0 and last.op == "num" and last.integer)
-            else None
-        )
-    if not u[0] > 0:
+    if not (u[0] > 0 or (u[0] < 0 and whole)):
         return None
-    return (v * _composed(arb_series.log, u)).exp() if op == "pow" else _composed(getattr(arb_series, op), u)
-
-
-def _composed(f: Callable[[arb_series], arb_series], u: arb_series) -> arb_series:
-    """f(u). On a wide ball Arb's Newton iteration loses far more than composition does."""
-    if len(u) <= 2 or u[0].rel_accuracy_bits() > 30:
-        return f(u)
-    return f(arb_series([u[0], 1], u.prec))(arb_series([0, *u.coeffs()[1:]], u.prec))
+    return (v * composed(arb_series.log, u)).exp() if last.free else composed(lambda s: s**v, u)
 
 
 def downhill_bound(term: Term, box: Box, depth: int, order: int) -> Interval:

@@ -8,6 +8,7 @@ user's statement into a formula that does not depend on that convention.
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from fractions import Fraction
 from threading import RLock
 from typing import Any, NoReturn, TypeAlias
@@ -17,39 +18,14 @@ from verifier.kernel.errors import TermError
 
 # Sorts. A sequence takes an integer and a function a real. A law is that of one non-negative random
 # number, and a joint law that of a sequence of them. A limit is oo or -oo.
-REAL, BOOL, SEQUENCE, FUNCTION, LAW, JOINT, LIMIT = [
-    "real",
-    "bool",
-    "sequence",
-    "function",
-    "law",
-    "joint",
-    "limit",
-]
+REAL, BOOL, SEQUENCE, FUNCTION = "real", "bool", "sequence", "function"
+LAW, JOINT, LIMIT = "law", "joint", "limit"
 INTEGER = "integer"  # a kind of variable, whose sort is REAL
 
-UNARY = [
-    "exp",
-    "log",
-    "sqrt",
-    "sin",
-    "cos",
-    "tan",
-    "atan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "abs",
-    "floor",
-    "erf",
-    "erfc",
-    "Q",
-    "gamma",
-    "besseli0",
-]
-BINARY = ["add", "sub", "mul", "div", "pow", "min", "max", "lowergamma", "uppergamma"]
+# The records in `functions` add their names to these.
+UNARY: list[str] = []
+BINARY = ["add", "sub", "mul", "div", "pow", "min", "max"]
 RELATIONS = ["lt", "le", "gt", "ge", "eq", "ne"]
-LAW_PARAMETERS = {"uniform": 0, "gamma": 1, "nakagami": 1, "lognormal": 1, "rician": 1}
 
 # A binder's arguments are (variable, body, *rest); the variable is bound in the body alone.
 BINDERS = frozenset(
@@ -57,17 +33,22 @@ BINDERS = frozenset(
 )
 
 _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
-    **dict.fromkeys([*UNARY, "neg"], ((REAL,), REAL)),
     **dict.fromkeys(BINARY, ((REAL, REAL), REAL)),
     **dict.fromkeys(RELATIONS, ((REAL, REAL), BOOL)),
     **dict.fromkeys(["implies", "iff"], ((BOOL, BOOL), BOOL)),
     **dict.fromkeys(["true", "false"], ((), BOOL)),
     **dict.fromkeys(["oo", "-oo"], ((), LIMIT)),
     "pi": ((), REAL),
+    "neg": ((REAL,), REAL),
     "not": ((BOOL,), BOOL),
     "ite": ((BOOL, REAL, REAL), REAL),
     "iid": ((LAW,), JOINT),
 }
+# What the numbers in each kind of law must satisfy, or TermError. `laws` fills this in.
+LAW_CHECKS: dict[str, Callable[[tuple[Term, ...], Any], None]] = {}
+_CARRIES = {"num": Fraction, "var": tuple, "table": int} | dict.fromkeys(
+    ["named", "lambda", "rec", "law"], str
+)
 _KEEPS_INTEGERS = frozenset(["add", "sub", "mul", "neg", "abs", "min", "max", "named"])
 _interned: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
 _interning = RLock()  # or two threads could each build the same tree, as different terms
@@ -144,6 +125,14 @@ class Term:
 
 
 Operand: TypeAlias = Term | int | Fraction
+
+
+def declare(function: str, arity: int) -> None:
+    """Admit a function of real numbers to the language."""
+    if function in _SIGNATURES:
+        raise TermError(f"`{function}` already has a meaning")
+    _SIGNATURES[function] = (REAL,) * arity, REAL
+    (UNARY if arity == 1 else BINARY if arity == 2 else []).append(function)
 
 
 def make(op: str, *args: Operand, data: Any = None) -> Term:
@@ -244,16 +233,8 @@ def _is_integer(op: str, args: tuple[Term, ...], data: Any) -> bool:
 
 def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
     sorts = tuple(a.sort for a in args)
-    expected = {
-        "num": Fraction,
-        "var": tuple,
-        "table": int,
-        "named": str,
-        "lambda": str,
-        "rec": str,
-        "law": str,
-    }
-    if not _is_exactly(data, expected.get(op, type(None))):
+    carried: Any = _CARRIES.get(op, type(None))
+    if type(data) is not carried:
         raise TermError(f"`{op}` cannot carry {data!r}")
     sort = None
     if op in _SIGNATURES:
@@ -278,25 +259,12 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
     elif op == "wellposed" and len(args) == 1 and args[0].op in ("sum", "integral", "root"):
         sort = BOOL  # the series or integral converges; the zero exists and is unique
     elif op in ("law", "discrete") and all(a.op == "num" for a in args):
-        sort = _law_sort(op, [a.data for a in args], data)
+        sort = LAW
     if sort is None:
         raise TermError(f"`{op}` does not apply to ({', '.join(a.kind for a in args)})")
+    if op in ("law", "discrete", "density"):
+        LAW_CHECKS[op](args, data)
     return sort
-
-
-def _is_exactly(value: object, kind: type) -> bool:
-    return type(value) is kind
-
-
-def _law_sort(op: str, numbers: list[Fraction], family: str | None) -> str:
-    if op == "law":
-        if LAW_PARAMETERS.get(family or "") != len(numbers) or any(n <= 0 for n in numbers):
-            raise TermError(f"there is no law {family} with the parameters {[str(n) for n in numbers]}")
-    else:
-        values, weights = numbers[0::2], numbers[1::2]
-        if len(numbers) % 2 or sum(weights) != 1 or min(weights) <= 0 or min(values) < 0:
-            raise TermError("a discrete law needs non-negative values, and positive weights that sum to 1")
-    return LAW
 
 
 def _binder_sort(op: str, bound: Term, body: Term, *rest: Term) -> str | None:
@@ -309,8 +277,6 @@ def _binder_sort(op: str, bound: Term, body: Term, *rest: Term) -> str | None:
         low, high = rest
         if not ((low.sort == REAL or low.op == "-oo") and (high.sort == REAL or high.op == "oo")):
             return None
-        if op == "density" and not (low.op == "num" and low.data >= 0):
-            raise TermError("the range of a density must start at a non-negative number")
         return LAW if op == "density" else REAL
     if op in ("forall", "exists") and shape[1:] == (BOOL, 0):
         return BOOL

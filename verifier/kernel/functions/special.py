@@ -1,0 +1,148 @@
+"""The special functions."""
+
+from fractions import Fraction
+
+from flint import acb, arb, arb_series, fmpq
+
+from verifier.kernel.functions.elementary import exp, floor, sqrt
+from verifier.kernel.functions.record import Function, Size, eq, iff, ne, near, when, x, y
+from verifier.kernel.interval import (
+    HALF,
+    INSIDE_UNIT,
+    NON_NEGATIVE,
+    ONE,
+    POSITIVE,
+    TWO,
+    WHOLE,
+    ZERO,
+    Interval,
+    image,
+)
+from verifier.kernel.terms import PI, Term
+
+_GAUSSIAN_TAIL = Size(1, c=ZERO.hull(ONE), a=-HALF)
+_GAMMA_TURN = Interval.of(fmpq(14616, 10**4), fmpq(14617, 10**4))  # holds the positive minimum of gamma
+
+
+def _gamma_on(x: Interval) -> Interval:
+    if x.sign > 0 and (x.below(_GAMMA_TURN) or _GAMMA_TURN.below(x)):
+        return image(arb.gamma, x, POSITIVE, _GAMMA_TURN.below(x))
+    values = Interval.of(x.ball.gamma())  # not finite at a pole
+    if x.sign > 0:  # convex, and above 0.8856
+        ends = image(arb.gamma, x).hull(image(arb.gamma, x, rising=False))
+        return values.meet(Interval(fmpq(8856, 10**4), ends.hi))
+    return values
+
+
+def _incomplete(shape: Interval, x: Interval, lower: bool) -> Interval:
+    if not (x.lo >= 0 and (shape.sign > 0 or (x.sign > 0 and not lower))):
+        return WHOLE
+    method = arb.gamma_lower if lower else arb.gamma_upper
+    within = Interval(ZERO.lo, _gamma_on(shape).hi) if shape.sign > 0 else POSITIVE
+    return image(lambda end: method(end, shape.ball), x, within, lower)
+
+
+def _from_zero(shape: Term, x: Term) -> Term:
+    return (shape > 0) & (x >= 0)
+
+
+def _plainly(shape: Term, positive: bool) -> bool:
+    return bool(shape.op == "num" and (shape.data > 0) == positive)
+
+
+erf: Function = Function(
+    "erf",
+    slope=lambda x: 2 * exp(-(x**2)) / sqrt(PI),
+    definition=lambda x: 1 - erfc(x),
+    asymptotes=lambda: (-1, 1),
+    enclose=lambda x: image(arb.erf, x, INSIDE_UNIT),
+    extend=acb.erf,
+    series=arb_series.erf,
+    facts={
+        "erf-odd": lambda: eq(erf(-x), -erf(x)),
+        "erf-range": lambda: near(erf(x), 0, 1),
+        "erf-zero": lambda: eq(erf(0), 0),
+        "erf-increasing": lambda: iff(x < y, erf(x) < erf(y)),
+    },
+)
+erfc: Function = Function(
+    "erfc",
+    slope=lambda x: -(2 * exp(-(x**2)) / sqrt(PI)),
+    asymptotes=lambda: (2, 0),
+    size=_GAUSSIAN_TAIL,
+    enclose=lambda x: image(arb.erfc, x, INSIDE_UNIT + ONE, rising=False),
+    extend=acb.erfc,
+    series=arb_series.erfc,
+    facts={
+        "erfc-decay": lambda: when(x > 0, erfc(x) < exp(-(x**2))),
+        "erfc-complement": lambda: eq(erfc(x), 1 - erf(x)),
+    },
+)
+Q: Function = Function(
+    "Q",
+    slope=lambda x: -(exp(-(x**2) / 2) / sqrt(2 * PI)),
+    definition=lambda x: erfc(x / sqrt(2)) / 2,
+    asymptotes=lambda: (1, 0),
+    size=_GAUSSIAN_TAIL,
+    enclose=lambda x: erfc.enclose(x / sqrt.enclose(TWO)) * HALF,
+    extend=lambda z: (z / arb(2).sqrt()).erfc() / 2,
+    series=lambda u: (u * arb(2).rsqrt()).erfc() * 0.5,
+    facts={
+        "q-by-erfc": lambda: eq(Q(x), erfc(x / sqrt(2)) / 2),
+    },
+)
+gamma: Function = Function(
+    "gamma",
+    domain=lambda x: (x > 0) | ne(floor(x), x),
+    size=Size(10, b=ONE, d=-ONE - HALF.hull(ZERO)),  # by Stirling's formula
+    enclose=_gamma_on,
+    extend=acb.gamma,
+    series=arb_series.gamma,
+    analytic=lambda x: x > 0,
+    facts={
+        "gamma-one": lambda: eq(gamma(1), 1),
+        "gamma-positive": lambda: when(x > 0, gamma(x) > 0),
+        "gamma-half": lambda: eq(gamma(Fraction(1, 2)), sqrt(PI)),
+        "gamma-increasing": lambda: when((x >= 2) & (y >= 2), iff(x < y, gamma(x) < gamma(y))),
+        "gamma-log-convex": lambda: when((x > 0) & (y > 0), gamma((x + y) / 2) ** 2 <= gamma(x) * gamma(y)),
+        "gamma-step": lambda: when(x > 0, eq(gamma(x + 1), x * gamma(x))),
+    },
+)
+lowergamma: Function = Function(
+    "lowergamma",
+    arity=2,
+    domain=_from_zero,
+    smooth=lambda s, x: _from_zero(s, x) & (x > 0),
+    slope=lambda s, x: x ** (s - 1) * exp(-x),
+    enclose=lambda s, x: _incomplete(s, x, lower=True),
+    extend=lambda s, z: z.gamma_lower(s) if z.real > 0 and s.real > 0 else acb(arb.nan()),
+    facts={
+        "lowergamma-zero": lambda: when(y > 0, eq(lowergamma(y, 0), 0)),
+        "lowergamma-one": lambda: when(x >= 0, eq(lowergamma(1, x), 1 - exp(-x))),
+        "lowergamma-step": lambda: when(
+            (y > 0) & (x >= 0), eq(lowergamma(y + 1, x), y * lowergamma(y, x) - x**y * exp(-x))
+        ),
+    },
+)
+uppergamma: Function = Function(
+    "uppergamma",
+    arity=2,
+    domain=lambda s, x: _from_zero(s, x) if _plainly(s, positive=True) else _from_zero(s, x) | (x > 0),
+    # Less than is true of a shape with variables, but saved proofs rely on this form.
+    continuous=lambda s, x: x > 0 if _plainly(s, positive=False) else _from_zero(s, x),
+    smooth=lambda s, x: x > 0 if _plainly(s, positive=False) else _from_zero(s, x) & (x > 0),
+    slope=lambda s, x: -(x ** (s - 1) * exp(-x)),
+    enclose=lambda s, x: _incomplete(s, x, lower=False),
+    extend=lambda s, z: z.gamma_upper(s) if z.real > 0 else acb(arb.nan()),
+    facts={
+        "gamma-parts-positive": lambda: when(
+            (y > 0) & (x > 0), (lowergamma(y, x) > 0) & (uppergamma(y, x) > 0)
+        ),
+        "gamma-parts": lambda: when((y > 0) & (x >= 0), eq(lowergamma(y, x) + uppergamma(y, x), gamma(y))),
+    },
+)
+besseli0 = Function(
+    "besseli0",
+    enclose=lambda x: image(lambda end: end.bessel_i(0), abs(x), NON_NEGATIVE + ONE),
+    extend=lambda z: z.bessel_i(0),
+)
