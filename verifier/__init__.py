@@ -3,8 +3,11 @@
 Names load on first use: pytest imports this package at every start, and `recheck` must load no tactic.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from verifier.moved import Redirection
 
 if TYPE_CHECKING:
     from verifier.claim import Claim
@@ -24,6 +27,7 @@ __all__ = [
     "prove",
 ]
 _HOMES = {"Claim": "claim", "Result": "result", "Verdict": "result", "check": "runner", "prove": "runner"}
+sys.meta_path.insert(0, Redirection())
 
 
 def __getattr__(name: str) -> Any:

@@ -7,15 +7,15 @@ from math import log as float_log
 
 import pytest
 from flint import arb
-
 from verifier.kernel.coefficients import Coefficients, NoExpansion
 from verifier.kernel.enclosure import MAX_BITS
-from verifier.kernel.errors import RuleError
 from verifier.kernel.expansion import Expansions
-from verifier.kernel.interval import WHOLE, Interval
 from verifier.kernel.logic import assume
 from verifier.kernel.subdivision import DEPTH, MAX_ORDER, first_case, subdivide, take
 from verifier.kernel.taylor import taylor_bound
+
+from verifier.kernel.errors import RuleError
+from verifier.kernel.interval import WHOLE, Interval
 from verifier.kernel.terms import TRUE, num
 from verifier.language import Integral, Sum, integers, log, oo, pi, reals, sin, sqrt
 

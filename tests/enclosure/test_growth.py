@@ -4,10 +4,11 @@ import random
 from fractions import Fraction
 
 from verifier.kernel.enclosure import enclosure, precision
-from verifier.kernel.errors import RuleError
 from verifier.kernel.growth import Tail
-from verifier.kernel.interval import Interval, exp, log
 from verifier.kernel.scope import Scope
+
+from verifier.kernel.errors import RuleError
+from verifier.kernel.interval import Interval, exp, log
 from verifier.kernel.terms import make, num, var
 
 s = var("s")

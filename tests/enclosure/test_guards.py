@@ -5,12 +5,12 @@ from fractions import Fraction
 import pytest
 from flint import arb
 
-from verifier.kernel.enclosure import enclosure, precision, truth
-from verifier.kernel.growth import Tail
-from verifier.kernel.integrals import limit
+from verifier.kernel.enclosures.enclose import enclosure, precision, truth
+from verifier.kernel.enclosures.growth import Tail
+from verifier.kernel.enclosures.interval_scope import MAX_TERMS, Scope
+from verifier.kernel.enclosures.outcomes import MAX_DRAWS
+from verifier.kernel.enclosures.primitives import limit
 from verifier.kernel.interval import ONE, WHOLE, ZERO, Interval
-from verifier.kernel.outcomes import MAX_DRAWS
-from verifier.kernel.scope import MAX_TERMS, Scope
 from verifier.kernel.terms import OO, make, num
 from verifier.language import (
     Discrete,

@@ -2,19 +2,17 @@
 
 import pytest
 
-from verifier.kernel.enclosure import truth
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.enclosures.primitives import fundamental_theorem, limit, telescoping_series
 from verifier.kernel.errors import RuleError, TermError
-from verifier.kernel.integrals import (
+from verifier.kernel.logical.integrals import (
     add_totals,
     compare_totals,
     continuous_integrand,
     dominated,
-    fundamental_theorem,
-    limit,
     split_integral,
-    telescoping_series,
-)  # fmt: skip
-from verifier.kernel.normal import normal
+)
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import TRUE, num
 from verifier.language import Integral, Lambda, Sum, exp, functions, integers, oo, reals, sin
 from verifier.syntax import parse

@@ -7,10 +7,10 @@ from fractions import Fraction
 import mpmath
 import pytest
 from flint import fmpq
-
 from verifier.kernel.enclosure import enclosure, precision
-from verifier.kernel.interval import INF, NINF, WHOLE, Interval, compare
 from verifier.kernel.scope import OPERATIONS
+
+from verifier.kernel.interval import INF, NINF, WHOLE, Interval, compare
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY, var
 from verifier.syntax import parse
 

@@ -13,9 +13,10 @@ from verifier.kernel.arithmetic import Countermodel, patience
 from verifier.kernel.axioms import AXIOMS
 from verifier.kernel.calculus import derivative
 from verifier.kernel.enclosure import enclosure, truth
+from verifier.kernel.logic import induction_premise
+
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.interval import INF, NINF
-from verifier.kernel.logic import induction_premise
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import (
     BINARY,

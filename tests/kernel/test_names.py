@@ -4,23 +4,16 @@ from itertools import permutations
 
 import pytest
 
-from verifier.kernel.calculus import derivative, regular, unique_root
 from verifier.kernel.definedness import defined, fails, holds
-from verifier.kernel.definitions import unfold
-from verifier.kernel.enclosure import enclosure
-from verifier.kernel.integrals import (
-    add_totals,
-    compare_totals,
-    continuous_integrand,
-    dominated,
-    fundamental_theorem,
-    limit,
-    telescoping_series,
-)
+from verifier.kernel.enclosures.enclose import enclosure
+from verifier.kernel.enclosures.primitives import fundamental_theorem, limit, telescoping_series
 from verifier.kernel.interval import Interval
-from verifier.kernel.logic import congruence
-from verifier.kernel.normal import normal
-from verifier.kernel.probability import compare_events, distribution, independence, total_probability
+from verifier.kernel.logical.calculus import derivative, regular, unique_root
+from verifier.kernel.logical.deduction import congruence
+from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.integrals import add_totals, compare_totals, continuous_integrand, dominated
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.probability import compare_events, distribution, independence, total_probability
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BINDERS, OO, TRUE, Term, make, num, var
 from verifier.language import Discrete, Eq, Independent, Law, exp, integers, reals, sequences

@@ -5,24 +5,23 @@ from itertools import product
 
 import pytest
 
-from verifier.kernel.arithmetic import arithmetic, field
-from verifier.kernel.calculus import intermediate_value, monotone, regular, unique_root
 from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined, fails, holds
-from verifier.kernel.definitions import unfold, unroll
-from verifier.kernel.enclosure import truth
-from verifier.kernel.integrals import (
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.enclosures.primitives import fundamental_theorem, telescoping_series
+from verifier.kernel.logical.arithmetic import arithmetic, field
+from verifier.kernel.logical.calculus import intermediate_value, monotone, regular, unique_root
+from verifier.kernel.logical.deduction import congruence, induction_premise, instance
+from verifier.kernel.logical.definitions import unfold, unroll
+from verifier.kernel.logical.integrals import (
     add_totals,
     compare_totals,
     continuous_integrand,
     dominated,
-    fundamental_theorem,
     split_integral,
-    telescoping_series,
 )
-from verifier.kernel.logic import congruence, induction_premise, instance
-from verifier.kernel.positivity import positivity
-from verifier.kernel.probability import compare_events, independence, total_probability
+from verifier.kernel.logical.positivity import positivity
+from verifier.kernel.logical.probability import compare_events, independence, total_probability
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BINARY, FALSE, ONE, TRUE, UNARY, ZERO, make, num
 from verifier.language import (

@@ -5,14 +5,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from verifier.kernel.arithmetic import Countermodel, arithmetic, compute, field, restate
-from verifier.kernel.axioms import axiom
-from verifier.kernel.calculus import derivative, intermediate_value, monotone, regular, unique_root
 from verifier.kernel.certificate import Certificate, Statement
-from verifier.kernel.definitions import unfold, unroll
+from verifier.kernel.enclosures.primitives import limit
 from verifier.kernel.errors import RuleError, TermError
-from verifier.kernel.integrals import compare_totals, limit
-from verifier.kernel.logic import (
+from verifier.kernel.logical.arithmetic import Countermodel, arithmetic, compute, field, restate
+from verifier.kernel.logical.axioms import axiom
+from verifier.kernel.logical.calculus import derivative, intermediate_value, monotone, regular, unique_root
+from verifier.kernel.logical.deduction import (
     assume,
     congruence,
     conjoin,
@@ -26,9 +25,11 @@ from verifier.kernel.logic import (
     label,
     modus_ponens,
 )
-from verifier.kernel.normal import normal
-from verifier.kernel.positivity import positivity
-from verifier.kernel.probability import compare_events, distribution, independence, total_probability
+from verifier.kernel.logical.definitions import unfold, unroll
+from verifier.kernel.logical.integrals import compare_totals
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.positivity import positivity
+from verifier.kernel.logical.probability import compare_events, distribution, independence, total_probability
 from verifier.kernel.replay import dump, load
 from verifier.kernel.terms import ONE, TRUE, UNARY, ZERO, make, num
 from verifier.kernel.theorem import Inference, Theorem, rule

@@ -2,8 +2,8 @@ import pickle
 from fractions import Fraction
 
 import pytest
-
 from verifier.kernel.arithmetic import arithmetic
+
 from verifier.kernel.definedness import defined, fails, holds
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.substitution import substitute

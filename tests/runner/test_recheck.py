@@ -7,12 +7,12 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from verifier.kernel.arithmetic import arithmetic
 
 from verifier import Claim, Result, Verdict
 from verifier.arq.model import M
 from verifier.budget import Budget
 from verifier.evidence import describe
-from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.terms import num, var
 from verifier.language import Eq, Lambda, Named, Sum, Table, reals

@@ -7,11 +7,11 @@ from functools import reduce
 
 import pytest
 from latex2mathml.converter import convert
+from verifier.kernel.enclosure import truth
 
 from verifier.arq import model
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.kernel.enclosure import truth
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import make, num, var
 from verifier.language import Discrete, ForAll, Lambda, Law, Named, Recursion, Sum, Table, e, integers, reals

@@ -1,3 +1,6 @@
-"""The trusted core: the only code that can make a Theorem."""
+"""The trusted code. Only its rules make theorems.
+
+The modules here say what a statement and a verdict mean. The rules are in `logical` and `enclosures`.
+"""
 
 from verifier.kernel import functions, laws  # noqa: F401  (their records complete the language of terms)

@@ -109,5 +109,5 @@ def load(data: Any, replayed: Replayed | None = None) -> Certificate:
 
 @cache
 def _load_rules() -> None:
-    for module in pkgutil.iter_modules(verifier.kernel.__path__):
-        importlib.import_module(f"verifier.kernel.{module.name}")
+    for module in pkgutil.walk_packages(verifier.kernel.__path__, "verifier.kernel."):
+        importlib.import_module(module.name)

@@ -5,20 +5,19 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from verifier.budget import Budget
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.calculus import derivative
-from verifier.kernel.enclosure import decide, enclose, enclosure
+from verifier.kernel.enclosures.enclose import decide, enclose, enclosure
+from verifier.kernel.enclosures.primitives import fundamental_theorem, telescoping_series
 from verifier.kernel.errors import VerifierError
-from verifier.kernel.integrals import (
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.calculus import derivative
+from verifier.kernel.logical.deduction import conjoin, generalise, modus_ponens
+from verifier.kernel.logical.integrals import (
     add_totals,
     compare_totals,
     continuous_integrand,
     dominated,
-    fundamental_theorem,
     split_integral,
-    telescoping_series,
 )
-from verifier.kernel.logic import conjoin, generalise, modus_ponens
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make
 from verifier.kernel.theorem import Theorem

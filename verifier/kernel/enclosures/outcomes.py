@@ -12,9 +12,9 @@ from flint import ctx
 
 from verifier.kernel import laws
 from verifier.kernel.definedness import defined
-from verifier.kernel.definitions import unrolled
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.interval import INF, NON_NEGATIVE, ONE, ZERO, Interval
-from verifier.kernel.scope import Scope
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import BOOL, OO, Term, make, num, subterms, var
 

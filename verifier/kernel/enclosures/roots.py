@@ -1,9 +1,9 @@
 """Encloses the only zero of a function, and shows that there is no other."""
 
-from verifier.kernel.calculus import derivative, regular
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import INF, NINF, End, Interval
-from verifier.kernel.scope import Scope
+from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.terms import LIMIT, Term
 
 

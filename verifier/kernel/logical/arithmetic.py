@@ -9,8 +9,8 @@ from typing import Any
 from flint import fmpq_mpoly_ctx
 
 from verifier.kernel.errors import RuleError
-from verifier.kernel.normal import normal, polynomial
-from verifier.kernel.smt import Script
+from verifier.kernel.logical.normal import normal, polynomial
+from verifier.kernel.logical.smt import Script
 from verifier.kernel.terms import TRUE, Term, conjunction, make
 from verifier.kernel.theorem import Inference, Theorem, rule
 

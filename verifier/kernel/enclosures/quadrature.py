@@ -11,12 +11,12 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from verifier.kernel.definitions import unrolled
+from verifier.kernel.enclosures.growth import Tail, approach
+from verifier.kernel.enclosures.interval_scope import SOLVERS, Scope
 from verifier.kernel.errors import RuleError
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.growth import Tail, approach
 from verifier.kernel.interval import ONE, WHOLE, ZERO, End, Interval
-from verifier.kernel.scope import SOLVERS, Scope
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import LIMIT, RELATIONS, Term, measurable, subterms, var
 

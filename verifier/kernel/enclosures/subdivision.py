@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from verifier.kernel.coefficients import Coefficients, NoExpansion
-from verifier.kernel.enclosure import MAX_BITS, precision
+from verifier.kernel.enclosures.coefficients import Coefficients, NoExpansion
+from verifier.kernel.enclosures.enclose import MAX_BITS, precision
+from verifier.kernel.enclosures.expansion import Expansions
+from verifier.kernel.enclosures.interval_scope import Scope, bound_from
+from verifier.kernel.enclosures.taylor import EFFORT, Box, cleared_bound, downhill_bound, taylor_bound
 from verifier.kernel.errors import RuleError
-from verifier.kernel.expansion import Expansions
 from verifier.kernel.interval import HALF, INF, NINF, WHOLE, ZERO, Interval, compare, floor, power
-from verifier.kernel.normal import polynomial
-from verifier.kernel.scope import Scope, bound_from
+from verifier.kernel.logical.normal import polynomial
 from verifier.kernel.substitution import substitute
-from verifier.kernel.taylor import EFFORT, Box, cleared_bound, downhill_bound, taylor_bound
 from verifier.kernel.terms import (
     BINDERS,
     FALSE,

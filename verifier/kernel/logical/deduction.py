@@ -1,7 +1,7 @@
 """Rules of classical logic, and induction. Case splits and "there is" follow from these and `arithmetic`."""
 
 from verifier.kernel.errors import RuleError
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import apply, body_at, fresh, substitute
 from verifier.kernel.terms import BOOL, FUNCTION, INTEGER, REAL, SEQUENCE, Term, conjunction, make, var
 from verifier.kernel.theorem import Inference, Theorem, rule

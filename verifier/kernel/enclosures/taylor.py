@@ -10,12 +10,12 @@ from operator import add, getitem, mul, neg, pos, sub
 
 from flint import arb, arb_mat, arb_poly, arb_series, ctx
 
-from verifier.kernel.calculus import derivative, regular
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.functions.record import composed
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval, down
-from verifier.kernel.scope import Scope
+from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.terms import ONE, REAL, Term, make
 
 Box = dict[Term, Interval]

@@ -2,7 +2,7 @@
 
 from verifier.kernel import laws
 from verifier.kernel.errors import RuleError
-from verifier.kernel.normal import balanced
+from verifier.kernel.logical.normal import balanced
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import INTEGER, ZERO, Term, make, var
 from verifier.kernel.theorem import Inference, rule

@@ -17,7 +17,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from verifier.kernel.coefficients import (
+from verifier.kernel.enclosures.coefficients import (
     MAX_EXPONENT,
     Coefficient,
     Coefficients,

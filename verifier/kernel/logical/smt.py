@@ -6,7 +6,7 @@ Forgetting what a term means only adds models, so if the script has none, neithe
 from flint import fmpq
 
 from verifier.kernel.errors import RuleError
-from verifier.kernel.normal import MAX_DEGREE, Monomial, normal, polynomial
+from verifier.kernel.logical.normal import MAX_DEGREE, Monomial, normal, polynomial
 from verifier.kernel.terms import Term, make
 
 # linear: each monomial is an unknown of its own. real: integers are relaxed to reals. mixed: neither.

@@ -1,8 +1,8 @@
 """Rules that open definitions, sums, products and recursions."""
 
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import equal
-from verifier.kernel.normal import balanced, normal
+from verifier.kernel.logical.deduction import equal
+from verifier.kernel.logical.normal import balanced, normal
 from verifier.kernel.substitution import apply, body_at, fresh, substitute
 from verifier.kernel.terms import FALSE, ONE, TRUE, ZERO, Term, conjunction, disjunction, make, num
 from verifier.kernel.theorem import Inference, rule

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from verifier.kernel.calculus import derivative, regular
+from verifier.kernel.enclosures.interval_scope import OPERATIONS, Scope
 from verifier.kernel.errors import RuleError
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.interval import HALF, INF, ONE, UNIT, ZERO, Interval, exp, log, power
-from verifier.kernel.normal import normal
-from verifier.kernel.scope import OPERATIONS, Scope
+from verifier.kernel.logical.calculus import derivative, regular
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import OO, Term, make, num
 
 _CONTINUOUS = (  # on the whole line. A square root is, as it is 0 to the left of 0

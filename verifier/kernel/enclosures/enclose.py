@@ -7,13 +7,13 @@ from types import MappingProxyType
 
 from flint import ctx
 
+from verifier.kernel.enclosures.interval_scope import SOLVERS, Scope, Truth, bound_from
+from verifier.kernel.enclosures.outcomes import probability
+from verifier.kernel.enclosures.quadrature import integral
+from verifier.kernel.enclosures.roots import root
+from verifier.kernel.enclosures.series import series
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
-from verifier.kernel.outcomes import probability
-from verifier.kernel.quadrature import integral
-from verifier.kernel.roots import root
-from verifier.kernel.scope import SOLVERS, Scope, Truth, bound_from
-from verifier.kernel.series import series
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Inference, rule
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from flint import arb, fmpq
 
-from verifier.kernel.normal import rank
+from verifier.kernel.logical.normal import rank
 from verifier.kernel.terms import PI, Term, make, num
 
 Exponent = int | Fraction

@@ -1,11 +1,11 @@
 """Encloses a series: its first terms one by one, and the rest by comparison or by alternation."""
 
-from verifier.kernel.calculus import derivative, regular
+from verifier.kernel.enclosures.growth import Tail
+from verifier.kernel.enclosures.interval_scope import MAX_TERMS, Scope
 from verifier.kernel.errors import RuleError
-from verifier.kernel.growth import Tail
 from verifier.kernel.interval import HALF, ZERO, Interval
-from verifier.kernel.normal import normal
-from verifier.kernel.scope import MAX_TERMS, Scope
+from verifier.kernel.logical.calculus import derivative, regular
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import Term, make
 
 _LONGEST_HEAD = MAX_TERMS // 2

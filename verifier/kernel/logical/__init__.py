@@ -1,0 +1,1 @@
+"""The rules that use no enclosure: logic, algebra, calculus and probability."""
