@@ -356,12 +356,18 @@ def grow(proof, row, times):
     proof["show"] = {"term": len(terms) - 1}
 
 
+def abbreviate_a_value(proof):
+    grow(proof, lambda last: ["named", "a", last] if last % 2 else ["add", None, last, last], 160)
+    proof["point"] = [[proof["show"], proof["show"]]]
+
+
 @pytest.mark.parametrize(
     ("enlarge", "limit"),
     [
+        (abbreviate_a_value, "symbols"),
         (lambda proof: grow(proof, lambda last: ["add", None, last, last], 80), "symbols"),
         (lambda proof: grow(proof, lambda last: ["sin", None, last], files.MAX_DEPTH), "inside one another"),
-        (lambda proof: proof["terms"].append(["num", "f" * files.MAX_NUMERAL + "/1"]), "digits"),
+        (lambda proof: proof["terms"].append(["num", "f" * files.MAX_WORD + "/1"]), "digits"),
         (lambda proof: proof["steps"].extend([0] * files.MAX_ROWS), "terms or steps"),
     ],
 )

@@ -78,8 +78,8 @@ def recheck(
 def _replay(folder: Path, entry: Entry, listed: Entry, replayed: replay.Replayed) -> Case:
     data = proof_in(folder, listed["file"])
     terms = replay.load_terms(data["terms"])
-    stated = [data["show"], *data["given"], *(part for pair in data["point"] for part in pair)]
-    require_printable(*(terms[place["term"]] for place in stated))
+    require_printable(*(terms[place["term"]] for place in (data["show"], *data["given"])))
+    require_printable(*(terms[value["term"]] for _, value in data["point"]), by_name=False)
     certificate = replay.load(data, replayed)
     for step in replay.steps_of(certificate.theorem):
         if step.rule == "label" and step.args[1] == "lemma":

@@ -19,7 +19,7 @@ from verifier.syntax.source import shorten
 MAX_BYTES = 50_000_000  # of one file
 MAX_ROWS = 500_000  # terms in one proof, and steps
 MAX_DEPTH = 5_000  # terms inside one another
-MAX_NUMERAL = 100_000  # hexadecimal digits
+MAX_WORD = 100_000  # hexadecimal digits of a numeral, or characters of a name
 MAX_WRITTEN = 1_000_000  # symbols in a statement, once shared subterms are written out
 
 Entry = Mapping[str, Any]  # a result in report.json
@@ -52,15 +52,18 @@ def proof_in(folder: Path, name: str) -> Any:
         raise InputError(f"{place} cannot be read: {error.strerror}") from error
     _within(max(len(data["terms"]), len(data["steps"])), MAX_ROWS, place, "terms or steps")
     depths: list[int] = []
-    for op, value, *args in data["terms"]:
+    for _, value, *args in data["terms"]:
         depths.append(1 + max((depths[row] for row in args), default=0))
         _within(depths[-1], MAX_DEPTH, place, "terms inside one another")
-        _within(len(value) if op == "num" else 0, MAX_NUMERAL, place, "hexadecimal digits in a numeral")
+        _within(len(str(value)), MAX_WORD, place, "hexadecimal digits in a numeral, or characters in a name")
     return data
 
 
-def require_printable(*terms: Term) -> None:
-    """A few rows that share their subterms can stand for a text that fills the memory."""
+def require_printable(*terms: Term, by_name: bool = True) -> None:
+    """A few rows that share their subterms can stand for a text that fills the memory.
+
+    `by_name` says that a definition is written out once, and not at each use.
+    """
     sizes: dict[Term, int] = {}
     total = 0
     for term in subterms(*terms):
@@ -69,8 +72,9 @@ def require_printable(*terms: Term) -> None:
         else:
             own = len(term.name) if term.op == "var" or is_definition(term) else 0
         inside = min(sum(sizes[part] for part in term.args), MAX_WRITTEN + 1)
-        total += inside if is_definition(term) else 0
-        sizes[term] = max(own, 1) + (0 if is_definition(term) else inside)
+        apart = by_name and is_definition(term)
+        total += inside if apart else 0
+        sizes[term] = max(own, 1) + (0 if apart else inside)
     _within(total + sum(sizes[term] for term in terms), MAX_WRITTEN, "its proof", "symbols in a statement")
 
 
