@@ -76,6 +76,7 @@ FALSE_GOALS = {
         {x: 1},
     ),
     "a divisor of either sign": (1 / x < HALF, [x >= -1, x <= 1], ("clear", (2,)), 0, {x: 1}),
+    "a divisor with a root": (1 / x**HALF > Fraction(3, 4), [x >= 1, x <= 4], ("clear", (2,)), 0, {x: 4}),
     "a series past its pole": (1 / (1 - x) > 0, [x >= 0, x <= 3], expand(1), 0, {x: 2}),
     "a root of a negative": (sqrt(-x) * sqrt(-x) < 0, [x > 0, x <= 1], expand(2), 0, {x: 1}),
     "a log before it has a sign": (log(x) < 0, [x > 0, x <= 2], expand(2), 0, {x: 2}),

@@ -1,15 +1,20 @@
 """Where a method does not apply, an enclosure says nothing rather than something false."""
 
+import sys
 from fractions import Fraction
 
+import mpmath
 import pytest
-from flint import arb
+from flint import acb, arb
 
 from verifier.kernel.enclosures.enclose import enclosure, precision, truth
-from verifier.kernel.enclosures.growth import Tail
+from verifier.kernel.enclosures.growth import Growth, Tail
 from verifier.kernel.enclosures.interval_scope import MAX_TERMS, Scope
 from verifier.kernel.enclosures.outcomes import MAX_DRAWS
 from verifier.kernel.enclosures.primitives import limit
+from verifier.kernel.enclosures.series import _unsigned
+from verifier.kernel.errors import RuleError
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.interval import ONE, WHOLE, ZERO, Interval
 from verifier.kernel.terms import OO, make, num
 from verifier.language import (
@@ -61,14 +66,20 @@ def posed(term):
         Pr(g(0) < 1, g, joint_laws("joint")[0]) < 1,
         Pr(g(n) < 1, g, COINS) < Fraction(1, 4),
         posed(Integral(1 / t, (t, 0, y))),
-        Integral(make("lowergamma", 1, t**2 - HALF), (t, -1, 1)) < 0,
-        Integral(make("uppergamma", 1, t**2 - HALF), (t, -1, 1)) > 1,
         Integral(exp(-(t**2)), (t, x, oo)) < 1,
         posed(Root(x - HALF, (x, y, 2))),
         posed(Root(x - HALF, (x, -1, y))),
         posed(Root(make("min", 1 / x, 5), (x, 2, oo))),
-        posed(Root(make("max", 1 / x, -5), (x, -oo, -2))),
+        posed(Root(make("min", -1 / x, 5), (x, -oo, -2))),
         Sum(1 / k**2, (k, n, oo)) > 1,
+        Sum(k, (k, n, 5)) > 14,
+        Sum(k, (k, 1, n)) < 2,
+        ~posed(Root(x**3, (x, 0, 1))),
+        posed(Root(x * (x - HALF), (x, 0, 1))),
+        ~posed(Sum(y * k, (k, 1, oo))),
+        ForAll(y, Implies(y < 2 * y, y < 5)),
+        Integral(If(Eq(t, -5), 1, 0), (t, 0, 1)) > HALF,
+        posed(Sum(y**-k / 3**k, (k, 0, oo))),
     ],
     ids=repr,
 )
@@ -79,7 +90,8 @@ def test_a_false_formula_is_not_found_true(formula):
 @pytest.mark.parametrize(
     "formula",
     [
-        ForAll(x, Implies((x > 1) & (x < 2), x < 2)) & ForAll(k, Implies((k > 0) & (k < 99), k * k >= k)),
+        ForAll(x, Implies((x > 1) & (x < 2), x < 2))
+        & ForAll(k, Implies((k > 0) & (k < 99), Eq(k * k, k**2))),
         2 ** num(Fraction(1, 10**30)) < 2,
         *(~posed(Root((x - side) * (x + side * Fraction(1, 99)), (x, -9, 9))) for side in (-5, 5)),
     ],
@@ -108,7 +120,7 @@ def test_a_limit_of_unknown_sign_is_not_taken_for_zero():
     "term",
     [
         abs(1 / t - Fraction(1, 20)) - Fraction(1, 20),
-        y * log(t) / t**2,
+        exp(y * log(t) / t**2) - 1,
         exp(y * exp(-t)) - 1,
         y * t ** (-2 - y),
         exp(sin(t) / t) - 1,
@@ -118,3 +130,73 @@ def test_a_limit_of_unknown_sign_is_not_taken_for_zero():
 def test_a_size_comes_from_the_slope_only_if_that_is_smooth_and_an_integrable_power(term):
     with precision(64):
         assert Tail(Scope(BOX, 4), t, 16)._from_slope(term) is None
+
+
+@pytest.mark.parametrize(
+    "body",
+    [make("lowergamma", 1, t**2 - HALF), make("uppergamma", 1, t**2 - HALF), (t**2 - HALF) ** Fraction(1, 3)],
+    ids=repr,
+)
+def test_an_integrand_is_not_continued_outside_its_domain(body):
+    assert not enclosure(Integral(body, (t, -1, 1)), bits=30, effort=4).bounded
+
+
+def test_a_short_range_of_huge_integers_is_taken_whole():
+    assert truth(ForAll((k, 2**2000, 2**2000), k > 0), bits=4096)
+
+
+def total(c, r, p, q):
+    with precision(64):
+        return Tail(Scope({}, 4), t, 16).total(Growth(c, Interval.of(r), p, Interval.of(q)), Interval.of(16))
+
+
+def test_a_tail_is_an_incomplete_gamma_only_if_it_is_a_falling_power_with_a_log():
+    square = Interval.of(-2)
+    assert float(total(ONE, -1, square, 1).lo) <= mpmath.quad(
+        lambda s: mpmath.exp(-s) * mpmath.log(s) / s**2, [16, 99]
+    )
+    assert (
+        total(ONE, 0, Interval.of(-2, 0), 1) is total(ONE, 0, square, 9) is total(WHOLE, 0, square, 1) is None
+    )
+
+
+def test_stirlings_formula_is_for_large_arguments():
+    with precision(64):
+        tail = Tail(Scope({}, 4), t, 16)
+        assert tail.values(tail.size(make("gamma", 1 + 1 / t))).hi >= 1
+
+
+def test_a_quadrature_stops_at_an_error_that_lands_outside_its_handler(monkeypatch):
+    calls = []
+
+    def interrupt(frame, event, argument):
+        calls.append(frame.f_code.co_name)
+        if calls[-1] == "guarded" and calls.count("guarded") == 3:
+            calls.append("interrupt")
+            sys.setprofile(lambda frame, *_: calls.append(frame.f_code.co_name))
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
+    with pytest.raises((KeyboardInterrupt, RuleError)):
+        sys.settrace(interrupt)
+        try:
+            enclosure(Integral(exp(t), (t, 0, 1)))
+        finally:
+            sys.settrace(None)
+            sys.setprofile(None)
+    assert "integrand" not in calls[calls.index("interrupt") :]
+
+
+def test_a_fading_scale_needs_a_bounded_factor():
+    with pytest.raises(RuleError):
+        limit(make("tan", t) / t, t, OO, -1, y > 0)
+
+
+@pytest.mark.parametrize("term", [2**k, (-1) ** (k + HALF)], ids=repr)
+def test_only_whole_powers_of_a_negative_number_alternate(term):
+    assert _unsigned(term, k) == (term, False)
+
+
+def test_an_extension_is_not_finite_on_a_branch_cut_or_outside_the_domain():
+    assert not FUNCTIONS["atan"].extend(acb(arb(0, 0.1), 2)).is_finite()
+    assert not FUNCTIONS["lowergamma"].extend(acb(-0.5), acb(1)).is_finite()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 # Values that claim nothing. Whatever leads to one of them, or to a `raise`, is a guard.
 NOTHING = re.compile(r"None|WHOLE|CHANCE|.*\bnan\(\)\)?|case\.formula")
 # A function with such a name, or given under such a keyword, states a condition as a formula.
-CONDITION = re.compile(r"domain|defined|regular|smooth|continuous|in_range|is_law|mass|_ordered|_between")
+CONDITION = re.compile(r"domain|defined|regular|smooth|continuous|analytic|in_range|ordered|between")
 FUNCTIONS = (ast.FunctionDef, ast.Lambda)
 
 
@@ -40,7 +40,7 @@ def _owned(node, owner, inside=False):
     elif not inside and isinstance(node, ast.keyword):
         owner += (str(node.arg),)
     elif not inside and isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
-        owner += (str(node.args[0].value),)
+        owner = (str(node.args[0].value),)
     if inside:
         yield owner, node
     keys = dict(zip(node.values, node.keys, strict=True)) if isinstance(node, ast.Dict) else {}
@@ -58,7 +58,7 @@ def _removals(owner, node):
         yield "premise", part, ast.Constant("true"), part
     if isinstance(node, ast.Return | ast.Lambda) and CONDITION.search(owner[-1]):
         for part in _alternatives(node.value if isinstance(node, ast.Return) else node.body):
-            if not any(_premises(part)) and ast.unparse(part) != "TRUE":
+            if not any(_premises(part)) and ast.unparse(part) not in ("TRUE", "True"):
                 yield "domain", part, ast.Constant("true"), part
     if _calls(node, "fresh"):
         like, avoid = node.args

@@ -78,9 +78,10 @@ class Switches:
     def switch(self, key, value, removed):
         if key != self.removed and (self.removed or key in self.felt):
             return value
-        if removed == "true":  # in the place of a formula, or of several
-            is_term = hasattr(value, "op")
-            removed = sys.modules[type(value).__module__].TRUE if is_term else ()
+        if removed == "true" and hasattr(value, "op"):
+            removed = sys.modules[type(value).__module__].TRUE
+        elif removed == "true":  # in the place of a test, or of several formulas
+            removed = type(value) is bool or ()
         elif callable(removed):
             removed = removed()
         if bool(value) != removed if type(removed) is bool else value is not removed:

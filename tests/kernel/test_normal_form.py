@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from verifier.kernel.normal import balanced, normal, polynomial
 
 from verifier.kernel.terms import make, num
-from verifier.language import Eq, Exists, ForAll, Named, Sum, integers, reals
+from verifier.language import Eq, Exists, ForAll, If, Lambda, Named, Sum, integers, reals
 
 x, y = reals("x y")
 j, k = integers("j k")
@@ -68,10 +68,15 @@ def test_names_do_not_matter_but_binding_does():
 
 def test_huge_powers_stay_unexpanded():
     assert normal(num(9) ** (num(9) ** (num(9) ** 9))).op == "pow"
-    assert normal((x + y + 1) ** 100_000).op == "pow"
+    assert normal((x + y + 1) ** 100_001).op == "pow"
     assert polynomial(x**2000) == {((x**2000, 1),): 1}
 
 
 def test_a_long_product_stays_unexpanded():
     left, right = (balanced("add", [make("exp", z + i) for i in range(150)]) for z in (x, y))
     assert len(polynomial(left * right)) == 1
+
+
+def test_an_open_condition_and_a_nameless_function_stay():
+    assert normal(If(x > 0, 1, 2)).op == "ite"
+    assert normal(Lambda(k, k)).data == ""

@@ -12,7 +12,7 @@ from verifier.kernel.enclosures.primitives import fundamental_theorem, telescopi
 from verifier.kernel.logical.arithmetic import arithmetic, field
 from verifier.kernel.logical.calculus import intermediate_value, monotone, regular, unique_root
 from verifier.kernel.logical.deduction import congruence, induction_premise, instance
-from verifier.kernel.logical.definitions import unfold, unroll
+from verifier.kernel.logical.definitions import MAX_UNROLLED, unfold, unroll
 from verifier.kernel.logical.integrals import (
     add_totals,
     compare_totals,
@@ -222,6 +222,8 @@ def test_a_recursion_unfolds_to_earlier_values_only():
         make("exists", k, ((ZERO <= k) | (k <= ONE)) & (k > 2)),
         make("exists", k, (ZERO <= k) & (k > 2)),
         make("exists", k, (k <= ZERO) & (k < -2)),
+        make("exists", k, (ZERO <= ONE) & (k <= ZERO) & (k < -2)),
+        make("exists", k, (ZERO <= ONE) & (ZERO <= k) & (k > 2)),
         make("exists", k, (ZERO <= k) & (k <= k + 1) & (k > 2)),
         make("exists", k, (HALF - 2 <= k) & (k <= HALF) & (k < 0)),
     ],
@@ -229,6 +231,26 @@ def test_a_recursion_unfolds_to_earlier_values_only():
 )
 def test_only_a_range_of_integers_is_written_out(formula):
     assert is_true(unroll(formula).conclusion) is True
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        f(n + n),
+        make("var", data=("h", "function"))(HALF + 1),
+        HALF + 1,
+        n - n,
+        floor(pi) + floor(pi),
+        Sum(k, (k, 0, MAX_UNROLLED)),
+        *(
+            make("exists", k, (low <= k) & (k <= high))
+            for low, high in [(k - k, 1), (ZERO, k - k), (HALF, 1), (ZERO, HALF)]
+        ),
+    ],
+    ids=repr,
+)
+def test_unrolling_leaves_the_rest_as_it_is(term):
+    assert unroll(term).conclusion.args[1] is term
 
 
 @pytest.mark.parametrize("fact", [floor(x) <= x, x < floor(x) + 1, sqrt(x) >= 0], ids=repr)
@@ -282,7 +304,7 @@ def recursion(body):
 DEFINED = [
     Sum(1 / k, (k, 1, 2)),
     Sum(1 / k, (k, -2, -1)),
-    Product(NOTHING, (k, 1, 0)),
+    Product(NOTHING, (k, 3, 0)),
     Table([1, 2])(5),
     Integral(0 / (t * (t - 1)), (t, 0, 1)),
     Integral(0 / (t * (t - 1)), (t, 1, 0)),
@@ -342,6 +364,9 @@ def test_a_compound_is_defined_only_if_each_part_that_it_uses_is(term):
         (sqrt(x), [-1], [0], [1]),
         (make("lowergamma", HALF, x), [-1], [0], [1]),
         (make("lowergamma", y, x), [1], [], []),
+        (make("uppergamma", 0, x), [-1, 0], [], [1]),
+        (make("uppergamma", HALF, x), [-1], [0], [1]),
+        (make("uppergamma", y + HALF, x), [-1], [0], [1]),
         (make("min", x, 1) + make("max", x, 2) + abs(x), [], [0, 1, 2], [3]),
         (exp(1 / x), [0], [], [1]),
         (If(y < 1, 1 / x, 1 / (x - 1)), [0], [], [1]),

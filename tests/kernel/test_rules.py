@@ -109,7 +109,6 @@ WRONG_USES = {
     "arithmetic by no method": lambda: arithmetic(x >= 0, (POSITIVE,), "guess"),
     "field on different functions": lambda: field(1 / x + 1 / y, 1 / (x + y)),
     "unfold a variable": lambda: unfold(f(n)),
-    "unfold a series": lambda: unfold(Sum(1 / k**2, (k, 1, oo))),
     "unroll a sequence": lambda: unroll(Lambda(k, k)),
     "monotone through a jump": lambda: monotone(-floor(x), x, ZERO, ONE, False),
     "monotone through a condition": lambda: monotone(If(x < 1, 1, 0), x, ZERO, num(2), False),
@@ -163,6 +162,9 @@ UNFIT_ARGUMENTS = {
     "unfold a sum of numbers": lambda: unfold(ONE + 1),
     "monotone in a compound": lambda: monotone(x, x + 1, ZERO, ONE, False),
     "monotone in a shape": lambda: monotone(make("lowergamma", x, 1), x, ONE, num(2), False),
+    "unfold a series": lambda: unfold(Sum(1 / k**2, (k, 1, oo))),
+    "monotone in a series": lambda: monotone(Sum(x**k * (1 - x), (k, 0, oo)), x, ZERO, ONE, False),
+    "intermediate value in a limit": lambda: intermediate_value(Sum(1, (k, 1, floor(x))), x, ZERO, ONE),
     "unique root of an integral": lambda: unique_root(AREA),
     "field over a hidden zero": lambda: field((x / x - 1) / (x / x - 1), ZERO),
     "arithmetic rounding an exponent": lambda: arithmetic(Eq(x ** Fraction(5, 2), x**2), (), "real"),
@@ -177,6 +179,7 @@ UNFIT_ARGUMENTS = {
     "positivity nowhere": lambda: positivity(ONE, ()),
     "positivity of what is negative": lambda: on((x,), SEGMENT, ENDS, term=x - 1),
     "positivity of a root": lambda: on((x,), SEGMENT, ENDS, term=x ** Fraction(1, 2)),
+    "positivity by a lost divisor": lambda: on((x,), SEGMENT, ENDS, term=1 / (1 / x) - 1),
     "positivity over zero": lambda: on((x,), SEGMENT, ENDS, term=1 / (x - x)),
     "positivity with no coordinate": lambda: on((), ((1,),), (ONE,), term=ONE),
     "positivity with no corner": lambda: on((x,), (), ()),
@@ -323,8 +326,9 @@ def test_a_certificate_needs_formulas_a_verdict_a_theorem_and_a_known_format():
     for show in (x, True):
         with pytest.raises(TermError):
             Statement((), show)
-    with pytest.raises(RuleError):
-        STRICT.obligation("supported")
+    for verdict in ("supported", "proved", "vacuous"):
+        with pytest.raises(RuleError):
+            STRICT.obligation(verdict, {x: ONE})
     with pytest.raises(RuleError):
         Certificate(
             STRICT, "proved", SimpleNamespace(hypotheses=(), conclusion=STRICT.obligation("proved")), {}

@@ -4,9 +4,9 @@ from fractions import Fraction
 import pytest
 from verifier.kernel.arithmetic import arithmetic
 
-from verifier.kernel.definedness import defined, fails, holds
+from verifier.kernel.definedness import Events, defined, fails, holds, in_range
 from verifier.kernel.errors import RuleError, TermError
-from verifier.kernel.substitution import substitute
+from verifier.kernel.substitution import apply, substitute
 from verifier.kernel.terms import FALSE, TRUE, conjunction, make, num, var
 from verifier.language import (
     Density,
@@ -91,6 +91,18 @@ def test_equal_trees_are_one_object_even_after_pickling():
         lambda: make("rec", f, Lambda(k, k), Fraction(1, 2), data=""),
         lambda: make("pr", x, x, Law("uniform")),
         lambda: make("pr", k, k > 0, Law("uniform")),
+        lambda: make("neg", 1, 2),
+        lambda: make("num", x, data=Fraction(1)),
+        lambda: make("var", x, data=("z", "real")),
+        lambda: make("var", data=("z", "real", "more")),
+        lambda: var(1),
+        lambda: make("and", x, y),
+        lambda: make("named", f, data="c"),
+        lambda: x(1),
+        lambda: make("table", x > 0, data=0),
+        lambda: make("wellposed", Sum(k, (k, 1, oo)), x),
+        lambda: make("law", x, data="gamma"),
+        lambda: apply(make("table", 1, data=0), num(Fraction(1, 2))),
     ],
 )
 def test_ill_formed_terms_are_refused(build):
@@ -162,3 +174,18 @@ def test_a_recursion_may_use_earlier_values_only():
 def test_a_range_may_not_mention_its_own_variable():
     with pytest.raises(TermError, match="another name"):
         ForAll((k, 1, k), k > 0)
+
+
+def test_only_a_definition_is_shown_by_its_name():
+    assert [repr(term) for term in (Law("gamma", 2), Lambda(k, k))] == ["gamma(2)", "lambda(k, k)"]
+
+
+def test_terms_keep_the_form_on_which_saved_proofs_rely():
+    assert apply(make("lambda", k, k, data="s"), n).op == "call"
+    assert substitute(Sum(k, (k, 1, n)), {n: k}) is Sum(k, (k, 1, k))
+    assert in_range(make("integral", x, x, 0, 1), y) is (num(0) < y) & (y < 1)
+    assert defined(make("uppergamma", 2, x)) is (num(2) > 0) & (x >= 0)
+
+
+def test_an_event_that_draws_nothing_needs_a_value_too():
+    assert defined(Pr(1 / y > 0, x, Law("uniform")), Events.ALMOST_SURELY) is Ne(y, 0)
