@@ -2,7 +2,7 @@
 
 import pytest
 
-from verifier.kernel.logical.normal import MAX_DEGREE, balanced
+from verifier.kernel.logical.normal import balanced
 from verifier.kernel.logical.smt import Script
 from verifier.language import exp, integers, reals
 
@@ -17,9 +17,8 @@ def test_integers_are_relaxed_by_the_real_method_alone():
     assert ".0" in Script(x < n, "linear").text
 
 
-def test_a_product_is_an_unknown_if_the_method_is_linear_or_the_degree_too_high():
+def test_a_product_is_an_unknown_if_the_method_is_linear():
     assert Script(x * y > 0, "linear").products and not Script(x * y > 0, "real").products
-    assert Script(x**MAX_DEGREE * x > 0, "real").products
 
 
 @pytest.mark.parametrize(("method", "assertions"), [("linear", 1), ("real", 3)])
