@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -41,7 +41,12 @@ def allowance(settings: Settings) -> Budget:
 
 def decide(claim: AnyClaim, settings: Settings) -> Result:
     """Decide a claim in this process. Only `runner` makes the time limit a hard one."""
-    return _Decision(claim, settings).reach() if isinstance(claim, Claim) else claim.decide(settings)
+    if not isinstance(claim, Claim):
+        return claim.decide(settings)
+    decision = Decision(claim, settings, _blank(claim, settings))
+    for _ in decision.stages():
+        pass
+    return decision.result
 
 
 def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
@@ -82,38 +87,62 @@ def _fraction_cautions(point: Point) -> list[str]:
     ]
 
 
-class _Decision:
+def _blank(claim: Claim, settings: Settings) -> Result:
+    return Result(
+        claim.id,
+        Verdict.UNKNOWN,
+        read(claim.statement),
+        claim.expect,
+        settings.seed,
+        scope=scope_of(claim.statement, json.loads(json.dumps(dict(claim.scope), default=str))),
+        title=claim.title,
+        place=claim.place,
+        notes={str(name): str(note) for name, note in claim.notes.items()},
+        cautions=claim.cautions,
+    )
+
+
+class Decision:
     """Keeps `result` true at every stage, since the process may be killed at any moment."""
 
-    def __init__(self, claim: Claim, settings: Settings) -> None:
+    def __init__(self, claim: Claim, settings: Settings, result: Result) -> None:
         self.claim, self.settings, self.budget = claim, settings, allowance(settings)
-        self.result = Result(
-            claim.id,
-            Verdict.UNKNOWN,
-            read(claim.statement),
-            claim.expect,
-            settings.seed,
-            scope=scope_of(claim.statement, json.loads(json.dumps(dict(claim.scope), default=str))),
-            title=claim.title,
-            place=claim.place,
-            notes={str(name): str(note) for name, note in claim.notes.items()},
-            cautions=claim.cautions,
-        )
+        self.result = result
         self.gap: Gap | None = None
 
-    def reach(self) -> Result:
-        post(self.result)
+    def stages(self) -> Iterator[None]:
+        """The work, with a pause wherever other claims may take a turn."""
+        self._post()
         self._accept(self._from_hint() or self._from_proof())
+        yield
         witnesses = self._sample()
-        if not self.result.evidence:
-            self._accept(self._weigh(witnesses) or self._search(witnesses) or self._at_gap())
+        for turn, search in enumerate(self._searches(witnesses)):
+            if turn and not self.result.evidence:
+                yield
+            if not self.result.evidence:
+                self._accept(search())
         if witnesses is not None:
             self._compare(witnesses)
-        return self.result
+
+    def _searches(self, witnesses: Witnesses | None) -> Sequence[Callable[[], Certificate | None]]:
+        return [lambda: self._weigh(witnesses) or self._search(witnesses) or self._at_gap()]
+
+    def _gather(self, budget: Budget) -> Witnesses:
+        from verifier.numeric.witnesses import gather
+
+        return gather(self.claim.statement, self.settings.seed, budget, self.claim.scenarios)
+
+    def _certify(self, point: Point, budget: Budget) -> Certificate | None:
+        from verifier.tactics.certify import certify
+
+        return certify(self.claim.statement, point, budget)
+
+    def _post(self) -> None:
+        post(self.result)
 
     def _remark(self, text: str) -> None:
         self.result = replace(self.result, remarks=(*self.result.remarks, text))
-        post(self.result)
+        self._post()
 
     def _accept(self, certificate: Certificate | None) -> None:
         if certificate is None:
@@ -134,9 +163,7 @@ class _Decision:
             return self._run_script("disproof")
         if claim.hint is None:
             return None
-        from verifier.tactics.certify import certify
-
-        certificate = certify(claim.statement, claim.hint, self.budget.share(1 / 2))
+        certificate = self._certify(claim.hint, self.budget.share(1 / 2))
         if certificate is None:
             self._remark("The kernel could not confirm the hint as a counterexample.")
         return certificate
@@ -155,14 +182,12 @@ class _Decision:
             return None
 
     def _sample(self) -> Witnesses | None:
-        post(self.result)
-        from verifier.numeric.witnesses import gather
+        self._post()
         from verifier.tactics.watchdog import watched
 
-        claim, seed = self.claim, self.settings.seed
         budget = self.budget.at_most(self.settings.timeout * _WITNESS_SHARE)
         try:
-            witnesses = watched(lambda b: gather(claim.statement, seed, b, claim.scenarios), budget)
+            witnesses = watched(self._gather, budget)
         except (ArithmeticError, MemoryError, RecursionError) as error:  # a proof may still be within reach
             self._remark(f"No witness could be evaluated: {type(error).__name__}.")
             return None
@@ -170,7 +195,7 @@ class _Decision:
             self._remark("No witness could be evaluated in time.")
             return None
         self.result = with_witnesses(self.result, witnesses)
-        post(self.result)
+        self._post()
         return witnesses
 
     def _weigh(self, witnesses: Witnesses | None) -> Certificate | None:
@@ -183,13 +208,11 @@ class _Decision:
         tried = witnesses.count + witnesses.unevaluated
         if self.gap is None and witnesses.count > _LEAST_EVALUATED * tried:
             self.result = replace(self.result, verdict=Verdict.SUPPORTED)
-            post(self.result)
+            self._post()
         return self._at_gap() if self.gap and self.gap.diverges else None
 
     def _at_gap(self) -> Certificate | None:
-        from verifier.tactics.certify import certify
-
-        return self.gap and certify(self.claim.statement, self.gap.point, self.budget.share(1 / 2))
+        return self.gap and self._certify(self.gap.point, self.budget.share(1 / 2))
 
     def _search(self, witnesses: Witnesses | None) -> Certificate | None:
         from verifier.tactics.schedule import Open, settle

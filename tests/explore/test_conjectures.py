@@ -9,7 +9,7 @@ from verifier.arq.evaluate import metrics
 from verifier.arq.explore import Conjecture, explore
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.designs import Space, metrics_at
-from verifier.arq.explore.prover import Prover
+from verifier.arq.explore.expanding import claim_of
 from verifier.arq.model import METRICS
 from verifier.budget import Budget
 from verifier.errors import InputError
@@ -17,6 +17,7 @@ from verifier.loading import load_claims
 from verifier.numeric import precise
 from verifier.settings import Settings
 from verifier.syntax import parse_law
+from verifier.tactics.supplied import SuppliedProver
 
 _BENCHMARK = {c.id: c for c in load_claims([Path(__file__).parents[2] / "benchmarks" / "conjectures.toml"])}
 SELECTION = [
@@ -90,7 +91,8 @@ def test_a_counterexample_under_any_law_is_a_real_design():
 )
 def test_the_prover_alone_proves_nothing_false_or_undefined(show, given, options):
     case = Case(Conjecture("false", show, given, retransmissions=1, **options), 1)
-    assert Prover(case, Space(case, 0)).proved(Budget.of(1.5), thorough=False) is None
+    prover = SuppliedProver(case.statement, claim_of(case, 0).lemmas)
+    assert prover.proved(Budget.of(1.5), thorough=False) is None
 
 
 def test_an_m_that_the_hypotheses_exclude_is_named():

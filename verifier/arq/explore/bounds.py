@@ -8,8 +8,9 @@ from itertools import permutations, product
 
 import numpy as np
 
-from verifier.arq.explore.designs import Space, fading_of
+from verifier.arq.explore.designs import Space
 from verifier.arq.explore.names import round_of
+from verifier.arq.fast import fading_of
 from verifier.arq.model import R
 from verifier.kernel.positivity import is_arithmetic
 from verifier.kernel.terms import REAL, Term, num

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from verifier.arq import model
 from verifier.arq.explore.names import errors_of, power, round_of
+from verifier.arq.explore.question import Question
 from verifier.arq.model import Link, M, R, m
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
@@ -17,9 +18,6 @@ from verifier.kernel.terms import Term, num, var
 from verifier.language import Between, Independent, Lambda, Table
 from verifier.syntax import point_to_text
 from verifier.syntax.inputs import read_point
-
-if TYPE_CHECKING:
-    from verifier.arq.explore.conjecture import Conjecture
 
 MIXED = "mixed"  # the channel that keeps its gain for a whole packet with probability rho
 
@@ -30,7 +28,7 @@ def power_range(variable: Term) -> Term:
 
 @dataclass(frozen=True)
 class Case:
-    conjecture: Conjecture
+    conjecture: Question
     count: int  # M
 
     @cached_property
@@ -125,7 +123,7 @@ def _label(protocol: str, channel: str) -> str:
     return protocol if channel == "long" else f"{protocol}_{channel}"
 
 
-def read_hint(conjecture: Conjecture) -> tuple[Case, Point]:
+def read_hint(conjecture: Question) -> tuple[Case, Point]:
     """The case and the point of a conjecture's hint."""
     hint, options = conjecture.hint, conjecture.options
     if not isinstance(hint, Mapping):

@@ -3,146 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
-from verifier.arq.explore.names import Metric, check_parameter, metric_of, round_of
-from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
-from verifier.arq.model import CHANNELS, PROTOCOLS
-from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
+from verifier.arq.explore.cases import read_hint
+from verifier.arq.explore.options import Options
+from verifier.arq.explore.question import Question
 from verifier.errors import InputError
-from verifier.kernel.certificate import Statement
-from verifier.kernel.terms import Term
+from verifier.result import Result
 from verifier.settings import CHECK_TIMEOUT, Settings
-from verifier.syntax import read_statement, statement_to_latex, statement_to_text
-
-if TYPE_CHECKING:
-    from verifier.arq.simulator import Rule
-    from verifier.result import Result
-
-FORMAT = 1
+from verifier.syntax import statement_to_latex, statement_to_text
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Conjecture:
+class Conjecture(Question):
     """`show` holds for every design that meets `given`, in the model that the options choose.
 
     >>> Conjecture("inr-is-safer", "inr.outage <= rtd.outage", channel="short")
     <Conjecture inr-is-safer: inr.outage <= rtd.outage>
     """
 
-    id: str
-    show: str
-    given: str | Sequence[str] = ()
-    _: KW_ONLY
-    channel: str | None = None
-    fading: str | None = None
-    retransmissions: int | str | Sequence[int] | None = None
-    feedback: str | None = None
-    powers: str | None = None
-    correlation: float | str | None = None
-    rules: Mapping[str, Rule] = field(
-        default_factory=dict
-    )  # further protocols, which only simulation reaches
-    expect: str = "proved"
-    hint: Mapping[str, Any] | None = None  # a counterexample, as results give it, for the kernel to check
-    title: str = ""
-    place: str = ""
-    finding: str = ""
-    repair: str = ""
-    notes: Mapping[str, Any] = field(default_factory=dict)
-    source: str = ""
-    typed: Statement = field(init=False)  # as it was read: each metric is a variable
-    options: Options = field(init=False)
-    metrics: Mapping[Term, Metric] = field(init=False)
-
     def __post_init__(self) -> None:
-        checked_id(self.id)
-        given = tuple(self.given) if isinstance(self.given, list | tuple) else (self.given,)
-        if not all(isinstance(part, str) for part in (self.show, *given)):
-            raise InputError('a conjecture and its hypotheses are text, such as "inr.outage <= rtd.outage"')
-        for name, decodes in self.rules.items():
-            if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
-                raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
-        typed = read_statement(self.show, given, ["M"], dotted=True)
-        plain = [v.name for v in typed.variables if "." not in v.name]
-        options = self._options(plain)
-        for name in plain:
-            check_parameter(name, options)
-        metrics = {v: metric_of(v.name, options, self.rules) for v in typed.variables if "." in v.name}
-        _check_channels({metric.channel for metric in metrics.values()}, options)
-        read = {
-            "given": given,
-            "typed": typed,
-            "options": options,
-            "metrics": metrics,
-            "expect": one_of("expect", self.expect, VERDICTS),
-            "finding": self.finding and one_of("finding", self.finding, FINDINGS),
-        }
-        for name, value in read.items():
-            object.__setattr__(self, name, value)
+        super().__post_init__()
         if self.hint is not None:
-            from verifier.arq.explore.cases import read_hint
-
             read_hint(self)
-
-    def _options(self, names: list[str]) -> Options:
-        """Where an option is left out, the names in use choose it."""
-        chosen = {name: getattr(self, name) for name in NAMES}
-        if self.feedback is None and {"p_ack", "p_nack"} & set(names):
-            chosen["feedback"] = "asymmetric"
-        if self.retransmissions is None:
-            least = max([1, *((round_of(name) or 0) - 1 for name in names)])
-            chosen["retransmissions"] = f"{least}..3" if least < 3 else least if least <= 4 else None
-        return Options.read(chosen)
-
-    @property
-    def simulated(self) -> bool:
-        """Whether only simulation can evaluate it."""
-        own_rule = any(metric.protocol in self.rules for metric in self.metrics.values())
-        return own_rule or self.options.correlation.startswith(GAUSS_MARKOV)
-
-    @property
-    def setting(self) -> str:
-        """The model in words."""
-        options = self.options
-        channels = (
-            " and ".join(sorted({metric.channel for metric in self.metrics.values()})) or options.channel
-        )
-        correlation = "" if options.correlation == "none" else f", correlation {options.correlation}"
-        return f"{channels} channel, {options.feedback} feedback, {options.powers} powers{correlation}"
-
-    @property
-    def model(self) -> dict[str, Any]:
-        """The conjecture as JSON data, from which `recheck` states its cases again."""
-        return {
-            "format": FORMAT,
-            "show": self.show,
-            "given": list(self.given),
-            "options": asdict(self.options),
-        }
 
     def changed(self, **changes: Any) -> Conjecture:
         """The same conjecture with other hypotheses or options. Its hint no longer applies."""
         return replace(self, hint=None, **changes)
 
     def decide(self, settings: Settings) -> Result:
-        from verifier.arq.explore.deciding import decide  # late, as `recheck` loads no tactic
+        from verifier.arq.explore.expanding import answer  # late, as `recheck` loads no tactic
 
-        return decide(self, settings)
+        return answer(self, settings)
 
     def __repr__(self) -> str:
         return f"<Conjecture {self.id}: {statement_to_text(self.typed)}>"
 
     def _repr_latex_(self) -> str:
         return f"$${statement_to_latex(self.typed)}$$"
-
-
-def _check_channels(channels: set[str], options: Options) -> None:
-    if options.correlation != "none" and channels == {"long"}:
-        raise InputError("a correlation between rounds needs the short channel: the long one keeps its gain")
-    if options.correlation == "any" and len(channels) > 1:
-        raise InputError("the correlation `any` ties no law to the long channel: compare them under `rho`")
 
 
 def explore(

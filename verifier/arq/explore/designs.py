@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,8 +29,6 @@ _POWERS = (1, 2, 3, 5, 10, 20, 0.5, 0.1, 0, 1, 2, 4, 10, 50, 100, 1000, 0.01, 0.
 _CHANCES = (0, 0, 0.1, 0.5, 1, 0.25, 0.75, 0.9, 0.01, 0.2, 0.3, 0.4, 0.6, 0.99)
 _TOLERANCE, _INTEGRATION_TOLERANCE = 1e-12, 1e-8
 _HIGHEST_RATE, _WIDEST = 100, 1e30  # beyond these, doubles overflow
-
-fading_of = lru_cache(maxsize=256)(fast.fading_of)
 
 
 @dataclass(frozen=True)

@@ -78,9 +78,7 @@ def _about_powers(drawn: Term, powers: Powers, others: Powers) -> Iterator[Theor
 
 
 def _compared(smaller: Term, larger: Term, powers: Powers, facts: Sequence[Theorem]) -> Theorem:
-    inclusion = compare_events((smaller,), (larger,))
-    drawn, counts = inclusion.conclusion.args[0].args
-    return detach(inclusion, generalise(drawn, follows(counts, _about_logs(drawn, powers), *facts)))
+    return by_outcomes(smaller, larger, _about_logs(_drawn(smaller, larger), powers), *facts)
 
 
 def _drawn(*chances: Term) -> Term:
@@ -120,8 +118,8 @@ def has_a_truth_value(condition: Term, powers: Powers) -> Theorem:
     return generalise(drawn, follows(body, _snr_signs(drawn, powers)))
 
 
-def by_order_of_thresholds(smaller: Term, larger: Term, ordered: Theorem) -> Theorem:
-    """Pr(g < s) <= Pr(g < t), from s <= t."""
+def by_outcomes(smaller: Term, larger: Term, *facts: Theorem) -> Theorem:
+    """smaller <= larger, where the facts show that the one event lies within the other."""
     inclusion = compare_events((smaller,), (larger,))
     drawn, counts = inclusion.conclusion.args[0].args
-    return detach(inclusion, generalise(drawn, follows(counts, ordered)))
+    return detach(inclusion, generalise(drawn, follows(counts, *facts)))

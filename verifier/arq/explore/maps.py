@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.conjecture import Conjecture
-from verifier.arq.explore.designs import Columns, Space, fading_of, judged, metrics_at
+from verifier.arq.explore.designs import Columns, Space, judged, metrics_at
 from verifier.arq.explore.names import check_parameter, round_of
-from verifier.arq.explore.search import needs_integrals, usual_laws
+from verifier.arq.explore.screen import needs_integrals, usual_laws
 from verifier.arq.explore.sweeps import Sweeper
+from verifier.arq.fast import fading_of
 from verifier.arq.model import R
 from verifier.errors import InputError
 from verifier.kernel.terms import Term, var

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.conjecture import FORMAT, Conjecture
+from verifier.arq.explore.conjecture import Conjecture
+from verifier.arq.explore.question import FORMAT
 from verifier.arq.model import fading
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement

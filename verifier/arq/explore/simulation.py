@@ -13,9 +13,9 @@ from scipy.special import expit, logit
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case, written
-from verifier.arq.explore.conjecture import Conjecture
 from verifier.arq.explore.designs import Columns, Designs, Space, errors, judged, strength
 from verifier.arq.explore.options import GAUSS_MARKOV
+from verifier.arq.explore.question import Question
 from verifier.arq.fast import Floats
 from verifier.arq.fast.laws import Discrete
 from verifier.arq.model import R
@@ -133,7 +133,7 @@ def simulated_metrics(case: Case, law: fast.Fading, columns: Columns, seed: int)
     return _intervals([estimates(case, law, design, seed, _SCREENING_PACKETS) for design in designs])
 
 
-def simulated_law(conjecture: Conjecture) -> Term:
+def simulated_law(conjecture: Question) -> Term:
     """A simulation needs one law, so Rayleigh fading stands in for `any`."""
     return conjecture.options.law or parse_law("rayleigh")
 
@@ -171,7 +171,7 @@ def _account(trial: _Trial, law: Term) -> str:
     return f"{opening} at {at}. There {values}."
 
 
-def simulated(conjecture: Conjecture, blank: Result, budget: Budget) -> Result:
+def simulated(conjecture: Question, blank: Result, budget: Budget) -> Result:
     """`supported` if the intervals bear it out at some designs, and no estimate goes against it."""
     law, counts = simulated_law(conjecture), conjecture.options.counts
     fading, trials = fast.fading_of(law), list[_Trial]()

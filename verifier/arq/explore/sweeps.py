@@ -28,7 +28,7 @@ _SECONDS_TO_CONNECT = 10
 
 def decided(claim: AnyClaim, settings: Settings) -> Result:
     """A task that decides one claim, under the same hard limits wherever it runs."""
-    import_module("verifier.arq.explore.deciding")  # before the fork, so that later tasks find it loaded
+    import_module("verifier.arq.explore.expanding")  # before the fork, so that later tasks find it loaded
     return run([claim], settings)[0]
 
 

@@ -1,8 +1,8 @@
-"""Looks for a law and a design at which a case fails, and collects witnesses on the way."""
+"""The scenarios of a case: laws and designs, tried in floats and moved towards failure."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import cycle, islice
@@ -11,15 +11,14 @@ import numpy as np
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.designs import Designs, Space, fading_of, judged, metrics_at
+from verifier.arq.explore.designs import Designs, Space, judged, metrics_at
+from verifier.arq.fast import fading_of
 from verifier.arq.model import R
 from verifier.budget import Budget
 from verifier.errors import InputError
-from verifier.kernel.certificate import Certificate, Point
-from verifier.kernel.terms import Term, conjunction
+from verifier.kernel.certificate import Point
+from verifier.kernel.terms import Term
 from verifier.language import Discrete
-from verifier.numeric import precise
-from verifier.numeric.witnesses import Witnesses
 from verifier.syntax import parse_law
 
 _CONTINUOUS = ("rayleigh", "uniform")
@@ -38,8 +37,7 @@ _CLIMB = (
     (0.01, 4),
     (0.003, 4),
 )
-_RANDOM_LAWS, _CLIMBED_LAWS, _PARENTS, _ATTEMPTS = 60, 6, 12, 4
-_CHECK_WORK = 20_000
+_RANDOM_LAWS, _CLIMBED_LAWS, _PARENTS = 60, 6, 12
 
 
 def usual_laws(case: Case) -> list[Term]:
@@ -72,49 +70,44 @@ class _Trial:
         return float(next((margin for margin in self.margins if margin), np.inf))
 
 
-class Search:
-    def __init__(self, space: Space, certify: Callable[[Point, Budget], Certificate | None]) -> None:
-        self.case, self.space, self._certify = space.case, space, certify
-        self.witnesses = Witnesses()
+class DesignScreen:
+    def __init__(self, space: Space) -> None:
+        self.case, self.space = space.case, space
         self._trials: list[_Trial] = []
-        self._tried: list[Point] = []
         law = self.case.conjecture.options.law
         self._slow = law is not None and law.op != "discrete" and needs_integrals(self.case)
         self._size = 200 if law is None else 600 if not self._slow else 400 if self.case.count == 1 else 120
         self._plain = -0.2 if self._slow else -0.01  # a margin that the kernel confirms with ease
 
-    def quickly(self, budget: Budget) -> Certificate | None:
+    def margins(self, budget: Budget) -> tuple[float, ...]:
         """Round designs under the usual laws."""
         designs = self.space.draw(self._size)
         self._trials = [self._try(law, designs) for law in usual_laws(self.case) if not budget.spent]
-        self.witnesses.margins = tuple(m for t in self._trials for m in t.margins[t.passed].clip(0).tolist())
-        if self._slow and any(trial.promise < 0 for trial in self._trials):
-            return self._certified([self._climbed(self._trials[0], budget.at_most(budget.left / 3))], budget)
-        return self._certified(self._trials, budget)
+        return tuple(m for trial in self._trials for m in trial.margins[trial.passed].clip(0).tolist())
 
-    def thoroughly(self, budget: Budget) -> Certificate | None:
-        """Random discrete laws too, and then a climb from the designs that come nearest to failing."""
-        trials, named = list(self._trials), self.case.conjecture.options.law
-        if not len(self.space.draw(self._size)):
-            law = usual_laws(self.case)[0]
-            return self._first_certified((self.case.point(law, at) for at in self.space.as_sampled()), budget)
-        batches = [self.space.draw(self._size) for _ in range(_CLIMBED_LAWS - 1)]
-        for designs in islice(cycle(batches), _RANDOM_LAWS if named is None else len(batches)):
-            if not budget.spent:
-                trials.append(self._try(named or self._random_law(), designs))
-        for trial in sorted(trials, key=lambda trial: trial.promise)[:_CLIMBED_LAWS]:
-            if certificate := self._certified([self._climbed(trial, budget)], budget):
-                return certificate
-        return None
-
-    def check_tightest(self, budget: Budget) -> None:
-        """Evaluates the tightest witness again, from the statement itself and at high precision."""
+    def tightest(self) -> Point | None:
+        """Under a discrete law if it can be, which is the quickest to evaluate."""
         trials = [trial for trial in self._trials if trial.passed.any()]
-        if trial := min(trials, key=lambda trial: (trial.law.op != "discrete", trial.promise), default=None):
-            telling = np.flatnonzero(trial.passed & (trial.margins != 0))
-            self._confirm(
-                self._point(trial, int(telling[0] if len(telling) else trial.passed.argmax())), budget
-            )
+        if not trials:
+            return None
+        trial = min(trials, key=lambda trial: (trial.law.op != "discrete", trial.promise))
+        telling = np.flatnonzero(trial.passed & (trial.margins != 0))
+        return self._point(trial, int(telling[0] if len(telling) else trial.passed.argmax()))
+
+    def suspects(self, budget: Budget, thorough: bool) -> Iterator[Iterator[Point]]:
+        """`thorough` adds random discrete laws, and a climb from the designs that come nearest to failing."""
+        trials, named = list(self._trials), self.case.conjecture.options.law
+        if not thorough:
+            climb = self._slow and any(trial.promise < 0 for trial in trials)
+            yield self._failing([self._climbed(trials[0], budget.share(1 / 3))] if climb else trials)
+        elif not len(self.space.draw(self._size)):
+            yield (self.case.point(usual_laws(self.case)[0], design) for design in self.space.as_sampled())
+        else:
+            batches = [self.space.draw(self._size) for _ in range(_CLIMBED_LAWS - 1)]
+            draws = islice(cycle(batches), _RANDOM_LAWS if named is None else len(batches))
+            trials += [self._try(named or self._random_law(), drawn) for drawn in draws if not budget.spent]
+            for trial in sorted(trials, key=lambda trial: trial.promise)[:_CLIMBED_LAWS]:
+                yield self._failing([self._climbed(trial, budget)])
 
     def _random_law(self) -> Term:
         random = self.space.random
@@ -133,9 +126,8 @@ class Search:
         meets, truth = judged(self.case, designs.columns, metrics)
         margins = np.where(truth.undefined, -1.0, np.where(truth.sure, np.nan_to_num(truth.margin), 0.0))
         for variable, values in metrics.items() if self._slow else ():
-            if variable.name.endswith(
-                "throughput"
-            ):  # the kernel has it as 1 less a chance, so not if it is tiny
+            # The kernel has a throughput as 1 less a chance, so it cannot confirm a tiny one.
+            if variable.name.endswith("throughput"):
                 margins *= np.clip(10 * values.value / designs.columns[R], 1e-9, 1)
         rows = np.flatnonzero(meets & ~truth.unknown)
         rows = rows[np.argsort(margins[rows], kind="stable")]
@@ -153,7 +145,7 @@ class Search:
     def _point(self, trial: _Trial, row: int) -> Point:
         return self.case.point(trial.law, self.space.exact(trial.designs, row))
 
-    def _suspects(self, trials: list[_Trial]) -> Iterator[Point]:
+    def _failing(self, trials: list[_Trial]) -> Iterator[Point]:
         """The simplest of the points that fail plainly, then the worst point, then the simplest ties."""
         worst = min((trial.margins[0] for trial in trials if len(trial.margins)), default=0)
         plain = max(worst * (0.9 if self._slow else 0.3), self._plain)
@@ -162,30 +154,3 @@ class Search:
                 rows = np.flatnonzero(trial.wrong & wanted(trial))
                 if len(rows):
                     yield self._point(trial, rows[trial.designs.take(rows).oddness().argmin()])
-
-    def _certified(self, trials: list[_Trial], budget: Budget) -> Certificate | None:
-        return self._first_certified(self._suspects(trials), budget)
-
-    def _first_certified(self, points: Iterator[Point], budget: Budget) -> Certificate | None:
-        fresh = (point for point in points if point not in self._tried)
-        for point in islice(fresh, _ATTEMPTS):
-            self._tried.append(point)
-            if certificate := self._certify(point, budget.at_most(budget.left / 2)):
-                return certificate
-            self._confirm(point, budget)
-        return None
-
-    def _confirm(self, point: Point, budget: Budget) -> None:
-        """Records the point as a suspect, if it fails at high precision too."""
-        statement, found = self.case.statement, self.witnesses
-        given, show = (
-            precise.judge(formula, point, 30, accept_ties=True, work=_CHECK_WORK, budget=budget)
-            for formula in (conjunction(*statement.given), statement.show)
-        )
-        found.rechecked += show.truth != "unknown"
-        if given.truth == "true" and given.certain:
-            found.certain = point
-        if given.truth == "true" and show.truth in ("false", "undefined"):
-            (found.suspects if given.certain and show.certain else found.doubtful).append(point)
-        elif given.truth != "false" and show.truth == "unknown" and point in self._tried:
-            found.doubtful.append(point)

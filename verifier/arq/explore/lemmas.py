@@ -1,0 +1,114 @@
+"""Which facts on the a(m) a case offers to the prover, the cheapest first."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import permutations
+
+from verifier.arq.explore import events
+from verifier.arq.explore.bounds import likely_bounds, likely_ends, outside_terms
+from verifier.arq.explore.cases import MIXED
+from verifier.arq.explore.designs import Space
+from verifier.arq.explore.facts import Facts
+from verifier.arq.model import R
+from verifier.budget import Budget
+from verifier.kernel.definedness import defined
+from verifier.kernel.definitions import unroll, unrolled
+from verifier.kernel.errors import RuleError
+from verifier.kernel.logic import assume
+from verifier.kernel.terms import Term, make
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.closed import prove_closed
+from verifier.tactics.prover import prove
+from verifier.tactics.steps import follows, open_subterms
+from verifier.tactics.supplied import SECONDS_FOR_A_GUESS, Lemmas, Source, probabilities
+
+
+class CaseLemmas:
+    quick: Sequence[Source]
+    thorough: Sequence[Source]
+
+    def __init__(self, space: Space, given: tuple[Term, ...]) -> None:
+        case = space.case
+        self.case, self.space, self.given = case, space, [assume(formula) for formula in given]
+        self.links = [(m.protocol, case.channel(m.channel)) for m in case.conjecture.metrics.values()]
+        self.facts = Facts(case, self.given, self.links)
+        # Where an a(m) has no closed form, a worse protocol's has one, and bounds it.
+        worse = [
+            ("rtd", "long") if link == ("inr", "long") else ("basic", "short") if link[1] == "short" else link
+            for link in self.links
+        ]
+        self.wider = Facts(case, self.given, self.links + worse)
+        self.quick = (self._order, self._ties, self._products, self._parts_of_the_mixture)
+        self.thorough = (self._bounds, self._thresholds, self._metrics, self._cdf, self._all)
+
+    def definedness(self, needed: Term, budget: Budget) -> Iterator[Theorem]:
+        """Every event has a truth value, and the law is a law."""
+        for part in open_subterms(needed):
+            if part.op == "forall" and part.free:
+                with suppress(RuleError):
+                    yield events.has_a_truth_value(part, self.case.powers)
+        if self.case.law.op == "density" and (lawful := prove_closed(defined(self.case.law), (), budget)):
+            yield from (lawful, unroll(lawful.conclusion))
+
+    def _known(self, *more: Theorem) -> list[Theorem]:
+        return [*self.wider.order, *self.facts.ties, *more]
+
+    def _opening(self, equations: Sequence[Theorem], *more: Theorem, share: float = 0) -> Lemmas:
+        return Lemmas(self._known(*more), equations=[*equations, *self.wider.starts], share=share)
+
+    def _order(self, goal: Term, budget: Budget) -> Lemmas:
+        return Lemmas(self.facts.order, self.facts.terms)
+
+    def _ties(self, goal: Term, budget: Budget) -> Lemmas | None:
+        return Lemmas(self.facts.order + self.facts.ties, self.facts.terms) if self.facts.ties else None
+
+    def _products(self, goal: Term, budget: Budget) -> Lemmas | None:
+        equations, facts = self.wider.products
+        return self._opening(equations, *facts) if equations else None
+
+    def _parts_of_the_mixture(self, goal: Term, budget: Budget) -> Lemmas | None:
+        links = [(p, part) for p, c in self.links for part in (("long", "short") if c == MIXED else (c,))]
+        parts = Facts(self.case, self.given, links)
+        return None if links == self.links else Lemmas(parts.order + parts.ties, parts.terms)
+
+    def _bounds(self, goal: Term, budget: Budget) -> Lemmas | None:
+        """Bounds on the a(m) that samples suggest, each to be proved from the cdf."""
+        forms = {form.conclusion.args[0]: form for form in self.wider.closed_forms}
+        outside = outside_terms(goal)
+        likely = {
+            bound: self._opening([forms[chance] for chance in probabilities(bound)], share=1)
+            for bound in likely_bounds(self.space, [form.conclusion for form in forms.values()], outside)
+        }
+        return Lemmas(self._known(), self.wider.terms + outside, likely=likely) if likely else None
+
+    def _thresholds(self, goal: Term, budget: Budget) -> Lemmas | None:
+        """Where the hypotheses confine a threshold, the law's cdf at the ends bounds a(m)."""
+        bounds = []
+        for equation in () if self.case.law.op == "var" else self.wider.thresholds:
+            chance, below = equation.conclusion.args
+            drawn, event, law = below.args
+            for relation, end, limit in likely_ends(self.space, below):
+                share, at_end = budget.at_most(SECONDS_FOR_A_GUESS), make("pr", drawn, drawn < end, law)
+                confined = prove(make(relation, event.args[1], end), self.given, share)
+                if confined and (value := prove_closed(make(relation, at_end, limit), (), share)):
+                    pair = (below, at_end) if relation == "le" else (at_end, below)
+                    order = events.by_outcomes(*pair, confined)
+                    bounds.append(follows(make(relation, chance, limit), equation, order, value))
+        return Lemmas(self._known(*bounds), self.wider.terms) if bounds else None
+
+    def _metrics(self, goal: Term, budget: Budget) -> Lemmas:
+        """Plain facts on whole metrics. That serves where they stand in a min, a log or a product."""
+        case = self.case
+        metrics = {unrolled(case.metrics[v]): metric.name for v, metric in case.conjecture.metrics.items()}
+        limits = {"outage": 1, "feedback_load": case.count, "expected_rounds": case.count + 1}
+        guesses = [a <= b for a, b in permutations(metrics, 2) if metrics[a] == metrics[b]]
+        for metric, name in metrics.items():
+            guesses += [metric >= int(name == "expected_rounds"), metric > 0]
+            guesses += [] if name == "average_power" else [metric <= limits.get(name, R)]
+        return Lemmas(hidden=list(metrics), plain=guesses, share=1 / 8)
+
+    def _cdf(self, goal: Term, budget: Budget) -> Lemmas | None:
+        return self._opening(forms, share=0.6) if (forms := self.wider.closed_forms) else None
+
+    def _all(self, goal: Term, budget: Budget) -> Lemmas:
+        return Lemmas(self.facts.order + self.facts.ties, self.facts.terms, share=1)
