@@ -16,7 +16,7 @@ from fractions import Fraction
 import numpy as np
 
 from verifier.arq.fast import evaluate, fading_of
-from verifier.arq.fast.matching import matching_powers
+from verifier.arq.fast.matching_powers import matching_powers
 
 CONTINUOUS = (
     "rayleigh",

@@ -8,7 +8,7 @@ from scipy import special
 
 from verifier.arq import evaluate as precise
 from verifier.arq.fast import evaluate, fading_of, receiver
-from verifier.arq.fast.matching import matching_powers
+from verifier.arq.fast.matching_powers import matching_powers
 from verifier.arq.model import CHANNELS, METRICS, PROTOCOLS
 from verifier.errors import InputError
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from verifier.arq import remarks, study, witnesses
+from verifier.arq import remarks, study, theorems_at_optima
 from verifier.arq.fast import evaluate
 from verifier.arq.figures import catalogue, folder
 from verifier.arq.figures import sweeps as at
@@ -27,7 +27,7 @@ def small_study():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(study, "PLOTS", {5: catalogue.PLOTS[5]})
         patch.setattr(remarks, "CHECKS", (remarks.throughput.variable_lengths_help,))
-        patch.setattr(witnesses, "CHECKS", (witnesses.theorem_1,))
+        patch.setattr(theorems_at_optima, "CHECKS", (theorems_at_optima.theorem_1,))
         calls = []
         found = study.study("rayleigh", jobs=2, progress=lambda *call: calls.append(call))
         assert calls == [(1, 3), (2, 3), (3, 3)]
@@ -113,12 +113,12 @@ def test_a_remark_that_fails_at_low_error_rates_is_reproduced_in_part(sweeps):
 
 
 def test_a_witness_fails_when_the_protocols_are_exchanged(sweeps, monkeypatch):
-    cases = witnesses._cases
-    monkeypatch.setattr(witnesses, "_cases", lambda objectives, _: cases(objectives, (1,)))
+    cases = theorems_at_optima._cases
+    monkeypatch.setattr(theorems_at_optima, "_cases", lambda objectives, _: cases(objectives, (1,)))
 
     class Exchanged(at.Sweeps):
         def optima(self, objective, protocol, *arguments, **options):
             return super().optima(objective, {"inr": "rtd", "rtd": "inr"}[protocol], *arguments, **options)
 
-    assert witnesses.corollary_2(sweeps).holds
-    assert not witnesses.corollary_2(Exchanged(at.PAPER_LAW, 0)).holds
+    assert theorems_at_optima.corollary_2(sweeps).holds
+    assert not theorems_at_optima.corollary_2(Exchanged(at.PAPER_LAW, 0)).holds

@@ -8,7 +8,7 @@ from verifier.arq import fast
 from verifier.arq.evaluate import metrics
 from verifier.arq.explore import Conjecture, explore
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.designs import Space, metrics_at
+from verifier.arq.explore.design_space import Space, metrics_at
 from verifier.arq.explore.expanding import claim_of
 from verifier.arq.model import METRICS
 from verifier.budget import Budget

@@ -5,7 +5,7 @@ import pytest
 
 from verifier.arq import fast
 from verifier.arq.explore import explore
-from verifier.arq.explore.simulation import gauss_markov
+from verifier.arq.explore.simulated_verdicts import gauss_markov
 from verifier.errors import InputError
 
 DESIGN = ["R == 1", "P1 == 2", "P2 == 3", "pb == 0.1"]

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from verifier.arq.explore.sweeps import Sweeper
+from verifier.arq.explore.sweeper import Sweeper
 from verifier.settings import Settings
 
 SWEEP = (

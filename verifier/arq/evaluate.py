@@ -90,7 +90,8 @@ def _choice(name: str, value: str, options: Sequence[str]) -> None:
         raise InputError(f"{name}: {value!r} is not one of {', '.join(options)}")
 
 
-def _number(name: str, value: Exact) -> Term:
+def number(name: str, value: Exact) -> Term:
+    """The value as a term. An error names it as `name`."""
     try:
         term = num(value) if isinstance(value, Term | Fraction) else parse(str(value))
     except InputError as error:
@@ -111,19 +112,19 @@ def _require(name: str, term: Term, condition: Term, complaint: str) -> Term:
 
 
 def _power(name: str, value: Exact) -> Term:
-    power = _number(name, value)
+    power = number(name, value)
     return _require(name, power, power >= 0, "is negative")
 
 
 def _probability(name: str, value: Exact | None) -> Term:
     if value is None:
         raise InputError("give pb, or both p_ack and p_nack")
-    chance = _number(name, value)
+    chance = number(name, value)
     return _require(name, chance, Between(0, chance, 1), "is not a probability: it must lie in [0, 1]")
 
 
 def _rate(name: str, value: Exact) -> Term:
-    rate = _number(name, value)
+    rate = number(name, value)
     return _require(name, rate, rate > 0, "is not positive")
 
 

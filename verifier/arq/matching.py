@@ -8,7 +8,7 @@ import numpy as np
 
 from verifier.arq import model
 from verifier.arq.fast import fading_of
-from verifier.arq.fast.matching import matching_powers
+from verifier.arq.fast.matching_powers import matching_powers
 from verifier.arq.scenarios import CONTINUOUS, designs
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import Term

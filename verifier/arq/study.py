@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from verifier.arq import remarks, witnesses
+from verifier.arq import remarks, theorems_at_optima
 from verifier.arq.fast import fading_of
 from verifier.arq.figures.catalogue import PLOTS
 from verifier.arq.figures.sweeps import Sweeps
 from verifier.arq.remarks import Finding, Remark
-from verifier.arq.witnesses import Witness
+from verifier.arq.theorems_at_optima import Witness
 from verifier.errors import VerifierError
 from verifier.kernel.terms import Term
 from verifier.settings import Settings
@@ -79,7 +79,7 @@ def study(
     sweeps = Sweeps(law, seed)
     # The witnesses take longest, so they start first.
     parts: list[Callable[[Sweeps], Any]] = [
-        *witnesses.CHECKS,
+        *theorems_at_optima.CHECKS,
         *(partial(figure, number) for number in PLOTS),
         *remarks.CHECKS,
     ]

@@ -17,7 +17,7 @@ from verifier.settings import Settings
 if TYPE_CHECKING:
     from verifier.arq.remarks import Remark
     from verifier.arq.study import Study
-    from verifier.arq.witnesses import Witness
+    from verifier.arq.theorems_at_optima import Witness
 
 app = typer.Typer(
     help="The noisy ARQ model: metrics, optima and figures.", no_args_is_help=True, rich_markup_mode=None
@@ -172,18 +172,12 @@ def _listed(text: str) -> list[str]:
 
 
 def _float(name: str, text: str) -> float:
-    from verifier.kernel.terms import REAL
+    from verifier.arq.evaluate import number
     from verifier.numeric import precise
-    from verifier.syntax import parse
 
     option = f"--{name.replace('_', '-')}"
     try:
-        term = parse(text)
-        if term.sort != REAL or term.free:
-            raise InputError(f"{text} is not a number")
-        return float(precise.value(term, digits=_FLOAT_DIGITS + 3))
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
+        return float(precise.value(number(option, text), digits=_FLOAT_DIGITS + 3))
     except (precise.Undefined, precise.Unevaluated):
         raise InputError(f"{option}: {text} has no real value that can be computed") from None
 

@@ -15,7 +15,7 @@ import typer
 
 from verifier.arq.explore import Conjecture
 from verifier.arq.explore.saving import UNNAMED, place_in, save, write_whole
-from verifier.arq.explore.sweeps import FORMAT, Sweeper, decided
+from verifier.arq.explore.sweeper import FORMAT, Sweeper, decided
 from verifier.claim import Claim
 from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, emit, emit_json, exit_code
 from verifier.errors import InputError
@@ -192,7 +192,7 @@ def _outcome(row: Mapping[str, Any]) -> str:
 
 def _sweep(conjecture: Conjecture, sweeps: Sequence[str], sweeper: Sweeper, as_json: bool) -> int:
     """Prints every verdict. The exit code is 1 if any goes against the conjecture, else 3 if any is open."""
-    from verifier.arq.explore.grids import decide_all, variants
+    from verifier.arq.explore.variants import decide_all, variants
 
     rows = decide_all(variants(conjecture, sweeps), sweeper)
     if as_json:
@@ -220,7 +220,7 @@ def _map(conjecture: Conjecture, plane: tuple[Axis, Axis], sweeper: Sweeper) -> 
     from verifier.arq.explore.maps import mapped
 
     found = mapped(conjecture, plane, sweeper)
-    from verifier.arq.explore.picture import drawn  # after the workers have forked
+    from verifier.arq.explore.map_picture import drawn  # after the workers have forked
 
     stem = sweeper.folder / f"map-{found.x.name}-{found.y.name}"
     write_whole(stem.with_suffix(".png"), drawn(found))

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
+from verifier.arq.explore.case_lemmas import CaseLemmas
 from verifier.arq.explore.cases import Case, read_hint
-from verifier.arq.explore.designs import Space
-from verifier.arq.explore.lemmas import CaseLemmas
+from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.question import Question
 from verifier.arq.explore.screen import DesignScreen
-from verifier.cases import ModelClaim, decide_cases
 from verifier.decide import allowance
+from verifier.decide_cases import ModelClaim, decide_cases
 from verifier.reading import read
 from verifier.result import Result, Verdict
 from verifier.settings import Settings
@@ -54,7 +54,7 @@ def answer(conjecture: Question, settings: Settings) -> Result:
     )
     post(blank)
     if conjecture.simulated:
-        from verifier.arq.explore.simulation import simulated
+        from verifier.arq.explore.simulated_verdicts import simulated
 
         return simulated(conjecture, blank, allowance(settings))
     claims = {count: claim_of(Case(conjecture, count), settings.seed) for count in options.counts}

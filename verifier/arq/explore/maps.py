@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.conjecture import Conjecture
-from verifier.arq.explore.designs import Columns, Space, judged, metrics_at
+from verifier.arq.explore.design_space import Columns, Space, judged, metrics_at
 from verifier.arq.explore.names import check_parameter, round_of
 from verifier.arq.explore.screen import needs_integrals, usual_laws
-from verifier.arq.explore.sweeps import Sweeper
+from verifier.arq.explore.sweeper import Sweeper
 from verifier.arq.fast import fading_of
 from verifier.arq.model import R
 from verifier.errors import InputError
@@ -121,7 +121,7 @@ def _row(conjecture: Conjecture, x: Axis, y: Axis, height: float, seed: int) -> 
 def _outcomes(case: Case, columns: Columns, seed: int) -> Iterator[NDArray[np.bool_]]:
     """For each law, whether each design counts towards each field of a Cell."""
     if case.conjecture.simulated:
-        from verifier.arq.explore.simulation import simulated_law, simulated_metrics
+        from verifier.arq.explore.simulated_verdicts import simulated_law, simulated_metrics
 
         laws, evaluate = [simulated_law(case.conjecture)], partial(simulated_metrics, seed=seed)
     else:

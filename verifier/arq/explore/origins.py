@@ -12,7 +12,7 @@ from typing import Any
 from verifier.arq import model
 from verifier.arq.explore.conjecture import Conjecture
 from verifier.arq.explore.names import power
-from verifier.arq.explore.sweeps import Sweeper, decided
+from verifier.arq.explore.sweeper import Sweeper, decided
 from verifier.arq.model import CHANNELS, METRICS, PROTOCOLS, Link, M, P, R, m, pb
 from verifier.claim import Claim
 from verifier.errors import InputError

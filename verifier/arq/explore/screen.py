@@ -11,7 +11,7 @@ import numpy as np
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.designs import Designs, Space, judged, metrics_at
+from verifier.arq.explore.design_space import Designs, Space, judged, metrics_at
 from verifier.arq.fast import fading_of
 from verifier.arq.model import R
 from verifier.budget import Budget

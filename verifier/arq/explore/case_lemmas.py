@@ -5,10 +5,10 @@ from contextlib import suppress
 from itertools import permutations
 
 from verifier.arq.explore import events
-from verifier.arq.explore.bounds import likely_bounds, likely_ends, outside_terms
 from verifier.arq.explore.cases import MIXED
-from verifier.arq.explore.designs import Space
-from verifier.arq.explore.facts import Facts
+from verifier.arq.explore.design_space import Space
+from verifier.arq.explore.failure_facts import Facts
+from verifier.arq.explore.likely_bounds import likely_bounds, likely_ends, outside_terms
 from verifier.arq.model import R
 from verifier.budget import Budget
 from verifier.kernel.definedness import defined

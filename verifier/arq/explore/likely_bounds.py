@@ -8,7 +8,7 @@ from itertools import permutations, product
 
 import numpy as np
 
-from verifier.arq.explore.designs import Space
+from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.names import round_of
 from verifier.arq.fast import fading_of
 from verifier.arq.model import R

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from verifier.arq.fast.designs import TOLERANCE, evaluate
+from verifier.arq.fast.batches import TOLERANCE, evaluate
 from verifier.arq.fast.fading import Fading, Floats, Indices
 
 _REACH = 16.0  # the search ends at sinh(_REACH) / 100, about 40,000, times RTD's total power so far

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from verifier.arq.fast import evaluate, fading_of
-from verifier.arq.fast.matching import matching_powers
+from verifier.arq.fast.matching_powers import matching_powers
 from verifier.arq.figures.sweeps import LT, OUTAGE_RATE, THROUGHPUTS, Optima, Sweeps
 from verifier.arq.remarks.findings import Finding, Series, finding, ratio
 

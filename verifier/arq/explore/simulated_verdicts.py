@@ -13,7 +13,7 @@ from scipy.special import expit, logit
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case, written
-from verifier.arq.explore.designs import Columns, Designs, Space, errors, judged, strength
+from verifier.arq.explore.design_space import Columns, Designs, Space, errors, judged, strength
 from verifier.arq.explore.options import GAUSS_MARKOV
 from verifier.arq.explore.question import Question
 from verifier.arq.fast import Floats

@@ -10,7 +10,7 @@ from typing import Any
 
 from verifier.arq.explore.conjecture import Conjecture
 from verifier.arq.explore.options import NAMES, Options
-from verifier.arq.explore.sweeps import Sweeper, decided
+from verifier.arq.explore.sweeper import Sweeper, decided
 from verifier.errors import InputError
 from verifier.settings import Settings
 from verifier.syntax import suggest
