@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from verifier.catalogue.laws import LAWS, NamedLaw
 from verifier.errors import InputError
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.substitution import body_at
@@ -12,14 +13,12 @@ from verifier.syntax.source import shorten, suggest
 from verifier.syntax.text import to_text
 
 _GAIN = var("g")
-_FAMILIES = {"nakagami": "gamma", "paper-nakagami": "nakagami", "rician": "rician", "lognormal": "lognormal"}
-_FIXED = {"uniform": Law("uniform"), "rayleigh": Law("gamma", 1)}
+_FAMILIES = {record.usage.partition(":")[0]: record for record in LAWS.values()}
+_FIXED = {name: Law(record.family) for name, record in _FAMILIES.items() if name == record.usage}
+_FIXED |= {name: law for record in LAWS.values() for name, law in record.members.items()}
 _USAGE = {
     **{name: name for name in _FIXED},
-    "nakagami": "nakagami:N",
-    "paper-nakagami": "paper-nakagami:N",
-    "rician": "rician:K",
-    "lognormal": "lognormal:SIGMA",
+    **{name: record.usage for name, record in _FAMILIES.items()},
     "discrete": "discrete:V1@W1,V2@W2",
     "pdf": "pdf:EXPR",
     "cdf": "cdf:EXPR",
@@ -42,9 +41,11 @@ def parse_law(text: str) -> Term:
     if (name in _FIXED) == bool(colon) or (colon and not rest):
         raise InputError(f"the law `{shorten(text)}` is written {_USAGE[name]}")
     try:
+        if name in _FIXED:
+            return _FIXED[name]
         if name in _FAMILIES:
-            return _with_parameter(name, _rational(rest))
-        return _FIXED[name] if name in _FIXED else _discrete(rest) if name == "discrete" else _own(name, rest)
+            return _with_parameters(_FAMILIES[name], rest)
+        return _discrete(rest) if name == "discrete" else _own(name, rest)
     except (InputError, TermError, RuleError) as error:
         raise InputError(f"the law `{shorten(text)}`: {error}") from None
 
@@ -62,7 +63,7 @@ def law_name(law: Term) -> str:
         ends = "" if law.args[2:] == (ZERO, OO) else f" on [{numbers[2]}, {numbers[3]}]"
         return f"pdf:{to_text(body_at(law, _GAIN))}{ends}"
     fixed = [name for name, term in _FIXED.items() if term is law]
-    return fixed[0] if fixed else next(f"{n}:{numbers[0]}" for n, f in _FAMILIES.items() if f == law.data)
+    return fixed[0] if fixed else f"{LAWS[law.data].usage.partition(':')[0]}:{','.join(numbers)}"
 
 
 def _rational(text: str) -> Fraction:
@@ -72,12 +73,13 @@ def _rational(text: str) -> Fraction:
     return Fraction(term.data)
 
 
-def _with_parameter(name: str, parameter: Fraction) -> Term:
-    if name == "rician" and parameter == 0:
-        return _FIXED["rayleigh"]
-    if parameter <= 0:
+def _with_parameters(record: type[NamedLaw], text: str) -> Term:
+    parameters = [_rational(part) for part in text.split(",", record.usage.count(","))]
+    if parameters == [0] and record.at_zero is not None:
+        return record.at_zero
+    if min(parameters) <= 0:
         raise InputError("its parameter must be positive")
-    return Law(_FAMILIES[name], parameter)
+    return Law(record.family, *parameters)
 
 
 def _discrete(text: str) -> Term:

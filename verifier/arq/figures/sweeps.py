@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from verifier.arq.fast import Floats, evaluate
 from verifier.arq.optimize import Design, Problem, search
+from verifier.catalogue.laws import Gamma, record_of
 from verifier.kernel.terms import Term
 from verifier.language import Law
 from verifier.syntax import law_name
@@ -52,7 +53,7 @@ class Sweeps:
     def compared_laws(self) -> dict[str, Term]:
         """For Figs. 10 to 12: the shapes 1 to 3 of a Nakagami law, or any other law beside Rayleigh's."""
         laws = [Law("gamma", 1), self.law]
-        if self.law.op == "law" and self.law.data in ("gamma", "nakagami"):
+        if self.law.op == "law" and isinstance(record_of(self.law), Gamma):
             shape = self.law.args[0].data
             laws = [Law(self.law.data, n) for n in sorted({1, 2, 3 if shape in (1, 2) else shape})]
         return {law_name(law): law for law in laws}

@@ -6,6 +6,8 @@ import numpy as np
 
 from verifier.kernel.terms import Term
 from verifier.numeric.floats.arithmetic import Truth, Values, exact
+from verifier.numeric.floats.calculus import integral, root, series
+from verifier.numeric.floats.probability import probability
 from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length, take
 from verifier.numeric.floats.scope import Scope
 
@@ -25,6 +27,10 @@ __all__ = [
 ]
 
 
+class _FullScope(Scope):
+    methods = {"sum": series, "integral": integral, "root": root, "pr": probability}
+
+
 class Batch:
     """Points, as a column for each variable. What several terms share is computed once."""
 
@@ -34,7 +40,7 @@ class Batch:
             x: exact(column.astype(float)) if isinstance(column, np.ndarray) else column
             for x, column in columns.items()
         }
-        self._scope = Scope(bound, np.arange(self.size))
+        self._scope = _FullScope(bound, np.arange(self.size))
 
     def evaluate(self, term: Term) -> Values:
         with np.errstate(all="ignore"):

@@ -1,9 +1,7 @@
 """Zeros, integrals and series, for all rows at once."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,11 +16,9 @@ from verifier.numeric.floats.arithmetic import (
     settled,
     total,
 )
+from verifier.numeric.floats.scope import Scope
 from verifier.numeric.solving import only_zero
 from verifier.numeric.structure import switches
-
-if TYPE_CHECKING:
-    from verifier.numeric.floats.scope import Scope
 
 _STEPS = np.array([1, 2.5, 5, 9, 16, 35, 100, 340])
 _GRID = np.concatenate([[-np.inf], -_STEPS[::-1], [0], _STEPS, [np.inf]])

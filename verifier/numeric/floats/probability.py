@@ -1,12 +1,10 @@
 """Probabilities of events: atoms are listed, and a continuous law is measured between the event's breaks."""
 
-from __future__ import annotations
-
 from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import SEQUENCE, Term
 from verifier.numeric.floats import calculus
 from verifier.numeric.floats.arithmetic import (
@@ -20,12 +18,9 @@ from verifier.numeric.floats.arithmetic import (
     total,
     unknown,
 )
-from verifier.numeric.floats.laws import between, quantile, tails
 from verifier.numeric.floats.rows import Choices
+from verifier.numeric.floats.scope import Scope
 from verifier.numeric.structure import by_integrals, counters, is_jumpy, written_out
-
-if TYPE_CHECKING:
-    from verifier.numeric.floats.scope import Scope
 
 MAX_OUTCOMES = 20_000  # of one row, under independent discrete draws
 MAX_INTEGRATED = 3  # continuous draws in one event
@@ -87,16 +82,27 @@ def _listed(scope: Scope, rows: Array, event: Term, draws: tuple[Term, ...], law
     return total(_mass(inner.truth(event), weights, 16 * EPSILON), owner, len(rows))
 
 
+def _between(laws: Choices, start: Array, end: Array) -> Array:
+    """The probability of each range, from the tail in which it does not cancel."""
+    mass = np.zeros(len(start))
+    for position in np.unique(laws.which):
+        law, at = record_of(laws.terms[position]), laws.which == position
+        a, b = start[at], end[at]
+        up_to = law.below(b)
+        mass[at] = np.where(up_to < 0.5, up_to - law.below(a), law.above(a) - law.above(b))
+    return mass
+
+
 def _continuous(scope: Scope, event: Term, x: Term, laws: Choices) -> Values:
     low = np.zeros(scope.size)
-    high = np.array([1.0 if law.data == "uniform" else np.inf for law in laws.terms])[laws.which]
+    high = np.array([record_of(law).high if law.op == "law" else 0 for law in laws.terms], float)[laws.which]
     cuts = calculus.breaks(scope, event, x, low, high)
     rows, start, end = calculus.pieces(cuts, low, high)
     trial = start + (np.minimum(end, 3 * start + 3) - start) / np.e
     truth = scope.within(x, exact(trial), rows).truth(event)
-    value, error = total(_mass(truth, between(laws.take(rows), start, end), 1e-13), rows, scope.size)
+    value, error = total(_mass(truth, _between(laws.take(rows), start, end), 1e-13), rows, scope.size)
     place, doubt = cuts.places
-    blurred = between(laws.take(cuts.rows), np.maximum(place - doubt, 0), place + doubt)
+    blurred = _between(laws.take(cuts.rows), np.maximum(place - doubt, 0), place + doubt)
     error = error + np.bincount(cuts.rows, blurred, scope.size) + 1e-300
     # A function that turns may cross zero and come back between two nodes of the search.
     unseen = cuts.erratic & (np.bincount(cuts.rows, minlength=scope.size) == 0)
@@ -124,26 +130,26 @@ def _nested(scope: Scope, event: Term, draws: tuple[Term, ...], law: Term) -> Va
         return _continuous(scope, event, x, Choices((law,), np.zeros(size, int)))
 
     # The integrand has a kink where the event's boundary meets a corner of the later draws' range.
-    low, high = np.zeros(size), np.full(size, 1.0 if law.data == "uniform" else np.inf)
-    found = []
-    for corner in product([0.0, 1.0] if law.data == "uniform" else [0.0], repeat=len(later)):
+    record, found = record_of(law), []
+    low, high = np.zeros(size), np.full(size, top := float(record.high))
+    for corner in product([0.0, top] if record.bounded else [0.0], repeat=len(later)):
         there = scope
         for y, end in zip(later, corner, strict=True):
             there = there.within(y, exact(np.full(size, end)))
         found.append(calculus.breaks(there, event, x, low, high))
     owner, start, stop = calculus.pieces(calculus.joined(found), low, high)
     t, fine, coarse = calculus.tanh_sinh(1 / 4, 2.5)
-    u, slope = calculus.spread(t, tails(law, start)[0][:, None], tails(law, stop)[0][:, None])
+    u, slope = calculus.spread(t, record.below(start)[:, None], record.below(stop)[:, None])
 
     def given(pieces: Array, quantiles: Array) -> Array:
-        places = exact(quantile(law, quantiles.ravel().clip(1e-300, 1 - EPSILON)))
+        places = exact(record.quantile(quantiles.ravel().clip(1e-300, 1 - EPSILON)))
         inner = scope.within(x, places, np.repeat(owner[pieces], quantiles.shape[1]))
         return np.reshape(_nested(inner, event, later, law), (2, *quantiles.shape))
 
     # Over most pieces the event is impossible or certain, which their ends and middle show.
     probes, doubts = given(np.arange(len(u)), u[:, [0, len(t) // 2, -1]])
     flat = ((probes == 0) & (doubts < 1e-290)).all(axis=1) | ((probes == 1) & (doubts < 1e-11)).all(axis=1)
-    mass = between(Choices((law,), np.zeros(len(u), int)), start, stop)
+    mass = _between(Choices((law,), np.zeros(len(u), int)), start, stop)
     value, error = mass * probes[:, 0], mass * doubts.max(axis=1)
     if len(varying := np.flatnonzero(~flat)):
         heights, noise = given(varying, u[varying])

@@ -6,13 +6,14 @@ variable, so a sum whose limits differ from point to point still takes one pass 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, Term, subterms
-from verifier.numeric.floats import arithmetic, calculus, probability
+from verifier.numeric.floats import arithmetic
 from verifier.numeric.floats.arithmetic import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices, Known
 from verifier.numeric.structure import index_range, summands, trials
@@ -32,6 +33,8 @@ class TooMuchWork(Exception):
 class Scope:
     """Values for the variables `bound`; row i takes the others from row `rows[i]` of `parent`."""
 
+    methods: dict[str, Callable[[Scope, Term], Values]]  # a subclass's, for binders that cannot be listed
+
     def __init__(self, bound: dict[Term, Any], rows: Array, parent: Scope | None = None) -> None:
         self.bound, self.rows, self.parent, self.size = bound, rows, parent, len(rows)
         self.top: Scope = parent.top if parent else self
@@ -40,10 +43,10 @@ class Scope:
         self._sequences: dict[Term, Known] = {}
 
     def within(self, variable: Term, column: Any, rows: Array | None = None) -> Scope:
-        return Scope({variable: column}, np.arange(self.size) if rows is None else rows, self)
+        return type(self)({variable: column}, np.arange(self.size) if rows is None else rows, self)
 
     def narrowed(self, rows: Array) -> Scope:
-        return Scope({}, rows, self)
+        return type(self)({}, rows, self)
 
     def at(self, x: Term, values: Values, rows: Array, term: Term) -> Values:
         """`term` in row `rows[i]`, with `values[i]` for x."""
@@ -127,14 +130,8 @@ class Scope:
                 gather = arithmetic.total if op == "sum" else arithmetic.product
                 value, error = gather(inner.real(args[1]), inner.rows, self.size)
                 return Values(value + flaws.value, error + flaws.error)
-            case "sum":
-                return calculus.series(self, term)
-            case "integral":
-                return calculus.integral(self, term)
-            case "root":
-                return calculus.root(self, term)
-            case "pr":
-                return probability.probability(self, term)
+            case "sum" | "integral" | "root" | "pr":
+                return self.methods[op](self, term)
         return arithmetic.operate(op, [self.real(a) for a in args], term.integer)
 
     def _chosen(self, column: Choices) -> Values:

@@ -15,11 +15,14 @@ from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Point
 from verifier.kernel.terms import Term, num
 from verifier.numeric.precise.arithmetic import Imprecise, Number, Undefined, Unevaluated, bounds, centre
+from verifier.numeric.precise.calculus import integral, root, series
+from verifier.numeric.precise.probability import probability
 from verifier.numeric.precise.scope import Run, Scope
 
 __all__ = ["Judgement", "Undefined", "Unevaluated", "judge", "simplified", "value", "values"]
 
 WORK = 400_000  # operations, at each precision
+_METHODS = {"sum": series, "integral": integral, "root": root, "pr": probability}
 _T = TypeVar("_T")
 
 
@@ -42,7 +45,8 @@ def _bits(digits: int) -> int:
 
 def _runs(digits: int, work: float, budget: Budget | None) -> Iterator[Run]:
     bits = _bits(digits) + 40
-    return (Run(more, work, budget) for more in (bits, bits + 32, 3 * bits, 3 * bits + 32, 12 * bits))
+    for more in (bits, bits + 32, 3 * bits, 3 * bits + 32, 12 * bits):
+        yield Run(_METHODS, more, work, budget)
 
 
 def _attempt(run: Run, point: Point, compute: Callable[[Scope], _T]) -> _T:
@@ -117,7 +121,7 @@ def value(term: Term, point: Point = NO_POINT, digits: int = 50, *, work: float 
 
 def simplified(term: Term) -> Term:
     """A closed term as a numeral, if it plainly is rational."""
-    run = Run(64, 200)
+    run = Run(_METHODS, 64, 200)
     try:
         number = _attempt(run, NO_POINT, lambda scope: scope.number(term))
     except (Undefined, Unevaluated):

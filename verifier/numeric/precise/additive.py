@@ -1,32 +1,12 @@
 """Events that compare a sum of increasing functions, one of each draw, with a level."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
 
 from verifier.kernel.terms import Term
+from verifier.numeric.precise import convolution
 from verifier.numeric.precise.arithmetic import ONE, ZERO, Number, Undefined, complement, sign
-
-if TYPE_CHECKING:
-    from verifier.numeric.precise.scope import Scope
-
-_INVERSE = {"add": "sub", "sub": "add", "mul": "div", "div": "mul", "exp": "log", "log": "exp"}
-
-
-class Chain(NamedTuple):
-    """An increasing function, as the operations and constants that it applies in turn."""
-
-    steps: tuple[tuple[str, Any], ...]
-
-    def at(self, x: Any, operate: Callable[[str, Any, Any], Any]) -> Any:
-        for op, constant in self.steps:
-            x = operate(op, x, x if constant is None else constant)
-        return x
-
-    def inverse(self) -> Chain:
-        return Chain(tuple((_INVERSE[op], constant) for op, constant in reversed(self.steps)))
+from verifier.numeric.precise.convolution.balls import INVERSE, Chain
+from verifier.numeric.precise.scope import Scope
 
 
 class _Unrecognised(Exception):
@@ -54,8 +34,6 @@ def probability(scope: Scope, event: Term, draws: list[Term], law: Term) -> Numb
     if law.op == "discrete" or not chains:
         below: Number = _below_by_atoms(scope, chains, level, law, tie_is_below)
     else:
-        from verifier.numeric.precise import convolution
-
         below = convolution.below(scope, chains, level, law)
     return below if wants_below else scope.operate("sub", ONE, below)
 
@@ -91,7 +69,7 @@ def _read(scope: Scope, side: Term, other: Term, draws: list[Term]) -> tuple[lis
 def _peeled(scope: Scope, term: Term, draws: list[Term]) -> tuple[Chain, Term]:
     """The increasing steps at the top of `term`, and what they are applied to."""
     steps: list[tuple[str, Number | None]] = []
-    while term.op in _INVERSE:
+    while term.op in INVERSE:
         random = [a for a in term.args if not a.free.isdisjoint(draws)]
         if len(random) > 1:
             break

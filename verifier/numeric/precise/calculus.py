@@ -1,12 +1,9 @@
 """Roots, integrals and series."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import comb
-from typing import TYPE_CHECKING
 
 from mpmath.libmp import to_rational
 
@@ -27,10 +24,8 @@ from verifier.numeric.precise.arithmetic import (
     sign,
 )
 from verifier.numeric.precise.quadrature import integrate
+from verifier.numeric.precise.scope import Scope
 from verifier.numeric.precise.zeros import Span, breaks, zeros
-
-if TYPE_CHECKING:
-    from verifier.numeric.precise.scope import Scope
 
 _MAX_TERMS = 4000  # of a series that is summed directly
 
@@ -154,6 +149,3 @@ def _levin(terms: list[Real]) -> Real:
     n = len(terms) - 1
     weights = [(-1) ** j * comb(n, j) * (j + 1) ** (n - 2) / term for j, term in enumerate(terms)]
     return sum(w * partial for w, partial in zip(weights, accumulate(terms), strict=True)) / sum(weights)
-
-
-METHODS = {"root": root, "integral": integral, "sum": series}

@@ -1,11 +1,10 @@
 """Probabilities of events: exact under a discrete law, and from the event's breaks under a continuous one."""
 
-from __future__ import annotations
-
 from fractions import Fraction
-from itertools import pairwise, product
-from typing import TYPE_CHECKING
+from functools import lru_cache
+from itertools import pairwise
 
+from verifier.catalogue.laws import record_of
 from verifier.kernel import laws
 from verifier.kernel.terms import SEQUENCE, Term, conjunction
 from verifier.numeric.precise import additive
@@ -20,15 +19,14 @@ from verifier.numeric.precise.arithmetic import (
     centre,
     complement,
     context,
+    padded,
 )
 from verifier.numeric.precise.calculus import piecewise
-from verifier.numeric.precise.tails import tails
+from verifier.numeric.precise.scope import Scope
 from verifier.numeric.precise.zeros import breaks, middle
 from verifier.numeric.structure import by_integrals, conjuncts, counters, is_jumpy, written_out
 
-if TYPE_CHECKING:
-    from verifier.numeric.precise.scope import Scope
-
+_GUARD = 64  # extra bits, as a far tail magnifies the rounding of its argument
 _NESTED_WORK = 150_000  # about the least that one integrated draw costs
 
 
@@ -81,9 +79,9 @@ def _joint(scope: Scope, event: Term, draws: list[Term], law: Term) -> Number:
         raise Unevaluated(f"an event of {len(draws)} continuous draws is out of reach")
 
     # The integrand has a kink where the event's boundary meets an end of the other draw's range.
-    mp, uniform = context(scope.bits), law.data == "uniform"
-    corners = [scope.within(y, end) for y, end in product(others, [ZERO, ONE] if uniform else [ZERO])]
-    top, density = mp.one if uniform else mp.inf, laws.density(law, x)
+    mp, record = context(scope.bits), record_of(law)
+    corners = [scope.within(others[0], end) for end in ([ZERO, record.high] if record.bounded else [ZERO])]
+    top, density = _top(law, scope.bits), laws.density(law, x)
     kinks = sorted(kink for corner in corners for kink in breaks(corner, event, x, mp.zero, top).brackets)
 
     def weighted(value: Number) -> Number:
@@ -93,6 +91,27 @@ def _joint(scope: Scope, event: Term, draws: list[Term], law: Term) -> Number:
     return piecewise(scope, weighted, mp.zero, top, kinks)
 
 
+def _top(law: Term, bits: int) -> Real:
+    high = record_of(law).high
+    return centre(high, bits) if isinstance(high, Fraction) else context(bits).inf
+
+
+@lru_cache(maxsize=1 << 10)
+def tails(law: Term, x: Real, bits: int) -> tuple[Number, Number]:
+    """The probabilities below and above x. Only a large one is found by subtracting the other from 1."""
+    mp, record = context(bits + _GUARD), record_of(law)
+    if not 0 < x < _top(law, bits):
+        return (ONE, ZERO) if x > 0 else (ZERO, ONE)
+    x, lower = mp.mpf(x), x < 1
+    if x > record.far:
+        small = between(mp.zero, mp.exp(-centre(min([ONE, *record.parameters]), bits) * 2**19))
+    else:
+        if (size := record.tail(mp, x, lower)) > 0.9:
+            size = record.tail(mp, x, lower := not lower)
+        small = between(size, size) if record.exact else padded([size], bits)
+    return (small, complement(small, bits)) if lower else (complement(small, bits), small)
+
+
 def _single(scope: Scope, event: Term, x: Term, law: Term) -> Number:
     if law.op == "discrete":
         return sum((w for value, w in additive.atoms(law) if scope.within(x, value).happens(event)), ZERO)
@@ -100,8 +119,7 @@ def _single(scope: Scope, event: Term, x: Term, law: Term) -> Number:
         return scope.number(by_integrals(event, x, law))
     if is_jumpy(event, x):
         raise Unevaluated("an event may change in countless places")
-    mp = context(scope.bits)
-    top = mp.one if law.data == "uniform" else mp.inf
+    mp, top = context(scope.bits), _top(law, scope.bits)
     cuts, unsearched = breaks(scope, event, x, mp.zero, top)
 
     def mass(a: Real, b: Real) -> Number:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from mpmath.libmp import libmpi
 
 from verifier.budget import Budget
 from verifier.kernel.terms import REAL, RELATIONS, Term
-from verifier.numeric.precise import arithmetic, calculus, probability
+from verifier.numeric.precise import arithmetic
 from verifier.numeric.precise.arithmetic import ONE, ZERO, Imprecise, Interval, Number, Undefined, Unevaluated
 from verifier.numeric.structure import index_range, summands, trials
 
@@ -24,8 +24,9 @@ class OutOfWork(Unevaluated):
 
 @dataclass
 class Run:
-    """One evaluation: its precision, its allowance, and what it has had to take on trust."""
+    """One evaluation: its methods, its precision and allowance, and what it has had to take on trust."""
 
+    methods: Mapping[str, Callable[[Scope, Term], Number]]  # for the binders that the walk cannot list
     bits: int
     work: float
     budget: Budget | None = None
@@ -127,7 +128,7 @@ class Scope:
             case "sum" | "integral" | "root" | "pr":
                 if self.ranged:
                     raise Imprecise(f"a {op} has no bounds over a range")
-                return probability.probability(self, term) if op == "pr" else calculus.METHODS[op](self, term)
+                return self.run.methods[op](self, term)
         return arithmetic.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
 
     def lookup(self, variable: Term) -> Any:

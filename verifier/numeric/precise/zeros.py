@@ -1,10 +1,8 @@
 """Changes of sign: bracketed, narrowed, and with the rest of the range cleared by interval arithmetic."""
 
-from __future__ import annotations
-
 from collections import deque
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from verifier.kernel.terms import Term
 from verifier.numeric.precise.arithmetic import (
@@ -17,10 +15,8 @@ from verifier.numeric.precise.arithmetic import (
     context,
     sign,
 )
+from verifier.numeric.precise.scope import Scope
 from verifier.numeric.structure import switches
-
-if TYPE_CHECKING:
-    from verifier.numeric.precise.scope import Scope
 
 Span = tuple[Real, Real]
 _MAX_SPANS = 160  # examined in one search

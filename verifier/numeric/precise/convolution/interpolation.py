@@ -4,21 +4,18 @@ Each draw's density, over the power of z at which it starts, is replaced on [0, 
 Polynomials are convolved in closed form, since z**(a-1) has the Laplace transform gamma(a) / s**a.
 """
 
-from __future__ import annotations
-
+from fractions import Fraction
 from functools import lru_cache
 from math import prod
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 from flint import acb, arb, arb_poly, ctx
 
+from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import Term
-from verifier.numeric.precise.additive import Chain
-from verifier.numeric.precise.convolution.balls import gammas, operate, order_at_zero, rational
-from verifier.numeric.precise.convolution.nested import NamedLaw, with_slope
-
-if TYPE_CHECKING:
-    from verifier.numeric.precise.scope import Run
+from verifier.numeric.precise.convolution.balls import Balls, Chain, density_of, gammas, operate, rational
+from verifier.numeric.precise.convolution.nested import with_slope
+from verifier.numeric.precise.scope import Run
 
 _DEGREES = (96, 160, 288, 512, 896)
 _WEAKEST = 2**16  # a draw that must be larger than this to reach the level falls between the nodes
@@ -32,20 +29,20 @@ class _Interpolant(NamedTuple):
 
 def by_interpolation(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[bool, arb] | None:
     """Whether the lower tail is the smaller one, and its size; None if no degree is high enough."""
-    if len(chains) < 3 or law.data in ("uniform", "lognormal"):
+    if len(chains) < 3 or record_of(law).bounded or not (order := record_of(law).order):
         return None
     if not all(chain.inverse().at(arb(1), operate) < _WEAKEST for chain in chains):
         return None
-    exact = [tuple((op, c if c is None else c.man_exp()) for op, c in chain.steps) for chain in chains]
+    exact = [chain.with_constants(arb.man_exp) for chain in chains]
     for degree in _DEGREES:
         run.spend(len(chains) * degree**2 / 8)
         with ctx.workprec(2 * bits + 8 * degree):  # the monomials of a Chebyshev series cancel heavily
-            parts = [_interpolant(steps, law, degree, bits) for steps in exact]
+            parts = [_interpolant(chain, law, order, degree, bits) for chain in exact]
             relative = sum(part.error for part in parts)
             if not relative * 2**bits < 1:
                 continue
             product = prod((part.transform for part in parts), start=arb_poly([1]))
-            value = _integral(product, gammas(order_at_zero(law) * len(chains) + 1, len(product)))
+            value = _integral(product, gammas(order * len(chains) + 1, len(product)))
             is_lower = bool(value < 0.5)
             tail = value if is_lower else 1 - value
             if (2 * relative * prod(part.mass for part in parts) + tail.rad()) * 2**bits < tail:
@@ -58,16 +55,16 @@ def _integral(transform: arb_poly, weights: list[arb]) -> arb:
 
 
 @lru_cache(maxsize=128)  # a(m) and a(m + 1) share all their draws but one
-def _interpolant(steps: tuple[Any, ...], law: Term, degree: int, bits: int) -> _Interpolant:
-    order = order_at_zero(law)
+def _interpolant(exact: Chain, law: Term, order: Fraction, degree: int, bits: int) -> _Interpolant:
     with ctx.workprec(2 * bits + degree):
-        inverse = Chain(tuple((op, c if c is None else arb(c)) for op, c in steps)).inverse()
-        named, values = NamedLaw(law), []
+        inverse = exact.with_constants(arb).inverse()
+        density, values = density_of(law), []
         for k in range(degree):
             z = (1 + (arb(2 * k + 1) / (2 * degree)).cos_pi()) / 2
             gain, slope = with_slope(inverse, z)
-            values.append(named.density(gain) * slope / z**named.power)
-        mass, series = named.tail(inverse.at(arb(1), operate), True), _chebyshev_series(values)
+            values.append(density(gain) * slope / z ** rational(order - 1))
+        mass = record_of(law).tail(Balls(), inverse.at(arb(1), operate), True)
+        series = _chebyshev_series(values)
     monomials = _monomials(series).coeffs()
     transform = arb_poly([c * weight for c, weight in zip(monomials, gammas(order, degree), strict=False)])
     # The mass exposes a peak that the nodes have missed, which the last coefficients would not.

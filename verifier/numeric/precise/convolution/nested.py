@@ -1,65 +1,17 @@
 """Convolution by nested integrals: few draws, but of any strengths."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from flint import arb, ctx
 
+from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import Term
-from verifier.numeric.precise.additive import Chain
 from verifier.numeric.precise.arithmetic import Unevaluated
-from verifier.numeric.precise.convolution.balls import MAX_NESTED, operate, order_at_zero, rational
-from verifier.numeric.precise.tails import rician_tail
+from verifier.numeric.precise.convolution.balls import Balls, Chain, density_of, operate
+from verifier.numeric.precise.scope import Run
 
-if TYPE_CHECKING:
-    from verifier.numeric.precise.scope import Run
-
-
-class NamedLaw:
-    """A named law on (0, oo), at the current precision."""
-
-    def __init__(self, law: Term) -> None:
-        self.family, self.n = law.data, rational(law.args[0].data)
-        power, shape = order_at_zero(law) - 1, law.args[0].data
-        self.smooth = power.denominator == 1 and law.data != "lognormal"
-        self.power = int(power) if self.smooth else rational(power)
-        self.stages = int(shape) if shape.denominator == 1 and shape < 12 else 0
-        self.root_two = arb(2).sqrt()
-        bell = 1 / (self.n * (2 * arb.pi()).sqrt())
-        self.factor = bell if law.data == "lognormal" else self.n**self.n / self.n.gamma()
-
-    def density(self, x: arb) -> arb:
-        n = self.n
-        if self.family == "lognormal":
-            z = x.log() / n + n / 2
-            return self.factor * (-z * z / 2).exp() / x
-        if self.family == "rician":
-            return (n + 1) * (-n - (n + 1) * x).exp() * (2 * (n * (n + 1) * x).sqrt()).bessel_i(0)
-        falling = (-n * x).exp() if self.family == "gamma" else 2 * (-n * x * x).exp()
-        return self.factor * x**self.power * falling
-
-    def tail(self, x: arb, lower: bool) -> arb:
-        n = self.n
-        if self.family == "lognormal":
-            z = (x.log() / n + n / 2) / self.root_two
-            return (-z if lower else z).erfc() / 2
-        if self.family == "rician":
-            if x > 1 << 20:
-                raise Unevaluated("a Rician tail is too far out")
-            small = rician_tail(n, (n + 1) * x, bool(x < 1), arb.exp, arb(2) ** -ctx.prec)
-            return small if lower == bool(x < 1) else 1 - small
-        y = n * (x if self.family == "gamma" else x * x)
-        if self.stages:  # far quicker than the general function
-            head = arb(1)
-            for j in range(self.stages - 1, 0, -1):
-                head = 1 + head * y / j
-            above = head * (-y).exp()
-            if not lower or 1 - above > 1e-12:
-                return 1 - above if lower else above
-        return y.gamma_lower(n, 1) if lower else y.gamma_upper(n, 1)
+MAX_NESTED = 3  # draws that quadrature can take
 
 
 def with_slope(chain: Chain, x: arb) -> tuple[arb, arb]:
@@ -78,32 +30,31 @@ def by_quadrature(run: Run, chains: list[Chain], law: Term, bits: int) -> tuple[
 
     The strongest draw comes last, as its tail has a closed form.
     """
-    if len(chains) > MAX_NESTED or law.data == "uniform":
+    record, balls, pdf = record_of(law), Balls(), density_of(law)
+    if len(chains) > MAX_NESTED or record.bounded:
         raise Unevaluated(f"a sum of {len(chains)} such draws is out of reach")
     chains = sorted(chains, key=lambda chain: float(chain.at(arb(1), operate)))
-    inverses, one_law = [chain.inverse() for chain in chains], NamedLaw(law)
-    least = arb(2) ** -ctx.prec
+    inverses, least = [chain.inverse() for chain in chains], arb(2) ** -ctx.prec
+    smooth = record.order > 0 and record.order.denominator == 1
 
     def tail(first: int, room: arb, lower: bool, tolerance: arb, negligible: arb) -> arb:
         limit = inverses[first].at(room, operate).mid() if room > least else arb(0)
         if not limit > 0:
             return arb(int(not lower))
         if first == len(chains) - 1:
-            return one_law.tail(limit, lower).mid()
+            return record.tail(balls, limit, lower).mid()
 
         def integrand(gain: arb, share: arb) -> arb:
             x, slope = with_slope(inverses[first], gain)
-            density = (one_law.density(x) * slope).mid() if x > 0 else arb(0)
+            density = (pdf(x) * slope).mid() if x > 0 else arb(0)
             if not density > share:
                 return arb(0)
             return density * tail(first + 1, (room - gain).mid(), lower, tolerance, share / density)
 
-        beyond = arb(0) if lower else one_law.tail(limit, False).mid()
+        beyond = arb(0) if lower else record.tail(balls, limit, False).mid()
         cuts = [chains[first].at(arb(x), operate).mid() for x in (4, 16, 256) if limit > 2 * x]
         ends = [arb(0), *cuts, room]
-        return beyond + _integral(
-            run, integrand, ends, one_law.smooth, tolerance, negligible.max(tolerance * beyond)
-        )
+        return beyond + _integral(run, integrand, ends, smooth, tolerance, negligible.max(tolerance * beyond))
 
     rough, tolerance = arb(2) ** -16, arb(2) ** -bits
     lower = bool(tail(0, arb(1), True, rough, rough) < 0.5)

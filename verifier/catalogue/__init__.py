@@ -1,0 +1,1 @@
+"""One record for each function and each law, outside the kernel."""
