@@ -101,6 +101,7 @@ d/dx x^2 = 2x                      :: derivatives cannot
 d/dx(x^2) = 2x                     :: derivatives cannot
 y == x**2 |- dy/dx == 2*x          :: derivatives cannot
 d^2y/dx^2 > 0                      :: derivatives cannot
+d**2*y/dx**2 > 0                   :: derivatives cannot
 d2y/dx2 > 0                        :: derivatives cannot
 d(x^2)/dx > 0                      :: derivatives cannot
 dy/dθ > 0                          :: derivatives cannot
@@ -155,6 +156,7 @@ x_\theta = x_\vartheta             :: would both be x_theta
 \sum_{k=1}^{n} a_{k,1} > 0         :: varies with k
 \sum_{k=1}^{n} a_{2k} > 0          :: varies with k
 \sum_{k=1}^{n} \hat{a}_{jk}' > 0   :: varies with k
+\sum_{k_1=1}^{n} x_{k_1,2} > 0     :: varies with k_1
 a_k > 0 |- Sum(a_k, (k, 1, n)) > 0 :: varies with k
 Integral(x_t, (t, 0, 1)) == x_t    :: varies with t
 x^{\left(k\right)} > 0             :: label or a power

@@ -30,7 +30,7 @@ def _is_imaginary(unit: Term, term: Term) -> bool:
         return {unit**2, num(-1)} == set(term.args) or {unit, language.sqrt(-1)} == set(term.args)
     if term.op == "abs" and unit.name != "I":  # |e^{ix}|
         return term.args[0].op == "exp" and unit in term.free
-    if term.op in ("add", "sub") and unit.name != "I":  # cos x + i sin x
+    if term.op in ("add", "sub"):  # cos x + i sin x
         factors = _factors(term.args[1])
         return term.args[0].op == "cos" and unit in factors and any(f.op == "sin" for f in factors)
     return False
@@ -50,7 +50,7 @@ def surprises(statement: Statement, typed: Set[str], integers: Set[str]) -> Iter
     unconstrained = {v for v in free.values() if not any(v in given.free for given in statement.given)}
     for name in sorted(integers - {t.name for part in parts for t in subterms(part) if t.op == "var"}):
         yield f"`{name}` is declared an integer, and does not occur."
-    if var("E") in unconstrained and any(t.op == "pow" and t.args[0] is var("E") for t in terms):
+    if var("E") in unconstrained and any(t.op in ("pow", "log") and t.args[0] is var("E") for t in terms):
         yield "`E` is a variable. Euler's number is `e`."
     for unit in (v for v in map(var, "ijI") if v in unconstrained):
         if unit.name != "I" or any(t.op == "exp" and unit in t.free for t in terms):

@@ -62,7 +62,7 @@ def _is_group(tokens: list[Token]) -> bool:
 
 class _Scanner:
     def __init__(self, source: Source, words: Set[str]) -> None:
-        self.words = words
+        self.words, self.stems = words, {*words, *_GLUED}
         self.source, self.text, self.position, self.depth = source, lexer.plain_characters(source.text), 0, 0
         self.tokens: list[Token] = []
         self.integrals: list[Token] = []  # those still waiting for their differential
@@ -179,7 +179,7 @@ class _Scanner:
     def letters(self) -> None:
         """A word that is known, or else the first letter."""
         start = self.position
-        run = re.compile(r"([A-Za-z]{1,40})(?:2|10)?").match(self.text, start)
+        run = re.compile(r"([A-Za-z]{1,24})(?:2|10)?").match(self.text, start)
         whole, letters = run.group(0, 1) if run else ("", "")
         span = Token("NAME", letters, start, start + len(letters))
         first = not self.text[start - 1 : start].isalpha()
@@ -190,7 +190,7 @@ class _Scanner:
         if whole in RESERVED or whole in KEYWORDS or (function and (called or (first and len(whole) > 2))):
             letters = whole
         elif not (letters in self.words or (first and self.is_word(letters))):
-            if glued := next((w for w in sorted(self.words | _GLUED) if letters.startswith(w)), ""):
+            if glued := next((letters[:n] for n in range(2, len(letters)) if letters[:n] in self.stems), ""):
                 raise self.source.ambiguous(span, span, f"{glued} {letters[len(glued) :]}", " ".join(letters))
             letters = letters[0]
         self.position += len(letters)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence, Set
-from itertools import islice
+from itertools import islice, takewhile
 
 from verifier.syntax.latex_commands import ACRONYMS
 from verifier.syntax.lexer import LABEL_OR_POWER, OPERAND_ENDS, OPERAND_STARTS
@@ -110,17 +110,21 @@ def _in_derivative(passage: Passage, at: int) -> bool:
     above = list(islice(_factors_before(passage, bar), _FACTORS))
     if above and passage[above[0]].value in ("{", "(") and not passage.holds_sum(above[0]):
         above += islice(_factors_before(passage, bar - 1), _FACTORS)
+    if name in ("d", "delta"):  # with a sign between, d*x is a product
+        above = list(takewhile(lambda p: passage[p].value != "*", above))
     return any(_is_differential(passage, p, "delta" if name == "delta" else "d") for p in above)
 
 
 def _is_differential(passage: Passage, at: int, letter: str) -> bool:
-    if passage[at].value == letter:  # but not as the last of several factors
-        return passage[at - 1].kind not in OPERAND_ENDS or passage[at + 1].kind in OPERAND_STARTS
+    if passage[at].value == letter:  # the first of the factors, or directly before one
+        first = passage[at - 1].kind not in OPERAND_ENDS and passage[at - 1].value != "*"
+        return first or passage[at + 1].kind in OPERAND_STARTS
     return letter == "d" and bool(_DIFFERENTIAL.match(passage[at].value))
 
 
 def _factors_before(passage: Passage, position: int) -> Iterator[int]:
     """From right to left, the tokens of the product that ends here. A bracket is given by its opening."""
-    while passage[position - 1].kind in ("NAME", "NUMBER", "FUNCTION", "CLOSE", "POWER", "RAISED"):
+    kinds = ("NAME", "NUMBER", "FUNCTION", "CLOSE", "POWER", "RAISED")
+    while passage[position - 1].kind in kinds or passage[position - 1].value == "*":
         position = passage.partner.get(position - 1, position - 1)
         yield position

@@ -1,6 +1,7 @@
 """Text in. It is read by a grammar, and never run or evaluated."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from dataclasses import replace
@@ -72,8 +73,8 @@ class Texts:
         of_terms = {*meanings, *(t.name for t in visible(*terms) if t.op == "var")}
         self.passages = [_passage(place, text, frozenset()) for place, text in texts]
         self.names = {name for passage in self.passages for _, name in passage.names()}
-        if any(passage.source.latex for passage in self.passages):
-            words = _words(self.names | declared | of_terms)
+        latex = any(passage.source.latex for passage in self.passages)
+        if latex and (words := _words(self.names | declared | of_terms)):
             self.passages = [_passage(place, text, words) for place, text in texts]
             self.names = {name for passage in self.passages for _, name in passage.names()}
         if isinstance(known, Mapping):  # the text is printed from a term, so its bound names are meant too
@@ -83,6 +84,8 @@ class Texts:
         self.cautions = list(spellings.refuse_joined(self.passages, of_terms | declared))
         if not dotted:  # a model takes P1 and P_1 for one
             self.cautions += spellings.refuse_respelled(self.passages, of_terms | declared)
+        uses = Counter(name for passage in self.passages for name in {name for _, name in passage.names()})
+        self.shared = {name for name, count in uses.items() if count > 1}
         self.numbers = {name for name, meaning in self.scope.items() if meaning.sort == REAL}
         self.numbers.update(*map(brackets.numbers_in, self.passages))
 
@@ -109,8 +112,7 @@ class Texts:
         passage = self.passages[position]
         source = passage.source
         callables = [name for name, meaning in self.scope.items() if meaning.sort in (SEQUENCE, FUNCTION)]
-        elsewhere = {name for other in self.passages if other is not passage for _, name in other.names()}
-        reader = Reader(source, self.scope, self.dotted, elsewhere)
+        reader = Reader(source, self.scope, self.dotted, self.shared)
         with located(passage.place), _within_stack(source.text):
             tokens = brackets.mark_calls(passage, callables, self.numbers)
             yield reader, structure(source, _separate_lines(source, tokens))

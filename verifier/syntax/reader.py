@@ -41,11 +41,11 @@ _SORT_NAMES = {REAL: "a number", BOOL: "a formula", LIMIT: "infinite", "joint": 
 class Reader:
     """Reads the nodes of one text. `scope` maps a name to what it stands for; other names are reals.
 
-    `elsewhere` are the names in the claim's other texts.
+    `shared` are the names that more than one of the claim's texts has.
     """
 
-    def __init__(self, source: Source, scope: Mapping[str, Term], dotted: bool, elsewhere: Set[str]) -> None:
-        self.source, self.scope, self.dotted, self.elsewhere = source, dict(scope), dotted, elsewhere
+    def __init__(self, source: Source, scope: Mapping[str, Term], dotted: bool, shared: Set[str]) -> None:
+        self.source, self.scope, self.dotted, self.shared = source, dict(scope), dotted, shared
         self.known = frozenset(scope.values())
         self.cautions: list[str] = []
         self.spelling = {meaning: name for name, meaning in scope.items()}
@@ -144,7 +144,7 @@ def _name(reader: Reader, node: Node) -> Term:
     for index in reader.bound if subscript else ():
         if not _holds_index(reader, node, subscript, index):
             continue
-        if index.integer or reader.source.latex or name not in reader.elsewhere:
+        if index.integer or reader.source.latex or name not in reader.shared:
             raise reader.source.error(
                 f"`{name}` varies with {index.name}, so it is a sequence: state this claim in Python,"
                 " or rename it if it is a constant",
@@ -161,9 +161,9 @@ def _holds_index(reader: Reader, node: Node, subscript: str, index: Term) -> boo
         letters = re.sub(r"[0-9]", "", piece)
         indices = len(letters) == len(index.name) + 1 or set(letters) <= set("ijklmn")
         among = index.integer and indices and letters not in LABELS and not upright
-        if index.name in (piece, letters) or (among and index.name in letters):
+        if index.name == letters or (among and index.name in letters):
             return True
-    return index.name == subscript
+    return f"_{index.name}_" in f"_{subscript}_"
 
 
 def _group(reader: Reader, node: Node) -> Term:

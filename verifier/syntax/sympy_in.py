@@ -94,7 +94,7 @@ def _facts(name: str, assumed: dict[str, bool]) -> dict[str, bool]:
     implied = Dummy(real=True, **facts).assumptions0
     lost = [word for word, value in sorted(assumed.items()) if implied.get(word) != value]
     if lost or (assumed.get("complex") and not assumed.get("real")):
-        word = "commutative" if "commutative" in lost else max(lost or ["complex"], key=assumed.__getitem__)
+        word = min(lost or ["complex"], key=lambda w: (w != "commutative", w != "real", not assumed[w]))
         raise InputError(
             f"the assumption {word}={assumed[word]} on {name} cannot be stated: use a real or an integer"
         )
