@@ -245,3 +245,9 @@ def test_the_names_of_terms_are_never_doubted():
 @pytest.mark.parametrize(("word", "near"), [("sqr", "sqrt"), ("lgo", "log"), (r"\binom", ""), (r"\sim", "")])
 def test_only_a_close_name_is_suggested(word, near):
     assert suggest(word, ["sqrt", "log", r"\in", r"\sin"]) == (near and f" Did you mean `{near}`?")
+
+
+@pytest.mark.parametrize("arguments", [["\theta > 0"], ["x > 0", "--integer", "\tau"]])
+def test_the_command_line_passes_a_lost_backslash_on(cli, arguments):
+    run = cli("prove", *arguments)
+    assert run.code == 2 and "lost its backslash" in run.err

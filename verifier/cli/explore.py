@@ -101,7 +101,7 @@ def explore(
     claim = (
         start.claim
         if start
-        else Conjecture(name, str(show).strip(), given or (), rules=_rules(rule), **options)
+        else Conjecture(name, str(show).strip(" "), given or (), rules=_rules(rule), **options)
     )
     if isinstance(claim, Claim) and (sweep or axes or file):
         raise InputError(

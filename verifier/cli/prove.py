@@ -31,8 +31,7 @@ def prove(
     The exit code is 0 for proved; 1 for refuted, undefined or vacuous; 3 for supported or unknown.
     """
     settings = Settings(seed, timeout, jobs, keep_proofs=out is not None)
-    integers = [name for names in integer or () for name in names.replace(",", " ").split()]
-    claim = Claim("statement", show.strip(), given or (), integers=integers)
+    claim = Claim("statement", show, given or (), integers=integer or ())
     with folder.locked(out):
         (result,) = run([claim], settings)
         answer(result, as_json)
