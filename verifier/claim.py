@@ -39,9 +39,9 @@ class Claim:
     _: KW_ONLY
     integers: Sequence[str] = ()  # the integer variables of the parts given as text
     expect: str = "proved"  # sets the exit code, never the verdict
-    proof: Callable[[Any], None] | None = None  # takes a `Proof`
+    proof: Callable[[Any], object] | None = None  # takes a `Proof`
     hint: Mapping[Any, Any] | None = None  # a counterexample by variable or name, for the kernel to check
-    disproof: Callable[[Any], None] | None = None  # proves that the claim fails at `hint`
+    disproof: Callable[[Any], object] | None = None  # proves that the claim fails at `hint`
     scenarios: Callable[[], SearchStrategy[Point]] | None = None  # points that meet the hypotheses
     title: str = ""  # the claim in plain words
     place: str = ""  # where its source states it

@@ -9,18 +9,7 @@ from claims.noisy_arq.lemmas.matching import inr_match, matches_rtd, rtd_match
 from claims.noisy_arq.setting import CHANNEL, a, b, every_round, is_failure, link, up_to
 from claims.noisy_arq.stating import proved
 from verifier.arq.model import Link, M, P, R, m, n, p_ack, p_nack
-from verifier.language import (
-    And,
-    Between,
-    Eq,
-    Exists,
-    Lambda,
-    Term,
-    num,
-    reals,
-    sequences,
-    substitute,
-)
+from verifier.language import And, Between, Eq, Exists, Lambda, Term, num, reals, sequences, substitute
 from verifier.proof import Proof, lemma
 
 COUNT = num(2)
@@ -42,10 +31,6 @@ DESIGN = [*ERRORS, *at_count(*CHANNEL[1:])]
 BOTH = [*ERRORS, R > 0, *at_count(*is_failure(a), *is_failure(b))]
 
 
-def by_coefficients(p: Proof) -> None:
-    p.by_coefficients()
-
-
 def as_good_for_less(new: Link, old: Link) -> Term:
     return And(
         new.average_power <= old.average_power,
@@ -63,7 +48,7 @@ less_power = lemma(
     "With the same failures, smaller partial sums of power use less",
     [*BOTH, *at_count(every_round(Eq(b(m), a(m))), every_round(up_to(m, P_inr(n)) <= up_to(m, P(n))))],
     as_good_for_less(cheaper, first) & sending(cheaper, first),
-)(by_coefficients)
+)(Proof.by_coefficients)
 
 rtd, retuned = asymmetric(link("rtd", "long")), asymmetric(link("inr", "long", powers=P_inr))
 (matched_powers,) = at_count(rtd_match)
@@ -96,7 +81,7 @@ fewer_failures = lemma(
     "Fewer failures give more throughput for each nat of the rate",
     [*BOTH, slow_rate > 0, *at_count(every_round(b(m) <= a(m)))],
     within_the_ratio(first, slower, slow_rate) & sending(first, slower),
-)(by_coefficients)
+)(Proof.by_coefficients)
 
 inr, slow_rtd = asymmetric(link("inr", "short")), asymmetric(link("rtd", "short", rate=r, tag="r"))
 

@@ -2,17 +2,7 @@
 
 from claims.noisy_arq.lemmas.channel import failures_fall, one_round
 from claims.noisy_arq.long_channel import chance
-from claims.noisy_arq.setting import (
-    CHANNEL,
-    DESIGN,
-    every_round,
-    first_decodes,
-    j,
-    k,
-    link,
-    too_weak,
-    x,
-)
+from claims.noisy_arq.setting import CHANNEL, DESIGN, every_round, first_decodes, j, k, link, too_weak, x
 from claims.noisy_arq.stating import proved, refuted
 from verifier.arq.model import M, P, R, fading, g, gains, m, n, pb
 from verifier.language import (

@@ -21,13 +21,7 @@ from claims.noisy_arq.lemmas.protocol import (
     signs,
     uses_positive,
 )
-from claims.noisy_arq.long_channel import (
-    a_variable,
-    delta,
-    delta_unique,
-    variable_failures_fall,
-    weights,
-)
+from claims.noisy_arq.long_channel import a_variable, delta, delta_unique, variable_failures_fall, weights
 from claims.noisy_arq.setting import (
     DESIGN,
     FALLING_RATES,

@@ -5,17 +5,7 @@ from fractions import Fraction
 from claims.noisy_arq.basic_arq import basic, fails, latest_decides, rising
 from claims.noisy_arq.lemmas.channel import failures_fall
 from claims.noisy_arq.lemmas.comparison import less_power
-from claims.noisy_arq.setting import (
-    CHANNEL,
-    DESIGN,
-    F,
-    every_round,
-    j,
-    k,
-    link,
-    too_weak,
-    up_to,
-)
+from claims.noisy_arq.setting import CHANNEL, DESIGN, F, every_round, j, k, link, too_weak, up_to
 from claims.noisy_arq.stating import proved, refuted
 from claims.noisy_arq.throughput import equal_lengths
 from verifier.arq.model import Link, M, P, R, fading, g, m, n, pb

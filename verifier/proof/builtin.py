@@ -13,6 +13,7 @@ from verifier.language import And, Eq, Implies, exp, log
 from verifier.proof.derived import at
 from verifier.tactics import steps
 from verifier.tactics.relations import ordered_alike
+from verifier.tactics.symbolic.lemmas import lemma
 
 _TERMS, _LOW = var("f", "sequence"), var("low", "integer")
 
@@ -60,7 +61,7 @@ def signs_of_products(goal: Term) -> list[Theorem]:
 
 
 def about_inverses(power: Term, logarithm: Term) -> tuple[Theorem, ...]:
-    return (steps.at(_log_against_exp(), x=logarithm.args[0], y=power.args[0]),)
+    return (steps.at(lemma("log-against-exp"), x=logarithm.args[0], y=power.args[0]),)
 
 
 def _both_ways(name: str, a: Term, b: Term) -> tuple[Theorem, ...]:
@@ -82,12 +83,6 @@ def _exp_signs() -> Theorem:
 def _log_signs() -> Theorem:
     facts = (axiom("log-one"), *_both_ways("log-increasing", x, ONE))
     return arithmetic(Implies(x > 0, ordered_alike(x, ONE, log(x), ZERO)), facts)
-
-
-@cache
-def _log_against_exp() -> Theorem:
-    facts = (axiom("exp-log"), *_both_ways("exp-increasing", log(x), y))
-    return arithmetic(Implies(x > 0, ordered_alike(log(x), y, x, exp(y))), facts)
 
 
 @cache

@@ -6,7 +6,7 @@ from verifier.kernel.normal import from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import as_stated
+from verifier.tactics.steps import as_stated, specialised
 
 
 def at(fact: Theorem, *values: Operand) -> Theorem:
@@ -18,7 +18,7 @@ def at(fact: Theorem, *values: Operand) -> Theorem:
         return discharge(condition, at(modus_ponens(fact, assume(condition)), *values))
     if fact.conclusion.op == "not":  # "there is no" is a "for all" in normal form
         fact = as_stated(fact, normal(fact.conclusion))
-    return at(modus_ponens(instance(fact.conclusion, num(values[0])), fact), *values[1:])
+    return at(specialised(fact, num(values[0])), *values[1:])
 
 
 def parts(fact: Theorem) -> list[Theorem]:

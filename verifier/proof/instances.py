@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterator
 from functools import lru_cache
 
 from verifier.kernel.definitions import unfold
-from verifier.kernel.logic import congruence, instance
+from verifier.kernel.logic import instance
 from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import BINDERS, BOOL, REAL, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.proof import builtin
 from verifier.proof.derived import hardest_case
-from verifier.tactics.steps import formulas_in, variables_of
+from verifier.tactics.steps import congruent, formulas_in, variables_of
 
 Head = tuple[str, tuple[Term, ...]]  # an operation with all its arguments but the last
 ROUNDS = 2  # facts such as a(m) <= a(m - 1) would otherwise trigger themselves for ever
@@ -170,12 +170,4 @@ class Instances:
 
 
 _instance = lru_cache(maxsize=1 << 12)(instance)
-
-
-@lru_cache(maxsize=1 << 12)
-def _congruence(first: Term, second: Term) -> tuple[Theorem, ...]:
-    left, right = first.args[-1], second.args[-1]
-    if normal(left - right).op == "num":
-        return ()
-    hole = fresh(var("hole", "integer" if left.integer and right.integer else REAL), [first])
-    return (congruence(make(first.op, *first.args[:-1], hole), hole, left, right),)
+_congruence = lru_cache(maxsize=1 << 12)(congruent)

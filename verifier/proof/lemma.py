@@ -18,7 +18,7 @@ from verifier.proof.derived import at
 from verifier.proof.routine import Context
 from verifier.proof.script import Proof, theorem_of
 
-Script = Callable[[Proof], None]
+Script = Callable[[Proof], object]
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ from verifier.kernel.terms import ONE, ZERO, Term, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.polyhedra import Corners, Vector, combined, projected, triangulated
-from verifier.tactics.steps import at, detach, follows, identity, implies, parts_of
+from verifier.tactics.steps import at, detach, each, follows, identity, implies, parts_of
 
 __all__ = ["by_bernstein"]
 
@@ -151,11 +151,7 @@ class _Prover:
             theorem = next(filter(None, map(self.prove, sides)), None)
             return theorem and follows(goal, theorem)
         method = {"and": self.prove, "lt": self._positive, "gt": self._positive}.get(goal.op, self._weak)
-        theorems = []
-        for part in goal.args if goal.op == "and" else _gaps(goal):
-            if (theorem := method(part)) is None:
-                return None
-            theorems.append(theorem)
+        theorems = each(goal.args if goal.op == "and" else _gaps(goal), method)
         return follows(goal, *theorems) if theorems else None
 
     def _weak(self, term: Term) -> Theorem | None:

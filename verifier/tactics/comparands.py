@@ -16,7 +16,7 @@ from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.primitives import primitives
 from verifier.tactics.relations import ORDERS, low_and_high
 from verifier.tactics.steps import conjuncts, open_subterms, replace, variables_of
-from verifier.tactics.symbolic.rational import tidy
+from verifier.tactics.symbolic.rational import product_of, tidy
 from verifier.tactics.symbolic.samples import draw
 
 Guess = tuple[Term, list[Term]]  # a body, and any primitives known for it
@@ -151,10 +151,5 @@ def _factors(body: Term, t: Term) -> list[tuple[Term, Term]]:
             return [*flat(term.args[0]), *flat(term.args[1])]
         return [*flat(term.args[0]), *(1 / f for f in flat(term.args[1]))] if term.op == "div" else [term]
 
-    factors, found = [factor for factor in flat(body) if factor is not ONE], []
-    for place, factor in enumerate(factors):
-        rest = ONE
-        for other in factors[:place] + factors[place + 1 :]:
-            rest = other if rest is ONE else rest * other
-        found += [(factor, rest)] if t in factor.free else []
-    return found
+    powers = [(factor, 1) for factor in flat(body) if factor is not ONE]
+    return [(f, product_of(powers[:i] + powers[i + 1 :])) for i, (f, _) in enumerate(powers) if t in f.free]

@@ -14,12 +14,12 @@ from verifier.kernel.arithmetic import arithmetic, compute, patience
 from verifier.kernel.calculus import unique_root
 from verifier.kernel.enclosure import decide, enclose, enclosure, precision
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import congruence, conjunct, instance, modus_ponens
+from verifier.kernel.logic import congruence, conjunct, modus_ponens
 from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial
 from verifier.kernel.terms import ONE, PI, TRUE, UNARY, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction, is_moderate
-from verifier.tactics.steps import eq, fact, open_subterms
+from verifier.tactics.steps import eq, fact, open_subterms, specialised
 
 __all__ = ["nearest_fraction", "prove_equal"]
 
@@ -128,7 +128,7 @@ def _root(root: Term, value: Term) -> Iterator[Theorem]:
     if decide(posed := make("wellposed", root), BITS, 64):
         meaning = unique_root(root)
         only = modus_ponens(conjunct(meaning, meaning.conclusion.args[1]), enclose(posed, BITS))
-        yield modus_ponens(instance(only.conclusion, value), only)
+        yield specialised(only, value)
 
 
 def _power(base: Term, exponent: Term) -> Iterator[Theorem]:

@@ -6,9 +6,20 @@ from functools import lru_cache
 from verifier.budget import Budget
 from verifier.kernel.arithmetic import arithmetic, restate
 from verifier.kernel.axioms import axiom
-from verifier.kernel.logic import assume, congruence, conjoin, conjunct, discharge, instantiate, modus_ponens
-from verifier.kernel.substitution import fresh
-from verifier.kernel.terms import BINDERS, TRUE, Operand, Term, make, num, var
+from verifier.kernel.logic import (
+    assume,
+    congruence,
+    conjoin,
+    conjunct,
+    discharge,
+    generalise,
+    instance,
+    instantiate,
+    modus_ponens,
+)
+from verifier.kernel.normal import normal
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import BINDERS, REAL, TRUE, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 
 Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
@@ -51,14 +62,43 @@ def as_stated(theorem: Theorem, goal: Term) -> Theorem:
     return theorem if theorem.conclusion is goal else restate(theorem, goal)
 
 
-def each_part(goal: Term, prove: Callable[[Term], Theorem | None]) -> Theorem | None:
-    """A conjunction, unless one of its parts cannot be proved."""
+def each(goals: Iterable[Term], prove: Callable[[Term], Theorem | None]) -> tuple[Theorem, ...] | None:
+    """A theorem for each goal, unless one of them cannot be proved."""
     proofs = []
-    for part in goal.args:
-        if (proof := prove(part)) is None:
+    for goal in goals:
+        if (proof := prove(goal)) is None:
             return None
         proofs.append(proof)
-    return conjoin(tuple(proofs))
+    return tuple(proofs)
+
+
+def each_part(goal: Term, prove: Callable[[Term], Theorem | None]) -> Theorem | None:
+    """A conjunction, from its parts."""
+    return None if (proofs := each(goal.args, prove)) is None else conjoin(proofs)
+
+
+def for_any(goal: Term, avoid: Iterable[Term], prove: Callable[[Term], Theorem | None]) -> Theorem | None:
+    """A "for all", from its body at a variable that is free in none of `avoid`."""
+    x = fresh(goal.args[0], [goal, *avoid])
+    theorem = prove(body_at(goal, x))
+    return theorem and as_stated(generalise(x, theorem), goal)
+
+
+def specialised(universal: Theorem, value: Term) -> Theorem:
+    return modus_ponens(instance(universal.conclusion, value), universal)
+
+
+def congruent(first: Term, second: Term) -> list[Theorem]:
+    """That two values of one function are equal if the one argument in which they differ is."""
+    differing = [i for i, (a, b) in enumerate(zip(first.args, second.args, strict=True)) if a is not b]
+    if len(differing) != 1:
+        return []
+    left, right = first.args[differing[0]], second.args[differing[0]]
+    if left.sort != REAL or normal(left - right).op == "num":
+        return []
+    hole = fresh(var("hole", left.kind if right.integer else REAL), [first])
+    arguments = [hole if i in differing else a for i, a in enumerate(first.args)]
+    return [congruence(make(first.op, *arguments), hole, left, right)]
 
 
 def at(theorem: Theorem, **values: Operand) -> Theorem:

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 
 from verifier.budget import Budget
 from verifier.kernel.enclosures.enclose import decide, enclose, enclosure
 from verifier.kernel.enclosures.primitives import fundamental_theorem, telescoping_series
 from verifier.kernel.errors import VerifierError
-from verifier.kernel.logical.arithmetic import restate
 from verifier.kernel.logical.calculus import derivative
-from verifier.kernel.logical.deduction import conjoin, generalise, modus_ponens
+from verifier.kernel.logical.deduction import conjoin, modus_ponens
 from verifier.kernel.logical.integrals import (
     add_totals,
     compare_totals,
@@ -18,7 +18,6 @@ from verifier.kernel.logical.integrals import (
     dominated,
     split_integral,
 )
-from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.comparands import Comparands
@@ -27,8 +26,10 @@ from verifier.tactics.primitives import primitives
 from verifier.tactics.steps import (
     Tactic,
     conjuncts,
+    each,
     eq,
     follows,
+    for_any,
     formulas_in,
     implies,
     open_subterms,
@@ -82,18 +83,14 @@ class _Context:
         if at_hand or self.budget.spent:
             return at_hand
         if goal.op == "forall" and goal.args[1].op == "implies" and goal.args[1].args[0].op == "or":
-            return self._in_each_direction(goal, share)
+            return for_any(goal, formulas_in(self.facts), partial(self._in_each_direction, share=share))
         return self.enclosed(goal) or self.general(goal, known, self.budget.share(share))
 
     def _in_each_direction(self, goal: Term, share: float) -> Theorem | None:
         """A range may run up or down. The facts usually rule one out, and the other is then a plain range."""
-        t = fresh(goal.args[0], [goal, *formulas_in(self.facts)])
-        (ranges, body), cases = goal.args[1].args, []
-        for case in ranges.args:
-            if (theorem := self.prove(substitute(implies(case, body), {goal.args[0]: t}), (), share)) is None:
-                return None
-            cases.append(theorem)
-        return restate(generalise(t, follows(body_at(goal, t), *cases)), goal)
+        ranges, body = goal.args
+        cases = each((implies(case, body) for case in ranges.args), partial(self.prove, share=share))
+        return follows(goal, *cases) if cases else None
 
     def enclosed(self, goal: Term) -> Theorem | None:
         claim = implies(self.bounds.conclusion, goal)
@@ -101,12 +98,8 @@ class _Context:
 
     def apply(self, rule: Theorem, *lemmas: Theorem, share: float = 0.5) -> Theorem | None:
         """The conclusion of an implication, if each part of its premise can be proved."""
-        premises = []
-        for needed in conjuncts(rule.conclusion.args[0]):
-            if (premise := self.prove(needed, lemmas, share)) is None:
-                return None
-            premises.append(premise)
-        return modus_ponens(rule, conjoin(tuple(premises)))
+        premises = each(conjuncts(rule.conclusion.args[0]), lambda part: self.prove(part, lemmas, share))
+        return None if premises is None else modus_ponens(rule, conjoin(premises))
 
     def evaluate(self, total: Term, guesses: Sequence[Term] = ()) -> list[Theorem]:
         """That it converges, and that it equals something simpler; or nothing."""

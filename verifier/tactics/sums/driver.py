@@ -4,15 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from verifier.budget import Budget
-from verifier.kernel.arithmetic import restate
 from verifier.kernel.definitions import MAX_UNROLLED
 from verifier.kernel.enclosure import enclose, truth
-from verifier.kernel.logic import generalise
-from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, low_and_high
-from verifier.tactics.steps import each_part, formulas_in, parts_of
+from verifier.tactics.steps import each_part, for_any, formulas_in, parts_of
 from verifier.tactics.sums import techniques
 from verifier.tactics.sums.inferences import implication, linear
 from verifier.tactics.sums.plain import prove_plain
@@ -47,9 +44,7 @@ def _solve(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> 
     if lengths and max(lengths) < techniques.FEW and goal.op != "forall":
         return techniques.written_out(goal, facts, budget, solve)
     if goal.op == "forall":
-        index = fresh(goal.args[0], [goal, *formulas_in(facts)])
-        proof = solve(body_at(goal, index), facts, budget)
-        return proof and restate(generalise(index, proof), goal)
+        return for_any(goal, formulas_in(facts), lambda body: solve(body, facts, budget))
     if not _about_integers(goal, facts):
         return prove_plain(goal, facts, budget)
     if (both := _without_abs(goal)) is not None:

@@ -5,16 +5,26 @@ from dataclasses import dataclass, field
 from functools import cache
 
 from verifier.budget import Budget
-from verifier.kernel.logic import assume, discharge, induction, induction_premise, instance, modus_ponens
-from verifier.kernel.normal import from_polynomial, normal, polynomial
+from verifier.kernel.logic import assume, discharge, induction, induction_premise
+from verifier.kernel.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import INTEGER, ONE, Term, make, var
+from verifier.kernel.terms import INTEGER, ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.relations import ORDERS
-from verifier.tactics.steps import Tactic, at, follows, formulas_in, identity, open_subterms, rewritten
+from verifier.tactics.relations import ORDERS, gap_of
+from verifier.tactics.steps import (
+    Tactic,
+    at,
+    follows,
+    formulas_in,
+    identity,
+    open_subterms,
+    rewritten,
+    specialised,
+)
 from verifier.tactics.sums.inferences import at_value, consequence, is_finite_range, limits, linear
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
+from verifier.tactics.symbolic.rational import coefficients
 
 # The step may hold only from some index on, as for 2**n > n**2. Earlier indices are base cases.
 DELAYS = (0, 1, 2, 4, 8, 20, 60)
@@ -79,7 +89,7 @@ def induct(
     if here is None:
         return None
     everywhere = induction(index, start, discharge(premise, discharge(index <= end, here)))
-    reached = consequence(modus_ponens(instance(everywhere.conclusion, end), everywhere), facts)
+    reached = consequence(specialised(everywhere, end), facts)
     return reached and consequence(reached, [])
 
 
@@ -110,7 +120,7 @@ def _step(
         step.facts = [*facts, follows(known, *step.links)]
         step.needs = [formula]
         return step
-    rest = normal(_gap(formula) - ratio * _gap(known))
+    rest = normal(gap_of(formula) - ratio * gap_of(known))
     relation = {"lt": "gt", "le": "ge"}.get(formula.op, formula.op)
     step.needs = [make("eq" if relation == "eq" else "ge", rest, 0)]
     if ratio.op != "num" or ratio.data <= 0:
@@ -119,37 +129,26 @@ def _step(
             [make(relation, gap, 0)] if relation == "eq" else [make(relation, gap, 0), make(relation, r, 0)]
         )
         scaled = identity(make("implies", signs[0] & signs[-1], make(relation, r * gap, 0)))
-        step.links.append(at(scaled, r=ratio, gap=_gap(known)))
+        step.links.append(at(scaled, r=ratio, gap=gap_of(known)))
         if relation != "eq":
             step.needs.insert(0, make(relation, ratio, 0))
     return step
-
-
-def _gap(relation: Term) -> Term:
-    left, right = relation.args
-    return right - left if relation.op in ("lt", "le") else left - right
 
 
 def _ratio(formula: Term, known: Term) -> Term | None:
     """The multiple of the hypothesis that cancels a sum or power in the formula, if there is one."""
     if formula.op not in (*ORDERS, "eq"):
         return None
-    now, before = polynomial(_gap(formula)), polynomial(_gap(known))
+    before = polynomial(gap_of(known))
     atoms = [atom for monomial in before for atom, _ in monomial if any(map(recurs, open_subterms(atom)))]
     atoms.sort(key=lambda atom: (not any(map(is_finite_range, open_subterms(atom))), atom.op != "gamma"))
     if not atoms:
         return ONE
-    coefficients = []
-    for poly in (now, before):
-        if any(atom is atoms[0] and power > 1 for monomial in poly for atom, power in monomial):
-            return None
-        factor = (atoms[0], 1)
-        coefficients.append(
-            from_polynomial({tuple(f for f in m if f != factor): c for m, c in poly.items() if factor in m})
-        )
-    if coefficients[0] is coefficients[1]:
-        return ONE
-    return normal(coefficients[0] / coefficients[1]) if coefficients[1].op == "num" else None
+    parts = [coefficients(gap_of(relation), atoms[0]) for relation in (formula, known)]
+    if any(power > 1 for part in parts for power in part):
+        return None
+    now, then = (part.get(1, ZERO) for part in parts)
+    return ONE if now is then else normal(now / then) if then.op == "num" else None
 
 
 def _first_term(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from verifier.budget import Budget
 from verifier.kernel.arithmetic import restate
 from verifier.kernel.certificate import Statement
-from verifier.kernel.logic import assume, instance, instantiate, modus_ponens
+from verifier.kernel.logic import assume, instantiate
 from verifier.kernel.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import Term, conjunction, make, var
@@ -13,7 +13,15 @@ from verifier.kernel.theorem import Theorem
 from verifier.numeric.search import looks_false
 from verifier.tactics.passes import in_passes
 from verifier.tactics.relations import tightened
-from verifier.tactics.steps import conjuncts, open_subterms, parts_of, replace, supposing, variables_of
+from verifier.tactics.steps import (
+    conjuncts,
+    open_subterms,
+    parts_of,
+    replace,
+    specialised,
+    supposing,
+    variables_of,
+)
 from verifier.tactics.sums.inferences import consequence, is_finite_range, limits
 
 
@@ -45,7 +53,7 @@ def _useful(goal: Term, facts: Sequence[Theorem]) -> list[Theorem]:
             indices.append(term.args[1])
     plain = [fact for fact in facts if fact.conclusion.op != "forall"]
     instances = [
-        modus_ponens(instance(fact.conclusion, index), fact)
+        specialised(fact, index)
         for fact in facts
         if fact.conclusion.op == "forall" and fact.conclusion.args[0].integer
         for index in indices

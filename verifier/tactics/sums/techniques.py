@@ -12,13 +12,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics import antidifferences
 from verifier.tactics.steps import Tactic, eq, follows, open_subterms, replace, rewritten, variables_of
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
-from verifier.tactics.sums.inferences import (
-    by_cases,
-    implication,
-    is_finite_range,
-    limits,
-    linear,
-)
+from verifier.tactics.sums.inferences import by_cases, implication, is_finite_range, limits, linear
 from verifier.tactics.sums.plain import plausible_for_reals, prove_plain
 from verifier.tactics.sums.recurrences import (
     MAX_SHIFT,

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from verifier.kernel.logic import assume, generalise, modus_ponens
+from verifier.kernel.logic import assume, modus_ponens
 from verifier.kernel.normal import normal
-from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import negated
-from verifier.tactics.steps import as_stated, at, conjuncts, each_part, follows, identity, implies, supposing
+from verifier.tactics.steps import at, conjuncts, each_part, follows, for_any, identity, implies, supposing
 from verifier.tactics.symbolic.inspection import functions_in, size
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -22,9 +21,7 @@ def by_introduction(goal: Term, scope: Scope) -> Theorem | None:
     if goal.op == "implies":
         theorem = scope.given(goal.args[0]).prove(goal.args[1])
         return theorem and supposing(goal.args[0], theorem)
-    x = fresh(goal.args[0], [goal, *scope.formulas])
-    theorem = scope.prove(body_at(goal, x))
-    return theorem and as_stated(generalise(x, theorem), goal)
+    return for_any(goal, scope.formulas, scope.prove)
 
 
 def by_logic(goal: Term, scope: Scope) -> Theorem | None:

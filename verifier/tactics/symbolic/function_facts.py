@@ -6,11 +6,10 @@ from functools import lru_cache
 from itertools import combinations, permutations
 
 from verifier.kernel.enclosure import enclose, enclosure
-from verifier.kernel.logic import congruence
 from verifier.kernel.normal import normal
-from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term, make, var
+from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import at, fact, open_subterms
+from verifier.tactics.steps import at, congruent, fact, open_subterms
 from verifier.tactics.symbolic.inspection import is_whole_power
 from verifier.tactics.symbolic.lemmas import lemma
 
@@ -138,12 +137,5 @@ def _convexity(atoms: Sequence[Term]) -> Iterator[Theorem]:
 def _congruences(atoms: Sequence[Term]) -> Iterator[Theorem]:
     """Equal arguments give equal values."""
     for first, second in combinations(atoms[: 3 * MAX_PAIRED], 2):
-        if first.op != second.op or first.op in BINDERS or first.op in ("exp", "log", "named"):
-            continue
-        differing = [i for i, (a, b) in enumerate(zip(first.args, second.args, strict=True)) if a is not b]
-        if len(differing) == 1 and (left := first.args[differing[0]]).sort == REAL:
-            right = second.args[differing[0]]
-            if normal(left - right).op != "num":
-                hole = var("#hole", left.kind if right.integer else REAL)
-                arguments = [hole if i == differing[0] else a for i, a in enumerate(first.args)]
-                yield congruence(make(first.op, *arguments), hole, left, right)
+        if first.op == second.op and first.op not in (*BINDERS, "exp", "log", "named"):
+            yield from congruent(first, second)

@@ -10,7 +10,7 @@ from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, low_and_high
-from verifier.tactics.steps import eq, follows, implies, open_subterms, supposing, variables_of
+from verifier.tactics.steps import eq, follows, implies, open_subterms, specialised, supposing, variables_of
 from verifier.tactics.symbolic.differentiation import rise
 from verifier.tactics.symbolic.inspection import is_explicit
 from verifier.tactics.symbolic.proof_state import Scope
@@ -31,7 +31,7 @@ class Rising(NamedTuple):
 
     def ordering(self, a: Term, b: Term) -> list[Theorem]:
         """Within the range, f orders two points as they are ordered."""
-        both_ways = [_instance(_instance(self.law, p), q) for p, q in ((a, b), (b, a))]
+        both_ways = [specialised(specialised(self.law, p), q) for p, q in ((a, b), (b, a))]
         return [*both_ways, congruence(self.f, self.x, a, b)]
 
 
@@ -45,12 +45,8 @@ def by_roots(goal: Term, scope: Scope) -> Theorem | None:
         return None
     meaning = unique_root(root)
     only = modus_ponens(conjunct(meaning, meaning.conclusion.args[1]), posed)
-    zero = follows(in_range(root, root) & eq(body_at(root, root), 0), _instance(only, root))
+    zero = follows(in_range(root, root) & eq(body_at(root, root), 0), specialised(only, root))
     return _compared(goal, root, zero, scope) or scope.prove_from([zero], goal, scope.formulas)
-
-
-def _instance(universal: Theorem, value: Term) -> Theorem:
-    return modus_ponens(instance(universal.conclusion, value), universal)
 
 
 def _rising(root: Term, scope: Scope) -> Rising | None:
