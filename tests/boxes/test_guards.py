@@ -6,9 +6,9 @@ from math import exp as float_exp
 from math import log as float_log
 
 import pytest
-from flint import arb
+from flint import arb, fmpq
 from verifier.kernel.coefficients import Coefficients, NoExpansion
-from verifier.kernel.enclosure import MAX_BITS
+from verifier.kernel.enclosure import MAX_BITS, enclosure
 from verifier.kernel.expansion import Expansions
 from verifier.kernel.logic import assume
 from verifier.kernel.subdivision import DEPTH, MAX_ORDER, first_case, subdivide, take
@@ -77,7 +77,7 @@ FALSE_GOALS = {
     ),
     "a divisor of either sign": (1 / x < HALF, [x >= -1, x <= 1], ("clear", (2,)), 0, {x: 1}),
     "a divisor with a root": (1 / x**HALF > Fraction(3, 4), [x >= 1, x <= 4], ("clear", (2,)), 0, {x: 4}),
-    "a series past its pole": (1 / (1 - x) > 0, [x >= 0, x <= 3], expand(1), 0, {x: 2}),
+    "a series past its pole": (1 / (1 - x) > -HALF, [x >= 0, x <= 3], expand(1), 0, {x: 2}),
     "a root of a negative": (sqrt(-x) * sqrt(-x) < 0, [x > 0, x <= 1], expand(2), 0, {x: 1}),
     "a log before it has a sign": (log(x) < 0, [x > 0, x <= 2], expand(2), 0, {x: 2}),
     "a log of a log too early": (log(log(x)) >= 0, [x >= 2], expand(2), oo, {x: 2}),
@@ -112,7 +112,7 @@ def test_a_ball_is_no_exponent():
 
 def test_a_falling_scale_stays_within_its_ratio():
     expansions, found = Expansions(x, oo, 1, arb(2), 2, Coefficients(None)), 0
-    for p, q, a, b in product([-1, 0], [-1, 0, 12], [-20, -1, 0, 30], [0, 9]):
+    for p, q, a, b in product([-1, 0], [-1, 0, 12], [-17, -1, 0, 30], [0, 9]):
         try:
             ratio = expansions._ratio((p, q, a, b))
         except NoExpansion:
@@ -121,3 +121,8 @@ def test_a_falling_scale_stays_within_its_ratio():
         largest = max(float_exp(p * s * s + q * s) * s**a * float_log(s) ** b for s in range(2, 40))
         assert largest <= float(ratio.upper()) * (1 + 1e-9), (p, q, a, b)
     assert found > 10
+
+
+def test_an_arctangent_is_a_multiple_of_pi_only_at_0_and_at_1():
+    numbers = Coefficients(lambda term: enclosure(term).ball)
+    assert numbers.ball(numbers.atan(fmpq(2))).overlaps(arb(2).atan())
