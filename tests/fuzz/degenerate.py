@@ -17,12 +17,12 @@ from verifier.kernel.logic import induction_premise
 
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.interval import INF, NINF
+from verifier.kernel.laws import FAMILIES
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import (
     BINARY,
     BINDERS,
     FALSE,
-    LAW_PARAMETERS,
     ONE,
     OO,
     PI,
@@ -322,7 +322,7 @@ def integrated(integral):
 
 def scenes(name):
     """The scenes of a class. The named laws are shared out among them."""
-    laws = [make("law", *[1] * count, data=family) for family, count in LAW_PARAMETERS.items()]
+    laws = [make("law", *[1] * law.parameters, data=family) for family, law in FAMILIES.items()]
     rows = CLASSES[name]
     return [Scene(random.Random(i), *row, laws[i :: len(rows)]) for i, row in enumerate(rows)]
 

@@ -6,7 +6,8 @@ import inspect
 import pytest
 
 from verifier.kernel import terms
-from verifier.kernel.terms import LAW_PARAMETERS, subterms
+from verifier.kernel.laws import FAMILIES
+from verifier.kernel.terms import subterms
 
 from .degenerate import CLASSES, RULES, contradiction, faults, is_false, scenes, theorems
 from .terms import X, Y
@@ -29,7 +30,7 @@ def test_everything_is_reached_and_all_that_is_said_is_true_together(name):
     assert {rule for rule, claim in claims if is_false(claim) is False} == set(RULES)
     parts = subterms(*(claim for _, claim in claims))
     assert {part.op for part in parts} == operations()
-    assert {part.data for part in parts if part.op == "law"} == set(LAW_PARAMETERS)
+    assert {part.data for part in parts if part.op == "law"} == set(FAMILIES)
 
 
 def test_a_contradiction_is_cut_down_to_its_cause():
