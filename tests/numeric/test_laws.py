@@ -94,7 +94,16 @@ def test_floats(law, copies):
         assert close(record.density(at)[0], value(kernel.density(law, X), x), 1e-12)
         assert above < 1e-4 or close(record.quantile(np.array([float(below)]))[0], x, 1e-9)
     ends = np.array([0, float(record.high), np.inf] * copies)
-    assert [*record.below(ends)[:3], *record.above(ends)[:3]] == pytest.approx([0, 1, 1, 1, 0, 0], abs=1e-300)
+    assert [*record.below(ends)[:3], *record.above(ends)[:3]] == pytest.approx(
+        [0, 1, 1, 1, 0, 0], rel=1e-15, abs=1e-300
+    )
+
+
+@pytest.mark.parametrize(("factor", "x"), [(3, 150), (300, 5), (300, 1e-3), (300, 1e-30), (2000, 0.3)])
+def test_far_rician_tails_in_floats(factor, x):
+    record = record_of(Law("rician", factor))
+    found = (record.below if x < 1 else record.above)(np.array([x], float))[0]
+    assert close(found, record.tail(mp, mp.mpf(x), x < 1), 1e-11)
 
 
 @every_law

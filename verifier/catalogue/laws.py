@@ -29,7 +29,7 @@ class _OnFirstUse:
         return found
 
 
-np, special, stats = map(_OnFirstUse, ["numpy", "scipy.special", "scipy.stats"])
+np, special = _OnFirstUse("numpy"), _OnFirstUse("scipy.special")
 
 
 class NamedLaw(ABC):
@@ -211,13 +211,11 @@ class Rician(NamedLaw):
         return 2 * (self.n + 1) * np.minimum(x, 1e3)  # no float is small enough for the tail beyond
 
     def below(self, x: Floats) -> Floats:
-        return special.chndtr(self._scaled(x), 2, 2 * self.n)
+        return _chi_squared_cdf(self._scaled(x), 2 * self.n)
 
     def above(self, x: Floats) -> Floats:
-        result = 1 - self.below(x)
-        small = result < 1e-3
-        result[small] = stats.ncx2.sf(self._scaled(x[small]), 2, 2 * self.n)
-        return result
+        """By the symmetry of Marcum's Q function."""
+        return np.minimum(_chi_squared_cdf(2 * self.n, self._scaled(x)) + self.density(x) / (self.n + 1), 1.0)
 
     def density(self, x: Floats) -> Floats:
         direct, total = math.sqrt(self.n), np.sqrt((self.n + 1) * x)
@@ -252,6 +250,16 @@ class Rician(NamedLaw):
         n = self._n_as(arb)
         bessel = arb_series([arb.fac_ui(k) ** -2 for k in range(x.prec)], prec=x.prec)
         return (n + 1) * (-n - (n + 1) * x).exp() * bessel(n * (n + 1) * x)
+
+
+def _chi_squared_cdf(x: Floats, shift: Floats) -> Floats:
+    """SciPy's is 0 too early in the tail, where the series of Bessel functions is short."""
+    result = special.chndtr(x, 2, shift)
+    if (lost := (result == 0) & (x > 0) & (np.sqrt(shift) - np.sqrt(x) < 39)).any():
+        a, b = (np.sqrt(np.broadcast_to(side, lost.shape)[lost]) for side in (x, shift))
+        k = np.arange(1, 30 + 4 * int(a.max()))[:, None]
+        result[lost] = np.exp(-((a - b) ** 2) / 2) * ((a / b) ** k * special.ive(k, a * b)).sum(axis=0)
+    return result
 
 
 class LogNormal(NamedLaw):
