@@ -6,10 +6,10 @@ import numpy as np
 
 from verifier.kernel.terms import Term
 from verifier.numeric.floats.arithmetic import Truth, Values, exact
-from verifier.numeric.floats.calculus import integral, root, series
-from verifier.numeric.floats.probability import probability
+from verifier.numeric.floats.row_calculus import integral, root, series
+from verifier.numeric.floats.row_events import probability
+from verifier.numeric.floats.row_walk import Scope
 from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length, take
-from verifier.numeric.floats.scope import Scope
 
 __all__ = [
     "Batch",

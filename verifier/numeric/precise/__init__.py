@@ -15,9 +15,9 @@ from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Point
 from verifier.kernel.terms import Term, num
 from verifier.numeric.precise.arithmetic import Imprecise, Number, Undefined, Unevaluated, bounds, centre
-from verifier.numeric.precise.calculus import integral, root, series
-from verifier.numeric.precise.probability import probability
-from verifier.numeric.precise.scope import Run, Scope
+from verifier.numeric.precise.point_calculus import integral, root, series
+from verifier.numeric.precise.point_events import probability
+from verifier.numeric.precise.point_walk import Run, Scope
 
 __all__ = ["Judgement", "Undefined", "Unevaluated", "judge", "simplified", "value", "values"]
 

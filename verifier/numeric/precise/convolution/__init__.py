@@ -23,8 +23,8 @@ from verifier.numeric.precise.arithmetic import (
 from verifier.numeric.precise.convolution.balls import Chain
 from verifier.numeric.precise.convolution.interpolation import by_interpolation
 from verifier.numeric.precise.convolution.nested import by_quadrature
-from verifier.numeric.precise.convolution.series import by_series
-from verifier.numeric.precise.scope import Scope
+from verifier.numeric.precise.convolution.power_series import by_series
+from verifier.numeric.precise.point_walk import Scope
 
 _SLACK = 28  # bits of the working precision that the result need not have
 

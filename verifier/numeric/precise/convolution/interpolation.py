@@ -15,7 +15,7 @@ from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import Term
 from verifier.numeric.precise.convolution.balls import Balls, Chain, density_of, gammas, operate, rational
 from verifier.numeric.precise.convolution.nested import with_slope
-from verifier.numeric.precise.scope import Run
+from verifier.numeric.precise.point_walk import Run
 
 _DEGREES = (96, 160, 288, 512, 896)
 _WEAKEST = 2**16  # a draw that must be larger than this to reach the level falls between the nodes

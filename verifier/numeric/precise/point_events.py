@@ -21,9 +21,9 @@ from verifier.numeric.precise.arithmetic import (
     context,
     padded,
 )
-from verifier.numeric.precise.calculus import piecewise
-from verifier.numeric.precise.scope import Scope
-from verifier.numeric.precise.zeros import breaks, middle
+from verifier.numeric.precise.point_calculus import piecewise
+from verifier.numeric.precise.point_walk import Scope
+from verifier.numeric.precise.sign_changes import breaks, middle
 from verifier.numeric.structure import by_integrals, conjuncts, counters, is_jumpy, written_out
 
 _GUARD = 64  # extra bits, as a far tail magnifies the rounding of its argument

@@ -10,7 +10,7 @@ from verifier.kernel.enclosures.taylor import series_length
 from verifier.kernel.terms import Term
 from verifier.numeric.precise.arithmetic import Unevaluated
 from verifier.numeric.precise.convolution.balls import Chain, gammas, operate, rational
-from verifier.numeric.precise.scope import Run
+from verifier.numeric.precise.point_walk import Run
 
 MAX_TERMS = 2048
 

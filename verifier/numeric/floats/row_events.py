@@ -6,7 +6,7 @@ import numpy as np
 
 from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import SEQUENCE, Term
-from verifier.numeric.floats import calculus
+from verifier.numeric.floats import row_calculus
 from verifier.numeric.floats.arithmetic import (
     EPSILON,
     Array,
@@ -18,8 +18,8 @@ from verifier.numeric.floats.arithmetic import (
     total,
     unknown,
 )
+from verifier.numeric.floats.row_walk import Scope
 from verifier.numeric.floats.rows import Choices
-from verifier.numeric.floats.scope import Scope
 from verifier.numeric.structure import by_integrals, counters, is_jumpy, written_out
 
 MAX_OUTCOMES = 20_000  # of one row, under independent discrete draws
@@ -96,8 +96,8 @@ def _between(laws: Choices, start: Array, end: Array) -> Array:
 def _continuous(scope: Scope, event: Term, x: Term, laws: Choices) -> Values:
     low = np.zeros(scope.size)
     high = np.array([record_of(law).high if law.op == "law" else 0 for law in laws.terms], float)[laws.which]
-    cuts = calculus.breaks(scope, event, x, low, high)
-    rows, start, end = calculus.pieces(cuts, low, high)
+    cuts = row_calculus.breaks(scope, event, x, low, high)
+    rows, start, end = row_calculus.pieces(cuts, low, high)
     trial = start + (np.minimum(end, 3 * start + 3) - start) / np.e
     truth = scope.within(x, exact(trial), rows).truth(event)
     value, error = total(_mass(truth, _between(laws.take(rows), start, end), 1e-13), rows, scope.size)
@@ -136,10 +136,10 @@ def _nested(scope: Scope, event: Term, draws: tuple[Term, ...], law: Term) -> Va
         there = scope
         for y, end in zip(later, corner, strict=True):
             there = there.within(y, exact(np.full(size, end)))
-        found.append(calculus.breaks(there, event, x, low, high))
-    owner, start, stop = calculus.pieces(calculus.joined(found), low, high)
-    t, fine, coarse = calculus.tanh_sinh(1 / 4, 2.5)
-    u, slope = calculus.spread(t, record.below(start)[:, None], record.below(stop)[:, None])
+        found.append(row_calculus.breaks(there, event, x, low, high))
+    owner, start, stop = row_calculus.pieces(row_calculus.joined(found), low, high)
+    t, fine, coarse = row_calculus.tanh_sinh(1 / 4, 2.5)
+    u, slope = row_calculus.spread(t, record.below(start)[:, None], record.below(stop)[:, None])
 
     def given(pieces: Array, quantiles: Array) -> Array:
         places = exact(record.quantile(quantiles.ravel().clip(1e-300, 1 - EPSILON)))

@@ -23,9 +23,9 @@ from verifier.numeric.precise.arithmetic import (
     context,
     sign,
 )
-from verifier.numeric.precise.quadrature import integrate
-from verifier.numeric.precise.scope import Scope
-from verifier.numeric.precise.zeros import Span, breaks, zeros
+from verifier.numeric.precise.point_walk import Scope
+from verifier.numeric.precise.sign_changes import Span, breaks, zeros
+from verifier.numeric.precise.tanh_sinh import integrate
 
 _MAX_TERMS = 4000  # of a series that is summed directly
 

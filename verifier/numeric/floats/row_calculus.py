@@ -16,7 +16,7 @@ from verifier.numeric.floats.arithmetic import (
     settled,
     total,
 )
-from verifier.numeric.floats.scope import Scope
+from verifier.numeric.floats.row_walk import Scope
 from verifier.numeric.solving import only_zero
 from verifier.numeric.structure import switches
 

@@ -15,7 +15,7 @@ from verifier.numeric.precise.arithmetic import (
     context,
     sign,
 )
-from verifier.numeric.precise.scope import Scope
+from verifier.numeric.precise.point_walk import Scope
 from verifier.numeric.structure import switches
 
 Span = tuple[Real, Real]
