@@ -16,6 +16,7 @@ from verifier.kernel.terms import OO, Term
 from verifier.language import Law
 
 Floats: TypeAlias = Any  # a NumPy array
+LAWS: dict[str, type[NamedLaw]] = {}  # by family; defining a record enters it
 
 
 class _OnFirstUse:
@@ -41,14 +42,16 @@ class NamedLaw(ABC):
     at_zero: Term | None = None  # the law that a parameter of 0 stands for
     exact = False  # `tail` does not round
     far = math.inf  # past this, the upper tail is only known to be below exp(-2**19 * min(1, *parameters))
-    # If the density is x**(order - 1) times a positive analytic function, which `series` then gives,
-    # sums of many draws are within reach. Any other law has the order 0, and so has a bounded
-    # one unless its order is 1.
+    # Optional, for sums of many draws: the density is x**(order - 1) times a positive analytic function,
+    # which `series` gives. A bounded law may state this only if the order is 1.
     order = Fraction(0)
+
+    def __init_subclass__(cls) -> None:
+        LAWS[cls.family] = cls
 
     def __init__(self, law: Term) -> None:
         self.parameters: list[Fraction] = [number.data for number in law.args]
-        self.n = float(self.parameters[0]) if law.args else math.nan
+        self.n = float(self.parameters[0]) if law.args else math.nan  # the first, which most laws have
         self.bounded = (end := support(law)[1]) is not OO
         self.high: Fraction | float = end.data if self.bounded else math.inf
 
@@ -290,11 +293,6 @@ class LogNormal(NamedLaw):
         n = self._n_as(mp.mpf)
         z = (mp.log(x) / n + n / 2) / mp.sqrt(mp.mpf(2))
         return mp.erfc(-z if lower else z) / 2
-
-
-LAWS: dict[str, type[NamedLaw]] = {
-    record.family: record for record in (Uniform, Gamma, Nakagami, Rician, LogNormal)
-}
 
 
 @lru_cache(maxsize=256)
