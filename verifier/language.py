@@ -6,21 +6,21 @@ Terms take `+ - * / **` and `< <= > >=`; formulas take `& | ~`. Equality is `Eq(
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from itertools import count
+from typing import TYPE_CHECKING
 
 from verifier.kernel import substitution, terms
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import TermError
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Operand, Term, make, num, var
 
 __all__ = [
     "And", "Between", "Density", "Discrete", "Eq", "Exists", "ForAll", "If", "Iff", "Implies", "Independent",
-    "Integral", "Lambda", "Law", "Max", "Min", "Named", "Ne", "Not", "Operand", "Or", "Pr", "Product", "Q",
-    "Recursion", "Root", "Sum", "Table", "Term", "atan", "besseli0", "body_at", "cos", "cosh", "defined", "e",
-    "erf", "erfc", "exp", "floor", "functions", "gamma", "holds", "integers", "joint_laws", "laws", "log",
-    "lowergamma", "num", "oo", "pi", "reals", "sequences", "sin", "sinh", "sqrt", "substitute", "tan", "tanh",
-    "unrolled", "uppergamma",
+    "Integral", "Lambda", "Law", "Max", "Min", "Named", "Ne", "Not", "Operand", "Or", "Pr", "Product",
+    "Recursion", "Root", "Sum", "Table", "Term", "body_at", "defined", "e", "functions", "holds", "integers",
+    "joint_laws", "laws", "num", "oo", "pi", "reals", "sequences", "substitute", "unrolled",
 ]  # fmt: skip
 
 Range = tuple[Term, Operand, Operand]
@@ -43,11 +43,14 @@ def _operation(op: str) -> Callable[..., Term]:
     return lambda *args: make(op, *args)
 
 
-exp, log, sqrt, floor = map(_operation, ["exp", "log", "sqrt", "floor"])
-sin, cos, tan, atan = map(_operation, ["sin", "cos", "tan", "atan"])
-sinh, cosh, tanh = map(_operation, ["sinh", "cosh", "tanh"])
-erf, erfc, Q, besseli0 = map(_operation, ["erf", "erfc", "Q", "besseli0"])
-gamma, lowergamma, uppergamma = map(_operation, ["gamma", "lowergamma", "uppergamma"])
+_BUILDERS = {name: record for name, record in FUNCTIONS.items() if name != "abs"}  # that one is Python's own
+globals().update(_BUILDERS)
+__all__ += _BUILDERS
+if TYPE_CHECKING:
+
+    def __getattr__(function: str) -> Callable[..., Term]: ...
+
+
 Eq, Ne, Not, Implies, Iff = map(_operation, ["eq", "ne", "not", "implies", "iff"])
 
 

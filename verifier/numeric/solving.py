@@ -2,29 +2,12 @@
 
 from functools import lru_cache
 
-from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num, subterms
-from verifier.language import Root, atan, exp, log, oo, sqrt
+from verifier.catalogue.functions import ENTRIES
+from verifier.kernel.terms import ONE, ZERO, Term, num, subterms
+from verifier.language import Root, log, oo, sqrt
 
-_INVERSES = {
-    "neg": lambda y: [-y],
-    "named": lambda y: [y],
-    "exp": lambda y: [log(y)],
-    "log": lambda y: [exp(y)],
-    "sqrt": lambda y: [y**2],
-    "abs": lambda y: [y, -y],
-    "floor": lambda y: [y],
-    "atan": lambda y: [make("tan", y)],
-    "tan": lambda y: [atan(y), atan(y) + PI],
-    "sin": lambda y: [_arcsine(y), PI - _arcsine(y), _arcsine(y) + 2 * PI],
-    "cos": lambda y: [PI / 2 - _arcsine(y), _arcsine(y) - PI / 2, 5 * PI / 2 - _arcsine(y)],
-    "sinh": lambda y: [log(y + sqrt(y**2 + 1))],
-    "cosh": lambda y: [log(y + sqrt(y**2 - 1)), -log(y + sqrt(y**2 - 1))],
-    "tanh": lambda y: [log((1 + y) / (1 - y)) / 2],
-}
-
-
-def _arcsine(y: Term) -> Term:
-    return 2 * atan(y / (1 + sqrt(1 - y**2)))
+_INVERSES = {name: entry.inverse for name, entry in ENTRIES.items() if entry.inverse}
+_INVERSES |= {"neg": lambda y: [-y], "named": lambda y: [y]}
 
 
 @lru_cache(maxsize=1 << 10)

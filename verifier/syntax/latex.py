@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, ONE, REAL, RELATIONS, SEQUENCE, Term
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for
 from verifier.syntax.numerals import decimal_form, digits
@@ -15,11 +16,8 @@ QUANTIFIER, ARROW, OR, AND, RELATION, SUM, PRODUCT, FRACTION, POWER, ATOM = rang
 
 _RELATIONS = dict(zip(RELATIONS, ["<", r"\le", ">", r"\ge", "=", r"\ne"], strict=True))
 _CONSTANTS = {"pi": r"\pi", "oo": r"\infty", "true": r"\text{true}", "false": r"\text{false}"}
-_FUNCTIONS = {
-    op: f"\\{op}" for op in ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "min", "max"]
-}
-_FUNCTIONS |= {"atan": r"\arctan", "erf": r"\operatorname{erf}", "erfc": r"\operatorname{erfc}", "Q": "Q"}
-_FUNCTIONS |= {"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma", "besseli0": "I_{0}"}
+_FUNCTIONS = {name: entry.latex or rf"\operatorname{{{name}}}" for name, entry in ENTRIES.items()}
+_FUNCTIONS |= {"min": r"\min", "max": r"\max"}
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}
 _TALL = re.compile(r"\\(frac|sum|prod|int|begin|left)")
 _NAME = re.compile(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)('*|'[0-9]+)")
@@ -121,7 +119,7 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
         return _call(term, args, names)
     if op in ("add", "sub", "neg", "mul", "div", "pow"):
         return _arithmetic(term, args)
-    if op in _FUNCTIONS or op in _FENCES or op == "sqrt":
+    if op in _FUNCTIONS:
         return _function(term, args)
     if op in _RELATIONS or op in ("and", "or", "not", "implies", "iff", "forall", "exists"):
         return _formula(term, done)
@@ -154,7 +152,11 @@ def _arithmetic(term: Term, args: list[Typeset]) -> Typeset:
         case "div":
             return Typeset(rf"\frac{{{left.text}}}{{{right.text}}}", FRACTION)
         case "pow":
-            base = _fenced(left.text) if term.args[0].op in _FUNCTIONS else left.at(ATOM)
+            base = (
+                _fenced(left.text)
+                if term.args[0].op in _FUNCTIONS.keys() - {*_FENCES, "sqrt"}
+                else left.at(ATOM)
+            )
             return Typeset(f"{base}^{{{_inline(right)}}}", POWER)
     first = _fenced(left.text) if left.open_ended else left.at(PRODUCT)
     second = _operand(right, PRODUCT)

@@ -1,15 +1,17 @@
 """SymPy expressions out. They are built unevaluated, so x/x stays x/x and keeps its domain."""
 
+from functools import partial
+from importlib import import_module
 from typing import Any
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.errors import InputError
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import FUNCTION, ONE, REAL, RELATIONS, SEQUENCE, UNARY, Term
+from verifier.kernel.terms import FUNCTION, ONE, REAL, RELATIONS, SEQUENCE, Term
 from verifier.syntax.source import shorten
 from verifier.syntax.text import to_text
 
-_CLASSES = {op: op for op in (*UNARY, "lowergamma", "uppergamma")}
-_CLASSES |= {op: op.capitalize() for op in (*RELATIONS, "add", "mul", "pow", "abs", "min", "max")}
+_CLASSES = {op: op.capitalize() for op in (*RELATIONS, "add", "mul", "pow", "min", "max")}
 _CLASSES |= {"and": "And", "or": "Or", "not": "Not", "implies": "Implies", "iff": "Equivalent"}
 _REWRITTEN = ("named", "call", "sub", "neg", "div", "ite", "sum", "product", "integral")
 _CONSTANTS = {"pi": "pi", "oo": "oo", "true": "true", "false": "false"}
@@ -30,16 +32,20 @@ def to_sympy(term: Term) -> Any:
         return getattr(sympy, _CONSTANTS[op]) if op in _CONSTANTS else -sympy.oo
     if op == "call" and term.args[0].op == "lambda":
         return to_sympy(body_at(term.args[0], term.args[1]))
-    if op not in _CLASSES and op not in _REWRITTEN:
+    if op not in (*_CLASSES, *_REWRITTEN, *ENTRIES):
         raise InputError(f"SymPy has no form for `{shorten(to_text(term))}`")
     return _compound(term, [to_sympy(argument) for argument in term.args])
+
+
+class _Unevaluated:
+    def __getattr__(self, name: str) -> Any:
+        return partial(getattr(import_module("sympy"), name), evaluate=False)
 
 
 def _compound(term: Term, args: list[Any]) -> Any:
     import sympy
 
-    def build(name: str, *parts: Any) -> Any:
-        return getattr(sympy, name)(*parts, evaluate=False)
+    build = _Unevaluated()
 
     match term.op:
         case "named":
@@ -49,17 +55,13 @@ def _compound(term: Term, args: list[Any]) -> Any:
         case "call":
             return args[0][args[1]] if term.args[0].sort == SEQUENCE else args[0](args[1])
         case "neg":
-            return build("Mul", -1, args[0])
+            return build.Mul(-1, args[0])
         case "sub":
-            return build("Add", args[0], -args[1] if args[1].is_Rational else build("Mul", -1, args[1]))
+            return build.Add(args[0], -args[1] if args[1].is_Rational else build.Mul(-1, args[1]))
         case "div":
-            return build("Mul", args[0], build("Pow", args[1], -1))
-        case "Q":
-            return build("Mul", sympy.S.Half, build("erfc", build("Mul", args[0], 1 / sympy.sqrt(2))))
-        case "besseli0":
-            return build("besseli", 0, args[0])
+            return build.Mul(args[0], build.Pow(args[1], -1))
         case "ite":
-            return build("Piecewise", (args[1], args[0]), (args[2], True))
+            return build.Piecewise((args[1], args[0]), (args[2], True))
         case "integral":
             return sympy.Integral(args[1], (args[0], args[2], args[3]))
         case "sum" | "product":
@@ -67,6 +69,8 @@ def _compound(term: Term, args: list[Any]) -> Any:
             if low.is_Integer and high.is_Integer:  # SymPy negates a reversed sum; here it is empty
                 high = max(high, low - 1)
             elif high is not sympy.oo:
-                high = build("Max", high, low - 1)
+                high = build.Max(high, low - 1)
             return getattr(sympy, term.op.capitalize())(body, (index, low, high))
-    return build(_CLASSES[term.op], *args)
+    if term.op in ENTRIES:
+        return ENTRIES[term.op].of("sympy", build, *args)
+    return getattr(build, _CLASSES[term.op])(*args)

@@ -5,8 +5,10 @@ import unicodedata
 from collections.abc import Callable
 
 from verifier import language
-from verifier.kernel.terms import FALSE, OO, PI, TRUE, UNARY, Term, make
-from verifier.language import atan, cos, cosh, exp, floor, gamma, log, sin, sinh, sqrt
+from verifier.catalogue.functions import ENTRIES, arcsine
+from verifier.kernel import functions
+from verifier.kernel.terms import FALSE, OO, PI, TRUE, Term, make
+from verifier.language import cos, cosh, exp, floor, gamma, log, sin, sinh, sqrt
 from verifier.syntax.escapes import escaped
 from verifier.syntax.source import suggest
 
@@ -24,16 +26,12 @@ def _logarithm(x: Term, base: Term | int | None = None) -> Term:
     return log(x) if base is None or base is language.e else log(x) / log(base)
 
 
-def _asin(x: Term) -> Term:
-    return 2 * atan(x / (1 + sqrt(1 - x**2)))  # the half-angle form is defined at -1 and 1 too
-
-
 # Each function with the least and the most arguments that it takes. Those that the tree lacks are
 # written in terms of those that it has, with the same domain.
 MANY = 1000
 FUNCTIONS: dict[str, tuple[Callable[..., Term], int, int]] = {
-    **{op: (_operation(op), 1, 1) for op in UNARY},
-    **{op: (_operation(op), 2, 2) for op in ("lowergamma", "uppergamma", "pow")},
+    **{name: (record, record.arity, record.arity) for name, record in functions.FUNCTIONS.items()},
+    "pow": (_operation("pow"), 2, 2),
     "log": (_logarithm, 1, 2),
     "log2": (lambda x: _logarithm(x, 2), 1, 1),
     "log10": (lambda x: _logarithm(x, 10), 1, 1),
@@ -48,8 +46,8 @@ FUNCTIONS: dict[str, tuple[Callable[..., Term], int, int]] = {
     "csc": (lambda x: 1 / sin(x), 1, 1),
     "coth": (lambda x: cosh(x) / sinh(x), 1, 1),
     "sech": (lambda x: 1 / cosh(x), 1, 1),
-    "asin": (_asin, 1, 1),
-    "acos": (lambda x: PI / 2 - _asin(x), 1, 1),
+    "asin": (arcsine, 1, 1),
+    "acos": (lambda x: PI / 2 - arcsine(x), 1, 1),
     "asinh": (lambda x: log(x + sqrt(x**2 + 1)), 1, 1),
     "acosh": (lambda x: log(x + sqrt(x**2 - 1)), 1, 1),
     "atanh": (lambda x: log((1 + x) / (1 - x)) / 2, 1, 1),
@@ -79,13 +77,15 @@ FORMS = {
     "Table": "Table([value, ...], first index)",
 }
 
-_SPELLINGS = {name.lower(): name for name in (*FUNCTIONS, *FORMS) if name != "Q"}
-_SPELLINGS |= {"ln": "log", "log_2": "log2", "log_10": "log10", "ceiling": "ceil", "prod": "Product"}
-_SPELLINGS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")}
+_SPELLINGS = {name.lower(): name for name in (*FUNCTIONS, *FORMS) if name not in ENTRIES or name.islower()}
+_SPELLINGS |= {spelling: name for name, entry in ENTRIES.items() for spelling in entry.spellings}
+_SPELLINGS |= {"log_2": "log2", "log_10": "log10", "ceiling": "ceil", "prod": "Product"}
+_SPELLINGS |= {f"arc{name}": f"a{name}" for name in ("sin", "cos", "sinh", "cosh", "tanh")}
 del _SPELLINGS["lambda"], _SPELLINGS["pr"]  # lambda(1 - x) is a product
 
 # These are functions even with no bracket after them. Any other name may be a variable.
-RESERVED = frozenset([*UNARY, "ln", "log2", "log10", "arctan"]) - {"Q", "gamma"}
+RESERVED = frozenset(word for e in ENTRIES.values() if e.reserved for word in (e.name, *e.spellings))
+RESERVED |= {"log2", "log10"}
 
 GREEK = {
     letter: name if letter.islower() else name.capitalize()
@@ -98,7 +98,7 @@ LACKING = frozenset(
     """sgn sign sinc csch cosec arccot arcsec arccsc lg Ei Si Ci Li erfi erfcx erfinv erfcinv Qinv digamma
     polygamma binom binomial besseli besselj besselk Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
     """.split()  # noqa: SIM905
-)
+) - set(FUNCTIONS)
 UNITS = frozenset("dB dBm dBW dBi Hz kHz MHz GHz mW kW ms km bps deg Degree rad bit bits nats".split())  # noqa: SIM905
 LABELS = frozenset("in out on off th tx rx min max lin opt tot avg eff ref".split())  # noqa: SIM905
 OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"Pi": "pi", "PI": "pi"}

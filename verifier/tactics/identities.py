@@ -10,6 +10,7 @@ from itertools import combinations
 from flint import arb, fmpq, fmpz
 
 from verifier.budget import Budget
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.arithmetic import arithmetic, compute, patience
 from verifier.kernel.calculus import unique_root
 from verifier.kernel.enclosure import decide, enclose, enclosure, precision
@@ -25,10 +26,6 @@ __all__ = ["nearest_fraction", "prove_equal"]
 
 BITS = 256
 MAX_ATOMS = 120
-_DEFINITIONS = {
-    "sinh": "sinh-by-exp", "cosh": "cosh-by-exp", "tanh": "tanh-quotient", "tan": "tan-quotient",
-    "erfc": "erfc-complement", "Q": "q-by-erfc",
-}  # fmt: skip
 _ANGLES = {2: "half", 3: "third", 4: "quarter", 6: "sixth"}
 
 
@@ -118,8 +115,8 @@ def _about(atom: Term) -> Iterator[Theorem]:
         multiple = nearest_fraction(u / unit)
         if multiple is not None and normal(multiple * unit) is not u:
             yield _congruent(op, u, multiple * unit)
-        if op in _DEFINITIONS:
-            yield fact(_DEFINITIONS[op], x=u)
+        if ENTRIES[op].rewrite:
+            yield fact(ENTRIES[op].rewrite, x=u)
         elif op in _EXPANSIONS and polynomial(u):
             yield from _EXPANSIONS[op](u)
 

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from verifier.catalogue.functions import ENTRIES
+from verifier.kernel.functions import FUNCTIONS
 
 Array: TypeAlias = NDArray[Any]
 
@@ -106,27 +110,14 @@ def special(name: str) -> Callable[..., Array]:
     return function
 
 
-_erfc, _gamma = special("erfc"), special("gamma")
+class _Library:
+    """The functions of NumPy and of scipy.special."""
 
-# Each function, and the size of its slope given the argument and the result.
-_SMOOTH: dict[str, tuple[Callable[[Array], Array], Callable[[Array, Array], Array | float]]] = {
-    "exp": (np.exp, lambda x, y: y),
-    "log": (np.log, lambda x, y: 1 / x),
-    "sin": (np.sin, lambda x, y: 1.0),
-    "cos": (np.cos, lambda x, y: np.abs(np.sin(x)) + EPSILON),
-    "tan": (np.tan, lambda x, y: 1 + y * y),
-    "atan": (np.arctan, lambda x, y: 1 / (1 + x * x)),
-    "sinh": (np.sinh, lambda x, y: 1 + np.abs(y)),
-    "cosh": (np.cosh, lambda x, y: y),
-    "tanh": (np.tanh, lambda x, y: 1 - y * y),
-    "erf": (special("erf"), lambda x, y: 2 * np.exp(-x * x)),
-    "erfc": (_erfc, lambda x, y: 2 * np.exp(-x * x)),
-    "Q": (lambda x: _erfc(x / np.sqrt(2)) / 2, lambda x, y: np.exp(-x * x / 2)),
-    "gamma": (_gamma, lambda x, y: y * special("digamma")(x)),
-    "besseli0": (special("i0"), lambda x, y: y),
-}
-_FROM_SCIPY = {"erf", "erfc", "Q", "gamma", "besseli0"}
-_UNDERFLOWS = {"mul", "div", "pow", "exp", "erfc", "Q", "gamma", "lowergamma", "uppergamma"}
+    def __getattr__(self, name: str) -> Callable[..., Array]:
+        return getattr(np, name) if hasattr(np, name) and name != "i0" else special(name)  # NumPy's is slow
+
+
+_NEVER_UNDERFLOWS = {"add", "sub", "neg", "abs", "min", "max", "floor", "sqrt", "log"}
 
 
 def operate(op: str, arguments: Sequence[Values], whole: bool = False) -> Values:
@@ -136,7 +127,7 @@ def operate(op: str, arguments: Sequence[Values], whole: bool = False) -> Values
     size = np.abs(value)
     if op not in ("neg", "abs", "min", "max", "floor"):
         error = error + EPSILON * (size * (size > 2.0**53) if whole else size)
-    if op in _UNDERFLOWS and (small := size < _TINY).any():
+    if op not in _NEVER_UNDERFLOWS and (small := size < _TINY).any():
         error = error + _TINY * (small & (x != 0) & (y != 0))
     if outside is False and np.isfinite(error.sum() + size.sum()):
         return Values(value, error)
@@ -165,23 +156,18 @@ def _operation(op: str, x: Array, dx: Array, y: Array, dy: Array) -> tuple[Array
             return value, np.fmin(dx / value, np.sqrt(dx)), _anywhere(x < -dx)
         case "pow":
             return _power(x, dx, y, dy)
-        case "lowergamma" | "uppergamma":
-            value = special("gammainc" if op == "lowergamma" else "gammaincc")(x, y) * _gamma(x)
-            shift, drift, outside = np.where(dy > 0, y ** (x - 1) * np.exp(-y) * dy, 0), 50 + 1 / x, x <= -dx
-            if op == "uppergamma" and (x <= 0).any():
-                value = np.where(x > 0, value, np.exp(-y) * special("hyperu")(1 - x, 1 - x, y))
-                shift, drift = shift + (x <= 0) * value * 1e-6, np.where(x > 0, drift, 750)
-                outside &= y <= -dy
-            return value, shift + value * (1e-13 + dx * drift), _anywhere(outside | (y < -dy))
-    function, slope = _SMOOTH[op]
-    value = function(x)
-    error = np.abs(slope(x, value)) * dx
-    if op == "log":
-        return value, np.where(x > 2 * dx, error, np.inf), _anywhere(x <= -dx)
-    if op in _FROM_SCIPY:
-        error = error + 2e-13 * np.abs(value)
-    pole = op == "gamma" and _anywhere((x <= 0) & (x == np.floor(x)) & (dx == 0))
-    return value, np.where(dx < 0.5, error, np.inf), pole  # a slope says nothing about so wide a step
+        case "log":
+            return np.log(x), np.where(x > 2 * dx, dx / x, np.inf), _anywhere(x <= -dx)
+    # Where any other function has no value, the walk over the tree says so from its domain.
+    entry, arguments = ENTRIES[op], [(x, dx), (y, dy)][-FUNCTIONS[op].arity :]
+    function = partial(entry.of, "numpy", _Library())
+    value = function(*(a for a, _ in arguments))
+    error = np.abs(value) * (0 if hasattr(np, op) else entry.rounding)
+    for moved, (_, step) in enumerate(arguments):
+        if step.any():
+            beside = function(*(a + 2 * step * (i == moved) for i, (a, _) in enumerate(arguments)))
+            error = error + np.where(step < 0.5, np.abs(beside - value) / 2, np.inf)  # too wide to tell
+    return value, error, False
 
 
 def _power(x: Array, dx: Array, y: Array, dy: Array) -> tuple[Array, Array, Array | bool]:

@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, Term, subterms
+from verifier.kernel.definedness import domain
+from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, TRUE, Term, subterms
 from verifier.numeric.floats import arithmetic
 from verifier.numeric.floats.arithmetic import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices, Known
@@ -132,7 +134,11 @@ class Scope:
                 return Values(value + flaws.value, error + flaws.error)
             case "sum" | "integral" | "root" | "pr":
                 return self.methods[op](self, term)
-        return arithmetic.operate(op, [self.real(a) for a in args], term.integer)
+        values = arithmetic.operate(op, [self.real(a) for a in args], term.integer)
+        if op not in FUNCTIONS or op in ("log", "sqrt") or (needed := domain(term)) is TRUE:
+            return values
+        inside = self.truth(needed)
+        return settled(*values, np.isnan(values.value) | (inside.fails & inside.sure))
 
     def _chosen(self, column: Choices) -> Values:
         result = unknown(self.size)

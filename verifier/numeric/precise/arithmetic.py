@@ -7,20 +7,24 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
 from typing import Any, TypeAlias
 
 import mpmath
 from mpmath import libmp
 from mpmath.libmp import finf, fninf, fzero, libmpi, mpf_lt, mpf_sign
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.errors import VerifierError
+from verifier.kernel.functions import FUNCTIONS
 
 MAX_EXACT_BITS = 20_000
 _MAX_MAGNITUDE = 200  # bits; a function of a larger argument is only bounded
+# mpmath has these on intervals, and they check their own domains.
+NATIVE = frozenset(["neg", "abs", "floor", "sqrt", "exp", "log", "sin", "cos", "tan", "atan", "gamma"])
 
 Real: TypeAlias = Any  # an mpf of some context
 Ends: TypeAlias = tuple[Any, Any]  # two raw mpf values
@@ -105,8 +109,8 @@ def operate(op: str, x: Number, y: Number, bits: int) -> Number:
             return x if (order < 0) == (op == "min") else y
         pick = min if op == "min" else max
         return between(*map(pick, bounds(x, bits), bounds(y, bits)))
-    if op in ("lowergamma", "uppergamma"):
-        return _incomplete_gamma(op, x, y, bits)
+    if op not in NATIVE:
+        return _catalogued(op, (x, y)[-FUNCTIONS[op].arity :], bits)
     if isinstance(x, Fraction):
         return _of_rational(op, x, bits)
     return x.antilog if op == "exp" and x.antilog else _function(op, x.ends, bits)
@@ -192,9 +196,6 @@ def _log(x: Ends, bits: int) -> Interval:
     return Interval(libmpi.mpi_log(x, bits))
 
 
-_AT_ZERO = {**dict.fromkeys(["exp", "cos", "cosh", "erfc", "besseli0"], ONE), "Q": ONE / 2}
-
-
 @lru_cache(maxsize=1 << 10)
 def _of_rational(op: str, x: Fraction, bits: int) -> Number:
     if op in ("neg", "abs", "floor"):
@@ -209,7 +210,7 @@ def _of_rational(op: str, x: Fraction, bits: int) -> Number:
             raise Undefined("gamma at a pole")
         return Fraction(math.factorial(int(x) - 1))
     if not x and op != "log":
-        return _AT_ZERO.get(op, ZERO)
+        return ONE if op in ("exp", "cos") else ZERO
     return _function(op, ends(x, bits), bits)
 
 
@@ -243,22 +244,28 @@ def _function(op: str, x: Ends, bits: int) -> Number:
     if op == "floor":
         floors = libmp.mpf_floor(low), libmp.mpf_floor(high)
         return Fraction(libmp.to_int(floors[0])) if floors[0] == floors[1] else Interval(floors)
-    if op == "gamma":
-        return _gamma(x, bits)
-    mp = context(bits + 20)
-    if op == "Q":
-        x = libmpi.mpi_div(x, libmpi.mpi_sqrt(ends(Fraction(2), bits), bits), bits)
-        return _monotone(lambda t: mp.erfc(t) / 2, x, bits)
-    if op in ("cosh", "besseli0"):
-        x = libmpi.mpi_abs(x)
-    return _monotone(
-        (lambda t: t if mp.isinf(t) else mp.besseli(0, t)) if op == "besseli0" else getattr(mp, op), x, bits
+    return _gamma(x, bits)
+
+
+@lru_cache(maxsize=1 << 10)
+def _catalogued(op: str, arguments: tuple[Number, ...], bits: int) -> Number:
+    """From its values at the ends and turns of its last argument, which must lie in its domain."""
+    entry, (*shapes, x), mp = ENTRIES[op], arguments, context(bits + 20)
+    ranges = [set(bounds(shape, bits + 20)) for shape in shapes]
+    if any(max(s) - min(s) > abs(max(s)) * 1e-20 or abs(max(s)) > 10**5 for s in ranges):
+        raise Imprecise(f"the arguments of {op} are out of reach")
+    low, high = map(mp.make_mpf, _tamed(ends(x, bits)))
+    places = {low, high, *(turn for turn in entry.turns if low < turn < high)}
+    if any(1000 < abs(place) < mp.inf for place in places):  # a steep function magnifies mpmath's rounding
+        mp = context(bits + 2 * _MAX_MAGNITUDE)
+    values = [entry.of("mpmath", mp, *map(mp.mpf, point)) for point in product(*ranges, places)]
+    if not all(isinstance(value, mp.mpf) and not mp.isnan(value) for value in values):
+        raise Imprecise(f"an argument of {op} may be out of its domain")
+    return (
+        Fraction(int(2 * values[0]), 2)
+        if arguments == (0,) and mp.isint(2 * values[0])
+        else padded(values, bits)
     )
-
-
-def _monotone(function: Callable[[Real], Real], x: Ends, bits: int) -> Interval:
-    mp = context(bits + 20)
-    return padded([function(mp.make_mpf(end)) for end in set(x)], bits)
 
 
 def padded(values: list[Real], bits: int) -> Interval:
@@ -282,18 +289,3 @@ def _gamma(x: Ends, bits: int) -> Number:
     sine = _function("sin", libmpi.mpi_mul(x, pi.ends, bits), bits)
     reflected = _gamma(libmpi.mpi_sub(ends(ONE, bits), x, bits), bits)
     return _field("div", pi, _field("mul", sine, reflected, bits), bits)
-
-
-def _incomplete_gamma(op: str, shape: Number, x: Number, bits: int) -> Number:
-    any_shape = op == "uppergamma" and sign(x) != 0
-    if (sign(shape) in (0, -1) and not any_shape) or sign(x) == -1:
-        raise Undefined(f"the integral that defines {op} diverges, or its argument is negative")
-    mp = context(bits + 20)
-    low, high = bounds(shape, bits + 20)
-    inside = (low > 0 and mpf_sign(ends(x, bits)[0]) >= 0) or (any_shape and sign(x) == 1)
-    if not inside or high - low > abs(high) * 1e-20 or abs(high) > 10**5:
-        raise Imprecise(f"the arguments of {op} are out of reach")
-    limits = [
-        (0, t) if op == "lowergamma" else (t, mp.inf) for t in map(mp.make_mpf, set(_tamed(ends(x, bits))))
-    ]
-    return padded([mp.gammainc(a, *pair) for a in {low, high} for pair in limits], bits)

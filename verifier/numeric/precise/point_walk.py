@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 from mpmath.libmp import libmpi
 
 from verifier.budget import Budget
+from verifier.kernel.definedness import domain
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import REAL, RELATIONS, Term
 from verifier.numeric.precise import arithmetic
 from verifier.numeric.precise.arithmetic import ONE, ZERO, Imprecise, Interval, Number, Undefined, Unevaluated
@@ -129,6 +131,8 @@ class Scope:
                 if self.ranged:
                     raise Imprecise(f"a {op} has no bounds over a range")
                 return self.run.methods[op](self, term)
+        if op in FUNCTIONS and op not in arithmetic.NATIVE and not self.happens(domain(term)):
+            raise Undefined(f"{op} is outside its domain")
         return arithmetic.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
 
     def lookup(self, variable: Term) -> Any:

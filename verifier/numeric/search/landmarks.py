@@ -9,6 +9,8 @@ from random import Random
 import numpy as np
 
 from verifier.kernel.certificate import Point
+from verifier.kernel.definedness import domain
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, REAL, RELATIONS, ZERO, Term, make, num, subterms, var
 from verifier.language import Root
@@ -28,14 +30,15 @@ def edges(formula: Term, near: Estimate) -> list[Term]:
     found: list[Term] = []
     for term in _outer(formula):
         op, args = term.op, term.args
-        if op in ("div", "log", "sqrt", "lowergamma", "uppergamma"):
-            found += args[1:] if op == "div" else args
+        if op == "div":
+            found.append(args[1])
         elif op == "pow" and not (args[1].op == "num" and args[1].integer and args[1].data >= 0):
             found.append(args[0])
-        elif op == "tan":
-            found.append(make("cos", args[0]))
         elif op == "gamma":
             found += [args[0], args[0] - min(-1, _whole(near(args[0])))]
+        elif op in FUNCTIONS:
+            limits = [part.args for part in subterms(domain(term)) if part.op in RELATIONS]
+            found += dict.fromkeys(left if right is ZERO else left - right for left, right in limits)
         elif op in _RANGES:
             found += _inside_range(term, edges(args[1], near), near)
     return found
@@ -48,14 +51,14 @@ def turns(formula: Term, near: Estimate) -> list[Term]:
         op, args = term.op, term.args
         if op in (*RELATIONS, "min", "max"):
             found.append(args[0] - args[1])
-        elif op in ("pow", "abs", "exp", "atan", "tanh", "cosh", "erf", "erfc", "Q"):
-            found.append(args[0])
         elif op == "log":
             found.append(term)
         elif op in ("sin", "cos"):
             found += [make("sin", args[0]), make("cos", args[0])]
         elif op == "floor":
             found += [args[0] - _whole(near(args[0])) - k for k in (0, 1)]
+        elif op == "pow" or op in FUNCTIONS:
+            found.append(args[0])
         elif op in _RANGES and args[2].sort == args[3].sort == REAL:
             found.append(args[3] - args[2] + 1)
     return found

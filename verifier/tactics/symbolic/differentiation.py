@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.calculus import derivative, monotone, regular
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logic import assume, conjoin, generalise, modus_ponens
@@ -37,8 +38,6 @@ from verifier.tactics.symbolic.samples import limit_on
 MAX_COMPARED = 6
 Sloping = Callable[[Term, Term, Scope], Theorem | None]
 _A, _B = var("a"), var("b")
-# Their derivatives are simpler than they are, so one that stands alone is gone after one step.
-_REMOVABLE = ("log", "atan", "erf", "erfc", "Q", "lowergamma", "uppergamma")
 
 
 class Form(NamedTuple):
@@ -74,7 +73,7 @@ def forms_of(gap: Term, scope: Scope) -> list[Form]:
 
 def _isolations(gap: Term, x: Term, scope: Scope) -> Iterator[tuple[Term, Term]]:
     for atom in atoms_in(gap):
-        if atom.op in _REMOVABLE and x in atom.free:
+        if atom.op in ENTRIES and ENTRIES[atom.op].removable and x in atom.free:
             parts = coefficients(gap, atom)
             leading = parts[max(parts)]
             if x in leading.free and (sign := scope.sign(leading)):

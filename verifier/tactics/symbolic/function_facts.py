@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, permutations
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.enclosure import enclose, enclosure
 from verifier.kernel.normal import normal
 from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term
@@ -18,34 +19,6 @@ _INTERPRETED = frozenset(
     ["num", "var", "add", "sub", "mul", "div", "neg", "abs", "min", "max", "floor", "ite"]
 )
 
-# For each function and tier, the lemmas on one argument x, and on two arguments x and y.
-_SINGLE = {
-    "exp": ("exp-basic", "exp-reciprocal-tangent", "exp-taylor-2 exp-taylor-3"),
-    "log": ("log-basic", "log-reciprocal-tangent", "log-pade"),
-    "sin": ("sin-basic", "sin-tangent pythagoras", "sin-taylor-3"),
-    "cos": ("cos-basic", "cos-taylor-2 pythagoras", ""),
-    "tan": ("", "tan-product cos-basic sin-basic", "pythagoras"),
-    "atan": ("atan-basic", "atan-tangent", ""),
-    "sinh": ("sinh-basic", "hyperbolic cosh-basic", ""),
-    "cosh": ("cosh-basic", "hyperbolic", ""),
-    "tanh": ("tanh-basic", "", ""),
-    "erf": ("erf-basic", "", ""),
-    "erfc": ("erf-basic erfc-complement", "erfc-decay", ""),
-    "Q": ("q-basic", "", ""),
-    "gamma": ("gamma-basic", "", ""),
-}
-_PAIRED = {
-    "exp": ("exp-increasing", "", "exp-below-chord"),
-    "log": ("log-increasing", "", "log-below-tangent"),
-    "sin": ("", "sin-increasing", ""),
-    "cos": ("", "cos-decreasing", ""),
-    "atan": ("atan-increasing", "", ""),
-    "erf": ("erf-increasing", "", ""),
-    "erfc": ("erf-increasing", "", ""),
-    "Q": ("q-decreasing", "", ""),
-    "gamma": ("gamma-increasing", "", ""),
-}
-
 
 def atoms_of(*formulas: Term) -> list[Term]:
     """The terms, in normal form, that polynomial arithmetic takes for unknowns, variables aside."""
@@ -57,9 +30,9 @@ def facts_about(atoms: Sequence[Term], tier: int) -> list[Theorem]:
     found: list[Theorem] = []
     for atom in atoms:
         found += _about(atom, tier)
-    for op, tiers in _PAIRED.items():
+    for op, entry in ENTRIES.items():
         arguments = [atom.args[0] for atom in atoms if atom.op == op][:MAX_PAIRED]
-        for name in tiers[tier].split():
+        for name in entry.paired[tier].split():
             found += [at(lemma(name), x=a, y=b) for a, b in permutations(arguments, 2)]
     if tier == 0:
         powers = [atom for atom in atoms if atom.op == "pow"][:MAX_PAIRED]
@@ -73,7 +46,8 @@ def facts_about(atoms: Sequence[Term], tier: int) -> list[Theorem]:
 
 @lru_cache(maxsize=1 << 12)
 def _about(atom: Term, tier: int) -> tuple[Theorem, ...]:
-    found = [at(lemma(name), x=atom.args[0]) for name in _SINGLE.get(atom.op, ("",) * TIERS)[tier].split()]
+    lemmas = ENTRIES[atom.op].lemmas[tier].split() if atom.op in ENTRIES else []
+    found = [at(lemma(name), x=atom.args[0]) for name in lemmas]
     if tier == 0:
         if atom.op == "pow":
             found += about_power(atom)

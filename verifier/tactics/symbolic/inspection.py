@@ -2,11 +2,14 @@
 
 from functools import lru_cache
 
-from verifier.kernel.terms import BINDERS, UNARY, Term
+from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.terms import BINDERS, Term
 from verifier.tactics.steps import open_subterms
 
-TRANSCENDENTAL = frozenset([*UNARY, "lowergamma", "uppergamma"]) - {"sqrt", "abs", "floor"}
-NOT_DIFFERENTIABLE = ("gamma", "besseli0", "floor")  # within the language
+TRANSCENDENTAL = frozenset(FUNCTIONS) - {"sqrt", "abs", "floor"}
+NOT_DIFFERENTIABLE = [
+    name for name, function in FUNCTIONS.items() if not function.slope
+]  # within the language
 _IMPLICIT = BINDERS | {"call", "named", "wellposed"}
 
 

@@ -12,6 +12,8 @@ from typing import NamedTuple
 from flint import arb
 
 from verifier.kernel.enclosure import precision
+from verifier.kernel.functions import FUNCTIONS, Function
+from verifier.kernel.interval import Interval
 from verifier.kernel.normal import Polynomial, from_polynomial, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, Term, num
 from verifier.numeric.rationals import as_fmpq, as_fraction
@@ -27,23 +29,16 @@ def _power(base: arb, exponent: arb) -> arb:
     return _ZERO if base.is_zero() and exponent > 0 else base**exponent
 
 
-def _incomplete(method: Callable[[arb, arb], arb], shape: arb, x: arb) -> arb:
+def _enclosed(function: Function, *balls: arb) -> arb:
     """Arb can take seconds at a large shape, and a sample is only a guide."""
-    return method(x, shape) if abs(shape) < 100 else _NAN
+    usable = balls[-1].is_finite() and all(abs(shape) < 100 for shape in balls[:-1])
+    return function.enclose(*map(Interval.of, balls)).ball if usable else _NAN
 
 
 _OPERATIONS: dict[str, Callable[..., arb]] = {
+    **{op: getattr(arb, op, None) or partial(_enclosed, function) for op, function in FUNCTIONS.items()},
     **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs")},
-    **{
-        op: getattr(arb, op)
-        for op in ["exp", "log", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh"]
-    },
-    **{op: getattr(arb, op) for op in ["floor", "erf", "erfc", "gamma", "min", "max"]},
-    "div": operator.truediv,
-    "pow": _power,
-    "Q": lambda x: (x / arb(2).sqrt()).erfc() / 2,
-    "lowergamma": partial(_incomplete, arb.gamma_lower),
-    "uppergamma": partial(_incomplete, arb.gamma_upper),
+    **{"div": operator.truediv, "pow": _power, "min": arb.min, "max": arb.max},
 }
 
 

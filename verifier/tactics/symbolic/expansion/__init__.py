@@ -6,6 +6,8 @@ terms of the largest argument of which all the others are multiples.
 
 from collections.abc import Callable, Sequence
 
+from verifier.catalogue.functions import ENTRIES
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logic import assume
 from verifier.kernel.normal import normal
 from verifier.kernel.terms import RELATIONS, Term
@@ -24,10 +26,9 @@ _RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
     "log": power_rules.expand_log,
     "sqrt": power_rules.expand_sqrt,
     "pow": power_rules.expand_power,
-    **dict.fromkeys(["tan", "sinh", "cosh", "tanh"], function_rules.by_definition),
+    **{op: function_rules.by_definition for op, entry in ENTRIES.items() if entry.rewrite},
+    **{op: function_rules.expand_odd for op in ENTRIES if f"{op}-odd" in FUNCTIONS[op].facts},
     **dict.fromkeys(["sin", "cos"], function_rules.expand_sine),
-    **dict.fromkeys(["atan", "erf"], function_rules.expand_odd),
-    **dict.fromkeys(["erfc", "Q"], function_rules.expand_tail),
     "gamma": function_rules.expand_gamma,
     "lowergamma": function_rules.expand_lowergamma,
     "uppergamma": function_rules.expand_uppergamma,

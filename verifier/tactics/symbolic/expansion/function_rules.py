@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.normal import normal
 from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
@@ -17,13 +18,17 @@ from verifier.tactics.symbolic.expansion.rewriter import (
 )
 
 _ANGLES = {HALF: "half", Fraction(1, 3): "third", Fraction(1, 4): "quarter", Fraction(1, 6): "sixth"}
-_DEFINITIONS = {"sinh": "sinh-by-exp", "cosh": "cosh-by-exp", "tanh": "tanh-quotient", "tan": "tan-quotient"}
 
 
 def by_definition(rewriter: Rewriter, term: Term) -> Theorem | None:
     if term.op == "tan" and (inner := normal(term.args[0])).op == "atan":
         return rewriter.using("tan-atan", term, x=inner.args[0])
-    return rewriter.using(_DEFINITIONS[term.op], term, x=term.args[0])
+    entry, opposite = ENTRIES[term.op], normal(-term.args[0])
+    if entry.family:
+        family = [t for t in rewriter.around if t.op in ENTRIES and ENTRIES[t.op].family == entry.family]
+        if all(other.op == term.op and normal(other.args[0]) is not opposite for other in family):
+            return None
+    return rewriter.using(entry.rewrite, term, x=term.args[0])
 
 
 def expand_sine(rewriter: Rewriter, term: Term) -> Theorem | None:
@@ -62,15 +67,6 @@ def expand_odd(rewriter: Rewriter, term: Term) -> Theorem | None:
     if all(coefficient < 0 for _, coefficient in summands_of(argument)):
         return rewriter.using(f"{term.op}-odd", term, x=normal(-argument))
     return rewriter.cancelled(term)
-
-
-def expand_tail(rewriter: Rewriter, term: Term) -> Theorem | None:
-    """Q and erfc are left alone unless they meet another of their family, since 1 - erf loses the tail."""
-    family = [t for t in rewriter.around if t.op in ("erf", "erfc", "Q")]
-    opposite = normal(-term.args[0])
-    if all(other.op == term.op and normal(other.args[0]) is not opposite for other in family):
-        return None
-    return rewriter.using("q-by-erfc" if term.op == "Q" else "erfc-complement", term, x=term.args[0])
 
 
 def expand_gamma(rewriter: Rewriter, term: Term) -> Theorem | None:
