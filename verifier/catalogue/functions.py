@@ -116,5 +116,6 @@ _ENTRIES = (
         "besseli0", "I_{0}", reserved=True, turns=(0,), sympy=lambda sp, x: sp.besseli(0, x),
         numpy="i0", mpmath=lambda mp, x: abs(x) if mp.isinf(x) else mp.besseli(0, x),
     ),
+    Entry("Ei", numpy="expi", mpmath="ei", removable=True),
 )  # fmt: skip
 ENTRIES = {entry.name: entry for entry in _ENTRIES}

@@ -146,3 +146,12 @@ besseli0 = Function(
     enclose=lambda x: image(lambda end: end.bessel_i(0), abs(x), NON_NEGATIVE + ONE),
     extend=lambda z: z.bessel_i(0),
 )
+Ei = Function(
+    "Ei",
+    domain=lambda x: ne(x, 0),
+    slope=lambda x: exp(x) / x,
+    enclose=lambda x: (
+        image(arb.ei, x) if x.sign > 0 else image(arb.ei, x, -POSITIVE, False) if x.sign else WHOLE
+    ),
+    extend=lambda z: z.ei() if z.real > 0 else -(-z).expint(1) if z.real < 0 else acb(arb.nan()),
+)
