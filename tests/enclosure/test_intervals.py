@@ -2,7 +2,9 @@
 
 import operator
 import random
+from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 import mpmath
 import pytest
@@ -10,6 +12,7 @@ from flint import fmpq
 from verifier.kernel.enclosure import enclosure, precision
 from verifier.kernel.scope import OPERATIONS
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval, compare
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY, var
 from verifier.syntax import parse
@@ -17,6 +20,14 @@ from verifier.syntax import parse
 
 def power(x, y):
     return x**y if x > 0 or (x == 0 and y >= 0) or (x < 0 and y == int(y)) else 0
+
+
+def catalogued(op, *arguments):
+    with suppress(ValueError):  # at a pole
+        value = ENTRIES[op].of("mpmath", mpmath.mp, *arguments)
+        if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
+            return value
+    return 0
 
 
 def incomplete(lower):
@@ -29,12 +40,9 @@ def incomplete(lower):
 
 # The kernel's total semantics: 0 outside the domain.
 REFERENCE = {
-    **{op: getattr(mpmath, op) for op in UNARY if hasattr(mpmath, op)},
+    **{op: partial(catalogued, op) for op in ENTRIES},
     **{op: getattr(operator, op) for op in ["add", "sub", "mul", "neg", "abs"]},
     "div": lambda x, y: x / y if y else 0, "pow": power, "min": min, "max": max,
-    "log": lambda x: mpmath.log(x) if x > 0 else 0, "sqrt": lambda x: mpmath.sqrt(max(x, 0)),
-    "gamma": lambda x: mpmath.gamma(x) if x > 0 or x != int(x) else 0,
-    "Q": lambda x: mpmath.ncdf(-x), "besseli0": lambda x: mpmath.besseli(0, x),
     "lowergamma": incomplete(True), "uppergamma": incomplete(False),
 }  # fmt: skip
 

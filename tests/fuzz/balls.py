@@ -169,7 +169,21 @@ def apply(name, args, snap=False):
         return apply("div", [apply("sin", args), apply("cos", args)], snap)
     if name == "gamma":
         return _gamma(x, snap)
-    return _incomplete_gamma({"lowergamma": False, "uppergamma": True}[name], *args, snap)
+    if name in ("lowergamma", "uppergamma"):
+        return _incomplete_gamma(name == "uppergamma", *args, snap)
+    return _by_name(name, args)
+
+
+def _by_name(name, args):
+    """A function that is not written out here is mpmath's of that name, wherever that gives a real number."""
+
+    def value(*numbers):
+        found = getattr(mp, name.lower())(*numbers)
+        if not (isinstance(found, mp.mpf) and mp.isfinite(found)):
+            raise Undefined if all(type(argument) is Fraction for argument in args) else Unsure
+        return found
+
+    return smooth(value, *map(moderate, args))
 
 
 def _require(condition):

@@ -5,7 +5,8 @@ import time
 
 import pytest
 
-from verifier.kernel import enclosure, functions
+from verifier.kernel import enclosure
+from verifier.kernel.enclosures.interval_scope import OPERATIONS
 from verifier.kernel.interval import ONE
 
 from . import campaign, differential
@@ -70,7 +71,7 @@ def test_a_planted_kernel_fault_is_caught(monkeypatch):
     """In a worker, so that no cache of this process keeps what the faulty kernel finds."""
 
     def faulty(seed):
-        monkeypatch.setitem(functions.FUNCTIONS, "besseli0", lambda x: ONE)
+        monkeypatch.setitem(OPERATIONS, "besseli0", lambda x: ONE)
         monkeypatch.setattr(
             differential, "generate", lambda _: Case("planted", "true", [], "besseli0(1) > 1.1")
         )

@@ -2,13 +2,15 @@
 
 import operator
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from random import Random
 
 import mpmath
 import pytest
-
 from verifier.kernel.axioms import AXIOMS, axiom
+
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.errors import RuleError
 from verifier.kernel.terms import RELATIONS, make, subterms
 from verifier.language import Eq, Implies, erf, exp, gamma, log, pi, reals, sin, sqrt, tan
@@ -36,12 +38,11 @@ def power(base, exponent):
 
 
 OPERATIONS = {
-    **{op: getattr(mp, op) for op in ["exp", "atan", "sinh", "cosh", "tanh", "erf", "erfc"]},
+    **{op: partial(entry.of, "mpmath", mp) for op, entry in ENTRIES.items()},
     "add": lambda a, b: cleaned(a + b, abs(a)),
     "sub": lambda a, b: cleaned(a - b, abs(a)),
     "mul": operator.mul,
     "neg": operator.neg,
-    "abs": abs,
     "div": lambda a, b: a / b if b else mp.zero,
     "pow": power,
     "pi": lambda: +mp.pi,
@@ -50,10 +51,9 @@ OPERATIONS = {
     "sin": lambda a: cleaned(mp.sin(a)),
     "cos": lambda a: cleaned(mp.cos(a)),
     "tan": lambda a: cleaned(mp.tan(a)) if cleaned(mp.cos(a)) else mp.zero,
-    "Q": lambda a: mp.ncdf(-a),
     "gamma": lambda a: mp.zero if a <= 0 and whole(a) else mp.gamma(a),
     "lowergamma": lambda s, a: mp.gammainc(s, 0, a) if s > 0 and a >= 0 else mp.zero,
-    "uppergamma": lambda s, a: mp.gammainc(s, a) if s > 0 and a >= 0 else mp.zero,
+    "uppergamma": lambda s, a: mp.gammainc(s, a) if a > 0 or (s > 0 and a == 0) else mp.zero,
     "and": lambda *parts: all(parts),
     "or": lambda *parts: any(parts),
     "not": operator.not_,

@@ -8,6 +8,7 @@ import pytest
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.enclosures.primitives import limit
 from verifier.kernel.errors import RuleError, TermError
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logical.arithmetic import Countermodel, arithmetic, compute, field, restate
 from verifier.kernel.logical.axioms import axiom
 from verifier.kernel.logical.calculus import derivative, intermediate_value, monotone, regular, unique_root
@@ -261,7 +262,7 @@ def test_smoothness_excludes_kinks_and_poles():
     assert (x > 0) in regular(sqrt(x), x, True).args
 
 
-SMOOTH = [op for op in UNARY if op not in ("floor", "gamma", "besseli0")]
+SMOOTH = [op for op in UNARY if FUNCTIONS[op].slope]
 
 
 @pytest.mark.parametrize(

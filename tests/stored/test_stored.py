@@ -4,16 +4,23 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.parametrize(
-    "folder", sorted(Path(__file__).parent.glob("format-*")), ids=lambda folder: folder.name
-)
+HERE = Path(__file__).parent
+each_folder = pytest.mark.parametrize("folder", sorted(HERE.glob("format-*")), ids=lambda folder: folder.name)
 
 
+@each_folder
 def test_a_stored_report_rechecks(cli, folder):
     done = cli("recheck", folder)
     assert done.code == 0 and " 0 rejected" in done.out, done.out
 
 
+@each_folder
 def test_a_stored_claim_file_gets_its_verdicts(cli, folder):
     done = cli("check", folder / "stored.toml")
     assert done.code == 0, done.out
+
+
+def test_a_verdict_that_rested_on_a_wrong_domain_is_rejected(cli):
+    done = cli("recheck", HERE / "false-in-format-1")
+    assert done.code == 1 and "0 confirmed, 4 rejected" in done.out, done.out
+    assert done.out.count("a domain that format 1 had wrong") == 4

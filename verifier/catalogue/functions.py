@@ -45,7 +45,10 @@ def arcsine(y: Term) -> Term:
 
 def _uppergamma(np: Any, s: Any, x: Any) -> Any:
     value = np.gammaincc(s, x) * np.gamma(s)
-    return value if (s > 0).all() else np.where(s > 0, value, np.exp(-x) * np.hyperu(1 - s, 1 - s, x))
+    if (s > 0).all():
+        return value
+    a = np.where((s <= 0) & (s > -100), 1 - s, float("nan"))  # SciPy's time grows with it
+    return np.where(s > 0, value, np.exp(-x) * np.hyperu(a, a, x))
 
 
 _ENTRIES = (

@@ -12,6 +12,7 @@ import typer
 from verifier import recheck as replaying
 from verifier.cli.model_checks import check_model
 from verifier.cli.options import Jobs, Json, Timeout, emit, emit_json
+from verifier.kernel.certificate import Certificate
 from verifier.recheck import Rechecked, second_opinion
 from verifier.report.document import FORMAT
 from verifier.report.terminal import progress
@@ -37,7 +38,7 @@ def recheck(
     entries = replaying.entries_in(folder)
     done: dict[int, Rechecked] = {}
     with progress("replaying", len(entries)) as show:
-        for index, outcome in replaying.recheck(folder, entries, settings, check_model, with_scripts=cvc5):
+        for index, outcome in replaying.recheck(folder, entries, settings, check_model, cvc5, _migrated):
             done[index] = outcome
             show(len(done), len(entries))
     outcomes = [done[index] for index in range(len(entries))]
@@ -49,6 +50,12 @@ def recheck(
     else:
         emit(_summary(outcomes, opinions))
     raise typer.Exit(1 if any(outcome.fault for outcome in outcomes) else 0)
+
+
+def _migrated(*saved: Any) -> Certificate:
+    from verifier.proof.migration import migrated  # few reports need the prover
+
+    return migrated(*saved)
 
 
 def _ask_cvc5(outcomes: list[Rechecked], settings: Settings) -> tuple[list[Rechecked], dict[str, int]]:

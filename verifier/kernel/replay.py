@@ -2,18 +2,20 @@
 
 import importlib
 import pkgutil
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import verifier.kernel
-from verifier.kernel.certificate import Certificate, Statement
+from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.errors import RuleError, VerifierError
 from verifier.kernel.terms import Term, make, subterms
 from verifier.kernel.theorem import RULES, Theorem
 
-FORMAT = 1
+FORMAT = 2  # as 1, but some statements have another obligation: see docs/trust.md
 Replayed = dict[tuple[Any, ...], Theorem]  # lets several proofs share the work on a common lemma
+Migration = Callable[[Statement, str, Theorem, Point], Certificate]
 
 
 class TermTable:
@@ -80,8 +82,11 @@ def dump(certificate: Certificate) -> dict[str, Any]:
     }
 
 
-def load(data: Any, replayed: Replayed | None = None) -> Certificate:
-    """Replay what `dump` gave. Anything that does not check raises RuleError."""
+def load(data: Any, replayed: Replayed | None = None, migrate: Migration = Certificate) -> Certificate:
+    """Replay what `dump` gave. Anything that does not check raises RuleError.
+
+    `migrate` makes the certificate of a proof in an earlier format.
+    """
     _load_rules()
     replayed = {} if replayed is None else replayed
     steps: dict[int, Theorem] = {}
@@ -92,15 +97,16 @@ def load(data: Any, replayed: Replayed | None = None) -> Certificate:
         return tuple(map(decode, value)) if type(value) is list else value
 
     try:
-        if data["format"] != FORMAT:
-            raise RuleError(f"it has format {data['format']!r}, and this version reads format {FORMAT}")
+        if data["format"] not in range(1, FORMAT + 1):
+            raise RuleError(f"it has format {data['format']!r}, and this version reads up to {FORMAT}")
         terms = load_terms(data["terms"])
         for step in map(decode, data["steps"]):
             if step not in replayed:
                 replayed[step] = RULES[step[0]](*step[1:])
             steps[len(steps)] = replayed[step]
         statement = Statement(decode(data["given"]), decode(data["show"]))
-        return Certificate(statement, data["verdict"], steps[len(steps) - 1], dict(decode(data["point"])))
+        certify: Migration = Certificate if data["format"] == FORMAT else migrate
+        return certify(statement, data["verdict"], steps[len(steps) - 1], dict(decode(data["point"])))
     except VerifierError as error:
         raise RuleError(f"the proof fails after {len(steps)} steps: {error}") from error
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from verifier.errors import VerifierError
 from verifier.kernel import replay
 from verifier.kernel.arithmetic import negation_of, patience
+from verifier.kernel.certificate import Certificate, Point, Statement
+from verifier.kernel.definedness import holds
 from verifier.kernel.smt import Script
+from verifier.kernel.terms import conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.recheck.entries import Case, confirmed
 from verifier.recheck.files import Entry, entries_in, proof_in, require_printable
@@ -42,20 +45,35 @@ def recheck(
     settings: Settings,
     check_model: ModelCheck,
     with_scripts: bool = False,
+    migrate: replay.Migration = Certificate,
 ) -> Iterator[tuple[int, Rechecked]]:
-    """The outcome for each entry as it arrives, with its index."""
+    """The outcome for each entry as it arrives, with its index.
+
+    `migrate` is asked about a proof of format 1 that does not fit a statement whose meaning was corrected.
+    """
     replayed: replay.Replayed = {}  # each worker fills its own copy
     blanks = [Rechecked(str(entry.get("id")), str(entry.get("verdict"))) for entry in entries]
     ids = Counter(blank.id for blank in blanks)
 
     def task(index: int) -> Rechecked:
-        entry, blank = entries[index], blanks[index]
+        entry, blank, migrated = entries[index], blanks[index], list[Certificate]()
+
+        def carried_over(statement: Statement, verdict: str, theorem: Theorem, point: Point) -> Certificate:
+            try:
+                return Certificate(statement, verdict, theorem, point)
+            except VerifierError:
+                if theorem.hypotheses or not _was_corrected(statement, verdict, point):
+                    raise
+            migrated.append(migrate(statement, verdict, theorem, point))
+            return migrated[-1]
+
         try:
             if ids[blank.id] > 1:
                 raise Mismatch("another result has the same id")
             with patience(settings.timeout):
-                cases = [_replay(folder, entry, listed, replayed) for listed in entry["certificates"]]
-            result = confirmed(entry, cases)
+                load = partial(replay.load, replayed=replayed, migrate=carried_over)
+                cases = [_replay(folder, entry, listed, load) for listed in entry["certificates"]]
+            result = confirmed(entry, cases, same_steps=not migrated)
             if entry.get("model") and cases:
                 result = check_model(entry, cases, result)
         except VerifierError as error:
@@ -75,12 +93,19 @@ def recheck(
             yield outcome.index, outcome.value if outcome.finished else failed
 
 
-def _replay(folder: Path, entry: Entry, listed: Entry, replayed: replay.Replayed) -> Case:
+def _was_corrected(statement: Statement, verdict: str, point: Point) -> bool:
+    """Whether format 1 gave some part of it another domain."""
+    used = {part.op for part in subterms(statement.show, *statement.given, *point.values())}
+    gaps_matter = verdict == "undefined" or statement.context is not conjunction(*map(holds, statement.given))
+    return bool(used & {"uppergamma", "density", "wellposed"}) or ("pr" in used and gaps_matter)
+
+
+def _replay(folder: Path, entry: Entry, listed: Entry, load: Callable[[Entry], Certificate]) -> Case:
     data = proof_in(folder, listed["file"])
     terms = replay.load_terms(data["terms"])
     require_printable(*(terms[place["term"]] for place in (data["show"], *data["given"])))
     require_printable(*(terms[value["term"]] for _, value in data["point"]), by_name=False)
-    certificate = replay.load(data, replayed)
+    certificate = load(data)
     for step in replay.steps_of(certificate.theorem):
         if step.rule == "label" and step.args[1] == "lemma":
             require_printable(step.conclusion)

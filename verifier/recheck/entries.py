@@ -20,8 +20,8 @@ Case = tuple[Mapping[str, Any], Certificate]  # a replayed certificate, with the
 _AGAINST = (Verdict.REFUTED, Verdict.UNDEFINED)
 
 
-def confirmed(entry: Entry, cases: Sequence[Case]) -> Result:
-    """The result as its certificates give it, if `entry` says the same."""
+def confirmed(entry: Entry, cases: Sequence[Case], same_steps: bool = True) -> Result:
+    """The result as its certificates give it, if `entry` says the same. A migrated proof has other steps."""
     verdict, in_model = Verdict(entry["verdict"]), bool(entry.get("model"))
     evidence = tuple(describe(proof, entry["id"], scope, False, not in_model) for scope, proof in cases)
     _require_verdict(verdict, [part.verdict for part in evidence], in_model)
@@ -31,10 +31,11 @@ def confirmed(entry: Entry, cases: Sequence[Case]) -> Result:
         if not in_model and "statement" in listed:
             require("statement", entry["statement"], listed["statement"])
         told = [step.to_json() for step in part.steps]
-        _require_steps([step for step in listed["steps"] if step not in told], certificate, entry["id"])
+        _require_steps([s for s in listed["steps"] if same_steps and s not in told], certificate, entry["id"])
     result = Result(entry["id"], verdict, evidence[0].statement if evidence else None, evidence=evidence)
-    require("trusts", entry["trusts"], result.trusts)
-    require("uses", entry.get("uses", []), result.uses)
+    if same_steps:
+        require("trusts", entry["trusts"], result.trusts)
+        require("uses", entry.get("uses", []), result.uses)
     if verdict in _AGAINST:
         _require_counterexample(entry, cases[0][1], evidence[0], in_model)
     else:

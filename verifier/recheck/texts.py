@@ -69,7 +69,8 @@ def require_point(shown: Mapping[str, str], point: Point, statement: Statement) 
     require("counterexample's variables", sorted(keys), sorted(entries))
     for key, text in zip(keys, shown.values(), strict=True):
         value, is_law = entries[key], entries[key].sort in (LAW, JOINT)
-        if set(Names(value).definitions).difference(() if is_law else defined) or (is_law and value.free):
+        unlisted = set(Names(value).definitions).difference(() if is_law else defined)
+        if (unlisted and value.op != "rec") or (is_law and value.free):  # a recursion has only its name
             raise Mismatch(f"its counterexample leaves the value of {key} unexplained")
         if is_law:
             require(f"law for {key}", text, law_name(value))
