@@ -5,8 +5,9 @@ from collections import Counter
 
 import pytest
 
-from verifier.kernel import calculus, certificate, expansion, functions, growth, logic, substitution
-from verifier.kernel.interval import Interval
+from verifier.kernel import calculus, certificate, expansion, growth, logic, substitution
+from verifier.kernel.functions import elementary
+from verifier.kernel.interval import Interval, image
 from verifier.kernel.theorem import RULES
 
 from . import campaign, derivations, forgeries
@@ -56,7 +57,7 @@ PLANTED = {
     ),
     "no turning points": (
         "enclose",
-        lambda put: put(functions, "_wave", lambda f, x, _: functions._by(f, x)),
+        lambda put: put(elementary, "_wave", lambda f, x, _: image(f, x)),
     ),
     "no tail": ("enclose", lambda put: put(growth.Tail, "total", lambda *_: Interval.of(0))),
     "no remainder": ("subdivide", lambda put: put(expansion.Expansions, "_ratio", lambda *_: 0)),
