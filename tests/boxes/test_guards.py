@@ -9,7 +9,7 @@ import pytest
 from flint import arb, fmpq
 from verifier.kernel.coefficients import Coefficients, NoExpansion
 from verifier.kernel.enclosure import MAX_BITS, enclosure
-from verifier.kernel.expansion import Expansions
+from verifier.kernel.expansion import UNIT, Expansions
 from verifier.kernel.logic import assume
 from verifier.kernel.subdivision import DEPTH, MAX_ORDER, first_case, subdivide, take
 from verifier.kernel.taylor import taylor_bound
@@ -76,11 +76,10 @@ FALSE_GOALS = {
         {x: 1},
     ),
     "a divisor of either sign": (1 / x < HALF, [x >= -1, x <= 1], ("clear", (2,)), 0, {x: 1}),
-    "a divisor with a root": (1 / x**HALF > Fraction(3, 4), [x >= 1, x <= 4], ("clear", (2,)), 0, {x: 4}),
+    "a divisor with a root": (x / x**HALF > 3 * HALF, [x >= 2, x <= 4], ("clear", (2,)), 0, {x: 2}),
     "a series past its pole": (1 / (1 - x) > -HALF, [x >= 0, x <= 3], expand(1), 0, {x: 2}),
     "a root of a negative": (sqrt(-x) * sqrt(-x) < 0, [x > 0, x <= 1], expand(2), 0, {x: 1}),
     "a log before it has a sign": (log(x) < 0, [x > 0, x <= 2], expand(2), 0, {x: 2}),
-    "a log of a log too early": (log(log(x)) >= 0, [x >= 2], expand(2), oo, {x: 2}),
     "a wave at infinity": (sin(x) < HALF, [x >= 1], expand(2), oo, {x: 1}),
     "a tail from a negative start": (x * x * x > 0, [x >= -1], expand(2), oo, {x: -1}),
     "a centre that moves": (x - 1 > 0, [x >= 0, x <= 1], expand(2), x - 2, {x: 0}),
@@ -126,3 +125,8 @@ def test_a_falling_scale_stays_within_its_ratio():
 def test_an_arctangent_is_a_multiple_of_pi_only_at_0_and_at_1():
     numbers = Coefficients(lambda term: enclosure(term).ball)
     assert numbers.ball(numbers.atan(fmpq(2))).overlaps(arb(2).atan())
+
+
+def test_the_log_of_a_log_has_no_expansion_where_it_may_be_negative():
+    numbers = Coefficients(lambda term: enclosure(term).ball)
+    assert Expansions(x, oo, 1, arb(2), 2, numbers).of(log(log(x))) == {UNIT: numbers.atom(log(log(x)))}

@@ -1,12 +1,14 @@
 """Where a method does not apply, an enclosure says nothing rather than something false."""
 
 import sys
+from contextlib import suppress
 from fractions import Fraction
 
 import mpmath
 import pytest
 from flint import acb, arb
 
+from verifier.kernel.enclosures import quadrature
 from verifier.kernel.enclosures.enclose import enclosure, precision, truth
 from verifier.kernel.enclosures.growth import Growth, Tail
 from verifier.kernel.enclosures.interval_scope import MAX_TERMS, Scope
@@ -74,12 +76,15 @@ def posed(term):
         Sum(1 / k**2, (k, n, oo)) > 1,
         Sum(k, (k, n, 5)) > 14,
         Sum(k, (k, 1, n)) < 2,
+        ForAll(x, Implies((x < 0) | (x > 1), x > 5)),
+        ~posed(Root(x - HALF, (x, y, Fraction(3, 4)))),
+        posed(Root(x - y, (x, HALF, 2))),
         ~posed(Root(x**3, (x, 0, 1))),
         posed(Root(x * (x - HALF), (x, 0, 1))),
         ~posed(Sum(y * k, (k, 1, oo))),
         ForAll(y, Implies(y < 2 * y, y < 5)),
-        Integral(If(Eq(t, -5), 1, 0), (t, 0, 1)) > HALF,
-        posed(Sum(y**-k / 3**k, (k, 0, oo))),
+        Integral(If(Eq(t, -5), 9, t), (t, 0, 1)) > 1,
+        posed(Sum((y / 2) ** -k / 9**k, (k, 0, oo))),
     ],
     ids=repr,
 )
@@ -132,15 +137,6 @@ def test_a_size_comes_from_the_slope_only_if_that_is_smooth_and_an_integrable_po
         assert Tail(Scope(BOX, 4), t, 16)._from_slope(term) is None
 
 
-@pytest.mark.parametrize(
-    "body",
-    [make("lowergamma", 1, t**2 - HALF), make("uppergamma", 1, t**2 - HALF), (t**2 - HALF) ** Fraction(1, 3)],
-    ids=repr,
-)
-def test_an_integrand_is_not_continued_outside_its_domain(body):
-    assert not enclosure(Integral(body, (t, -1, 1)), bits=30, effort=4).bounded
-
-
 def test_a_short_range_of_huge_integers_is_taken_whole():
     assert truth(ForAll((k, 2**2000, 2**2000), k > 0), bits=4096)
 
@@ -166,25 +162,28 @@ def test_stirlings_formula_is_for_large_arguments():
         assert tail.values(tail.size(make("gamma", 1 + 1 / t))).hi >= 1
 
 
-def test_a_quadrature_stops_at_an_error_that_lands_outside_its_handler(monkeypatch):
+def test_a_quadrature_stops_at_an_interrupt_that_lands_outside_its_handler(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    class Careless(acb):
+        @staticmethod
+        def integral(integrand, *_, **__):
+            for tracer in (None, interrupt, None):
+                with suppress(KeyboardInterrupt):
+                    sys.settrace(tracer)
+                    integrand(acb(0), False)
+            return acb(0)
+
     calls = []
+    monkeypatch.setattr(quadrature, "acb", Careless)
+    with pytest.raises(RuleError, match="interrupted"):
+        quadrature._integrate(lambda *call: calls.append(call), arb(0), arb(1), {})
+    assert len(calls) == 1
 
-    def interrupt(frame, event, argument):
-        calls.append(frame.f_code.co_name)
-        if calls[-1] == "guarded" and calls.count("guarded") == 3:
-            calls.append("interrupt")
-            sys.setprofile(lambda frame, *_: calls.append(frame.f_code.co_name))
-            raise KeyboardInterrupt
 
-    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
-    with pytest.raises((KeyboardInterrupt, RuleError)):
-        sys.settrace(interrupt)
-        try:
-            enclosure(Integral(exp(t), (t, 0, 1)))
-        finally:
-            sys.settrace(None)
-            sys.setprofile(None)
-    assert "integrand" not in calls[calls.index("interrupt") :]
+def test_an_asymptote_is_for_an_argument_that_grows():
+    assert limit(make("atan", 1 + 1 / t), t, OO, -1, y > 0) is make("atan", num(1) + 0)
 
 
 def test_a_fading_scale_needs_a_bounded_factor():
@@ -199,4 +198,7 @@ def test_only_whole_powers_of_a_negative_number_alternate(term):
 
 def test_an_extension_is_not_finite_on_a_branch_cut_or_outside_the_domain():
     assert not FUNCTIONS["atan"].extend(acb(arb(0, 0.1), 2)).is_finite()
-    assert not FUNCTIONS["lowergamma"].extend(acb(-0.5), acb(1)).is_finite()
+    for name, shape, z in [("lowergamma", -0.5, 1), ("lowergamma", 1, -1), ("uppergamma", 1, -1)]:
+        assert not FUNCTIONS[name].extend(acb(shape), acb(z)).is_finite()
+    for exponent in (acb(0.5), acb(2, 1)):
+        assert not quadrature._ANALYTIC["pow"](acb(-1, arb(0, 0.1)), exponent).is_finite()

@@ -5,8 +5,9 @@ import pkgutil
 import random
 from collections import Counter
 
-import verifier.kernel
 from verifier.kernel.arithmetic import patience
+
+import verifier.kernel
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.theorem import RULES
 
@@ -14,8 +15,8 @@ from .balls import Unsure
 from .bounds import NumericMoves
 from .total import contradicts, random_point
 
-for _module in pkgutil.iter_modules(verifier.kernel.__path__):
-    importlib.import_module(f"verifier.kernel.{_module.name}")
+for _module in pkgutil.walk_packages(verifier.kernel.__path__, "verifier.kernel."):
+    importlib.import_module(_module.name)
 
 POINTS = 3
 WEIGHTS = {"enclose": 24, "subdivide": 40, "instantiate": 3, "fundamental_theorem": 2, "arithmetic": 2}

@@ -68,7 +68,8 @@ def test_names_do_not_matter_but_binding_does():
 
 def test_huge_powers_stay_unexpanded():
     assert normal(num(9) ** (num(9) ** (num(9) ** 9))).op == "pow"
-    assert normal((x + y + 1) ** 100_001).op == "pow"
+    assert normal((x + y + 1) ** 100_000).op == "pow"
+    assert normal((x + y + 1) ** 65).op == "pow"
     assert polynomial(x**2000) == {((x**2000, 1),): 1}
 
 

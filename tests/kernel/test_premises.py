@@ -305,6 +305,7 @@ DEFINED = [
     Sum(1 / k, (k, 1, 2)),
     Sum(1 / k, (k, -2, -1)),
     Product(NOTHING, (k, 3, 0)),
+    Pr(x < 1, x, make("density", x, x * (1 - x), 0, 1)),
     Table([1, 2])(5),
     Integral(0 / (t * (t - 1)), (t, 0, 1)),
     Integral(0 / (t * (t - 1)), (t, 1, 0)),

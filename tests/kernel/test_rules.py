@@ -166,6 +166,7 @@ UNFIT_ARGUMENTS = {
     "unfold a series": lambda: unfold(Sum(1 / k**2, (k, 1, oo))),
     "monotone in a series": lambda: monotone(Sum(x**k * (1 - x), (k, 0, oo)), x, ZERO, ONE, False),
     "intermediate value in a limit": lambda: intermediate_value(Sum(1, (k, 1, floor(x))), x, ZERO, ONE),
+    "intermediate value through a jump": lambda: intermediate_value(2 * floor(x) - 1, x, ZERO, ONE),
     "unique root of an integral": lambda: unique_root(AREA),
     "field over a hidden zero": lambda: field((x / x - 1) / (x / x - 1), ZERO),
     "arithmetic rounding an exponent": lambda: arithmetic(Eq(x ** Fraction(5, 2), x**2), (), "real"),

@@ -7,7 +7,7 @@ from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.definedness import Events, defined, fails, holds, in_range
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.substitution import apply, substitute
-from verifier.kernel.terms import FALSE, TRUE, conjunction, make, num, var
+from verifier.kernel.terms import FALSE, TRUE, conjunction, declare, make, num, var
 from verifier.language import (
     Density,
     Discrete,
@@ -57,6 +57,8 @@ def test_equal_trees_are_one_object_even_after_pickling():
         lambda: Sum(k, (k, 1, n / 2)),
         lambda: Law("gamma", -1),
         lambda: Law("cauchy"),
+        lambda: make("law", data="gamma"),
+        lambda: declare("exp", 1),
         lambda: Discrete((1, Fraction(1, 2))),
         lambda: Discrete((-1, 1)),
         lambda: Density(x, (x, -1, 1)),
