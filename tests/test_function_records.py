@@ -19,7 +19,7 @@ from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import num
 from verifier.numeric import floats, precise
-from verifier.numeric.precise.arithmetic import NATIVE
+from verifier.numeric.precise.numbers import NATIVE
 from verifier.syntax import from_sympy, parse, to_latex, to_sympy, to_text
 from verifier.tactics.symbolic.lemmas import lemma
 

@@ -15,8 +15,8 @@ from verifier.catalogue.laws import LAWS, record_of
 from verifier.kernel import laws as kernel
 from verifier.kernel.terms import ZERO, var
 from verifier.language import Law
-from verifier.numeric.precise.arithmetic import context
 from verifier.numeric.precise.convolution.balls import Balls, density_of
+from verifier.numeric.precise.numbers import context
 from verifier.syntax.laws import law_name, parse_law
 
 mp = mpmath.mp.clone()

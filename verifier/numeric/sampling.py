@@ -17,7 +17,7 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, RELATIONS, SEQUENCE, Term, conjunction, num, subterms
 from verifier.language import Table
 from verifier.numeric import floats, precise
-from verifier.numeric.floats.arithmetic import Array, any_in_row, exact
+from verifier.numeric.floats.doubles import Array, any_in_row, exact
 from verifier.numeric.solving import by_root, solutions
 from verifier.numeric.structure import conjuncts, examples, facing
 

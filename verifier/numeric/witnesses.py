@@ -14,7 +14,7 @@ from verifier.kernel.definedness import defined
 from verifier.kernel.terms import REAL, Term, conjunction, subterms
 from verifier.language import Eq
 from verifier.numeric import drawing, floats, precise
-from verifier.numeric.floats.arithmetic import Array
+from verifier.numeric.floats.doubles import Array
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.structure import conjuncts
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from verifier.kernel.terms import Term
-from verifier.numeric.floats.arithmetic import Truth, Values, exact
+from verifier.numeric.floats.doubles import Truth, Values, exact
 from verifier.numeric.floats.row_calculus import integral, root, series
 from verifier.numeric.floats.row_events import probability
 from verifier.numeric.floats.row_walk import Scope

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.kernel.terms import LIMIT, Term
-from verifier.numeric.floats.arithmetic import (
+from verifier.numeric.floats.doubles import (
     EPSILON,
     Array,
     Values,

@@ -7,7 +7,7 @@ import numpy as np
 from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import SEQUENCE, Term
 from verifier.numeric.floats import row_calculus
-from verifier.numeric.floats.arithmetic import (
+from verifier.numeric.floats.doubles import (
     EPSILON,
     Array,
     Truth,

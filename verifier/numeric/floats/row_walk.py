@@ -15,8 +15,8 @@ import numpy as np
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, TRUE, Term, subterms
-from verifier.numeric.floats import arithmetic
-from verifier.numeric.floats.arithmetic import TIED, Array, Truth, Values, exact, select, settled, unknown
+from verifier.numeric.floats import doubles
+from verifier.numeric.floats.doubles import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices, Known
 from verifier.numeric.structure import index_range, summands, trials
 
@@ -96,7 +96,7 @@ class Scope:
         if result is not None:
             return result
         if not self.size:
-            result = arithmetic.constant(True, 0) if term.sort == BOOL else unknown(0)
+            result = doubles.constant(True, 0) if term.sort == BOOL else unknown(0)
         elif self.parent and term.op != "num" and term.free.isdisjoint(self.bound):
             result = self.parent._result(term).take(self.rows)
         else:
@@ -116,7 +116,7 @@ class Scope:
         op, args = term.op, term.args
         match op:
             case "num" | "pi":
-                pair = arithmetic.rounded(term.data) if op == "num" else (np.pi, 2e-16)
+                pair = doubles.rounded(term.data) if op == "num" else (np.pi, 2e-16)
                 return Values(np.full(self.size, pair[0]), np.full(self.size, pair[1]))
             case "var":
                 column = self.bound.get(term, unknown(self.size))
@@ -129,12 +129,12 @@ class Scope:
                 return self._call(args[0], self.real(args[1]))
             case "sum" | "product" if index_range(term):
                 inner, flaws = self.over_range(term)
-                gather = arithmetic.total if op == "sum" else arithmetic.product
+                gather = doubles.total if op == "sum" else doubles.product
                 value, error = gather(inner.real(args[1]), inner.rows, self.size)
                 return Values(value + flaws.value, error + flaws.error)
             case "sum" | "integral" | "root" | "pr":
                 return self.methods[op](self, term)
-        values = arithmetic.operate(op, [self.real(a) for a in args], term.integer)
+        values = doubles.operate(op, [self.real(a) for a in args], term.integer)
         if op not in FUNCTIONS or op in ("log", "sqrt") or (needed := domain(term)) is TRUE:
             return values
         inside = self.truth(needed)
@@ -237,20 +237,20 @@ class Scope:
         op, args = formula.op, formula.args
         if op in RELATIONS:
             scale = sum(np.abs(self.real(part).value) for side in args for part in summands(side))
-            return arithmetic.compare(op, self.real(args[0]), self.real(args[1]), np.asarray(scale))
+            return doubles.compare(op, self.real(args[0]), self.real(args[1]), np.asarray(scale))
         if op in ("true", "false"):
-            return arithmetic.constant(op == "true", self.size)
+            return doubles.constant(op == "true", self.size)
         if op in ("forall", "exists"):
             return self._quantified(formula)
         if op == "wellposed":
             return _as_truth(self.real(args[0]), otherwise_unknown=True)
         parts = [self.truth(a) for a in args]
         if op in ("and", "or", "named"):
-            return reduce(arithmetic.either if op == "or" else arithmetic.both, parts)
+            return reduce(doubles.either if op == "or" else doubles.both, parts)
         if op == "not":
             return parts[0].negated()
         forward = _implication(*parts)
-        return forward if op == "implies" else arithmetic.both(forward, _implication(*parts[::-1]))
+        return forward if op == "implies" else doubles.both(forward, _implication(*parts[::-1]))
 
     def _quantified(self, formula: Term) -> Truth:
         (variable, body), universal = formula.args, formula.op == "forall"
@@ -260,13 +260,13 @@ class Scope:
 
         if index_range(formula):
             inner, flaws = self.over_range(formula)
-            listed = arithmetic.every(oriented(inner.truth(body)), inner.rows, self.size)
-            return oriented(arithmetic.both(listed, _as_truth(flaws)))
+            listed = doubles.every(oriented(inner.truth(body)), inner.rows, self.size)
+            return oriented(doubles.both(listed, _as_truth(flaws)))
         supplied = variable in self.owner(variable)[0].bound
         results = [self.truth(body)] if supplied else []
         if universal or not supplied:
             results += [self._instance(formula, value) for value in trials(formula)]
-        degree, margin, lost = reduce(arithmetic.both, map(oriented, results))
+        degree, margin, lost = reduce(doubles.both, map(oriented, results))
         if universal:  # trials that all pass are evidence, not certainty
             return Truth(np.minimum(degree, TIED), margin, lost)
         found = degree < 0
@@ -285,7 +285,7 @@ def _positions(counts: Array, rows: Array) -> Array:
 
 
 def _implication(premise: Truth, conclusion: Truth) -> Truth:
-    degree, margin, lost = arithmetic.either(premise.negated(), conclusion)
+    degree, margin, lost = doubles.either(premise.negated(), conclusion)
     return Truth(degree, np.where(premise.holds, conclusion.margin, margin), lost)
 
 
@@ -293,4 +293,4 @@ def _as_truth(values: Values, otherwise_unknown: bool = False) -> Truth:
     """True where there is a value; elsewhere undefined or unknown, as the value is."""
     found = np.isfinite(values.error)
     lost = ~found if otherwise_unknown else values.unknown
-    return Truth(np.where(found, arithmetic.SURE, 0), np.where(found, 1.0, np.nan), lost)
+    return Truth(np.where(found, doubles.SURE, 0), np.where(found, 1.0, np.nan), lost)

@@ -9,7 +9,7 @@ import numpy as np
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import Term
-from verifier.numeric.floats.arithmetic import Array, Values, rounded, settled
+from verifier.numeric.floats.doubles import Array, Values, rounded, settled
 
 
 class Choices(NamedTuple):

@@ -14,7 +14,7 @@ import mpmath
 from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Point
 from verifier.kernel.terms import Term, num
-from verifier.numeric.precise.arithmetic import Imprecise, Number, Undefined, Unevaluated, bounds, centre
+from verifier.numeric.precise.numbers import Imprecise, Number, Undefined, Unevaluated, bounds, centre
 from verifier.numeric.precise.point_calculus import integral, root, series
 from verifier.numeric.precise.point_events import probability
 from verifier.numeric.precise.point_walk import Run, Scope

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from verifier.kernel.terms import Term
 from verifier.numeric.precise import convolution
-from verifier.numeric.precise.arithmetic import ONE, ZERO, Number, Undefined, complement, sign
 from verifier.numeric.precise.convolution.balls import INVERSE, Chain
+from verifier.numeric.precise.numbers import ONE, ZERO, Number, Undefined, complement, sign
 from verifier.numeric.precise.point_walk import Scope
 
 

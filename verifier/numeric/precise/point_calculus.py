@@ -8,7 +8,7 @@ from math import comb
 from mpmath.libmp import to_rational
 
 from verifier.kernel.terms import LIMIT, Term, subterms
-from verifier.numeric.precise.arithmetic import (
+from verifier.numeric.precise.numbers import (
     ZERO,
     Imprecise,
     Interval,

@@ -8,7 +8,7 @@ from verifier.catalogue.laws import record_of
 from verifier.kernel import laws
 from verifier.kernel.terms import SEQUENCE, Term, conjunction
 from verifier.numeric.precise import additive
-from verifier.numeric.precise.arithmetic import (
+from verifier.numeric.precise.numbers import (
     ONE,
     ZERO,
     Number,

@@ -13,8 +13,8 @@ from verifier.budget import Budget
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import REAL, RELATIONS, Term
-from verifier.numeric.precise import arithmetic
-from verifier.numeric.precise.arithmetic import ONE, ZERO, Imprecise, Interval, Number, Undefined, Unevaluated
+from verifier.numeric.precise import numbers
+from verifier.numeric.precise.numbers import ONE, ZERO, Imprecise, Interval, Number, Undefined, Unevaluated
 from verifier.numeric.structure import index_range, summands, trials
 
 SIGNS = {"lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1), "eq": (0,), "ne": (-1, 1)}  # of left - right
@@ -68,16 +68,16 @@ class Scope:
         return scope
 
     def operate(self, op: str, *arguments: Number) -> Number:
-        return arithmetic.operate(op, arguments[0], arguments[-1], self.bits)
+        return numbers.operate(op, arguments[0], arguments[-1], self.bits)
 
     def order(self, left: Number, right: Number) -> int:
         """The sign of `left - right`. If they agree to the working precision it is 0, and that is noted."""
         gap = self.operate("sub", left, right)
-        if (sign := arithmetic.sign(gap)) is not None:
+        if (sign := numbers.sign(gap)) is not None:
             return sign
         if not self.ranged:
-            low, high = arithmetic.bounds(gap, self.bits)
-            sizes = [abs(arithmetic.centre(x, self.bits)) for x in (left, right) if arithmetic.sign(x)]
+            low, high = numbers.bounds(gap, self.bits)
+            sizes = [abs(numbers.centre(x, self.bits)) for x in (left, right) if numbers.sign(x)]
             if (high - low) * 2 ** (self.bits // 3) < max(sizes, default=1):
                 self.run.tied = True
                 return 0
@@ -131,9 +131,9 @@ class Scope:
                 if self.ranged:
                     raise Imprecise(f"a {op} has no bounds over a range")
                 return self.run.methods[op](self, term)
-        if op in FUNCTIONS and op not in arithmetic.NATIVE and not self.happens(domain(term)):
+        if op in FUNCTIONS and op not in numbers.NATIVE and not self.happens(domain(term)):
             raise Undefined(f"{op} is outside its domain")
-        return arithmetic.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
+        return numbers.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
 
     def lookup(self, variable: Term) -> Any:
         bound = self.owner(variable).bound
@@ -144,7 +144,7 @@ class Scope:
     def _floor(self, x: Number) -> Number:
         floor = self.operate("floor", x)
         if isinstance(floor, Interval) and not self.ranged:
-            low, high = arithmetic.bounds(floor, self.bits)
+            low, high = numbers.bounds(floor, self.bits)
             if high - low == 1 and self.order(x, Fraction(int(high))) == 0:
                 return Fraction(int(high))
         return floor
@@ -225,8 +225,8 @@ class Scope:
         if not (measured and order):
             return Truth(sign)
         parts = [part for side in relation.args for part in summands(side)]
-        scale = sum(abs(arithmetic.centre(self.number(part), self.bits)) for part in parts)
-        share = float(abs(arithmetic.centre(self.operate("sub", left, right), self.bits)) / scale)
+        scale = sum(abs(numbers.centre(self.number(part), self.bits)) for part in parts)
+        share = float(abs(numbers.centre(self.operate("sub", left, right), self.bits)) / scale)
         return Truth(sign, sign * (share if share < 1 else 1.0))
 
     def _quantified(self, formula: Term, measured: bool) -> Truth:

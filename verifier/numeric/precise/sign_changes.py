@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from verifier.kernel.terms import Term
-from verifier.numeric.precise.arithmetic import (
+from verifier.numeric.precise.numbers import (
     Imprecise,
     Number,
     Real,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import lru_cache
 
-from verifier.numeric.precise.arithmetic import Imprecise, Real, Unevaluated, context
+from verifier.numeric.precise.numbers import Imprecise, Real, Unevaluated, context
 
 _LEVELS = 7
 _REACH = 6.5  # the last node is about exp(-1000) from its end

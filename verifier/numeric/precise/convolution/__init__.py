@@ -10,7 +10,11 @@ from flint import arb, ctx
 
 from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import Term
-from verifier.numeric.precise.arithmetic import (
+from verifier.numeric.precise.convolution.balls import Chain
+from verifier.numeric.precise.convolution.interpolation import by_interpolation
+from verifier.numeric.precise.convolution.nested import by_quadrature
+from verifier.numeric.precise.convolution.power_series import by_series
+from verifier.numeric.precise.numbers import (
     ONE,
     ZERO,
     Number,
@@ -20,10 +24,6 @@ from verifier.numeric.precise.arithmetic import (
     context,
     padded,
 )
-from verifier.numeric.precise.convolution.balls import Chain
-from verifier.numeric.precise.convolution.interpolation import by_interpolation
-from verifier.numeric.precise.convolution.nested import by_quadrature
-from verifier.numeric.precise.convolution.power_series import by_series
 from verifier.numeric.precise.point_walk import Scope
 
 _SLACK = 28  # bits of the working precision that the result need not have

@@ -7,8 +7,8 @@ from flint import arb, ctx
 
 from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import Term
-from verifier.numeric.precise.arithmetic import Unevaluated
 from verifier.numeric.precise.convolution.balls import Balls, Chain, density_of, operate
+from verifier.numeric.precise.numbers import Unevaluated
 from verifier.numeric.precise.point_walk import Run
 
 MAX_NESTED = 3  # draws that quadrature can take

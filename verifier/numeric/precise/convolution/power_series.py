@@ -8,8 +8,8 @@ from flint import arb, arb_series, ctx
 from verifier.catalogue.laws import NamedLaw, record_of
 from verifier.kernel.enclosures.taylor import series_length
 from verifier.kernel.terms import Term
-from verifier.numeric.precise.arithmetic import Unevaluated
 from verifier.numeric.precise.convolution.balls import Chain, gammas, operate, rational
+from verifier.numeric.precise.numbers import Unevaluated
 from verifier.numeric.precise.point_walk import Run
 
 MAX_TERMS = 2048
