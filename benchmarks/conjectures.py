@@ -9,16 +9,16 @@ from statistics import median
 from inequalities import run_verifier
 
 from verifier.arq.model import Link, R, p_ack
-from verifier.budget import Budget
-from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.definitions import unrolled
-from verifier.kernel.logic import assume
+from verifier.kernel.logical.arithmetic import arithmetic
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.terms import ONE, ZERO, num
 from verifier.language import Table, reals
+from verifier.limits.budget import Budget
+from verifier.limits.workers import Pool
 from verifier.loading import load_claims
 from verifier.result import Verdict
 from verifier.tactics.bernstein import by_bernstein
-from verifier.workers import Pool
 
 
 def against_z3(count: int, timeout: float) -> str:

@@ -19,8 +19,8 @@ import peers
 from measuring import measure, verifier
 
 from verifier.claim import Claim
+from verifier.limits.workers import Pool
 from verifier.loading import load_claims
-from verifier.workers import Pool
 
 COLD_START = verifier("prove", "log(1+x) <= x", "--given", "x > -1")
 

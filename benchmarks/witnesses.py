@@ -4,8 +4,8 @@ import time
 
 from verifier.arq.model import Link, failure
 from verifier.arq.scenarios import designs
-from verifier.budget import Budget
 from verifier.kernel.certificate import Statement
+from verifier.limits.budget import Budget
 from verifier.numeric import drawing, precise
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.witnesses import gather

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from verifier.cli.sources import claims_in
-from verifier.reading import read
+from verifier.evidence.reading import read
 
 REPORT = Path(__file__).parent.parent / "reports" / "report.json"
 

@@ -5,15 +5,15 @@ Names load on first use: pytest imports this package at every start, and `rechec
 
 import sys
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
-
-from verifier.moved import Redirection
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:
     from verifier.claim import Claim
+    from verifier.deciding.runner import check, prove
     from verifier.errors import InputError, ProofError, SoundnessAlarm, VerifierError
     from verifier.result import Result, Verdict
-    from verifier.runner import check, prove
 
 __all__ = [
     "Claim",
@@ -26,8 +26,41 @@ __all__ = [
     "check",
     "prove",
 ]
-_HOMES = {"Claim": "claim", "Result": "result", "Verdict": "result", "check": "runner", "prove": "runner"}
-sys.meta_path.insert(0, Redirection())
+_HOMES = {"Claim": "claim", "Result": "result", "Verdict": "result"}
+_HOMES |= dict.fromkeys(["check", "prove"], "deciding.runner")
+
+# Import paths of earlier releases, which are other names of the modules that they have become.
+_FOLDERS = {
+    "kernel.logical": "arithmetic axioms calculus definitions integrals normal positivity probability smt",
+    "kernel.enclosures": "coefficients expansion growth outcomes quadrature roots series subdivision taylor",
+    "limits": "budget settings workers",
+    "deciding": "decide runner",
+}
+_MOVED = {
+    f"verifier.{folder}".rpartition(".")[0] + f".{name}": f"verifier.{folder}.{name}"
+    for folder, names in _FOLDERS.items()
+    for name in names.split()
+} | {
+    "verifier.kernel.logic": "verifier.kernel.logical.deduction",
+    "verifier.kernel.enclosure": "verifier.kernel.enclosures.enclose",
+    "verifier.kernel.scope": "verifier.kernel.enclosures.interval_scope",
+}
+
+
+class _Redirection:
+    """A finder and its loader. Their base classes would slow down every start of pytest."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, cast(Any, self)) if name in _MOVED else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(_MOVED[module.__name__])
+
+
+sys.meta_path.insert(0, _Redirection())
 
 
 def __getattr__(name: str) -> Any:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 
 from verifier.kernel import substitution, terms
 from verifier.kernel.definedness import defined, holds
-from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import TermError
 from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Operand, Term, make, num, var
 

@@ -8,10 +8,10 @@ import pytest
 from verifier.arq.matching import matched_designs
 from verifier.arq.model import Link, M, P, R, fading, failure, m, pb, rates
 from verifier.arq.scenarios import designs
-from verifier.budget import Budget
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.language import And, Between, Eq, ForAll, reals, sequences
+from verifier.limits.budget import Budget
 from verifier.numeric import floats
 from verifier.numeric.drawing import draw
 from verifier.numeric.witnesses import gather

@@ -9,8 +9,9 @@ import pytest
 from PIL import Image
 
 from verifier.arq import remarks, study, theorems_at_optima
+from verifier.arq import study_folder as folder
 from verifier.arq.fast import evaluate
-from verifier.arq.figures import catalogue, folder
+from verifier.arq.figures import catalogue
 from verifier.arq.figures import sweeps as at
 from verifier.arq.remarks.findings import Remark, Series, bend, finding
 from verifier.errors import InputError

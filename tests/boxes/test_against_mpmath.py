@@ -12,17 +12,17 @@ import mpmath
 import pytest
 from flint import arb, fmpq
 
-from verifier.budget import Budget
-from verifier.kernel.coefficients import Coefficients, NoExpansion, coefficient_of
-from verifier.kernel.enclosure import precision
-from verifier.kernel.expansion import Expansions
+from verifier.kernel.enclosures.coefficients import Coefficients, NoExpansion, coefficient_of
+from verifier.kernel.enclosures.enclose import precision
+from verifier.kernel.enclosures.expansion import Expansions
+from verifier.kernel.enclosures.interval_scope import Scope
+from verifier.kernel.enclosures.subdivision import Case, take
+from verifier.kernel.enclosures.taylor import cleared_bound, downhill_bound, taylor_bound
 from verifier.kernel.interval import INF, NINF, Interval
-from verifier.kernel.logic import assume
-from verifier.kernel.scope import Scope
-from verifier.kernel.subdivision import Case, take
-from verifier.kernel.taylor import cleared_bound, downhill_bound, taylor_bound
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.terms import make, num
 from verifier.language import e, log, oo, pi, reals, sqrt
+from verifier.limits.budget import Budget
 from verifier.tactics.boxes import by_boxes
 
 ROUNDS = int(os.environ.get("VERIFIER_BOX_ROUNDS", "100"))

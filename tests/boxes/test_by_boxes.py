@@ -4,15 +4,15 @@ import json
 
 import pytest
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Statement
 from verifier.kernel.definedness import holds
-from verifier.kernel.enclosure import truth
-from verifier.kernel.logic import assume, discharge
-from verifier.kernel.normal import normal
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.logical.deduction import assume, discharge
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.replay import dump, load
 from verifier.kernel.substitution import substitute
 from verifier.language import pi
+from verifier.limits.budget import Budget
 from verifier.syntax import parse_formula, parse_hypotheses
 from verifier.tactics.boxes import by_boxes
 

@@ -7,15 +7,15 @@ from math import log as float_log
 
 import pytest
 from flint import arb, fmpq
-from verifier.kernel.coefficients import Coefficients, NoExpansion
-from verifier.kernel.enclosure import MAX_BITS, enclosure
-from verifier.kernel.expansion import UNIT, Expansions
-from verifier.kernel.logic import assume
-from verifier.kernel.subdivision import DEPTH, MAX_ORDER, first_case, subdivide, take
-from verifier.kernel.taylor import taylor_bound
 
+from verifier.kernel.enclosures.coefficients import Coefficients, NoExpansion
+from verifier.kernel.enclosures.enclose import MAX_BITS, enclosure
+from verifier.kernel.enclosures.expansion import UNIT, Expansions
+from verifier.kernel.enclosures.subdivision import DEPTH, MAX_ORDER, first_case, subdivide, take
+from verifier.kernel.enclosures.taylor import taylor_bound
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import WHOLE, Interval
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.terms import TRUE, num
 from verifier.language import Integral, Sum, integers, log, oo, pi, reals, sin, sqrt
 

@@ -4,9 +4,9 @@ import mpmath
 import pytest
 from flint import arb, arb_mat, arb_series, ctx, fmpq, fmpz
 
-from verifier.kernel.enclosure import precision
+from verifier.kernel.enclosures.enclose import precision
+from verifier.kernel.enclosures.taylor import taylor_bound
 from verifier.kernel.interval import Interval
-from verifier.kernel.taylor import taylor_bound
 from verifier.language import exp, reals
 
 (x,) = reals("x")

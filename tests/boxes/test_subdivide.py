@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import pytest
 
+from verifier.kernel.enclosures.subdivision import subdivide
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume
-from verifier.kernel.subdivision import subdivide
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.terms import num
 from verifier.language import Eq, Ne, Sum, cos, exp, floor, integers, log, oo, pi, reals, sin, sqrt, tan
 

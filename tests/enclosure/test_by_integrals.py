@@ -2,8 +2,8 @@
 
 import pytest
 
-from verifier.budget import Budget
-from verifier.kernel.logic import assume
+from verifier.kernel.logical.deduction import assume
+from verifier.limits.budget import Budget
 from verifier.syntax import parse, parse_hypotheses
 from verifier.tactics.integrals import by_integrals
 

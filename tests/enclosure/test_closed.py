@@ -5,11 +5,11 @@ from fractions import Fraction
 import pytest
 
 from verifier.arq import model
-from verifier.budget import Budget
 from verifier.kernel.certificate import Statement
 from verifier.kernel.replay import dump, load
 from verifier.kernel.terms import num
 from verifier.language import Discrete, Eq, Law, Table, integers, log, reals
+from verifier.limits.budget import Budget
 from verifier.syntax import parse, parse_hypotheses
 from verifier.tactics.certify import certify
 from verifier.tactics.closed import prove_closed

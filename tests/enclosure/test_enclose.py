@@ -8,7 +8,7 @@ import mpmath
 import pytest
 
 from verifier.kernel.definedness import defined
-from verifier.kernel.enclosure import enclose, enclosure, truth
+from verifier.kernel.enclosures.enclose import enclose, enclosure, truth
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
 from verifier.kernel.terms import make

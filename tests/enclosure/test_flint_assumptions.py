@@ -3,10 +3,10 @@
 import pytest
 from flint import acb, arb, ctx, fmpq, fmpz
 
-from verifier.kernel.enclosure import precision
+from verifier.kernel.enclosures.enclose import precision
+from verifier.kernel.enclosures.interval_scope import Scope
+from verifier.kernel.enclosures.quadrature import _proper
 from verifier.kernel.interval import INF, NINF
-from verifier.kernel.quadrature import _proper
-from verifier.kernel.scope import Scope
 from verifier.language import floor, reals, sequences
 
 THIRD = fmpq(1, 3)

@@ -3,10 +3,9 @@
 import random
 from fractions import Fraction
 
-from verifier.kernel.enclosure import enclosure, precision
-from verifier.kernel.growth import Tail
-from verifier.kernel.scope import Scope
-
+from verifier.kernel.enclosures.enclose import enclosure, precision
+from verifier.kernel.enclosures.growth import Tail
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval, exp, log
 from verifier.kernel.terms import make, num, var

@@ -9,10 +9,10 @@ from functools import partial
 import mpmath
 import pytest
 from flint import fmpq
-from verifier.kernel.enclosure import enclosure, precision
-from verifier.kernel.scope import OPERATIONS
 
 from verifier.catalogue.functions import ENTRIES
+from verifier.kernel.enclosures.enclose import enclosure, precision
+from verifier.kernel.enclosures.interval_scope import OPERATIONS
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval, compare
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY, var
 from verifier.syntax import parse

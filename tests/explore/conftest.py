@@ -1,7 +1,7 @@
 import pytest
 
 from verifier.arq.explore import Conjecture
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -3,14 +3,14 @@ from fractions import Fraction
 
 import pytest
 
-from verifier.budget import Budget
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume
-from verifier.kernel.normal import normal
-from verifier.kernel.positivity import positivity
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.positivity import positivity
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import FALSE, ONE, num
 from verifier.language import exp, reals
+from verifier.limits.budget import Budget
 from verifier.syntax import parse, parse_hypotheses
 from verifier.tactics.bernstein import by_bernstein
 from verifier.tactics.polyhedra import triangulated

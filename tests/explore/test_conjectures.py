@@ -11,11 +11,11 @@ from verifier.arq.explore.cases import Case
 from verifier.arq.explore.design_space import Space, metrics_at
 from verifier.arq.explore.expanding import claim_of
 from verifier.arq.model import METRICS
-from verifier.budget import Budget
 from verifier.errors import InputError
+from verifier.limits.budget import Budget
+from verifier.limits.settings import Settings
 from verifier.loading import load_claims
 from verifier.numeric import precise
-from verifier.settings import Settings
 from verifier.syntax import parse_law
 from verifier.tactics.supplied import SuppliedProver
 

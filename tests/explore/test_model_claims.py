@@ -1,14 +1,14 @@
 """The engine's side of a conjecture, on a model that knows nothing of ARQ."""
 
 import grimp
-from verifier.kernel.logic import generalise
-from verifier.kernel.probability import compare_events
 
-from verifier.decide_cases import ModelClaim, decide_cases
+from verifier.deciding.cases import ModelClaim, decide_cases
+from verifier.kernel.logical.deduction import generalise
+from verifier.kernel.logical.probability import compare_events
 from verifier.kernel.terms import ONE, ZERO, num
 from verifier.language import Law, Pr, laws, reals
+from verifier.limits.settings import Settings
 from verifier.result import Result, Verdict
-from verifier.settings import Settings
 from verifier.tactics.steps import detach, follows
 from verifier.tactics.supplied import Lemmas
 

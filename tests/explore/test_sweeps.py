@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from verifier.arq.explore.sweeper import Sweeper
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
 
 SWEEP = (
     "explore",

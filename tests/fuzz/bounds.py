@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from verifier.kernel.enclosure import precision
-from verifier.kernel.logic import assume
-from verifier.kernel.subdivision import first_case, take
+from verifier.kernel.enclosures.enclose import precision
+from verifier.kernel.enclosures.subdivision import first_case, take
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, OO, PI, ZERO, conjunction, make, num
 

@@ -11,7 +11,7 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from verifier.workers import Pool
+from verifier.limits.workers import Pool
 
 HANG = 15.0  # seconds
 

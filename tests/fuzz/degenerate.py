@@ -9,15 +9,14 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 
-from verifier.kernel.arithmetic import Countermodel, patience
-from verifier.kernel.axioms import AXIOMS
-from verifier.kernel.calculus import derivative
-from verifier.kernel.enclosure import enclosure, truth
-from verifier.kernel.logic import induction_premise
-
+from verifier.kernel.enclosures.enclose import enclosure, truth
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.interval import INF, NINF
 from verifier.kernel.laws import FAMILIES
+from verifier.kernel.logical.arithmetic import Countermodel, patience
+from verifier.kernel.logical.axioms import AXIOMS
+from verifier.kernel.logical.calculus import derivative
+from verifier.kernel.logical.deduction import induction_premise
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import (
     BINARY,

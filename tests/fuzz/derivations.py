@@ -5,10 +5,9 @@ import pkgutil
 import random
 from collections import Counter
 
-from verifier.kernel.arithmetic import patience
-
 import verifier.kernel
 from verifier.kernel.errors import RuleError, TermError
+from verifier.kernel.logical.arithmetic import patience
 from verifier.kernel.theorem import RULES
 
 from .balls import Unsure

@@ -6,10 +6,10 @@ import time
 import traceback
 
 from verifier.claim import Claim
-from verifier.decide import decide
+from verifier.deciding.decide import decide
 from verifier.errors import InputError, SoundnessAlarm
 from verifier.kernel import replay
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
 
 from .oracle import UNDEFINED, UNSURE, standing
 from .statements import generate

@@ -7,13 +7,13 @@ from fractions import Fraction
 from functools import cache
 
 from verifier.claim import Claim
-from verifier.decide import decide
+from verifier.deciding.decide import decide
 from verifier.kernel import replay
-from verifier.kernel.arithmetic import patience
 from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.arithmetic import patience
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY
 from verifier.kernel.theorem import RULES
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
 
 from .balls import Unsure, mp
 from .oracle import UNDEFINED, UNSURE, Oracle, decided_by

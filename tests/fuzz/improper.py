@@ -5,7 +5,7 @@ Each function gives the term and a primitive, and records the value in `moves.kn
 
 from fractions import Fraction
 
-from verifier.kernel.calculus import derivative
+from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import OO, make, num
 

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from verifier.kernel.axioms import AXIOMS
-from verifier.kernel.calculus import derivative
-from verifier.kernel.logic import assume, induction_premise
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.axioms import AXIOMS
+from verifier.kernel.logical.calculus import derivative
+from verifier.kernel.logical.deduction import assume, induction_premise
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ZERO, make, num, subterms
 from verifier.kernel.theorem import RULES
 

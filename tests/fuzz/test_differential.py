@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from verifier.kernel import enclosure
+from verifier.kernel.enclosures import enclose as enclosure
 from verifier.kernel.enclosures.interval_scope import OPERATIONS
 from verifier.kernel.interval import ONE
 

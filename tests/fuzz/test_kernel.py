@@ -5,9 +5,12 @@ from collections import Counter
 
 import pytest
 
-from verifier.kernel import calculus, certificate, expansion, growth, logic, substitution
+from verifier.kernel import certificate, substitution
+from verifier.kernel.enclosures import expansion, growth
 from verifier.kernel.functions import elementary
 from verifier.kernel.interval import Interval, image
+from verifier.kernel.logical import calculus
+from verifier.kernel.logical import deduction as logic
 from verifier.kernel.theorem import RULES
 
 from . import campaign, derivations, forgeries

@@ -6,17 +6,17 @@ import time
 
 import pytest
 
-from verifier.budget import Budget
 from verifier.claim import Claim
-from verifier.decide import decide
-from verifier.kernel.enclosure import enclose
+from verifier.deciding.decide import decide
+from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.interval import ONE, ZERO, Interval
 from verifier.kernel.terms import TRUE, make
 from verifier.language import integers
-from verifier.settings import Settings
+from verifier.limits.budget import Budget
+from verifier.limits.settings import Settings
+from verifier.limits.watchdog import TimeUp, alarm, watched
 from verifier.syntax import parse
 from verifier.tactics.primitives import primitives
-from verifier.tactics.watchdog import TimeUp, alarm, watched
 
 from .total import contradicts
 

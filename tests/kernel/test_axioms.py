@@ -8,10 +8,10 @@ from random import Random
 
 import mpmath
 import pytest
-from verifier.kernel.axioms import AXIOMS, axiom
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.axioms import AXIOMS, axiom
 from verifier.kernel.terms import RELATIONS, make, subterms
 from verifier.language import Eq, Implies, erf, exp, gamma, log, pi, reals, sin, sqrt, tan
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from verifier.kernel.normal import balanced, normal, polynomial
 
+from verifier.kernel.logical.normal import balanced, normal, polynomial
 from verifier.kernel.terms import make, num
 from verifier.language import Eq, Exists, ForAll, If, Lambda, Named, Sum, integers, reals
 

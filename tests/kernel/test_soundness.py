@@ -10,15 +10,15 @@ import pytest
 from flint import arb, ctx
 
 from verifier import Claim, prove
-from verifier.budget import Budget
-from verifier.kernel import taylor
-from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import Events, defined
-from verifier.kernel.enclosure import enclose, enclosure, precision, truth
+from verifier.kernel.enclosures import taylor
+from verifier.kernel.enclosures.enclose import enclose, enclosure, precision, truth
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
+from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.terms import var
+from verifier.limits.budget import Budget
 from verifier.numeric import floats
 from verifier.syntax import parse
 from verifier.tactics.certify import certify

@@ -2,10 +2,10 @@ import pickle
 from fractions import Fraction
 
 import pytest
-from verifier.kernel.arithmetic import arithmetic
 
 from verifier.kernel.definedness import Events, defined, fails, holds, in_range
 from verifier.kernel.errors import RuleError, TermError
+from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.substitution import apply, substitute
 from verifier.kernel.terms import FALSE, TRUE, conjunction, declare, make, num, var
 from verifier.language import (
@@ -163,8 +163,8 @@ def test_the_range_of_a_sum_is_not_captured_by_its_index():
 
 
 def test_a_recursion_may_use_earlier_values_only():
-    from verifier.kernel.definitions import unrolled
-    from verifier.kernel.normal import normal
+    from verifier.kernel.logical.definitions import unrolled
+    from verifier.kernel.logical.normal import normal
 
     backward = Recursion("f", k, 0, lambda f: If(k <= 0, 1, k * f(k - 1)))
     forward = Recursion("f", k, 0, lambda f: f(k + 1))

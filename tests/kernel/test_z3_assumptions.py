@@ -8,9 +8,9 @@ import sys
 import pytest
 import z3
 
-from verifier.kernel.arithmetic import arithmetic, patience
 from verifier.kernel.errors import RuleError
-from verifier.kernel.smt import METHODS, Script
+from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.smt import METHODS, Script
 from verifier.kernel.terms import num
 from verifier.language import Eq, Implies, Ne, Sum, cosh, floor, integers, log, reals, sqrt
 
@@ -92,7 +92,7 @@ def test_giving_up_is_no_proof():
 
 CUT_SHORT = """
 from contextlib import suppress
-from verifier.kernel.arithmetic import RuleError, arithmetic, patience
+from verifier.kernel.logical.arithmetic import RuleError, arithmetic, patience
 from verifier.syntax import parse
 
 cube = "(atan(x - 1/3) + atan(1/(x - 1/3)) + 1000*If(x - 1/3 - pi/4 == 0, 1, 0))**3"

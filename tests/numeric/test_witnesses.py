@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Statement
 from verifier.language import Between, ForAll, Pr, Product, Sum, integers, laws, reals, sequences
+from verifier.limits.budget import Budget
 from verifier.numeric import precise
 from verifier.numeric.witnesses import gather
 from verifier.syntax import parse, parse_hypotheses

@@ -3,9 +3,9 @@
 import pytest
 
 from verifier.arq.model import P, pb
-from verifier.budget import Budget
 from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import conjunction, make, subterms
+from verifier.limits.budget import Budget
 from verifier.loading import paper_claims
 from verifier.tactics.refute import refute
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from verifier.budget import Budget
+from verifier.limits.budget import Budget
 from verifier.loading import paper_claims
 from verifier.syntax import point_to_text
 from verifier.tactics.refute import refute

@@ -5,8 +5,8 @@ from functools import partial
 
 import pytest
 
-from verifier.budget import Budget
 from verifier.kernel import replay
+from verifier.limits.budget import Budget
 from verifier.syntax import read_statement
 from verifier.tactics import methods
 from verifier.tactics.schedule import settle

@@ -5,12 +5,13 @@ import signal
 
 import pytest
 
-from verifier.budget import Budget
-from verifier.kernel.logic import assume, conjunct
+from verifier.kernel.logical.deduction import assume, conjunct
 from verifier.kernel.replay import dump, steps_of
 from verifier.language import ForAll, Implies, exp, integers, log, reals, sequences
+from verifier.limits import watchdog
+from verifier.limits.budget import Budget
 from verifier.syntax import read_statement
-from verifier.tactics import methods, watchdog
+from verifier.tactics import methods
 from verifier.tactics.schedule import Open, prove, settle
 from verifier.tactics.symbolic.solver import size_of, succeeds_apart
 

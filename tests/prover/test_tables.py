@@ -3,9 +3,9 @@
 from math import inf
 from pathlib import Path
 
-from verifier.budget import Budget
 from verifier.kernel.replay import steps_of
 from verifier.language import exp, reals
+from verifier.limits.budget import Budget
 from verifier.tactics import methods
 from verifier.tactics.methods import METHODS, SUBGOALS, Method
 from verifier.tactics.schedule import SCHEDULE, prove

@@ -3,12 +3,12 @@ from dataclasses import replace
 import pytest
 
 from verifier import Claim, Verdict
-from verifier.decide import decide
+from verifier.deciding.decide import decide
 from verifier.language import Named, reals
+from verifier.limits.settings import Settings
 from verifier.report.appendix import Appendix, Figure, Observation, Part
 from verifier.report.document import Report, check_command
 from verifier.result import Lemma, Step
-from verifier.settings import Settings
 
 HOSTILE = "../../<script>alert(1)</script> | $x$ [a](b) ``` \"'><img src=//example.invalid/x>"
 IMAGE = b'<svg xmlns="http://www.w3.org/2000/svg" width="40" height="30"/>'

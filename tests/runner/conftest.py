@@ -2,8 +2,8 @@ import pytest
 import tomli_w
 
 import verifier
-from verifier.decide import decide
-from verifier.settings import Settings
+from verifier.deciding.decide import decide
+from verifier.limits.settings import Settings
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -8,16 +8,16 @@ import pytest
 
 import verifier
 from verifier import Claim, InputError, ProofError, Result, SoundnessAlarm, Verdict
-from verifier.decide import decide
+from verifier.deciding.decide import decide
+from verifier.deciding.runner import run, select
 from verifier.evidence import describe
-from verifier.kernel.arithmetic import arithmetic
 from verifier.kernel.certificate import Certificate
-from verifier.kernel.logic import label
+from verifier.kernel.logical.arithmetic import arithmetic
+from verifier.kernel.logical.deduction import label
 from verifier.kernel.terms import num
 from verifier.language import Eq, ForAll, If, Implies, Lambda, integers, reals, sequences
+from verifier.limits.settings import Settings
 from verifier.numeric import witnesses
-from verifier.runner import run, select
-from verifier.settings import Settings
 from verifier.tactics import refute, schedule
 
 x, y = reals("x y")
@@ -168,8 +168,8 @@ def test_a_search_that_hangs_leaves_what_the_witnesses_showed(monkeypatch):
 
 
 def test_witnesses_that_never_come_do_not_cost_the_proof(monkeypatch):
-    monkeypatch.setattr("verifier.decide._WITNESS_SHARE", 1e-6)
-    monkeypatch.setattr("verifier.tactics.watchdog.GRACE", 0.1)
+    monkeypatch.setattr("verifier.deciding.decide._WITNESS_SHARE", 1e-6)
+    monkeypatch.setattr("verifier.limits.watchdog.GRACE", 0.1)
     monkeypatch.setattr(witnesses, "gather", lambda *_: [None for _ in itertools.count() if False])
     result = decided(x**2 >= 0)
     assert result.verdict is Verdict.PROVED and result.remarks == ("No witness could be evaluated in time.",)

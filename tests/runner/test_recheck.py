@@ -7,20 +7,20 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from verifier.kernel.arithmetic import arithmetic
 
 from verifier import Claim, Result, Verdict
 from verifier.arq.model import M
-from verifier.budget import Budget
+from verifier.deciding.runner import run
 from verifier.evidence import describe
 from verifier.kernel.certificate import Certificate, Statement
+from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.terms import num, var
 from verifier.language import Eq, Lambda, Named, Sum, Table, reals
+from verifier.limits.budget import Budget
+from verifier.limits.settings import Settings
 from verifier.recheck import files
 from verifier.report.document import Report
 from verifier.report.folder import save
-from verifier.runner import run
-from verifier.settings import Settings
 from verifier.tactics.certify import certify
 
 OUT = Path("out")

@@ -1,8 +1,8 @@
 import pytest
 
 from verifier import Claim, check
+from verifier.evidence.coverage import RESTRICTED, scope_of
 from verifier.language import Eq, ForAll, Law, Named, Pr, integers, laws, reals
-from verifier.scope import RESTRICTED, scope_of
 
 (M,), (g, x), (fading,) = integers("M"), reals("g x"), laws("fading")
 

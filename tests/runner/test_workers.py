@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from verifier.errors import SoundnessAlarm
-from verifier.workers import MEMORY_LIMIT, Pool, post
+from verifier.limits.workers import MEMORY_LIMIT, Pool, post
 
 
 def outcomes(*tasks, size=2, timeout=30):

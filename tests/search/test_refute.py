@@ -2,10 +2,10 @@
 
 import pytest
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Statement
 from verifier.kernel.replay import dump, load
 from verifier.language import Eq, ForAll, Sum, integers, reals, sequences
+from verifier.limits.budget import Budget
 from verifier.numeric.search import looks_false
 from verifier.syntax import parse, read_statement
 from verifier.tactics.refute import refute

@@ -2,12 +2,12 @@
 
 import pytest
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Statement
 from verifier.kernel.definedness import holds
-from verifier.kernel.logic import assume, discharge
+from verifier.kernel.logical.deduction import assume, discharge
 from verifier.kernel.replay import dump, load
 from verifier.language import ForAll, Product, Sum, integers, sequences
+from verifier.limits.budget import Budget
 from verifier.syntax import read_statement
 from verifier.tactics.sums import by_sums
 

@@ -7,15 +7,15 @@ from functools import reduce
 
 import pytest
 from latex2mathml.converter import convert
-from verifier.kernel.enclosure import truth
 
 from verifier.arq import model
 from verifier.errors import InputError
+from verifier.evidence.reading import read
 from verifier.kernel.certificate import Statement
+from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import make, num, var
 from verifier.language import Discrete, ForAll, Lambda, Law, Named, Recursion, Sum, Table, e, integers, reals
-from verifier.reading import read
 from verifier.recheck.texts import require_statement
 from verifier.syntax import definitions, law_name, parse, parse_law, point_to_text, to_latex, to_text
 from verifier.syntax.names import Names, opened

@@ -2,11 +2,11 @@
 
 import pytest
 import sympy
-from verifier.kernel.enclosure import truth
 
 from verifier.claim import Claim
 from verifier.errors import InputError
 from verifier.kernel.definedness import defined
+from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import num, var
 from verifier.syntax import from_sympy, parse, to_sympy, to_text

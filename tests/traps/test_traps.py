@@ -2,7 +2,7 @@
 
 import pytest
 
-from verifier.budget import Budget
+from verifier.limits.budget import Budget
 from verifier.syntax import read_statement
 from verifier.tactics.schedule import settle
 

@@ -13,9 +13,9 @@ from verifier.arq.remarks import Finding, Remark
 from verifier.arq.theorems_at_optima import Witness
 from verifier.errors import VerifierError
 from verifier.kernel.terms import Term
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
+from verifier.limits.workers import Pool
 from verifier.syntax import law_name, parse_law
-from verifier.workers import Pool
 
 __all__ = ["Figure", "Study", "study"]
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from verifier.arq.remarks.findings import Finding
 from verifier.arq.study import Study, study
+from verifier.limits.settings import Settings
 from verifier.report.appendix import Appendix, Figure, Observation, Part
 from verifier.report.terminal import progress
-from verifier.settings import Settings
 
 
 def paper_appendices(settings: Settings) -> list[Appendix]:

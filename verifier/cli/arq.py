@@ -12,7 +12,7 @@ import typer
 
 from verifier.cli.options import Jobs, Json, Seed, emit, emit_json
 from verifier.errors import InputError, VerifierError
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
 
 if TYPE_CHECKING:
     from verifier.arq.remarks import Remark
@@ -111,7 +111,7 @@ def optimize_design(
 ) -> None:
     """The best design within the power budget."""
     from verifier.arq.optimize import Problem, optimize
-    from verifier.workers import post
+    from verifier.limits.workers import post
 
     given = {"snr_db": snr_db, "pb": pb, "rate": rate, "p_ack": p_ack, "p_nack": p_nack}
     Settings(seed=seed)
@@ -139,7 +139,7 @@ def draw_figures(
     as_json: Json = False,
 ) -> None:
     """The paper's 13 figures with their data, and checks of what it concludes from them."""
-    from verifier.arq.figures import folder
+    from verifier.arq import study_folder as folder
     from verifier.arq.study import study
     from verifier.report.terminal import progress
     from verifier.syntax import parse_law
@@ -184,7 +184,7 @@ def _float(name: str, text: str) -> float:
 
 def _limited(work: Callable[[], T], timeout: float) -> T:
     """The result of `work`, or what it had posted when its time ran out."""
-    from verifier.workers import Pool
+    from verifier.limits.workers import Pool
 
     with Pool(lambda _: work(), 1, Settings(timeout=timeout).timeout) as pool:
         (outcome,) = pool.run([0])

@@ -14,13 +14,14 @@ from verifier.claim import AnyClaim
 from verifier.cli import BAD_INPUT
 from verifier.cli.options import Jobs, Json, Out, Seed, Timeout, emit, emit_json
 from verifier.cli.sources import PAPER_TITLE, Paths, chosen, tell
+from verifier.deciding.runner import Runner
 from verifier.errors import InputError
+from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, terminal, wording
+from verifier.report.data import Checked, Unreadable
 from verifier.report.document import FORMAT, Report, check_command, errors_json, shown_path
 from verifier.report.text import account, cautions, printable
-from verifier.result import Result, Unreadable
-from verifier.runner import Runner
-from verifier.settings import CHECK_TIMEOUT, Settings
+from verifier.result import Result
 
 _EXPLAINED = 10  # how many surprises are shown in full
 
@@ -121,7 +122,7 @@ def _save(
     title = f"Claims in {', '.join(names)}" if 0 < len(names) <= 2 else "Claims" if names else PAPER_TITLE
     sources = {claim.id: getattr(claim, "source", "") for claim in claims if paths}
 
-    def command(result: Result) -> str:
+    def command(result: Checked) -> str:
         source = sources.get(result.id)
         return check_command([shown_path(Path(source))] if source else names, result.id, settings)
 

@@ -9,10 +9,10 @@ import typer
 from verifier.cli import BAD_INPUT
 from verifier.cli.options import Json, Seed, Timeout, emit, emit_json
 from verifier.cli.sources import Paths, chosen, tell
+from verifier.deciding.runner import run
+from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import wording
 from verifier.report.text import account, lemma_account
-from verifier.runner import run
-from verifier.settings import CHECK_TIMEOUT, Settings
 
 
 def explain(

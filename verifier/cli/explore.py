@@ -18,13 +18,13 @@ from verifier.arq.explore.saving import UNNAMED, place_in, save, write_whole
 from verifier.arq.explore.sweeper import FORMAT, Sweeper, decided
 from verifier.claim import Claim
 from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, emit, emit_json, exit_code
+from verifier.deciding.runner import select
 from verifier.errors import InputError
+from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder
 from verifier.report.document import Report
 from verifier.report.text import account, printable
 from verifier.result import Result, Verdict
-from verifier.runner import select
-from verifier.settings import CHECK_TIMEOUT, Settings
 from verifier.syntax import suggest
 
 if TYPE_CHECKING:

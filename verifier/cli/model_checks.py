@@ -6,7 +6,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
-from verifier.reading import read
+from verifier.evidence.reading import read
 from verifier.recheck import Case, Entry, Mismatch
 from verifier.recheck.texts import require, require_statement
 from verifier.result import Result, Verdict

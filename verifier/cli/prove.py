@@ -8,10 +8,10 @@ import typer
 
 from verifier.claim import Claim
 from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, answer, exit_code
+from verifier.deciding.runner import run
+from verifier.limits.settings import PROVE_TIMEOUT, Settings
 from verifier.report import folder
 from verifier.report.document import Report, prove_command
-from verifier.runner import run
-from verifier.settings import PROVE_TIMEOUT, Settings
 
 
 def prove(

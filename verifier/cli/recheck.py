@@ -13,12 +13,12 @@ from verifier import recheck as replaying
 from verifier.cli.model_checks import check_model
 from verifier.cli.options import Jobs, Json, Timeout, emit, emit_json
 from verifier.kernel.certificate import Certificate
+from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.recheck import Rechecked, second_opinion
 from verifier.report.document import FORMAT
 from verifier.report.terminal import progress
 from verifier.report.text import account, printable
 from verifier.report.wording import counted
-from verifier.settings import CHECK_TIMEOUT, Settings
 
 
 def recheck(

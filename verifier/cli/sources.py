@@ -10,11 +10,11 @@ from typing import Annotated
 import typer
 
 from verifier.claim import AnyClaim
+from verifier.deciding.runner import matching
 from verifier.errors import InputError
 from verifier.loading import load_claims, paper_claims
+from verifier.report.data import Unreadable
 from verifier.report.text import printable
-from verifier.result import Unreadable
-from verifier.runner import matching
 
 Paths = Annotated[
     list[Path] | None, typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]")

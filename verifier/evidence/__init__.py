@@ -6,11 +6,11 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from verifier.evidence.reading import read, written
 from verifier.evidence.sides import compared_values, undefined_term
 from verifier.evidence.steps import outline
 from verifier.kernel import replay
 from verifier.kernel.certificate import Certificate
-from verifier.reading import read, written
 from verifier.result import Evidence, Side, Verdict
 from verifier.syntax import point_to_text
 

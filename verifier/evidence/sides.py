@@ -8,9 +8,9 @@ from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.definedness import Events, defined, fails, holds
-from verifier.kernel.definitions import integer_range, unrolled
-from verifier.kernel.enclosure import enclosure, precision, truth
+from verifier.kernel.enclosures.enclose import enclosure, precision, truth
 from verifier.kernel.errors import VerifierError
+from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import BINDERS, BOOL, REAL, RELATIONS, Term, num
 

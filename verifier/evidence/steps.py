@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from verifier.evidence.reading import read, written
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
-from verifier.reading import read, written
 from verifier.result import Formula, Lemma, Step
 from verifier.syntax.names import bottom_up, is_definition
 

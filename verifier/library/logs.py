@@ -1,7 +1,7 @@
 """Logarithms, and weighted sums of them. Sequences are indexed from 1 to N."""
 
-from verifier.kernel.axioms import axiom
-from verifier.kernel.calculus import intermediate_value, unique_root
+from verifier.kernel.logical.axioms import axiom
+from verifier.kernel.logical.calculus import intermediate_value, unique_root
 from verifier.kernel.terms import ZERO, Operand, Term, make
 from verifier.language import And, Eq, Exists, ForAll, Iff, Implies, Lambda, Root, exp, log, oo, reals
 from verifier.library.sums import N, each, i, j, k, positive_term, term_below_sum, total, w, x

@@ -11,7 +11,7 @@ from verifier.claim import AnyClaim
 from verifier.errors import InputError
 from verifier.loading.python_files import claims_held_by, load_python, may_state_claims
 from verifier.loading.toml_files import load_toml, may_hold_claims
-from verifier.result import Unreadable
+from verifier.report.data import Unreadable
 from verifier.syntax.source import located, shorten, suggest
 
 __all__ = ["claims_held_by", "load_claims", "paper_claims"]

@@ -19,7 +19,8 @@ from typing import TypeGuard
 from verifier.claim import AnyClaim, Claim
 from verifier.errors import InputError, VerifierError
 from verifier.loading.salvage import run_past_failures
-from verifier.result import Checkable, Unreadable
+from verifier.report.data import Unreadable
+from verifier.result import Checkable
 
 _NAMESPACE = "claims"  # a folder of this name is a package even with no __init__.py
 _LIBRARIES = (

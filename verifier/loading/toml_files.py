@@ -12,7 +12,7 @@ from verifier.claim import VERDICTS, AnyClaim, Claim, checked_id, one_of
 from verifier.errors import InputError
 from verifier.loading.decoding import parse_toml, read_text, refuse_swallowed_latex
 from verifier.loading.keys import KEYS, MODEL_OPTIONS, PROSE, near_key, refuse_mathematics, standard
-from verifier.result import Unreadable
+from verifier.report.data import Unreadable
 from verifier.syntax.parser import variable_names
 from verifier.syntax.source import located, shorten
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from verifier.kernel.arithmetic import Countermodel
+from verifier.kernel.logical.arithmetic import Countermodel
 from verifier.kernel.terms import Term
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined
-from verifier.kernel.enclosure import truth
+from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, subterms
+from verifier.limits.budget import Budget
 from verifier.numeric import precise
 from verifier.numeric.search.numerals import length, point_length, to_float
 from verifier.numeric.witnesses import Witnesses, may_diverge

@@ -5,8 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from verifier.kernel.definedness import defined, in_range
-from verifier.kernel.definitions import integer_range, unrolled
-from verifier.kernel.enclosure import truth
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
     BINDERS,

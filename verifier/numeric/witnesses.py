@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import defined
 from verifier.kernel.terms import REAL, Term, conjunction, subterms
 from verifier.language import Eq
+from verifier.limits.budget import Budget
 from verifier.numeric import drawing, floats, precise
 from verifier.numeric.floats.doubles import Array
 from verifier.numeric.sampling import Sampler

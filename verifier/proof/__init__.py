@@ -1,8 +1,8 @@
 """Written proofs: a few named steps, with the routine parts automatic."""
 
-from verifier.kernel.axioms import axiom
-from verifier.kernel.definitions import unroll
-from verifier.kernel.probability import distribution, independence
+from verifier.kernel.logical.axioms import axiom
+from verifier.kernel.logical.definitions import unroll
+from verifier.kernel.logical.probability import distribution, independence
 from verifier.kernel.theorem import Theorem
 from verifier.proof.computed import enclosed, exact_value
 from verifier.proof.derived import at, parts

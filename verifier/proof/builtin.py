@@ -2,11 +2,18 @@
 
 from functools import cache, lru_cache
 
-from verifier.kernel.arithmetic import arithmetic, compute
-from verifier.kernel.axioms import axiom, n, x, y
-from verifier.kernel.definitions import unfold
-from verifier.kernel.logic import assume, congruence, discharge, induction, induction_premise, instantiate
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.arithmetic import arithmetic, compute
+from verifier.kernel.logical.axioms import axiom, n, x, y
+from verifier.kernel.logical.deduction import (
+    assume,
+    congruence,
+    discharge,
+    induction,
+    induction_premise,
+    instantiate,
+)
+from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Eq, Implies, exp, log

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from verifier.budget import Budget
 from verifier.errors import ProofError
-from verifier.kernel.definitions import unroll, unrolled
-from verifier.kernel.enclosure import enclose, enclosure
+from verifier.kernel.enclosures.enclose import enclose, enclosure
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.definitions import unroll, unrolled
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import TRUE, Term, conjunction
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction
 from verifier.syntax import to_text
 from verifier.tactics.bernstein import by_bernstein

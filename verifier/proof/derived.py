@@ -1,8 +1,16 @@
 """Inferences that take a few kernel rules each."""
 
-from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.logic import assume, congruence, conjunct, discharge, generalise, instance, modus_ponens
-from verifier.kernel.normal import from_polynomial, normal, polynomial
+from verifier.kernel.logical.arithmetic import arithmetic
+from verifier.kernel.logical.deduction import (
+    assume,
+    congruence,
+    conjunct,
+    discharge,
+    generalise,
+    instance,
+    modus_ponens,
+)
+from verifier.kernel.logical.normal import from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem

@@ -1,8 +1,8 @@
 """Says why a step of a written proof failed."""
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import Term
+from verifier.limits.budget import Budget
 
 SECONDS_FOR_A_COUNTEREXAMPLE = 2
 

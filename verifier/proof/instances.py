@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from functools import lru_cache
 
-from verifier.kernel.definitions import unfold
-from verifier.kernel.logic import instance
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.deduction import instance
+from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import BINDERS, BOOL, REAL, Term, make, var
 from verifier.kernel.theorem import Theorem

@@ -11,7 +11,15 @@ from verifier.claim import Claim
 from verifier.errors import ProofError
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import holds
-from verifier.kernel.logic import assume, conjoin, conjunct, discharge, generalise, label, modus_ponens
+from verifier.kernel.logical.deduction import (
+    assume,
+    conjoin,
+    conjunct,
+    discharge,
+    generalise,
+    label,
+    modus_ponens,
+)
 from verifier.kernel.terms import Term, conjunction
 from verifier.kernel.theorem import Theorem
 from verifier.proof.derived import at

@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 
-from verifier.budget import Budget
 from verifier.errors import VerifierError
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.proof.routine import Context, routine
 from verifier.tactics.certify import certify
 from verifier.tactics.schedule import settle

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from flint import fmpq
 
 from verifier.errors import ProofError
-from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.definitions import unfold
-from verifier.kernel.logic import (
+from verifier.kernel.logical.arithmetic import arithmetic
+from verifier.kernel.logical.deduction import (
     assume,
     discharge,
     generalise,
@@ -18,8 +17,9 @@ from verifier.kernel.logic import (
     instance,
     instantiate,
 )
-from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial
-from verifier.kernel.probability import compare_events
+from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.normal import Monomial, from_polynomial, normal, polynomial
+from verifier.kernel.logical.probability import compare_events
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import ONE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem

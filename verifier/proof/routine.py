@@ -5,14 +5,14 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from verifier.budget import Budget
 from verifier.errors import VerifierError
-from verifier.kernel.arithmetic import arithmetic, compute
-from verifier.kernel.logic import assume, conjoin, discharge, generalise
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.arithmetic import arithmetic, compute
+from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.proof.derived import exhibit, forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.reductions import termwise

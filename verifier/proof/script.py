@@ -7,10 +7,17 @@ from dataclasses import replace
 from functools import singledispatch
 
 from verifier.errors import ProofError
-from verifier.kernel import calculus
-from verifier.kernel.arithmetic import arithmetic
-from verifier.kernel.logic import congruence, discharge, generalise, instantiate, label, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.logical import calculus
+from verifier.kernel.logical.arithmetic import arithmetic
+from verifier.kernel.logical.deduction import (
+    congruence,
+    discharge,
+    generalise,
+    instantiate,
+    label,
+    modus_ponens,
+)
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BOOL, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem

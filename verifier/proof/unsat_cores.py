@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from verifier.kernel.arithmetic import arithmetic, patience
 from verifier.kernel.errors import RuleError
-from verifier.kernel.normal import normal, polynomial
-from verifier.kernel.smt import Script
+from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.normal import normal, polynomial
+from verifier.kernel.logical.smt import Script
 from verifier.kernel.terms import BOOL, REAL, Term
 from verifier.kernel.theorem import Theorem
 

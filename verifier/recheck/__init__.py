@@ -10,18 +10,18 @@ from pathlib import Path
 
 from verifier.errors import VerifierError
 from verifier.kernel import replay
-from verifier.kernel.arithmetic import negation_of, patience
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.definedness import holds
-from verifier.kernel.smt import Script
+from verifier.kernel.logical.arithmetic import negation_of, patience
+from verifier.kernel.logical.smt import Script
 from verifier.kernel.terms import conjunction, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.limits.settings import Settings
+from verifier.limits.workers import Pool
 from verifier.recheck.entries import Case, confirmed
 from verifier.recheck.files import Entry, entries_in, proof_in, require_printable
 from verifier.recheck.texts import Mismatch, require
 from verifier.result import Result
-from verifier.settings import Settings
-from verifier.workers import Pool
 
 __all__ = ["Case", "Entry", "Mismatch", "ModelCheck", "Rechecked", "entries_in", "recheck"]
 

@@ -8,13 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 from verifier.evidence import describe
+from verifier.evidence.coverage import scope_of
 from verifier.evidence.sides import compared_values, undefined_term
 from verifier.evidence.steps import possible_steps
 from verifier.kernel.certificate import Certificate
 from verifier.recheck.files import Entry
 from verifier.recheck.texts import Mismatch, mismatch, require, require_point, require_statement, says
 from verifier.result import Evidence, Result, Verdict
-from verifier.scope import scope_of
 
 Case = tuple[Mapping[str, Any], Certificate]  # a replayed certificate, with the scope claimed for it
 _AGAINST = (Verdict.REFUTED, Verdict.UNDEFINED)

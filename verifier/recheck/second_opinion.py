@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 
 from verifier.errors import InputError
-from verifier.workers import Pool
+from verifier.limits.workers import Pool
 
 OPINIONS = AGREED, UNDECIDED, CONTRADICTED, CRASHED = ("agreed", "undecided", "contradicted", "crashed")
 _SECONDS = 2.0  # for each step

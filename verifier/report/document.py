@@ -13,9 +13,9 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+from verifier.limits.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
 from verifier.report.appendix import Appendix, Figure
-from verifier.result import Result, Unreadable
-from verifier.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
+from verifier.report.data import Checked, Unreadable
 
 FORMAT = 1
 _LIBRARIES = ("z3-solver", "python-flint", "mpmath", "numpy", "scipy", "sympy", "hypothesis")
@@ -24,9 +24,9 @@ _DIGEST_LENGTH = 10
 
 @dataclass(frozen=True)
 class Report:
-    results: Sequence[Result]
+    results: Sequence[Checked]
     settings: Settings
-    command: Callable[[Result], str]  # how to reproduce a result
+    command: Callable[[Checked], str]  # how to reproduce a result
     title: str = "Checked claims"
     appendices: Sequence[Appendix] = ()
     errors: Sequence[Unreadable] = ()
@@ -55,7 +55,7 @@ class Report:
             "appendices": [_appendix(appendix) for appendix in self.appendices],
         }
 
-    def _entry(self, result: Result) -> dict[str, Any]:
+    def _entry(self, result: Checked) -> dict[str, Any]:
         certificates = [
             {
                 "file": f"proofs/{proof_name(result.id, part.saved)}",
@@ -127,7 +127,7 @@ def check_command(paths: Sequence[str], claim_id: str, settings: Settings) -> st
     return shlex.join(["verifier", "check", *paths, "--only", claim_id, *_options(settings, CHECK_TIMEOUT)])
 
 
-def prove_command(result: Result, settings: Settings) -> str:
+def prove_command(result: Checked, settings: Settings) -> str:
     if result.statement is None:
         return ""
     words = ["verifier", "prove", result.statement.show.text]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from statistics import fmean
 
-from verifier.result import Result
+from verifier.report.data import Checked
 
 _LEFT, _RIGHT, _TOP, _LOWEST, _ZERO = 44, 292, 8, 58, 74
 _NODE_HEIGHT, _ROW, _GAP, _LETTER, _LONGEST_LABEL = 22, 30, 56, 7.3, 28
@@ -45,7 +45,7 @@ def _power(exponent: int) -> str:
 
 @dataclass(frozen=True)
 class Node:
-    result: Result
+    result: Checked
     label: str
     x: float
     y: float
@@ -56,12 +56,12 @@ class Node:
 @dataclass(frozen=True)
 class Graph:
     nodes: list[Node]
-    edges: list[tuple[Result, Result, str]]  # the claim used, its user, and an SVG path
+    edges: list[tuple[Checked, Checked, str]]  # the claim used, its user, and an SVG path
     width: float
     height: float
 
 
-def dependency_graph(results: Sequence[Result]) -> Graph | None:
+def dependency_graph(results: Sequence[Checked]) -> Graph | None:
     """Claims in columns, each to the right of those that it uses. None if no claim uses another."""
     by_id = {result.id: result for result in results}
     uses = {name: [used for used in result.uses if used in by_id] for name, result in by_id.items()}

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from verifier.report.data import Checked, Verdict
 from verifier.report.wording import counted, tally
-from verifier.result import Result, Verdict
 
 # In the order shown. A refuted claim goes under its own `finding`; any other under its verdict.
 _KINDS = {
@@ -43,7 +43,7 @@ class Finding:
     heading: str
     meaning: str
     verdict: Verdict
-    results: list[Result]
+    results: list[Checked]
 
     @cached_property
     def usual_scope(self) -> Mapping[str, Any]:
@@ -54,15 +54,15 @@ class Finding:
         return usual if counts[repr(usual)] > 1 else {}
 
 
-def findings(results: Sequence[Result]) -> list[Finding]:
-    groups: dict[str, list[Result]] = {kind: [] for kind in _KINDS}
+def findings(results: Sequence[Checked]) -> list[Finding]:
+    groups: dict[str, list[Checked]] = {kind: [] for kind in _KINDS}
     for result in results:
         named = result.verdict is Verdict.REFUTED and result.finding in _KINDS
         groups[result.finding if named else result.verdict].append(result)
     return [Finding(*_KINDS[kind], group[0].verdict, group) for kind, group in groups.items() if group]
 
 
-def headline(results: Sequence[Result]) -> str:
+def headline(results: Sequence[Checked]) -> str:
     parts = [f"{n:,} {'is' if n == 1 else 'are'} {_PHRASES[v]}" for v, n in tally(results).items()]
     if not parts:
         return "No claim was checked."

@@ -13,8 +13,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from verifier.errors import InputError
+from verifier.report.data import Checked
 from verifier.report.document import FORMAT, Report, figure_files, proof_name
-from verifier.result import Result
 
 JOURNAL = "unfinished.jsonl"
 _LOCK = ".verifier.lock"  # never removed: two runs could then each lock a file of this name
@@ -78,7 +78,7 @@ def _put(files: dict[str, bytes], folder: Path) -> None:
                 shutil.move(Path(staging, str(number)), folder / name)
 
 
-def record(result: Result, folder: Path) -> None:
+def record(result: Checked, folder: Path) -> None:
     """Add a result to the journal, which outlasts a run that is killed. `save` removes it."""
     line = json.dumps({"format": FORMAT, **result.to_json()}).encode() + b"\n"
     # A full disk must not stop the checks. It is reported when the report is saved.

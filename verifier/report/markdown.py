@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from verifier.report import findings, wording
 from verifier.report.appendix import Appendix
+from verifier.report.data import Checked
 from verifier.report.document import Report, figure_files
 from verifier.report.text import account, lemma_account, printable
-from verifier.result import Result
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
@@ -46,7 +46,7 @@ def _blocks(report: Report) -> Iterator[str]:
     yield _text(wording.provenance(report.settings, report.versions))
 
 
-def _finding_row(result: Result) -> dict[str, str]:
+def _finding_row(result: Checked) -> dict[str, str]:
     return {
         "Claim": result.id,
         "Place": result.place,

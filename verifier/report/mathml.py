@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup
 
-from verifier.result import Formula
+from verifier.report.data import Formula
 
 _CLAUSE, _RELATION, _SUM, _PRODUCT = range(4)
 _OPERATORS = {_CLAUSE: "∧∨⇒⟹⇔⟺", _RELATION: "=<>≤≥≠", _SUM: "+−", _PRODUCT: "·⋅×"}

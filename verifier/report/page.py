@@ -11,16 +11,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from verifier.report import drawings, findings, wording
 from verifier.report.appendix import Figure
+from verifier.report.data import Checked
 from verifier.report.document import Report, slug
 from verifier.report.mathml import typeset
 from verifier.report.text import printable
-from verifier.result import Result
 
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 
 
 def render(report: Report) -> str:
-    users: dict[str, list[Result]] = {}
+    users: dict[str, list[Checked]] = {}
     for result in report.results:
         for name in result.uses:
             users.setdefault(name, []).append(result)
@@ -41,11 +41,11 @@ def render(report: Report) -> str:
     )
 
 
-def fragment(result: Result) -> str:
+def fragment(result: Checked) -> str:
     return _templates().get_template("notebook.html").render(result=result)
 
 
-def _anchors(results: Sequence[Result]) -> dict[int, str]:
+def _anchors(results: Sequence[Checked]) -> dict[int, str]:
     """An address for each result, by its identity: different ids may have one slug."""
     seen: Counter[str] = Counter()
     anchors = {}

@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from verifier.report import wording
+from verifier.report.data import Checked, Verdict
 from verifier.report.text import printable
-from verifier.result import Result, Verdict
 
 _COLOURS = {Verdict.PROVED: "green", Verdict.REFUTED: "red", Verdict.SUPPORTED: "blue"}
 _PIPED_WIDTH = 200
 _PIPED_INTERVAL, _BAR_INTERVAL = 5.0, 0.1
 
 
-def table(results: Sequence[Result]) -> str:
+def table(results: Sequence[Checked]) -> str:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -35,7 +35,7 @@ def table(results: Sequence[Result]) -> str:
     return "\n".join(line.rstrip() for line in captured.get().splitlines())
 
 
-def _details(result: Result) -> str:
+def _details(result: Checked) -> str:
     surprise = "" if result.as_expected else "CRASHED" if result.crashed else f"EXPECTED {result.expected}"
     if result.against:
         detail = ", ".join(f"{name} = {value}" for name, value in (result.counterexample or {}).items())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from verifier.report import wording
-from verifier.result import Lemma, Reading, Result, Step
+from verifier.report.data import Checked, Lemma, Reading, Step
 
 _LABEL_WIDTH = 16
 _CITED = {kind: f"By the {kind}: " for kind in ("axiom", "lemma", "claim")}
@@ -18,13 +18,13 @@ def printable(text: str, keep: str = "") -> str:
     return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
 
 
-def account(result: Result, steps: bool = False) -> str:
+def account(result: Checked, steps: bool = False) -> str:
     """The verdict, the statement as it was read, and the evidence. `steps` adds the proof."""
     name = "" if result.id == "statement" else f"{printable(result.id)}: "
     return _laid_out(f"{name}{result.verdict} ({wording.MEANINGS[result.verdict]})", _fields(result, steps))
 
 
-def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
+def _fields(result: Checked, steps: bool) -> Iterator[tuple[str, str]]:
     yield "claim", result.title
     yield "place", result.place
     if result.statement:
@@ -51,7 +51,7 @@ def _fields(result: Result, steps: bool) -> Iterator[tuple[str, str]]:
     yield from (("note", f"{name}: {note}") for name, note in result.notes.items())
 
 
-def cautions(results: Sequence[Result]) -> list[str]:
+def cautions(results: Sequence[Checked]) -> list[str]:
     """The notes on readings, a line each, for where no account is printed."""
     return [printable(f"note: {result.id}: {caution}") for result in results for caution in result.cautions]
 

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from verifier.result import Evidence, Lemma, Reading, Result, Side, Unreadable, Verdict
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
+from verifier.report.data import Checked, Evidence, Lemma, Reading, Side, Unreadable, Verdict
 
 MEANINGS = {
     Verdict.PROVED: "defined and true wherever the hypotheses hold",
@@ -37,12 +37,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else noun + 's'}"
 
 
-def tally(results: Sequence[Result]) -> dict[Verdict, int]:
+def tally(results: Sequence[Checked]) -> dict[Verdict, int]:
     counts = Counter(result.verdict for result in results)
     return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
 
 
-def totals(results: Sequence[Result], errors: Sequence[Unreadable] = ()) -> str:
+def totals(results: Sequence[Checked], errors: Sequence[Unreadable] = ()) -> str:
     verdicts = ", ".join(f"{number:,} {verdict}" for verdict, number in tally(results).items())
     surprises = sum(not result.as_expected for result in results)
     ending = f"{surprises:,} not as expected." if surprises else "All as expected."
@@ -58,7 +58,7 @@ def scope(covered: Mapping[str, Any]) -> str:
     return "; ".join(f"{name}: {value(part)}" for name, part in covered.items())
 
 
-def trusts(result: Result) -> str:
+def trusts(result: Checked) -> str:
     if not result.evidence:
         return ""
     axioms = [name.removeprefix("axiom:") for name in result.trusts if name.startswith("axiom:")]
@@ -68,7 +68,7 @@ def trusts(result: Result) -> str:
     return "; ".join(["the kernel", *parts]) if parts else "the kernel alone"
 
 
-def witnesses(result: Result) -> str:
+def witnesses(result: Checked) -> str:
     skipped = f"; {counted(result.unevaluated, 'point')} could not be evaluated" * bool(result.unevaluated)
     if not result.witnesses:
         return f"none{skipped}"
@@ -76,7 +76,7 @@ def witnesses(result: Result) -> str:
     return f"{result.witnesses:,} passed at seed {result.seed}{margin}{skipped}"
 
 
-def point(result: Result) -> str:
+def point(result: Checked) -> str:
     """The counterexample on one line."""
     if result.counterexample is None:
         return ""
@@ -84,7 +84,7 @@ def point(result: Result) -> str:
     return values or "none is needed: no value has to be chosen"
 
 
-def lemmas(results: Sequence[Result]) -> dict[tuple[str, Reading], Lemma]:
+def lemmas(results: Sequence[Checked]) -> dict[tuple[str, Reading], Lemma]:
     """Each lemma once, by its title and statement, without the definitions that the claims give."""
     known = {formula.text for result in results if result.statement for formula in result.statement.where}
     found = {}

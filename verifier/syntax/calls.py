@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from verifier import language
 from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, REAL, SEQUENCE, Term, make, var
+from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.vocabulary import (
     CONSTANTS,
@@ -18,9 +18,6 @@ from verifier.syntax.vocabulary import (
     is_letter,
     no_function,
 )
-
-if TYPE_CHECKING:
-    from verifier.syntax.reader import Reader
 
 _KINDS = (REAL, INTEGER, SEQUENCE, FUNCTION, LAW, JOINT)
 

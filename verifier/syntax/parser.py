@@ -9,11 +9,12 @@ from dataclasses import replace
 from verifier.errors import InputError
 from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term, subterms, var
 from verifier.syntax import brackets, latex_lexer, lexer, notations, spellings
+from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node, structure
 from verifier.syntax.latex_commands import ACRONYMS, LETTERS, refuse_lost_backslash
 from verifier.syntax.names import Names, visible
 from verifier.syntax.passage import Passage
-from verifier.syntax.reader import Reader
+from verifier.syntax.reader import RULES
 from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, located, shorten
 from verifier.syntax.vocabulary import CONSTANTS, function_named
 
@@ -112,7 +113,7 @@ class Texts:
         passage = self.passages[position]
         source = passage.source
         callables = [name for name, meaning in self.scope.items() if meaning.sort in (SEQUENCE, FUNCTION)]
-        reader = Reader(source, self.scope, self.dotted, self.shared)
+        reader = Reader(RULES, source, self.scope, self.dotted, self.shared)
         with located(passage.place), _within_stack(source.text):
             tokens = brackets.mark_calls(passage, callables, self.numbers)
             yield reader, structure(source, _separate_lines(source, tokens))

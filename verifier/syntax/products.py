@@ -7,17 +7,14 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from verifier.kernel.terms import LIMIT, ONE, REAL, Term, make
 from verifier.syntax import calls
+from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import too_long
 from verifier.syntax.source import MAX_DIGITS, MAX_NESTING
 from verifier.syntax.vocabulary import is_letter
-
-if TYPE_CHECKING:
-    from verifier.syntax.reader import Reader
 
 LONGEST_RUN = 64  # of operands that are joined from left to right
 _BREAK = re.compile(r"[&$~]|\\[; )\]]")  # in LaTeX, what may stand between two formulas

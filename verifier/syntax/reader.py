@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from contextlib import contextmanager
+from collections.abc import Callable
 from fractions import Fraction
 
 from verifier import language
 from verifier.errors import InputError
-from verifier.kernel.errors import TermError
 from verifier.kernel.terms import (
-    BOOL,
-    LIMIT,
     REAL,
     SEQUENCE,
     TRUE,
@@ -24,94 +20,16 @@ from verifier.kernel.terms import (
     var,
 )
 from verifier.syntax import calls, products
+from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
-from verifier.syntax.source import Source
 from verifier.syntax.vocabulary import CONSTANTS, LABELS, OTHER_CONSTANTS
 
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
 _FENCES: dict[str, Callable[[Term], Term]] = {
     "|": abs,
     "⌊": language.floor,
     "⌈": lambda x: -language.floor(-x),
 }
-_SORT_NAMES = {REAL: "a number", BOOL: "a formula", LIMIT: "infinite", "joint": "a joint law"}
-
-
-class Reader:
-    """Reads the nodes of one text. `scope` maps a name to what it stands for; other names are reals.
-
-    `shared` are the names that more than one of the claim's texts has.
-    """
-
-    def __init__(self, source: Source, scope: Mapping[str, Term], dotted: bool, shared: Set[str]) -> None:
-        self.source, self.scope, self.dotted, self.shared = source, dict(scope), dotted, shared
-        self.known = frozenset(scope.values())
-        self.cautions: list[str] = []
-        self.spelling = {meaning: name for name, meaning in scope.items()}
-        self.bound: list[Term] = []
-        self.unbracketed_sums: list[tuple[str, Node]] = []  # each \sum, with the name of its index
-
-    def read(self, node: Node) -> Term:
-        try:
-            return _RULES[node.kind](self, node)
-        except TermError as error:
-            raise self.source.error(str(error), node) from None
-
-    def number(self, node: Node) -> Term:
-        return self.expect(REAL, self.read(node), node)
-
-    def formula(self, node: Node) -> Term:
-        return self.expect(BOOL, self.read(node), node)
-
-    def expect(self, sort: str, term: Term, node: Node) -> Term:
-        if term.sort == sort:
-            return term
-        found = _SORT_NAMES.get(term.sort, f"a {term.sort}")
-        needed = (
-            "a formula is needed, with a relation such as <= or ==" if sort == BOOL else "a number is needed"
-        )
-        raise self.source.error(f"`{self.source.between(node)}` is {found}, but {needed}", node)
-
-    @contextmanager
-    def binding(self, variable: Term) -> Iterator[None]:
-        """Inside, the name of `variable` hides any outer meaning."""
-        outer = self.scope
-        self.scope = {**outer, self.spelling.get(variable, variable.name): variable}
-        self.bound.append(variable)
-        yield
-        self.bound.pop()
-        self.scope = outer
-
-    def only_item(self, group: Node) -> Node:
-        self.check_brackets(group)
-        if len(group.items) > 1:
-            self.refuse_decimal_comma(group.parts)
-            raise self.source.error("a comma is not expected here", group.parts[2])
-        return group.items[0]
-
-    def check_brackets(self, group: Node) -> None:
-        opening, closing = group.parts[0], group.parts[-1]
-        if _CLOSERS[opening.value] != closing.value:
-            message = f"`{self.source.between(opening)}` is closed by `{self.source.between(closing)}`"
-            raise self.source.error(message, closing)
-
-    def refuse_decimal_comma(self, parts: Sequence[Node]) -> None:
-        """Refuses a comma of this list that stands between two digits."""
-        for before, comma, after in zip(parts, parts[1:], parts[2:], strict=False):
-            if comma.kind != "COMMA" or comma.value != ",":
-                continue
-            left, right = _leaf(before, -1), _leaf(after, 0)
-            if left.kind == right.kind == "NUMBER" and (left.end, comma.end) == (comma.start, right.start):
-                thousands = [left.value + right.value] if len(right.value) == 3 else []
-                choices = [f"{left.value}.{right.value}", *thousands, f"{left.value}, {right.value}"]
-                raise self.source.ambiguous(left, right, *choices)
-
-
-def _leaf(node: Node, side: int) -> Node:
-    while node.parts:
-        node = node.parts[side]
-    return node
 
 
 def _numeral(reader: Reader, node: Node) -> Term:
@@ -172,7 +90,7 @@ def _group(reader: Reader, node: Node) -> Term:
         x = reader.source.between(item)
         raise reader.source.ambiguous(node, node, x, f"floor({x})" if opening == "[" else f"{x} - floor({x})")
     fence = _FENCES.get(opening)
-    return fence(reader.number(item)) if fence else _RULES[item.kind](reader, item)
+    return fence(reader.number(item)) if fence else RULES[item.kind](reader, item)
 
 
 def _sum(reader: Reader, node: Node) -> Term:
@@ -259,7 +177,7 @@ def _misplaced_type(reader: Reader, node: Node) -> Term:
     raise reader.source.error("only a bound variable can be given a kind", node)
 
 
-_RULES: dict[str, Callable[[Reader, Node], Term]] = {
+RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "NUMBER": _numeral,
     "NAME": _name,
     "QUOTED": lambda reader, node: reader.scope.get(node.value, var(node.value)),

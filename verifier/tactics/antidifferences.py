@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import factorial
 from typing import Any
 
-from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial
+from verifier.kernel.logical.normal import Polynomial, from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, subterms, var
 from verifier.tactics.steps import open_subterms, replace

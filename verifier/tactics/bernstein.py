@@ -15,10 +15,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-from verifier.budget import Budget
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import conjoin
-from verifier.kernel.positivity import (
+from verifier.kernel.logical.deduction import conjoin
+from verifier.kernel.logical.positivity import (
     Region,
     Simplex,
     in_weights,
@@ -29,6 +28,7 @@ from verifier.kernel.positivity import (
 )
 from verifier.kernel.terms import ONE, ZERO, Term, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.polyhedra import Corners, Vector, combined, projected, triangulated
 from verifier.tactics.steps import at, detach, each, follows, identity, implies, parts_of

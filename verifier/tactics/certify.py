@@ -2,15 +2,15 @@
 
 from itertools import islice
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.definedness import defined
-from verifier.kernel.enclosure import precision, truth
+from verifier.kernel.enclosures.enclose import precision, truth
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.interval import WHOLE
-from verifier.kernel.scope import Scope
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import FALSE, REAL, TRUE, Term, subterms
+from verifier.limits.budget import Budget
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.steps import open_subterms, replace
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from verifier.budget import Budget
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.constants import Constants
 from verifier.tactics.prover import prove
 

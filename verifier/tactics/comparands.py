@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from verifier.budget import Budget
-from verifier.kernel.calculus import derivative
 from verifier.kernel.definedness import in_range
-from verifier.kernel.enclosure import assuming, precision
+from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.errors import VerifierError
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.calculus import derivative
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make, num, var
+from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.primitives import primitives
+from verifier.tactics.rational import product_of, tidy
 from verifier.tactics.relations import ORDERS, low_and_high
+from verifier.tactics.samples import draw
 from verifier.tactics.steps import conjuncts, open_subterms, replace, variables_of
-from verifier.tactics.symbolic.rational import product_of, tidy
-from verifier.tactics.symbolic.samples import draw
 
 Guess = tuple[Term, list[Term]]  # a body, and any primitives known for it
 Valuation = Callable[[Term], Term | None]  # the closed form of an integral or a series

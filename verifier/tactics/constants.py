@@ -4,17 +4,17 @@ from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from verifier.budget import Budget
-from verifier.kernel.arithmetic import compute
-from verifier.kernel.definitions import unroll, unrolled
-from verifier.kernel.enclosure import decide, enclose, enclosure, precision
+from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import conjoin, modus_ponens
-from verifier.kernel.normal import normal
-from verifier.kernel.probability import total_probability
-from verifier.kernel.scope import Scope
+from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import conjoin, modus_ponens
+from verifier.kernel.logical.definitions import unroll, unrolled
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.probability import total_probability
 from verifier.kernel.terms import RELATIONS, TRUE, ZERO, Term, conjunction, num, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.divergence import diverges
 from verifier.tactics.identities import nearest_fraction, prove_equal
 from verifier.tactics.steps import Tactic, eq, follows, implies, open_subterms

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from verifier.budget import Budget
-from verifier.kernel.enclosure import decide, enclose, enclosure, precision
-from verifier.kernel.integrals import split_integral
+from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.interval import INF, NINF, Interval
-from verifier.kernel.logic import conjoin, modus_ponens
-from verifier.kernel.normal import normal
-from verifier.kernel.scope import Scope
+from verifier.kernel.logical.deduction import conjoin, modus_ponens
+from verifier.kernel.logical.integrals import split_integral
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import LIMIT, ONE, PI, Term, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.identities import nearest_fraction, prove_equal
 from verifier.tactics.steps import follows, implies, open_subterms

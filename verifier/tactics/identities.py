@@ -9,16 +9,16 @@ from itertools import combinations
 
 from flint import arb, fmpq, fmpz
 
-from verifier.budget import Budget
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.arithmetic import arithmetic, compute, patience
-from verifier.kernel.calculus import unique_root
-from verifier.kernel.enclosure import decide, enclose, enclosure, precision
+from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import congruence, conjunct, modus_ponens
-from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial
+from verifier.kernel.logical.arithmetic import arithmetic, compute, patience
+from verifier.kernel.logical.calculus import unique_root
+from verifier.kernel.logical.deduction import congruence, conjunct, modus_ponens
+from verifier.kernel.logical.normal import Monomial, from_polynomial, normal, polynomial
 from verifier.kernel.terms import ONE, PI, TRUE, UNARY, Term, make, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.steps import eq, fact, open_subterms, specialised
 

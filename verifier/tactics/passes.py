@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 
-from verifier.budget import Budget
-from verifier.kernel.logic import assume
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.terms import Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
+from verifier.limits.watchdog import watched
 from verifier.tactics.methods import arithmetic_alone, glance, in_order
 from verifier.tactics.steps import Tactic, conjuncts, cut, follows, parts_of
 from verifier.tactics.symbolic.proof_state import Effort, Scope, Search
-from verifier.tactics.watchdog import watched
 
 QUICK = Effort(0, solver_work=60_000, solver_seconds=0, boxes_seconds=0.2, derivatives=3, choices=1)
 STEADY = Effort(1, solver_work=300_000, solver_seconds=0.3, boxes_seconds=0.8, derivatives=5, choices=2)

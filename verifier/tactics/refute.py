@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Certificate, Point, Statement
+from verifier.limits.budget import Budget
 from verifier.numeric.search import suspects
 from verifier.tactics.certify import certify
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import RELATIONS, ZERO, Operand, Term, conjunction, disjunction, make
 
 ORDERS = ("lt", "le", "gt", "ge")

@@ -7,22 +7,22 @@ from functools import partial
 from math import inf
 from typing import Any, NamedTuple
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
 from verifier.kernel.definedness import Events, holds
 from verifier.kernel.terms import FALSE, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
+from verifier.limits.watchdog import watched
 from verifier.tactics.certify import certify, has_gaps
+from verifier.tactics.inspection import has_factorial
 from verifier.tactics.methods import BREAKDOWNS
 from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
 from verifier.tactics.prover import prove
 from verifier.tactics.refute import refute
 from verifier.tactics.steps import conjuncts, follows, implies, supposing, variables_of
 from verifier.tactics.sums import by_sums
-from verifier.tactics.symbolic.inspection import has_factorial
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Effort, Scope
-from verifier.tactics.watchdog import watched
 
 __all__ = ["Open", "prove", "settle"]
 

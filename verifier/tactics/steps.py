@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 
-from verifier.budget import Budget
-from verifier.kernel.arithmetic import arithmetic, restate
-from verifier.kernel.axioms import axiom
-from verifier.kernel.logic import (
+from verifier.kernel.logical.arithmetic import arithmetic, restate
+from verifier.kernel.logical.axioms import axiom
+from verifier.kernel.logical.deduction import (
     assume,
     congruence,
     conjoin,
@@ -17,10 +16,11 @@ from verifier.kernel.logic import (
     instantiate,
     modus_ponens,
 )
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BINDERS, REAL, TRUE, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 
 Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
 _A, _B, _C = var("a"), var("b"), var("c")

@@ -10,14 +10,14 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import NamedTuple, Protocol
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
 from verifier.kernel.definedness import defined, domain
-from verifier.kernel.definitions import unroll, unrolled
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume, conjoin, instantiate, label
+from verifier.kernel.logical.deduction import assume, conjoin, instantiate, label
+from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.terms import FALSE, REAL, TRUE, Term, conjunction
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.bernstein import by_bernstein
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.passes import QUICK, UTMOST, Prover

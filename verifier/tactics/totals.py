@@ -5,7 +5,6 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 
-from verifier.budget import Budget
 from verifier.kernel.enclosures.enclose import decide, enclose, enclosure
 from verifier.kernel.enclosures.primitives import fundamental_theorem, telescoping_series
 from verifier.kernel.errors import VerifierError
@@ -20,6 +19,7 @@ from verifier.kernel.logical.integrals import (
 )
 from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.comparands import Comparands
 from verifier.tactics.divergence import poles
 from verifier.tactics.primitives import primitives

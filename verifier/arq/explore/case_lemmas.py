@@ -10,13 +10,13 @@ from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.failure_facts import Facts
 from verifier.arq.explore.likely_bounds import likely_bounds, likely_ends, outside_terms
 from verifier.arq.model import R
-from verifier.budget import Budget
 from verifier.kernel.definedness import defined
-from verifier.kernel.definitions import unroll, unrolled
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.prover import prove
 from verifier.tactics.steps import follows, open_subterms

@@ -10,8 +10,8 @@ from verifier.arq.explore.cases import read_hint
 from verifier.arq.explore.options import Options
 from verifier.arq.explore.question import Question
 from verifier.errors import InputError
+from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.result import Result
-from verifier.settings import CHECK_TIMEOUT, Settings
 from verifier.syntax import statement_to_latex, statement_to_text
 
 
@@ -52,7 +52,7 @@ def explore(
     **options: Any,
 ) -> Result:
     """Prove or refute one conjecture, within a hard time limit. The options are those of `Conjecture`."""
-    from verifier.runner import check
+    from verifier.deciding.runner import check
 
     Options.read({name: None for name in options if name != "rules"})
     return check(Conjecture("statement", show, given, **options), seed=seed, timeout=timeout)

@@ -6,8 +6,8 @@ from itertools import accumulate, permutations
 
 from verifier.arq.explore.cases import power_range
 from verifier.arq.model import R
-from verifier.kernel.logic import assume, conjoin, generalise
-from verifier.kernel.probability import compare_events
+from verifier.kernel.logical.deduction import assume, conjoin, generalise
+from verifier.kernel.logical.probability import compare_events
 from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import Eq, Iff, Implies, exp, log, reals

@@ -8,12 +8,12 @@ from verifier.arq.explore.cases import Case, read_hint
 from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.question import Question
 from verifier.arq.explore.screen import DesignScreen
-from verifier.decide import allowance
-from verifier.decide_cases import ModelClaim, decide_cases
-from verifier.reading import read
+from verifier.deciding.cases import ModelClaim, decide_cases
+from verifier.deciding.decide import allowance
+from verifier.evidence.reading import read
+from verifier.limits.settings import Settings
+from verifier.limits.workers import post
 from verifier.result import Result, Verdict
-from verifier.settings import Settings
-from verifier.workers import post
 
 _TRIED = (
     "Tried: Bernstein coefficients and the general prover, with the order of the a(m) and a named law's cdf;"

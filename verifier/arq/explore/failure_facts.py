@@ -9,10 +9,10 @@ from typing import NamedTuple
 from verifier.arq.explore import events
 from verifier.arq.explore.cases import MIXED, Case
 from verifier.arq.model import PROTOCOLS, R, g, gains
-from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume, conjoin, discharge, label
-from verifier.kernel.probability import distribution, independence, total_probability
+from verifier.kernel.logical.deduction import assume, conjoin, discharge, label
+from verifier.kernel.logical.definitions import unrolled
+from verifier.kernel.logical.probability import distribution, independence, total_probability
 from verifier.kernel.terms import ONE, TRUE, ZERO, Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Between, Eq, Implies, Independent, Max, Pr, log, reals

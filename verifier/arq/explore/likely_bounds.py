@@ -12,7 +12,7 @@ from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.names import round_of
 from verifier.arq.fast import fading_of
 from verifier.arq.model import R
-from verifier.kernel.positivity import is_arithmetic
+from verifier.kernel.logical.positivity import is_arithmetic
 from verifier.kernel.terms import REAL, Term, num
 from verifier.numeric import floats
 from verifier.tactics.steps import open_subterms, replace

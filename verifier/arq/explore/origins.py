@@ -16,7 +16,7 @@ from verifier.arq.explore.sweeper import Sweeper, decided
 from verifier.arq.model import CHANNELS, METRICS, PROTOCOLS, Link, M, P, R, m, pb
 from verifier.claim import Claim
 from verifier.errors import InputError
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BINDERS, Term, conjunction, make, var
 from verifier.language import Between, Eq, ForAll, sequences

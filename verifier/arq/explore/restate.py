@@ -8,8 +8,8 @@ from verifier.arq.explore.conjecture import Conjecture
 from verifier.arq.explore.question import FORMAT
 from verifier.arq.model import fading
 from verifier.errors import InputError
+from verifier.evidence.reading import read
 from verifier.kernel.certificate import Point, Statement
-from verifier.reading import read
 from verifier.result import Reading
 
 __all__ = ["headline", "restate"]

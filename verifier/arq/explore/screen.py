@@ -14,11 +14,11 @@ from verifier.arq.explore.cases import Case
 from verifier.arq.explore.design_space import Designs, Space, judged, metrics_at
 from verifier.arq.fast import fading_of
 from verifier.arq.model import R
-from verifier.budget import Budget
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import Term
 from verifier.language import Discrete
+from verifier.limits.budget import Budget
 from verifier.syntax import parse_law
 
 _CONTINUOUS = ("rayleigh", "uniform")

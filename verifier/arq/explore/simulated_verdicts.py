@@ -20,10 +20,10 @@ from verifier.arq.fast import Floats
 from verifier.arq.fast.laws import Discrete
 from verifier.arq.model import R
 from verifier.arq.simulator import Estimate, Gains, Rule, held, simulate
-from verifier.budget import Budget
-from verifier.decide import with_witnesses
+from verifier.deciding.decide import with_witnesses
 from verifier.errors import InputError
 from verifier.kernel.terms import Term, conjunction
+from verifier.limits.budget import Budget
 from verifier.numeric import floats
 from verifier.numeric.witnesses import Witnesses
 from verifier.result import Result, Verdict

@@ -13,13 +13,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from verifier.deciding.runner import AnyClaim, run
 from verifier.errors import InputError, VerifierError
+from verifier.limits.settings import MAX_TIMEOUT, Settings
+from verifier.limits.workers import Pool
 from verifier.report.terminal import progress
 from verifier.report.text import printable
 from verifier.result import Result
-from verifier.runner import AnyClaim, run
-from verifier.settings import MAX_TIMEOUT, Settings
-from verifier.workers import Pool
 
 FORMAT = 1
 Task = Callable[[], Any]

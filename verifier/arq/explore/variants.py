@@ -12,7 +12,7 @@ from verifier.arq.explore.conjecture import Conjecture
 from verifier.arq.explore.options import NAMES, Options
 from verifier.arq.explore.sweeper import Sweeper, decided
 from verifier.errors import InputError
-from verifier.settings import Settings
+from verifier.limits.settings import Settings
 from verifier.syntax import suggest
 from verifier.syntax.source import located, shorten
 

@@ -11,9 +11,9 @@ from typing import TypeVar
 
 import mpmath
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import NO_POINT, Point
 from verifier.kernel.terms import Term, num
+from verifier.limits.budget import Budget
 from verifier.numeric.precise.numbers import Imprecise, Number, Undefined, Unevaluated, bounds, centre
 from verifier.numeric.precise.point_calculus import integral, root, series
 from verifier.numeric.precise.point_events import probability

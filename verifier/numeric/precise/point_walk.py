@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from mpmath.libmp import libmpi
 
-from verifier.budget import Budget
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import REAL, RELATIONS, Term
+from verifier.limits.budget import Budget
 from verifier.numeric.precise import numbers
 from verifier.numeric.precise.numbers import ONE, ZERO, Imprecise, Interval, Number, Undefined, Unevaluated
 from verifier.numeric.structure import index_range, summands, trials

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point, Statement
+from verifier.limits.budget import Budget
 from verifier.numeric.search.standing import Standing, in_floats
 from verifier.numeric.search.variation import perturbed
 

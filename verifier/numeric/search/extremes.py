@@ -7,7 +7,7 @@ from random import Random
 from flint import arb
 
 from verifier.kernel.certificate import Point
-from verifier.kernel.enclosure import precision
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.terms import Term, num
 from verifier.numeric.search.landmarks import Landmark, moved
 from verifier.numeric.search.numerals import rational_near, rounded, ten_to, tidy

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from verifier.budget import Budget
-from verifier.kernel.arithmetic import Countermodel, arithmetic, patience
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import defined, fails
-from verifier.kernel.definitions import unrolled
 from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.arithmetic import Countermodel, arithmetic, patience
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.terms import ZERO, Term, num
+from verifier.limits.budget import Budget
 from verifier.numeric.countermodels import assignments
 from verifier.numeric.search.zeros import real_roots
 

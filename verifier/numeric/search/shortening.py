@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import LAW, Term, num
+from verifier.limits.budget import Budget
 from verifier.numeric.search.numerals import (
     PLAIN,
     approximations,

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, holds
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import OO, REAL, ZERO, Term, conjunction, subterms, var
 from verifier.language import Root

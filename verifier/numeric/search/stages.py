@@ -8,9 +8,9 @@ from random import Random
 
 import numpy as np
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import Term, num, subterms
+from verifier.limits.budget import Budget
 from verifier.numeric import floats
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.search import extremes

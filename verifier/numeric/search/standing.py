@@ -7,8 +7,8 @@ import numpy as np
 
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails
-from verifier.kernel.enclosure import precision
-from verifier.kernel.scope import Scope
+from verifier.kernel.enclosures.enclose import precision
+from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.terms import RELATIONS, Term, conjunction, num, subterms
 from verifier.numeric import floats
 from verifier.numeric.search.numerals import to_float

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import Term
+from verifier.limits.budget import Budget
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.search.evolution import generations
 from verifier.numeric.search.numerals import point_length

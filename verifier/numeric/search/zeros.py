@@ -7,7 +7,7 @@ from typing import Any
 
 from flint import fmpq_poly
 
-from verifier.kernel.normal import Polynomial, from_polynomial, normal, polynomial
+from verifier.kernel.logical.normal import Polynomial, from_polynomial, normal, polynomial
 from verifier.kernel.terms import PI, ZERO, Term, num, var
 from verifier.language import Root, atan, sqrt
 from verifier.numeric.rationals import as_fmpq, as_fraction

@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point
-from verifier.kernel.enclosure import precision
+from verifier.kernel.enclosures.enclose import precision
+from verifier.kernel.enclosures.interval_scope import Scope, Truth
+from verifier.kernel.enclosures.subdivision import Case, Step, first_case, subdivide, take
+from verifier.kernel.enclosures.taylor import EFFORT
 from verifier.kernel.interval import Interval
-from verifier.kernel.scope import Scope, Truth
-from verifier.kernel.subdivision import Case, Step, first_case, subdivide, take
-from verifier.kernel.taylor import EFFORT
 from verifier.kernel.terms import Term, num
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.boxes.centres import NARROW, Centres
 from verifier.tactics.boxes.geometry import ends, middle, towards
 from verifier.tactics.boxes.influence import influences

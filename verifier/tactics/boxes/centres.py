@@ -6,12 +6,12 @@ from fractions import Fraction
 from functools import cache
 from itertools import takewhile
 
-from verifier.kernel.enclosure import truth
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.enclosures.interval_scope import Scope
+from verifier.kernel.enclosures.subdivision import Case, Step, is_period, take
+from verifier.kernel.enclosures.taylor import EFFORT, Box
 from verifier.kernel.interval import INF, WHOLE, Interval
-from verifier.kernel.normal import polynomial
-from verifier.kernel.scope import Scope
-from verifier.kernel.subdivision import Case, Step, is_period, take
-from verifier.kernel.taylor import EFFORT, Box
+from verifier.kernel.logical.normal import polynomial
 from verifier.kernel.terms import OO, PI, RELATIONS, Term, make, num
 from verifier.tactics.boxes.geometry import FAR, ends, typical
 from verifier.tactics.steps import open_subterms

@@ -2,12 +2,12 @@
 
 from fractions import Fraction
 
-from verifier.kernel.calculus import derivative
+from verifier.kernel.enclosures.interval_scope import Scope
+from verifier.kernel.enclosures.subdivision import Case
+from verifier.kernel.enclosures.taylor import EFFORT
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import INF, NINF, Interval
-from verifier.kernel.scope import Scope
-from verifier.kernel.subdivision import Case
-from verifier.kernel.taylor import EFFORT
+from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.tactics.steps import open_subterms
 

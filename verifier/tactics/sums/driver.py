@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from functools import partial
 
-from verifier.budget import Budget
-from verifier.kernel.definitions import MAX_UNROLLED
-from verifier.kernel.enclosure import enclose, truth
+from verifier.kernel.enclosures.enclose import enclose, truth
+from verifier.kernel.logical.definitions import MAX_UNROLLED
 from verifier.kernel.terms import Term, make, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
+from verifier.tactics.inspection import has_factorial
 from verifier.tactics.relations import ORDERS, low_and_high
 from verifier.tactics.steps import each_part, for_any, formulas_in, parts_of
 from verifier.tactics.sums import techniques
 from verifier.tactics.sums.inferences import implication, linear
 from verifier.tactics.sums.plain import prove_plain
 from verifier.tactics.sums.tail_bounds import by_bound
-from verifier.tactics.symbolic.inspection import has_factorial
 
 MAX_DEPTH = 3  # inductions within inductions
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from verifier.budget import Budget
-from verifier.kernel.logic import assume, discharge, induction, induction_premise
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.deduction import assume, discharge, induction, induction_premise
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import INTEGER, ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
+from verifier.tactics.rational import coefficients
 from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.steps import (
     Tactic,
@@ -24,7 +25,6 @@ from verifier.tactics.steps import (
 from verifier.tactics.sums.inferences import at_value, consequence, is_finite_range, limits, linear
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
-from verifier.tactics.symbolic.rational import coefficients
 
 # The step may hold only from some index on, as for 2**n > n**2. Earlier indices are base cases.
 DELAYS = (0, 1, 2, 4, 8, 20, 60)

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from math import ceil, floor
 
-from verifier.budget import Budget
-from verifier.kernel.arithmetic import arithmetic, compute, patience
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume, congruence, modus_ponens
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.arithmetic import arithmetic, compute, patience
+from verifier.kernel.logical.deduction import assume, congruence, modus_ponens
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, Term, conjunction, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.steps import Tactic, parts_of, supposing
 
 

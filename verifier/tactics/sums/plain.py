@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from verifier.budget import Budget
-from verifier.kernel.arithmetic import restate
 from verifier.kernel.certificate import Statement
-from verifier.kernel.logic import assume, instantiate
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.deduction import assume, instantiate
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.numeric.search import looks_false
 from verifier.tactics.passes import in_passes
 from verifier.tactics.relations import tightened

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.definitions import unfold
-from verifier.kernel.normal import from_polynomial, normal, polynomial
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.normal import from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import tee
 
-from verifier.budget import Budget
-from verifier.kernel.logic import assume, discharge
-from verifier.kernel.normal import balanced, normal, polynomial
+from verifier.kernel.logical.deduction import assume, discharge
+from verifier.kernel.logical.normal import balanced, normal, polynomial
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics.antidifferences import majorants, shifted
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import Tactic, replace

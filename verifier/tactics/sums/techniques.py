@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from verifier.budget import Budget
-from verifier.kernel.definitions import integer_range, unroll, unrolled
-from verifier.kernel.logic import assume
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.definitions import integer_range, unroll, unrolled
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
 from verifier.tactics import antidifferences
 from verifier.tactics.steps import Tactic, eq, follows, open_subterms, replace, rewritten, variables_of
 from verifier.tactics.sums.induction import DELAYS, induct, new_index

@@ -2,17 +2,17 @@
 
 from fractions import Fraction
 
-from verifier.kernel.arithmetic import compute, restate
-from verifier.kernel.enclosure import assuming, enclose, precision, truth
+from verifier.kernel.enclosures.enclose import assuming, enclose, precision, truth
 from verifier.kernel.interval import Interval
-from verifier.kernel.logic import assume, conjoin, modus_ponens
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.arithmetic import compute, restate
+from verifier.kernel.logical.deduction import assume, conjoin, modus_ponens
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, TRUE, Term, conjunction, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
+from verifier.tactics.inspection import is_explicit
 from verifier.tactics.steps import implies, open_subterms, variables_of
 from verifier.tactics.symbolic.function_facts import TIERS, atoms_of, facts_about
-from verifier.tactics.symbolic.inspection import is_explicit
 from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.solver import Values, ask, size_of, succeeds_apart
 

@@ -1,7 +1,7 @@
 """A function that is concave in a variable is least at an end of that variable's range."""
 
-from verifier.kernel.calculus import derivative
-from verifier.kernel.logic import assume
+from verifier.kernel.logical.calculus import derivative
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term, conjunction
 from verifier.kernel.theorem import Theorem

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from verifier.kernel.logic import assume, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.deduction import assume, modus_ponens
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import functions_in, size
 from verifier.tactics.relations import negated
 from verifier.tactics.steps import at, conjuncts, each_part, follows, for_any, identity, implies, supposing
-from verifier.tactics.symbolic.inspection import functions_in, size
 from verifier.tactics.symbolic.proof_state import Scope
 
 _A, _B = var("a"), var("b")

@@ -1,17 +1,17 @@
 """The tactics that work on numbers, boxes and definitions, as methods."""
 
 from verifier.kernel.certificate import Point
-from verifier.kernel.definitions import unroll, unrolled
-from verifier.kernel.logic import assume
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
+from verifier.limits.watchdog import watched
 from verifier.tactics.boxes import by_boxes
 from verifier.tactics.constants import Constants
+from verifier.tactics.inspection import size
 from verifier.tactics.steps import follows, open_subterms
-from verifier.tactics.symbolic.inspection import size
 from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.totals import prove_of_totals
-from verifier.tactics.watchdog import watched
 
 MAX_UNROLLED_SIZE = 3000
 _SHARE_OF_A_SUBGOAL = 0.3

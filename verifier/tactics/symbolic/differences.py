@@ -11,16 +11,16 @@ from typing import Any, TypeAlias
 
 from flint import fmpq_mpoly_ctx
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.enclosure import enclose
-from verifier.kernel.logic import instantiate
-from verifier.kernel.normal import polynomial
+from verifier.kernel.enclosures.enclose import enclose
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.deduction import instantiate
+from verifier.kernel.logical.normal import polynomial
 from verifier.kernel.terms import ONE, Term, conjunction, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.rational import as_term, atoms_in
 from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import follows, implies
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import as_term, atoms_in
 
 Plan: TypeAlias = dict[tuple[int, ...], "Plan"]  # how each piece is cut further; empty if it is not
 MAX_UNKNOWNS, MAX_TERMS = 5, 1200

@@ -9,14 +9,17 @@ from itertools import combinations
 from typing import NamedTuple
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.calculus import derivative, monotone, regular
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume, conjoin, generalise, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.calculus import derivative, monotone, regular
+from verifier.kernel.logical.deduction import assume, conjoin, generalise, modus_ponens
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import NOT_DIFFERENTIABLE, functions_in, size
+from verifier.tactics.rational import atoms_in, coefficients, factorise, root_in, tidy
 from verifier.tactics.relations import ORDERS, Sign, as_sign
+from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import (
     at,
     detach,
@@ -29,11 +32,8 @@ from verifier.tactics.steps import (
     variables_of,
 )
 from verifier.tactics.symbolic.connectives import by_cases
-from verifier.tactics.symbolic.factoring import through
-from verifier.tactics.symbolic.inspection import NOT_DIFFERENTIABLE, functions_in, size
+from verifier.tactics.symbolic.factoring import equate, through
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import atoms_in, coefficients, equate, factorise, root_in, tidy
-from verifier.tactics.symbolic.samples import limit_on
 
 MAX_COMPARED = 6
 Sloping = Callable[[Term, Term, Scope], Theorem | None]

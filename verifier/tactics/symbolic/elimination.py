@@ -4,18 +4,18 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.logic import assume, congruence, discharge, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.deduction import assume, congruence, discharge, modus_ponens
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, RELATIONS, TRUE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.rational import atoms_in, coefficients, factorise, product_of, root_in, tidy
 from verifier.tactics.relations import ORDERS, as_sign, gap_of, with_gap
+from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import atoms_in, coefficients, factorise, product_of, root_in, tidy
-from verifier.tactics.symbolic.samples import limit_on
 
 MAX_PROJECTED = 12
 

@@ -2,18 +2,18 @@
 
 from itertools import combinations
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.enclosure import enclose
-from verifier.kernel.logic import conjoin, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.enclosures.enclose import enclose
+from verifier.kernel.logical.arithmetic import compute, field, restate
+from verifier.kernel.logical.deduction import conjoin, modus_ponens
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import size
+from verifier.tactics.rational import Factored, factorise
 from verifier.tactics.relations import ORDERS, Sign, as_sign, gap_of
 from verifier.tactics.steps import as_stated, at, detach, eq, follows, identity, implies, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
-from verifier.tactics.symbolic.inspection import size
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import Factored, equate, factorise
 
 _A, _B = var("a"), var("b")
 
@@ -131,3 +131,10 @@ def _zero_or_not(goal: Term, gap: Term, factored: Factored, scope: Scope) -> The
             equation = equate(gap, base * rest.term, scope)
             return equation and follows(goal, equation, product)
     return None
+
+
+def equate(left: Term, right: Term, scope: Scope) -> Theorem | None:
+    """left = right, for two forms of one rational function."""
+    if normal(left) is normal(right):
+        return compute(eq(left, right))
+    return scope.use(field(left, right))

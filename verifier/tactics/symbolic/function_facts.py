@@ -6,12 +6,12 @@ from functools import lru_cache
 from itertools import combinations, permutations
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.enclosure import enclose, enclosure
-from verifier.kernel.normal import normal
+from verifier.kernel.enclosures.enclose import enclose, enclosure
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_whole_power
 from verifier.tactics.steps import at, congruent, fact, open_subterms
-from verifier.tactics.symbolic.inspection import is_whole_power
 from verifier.tactics.symbolic.lemmas import lemma
 
 TIERS, MAX_PAIRED = 3, 8

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
-from verifier.kernel.arithmetic import compute
-from verifier.kernel.logic import assume, instantiate, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import assume, instantiate, modus_ponens
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import BINDERS, INTEGER, REAL, Term, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit, is_whole_power
 from verifier.tactics.relations import tightened
 from verifier.tactics.steps import as_stated, at, eq, follows, open_subterms, replace, supposing, variables_of
 from verifier.tactics.symbolic.function_facts import MAX_PAIRED, about_power, comparing_powers
-from verifier.tactics.symbolic.inspection import is_explicit, is_whole_power
 from verifier.tactics.symbolic.proof_state import Scope
 
 HIGH_POWER, HIGH_POWER_OF_SUM = 16, 5

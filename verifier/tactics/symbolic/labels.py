@@ -3,9 +3,9 @@
 from fractions import Fraction
 from functools import reduce
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.logic import label
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.deduction import label
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import BINDERS, ONE, Term, make, num
 from verifier.kernel.theorem import Theorem
 

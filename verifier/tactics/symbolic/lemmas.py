@@ -4,9 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
-from verifier.kernel.arithmetic import arithmetic, patience
-from verifier.kernel.axioms import AXIOMS
-from verifier.kernel.logic import congruence
+from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.axioms import AXIOMS
+from verifier.kernel.logical.deduction import congruence
 from verifier.kernel.terms import ONE, PI, Term
 from verifier.kernel.theorem import Theorem
 from verifier.language import (

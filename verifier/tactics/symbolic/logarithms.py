@@ -3,17 +3,17 @@
 from fractions import Fraction
 from math import lcm
 
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
+from verifier.tactics.inspection import size
+from verifier.tactics.rational import atoms_in, coefficients, product_of
 from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import fact, follows
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.expansion import expand
-from verifier.tactics.symbolic.inspection import size
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import atoms_in, coefficients, product_of
 
 MAX_MERGED_DEGREE = 24
 

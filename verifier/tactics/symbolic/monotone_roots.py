@@ -3,16 +3,24 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from verifier.kernel.calculus import derivative, intermediate_value, unique_root
 from verifier.kernel.definedness import in_range
-from verifier.kernel.logic import assume, congruence, conjunct, discharge, generalise, instance, modus_ponens
+from verifier.kernel.logical.calculus import derivative, intermediate_value, unique_root
+from verifier.kernel.logical.deduction import (
+    assume,
+    congruence,
+    conjunct,
+    discharge,
+    generalise,
+    instance,
+    modus_ponens,
+)
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit
 from verifier.tactics.relations import ORDERS, low_and_high
 from verifier.tactics.steps import eq, follows, implies, open_subterms, specialised, supposing, variables_of
 from verifier.tactics.symbolic.differentiation import rise
-from verifier.tactics.symbolic.inspection import is_explicit
 from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_GUESSES = 3

@@ -1,6 +1,6 @@
 """Splits abs, min, max and conditional terms into their branches."""
 
-from verifier.kernel.logic import assume
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import ORDERS, low_and_high, negated

@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from verifier.budget import Budget
 from verifier.kernel.certificate import Point
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logic import assume, modus_ponens
+from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.terms import FALSE, Term
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import Budget
+from verifier.tactics.samples import Samples, draw
 from verifier.tactics.steps import Tactic, conjuncts, cut, parts_of, variables_of
 from verifier.tactics.symbolic.labels import labelled, text
-from verifier.tactics.symbolic.samples import Samples, draw
 
 MAX_NESTING = 36
 

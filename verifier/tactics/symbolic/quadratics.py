@@ -1,18 +1,18 @@
 """Square roots and quadratics: squares a root away, and replaces a quadratic by its discriminant."""
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.logic import congruence, modus_ponens
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.deduction import congruence, modus_ponens
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import functions_in, size
+from verifier.tactics.rational import atoms_in, coefficients
 from verifier.tactics.relations import as_sign, gap_of, negated, with_gap
 from verifier.tactics.steps import at, eq, fact, identity, implies, transitive
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import through
-from verifier.tactics.symbolic.inspection import functions_in, size
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import atoms_in, coefficients
 
 _A, _B, _C, _X = map(var, "abcx")
 

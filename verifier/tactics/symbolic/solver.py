@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from verifier.kernel.arithmetic import Countermodel, arithmetic, patience
 from verifier.kernel.errors import RuleError
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.arithmetic import Countermodel, arithmetic, patience
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.countermodels import assignments

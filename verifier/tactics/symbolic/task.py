@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from verifier.kernel.enclosure import assuming, precision
+from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.terms import RELATIONS, Term, conjunction
+from verifier.tactics.inspection import functions_in, is_explicit, is_whole_power
 from verifier.tactics.relations import ORDERS, as_sign, gap_of
 from verifier.tactics.steps import open_subterms, variables_of
 from verifier.tactics.symbolic.expansion import can_expand
 from verifier.tactics.symbolic.factoring import is_irreducible
-from verifier.tactics.symbolic.inspection import functions_in, is_explicit, is_whole_power
 from verifier.tactics.symbolic.piecewise import PIECEWISE
 from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.quadratics import can_reduce

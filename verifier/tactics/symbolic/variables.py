@@ -3,21 +3,28 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from verifier.kernel.calculus import derivative
-from verifier.kernel.logic import assume, congruence, conjoin, discharge, instantiate, modus_ponens
-from verifier.kernel.normal import normal, polynomial
+from verifier.kernel.logical.calculus import derivative
+from verifier.kernel.logical.deduction import (
+    assume,
+    congruence,
+    conjoin,
+    discharge,
+    instantiate,
+    modus_ponens,
+)
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, ZERO, Term, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import NOT_DIFFERENTIABLE, functions_in, size
+from verifier.tactics.rational import Factored, factorise
 from verifier.tactics.relations import ORDERS, as_sign, gap_of
+from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import eq, follows, open_subterms, replace, variables_of
 from verifier.tactics.symbolic.elimination import without_idle_variables
 from verifier.tactics.symbolic.generalisation import generalising
-from verifier.tactics.symbolic.inspection import NOT_DIFFERENTIABLE, functions_in, size
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import Factored, factorise
-from verifier.tactics.symbolic.samples import limit_on
 
 MAX_SYMMETRIC = 5
 

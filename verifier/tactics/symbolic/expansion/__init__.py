@@ -8,16 +8,16 @@ from collections.abc import Callable, Sequence
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.logic import assume
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import functions_in, is_whole_power
 from verifier.tactics.relations import gap_of, with_gap
 from verifier.tactics.steps import cut, follows, open_subterms, rewritten, transitive
 from verifier.tactics.symbolic.expansion import function_rules, power_rules
 from verifier.tactics.symbolic.expansion.rewriter import Rewriter, stating
 from verifier.tactics.symbolic.factoring import through
-from verifier.tactics.symbolic.inspection import functions_in, is_whole_power
 from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_STEPS = 150

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.normal import normal
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import fact

@@ -3,10 +3,12 @@
 from fractions import Fraction
 from math import lcm
 
-from verifier.kernel.arithmetic import restate
-from verifier.kernel.normal import normal, rank
+from verifier.kernel.logical.arithmetic import restate
+from verifier.kernel.logical.normal import normal, rank
 from verifier.kernel.terms import ONE, ZERO, Term, make, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import size
+from verifier.tactics.rational import factorise, tidy
 from verifier.tactics.steps import at, eq, fact, identity, open_subterms, rewritten, transitive
 from verifier.tactics.symbolic.expansion.rewriter import (
     HALF,
@@ -16,8 +18,6 @@ from verifier.tactics.symbolic.expansion.rewriter import (
     summand,
     summands_of,
 )
-from verifier.tactics.symbolic.inspection import size
-from verifier.tactics.symbolic.rational import factorise, tidy
 
 
 def expand_exp(rewriter: Rewriter, term: Term) -> Theorem | None:

@@ -7,15 +7,15 @@ from math import gcd, lcm
 
 from flint import fmpz
 
-from verifier.kernel.normal import Monomial, from_polynomial, normal, polynomial, rank
+from verifier.kernel.logical.normal import Monomial, from_polynomial, normal, polynomial, rank
 from verifier.kernel.terms import ZERO, Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fmpq, as_fraction
+from verifier.tactics.inspection import size
+from verifier.tactics.rational import factorise, product_of
 from verifier.tactics.steps import as_stated, eq, fact, rewritten
-from verifier.tactics.symbolic.factoring import oriented
-from verifier.tactics.symbolic.inspection import size
+from verifier.tactics.symbolic.factoring import equate, oriented
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.rational import equate, factorise, product_of
 
 MAX_MULTIPLE, MAX_FACTORED = 12, 10**9
 HALF = Fraction(1, 2)

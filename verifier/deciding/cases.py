@@ -8,19 +8,19 @@ from functools import partial
 from itertools import chain, islice
 from typing import Protocol
 
-from verifier.budget import Budget
 from verifier.claim import Claim
-from verifier.decide import Decision, allowance, with_witnesses
+from verifier.deciding.decide import Decision, allowance, with_witnesses
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.terms import Term, conjunction
+from verifier.limits.budget import Budget
+from verifier.limits.settings import Settings
+from verifier.limits.workers import post
 from verifier.numeric import precise
 from verifier.numeric.witnesses import Witnesses
 from verifier.result import Result, Verdict
-from verifier.settings import Settings
 from verifier.tactics.certify import certify
 from verifier.tactics.refute import QUICK_ATTEMPTS
 from verifier.tactics.supplied import SuppliedProver, Supply
-from verifier.workers import post
 
 _SHARES = (1, 0.5, 0.6, 0.5, 1)  # of the time that is left: for the hint, and then for each search
 _CHECK_WORK = 20_000

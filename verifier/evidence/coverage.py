@@ -12,10 +12,10 @@ from contextlib import suppress
 from typing import Any
 
 from verifier.errors import VerifierError
-from verifier.kernel.arithmetic import arithmetic, patience
 from verifier.kernel.certificate import Statement
-from verifier.kernel.definitions import unrolled
-from verifier.kernel.enclosure import truth
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BINDERS, JOINT, LAW, Term, conjunction, num, subterms
 from verifier.syntax import law_name, parse_law

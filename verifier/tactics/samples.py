@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from flint import arb
 
-from verifier.kernel.enclosure import precision
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.functions import FUNCTIONS, Function
 from verifier.kernel.interval import Interval
-from verifier.kernel.normal import Polynomial, from_polynomial, polynomial
+from verifier.kernel.logical.normal import Polynomial, from_polynomial, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, Term, num
 from verifier.numeric.rationals import as_fmpq, as_fraction
 from verifier.tactics.relations import OPPOSITE, ORDERS, low_and_high

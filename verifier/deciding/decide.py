@@ -9,18 +9,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from verifier.budget import Budget
 from verifier.claim import AnyClaim, Claim
 from verifier.errors import ProofError, SoundnessAlarm
 from verifier.evidence import describe
+from verifier.evidence.coverage import scope_of
+from verifier.evidence.reading import read
 from verifier.kernel.certificate import Certificate, Point
 from verifier.kernel.terms import REAL
-from verifier.reading import read
+from verifier.limits.budget import Budget
+from verifier.limits.settings import Settings
+from verifier.limits.workers import post
 from verifier.result import Result, Verdict
-from verifier.scope import scope_of
-from verifier.settings import Settings
 from verifier.syntax import point_to_text
-from verifier.workers import post
 
 if TYPE_CHECKING:
     from verifier.numeric.gaps import Gap
@@ -183,7 +183,7 @@ class Decision:
 
     def _sample(self) -> Witnesses | None:
         self._post()
-        from verifier.tactics.watchdog import watched
+        from verifier.limits.watchdog import watched
 
         budget = self.budget.at_most(self.settings.timeout * _WITNESS_SHARE)
         try:

@@ -13,15 +13,16 @@ from typing import Any
 import pytest
 
 from verifier.claim import AnyClaim, Claim
+from verifier.deciding.runner import Runner
 from verifier.errors import InputError, SoundnessAlarm
+from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.loading import claims_held_by, load_claims
 from verifier.loading.python_files import salvaged
 from verifier.report import folder
+from verifier.report.data import Unreadable
 from verifier.report.document import Report, check_command, shown_path
 from verifier.report.text import account, cautions, printable
-from verifier.result import Result, Unreadable, Verdict
-from verifier.runner import Runner
-from verifier.settings import CHECK_TIMEOUT, Settings
+from verifier.result import Result, Verdict
 
 _RUNNER = pytest.StashKey[tuple[Runner, dict["ClaimTest", int]]]()
 

@@ -7,14 +7,10 @@ from typing import Any, NamedTuple
 
 from flint import fmpq_mpoly_ctx
 
-from verifier.kernel.arithmetic import compute, field
-from verifier.kernel.normal import Monomial, Polynomial, from_polynomial, normal, polynomial, rank
+from verifier.kernel.logical.normal import Monomial, Polynomial, from_polynomial, normal, polynomial, rank
 from verifier.kernel.terms import ONE, ZERO, Term, make, num
-from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
-from verifier.tactics.steps import eq
-from verifier.tactics.symbolic.inspection import is_whole_power
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.inspection import is_whole_power
 
 MAX_TERMS, MAX_EXPONENT = 1500, 60
 Powers = tuple[tuple[Term, int], ...]
@@ -173,10 +169,3 @@ def _exponent_of(x: Term, atom: Term) -> Term | None:
         parts = coefficients(atom.args[0], make("log", x))
         return parts[1] if parts.keys() == {1} and x not in parts[1].free else None
     return atom.args[1] if atom.op == "pow" and atom.args[0] is x and x not in atom.args[1].free else None
-
-
-def equate(left: Term, right: Term, scope: Scope) -> Theorem | None:
-    """left = right, for two forms of one rational function."""
-    if normal(left) is normal(right):
-        return compute(eq(left, right))
-    return scope.use(field(left, right))

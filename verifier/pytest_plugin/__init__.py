@@ -36,7 +36,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "claim: a claim that verifier checks")
     if any(config.getoption(f"verifier_{n}") or config.getini(f"verifier_{n}") for n, *_ in _OPTIONS):
-        from verifier.pytest_items import configure
+        from verifier.pytest_plugin.items import configure
 
         configure(config)
 
@@ -49,7 +49,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
         wanted = file_path.suffix == ".py" and not named and _is_claim_module(file_path, parent.config)
     if not wanted:
         return None
-    from verifier.pytest_items import ClaimFile
+    from verifier.pytest_plugin.items import ClaimFile
 
     return ClaimFile.from_parent(parent, path=file_path)
 
@@ -63,7 +63,7 @@ def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, A
         from verifier.errors import InputError
 
         if raised.errisinstance(InputError) or _is_claim_module(collector.path, collector.config):
-            from verifier.pytest_items import salvaged_items
+            from verifier.pytest_plugin.items import salvaged_items
 
             return pytest.CollectReport(
                 report.nodeid, "passed", None, salvaged_items(collector, raised.value)
@@ -78,13 +78,13 @@ def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: objec
         or not isinstance(collector, pytest.Module)
     ):
         return None
-    from verifier.pytest_items import items_for
+    from verifier.pytest_plugin.items import items_for
 
     return items_for(collector, obj) or None
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
-    if claim_items := sys.modules.get("verifier.pytest_items"):
+    if claim_items := sys.modules.get("verifier.pytest_plugin.items"):
         items[:] = claim_items.without_repeats(items)
 
 

@@ -10,11 +10,11 @@ from importlib import import_module
 from typing import Any
 
 from verifier.claim import AnyClaim, Claim
-from verifier.decide import decide
+from verifier.deciding.decide import decide
 from verifier.errors import InputError, VerifierError
+from verifier.limits.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
+from verifier.limits.workers import Outcome, Pool
 from verifier.result import Checkable, Result, Verdict
-from verifier.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
-from verifier.workers import Outcome, Pool
 
 # Loaded before the workers fork, so that they share it and no claim's time is spent on it.
 _ENGINE = ("verifier.numeric.witnesses", "verifier.tactics.schedule", "verifier.tactics.refute", "z3")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn, TypeVar
 
-from verifier.budget import Budget
+from verifier.limits.budget import Budget
 
 Answer = TypeVar("Answer")
 GRACE = 1.0  # seconds of processor time past the budget

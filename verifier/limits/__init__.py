@@ -1,0 +1,1 @@
+"""Limits on time and memory, and the settings that give them."""
