@@ -198,6 +198,8 @@ def test_only_whole_powers_of_a_negative_number_alternate(term):
 
 def test_an_extension_is_not_finite_on_a_branch_cut_or_outside_the_domain():
     assert not FUNCTIONS["atan"].extend(acb(arb(0, 0.1), 2)).is_finite()
+    assert not FUNCTIONS["Ei"].extend(acb(0, 1)).is_finite()
+    assert abs(FUNCTIONS["Ei"].extend(acb(-1, 0.01)).imag) < 0.01  # no jump across the negative axis
     for name, shape, z in [("lowergamma", -0.5, 1), ("lowergamma", 1, -1), ("uppergamma", 1, -1)]:
         assert not FUNCTIONS[name].extend(acb(shape), acb(z)).is_finite()
     for exponent in (acb(0.5), acb(2, 1)):
