@@ -22,7 +22,9 @@ from verifier.syntax import law_name, parse_law
 
 RESTRICTED = "only as the hypotheses allow"
 _EVERY = re.compile(r"\b(all|any|every|arbitrary)\b", re.IGNORECASE)
-_SPAN = re.compile(r"([0-9]{1,99})(?:\.0|\.\.([0-9]{1,3}))?")
+_SPAN = re.compile(r"([0-9]{1,99})(?:\.0|\.\.([0-9]{1,99}))?")
+_ONWARDS = re.compile(r"(?:(?:all|any|every) +)?M *(?:>=|≥) *([0-9]{1,99})|([0-9]{1,99})\.\.(?:oo|inf|∞)?")
+_LONGEST_SPAN = 1000  # of a longer one, the start and the last value are tried
 _LARGEST_LISTED = 64
 _PROBES = (1, 2, 3, 4, 5, 6, 100, 10**6, 10**30 + 1)
 _MOST_NUMERALS = 16
@@ -42,28 +44,28 @@ def scope_of(statement: Statement, declared: Mapping[str, Any]) -> dict[str, Any
     for key, value in declared.items():
         if key not in readers:
             scope[key] = value
-        elif (covered := readers[key](value, conditions, show)) is not None:
+        elif (covered := readers[key](value, conditions, show)) is not None or value is None:
             scope[key] = covered
     return scope
 
 
 def _retransmissions(declared: Any, conditions: list[Term], show: Term) -> Any:
-    every = isinstance(declared, str) and _EVERY.search(declared)
+    every, onwards = _EVERY.search(str(declared)), _ONWARDS.fullmatch(str(declared))
     named = sorted((v for v in conjunction(*conditions, show).free if v.name == "M"), key=lambda v: v.kind)
     if not named:  # the statement is built at some M, and does not tell which
         return None if every else declared
-    count = named[0]
-    if not every:
+    count, first = named[0], int(onwards[1] or onwards[2]) if onwards else 1
+    if not (every or onwards):
         listed = _values_in(declared)
         kept = [k for k in listed if _admits(conditions, count, k)]
         return declared if kept == listed else kept or RESTRICTED
     if _impossible([*conditions, count > _LARGEST_LISTED]):
-        values = [k for k in range(1, _LARGEST_LISTED + 1) if _admits(conditions, count, k)]
-        return values or ([0] if _admits(conditions, count, 0) else RESTRICTED)
+        values = [k for k in range(first, _LARGEST_LISTED + 1) if _admits(conditions, count, k)]
+        return values or ([0] if not onwards and _admits(conditions, count, 0) else RESTRICTED)
     numerals = [int(term.data) for term in subterms(*conditions) if term.op == "num"][:_MOST_NUMERALS]
-    probes = {*_PROBES, *(k + step for k in numerals for step in (0, 1) if k > 0)}
+    probes = {max(k, first) for k in (*_PROBES, *numerals, *(k + 1 for k in numerals))}
     own = [condition for condition in conditions if condition.free == {count}]
-    free = all(_impossible([count >= 1, ~condition]) for condition in own)
+    free = all(_impossible([count >= first, ~condition]) for condition in own)
     return declared if free and all(_admits(conditions, count, k) for k in probes) else RESTRICTED
 
 
@@ -71,7 +73,8 @@ def _values_in(declared: Any) -> list[int]:
     """The values of a number, a list or a range such as 1..3. Other text is its author's note."""
     text = ",".join(map(str, declared)) if isinstance(declared, list) else str(declared)
     spans = [span for part in text.split(",") if (span := _SPAN.fullmatch(part.strip()))]
-    return [k for span in spans for k in range(int(span[1]), int(span[2] or span[1]) + 1)]
+    ends = [(int(span[1]), int(span[2] or span[1])) for span in spans]
+    return [k for a, b in ends if a <= b for k in (*range(a, min(b, a + _LONGEST_SPAN)), b)]
 
 
 def _admits(conditions: list[Term], count: Term, value: int) -> bool:
