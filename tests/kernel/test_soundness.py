@@ -71,6 +71,7 @@ def test_a_parameter_can_reverse_a_density():
         ("WellPosed(Root(x + 1/0, (x, -1, 1)))", "undefined"),
         ("WellPosed(Integral(1/sqrt(x), (x, 0, 1)))", "proved"),
         ("WellPosed(Integral(1/x, (x, 0, 1)))", "refuted"),
+        ("WellPosed(Integral(sin(x)/x, (x, -1, 1)))", "unknown"),  # true, as one point is no matter
         ("Pr(log(g) < 0, g, Law(gamma, 1)) > 1/2", "proved"),
         ("Pr(log(g) < 0, g, Law(gamma, 1)) < 1/2", "refuted"),
         ("Pr(log(g - 1) < 0, g, Law(gamma, 1)) >= 0", "undefined"),

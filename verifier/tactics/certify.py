@@ -30,7 +30,7 @@ def certify(statement: Statement, point: Point, budget: Budget) -> Certificate |
     except VerifierError:  # a value of the wrong kind, such as 1/2 for an integer
         return None
     for obligation, verdict in obligations.items():
-        if verdict == "undefined" and not _beyond_dispute(obligation, budget):
+        if verdict == "undefined" and not _beyond_dispute(statement, obligation, budget):
             continue
         if (theorem := prove_closed(obligation, (), budget)) is not None:
             return Certificate(statement, verdict, theorem, point)
@@ -43,9 +43,9 @@ def has_gaps(statement: Statement, point: Point) -> bool:
     return not all(truth(substitute(defined(event), point)) for event in events)
 
 
-def _beyond_dispute(obligation: Term, budget: Budget) -> bool:
+def _beyond_dispute(statement: Statement, obligation: Term, budget: Budget) -> bool:
     """The point is still undefined if an integrand may lack a value at isolated points, as sin(t)/t does."""
-    if not any(part.op == "integral" for part in subterms(obligation)):
+    if not any(part.op == "integral" for part in subterms(obligation, statement.show)):
         return True
     everywhere = [part for part in open_subterms(obligation) if part.op == "forall"]
     lenient = {
