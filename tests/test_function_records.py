@@ -1,8 +1,10 @@
 """Holds every field of every function's two records to mpmath. A new function needs no test of its own."""
 
 import random
+import re
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 
 import mpmath
 import pytest
@@ -67,6 +69,14 @@ def close(value, expected, tolerance=1e-25):
 
 def value_of(term):
     return enclosure(term, bits=160).ball
+
+
+def test_the_example_in_the_docs_is_the_records_themselves():
+    root = Path(__file__).parent.parent
+    page = (root / "docs/architecture.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```python\n(.*?)\n```", page, re.DOTALL)
+    for block, file in zip(blocks, ["kernel/functions/special.py", "catalogue/functions.py"], strict=True):
+        assert block in (root / "verifier" / file).read_text(encoding="utf-8")
 
 
 def test_both_records_name_the_same_functions():

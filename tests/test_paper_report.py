@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from verifier.cli.sources import claims_in
+from verifier.evidence.coverage import scope_of
 from verifier.evidence.reading import read
 
 REPORT = Path(__file__).parent.parent / "reports" / "report.json"
@@ -12,7 +13,7 @@ REPORT = Path(__file__).parent.parent / "reports" / "report.json"
 def test_the_saved_report_has_the_current_statements_scopes_and_verdicts():
     """`pytest claims` shows that each claim gets its expected verdict, so that is the one to have saved."""
     current = {
-        claim.id: (claim.expect, dict(claim.scope), read(claim.statement).to_json())
+        claim.id: (claim.expect, scope_of(claim.statement, claim.scope), read(claim.statement).to_json())
         for claim in claims_in(None)
     }
     entries = json.loads(REPORT.read_text(encoding="utf-8"))["results"]

@@ -5,18 +5,17 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-each_folder = pytest.mark.parametrize("folder", sorted(HERE.glob("format-*")), ids=lambda folder: folder.name)
 
 
-@each_folder
+@pytest.mark.parametrize("folder", sorted(HERE.glob("format-*")), ids=lambda folder: folder.name)
 def test_a_stored_report_rechecks(cli, folder):
     done = cli("recheck", folder)
     assert done.code == 0 and " 0 rejected" in done.out, done.out
 
 
-@each_folder
-def test_a_stored_claim_file_gets_its_verdicts(cli, folder):
-    done = cli("check", folder / "stored.toml")
+@pytest.mark.parametrize("file", sorted(HERE.glob("*/stored.toml")), ids=lambda file: file.parent.name)
+def test_a_stored_claim_file_gets_its_verdicts(cli, file):
+    done = cli("check", file)
     assert done.code == 0, done.out
 
 
