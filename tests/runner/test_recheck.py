@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,9 +14,10 @@ from verifier.arq.model import M
 from verifier.deciding.runner import run
 from verifier.evidence import describe
 from verifier.kernel.certificate import Certificate, Statement
+from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.terms import num, var
-from verifier.language import Eq, Lambda, Named, Sum, Table, reals
+from verifier.language import Density, Eq, Lambda, Named, Pr, Recursion, Sum, Table, reals
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.recheck import files
@@ -278,7 +280,13 @@ MISPRINTS = {
     "a definition left out": (Named("a", ONE) > 1, {}, {"where": []}),
     "a definition given twice": (Named("a", ONE) > 1, {}, {"where": ["a = 1", "a = 2"]}),
     "a value for a stranger": (x > 1, {x: ONE}, {"counterexample": {"x": "1", "y": "2"}}),
-    "a value behind a name": (x > 1, {x: Named("two", ONE)}, {"counterexample": {"x": "two"}}),
+    "a value behind a numeral": (x > 1, {x: Named("2", ONE)}, {"counterexample": {"x": "`2`"}}),
+    "a value behind a variable": (x > 1 + n * n, {x: Named("n", ONE)}, {"counterexample": {"x": "n"}}),
+    "a value behind an entry": (
+        x > var("P", "sequence")(1),
+        {x: Named("P1", ONE), var("P", "sequence"): Table([2])},
+        {"counterexample": {"P1": "2", "x": "P1"}},
+    ),
     "an entry for a variable": (
         var("P", "sequence")(1) > var("P1"),
         {var("P", "sequence"): Table([1]), var("P1"): TWO},
@@ -301,6 +309,17 @@ def test_a_misleading_text_is_rejected_and_the_honest_one_confirmed(cli, misprin
         (var("信号") > 1, {var("信号"): ONE}, {"show": "`信号` > 1", "counterexample": {"信号": "1"}}),
         (var(r"\mu_{1}") > 1, {var(r"\mu_{1}"): ONE}, {"show": r"`\mu_{1}` > 1"}),
         (reduce(lambda term, _: abs(term), range(110), x) > 1, {x: ONE}, {}),
+        (x > 1, {x: Named("x0", ONE)}, {"counterexample": {"x": "x0"}}),
+        (x > 1, {x: ONE, n: TWO}, {"counterexample": {"x": "1", "n": "2"}}),
+        (x > 1, {x: Recursion("r", n, 0, lambda _: 1)(3)}, {}),
+        (x * x < 0, {x: real_n}, {}),
+        (var("ν") > var("v"), {var("ν"): ONE, var("v"): TWO}, {"show": "`ν` > v"}),
+        (
+            var("f", "function")(ONE) > 1,
+            {var("f", "function"): Lambda(x, x, "h")},
+            {"counterexample": {"f": "h"}},
+        ),
+        (Pr(x < 1, x, var("L", "law")) > 1, {var("L", "law"): Density(Named("c", 2), (x, 0, 1))}, {}),
     ],
 )
 def test_another_spelling_of_the_same_terms_is_confirmed(cli, show, point, printed):
@@ -312,6 +331,50 @@ def test_a_proof_whose_point_has_a_stranger_is_confirmed_only_without_it(cli):
     assert fault_of(cli, n > 0, point, counterexample={"n": "-1"}) is None
     assert fault_of(cli, n > 0, point, counterexample={"n": "7"})
     assert fault_of(cli, n > 0, point)
+
+
+def test_a_stranger_may_pass_for_no_index_and_no_entry(cli):
+    powers = var("P", "sequence")
+    assert fault_of(cli, Sum(n, (n, 1, 2)) < x, {x: ONE, n: TWO})
+    assert fault_of(cli, powers(1) > 1, {powers: Lambda(n, 0), var("P1"): TWO})
+
+
+def test_a_value_in_terms_of_itself_is_rejected(cli):
+    assert "in terms of itself" in fault_of(cli, x * x < 0, {x: x + 1})
+
+
+def in_format_1(cli, statement, theorem, alter=lambda entry: None):
+    """Saves a refutation in format 1, by `theorem` if there is one, and gives what `recheck` finds."""
+    certificate = certify(statement, {}, Budget.of(30))
+    saved = SimpleNamespace(
+        statement=statement, verdict="refuted", theorem=theorem or certificate.theorem, point={}
+    )
+    evidence = describe(saved, "c", {}, keep=True)
+    evidence = replace(evidence, saved=json.dumps(json.loads(evidence.saved) | {"format": 1}).encode())
+    save(
+        Report([Result("c", evidence.verdict, evidence.statement, evidence=(evidence,))], Settings(), str),
+        OUT,
+    )
+    report = json.loads((OUT / "report.json").read_text().replace("`Ei`", "Ei"))
+    alter(report["results"][0])
+    (OUT / "report.json").write_text(json.dumps(report))
+    return cli("recheck", OUT, "--json", "--jobs", 1).json()["results"][0]["fault"]
+
+
+def test_a_migrated_proof_is_held_to_the_steps_and_trusts_of_its_file(cli):
+    statement = Claim("c", "uppergamma(0, 1) > 1").statement
+    theorem = enclose(~statement.show)
+    made_up = {"kind": "step", "text": "Hence", "formula": "0 == 1"}
+    assert in_format_1(cli, statement, theorem) is None
+    assert "trusts" in in_format_1(cli, statement, theorem, lambda entry: entry.update(trusts=[]))
+    assert "uses" in in_format_1(cli, statement, theorem, lambda entry: entry.update(uses=["fermat"]))
+    assert "no step" in in_format_1(
+        cli, statement, theorem, lambda e: e["certificates"][0]["steps"].append(made_up)
+    )
+
+
+def test_format_1_may_define_a_function_that_the_kernel_has(cli):
+    assert in_format_1(cli, Statement((), Lambda(x, x, "Ei")(ONE) > 1), None) is None
 
 
 def test_our_own_prose_may_be_reworded_but_no_step_may_be_made_up(saved):

@@ -8,7 +8,7 @@ from typing import Any
 
 from verifier.evidence.reading import read, written
 from verifier.evidence.sides import compared_values, undefined_term
-from verifier.evidence.steps import outline
+from verifier.evidence.steps import claims_cited, outline
 from verifier.kernel import replay
 from verifier.kernel.certificate import Certificate
 from verifier.result import Evidence, Side, Verdict
@@ -28,8 +28,7 @@ def describe(
     distinct = {
         (step.rule, step.hypotheses, step.conclusion) for step in replay.steps_of(certificate.theorem)
     }
-    steps, lemmas = outline(certificate, claim_id)
-    every_step = (*steps, *(step for lemma in lemmas for step in lemma.steps))
+    steps, lemmas = outline(certificate.theorem, statement, claim_id)
     values = compared_values(statement.show, point) if verdict is Verdict.REFUTED else []
     no_value = undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
     shown = {v: value for v, value in point.items() if not only_own or v in statement.variables}
@@ -44,7 +43,7 @@ def describe(
         undefined_term=None if no_value is None else written(no_value, statement),
         steps=steps,
         lemmas=lemmas,
-        uses=tuple(dict.fromkeys(step.text for step in every_step if step.kind == "claim")),
+        uses=claims_cited(steps, lemmas),
         size=len(distinct),
         saved=_saved(certificate, claim_id, scope) if keep else b"",
     )

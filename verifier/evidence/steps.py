@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from verifier.evidence.reading import read, written
-from verifier.kernel.certificate import Certificate, Statement
+from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
 from verifier.result import Formula, Lemma, Step
@@ -41,16 +41,23 @@ _ROUTINE = {
 }
 
 
-def outline(certificate: Certificate, claim_id: str) -> tuple[tuple[Step, ...], tuple[Lemma, ...]]:
+def outline(
+    theorem: Theorem, statement: Statement, claim_id: str
+) -> tuple[tuple[Step, ...], tuple[Lemma, ...]]:
     """The steps of a proof, and the lemmas on which it rests."""
-    theorems = list(_own_part(certificate.theorem, claim_id))
+    theorems = list(_own_part(theorem, claim_id))
     lemmas: dict[Theorem, Lemma] = {}
     cited = _lemmas_among(theorems)
-    for theorem in cited:  # the list grows
-        if theorem not in lemmas:
-            lemmas[theorem], further = _lemma(theorem)
+    for lemma in cited:  # the list grows
+        if lemma not in lemmas:
+            lemmas[lemma], further = _lemma(lemma)
             cited += further
-    return _steps(theorems, certificate.statement, claim_id), tuple(dict.fromkeys(lemmas.values()))
+    return _steps(theorems, statement, claim_id), tuple(dict.fromkeys(lemmas.values()))
+
+
+def claims_cited(steps: tuple[Step, ...], lemmas: tuple[Lemma, ...]) -> tuple[str, ...]:
+    every_step = (*steps, *(step for lemma in lemmas for step in lemma.steps))
+    return tuple(dict.fromkeys(step.text for step in every_step if step.kind == "claim"))
 
 
 @lru_cache(maxsize=1024)
@@ -113,10 +120,9 @@ class PossibleStep(NamedTuple):
     among: Statement  # which gives the formula's parts their names
 
 
-def possible_steps(certificate: Certificate, claim_id: str) -> list[PossibleStep]:
+def possible_steps(root: Theorem, statement: Statement, claim_id: str) -> list[PossibleStep]:
     """Every step that an outline of the proof may tell."""
-    theorems, statement = _own_part(certificate.theorem, claim_id), certificate.statement
-    notable = (theorem for theorem in theorems if theorem.rule in ("label", "axiom", *_MILESTONES))
+    notable = (t for t in _own_part(root, claim_id) if t.rule in ("label", "axiom", *_MILESTONES))
     return [*(_possible(t, statement) for t in notable), PossibleStep("rules", None, None, statement)]
 
 

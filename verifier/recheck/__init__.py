@@ -20,7 +20,7 @@ from verifier.limits.settings import Settings
 from verifier.limits.workers import Pool
 from verifier.recheck.entries import Case, confirmed
 from verifier.recheck.files import Entry, entries_in, proof_in, require_printable
-from verifier.recheck.texts import Mismatch, require
+from verifier.recheck.texts import Mismatch, from_format_1, require
 from verifier.result import Result
 
 __all__ = ["Case", "Entry", "Mismatch", "ModelCheck", "Rechecked", "entries_in", "recheck"]
@@ -56,16 +56,18 @@ def recheck(
     ids = Counter(blank.id for blank in blanks)
 
     def task(index: int) -> Rechecked:
-        entry, blank, migrated = entries[index], blanks[index], list[Certificate]()
+        entry, blank = entries[index], blanks[index]
+        saved: dict[Theorem, Theorem] = {}  # of each proof in format 1, by the theorem that earns its verdict
 
         def carried_over(statement: Statement, verdict: str, theorem: Theorem, point: Point) -> Certificate:
             try:
-                return Certificate(statement, verdict, theorem, point)
+                certificate = Certificate(statement, verdict, theorem, point)
             except VerifierError:
                 if theorem.hypotheses or not _was_corrected(statement, verdict, point):
                     raise
-            migrated.append(migrate(statement, verdict, theorem, point))
-            return migrated[-1]
+                certificate = migrate(statement, verdict, theorem, point)
+            saved[certificate.theorem] = theorem
+            return certificate
 
         try:
             if ids[blank.id] > 1:
@@ -73,7 +75,7 @@ def recheck(
             with patience(settings.timeout):
                 load = partial(replay.load, replayed=replayed, migrate=carried_over)
                 cases = [_replay(folder, entry, listed, load) for listed in entry["certificates"]]
-            result = confirmed(entry, cases, same_steps=not migrated)
+            result = confirmed(from_format_1(entry) if saved and _lacks_ei(cases) else entry, cases, saved)
             if entry.get("model") and cases:
                 result = check_model(entry, cases, result)
         except VerifierError as error:
@@ -98,6 +100,11 @@ def _was_corrected(statement: Statement, verdict: str, point: Point) -> bool:
     used = {part.op for part in subterms(statement.show, *statement.given, *point.values())}
     gaps_matter = verdict == "undefined" or statement.context is not conjunction(*map(holds, statement.given))
     return bool(used & {"uppergamma", "density", "wellposed"}) or ("pr" in used and gaps_matter)
+
+
+def _lacks_ei(cases: Sequence[Case]) -> bool:
+    roots = (t for _, c in cases for t in (c.statement.show, *c.statement.given, *c.point.values()))
+    return all(part.op != "Ei" for part in subterms(*roots))
 
 
 def _replay(folder: Path, entry: Entry, listed: Entry, load: Callable[[Entry], Certificate]) -> Case:

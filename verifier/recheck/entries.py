@@ -10,32 +10,51 @@ from typing import Any
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
 from verifier.evidence.sides import compared_values, undefined_term
-from verifier.evidence.steps import possible_steps
-from verifier.kernel.certificate import Certificate
+from verifier.evidence.steps import claims_cited, outline, possible_steps
+from verifier.kernel.certificate import Certificate, Statement
+from verifier.kernel.theorem import Theorem
 from verifier.recheck.files import Entry
-from verifier.recheck.texts import Mismatch, mismatch, require, require_point, require_statement, says
+from verifier.recheck.texts import (
+    Mismatch,
+    is_bystander,
+    mismatch,
+    require,
+    require_point,
+    require_statement,
+    says,
+)
 from verifier.result import Evidence, Result, Verdict
 
 Case = tuple[Mapping[str, Any], Certificate]  # a replayed certificate, with the scope claimed for it
 _AGAINST = (Verdict.REFUTED, Verdict.UNDEFINED)
 
 
-def confirmed(entry: Entry, cases: Sequence[Case], same_steps: bool = True) -> Result:
-    """The result as its certificates give it, if `entry` says the same. A migrated proof has other steps."""
+def confirmed(entry: Entry, cases: Sequence[Case], saved: Mapping[Theorem, Theorem]) -> Result:
+    """The result as its certificates give it, if `entry` says the same.
+
+    `saved` gives, for the theorem of a migrated proof, the one in its file, whose steps the report tells.
+    """
     verdict, in_model = Verdict(entry["verdict"]), bool(entry.get("model"))
     evidence = tuple(describe(proof, entry["id"], scope, False, not in_model) for scope, proof in cases)
     _require_verdict(verdict, [part.verdict for part in evidence], in_model)
+    trusts, uses = set[str](), list[str]()
     for listed, (_, certificate), part in zip(entry["certificates"], cases, evidence, strict=True):
         require("verdict", listed["verdict"], certificate.verdict)
         require_statement(listed.get("statement", entry["statement"]), certificate.statement)
         if not in_model and "statement" in listed:
             require("statement", entry["statement"], listed["statement"])
-        told = [step.to_json() for step in part.steps]
-        _require_steps([s for s in listed["steps"] if same_steps and s not in told], certificate, entry["id"])
+        theorem, steps, lemmas = saved.get(certificate.theorem, certificate.theorem), part.steps, part.lemmas
+        if theorem is not certificate.theorem:
+            steps, lemmas = outline(theorem, certificate.statement, entry["id"])
+        told = [step.to_json() for step in steps]
+        _require_steps(
+            [s for s in listed["steps"] if s not in told], theorem, certificate.statement, entry["id"]
+        )
+        trusts.update(theorem.trusts)
+        uses += claims_cited(steps, lemmas)
+    require("trusts", entry["trusts"], sorted(trusts))
+    require("uses", entry.get("uses", []), list(dict.fromkeys(uses)))
     result = Result(entry["id"], verdict, evidence[0].statement if evidence else None, evidence=evidence)
-    if same_steps:
-        require("trusts", entry["trusts"], result.trusts)
-        require("uses", entry.get("uses", []), result.uses)
     if verdict in _AGAINST:
         _require_counterexample(entry, cases[0][1], evidence[0], in_model)
     else:
@@ -62,9 +81,9 @@ def _require_verdict(verdict: Verdict, cases: Sequence[Verdict], in_model: bool)
         raise Mismatch("it has several proofs, but nothing splits it into cases")
 
 
-def _require_steps(listed: Sequence[Entry], certificate: Certificate, claim_id: str) -> None:
+def _require_steps(listed: Sequence[Entry], theorem: Theorem, statement: Statement, claim_id: str) -> None:
     """Each step must be one of the proof's. Which are told, and the wording that is ours, may differ."""
-    possible = possible_steps(certificate, claim_id)
+    possible = possible_steps(theorem, statement, claim_id)
     for step in listed:
         kind, text, formula = step["kind"], step["text"], step["formula"]
         alike = [p for p in possible if p.kind == kind and p.name in (None, text)]
@@ -77,6 +96,8 @@ def _require_counterexample(
 ) -> None:
     statement, point = certificate.statement, certificate.point
     own = {v: value for v, value in point.items() if in_model or v in statement.variables}
+    if len(entry["counterexample"]) > len(evidence.counterexample or ()):
+        own |= {v: value for v, value in point.items() if is_bystander(v, statement)}
     require_point(entry["counterexample"], own, statement)
     refuted = certificate.verdict == Verdict.REFUTED
     told = [{"term": side.formula.text, "value": side.value} for side in evidence.sides]

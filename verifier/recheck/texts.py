@@ -9,20 +9,25 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from verifier.errors import InputError, VerifierError
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.terms import JOINT, LAW, Term
+from verifier.kernel.terms import JOINT, LAW, REAL, Term
 from verifier.syntax import law_name, parse
 from verifier.syntax.escapes import appearance, escaped, unescaped
-from verifier.syntax.names import Names, names_for, opened, visible
+from verifier.syntax.names import Names, is_definition, names_for, opened, visible
 from verifier.syntax.statements import definition_frame, point_entries, point_key
 from verifier.syntax.text import write
 
 _QUOTED = re.compile(r"`([^`]+)`")
 # Outside backquotes, only what the printer writes: the parser would pass over LaTeX labels and hidden marks.
 _PLAIN = re.compile(r"(?:`[^`]+`|[A-Za-z0-9_.' ()\[\],:<>=!+*/-])*")
+_OWN_EI = re.compile(r"(`[^`]+`)|(?<![\w.'])Ei(?=\()")
+_FORMULAS = ("statement", "formula", "counterexample", "sides", "undefined_term")
+# Mathematicians tell these from v, φ, ε, θ and ρ, which Unicode takes them for.
+_OWN_SHAPES = {ord(letter): escaped(letter) for letter in "νϕϵϑϱ"}
 
 
 class Mismatch(VerifierError):
@@ -59,23 +64,59 @@ def require_statement(shown: Mapping[str, Any], statement: Statement) -> None:
 
 
 def require_point(shown: Mapping[str, str], point: Point, statement: Statement) -> None:
-    entries, names = point_entries(point, (*statement.given, statement.show))
-    defined = Names(*statement.given, statement.show).definitions
-    for variable, value in point.items():
-        circular = any(point[other].free for other in value.free & point.keys())
-        if circular or not value.free.issubset(statement.variables):
-            raise Mismatch(f"its counterexample leaves the value of {names[variable]} unexplained")
+    roots, variables = (*statement.given, statement.show), sorted(point, key=lambda v: v.data)
+    entries, names = point_entries(point, roots)
+    try:
+        TopologicalSorter({variable: value.free for variable, value in point.items()}).prepare()
+    except CycleError as error:
+        raise Mismatch(f"its counterexample gives {names[error.args[1][0]]} in terms of itself") from None
     keys = [key if key in entries else point_key(_unmistakable(key, names)) for key in shown]
     require("counterexample's variables", sorted(keys), sorted(entries))
+    # A value may be printed as the proof has it, with its abbreviations, or with those written out.
+    values = [point[variable] for variable in variables]
+    parts = (part for value in values for part in (value.args if value.op == "table" else (value,)))
+    abbreviated, own_names = dict(zip(entries, parts, strict=True)), Names(*roots, *variables, *values)
     for key, text in zip(keys, shown.values(), strict=True):
-        value, is_law = entries[key], entries[key].sort in (LAW, JOINT)
-        unlisted = set(Names(value).definitions).difference(() if is_law else defined)
-        if (unlisted and value.op != "rec") or (is_law and value.free):  # a recursion has only its name
-            raise Mismatch(f"its counterexample leaves the value of {key} unexplained")
-        if is_law:
+        value, short = entries[key], abbreviated[key]
+        if value.sort in (LAW, JOINT):
+            if not all(_stands_in_a_law(part, names) for part in (*value.free, *Names(value).definitions)):
+                raise Mismatch(f"its counterexample leaves the value of {key} unexplained")
             require(f"law for {key}", text, law_name(value))
-        else:
+        elif not (_plainly_named(short, keys) and _reads_as(text, short, own_names)):
             _require_terms(f"value for {key}", [text], [value], names)
+
+
+def _stands_in_a_law(part: Term, names: Names) -> bool:
+    """A law is printed apart from the statement, in the variable g, and an unknown law as `any`."""
+    return part.sort not in (LAW, JOINT) and names[part] == part.name != "g" and part.name.isidentifier()
+
+
+def _plainly_named(value: Term, keys: Sequence[str]) -> bool:
+    """No abbreviation in it can be taken for a numeral, a formula or another value of the counterexample."""
+    abbreviations = [part.name for part in visible(value) if is_definition(part)]
+    return all(name.isidentifier() and _looks(name) not in map(_looks, keys) for name in abbreviations)
+
+
+def is_bystander(variable: Term, statement: Statement) -> bool:
+    """Whether a variable that the statement lacks can be taken for none that it has, nor for an entry."""
+    names, looks = Names(*statement.given, statement.show), _looks(variable.name)
+    sequences = {_looks(v.name) for v in statement.variables if v.sort != REAL}
+    twin = looks in map(_looks, names) or re.sub(r"_?[0-9]+$", "", looks) in sequences
+    return variable.name.isidentifier() and not twin
+
+
+def from_format_1(told: Any, is_formula: bool = False) -> Any:
+    """A result, or a part of one, with its author's own function `Ei` told from the kernel's."""
+    if isinstance(told, dict):
+        return {
+            key: part if key in ("model", "scope") else from_format_1(part, is_formula or key in _FORMULAS)
+            for key, part in told.items()
+        }
+    if isinstance(told, list):
+        return [from_format_1(part, is_formula) for part in told]
+    if is_formula and isinstance(told, str):
+        return _OWN_EI.sub(lambda found: found[1] or "`Ei`", told)
+    return told
 
 
 def _require_terms(name: str, texts: Sequence[str], terms: Sequence[Term], names: Names) -> None:
@@ -88,7 +129,8 @@ def _require_terms(name: str, texts: Sequence[str], terms: Sequence[Term], names
 
 def _reads_as(text: str, term: Term, names: Names) -> bool:
     text = _respelt(text, names)
-    meanings = names.meanings() | {names[variable]: variable for variable in term.free}
+    parameter = term.args[:1] if term.op == "lambda" and not is_definition(term) else ()
+    meanings = names.meanings() | {names[variable]: variable for variable in (*parameter, *term.free)}
     # A prime tells namesakes apart. The parser would accept a binder that is written without its own.
     primed = any(names[part] != part.name for part in visible(term) if part.op == "var")
     if primed and text != write(term, names):
@@ -109,10 +151,14 @@ def _respelt(text: str, names: Names) -> str:
     return _QUOTED.sub(quoted, text)
 
 
+def _looks(name: str) -> str:
+    return appearance(name.translate(_OWN_SHAPES))
+
+
 def _unmistakable(name: str, names: Names) -> str:
-    looks = appearance(name)
+    looks = _looks(name)
     if not name.isprintable() or not looks:
         raise Mismatch(f"the name `{escaped(name)}` is printed with characters that cannot be seen")
-    if twins := [other for other in names if other != name and appearance(other) == looks]:
+    if twins := [other for other in names if other != name and _looks(other) == looks]:
         raise Mismatch(f"the names `{escaped(name)}` and `{escaped(twins[0])}` are printed alike")
     return name
