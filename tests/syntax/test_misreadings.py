@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-from verifier.claim import Claim
+from verifier import Claim, check
+from verifier.arq.explore import Conjecture
 from verifier.errors import InputError
 from verifier.kernel.terms import var
 from verifier.language import reals, sequences
@@ -62,6 +63,17 @@ T > 0 |- x^T > e^H + 2^H                   :: x**T > exp(H) + 2**H
 i > 0 |- e^{i\pi} > 1                      :: exp(i*pi) > 1
 Integral(e^{-t}, (t, 0, oo)) = 1           :: Integral(exp(-t), (t, 0, oo)) == 1
 \begin{array}{ll} a &\le b \end{array}     :: a <= b
+I_{0}\left(x\right) \ge I_0^2(2x)          :: besseli0(x) >= besseli0(2*x)**2
+\sqrt[3]{-8} = \sqrt[4]{-8} + \sqrt[3]{x}  :: -(8**(1/3)) == (-8)**(1/4) + x**(1/3)
+Ei > 0 |- \frac{Ei}{2} < \mathrm{Ei}       :: Ei/2 < Ei
+\mathrm{Ei}(x) \not= Ei(x) + MMSE          :: Ei(x) != Ei(x) + MMSE
+dmin/dmax < d/dmax + data/delay            :: `dmin`/`dmax` < d/`dmax` + `data`/`delay`
+(1-p)^T (1+p) \le a_nx^2 + e^{+x}          :: (1 - p)**T*(1 + p) <= a_n*x**2 + exp(x)
+a(x-1) \le a(y-1)                          :: a*(x - 1) <= a*(y - 1)
+x*-1 < x**1/2 + x^11/2 + 2(3) + _t         :: x*(-1) < (x**1)/2 + (x**11)/2 + 2*3 + `_t`
+P_t > 0 |- P_th^2 \ge p_in_i + \bar{\ell}  :: P_t*h**2 >= p_i*`n_i` + ell_bar
+\ln 2\pi\,x < \log_2 (3)                   :: log(2*pi*x) < log2(3)
+\cos 2\pi\,f < \ln 2x                      :: cos(2*pi*f) < log(2*x)
 """
 
 
@@ -78,7 +90,8 @@ Q > 0 |- Q^2(1 + x) > 0            :: `Q^2*(...)` or `(Q(...))^2`
 f^2(x + y) > f^2(x - y)            :: write `f^2*(...)`
 {f^{-1}}(2x) > 0                   :: no function
 W²(x) > 0                          :: no function `W`
-I_0^2(2x) \ge 1                    :: besseli0(x)
+I_0(1 + x) \ge 1                   :: besseli0(x)
+I_0 > 0 |- I_0(x) \ge 1            :: no function
 x^2(t) > x                         :: no function `x`
 H > 0 |- H(p) < H                  :: no function `H`
 f{\left(x \right)} > 0             :: no function `f`
@@ -183,6 +196,24 @@ abs(1 + 1j) > 1                    :: imaginary unit
 1.\overline{3} > 1                 :: cannot be read
 x > 1 & y > 1 \cdot 2              :: `1*y` or `1, y`
 n!=n(n-1)!                         :: factorial
+sigma^2_n > 0                      :: comes before its exponent
+||x||_2 >= 0                       :: a subscript belongs to a name
+(x - 1)^+ y >= 0                   :: label or a power
+f(x) - f* + 1 > 0                  :: x_star
+x* - y > 0                         :: x_star
+x^1/2 >= 0                         :: x^(1/2)
+x < 3 x 10^5                       :: times sign
+x < 1.5x10^{-3}                    :: times sign
+x <= y + 1 (3)                     :: number of an equation
+P_out \le 1                        :: `_{out}`, or `_o ut`
+h_sr > 0 |- \sqrt{h_sr} > 0        :: `_{sr}`
+\ln 2\,R > 0                       :: `\ln(2)*R` or `\ln(2*R)`
+D_x x^2 = 2x                       :: derivatives cannot
+dI/dsnr > 0                        :: derivatives cannot
+|a + bi|^2 = a^2 + b^2             :: imaginary part
+|3 + 4i| = 5                       :: imaginary unit
+\mathrm{Ei}\,x > 0                 :: needs its brackets
+1 > p, q > 0 |- p > 0              :: `1 > p > 0, 1 > q > 0`
 x \le frac{1}{2}                   :: `\frac`
 \begin{vmatrix} a & b \end{vmatrix} > 0 :: cannot be read
 """
@@ -213,11 +244,23 @@ E^x > 0                        :: `E` is a variable. Euler's number is `e`.
 ln(N) > 0                      :: `n` is declared an integer, and does not occur.
 x*y <= 2*xy                    :: `xy` is one variable, and not `x*y`.
 P1 == P_1                      :: `P1` and `P_1` are different variables.
-y = x^2 |- y' = 2x             :: `y'` is a variable of its own, and not a derivative of `y`.
+y = x^2 |- y' = 2x             :: `y'` is a variable of its own, and not a derivative or transpose of `y`.
 n > 0 |- H_n > 0               :: `H_n` is one variable, and does not depend on `n`.
 exp(i*x) > 0                   :: `i` is a real variable, and not the imaginary unit.
 log(2, x) > 0                  :: In `log(2, x)` the second argument is the base.
 u(t - 1) \ge 0                 :: `u` is a variable, which multiplies the bracket after it.
+x^{(k+1)} \le x                :: `x^{(k+1)}` is a power, and not a term of a sequence.
+x > 0 |- x(k+1) \ge x          :: `x` is a variable, which multiplies the bracket after it.
+x^T >= 0                       :: `T` is a variable, and not a transpose.
+P >= 5W |- P > 1               :: `W` is a variable, and not a unit.
+P >= 10*dB |- P > 1            :: `dB` is a variable, and not a unit.
+b > 0 |- abs(a + bi) > 0       :: `bi` is a variable, and not an imaginary part.
+E\log x \le \log(Ex)           :: `E` is a variable, and not an expectation.
+C_m^k \ge 1                    :: `C_m` is a variable, and not a binomial coefficient.
+\log(1 + SIR) \le SIR          :: `SIR` is a product. As one name it is `\mathrm{SIR}`.
+I_0(x) >= 1                    :: `I_0` is the Bessel function, besseli0.
+\sqrt[3]{x} \le 1              :: The root of `{x}` is a power, with no value below 0.
+0 < x, y < P |- x < P          :: `0 < x` and `y < P` each bound one variable only.
 0 < e < 1 |- e^2 < e           :: `e` is Euler's number. A variable of that name goes in backquotes.
 """
 
@@ -227,8 +270,22 @@ def test_a_surprising_reading_comes_with_a_caution(text, caution):
     assert claim(text).cautions == (caution,)
 
 
-def test_a_plain_claim_has_no_caution():
-    assert claim("n > 0 ;; 0 < x < 1 |- x(1 - x) < n*gamma(x) + Q(x) + e^x").cautions == ()
+@pytest.mark.parametrize(
+    "text",
+    [
+        "n > 0 ;; 0 < x < 1 |- x(1 - x) < n*gamma(x) + Q(x) + e^x",
+        r"a, b, c > 0 |- abc \le k(k + 1)",
+        r"T, W, Q > 0 |- x^T + Q x \le 2W",
+    ],
+)
+def test_a_plain_claim_has_no_caution(text):
+    assert claim(text).cautions == ()
+
+
+def test_a_conjecture_has_its_cautions_too():
+    assert Conjecture("c", "inr.outage <= rtd.outage").cautions == ()
+    conjecture = Conjecture("c", "log(2, 2 + R) >= 0", retransmissions=1)
+    assert check(conjecture).cautions == ("In `log(2, 2 + R)` the second argument is the base.",)
 
 
 def test_a_subscript_on_a_known_sequence_is_its_term():

@@ -34,22 +34,28 @@ def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) 
         for at, opening in heads.items()
         if _stands_apart(passage, at, opening) and _is_factor(passage, at, opening, local, numbers)
     }
-    shifted = Counter(passage[at].value for at, opening in heads.items() if _is_shift(passage, opening))
+    indexed = {at: (passage[at].value, _shifted(passage, opening)) for at, opening in heads.items()}
+    shifts = Counter(pair for pair in indexed.values() if pair[1])
     marked = list(passage.tokens)
     for at, opening in heads.items():
         token, raised = passage[at], opening > at + 1
         if raised and (function_named(passage[opening - 1].value) or passage[opening - 1].value in callables):
             continue  # the bracket belongs to the exponent, as in x**log(y)
+        if token.value == "I_0" and token.kind == "NAME" and "I_0" not in {*numbers, *callables}:
+            called = passage[opening].value == "(" and not passage.holds_sum(opening)
+            token = replace(token, value="besseli0") if called else token
         if token.kind == "QUOTED":
             kind = "QUOTED" if raised else "QUOTED_CALL"
         elif token.kind == "FUNCTION" or function_named(token.value) or token.value in callables:
             kind = _function_kind(passage, at, opening, numbers)
-        elif shifted[token.value] > 1 and token.value not in numbers and token.value not in local:
+        elif shifts[indexed[at]] > 1 and token.value not in numbers and token.value not in local:
             kind = "CALL"  # as in y(t + 1) - y(t - 1)
         elif _is_factor(passage, at, opening, local, numbers):
             kind = "NAME"
         elif raised:
-            raise passage.source.error(_not_a_factor(passage, at, opening), token)
+            head = shorten(passage.source.text[token.start : passage[opening].start].removesuffix("\\left"))
+            cause = no_function(token.value, passage.typed(at), head.strip(), passage[opening].value == "[")
+            raise passage.source.error(cause, token)
         else:
             kind = "CALL"
         marked[at] = replace(token, kind=kind)
@@ -60,10 +66,13 @@ def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Itera
     """A sentence for each name that is both a number and a function, or that only looks like a function."""
     for at, name in passage.names():
         opening = passage.after_power(at)
-        if marked[at].kind == "CALL" and name in numbers:
+        if marked[at].value != name:
+            yield f"`{name}` is the Bessel function, {marked[at].value}."
+        elif marked[at].kind == "CALL" and name in numbers:
             yield f"`{name}` is a function before a bracket, and a variable elsewhere."
         elif marked[at].kind == "NAME" and passage.opens_arguments(opening) and name not in ("pi", "e"):
-            indexed = passage[opening].value == "[" and _is_shift(passage, opening)
+            index = _shifted(passage, opening)
+            indexed = index and (passage[opening].value == "[" or index in {*"ijkt"} - {name})
             if indexed or name not in numbers or _FUNCTION.fullmatch(name):
                 yield f"`{passage.typed(at)}` is a variable, which multiplies the bracket after it."
 
@@ -91,8 +100,10 @@ def _function_kind(passage: Passage, at: int, opening: int, numbers: Set[str]) -
     return "FUNCTION"
 
 
-def _is_shift(passage: Passage, opening: int) -> bool:
-    return passage.shape(opening) in ("n+1", "1n+1", "1*n+1")
+def _shifted(passage: Passage, opening: int) -> str:
+    """The name in a bracket such as (t + 1) or [2k - 1]."""
+    shape = passage.shape(opening)
+    return passage[opening + 1 + shape.index("n")].value if shape in ("n+1", "1n+1", "1*n+1") else ""
 
 
 def _stands_apart(passage: Passage, at: int, opening: int) -> bool:
@@ -111,7 +122,7 @@ def _is_factor(passage: Passage, at: int, opening: int, local: Set[str], numbers
         return False
     if name in local:
         return True
-    shifted, conventional = _is_shift(passage, opening), _FUNCTION.fullmatch(name) or name in LACKING
+    shifted, conventional = _shifted(passage, opening), _FUNCTION.fullmatch(name) or name in LACKING
     if passage[opening].value == "[" and (shifted or (shape[:2] not in ("", "1+") and name not in numbers)):
         return False
     if _stands_apart(passage, at, opening):
@@ -119,8 +130,3 @@ def _is_factor(passage: Passage, at: int, opening: int, local: Set[str], numbers
     coefficient = passage.source.latex and _COEFFICIENT.fullmatch(name)
     number = name in numbers and not conventional and not shifted
     return bool(coefficient or number) and passage.holds_sum(opening)
-
-
-def _not_a_factor(passage: Passage, at: int, opening: int) -> str:
-    head = passage.source.text[passage[at].start : passage[opening].start].removesuffix("\\left").strip()
-    return no_function(passage[at].value, passage.typed(at), shorten(head), passage[opening].value == "[")

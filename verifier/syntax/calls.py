@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from verifier import language
 from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, REAL, SEQUENCE, Term, make, var
@@ -64,10 +65,8 @@ def apply(reader: Reader, head: Node, arguments: list[Term], node: Node) -> Term
         kind = "NUMBER" if base.isdigit() else "NAME"
         name, arguments = "log", [*arguments, reader.number(Node(kind, base, head.start, head.end))]
     if name not in FUNCTIONS or head.kind == "QUOTED_CALL":
-        written = source.between(head)
-        raise source.error(
-            no_function(head.value, written, written, source.between(node).endswith("]")), head
-        )
+        written, indexed = source.between(head), source.between(node).endswith("]")
+        raise source.error(no_function(head.value, written, written, indexed), head)
     small_gamma = source.between(head) in ("γ", "\\gamma")
     if len(arguments) == 2 and (small_gamma or head.value == "Gamma"):
         name = "lowergamma" if small_gamma else "uppergamma"
@@ -105,14 +104,12 @@ def _form(reader: Reader, name: str, node: Node) -> Term:
     if name in ("ForAll", "Exists", "Lambda") and len(items) == 2:
         over = _tuple(reader, items[0], 3) if name != "Lambda" else ()
         variable = _variable(reader, over[0] if over else items[0], None)
-        limits = list(map(reader.read, over[1:]))
+        scope: Any = (variable, *map(reader.read, over[1:])) if over else variable
         with reader.binding(variable):
             if name == "Lambda":
                 return language.Lambda(variable, reader.number(items[1]))
             quantifier = language.ForAll if name == "ForAll" else language.Exists
-            return quantifier(
-                (variable, limits[0], limits[1]) if over else variable, reader.formula(items[1])
-            )
+            return quantifier(scope, reader.formula(items[1]))
     if name == "Pr" and len(items) == 3:
         law = reader.read(items[2])
         drawn = _variable(reader, items[1], SEQUENCE if law.sort == JOINT else REAL)

@@ -28,8 +28,11 @@ def _is_imaginary(unit: Term, term: Term) -> bool:
         return any(unit in factors and not angles.isdisjoint(factors) for factors in products)
     if term.op == "eq":  # i^2 = -1
         return {unit**2, num(-1)} == set(term.args) or {unit, language.sqrt(-1)} == set(term.args)
-    if term.op == "abs" and unit.name != "I":  # |e^{ix}|
-        return term.args[0].op == "exp" and unit in term.free
+    if term.op == "abs" and unit.name != "I":  # |e^{ix}| and |a + ib|
+        inside = term.args[0]
+        if inside.op in ("add", "sub"):
+            return {unit} < _factors(inside.args[1]) and unit not in inside.args[0].free
+        return inside.op == "exp" and unit in term.free
     if term.op in ("add", "sub"):  # cos x + i sin x
         factors = _factors(term.args[1])
         return term.args[0].op == "cos" and unit in factors and any(f.op == "sin" for f in factors)
@@ -58,7 +61,7 @@ def surprises(statement: Statement, typed: Set[str], integers: Set[str]) -> Iter
     for name in sorted(free):
         index = name.partition("_")[2]
         if name.endswith("'") and name[:-1] in free:
-            yield f"`{name}` is a variable of its own, and not a derivative of `{name[:-1]}`."
+            yield f"`{name}` is a variable of its own, and not a derivative or transpose of `{name[:-1]}`."
         elif index in free and free[index].integer:
             yield f"`{name}` is one variable, and does not depend on `{index}`."
     constants = {language.exp(ONE): "`e` is Euler's number", PI: "`pi` is the constant"}

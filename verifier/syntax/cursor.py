@@ -6,12 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 
 from verifier.kernel.errors import TermError
-from verifier.kernel.terms import (
-    BOOL,
-    LIMIT,
-    REAL,
-    Term,
-)
+from verifier.kernel.terms import BOOL, LIMIT, REAL, Term
 from verifier.syntax.grammar import Node
 from verifier.syntax.source import Source
 
@@ -52,9 +47,7 @@ class Reader:
         if term.sort == sort:
             return term
         found = _SORT_NAMES.get(term.sort, f"a {term.sort}")
-        needed = (
-            "a formula is needed, with a relation such as <= or ==" if sort == BOOL else "a number is needed"
-        )
+        needed = f"{_SORT_NAMES[sort]} is needed" + ", with a relation such as <= or ==" * (sort == BOOL)
         raise self.source.error(f"`{self.source.between(node)}` is {found}, but {needed}", node)
 
     @contextmanager

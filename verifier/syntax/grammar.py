@@ -39,13 +39,9 @@ group: OPEN item (COMMA item)* CLOSE
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class Node(Token):
     """A rule of the grammar with its parts, or a token (`kind` in capitals) with its value."""
 
-    kind: str
-    value: str
-    start: int
-    end: int
     parts: tuple[Node, ...] = ()
     depth: int = 0
 
@@ -88,15 +84,11 @@ def structure(source: Source, tokens: list[Token]) -> Node:
             else:
                 root: Node = parser.feed_token(lark.Token("$END", ""))
         except lark.UnexpectedToken:
-            end = Token("END", "", len(source.text), len(source.text))
-            raise source.error(_unexpected(source, previous, token), token or end) from None
+            after = f"after `{source.between(previous)}`" if previous else "at the start"
+            if token is not None:
+                raise source.error(f"`{source.between(token)}` is not expected {after}", token) from None
+            message = f"something is missing {after}" if tokens else "there is no text"
+            raise source.error(message, Token("END", "", len(source.text), len(source.text))) from None
     if root.depth > MAX_DEPTH:
         raise source.error(f"operations are nested too deeply: the limit is {MAX_DEPTH}", root)
     return root
-
-
-def _unexpected(source: Source, previous: Token | None, token: Token | None) -> str:
-    if token is None:
-        return f"something is missing after `{source.between(previous)}`" if previous else "there is no text"
-    after = f"after `{source.between(previous)}`" if previous else "at the start"
-    return f"`{source.between(token)}` is not expected {after}"

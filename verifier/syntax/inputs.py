@@ -46,10 +46,10 @@ def read_with_cautions(
     _refuse_hidden(texts)
     typed = count()
     for position, (key, _) in enumerate(parts):
-        if position in built:
-            formulas.append(built[position])
+        if position not in built and key == "given":
+            formulas += texts.hypotheses(next(typed))
         else:
-            formulas += texts.hypotheses(next(typed)) if key == "given" else [texts.formula(next(typed))]
+            formulas.append(built[position] if position in built else texts.term(next(typed), formula=True))
     statement = Statement(tuple(formulas[:-1]), formulas[-1])
     whole = {*declared, *(v.name for v in statement.variables if v.integer)}
     for variable in statement.variables:
@@ -58,7 +58,7 @@ def read_with_cautions(
                 f"{variable.name} is an integer in one place and a real in another: make them agree"
             )
     refuse_imaginary(statement, texts.names - texts.scope.keys())
-    cautions = [*texts.cautions, *surprises(statement, texts.names, set(declared))]
+    cautions = [*texts.cautions, *surprises(statement, texts.names, set(() if dotted else declared))]
     return statement, tuple(dict.fromkeys(cautions))
 
 

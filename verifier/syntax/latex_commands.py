@@ -4,15 +4,7 @@ import re
 
 from verifier.syntax import lexer
 from verifier.syntax.source import Source, Token, shorten
-from verifier.syntax.vocabulary import (
-    DERIVATIVE,
-    EXPECTATION,
-    GREEK,
-    ORDER,
-    PROBABILITY,
-    RESERVED,
-    WITHOUT_UNITS,
-)
+from verifier.syntax.vocabulary import DERIVATIVE, EXPECTATION, GREEK, ORDER, PROBABILITY, WITHOUT_UNITS
 
 _SAME_AS = {
     "<=": "le leq leqslant leqq",
@@ -42,14 +34,14 @@ LETTERS = {name: name for name in GREEK.values()} | {"ell": "ell"}
 LETTERS |= {f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")}
 FONTS = ["mathrm", "mathit", "mathsf", "text", "textrm", "textit", "mbox", "operatorname"]
 ACCENTS = ["bar", "hat", "tilde", "overline", "widehat", "widetilde"]
-COMMON = [f"\\{name}" for name in (*SYMBOLS, *LETTERS, *sorted(RESERVED), "frac", "sum", "prod", "int")]
 NUMBER_SETS = {"R": "Reals", "Z": "Integers", "N": "Naturals"}
 CONDITIONS = ("for", "if", "iff", "then", "implies", "otherwise", "where", "when", "with", "given")
-ACRONYMS = frozenset(["SNR", "SINR", "snr", "sinr", "BER", "MSE"])  # each is one name, even in italics
+ACRONYMS = frozenset(["SNR", "SINR", "snr", "sinr", "BER", "MSE", "MMSE", "mmse"])  # one name in italics too
 _LACKING = {
     DERIVATIVE: "partial nabla dot ddot",
     f"{EXPECTATION}; {PROBABILITY}": "mathbb",
     PROBABILITY: "Pr",
+    ORDER: "ll gg lesssim gtrsim asymp",
     "write the base, as in \\log_2": "lg",
     f"a styled letter needs a plain name of its own; {ORDER}": "mathcal",
     "a styled letter needs a plain name of its own": "mathbf boldsymbol bm vec mathfrak mathscr",

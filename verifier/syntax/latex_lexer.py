@@ -4,22 +4,13 @@ As in print, each letter is a variable of its own: xy is x*y, and a longer name 
 """
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Callable, Iterator, Set
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import accumulate
 
 from verifier.syntax import lexer
-from verifier.syntax.latex_commands import (
-    ACCENTS,
-    ADVICE,
-    COMMON,
-    CONDITIONS,
-    FONTS,
-    LETTERS,
-    NUMBER_SETS,
-    SYMBOLS,
-)
+from verifier.syntax.latex_commands import ACCENTS, ADVICE, CONDITIONS, FONTS, LETTERS, NUMBER_SETS, SYMBOLS
 from verifier.syntax.source import MAX_NESTING, Source, Token, shorten, suggest
 from verifier.syntax.vocabulary import GREEK, KEYWORDS, LABELS, LACKING, RESERVED, function_named
 
@@ -34,9 +25,10 @@ _IGNORED = re.compile(
 _COMMAND = re.compile(r"\\([a-zA-Z]+|.?)", re.DOTALL)
 _DIFFERENTIAL = re.compile(r"(?:d|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*(?=[A-Za-z]|\\(\w+))")
 _NEED_BACKSLASH = {name for name in SYMBOLS if len(name) > 2} | {"frac", "left", "right"}
+_COMMON = [f"\\{name}" for name in (*SYMBOLS, *LETTERS, *sorted(RESERVED), "frac", "sum", "prod", "int")]
 _GLUED = frozenset(["sin", "cos", "tan", "log", "sqrt", "exp"])  # sinx is no product of four letters
-_LABEL = re.compile(  # above a name: x^*, x^{+}, x^{(k)}
-    r"\{[-+]\}|\{?\s*(\*|\\(star|ast|prime|dagger|top))|\{\s*(\\left)?\(\s*\\?\w+\s*(\\right)?\)\s*\}"
+_JOINER = re.compile(
+    r"[<>=+*/,;≤≥]|\\([lg]eq?|neq?|times|cdot|q?quad|land|lor|text\{\s*(and|or)\s*\})(?![a-z])"
 )
 _PIECE = re.compile(r"\\([a-zA-Z]+)|\\?(.)", re.DOTALL)
 
@@ -49,10 +41,6 @@ def scan(source: Source, words: Set[str]) -> list[Token]:
     if scanner.integrals:
         raise source.error("this integral needs its differential, such as dt", scanner.integrals[-1])
     return scanner.tokens
-
-
-def _is_exponent(tokens: list[Token]) -> bool:
-    return _is_group(tokens[1:]) and tokens[0].kind == "RAISED"
 
 
 def _is_group(tokens: list[Token]) -> bool:
@@ -93,8 +81,16 @@ class _Scanner:
         self.emit("CLOSE", "}")
         self.depth -= 1
 
+    def aside(self, read: Callable[[], object]) -> list[Token]:
+        """The tokens that `read` finds, for the caller to place."""
+        count = len(self.tokens)
+        read()
+        found, self.tokens[count:] = self.tokens[count:], []
+        return found
+
     def step(self) -> None:
         character, start = self.peek(), self.position
+        lexer.check_token(self.source, self.text, start)
         if self.integrals and self.differential():
             return
         if character == "\\":
@@ -109,14 +105,6 @@ class _Scanner:
         elif self.take(r"\^"):
             self.emit("RAISED", "", start)
             self.exponent()
-        elif self.take(r"[0-9]+\{,\}[0-9]+"):
-            raise self.refuse(
-                "a comma in a number is ambiguous: write a decimal point, or leave it out", start
-            )
-        elif self.take(r"[0-9.]+[eE][-+]?[0-9]+"):
-            raise self.refuse(r"in LaTeX this is ambiguous: write 2 \times 10^{-3}, or 2e - 3", start)
-        elif character == "_":
-            raise self.refuse("a subscript belongs to a name", start)
         else:
             found, self.position = lexer.scan_one(self.source, self.text, start)
             self.tokens += found
@@ -126,10 +114,9 @@ class _Scanner:
         character, start = self.peek(), self.position
         with self.bracket(start):
             if self.take(r"\{"):
-                count = len(self.tokens)
-                self.until("}", start)
-                if _is_group(inside := self.tokens[count:]) and inside[0].value == "{":
-                    self.tokens[count:] = inside[1:-1]  # doubled, as equation editors write them
+                inside = self.aside(lambda: self.until("}", start))
+                doubled = _is_group(inside) and inside[0].value == "{"  # as equation editors write them
+                self.tokens += inside[1:-1] if doubled else inside
             elif simple := self.take(r"[0-9A-Za-z]"):
                 self.emit("NUMBER" if character.isdigit() else "NAME", simple[0], start)
             elif (command := _COMMAND.match(self.text, start)) and command[1] in LETTERS:
@@ -148,12 +135,13 @@ class _Scanner:
         self.argument()
         _, first, *rest = self.tokens[count:]
         end, rest, following = self.position, rest[:-1], self.peek()
+        raised = _is_group(rest[1:]) and rest[0].kind == "RAISED"
         named = first.kind in ("NAME", "FUNCTION") and "'" not in first.value
         if named and not rest and (following == "_" or not is_argument):
             del self.tokens[count:]
             self.position = end
             self.name(first.value, start, first.kind)
-        elif named and not is_argument and following not in ("^", "!") and _is_exponent(rest):
+        elif named and not is_argument and following not in ("^", "!") and raised:
             self.tokens[count:] = [replace(first, start=start), *rest]
         elif first.value in ("(", "[", "\\{") and _is_group([first, *rest]):
             self.tokens[count:] = [replace(first, start=start), *rest[:-1], replace(rest[-1], end=end)]
@@ -170,8 +158,6 @@ class _Scanner:
         start = self.position
         if digits := self.take(r"[0-9]\.?[0-9]+"):
             raise self.refuse(f"LaTeX raises one digit only: write `^{{{digits[0]}}}`", start)
-        if self.take(_LABEL):
-            raise self.refuse(lexer.LABEL_OR_POWER, start)
         self.argument()
         if self.peek() == "^":
             raise self.refuse("a second exponent needs braces, as in x^{y^2}", self.position)
@@ -195,23 +181,16 @@ class _Scanner:
             letters = letters[0]
         self.position += len(letters)
         self.word(letters, start)
-        if (
-            self.position == start + len(letters)
-            and self.tokens[-1].kind == "NAME"
-            and self.take(r"[0-9]+(?![0-9^])")
-        ):
+        bare = self.position == start + len(letters) and self.tokens[-1].kind == "NAME"
+        if bare and self.take(r"[0-9]+(?![0-9^])"):
             raise self.refuse(r"a digit after a letter is ambiguous: write a subscript, or \cdot", start)
 
     def is_word(self, letters: str) -> bool:
         """Whether these letters are no product where they stand: prose, infinity, a unit or a label."""
-        if (
-            self.tokens
-            and self.tokens[-1].kind == "NUMBER"
-            and re.fullmatch("dB[mWi]?|[kMG]?Hz|deg", letters)
-        ):
-            return True
-        raised = [token.kind for token in self.tokens[-2:]] == ["RAISED", "OPEN"]
-        return letters in (*CONDITIONS, "oo", "inf") or (raised and len(letters) > 2 and letters in LABELS)
+        before = [token.kind for token in self.tokens[-2:]]
+        unit = before[-1:] == ["NUMBER"] and re.fullmatch("dB[mWi]?|[kMG]?Hz|deg", letters)
+        label = before == ["RAISED", "OPEN"] and len(letters) > 2 and letters in LABELS
+        return bool(unit) or label or letters in (*CONDITIONS, "oo", "inf")
 
     def word(self, word: str, start: int) -> None:
         if word in KEYWORDS:
@@ -219,16 +198,14 @@ class _Scanner:
         elif word in CONDITIONS or " " in word:
             raise self.refuse("words cannot be read: give hypotheses apart from the statement", start)
         else:
-            self.name(word, start, "FUNCTION" if len(word) > 1 and function_named(word) else "NAME")
+            function = function_named(word) and word not in (*LACKING, "Q")
+            self.name(word, start, "FUNCTION" if function else "NAME")
 
     def name(self, stem: str, start: int, kind: str = "NAME") -> None:
         """A name with its subscript and primes, which may stand on either side of an exponent."""
-        before, raised = self.position, []
-        if self.take(r"\^(?=(?:\w|\{[^{}]*\})_)"):
-            count = len(self.tokens)
-            self.emit("RAISED", "", before)
-            self.argument()
-            self.tokens, raised = self.tokens[:count], self.tokens[count:]
+        raised = []
+        if sign := self.take(r"\^(?=(?:\w|\{[^{}]*\})_)"):
+            raised = [Token("RAISED", "", *sign.span()), *self.aside(self.argument)]
         primes = self.take("'+")
         name = f"{stem}_{self.label()}" if self.take(r"\s*_\s*") else stem
         primes = primes or self.take("'+")
@@ -248,9 +225,7 @@ class _Scanner:
                 label += "\\" if command else GREEK.get(character, character.replace(",", "_"))
         label = label.strip() if " " in allowed else label.replace(" ", "")
         if not re.fullmatch(allowed, label, re.ASCII) or self.take(r"(?<=_[0-9])[0-9]+"):
-            raise self.refuse(
-                "this part of a name must be letters or digits, in braces if there are several", start
-            )
+            raise self.refuse("this part of a name must be letters or digits, in braces if several", start)
         return label
 
     def differential(self) -> bool:
@@ -260,15 +235,9 @@ class _Scanner:
             return False
         sign, waiting = self.integrals.pop(), self.integrals
         self.position, self.integrals = match.end(), []
-        count = len(self.tokens)
-        self.step()
+        variable, *more = self.aside(self.step)
         self.integrals = waiting
-        variable = self.tokens.pop()
-        if (
-            len(self.tokens) > count
-            or variable.kind != "NAME"
-            or self.take(r"\s*([\^²³]|!(?!=))|(\\left)?\(")
-        ):
+        if more or variable.kind != "NAME" or self.take(r"\s*([\^²³]|!(?!=))|(\\left)?\("):
             raise self.refuse(
                 "a differential is d and a variable: substitute, or bracket the integral", start
             )
@@ -283,6 +252,8 @@ class _Scanner:
         name = match[1] if match else ""
         if name in SYMBOLS:
             self.emit(*SYMBOLS[name], start)
+        elif name == "not" and self.take(r"\s*="):
+            self.emit("RELATION", "ne", start)
         elif name in ("left", "right") and self.take(r"\s*\|"):
             self.emit("OPEN" if name == "left" else "CLOSE", "|", start)
         elif name in LETTERS:
@@ -295,9 +266,7 @@ class _Scanner:
             self.large_operator(name, start)
         elif name in FONTS:
             self.word(self.label(r"[A-Za-z][\w. ]*"), start)
-        elif (
-            name in ACCENTS and (letter := self.label()).isalpha() and (len(letter) == 1 or letter in LETTERS)
-        ):
+        elif name in ACCENTS and (letter := self.label()).isalpha() and (letter in LETTERS or not letter[1:]):
             self.name(f"{letter}_{name.removeprefix('wide').replace('overline', 'bar')}", start)
         elif name == "mathbb" and (letter := self.label()) in NUMBER_SETS:
             self.emit("NAME", NUMBER_SETS[letter], start)
@@ -307,19 +276,16 @@ class _Scanner:
             self.name(name, start, "FUNCTION")
         else:
             command = shorten(self.text[start : self.position])
-            advice = f": {ADVICE[name]}" if name in ADVICE else f".{suggest(command, COMMON)}"
+            advice = f": {ADVICE[name]}" if name in ADVICE else f".{suggest(command, _COMMON)}"
             raise self.refuse(f"the command `{command}` cannot be read{advice}", start)
 
     def gap(self, start: int) -> None:
         """Wide space, or a new line, parts two formulas, unless an operator joins them."""
         if not self.tokens or self.tokens[-1].kind not in lexer.OPERAND_ENDS | {"BAR"} or not self.peek():
             return
-        joiner = (
-            r"[<>=+*/,;≤≥]|\\(?:[lg]eq?|neq?|times|cdot|q?quad|land|lor|text\{\s*(?:and|or)\s*\})(?![a-z])"
-        )
         if self.peek() == "-":
             raise self.refuse("this break is ambiguous: put a comma before it, or leave it out", start)
-        if not re.compile(joiner).match(self.text, self.position):
+        if not _JOINER.match(self.text, self.position):
             self.emit("COMMA", ";", start)
 
     def fraction(self, start: int) -> None:
@@ -347,24 +313,21 @@ class _Scanner:
                 self.argument()
                 self.emit("CLOSE", ")")
                 return
-            count = len(self.tokens)
-            with self.bracket(start):
-                self.until("]", start)
-            self.tokens, degree = self.tokens[:count], self.tokens[count:]
+            degree = self.aside(lambda: self.until("]", start))
             self.argument()
-            self.emit("RAISED", "")
+            self.emit("RAISED", "root")
             with self.bracket(self.position):
                 self.emit("NUMBER", "1")
                 self.emit("TIMES", "/")
-                self.tokens += degree
+                with self.bracket(start):
+                    self.tokens += degree
 
     def large_operator(self, name: str, start: int) -> None:
         self.emit("INTEGRAL" if name == "int" else "SERIES", {"prod": "product"}.get(name, name), start)
-        limits, count = {}, len(self.tokens)
+        limits = {}
         while (side := self.peek()) in ("_", "^") and side not in limits:
             self.position += 1
-            self.argument()
-            self.tokens, limits[side] = self.tokens[:count], self.tokens[count:]
+            limits[side] = self.aside(self.argument)
         if len(limits) < 2:
             example = r"\int_0^1" if name == "int" else rf"\{name}_{{k=1}}^{{n}}"
             raise self.refuse(f"both limits are needed, as in {example}", start)

@@ -33,19 +33,32 @@ SYMBOLS = {
     for value, spellings in values.items()
     for spelling in spellings.split()
 }
-_REFUSED = {
+LABEL_OR_POWER = "this may be a label or a power: write a subscript, or a plain exponent"
+_REFUSED = {  # patterns at the start of a token
     "=>": "`=>` is ambiguous: write `>=` or `==>`",
     "=<": "write `<=` for at most",
     "//": "there is no `//`: write floor(a/b)",
     "!!": "there is no double factorial",
-    "...": "dots cannot be read: write Sum(term, (k, low, high))",
-    "…": "dots cannot be read: write Sum(term, (k, low, high))",
+    r"\.\.\.|…": "dots cannot be read: write Sum(term, (k, low, high))",
     "±": "`±` stands for two statements: write each, joined by `and` or `or`",
     "≈": "`≈` has no exact meaning: write abs(a - b) < tolerance",
     "%": "there is no `%`: write a/100, or a - b*floor(a/b) for a remainder",
-    **dict.fromkeys("°º", WITHOUT_UNITS),
-    **dict.fromkeys("∂∇", DERIVATIVE),
+    "[°º]": WITHOUT_UNITS,
+    "[∂∇]": DERIVATIVE,
     "'": f"a prime belongs to a name, and {DERIVATIVE}",
+    "0[xob][0-9a-fA-F]": "numbers are written in decimal",
+    r"⁽.⁾|\^(?:\*|[-+]\s*[-+])|(?<!\be)\^\+(?![0-9])": LABEL_OR_POWER,
+    r"(?<=[^\W\d])\*(?=\s*\+|\s+-\s)": "this star may be a label: write x_star, or bracket the factor",
+    r"\^-?1/[0-9]+": "this exponent is ambiguous: put it in brackets, as in x^(1/2)",
+    r"(?<=[\w)\]|])_": "a subscript belongs to a name, and comes before its exponent",
+    r"(?:(?<=\d)|(?<=\d ))[xX] ?10 ?\^": "this x may be a variable or a times sign: write `*`",
+}
+_LATEX_REFUSED = _REFUSED | {
+    r"\d+\{,\}\d+": "a comma in a number is ambiguous: write a decimal point, or leave it out",
+    r"[0-9.]+[eE][-+]?\d+": r"in LaTeX this is ambiguous: write 2 \times 10^{-3}, or 2e - 3",
+    r"\^\s*(?:\{[-+]\}|\{?\s*(?:\*|\\(?:star|ast|prime|dagger|top)))": LABEL_OR_POWER,
+    r"\^\s*\{\s*(?:\\left)?\(\s*\\?\w+\s*(?:\\right)?\)\s*\}": LABEL_OR_POWER,
+    "_": "a subscript belongs to a name",
 }
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣʸᵏᵐᵖᵗᵃᵇ"
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉ₐₑₓₖₘₙₚₛₜᵢⱼ"
@@ -53,7 +66,6 @@ _FRACTIONS = "½⅓⅔¼¾⅕⅛"
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _TOKEN = re.compile(
     rf"""(?P<space>[\s\u200b-\u200f\u2060-\u2062\ufeff]+)
-      | (?P<refused>{"|".join(map(re.escape, _REFUSED))})
       | (?P<number>(?:{_DIGITS}(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
       | (?P<symbol>{"|".join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))})
       | (?P<raised>[{_SUPERSCRIPTS}]+)
@@ -64,7 +76,8 @@ _TOKEN = re.compile(
                  (?:(?<=_)[{"".join(GREEK)}])?[{_SUBSCRIPTS}]*(?:'+[0-9]*)?)""",
     re.VERBOSE,
 )
-LABEL_OR_POWER = "this may be a label or a power: write a subscript, or a plain exponent"
+_TABLES = {False: _REFUSED, True: _LATEX_REFUSED}
+_ANY_REFUSED = {latex: re.compile("|".join(f"({p})" for p in table)) for latex, table in _TABLES.items()}
 OPERAND_ENDS = frozenset(["NUMBER", "NAME", "QUOTED", "CLOSE", "BANG", "DIFFERENTIAL"])
 OPERAND_STARTS = frozenset(["NUMBER", "NAME", "QUOTED", "OPEN", "CALL", "FUNCTION", "SERIES", "INTEGRAL"])
 
@@ -75,11 +88,8 @@ def plain_characters(text: str) -> str:
 
 
 def _plain_character(character: str) -> str:
-    if (
-        character in SYMBOLS
-        or character == "ϖ"
-        or unicodedata.decomposition(character).startswith(("<super>", "<sub>"))
-    ):
+    script = unicodedata.decomposition(character).startswith(("<super>", "<sub>"))
+    if script or character in SYMBOLS or character == "ϖ":
         return character
     plain = {"′": "'", "’": "'", "∆": "Δ"}.get(character) or unicodedata.normalize("NFKC", character)
     return plain if len(plain) == 1 else character
@@ -89,9 +99,16 @@ def scan(source: Source) -> list[Token]:
     text, position = plain_characters(source.text), 0
     tokens: list[Token] = []
     while position < len(text):
+        check_token(source, text, position)
         found, position = scan_one(source, text, position)
         tokens += found
     return tokens
+
+
+def check_token(source: Source, text: str, start: int) -> None:
+    if (found := _ANY_REFUSED[source.latex].match(text, start)) and found.lastindex:
+        causes = list(_TABLES[source.latex].values())
+        raise source.error(causes[found.lastindex - 1], Token("", "", *found.span()))
 
 
 def scan_one(source: Source, text: str, start: int) -> tuple[list[Token], int]:
@@ -99,27 +116,15 @@ def scan_one(source: Source, text: str, start: int) -> tuple[list[Token], int]:
     match = _TOKEN.match(text, start)
     if match is None:
         character = source.text[start]
-        shown = f"`{character}`" if character.isascii() and character.isprintable() else _describe(character)
+        code = f"the character U+{ord(character):04X} ({unicodedata.name(character, 'unnamed').lower()})"
+        shown = f"`{character}`" if character.isascii() and character.isprintable() else code
         raise source.error(f"{shown} has no meaning in a statement", Token("", "", start, start + 1))
     word, end = match.group(), match.end()
-    here = Token("", "", start, end)
-    if match.lastgroup == "refused":
-        raise source.error(_REFUSED[word], here)
-    if match.lastgroup == "number" and re.match(r"0[xob][0-9a-fA-F]", text[start : start + 3]):
-        raise source.error("numbers are written in decimal", Token("", "", start, end + 2))
-    if re.fullmatch("⁽.⁾", word) or (word == "^" and re.compile(r"\*|[-+]\s*[-+]").match(text, end)):
-        raise source.error(LABEL_OR_POWER, here)
-    if (
-        word == "!="
-        and text[start - 1 : start].strip()
-        and (source.latex or re.compile(".{,200}!(?!=)").match(text, end))
-    ):
-        raise source.error("this may be a factorial: write `! =`, or put a space before `!=`", here)
+    glued = word == "!=" and text[start - 1 : start].strip()
+    if glued and (source.latex or re.compile(".{,200}!(?!=)").match(text, end)):
+        message = "this may be a factorial: write `! =`, or put a space before `!=`"
+        raise source.error(message, Token("", "", start, end))
     return [Token(kind, value, start, end) for kind, value in _read(match.lastgroup, word)], end
-
-
-def _describe(character: str) -> str:
-    return f"the character U+{ord(character):04X} ({unicodedata.name(character, 'unnamed').lower()})"
 
 
 def _read(group: str | None, word: str) -> Iterator[tuple[str, str]]:

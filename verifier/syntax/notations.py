@@ -7,27 +7,64 @@ from itertools import islice, takewhile
 from verifier.syntax.latex_commands import ACRONYMS
 from verifier.syntax.lexer import LABEL_OR_POWER, OPERAND_ENDS, OPERAND_STARTS
 from verifier.syntax.passage import Passage
-from verifier.syntax.vocabulary import COMPLEX, DERIVATIVE, EXPECTATION, LABELS, LACKING, UNITS, WITHOUT_UNITS
+from verifier.syntax.vocabulary import (
+    COMPLEX,
+    DERIVATIVE,
+    EXPECTATION,
+    LABELS,
+    LACKING,
+    UNITS,
+    WITHOUT_UNITS,
+    function_named,
+    is_letter,
+)
 
 _FACTORS = 60  # tokens of a product that are looked at
 _UPRIGHT = re.compile(r"\{?\\(math(rm|sf)|text(rm)?|mbox|operatorname)\b|[ⅆⅈⅉ]")
+_RUN_ON = re.compile(r"(?<=_)[a-z]{2,}\b")
 _DIFFERENTIAL = re.compile(r"d(?!elta)\d?[A-Za-z]")  # typed as one name: dx, d2y
 
 
-def refuse_foreign(passages: Sequence[Passage], settled: Set[str], integers: Set[str]) -> None:
-    """`settled` are the names of terms. A doubtful name is a variable if it is plainly one somewhere."""
-    doubts, plain = [], {*settled, *integers}
+def refuse_foreign(passages: Sequence[Passage], settled: Set[str], integers: Set[str]) -> Iterator[str]:
+    """A doubtful name is a variable if it is `settled` by a term, or is plainly one somewhere.
+
+    Yields a caution for each that is likely a variable, though nothing shows it.
+    """
+    names = {*settled, *(name for passage in passages for name in passage.first)}
+    doubts, likely, plain = [], {}, {*settled, *integers}
     for passage in passages:
         for at, name in passage.names():
             if name not in settled and (cause := _certain(passage, at)):
                 raise passage.error(cause, at)
-            if cause := _operator(passage, at) or _unit(passage, at) or _superscript(passage, at):
+            cause = _operator(passage, at) or _unit(passage, at) or _superscript(passage, at)
+            if cause := cause or _subscript(passage, at, names):
                 doubts.append((name, cause, passage, at))
+            elif other := _other_meaning(passage, at):
+                likely[name] = f"`{name}` is a variable, and not {other}."
             else:
                 plain.add(name)
     for name, cause, passage, at in doubts:
         if name not in plain:
             raise passage.error(cause, at)
+    yield from (caution for name, caution in likely.items() if name not in plain)
+
+
+def _other_meaning(passage: Passage, at: int) -> str:
+    name, before, following = passage[at].value, passage[at - 1], passage[at + 1]
+    if name in UNITS or (name in ("W", "V") and before.kind == "NUMBER" and following.kind == "END"):
+        return "a unit" if before.kind == "NUMBER" or before.value == "*" else ""
+    if name in ("T", "H") and passage.typed(at - 1 - (before.value == "{")) == "^":
+        return "a transpose" if passage[at - 2 - (before.value == "{")].kind == "NAME" else ""
+    if name in ("E", "Q") and following.kind in OPERAND_STARTS and not passage.opens_arguments(at + 1):
+        return "an expectation" if name == "E" else "the Gaussian tail"
+    if name in ("C_n", "C_N", "C_m") and following.kind in ("POWER", "RAISED"):
+        return "a binomial coefficient"
+    return "an imaginary part" if _is_imaginary_part(passage, at) else ""
+
+
+def _is_imaginary_part(passage: Passage, at: int) -> bool:
+    """As in a + bi and x + jy."""
+    return passage[at - 1].kind == "SIGN" and passage[at].value in ("bi", "bj", "ib", "jb", "iy", "jy")
 
 
 def _certain(passage: Passage, at: int) -> str:
@@ -37,9 +74,7 @@ def _certain(passage: Passage, at: int) -> str:
         return f"{DERIVATIVE}. For a product, write `*` after {name}"
     spaced = "\\," in passage.source.text[passage[at - 1].end : token.start] and token.end == following.start
     if name == "d" and following.kind in OPERAND_STARTS and (upright or spaced):
-        return (
-            f"a differential has a meaning only in an integral, and {DERIVATIVE}. For a product, write `d*`"
-        )
+        return f"a differential is read only in an integral, and {DERIVATIVE}. For a product, write `d*`"
     if name in ("i", "j") and (upright or (at and passage.typed(at - 1, at) in ("1j", "1i", "1.0j"))):
         return f"`{passage.typed(at)}` is the imaginary unit here, and {COMPLEX}"
     if name in ("E", "Var") and following.value in ("[", "\\{"):
@@ -50,31 +85,41 @@ def _certain(passage: Passage, at: int) -> str:
 def _operator(passage: Passage, at: int) -> str:
     """Why this name may act on what follows it, and not multiply it."""
     name, written, following = passage[at].value, passage.typed(at), passage[passage.after_power(at)]
-    if _DIFFERENTIAL.match(name) and _in_derivative(passage, at):
+    variable = name[1:].lstrip("23") if _DIFFERENTIAL.match(name) else ""  # dx has one, and dmax none
+    differential = is_letter(variable) or variable in ACRONYMS or variable in passage.first
+    if differential and _in_derivative(passage, at):
         return f"{DERIVATIVE}. For a variable {name}, state its range, or put it in backquotes"
+    if following.value == "|" and following.kind == "CLOSE" and _is_imaginary_part(passage, at):
+        return f"`{name}` seems to be an imaginary part, and {COMPLEX}"
     if following.kind not in OPERAND_STARTS:
         return ""
     product = f"For a product, write `*` after `{written}`"
     typed_brace = following.value == "{" and not passage.source.latex
     if name == "E" and (typed_brace or following.value in ("(", "|", "X", "Y", "Z")):
         return f"{EXPECTATION}. {product}"
+    if name.startswith("D_") and name[2:] in passage.first and not passage.opens_arguments(at + 1):
+        return f"{DERIVATIVE}. {product}"
     if name == "Delta" and following.kind == "NAME":
         return f"this may be a factor or part of a name, which is written Delta_x. {product}"
     if re.fullmatch(r"(Sigma|Pi)(_[ijkn])?", name) and following.kind == "NAME":
         return f"a sum is written Sum(term, (k, low, high)), and likewise a Product. {product}"
-    if following.value not in ("(", "[") and (
-        name in LACKING or re.match(r"\\operatorname\W*[a-z]", written)
-    ):
-        return f"there is no function `{written}`. {product}"
-    return ""
+    operator = name in LACKING or re.match(r"\\operatorname\W*[a-z]", written)
+    cause = "a function needs its brackets" if function_named(name) else f"there is no function `{written}`"
+    return f"{cause}. {product}" if operator and following.value not in ("(", "[") else ""
 
 
 def _unit(passage: Passage, at: int) -> str:
     name, before = passage[at].value, passage[at - 1].kind
-    letter = (
-        before == "NUMBER" and name in ("W", "V", "J", "K", "s", "m") and _UPRIGHT.match(passage.typed(at))
-    )
+    letter = before == "NUMBER" and name in set("WVJKsm") and _UPRIGHT.match(passage.typed(at))
     return WITHOUT_UNITS if letter or (name in UNITS and before in OPERAND_ENDS) else ""
+
+
+def _subscript(passage: Passage, at: int, names: Set[str]) -> str:
+    """In LaTeX, P_out is P_o times u and t."""
+    word = _RUN_ON.match(passage.source.text, passage[at].end - 1) if passage.source.latex else None
+    if word and (len(word[0]) > 2 or word[0] in (*LABELS, "ij") or passage[at].value + word[0][1:] in names):
+        return f"a subscript is one letter: write `_{{{word[0]}}}`, or `_{word[0][0]} {word[0][1:]}`"
+    return ""
 
 
 def _superscript(passage: Passage, at: int) -> str:
@@ -84,12 +129,11 @@ def _superscript(passage: Passage, at: int) -> str:
     name, base = passage[at].value, passage[sign - 1]
     if passage[sign].kind not in ("POWER", "RAISED") or passage.typed(sign) == "**" or base.value == "e":
         return ""
-    if base.kind == "NUMBER":
+    scalar = base.kind == "CLOSE" and re.match(r".1 *[-+]", passage.typed(passage.partner[sign - 1], sign))
+    if base.kind == "NUMBER" or scalar:  # (1 - p)^T
         return WITHOUT_UNITS if name == "o" else ""
-    upright, following = _UPRIGHT.match(passage.typed(at)), passage[at + 1 + braced]
-    multiplied = (
-        following.kind in OPERAND_STARTS or following.value == "*" or passage[sign - 2].kind == "NAME"
-    )
+    upright, after = _UPRIGHT.match(passage.typed(at)), passage[at + 1 + braced]
+    multiplied = after.kind in OPERAND_STARTS or after.value == "*" or passage[sign - 2].kind == "NAME"
     if name in ("T", "H") and (upright or multiplied or not base.value.islower()):
         return f"there are no matrices to transpose. For a power, state the range of {name}, or write `**`"
     labelled = base.kind == "NAME" and (name in LABELS or upright) and name not in ACRONYMS

@@ -16,7 +16,7 @@ from verifier.syntax.names import Names, visible
 from verifier.syntax.passage import Passage
 from verifier.syntax.reader import RULES
 from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, located, shorten
-from verifier.syntax.vocabulary import CONSTANTS, function_named
+from verifier.syntax.vocabulary import CONSTANTS, LACKING, function_named
 
 _LATEX = re.compile(r"\A(?:`[^`]*`|[^`])*?(?:[\\$]|[_^]\s*\{)")  # outside backquotes
 Known = Iterable[Term] | Mapping[str, Term]  # some terms, or what each name means
@@ -38,7 +38,7 @@ def parse_formula(
     text: str, integers: Iterable[str] = (), *, known: Iterable[Term] = (), dotted: bool = False
 ) -> Term:
     """Like `parse`, but the text must be true or false, and not a number."""
-    return Texts([("", text)], integers, known, dotted).formula(0)
+    return Texts([("", text)], integers, known, dotted).term(0, formula=True)
 
 
 def parse_hypotheses(
@@ -55,7 +55,7 @@ def variable_names(names: Iterable[str]) -> list[str]:
         if not isinstance(entry, str):
             raise InputError(f"a variable is declared by its name, not by {entry!r}")
         for word in _source(entry).text.replace(",", " ").split():
-            tokens = _tokens(_source(word), frozenset())
+            tokens = _passage("", word, frozenset()).tokens
             if [token.kind for token in tokens] not in (["NAME"], ["QUOTED"]) or word in CONSTANTS:
                 raise InputError(f"`{shorten(word)}` is not the name of a variable")
             found.append(tokens[0].value)
@@ -73,30 +73,32 @@ class Texts:
         self.scope, self.dotted = {name: var(name, INTEGER) for name in declared} | meanings, dotted
         of_terms = {*meanings, *(t.name for t in visible(*terms) if t.op == "var")}
         self.passages = [_passage(place, text, frozenset()) for place, text in texts]
-        self.names = {name for passage in self.passages for _, name in passage.names()}
-        latex = any(passage.source.latex for passage in self.passages)
-        if latex and (words := _words(self.names | declared | of_terms)):
+        if any(passage.source.latex for passage in self.passages):
+            words = _words(self.names | declared | of_terms)
             self.passages = [_passage(place, text, words) for place, text in texts]
-            self.names = {name for passage in self.passages for _, name in passage.names()}
         if isinstance(known, Mapping):  # the text is printed from a term, so its bound names are meant too
             of_terms |= self.names
-        notations.refuse_foreign(self.passages, of_terms, declared)
+        self.cautions = list(notations.refuse_foreign(self.passages, of_terms, declared))
         spellings.refuse_merged(self.passages)
-        self.cautions = list(spellings.refuse_joined(self.passages, of_terms | declared))
+        self.cautions += spellings.refuse_joined(self.passages, of_terms | declared)
         if not dotted:  # a model takes P1 and P_1 for one
             self.cautions += spellings.refuse_respelled(self.passages, of_terms | declared)
-        uses = Counter(name for passage in self.passages for name in {name for _, name in passage.names()})
+        uses = Counter(name for passage in self.passages for name in passage.first)
         self.shared = {name for name, count in uses.items() if count > 1}
         self.numbers = {name for name, meaning in self.scope.items() if meaning.sort == REAL}
         self.numbers.update(*map(brackets.numbers_in, self.passages))
 
-    def term(self, position: int) -> Term:
-        with self._reading(position) as (reader, root):
-            return _finished(reader, reader.read(_single(reader, root)), root)
+    @property
+    def names(self) -> set[str]:
+        return {name for passage in self.passages for name in passage.first}
 
-    def formula(self, position: int) -> Term:
+    def term(self, position: int, formula: bool = False) -> Term:
         with self._reading(position) as (reader, root):
-            return _finished(reader, reader.formula(_single(reader, root)), root)
+            if len(root.parts) > 1:
+                reader.refuse_decimal_comma(root.parts)
+                message = "one statement is needed here: join formulas with `and`, and give hypotheses apart"
+                raise reader.source.error(message, root.parts[1])
+            return _finished(reader, (reader.formula if formula else reader.read)(root.parts[0]), root)
 
     def hypotheses(self, position: int) -> list[Term]:
         if not self.passages[position].source.text.strip():
@@ -114,46 +116,42 @@ class Texts:
         source = passage.source
         callables = [name for name, meaning in self.scope.items() if meaning.sort in (SEQUENCE, FUNCTION)]
         reader = Reader(RULES, source, self.scope, self.dotted, self.shared)
-        with located(passage.place), _within_stack(source.text):
+        with _guarded(passage.place, source.text):
             tokens = brackets.mark_calls(passage, callables, self.numbers)
             yield reader, structure(source, _separate_lines(source, tokens))
         self.cautions += [*brackets.surprises(passage, tokens, self.numbers), *reader.cautions]
 
 
 @contextmanager
-def _within_stack(text: str) -> Iterator[None]:
-    try:
-        yield
-    except RecursionError:
-        raise InputError(f"`{shorten(text)}` is nested too deeply") from None
+def _guarded(place: str, text: str) -> Iterator[None]:
+    with located(place):
+        try:
+            yield
+        except RecursionError:
+            raise InputError(f"`{shorten(text)}` is nested too deeply") from None
 
 
 def _passage(place: str, text: str, words: Set[str]) -> Passage:
-    with located(place), _within_stack(text):
+    with _guarded(place, text):
         source = _source(text)
-        return Passage(place, source, _tokens(source, words))
+        tokens = latex_lexer.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
+        return Passage(place, source, tokens)
 
 
 def _source(text: str) -> Source:
     if not isinstance(text, str):
         raise InputError(f"text is needed, not {type(text).__name__}")
-    if len(text) > MAX_LENGTH:
-        raise InputError(
-            f"the text is too long: it has {len(text):,} characters, and the limit is {MAX_LENGTH:,}"
-        )
+    if (length := len(text)) > MAX_LENGTH:
+        raise InputError(f"the text is too long, at {length:,} characters: the limit is {MAX_LENGTH:,}")
     source = Source(text, _LATEX.search(text) is not None)
     refuse_lost_backslash(source)
     return source
 
 
-def _tokens(source: Source, words: Set[str]) -> list[Token]:
-    return latex_lexer.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
-
-
 def _words(names: Set[str]) -> set[str]:
     """The runs of letters that start these names, which LaTeX would take for products."""
-    stems = {stem[0] for name in names if (stem := re.match("[A-Za-z]{2,}", name))}
-    return {stem for stem in stems if not (stem in LETTERS or stem in CONSTANTS or function_named(stem))}
+    stems = {stem[0] for name in names if (stem := re.match("[A-Za-z]{2,}", name))} - {*LETTERS, *CONSTANTS}
+    return {stem for stem in stems if stem in LACKING or not function_named(stem)}
 
 
 def _separate_lines(source: Source, tokens: list[Token]) -> list[Token]:
@@ -161,12 +159,12 @@ def _separate_lines(source: Source, tokens: list[Token]) -> list[Token]:
     if source.latex or "\n" not in source.text:
         return tokens
     lines: list[list[Token]] = []
-    depth = 0
-    for previous, token in zip([None, *tokens], tokens, strict=False):
-        if previous is None or (depth == 0 and "\n" in source.text[previous.end : token.start]):
+    depth = end = 0
+    for token in tokens:
+        if not lines or (depth == 0 and "\n" in source.text[end : token.start]):
             lines.append([])
         lines[-1].append(token)
-        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+        depth, end = depth + (token.kind == "OPEN") - (token.kind == "CLOSE"), token.end
     joined: list[Token] = []
     related = False
     for line in lines:
@@ -182,26 +180,14 @@ def _separate_lines(source: Source, tokens: list[Token]) -> list[Token]:
     return joined
 
 
-def _single(reader: Reader, root: Node) -> Node:
-    if len(root.parts) > 1:
-        reader.refuse_decimal_comma(root.parts)
-        message = "one statement is needed here: join formulas with `and`, and give hypotheses apart"
-        raise reader.source.error(message, root.parts[1])
-    return root.parts[0]
-
-
 def _distributed(items: tuple[Node, ...]) -> list[Node]:
     """`x, y > 0` as `x > 0, y > 0`."""
     spread = list(items)
     for position in reversed(range(len(items) - 1)):
         item, following = spread[position : position + 2]
-        if (
-            item.kind == "NAME"
-            and following.kind in ("chain", "member")
-            and following.parts[0].kind == "NAME"
-        ):
-            shares = item.value not in CONSTANTS
-            spread[position] = replace(following, parts=(item, *following.parts[1:])) if shares else item
+        variable = item.kind == "NAME" and item.value not in CONSTANTS
+        if variable and following.kind in ("chain", "member") and following.parts[0].kind == "NAME":
+            spread[position] = replace(following, parts=(item, *following.parts[1:]))
     return spread
 
 
@@ -210,29 +196,36 @@ def _refuse_shared_range(reader: Reader, root: Node) -> None:
     parts = root.parts
     for position in range(0, len(parts) - 2, 2):
         left, after = parts[position], position + 2
-        if not _is_bound(left) or left.parts[0].kind == "NAME" or parts[position + 1].value != ",":
+        if not _direction(left) or left.parts[2].kind != "NAME" or parts[position + 1].value != ",":
             continue
         while parts[after].kind == "NAME" and after + 2 < len(parts):
             after += 2
-        right = parts[after]
-        if _is_bound(right) and right.parts[2].kind != "NAME":
-            (low, first, x), (y, second, high) = left.parts, right.parts
-            if x.kind == y.kind == "NAME" and x.value != y.value:
-                typed = reader.source.between
+        if _direction(right := parts[after]) != _direction(left):
+            continue
+        (low, first, x), (y, second, high), typed = left.parts, right.parts, reader.source.between
+        if (
+            low.kind != "NAME" == y.kind
+            and x.value not in (y.value, high.value)
+            and typed(low) != typed(high)
+        ):
+            if high.kind != "NAME":
                 both = f"{typed(left)} {typed(second, high)}, {typed(low, first)} {typed(right)}"
                 raise reader.source.ambiguous(left, right, both, f"{typed(left)} and {typed(right)}")
+            reader.cautions.append(f"`{typed(left)}` and `{typed(right)}` each bound one variable only.")
 
 
-def _is_bound(node: Node) -> bool:
-    return node.kind == "chain" and len(node.parts) == 3 and node.parts[1].value in ("lt", "le")
+def _direction(node: Node) -> str:
+    """`l` for a < b or a <= b, `g` for a > b or a >= b, and otherwise nothing."""
+    return node.parts[1].value[0].strip("en") if node.kind == "chain" and len(node.parts) == 3 else ""
 
 
 def _finished(reader: Reader, term: Term, node: Node) -> Term:
     """`term`, once it is seen to be within the limits, and to have no index outside its \\sum."""
+    error = reader.source.error
     for name, sign in reader.unbracketed_sums:
         if node.start <= sign.start < node.end and any(v.name == name for v in term.free):
             message = f"where this ends is ambiguous, as {name} is also used outside it: bracket its terms"
-            raise reader.source.error(message, sign)
+            raise error(message, sign)
     depth: dict[Term, int] = {}
     size: dict[Term, int] = {}
     for part in subterms(term):
@@ -240,9 +233,7 @@ def _finished(reader: Reader, term: Term, node: Node) -> Term:
         depth[part] = 1 + max((depth[a] for a in inside), default=-1)
         size[part] = 1 + sum(size[a] for a in inside)
     if depth[term] > MAX_DEPTH:
-        raise reader.source.error(f"operations are nested too deeply: the limit is {MAX_DEPTH}", node)
+        raise error(f"operations are nested too deeply: the limit is {MAX_DEPTH}", node)
     if size[term] > MAX_SIZE:
-        raise reader.source.error(
-            f"written out, this is too large: the limit is {MAX_SIZE:,} operations", node
-        )
+        raise error(f"written out, this is too large: the limit is {MAX_SIZE:,} operations", node)
     return term

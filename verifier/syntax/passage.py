@@ -20,6 +20,9 @@ class Passage:
         self.place, self.source = place, source
         self.partner: dict[int, int] = {}  # of each bracket
         self.tokens = self._pair_brackets(tokens)
+        self.first: dict[str, int] = {}  # where each name is first used
+        for position, name in self.names():
+            self.first.setdefault(name, position)
 
     def __getitem__(self, position: int) -> Token:
         return self.tokens[position] if 0 <= position < len(self.tokens) else _NOTHING

@@ -86,9 +86,7 @@ def _multiply(reader: Reader, factors: list[Factor]) -> Term:
         if value.sort != LIMIT or len(factors) > 1:
             reader.expect(REAL, value, factor.node)
         if integrated & value.free - reader.known:
-            message = (
-                "this may belong to the integral before it: put it before the differential, or the integral"
-            )
+            message = "this may belong to the integral: put it before the differential, or the integral sign"
             raise reader.source.error(message, factor.node)
         if factor.node.kind == "integral" and after < len(factors):
             integrated |= _left_open(value, factors[after])
@@ -127,6 +125,8 @@ def _check_juxtaposition(reader: Reader, factors: list[Factor], position: int, a
             f"an operator or a comma is missing before `{source.between(right.node)}`", right.node
         )
     first, second = source.between(factors[position].node, left.node), source.between(right.node)
+    if gap and re.fullmatch(r"\(\d+\)[\s$]*", source.text[right.node.start :]):
+        raise source.error("this may be the number of an equation: leave it out, or write `*`", right.node)
     if factors[position].joint == "/" and position > 0:
         top = source.between(factors[0].node, factors[position - 1].node)
         choices = f"({top}/{first})*{second}", f"{top}/({first}*{second})"
@@ -151,7 +151,7 @@ def _apply(reader: Reader, factors: list[Factor], position: int) -> tuple[Term, 
     elif first.node.kind == "series":
         argument, after = _series(reader, factors[position + 1 :]), len(factors)
     else:
-        while source.latex and after < len(factors) and _continues(factors[after - 1], factors[after]):
+        while after < len(factors) and _continues(reader, function, *factors[after - 1 : after + 1]):
             after += 1
         _check_argument_ends(reader, function, factors[position + 1 : after], factors[after : after + 1])
         argument = _multiply(reader, factors[position + 1 : after])
@@ -166,9 +166,12 @@ def _apply(reader: Reader, factors: list[Factor], position: int) -> tuple[Term, 
     return value, after
 
 
-def _continues(previous: Factor, factor: Factor) -> bool:
-    """In print, sin 2x is sin(2x)."""
-    return not factor.joint and factor.base.kind == "NAME" and previous.base.kind in ("NAME", "NUMBER")
+def _continues(reader: Reader, function: Factor, previous: Factor, factor: Factor) -> bool:
+    """In print, sin 2x is sin(2x). But ln 2\\,R may be R ln 2."""
+    spaced = "\\" in reader.source.text[previous.node.end : factor.node.start]
+    number = previous.base.kind == "NUMBER" and not (spaced and function.base.value.startswith("l"))
+    glued = reader.source.latex and not factor.joint and factor.base.kind == "NAME"
+    return glued and (number or previous.base.kind == "NAME")
 
 
 def _check_argument_ends(reader: Reader, function: Factor, inside: list[Factor], rest: list[Factor]) -> None:
@@ -182,11 +185,8 @@ def _check_argument_ends(reader: Reader, function: Factor, inside: list[Factor],
         return
     (following,) = rest
     another = following.base.kind in ("FUNCTION", "call") and following.joint != "/"
-    if (
-        another
-        or (following.joint and _is_radical(reader, function))
-        or (source.latex and following.joint == "*")
-    ):
+    radical = source.between(function.node) == "√"
+    if another or (following.joint and radical) or (source.latex and following.joint == "*"):
         return
     more = (following.joint or "*") + "-" * following.negations + source.between(following.node)
     raise source.ambiguous(
@@ -194,12 +194,8 @@ def _check_argument_ends(reader: Reader, function: Factor, inside: list[Factor],
     )
 
 
-def _is_radical(reader: Reader, function: Factor) -> bool:
-    return reader.source.between(function.node) == "√"
-
-
 def _spelling(reader: Reader, function: Factor) -> str:
-    return "sqrt" if _is_radical(reader, function) else reader.source.between(function.node)
+    return reader.source.between(function.node).replace("√", "sqrt")
 
 
 def refuse_open_argument(reader: Reader, summand: Node, following: Node) -> None:
@@ -207,7 +203,7 @@ def refuse_open_argument(reader: Reader, summand: Node, following: Node) -> None
     if reader.source.latex or summand.kind != "product":
         return
     function, argument = _factors(summand)[-2:]
-    if function.is_function and argument.node.kind != "group" and not _is_radical(reader, function):
+    if function.is_function and argument.node.kind != "group" and reader.source.between(function.node) != "√":
         name, inside = _spelling(reader, function), reader.source.between(argument.node)
         more = reader.source.text[summand.end : following.start] + reader.source.between(following)
         choices = f"{name}({inside}){more}", f"{name}({inside}{more})"

@@ -25,6 +25,7 @@ from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
 from verifier.syntax.vocabulary import CONSTANTS, LABELS, OTHER_CONSTANTS
 
+_SHIFTED_LABEL = re.compile(r"\{ *(\\left)?\( *\\?[a-z]+ *[-+] *\d *(\\right)?\) *\}")  # x^{(k+1)}
 _FENCES: dict[str, Callable[[Term], Term]] = {
     "|": abs,
     "⌊": language.floor,
@@ -48,9 +49,7 @@ def _name(reader: Reader, node: Node) -> Term:
     if name in OTHER_CONSTANTS and reader.source.between(node) == name:
         raise reader.source.ambiguous(node, node, OTHER_CONSTANTS[name], f"{name[0]}_{name[1:]}")
     if name in ("NaN", "nan", "EulerGamma", "GoldenRatio", "Catalan"):
-        raise reader.source.error(
-            f"there is no constant `{name}`: a variable of that name goes in backquotes", node
-        )
+        raise reader.source.error(f"there is no constant `{name}`: for a variable, use backquotes", node)
     if "." in name and not reader.dotted:
         raise reader.source.error(f"`{name}`: a name has a dot only in a conjecture about a model", node)
     stem, _, subscript = name.partition("_")
@@ -63,11 +62,8 @@ def _name(reader: Reader, node: Node) -> Term:
         if not _holds_index(reader, node, subscript, index):
             continue
         if index.integer or reader.source.latex or name not in reader.shared:
-            raise reader.source.error(
-                f"`{name}` varies with {index.name}, so it is a sequence: state this claim in Python,"
-                " or rename it if it is a constant",
-                node,
-            )
+            advice = "so it is a sequence: state this claim in Python, or rename it if it is a constant"
+            raise reader.source.error(f"`{name}` varies with {index.name}, {advice}", node)
         reader.cautions.append(f"`{name}` is one variable, and does not depend on `{index.name}`.")
     return var(name)
 
@@ -101,19 +97,22 @@ def _sum(reader: Reader, node: Node) -> Term:
 
 
 def _power(reader: Reader, node: Node) -> Term:
-    base, _, exponent = node.parts
+    base, sign, exponent = node.parts
     if (base.kind, base.value) == ("NAME", "e"):
         return language.exp(reader.number(exponent))
-    if (
-        reader.source.latex
-        and base.kind == "call"
-        and base.parts[0].value.startswith(("log", "ln", "sin", "cos", "tan"))
-    ):
-        name, argument, raised = map(reader.source.between, (*base.parts, exponent))
-        raise reader.source.ambiguous(
-            node, node, f"({name}{argument})^{raised}", f"{name}({argument}^{raised})"
-        )
-    return reader.number(base) ** reader.number(exponent)
+    source, called = reader.source, base.parts[0].value if base.kind == "call" else ""
+    if source.latex and called.startswith(("log", "ln", "sin", "cos", "tan")):
+        name, argument, raised = map(source.between, (*base.parts, exponent))
+        raise source.ambiguous(node, node, f"({name}{argument})^{raised}", f"{name}({argument}^{raised})")
+    if base.kind == "NAME" and _SHIFTED_LABEL.fullmatch(source.between(exponent)):
+        reader.cautions.append(f"`{source.between(node)}` is a power, and not a term of a sequence.")
+    x, power = reader.number(base), reader.number(exponent)
+    if sign.value == "root" and power.op == "num" and power.data.denominator % 2:
+        if x.op == "num" and x.data < 0:
+            return -((-x) ** power)
+        if x.op != "num":
+            reader.cautions.append(f"The root of `{source.between(base)}` is a power, with no value below 0.")
+    return x**power
 
 
 def _chain(reader: Reader, node: Node) -> Term:
@@ -135,27 +134,20 @@ def _compare(reader: Reader, op: str, left: tuple[Term, Node], right: tuple[Term
 def _member(reader: Reader, node: Node) -> Term:
     element, word, collection = node.parts
     x = reader.number(element)
-    if collection.kind == "NAME":
-        inside = _in_number_set(reader, x, collection)
+    name = collection.value if collection.kind == "NAME" else ""
+    if name in ("N", "Naturals"):
+        advice = "declare the variable integer, and give its least value"
+        raise reader.source.error(f"the natural numbers may start at 0 or 1: {advice}", collection)
+    if name in ("Z", "Integers") and not x.integer:
+        inside = make("eq", language.floor(x), x)
+    elif name in ("R", "Reals", "Z", "Integers"):
+        inside = TRUE if x.op == "var" else make("eq", x, x)  # which holds where x is defined
     elif collection.kind == "group" and collection.parts[0].value in ("{", "\\{"):
         reader.check_brackets(collection)
         inside = disjunction(*(make("eq", x, reader.number(item)) for item in collection.items))
     else:
         inside = _in_interval(reader, x, collection)
     return inside if word.value == "in" else ~inside
-
-
-def _in_number_set(reader: Reader, x: Term, node: Node) -> Term:
-    if node.value in ("N", "Naturals"):
-        message = (
-            "the natural numbers may start at 0 or 1: declare the variable integer, and give its least value"
-        )
-        raise reader.source.error(message, node)
-    if node.value not in ("R", "Reals", "Z", "Integers"):
-        raise reader.source.error("`in` takes an interval, such as [0, 1)", node)
-    if node.value in ("Z", "Integers") and not x.integer:
-        return make("eq", language.floor(x), x)
-    return TRUE if x.op == "var" else make("eq", x, x)  # which holds where x is defined
 
 
 def _in_interval(reader: Reader, x: Term, node: Node) -> Term:

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Protocol
 
 from verifier.errors import InputError
 from verifier.kernel.errors import TermError
@@ -17,13 +16,6 @@ MAX_DIGITS = 10_000  # of a number, and the size of its decimal exponent
 
 _WINDOW = 36  # characters shown on each side of an error
 _KEPT = 30  # characters kept at each end of a text that is shortened
-
-
-class Span(Protocol):
-    @property
-    def start(self) -> int: ...
-    @property
-    def end(self) -> int: ...
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,11 +33,11 @@ class Source:
     text: str
     latex: bool = False
 
-    def between(self, first: Span, last: Span | None = None) -> str:
+    def between(self, first: Token, last: Token | None = None) -> str:
         """What was typed from `first` to `last`, on one line, and shortened if it is long."""
         return shorten(self.text[first.start : (last or first).end])
 
-    def error(self, message: str, first: Span, last: Span | None = None) -> InputError:
+    def error(self, message: str, first: Token, last: Token | None = None) -> InputError:
         """An error that shows the text, with carets from `first` to `last`."""
         start = first.start
         end = min((last or first).end, start + 2 * _WINDOW)
@@ -54,7 +46,7 @@ class Source:
         line = _printable(before + self.text[start:end] + after)
         return InputError(f"{message}\n    {line}\n    {' ' * len(before)}{'^' * max(1, end - start)}")
 
-    def ambiguous(self, first: Span, last: Span, *choices: str) -> InputError:
+    def ambiguous(self, first: Token, last: Token, *choices: str) -> InputError:
         listed = " or ".join(f"`{choice}`" for choice in choices)
         return self.error(f"`{self.between(first, last)}` is ambiguous: write {listed}", first, last)
 

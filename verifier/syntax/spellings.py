@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence, Set
 
 from verifier.syntax.passage import Passage
+from verifier.syntax.source import shorten
 from verifier.syntax.vocabulary import CONSTANTS, GREEK, LABELS, function_named
 
 _INFORMAL = re.compile(r"[^\x00-\x7f]|\^|(?<![\w.'])[0-9]+[a-df-z]")  # no Python expression has these
@@ -25,11 +26,8 @@ def refuse_merged(passages: Sequence[Passage]) -> None:
             written = re.sub(r"\^(\w|\{[^{}]*\})", "", passage.typed(at))  # the exponent of x^2_i
             for aspect, form in _forms(written, passage.source.latex):
                 first, other = seen.setdefault((name, aspect), (form, written))
-                if (
-                    first != form
-                    and name not in CONSTANTS
-                    and not (aspect == "font" and function_named(name))
-                ):
+                exempt = name in CONSTANTS or (aspect == "font" and function_named(name))
+                if first != form and not exempt:
                     message = f"`{other}` and `{written}` would both be {name}: {_ONE_SPELLING}"
                     raise passage.error(message, at)
 
@@ -49,12 +47,12 @@ def _forms(written: str, latex: bool) -> Iterator[tuple[str, object]]:
 
 def refuse_respelled(passages: Sequence[Passage], settled: Set[str]) -> Iterator[str]:
     """Refuses P1 in one part and P_1 in another. If one part has both, they differ: yields a caution."""
-    held = [settled, *({name for _, name in passage.names()} for passage in passages)]
+    held = [settled, *(set(passage.first) for passage in passages)]
     alike = defaultdict(set)
     for name in set().union(*held):
         alike[_gist(name)].add(name)
     for passage in passages:
-        for name, at in _first_uses(passage).items():
+        for name, at in passage.first.items():
             for twin in sorted(alike[_gist(name)] - {name}):
                 if "_" in twin and twin.partition("_")[:2] == name.partition("_")[:2] and "{" not in twin:
                     continue  # a_{1,2} and a_{12}
@@ -69,18 +67,12 @@ def _gist(name: str) -> str:
     return _SHORT_FORMS.get(stem, stem) + rest.replace("_", "")
 
 
-def _first_uses(passage: Passage) -> dict[str, int]:
-    first: dict[str, int] = {}
-    for at, name in passage.names():
-        first.setdefault(name, at)
-    return first
-
-
 def refuse_joined(passages: Sequence[Passage], settled: Set[str]) -> Iterator[str]:
     """In x^2 + y^2 >= 2xy the last name is surely a product. In plain Python it may be: yields a caution."""
-    held = [_first_uses(passage) for passage in passages]
-    uses = Counter([*settled, *(name for here in held for name in here)])
-    for passage, here in zip(passages, held, strict=True):
+    uses = Counter([*settled, *(name for passage in passages for name in passage.first)])
+    yield from _split_words(passages)
+    for passage in passages:
+        here = passage.first
         latex, informal = passage.source.latex, _INFORMAL.search(passage.source.text)
         for name, at in here.items():
             if name in settled or "\\" in passage.typed(at) or passage.opens_arguments(at + 1):
@@ -92,6 +84,18 @@ def refuse_joined(passages: Sequence[Passage], settled: Set[str]) -> Iterator[st
                 raise passage.error(f"`{name}` is ambiguous: write `{meant}`, or {whole}", at)
             if meant:
                 yield f"`{name}` is one variable, and not `{meant}`."
+
+
+def _split_words(passages: Sequence[Passage]) -> Iterator[str]:
+    """Cautions for LaTeX such as SIR or rate, whose letters have no use of their own."""
+    uses = Counter(name for passage in passages for _, name in passage.names())
+    words: Counter[str] = Counter()
+    for passage in passages:
+        letters = {token.start for token in passage.tokens if token.kind == "NAME" and len(token.value) == 1}
+        words.update(w[0] for w in re.finditer("[A-Za-z]{3,}", passage.source.text) if w.start() in letters)
+    for word, times in words.items():
+        if sum(uses[letter] > times * word.count(letter) for letter in set(word)) < 2:
+            yield f"`{shorten(word)}` is a product. As one name it is `\\mathrm{{{shorten(word)}}}`."
 
 
 def _run_together(passage: Passage, at: int, uses: Counter[str]) -> tuple[str, list[str]]:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 
 from verifier import language
 from verifier.catalogue.functions import ENTRIES, arcsine
@@ -18,10 +19,6 @@ KEYWORDS = {word: word.upper() for word in ("and", "or", "not", "in")}
 KEYWORDS |= {word.upper(): kind for word, kind in KEYWORDS.items()}
 
 
-def _operation(op: str) -> Callable[..., Term]:
-    return lambda *args: make(op, *args)
-
-
 def _logarithm(x: Term, base: Term | int | None = None) -> Term:
     return log(x) if base is None or base is language.e else log(x) / log(base)
 
@@ -31,7 +28,7 @@ def _logarithm(x: Term, base: Term | int | None = None) -> Term:
 MANY = 1000
 FUNCTIONS: dict[str, tuple[Callable[..., Term], int, int]] = {
     **{name: (record, record.arity, record.arity) for name, record in functions.FUNCTIONS.items()},
-    "pow": (_operation("pow"), 2, 2),
+    "pow": (partial(make, "pow"), 2, 2),
     "log": (_logarithm, 1, 2),
     "log2": (lambda x: _logarithm(x, 2), 1, 1),
     "log10": (lambda x: _logarithm(x, 10), 1, 1),
@@ -57,11 +54,11 @@ FUNCTIONS: dict[str, tuple[Callable[..., Term], int, int]] = {
     "Eq": (language.Eq, 2, 2),
     "Ne": (language.Ne, 2, 2),
     "Not": (language.Not, 1, 1),
-    "And": (_operation("and"), 1, MANY),
-    "Or": (_operation("or"), 1, MANY),
-    "Call": (_operation("call"), 2, 2),
+    "And": (partial(make, "and"), 1, MANY),
+    "Or": (partial(make, "or"), 1, MANY),
+    "Call": (partial(make, "call"), 2, 2),
     "Independent": (language.Independent, 1, 1),
-    "WellPosed": (_operation("wellposed"), 1, 1),
+    "WellPosed": (partial(make, "wellposed"), 1, 1),
 }
 
 # Calls whose arguments are not all terms, each with how it is written.
@@ -93,12 +90,12 @@ GREEK = {
     for name in [unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")]
 }
 
-# Words of mathematics that the language lacks, which must not pass for variables or products of letters.
+# Functions and operators that may also name variables. Before an operand, none passes for a factor.
 LACKING = frozenset(
     """sgn sign sinc csch cosec arccot arcsec arccsc lg Ei Si Ci Li erfi erfcx erfinv erfcinv Qinv digamma
     polygamma binom binomial besseli besselj besselk Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
     """.split()  # noqa: SIM905
-) - set(FUNCTIONS)
+)
 UNITS = frozenset("dB dBm dBW dBi Hz kHz MHz GHz mW kW ms km bps deg Degree rad bit bits nats".split())  # noqa: SIM905
 LABELS = frozenset("in out on off th tx rx min max lin opt tot avg eff ref".split())  # noqa: SIM905
 OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"Pi": "pi", "PI": "pi"}

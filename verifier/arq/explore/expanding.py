@@ -51,6 +51,7 @@ def answer(conjecture: Question, settings: Settings) -> Result:
         place=conjecture.place,
         notes={"model": conjecture.setting, **{str(k): str(note) for k, note in conjecture.notes.items()}},
         model=conjecture.model,
+        cautions=conjecture.cautions,
     )
     post(blank)
     if conjecture.simulated:

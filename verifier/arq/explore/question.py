@@ -13,7 +13,7 @@ from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import Term
-from verifier.syntax import read_statement
+from verifier.syntax.inputs import read_with_cautions
 
 if TYPE_CHECKING:
     from verifier.arq.simulator import Rule
@@ -47,6 +47,7 @@ class Question:
     notes: Mapping[str, Any] = field(default_factory=dict)
     source: str = ""
     typed: Statement = field(init=False)  # as it was read: each metric is a variable
+    cautions: tuple[str, ...] = field(init=False)  # sentences on readings that may surprise
     options: Options = field(init=False)
     metrics: Mapping[Term, Metric] = field(init=False)
 
@@ -58,7 +59,7 @@ class Question:
         for name, decodes in self.rules.items():
             if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
                 raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
-        typed = read_statement(self.show, given, ["M"], dotted=True)
+        typed, cautions = read_with_cautions(self.show, given, ["M"], dotted=True)
         plain = [v.name for v in typed.variables if "." not in v.name]
         options = self._options(plain)
         for name in plain:
@@ -68,6 +69,7 @@ class Question:
         read = {
             "given": given,
             "typed": typed,
+            "cautions": cautions,
             "options": options,
             "metrics": metrics,
             "expect": one_of("expect", self.expect, VERDICTS),
