@@ -9,7 +9,7 @@ from itertools import count
 import pytest
 from flint import arb, ctx
 
-from verifier import Claim, prove
+from verifier import Claim, check, prove
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import Events, defined
 from verifier.kernel.enclosures import taylor
@@ -18,6 +18,7 @@ from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.terms import var
+from verifier.language import Lambda, Ne
 from verifier.limits.budget import Budget
 from verifier.numeric import floats
 from verifier.syntax import parse
@@ -183,3 +184,22 @@ def test_threads_build_the_same_terms_and_share_no_solver():
 
 def test_the_prover_weighs_the_gaps_of_an_event():
     assert prove("Pr(1/g > 1, g, Law(gamma, 2)) > 1/2").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("show", "given"),
+    [
+        ("Pr(log(g - a) < 9, g, Law(uniform)) >= 0", "-1 < a < 1/100"),
+        ("Pr(sqrt(a - g) < 9, g, Law(gamma, 1)) >= 0", "30 < a < 40"),
+        ("WellPosed(Integral(sqrt(t - a), (t, 0, 1)))", "-1 < a < 1/100"),
+    ],
+)
+def test_what_rarely_lacks_a_value_is_undefined(show, given):
+    assert prove(show, given).verdict == "undefined"
+
+
+def test_a_counterexample_says_where_it_rests_on_the_default_zero():
+    f = var("f", "function")
+    at_the_pole, away = (check(Claim("c", Ne(f(k), k), hint={f: Lambda(x, 1 / x)})) for k in (0, 1))
+    assert at_the_pole.verdict == away.verdict == "refuted"
+    assert "taken to be 0" in str(at_the_pole) and not away.cautions

@@ -14,6 +14,7 @@ from verifier.errors import ProofError, SoundnessAlarm
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
 from verifier.evidence.reading import read
+from verifier.evidence.sides import filled_with_zero
 from verifier.kernel.certificate import Certificate, Point
 from verifier.kernel.terms import REAL
 from verifier.limits.budget import Budget
@@ -154,7 +155,12 @@ class Decision:
         evidence = describe(certificate, claim.id, self.result.scope, keep, only_own)
         self.result = replace(self.result, verdict=evidence.verdict, evidence=(evidence,))
         if evidence.counterexample is not None:
-            cautions = (*claim.cautions, *_fraction_cautions(certificate.point))
+            point = certificate.point
+            cautions = (
+                *claim.cautions,
+                *_fraction_cautions(point),
+                *filled_with_zero(claim.statement, point),
+            )
             self.result = replace(self.result, finding=claim.finding, repair=claim.repair, cautions=cautions)
 
     def _from_hint(self) -> Certificate | None:

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
 
-from verifier.kernel.certificate import Point
+from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails, holds
 from verifier.kernel.enclosures.enclose import enclosure, precision, truth
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import BINDERS, BOOL, REAL, RELATIONS, Term, num
+from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, RELATIONS, Term, num, var
 
 _PRECISIONS = ((64, 8), (128, 20), (256, 40))  # bits, and the digits shown
 _LONGEST_FRACTION = 12  # bits in each part of a fraction that reads better than a decimal
@@ -41,6 +41,18 @@ def undefined_term(term: Term, point: Point) -> Term | None:
                 break
             term = suspects[0]
     return term if term.sort == REAL else None
+
+
+def filled_with_zero(statement: Statement, point: Point) -> list[str]:
+    """A note on each function of a counterexample whose formula has no value where the statement reads it."""
+    notes, parts = [], (*statement.given, statement.show)
+    for variable in statement.variables:
+        value = point.get(variable)
+        if value is not None and value.op in ("lambda", "rec"):
+            needed = defined(value(var("x", value.args[0].kind if value.op == "lambda" else INTEGER)))
+            if not (truth(needed) or all(truth(defined(substitute(part, point))) for part in parts)):
+                notes.append(f"`{variable.name}` is taken to be 0 wherever its formula has no value.")
+    return notes
 
 
 def _at(term: Term, point: Point) -> Term:

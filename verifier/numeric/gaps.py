@@ -11,7 +11,7 @@ from verifier.kernel.terms import REAL, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric import precise
 from verifier.numeric.search.numerals import length, point_length, to_float
-from verifier.numeric.witnesses import Witnesses, may_diverge
+from verifier.numeric.witnesses import Witnesses, may_diverge, may_hide_a_gap
 
 _PLAINEST, _OTHERS = 12, 24  # how many points are looked at
 _BITS, _EFFORT, _WORK = 128, 24, 60_000
@@ -27,6 +27,13 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
     """The point that tells most against support. At vast or minute numbers, only divergence does."""
     skipped, has_value = _plainest_first(witnesses.skipped), defined(statement.show, Events.NECESSARY)
     unclear = [point for point in skipped[:_PLAINEST] if _ordinary(point)]
+    if may_hide_a_gap(statement):
+        weighing, plainly = budget.share(1 / 2), defined(statement.show)
+        for point in _extremes([*skipped, *witnesses.passed], statement):
+            if truth(substitute(plainly | has_value, point), bits=_BITS, effort=_EFFORT) is False:
+                return Gap(point, diverges=True)
+            if weighing.spent:
+                break
     if may_diverge(statement):
         others, enclosing = skipped[_PLAINEST:], budget.share(1 / 2)
         # Doubles take a series that diverges slowly for one that converges, so some that passed are tried.
@@ -44,6 +51,16 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
         if precise.judge(statement.show, point, accept_ties=True, work=_WORK, budget=budget).truth != "true":
             return None if number and budget.spent else Gap(point, diverges=False)
     return None
+
+
+def _extremes(points: Sequence[Point], statement: Statement) -> list[Point]:
+    """The plainest point, and those at which a number is least or greatest."""
+    found = _plainest_first(points)[:1]
+    for x in statement.variables if points else ():
+        if x.sort == REAL:
+            ordered = sorted(points, key=lambda point: to_float(point[x]))
+            found += [ordered[0], ordered[-1]]
+    return found
 
 
 def _plainest_first(points: Sequence[Point]) -> list[Point]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.definedness import defined
+from verifier.kernel.definedness import Events, defined
 from verifier.kernel.terms import REAL, Term, conjunction, subterms
 from verifier.language import Eq
 from verifier.limits.budget import Budget
@@ -42,7 +42,7 @@ class Witnesses:
     certain: Point | None = None  # a point that meets the hypotheses beyond doubt
     unevaluated: int = 0  # points that met the hypotheses, where the conclusion could not be evaluated
     skipped: list[Point] = field(default_factory=list)  # some of those
-    passed: list[Point] = field(default_factory=list)  # some witnesses, if the conclusion may diverge
+    passed: list[Point] = field(default_factory=list)  # some witnesses, if the conclusion may lack a value
 
     @property
     def count(self) -> int:
@@ -80,6 +80,12 @@ def may_diverge(statement: Statement) -> bool:
     return any(part.op == "wellposed" for part in subterms(defined(statement.show)))
 
 
+def may_hide_a_gap(statement: Statement) -> bool:
+    """An event, or the body of a WellPosed, may lack a value on a set so small that sampling misses it."""
+    asks = any(part.op == "wellposed" for part in subterms(statement.show))
+    return asks or defined(statement.show) is not defined(statement.show, Events.NECESSARY)
+
+
 def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None) -> Iterator[_Round]:
     if scenarios is not None:
         for step, count in enumerate(_SCENARIOS):
@@ -103,7 +109,7 @@ class _Examiner:
         self.found = Witnesses()
         self._given, self._show, self._budget = conjunction(*statement.given), statement.show, budget
         self._random = np.random.default_rng(seed % 2**64)
-        self._may_diverge = may_diverge(statement)
+        self._keeps_passed = may_diverge(statement) or may_hide_a_gap(statement)
         self._seen: set[object] = set()
         self._margins: dict[int, float] = {}  # of the rows of this round that have passed
         self._settled: set[int] = set()  # the rows of this round that mpmath has judged
@@ -159,7 +165,7 @@ class _Examiner:
         skipped = sorted(set(np.flatnonzero(asked).tolist()) - self._settled - self._margins.keys())
         found.unevaluated += len(skipped)
         found.skipped += map(points.point, skipped[:_KEPT])
-        if self._may_diverge:
+        if self._keeps_passed:
             found.passed += map(points.point, list(self._margins)[:_KEPT])
         hopeless = show.unknown.all() and not self._margins
         return found.count < WANTED and not (found.suspects or self._finished or hopeless)

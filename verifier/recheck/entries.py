@@ -9,7 +9,7 @@ from typing import Any
 
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
-from verifier.evidence.sides import compared_values, undefined_term
+from verifier.evidence.sides import compared_values, filled_with_zero, undefined_term
 from verifier.evidence.steps import claims_cited, outline, possible_steps
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.theorem import Theorem
@@ -57,6 +57,7 @@ def confirmed(entry: Entry, cases: Sequence[Case], saved: Mapping[Theorem, Theor
     result = Result(entry["id"], verdict, evidence[0].statement if evidence else None, evidence=evidence)
     if verdict in _AGAINST:
         _require_counterexample(entry, cases[0][1], evidence[0], in_model)
+        result = replace(result, cautions=tuple(filled_with_zero(cases[0][1].statement, cases[0][1].point)))
     else:
         for name in ("counterexample", "sides", "undefined_term"):
             require(name, entry.get(name), None)
