@@ -100,6 +100,11 @@ def test_only_the_chosen_claims_count(cli, command):
         r"random_variables = ['X \sim N(0, 1)']",
         'distribution = {X = "Exponential(1)"}',
         'more = {define = "c = 2"}',
+        'such_that = "x > 0"',
+        '"s.t." = ["x > 0"]',
+        'for_all = "x in (0, 1]"',
+        'ranges = {x = "[0, 1]"}',
+        'positive = ["x"]',
     ],
 )
 @pytest.mark.parametrize("layout", ["{claim}{line}", "{line}\n{claim}"])
@@ -115,6 +120,8 @@ def test_mathematics_never_becomes_a_note(tmp_path, line, layout):
         'let = "the reader beware"',
         'definition = "Definition~3"',
         "random_seed = 3",
+        'range = "Chernoff, as in (3)"',
+        "positive = true",
         'notation = {x = "the gain"}',
         'meta = {where = "Section 2", random = false}',
     ],

@@ -69,6 +69,7 @@ Ei > 0 |- \frac{Ei}{2} < \mathrm{Ei}       :: Ei/2 < Ei
 \mathrm{Ei}(x) \not= Ei(x) + MMSE          :: Ei(x) != Ei(x) + MMSE
 dmin/dmax < d/dmax + data/delay            :: `dmin`/`dmax` < d/`dmax` + `data`/`delay`
 (1-p)^T (1+p) \le a_nx^2 + e^{+x}          :: (1 - p)**T*(1 + p) <= a_n*x**2 + exp(x)
+exp1 + cos2 < slog + blogs                 :: `exp1` + `cos2` < `slog` + `blogs`
 a(x-1) \le a(y-1)                          :: a*(x - 1) <= a*(y - 1)
 x*-1 < x**1/2 + x^11/2 + 2(3) + _t         :: x*(-1) < (x**1)/2 + (x**11)/2 + 2*3 + `_t`
 P_t > 0 |- P_th^2 \ge p_in_i + \bar{\ell}  :: P_t*h**2 >= p_i*`n_i` + ell_bar
@@ -151,6 +152,10 @@ P > 0 |- P(X > 1) < 1              :: Pr(event, variable, law)
 sinc(x + 1) \le 1                  :: no function `sinc`
 x > 0 |- lnx <= x - 1              :: `ln(x)`
 sinx \le 1                         :: `sin x`
+Eb/N0 >= ln2                       :: `ln(2)`
+1/sqrt2 < 1                        :: `sqrt(2)`
+p > 0 |- plogp <= p                :: `p*log(p)`
+x^{[1]} > 0                        :: label or a power
 xe^x > -1                          :: `x*e`
 a*b > 0 ;; abc == 1 |- a + b + c > 0 :: `a*b*c`
 x1^2 + x2^2 >= 2x1x2               :: `x1*x2`
@@ -258,6 +263,7 @@ b > 0 |- abs(a + bi) > 0       :: `bi` is a variable, and not an imaginary part.
 E\log x \le \log(Ex)           :: `E` is a variable, and not an expectation.
 C_m^k \ge 1                    :: `C_m` is a variable, and not a binomial coefficient.
 \log(1 + SIR) \le SIR          :: `SIR` is a product. As one name it is `\mathrm{SIR}`.
+R^{UL} \le R                   :: `UL` is a product. As one name it is `\mathrm{UL}`.
 I_0(x) >= 1                    :: `I_0` is the Bessel function, besseli0.
 \sqrt[3]{x} \le 1              :: The root of `{x}` is a power, with no value below 0.
 0 < x, y < P |- x < P          :: `0 < x` and `y < P` each bound one variable only.

@@ -28,9 +28,13 @@ _ALWAYS_MATHEMATICS = ("define", "random")
 _DEFINING_WORDS = (*_ALWAYS_MATHEMATICS, "definition", "distribution", "abbreviation", "let", "where")
 _DEFINING_KEYS = re.compile(
     r"(def|defn|defining|denote|set|with|sub|subst|substitute|substitution|macro|notation|abbrev|alias(es)?"
-    r"|const|constant|param|parameter|var|variable|function|rand|rv|dist|distributed|law|iid)s?\d*"
+    r"|const|constant|param|parameter|var|variable|function|rand|rv|dist|distributed|law|iid"
+    r"|and|for|for.?all|such.?that|subject.?to|s\.?t\.?|only.?if|valid.?for|under|range|bounds|restriction"
+    r"|assumed|pre|cond|(pre|side).?condition)s?\d*"
 )
+_DECLARING_KEYS = re.compile(r"(non.?)?(positive|negative|zero)s?|naturals?")  # with a list of names
 _RELATION = re.compile(r"[=~∼≔≜≝≡<>≤≥∈]|\\(sim|triangleq|coloneqq|equiv|[lg]eq?|in)(?![a-z])")
+_INTERVAL = re.compile(r"\bin\s*[\[(][^,]*,")
 _TIE = re.compile(r"(?<=[A-Za-z.]{3})~(?=\d|\\(eq)?ref|\\cite)")  # LaTeX's space, as in Definition~3
 _WORDS = re.compile(r"[A-Za-z]{2} [A-Za-z]{2}")
 
@@ -58,7 +62,8 @@ def refuse_mathematics(written: str, value: Any, nested: bool = False) -> None:
     key = standard(written)
     if key == "where" and not nested and not re.search("[=~]", str(value)):
         return  # it is refused as a slip for `given`, which says more
-    if (key in _ALWAYS_MATHEMATICS and not nested) or (_defining(key) and _is_mathematics(value)):
+    always = key in _ALWAYS_MATHEMATICS or (_DECLARING_KEYS.fullmatch(key) and isinstance(value, list))
+    if (always and not nested) or (_defining(key) and _is_mathematics(value)):
         raise InputError(
             f"`{shorten(written)}` states mathematics, and this verifier does not read that key. Write a"
             ' definition or a condition as a hypothesis, as in given = ["snr == P/N0"], and a probability'
@@ -83,4 +88,5 @@ def _is_mathematics(value: Any) -> bool:
         return any(_is_mathematics(entry) or not _WORDS.search(str(entry)) for entry in value.values())
     if isinstance(value, list):
         return any(map(_is_mathematics, value))
-    return bool(_RELATION.search(_TIE.sub(" ", unicodedata.normalize("NFKC", str(value)))))
+    text = _TIE.sub(" ", unicodedata.normalize("NFKC", str(value)))
+    return bool(_RELATION.search(text) or _INTERVAL.search(text))

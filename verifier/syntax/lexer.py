@@ -57,7 +57,7 @@ _LATEX_REFUSED = _REFUSED | {
     r"\d+\{,\}\d+": "a comma in a number is ambiguous: write a decimal point, or leave it out",
     r"[0-9.]+[eE][-+]?\d+": r"in LaTeX this is ambiguous: write 2 \times 10^{-3}, or 2e - 3",
     r"\^\s*(?:\{[-+]\}|\{?\s*(?:\*|\\(?:star|ast|prime|dagger|top)))": LABEL_OR_POWER,
-    r"\^\s*\{\s*(?:\\left)?\(\s*\\?\w+\s*(?:\\right)?\)\s*\}": LABEL_OR_POWER,
+    r"\^\s*\{\s*(?:\\left)?[(\[]\s*\\?\w+\s*(?:\\right)?[)\]]\s*\}": LABEL_OR_POWER,
     "_": "a subscript belongs to a name",
 }
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣʸᵏᵐᵖᵗᵃᵇ"

@@ -11,7 +11,8 @@ from verifier.syntax.vocabulary import CONSTANTS, GREEK, LABELS, function_named
 
 _INFORMAL = re.compile(r"[^\x00-\x7f]|\^|(?<![\w.'])[0-9]+[a-df-z]")  # no Python expression has these
 _PIECE = re.compile(rf"(?:{'|'.join(GREEK.values())}|[A-Za-z])(?:_?[0-9]+)?")
-_UNBRACKETED = re.compile(r"(sinh?|cosh?|tanh?|ln|log|sqrt|exp)([0-9]*)(\w+)")
+_UNBRACKETED = re.compile(r"([a-z]??)(sinh?|cosh?|tanh?|ln|log|sqrt|exp)([0-9]*)(\w*)")
+_WORD = re.compile(r"[A-Za-z]{3,}|(?<=\^\{)([UD]L|[LU]B|[lu]b)")
 _SHORT_FORMS = {"eps": "epsilon", "lam": "lambda", "lamda": "lambda"}
 _SHORT_FORMS |= {f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")}
 _ONE_SPELLING = "spell them alike, or rename one"
@@ -78,7 +79,7 @@ def refuse_joined(passages: Sequence[Passage], settled: Set[str]) -> Iterator[st
             if name in settled or "\\" in passage.typed(at) or passage.opens_arguments(at + 1):
                 continue
             meant, pieces = _run_together(passage, at, uses)
-            lonely = uses[name] == 1 and any(uses[piece] > (piece in here) for piece in pieces)
+            lonely = uses[name] == 1 and (not pieces or any(uses[p] > (p in here) for p in pieces))
             if meant and (latex or lonely or (informal and all(p in here or p == "pi" for p in pieces))):
                 whole = f"`\\mathrm{{{name}}}`" if latex else "the name in backquotes"
                 raise passage.error(f"`{name}` is ambiguous: write `{meant}`, or {whole}", at)
@@ -92,7 +93,7 @@ def _split_words(passages: Sequence[Passage]) -> Iterator[str]:
     words: Counter[str] = Counter()
     for passage in passages:
         letters = {token.start for token in passage.tokens if token.kind == "NAME" and len(token.value) == 1}
-        words.update(w[0] for w in re.finditer("[A-Za-z]{3,}", passage.source.text) if w.start() in letters)
+        words.update(w[0] for w in _WORD.finditer(passage.source.text) if w.start() in letters)
     for word, times in words.items():
         if sum(uses[letter] > times * word.count(letter) for letter in set(word)) < 2:
             yield f"`{shorten(word)}` is a product. As one name it is `\\mathrm{{{shorten(word)}}}`."
@@ -103,8 +104,13 @@ def _run_together(passage: Passage, at: int, uses: Counter[str]) -> tuple[str, l
     name, latex = passage[at].value, passage.source.latex
     if name in LABELS or name in CONSTANTS or function_named(name) or (latex and "_" in name):
         return "", []
-    if (call := _UNBRACKETED.fullmatch(name)) and uses[call[3]] and name not in ("cost", "expr"):
-        return f"{call[1]}({call[2]}{call[3]})", [call[3]]
+    if (call := _UNBRACKETED.fullmatch(name)) and name not in ("cost", "expr"):
+        factor, function, number, variable = call.groups()
+        meant = f"{factor}*{function}({number}{variable})".lstrip("*")
+        if factor == variable and (factor or (number and function in ("ln", "log", "sqrt"))):
+            return meant, []  # ln2 and xlogx
+        if uses[variable] and (uses[factor] or not factor):
+            return meant, [variable]
     pieces = _PIECE.findall(name)
     if "".join(pieces) != name or len(set(pieces)) < max(2, len(pieces)):
         return "", []
