@@ -11,7 +11,7 @@ from flint import arb, fmpq
 from verifier.kernel.enclosures.coefficients import Coefficients, NoExpansion
 from verifier.kernel.enclosures.enclose import MAX_BITS, enclosure
 from verifier.kernel.enclosures.expansion import UNIT, Expansions
-from verifier.kernel.enclosures.subdivision import DEPTH, MAX_ORDER, first_case, subdivide, take
+from verifier.kernel.enclosures.subdivision import DEPTH, MAX_ORDER, Case, first_case, subdivide, take
 from verifier.kernel.enclosures.taylor import taylor_bound
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import WHOLE, Interval
@@ -130,3 +130,15 @@ def test_an_arctangent_is_a_multiple_of_pi_only_at_0_and_at_1():
 def test_the_log_of_a_log_has_no_expansion_where_it_may_be_negative():
     numbers = Coefficients(lambda term: enclosure(term).ball)
     assert Expansions(x, oo, 1, arb(2), 2, numbers).of(log(log(x))) == {UNIT: numbers.atom(log(log(x)))}
+
+
+def test_a_term_is_not_expanded_about_a_centre_that_moves_with_it():
+    case = Case({x: Interval.of(1, 2)}, x + 1 < x)
+    assert take(("expand", (0, 0, 3)), case, (x / 2,)) == [case]
+    assert take(("expand", (0, 0, 3)), case, (num(1),)) == []
+
+
+def test_an_expansion_that_may_be_zero_has_no_sign():
+    expansions = Expansions(x, oo, 1, arb(10), 3, Coefficients(lambda term: enclosure(term).ball))
+    with pytest.raises(NoExpansion):
+        expansions._sign({UNIT: arb(0, 1)})

@@ -107,3 +107,8 @@ def test_a_check_can_be_cut_short_at_any_point():
     """glibc is told to overwrite freed memory, so that a later use of it crashes."""
     environment = {**os.environ, "MALLOC_PERTURB_": "165"}
     assert subprocess.run([sys.executable, "-c", CUT_SHORT], env=environment).returncode == 0
+
+
+def test_a_power_past_the_greatest_degree_is_not_cut_down_to_it():
+    with patience(5), pytest.raises(RuleError):
+        arithmetic(Eq(x**600 * x**600, x**500 * x**500), (), "real")
