@@ -1,6 +1,6 @@
 """The paper's numerical study in one run: its figures, its remarks, and its theorems at the optima."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ from verifier.arq import remarks, theorems_at_optima
 from verifier.arq.fast import fading_of
 from verifier.arq.figures.catalogue import PLOTS
 from verifier.arq.figures.sweeps import Sweeps
-from verifier.arq.remarks import Finding, Remark
+from verifier.arq.remarks import Remark
 from verifier.arq.theorems_at_optima import Witness
 from verifier.errors import VerifierError
 from verifier.kernel.terms import Term
@@ -44,8 +44,9 @@ class Study:
     def summary(self) -> dict[str, Any]:
         """Everything but the files, ready for JSON."""
 
-        def found(findings: Sequence[Finding]) -> list[dict[str, Any]]:
-            return [{**vars(each), "holds": each.holds} for each in findings]
+        def found(entry: Remark | Witness, **outcome: object) -> dict[str, Any]:
+            findings = [{**vars(each), "holds": each.holds} for each in entry.findings]
+            return {**vars(entry), **outcome, "findings": findings}
 
         return {
             "format": FORMAT,
@@ -55,12 +56,8 @@ class Study:
                 {"number": f.number, "name": f.name, "title": f.title, "caption": f.caption}
                 for f in self.figures
             ],
-            "remarks": [
-                {**vars(r), "outcome": r.outcome, "findings": found(r.findings)} for r in self.remarks
-            ],
-            "witnesses": [
-                {**vars(w), "holds": w.holds, "findings": found(w.findings)} for w in self.witnesses
-            ],
+            "remarks": [found(remark, outcome=remark.outcome) for remark in self.remarks],
+            "witnesses": [found(witness, holds=witness.holds) for witness in self.witnesses],
         }
 
 
@@ -100,7 +97,5 @@ def study(
 
 
 def figure(number: int, sweeps: Sweeps) -> Figure:
-    plot = PLOTS[number](sweeps)
-    return Figure(
-        number, f"figure-{number:02}", plot.title, f"{plot.parameters}.", *plot.images(), plot.table()
-    )
+    plot, name = PLOTS[number](sweeps), f"figure-{number:02}"
+    return Figure(number, name, plot.title, f"{plot.parameters}.", *plot.images(), plot.table())

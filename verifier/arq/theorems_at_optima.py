@@ -1,14 +1,15 @@
 """The paper's theorems, tried at the optima that they speak of. Evidence in floats, not proof."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from verifier.arq.fast import evaluate, fading_of
 from verifier.arq.fast.matching_powers import matching_powers
-from verifier.arq.figures.sweeps import LT, OUTAGE_RATE, THROUGHPUTS, Optima, Sweeps
+from verifier.arq.figures.sweeps import LT, OUTAGE_RATE, THROUGHPUTS, Sweeps
 from verifier.arq.remarks.findings import Finding, Series, finding, ratio
 
 _PBS = np.array([0, 0.05, 0.3, 0.8])
@@ -50,14 +51,11 @@ def theorem_1(s: Sweeps) -> Witness:
         inr = evaluate("inr", "long", s.law, best.powers, rates=rates, pb=_PBS)
         loads.append(Series(where, _PBS, np.abs(inr.feedback_load - rtd.feedback_load), 1e-9))
         higher.append(Series(where, _PBS, rtd[objective], inr[objective]))
-    parts = (
-        finding("The feedback loads differ by rounding alone.", loads),
-        finding("RTD's throughput is no higher.", higher),
-    )
+    same_load = finding("The feedback loads differ by rounding alone.", loads)
     statement = (
         "At RTD's best uniform design, INR with matched rates has the same load and no less throughput."
     )
-    return Witness("theorem-1", statement, parts)
+    return Witness("theorem-1", statement, (same_load, finding("RTD's throughput is no higher.", higher)))
 
 
 def _inr_does_as_well(
@@ -65,28 +63,19 @@ def _inr_does_as_well(
 ) -> tuple[Finding, ...]:
     ordered, cheaper, matched = [], [], []
     for where, objective, m, snr in _cases(objectives, counts):
-        options = {
-            "channel": channel,
-            "retransmissions": m,
-            "rate": OUTAGE_RATE if objective == "outage" else None,
-        }
-        rtd, inr = (s.optima(objective, protocol, snr, _PBS, **options) for protocol in ("rtd", "inr"))
-        step = -1 if objective == "outage" else 1
+        rate, step = (OUTAGE_RATE, -1) if objective == "outage" else (None, 1)
+        optima = partial(s.optima, objective, snr_db=snr, pb=_PBS, channel=channel, retransmissions=m)
+        rtd, inr = optima("rtd", rate=rate), optima("inr", rate=rate)
         ordered.append(Series(where, _PBS, *[rtd.value, inr.value][::step]))
-        value, power = _imitated(s, channel, objective, rtd)
-        matched.append(Series(where, _PBS, *[rtd.value, value][::step]))
-        cheaper.append(Series(where, _PBS, power, 10 ** (snr / 10)))
+        powers = matching_powers(channel, fading_of(s.law), rtd.powers, rtd.rate)
+        imitation = evaluate("inr", channel, s.law, powers, rate=rtd.rate, pb=_PBS)
+        matched.append(Series(where, _PBS, *[rtd.value, imitation[objective]][::step]))
+        cheaper.append(Series(where, _PBS, imitation.average_power, 10 ** (snr / 10)))
     return (
         finding("INR's optimum is at least as good as RTD's.", ordered),
         finding("So is the INR design that matches each a(m) of RTD's optimum.", matched),
         finding("That design is within the budget.", cheaper),
     )
-
-
-def _imitated(s: Sweeps, channel: str, objective: str, rtd: Optima) -> tuple[np.ndarray, np.ndarray]:
-    powers = matching_powers(channel, fading_of(s.law), rtd.powers, rtd.rate)
-    metrics = evaluate("inr", channel, s.law, powers, rate=rtd.rate, pb=_PBS)
-    return metrics[objective], metrics.average_power
 
 
 def theorem_2(s: Sweeps) -> Witness:
@@ -112,33 +101,18 @@ def theorem_3(s: Sweeps) -> Witness:
     for (objective, name), m, pb in product(THROUGHPUTS.items(), (1, 2), (0, 0.1)):
         inr, rtd = (s.best(objective, protocol, snrs, pb, retransmissions=m) for protocol in ("inr", "rtd"))
         where, lead = f"{name}, M = {m}, pb = {pb}, {{}} dB", ratio(inr, rtd)
-        falling.append(Series(where, snrs[1:], lead[1:], lead[:-1]))
+        falling.append(Series.falling(where, snrs, lead))
         close.append(Series(where, snrs[-1], abs(lead[-1] - 1), _CLOSE))
         if (objective, m, pb) == (LT, 1, 0.1):
             quoted = ", ".join(f"{value:.6f} at {snr} dB" for value, snr in zip(lead, snrs, strict=True))
     for m, pb in product((1, 2), (0, 0.1)):  # outage needs a rate, which must fall with the SNR
         rate = OUTAGE_RATE * 10 ** (snrs[-1] / 10)
-        inr, rtd = (
-            s.best("outage", protocol, snrs[-1], pb, retransmissions=m, rate=rate)
-            for protocol in ("inr", "rtd")
-        )
-        close.append(
-            Series(f"outage, M = {m}, pb = {pb}, {{}} dB", snrs[-1], abs(ratio(inr, rtd) - 1), _CLOSE)
-        )
-    parts = (
-        finding(
-            f"The ratio falls with the SNR: for long-term throughput, M = 1 and pb = 0.1 it is {quoted}.",
-            falling,
-        ),
-        finding("Its distance from 1 is small at the lowest SNR.", close),
-    )
+        inr, rtd = (s.best("outage", p, snrs[-1], pb, retransmissions=m, rate=rate) for p in ("inr", "rtd"))
+        where = f"outage, M = {m}, pb = {pb}, {{}} dB"
+        close.append(Series(where, snrs[-1], abs(ratio(inr, rtd) - 1), _CLOSE))
+    falls = f"The ratio falls with the SNR: for long-term throughput, M = 1 and pb = 0.1 it is {quoted}."
+    parts = finding(falls, falling), finding("Its distance from 1 is small at the lowest SNR.", close)
     return Witness("theorem-3", "The ratio of INR's optimum to RTD's tends to 1 as the SNR falls.", parts)
 
 
-CHECKS: tuple[Callable[[Sweeps], Witness], ...] = (
-    theorem_1,
-    theorem_2,
-    corollary_2,
-    theorem_2_short,
-    theorem_3,
-)
+CHECKS = (theorem_1, theorem_2, corollary_2, theorem_2_short, theorem_3)

@@ -105,10 +105,8 @@ class Plot:
             labels = [_typeset(label) for label in legend]
             across = 2 if count == 1 else len(legend) if len(legend) <= 4 else (len(legend) + 1) // 2
             figure.legend(legend.values(), labels, loc="outside lower center", ncols=across, fontsize=8)
-            figure.suptitle(
-                _typeset(textwrap.fill(self.parameters, int(18 * width), break_on_hyphens=False)),
-                fontsize=8.5,
-            )
+            heading = textwrap.fill(self.parameters, int(18 * width), break_on_hyphens=False)
+            figure.suptitle(_typeset(heading), fontsize=8.5)
             png, pdf = io.BytesIO(), io.BytesIO()
             figure.savefig(png, format="png", dpi=200)
             figure.set_layout_engine("none")  # laid out once is enough

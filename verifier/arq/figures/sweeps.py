@@ -1,13 +1,14 @@
 """Optima over the ranges that the figures and the remarks share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from verifier.arq.fast import Floats, evaluate
+from verifier.arq.fast.fading import Indices
 from verifier.arq.optimize import Design, Problem, search
 from verifier.catalogue.laws import Gamma, record_of
 from verifier.kernel.terms import Term
@@ -33,8 +34,7 @@ OUTAGE_PBS = (0, 0.01, 0.1)
 OUTAGE_RATE, USEFULNESS_RATE, BETA, FIGURE_2_PB = 0.4, 1.0, 0.05, 0.04
 
 
-@dataclass(frozen=True)
-class Optima:
+class Optima(NamedTuple):
     """An entry for each point of a sweep; `powers` has a column for each round."""
 
     value: Floats
@@ -67,15 +67,12 @@ class Sweeps:
     ) -> Optima:
         options = {"channel": "long", "fading": self.law, "retransmissions": 1, **options}
         points = zip(*np.broadcast_arrays(np.atleast_1d(snr_db), pb), strict=True)
-        problems = tuple(
-            Problem(objective, protocol, snr_db=float(s), pb=float(p), **options) for s, p in points
-        )
+        problem = partial(Problem, objective, protocol, **options)
+        problems = tuple(problem(snr_db=float(s), pb=float(p)) for s, p in points)
         if problems not in self._found:
             self._found[problems] = search(problems, self.seed)
         designs = self._found[problems]
-        return Optima(
-            *(np.array([getattr(d, name) for d in designs]) for name in ("value", "rate", "powers"))
-        )
+        return Optima(*(np.array([getattr(d, name) for d in designs]) for name in Optima._fields))
 
     def best(self, objective: str, protocol: str, snr_db: ArrayLike, pb: ArrayLike, **options: Any) -> Floats:
         return self.optima(objective, protocol, snr_db, pb, **options).value
@@ -88,6 +85,10 @@ class Sweeps:
         """Figs. 6 and 8."""
         return self.optima(DL, "rtd", 10 * np.log10(BUDGETS), pb, **options).powers
 
+    def inr_powers(self, channel: str) -> Floats:
+        """Fig. 7."""
+        return self.optima(LT, "inr", 0, PB, channel=channel).powers
+
     def relative_gain(self, law: Term, snr_db: float) -> Floats:
         """Fig. 12's zeta, as a fraction."""
         reference = self.best(LT, "rtd", snr_db, 0, fading=law, uniform=True)
@@ -95,14 +96,11 @@ class Sweeps:
 
     def beta_region(self, law: Term, uniform: bool, uniform_reference: bool) -> Floats:
         """Fig. 11: at each SNR, the pb up to which outage is within beta of its value at pb = 0."""
-
-        def outage(snr_db: Floats, pb: ArrayLike, uniform: bool) -> Floats:
-            return self.best("outage", "inr", snr_db, pb, fading=law, rate=OUTAGE_RATE, uniform=uniform)
-
-        allowed = (1 + BETA) * outage(REGION_SNRS, 0, uniform_reference)
+        outage = partial(self.best, "outage", "inr", fading=law, rate=OUTAGE_RATE)
+        allowed = (1 + BETA) * outage(REGION_SNRS, 0, uniform=uniform_reference)
         logs = np.array([-280, -30, -4, -1, np.log10(PB[-1])])
         edge = _first_failure(
-            lambda at, x: outage(REGION_SNRS[at], 10**x, uniform) <= allowed[at], allowed.size, logs
+            lambda at, x: outage(REGION_SNRS[at], 10**x, uniform=uniform) <= allowed[at], allowed.size, logs
         )
         return np.where(edge > logs[0], 10**edge, 0.0)
 
@@ -110,19 +108,12 @@ class Sweeps:
         """Fig. 13: at each SNR, the pb up to which ARQ beats one transmission with no feedback."""
         law, snrs = self.usefulness_law, USEFULNESS_SNRS
         open_loop = evaluate("inr", "long", law, 10 ** (snrs[:, None] / 10), rate=USEFULNESS_RATE)[objective]
-
-        def beats(at: NDArray[np.intp], pb: Floats) -> NDArray[np.bool_]:
-            ours = self.best(
-                objective, "inr", snrs[at], pb, fading=law, rate=USEFULNESS_RATE, uniform=uniform
-            )
-            return ours > open_loop[at] * (1 + 1e-9)
-
-        return _first_failure(beats, snrs.size, np.linspace(0, PB[-1], 6))
+        arq = partial(self.best, objective, "inr", fading=law, rate=USEFULNESS_RATE, uniform=uniform)
+        grid = np.linspace(0, PB[-1], 6)
+        return _first_failure(lambda at, pb: arq(snrs[at], pb) > open_loop[at] * (1 + 1e-9), snrs.size, grid)
 
 
-def _first_failure(
-    holds: Callable[[NDArray[np.intp], Floats], NDArray[np.bool_]], count: int, grid: Floats
-) -> Floats:
+def _first_failure(holds: Callable[[Indices, Floats], np.ndarray], count: int, grid: Floats) -> Floats:
     """For each of `count` conditions, where along `grid` it first fails, refined by bisection."""
     everyone = np.arange(count)
     scan = holds(np.repeat(everyone, grid.size), np.tile(grid, count)).reshape(count, -1)

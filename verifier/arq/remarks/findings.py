@@ -1,17 +1,18 @@
 """How a remark is judged: each of its parts is an inequality, tried at every point of a figure."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import wraps
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from verifier.arq.fast import Floats
+from verifier.arq.figures.sweeps import Sweeps
 
 # How the paper's adjectives are read. "Considerable" is above this and "marginal" or "negligible" below
 # it; 5% is the tolerance that the paper itself chooses for its beta-region.
 NOTABLE = 0.05
-PRACTICAL_PB = 0.05  # the end of "the practical range"
 STRAIGHT = 0.05  # "almost linear": no further from a straight line than this share of the curve's rise
 _TIE = 1e-7  # relative; optima are no more exact than this
 
@@ -24,6 +25,11 @@ class Series:
     x: ArrayLike
     low: ArrayLike
     high: ArrayLike
+
+    @staticmethod
+    def falling(where: str, x: np.ndarray, y: Floats) -> "Series":
+        """`y` does not rise from each `x` to the next."""
+        return Series(where, x[1:], y[1:], y[:-1])
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,18 @@ class Remark:
         return "in part" if any(finding.held for finding in self.findings) else "not reproduced"
 
 
+Findings = Iterator[Finding]
+
+
+def remark(name: str, *figures: int) -> Callable[[Callable[[Sweeps], Findings]], Callable[[Sweeps], Remark]]:
+    """Makes a check of a function that yields findings. Its docstring is the remark, as users read it."""
+
+    def checking(findings: Callable[[Sweeps], Findings]) -> Callable[[Sweeps], Remark]:
+        return wraps(findings)(lambda s: Remark(name, figures, findings.__doc__ or "", tuple(findings(s))))
+
+    return checking
+
+
 def finding(statement: str, series: Iterable[Series], strict: bool = False, unit: str = "") -> Finding:
     """Counts the points where `low <= high`, or with `strict` `low < high`, and quotes the worst of them."""
     rows = [
@@ -65,28 +83,21 @@ def finding(statement: str, series: Iterable[Series], strict: bool = False, unit
     equal = np.abs(margin) <= _TIE
     # Where all is well an equality says little, so the closest of the other points is quoted.
     worst = int(np.where(equal & (held == len(rows)), np.inf, margin).argmin())
-    count = f"True at {held} of {len(rows)} points" + (
-        f", with equality at {equal.sum()}" if equal.any() and not strict else ""
-    )
+    ties = f", with equality at {equal.sum()}" if equal.any() and not strict else ""
     scale = 100 if unit == "%" else 1
     left, right = scale * low[worst], scale * high[worst]
     sign = "=" if equal[worst] else "<" if left < right else ">"
     digits = 9 if sign != "=" and f"{left:.6g}" == f"{right:.6g}" else 6  # enough to tell them apart
-    numbers = (
-        f"{count}. {'Closest' if held == len(rows) else 'Worst'} at {rows[worst][0]}: "
-        f"{left:.{digits}g}{unit} {sign} {right:.{digits}g}{unit}."
+    place = f"{'Closest' if held == len(rows) else 'Worst'} at {rows[worst][0]}"
+    sides = f"{left:.{digits}g}{unit} {sign} {right:.{digits}g}{unit}"
+    return Finding(
+        statement, held, len(rows), f"True at {held} of {len(rows)} points{ties}. {place}: {sides}."
     )
-    return Finding(statement, held, len(rows), numbers)
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """A quotient in which 0/0 is 1: under a bounded law two outages may both vanish."""
     return (top + 1e-300) / (bottom + 1e-300)
-
-
-def loss(values: Floats) -> Floats:
-    """The share of the first value that each later one has lost."""
-    return 1 - ratio(values[1:], values[:1])
 
 
 def bend(x: Floats, y: Floats) -> float:

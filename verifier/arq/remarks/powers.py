@@ -6,17 +6,13 @@ from itertools import pairwise, product
 import numpy as np
 
 from verifier.arq.fast import Floats
-from verifier.arq.figures.sweeps import BUDGETS, LT, PB, POWER_PBS, Sweeps
+from verifier.arq.figures.sweeps import BUDGETS, PB, POWER_PBS, Sweeps
 from verifier.arq.model import CHANNELS
-from verifier.arq.remarks.findings import STRAIGHT, Finding, Remark, Series, bend, finding
+from verifier.arq.remarks.findings import STRAIGHT, Finding, Findings, Series, bend, finding, remark
 
 
 def _spread(powers: Floats) -> Floats:
     return np.ptp(powers, axis=1)
-
-
-def _inr_powers(s: Sweeps, channel: str) -> Floats:
-    return s.optima(LT, "inr", 0, PB, channel=channel).powers
 
 
 def _rtd_powers(s: Sweeps) -> Iterator[tuple[str, dict[float, Floats]]]:
@@ -26,60 +22,48 @@ def _rtd_powers(s: Sweeps) -> Iterator[tuple[str, dict[float, Floats]]]:
     yield "RTD, M = 2, long", {pb: s.rtd_powers(pb, retransmissions=2) for pb in POWER_PBS}
 
 
-def long_channel_spreads_powers(s: Sweeps) -> Remark:
+@remark("long-spreads-powers", 6, 7)
+def long_channel_spreads_powers(s: Sweeps) -> Findings:
+    """The optimal powers lie further apart in the long channel than in the short one."""
     channels = ("short", "long")
-    rtd = [
-        Series(
-            f"pb = {pb}, average power {{}}",
-            BUDGETS,
-            *(_spread(s.rtd_powers(pb, channel=c)) for c in channels),
-        )
-        for pb in POWER_PBS
-    ]
-    inr = Series("pb = {}", PB, *(_spread(_inr_powers(s, channel)) for channel in channels))
-    parts = (
-        finding("For RTD, the short channel's two powers are closer together.", rtd),
-        finding("For INR, the short channel's two powers are closer together.", [inr]),
-    )
-    statement = "The optimal powers lie further apart in the long channel than in the short one."
-    return Remark("long-spreads-powers", (6, 7), statement, parts)
+    spreads = {pb: [_spread(s.rtd_powers(pb, channel=channel)) for channel in channels] for pb in POWER_PBS}
+    rtd = [Series(f"pb = {pb}, average power {{}}", BUDGETS, *pair) for pb, pair in spreads.items()]
+    inr = Series("pb = {}", PB, *(_spread(s.inr_powers(channel)) for channel in channels))
+    yield finding("For RTD, the short channel's two powers are closer together.", rtd)
+    yield finding("For INR, the short channel's two powers are closer together.", [inr])
 
 
-def errors_move_power_forward(s: Sweeps) -> Remark:
+@remark("errors-move-power", 6, 7, 8)
+def errors_move_power_forward(s: Sweeps) -> Findings:
+    """More feedback errors move power from the last round toward the first."""
     spreads, lasts = [], []
     for channel in CHANNELS:
-        powers, where = _inr_powers(s, channel), f"INR, {channel}, pb = {{}}"
+        powers, where = s.inr_powers(channel), f"INR, {channel}, pb = {{}}"
         spreads.append(Series(where, PB[1:], _spread(powers)[:-1], _spread(powers)[1:]))
-        lasts.append(Series(where, PB[1:], powers[1:, -1], powers[:-1, -1]))
+        lasts.append(Series.falling(where, PB, powers[:, -1]))
     for (name, by_pb), (fewer, more) in product(_rtd_powers(s), pairwise(POWER_PBS)):
         where = f"{name}, pb from {fewer} to {more}, average power {{}}"
         spreads.append(Series(where, BUDGETS, _spread(by_pb[fewer]), _spread(by_pb[more])))
         lasts.append(Series(where, BUDGETS, by_pb[more][:, -1], by_pb[fewer][:, -1]))
-    parts = (
-        finding("The spread of the powers grows from each pb to the next.", spreads),
-        finding("The last round's power falls from each pb to the next.", lasts),
-    )
-    statement = "More feedback errors move power from the last round toward the first."
-    return Remark("errors-move-power", (6, 7, 8), statement, parts)
+    yield finding("The spread of the powers grows from each pb to the next.", spreads)
+    yield finding("The last round's power falls from each pb to the next.", lasts)
 
 
-def powers_grow_linearly(s: Sweeps) -> Remark:
-    curves = [
-        (f"{name}, pb = {pb}", powers) for name, by_pb in _rtd_powers(s) for pb, powers in by_pb.items()
-    ]
+@remark("powers-linear", 6, 8)
+def powers_grow_linearly(s: Sweeps) -> Findings:
+    """Each optimal power grows about linearly with the budget, and the rounds have no fixed order."""
+    curves = {f"{name}, pb = {pb}": by_pb[pb] for name, by_pb in _rtd_powers(s) for pb in by_pb}
     bends = [
         Series(f"{name}, round {{}}", m + 1, bend(BUDGETS, power), STRAIGHT)
-        for name, powers in curves
+        for name, powers in curves.items()
         for m, power in enumerate(powers.T)
     ]
-    steps = np.concatenate([np.diff(powers).ravel() for _, powers in curves])
+    yield finding("Each power bends little beside its rise.", bends, unit="%")
+    steps = np.concatenate([np.diff(powers).ravel() for powers in curves.values()])
     rises, falls = int((steps > 1e-6).sum()), int((steps < -1e-6).sum())
-    mixed = Finding(
+    yield Finding(
         "The powers neither always rise nor always fall from a round to the next.",
         held=int(rises > 0 and falls > 0),
         points=1,
         numbers=f"They rise in {rises} steps and fall in {falls}.",
     )
-    parts = finding("Each power bends little beside its rise.", bends, unit="%"), mixed
-    statement = "Each optimal power grows about linearly with the budget, and the rounds have no fixed order."
-    return Remark("powers-linear", (6, 8), statement, parts)
