@@ -12,6 +12,7 @@ from verifier.kernel.terms import LAW, REAL, Term, num
 from verifier.language import Between, Table
 from verifier.numeric import precise
 from verifier.syntax import parse, parse_law, to_text
+from verifier.syntax.source import located
 
 __all__ = ["MAX_DIGITS", "MAX_ROUNDS", "OutOfReach", "decimal", "metrics"]
 
@@ -92,10 +93,8 @@ def _choice(name: str, value: str, options: Sequence[str]) -> None:
 
 def number(name: str, value: Exact) -> Term:
     """The value as a term. An error names it as `name`."""
-    try:
+    with located(name):
         term = num(value) if isinstance(value, Term | Fraction) else parse(str(value))
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     if term.sort != REAL or term.free:
         raise InputError(f"{name}: {to_text(term)} is not a number")
     return term
@@ -104,10 +103,8 @@ def number(name: str, value: Exact) -> Term:
 def _require(name: str, term: Term, condition: Term, complaint: str) -> Term:
     truth = precise.judge(condition).truth
     if truth != "true":
-        cause = {"false": complaint, "undefined": "has no real value", "unknown": "cannot be evaluated"}[
-            truth
-        ]
-        raise InputError(f"{name}: {to_text(term)} {cause}")
+        causes = {"false": complaint, "undefined": "has no real value", "unknown": "cannot be evaluated"}
+        raise InputError(f"{name}: {to_text(term)} {causes[truth]}")
     return term
 
 

@@ -4,7 +4,7 @@ It draws gains and feedback errors and counts what happens. It shares no formula
 tests the model, and it reaches what the model cannot: correlated gains, and any decoding rule.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any, TypeAlias
@@ -80,13 +80,11 @@ def simulate(
         raise InputError("a simulation needs at least 2 packets, and a confidence between 0 and 1")
     generator = np.random.default_rng(seed)
     decodes = RULES[rule] if isinstance(rule, str) else rule
-    counts = sum(
-        _send(
-            decodes, _drawn(gains, generator, (size, power.size)) * power, lengths, p_ack, p_nack, generator
-        )
-        for size in _batches(packets)
-    )
-    return _estimates(np.asarray(counts), power, lengths, confidence)
+    counts = np.zeros((2, power.size), np.intp)
+    for start in range(0, packets, _BATCH):
+        drawn = _drawn(gains, generator, (min(_BATCH, packets - start), power.size))
+        counts += _send(decodes, drawn * power, lengths, p_ack, p_nack, generator)
+    return _estimates(counts, power, lengths, confidence)
 
 
 def _lengths(rounds: int, rate: float | None, rates: Sequence[float] | None) -> Floats:
@@ -96,10 +94,6 @@ def _lengths(rounds: int, rate: float | None, rates: Sequence[float] | None) -> 
     if not ((given > 0) & (given < np.inf)).all() or (np.diff(given) >= 0).any():
         raise InputError("rates must be positive, and fall from each round to the next")
     return np.full(rounds, 1 / given[0]) if rates is None else np.diff(1 / given, prepend=0)
-
-
-def _batches(packets: int) -> Iterator[int]:
-    return (min(_BATCH, packets - start) for start in range(0, packets, _BATCH))
 
 
 def _drawn(gains: Gains, generator: np.random.Generator, shape: tuple[int, int]) -> Floats:

@@ -108,7 +108,7 @@ def main() -> None:
 
 
 def _fail(message: str, code: int) -> None:
-    from verifier.report.text import printable
+    from verifier.report.text import tell
 
-    print(printable(message, keep="\n"), file=sys.stderr)
+    tell(message, keep="\n")
     sys.exit(code)

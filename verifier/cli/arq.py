@@ -15,9 +15,7 @@ from verifier.errors import InputError, VerifierError
 from verifier.limits.settings import Settings
 
 if TYPE_CHECKING:
-    from verifier.arq.remarks import Remark
     from verifier.arq.study import Study
-    from verifier.arq.theorems_at_optima import Witness
 
 app = typer.Typer(
     help="The noisy ARQ model: metrics, optima and figures.", no_args_is_help=True, rich_markup_mode=None
@@ -63,10 +61,7 @@ def evaluate_design(
     def in_floats() -> dict[str, float]:
         from verifier.arq import fast, model
 
-        given = {"rate": rate, "pb": pb, "p_ack": p_ack, "p_nack": p_nack}
-        numbers: dict[str, Any] = {
-            name: _float(name, text) for name, text in given.items() if text is not None
-        }
+        numbers = _floats(rate=rate, pb=pb, p_ack=p_ack, p_nack=p_nack)
         if rate_list:
             numbers["rates"] = [_float("rates", text) for text in rate_list]
         found = fast.evaluate(protocol, channel, fading, [_float("powers", p) for p in power_list], **numbers)
@@ -113,13 +108,10 @@ def optimize_design(
     from verifier.arq.optimize import Problem, optimize
     from verifier.limits.workers import post
 
-    given = {"snr_db": snr_db, "pb": pb, "rate": rate, "p_ack": p_ack, "p_nack": p_nack}
     Settings(seed=seed)
 
     def work() -> dict[str, Any]:
-        numbers: dict[str, Any] = {
-            name: _float(name, text) for name, text in given.items() if text is not None
-        }
+        numbers = _floats(snr_db=snr_db, pb=pb, rate=rate, p_ack=p_ack, p_nack=p_nack)
         model = objective.replace("-", "_"), protocol, channel, fading, retransmissions
         problem = Problem(*model, uniform=uniform, variable_length=variable_length, **numbers)
         return optimize(problem, seed, meanwhile=lambda found: post(found.to_json())).to_json()
@@ -182,6 +174,10 @@ def _float(name: str, text: str) -> float:
         raise InputError(f"{option}: {text} has no real value that can be computed") from None
 
 
+def _floats(**given: str | None) -> dict[str, Any]:
+    return {name: _float(name, text) for name, text in given.items() if text is not None}
+
+
 def _limited(work: Callable[[], T], timeout: float) -> T:
     """The result of `work`, or what it had posted when its time ran out."""
     from verifier.limits.workers import Pool
@@ -210,21 +206,15 @@ def _show(fields: Mapping[str, Any], as_json: bool) -> None:
 
 def _account(found: Study, out: Path) -> Iterator[str]:
     def indented(text: str, first: str) -> str:
-        return textwrap.fill(
-            text, 110, initial_indent=first, subsequent_indent=" " * len(first), break_on_hyphens=False
-        )
+        rest = " " * len(first)
+        return textwrap.fill(text, 110, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
 
     yield f"Figures, each as PNG, PDF and CSV in {out}"
     for figure in found.figures:
         yield indented(f"{figure.title}. {figure.caption}", f"  {figure.name}  ")
-    verdicts: list[tuple[str, list[tuple[Remark | Witness, str]]]] = [
-        (
-            "Remarks of Section VII",
-            [(r, f"{r.outcome} (Fig. {', '.join(map(str, r.figures))})") for r in found.remarks],
-        ),
-        ("Theorems at the optima", [(w, "holds" if w.holds else "fails") for w in found.witnesses]),
-    ]
-    for heading, entries in verdicts:
+    remarks = [(r, f"{r.outcome} (Fig. {', '.join(map(str, r.figures))})") for r in found.remarks]
+    witnesses = [(w, "holds" if w.holds else "fails") for w in found.witnesses]
+    for heading, entries in (("Remarks of Section VII", remarks), ("Theorems at the optima", witnesses)):
         yield f"\n{heading}. These rest on numerical optima, and prove nothing."
         for entry, outcome in entries:
             yield f"\n  {entry.id}: {outcome}\n{indented(entry.statement, '    ')}"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Annotated
@@ -12,15 +12,16 @@ import typer
 
 from verifier.claim import AnyClaim
 from verifier.cli import BAD_INPUT
+from verifier.cli.appendices import paper_appendices
 from verifier.cli.options import Jobs, Json, Out, Seed, Timeout, emit, emit_json
-from verifier.cli.sources import PAPER_TITLE, Paths, chosen, tell
+from verifier.cli.sources import PAPER_TITLE, Paths, chosen, tell_of
 from verifier.deciding.runner import Runner
 from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, terminal, wording
 from verifier.report.data import Checked, Unreadable
 from verifier.report.document import FORMAT, Report, check_command, errors_json, shown_path
-from verifier.report.text import account, cautions, printable
+from verifier.report.text import account, cautions, tell
 from verifier.result import Result
 
 _EXPLAINED = 10  # how many surprises are shown in full
@@ -49,23 +50,22 @@ def check(
         raise InputError("--figures adds to the paper's report: give --out DIR, and no claim file")
     claims, errors = chosen(paths, only or ())
     out = out if claims else None  # a run that checks nothing leaves the earlier report
+    show = partial(_show, errors=errors, settings=settings, as_json=as_json)
     with folder.locked(out):
-        results = _run(claims, errors, settings, out, as_json)
+        results = _run(claims, settings, out, partial(show, finished=False))
         try:
-            _show(results, errors, settings, as_json, finished=True)
+            show(results, finished=True)
         finally:  # a closed pipe must not cost the report
             if out is not None:
-                _save(claims, results, errors, settings, paths or (), out, figures)
+                command = partial(_command, {c.id: c for c in claims}, paths or (), settings)
+                appendices = paper_appendices(settings) if figures else ()
+                folder.save(Report(results, settings, command, _title(paths or ()), appendices, errors), out)
+                tell(f"Saved {out / 'report.html'}")
     raise typer.Exit(BAD_INPUT if errors else 0 if all(result.as_expected for result in results) else 1)
 
 
-def _run(
-    claims: Sequence[AnyClaim],
-    errors: Sequence[Unreadable],
-    settings: Settings,
-    out: Path | None,
-    as_json: bool,
-) -> list[Result]:
+def _run(claims: Sequence[AnyClaim], settings: Settings, out: Path | None, stopped: Callable) -> list[Result]:
+    """After Ctrl-C, `stopped` gets the results so far."""
     done: dict[int, Result] = {}
     try:
         with Runner(claims, settings) as runner, terminal.progress("checking", len(claims)) as show:
@@ -76,9 +76,9 @@ def _run(
                 show(len(done), len(claims))
     except KeyboardInterrupt:
         if done:
-            _show([done[index] for index in sorted(done)], errors, settings, as_json, finished=False)
+            stopped([done[index] for index in sorted(done)])
         kept = f"; their results are in {out / folder.JOURNAL}" if out and done else ""
-        print(printable(f"Stopped after {len(done)} of {len(claims)} claims{kept}."), file=sys.stderr)
+        tell(f"Stopped after {len(done)} of {len(claims)} claims{kept}.")
         raise
     return [done[index] for index in range(len(claims))]
 
@@ -86,7 +86,7 @@ def _run(
 def _show(
     results: Sequence[Result], errors: Sequence[Unreadable], settings: Settings, as_json: bool, finished: bool
 ) -> None:
-    tell(errors)
+    tell_of(errors)
     if as_json:
         data = {"format": FORMAT, "seed": settings.seed, "results": [r.to_json() for r in results]}
         emit_json(data | errors_json(errors) | ({} if finished else {"unfinished": True}))
@@ -95,36 +95,16 @@ def _show(
         return
     surprises = {r.id: r for r in islice((r for r in results if not r.as_expected), _EXPLAINED)}
     notes = "\n".join(cautions([result for result in results if result.id not in surprises]))
-    blocks = [
-        terminal.table(results),
-        *map(account, surprises.values()),
-        notes,
-        wording.totals(results, errors),
-    ]
+    accounts = map(account, surprises.values())
+    blocks = [terminal.table(results), *accounts, notes, wording.totals(results, errors)]
     emit("\n\n".join(filter(None, blocks)))
 
 
-def _save(
-    claims: Sequence[AnyClaim],
-    results: Sequence[Result],
-    errors: Sequence[Unreadable],
-    settings: Settings,
-    paths: Sequence[Path],
-    out: Path,
-    figures: bool,
-) -> None:
-    appendices = []
-    if figures:
-        from verifier.cli.appendices import paper_appendices
+def _title(paths: Sequence[Path]) -> str:
+    names = ", ".join(map(shown_path, paths))
+    return f"Claims in {names}" if 0 < len(paths) <= 2 else "Claims" if paths else PAPER_TITLE
 
-        appendices = paper_appendices(settings)
-    names = [shown_path(path) for path in paths]
-    title = f"Claims in {', '.join(names)}" if 0 < len(names) <= 2 else "Claims" if names else PAPER_TITLE
-    sources = {claim.id: getattr(claim, "source", "") for claim in claims if paths}
 
-    def command(result: Checked) -> str:
-        source = sources.get(result.id)
-        return check_command([shown_path(Path(source))] if source else names, result.id, settings)
-
-    folder.save(Report(results, settings, command, title, appendices, errors), out)
-    print(printable(f"Saved {out / 'report.html'}"), file=sys.stderr)
+def _command(claims: dict[str, AnyClaim], paths: Sequence[Path], settings: Settings, result: Checked) -> str:
+    source = getattr(claims[result.id], "source", "") if paths else ""
+    return check_command([shown_path(p) for p in ([Path(source)] if source else paths)], result.id, settings)

@@ -8,7 +8,7 @@ import typer
 
 from verifier.cli import BAD_INPUT
 from verifier.cli.options import Json, Seed, Timeout, emit, emit_json
-from verifier.cli.sources import Paths, chosen, tell
+from verifier.cli.sources import Paths, chosen, tell_of
 from verifier.deciding.runner import run
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import wording
@@ -33,10 +33,9 @@ def explain(
             cited = wording.lemmas([result]).values()
             blocks = [account(result, steps=True), *map(lemma_account, cited if lemmas else ())]
             if cited and not lemmas:
-                blocks.append(
-                    f"It rests on {wording.counted(len(cited), 'lemma')}: --lemmas shows their proofs."
-                )
+                count = wording.counted(len(cited), "lemma")
+                blocks.append(f"It rests on {count}: --lemmas shows their proofs.")
             emit("\n\n".join(blocks) + "\n")
     if errors:
-        tell(errors)
+        tell_of(errors)
         raise typer.Exit(BAD_INPUT)

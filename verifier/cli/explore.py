@@ -6,7 +6,7 @@ import runpy
 import shlex
 import sys
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -21,9 +21,9 @@ from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, emit, em
 from verifier.deciding.runner import select
 from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
-from verifier.report import folder
+from verifier.report import folder, wording
 from verifier.report.document import Report
-from verifier.report.text import account, printable
+from verifier.report.text import account, printable, tell
 from verifier.result import Result, Verdict
 from verifier.syntax import suggest
 
@@ -98,11 +98,8 @@ def explore(
             "give either a conjecture, or --from ID; --drop goes with --from, and --rule does not"
         )
     start = None if origin is None else _from_paper(origin, options, given or ()).without(drop or ())
-    claim = (
-        start.claim
-        if start
-        else Conjecture(name, str(show).strip(" "), given or (), rules=_rules(rule), **options)
-    )
+    text = str(show).strip(" ")
+    claim = start.claim if start else Conjecture(name, text, given or (), rules=_rules(rule), **options)
     if isinstance(claim, Claim) and (sweep or axes or file):
         raise InputError(
             f"`{claim.id}` does not compare metrics at one design: it cannot be mapped, swept or saved"
@@ -127,16 +124,11 @@ def explore(
         if isinstance(claim, Conjecture) and file is not None:
             _save(file, claim, result)
         if out is not None:
-            folder.save(
-                Report([result], sweeper.settings, partial(_command, claim, seed), "One conjecture"), out
-            )
+            command = partial(_command, claim, seed)
+            folder.save(Report([result], sweeper.settings, command, "One conjecture"), out)
         if isinstance(claim, Conjecture) and plane is not None:
             _map(claim, plane, sweeper)
     raise typer.Exit(exit_code(result))
-
-
-def _tell(text: str) -> None:
-    print(printable(text), file=sys.stderr)
 
 
 def _rules(named: Sequence[str] | None) -> dict[str, Rule]:
@@ -174,19 +166,17 @@ def _answer(result: Result, start: Origin | None, sweeper: Sweeper, as_json: boo
     needs = start.needs(sweeper) if start and stands else None
     if as_json:
         emit_json(result.to_json() | ({} if needs is None else {"hypotheses": needs}))
-    elif needs is not None:
-        emit(
-            "\nIts hypotheses, dropped one at a time:"
-            if needs
-            else "\nIt has no hypothesis beyond the model's own."
-        )
+    elif needs == []:
+        emit("\nIt has no hypothesis beyond the model's own.")
+    elif needs:
+        emit("\nIts hypotheses, dropped one at a time:")
         for number, need in enumerate(needs, 1):
             outcome = {True: "needed", False: "not needed", None: "not decided"}[need["needed"]]
             emit(printable(f"  {number}. {need['hypothesis']}: {outcome}; without it, {_outcome(need)}"))
 
 
 def _outcome(row: Mapping[str, Any]) -> str:
-    values = ", ".join(f"{name} = {value}" for name, value in (row.get("counterexample") or {}).items())
+    values = wording.values(row.get("counterexample"))
     return f"{row['verdict']} at {values}" if values else str(row["verdict"])
 
 
@@ -200,20 +190,17 @@ def _sweep(conjecture: Conjecture, sweeps: Sequence[str], sweeper: Sweeper, as_j
     else:
         labels = ["  ".join(f"{name}={value}" for name, value in row["sweep"].items()) for row in rows]
         width = max(map(len, labels))
-        emit(
-            "\n".join(
-                printable(f"{a:<{width}}  {_outcome(row)}") for a, row in zip(labels, rows, strict=True)
-            )
-        )
+        for label, row in zip(labels, rows, strict=True):
+            emit(printable(f"{label:<{width}}  {_outcome(row)}"))
     others = [Verdict(row["verdict"]) for row in rows if row["verdict"] != Verdict.PROVED]
     return 1 if any(verdict.certified for verdict in others) else 3 if others else 0
 
 
 def _save(file: Path, conjecture: Conjecture, result: Result) -> None:
     name, present = save(file, conjecture, result)
-    _tell(f"{file} already holds it, as `{name}`." if present else f"Saved in {file} as `{name}`.")
+    tell(f"{file} already holds it, as `{name}`." if present else f"Saved in {file} as `{name}`.")
     if not file.name.lower().endswith(".claims.toml"):
-        _tell("pytest finds *.claims.toml by itself; name this file on its command line.")
+        tell("pytest finds *.claims.toml by itself; name this file on its command line.")
 
 
 def _map(conjecture: Conjecture, plane: tuple[Axis, Axis], sweeper: Sweeper) -> None:
@@ -225,7 +212,7 @@ def _map(conjecture: Conjecture, plane: tuple[Axis, Axis], sweeper: Sweeper) -> 
     stem = sweeper.folder / f"map-{found.x.name}-{found.y.name}"
     write_whole(stem.with_suffix(".png"), drawn(found))
     write_whole(stem.with_suffix(".csv"), found.csv().encode())
-    _tell(f"Saved {stem}.png, and its data in {stem}.csv")
+    tell(f"Saved {stem}.png, and its data in {stem}.csv")
 
 
 def _command(claim: Claim | Conjecture, seed: int, result: Result) -> str:
@@ -233,10 +220,5 @@ def _command(claim: Claim | Conjecture, seed: int, result: Result) -> str:
     if isinstance(claim, Claim) or claim.rules:
         return shlex.join(["verifier", *sys.argv[1:]])
     words = [word for text in claim.given for word in ("--given", text)]
-    words += [
-        word
-        for name, value in asdict(claim.options).items()
-        if value != "none"
-        for word in (f"--{name}", value)
-    ]
+    words += [word for name, value in claim.options.written.items() for word in (f"--{name}", value)]
     return shlex.join(["verifier", "explore", claim.show, *words, "--seed", str(seed)])

@@ -15,8 +15,7 @@ from verifier.result import Result, Verdict
 def check_model(entry: Entry, cases: Sequence[Case], result: Result) -> Result:
     from verifier.arq.explore.restate import case_of, cases_of, fits
 
-    model = entry["model"]
-    expected = cases_of(model)
+    expected = cases_of(entry["model"])
     conjecture = expected[0].conjecture
     require_statement(entry["statement"], conjecture.typed)
     note = entry.get("notes", {}).get("model", "")
@@ -36,6 +35,5 @@ def check_model(entry: Entry, cases: Sequence[Case], result: Result) -> Result:
             raise Mismatch(f"it has no proof of the case {json.dumps(case.scope)}")
     empty = [str(scope["retransmissions"][0]) for scope, proof in cases if proof.verdict == Verdict.VACUOUS]
     remarks = (f"The hypotheses never hold when M = {', '.join(empty)}.",) if empty else ()
-    return replace(
-        result, statement=read(conjecture.typed), remarks=remarks, notes={"model": conjecture.setting}
-    )
+    notes = {"model": conjecture.setting}
+    return replace(result, statement=read(conjecture.typed), remarks=remarks, notes=notes)

@@ -10,7 +10,6 @@ from typing import Annotated, Any
 
 import typer
 
-from verifier.report.text import account
 from verifier.result import Result, Verdict
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -32,14 +31,6 @@ def emit(text: str) -> None:
 
 def emit_json(data: Any) -> None:
     emit(json.dumps(data, indent=2, allow_nan=False))
-
-
-def answer(result: Result, as_json: bool) -> None:
-    """Print the result for one statement."""
-    if as_json:
-        emit_json(result.to_json())
-    else:
-        emit(account(result))
 
 
 def exit_code(result: Result) -> int:

@@ -7,11 +7,12 @@ from typing import Annotated
 import typer
 
 from verifier.claim import Claim
-from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, answer, exit_code
+from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, emit, emit_json, exit_code
 from verifier.deciding.runner import run
 from verifier.limits.settings import PROVE_TIMEOUT, Settings
 from verifier.report import folder
 from verifier.report.document import Report, prove_command
+from verifier.report.text import account
 
 
 def prove(
@@ -34,9 +35,11 @@ def prove(
     claim = Claim("statement", show, given or (), integers=integer or ())
     with folder.locked(out):
         (result,) = run([claim], settings)
-        answer(result, as_json)
+        if as_json:
+            emit_json(result.to_json())
+        else:
+            emit(account(result))
         if out is not None:
-            folder.save(
-                Report([result], settings, lambda r: prove_command(r, settings), "One statement"), out
-            )
+            report = Report([result], settings, lambda r: prove_command(r, settings), "One statement")
+            folder.save(report, out)
     raise typer.Exit(exit_code(result))

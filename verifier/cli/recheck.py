@@ -91,11 +91,8 @@ def _summary(outcomes: list[Rechecked], opinions: dict[str, int] | None) -> str:
     confirmed = [account(outcome.result) + "\n" for outcome in outcomes if outcome.result is not None]
     totals = f"{counted(len(outcomes), 'claim')}: {len(confirmed):,} confirmed, {len(faults):,} rejected"
     still_open = len(outcomes) - len(confirmed) - len(faults)
-    lines = [
-        *confirmed,
-        *faults,
-        totals + (f", {still_open:,} open with no verdict to confirm." if still_open else "."),
-    ]
+    totals += f", {still_open:,} open with no verdict to confirm." if still_open else "."
+    lines = [*confirmed, *faults, totals]
     if opinions is not None:
         answers = ", ".join(f"{number:,} {opinion}" for opinion, number in opinions.items())
         lines.append(f"cvc5 on {counted(sum(opinions.values()), 'arithmetic step')}: {answers}.")

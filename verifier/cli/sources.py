@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -14,7 +13,7 @@ from verifier.deciding.runner import matching
 from verifier.errors import InputError
 from verifier.loading import load_claims, paper_claims
 from verifier.report.data import Unreadable
-from verifier.report.text import printable
+from verifier.report.text import tell
 
 Paths = Annotated[
     list[Path] | None, typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]")
@@ -33,11 +32,11 @@ def chosen(paths: Sequence[Path] | None, patterns: Sequence[str]) -> tuple[list[
     try:
         ids = matching([*(c.id for c in claims), *(e.id for e in errors if e.id)], patterns)
     except InputError:
-        tell([error for error in errors if error.id is None])  # the id may be in one of these
+        tell_of([error for error in errors if error.id is None])  # the id may be in one of these
         raise
     return [c for c in claims if c.id in ids], [e for e in errors if e.id is None or e.id in ids]
 
 
-def tell(errors: Sequence[Unreadable]) -> None:
+def tell_of(errors: Sequence[Unreadable]) -> None:
     for error in errors:
-        print(printable(f"error: {error.message}", keep="\n"), file=sys.stderr)
+        tell(f"error: {error.message}", keep="\n")

@@ -65,9 +65,8 @@ def pytest_make_collect_report(collector: pytest.Collector) -> Generator[None, A
         if raised.errisinstance(InputError) or _is_claim_module(collector.path, collector.config):
             from verifier.pytest_plugin.items import salvaged_items
 
-            return pytest.CollectReport(
-                report.nodeid, "passed", None, salvaged_items(collector, raised.value)
-            )
+            items = salvaged_items(collector, raised.value)
+            return pytest.CollectReport(report.nodeid, "passed", None, items)
     return report
 
 

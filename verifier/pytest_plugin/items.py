@@ -125,7 +125,9 @@ class ClaimTest(pytest.Item):
         self.result = result
         self.user_properties.append(("verdict", str(result.verdict)))
         self.user_properties += [("verifier_note", line) for line in cautions([result])]
-        if not self._passes(result):
+        nearly = result.verdict is Verdict.SUPPORTED and result.expected == Verdict.PROVED
+        allowed = nearly and not result.crashed and _option(self.config, "allow_supported")
+        if not (result.as_expected or allowed):
             outcome = "the check crashed" if result.crashed else f"the verdict is {result.verdict}"
             heading = f"expected {result.expected}, but {outcome}"
             reproduce = f"To reproduce: {printable(self.command)}"
@@ -133,12 +135,6 @@ class ClaimTest(pytest.Item):
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, f"claim {self.name}"
-
-    def _passes(self, result: Result) -> bool:
-        nearly = result.verdict is Verdict.SUPPORTED and result.expected == Verdict.PROVED
-        return result.as_expected or (
-            nearly and not result.crashed and _option(self.config, "allow_supported")
-        )
 
     def _runner(self) -> tuple[Runner, dict[ClaimTest, int]]:
         """One worker serves the whole session, so that claims share their lemmas."""

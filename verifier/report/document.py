@@ -37,11 +37,8 @@ class Report:
 
     @cached_property
     def versions(self) -> dict[str, str]:
-        return {
-            "verifier": _version("verifier"),
-            "python": platform.python_version(),
-            **{library: _version(library) for library in _LIBRARIES},
-        }
+        ours = {"verifier": _version("verifier"), "python": platform.python_version()}
+        return ours | {library: _version(library) for library in _LIBRARIES}
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -28,11 +28,8 @@ _KINDS = {
     "unknown": ("Not decided", "Neither a proof nor a counterexample was found."),
     "proved": ("Proved", "These hold, and the kernel has checked each proof."),
 }
-_PHRASES = {
-    Verdict.PROVED: "proved",
-    Verdict.REFUTED: "refuted",
+_PHRASES = {  # where the verdict's own word will not do
     Verdict.UNDEFINED: "undefined somewhere",
-    Verdict.VACUOUS: "vacuous",
     Verdict.SUPPORTED: "supported by witnesses but not proved",
     Verdict.UNKNOWN: "not decided",
 }
@@ -63,7 +60,7 @@ def findings(results: Sequence[Checked]) -> list[Finding]:
 
 
 def headline(results: Sequence[Checked]) -> str:
-    parts = [f"{n:,} {'is' if n == 1 else 'are'} {_PHRASES[v]}" for v, n in tally(results).items()]
+    parts = [f"{n:,} {'is' if n == 1 else 'are'} {_PHRASES.get(v, v)}" for v, n in tally(results).items()]
     if not parts:
         return "No claim was checked."
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

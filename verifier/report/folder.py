@@ -8,7 +8,7 @@ import shutil
 import signal
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -24,7 +24,7 @@ _STALE_SECONDS = 3600
 
 def prepare(folder: Path) -> None:
     """Make the folder, or say before any work is done why a report cannot go there."""
-    with _explained(folder):
+    with explained(f"cannot save the report in {folder}"):
         (folder / "proofs").mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     for name in ("report.html", "report.md", "report.json"):
@@ -42,7 +42,7 @@ def locked(folder: Path | None) -> Iterator[None]:
 
     prepare(folder)
     lock = FileLock(folder.resolve() / _LOCK, is_singleton=True)  # so that a run may take it again
-    with _explained(folder):
+    with explained(f"cannot save the report in {folder}"):
         try:
             lock.acquire(timeout=0)
         except Timeout:
@@ -57,14 +57,26 @@ def locked(folder: Path | None) -> Iterator[None]:
 
 def save(report: Report, folder: Path) -> None:
     """Write everything aside, and only then move it into place. report.json moves last."""
-    with locked(folder):
+    with locked(folder), explained(f"cannot save the report in {folder}"):
         files = _files(report)
         _put(files, folder)
         _tidy(folder, set(files))
 
 
+def write_whole(files: Mapping[str, bytes], folder: Path) -> None:
+    """For files that are no report: writes aside and then renames, so a failure leaves the earlier whole."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+        for name, content in files.items():
+            Path(staging, name).write_bytes(content)
+            if (folder / name).exists():
+                shutil.copymode(folder / name, Path(staging, name))
+        for name in files:
+            os.replace(Path(staging, name), folder / name)
+
+
 def _put(files: dict[str, bytes], folder: Path) -> None:
-    with _explained(folder), tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+    with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
         for number, (name, content) in enumerate(files.items()):
             (folder / name).parent.mkdir(exist_ok=True)
             with Path(staging, str(number)).open("wb") as file:
@@ -123,11 +135,11 @@ def _tidy(folder: Path, current: set[str]) -> None:
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def explained(refusal: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(f"cannot save the report in {folder}: {error.strerror or error}") from error
+        raise InputError(f"{refusal}: {error.strerror or error}") from error
 
 
 @contextmanager

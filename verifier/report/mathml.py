@@ -57,6 +57,7 @@ def _cuts(nodes: list[Element]) -> Iterator[tuple[tuple[int, int], int]]:
         depth += _NESTING.get(last, 0)
         follows_operand = before.tag != "mo" or last in ")]}|!"
         spaced = before.tag == "mspace" and place > 1 and node.tag != "mspace"
+        after_comma = last == "," and node.tag != "mspace"
         if _is_wide_cases(node) and last in _LEVELS:
             yield (depth, _LEVELS[last]), place  # so that the operator is not left alone on a line
         elif place + 1 < len(nodes) and _is_wide_cases(nodes[place + 1]):
@@ -65,11 +66,7 @@ def _cuts(nodes: list[Element]) -> Iterator[tuple[tuple[int, int], int]]:
             yield (depth, _CLAUSE), place
         elif node.tag == "mo" and _text(node) in _LEVELS and follows_operand:
             yield (depth, _LEVELS[_text(node)]), place
-        elif (
-            spaced
-            or (follows_operand and _width(node) > _WIDEST / 2)
-            or (last == "," and node.tag != "mspace")
-        ):
+        elif spaced or (follows_operand and _width(node) > _WIDEST / 2) or after_comma:
             yield (depth, _PRODUCT), place
 
 

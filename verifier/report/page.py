@@ -26,18 +26,15 @@ def render(report: Report) -> str:
             users.setdefault(name, []).append(result)
     anchors = _anchors(report.results)
     lemmas = wording.lemmas(report.results)
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(
-            report=report,
-            anchor=lambda result: anchors[id(result)],
-            by_id={result.id: result for result in report.results},
-            users=users,
-            lemmas=lemmas.values(),
-            lemma_numbers={key: number for number, key in enumerate(lemmas, 1)},
-            graph=drawings.dependency_graph(report.results),
-        )
+    page = _templates().get_template("report.html")
+    return page.render(
+        report=report,
+        anchor=lambda result: anchors[id(result)],
+        by_id={result.id: result for result in report.results},
+        users=users,
+        lemmas=lemmas.values(),
+        lemma_numbers={key: number for number, key in enumerate(lemmas, 1)},
+        graph=drawings.dependency_graph(report.results),
     )
 
 

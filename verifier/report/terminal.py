@@ -38,7 +38,7 @@ def table(results: Sequence[Checked]) -> str:
 def _details(result: Checked) -> str:
     surprise = "" if result.as_expected else "CRASHED" if result.crashed else f"EXPECTED {result.expected}"
     if result.against:
-        detail = ", ".join(f"{name} = {value}" for name, value in (result.counterexample or {}).items())
+        detail = wording.values(result.counterexample)
     elif result.verdict.certified:
         detail = wording.scope(result.scope)
     else:

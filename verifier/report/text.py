@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 
 from verifier.report import wording
@@ -18,6 +19,11 @@ def printable(text: str, keep: str = "") -> str:
     return "".join(c if c.isprintable() or c in keep else ascii(c)[1:-1] for c in text)
 
 
+def tell(text: str, keep: str = "") -> None:
+    """Say something that is no result, on standard error."""
+    print(printable(text, keep), file=sys.stderr)
+
+
 def account(result: Checked, steps: bool = False) -> str:
     """The verdict, the statement as it was read, and the evidence. `steps` adds the proof."""
     name = "" if result.id == "statement" else f"{printable(result.id)}: "
@@ -32,9 +38,8 @@ def _fields(result: Checked, steps: bool) -> Iterator[tuple[str, str]]:
     yield "scope", wording.scope(result.scope)
     if against := result.against:
         yield "counterexample", wording.point(result)
-        yield from (
-            ("there", f"{side.formula.text} = {side.value}") for side in wording.telling_sides(against)
-        )
+        for side in wording.telling_sides(against):
+            yield "there", f"{side.formula.text} = {side.value}"
         if against.undefined_term:
             yield "there", f"{against.undefined_term.text} has no real value"
     yield "finding", result.finding

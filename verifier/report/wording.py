@@ -76,12 +76,15 @@ def witnesses(result: Checked) -> str:
     return f"{result.witnesses:,} passed at seed {result.seed}{margin}{skipped}"
 
 
+def values(point: Mapping[str, str] | None) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in (point or {}).items())
+
+
 def point(result: Checked) -> str:
     """The counterexample on one line."""
     if result.counterexample is None:
         return ""
-    values = ", ".join(f"{name} = {value}" for name, value in result.counterexample.items())
-    return values or "none is needed: no value has to be chosen"
+    return values(result.counterexample) or "none is needed: no value has to be chosen"
 
 
 def lemmas(results: Sequence[Checked]) -> dict[tuple[str, Reading], Lemma]:

@@ -16,7 +16,6 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term, num, var
 from verifier.language import Between, Independent, Lambda, Table
-from verifier.syntax import point_to_text
 from verifier.syntax.inputs import read_point
 
 MIXED = "mixed"  # the channel that keeps its gain for a whole packet with probability rho
@@ -113,10 +112,6 @@ class Case:
         joint = self.law is model.joint_fading
         fading = {self.law: Independent(law)} if joint else {model.fading: law}
         return {M: num(self.count), **fading, **design, **powers}
-
-
-def written(point: Point) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in point_to_text(point).items())
 
 
 def _label(protocol: str, channel: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,9 +91,8 @@ class Space:
             factors = np.exp(spread * self.random.standard_normal(len(values)))
             moved = _rounded(values * factors, digits)
             if variable in self.case.chances:  # near 1, it is the distance from 1 that matters
-                moved = np.where(
-                    values > 0.9, np.round(1 - _rounded((1 - values) * factors, digits), 12), moved
-                )
+                near_one = np.round(1 - _rounded((1 - values) * factors, digits), 12)
+                moved = np.where(values > 0.9, near_one, moved)
             others = self._round_values(variable, values)
             return np.choose(self.random.choice(3, len(values), p=(0.5, 0.42, 0.08)), (moved, values, others))
 
@@ -116,9 +115,8 @@ class Space:
     def _evaluable(self, designs: Designs) -> Designs:
         columns = designs.columns
         fair = [(x == 0) | ((1 / _WIDEST < x) & (x < _WIDEST)) for x in columns.values()]
-        fair += [columns[x] <= 1 for x in self.case.chances] + [
-            columns[x] > 0 for x in (R, self.case.powers[0])
-        ]
+        fair += [columns[x] <= 1 for x in self.case.chances]
+        fair += [columns[x] > 0 for x in (R, self.case.powers[0])]
         return designs.take(np.flatnonzero(np.all(fair, axis=0) & (columns[R] < _HIGHEST_RATE)))
 
     def as_sampled(self) -> Iterator[Point]:
@@ -153,46 +151,34 @@ def metrics_at(case: Case, law: fast.Fading, columns: Columns) -> dict[Term, flo
     """The value of each metric's variable."""
     powers = np.column_stack([columns[power] for power in case.powers])
     p_ack, p_nack = errors(case, columns)
-    links: dict[tuple[str, str], fast.Metrics] = {}
+    evaluate = partial(fast.evaluate, fading=law, powers=powers, rate=columns[R], p_ack=p_ack, p_nack=p_nack)
 
-    def on(protocol: str, channel: str, name: str) -> Floats:
-        if channel == MIXED:
-            return _mixed(
-                name, strength(case, columns), partial(on, protocol, "long"), partial(on, protocol, "short")
-            )
-        if (protocol, channel) not in links:
-            links[protocol, channel] = fast.evaluate(
-                protocol,
-                channel,
-                law,
-                powers,
-                rate=columns[R],
-                p_ack=p_ack,
-                p_nack=p_nack,
-                tolerance=_INTEGRATION_TOLERANCE if channel == "short" else _TOLERANCE,
-            )
-        return links[protocol, channel][name]
+    @cache
+    def on(protocol: str, channel: str) -> fast.Metrics:
+        tolerance = _INTEGRATION_TOLERANCE if channel == "short" else _TOLERANCE
+        return evaluate(protocol, channel, tolerance=tolerance)
 
     found = {}
-    for variable, metric in case.conjecture.metrics.items():
+    for variable, (channel, protocol, name) in case.conjecture.metrics.items():
         with np.errstate(all="ignore"):
-            value = on(metric.protocol, case.channel(metric.channel), metric.name)
-        integrated = (
-            metric.channel == "short" and metric.protocol != "basic" and not isinstance(law, Discrete)
-        )
+            if case.channel(channel) == MIXED:
+                value = _mixed(name, strength(case, columns), on(protocol, "long"), on(protocol, "short"))
+            else:
+                value = on(protocol, channel)[name]
+        integrated = channel == "short" and protocol != "basic" and not isinstance(law, Discrete)
         error = np.abs(value) * (3e-7 if integrated else 1e-9)
         if not isinstance(law, Discrete):  # a tiny value may have come out as 0
-            error += 1e-15 * columns[R] if metric.name.endswith("throughput") else 1e-250
+            error += 1e-15 * columns[R] if name.endswith("throughput") else 1e-250
         found[variable] = floats.Values(np.nan_to_num(value), np.where(np.isnan(value), np.inf, error))
     return found
 
 
-def _mixed(name: str, rho: Floats, kept: Callable[[str], Floats], redrawn: Callable[[str], Floats]) -> Floats:
+def _mixed(name: str, rho: Floats, kept: fast.Metrics, redrawn: fast.Metrics) -> Floats:
     """An expectation mixes with the weights rho and 1 - rho. In a ratio per round, so do both its parts."""
     first, second = rho, 1 - rho
     if name in ("long_term_throughput", "average_power"):
-        first, second = first * kept("expected_rounds"), second * redrawn("expected_rounds")
-    return (first * kept(name) + second * redrawn(name)) / (first + second)
+        first, second = first * kept.expected_rounds, second * redrawn.expected_rounds
+    return (first * kept[name] + second * redrawn[name]) / (first + second)
 
 
 def judged(

@@ -34,10 +34,7 @@ _rho, _a, _b, _c, _d = reals("rho a b c d")
 
 def _lemma(title: str, theorems: Sequence[Theorem]) -> list[Theorem]:
     """The theorems, under one title in the readable proof."""
-    if not theorems:
-        return []
-    whole = label(conjoin(tuple(theorems)), "lemma", title)
-    return parts_of(whole)
+    return parts_of(label(conjoin(tuple(theorems)), "lemma", title)) if theorems else []
 
 
 class Facts:
@@ -46,6 +43,7 @@ class Facts:
     def __init__(self, case: Case, given: Sequence[Theorem], links: Iterable[tuple[str, str]]) -> None:
         """`links` are pairs of a protocol and a channel."""
         self.case, self.given = case, given
+        self.on_powers = [theorem for theorem in given if theorem.conclusion.free <= set(case.powers)]
         self.links = sorted(set(links), key=lambda link: (PROTOCOLS.index(link[0]), link[1]))
         self.rounds = range(1, case.count + 2)
         self.failures = [Failure(*link, round_) for link in self.links for round_ in (0, *self.rounds)]
@@ -110,12 +108,10 @@ class Facts:
     @cached_property
     def ties(self) -> list[Theorem]:
         """Rounds that add nothing, given what is known of the powers."""
-        powers = set(self.case.powers)
-        given = [theorem for theorem in self.given if theorem.conclusion.free <= powers]
-        found = []
+        found, compare = [], partial(events.no_likelier_given, given=self.on_powers)
         for better, worse in self._steps():
             with suppress(RuleError):
-                found.append(self._at_most(worse, better, partial(events.no_likelier_given, given=given)))
+                found.append(self._at_most(worse, better, compare))
         return _lemma("A round that cannot help leaves the chance of failure as it was", found)
 
     def _alone(self, round_: int) -> Term:
@@ -146,20 +142,15 @@ class Facts:
             return
         first, powers = self._marginal(1), self.case.powers
         long, short = self.term(Failure(longs[0], "long", 1)), self.term(Failure(shorts[0], "short", 1))
-        same = [
-            events.as_likely(*pair, powers[:1])
-            for pair in zip((short, long), first.conclusion.args, strict=True)
-        ]
-        yield follows(Eq(short, long), first, *same)
+        pairs = zip((short, long), first.conclusion.args, strict=True)
+        yield follows(Eq(short, long), first, *(events.as_likely(*pair, powers[:1]) for pair in pairs))
         if "basic" in longs:
             yield from (self._diversity(shorts[0], round_) for round_ in self.rounds[1:])
 
     def _diversity(self, protocol: str, round_: int) -> Theorem:
         """Long-channel basic ARQ fails whenever its strongest round does."""
-        short, long = (
-            self.term(Failure(protocol, "short", round_)),
-            self.term(Failure("basic", "long", round_)),
-        )
+        short = self.term(Failure(protocol, "short", round_))
+        long = self.term(Failure("basic", "long", round_))
         powers, facts = self.case.powers[:round_], []
         for n, power in enumerate(powers, 1):
             marginal, strongest = self._marginal(n), And(*(other <= power for other in powers))
@@ -177,15 +168,11 @@ class Facts:
         equations = [self._factored(a[n - 1], n, a[n]) for n in reversed(self.rounds)]
         powers, alone = self.case.powers, list(dict.fromkeys(map(self._alone, self.rounds)))
         facts = [events.no_likelier(*pair, powers) for f in alone for pair in ((ZERO, f), (f, ONE))]
-        given = [theorem for theorem in self.given if theorem.conclusion.free <= set(powers)]
         for first, second in permutations(alone, 2):
             with suppress(RuleError):
-                facts.append(events.no_likelier_given(first, second, powers, given))
-        facts += [
-            events.as_likely(alone[0], self.term(Failure(p, c, 1)), powers)
-            for p, c in self.links
-            if c == "long"
-        ]
+                facts.append(events.no_likelier_given(first, second, powers, self.on_powers))
+        firsts = [self.term(Failure(*link, 1)) for link in self.links if link[1] == "long"]
+        facts += [events.as_likely(alone[0], first, powers) for first in firsts]
         return _lemma("Independent rounds fail together with the product of their chances", equations), facts
 
     @cached_property
@@ -243,9 +230,6 @@ class Facts:
         positive, value, _ = cdf.conclusion.args[1].args
         excess, power = positive.args[0].args
         rate = excess.args[0].args[0]
-        signs = (
-            fact("exp-tangent", x=rate),
-            at(identity(Implies((_a > 0) & (_b > 0), _a / _b > 0)), a=excess, b=power),
-        )
-
-        return follows(Eq(chance, value), threshold, cdf, *signs, *self.given)
+        tangent = fact("exp-tangent", x=rate)
+        sign = at(identity(Implies((_a > 0) & (_b > 0), _a / _b > 0)), a=excess, b=power)
+        return follows(Eq(chance, value), threshold, cdf, tangent, sign, *self.given)

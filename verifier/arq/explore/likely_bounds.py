@@ -54,11 +54,8 @@ def likely_bounds(space: Space, forms: Sequence[Term], outside: Sequence[Term]) 
         for term, side in product(outside, (chance, 1 - chance)):
             ratios = batch.evaluate(replace(side, values) / term).value
             ratios = ratios[np.isfinite(ratios)]
-            scales = (
-                [Fraction(x).limit_denominator(_SIMPLEST) for x in (ratios.min(), ratios.max())]
-                if len(ratios)
-                else []
-            )
+            ends = (ratios.min(), ratios.max()) if len(ratios) else ()
+            scales = [Fraction(end).limit_denominator(_SIMPLEST) for end in ends]
             for scale in dict.fromkeys([Fraction(1), *(x for x in scales if 0 < x < _SIMPLEST)]):
                 guesses += [side <= scale * term, side >= scale * term]
     for chance in values:

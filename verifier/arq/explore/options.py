@@ -68,11 +68,13 @@ class Options:
     @property
     def rho(self) -> Term | None:
         """The strength of the correlation: a number, or the variable rho."""
-        return (
-            None
-            if self.correlation in ("none", "any")
-            else parse(self.correlation.removeprefix(GAUSS_MARKOV))
-        )
+        strength = self.correlation.removeprefix(GAUSS_MARKOV)
+        return None if strength in ("none", "any") else parse(strength)
+
+    @property
+    def written(self) -> dict[str, str]:
+        """As a claim file or a command gives them."""
+        return {name: value for name, value in asdict(self).items() if value != "none"}
 
 
 NAMES = tuple(field.name for field in fields(Options))
@@ -98,12 +100,8 @@ def _retransmissions(value: Any) -> str:
 def _correlation(value: Any) -> str:
     text = str(value).strip().lower().replace("_", "-")
     strength = text.removeprefix(GAUSS_MARKOV)
-    if text in ("none", "any") or strength == "rho":
-        return text
-    if (
-        re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,20}|[0-9]{1,9}/[1-9][0-9]{0,9}", strength)
-        and Fraction(strength) <= 1
-    ):
+    is_number = re.fullmatch(r"[0-9]{0,9}\.?[0-9]{1,20}|[0-9]{1,9}/[1-9][0-9]{0,9}", strength)
+    if text in ("none", "any") or strength == "rho" or (is_number and Fraction(strength) <= 1):
         return text
     raise InputError(
         f"`correlation` is `{shorten(text)}`, and must be none, any, RHO or gauss-markov:RHO,"

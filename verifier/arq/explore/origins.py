@@ -58,10 +58,8 @@ class Origin:
 
     def needs(self, sweeper: Sweeper) -> list[dict[str, Any]]:
         """For each hypothesis, what becomes of the claim without it."""
-        rests = [self.without([text]).claim for text in self.hypotheses]
-        results = sweeper.run(
-            "dropping hypotheses", [partial(decided, rest, sweeper.settings) for rest in rests]
-        )
+        tasks = [partial(decided, self.without([text]).claim, sweeper.settings) for text in self.hypotheses]
+        results = sweeper.run("dropping hypotheses", tasks)
         return [_need(text, result) for text, result in zip(self.hypotheses, results, strict=True)]
 
 
@@ -74,12 +72,8 @@ def _spelling(text: str) -> str:
 def _need(hypothesis: str, without: Result) -> dict[str, Any]:
     needed = True if without.against else False if without.verdict is Verdict.PROVED else None
     example = None if without.counterexample is None else dict(without.counterexample)
-    return {
-        "hypothesis": hypothesis,
-        "needed": needed,
-        "verdict": str(without.verdict),
-        "counterexample": example,
-    }
+    verdict = str(without.verdict)
+    return {"hypothesis": hypothesis, "needed": needed, "verdict": verdict, "counterexample": example}
 
 
 def origin_of(claim: Claim, options: Mapping[str, Any], given: Sequence[str] = ()) -> Origin:
@@ -103,10 +97,8 @@ def origin_of(claim: Claim, options: Mapping[str, Any], given: Sequence[str] = (
     channels = set().union(*map(_channels, shown))
     if len(channels) == 1:  # then the channel is an option, which can be changed
         names = {v: var(v.name.partition(".")[2]) for formula in shown for v in formula.free if "." in v.name}
-        shown, options = (
-            [substitute(formula, names) for formula in shown],
-            {"channel": wanted or min(channels), **options},
-        )
+        shown = [substitute(formula, names) for formula in shown]
+        options = {"channel": wanted or min(channels), **options}
     show, name = to_text(conjunction(*shown)), claim.id if all(parts.values()) else f"{claim.id}-in-part"
 
     def under(kept: Sequence[str]) -> Conjecture:

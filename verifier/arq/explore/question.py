@@ -35,9 +35,7 @@ class Question:
     feedback: str | None = None
     powers: str | None = None
     correlation: float | str | None = None
-    rules: Mapping[str, Rule] = field(
-        default_factory=dict
-    )  # further protocols, which only simulation reaches
+    rules: Mapping[str, Rule] = field(default_factory=dict)  # more protocols, which only simulation reaches
     expect: str = "proved"
     hint: Mapping[str, Any] | None = None  # a counterexample, as results give it, for the kernel to check
     title: str = ""
@@ -98,21 +96,15 @@ class Question:
     def setting(self) -> str:
         """The model in words."""
         options = self.options
-        channels = (
-            " and ".join(sorted({metric.channel for metric in self.metrics.values()})) or options.channel
-        )
+        channels = " and ".join(sorted({m.channel for m in self.metrics.values()})) or options.channel
         correlation = "" if options.correlation == "none" else f", correlation {options.correlation}"
         return f"{channels} channel, {options.feedback} feedback, {options.powers} powers{correlation}"
 
     @property
     def model(self) -> dict[str, Any]:
         """The conjecture as JSON data, from which `recheck` states its cases again."""
-        return {
-            "format": FORMAT,
-            "show": self.show,
-            "given": list(self.given),
-            "options": asdict(self.options),
-        }
+        options = asdict(self.options)
+        return {"format": FORMAT, "show": self.show, "given": list(self.given), "options": options}
 
 
 def _check_channels(channels: set[str], options: Options) -> None:

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
-import shutil
-import tempfile
 import tomllib
 from collections.abc import Mapping
-from dataclasses import asdict
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -19,6 +15,7 @@ from verifier.arq.explore.conjecture import Conjecture
 from verifier.errors import InputError
 from verifier.loading.decoding import read_text
 from verifier.loading.toml_files import FORMAT, load_toml
+from verifier.report import folder
 from verifier.report.document import slug
 from verifier.result import Result
 from verifier.syntax.source import located
@@ -27,17 +24,10 @@ UNNAMED = "statement"  # the id of a conjecture that was typed without one
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Writes aside and then renames, so that a failure leaves the earlier file whole."""
+    """A failure leaves the earlier file whole. A link stays a link."""
     target = path.resolve()
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".verifier-staging-", dir=target.parent) as staging:
-            (staged := Path(staging, "new")).write_bytes(content)
-            if target.exists():
-                shutil.copymode(target, staged)
-            os.replace(staged, target)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    with folder.explained(f"cannot write {path}"):
+        folder.write_whole({target.name: content}, target.parent)
 
 
 def place_in(path: Path, conjecture: Conjecture) -> tuple[str, bool]:
@@ -53,11 +43,9 @@ def place_in(path: Path, conjecture: Conjecture) -> tuple[str, bool]:
         held = {claim.id: claim for claim in load_toml(path)} if path.exists() else {}
     if path.exists():
         _check_room(path)
+    question = conjecture.typed, conjecture.options
     for claim in held.values():
-        same = isinstance(claim, Conjecture) and (claim.typed, claim.options) == (
-            conjecture.typed,
-            conjecture.options,
-        )
+        same = isinstance(claim, Conjecture) and (claim.typed, claim.options) == question
         if same and conjecture.id in (UNNAMED, claim.id):
             return claim.id, True
     if conjecture.id != UNNAMED:
@@ -82,20 +70,17 @@ def save(path: Path, conjecture: Conjecture, result: Result) -> tuple[str, bool]
     name, present = place_in(path, conjecture)
     if present:
         return name, True
-    options = {key: value for key, value in asdict(conjecture.options).items() if value != "none"}
     entry = {
         "id": name,
-        "arq": options,
+        "arq": conjecture.options.written,
         "given": list(conjecture.given),
         "show": conjecture.show,
         "expect": str(result.verdict),
         "hint": result.counterexample,
     }
-    table = "\n".join(_line(key, value) for key, value in entry.items() if value)
+    table = "\n[[claim]]\n" + "".join(f"{_line(key, value)}\n" for key, value in entry.items() if value)
     # Escaped to ASCII, it reads the same in whichever encoding the file has.
-    added = re.sub(
-        r"[^\x00-\x7f]", lambda found: f"\\U{ord(found[0]):08x}", f"\n[[claim]]\n{table}\n"
-    ).encode()
+    added = re.sub(r"[^\x00-\x7f]", lambda found: f"\\U{ord(found[0]):08x}", table).encode()
     before = path.read_bytes() if path.exists() else f"format = {FORMAT}\n".encode()
     added = added if before.endswith(b"\n") else b"\n" + added
     write_whole(path, before + (added.replace(b"\n", b"\r\n") if b"\r\n" in before else added))

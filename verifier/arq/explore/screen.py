@@ -25,18 +25,8 @@ _CONTINUOUS = ("rayleigh", "uniform")
 _ATOMS = ("1", "0,1", "1,4", "1@1/10,10@9/10", "1@9/10,10@1/10", "0,1,3", "1,2,4,8", "1,100", "0@9/10,1@1/10")
 _GAINS = (0, 1, 2, 3, 5, 10, 30, 100, 1000, Fraction(1, 2), Fraction(1, 10), Fraction(3, 2))
 _WEIGHTS = (1, 1, 2, 3, 9, 99)
-_CLIMB = (
-    (1.0, 1),
-    (0.7, 1),
-    (0.4, 2),
-    (0.4, 2),
-    (0.15, 2),
-    (0.15, 2),
-    (0.05, 3),
-    (0.05, 3),
-    (0.01, 4),
-    (0.003, 4),
-)
+_CLIMB_SPREADS = (1.0, 0.7, 0.4, 0.4, 0.15, 0.15, 0.05, 0.05, 0.01, 0.003)
+_CLIMB_DIGITS = (1, 1, 2, 2, 2, 2, 3, 3, 4, 4)
 _RANDOM_LAWS, _CLIMBED_LAWS, _PARENTS = 60, 6, 12
 
 
@@ -62,7 +52,6 @@ class _Trial:
     designs: Designs
     margins: fast.Floats  # below 0 where the conclusion surely fails or has no value
     passed: np.ndarray
-    wrong: np.ndarray
 
     @property
     def promise(self) -> float:
@@ -116,13 +105,12 @@ class DesignScreen:
         return Discrete(*((v, Fraction(w, sum(weights))) for v, w in zip(values, weights, strict=True)))
 
     def _try(self, law: Term, designs: Designs) -> _Trial:
-        nothing = np.zeros(0, bool)
         try:
             metrics = metrics_at(self.case, fading_of(law), designs.columns) if len(designs) else None
         except InputError:  # more outcomes than floats can list
             metrics = None
         if metrics is None:
-            return _Trial(law, designs.take(np.flatnonzero(nothing)), np.zeros(0), nothing, nothing)
+            return _Trial(law, designs.take(np.arange(0)), np.zeros(0), np.zeros(0, bool))
         meets, truth = judged(self.case, designs.columns, metrics)
         margins = np.where(truth.undefined, -1.0, np.where(truth.sure, np.nan_to_num(truth.margin), 0.0))
         for variable, values in metrics.items() if self._slow else ():
@@ -131,10 +119,10 @@ class DesignScreen:
                 margins *= np.clip(10 * values.value / designs.columns[R], 1e-9, 1)
         rows = np.flatnonzero(meets & ~truth.unknown)
         rows = rows[np.argsort(margins[rows], kind="stable")]
-        return _Trial(law, designs.take(rows), margins[rows], truth.holds[rows], ~truth.holds[rows])
+        return _Trial(law, designs.take(rows), margins[rows], truth.holds[rows])
 
     def _climbed(self, trial: _Trial, budget: Budget) -> _Trial:
-        for spread, digits in _CLIMB:
+        for spread, digits in zip(_CLIMB_SPREADS, _CLIMB_DIGITS, strict=True):
             parents = np.flatnonzero(trial.margins)[:_PARENTS]
             if not len(parents) or budget.spent or trial.promise < self._plain:
                 break
@@ -151,6 +139,6 @@ class DesignScreen:
         plain = max(worst * (0.9 if self._slow else 0.3), self._plain)
         for wanted in (lambda t: t.margins <= plain, lambda t: t.margins == worst, lambda t: t.margins == 0):
             for trial in trials:
-                rows = np.flatnonzero(trial.wrong & wanted(trial))
+                rows = np.flatnonzero(~trial.passed & wanted(trial))
                 if len(rows):
                     yield self._point(trial, rows[trial.designs.take(rows).oddness().argmin()])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit
 
 from verifier.arq import fast
-from verifier.arq.explore.cases import Case, written
+from verifier.arq.explore.cases import Case
 from verifier.arq.explore.design_space import Columns, Designs, Space, errors, judged, strength
 from verifier.arq.explore.options import GAUSS_MARKOV
 from verifier.arq.explore.question import Question
@@ -26,8 +26,9 @@ from verifier.kernel.terms import Term, conjunction
 from verifier.limits.budget import Budget
 from verifier.numeric import floats
 from verifier.numeric.witnesses import Witnesses
+from verifier.report import wording
 from verifier.result import Result, Verdict
-from verifier.syntax import law_name, parse_law
+from verifier.syntax import law_name, parse_law, point_to_text
 from verifier.tactics.steps import conjuncts
 
 CONFIDENCE = 0.999
@@ -100,12 +101,10 @@ def _guarded(name: str, rule: Rule, snr: Floats, lengths: Floats) -> NDArray[np.
 def estimates(case: Case, law: fast.Fading, design: Columns, seed: int, packets: int) -> dict[Term, Estimate]:
     """Each metric of the one design in `design`. All protocols meet the same gains and errors."""
     conjecture, (p_ack, p_nack) = case.conjecture, errors(case, design)
-    links = {}
+    links, rules = {}, {name: partial(_guarded, name, rule) for name, rule in conjecture.rules.items()}
     for channel, protocol in dict.fromkeys(metric[:2] for metric in conjecture.metrics.values()):
         links[channel, protocol] = simulate(
-            partial(_guarded, protocol, conjecture.rules[protocol])
-            if protocol in conjecture.rules
-            else protocol,
+            rules.get(protocol, protocol),
             _gains(case, channel, law, strength(case, design)[0]),
             [design[power][0] for power in case.powers],
             rate=design[R][0],
@@ -115,9 +114,7 @@ def estimates(case: Case, law: fast.Fading, design: Columns, seed: int, packets:
             confidence=CONFIDENCE,
             seed=seed,
         )
-    return {
-        x: links[metric.channel, metric.protocol][metric.name] for x, metric in conjecture.metrics.items()
-    }
+    return {x: links[m.channel, m.protocol][m.name] for x, m in conjecture.metrics.items()}
 
 
 def _intervals(rows: list[dict[Term, Estimate]]) -> dict[Term, floats.Values]:
@@ -167,7 +164,7 @@ def _account(trial: _Trial, law: Term) -> str:
     values = "; ".join(
         f"{x.name} = {e.value:.5g} in [{e.low:.5g}, {e.high:.5g}]" for x, e in trial.found.items()
     )
-    at = written(trial.space.case.point(law, trial.space.exact(trial.design, 0)))
+    at = wording.values(point_to_text(trial.space.case.point(law, trial.space.exact(trial.design, 0))))
     return f"{opening} at {at}. There {values}."
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import sys
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, suppress
@@ -18,7 +17,7 @@ from verifier.errors import InputError, VerifierError
 from verifier.limits.settings import MAX_TIMEOUT, Settings
 from verifier.limits.workers import Pool
 from verifier.report.terminal import progress
-from verifier.report.text import printable
+from verifier.report.text import tell
 from verifier.result import Result
 
 FORMAT = 1
@@ -45,7 +44,7 @@ class Sweeper:
         journal = None if identity is None else self._journal(identity)
         done = _read(journal, len(tasks)) if journal else {}
         if done:
-            print(f"Resuming: {len(done)} of {len(tasks)} were finished before.", file=sys.stderr)
+            tell(f"Resuming: {len(done)} of {len(tasks)} were finished before.")
         waiting = [index for index in range(len(tasks)) if index not in done]
         answers = self._on_cluster(tasks, waiting) if self.scheduler else self._on_cores(tasks, waiting)
         try:
@@ -57,10 +56,8 @@ class Sweeper:
                     show(len(done), len(tasks))
         except KeyboardInterrupt:
             if journal and journal.exists():
-                kept = (
-                    f"Stopped after {len(done)} of {len(tasks)}, kept in {journal}. The same command resumes."
-                )
-                print(printable(kept), file=sys.stderr)
+                stopped = f"Stopped after {len(done)} of {len(tasks)}"
+                tell(f"{stopped}, kept in {journal}. The same command resumes.")
             raise
         if journal:
             with suppress(OSError):
@@ -91,7 +88,7 @@ class Sweeper:
             raise InputError(f"cannot reach a Dask scheduler at {self.scheduler}: {error}") from None
         with client:
             if not client.nthreads():
-                print("The scheduler has no workers yet: waiting for one.", file=sys.stderr)
+                tell("The scheduler has no workers yet: waiting for one.")
             futures = {client.submit(tasks[index], pure=False): index for index in waiting}
             try:
                 for future in as_completed(futures, loop=client.loop):

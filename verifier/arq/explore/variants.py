@@ -29,10 +29,8 @@ def _axis(text: str) -> tuple[str, list[str]]:
     if name not in NAMES and (advice := suggest(name, NAMES)):
         raise InputError(f"there is no option `{shorten(name)}` to sweep.{advice}")
     if name in ("retransmissions", "M"):
-        name, values = (
-            "retransmissions",
-            [str(m) for v in values for m in Options.read({"retransmissions": v}).counts],
-        )
+        counts = [str(m) for value in values for m in Options.read({"retransmissions": value}).counts]
+        return "retransmissions", counts
     return name, values
 
 

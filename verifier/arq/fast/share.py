@@ -31,9 +31,7 @@ class Share:
         if self.protocol == "rtd":
             return share * self._gain_per_share[rows]
         gain = share * (1 / self.length[rows])
-        if (
-            gain.min(initial=1) > 1e-3 and gain.max(initial=1) < 600
-        ):  # quicker, and loses at most three digits
+        if gain.min(initial=1) > 1e-3 and gain.max(initial=1) < 600:  # quicker; loses at most three digits
             np.exp(gain, out=gain)
             gain -= 1
         else:

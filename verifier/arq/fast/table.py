@@ -52,11 +52,8 @@ class Table:
             if not rows.size:
                 break
             middle = np.maximum((left + right) / 2, right - 4)
-            rows, left, right = (
-                np.tile(rows, 2),
-                np.concatenate([left, middle]),
-                np.concatenate([middle, right]),
-            )
+            rows = np.tile(rows, 2)
+            left, right = np.concatenate([left, middle]), np.concatenate([middle, right])
         rows, left, right, logs = (np.concatenate(part, axis=-1) for part in zip(*finished, strict=True))
         order = np.lexsort((left, rows))
         self._keys = self._key(rows, left)[order]

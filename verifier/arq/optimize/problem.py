@@ -58,20 +58,16 @@ class Problem:
 
     def _check_values(self) -> None:
         for name, choices in (("objective", OBJECTIVES), ("protocol", PROTOCOLS), ("channel", CHANNELS)):
-            if getattr(self, name) not in choices:
-                raise InputError(
-                    f"the {name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}"
-                )
+            if (value := getattr(self, name)) not in choices:
+                raise InputError(f"the {name} must be one of {', '.join(choices)}, not {value!r}")
         if not isinstance(self.retransmissions, int) or not 0 <= self.retransmissions <= MOST_RETRANSMISSIONS:
             raise InputError(
                 f"retransmissions must be a whole number from 0 to {MOST_RETRANSMISSIONS}, "
                 f"not {self.retransmissions!r}"
             )
         for name in ("pb", "p_ack", "p_nack"):
-            if getattr(self, name) is not None and not 0 <= getattr(self, name) <= 1:
-                raise InputError(
-                    f"{name} is a probability, so it must lie in [0, 1], not {getattr(self, name):g}"
-                )
+            if (value := getattr(self, name)) is not None and not 0 <= value <= 1:
+                raise InputError(f"{name} is a probability, so it must lie in [0, 1], not {value:g}")
         if not math.fabs(self.snr_db) <= _LARGEST_SNR_DB:
             raise InputError(f"the SNR must lie within {_LARGEST_SNR_DB} dB of 0, not at {self.snr_db:g} dB")
         if self.rate is not None and not _RATES[0] <= self.rate <= _RATES[1]:

@@ -117,10 +117,8 @@ def _hopped(space: Space, best: Descent) -> Descent:
 def _evolved(space: Space, points: Floats, scores: Floats, generator: np.random.Generator) -> Floats:
     """Islands begin as random tenths of the sample, each cut to its best members. The best three go on."""
     problems, islands, size = len(space.budgets), 10, 8 * space.dimension + 8
-    points, scores = (
-        points.reshape(problems * islands, -1, space.dimension),
-        scores.reshape(problems * islands, -1),
-    )
+    points = points.reshape(problems * islands, -1, space.dimension)
+    scores = scores.reshape(problems * islands, -1)
     members = np.take_along_axis(points, scores.argsort(axis=1)[:, :size, None], axis=1)
     which = np.repeat(np.arange(problems), islands)
     members, scores = evolve(space, members, which, _ROUGH, 20 * space.dimension, generator)
@@ -140,9 +138,8 @@ def _designs(space: Space, points: Floats) -> list[Design]:
         if faint.any():
             silenced, theirs = _within_budget(space, np.where(faint, 0.0, powers), found.lengths)
             harmless = space.cost(theirs) < space.cost(metrics) + 3e-9
-            powers, metrics = _within_budget(
-                space, np.where(harmless[:, None], silenced, powers), found.lengths
-            )
+            chosen = np.where(harmless[:, None], silenced, powers)
+            powers, metrics = _within_budget(space, chosen, found.lengths)
     rates = 1 / np.cumsum(found.lengths, axis=1)
     if space.rates is not None:
         rates[:, 0] = space.rates
