@@ -1,7 +1,5 @@
 """The command line. A command's module loads only when it is asked for, to keep the start quick."""
 
-from __future__ import annotations
-
 import gc
 import os
 import re

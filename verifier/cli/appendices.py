@@ -1,7 +1,5 @@
 """The paper's numerical study, as appendices to its report."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from verifier.limits.settings import Settings

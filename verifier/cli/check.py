@@ -1,7 +1,5 @@
 """`verifier check`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice

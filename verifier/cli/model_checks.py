@@ -1,7 +1,5 @@
 """The part of `recheck` that needs the ARQ model: the expansion of a conjecture into its cases."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """`verifier prove`."""
 
-from __future__ import annotations
-
 from typing import Annotated
 
 import typer

@@ -1,7 +1,5 @@
 """Where a command's claims come from: the files that it names, or else the paper."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated

@@ -3,8 +3,6 @@
 Pytest loads this module in every project, so it imports the rest of the verifier only once it meets a claim.
 """
 
-from __future__ import annotations
-
 import re
 import sys
 from collections.abc import Generator

@@ -1,7 +1,5 @@
 """What checking a claim gives. It is plain data, so every table, page and test reads the same thing."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum

@@ -1,7 +1,5 @@
 """What a report says, and its JSON form."""
 
-from __future__ import annotations
-
 import hashlib
 import platform
 import re

@@ -1,7 +1,5 @@
 """The geometry of the page's two drawings. The templates turn it into SVG."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

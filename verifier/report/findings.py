@@ -1,7 +1,5 @@
 """Sorts results into the findings with which a report opens."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

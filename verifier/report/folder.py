@@ -1,7 +1,5 @@
 """Saves a report, so that a run that fails at any moment leaves the earlier report whole."""
 
-from __future__ import annotations
-
 import json
 import os
 import shutil

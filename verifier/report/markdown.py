@@ -1,7 +1,5 @@
 """report.md, for a repository or a review."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

@@ -4,8 +4,6 @@ Browsers never break a line inside a <math>. So a long formula is cut into sever
 box breaks only if it cannot fit on a line of its own. The loosest operators therefore break first.
 """
 
-from __future__ import annotations
-
 import html
 from collections.abc import Iterator
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """report.html: one page that needs no network, and the fragments that a notebook shows."""
 
-from __future__ import annotations
-
 from base64 import b64encode
 from collections import Counter
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The table of results, and the progress bar."""
 
-from __future__ import annotations
-
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """One result as plain text, for a terminal or a failed test."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 

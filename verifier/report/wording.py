@@ -1,7 +1,5 @@
 """The words that every form of report uses for a result."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A conjecture at one M, as a statement about the model's own terms."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property

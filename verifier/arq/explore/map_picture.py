@@ -1,7 +1,5 @@
 """Draws a map."""
 
-from __future__ import annotations
-
 import io
 import textwrap
 

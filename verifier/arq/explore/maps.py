@@ -1,7 +1,5 @@
 """Where a conjecture holds and fails over two parameters. A map is made of floats, and certifies nothing."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The names that a conjecture may use, and what to offer for one that it may not."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Adds a conjecture and its counterexample to a claim file, and leaves what the file held as it was."""
 
-from __future__ import annotations
-
 import re
 import tomllib
 from collections.abc import Mapping

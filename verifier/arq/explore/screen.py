@@ -1,7 +1,5 @@
 """The scenarios of a case: laws and designs, tried in floats and moved towards failure."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """What only simulation can evaluate gets confidence intervals, and never a certified verdict."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from enum import IntEnum
 from functools import lru_cache, partial

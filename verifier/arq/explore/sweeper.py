@@ -1,7 +1,5 @@
 """Runs many independent tasks on every core or on a cluster, and keeps finished work for the next run."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 from collections.abc import Callable, Generator, Sequence

@@ -1,7 +1,5 @@
 """One conjecture decided for every combination of some options and parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 from itertools import product
