@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from verifier.kernel.functions.elementary import atan, exp, log, sqrt, tan
-from verifier.kernel.terms import PI, Term
+from verifier.kernel.terms import PI, ZERO, Term
 
 Tiers = tuple[str, str, str]  # names of axioms or lemmas, from plain to costly
 
@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     sympy: str | Callable[..., Any] = ""
     turns: tuple[int, ...] = ()  # between these and the gaps of its domain, it is monotone
     inverse: Callable[[Term], list[Term]] | None = None  # arguments at which it may take the value y
+    period: int = 0  # in multiples of pi, if `inverse` gives the arguments in just one
     lemmas: Tiers = ("", "", "")  # in its argument x
     paired: Tiers = ("", "", "")  # in two of its arguments, x and y
     rewrite: str = ""  # the axiom that writes it in other functions
@@ -43,6 +44,12 @@ def arcsine(y: Term) -> Term:
     return 2 * atan(y / (1 + sqrt(1 - y**2)))  # the half-angle form is defined at -1 and 1 too
 
 
+def _angle(sine: Term) -> Term:
+    """The arcsine, as a multiple of pi if it is a familiar one."""
+    sixths = {0: 0, 0.5: 1, 1: 3, -0.5: -1, -1: -3}.get(sine.data) if sine.op == "num" else None
+    return arcsine(sine) if sixths is None else Fraction(sixths, 6) * PI
+
+
 def _uppergamma(np: Any, s: Any, x: Any) -> Any:
     value = np.gammaincc(s, x) * np.gamma(s)
     if (s > 0).all():
@@ -53,7 +60,7 @@ def _uppergamma(np: Any, s: Any, x: Any) -> Any:
 
 _ENTRIES = (
     Entry(
-        "exp", r"\exp", reserved=True, inverse=lambda y: [log(y)],
+        "exp", r"\exp", reserved=True, inverse=lambda y: [] if y.op == "num" and y.data <= 0 else [log(y)],
         lemmas=("exp-basic", "exp-reciprocal-tangent", "exp-taylor-2 exp-taylor-3"),
         paired=("exp-increasing", "", "exp-below-chord"),
     ),
@@ -66,17 +73,16 @@ _ENTRIES = (
     Entry("abs", reserved=True, mpmath="fabs", sympy="Abs", inverse=lambda y: [y, -y]),
     Entry("floor", reserved=True, inverse=lambda y: [y]),
     Entry(
-        "sin", r"\sin", reserved=True, inverse=lambda y: [arcsine(y), PI - arcsine(y), arcsine(y) + 2 * PI],
+        "sin", r"\sin", reserved=True, inverse=lambda y: [_angle(y), PI - _angle(y)], period=2,
         lemmas=("sin-basic", "sin-tangent pythagoras", "sin-taylor-3"), paired=("", "sin-increasing", ""),
     ),
     Entry(
-        "cos", r"\cos", reserved=True,
-        inverse=lambda y: [PI / 2 - arcsine(y), arcsine(y) - PI / 2, 5 * PI / 2 - arcsine(y)],
+        "cos", r"\cos", reserved=True, inverse=lambda y: [PI / 2 - _angle(y), _angle(y) - PI / 2], period=2,
         lemmas=("cos-basic", "cos-taylor-2 pythagoras", ""), paired=("", "cos-decreasing", ""),
     ),
     Entry(
-        "tan", r"\tan", reserved=True, inverse=lambda y: [atan(y), atan(y) + PI], rewrite="tan-quotient",
-        lemmas=("", "tan-product cos-basic sin-basic", "pythagoras"),
+        "tan", r"\tan", reserved=True, inverse=lambda y: [y if y is ZERO else atan(y)], period=1,
+        rewrite="tan-quotient", lemmas=("", "tan-product cos-basic sin-basic", "pythagoras"),
     ),
     Entry(
         "atan", r"\arctan", ("arctan",), reserved=True, inverse=lambda y: [tan(y)], removable=True,

@@ -14,17 +14,19 @@ import numpy as np
 
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import REAL, RELATIONS, SEQUENCE, Term, conjunction, num, subterms
-from verifier.language import Table
+from verifier.kernel.terms import OO, REAL, RELATIONS, SEQUENCE, Term, conjunction, num, subterms
+from verifier.language import Root, Table
 from verifier.numeric import floats, precise
 from verifier.numeric.floats.doubles import Array, any_in_row, exact
-from verifier.numeric.solving import by_root, solutions
-from verifier.numeric.structure import conjuncts, examples, facing
+from verifier.numeric.solving import zeros
+from verifier.numeric.structure import conjuncts, examples, stated_bounds, switches
 
 __all__ = ["Sample", "Sampler"]
 
 TABLE_LENGTH = 14  # a free sequence has values from index 0 to 13
 _TRIES = 4  # candidates for each value, of which the first that fits is kept
+_MAX_SOLUTIONS = 6  # of one relation
+_ROOT_RANGES = ((0, OO), (-OO, 0), (0, 1), (1, OO), (1, 4), (-1, 0))  # for an equation with no closed form
 _FAVOURITES = np.array([0, 1, -1, 2, 0.5, 3, -2, 10, 0.25, 4])
 
 
@@ -205,11 +207,8 @@ def _rounded(value: Array, digits: Array | int) -> Array:
     return np.nan_to_num(np.where(shift > 0, np.round(value * unit) / unit, np.round(value / unit) * unit))
 
 
-def _relations(formula: Term) -> list[Term]:
-    if formula.op in RELATIONS:
-        return [formula]
-    joins = formula.op in ("and", "or", "not", "implies", "iff", "named")
-    return [relation for part in formula.args for relation in _relations(part)] if joins else []
+def _solutions(relation: Term, x: Term) -> tuple[Term, ...]:
+    return zeros(relation.args[0] - relation.args[1], x)[:_MAX_SOLUTIONS]
 
 
 def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
@@ -218,17 +217,18 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
 
     def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
         equations = [h for h in pending if h.op == "eq" and x in h.free and x.sort == REAL]
-        solved = [(h, found) for h in equations if (found := solutions(h, x))]
+        solved = [(h, found) for h in equations if (found := _solutions(h, x))]
         if solved or not equations or x.integer:
             return solved[0] if solved else (None, ())
-        return equations[0], by_root(equations[0], x)
+        gap = equations[0].args[0] - equations[0].args[1]
+        return equations[0], tuple(Root(gap, (x, *ends)) for ends in _ROOT_RANGES)
 
     def fitness_to_be_last(x: Term) -> tuple[int, ...]:
         own = [h for h in pending if x in h.free]
         equations, found = sum(h.op == "eq" for h in own), equation_for(x)[1]
         closed = bool(found) and found[0].op != "root"
         shared = [h for h in own if len(h.free) > 1]
-        stubborn = sum(h.op not in RELATIONS or not solutions(h, x) for h in shared)
+        stubborn = sum(h.op not in RELATIONS or not _solutions(h, x) for h in shared)
         rank = 2 if x.kind == REAL else 1 if x.sort != REAL else 0
         return (
             rank,
@@ -246,8 +246,8 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
         equation, cuts = equation_for(x)
         own = [h for h in pending if x in h.free]
         if equation is None and x.sort == REAL:
-            relations = [r for h in own for r in _relations(h) if x in r.free]
-            cuts = tuple(dict.fromkeys(cut for r in relations for cut in solutions(r, x)))
+            gaps = [gap for h in own for gap, binders in switches(h, x) if not binders]
+            cuts = tuple(dict.fromkeys(cut for gap in gaps for cut in zeros(gap, x)[:_MAX_SOLUTIONS]))
         steps.append(_Step(x, conjunction(*own), cuts, equation))
         left.remove(x)
         pending = [h for h in pending if x not in h.free] + _implied(own, x, equation, cuts)
@@ -261,6 +261,5 @@ def _implied(own: list[Term], x: Term, equation: Term | None, cuts: tuple[Term, 
             return []
         others = [substitute(h, {x: cuts[0]}) for h in own if h is not equation]
         return [h for h in others if h.free]
-    sides = [side for h in own if (side := facing(h, x))]
-    lows, highs = ([end for op, end in sides if op in ops] for ops in (("gt", "ge"), ("lt", "le")))
+    lows, highs = stated_bounds(own, x)
     return [low <= high for low in lows for high in highs if low.free | high.free][:6]

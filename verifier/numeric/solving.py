@@ -1,22 +1,28 @@
-"""Solves a relation for one of its variables, so that a sampler can aim at its boundary."""
+"""Solves equations in one variable, of any degree and in any period. A solution is only a place to look."""
 
+import math
+from collections.abc import Callable
+from fractions import Fraction
 from functools import lru_cache
+from typing import Any
+
+from flint import fmpq_poly
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.terms import ONE, ZERO, Term, num, subterms
-from verifier.language import Root, log, oo, sqrt
+from verifier.kernel.logical.normal import Polynomial, from_polynomial, normal, polynomial
+from verifier.kernel.terms import PI, ZERO, Term, num, subterms, var
+from verifier.language import Root, log, sqrt
+from verifier.numeric.numerals import tidy
+from verifier.numeric.rationals import as_fmpq, as_fraction
 
-_INVERSES = {name: entry.inverse for name, entry in ENTRIES.items() if entry.inverse}
-_INVERSES |= {"neg": lambda y: [-y], "named": lambda y: [y]}
+Estimate = Callable[[Term], float]  # a term's value at some typical point, to choose among periods
+MAX_DEGREE = 64
 
 
 @lru_cache(maxsize=1 << 10)
-def solutions(relation: Term, x: Term) -> tuple[Term, ...]:
-    """Closed forms for values of x at which the two sides may be equal. Each still has to be checked."""
-    left, right = relation.args
-    if x in left.free and x in right.free:
-        return tuple(_isolated(left - right, ZERO, x))
-    return tuple(_isolated(left, right, x) if x in left.free else _isolated(right, left, x))
+def zeros(gap: Term, x: Term, near: Estimate = lambda _: 0.0) -> tuple[Term, ...]:
+    """Values of x, as terms in the other variables, at which `gap` may vanish."""
+    return tuple(_solutions(gap, ZERO, x, near))
 
 
 @lru_cache(maxsize=1 << 10)
@@ -29,92 +35,119 @@ def only_zero(gap: Term, x: Term) -> Term | None:
         )
         if inner and not (scales or part.op in ("add", "sub", "neg", "exp", "log", "named")):
             return None
-    return next(iter(_isolated(gap, ZERO, x)), None)
+    return next(iter(zeros(gap, x)), None)
 
 
-def by_root(relation: Term, x: Term) -> tuple[Term, ...]:
-    """The same for an equation with no closed form: its zero in each of a few ranges."""
-    gap = relation.args[0] - relation.args[1]
-    ranges = [(ZERO, oo), (-oo, ZERO), (ZERO, ONE), (ONE, oo), (ONE, num(4)), (-ONE, ZERO)]
-    return tuple(Root(gap, (x, *ends)) for ends in ranges)
-
-
-def _isolated(term: Term, target: Term, x: Term) -> list[Term]:
+def _solutions(term: Term, target: Term, x: Term, near: Estimate) -> list[Term]:
     if term is x:
         return [target]
-    inner = [a for a in term.args if x in a.free]
-    if len(inner) == 1 and (targets := preimages(term, target, inner[0] is term.args[0])):
-        return [found for y in targets for found in _isolated(inner[0], y, x)][:4]
-    if term.op == "mul" and target is ZERO:
-        return [found for factor in inner for found in _isolated(factor, ZERO, x)]
-    coefficients = _coefficients(term, x)
-    if coefficients is None or len(coefficients) < 2:
-        return []
-    c, b, a = _minus(coefficients[0], target), coefficients[1], coefficients[-1]
-    if len(coefficients) == 2:
-        return [-c / b]
-    spread = sqrt(b**2 - 4 * a * c)
-    return [(spread - b) / (2 * a), (-spread - b) / (2 * a)]
+    moving = [argument for argument in term.args if x in argument.free]
+    if target is ZERO and term.op in ("mul", "div", "pow"):
+        factors = moving if term.op == "mul" else [a for a in term.args[:1] if x in a.free]
+        return [value for factor in factors for value in _solutions(factor, ZERO, x, near)]
+    if len(moving) == 1:
+        inner = _preimages(term, target, moving[0] is term.args[0], near)
+        return [value for y in inner for value in _solutions(moving[0], tidy(y), x, near)]
+    return _as_polynomial(term, target, x, near) if moving else []
 
 
-def preimages(term: Term, y: Term, in_first: bool) -> list[Term]:
+def _preimages(term: Term, y: Term, in_first: bool, near: Estimate) -> list[Term]:
     """What the argument that holds the variable must be, for `term` to equal y."""
-    if term.op in _INVERSES:
-        return _INVERSES[term.op](y)
+    if (entry := ENTRIES.get(term.op)) and entry.inverse:
+        if not entry.period:
+            return entry.inverse(y)
+        typical = near(term.args[0])
+        turn = round(typical / (entry.period * math.pi)) if math.isfinite(typical) else 0
+        return [normal(a + entry.period * (turn + k) * PI) for k in (0, -1, 1) for a in entry.inverse(y)]
     other = term.args[-1 if in_first else 0]
     match term.op:
         case "add":
-            return [_minus(y, other)]
+            return [y - other]
         case "sub":
-            return [_plus(y, other) if in_first else _minus(other, y)]
+            return [y + other if in_first else other - y]
+        case "neg":
+            return [-y]
         case "mul":
             return [y / other]
         case "div":
             return [y * other if in_first else other / y]
-        case "min" | "max":
+        case "min" | "max" | "named":
             return [y]
         case "pow" if not in_first:
             return [log(y) / log(other)]
         case "pow":
-            if other is num(2):
-                return [sqrt(y), -sqrt(y)]
-            root = abs(y) ** (1 / other)
+            root = sqrt(y) if other is num(2) else abs(y) ** (1 / other)
             return [root, -root] if other.integer else [root]
     return []
 
 
-def _coefficients(term: Term, x: Term) -> list[Term] | None:
-    """The term as a polynomial in x, constant first, if its degree is at most 2."""
-    if x not in term.free or term is x:
-        return [ZERO, ONE] if term is x else [term]
-    if term.op == "pow" and term.args[1] is num(2):
-        term = term.args[0] * term.args[0]
-    if term.op not in ("add", "sub", "neg", "mul", "div"):
-        return None
-    p, q = _coefficients(term.args[0], x), _coefficients(term.args[-1], x)
-    if p is None or q is None:
-        return None
-    if term.op == "neg":
-        return [-c for c in p]
-    if term.op == "div":
-        return [c / q[0] for c in p] if len(q) == 1 else None
-    if term.op != "mul":
-        size, join = max(len(p), len(q)), _plus if term.op == "add" else _minus
-        return list(map(join, [*p, ZERO, ZERO][:size], [*q, ZERO, ZERO][:size]))
-    result = [ZERO] * (len(p) + len(q) - 1)
-    for i, a in enumerate(p):
-        for j, b in enumerate(q):
-            result[i + j] = _plus(result[i + j], _times(a, b))
-    return result if len(result) <= 3 else None
+def _as_polynomial(term: Term, target: Term, x: Term, near: Estimate) -> list[Term]:
+    """Solve for the one part that holds x, where the equation is a polynomial in it and its reciprocal."""
+    by_power: dict[int, Polynomial] = {}
+    unknown = None
+    for monomial, coefficient in polynomial(term - target).items():
+        degree = 0
+        for atom, power in monomial:
+            if x in atom.free:
+                part = atom.args[1] if atom.op == "div" else atom
+                if unknown not in (None, part) or part is term:
+                    return []
+                unknown, degree = part, degree + (-power if atom.op == "div" else power)
+        rest = tuple(factor for factor in monomial if x not in factor[0].free)
+        group = by_power.setdefault(degree, {})
+        group[rest] = group.get(rest, 0) + coefficient
+    if unknown is None or max(by_power) - min(by_power) > MAX_DEGREE:
+        return []
+    coefficients = [from_polynomial(by_power.get(k, {})) for k in range(min(by_power), max(by_power) + 1)]
+    values = [ZERO] * (min(by_power) > 0) + _roots(coefficients)
+    if unknown is not x and normal(unknown) is normal(term):
+        return []
+    return [value for y in values for value in _solutions(unknown, tidy(y), x, near)]
 
 
-def _plus(a: Term, b: Term) -> Term:
-    return num(a.data + b.data) if a.op == b.op == "num" else b if a is ZERO else a if b is ZERO else a + b
+def _roots(coefficients: list[Term]) -> list[Term]:
+    if all(c.op == "num" for c in coefficients):
+        return [root for root, _ in real_roots([c.data for c in coefficients])]
+    if len(coefficients) == 2:
+        return [-coefficients[0] / coefficients[1]]
+    return _quadratic(*coefficients) if len(coefficients) == 3 else []
 
 
-def _minus(a: Term, b: Term) -> Term:
-    return _plus(a, -b) if a is ZERO or b.op == "num" else a - b
+def _quadratic(c: Term, b: Term, a: Term) -> list[Term]:
+    """Both roots, the smaller first if a > 0."""
+    centre = normal(-b / (2 * a))
+    square = normal(centre**2 - c / a)
+    return [centre] if square is ZERO else [centre - sqrt(square), centre + sqrt(square)]
 
 
-def _times(a: Term, b: Term) -> Term:
-    return ZERO if ZERO in (a, b) else b if a is ONE else a if b is ONE else a * b
+def real_roots(coefficients: list[Fraction]) -> list[tuple[Term, Fraction]]:
+    """Each real root of a polynomial, exactly and approximately. The constant coefficient comes first."""
+    whole = fmpq_poly([as_fmpq(c) for c in coefficients])
+    found: list[tuple[Term, Fraction]] = []
+    for factor, _ in whole.factor()[1] if whole.degree() > 0 else ():
+        cs = [int(c) for c in factor.numer().coeffs()]
+        if len(cs) == 2:
+            found.append((num(Fraction(-cs[0], cs[1])), Fraction(-cs[0], cs[1])))
+            continue
+        roots: Any = factor.complex_roots()  # pairs of a root and its multiplicity, whatever the stubs say
+        places = sorted(as_fraction(z.real.mid()) for z, _ in roots if z.imag.is_zero())
+        found += [(tidy(_algebraic(cs, place, places)), place) for place in places]
+    return found
+
+
+def _algebraic(cs: list[int], place: Fraction, places: list[Fraction]) -> Term:
+    """The root of an irreducible polynomial near `place`: by radicals if that is short, else as a Root."""
+    if len(cs) == 3:
+        return _quadratic(*map(num, cs))[places.index(place)]
+    if not any(cs[1:-1]):
+        size = num(abs(Fraction(cs[0], cs[-1]))) ** Fraction(1, len(cs) - 1)
+        return size if place > 0 else -size
+    step = Fraction(1)
+    while any(0 < abs(other - place) < 4 * step for other in places):
+        step /= 10
+    t, low = var("t"), math.floor(place / step) * step
+    body = ZERO
+    for k, c in reversed(list(enumerate(cs))):
+        monomial = abs(c) * t**k if k else num(abs(c))
+        body = body if c == 0 else body + monomial if c > 0 else body - monomial
+    return Root(tidy(body), (t, low, low + step))

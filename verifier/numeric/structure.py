@@ -1,5 +1,6 @@
 """What the evaluators and the sampler read from the shape of a term, before any number is computed."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -26,7 +27,7 @@ from verifier.kernel.terms import (
 )
 from verifier.language import Discrete, Independent, Lambda, Law, Table, exp, sqrt
 
-_MIRRORED = {"lt": "gt", "le": "ge", "gt": "lt", "ge": "le", "eq": "eq"}
+_ORDERS = ("lt", "le", "gt", "ge")
 _HALF = Fraction(1, 2)
 _MAX_DRAWS = 200
 
@@ -97,15 +98,11 @@ def is_jumpy(term: Term, x: Term) -> bool:
     return term.op == "floor" or any(is_jumpy(a, x) for a in term.args)
 
 
-def facing(relation: Term, x: Term) -> tuple[str, Term] | None:
-    """The operation and the other side, if the relation can be read as `x op other`."""
-    if relation.op in _MIRRORED:
-        left, right = relation.args
-        if left is x and x not in right.free:
-            return relation.op, right
-        if right is x and x not in left.free:
-            return _MIRRORED[relation.op], left
-    return None
+def stated_bounds(formulas: Sequence[Term], x: Term) -> tuple[list[Term], list[Term]]:
+    """The lower and the upper bounds that the formulas state for x. An equation states neither."""
+    pairs = [h.args if h.op in ("lt", "le") else h.args[::-1] for h in formulas if h.op in _ORDERS]
+    lows = [small for small, large in pairs if large is x and x not in small.free]
+    return lows, [large for small, large in pairs if small is x and x not in large.free]
 
 
 @lru_cache(maxsize=1 << 10)
@@ -113,7 +110,8 @@ def trials(quantifier: Term) -> tuple[Term, ...]:
     """Values to try for the variable of a quantifier whose range cannot be listed."""
     x, body = quantifier.args
     guard = body.args[0] if body.op == "implies" else body
-    ends = [side[1] for part in conjuncts(guard) if (side := facing(part, x))]
+    sides = [part.args for part in conjuncts(guard) if part.op in RELATIONS and x in part.args]
+    ends = [end for pair in sides for end in pair if x not in end.free]
     if x.kind == INTEGER:
         near = [end + step for end in ends if end.integer for step in (0, 1, -1, 2, -2, 3, -3, 7, -7)]
     else:

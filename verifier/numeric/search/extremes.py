@@ -9,8 +9,8 @@ from flint import arb
 from verifier.kernel.certificate import Point
 from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.terms import Term, num
+from verifier.numeric.numerals import rational_near, rounded, ten_to, tidy
 from verifier.numeric.search.landmarks import Landmark, moved
-from verifier.numeric.search.numerals import rational_near, rounded, ten_to, tidy
 from verifier.numeric.search.space import Space
 from verifier.numeric.search.standing import scope_at
 

@@ -15,9 +15,9 @@ from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, REAL, RELATIONS, ZERO, Term, make, num, subterms, var
 from verifier.language import Root
 from verifier.numeric import floats
-from verifier.numeric.search.numerals import rational_near, rounded, tidy, to_float
+from verifier.numeric.numerals import rational_near, rounded, tidy, to_float
 from verifier.numeric.search.space import Space
-from verifier.numeric.search.zeros import Estimate, solutions
+from verifier.numeric.solving import Estimate, zeros
 
 Landmark = tuple[Term, Term]  # a variable, and its value in terms of the others
 
@@ -79,7 +79,7 @@ def _inside_range(binder: Term, gaps: list[Term], near: Estimate) -> Iterator[Te
         for end in binder.args[2:]:
             if end.sort != LIMIT:
                 yield body_at(make("lambda", binder.args[0], gap, data=""), end)
-                yield from (end - place for place in solutions(gap, ZERO, binder.args[0], near))
+                yield from (end - place for place in zeros(gap, binder.args[0], near))
 
 
 def estimate_at(point: Point) -> Estimate:
@@ -96,7 +96,7 @@ def landmarks(space: Space, base: Point, largest: int = 120) -> list[Landmark]:
         if len(subterms(gap)) <= largest
         for x in space.free
         if x in gap.free
-        for value in solutions(gap, ZERO, x, near)
+        for value in zeros(gap, x, near)
     ]
     return list(dict.fromkeys(found))
 
@@ -106,7 +106,7 @@ def crossings(space: Space, base: Point) -> list[Landmark]:
     near, found = estimate_at(base), []
     gaps = edges(space.show, near) + [t.args[0] for t in _outer(space.show) if t.op in ("pow", "abs")]
     for gap, x in product(dict.fromkeys(gaps), space.free):
-        if x in gap.free and not x.integer and not solutions(gap, ZERO, x, near):
+        if x in gap.free and not x.integer and not zeros(gap, x, near):
             t, (low, high) = fresh(var("t"), [gap]), space.range(x)
             along = substitute(gap, {**base, x: t})
             places = _RULER[(_RULER > low - 0.1) & (_RULER < high + 0.1)]
@@ -123,7 +123,7 @@ def middles(space: Space) -> list[Landmark]:
     found = []
     for x in space.free:
         gaps = [h.args[0] - h.args[1] for h in space.given if h.op in RELATIONS and x in h.free]
-        ends = [end for gap in gaps for end in solutions(gap, ZERO, x, lambda _: 0.0)]
+        ends = [end for gap in gaps for end in zeros(gap, x)]
         found += [(x, (a + b) / 2) for a, b in combinations(ends[:4], 2)]
     return found
 

@@ -12,7 +12,7 @@ from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.terms import ZERO, Term, num
 from verifier.limits.budget import Budget
 from verifier.numeric.countermodels import assignments
-from verifier.numeric.search.zeros import real_roots
+from verifier.numeric.solving import real_roots
 
 SECONDS = 0.4
 

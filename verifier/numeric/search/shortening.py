@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import LAW, Term, num
 from verifier.limits.budget import Budget
-from verifier.numeric.search.numerals import (
+from verifier.numeric.numerals import (
     PLAIN,
     approximations,
     length,

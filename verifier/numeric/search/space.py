@@ -8,12 +8,12 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, holds
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import OO, REAL, ZERO, Term, conjunction, subterms, var
+from verifier.kernel.terms import OO, REAL, Term, conjunction, subterms, var
 from verifier.language import Root
 from verifier.numeric import floats
-from verifier.numeric.search.numerals import length, rounded, tidy, to_float
-from verifier.numeric.search.zeros import solutions
-from verifier.numeric.structure import conjuncts, facing
+from verifier.numeric.numerals import length, rounded, tidy, to_float
+from verifier.numeric.solving import zeros
+from verifier.numeric.structure import conjuncts, stated_bounds
 
 LOOPS = ("sum", "product", "rec", "forall", "exists")
 LONGEST_LOOP, LONGEST_NESTED_LOOP = 200, 24
@@ -49,14 +49,15 @@ class Space:
         options = [
             (x, values)
             for x in unknowns
-            if (values := [y for y in solutions(gap, ZERO, x, lambda _: 0.0) if y.integer or not x.integer])
+            if (values := [y for y in zeros(gap, x) if y.integer or not x.integer])
         ]
         reals = [x for x in unknowns if not x.integer]
         if options:
             x, values = min(options, key=lambda option: (len(option[1]), length(option[1][0])))
         elif reals:
             x, t = reals[-1], fresh(var("t"), [gap])
-            low, high = (next((e for e in ends if not e.free), None) for ends in self.ends(x))
+            bounds = stated_bounds(self._written, x)
+            low, high = (next((e for e in ends if not e.free), None) for ends in bounds)
             values = [Root(substitute(gap, {x: t}), (t, low or -OO, high or OO))]
             self.slow = True
         else:
@@ -71,13 +72,8 @@ class Space:
         """How far a search in floats may take an integer, up to which a sum may run."""
         return LONGEST_NESTED_LOOP if self.nested else LONGEST_LOOP if self.loops else 2.0**53
 
-    def ends(self, x: Term) -> tuple[list[Term], list[Term]]:
-        """The lower and the upper bounds that the hypotheses state for a variable."""
-        sides = [side for h in self._written if (side := facing(h, x))]
-        return [b for op, b in sides if op in ("gt", "ge")], [b for op, b in sides if op in ("lt", "le")]
-
     def range(self, x: Term) -> tuple[float, float]:
-        lows, highs = ([to_float(end) for end in ends if not end.free] for ends in self.ends(x))
+        lows, highs = ([to_float(e) for e in ends if not e.free] for ends in stated_bounds(self._written, x))
         return max([-math.inf, *lows]), min([math.inf, *highs])
 
     def complete(self, values: Mapping[Term, Term]) -> Point:

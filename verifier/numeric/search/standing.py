@@ -11,7 +11,7 @@ from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.terms import RELATIONS, Term, conjunction, num, subterms
 from verifier.numeric import floats
-from verifier.numeric.search.numerals import to_float
+from verifier.numeric.numerals import to_float
 from verifier.numeric.search.space import Space
 
 PRECISIONS = (128, 1024, 8192)

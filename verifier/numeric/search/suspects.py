@@ -6,9 +6,9 @@ from typing import Any
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import Term
 from verifier.limits.budget import Budget
+from verifier.numeric.numerals import point_length
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.search.evolution import generations
-from verifier.numeric.search.numerals import point_length
 from verifier.numeric.search.shortening import shortened
 from verifier.numeric.search.space import Space, bracketed
 from verifier.numeric.search.stages import Numbers, Stage

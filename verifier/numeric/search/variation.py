@@ -5,7 +5,7 @@ from random import Random
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import REAL, Term, make, num
-from verifier.numeric.search.numerals import PLAIN, rational_near, rounded, tidy
+from verifier.numeric.numerals import PLAIN, rational_near, rounded, tidy
 
 Slot = tuple[Term, int | None]  # a variable, and a position if its value is a table
 
