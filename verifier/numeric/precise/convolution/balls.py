@@ -53,21 +53,12 @@ class Balls:
 
 
 def operate(op: str, x: Any, constant: Any) -> Any:
-    """One step of a chain, on a number or a power series."""
+    """One step of a chain."""
     return _OPERATIONS[op](x, constant) if op in _OPERATIONS else getattr(x, op)()
 
 
 def rational(x: Fraction) -> arb:
     return arb(x.numerator) / x.denominator
-
-
-def gammas(start: Fraction, count: int) -> list[arb]:
-    """The gamma function at start, start + 1, ..., start + count."""
-    first = rational(start)
-    values = [first.gamma()]
-    for k in range(count):
-        values.append(values[-1] * (first + k))
-    return values
 
 
 def _function(op: str) -> Callable[..., arb]:
