@@ -170,6 +170,23 @@ def test_limits_sequences_and_laws_may_differ_between_rows():
     assert [precise.value(term, point) for point in points] == pytest.approx([2, 2.75, 0.5, 2])
 
 
+@pytest.mark.parametrize(
+    "body", ["1/(k*log(k))", "1/((k + 3)*log(k + 3))", "-1/(k*log(k)*log(log(k + 1)))", "1/k**2 + 1e-9/k"]
+)
+def test_doubles_give_no_value_to_a_series_that_diverges_slowly(body):
+    assert floats.evaluate(parse(f"Sum({body}, (k, 2, oo))"), {}).unknown.all()
+
+
+@pytest.mark.parametrize("body", ["1/(k*log(k)**2)", "1/k**1.2", "(-1)**k/k", "cos(k)/k"])
+def test_doubles_sum_a_series_that_converges_slowly(body):
+    assert np.isfinite(floats.evaluate(parse(f"Sum({body}, (k, 2, oo))"), {}).error).all()
+
+
+def test_a_sum_of_many_bounded_draws():
+    event = Sum(g(k), (k, 1, 6)) < 2
+    assert precise.value(Pr(event, g, Independent(UNIFORM))) == pytest.approx((2**6 - 6) / 720, rel=1e-14)
+
+
 def test_a_recursion_may_look_back_only():
     circular = Recursion("f", k, 0, lambda f: f(k) + 1)(2) > 0
     assert precise.judge(circular).truth == "undefined"

@@ -36,7 +36,7 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
                 break
     if may_diverge(statement):
         others, enclosing = skipped[_PLAINEST:], budget.share(1 / 2)
-        # Doubles take a series that diverges slowly for one that converges, so some that passed are tried.
+        # No finite number of terms or nodes shows convergence, so some points that passed are tried too.
         passed = _plainest_first(witnesses.passed)[: _PLAINEST // 2]
         known: list[tuple[Point, bool | None]] = []
         for point in [*skipped[:4], *passed, *skipped[4:_PLAINEST], *others[:: 1 + len(others) // _OTHERS]]:

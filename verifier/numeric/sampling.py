@@ -17,7 +17,7 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import OO, REAL, RELATIONS, SEQUENCE, Term, conjunction, num, subterms
 from verifier.language import Root, Table
 from verifier.numeric import floats, precise
-from verifier.numeric.floats.doubles import Array, any_in_row, exact
+from verifier.numeric.floats.doubles import Array, exact
 from verifier.numeric.solving import zeros
 from verifier.numeric.structure import conjuncts, examples, stated_bounds, switches
 
@@ -120,7 +120,7 @@ class Sampler:
             sample._cuts[x] = floats.Choices(step.cuts, which[kept])
             if step.equation is not None:
                 sample._equations[x] = step.equation
-        return any_in_row(fits)
+        return np.any(fits, axis=1)
 
     def _numbers(
         self, step: _Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns

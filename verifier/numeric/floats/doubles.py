@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.catalogue.functions import ENTRIES
+from verifier.catalogue.laws import special
 from verifier.kernel.functions import FUNCTIONS
 
 Array: TypeAlias = NDArray[Any]
@@ -91,30 +92,15 @@ def settled(value: Array, error: Array, undefined: Array | bool = False) -> Valu
     )
 
 
-def any_in_row(mask: Array) -> Array:
-    return np.asarray(mask.any(axis=1))
-
-
 def select(condition: Array, yes: Values, no: Values) -> Values:
     return Values(np.where(condition, yes.value, no.value), np.where(condition, yes.error, no.error))
-
-
-def special(name: str) -> Callable[..., Array]:
-    """A function of scipy.special, which is imported on first use."""
-
-    def function(*arguments: Array | float) -> Array:
-        import scipy.special
-
-        return getattr(scipy.special, name)(*arguments)
-
-    return function
 
 
 class _Library:
     """The functions of NumPy and of scipy.special."""
 
     def __getattr__(self, name: str) -> Callable[..., Array]:
-        return getattr(np, name) if hasattr(np, name) and name != "i0" else special(name)  # NumPy's is slow
+        return getattr(np if hasattr(np, name) and name != "i0" else special, name)  # NumPy's i0 is slow
 
 
 _NEVER_UNDERFLOWS = {"add", "sub", "neg", "abs", "min", "max", "floor", "sqrt", "log"}

@@ -6,16 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from verifier.kernel.terms import LIMIT, Term
-from verifier.numeric.floats.doubles import (
-    EPSILON,
-    Array,
-    Values,
-    any_in_row,
-    exact,
-    select,
-    settled,
-    total,
-)
+from verifier.numeric.floats.doubles import EPSILON, Array, Values, exact, select, settled, total
 from verifier.numeric.floats.row_walk import Scope
 from verifier.numeric.solving import only_zero
 from verifier.numeric.structure import switches
@@ -57,7 +48,7 @@ def zeros(scope: Scope, gap: Term, x: Term, low: Array, high: Array, grid: Array
     value, error = (part.reshape(scope.size, -1) for part in sampled)
     value = np.where(np.isinf(error), np.nan, value)
     slopes, noise = np.diff(value), error[:, 1:] + error[:, :-1]
-    erratic = any_in_row(slopes > noise) & any_in_row(slopes < -noise)
+    erratic = np.any(slopes > noise, axis=1) & np.any(slopes < -noise, axis=1)
     if grid is _GRID and erratic.any() and scope.size < 2000:
         return zeros(scope, gap, x, low, high, _FINE_GRID)
 
@@ -186,7 +177,8 @@ def integral(scope: Scope, term: Term) -> Values:
     tails = sum(np.abs(terms[np.arange(len(rows)), node]) * 10 for node in outermost)
     error = np.abs(terms @ (fine - coarse)) + noise @ fine + 8 * EPSILON * np.abs(terms) @ fine + tails
     settles = (error <= 1e-4 * (np.abs(terms) @ fine)) & usable[:, len(t) // 2]
-    parts = settled(terms @ fine, np.where(settles, error, np.inf), any_in_row(inside & np.isnan(value)))
+    undefined = np.any(inside & np.isnan(value), axis=1)
+    parts = settled(terms @ fine, np.where(settles, error, np.inf), undefined)
     value, error = total(parts, rows, scope.size)
     for limit in (first, last):
         if limit.error.any():
@@ -202,7 +194,7 @@ def series(scope: Scope, term: Term) -> Values:
     rows = scope.repeated(count)
     index = Values(first.value[rows] + np.tile(np.arange(count), scope.size), first.error[rows])
     value, error = (part.reshape(-1, count) for part in scope.at(k, index, rows, body))
-    undefined = any_in_row(np.isnan(value))
+    undefined = np.any(np.isnan(value), axis=1)
 
     # Terms such as x**k / k! overflow long after they have ceased to matter.
     usable = np.logical_and.accumulate(np.isfinite(error), axis=1)
@@ -216,5 +208,17 @@ def series(scope: Scope, term: Term) -> Values:
     early, late = (sums[:, 2:] + gains[:, 1:] * ratios / (1 - ratios)).T
     shrinks = np.abs(value[:, -8:]).max(axis=1) < 0.9 * np.abs(value[:, count // 4 :][:, :8]).max(axis=1)
     converges = usable[:, -1] & shrinks & (np.abs(ratios) < 0.9).all(axis=1)
+    if (converges & ~ended).any():
+        converges &= ~_falls_too_slowly(scope, k, body)
     tail = np.where(ended, 0, np.where(converges, 2 * np.abs(late - early), np.inf))
     return settled(np.where(ended, sums[:, -1], late), error + tail + 16 * EPSILON * size, undefined)
+
+
+def _falls_too_slowly(scope: Scope, k: Term, body: Term) -> Array:
+    """Where far terms keep one sign and fall no faster than 1/(k log(k)), which early terms do not show."""
+    far = np.add.outer([2.0**36, 2.0**50], np.arange(32) ** 2)
+    sampled = scope.at(k, exact(np.tile(far.ravel(), scope.size)), scope.repeated(far.size), body)
+    value, error = (part.reshape(-1, *far.shape) for part in sampled)
+    one_sign = np.all(value * np.sign(value[:, :1, :1]) > error, axis=(1, 2))
+    nearer, farther = np.abs(value * far * np.log(far)).mean(axis=2).T
+    return one_sign & (farther > 0.85 * nearer)

@@ -1,13 +1,12 @@
 """Local minimisation of a statement's margin, from several starts at once, in floats."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from verifier.kernel.terms import Term, conjunction
 from verifier.numeric import floats
+from verifier.numeric.floats.doubles import Array
+from verifier.numeric.floats.row_calculus import spread
 from verifier.numeric.search.space import Space
-
-Array = NDArray[np.float64]
 
 # No one measure of a gap suits every statement, so some starts minimise each: the gap against the sides,
 # which sees past a point of contact; against the summands; and the gap itself.
@@ -63,9 +62,9 @@ class Descent:
         first, second = rng.integers(ELITE, size=(2, BROOD))
         stretch = 10 ** rng.uniform(-1, 1, shape[1:])
         along = elite[:, :, first] - elite[:, :, second]
-        spread = elite.std(axis=2, keepdims=True)
+        width = elite.std(axis=2, keepdims=True)
         kind = np.arange(BROOD) % 4
-        scale = np.where(kind == 3, 10 ** rng.uniform(-5, 2, shape[1:]), spread * stretch)
+        scale = np.where(kind == 3, 10 ** rng.uniform(-5, 2, shape[1:]), width * stretch)
         across = scale * rng.standard_normal(shape) * (rng.random(shape) < max(0.6, 1 / size))
         return elite[:, :, :1] + np.where(kind < 2, along * stretch + 0.02 * across, across)
 
@@ -78,12 +77,9 @@ class Descent:
 
     def _points(self, u: Array) -> Array:
         u = np.clip(u, -700, 700)
-        low, high, width = self.low, self.high, self.high - self.low
-        between = np.where(u < 0, low + width / (1 + np.exp(-u)), high - width / (1 + np.exp(u)))
-        beyond = np.where(np.isfinite(low), low + np.exp(u), high - np.exp(-u))
-        x = np.where(np.isfinite(width), between, np.where(np.isfinite(beyond), beyond, np.sinh(u)))
         most = self.space.largest_integer
-        return np.where(self.whole, np.rint(np.clip(np.clip(np.sinh(u), -most, most), low, high)), x)
+        whole = np.rint(np.sinh(u).clip(-most, most).clip(self.low, self.high))
+        return np.where(self.whole, whole, spread(u, self.low, self.high)[0])
 
     def _score(self, points: Array) -> Array:
         """For each measure and point, a number that falls as the statement comes nearer to failing."""

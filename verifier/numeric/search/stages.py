@@ -12,10 +12,11 @@ from verifier.kernel.certificate import Point
 from verifier.kernel.terms import Term, num, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric import floats
+from verifier.numeric.floats.doubles import Array
 from verifier.numeric.numerals import PLAIN, named, rounded, to_float
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.search import extremes
-from verifier.numeric.search.descent import Array, Descent
+from verifier.numeric.search.descent import Descent
 from verifier.numeric.search.landmarks import Landmark, combined, crossings, landmarks, middles, moved
 from verifier.numeric.search.models import models
 from verifier.numeric.search.space import Space
