@@ -224,7 +224,7 @@ class Rician(NamedLaw):
             raise OverflowError("a Rician tail is too far out")
         if lower and x > 2:  # the sum would be long
             return 1 - self.tail(mp, x, False)
-        n, tolerance = self._n_as(mp.mpf), mp.ldexp(1, -mp.prec)
+        n, tolerance = self._n_as(mp.mpf), mp.mpf(2) ** -mp.prec
         outer, inner = ((n + 1) * x, n) if lower else (n, (n + 1) * x)
         weight, mass = mp.exp(-outer) * (outer if lower else 1), mp.exp(-inner)
         total, reached, j = 0, mass, 0

@@ -53,20 +53,15 @@ def decide(claim: AnyClaim, settings: Settings) -> Result:
 def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
     """`result`, with the number of witnesses and their margins."""
     margins = sorted(float(margin) for margin in witnesses.margins if math.isfinite(margin))
-    smallest = witnesses.smallest
+    if (count := len(margins)) > _PLOTTED_MARGINS:
+        margins = [margins[i * (count - 1) // (_PLOTTED_MARGINS - 1)] for i in range(_PLOTTED_MARGINS)]
     return replace(
         result,
         witnesses=witnesses.count,
         unevaluated=witnesses.unevaluated,
-        smallest_margin=float(smallest) if smallest is not None and math.isfinite(smallest) else None,
-        margins=_thinned(margins),
+        smallest_margin=min(margins, default=None),
+        margins=tuple(margins),
     )
-
-
-def _thinned(ordered: Sequence[float]) -> tuple[float, ...]:
-    if len(ordered) <= _PLOTTED_MARGINS:
-        return tuple(ordered)
-    return tuple(ordered[i * (len(ordered) - 1) // (_PLOTTED_MARGINS - 1)] for i in range(_PLOTTED_MARGINS))
 
 
 def _leads(witnesses: Witnesses) -> list[Point]:
@@ -114,7 +109,7 @@ class Decision:
     def stages(self) -> Iterator[None]:
         """The work, with a pause wherever other claims may take a turn."""
         self._post()
-        self._accept(self._from_hint() or self._from_proof())
+        self._accept(self._from_author())
         yield
         witnesses = self._sample()
         for turn, search in enumerate(self._searches(witnesses)):
@@ -163,28 +158,21 @@ class Decision:
             )
             self.result = replace(self.result, finding=claim.finding, repair=claim.repair, cautions=cautions)
 
-    def _from_hint(self) -> Certificate | None:
+    def _from_author(self) -> Certificate | None:
+        """A written disproof; or else the hint, and then a written proof."""
         claim = self.claim
-        if claim.disproof is not None:
-            return self._run_script("disproof")
-        if claim.hint is None:
-            return None
-        certificate = self._certify(claim.hint, self.budget.share(1 / 2))
-        if certificate is None:
+        if claim.hint is not None and claim.disproof is None:
+            if certificate := self._certify(claim.hint, self.budget.share(1 / 2)):
+                return certificate
             self._remark("The kernel could not confirm the hint as a counterexample.")
-        return certificate
-
-    def _from_proof(self) -> Certificate | None:
-        written = self.claim.proof is not None and self.claim.disproof is None
-        return self._run_script("proof") if written else None
-
-    def _run_script(self, kind: str) -> Certificate | None:
+        if claim.proof is None and claim.disproof is None:
+            return None
         from verifier.proof import run_script
 
         try:
-            return run_script(self.claim)
+            return run_script(claim)
         except ProofError as error:
-            self._remark(f"The written {kind} failed: {error}")
+            self._remark(f"The written {'proof' if claim.disproof is None else 'disproof'} failed: {error}")
             return None
 
     def _sample(self) -> Witnesses | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
@@ -66,7 +67,7 @@ def matching(ids: Sequence[str], patterns: Sequence[str]) -> set[str]:
     return chosen if patterns else set(ids)
 
 
-class Runner:
+class Runner(AbstractContextManager["Runner"]):
     """Workers for a list of claims, kept for as long as its `with` block lasts."""
 
     def __init__(self, claims: Sequence[AnyClaim], settings: Settings) -> None:
@@ -74,9 +75,6 @@ class Runner:
             import_module(module)
         self._claims, self._settings = claims, settings
         self._pool = Pool(self._decide, settings.workers, settings.timeout)
-
-    def __enter__(self) -> Runner:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from verifier.kernel.certificate import Point
 
@@ -40,11 +40,8 @@ def _without_source_constants() -> Iterator[None]:
     folder. That would tie the points to what ran earlier, and it has no setting to turn it off."""
     from hypothesis.internal.conjecture import providers
 
-    harvest = getattr(providers, "_get_local_constants", None)
-    if harvest is None:
-        yield
-        return
-    providers._get_local_constants = providers.Constants
+    harvest: Any = getattr(providers, "_get_local_constants", None)
+    providers._get_local_constants = lambda: providers.Constants()  # an older Hypothesis has neither name
     try:
         yield
     finally:

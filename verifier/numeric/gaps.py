@@ -10,8 +10,8 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric import precise
-from verifier.numeric.witnesses import Witnesses, may_diverge, may_hide_a_gap
 from verifier.numeric.numerals import length, point_length, to_float
+from verifier.numeric.witnesses import Witnesses, may_diverge, may_hide_a_gap
 
 _PLAINEST, _OTHERS = 12, 24  # how many points are looked at
 _BITS, _EFFORT, _WORK = 128, 24, 60_000

@@ -1,7 +1,7 @@
 """Short exact numbers near a given one, and how long a number is to read."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 
@@ -21,13 +21,8 @@ MAX_EXPONENT = 30_000  # beyond 10**MAX_EXPONENT, a number is never written out 
 def ten_to(exponent: int) -> Term:
     if abs(exponent) <= LONGEST_POWER:
         return num(Fraction(10) ** exponent)
-    power = num(10) ** (abs(exponent) if abs(exponent) < 10**LONGEST_POWER else _written(abs(exponent)))
+    power = num(10) ** scientific(abs(exponent), 0)
     return power if exponent > 0 else 1 / power
-
-
-def _written(whole: int) -> Term:
-    zeros = len(str(whole)) - len(str(whole).rstrip("0"))
-    return scientific(whole // 10**zeros, zeros)
 
 
 def scientific(digits: int, exponent: int) -> Term:
@@ -38,9 +33,8 @@ def scientific(digits: int, exponent: int) -> Term:
         return num(digits * Fraction(10) ** exponent)
     if exponent < 0:
         return digits / ten_to(-exponent)
-    return (
-        ten_to(exponent) if digits == 1 else -ten_to(exponent) if digits == -1 else digits * ten_to(exponent)
-    )
+    power = ten_to(exponent)
+    return power if digits == 1 else -power if digits == -1 else digits * power
 
 
 @lru_cache(maxsize=1 << 12)
@@ -67,11 +61,8 @@ def rational_near(term: Term, bits: int = 256) -> Fraction | None:
         return as_fraction(found.exact)
     if not found.bounded:
         return None
-    end = found.lo if isinstance(found.lo, arb) else found.hi if isinstance(found.hi, arb) else None
-    if end is None:
-        return as_fraction(found.lo)
-    mantissa, exponent = map(int, end.man_exp())
-    return mantissa * Fraction(2) ** exponent if abs(exponent) < 3 * MAX_EXPONENT else None
+    end = found.lo if isinstance(found.lo, arb) else found.hi
+    return None if isinstance(end, arb) and abs(end.man_exp()[1]) >= 3 * MAX_EXPONENT else as_fraction(end)
 
 
 def to_float(term: Term) -> float:
@@ -106,16 +97,11 @@ def approximations(value: Fraction) -> list[Term]:
             below = math.floor(value / Fraction(10) ** exponent)
             found += [scientific(below, exponent), scientific(below + 1, exponent)]
         found += [num(value.limit_denominator(limit)) for limit in (4, 12)]
-        found += _beside_plain(value)
+        centre = value.limit_denominator(12)  # for 1 - 1/10**20 rather than twenty nines
+        if centre and 0 < abs(offset := value - centre) < Fraction(1, 10**LONGEST_POWER):
+            steps = [*(ten_to(magnitude(offset) + k) for k in (-1, 0, 1)), rounded(abs(offset), 1)]
+            found += [centre + step if offset > 0 else centre - step for step in steps]
     return sorted(dict.fromkeys(found), key=length)
-
-
-def _beside_plain(value: Fraction) -> Iterator[Term]:
-    """1 - 1/10**20 rather than twenty nines."""
-    centre = value.limit_denominator(12)
-    if centre and 0 < abs(offset := value - centre) < Fraction(1, 10**LONGEST_POWER):
-        for size in (*(ten_to(magnitude(offset) + k) for k in (-1, 0, 1)), rounded(abs(offset), 1)):
-            yield centre + size if offset > 0 else centre - size
 
 
 def named(value: float, tolerance: float) -> Term | None:

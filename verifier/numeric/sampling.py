@@ -140,7 +140,9 @@ class Sampler:
             luck = random.random(size)
             value = np.where(luck < 0.06, twin, np.where(luck < 0.14, near, value))
         if x in self._parents:
-            value[: size // 2] = self._varied(x, size)[: size // 2]
+            parent = np.repeat(self._parents[x], size // len(self._parents[x]))
+            change = random.normal(size=size) * 10 ** random.uniform(-4, -0.5, size)
+            value[: size // 2] = (parent if x.integer else _rounded(parent * (1 + change), 7))[: size // 2]
         if not cuts or (x.integer and step.equation is None):
             return exact(value), None
         which = random.integers(len(cuts), size=size)
@@ -151,11 +153,6 @@ class Sampler:
         error = np.where(on_cut, np.array([cut.error for cut in cuts])[which, every], 0)
         value = np.where(on_cut, places[which, every], value)
         return floats.Values(value, error), np.where(on_cut, which, -1)
-
-    def _varied(self, x: Term, size: int) -> Array:
-        parent = np.repeat(self._parents[x], size // len(self._parents[x]))
-        change = self._random.normal(size=size) * 10 ** self._random.uniform(-4, -0.5, size)
-        return parent if x.integer else _rounded(parent * (1 + change), 7)
 
     def _in_pieces(self, places: Array, spread: Array) -> Array:
         """A value in a random piece of the line: evenly spread, or at a random scale from one end."""
@@ -179,11 +176,8 @@ class Sampler:
         top = 0.9 if self._short_integers else 2.3 if self._counted else 6
         decades = np.where(random.random(size) < 0.7, min(top, 1.3), top)
         offset = np.floor(10 ** (random.random(size) * decades)) - 1
-        start = (
-            np.round(np.nan_to_num(places[random.integers(len(places), size=size), np.arange(size)]))
-            if len(places)
-            else 0
-        )
+        cut = places[random.integers(len(places), size=size), np.arange(size)] if len(places) else 0
+        start = np.round(np.nan_to_num(cut))
         return start + offset * random.choice([1, -1], size, p=[0.65, 0.35])
 
     def _tables(self, spread: Array) -> floats.Tables:
@@ -207,28 +201,24 @@ def _rounded(value: Array, digits: Array | int) -> Array:
     return np.nan_to_num(np.where(shift > 0, np.round(value * unit) / unit, np.round(value / unit) * unit))
 
 
-def _solutions(relation: Term, x: Term) -> tuple[Term, ...]:
-    return zeros(relation.args[0] - relation.args[1], x)[:_MAX_SOLUTIONS]
-
-
 def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
     """Chooses the order from the last variable back, leaving for last those that an equation fixes."""
     steps, left, pending = [], list(variables), list(hypotheses)
 
     def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
-        equations = [h for h in pending if h.op == "eq" and x in h.free and x.sort == REAL]
-        solved = [(h, found) for h in equations if (found := _solutions(h, x))]
-        if solved or not equations or x.integer:
+        gaps = {h: h.args[0] - h.args[1] for h in pending if h.op == "eq" and x in h.free and x.sort == REAL}
+        solved = [(h, found[:_MAX_SOLUTIONS]) for h, gap in gaps.items() if (found := zeros(gap, x))]
+        if solved or not gaps or x.integer:
             return solved[0] if solved else (None, ())
-        gap = equations[0].args[0] - equations[0].args[1]
-        return equations[0], tuple(Root(gap, (x, *ends)) for ends in _ROOT_RANGES)
+        equation, gap = next(iter(gaps.items()))
+        return equation, tuple(Root(gap, (x, *ends)) for ends in _ROOT_RANGES)
 
     def fitness_to_be_last(x: Term) -> tuple[int, ...]:
         own = [h for h in pending if x in h.free]
         equations, found = sum(h.op == "eq" for h in own), equation_for(x)[1]
         closed = bool(found) and found[0].op != "root"
         shared = [h for h in own if len(h.free) > 1]
-        stubborn = sum(h.op not in RELATIONS or not _solutions(h, x) for h in shared)
+        stubborn = sum(h.op not in RELATIONS or not zeros(h.args[0] - h.args[1], x) for h in shared)
         rank = 2 if x.kind == REAL else 1 if x.sort != REAL else 0
         return (
             rank,

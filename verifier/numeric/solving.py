@@ -126,9 +126,6 @@ def real_roots(coefficients: list[Fraction]) -> list[tuple[Term, Fraction]]:
     found: list[tuple[Term, Fraction]] = []
     for factor, _ in whole.factor()[1] if whole.degree() > 0 else ():
         cs = [int(c) for c in factor.numer().coeffs()]
-        if len(cs) == 2:
-            found.append((num(Fraction(-cs[0], cs[1])), Fraction(-cs[0], cs[1])))
-            continue
         roots: Any = factor.complex_roots()  # pairs of a root and its multiplicity, whatever the stubs say
         places = sorted(as_fraction(z.real.mid()) for z, _ in roots if z.imag.is_zero())
         found += [(tidy(_algebraic(cs, place, places)), place) for place in places]
@@ -137,6 +134,8 @@ def real_roots(coefficients: list[Fraction]) -> list[tuple[Term, Fraction]]:
 
 def _algebraic(cs: list[int], place: Fraction, places: list[Fraction]) -> Term:
     """The root of an irreducible polynomial near `place`: by radicals if that is short, else as a Root."""
+    if len(cs) == 2:
+        return num(Fraction(-cs[0], cs[1]))
     if len(cs) == 3:
         return _quadratic(*map(num, cs))[places.index(place)]
     if not any(cs[1:-1]):

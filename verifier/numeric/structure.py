@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
 
 from verifier.kernel.definedness import defined, in_range
 from verifier.kernel.enclosures.enclose import truth
@@ -31,12 +30,8 @@ _ORDERS = ("lt", "le", "gt", "ge")
 _HALF = Fraction(1, 2)
 _MAX_DRAWS = 200
 
-
-class Switch(NamedTuple):
-    """A term whose change of sign may break or bend another, for each index of the `binders` around it."""
-
-    gap: Term
-    binders: tuple[Term, ...]
+# A term whose change of sign may break or bend another, for each index of the binders around it.
+Switch = tuple[Term, tuple[Term, ...]]
 
 
 def conjuncts(formula: Term) -> list[Term]:
@@ -77,12 +72,12 @@ def switches(term: Term, x: Term) -> tuple[Switch, ...]:
     if op == "call" and args[0].op == "lambda":
         return switches(body_at(*args), x)
     if (limits := index_range(term)) and args[0] is not x and x not in limits[0].free | limits[1].free:
-        return tuple(Switch(gap, (term, *binders)) for gap, binders in switches(args[1], x))
+        return tuple((gap, (term, *binders)) for gap, binders in switches(args[1], x))
     if op in BINDERS:
         return ()
     own = [args[0] - args[1]] if op in (*RELATIONS, "min", "max") else [args[0]] if op == "abs" else []
     inner = [switch for argument in args for switch in switches(argument, x)]
-    return tuple(dict.fromkeys([*(Switch(gap, ()) for gap in own), *inner]))
+    return tuple(dict.fromkeys([*((gap, ()) for gap in own), *inner]))
 
 
 @lru_cache(maxsize=1 << 10)

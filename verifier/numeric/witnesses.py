@@ -15,6 +15,7 @@ from verifier.language import Eq
 from verifier.limits.budget import Budget
 from verifier.numeric import drawing, floats, precise
 from verifier.numeric.floats.doubles import Array
+from verifier.numeric.numerals import point_length
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.structure import conjuncts
 
@@ -100,10 +101,6 @@ def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None
             yield _Round(sample.columns, sample.point, sample.solved)
 
 
-def _length(point: Point) -> int:
-    return sum(len(value.args) for value in point.values())
-
-
 class _Examiner:
     def __init__(self, statement: Statement, seed: int, budget: Budget) -> None:
         self.found = Witnesses()
@@ -139,27 +136,18 @@ class _Examiner:
         self._recheck(points, worst, _FALSE_LOOKING, precise.WORK)
         if len(worst) and not self._settled and not self._finished:  # nothing speaks against the doubles
             found.doubtful.append(points.point(worst[0]))
-        unclear = np.flatnonzero(~meets | ~(wrong | show.holds))
-        unclear = self._random.permutation(unclear)
-        self._recheck(
-            points, unclear[:3], 1 if len(passed) else 3, _ROUTINE_WORK if len(passed) else precise.WORK
-        )
+        unclear = self._random.permutation(np.flatnonzero(~meets | ~(wrong | show.holds)))
+        wanted, work = (1, _ROUTINE_WORK) if len(passed) else (3, precise.WORK)
+        self._recheck(points, unclear[:3], wanted, work)
         self._recheck(points, unclear[3:], WANTED - found.count - len(self._margins), _TRIFLING_WORK)
-        if (
-            found.rechecked < 4
-            or not found.count
-            or min(self._margins.values(), default=1) < min(found.margins)
-        ):
+        tighter = not found.count or min(self._margins.values(), default=1) < min(found.margins)
+        if tighter or found.rechecked < 4:
             if points.costly:  # among equally tight points, the short ones are the quickest to evaluate
-                passed = np.array(sorted(passed.tolist(), key=lambda row: _length(points.point(row))), int)
-            tightest, work = by_margin(passed), _ROUTINE_WORK if len(passed) > 1 else precise.WORK
-            self._recheck(points, tightest[:4], 2, work)
-            self._recheck(
-                points,
-                self._random.permutation(np.setdiff1d(passed[: 1 + 2 * len(passed) // 3], tightest[:4])),
-                2,
-                work,
-            )
+                passed = passed[np.argsort([point_length(points.point(row)) for row in passed])]
+            tightest, work = by_margin(passed)[:4], _ROUTINE_WORK if len(passed) > 1 else precise.WORK
+            others = np.setdiff1d(passed[: 1 + 2 * len(passed) // 3], tightest)
+            self._recheck(points, tightest, 2, work)
+            self._recheck(points, self._random.permutation(others), 2, work)
         found.margins += tuple(self._margins.values())
         asked = meets & ~wrong if found.suspects or found.doubtful else meets
         skipped = sorted(set(np.flatnonzero(asked).tolist()) - self._settled - self._margins.keys())

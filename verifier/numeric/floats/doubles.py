@@ -31,6 +31,9 @@ class Values(NamedTuple):
     def take(self, rows: Array) -> Values:
         return Values(self.value[rows], self.error[rows])
 
+    def put(self, rows: Any, values: Values) -> None:
+        self.value[rows], self.error[rows] = values
+
     @property
     def unknown(self) -> Array:
         return np.isinf(self.error) & ~np.isnan(self.value)

@@ -125,14 +125,9 @@ def pieces(cuts: Zeros, low: Array, high: Array) -> tuple[Array, Array, Array]:
     return rows[1:][kept], ends[:-1][kept], ends[1:][kept]
 
 
-def limits(scope: Scope, binder: Term) -> tuple[Values, Values]:
-    low, high = (
-        exact(np.full(scope.size, np.inf if end.op == "oo" else -np.inf))
-        if end.sort == LIMIT
-        else scope.real(end)
-        for end in binder.args[2:]
-    )
-    return low, high
+def limits(scope: Scope, binder: Term) -> list[Values]:
+    infinite = {"oo": exact(np.full(scope.size, np.inf)), "-oo": exact(np.full(scope.size, -np.inf))}
+    return [infinite.get(end.op) or scope.real(end) for end in binder.args[2:]]
 
 
 def root(scope: Scope, term: Term) -> Values:

@@ -30,26 +30,16 @@ _NODES_AT_ONCE = 10_000
 def probability(scope: Scope, term: Term) -> Values:
     drawn, event, law = term.args
     laws, result = _laws(scope, law), unknown(scope.size)
-
-    def fill(rows: Array, values: Values) -> None:
-        result.value[rows], result.error[rows] = values
-
-    if drawn.sort == SEQUENCE:
-        keys = np.column_stack([laws.which, *(scope.real(k).value for k in counters(term))])
-        for key in np.unique(keys[(np.abs(keys) < 1e9).all(axis=1)], axis=0):
-            rows, (position, *integers) = np.flatnonzero((keys == key).all(axis=1)), map(int, key)
-            if flat := written_out(term, tuple(integers)):
-                fill(rows, _independent(scope, rows, *flat, laws.terms[position]))
-        return result
-    for position in np.unique(laws.which):
-        rows, one_law = np.flatnonzero(laws.which == position), laws.terms[position]
-        if one_law.op == "discrete":
-            fill(rows, _listed(scope, rows, event, (drawn,), one_law))
-        elif one_law.op == "density":
-            fill(rows, scope.real(by_integrals(event, drawn, one_law)).take(rows))
-    named = np.flatnonzero(np.array([one_law.op == "law" for one_law in laws.terms])[laws.which])
-    if len(named):  # the event breaks at the same places under each of them
-        fill(named, _continuous(scope.narrowed(named), event, drawn, laws.take(named)))
+    counts = counters(term) if drawn.sort == SEQUENCE else []
+    keys = np.column_stack([laws.which, *(scope.real(k).value for k in counts)])
+    # An event of one draw breaks at the same places under every named law, so those rows go together.
+    together = np.array([drawn.sort != SEQUENCE and one.op == "law" for one in laws.terms])[laws.which]
+    if len(rows := np.flatnonzero(together)):
+        result.put(rows, _continuous(scope.narrowed(rows), event, drawn, laws.take(rows)))
+    for key in np.unique(keys[~together & (np.abs(keys) < 1e9).all(axis=1)], axis=0):
+        rows, (position, *integers) = np.flatnonzero((keys == key).all(axis=1)), map(int, key)
+        if flat := written_out(term, tuple(integers)) if drawn.sort == SEQUENCE else (event, (drawn,)):
+            result.put(rows, _independent(scope, rows, *flat, laws.terms[position]))
     return result
 
 

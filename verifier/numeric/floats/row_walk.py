@@ -184,8 +184,7 @@ class Scope:
             which = column.which[rows]
             for position in np.unique(which):
                 at = np.flatnonzero(which == position)
-                part = self._apply(column.terms[position], rows[at], argument.take(at))
-                result.value[at], result.error[at] = part
+                result.put(at, self._apply(column.terms[position], rows[at], argument.take(at)))
             return result
         return result if column is None else column.at(rows, argument.value.astype(int))
 

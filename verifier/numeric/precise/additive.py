@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+from verifier.kernel.laws import atoms
 from verifier.kernel.terms import Term
 from verifier.numeric.precise import convolution
 from verifier.numeric.precise.convolution.balls import INVERSE, Chain
@@ -11,10 +12,6 @@ from verifier.numeric.precise.point_walk import Scope
 
 class _Unrecognised(Exception):
     pass
-
-
-def atoms(law: Term) -> list[tuple[Fraction, Fraction]]:
-    return [(value.data, weight.data) for value, weight in zip(law.args[::2], law.args[1::2], strict=True)]
 
 
 def probability(scope: Scope, event: Term, draws: list[Term], law: Term) -> Number | None:
@@ -90,7 +87,8 @@ def _below_by_atoms(scope: Scope, chains: list[Chain], level: Number, law: Term,
 
     if not chains:
         return Fraction(is_below(ZERO))
-    steps = [[(chain.at(x, scope.operate), weight) for x, weight in sorted(atoms(law))] for chain in chains]
+    rising = sorted((value.data, weight.data) for value, weight in atoms(law))
+    steps = [[(chain.at(x, scope.operate), weight) for x, weight in rising] for chain in chains]
     below = ZERO
     open_: dict[object, tuple[Number, Fraction]] = {ZERO: (ZERO, ONE)}
     for position, step in enumerate(steps):

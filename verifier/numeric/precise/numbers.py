@@ -187,13 +187,9 @@ def _power(base: Number, exponent: Number, bits: int) -> Number:
         return _power(ZERO, Fraction(direction), bits)
     if side != 1 and not (mpf_sign(ends(base, bits)[0]) == 0 and sign(exponent) == 1):
         raise Imprecise("the base of a power may be zero")
-    logarithm = _of_rational("log", base, bits) if isinstance(base, Fraction) else _log(base.ends, bits)
+    logarithm = operate("log", base, base, bits) if side else Interval(libmpi.mpi_log(ends(base, bits), bits))
     product = _field("mul", exponent, logarithm, bits)
     return operate("exp", product, product, bits)
-
-
-def _log(x: Ends, bits: int) -> Interval:
-    return Interval(libmpi.mpi_log(x, bits))
 
 
 @lru_cache(maxsize=1 << 10)
@@ -234,17 +230,14 @@ def _function(op: str, x: Ends, bits: int) -> Number:
         if mpf_sign(high) < least:
             raise Undefined(f"{op} of a {'non-positive' if least else 'negative'} number")
         raise Imprecise(f"the argument of {op} may be out of its domain")
-    if op in ("neg", "abs", "log", "sqrt", "atan"):
-        return Interval(getattr(libmpi, f"mpi_{op}")(x, bits))
-    x = low, high = _tamed(x)
+    if op not in ("neg", "abs", "log", "sqrt", "atan"):
+        x = low, high = _tamed(x)
     if op == "tan":
         return _field("div", _function("sin", x, bits), _function("cos", x, bits), bits)
-    if op in ("exp", "sin", "cos"):
-        return Interval(getattr(libmpi, f"mpi_{op}")(x, bits))
     if op == "floor":
         floors = libmp.mpf_floor(low), libmp.mpf_floor(high)
         return Fraction(libmp.to_int(floors[0])) if floors[0] == floors[1] else Interval(floors)
-    return _gamma(x, bits)
+    return _gamma(x, bits) if op == "gamma" else Interval(getattr(libmpi, f"mpi_{op}")(x, bits))
 
 
 @lru_cache(maxsize=1 << 10)
@@ -261,21 +254,14 @@ def _catalogued(op: str, arguments: tuple[Number, ...], bits: int) -> Number:
     values = [entry.of("mpmath", mp, *map(mp.mpf, point)) for point in product(*ranges, places)]
     if not all(isinstance(value, mp.mpf) and not mp.isnan(value) for value in values):
         raise Imprecise(f"an argument of {op} may be out of its domain")
-    return (
-        Fraction(int(2 * values[0]), 2)
-        if arguments == (0,) and mp.isint(2 * values[0])
-        else padded(values, bits)
-    )
+    exact = arguments == (0,) and mp.isint(2 * values[0])
+    return Fraction(int(2 * values[0]), 2) if exact else padded(values, bits)
 
 
 def padded(values: list[Real], bits: int) -> Interval:
     """The hull of values that are right to a little more than `bits` bits."""
-    return Interval(libmpi.mpi_mul((min(values)._mpf_, max(values)._mpf_), _slack(bits), bits))
-
-
-@lru_cache
-def _slack(bits: int) -> Ends:
-    return libmp.from_man_exp((1 << bits) - 1, -bits), libmp.from_man_exp((1 << bits) + 1, -bits)
+    slack = libmp.from_man_exp((1 << bits) - 1, -bits), libmp.from_man_exp((1 << bits) + 1, -bits)
+    return Interval(libmpi.mpi_mul((min(values)._mpf_, max(values)._mpf_), slack, bits))
 
 
 def _gamma(x: Ends, bits: int) -> Number:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import comb
 
-from mpmath.libmp import to_rational
+from mpmath.libmp import finf, fninf, to_rational
 
 from verifier.kernel.terms import LIMIT, Term, subterms
 from verifier.numeric.precise.numbers import (
@@ -30,13 +30,9 @@ from verifier.numeric.precise.tanh_sinh import integrate
 _MAX_TERMS = 4000  # of a series that is summed directly
 
 
-def _limits(scope: Scope, binder: Term) -> tuple[Number, Number]:
-    mp = context(scope.bits)
-    low, high = (
-        between(*[mp.inf if end.op == "oo" else mp.ninf] * 2) if end.sort == LIMIT else scope.number(end)
-        for end in binder.args[2:]
-    )
-    return low, high
+def _limits(scope: Scope, binder: Term) -> list[Number]:
+    infinite = {"oo": Interval((finf, finf)), "-oo": Interval((fninf, fninf))}
+    return [infinite.get(end.op) or scope.number(end) for end in binder.args[2:]]
 
 
 def root(scope: Scope, term: Term) -> Number:

@@ -71,8 +71,8 @@ def _joint(scope: Scope, event: Term, draws: list[Term], law: Term) -> Number:
     x, *others = draws
     if law.op == "discrete":
         result: Number = ZERO
-        for value, weight in additive.atoms(law):
-            part = scope.operate("mul", weight, _joint(scope.within(x, value), event, others, law))
+        for value, weight in laws.atoms(law):
+            part = scope.operate("mul", weight.data, _joint(scope.within(x, value.data), event, others, law))
             result = scope.operate("add", result, part)
         return result
     if law.op != "law" or len(draws) > 2 or scope.run.work < _NESTED_WORK:
@@ -114,7 +114,7 @@ def tails(law: Term, x: Real, bits: int) -> tuple[Number, Number]:
 
 def _single(scope: Scope, event: Term, x: Term, law: Term) -> Number:
     if law.op == "discrete":
-        return sum((w for value, w in additive.atoms(law) if scope.within(x, value).happens(event)), ZERO)
+        return sum((w.data for v, w in laws.atoms(law) if scope.within(x, v.data).happens(event)), ZERO)
     if law.op == "density":
         return scope.number(by_integrals(event, x, law))
     if is_jumpy(event, x):

@@ -238,7 +238,9 @@ class Scope:
 
         def trial(value: Term) -> Truth:
             try:
-                return instance(self.within(variable, self._closed(value)) if value is not variable else self)
+                if value is variable:
+                    return instance(self)
+                return instance(self.within(variable, self.number(value) if value.sort == REAL else value))
             except (Undefined, Imprecise):
                 return Truth(1, 1.0)
 
@@ -251,9 +253,6 @@ class Scope:
                 raise Unevaluated(f"no witness was found for {variable.name}")
             self.run.estimated |= result.sign >= 0
         return result if universal else result.negated()
-
-    def _closed(self, value: Term) -> Any:
-        return self.number(value) if value.sort == REAL else value
 
 
 def _all(items: Iterable[Any], judge: Callable[[Any], Truth], last: bool = False) -> Truth:

@@ -83,24 +83,24 @@ class Descent:
 
     def _score(self, points: Array) -> Array:
         """For each measure and point, a number that falls as the statement comes nearer to failing."""
-        space, count = self.space, points.shape[1]
+        space = self.space
         batch = floats.Batch(dict(zip(space.free, points, strict=True)))
         given, show = batch.judge(conjunction(*space.given)), batch.judge(space.show)
-        inside = np.broadcast_to(given.holds & given.sure, count)
+        inside = given.holds & given.sure
         for name, seen in (("wrong", inside & show.fails & show.sure), ("void", inside & show.undefined)):
             if seen.any():
                 setattr(self, name, np.concatenate([getattr(self, name), points[:, seen]], axis=1)[:, -256:])
         shortfall = sum(np.nan_to_num(np.maximum(0, -batch.judge(h).margin), nan=2) for h in space.given)
-        slack = np.nan_to_num(_slack(batch, space.show, count), nan=OUTSIDE / 2)
+        slack = np.nan_to_num(_slack(batch, space.show), nan=OUTSIDE / 2)
         return np.where(given.holds, slack, OUTSIDE + shortfall)
 
 
-def _slack(batch: floats.Batch, formula: Term, count: int) -> Array:
+def _slack(batch: floats.Batch, formula: Term) -> Array:
     """Each measure of how well the formula holds, with rounding error counted in its favour."""
     op, args = formula.op, formula.args
     if op in ("and", "or"):
-        return (np.fmin if op == "and" else np.fmax).reduce([_slack(batch, a, count) for a in args])
-    margin = np.broadcast_to(batch.judge(formula).margin, count)
+        return (np.fmin if op == "and" else np.fmax).reduce([_slack(batch, a) for a in args])
+    margin = batch.judge(formula).margin
     if op not in ("lt", "le", "gt", "ge", "ne"):
         return np.array([margin] * MEASURES)
     left, right = map(batch.evaluate, args)
@@ -109,9 +109,5 @@ def _slack(batch: floats.Batch, formula: Term, count: int) -> Array:
     gap = (abs(gap) if op == "ne" else gap if op in ("lt", "le") else -gap) + 2 * error
     against_sides = gap / (abs(left.value) + abs(right.value) + 2 * error)
     noisy = abs(gap) < 4 * error
-    measures = [
-        against_sides,
-        np.where(noisy, against_sides, margin),
-        np.sign(gap) * (np.log(abs(gap)) + 800),
-    ]
-    return np.array([np.where(np.isfinite(gap), np.broadcast_to(m, count), np.nan) for m in measures])
+    measures = against_sides, np.where(noisy, against_sides, margin), np.sign(gap) * (np.log(abs(gap)) + 800)
+    return np.where(np.isfinite(gap), measures, np.nan)

@@ -10,6 +10,7 @@ from verifier.kernel.certificate import Point
 from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.terms import Term, num
 from verifier.numeric.numerals import rational_near, rounded, ten_to, tidy
+from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.numeric.search.landmarks import Landmark, moved
 from verifier.numeric.search.space import Space
 from verifier.numeric.search.standing import scope_at
@@ -43,14 +44,13 @@ def long_loops(space: Space, base: Point) -> Iterator[Point]:
     return ({**base, x: rounded(Fraction(size), 1)} for size in sizes for x in space.free if x.integer)
 
 
-def scattered(space: Space, base: Point, marks: Sequence[Landmark], random: Random) -> Point:
+def scattered(space: Space, starts: Sequence[Point], marks: Sequence[Landmark], random: Random) -> Point:
     """Each variable, by chance, far away or beside a landmark, at scales that are alike or not."""
-    scale = random.choice((2, 5, 12, 40, 150, 500, 3000))
+    base, scale = random.choice(starts), random.choice((2, 5, 12, 40, 150, 500, 3000))
     for x in random.sample(space.free, len(space.free)):
         exponent, sign = scale * random.choice((1, 1, 1, 2, 3)), random.choice((1, -1))
         own = [mark for mark in marks if mark[0] is x]
-        options = list(far(space, base, [exponent]))
-        options = [point for point in options if point[x] is not base[x]]
+        options = [point for point in far(space, base, [exponent]) if point[x] is not base[x]]
         if own and not x.integer:
             options += moved(base, random.choice(own), sign * random.choice((1, 2, 3)) * ten_to(-exponent))
         base = random.choice([*options, *options, base])
@@ -78,7 +78,4 @@ def _newton_step(gap: Term, point: Point, x: Term, place: Fraction) -> Fraction 
     with precision(NEWTON_BITS):
         left, middle, right = (scope_at({**point, x: num(place + k * h)})(gap).ball for k in (-1, 0, 1))
         steps: arb = (right - left) / (2 * (right - 2 * middle + left))
-        if not abs(steps) < 2**200:
-            return None
-        mantissa, exponent = map(int, steps.mid().man_exp())
-    return h * mantissa * Fraction(2) ** max(exponent, -4 * NEWTON_BITS)
+        return h * as_fraction(steps.mid()) if is_moderate(steps) else None

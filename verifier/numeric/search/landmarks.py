@@ -11,7 +11,7 @@ import numpy as np
 from verifier.kernel.certificate import Point
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import LIMIT, REAL, RELATIONS, ZERO, Term, make, num, subterms, var
 from verifier.language import Root
 from verifier.numeric import floats
@@ -78,7 +78,7 @@ def _inside_range(binder: Term, gaps: list[Term], near: Estimate) -> Iterator[Te
     for gap in gaps:
         for end in binder.args[2:]:
             if end.sort != LIMIT:
-                yield body_at(make("lambda", binder.args[0], gap, data=""), end)
+                yield substitute(gap, {binder.args[0]: end})
                 yield from (end - place for place in zeros(gap, binder.args[0], near))
 
 

@@ -25,22 +25,17 @@ def models(statement: Statement, budget: Budget) -> Iterator[Point]:
                 arithmetic(~unrolled(statement.context & wrong), (), method)
         except Countermodel as found:
             model = assignments(found)
-            values = {v: _exact(model[v]) if v in model else ZERO for v in statement.variables}
-            if all(value is not None for value in values.values()):
-                yield {v: value for v, value in values.items() if value is not None}
+            yield {v: _exact(model[v]) if v in model else ZERO for v in statement.variables}
         except RuleError:
             continue
 
 
-def _exact(value: Any) -> Term | None:
+def _exact(value: Any) -> Term:
     import z3
 
     if not z3.is_algebraic_value(value):
-        return num(_fraction(value)) if z3.is_int_value(value) or z3.is_rational_value(value) else None
-    place = _fraction(value.approx(40))
-    roots = real_roots([_fraction(c) for c in value.poly()])
+        is_numeral = z3.is_int_value(value) or z3.is_rational_value(value)
+        return num(Fraction(value.as_string()) if is_numeral else 0)
+    place = value.approx(40).as_fraction()
+    roots = real_roots([Fraction(c.as_string()) for c in value.poly()])
     return min(roots, key=lambda root: abs(root[1] - place))[0]
-
-
-def _fraction(numeral: Any) -> Fraction:
-    return Fraction(numeral.as_string())

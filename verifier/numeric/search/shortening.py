@@ -5,14 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from verifier.kernel.certificate import Point
 from verifier.kernel.terms import LAW, Term, num
 from verifier.limits.budget import Budget
-from verifier.numeric.numerals import (
-    PLAIN,
-    approximations,
-    length,
-    point_length,
-    rational_near,
-    rounded,
-)
+from verifier.numeric.numerals import PLAIN, approximations, length, point_length, rational_near, rounded
 from verifier.numeric.search.variation import Slot, read, slots, with_entries, written
 from verifier.numeric.structure import examples
 
@@ -25,7 +18,8 @@ def shortened(point: Point, variables: list[Term], first: First, budget: Budget)
         before = point
         while (smaller := first(list(_fewer(point, variables)))) is not None and not budget.spent:
             point = smaller
-        point = first(_shorter(point, list(_together(point, variables)))) or point
+        size = point_length(point)
+        point = first([other for other in _together(point, variables) if point_length(other) < size]) or point
         for slot in slots(point, variables):
             if budget.spent:
                 return point
@@ -33,10 +27,6 @@ def shortened(point: Point, variables: list[Term], first: First, budget: Budget)
         if point == before or len(slots(point, variables)) == 1:
             break
     return point
-
-
-def _shorter(point: Point, others: list[Point]) -> list[Point]:
-    return [other for other in others if point_length(other) < point_length(point)]
 
 
 def _replacements(point: Point, slot: Slot) -> list[Term]:

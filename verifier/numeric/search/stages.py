@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, repeat
 from random import Random
 
 import numpy as np
@@ -24,6 +24,7 @@ from verifier.numeric.search.space import Space
 Stage = Iterable[Point]
 
 QUICK_SIZE = 14  # the first pass solves for the zeros of terms with at most so many parts
+_TOLERANCES = (3e-2, 1e-3, 1e-6)  # within which a minimum is given an exact name
 
 
 class Numbers:
@@ -97,9 +98,7 @@ class Numbers:
             yield islice(extremes.beside(base, marks, extremes.NEAR + extremes.NEARER), 400)
         if len(space.free) > 1:
             starts = [*bases, *self._contacts()]
-            yield (
-                extremes.scattered(space, self.random.choice(starts), marks, self.random) for _ in range(300)
-            )
+            yield (extremes.scattered(space, starts, marks, self.random) for _ in range(300))
 
     def _descend(self, count: int, starts: int, rounds: int, leads: Sequence[Point] = ()) -> Iterator[Stage]:
         descent = self.descent
@@ -158,12 +157,9 @@ class Numbers:
 
     def _contacts(self) -> list[Point]:
         """The minima found so far, under exact names: a strict inequality may fail just there."""
-        found: dict[tuple[Term, ...], None] = {}
-        for column in np.unique(self.descent.best, axis=1).T.tolist():
-            for tolerance in (3e-2, 1e-3, 1e-6):
-                names = [_name(x, value, tolerance) for x, value in zip(self.space.free, column, strict=True)]
-                found[tuple(names)] = None
-        return [dict(zip(self.space.free, names, strict=True)) for names in found]
+        free, minima = self.space.free, np.unique(self.descent.best, axis=1).T.tolist()
+        found = [tuple(map(_name, free, low, repeat(slack))) for low in minima for slack in _TOLERANCES]
+        return [dict(zip(free, names, strict=True)) for names in dict.fromkeys(found)]
 
     @staticmethod
     def _at(marks: Sequence[Landmark], bases: Sequence[Point]) -> Iterator[Point]:

@@ -37,13 +37,13 @@ def in_floats(statement: Statement, points: Sequence[Point]) -> tuple[list[Stand
     """Each point's standing, and its margin, which is infinite where the hypotheses are not met."""
     if not points:
         return [], []
-    batch = floats.Batch(floats.columns(list(points)))
+    batch = floats.Batch(floats.columns(points), len(points))
     given, show = batch.judge(conjunction(*statement.given)), batch.judge(statement.show)
     cases = [~given.holds, show.fails & show.sure, show.fails, show.undefined]
     kinds = [Standing.FINE, Standing.FALSE, Standing.FALSE_BY_TIE, Standing.UNDEFINED]
-    codes = np.broadcast_to(np.select(cases, kinds, Standing.FINE), len(points))
+    codes = np.select(cases, kinds, Standing.FINE)
     margins = np.where(given.holds & ~np.isnan(show.margin), show.margin, np.inf)
-    return [Standing(code) for code in codes], list(np.broadcast_to(margins, len(points)))
+    return [Standing(code) for code in codes], list(margins)
 
 
 def standing(space: Space, point: Point, precisions: tuple[int, ...] = PRECISIONS) -> Standing:

@@ -6,6 +6,7 @@ from typing import Any
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import Term
 from verifier.limits.budget import Budget
+from verifier.numeric.drawing import draw
 from verifier.numeric.numerals import point_length
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.search.evolution import generations
@@ -80,8 +81,6 @@ def _drawn(statement: Statement, seed: int, scenarios: Any, count: int) -> list[
     if scenarios is None:
         sample = Sampler(statement, seed).draw(count)
         return [sample.point(row) for row in range(count)]
-    from verifier.numeric.drawing import draw
-
     return draw(scenarios, seed, count)
 
 
@@ -91,7 +90,7 @@ def _by_floats(space: Space) -> bool:
 
 def _screened(space: Space, stage: Stage, budget: Budget, thorough: bool) -> Iterator[tuple[Point, Standing]]:
     """The points of a stage that are not fine, with a limit on those that rest on a tie."""
-    points: Iterable[Point] = (_whole(space, point) for point in stage)
+    points: Iterable[Point] = (p if p.keys() >= space.solved.keys() else space.complete(p) for p in stage)
     if _by_floats(space):
         points = list(points)
         rows = zip(points, *in_floats(space.statement, points), strict=True)
@@ -114,10 +113,6 @@ def _precisions(space: Space, thorough: bool) -> tuple[int, ...]:
     return PRECISIONS[: 1 if space.slow else 3 if thorough and not space.loops else 2]
 
 
-def _whole(space: Space, point: Point) -> Point:
-    return point if all(x in point for x in space.solved) else space.complete(point)
-
-
 def _simplest(space: Space, point: Point, how: Standing, budget: Budget) -> Iterator[Point]:
     """The point with the shortest numbers that fare as badly, then the point itself."""
     least = min(COMFORTABLE, -in_floats(space.statement, [point])[1][0]) if _by_floats(space) else 0
@@ -125,17 +120,13 @@ def _simplest(space: Space, point: Point, how: Standing, budget: Budget) -> Iter
     def first(options: Sequence[Point]) -> Point | None:
         if not _by_floats(space):
             whole = (space.complete(option) for option in options if not budget.spent)
-            return next((p for p in whole if _as_bad(standing(space, p, precisions), how)), None)
+            return next((p for p in whole if standing(space, p, precisions) in as_bad), None)
         points = [space.complete(option) if space.numeric else option for option in options]
         rows = zip(points, *in_floats(space.statement, points), strict=True)
         return next((p for p, now, margin in rows if now is how and not 0 < -margin < least), None)
 
-    precisions = _precisions(space, True)
+    precisions, as_bad = _precisions(space, True), (how, how - how % 2)  # the same, or so without a tie
     short = shortened(point, space.free if space.numeric else space.statement.variables, first, budget)
     yield {x: bracketed(value) for x, value in short.items()}
     if short != point:
         yield point
-
-
-def _as_bad(now: Standing, before: Standing) -> bool:
-    return now is before or (now + 1 == before and now in (Standing.FALSE, Standing.UNDEFINED))

@@ -49,9 +49,8 @@ def below(scope: Scope, chains: list[Chain], level: Number, law: Term) -> Number
         # Divided by the level, which is then 1.
         steps = [(*(step for step in chain.steps if step[1] != ZERO), ("div", level)) for chain in chains]
         scaled = [Chain(chain).with_constants(ball) for chain in steps]
-        problem = run, scaled, law, bits
         try:
-            found = by_interpolation(*problem) or by_quadrature(*problem)
+            found = by_interpolation(run, scaled, law, bits) or by_quadrature(run, scaled, law, bits)
         except OverflowError as error:
             raise Unevaluated(str(error)) from None
         is_lower, (mantissa, exponent) = found[0], found[1].mid().man_exp()

@@ -1,7 +1,6 @@
 """What the methods of convolution share: chains of increasing steps, and laws in FLINT's numbers."""
 
 from collections.abc import Callable
-from fractions import Fraction
 from operator import add, mul, neg, sub, truediv
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from flint import acb, arb, ctx
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.laws import density
 from verifier.kernel.terms import Term, var
+from verifier.numeric.rationals import as_fmpq
 
 INVERSE = {"add": "sub", "sub": "add", "mul": "div", "div": "mul", "exp": "log", "log": "exp"}
 _OPERATIONS: dict[str, Any] = {"add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg, "pow": pow}
@@ -44,9 +44,6 @@ class Balls:
         setattr(self, name, function := getattr(arb, name))
         return function
 
-    def ldexp(self, x: int, exponent: int) -> arb:
-        return arb((x, exponent))
-
     def gammainc(self, shape: Any, low: Any, high: Any, regularized: bool) -> arb:
         x, function = (low, arb.gamma_upper) if high is self.inf else (high, arb.gamma_lower)
         return function(x, shape, regularized)
@@ -55,10 +52,6 @@ class Balls:
 def operate(op: str, x: Any, constant: Any) -> Any:
     """One step of a chain."""
     return _OPERATIONS[op](x, constant) if op in _OPERATIONS else getattr(x, op)()
-
-
-def rational(x: Fraction) -> arb:
-    return arb(x.numerator) / x.denominator
 
 
 def _function(op: str) -> Callable[..., arb]:
@@ -76,7 +69,7 @@ def density_of(law: Term) -> Callable[[arb], arb]:
         if term.op == "var":
             return lambda x: x
         if term.op == "num":
-            value = rational(term.data)
+            value = arb(as_fmpq(term.data))
             return lambda x: value
         f, parts = _function(term.op), [*map(compiled, term.args)]
         if not term.free:

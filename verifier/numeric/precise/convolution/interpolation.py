@@ -15,10 +15,11 @@ from flint import acb, arb, arb_poly, ctx
 
 from verifier.catalogue.laws import record_of
 from verifier.kernel.terms import Term
-from verifier.numeric.precise.convolution.balls import Balls, Chain, density_of, operate, rational
+from verifier.numeric.precise.convolution.balls import Balls, Chain, density_of, operate
 from verifier.numeric.precise.convolution.nested import with_slope
 from verifier.numeric.precise.numbers import Unevaluated
 from verifier.numeric.precise.point_walk import Run
+from verifier.numeric.rationals import as_fmpq
 
 _DEGREES = (24, 56, 96, 160, 288, 512, 896)
 _WEAKEST = 2**16  # a draw that must be larger than this to reach the level falls between the nodes
@@ -75,13 +76,13 @@ def _convolved(run: Run, draws: list[list[_Piece]], order: Fraction) -> arb:
 def _integral(transform: arb_poly, order: Fraction, end: arb) -> arb:
     weights = _gammas(order + 1, len(transform), ctx.prec)
     series = arb_poly([c / weight for c, weight in zip(transform.coeffs(), weights, strict=False)])
-    return series(end) * end ** rational(order)
+    return series(end) * end ** as_fmpq(order)
 
 
 @lru_cache(maxsize=32)
 def _gammas(start: Fraction, count: int, bits: int) -> list[arb]:
     """The gamma function at start, start + 1, ..., start + count."""
-    first = rational(start)
+    first = arb(as_fmpq(start))
     return list(accumulate((first + k for k in range(count)), mul, initial=first.gamma()))
 
 
@@ -89,11 +90,11 @@ def _gammas(start: Fraction, count: int, bits: int) -> list[arb]:
 def _pieces(exact: Chain, law: Term, degree: int, bits: int) -> list[_Piece]:
     chain, record, pieces = exact.with_constants(arb), record_of(law), []
     inverse, order, starts = chain.inverse(), record.order, [arb(0)]
-    if isinstance(record.high, Fraction) and (top := chain.at(rational(record.high), operate)) < 1:
+    if isinstance(record.high, Fraction) and (top := chain.at(arb(as_fmpq(record.high)), operate)) < 1:
         starts.append(top)
     for cancels, start in enumerate(starts):
         with ctx.workprec(2 * bits + degree):
-            density, power, values = density_of(law), rational(order - 1), []
+            density, power, values = density_of(law), as_fmpq(order - 1), []
             for k in range(degree):
                 z = (1 + (arb(2 * k + 1) / (2 * degree)).cos_pi()) / 2
                 gain, slope = with_slope(inverse, start + z)
@@ -107,7 +108,7 @@ def _pieces(exact: Chain, law: Term, degree: int, bits: int) -> list[_Piece]:
         transform = arb_poly([c * weight for c, weight in weighted])
         # The mass exposes a peak that the nodes have missed, which the last coefficients would not.
         missed = abs(_integral(transform, order, arb(1)) - mass)
-        dropped = sum(abs(c) for c in series[kept:]) / rational(order)
+        dropped = sum(abs(c) for c in series[kept:]) / as_fmpq(order)
         pieces.append(_Piece(start, -transform if cancels else transform, mass, missed + dropped))
     return pieces
 
