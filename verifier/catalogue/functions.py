@@ -45,9 +45,11 @@ def arcsine(y: Term) -> Term:
 
 
 def _angle(sine: Term) -> Term:
-    """The arcsine, as a multiple of pi if it is a familiar one."""
-    sixths = {0: 0, 0.5: 1, 1: 3, -0.5: -1, -1: -3}.get(sine.data) if sine.op == "num" else None
-    return arcsine(sine) if sixths is None else Fraction(sixths, 6) * PI
+    """The arcsine, in the shortest form that a numeral allows."""
+    if sine.op != "num":
+        return arcsine(sine)
+    sixths = {0: 0, 0.5: 1, 1: 3, -0.5: -1, -1: -3}.get(sine.data)
+    return atan(sine / sqrt(1 - sine**2)) if sixths is None else Fraction(sixths, 6) * PI
 
 
 def _uppergamma(np: Any, s: Any, x: Any) -> Any:

@@ -14,7 +14,7 @@ import numpy as np
 
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import OO, REAL, RELATIONS, SEQUENCE, Term, conjunction, num, subterms
+from verifier.kernel.terms import ONE, OO, REAL, RELATIONS, SEQUENCE, ZERO, Term, conjunction, num, subterms
 from verifier.language import Root, Table
 from verifier.numeric import floats, precise
 from verifier.numeric.floats.doubles import Array, exact
@@ -26,7 +26,8 @@ __all__ = ["Sample", "Sampler"]
 TABLE_LENGTH = 14  # a free sequence has values from index 0 to 13
 _TRIES = 4  # candidates for each value, of which the first that fits is kept
 _MAX_SOLUTIONS = 6  # of one relation
-_ROOT_RANGES = ((0, OO), (-OO, 0), (0, 1), (1, OO), (1, 4), (-1, 0))  # for an equation with no closed form
+# Where to look for the zero of an equation that has no closed form.
+_ROOT_RANGES = ((ZERO, OO), (-OO, ZERO), (ZERO, ONE), (ONE, OO), (ONE, num(4)), (-ONE, ZERO))
 _FAVOURITES = np.array([0, 1, -1, 2, 0.5, 3, -2, 10, 0.25, 4])
 
 
@@ -211,7 +212,7 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
         if solved or not gaps or x.integer:
             return solved[0] if solved else (None, ())
         equation, gap = next(iter(gaps.items()))
-        return equation, tuple(Root(gap, (x, *ends)) for ends in _ROOT_RANGES)
+        return equation, tuple(Root(gap, (x, low, high)) for low, high in _ROOT_RANGES)
 
     def fitness_to_be_last(x: Term) -> tuple[int, ...]:
         own = [h for h in pending if x in h.free]

@@ -143,7 +143,7 @@ class _Examiner:
         tighter = not found.count or min(self._margins.values(), default=1) < min(found.margins)
         if tighter or found.rechecked < 4:
             if points.costly:  # among equally tight points, the short ones are the quickest to evaluate
-                passed = passed[np.argsort([point_length(points.point(row)) for row in passed])]
+                passed = passed[np.argsort([point_length(points.point(row)) for row in passed.tolist()])]
             tightest, work = by_margin(passed)[:4], _ROUTINE_WORK if len(passed) > 1 else precise.WORK
             others = np.setdiff1d(passed[: 1 + 2 * len(passed) // 3], tightest)
             self._recheck(points, tightest, 2, work)
