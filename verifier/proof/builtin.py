@@ -1,9 +1,10 @@
 """Facts that every step of a written proof may use without citing them."""
 
 from functools import cache, lru_cache
+from itertools import permutations
 
 from verifier.kernel.logical.arithmetic import arithmetic, compute
-from verifier.kernel.logical.axioms import axiom, n, x, y
+from verifier.kernel.logical.axioms import n, x, y
 from verifier.kernel.logical.deduction import (
     assume,
     congruence,
@@ -16,10 +17,9 @@ from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.language import And, Eq, Implies, exp, log
+from verifier.language import And, Eq, Implies
 from verifier.proof.derived import at
 from verifier.tactics import steps
-from verifier.tactics.relations import ordered_alike
 from verifier.tactics.symbolic.lemmas import lemma
 
 _TERMS, _LOW = var("f", "sequence"), var("low", "integer")
@@ -28,10 +28,8 @@ _TERMS, _LOW = var("f", "sequence"), var("low", "integer")
 @lru_cache(maxsize=1 << 12)
 def about(atom: Term) -> tuple[Theorem, ...]:
     """What holds of one atom."""
-    if atom.op == "exp":
-        return (steps.at(_exp_signs(), x=atom.args[0]),)
-    if atom.op == "log":
-        return (steps.at(_log_signs(), x=atom.args[0]),)
+    if atom.op in ("exp", "log"):
+        return (steps.at(lemma(f"{atom.op}-signs"), x=atom.args[0]),)
     if atom.op == "pow" and atom.args[1].integer:
         return (steps.at(_power_bounds(), x=atom.args[0], n=atom.args[1]),)
     if atom.op in ("sum", "product") and atom.args[3].op != "oo":
@@ -45,7 +43,8 @@ def about(atom: Term) -> tuple[Theorem, ...]:
 def about_pair(first: Term, second: Term) -> tuple[Theorem, ...]:
     """What relates two atoms that differ in their last argument alone."""
     if first.op in ("exp", "log"):
-        return _both_ways(f"{first.op}-increasing", first.args[0], second.args[0])
+        pairs = permutations([first.args[0], second.args[0]])
+        return tuple(steps.fact(f"{first.op}-increasing", x=a, y=b) for a, b in pairs)
     for later, earlier in [(first, second), (second, first)]:
         if normal(later.args[-1] - earlier.args[-1]) is ONE:
             if later.op in ("sum", "product"):
@@ -60,36 +59,14 @@ def signs_of_products(goal: Term) -> list[Theorem]:
     nonlinear search."""
     monomials = polynomial(goal.args[0]) if goal.op in ("lt", "le") else {}
     products = [[atom for atom, power in m for _ in range(power)] for m in monomials if len(m) > 1]
-    return (
-        [steps.at(_product_sign(), x=products[0][0], y=products[0][1])]
-        if [len(p) for p in products] == [2]
-        else []
-    )
+    if [len(product) for product in products] != [2]:
+        return []
+    law = steps.identity(Implies((x >= 0) & (y >= 0), x * y >= 0))
+    return [steps.at(law, x=products[0][0], y=products[0][1])]
 
 
 def about_inverses(power: Term, logarithm: Term) -> tuple[Theorem, ...]:
     return (steps.at(lemma("log-against-exp"), x=logarithm.args[0], y=power.args[0]),)
-
-
-def _both_ways(name: str, a: Term, b: Term) -> tuple[Theorem, ...]:
-    return steps.fact(name, x=a, y=b), steps.fact(name, x=b, y=a)
-
-
-@cache
-def _product_sign() -> Theorem:
-    return arithmetic(Implies((x >= 0) & (y >= 0), x * y >= 0), (), "real")
-
-
-@cache
-def _exp_signs() -> Theorem:
-    facts = (axiom("exp-positive"), axiom("exp-zero"), *_both_ways("exp-increasing", x, ZERO))
-    return arithmetic((exp(x) > 0) & ordered_alike(x, ZERO, exp(x), ONE), facts)
-
-
-@cache
-def _log_signs() -> Theorem:
-    facts = (axiom("log-one"), *_both_ways("log-increasing", x, ONE))
-    return arithmetic(Implies(x > 0, ordered_alike(x, ONE, log(x), ZERO)), facts)
 
 
 @cache

@@ -7,13 +7,13 @@ from verifier.kernel.logical.deduction import (
     conjunct,
     discharge,
     generalise,
-    instance,
     modus_ponens,
 )
-from verifier.kernel.logical.normal import from_polynomial, normal, polynomial
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import Operand, Term, make, num, var
+from verifier.kernel.terms import ZERO, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.rational import coefficients
 from verifier.tactics.steps import as_stated, specialised
 
 
@@ -33,12 +33,6 @@ def parts(fact: Theorem) -> list[Theorem]:
     """The conjuncts of a fact."""
     formula = fact.conclusion
     return [conjunct(fact, part) for part in formula.args] if formula.op == "and" else [fact]
-
-
-def exhibit(existential: Term, value: Term, example: Theorem) -> Theorem:
-    """A "there is", from the statement about one value."""
-    denial = make("forall", existential.args[0], ~existential.args[1])
-    return arithmetic(existential, (instance(denial, value), example))
 
 
 def hardest_case(universal: Term, name: Term) -> Theorem:
@@ -63,10 +57,5 @@ def replace_atom(term: Term, equation: Theorem) -> Theorem:
     """From `atom == value`, that `term` equals itself with the value for that atom of its polynomial."""
     atom, value = equation.conclusion.args
     hole = fresh(var("hole"), [term, value])
-    template = from_polynomial(
-        {
-            tuple((hole if a is atom else a, n) for a, n in monomial): c
-            for monomial, c in polynomial(term).items()
-        }
-    )
+    template = sum((part * hole**power for power, part in coefficients(term, atom).items()), ZERO)
     return modus_ponens(congruence(template, hole, atom, value), equation)

@@ -15,9 +15,8 @@ def explain_failure(name: str, goal: Term, assumed: tuple[Term, ...]) -> str:
     lines = [f"the step {name!r} failed" if name else "a step failed", f"  goal: {to_text(goal)}"]
     lines += [f"  assuming: {to_text(formula)}" for formula in assumed]
     found = refute(Statement(assumed, goal), 0, Budget.of(SECONDS_FOR_A_COUNTEREXAMPLE))
-    if found is None:
-        return "\n".join(
-            [*lines, "  no counterexample found: cite the facts that it needs, or split the step"]
-        )
-    point = ", ".join(f"{variable} = {value}" for variable, value in point_to_text(found.point).items())
-    return "\n".join([*lines, f"  it is {'false' if found.verdict == 'refuted' else 'undefined'} at {point}"])
+    ending = "  no counterexample found: cite the facts that it needs, or split the step"
+    if found is not None:
+        point = ", ".join(f"{variable} = {value}" for variable, value in point_to_text(found.point).items())
+        ending = f"  it is {'false' if found.verdict == 'refuted' else 'undefined'} at {point}"
+    return "\n".join([*lines, ending])

@@ -102,9 +102,8 @@ def _without_definedness(theorem: Theorem, formula: Term) -> Theorem:
         return conjoin(tuple(_part(theorem, part) for part in formula.args))
     if known.op == formula.op == "forall" and known.args[0] is formula.args[0]:
         if all(known.args[0] not in hypothesis.free for hypothesis in theorem.hypotheses):
-            return generalise(
-                known.args[0], _without_definedness(at(theorem, known.args[0]), formula.args[1])
-            )
+            inner = _without_definedness(at(theorem, known.args[0]), formula.args[1])
+            return generalise(known.args[0], inner)
     elif known.op == formula.op == "implies":
         inner = _without_definedness(modus_ponens(theorem, assume(known.args[0])), formula.args[1])
         return discharge(known.args[0], inner)

@@ -97,10 +97,10 @@ def termwise(goal: Term, index: Term) -> Reduction:
             "a termwise step needs sums over one range, and an index that the goal does not mention"
         )
     limits = scaled[0][1].args[2], scaled[0][1].args[3]
-    combined = ZERO
+    ends, combined = ((_low, limits[0]), (_high, limits[1])), ZERO
     for factor, total in scaled:
         term = body_at(total, index)
-        values = (_f, Lambda(index, term)), (_h, Lambda(index, combined)), (_c, factor), *_range(limits)
+        values = (_f, Lambda(index, term)), (_h, Lambda(index, combined)), (_c, factor), *ends
         equations.append(instantiate(_linearity(), values))
         term = term if factor in (ONE, -ONE) else factor * term
         combined = combined - term if factor is -ONE else term if combined is ZERO else combined + term
@@ -108,12 +108,10 @@ def termwise(goal: Term, index: Term) -> Reduction:
 
     def conclude(theorem: Theorem) -> Theorem:
         def lift(term: Term, relation: str) -> Theorem:
-            return instantiate(_sign_carries(relation), ((_f, Lambda(index, term)), *_range(limits)))
+            return instantiate(_sign_carries(relation), ((_f, Lambda(index, term)), *ends))
 
-        zero = lift(ZERO, "eq")
-        return arithmetic(
-            goal, (theorem, zero, lift(combined, "eq" if goal.op == "eq" else "ge"), *equations)
-        )
+        signs = lift(ZERO, "eq"), lift(combined, "eq" if goal.op == "eq" else "ge")
+        return arithmetic(goal, (theorem, *signs, *equations))
 
     return Reduction(each, conclude)
 
@@ -157,10 +155,6 @@ def by_outcomes(goal: Term) -> Reduction:
 _f, _h = sequences("f h")
 _k, _j, _low, _high = integers("k j low high")
 (_c,) = reals("c")
-
-
-def _range(limits: tuple[Term, ...]) -> tuple[tuple[Term, Term], ...]:
-    return (_low, limits[0]), (_high, limits[1])
 
 
 def _over_any_range(formula: Term, sums: list[Term], facts: tuple[Theorem, ...], method: str) -> Theorem:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field, replace
 
 from verifier.errors import VerifierError
 from verifier.kernel.logical.arithmetic import arithmetic, compute
-from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise
+from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise, instance
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import TRUE, Term
+from verifier.kernel.terms import TRUE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
-from verifier.proof.derived import exhibit, forget, parts
+from verifier.proof.derived import forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.reductions import termwise
 from verifier.proof.unsat_cores import by_linear, by_nonlinear, is_linear
@@ -70,9 +70,7 @@ def routine(goal: Term, context: Context) -> Theorem:
 def _known(goal: Term, context: Context) -> Theorem | None:
     for fact in context.cited + context.ambient:
         known = fact.conclusion
-        if known is goal or (
-            known.op == goal.op and known.free == goal.free and normal(known) is normal(goal)
-        ):
+        if known.op == goal.op and known.free == goal.free and normal(known) is normal(goal):
             return as_stated(fact, goal)
     return None
 
@@ -87,7 +85,8 @@ def _by_shape(goal: Term, context: Context) -> Theorem:
         return as_stated(generalise(name, routine(body_at(goal, name), context)), goal)
     if goal.op == "exists" and goal.args[0].name in context.witnesses:
         value = context.witnesses[goal.args[0].name]
-        return exhibit(goal, value, routine(body_at(goal, value), context))
+        denial = make("forall", goal.args[0], ~goal.args[1])
+        return arithmetic(goal, (instance(denial, value), routine(body_at(goal, value), context)))
     # A condition of definedness has this shape.
     if goal.op == "or" and goal.args[0].op in ("and", "forall", "implies"):
         with suppress(Stuck):
@@ -98,15 +97,13 @@ def _by_shape(goal: Term, context: Context) -> Theorem:
 def _by_arithmetic(goal: Term, context: Context) -> Theorem:
     instances = Instances(goal, list(context.cited), list(context.ambient), context.opened)
     theorem = by_linear(goal, list(instances.relevant().values()))
-    if theorem is None and _is_sign_of_sums(goal):
-        for sign in _signs_of_sums(goal, context):
+    if theorem is None and (signs := _signs_of_sums(goal, context)):
+        for sign in signs:
             instances.add(sign, True)
         theorem = by_linear(goal, list(instances.relevant().values()))
     if theorem is None:
-        usable = [
-            fact for key, fact in instances.relevant().items() if key in instances.cited or is_linear(key)
-        ]
-        theorem = by_nonlinear(goal, usable)
+        relevant = instances.relevant()
+        theorem = by_nonlinear(goal, [relevant[f] for f in relevant if f in instances.cited or is_linear(f)])
     if theorem is None and context.automatic:
         theorem = _by_search(goal, context)
     if theorem is None:
@@ -124,24 +121,14 @@ def _by_search(goal: Term, context: Context) -> Theorem | None:
     return prove(goal, facts, Budget.of(SECONDS_OF_SEARCH))
 
 
-def _is_sign_of_sums(goal: Term) -> bool:
-    """The goal bounds a combination of sums by a number, as 1 + Sum(...) > 0 does."""
-    comparison = normal(goal)
-    if comparison.op not in ("lt", "le"):
-        return False
-    gap = polynomial(comparison.args[0])
-    return all(
-        [atom.op for atom, _ in monomial] == ["sum"] and gap[monomial] < 0 for monomial in gap if monomial
-    )
-
-
 def _signs_of_sums(goal: Term, context: Context) -> list[Theorem]:
+    """That each sum is not negative, if the goal bounds them by a number, as 1 + Sum(...) > 0 does."""
+    gap = polynomial(normal(goal).args[0]) if normal(goal).op in ("lt", "le") else {}
+    if any([atom.op for atom, _ in monomial] != ["sum"] or c > 0 for monomial, c in gap.items() if monomial):
+        return []
     signs = []
-    for atom in (atom for monomial in polynomial(normal(goal).args[0]) for atom, _ in monomial):
-        if atom.args[3].op != "oo":
-            reduction = termwise(atom >= 0, fresh(atom.args[0], [atom, *context.assumed]))
-            try:
-                signs.append(reduction.conclude(routine(reduction.goal, replace(context, automatic=False))))
-            except Stuck:
-                continue
+    for atom in (atom for monomial in gap for atom, _ in monomial if atom.args[3].op != "oo"):
+        reduction = termwise(atom >= 0, fresh(atom.args[0], [atom, *context.assumed]))
+        with suppress(Stuck):
+            signs.append(reduction.conclude(routine(reduction.goal, replace(context, automatic=False))))
     return signs

@@ -116,7 +116,7 @@ class Proof:
         if theorem.conclusion.op == "implies":
             premise = Proof(theorem.conclusion.args[0], self.context, "the hypotheses of a cited result")
             theorem = modus_ponens(theorem, premise.qed(*by))
-        self.context = self.context.knowing(theorem)
+        self.know(theorem)
         return theorem
 
     def know(self, *facts: Theorem) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.logical.smt import Script
 from verifier.kernel.terms import BOOL, REAL, Term
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.steps import deduced
 
 # Z3's own count of work, which unlike a clock gives the same outcome on a busy machine.
 EFFORT = 2_000_000
@@ -42,13 +42,7 @@ def by_nonlinear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
     needed = needed_facts(goal, facts, "mixed")
     if needed is None:
         return None
-    for method, seconds in [("real", 0.5), ("mixed", 20)]:
-        try:
-            with patience(seconds):
-                return arithmetic(goal, needed, method)
-        except RuleError:
-            continue
-    return None
+    return deduced(goal, needed, "real", 0.5) or deduced(goal, needed, "mixed", 20)
 
 
 @lru_cache(maxsize=1 << 14)

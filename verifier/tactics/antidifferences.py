@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from math import factorial
 from typing import Any
+
+from flint import fmpq_poly
 
 from verifier.kernel.logical.normal import Polynomial, from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, subterms, var
+from verifier.numeric.rationals import as_fraction
+from verifier.syntax import from_sympy, to_sympy
+from verifier.tactics.rational import product_of
 from verifier.tactics.steps import open_subterms, replace
 
 MAX_DEGREE = 30
@@ -31,20 +35,19 @@ def elementary_antidifference(summand: Term, j: Term) -> Term | None:
         term = from_polynomial({monomial: left.pop(monomial)})
         degree = dict(monomial).get(j, 0)
         others = [(atom, power) for atom, power in monomial if j in atom.free and atom is not j]
+        steady = from_polynomial({tuple(f for f in monomial if f not in others): polynomial(term)[monomial]})
         if degree > MAX_DEGREE:
             return None
-        if not others:
-            found += _polynomial_sum(term, j, degree)
+        if not others:  # Faulhaber's formula
+            bernoulli = fmpq_poly.bernoulli_poly(degree + 1) / (degree + 1)
+            powers = (as_fraction(c) * (j + 1) ** k for k, c in enumerate(bernoulli.coeffs()))
+            found += substitute(term, {j: ONE}) * sum(powers, ZERO)
         elif _take(left, shifted(-term, j, -1)):
             found += term
         elif _take(left, shifted(-term, j, 1)):
             found += shifted(-term, j, 1)
         elif (ratio := _ratio(others, j)) not in (None, ONE):
-            steady = from_polynomial(
-                {tuple(f for f in monomial if f not in others): polynomial(term)[monomial]}
-            )
-            geometric = from_polynomial({tuple(others): polynomial(ONE)[()]})
-            found += _geometric_factor(steady, j, degree, ratio) * geometric
+            found += _geometric_factor(steady, j, degree, ratio) * product_of(others)
         else:
             return None
     return found
@@ -65,27 +68,14 @@ def _take(poly: Polynomial, term: Term) -> bool:
     return True
 
 
-def _polynomial_sum(term: Term, j: Term, degree: int) -> Term:
-    """Newton's forward formula: the sum up to j is a combination of binomial coefficients."""
-    row = [normal(substitute(term, {j: normal(ONE + k)})) for k in range(degree + 1)]
-    total, falling = ZERO, ONE
-    for k in range(degree + 1):
-        falling = normal(falling * (j - k))
-        total += row[0] * falling / factorial(k + 1)
-        row = [normal(b - a) for a, b in zip(row, row[1:], strict=False)]
-    return total
-
-
 def _ratio(factors: list[tuple[Term, int]], j: Term) -> Term | None:
     """What a product of exponentials is multiplied by as j grows by 1."""
     ratio = ONE
     for atom, power in factors:
         if atom.op == "div":
             atom, power = atom.args[1], -power
-        if (
-            atom.op not in ("pow", "exp")
-            or j in (slope := normal(shifted(atom.args[-1], j, 1) - atom.args[-1])).free
-        ):
+        slope = normal(shifted(atom.args[-1], j, 1) - atom.args[-1]) if atom.op in ("pow", "exp") else None
+        if slope is None or j in slope.free:
             return None
         step = replace(atom, {atom.args[-1]: normal(slope * power)})
         if j in step.free:
@@ -105,8 +95,6 @@ def _geometric_factor(p: Term, j: Term, degree: int, ratio: Term) -> Term:
 def _by_sympy(compute: Callable[..., Any], *terms: Term) -> Term | None:
     """SymPy's answer, if it has one that the statement language can say."""
     import sympy
-
-    from verifier.syntax import from_sympy, to_sympy
 
     try:
         answer = compute(sympy, *map(to_sympy, terms))
@@ -148,10 +136,9 @@ def _product(sympy: Any, term: Any, j: Any, low: Any) -> Any:
 
 def majorants(term: Term, j: Term, low: Term, high: Term) -> Iterator[Term]:
     """Functions F whose differences F(j) - F(j - 1) may stay on one side of the term."""
-    waves = [
-        t for t in open_subterms(term) if t.op in ("sin", "cos") or (t.op == "pow" and t.args[0] is -ONE)
-    ]
-    envelope = replace(term, {wave: ONE for wave in waves if j in wave.free})
+    moving = [part for part in open_subterms(term) if j in part.free]
+    waves = [t for t in moving if t.op in ("sin", "cos") or (t.op == "pow" and t.args[0] is -ONE)]
+    envelope = replace(term, dict.fromkeys(waves, ONE))
     for majorant in _majorants(envelope, j, low, high):
         yield majorant
         if envelope is not term:

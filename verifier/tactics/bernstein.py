@@ -31,7 +31,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.polyhedra import Corners, Vector, combined, projected, triangulated
-from verifier.tactics.steps import at, detach, each, follows, identity, implies, parts_of
+from verifier.tactics.steps import at, detach, each, follows, identity, implies, parts_of, walk
 
 __all__ = ["by_bernstein"]
 
@@ -39,6 +39,7 @@ MOST_CELLS, MOST_COEFFICIENTS, MOST_EXAMINED = 600, 1_500_000, 500
 HALVINGS, SAMPLES = 12, 120
 _SLACK = Fraction(1, 2**40)  # a strict inequality is shown with this much to spare
 _x, _y = var("x"), var("y")
+_follows = lru_cache(maxsize=256)(follows)  # the same regions come up in goal after goal
 _Edge = tuple[int, Corners, tuple[int, int]]  # a region, one of its simplices, and two of its corners
 
 
@@ -56,14 +57,8 @@ def _gaps(relation: Term) -> list[Term]:
     return [a if b is ZERO else a - b for a, b in (relation.args[::sign] for sign in signs)]
 
 
-def _atoms(*terms: Term) -> list[Term]:
-    seen = list(dict.fromkeys(terms))
-    known = set(seen)
-    for term in seen:
-        new = [part for part in dict.fromkeys(term.args) if part not in known] if is_arithmetic(term) else []
-        seen += new
-        known.update(new)
-    return [term for term in seen if not is_arithmetic(term)]
+def _atoms(term: Term) -> list[Term]:
+    return [t for t in walk([term], lambda t: t.args if is_arithmetic(t) else ()) if not is_arithmetic(t)]
 
 
 @lru_cache(maxsize=1 << 12)
@@ -122,11 +117,6 @@ def _halved(region: Region, edges: dict[Corners, tuple[int, int]]) -> Region:
     return coordinates, tuple(parts), elevation
 
 
-@lru_cache(maxsize=256)
-def _covered(region: Term, facts: tuple[Theorem, ...]) -> Theorem:
-    return follows(region, *facts)
-
-
 @lru_cache(maxsize=64)
 def _positive_terms(facts: tuple[Theorem, ...]) -> dict[Term, Theorem]:
     """Those shown so far under these facts, since the same divisors come up in goal after goal."""
@@ -145,9 +135,8 @@ class _Prover:
 
     def prove(self, goal: Term) -> Theorem | None:
         if goal.op in ("or", "ne"):
-            sides = (
-                goal.args if goal.op == "or" else (goal.args[0] > goal.args[1], goal.args[0] < goal.args[1])
-            )
+            a, b, *_ = goal.args
+            sides = goal.args if goal.op == "or" else (a > b, a < b)
             theorem = next(filter(None, map(self.prove, sides)), None)
             return theorem and follows(goal, theorem)
         method = {"and": self.prove, "lt": self._positive, "gt": self._positive}.get(goal.op, self._weak)
@@ -202,7 +191,7 @@ class _Prover:
         signs = [sign for divisor in dict.fromkeys(divisors) if (sign := self._positive(divisor))]
         if len(signs) < len(set(divisors)):
             return None
-        covers = [_covered(inside(region), self.linear) for region in regions]
+        covers = [_follows(inside(region), *self.linear) for region in regions]
         return detach(positivity(term, tuple(regions)), conjoin((*covers, *signs)))
 
     def _regions(self, atoms: list[Term]) -> list[Region] | None:

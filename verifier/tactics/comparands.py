@@ -1,7 +1,9 @@
 """Guesses of simpler integrals and series, whose bodies may stay on one side of a given one."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 from verifier.kernel.definedness import in_range
@@ -11,6 +13,7 @@ from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make, num, var
+from verifier.language import Lambda
 from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.primitives import primitives
@@ -43,27 +46,20 @@ class Comparands:
         """Those whose body seems no smaller than the size of this one."""
         bounded = all(end.sort != LIMIT for end in self.total.args[2:])
         constant: list[Guess] = [(ONE, [])] if bounded else []
-        for guesses in (constant, self._simplified(), self._by_antiderivative()):
-            for body, known in guesses:
-                if self.samples.finite(body) and not self.samples.refute(abs(self.body) <= body):
-                    yield Comparand(self._with(body), known, True)
+        for body, known in chain(constant, self._simplified(), self._by_antiderivative()):
+            if self.samples.finite(body) and not self.samples.refute(abs(self.body) <= body):
+                yield Comparand(self._with(body), known, True)
 
     def bounding(self, goal: Term, value_of: Valuation) -> Iterator[Comparand]:
         """Those whose body seems to stay on one side; the side that helps, if the goal bounds the total."""
         wanted = [{1}, {-1}]
         if goal.op in ORDERS and self.total in goal.args:
             wanted = [{1 if low_and_high(goal)[0] is self.total else -1}]
-        for guesses in (
-            self._from_other_side(goal),
-            self._levels(),
-            self._simplified(),
-            self._by_antiderivative(),
-            self._by_tangents(value_of),
-        ):
-            for body, known in guesses:
-                signs = self.samples.signs(body - self.body)
-                if self.samples.finite(body) and signs in wanted:
-                    yield Comparand(self._with(body), known, 1 in signs)
+        plain = chain(self._from_other_side(goal), self._levels(), self._simplified())
+        for body, known in chain(plain, self._by_antiderivative(), self._by_tangents(value_of)):
+            signs = self.samples.signs(body - self.body)
+            if self.samples.finite(body) and signs in wanted:
+                yield Comparand(self._with(body), known, 1 in signs)
 
     def is_too_weak(self, goal: Term, value: Term) -> bool:
         """The goal bounds the total, and would fail with this value in its place."""
@@ -75,18 +71,12 @@ class Comparands:
     def _with(self, body: Term) -> Term:
         return make(self.total.op, self.t, body, *self.total.args[2:])
 
-    def _function(self, value: Term) -> Term:
-        return make("lambda", self.t, value, data="")
-
     def _from_primitive(self, primitive: Term) -> Iterator[Guess]:
         if self.total.op == "sum":
-            yield substitute(primitive, {self.t: self.t + 1}) - primitive, [self._function(primitive)]
-            return
-        try:
-            slope = derivative(primitive, self.t)
-        except VerifierError:
-            return
-        yield slope, [self._function(primitive)]
+            yield substitute(primitive, {self.t: self.t + 1}) - primitive, [Lambda(self.t, primitive)]
+        else:
+            with suppress(VerifierError):
+                yield derivative(primitive, self.t), [Lambda(self.t, primitive)]
 
     def _from_other_side(self, goal: Term) -> Iterator[Guess]:
         """Where a limit is a variable, the goal's other side is itself a total over the same range."""
@@ -96,13 +86,13 @@ class Comparands:
                 yield from self._from_primitive(sign * substitute(others[0], {end: self.t}))
 
     def _levels(self) -> Iterator[Guess]:
-        yield ZERO, [self._function(ZERO)]
+        yield ZERO, [Lambda(self.t, ZERO)]
         with precision(64):
             scope, t = assuming(self.given, 16), self.t
             values = scope and scope.bind(t, scope.allowed(t, in_range(self.total, t)))(self.body)
         for level in (values.lo, values.hi) if values and self.total.op == "integral" else ():
             if is_moderate(level):
-                yield num(as_fraction(level)), [self._function(as_fraction(level) * t)]
+                yield num(as_fraction(level)), [Lambda(self.t, as_fraction(level) * t)]
 
     def _simplified(self) -> Iterator[Guess]:
         """With 1 for each wave, the tangent at 1 for each log or root, or one factor frozen at an end."""
@@ -135,12 +125,10 @@ class Comparands:
                 continue
             if (moment := value_of(self._with(t * weight))) is None:
                 continue
-            try:
+            with suppress(VerifierError, ZeroDivisionError):
                 mean = tidy(moment / mass)
                 height, slope = (substitute(f, {t: mean}) for f in (factor, derivative(factor, t)))
-            except (VerifierError, ZeroDivisionError):
-                continue
-            yield (height + slope * (t - mean)) * weight, []
+                yield (height + slope * (t - mean)) * weight, []
 
 
 def _factors(body: Term, t: Term) -> list[tuple[Term, Term]]:

@@ -8,26 +8,24 @@ from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, preci
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.arithmetic import compute
-from verifier.kernel.logical.deduction import conjoin, modus_ponens
 from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.logical.probability import total_probability
-from verifier.kernel.terms import RELATIONS, TRUE, ZERO, Term, conjunction, num, subterms
+from verifier.kernel.terms import RELATIONS, TRUE, ZERO, Term, num, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.divergence import diverges
 from verifier.tactics.identities import nearest_fraction, prove_equal
-from verifier.tactics.steps import Tactic, eq, follows, implies, open_subterms
-from verifier.tactics.totals import prove_of_totals
+from verifier.tactics.steps import Level, Tactic, enclosed_under, eq, follows, open_subterms, under
+from verifier.tactics.totals import prove_of_totals, working_on
 
-Level = tuple[int, int]  # bits and effort
 GLANCE = 64, 24
 MORE_BITS = (256, 64), (2048, 256), (16384, 256)
 MORE_EFFORT = (128, 96), (128, 320), (256, 1024), (512, 4096), (512, 16384)
 MORE_CELLS = (64, 64), (64, 192), (128, 768), (256, 4096), (256, 16384)
 MAX_EXPANSIONS = 400
 
-_open_goals: ContextVar[tuple[Term, ...]] = ContextVar("open_goals", default=())
+_open_goals: ContextVar[frozenset[Term]] = ContextVar("open_goals", default=frozenset())
 
 
 @dataclass(frozen=True)
@@ -39,17 +37,13 @@ class Constants:
         """The goal, from no hypothesis: a variable in it is arbitrary."""
         if self.budget.spent or goal in _open_goals.get():  # the general prover may hand a goal back
             return None
-        if (known := decide(_under([], goal), *GLANCE)) is not None:
-            return _enclosed(goal, [], GLANCE) if known else None
-        token = _open_goals.set((*_open_goals.get(), goal))
-        try:
-            with precision(GLANCE[0]):
-                lemmas = self._lemmas(goal, True, Scope({}, GLANCE[1]))
-        finally:
-            _open_goals.reset(token)
-        if lemmas is None:
-            return None
-        return lemmas[0] if [t.conclusion for t in lemmas] == [goal] else _enclosed(goal, lemmas, GLANCE)
+        if (known := decide(under([], goal), *GLANCE)) is not None:
+            return enclosed_under(goal, [], GLANCE) if known else None
+        with working_on(_open_goals, [goal]), precision(GLANCE[0]):
+            lemmas = self._lemmas(goal, True, Scope({}, GLANCE[1]))
+        if lemmas and [theorem.conclusion for theorem in lemmas] == [goal]:
+            return lemmas[0]
+        return None if lemmas is None else enclosed_under(goal, lemmas, GLANCE)
 
     def _lemmas(self, formula: Term, wanted: bool, scope: Scope) -> list[Theorem] | None:
         """Theorems on the undecided atoms of a formula, that give it the wanted truth value."""
@@ -89,8 +83,8 @@ class Constants:
             theorem = self.prove(plain)
             return theorem and follows(goal, theorem, unroll(goal))
         lemmas = list(self._hidden_values(formula))
-        if lemmas and decide(_under(lemmas, goal), *levels[0]) is not None:
-            return _enclosed(goal, lemmas, levels[0])
+        if lemmas and decide(under(lemmas, goal), *levels[0]) is not None:
+            return enclosed_under(goal, lemmas, levels[0])
         left, right = formula.args
         true_at_a_tie = (formula.op in ("eq", "le", "ge")) == wanted
         needs_a_tie = true_at_a_tie and formula.op in ("eq", "ne")
@@ -108,21 +102,17 @@ class Constants:
         for level in levels:
             if (before := self.budget.left) <= 5 * spent:
                 break
-            if decide(_under(lemmas, goal), *level) is not None:
-                return _enclosed(goal, lemmas, level)
+            if decide(under(lemmas, goal), *level) is not None:
+                return enclosed_under(goal, lemmas, level)
             spent = before - self.budget.left
         return self._by_other_tactics(goal)
 
     def _by_other_tactics(self, goal: Term) -> Theorem | None:
         if any(part.op == "pr" for part in subterms(goal)):
             return None
-        token = _open_goals.set((*_open_goals.get(), goal))
-        try:
-            return prove_of_totals(goal, (), self.budget, self.general) or self.general(
-                goal, (), self.budget.share(1 / 3)
-            )
-        finally:
-            _open_goals.reset(token)
+        with working_on(_open_goals, [goal]):
+            theorem = prove_of_totals(goal, (), self.budget, self.general)
+            return theorem or self.general(goal, (), self.budget.share(1 / 3))
 
     def _equality(self, left: Term, right: Term) -> Theorem | None:
         """Integrals and series are given closed forms first."""
@@ -152,19 +142,6 @@ class Constants:
                     if guess is not None and (theorem := prove_equal(u, num(guess), self.budget)):
                         yield theorem
         yield from reversed(expansions)
-
-
-def _under(lemmas: Sequence[Theorem], goal: Term) -> Term:
-    if not lemmas and goal.op != "implies":
-        return goal
-    return implies(conjunction(*(lemma.conclusion for lemma in lemmas)), goal)
-
-
-def _enclosed(goal: Term, lemmas: Sequence[Theorem], level: Level) -> Theorem | None:
-    if not decide(claim := _under(lemmas, goal), *level):
-        return None
-    theorem = enclose(claim, *level)
-    return theorem if claim is goal else modus_ponens(theorem, conjoin(tuple(lemmas)))
 
 
 def _levels(formula: Term) -> tuple[Level, ...]:

@@ -6,7 +6,6 @@ from fractions import Fraction
 from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.interval import INF, NINF, Interval
-from verifier.kernel.logical.deduction import conjoin, modus_ponens
 from verifier.kernel.logical.integrals import split_integral
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at
@@ -15,7 +14,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.tactics.identities import nearest_fraction, prove_equal
-from verifier.tactics.steps import follows, implies, open_subterms
+from verifier.tactics.steps import enclosed_under, follows, open_subterms
 
 __all__ = ["diverges", "poles"]
 
@@ -44,9 +43,7 @@ def _at_end(integral: Term, end: Term, budget: Budget) -> Theorem | None:
     parts += [make("cos", *part.args) for part in parts if part.op == "tan"]
     hidden = [normal(part) for part in parts if part.sort == ONE.sort and enclosure(part).exact is None]
     zeros = [prove_equal(part, num(0), budget) for part in hidden if nearest_fraction(part) == 0]
-    known = conjoin(tuple(zero for zero in zeros if zero))
-    claim = implies(known.conclusion, ~make("wellposed", integral))
-    return modus_ponens(enclose(claim, 128, 0), known) if decide(claim, 128, 0) else None
+    return enclosed_under(~make("wellposed", integral), [zero for zero in zeros if zero], (128, 0))
 
 
 def poles(integral: Term) -> list[Term]:
@@ -77,11 +74,8 @@ def _unbounded_places(integral: Term) -> list[Interval]:
     found: list[Interval] = []
     with precision(128):
         scope = Scope({}, 4)
-        pieces = [
-            Interval(
-                NINF if low.sort == LIMIT else scope(low).lo, INF if high.sort == LIMIT else scope(high).hi
-            )
-        ]
+        start = NINF if low.sort == LIMIT else scope(low).lo
+        pieces = [Interval(start, INF if high.sort == LIMIT else scope(high).hi)]
         for _ in range(MAX_STEPS):
             if not pieces or len(found) > MAX_PLACES:
                 break

@@ -11,16 +11,24 @@ from flint import arb, fmpq, fmpz
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
-from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import arithmetic, compute, patience
+from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.calculus import unique_root
-from verifier.kernel.logical.deduction import congruence, conjunct, modus_ponens
+from verifier.kernel.logical.deduction import modus_ponens
 from verifier.kernel.logical.normal import Monomial, from_polynomial, normal, polynomial
-from verifier.kernel.terms import ONE, PI, TRUE, UNARY, Term, make, num, var
+from verifier.kernel.terms import ONE, PI, TRUE, UNARY, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate
-from verifier.tactics.steps import eq, fact, open_subterms, specialised
+from verifier.tactics.steps import (
+    congruent,
+    deduced,
+    enclosed_under,
+    eq,
+    fact,
+    open_subterms,
+    parts_of,
+    specialised,
+)
 
 __all__ = ["nearest_fraction", "prove_equal"]
 
@@ -41,19 +49,21 @@ def prove_equal(left: Term, right: Term, budget: Budget) -> Theorem | None:
     for atom in atoms:
         if len(atoms) > MAX_ATOMS or budget.spent:
             return None
-        for theorem in map(_unconditional, _about(atom)):
-            facts.append(theorem)
-            atoms += [new for new in _atoms(theorem.conclusion) if new not in atoms]
-    facts += _congruences(atoms)
-    # Bounds tell one root of a polynomial from another, but they slow Z3 down.
-    bounds = [theorem for atom in atoms for theorem in _bounds(atom)]
-    for method, premises in (("linear", facts), ("real", facts + bounds)):
-        try:
-            with patience(min(budget.left, 2)):
-                return arithmetic(goal, tuple(premises), method)
-        except RuleError:
-            continue
-    return None
+        for theorem in _about(atom):
+            claim = theorem.conclusion
+            premise = enclosed_under(claim.args[0], [], (BITS, 64)) if claim.op == "implies" else None
+            facts.append(modus_ponens(theorem, premise) if premise else theorem)
+            atoms += [new for new in _atoms(facts[-1].conclusion) if new not in atoms]
+    for a, b in combinations(atoms, 2):
+        if a.op == b.op and a.op in UNARY and decide(eq(a.args[0], b.args[0]), BITS, 64) is not False:
+            facts += congruent(a, b)
+    if proof := deduced(goal, facts, "linear", min(budget.left, 2)):
+        return proof
+    for atom in atoms:  # bounds tell one root of a polynomial from another, but they slow Z3 down
+        if (value := enclosure(atom)).sign and is_moderate(value.hi):
+            low, high = sorted(Fraction(f"{float(value.hi) * scale:.4g}") for scale in (0.998, 1.002))
+            facts += filter(None, [enclosed_under((low < atom) & (atom < high), [])])
+    return deduced(goal, facts, "real", min(budget.left, 2))
 
 
 def nearest_fraction(term: Term) -> Fraction | None:
@@ -76,31 +86,6 @@ def _is_atom(term: Term) -> bool:
     return ((term, 1),) in polynomial(term)
 
 
-def _unconditional(theorem: Theorem) -> Theorem:
-    claim = theorem.conclusion
-    if claim.op == "implies" and decide(claim.args[0], BITS, 64):
-        return modus_ponens(theorem, enclose(claim.args[0], BITS))
-    return theorem
-
-
-def _bounds(atom: Term) -> Iterator[Theorem]:
-    value = enclosure(atom)
-    if value.sign and is_moderate(value.hi):
-        low, high = sorted(Fraction(f"{float(value.hi) * scale:.4g}") for scale in (0.998, 1.002))
-        if decide(bounds := (low < atom) & (atom < high), 64, 64):
-            yield enclose(bounds)
-
-
-def _congruent(op: str, first: Term, second: Term) -> Theorem:
-    return congruence(make(op, var("x")), var("x"), first, second)
-
-
-def _congruences(atoms: list[Term]) -> Iterator[Theorem]:
-    for a, b in combinations(atoms, 2):
-        if a.op == b.op and a.op in UNARY and decide(eq(a.args[0], b.args[0]), BITS, 64) is not False:
-            yield _congruent(a.op, a.args[0], b.args[0])
-
-
 def _about(atom: Term) -> Iterator[Theorem]:
     if (exact := enclosure(atom, bits=BITS).exact) is not None:
         yield enclose(eq(atom, as_fraction(exact)), BITS)
@@ -108,31 +93,28 @@ def _about(atom: Term) -> Iterator[Theorem]:
         guess = nearest_fraction(atom)
         yield from _root(atom, atom if guess is None else num(guess))
     elif atom.op == "pow":
-        yield from _power(*atom.args)
+        base, exponent = atom.args
+        index = exponent.data.denominator if exponent.op == "num" else 0
+        yield fact("power-of-power" if 1 < index <= 60 else "power-by-exp", x=base, y=exponent, z=index)
     elif atom.op in UNARY:
         op, (u,) = atom.op, atom.args
         unit = PI if op in ("sin", "cos") and u.op != "num" else ONE
         multiple = nearest_fraction(u / unit)
         if multiple is not None and normal(multiple * unit) is not u:
-            yield _congruent(op, u, multiple * unit)
+            yield from congruent(atom, make(op, multiple * unit))
         if ENTRIES[op].rewrite:
             yield fact(ENTRIES[op].rewrite, x=u)
         elif op in _EXPANSIONS and polynomial(u):
             yield from _EXPANSIONS[op](u)
+        elif op == "gamma" and u.op == "num":
+            yield fact("gamma-step", x=u.data - 1) if u.data > 1 else fact("gamma-half")
+        elif op == "erf" and enclosure(u).sign < 0:
+            yield fact("erf-odd", x=-u)
 
 
 def _root(root: Term, value: Term) -> Iterator[Theorem]:
-    if decide(posed := make("wellposed", root), BITS, 64):
-        meaning = unique_root(root)
-        only = modus_ponens(conjunct(meaning, meaning.conclusion.args[1]), enclose(posed, BITS))
-        yield specialised(only, value)
-
-
-def _power(base: Term, exponent: Term) -> Iterator[Theorem]:
-    if exponent.op == "num" and 1 < exponent.data.denominator <= 60:
-        yield fact("power-of-power", x=base, y=exponent, z=exponent.data.denominator)
-    else:
-        yield fact("power-by-exp", x=base, y=exponent)
+    if posed := enclosed_under(make("wellposed", root), [], (BITS, 64)):
+        yield specialised(modus_ponens(parts_of(unique_root(root))[1], posed), value)
 
 
 def _leading(u: Term) -> tuple[Fraction, Monomial, Term, Term]:
@@ -214,17 +196,4 @@ def _arctangent(u: Term) -> Iterator[Theorem]:
         yield fact("atan-reciprocal", x=u)
 
 
-def _gamma(u: Term) -> Iterator[Theorem]:
-    if u.op == "num":
-        yield fact("gamma-step", x=u.data - 1) if u.data > 1 else fact("gamma-half")
-
-
-def _error_function(u: Term) -> Iterator[Theorem]:
-    if enclosure(u).sign < 0:
-        yield fact("erf-odd", x=-u)
-
-
-_EXPANSIONS = {
-    "exp": _exponential, "log": _logarithm, "sin": _angle, "cos": _angle, "atan": _arctangent,
-    "gamma": _gamma, "erf": _error_function,
-}  # fmt: skip
+_EXPANSIONS = {"exp": _exponential, "log": _logarithm, "sin": _angle, "cos": _angle, "atan": _arctangent}

@@ -7,9 +7,6 @@ from verifier.kernel.terms import BINDERS, Term
 from verifier.tactics.steps import open_subterms
 
 TRANSCENDENTAL = frozenset(FUNCTIONS) - {"sqrt", "abs", "floor"}
-NOT_DIFFERENTIABLE = [
-    name for name, function in FUNCTIONS.items() if not function.slope
-]  # within the language
 _IMPLICIT = BINDERS | {"call", "named", "wellposed"}
 
 
@@ -23,14 +20,15 @@ def is_whole_power(term: Term) -> bool:
     return term.op == "pow" and term.args[1].op == "num" and term.args[1].integer
 
 
-def is_transcendental(term: Term) -> bool:
-    """The outer operation is not algebraic."""
-    return term.op in TRANSCENDENTAL or (term.op == "pow" and term.args[1].op != "num")
+def is_differentiable(term: Term) -> bool:
+    """Each function in it has a derivative within the language."""
+    return all(FUNCTIONS[part.op].slope for part in open_subterms(term) if part.op in FUNCTIONS)
 
 
 def functions_in(term: Term) -> list[Term]:
     """The transcendental subterms that are not constant."""
-    return [part for part in open_subterms(term) if part.free and is_transcendental(part)]
+    moving = (part for part in open_subterms(term) if part.free)
+    return [t for t in moving if t.op in TRANSCENDENTAL or (t.op == "pow" and t.args[1].op != "num")]
 
 
 def size(term: Term) -> int:

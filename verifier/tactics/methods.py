@@ -16,7 +16,6 @@ from verifier.tactics.symbolic.abstraction import (
     by_normal_form,
     by_small_abstraction,
 )
-from verifier.tactics.symbolic.concavity import by_concavity
 from verifier.tactics.symbolic.connectives import (
     by_contradiction,
     by_introduction,
@@ -31,7 +30,7 @@ from verifier.tactics.symbolic.delegation import (
     by_unrolling,
 )
 from verifier.tactics.symbolic.differences import by_coefficients
-from verifier.tactics.symbolic.differentiation import by_differentiation, has_easier_derivative
+from verifier.tactics.symbolic.differentiation import by_concavity, by_differentiation, has_easier_derivative
 from verifier.tactics.symbolic.elimination import by_equation, by_plain_bounds, by_projection
 from verifier.tactics.symbolic.expansion import by_expansion
 from verifier.tactics.symbolic.factoring import by_factoring

@@ -37,7 +37,6 @@ class Prover:
         afresh = partial(in_passes, induction=induction)
         self.search = Search(in_order, arithmetic_alone, glance, afresh, seed, budget, QUICK)
         self.scope, self._induction = Scope(self.search, formulas), induction
-        self.others_tried: dict[str, None] = {}
 
     def attempt(self, goal: Term, effort: Effort, budget: Budget) -> Theorem | None:
         search = self.search
@@ -58,7 +57,7 @@ class Prover:
             or self.scope.refutes(goal)
         ):
             return None
-        self.others_tried["induction and closed forms"] = None
+        self.search.tried["induction and closed forms"] = None
         facts = list(map(assume, self.scope.formulas))
         shown = {part: theorem for part in conjuncts(goal) if (theorem := self.scope.known(part))}
         rest = conjunction(*(part for part in conjuncts(goal) if part not in shown))
@@ -67,5 +66,4 @@ class Prover:
 
     @property
     def tried(self) -> tuple[str, ...]:
-        names = [*filter(None, self.search.tried), *self.others_tried, *self.search.faults]
-        return tuple(dict.fromkeys(names))
+        return tuple(dict.fromkeys([*filter(None, self.search.tried), *self.search.faults]))

@@ -19,6 +19,7 @@ from verifier.limits.budget import Budget
 from verifier.limits.watchdog import TimeUp, alarm
 from verifier.syntax import from_sympy, to_sympy
 from verifier.tactics.antidifferences import MAX_DEGREE, elementary_antidifference
+from verifier.tactics.rational import collected
 from verifier.tactics.steps import open_subterms, replace
 
 __all__ = ["primitives"]
@@ -78,20 +79,22 @@ def _by_parts(body: Term, t: Term) -> Term | None:
 @lru_cache(maxsize=256)
 def _guesses(body: Term, t: Term) -> list[Term]:
     import sympy
+    from sympy.concrete.gosper import gosper_term
 
     try:
         f, x = to_sympy(body), to_sympy(t)
         if not t.integer and _has_no_primitive(f, x):
             return []
-        found = _partial_sum(f, x) if t.integer else sympy.integrate(f, x, conds="none")
+        found = (
+            (gosper_term(f, x) * f).powsimp().factor() if t.integer else sympy.integrate(f, x, conds="none")
+        )
         found = found.replace(sympy.Piecewise, lambda *pieces: _generic(pieces))
         found = found.replace(sympy.asin, lambda u: sympy.atan(u / sympy.sqrt(1 - u**2)))
         found = found.replace(sympy.asinh, lambda u: sympy.log(u + sympy.sqrt(1 + u**2)))
         if found.has(sympy.Integral):
             return []
-        return list(
-            dict.fromkeys(_separated(form, x) for form in (found, sympy.logcombine(found, force=True)))
-        )
+        forms = found, sympy.logcombine(found, force=True)
+        return list(dict.fromkeys(_separated(form, x) for form in forms))
     except Exception:  # SymPy fails in many ways, or uses a function that the language lacks
         return []
 
@@ -107,12 +110,6 @@ def _has_no_primitive(f: Any, x: Any) -> bool:
         return bool(risch_integrate(f, x).has(NonElementaryIntegral))
     except NotImplementedError:
         return False
-
-
-def _partial_sum(f: Any, k: Any) -> Any:
-    from sympy.concrete.gosper import gosper_term
-
-    return (gosper_term(f, k) * f).powsimp().factor()
 
 
 def _generic(pieces: Any) -> Any:
@@ -136,11 +133,8 @@ def _separated(expression: Any, x: Any) -> Term:
 
 def _by_monomials(term: Term, t: Term) -> Term:
     """The same separation, in the term's own spelling."""
-    summands = []
-    for monomial, coefficient in polynomial(term).items():
-        if varying := tuple(factor for factor in monomial if t in factor[0].free):
-            constant = tuple(factor for factor in monomial if factor not in varying)
-            summands.append(from_polynomial({constant: coefficient}) * from_polynomial({varying: fmpq(1)}))
+    parts = collected(term, lambda atom: t in atom.free)
+    summands = [constant * from_polynomial({m: fmpq(1)}) for m, constant in parts.items() if m]
     return balanced("add", summands or [ZERO])
 
 

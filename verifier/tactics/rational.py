@@ -1,6 +1,6 @@
 """Terms as rational functions of their atoms: factors, coefficients and roots."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import Any, NamedTuple
@@ -11,6 +11,7 @@ from verifier.kernel.logical.normal import Monomial, Polynomial, from_polynomial
 from verifier.kernel.terms import ONE, ZERO, Term, make, num
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.inspection import is_whole_power
+from verifier.tactics.steps import walk
 
 MAX_TERMS, MAX_EXPONENT = 1500, 60
 Powers = tuple[tuple[Term, int], ...]
@@ -27,10 +28,6 @@ class Factored(NamedTuple):
         return product_of([*([(num(self.constant), 1)] if self.constant != 1 else []), *self.powers])
 
 
-class _TooLarge(Exception):
-    pass
-
-
 def product_of(powers: Iterable[tuple[Term, int]]) -> Term:
     factors = [base if power == 1 else base**power for base, power in powers]
     return reduce(Term.__mul__, factors) if factors else ONE
@@ -41,31 +38,22 @@ def _is_rational(term: Term) -> bool:
     return small or term.op in ("num", "add", "sub", "neg", "mul", "div")
 
 
-def _collect_atoms(term: Term, atoms: dict[Term, None], seen: set[Term]) -> None:
-    if term not in seen:
-        seen.add(term)
-        if _is_rational(term):
-            for argument in term.args:
-                _collect_atoms(argument, atoms, seen)
-        elif normal(term) is term:
-            atoms[term] = None
-        else:
-            _collect_atoms(normal(term), atoms, seen)
+def _operands(term: Term) -> tuple[Term, ...]:
+    """None, for an atom."""
+    return term.args if _is_rational(term) else () if normal(term) is term else (normal(term),)
 
 
 @lru_cache(maxsize=1 << 12)
 def factorise(term: Term) -> Factored | None:
     """None if the term is too large, or divides by something that is always 0."""
-    found: dict[Term, None] = {}
-    _collect_atoms(term, found, set())
-    atoms = sorted(found, key=rank)
+    atoms = sorted((t for t in walk([term], _operands) if t.op != "num" and not _operands(t)), key=rank)
     if any(is_whole_power(atom) for atom in atoms):
         return None
     ring = fmpq_mpoly_ctx.get(("x", len(atoms) or 1), "lex")
     known = {atom: (generator, ring.constant(1)) for atom, generator in zip(atoms, ring.gens(), strict=False)}
     try:
         top, bottom = _quotient(term, known, ring)
-    except (_TooLarge, ZeroDivisionError):
+    except (OverflowError, ZeroDivisionError):
         return None
     (above, upper), (below, lower) = top.factor(), bottom.factor()
     factors = [*upper, *((factor, -power) for factor, power in lower)]
@@ -84,7 +72,7 @@ def _quotient(term: Term, known: dict[Term, tuple[Any, Any]], ring: Any) -> tupl
     if term.op == "pow":
         power = int(term.args[1].data)
         if max(len(a), len(b)) ** min(abs(power), 4) > 40 * MAX_TERMS:
-            raise _TooLarge
+            raise OverflowError
         top, bottom = (a**power, b**power) if power >= 0 else (b**-power, a**-power)
     elif term.op == "neg":
         top, bottom = -a, b
@@ -99,7 +87,7 @@ def _quotient(term: Term, known: dict[Term, tuple[Any, Any]], ring: Any) -> tupl
     shared = top.gcd(bottom)
     known[term] = top / shared, bottom / shared
     if max(map(len, known[term])) > MAX_TERMS:
-        raise _TooLarge
+        raise OverflowError
     return known[term]
 
 
@@ -115,13 +103,19 @@ def atoms_in(term: Term) -> list[Term]:
     return sorted({atom for monomial in polynomial(term) for atom, _ in monomial}, key=rank)
 
 
+def collected(term: Term, moves: Callable[[Term], bool]) -> dict[Monomial, Term]:
+    """A term as a polynomial in some of its atoms: the coefficient of each monomial in those."""
+    groups: dict[Monomial, Polynomial] = {}
+    for monomial, coefficient in polynomial(term).items():
+        moving = tuple(factor for factor in monomial if moves(factor[0]))
+        groups.setdefault(moving, {})[tuple(f for f in monomial if f not in moving)] = coefficient
+    return {moving: from_polynomial(part) for moving, part in groups.items()}
+
+
 def coefficients(term: Term, atom: Term) -> dict[int, Term]:
     """A term as a polynomial in one of its atoms: the coefficient of each power."""
-    grouped: dict[int, Polynomial] = {}
-    for monomial, coefficient in polynomial(term).items():
-        rest = tuple(factor for factor in monomial if factor[0] is not atom)
-        grouped.setdefault(dict(monomial).get(atom, 0), {})[rest] = coefficient
-    return {power: from_polynomial(part) for power, part in sorted(grouped.items())}
+    parts = collected(term, lambda other: other is atom)
+    return dict(sorted((dict(monomial).get(atom, 0), part) for monomial, part in parts.items()))
 
 
 def tidy(term: Term) -> Term:
@@ -150,14 +144,11 @@ def root_in(term: Term, x: Term) -> Term | None:
 
 def _root_of_binomial(term: Term, x: Term) -> Term | None:
     """For a*x**m + b*x**n, however the powers are written."""
-    groups: dict[Monomial, Polynomial] = {}
-    for monomial, coefficient in polynomial(term).items():
-        moving = tuple(factor for factor in monomial if x in factor[0].free)
-        groups.setdefault(moving, {})[tuple(f for f in monomial if f not in moving)] = coefficient
+    groups = collected(term, lambda atom: x in atom.free)
     exponents = {atom: _exponent_of(x, atom) for moving in groups for atom, _ in moving}
     if len(groups) != 2 or None in exponents.values():
         return None
-    a, b = map(from_polynomial, groups.values())
+    a, b = groups.values()
     m, n = (sum((power * (exponents[atom] or ZERO) for atom, power in moving), ZERO) for moving in groups)
     return tidy(-b / a) ** tidy(1 / (m - n))
 

@@ -6,6 +6,7 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import RELATIONS, ZERO, Operand, Term, conjunction, disjunction, make
 
 ORDERS = ("lt", "le", "gt", "ge")
+PIECEWISE = ("abs", "min", "max", "ite")
 OPPOSITE = {"lt": "ge", "le": "gt", "gt": "le", "ge": "lt", "eq": "ne", "ne": "eq"}
 
 
@@ -63,3 +64,26 @@ def tightened(formula: Term) -> Term:
 def ordered_alike(a: Term, b: Operand, c: Term, d: Operand) -> Term:
     """That c compares with d as a does with b."""
     return make("iff", a < b, c < d) & make("iff", a > b, c > d)
+
+
+def branches(term: Term) -> list[tuple[Term, Term]]:
+    """Conditions that cover every case, each with the term's value there."""
+    match term.op, term.args:
+        case "abs", (a,):
+            return [(a >= 0, a), (a <= 0, -a)]
+        case "min", (a, b):
+            return [(a <= b, a), (b <= a, b)]
+        case "max", (a, b):
+            return [(a >= b, a), (b >= a, b)]
+    condition, yes, no = term.args
+    return [(condition, yes), (negated(condition), no)]
+
+
+def plain_bounds(formula: Term) -> list[Term]:
+    """The two inequalities that one such as abs(x) < 1 or y <= min(a, b) amounts to; otherwise none."""
+    if formula.op not in ORDERS:
+        return []
+    low, high = low_and_high(formula)
+    term = low if low.op in ("abs", "max") else high if high.op == "min" else None
+    values = [] if term is None else [value for _, value in branches(term)]
+    return [make(formula.op, *(value if side is term else side for side in formula.args)) for value in values]

@@ -14,10 +14,10 @@ from flint import arb
 from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.functions import FUNCTIONS, Function
 from verifier.kernel.interval import Interval
-from verifier.kernel.logical.normal import Polynomial, from_polynomial, polynomial
-from verifier.kernel.terms import REAL, RELATIONS, Term, num
+from verifier.kernel.terms import REAL, RELATIONS, ZERO, Term, num
 from verifier.numeric.rationals import as_fmpq, as_fraction
-from verifier.tactics.relations import OPPOSITE, ORDERS, low_and_high
+from verifier.tactics.rational import collected
+from verifier.tactics.relations import OPPOSITE, ORDERS, gap_of
 from verifier.tactics.steps import variables_of
 
 BITS, WANTED, ROUNDS = 160, 32, (40, 120, 400)
@@ -53,15 +53,8 @@ class Limit(NamedTuple):
 def limit_on(x: Term, formula: Term) -> Limit | None:
     if formula.op not in ORDERS or x not in formula.free:
         return None
-    low, high = low_and_high(formula)
-    slope: Polynomial = {}
-    rest: Polynomial = {}
-    for monomial, coefficient in polynomial(high - low).items():
-        others = tuple(factor for factor in monomial if factor != (x, 1))
-        if any(x in atom.free for atom, _ in others):
-            return None
-        (rest if others == monomial else slope)[others] = coefficient
-    return Limit(from_polynomial(slope), from_polynomial(rest)) if slope else None
+    parts = collected(gap_of(formula), lambda atom: x in atom.free)
+    return Limit(parts[(x, 1),], parts.get((), ZERO)) if parts.keys() - {()} == {((x, 1),)} else None
 
 
 class Samples:

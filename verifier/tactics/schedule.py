@@ -44,9 +44,8 @@ def settle(statement: Statement, seed: int, budget: Budget, scenarios: Any = Non
     """A certificate for the statement, whichever its verdict; or what stayed open."""
     claim = _Settlement(statement, seed, budget, scenarios)
     for stage in SCHEDULE:
-        if stage.applies(claim) and (
-            found := stage.run(claim, budget.share(stage.share).at_most(stage.seconds))
-        ):
+        time = budget.share(stage.share).at_most(stage.seconds)
+        if stage.applies(claim) and (found := stage.run(claim, time)):
             return found
     return claim.left_open()
 
@@ -93,7 +92,7 @@ class _Settlement:
         return Certificate(self.statement, "vacuous", follows(~context, supposing(context, absurd)), NO_POINT)
 
     def by_counterexample(self, budget: Budget, thorough: bool) -> Certificate | None:
-        self.prover.others_tried["search for a counterexample"] = None
+        self.search.tried["search for a counterexample"] = None
         if not self.statement.variables and (certificate := certify(self.statement, NO_POINT, budget)):
             return certificate
         search = partial(refute, self.statement, self.seed, scenarios=self.scenarios, leads=self._leads())

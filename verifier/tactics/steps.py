@@ -1,9 +1,12 @@
 """What the tactics share: derived rules of a few kernel steps with no search, and walks over a term."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
-from verifier.kernel.logical.arithmetic import arithmetic, restate
+from verifier.kernel.enclosures.enclose import decide, enclose
+from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.arithmetic import arithmetic, patience, restate
 from verifier.kernel.logical.axioms import axiom
 from verifier.kernel.logical.deduction import (
     assume,
@@ -18,11 +21,12 @@ from verifier.kernel.logical.deduction import (
 )
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import BINDERS, REAL, TRUE, Operand, Term, make, num, var
+from verifier.kernel.terms import BINDERS, REAL, TRUE, Operand, Term, conjunction, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 
 Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
+Level = tuple[int, int]  # the bits and the effort of an enclosure
 _A, _B, _C = var("a"), var("b"), var("c")
 
 
@@ -126,6 +130,28 @@ def follows(goal: Term, *premises: Theorem) -> Theorem:
     return arithmetic(goal, premises, "linear")
 
 
+def deduced(goal: Term, premises: Sequence[Theorem], method: str, seconds: float) -> Theorem | None:
+    """The goal, if Z3 finds in time that it follows."""
+    with suppress(RuleError), patience(seconds):
+        return arithmetic(goal, tuple(premises), method)
+    return None
+
+
+def under(lemmas: Sequence[Theorem], goal: Term) -> Term:
+    """What to enclose, so that the lemmas narrow the goal's terms."""
+    if not lemmas and goal.op != "implies":
+        return goal
+    return implies(conjunction(*(lemma.conclusion for lemma in lemmas)), goal)
+
+
+def enclosed_under(goal: Term, lemmas: Sequence[Theorem], level: Level = (64, 64)) -> Theorem | None:
+    """The goal, if intervals show it wherever the lemmas hold."""
+    if not decide(claim := under(lemmas, goal), *level):
+        return None
+    theorem = enclose(claim, *level)
+    return theorem if claim is goal else detach(theorem, *lemmas)
+
+
 def detach(implication: Theorem, *premises: Theorem) -> Theorem:
     """The conclusion of an implication, from a theorem for each part of its premise."""
     return modus_ponens(implication, premises[0] if len(premises) == 1 else conjoin(premises))
@@ -173,16 +199,20 @@ def rewritten(term: Term, equation: Theorem) -> Theorem:
     return modus_ponens(congruence(replace(term, {left: hole}), hole, left, right), equation)
 
 
-def open_subterms(*roots: Term) -> list[Term]:
-    """The distinct subterms outside binders, children first."""
+def walk(roots: Iterable[Term], children: Callable[[Term], Iterable[Term]]) -> list[Term]:
+    """The distinct terms that can be reached, children first."""
     done: dict[Term, None] = {}
 
-    def visit(term: Term) -> None:
-        if term not in done:
-            for argument in () if term.op in BINDERS or term.op == "wellposed" else term.args:
-                visit(argument)
-            done[term] = None
+    def visit(terms: Iterable[Term]) -> None:
+        for term in terms:
+            if term not in done:
+                visit(children(term))
+                done[term] = None
 
-    for root in roots:
-        visit(root)
+    visit(roots)
     return list(done)
+
+
+def open_subterms(*roots: Term) -> list[Term]:
+    """The distinct subterms outside binders, children first."""
+    return walk(roots, lambda term: () if term.op in BINDERS or term.op == "wellposed" else term.args)

@@ -86,7 +86,7 @@ class SuppliedProver:
             return self._certificate("vacuous", [follows(FALSE, *map(assume, given))])
         hard = [formula for formula in given if not _is_plain_bound(formula)]
         for left, formula in reversed(list(enumerate(hard, 1))):
-            others = self._scope.only(other for other in given if other is not formula)
+            others = self._scope.without(formula)
             if theorem := self._prove(negated(formula), others, budget.share(1 / left), thorough):
                 return self._certificate("vacuous", [theorem])
         return None

@@ -1,11 +1,12 @@
 """Goals with integrals or infinite series: by a closed form, by parts, or by comparison."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 
-from verifier.kernel.enclosures.enclose import decide, enclose, enclosure
+from verifier.kernel.enclosures.enclose import decide, enclosure
 from verifier.kernel.enclosures.primitives import fundamental_theorem, telescoping_series
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.calculus import derivative
@@ -17,16 +18,18 @@ from verifier.kernel.logical.integrals import (
     dominated,
     split_integral,
 )
-from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, make
+from verifier.kernel.terms import LIMIT, ONE, OO, RELATIONS, TRUE, Term, conjunction, make
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.comparands import Comparands
 from verifier.tactics.divergence import poles
 from verifier.tactics.primitives import primitives
+from verifier.tactics.relations import branches, gap_of
 from verifier.tactics.steps import (
     Tactic,
     conjuncts,
     each,
+    enclosed_under,
     eq,
     follows,
     for_any,
@@ -47,12 +50,18 @@ def prove_of_totals(goal: Term, facts: Sequence[Theorem], budget: Budget, genera
     totals = [t for t in inside if t.op == "integral" or (t.op == "sum" and t.args[3] is OO)]
     if not totals or _in_hand.get().issuperset(totals):  # the general prover may hand a goal back
         return None
-    token = _in_hand.set(_in_hand.get().union(totals))
-    try:
+    with working_on(_in_hand, totals):
         context = _Context([part for fact in facts for part in parts_of(fact)], budget, general)
         return context.converges(totals[0]) if goal.op == "wellposed" else context.settle(goal, totals)
+
+
+@contextmanager
+def working_on(in_hand: ContextVar[frozenset[Term]], terms: list[Term]) -> Iterator[None]:
+    token = in_hand.set(in_hand.get().union(terms))
+    try:
+        yield
     finally:
-        _in_hand.reset(token)
+        in_hand.reset(token)
 
 
 def _kinks(total: Term) -> list[Term]:
@@ -60,8 +69,7 @@ def _kinks(total: Term) -> list[Term]:
     t, body, *ends = total.args
     if total.op != "integral" or total.free:
         return []
-    parts = [part for part in open_subterms(body) if part.op in ("abs", "min", "max")]
-    gaps = [part.args[0] if part.op == "abs" else part.args[0] - part.args[1] for part in parts]
+    gaps = [gap_of(branches(part)[0][0]) for part in open_subterms(body) if part.op in ("abs", "min", "max")]
     points = dict.fromkeys(point for gap in gaps for point in poles(make("integral", t, 1 / gap, *ends)))
     return sorted(points, key=lambda point: float(enclosure(point).lo))
 
@@ -73,9 +81,13 @@ class _Context:
     general: Tactic
 
     @property
-    def bounds(self) -> Theorem:
+    def bounds(self) -> list[Theorem]:
         """The facts that intervals can use."""
-        return conjoin(tuple(fact for fact in self.facts if fact.conclusion.op in RELATIONS))
+        return [fact for fact in self.facts if fact.conclusion.op in RELATIONS]
+
+    @property
+    def given(self) -> Term:
+        return conjunction(*(fact.conclusion for fact in self.bounds))
 
     def prove(self, goal: Term, lemmas: Sequence[Theorem] = (), share: float = 0.5) -> Theorem | None:
         known = [*self.facts, *lemmas]
@@ -93,8 +105,7 @@ class _Context:
         return follows(goal, *cases) if cases else None
 
     def enclosed(self, goal: Term) -> Theorem | None:
-        claim = implies(self.bounds.conclusion, goal)
-        return modus_ponens(enclose(claim, 64, 16), self.bounds) if decide(claim, 64, 16) else None
+        return enclosed_under(goal, self.bounds, (64, 16))
 
     def apply(self, rule: Theorem, *lemmas: Theorem, share: float = 0.5) -> Theorem | None:
         """The conclusion of an implication, if each part of its premise can be proved."""
@@ -111,13 +122,8 @@ class _Context:
         """An oscillating tail that converges too slowly to enclose, as a closed form and a faster tail."""
         t, f, low, high = integral.args
         waves = [part for part in open_subterms(f) if part.op in ("sin", "cos") and t in part.free]
-        if (
-            integral.op != "integral"
-            or integral.free
-            or high is not OO
-            or low.sort == LIMIT
-            or len(waves) != 1
-        ):
+        is_tail = integral.op == "integral" and high is OO and low.sort != LIMIT
+        if not is_tail or integral.free or len(waves) != 1:
             return []
         if decide(make("wellposed", integral), 64, 16) is not None:
             return []
@@ -151,7 +157,7 @@ class _Context:
         return [follows(part, split, *left, *right) for part in (make("wellposed", integral), value)]
 
     def _whole(self, total: Term, guesses: Sequence[Term] = ()) -> list[Theorem]:
-        given = self.bounds.conclusion
+        given = self.given
         for primitive in guesses or primitives(total, given, self.budget):
             for improper in (False, True) if total.op == "integral" else (True,):
                 try:
@@ -170,14 +176,12 @@ class _Context:
         if theorem := next((f for f in self.facts if f.conclusion is posed), None) or self.enclosed(posed):
             return theorem
         if all(end.sort != LIMIT for end in total.args[2:]):
-            try:
+            with suppress(VerifierError):
                 theorem = self.apply(continuous_integrand(total), share=0.2)
-            except VerifierError:
-                theorem = None
         return theorem or next(iter(self.evaluate(total)), None) or self._dominated(total)
 
     def _dominated(self, total: Term) -> Theorem | None:
-        for bound in Comparands(total, self.bounds.conclusion, self.budget, total).dominating():
+        for bound in Comparands(total, self.given, self.budget, total).dominating():
             posed = self.enclosed(make("wellposed", bound.total))
             posed = posed or next(iter(self.evaluate(bound.total, bound.primitives)), None)
             if posed and (theorem := self.apply(dominated(total, bound.total), posed, share=0.3)):
@@ -185,7 +189,7 @@ class _Context:
         return None
 
     def settle(self, goal: Term, totals: list[Term]) -> Theorem | None:
-        if decide(implies(self.bounds.conclusion, goal), 64, 16) is not None:
+        if decide(implies(self.given, goal), 64, 16) is not None:
             return self.enclosed(goal)
         steps, left, rest = [], [], goal
         for total in totals:
@@ -208,20 +212,16 @@ class _Context:
             if (posed := self.converges(total)) is None:
                 continue
             for other in totals[:position]:
-                if (
-                    other.op == total.op
-                    and other.args[2:] == total.args[2:]
-                    and (too := self.converges(other))
-                ):
+                same_range = other.op == total.op and other.args[2:] == total.args[2:]
+                if same_range and (too := self.converges(other)):
                     yield from self._ordered(goal, (total, other), [posed, too])
                     yield from self._ordered(goal, (other, total), [posed, too])
-            comparands = Comparands(total, self.bounds.conclusion, self.budget, goal)
+            comparands = Comparands(total, self.given, self.budget, goal)
             for other, known, above in comparands.bounding(goal, self._closed_form):
                 value = self.evaluate(other, known)
                 if value and not comparands.is_too_weak(goal, value[1].conclusion.args[1]):
-                    yield from self._ordered(
-                        goal, (total, other) if above else (other, total), [posed, *value]
-                    )
+                    pair = (total, other) if above else (other, total)
+                    yield from self._ordered(goal, pair, [posed, *value])
 
     def _closed_form(self, total: Term) -> Term | None:
         value = self.evaluate(total)
@@ -229,7 +229,5 @@ class _Context:
 
     def _ordered(self, goal: Term, pair: tuple[Term, Term], known: list[Theorem]) -> Iterator[list[Theorem]]:
         if weak := self.apply(compare_totals(*pair, False), *known, share=0.3):
-            strict = goal.op not in ("le", "ge") and self.apply(
-                compare_totals(*pair, True), *known, share=0.2
-            )
-            yield [*known, strict or weak]
+            strict = None if goal.op in ("le", "ge") else compare_totals(*pair, True)
+            yield [*known, (strict and self.apply(strict, *known, share=0.2)) or weak]

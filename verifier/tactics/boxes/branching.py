@@ -19,6 +19,7 @@ from verifier.limits.budget import Budget
 from verifier.tactics.boxes.centres import NARROW, Centres
 from verifier.tactics.boxes.geometry import ends, middle, towards
 from verifier.tactics.boxes.influence import influences
+from verifier.tactics.relations import PIECEWISE, branches
 from verifier.tactics.steps import open_subterms
 
 MAX_BOXES, MAX_LEADS = 50_000, 8
@@ -166,11 +167,8 @@ class Search:
         low, high = ends(node.case.box[x])
         if max(low, -high) > MAX_REACH:
             return False
-        at = (
-            middle(low, high)
-            if node.centre is None or len(variables) > 1
-            else towards(node.centre, low, high)
-        )
+        centre = node.centre if len(variables) == 1 else None
+        at = middle(low, high) if centre is None else towards(centre, low, high)
         step = ("cut", (list(node.case.box).index(x), at.numerator, at.denominator))
         node.steps.append(step)
         influence = {y: weight / 2 if y is x else weight for y, weight in node.influence.items()}
@@ -195,5 +193,4 @@ class Search:
 
 def _switches(formula: Term) -> list[Term]:
     """For each abs, min, max and conditional, the condition at which it changes branch."""
-    kinks = [term for term in open_subterms(formula) if term.op in ("abs", "min", "max", "ite")]
-    return [k.args[0] if k.op == "ite" else k.args[0] >= (0 if k.op == "abs" else k.args[1]) for k in kinks]
+    return [branches(term)[0][0] for term in open_subterms(formula) if term.op in PIECEWISE]

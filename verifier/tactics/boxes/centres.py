@@ -50,9 +50,8 @@ class Centres:
             if key not in self._lengths:
                 self._lengths[key] = self._length(case, x, centre)
             if length := self._lengths[key]:  # a little more than is needed reaches much further
-                return self._step("expand", case, x, centre, length + 1 + length // 4), _place(
-                    centre, case.box
-                )
+                step = self._step("expand", case, x, centre, length + 1 + length // 4)
+                return step, _place(centre, case.box)
         return None
 
     def unexplained(self, case: Case, x: Term) -> list[Term]:
@@ -149,12 +148,7 @@ def _striking(low: float, high: float, chance: float) -> Fraction | None:
     if low <= 0 <= high:
         return Fraction(0)
     slack = abs(high) / 2**48
-    low, high, width = low - slack, high + slack, high - low + slack
-    (p, q), (r, s) = (0, 1), (1, 0)  # the last two convergents of the continued fraction
-    while s**3 * width <= chance:
-        whole = math.ceil(low)
-        if whole <= high or low - whole + 1 <= 0:  # the latter only by rounding
-            return Fraction(p + whole * r, q + whole * s) if (q + whole * s) ** 3 * width <= chance else None
-        (p, q), (r, s) = (r, s), (p + (whole - 1) * r, q + (whole - 1) * s)
-        low, high = 1 / (high - whole + 1), 1 / (low - whole + 1)
-    return None
+    low, high, width = low - slack, high + slack, max(high - low + slack, 1e-300)
+    largest = int(math.cbrt(chance / width))  # no two fractions with such denominators are that close
+    nearest = Fraction((low + high) / 2).limit_denominator(largest or 1)
+    return nearest if largest and low <= nearest <= high else None

@@ -5,18 +5,21 @@ from functools import partial
 
 from verifier.kernel.enclosures.enclose import enclose, truth
 from verifier.kernel.logical.definitions import MAX_UNROLLED
-from verifier.kernel.terms import Term, make, subterms
+from verifier.kernel.terms import Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
+from verifier.tactics.antidifferences import algebraic_closed_form
 from verifier.tactics.inspection import has_factorial
-from verifier.tactics.relations import ORDERS, low_and_high
-from verifier.tactics.steps import each_part, for_any, formulas_in, parts_of
+from verifier.tactics.relations import low_and_high, plain_bounds
+from verifier.tactics.steps import Tactic, each_part, for_any, formulas_in, parts_of
 from verifier.tactics.sums import techniques
-from verifier.tactics.sums.inferences import implication, linear
+from verifier.tactics.sums.inferences import Setting, linear, totals
 from verifier.tactics.sums.plain import prove_plain
 from verifier.tactics.sums.tail_bounds import by_bound
 
 MAX_DEPTH = 3  # inductions within inductions
+_INDUCTIVE = techniques.by_induction, techniques.by_closed_form, techniques.termwise
+_COSTLY = partial(techniques.by_closed_form, guess=algebraic_closed_form), by_bound
 
 
 def by_sums(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
@@ -25,7 +28,7 @@ def by_sums(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | N
 
 
 def _about_integers(goal: Term, facts: Sequence[Theorem]) -> bool:
-    summed = techniques.totals(*(fact.conclusion for fact in facts))
+    summed = totals(*(fact.conclusion for fact in facts))
     return any(term.op == "var" and term.integer for term in subterms(goal, *summed))
 
 
@@ -35,22 +38,22 @@ def _solve(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> 
     facts = [part for fact in facts for part in parts_of(fact)]
     if proof := _evident(goal, facts):
         return proof
-    solve = partial(_solve, depth=depth)
+    setting = Setting(facts, budget, partial(_solve, depth=depth))
     lengths = techniques.numeric_lengths(goal, facts)
     if goal.op == "and":
-        return each_part(goal, lambda part: solve(part, facts, budget))
+        return each_part(goal, setting.solve)
     if goal.op == "implies":
-        return implication(goal.args[0], goal.args[1], facts, budget, solve)
+        return setting.implication(*goal.args)
     if lengths and max(lengths) < techniques.FEW and goal.op != "forall":
-        return techniques.written_out(goal, facts, budget, solve)
+        return techniques.written_out(goal, setting)
     if goal.op == "forall":
-        return for_any(goal, formulas_in(facts), lambda body: solve(body, facts, budget))
+        return for_any(goal, formulas_in(facts), setting.solve)
     if not _about_integers(goal, facts):
         return prove_plain(goal, facts, budget)
-    if (both := _without_abs(goal)) is not None:
-        proof = solve(both, facts, budget)
+    if (both := plain_bounds(goal)) and (small := low_and_high(goal)[0]).op == "abs" and totals(small):
+        proof = setting.solve(conjunction(*both))
         return proof and linear(goal, [proof])
-    return _relation(goal, facts, budget, depth)
+    return _relation(goal, setting, depth)
 
 
 def _evident(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
@@ -58,33 +61,24 @@ def _evident(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
     return enclose(goal) if short and truth(goal) else linear(goal, facts)
 
 
-def _without_abs(goal: Term) -> Term | None:
-    """The two bounds that |sum| <= c stands for."""
-    if goal.op not in ORDERS:
-        return None
-    small, large = low_and_high(goal)
-    if small.op != "abs" or not techniques.totals(small):
-        return None
-    relation = "lt" if goal.op in ("lt", "gt") else "le"
-    return make(relation, small.args[0], large) & make(relation, -large, small.args[0])
-
-
-def _relation(goal: Term, facts: Sequence[Theorem], budget: Budget, depth: int) -> Theorem | None:
-    same, deeper = partial(_solve, depth=depth), partial(_solve, depth=depth - 1)
-    if techniques.needs_simplifying(goal, facts):
-        return techniques.simplified(goal, facts, budget, same)
-    inductive = [techniques.by_induction, techniques.elementary_closed_form, techniques.termwise]
-    costly = [techniques.algebraic_closed_form, by_bound]
+def _relation(goal: Term, setting: Setting, depth: int) -> Theorem | None:
+    facts, budget, same = setting
+    if equation := techniques.short_range(goal, facts):
+        return techniques.using(equation, goal, setting)
+    for total in totals(goal):
+        if not linear(total.args[3] >= total.args[2] - 1, facts):  # no closed form holds if it runs backwards
+            return techniques.by_emptiness(total, goal, setting)
+    deeper: Tactic = partial(_solve, depth=depth - 1)
     plan = [
         (techniques.for_reals, same),
-        *((method, deeper) for method in (inductive if depth else [])),
+        *((method, deeper) for method in (_INDUCTIVE if depth else [])),
         (techniques.enumerated, same),
         (techniques.written_out, same),
-        *((method, deeper) for method in (costly if depth > MAX_DEPTH - 2 else [])),
+        *((method, deeper) for method in (_COSTLY if depth > MAX_DEPTH - 2 else [])),
     ]
     if depth and has_factorial(goal):
         plan[:2] = reversed(plan[:2])  # little is known of a factorial between the integers
     for method, solve in plan:
-        if proof := method(goal, facts, budget.share(0.6), solve):
+        if proof := method(goal, Setting(facts, budget.share(0.6), solve)):
             return proof
     return None

@@ -1,30 +1,30 @@
 """Small inferences that the methods for sums share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from math import ceil, floor
+from typing import NamedTuple, Self
 
-from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import arithmetic, compute, patience
+from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, congruence, modus_ponens
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, Term, conjunction, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
-from verifier.tactics.steps import Tactic, parts_of, supposing
+from verifier.tactics.steps import Tactic, deduced, open_subterms, parts_of, supposing
 
 
 def is_finite_range(term: Term) -> bool:
     return term.op in ("sum", "product") and term.args[3].op != "oo"
 
 
+def totals(*formulas: Term) -> list[Term]:
+    return [term for term in open_subterms(*formulas) if is_finite_range(term)]
+
+
 def linear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
     """The goal, if it follows by logic and linear arithmetic."""
-    try:
-        with patience(1):
-            return compute(goal) if normal(goal) is TRUE else arithmetic(goal, tuple(facts))
-    except RuleError:
-        return None
+    return compute(goal) if normal(goal) is TRUE else deduced(goal, facts, "linear", 1)
 
 
 def consequence(theorem: Theorem, facts: Sequence[Theorem]) -> Theorem | None:
@@ -33,39 +33,41 @@ def consequence(theorem: Theorem, facts: Sequence[Theorem]) -> Theorem | None:
     return premise and modus_ponens(theorem, premise)
 
 
-def implication(
-    premise: Term, goal: Term, facts: Sequence[Theorem], budget: Budget, solve: Tactic
-) -> Theorem | None:
-    """The theorem "premise implies goal"."""
-    proof = solve(goal, [*facts, *parts_of(assume(premise))], budget)
-    return proof and supposing(premise, proof)
+class Setting(NamedTuple):
+    """The facts from which a method works, its time, and the tactic that takes its subgoals."""
 
+    facts: Sequence[Theorem]
+    budget: Budget
+    tactic: Tactic
 
-def at_value(
-    goal: Term, variable: Term, value: Term, facts: Sequence[Theorem], budget: Budget, solve: Tactic
-) -> list[Theorem] | None:
-    """Theorems from which, with the facts, the goal follows linearly where `variable` equals `value`."""
-    about = conjunction(*(f.conclusion for f in facts if variable in f.conclusion.free))
-    others = [f for f in facts if variable not in f.conclusion.free]
-    there = {variable: value}
-    case = implication(substitute(about, there), substitute(goal, there), others, budget, solve)
-    if case is None:
-        return None
-    return [case, congruence(make("implies", about, goal), variable, variable, value)]
+    def given(self, *facts: Theorem) -> Self:
+        return self._replace(facts=[*self.facts, *facts])
 
+    def solve(self, goal: Term) -> Theorem | None:
+        return self.tactic(goal, self.facts, self.budget)
 
-def by_cases(
-    goal: Term, variable: Term, values: range, facts: Sequence[Theorem], budget: Budget, solve: Tactic
-) -> Theorem | None:
-    """The goal at each of these values of an integer variable, and then above them."""
-    cases: list[Theorem] = []
-    for value in values:
-        case = None if budget.spent else at_value(goal, variable, num(value), facts, budget, solve)
-        if case is None:
+    def implication(self, premise: Term, goal: Term) -> Theorem | None:
+        """The theorem "premise implies goal"."""
+        proof = self.given(*parts_of(assume(premise))).solve(goal)
+        return proof and supposing(premise, proof)
+
+    def at_values(self, goal: Term, variable: Term, values: Iterable[Term]) -> list[Theorem] | None:
+        """Theorems from which, with the facts, the goal follows linearly at these values of `variable`."""
+        about = conjunction(*(f.conclusion for f in self.facts if variable in f.conclusion.free))
+        others = self._replace(facts=[f for f in self.facts if variable not in f.conclusion.free])
+        claim, cases = make("implies", about, goal), []
+        for value in values:
+            if (case := others.implication(*substitute(claim, {variable: value}).args)) is None:
+                return None
+            cases += [case, congruence(claim, variable, variable, value)]
+        return cases
+
+    def by_cases(self, goal: Term, variable: Term, values: range) -> Theorem | None:
+        """The goal at each of these values of an integer variable, and then above them."""
+        if (cases := self.at_values(goal, variable, map(num, values))) is None:
             return None
-        cases += case
-    above = implication(variable >= values.stop, goal, facts, budget, solve)
-    return above and linear(goal, [*cases, above, *facts])
+        above = self.implication(variable >= values.stop, goal)
+        return above and linear(goal, [*cases, above, *self.facts])
 
 
 def limits(variable: Term, facts: Sequence[Theorem]) -> tuple[list[Term], list[Term]]:

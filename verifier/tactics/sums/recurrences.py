@@ -74,10 +74,6 @@ def _step_down(term: Term, facts: Sequence[Theorem]) -> Theorem | None:
     if is_finite_range(term):
         return last_term(term, facts)
     previous = normal(term.args[-1] - 1)
-    law = (
-        fact("gamma-step", x=previous)
-        if term.op == "gamma"
-        else fact("power-step", x=term.args[0], n=previous)
-    )
-    step = consequence(law, facts)
+    values = {"x": previous} if term.op == "gamma" else {"x": term.args[0], "n": previous}
+    step = consequence(fact("gamma-step" if term.op == "gamma" else "power-step", **values), facts)
     return step and restate(step, make("eq", term, step.conclusion.args[1]))

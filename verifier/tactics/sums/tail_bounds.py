@@ -1,6 +1,6 @@
 """Replaces a sum or a product by a bound: its first terms exactly, and a telescoping sum for the rest."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 from itertools import tee
 
@@ -9,45 +9,41 @@ from verifier.kernel.logical.normal import balanced, normal, polynomial
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
-from verifier.limits.budget import Budget
 from verifier.tactics.antidifferences import majorants, shifted
 from verifier.tactics.relations import ORDERS
-from verifier.tactics.steps import Tactic, replace
+from verifier.tactics.steps import replace
 from verifier.tactics.sums.induction import induct, new_index
-from verifier.tactics.sums.inferences import at_value, limits, linear
+from verifier.tactics.sums.inferences import Setting, limits, linear, totals
 from verifier.tactics.sums.plain import plausible, prove_plain
 from verifier.tactics.sums.recurrences import difference, with_limits
-from verifier.tactics.sums.techniques import totals
 
 HEADS = (0, 1, 3, 10, 40, 200)  # how many terms to take exactly
 
 
-def by_bound(goal: Term, facts: Sequence[Theorem], budget: Budget, solve: Tactic) -> Theorem | None:
+def by_bound(goal: Term, setting: Setting) -> Theorem | None:
     if goal.op not in ORDERS or not totals(goal):
         return None
-    total, j = totals(goal)[0], new_index([goal], facts)
+    total, j = totals(goal)[0], new_index([goal], setting.facts)
     low, high = total.args[2:]
-    for relation, start, bound in _bounds(goal, total, j, facts, budget):
-        later = [*facts, assume(high >= start)]
-        formula = make(relation, with_limits(total, low, j), bound)
-        rest = solve(replace(goal, {total: substitute(bound, {j: high})}), later, budget)
-        lemma = rest and induct(formula, j, start, high, later, budget, solve)
+    for relation, start, bound in _bounds(goal, total, j, setting):
+        later = setting.given(assume(high >= start))
+        rest = later.solve(replace(goal, {total: substitute(bound, {j: high})}))
+        lemma = rest and induct(make(relation, with_limits(total, low, j), bound), j, start, high, later)
         if rest and lemma:
-            proof = linear(goal, [lemma, rest]) or prove_plain(goal, [*later, lemma, rest], budget)
-            return proof and _with_early_cases(proof, high, start, facts, budget, solve)
+            both = [lemma, rest]
+            proof = linear(goal, both) or prove_plain(goal, [*later.facts, *both], later.budget)
+            return proof and _with_early_cases(proof, high, start, setting)
     return None
 
 
-def _bounds(
-    goal: Term, total: Term, j: Term, facts: Sequence[Theorem], budget: Budget
-) -> Iterator[tuple[str, Term, Term]]:
+def _bounds(goal: Term, total: Term, j: Term, setting: Setting) -> Iterator[tuple[str, Term, Term]]:
     """Each bound that looks both true and good enough: its relation, its first index, and its value at j."""
+    facts, budget, _ = setting
     (low, high), is_sum = total.args[2:], total.op == "sum"
     term = body_at(total, j) if is_sum else normal(body_at(total, j) - 1)  # 1 + t is at most exp(t)
     slope = polynomial(goal.args[0] - goal.args[1]).get(((normal(total), 1),))
-    relations = (
-        ["le", "ge"] if slope is None else ["le" if (slope > 0) == (goal.op in ("lt", "le")) else "ge"]
-    )
+    from_above = slope is not None and (slope > 0) == (goal.op in ("lt", "le"))
+    relations = ["le", "ge"] if slope is None else ["le" if from_above else "ge"]
     heads = HEADS if low.op == "num" and total.args[1].free <= {total.args[0]} else HEADS[:3]
 
     @cache
@@ -63,18 +59,15 @@ def _bounds(
                 tail = majorant - normal(substitute(majorant, {j: start}))
                 bound = head + tail if is_sum else head * make("exp", tail)
                 enough = replace(goal, {total: substitute(bound, {j: high})})
-                if plausible(enough, [*facts, assume(high >= start)]) and holds_after(
-                    count, relation, majorant
-                ):
+                suffices = plausible(enough, [*facts, assume(high >= start)])
+                if suffices and holds_after(count, relation, majorant):
                     yield relation, start, bound
 
 
-def _with_early_cases(
-    proof: Theorem, high: Term, start: Term, facts: Sequence[Theorem], budget: Budget, solve: Tactic
-) -> Theorem | None:
+def _with_early_cases(proof: Theorem, high: Term, start: Term, setting: Setting) -> Theorem | None:
     """Lift the assumption `high >= start` from a proof, by checking the smaller values one by one."""
-    goal, cases = proof.conclusion, [discharge(high >= start, proof), *facts]
-    lows = limits(high, facts)[0] if high.op == "var" else []
+    goal, cases = proof.conclusion, [discharge(high >= start, proof), *setting.facts]
+    lows = limits(high, setting.facts)[0] if high.op == "var" else []
     for k in range((difference(start, lows[0]) or 0) if lows else 0):
-        cases += at_value(goal, high, normal(lows[0] + k), facts, budget, solve) or []
+        cases += setting.at_values(goal, high, [normal(lows[0] + k)]) or []
     return linear(goal, cases)

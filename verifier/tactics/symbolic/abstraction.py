@@ -2,16 +2,15 @@
 
 from fractions import Fraction
 
-from verifier.kernel.enclosures.enclose import assuming, enclose, precision, truth
-from verifier.kernel.interval import Interval
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.interval import WHOLE, Interval
 from verifier.kernel.logical.arithmetic import compute, restate
-from verifier.kernel.logical.deduction import assume, conjoin, modus_ponens
-from verifier.kernel.logical.normal import normal, polynomial
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import REAL, RELATIONS, TRUE, Term, conjunction, num
 from verifier.kernel.theorem import Theorem
-from verifier.numeric.rationals import as_fraction
 from verifier.tactics.inspection import is_explicit
-from verifier.tactics.steps import implies, open_subterms, variables_of
+from verifier.tactics.steps import enclosed_under, implies, open_subterms, variables_of
 from verifier.tactics.symbolic.function_facts import TIERS, atoms_of, facts_about
 from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.solver import Values, ask, size_of, succeeds_apart
@@ -26,15 +25,7 @@ def by_intervals(goal: Term, scope: Scope) -> Theorem | None:
     if not is_explicit(goal):
         return None
     bearing = scope.bearing_on(goal) if goal.free or not goal.args else []
-    formulas = [f for f in bearing if f.op in RELATIONS and is_explicit(f)]
-    with precision(64):
-        ranges = assuming(conjunction(*formulas), 0)
-        if ranges is not None and ranges(goal) is not True:
-            return None
-    if not formulas:
-        return enclose(goal, 64, 0)
-    premise = conjoin(tuple(map(assume, formulas)))
-    return modus_ponens(enclose(implies(premise.conclusion, goal), 64, 0), premise)
+    return enclosed_under(goal, [assume(f) for f in bearing if f.op in RELATIONS and is_explicit(f)], (64, 0))
 
 
 def by_normal_form(goal: Term, scope: Scope) -> Theorem | None:
@@ -97,9 +88,8 @@ class _Refinement:
         for _ in range(SMALL_ROUNDS + search.effort.level if small else MAX_ROUNDS):
             if search.budget.spent or (small and not size_of([goal, *(p.conclusion for p in premises)]).safe):
                 return None
-            answer = ask(
-                goal, premises, method, search.budget.left, search.effort.solver_work if small else 0
-            )
+            work = search.effort.solver_work if small else 0
+            answer = ask(goal, premises, method, search.budget.left, work)
             if not isinstance(answer, dict):
                 return answer
             if self._is_counterexample(answer):
@@ -115,12 +105,15 @@ class _Refinement:
         return None
 
     def _broken(self, values: Values, premises: list[Theorem]) -> list[Theorem]:
+        """The plainest facts that the model does not bear out. An atom that it lacks may have any value."""
         used = {premise.conclusion for premise in premises}
+        model = {atom: Interval.of(value) for atom, value in values.items()}
         for tier in range(TIERS):
             if tier not in self._tiers:
                 self._tiers[tier] = facts_about(atoms_of(self.goal, *self.formulas), tier)
             fresh = {f.conclusion: f for f in self._tiers[tier] if f.conclusion not in used}
-            if broken := [f for formula, f in fresh.items() if not _true_at(normal(formula), values)]:
+            there = dict.fromkeys(atoms_of(*fresh), WHOLE) | model
+            if broken := [f for formula, f in fresh.items() if not truth(normal(formula), there, 4096, 0)]:
                 return broken
         return []
 
@@ -137,34 +130,3 @@ class _Refinement:
         if known is not True:
             self.scope.search.leads.append({x: num(value) for x, value in point.items()})
         return known is False
-
-
-def _true_at(formula: Term, values: Values) -> bool | None:
-    """The truth of a normal form in a model; None if it turns on an unknown that the model lacks."""
-    op, args = formula.op, formula.args
-    if op in ("lt", "le", "eq"):
-        gap = _value_at(args[0], values)
-        return None if gap is None else gap < 0 if op == "lt" else gap <= 0 if op == "le" else gap == 0
-    if op not in ("and", "or", "not", "iff"):
-        return {"true": True, "false": False}.get(op)
-    parts = [_true_at(a, values) for a in args]
-    if op in ("and", "or") and (op == "or") in parts:
-        return op == "or"
-    if None in parts:
-        return None
-    return not parts[0] if op == "not" else parts[0] == parts[1] if op == "iff" else op == "and"
-
-
-def _value_at(term: Term, values: Values) -> Fraction | None:
-    total = Fraction(0)
-    for monomial, coefficient in polynomial(term).items():
-        product = as_fraction(coefficient)
-        for atom, power in monomial:
-            value = values.get(atom)
-            if value is None and atom.op == "abs" and (inner := _value_at(atom.args[0], values)) is not None:
-                value = abs(inner)
-            if value is None:
-                return None
-            product *= value**power
-        total += product
-    return total

@@ -55,6 +55,8 @@ def _routes(goal: Term, scope: Scope) -> list[Term]:
 
 def by_cases(goal: Term, scope: Scope, conditions: Sequence[Term], *why: Theorem) -> Theorem | None:
     """The goal under each condition. They must cover every case, by linear arithmetic from `why`."""
+    if not why and any(condition in scope.formulas for condition in conditions):
+        return None  # this split has been made
     cases = []
     for condition in conditions:
         if (theorem := scope.given(condition).prove(goal)) is None:
@@ -73,9 +75,7 @@ def by_splitting_hypothesis(goal: Term, scope: Scope) -> Theorem | None:
             options = [first if formula.op == "or" else negated(first), *others]
         else:
             continue
-        return by_cases(
-            goal, scope.only(f for f in scope.formulas if f is not formula), options, assume(formula)
-        )
+        return by_cases(goal, scope.without(formula), options, assume(formula))
     return None
 
 
@@ -89,9 +89,7 @@ def by_contradiction(goal: Term, scope: Scope) -> Theorem | None:
     for formula in sorted(hard, key=size, reverse=True)[: 1 + scope.search.effort.choices]:
         if normal(formula).op == "eq":
             continue
-        others = scope.only([*(f for f in scope.formulas if f is not formula), *denial])
+        others = scope.without(formula).given(*denial)
         if others.samples(formula).size and (theorem := others.prove(negated(formula))):
-            return follows(
-                goal, supposing(conjunction(*denial), theorem) if denial else theorem, assume(formula)
-            )
+            return follows(goal, supposing(conjunction(*denial), theorem), assume(formula))
     return None

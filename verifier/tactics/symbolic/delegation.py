@@ -64,5 +64,5 @@ def by_unrolling(goal: Term, scope: Scope) -> Theorem | None:
     if (opened is goal and not changed) or size(opened) > MAX_UNROLLED_SIZE:
         return None
     lemmas = [follows(unrolled(formula), unroll(formula), assume(formula)) for formula in changed]
-    theorem = scope.prove_from(lemmas, opened, (f for f in scope.formulas if f not in changed))
+    theorem = scope.prove_from(lemmas, opened, scope.without(*changed).formulas)
     return theorem and follows(goal, theorem, unroll(goal))

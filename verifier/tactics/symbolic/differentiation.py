@@ -1,4 +1,4 @@
-"""Monotonicity away from a point of contact.
+"""Proof by the signs of derivatives: monotonicity away from a point of contact, and concavity.
 
 To show f >= 0, pick a variable x and a value c, which may depend on the other variables. Then f(c) >= 0 has a
 variable fewer, and it remains that f' has the sign of x - c: a goal of the same kind, with simpler functions.
@@ -14,20 +14,20 @@ from verifier.kernel.logical.calculus import derivative, monotone, regular
 from verifier.kernel.logical.deduction import assume, conjoin, generalise, modus_ponens
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, make, var
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.inspection import NOT_DIFFERENTIABLE, functions_in, size
+from verifier.tactics.inspection import functions_in, is_differentiable, size
 from verifier.tactics.rational import atoms_in, coefficients, factorise, root_in, tidy
 from verifier.tactics.relations import ORDERS, Sign, as_sign
 from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import (
     at,
+    conjuncts,
     detach,
     eq,
     follows,
     identity,
     implies,
-    open_subterms,
     supposing,
     variables_of,
 )
@@ -52,12 +52,11 @@ class Form(NamedTuple):
     def cost(self) -> tuple[int, int]:
         factored = factorise(self.slope)
         hardest = [base for base, power in factored.powers if power > 0] if factored else [self.slope]
-        return max(
-            ((len(functions_in(base)) + len(base.free), size(base)) for base in hardest), default=(0, 0)
-        )
+        costs = [(len(functions_in(base)) + len(base.free), size(base)) for base in hardest]
+        return max(costs, default=(0, 0))
 
 
-def forms_of(gap: Term, scope: Scope) -> list[Form]:
+def _forms_of(gap: Term, scope: Scope) -> list[Form]:
     """What might be differentiated, simplest derivative first."""
     found = []
     for x in variables_of(gap):
@@ -82,7 +81,7 @@ def _isolations(gap: Term, x: Term, scope: Scope) -> Iterator[tuple[Term, Term]]
                 yield sum(terms, tidy(parts.get(0, ZERO) / scale)), scale
 
 
-def ends_of(x: Term, scope: Scope) -> list[Term]:
+def _ends_of(x: Term, scope: Scope) -> list[Term]:
     """The values of x at which a hypothesis becomes tight."""
     limits = [limit for formula in scope.formulas if (limit := limit_on(x, formula))]
     return [tidy(-rest / slope) for slope, rest in limits]
@@ -91,12 +90,7 @@ def ends_of(x: Term, scope: Scope) -> list[Term]:
 def has_easier_derivative(goal: Term) -> bool:
     """As the gap stands, a derivative loses a variable, which clearing denominators would mix in again."""
     gap = as_sign(goal).gap
-    functions = functions_in(tidy(gap))
-    if (
-        not functions
-        or tidy(gap).free != gap.free
-        or any(part.op in NOT_DIFFERENTIABLE for part in open_subterms(gap))
-    ):
+    if not functions_in(tidy(gap)) or tidy(gap).free != gap.free or not is_differentiable(gap):
         return False
     slopes = (tidy(derivative(gap, x)) for x in variables_of(gap) if x.kind == REAL)
     return any(slope.free < gap.free for slope in slopes)
@@ -108,7 +102,7 @@ def _guesses(form: Form, scope: Scope) -> list[Term]:
     factored = factorise(slope)
     guesses = [root_in(base, x) for base, power in (factored.powers if factored else ()) if power > 0]
     others = [v for v in variables_of(f) if v is not x]
-    guesses += [*ends_of(x, scope), *others, ZERO, ONE]
+    guesses += [*_ends_of(x, scope), *others, ZERO, ONE]
     moving = [part for part in dict.fromkeys(functions_in(slope) + functions_in(f)) if x in part.free]
     moving = moving[:MAX_COMPARED]
     guesses += [root_in(part.args[0] - int(part.op == "log"), x) for part in moving]
@@ -121,7 +115,7 @@ def _guesses(form: Form, scope: Scope) -> list[Term]:
 def _plans(gap: Term, scope: Scope) -> list[tuple[Form, Term]]:
     """Each form and c for which, at every sample, f(c) >= 0 and f' has the sign of x - c; best first."""
     samples, found = scope.samples(gap), []
-    for form in forms_of(gap, scope):
+    for form in _forms_of(gap, scope):
         for c in _guesses(form, scope):
             if -1 in samples.signs((form.x - c) * form.slope):
                 continue
@@ -141,11 +135,11 @@ def by_differentiation(goal: Term, scope: Scope) -> Theorem | None:
             search.limited = True
             return None
         if theorem := _from_contact(form, c, sign.strict, scope):
-            return scaled(goal, form, scope.noted(theorem, x=form.x.name, contact=c), scope)
+            return _scaled(goal, form, scope.noted(theorem, x=form.x.name, contact=c), scope)
     return None
 
 
-def scaled(goal: Term, form: Form, theorem: Theorem, scope: Scope) -> Theorem | None:
+def _scaled(goal: Term, form: Form, theorem: Theorem, scope: Scope) -> Theorem | None:
     """The goal, from the sign of the form's f."""
     sign = as_sign(goal)
     if form.scale is ONE:
@@ -226,3 +220,39 @@ def _carried(formula: Term, x: Term, t: Term, interior: Scope) -> Theorem | None
     limit = limit_on(x, formula)
     check = interior.see if limit and limit.slope.op == "num" else interior.deduce
     return check(strict) or check(moved)
+
+
+def by_concavity(goal: Term, scope: Scope) -> Theorem | None:
+    """A function that is concave in a variable is least at an end of that variable's range."""
+    sign, samples = as_sign(goal), scope.samples(goal)
+    if not samples.size or scope.derivatives >= scope.search.effort.derivatives:
+        return None
+    for form in _forms_of(sign.gap, scope):
+        x, f = form.x, form.f
+        values = {c: substitute(f, {x: c}) for c in _ends_of(x, scope)}
+        ends = [c for c, value in values.items() if samples.finite(value) and -1 not in samples.signs(value)]
+        low, high = (next((c for c in ends if samples.signs(x - c) == {side}), None) for side in (1, -1))
+        if low is None or high is None or 1 in samples.signs(derivative(form.slope, x)):
+            continue
+        theorem = _between_ends(form, low, high, sign.of(f), scope)
+        return theorem and _scaled(goal, form, scope.noted(theorem, x=x.name, low=low, high=high), scope)
+    return None
+
+
+def _between_ends(form: Form, low: Term, high: Term, goal: Term, scope: Scope) -> Theorem | None:
+    """If f' >= 0 at x then f rose all the way from the low end; if not, it falls to the high one."""
+    x, f, _, slope = form
+    premises = [scope.prove(substitute(goal, {x: end})) for end in (low, high)]
+    premises += [scope.prove(low <= x), scope.prove(x <= high)]
+    for case, g, start, end in ((slope >= 0, f, low, x), (slope <= 0, -f, x, high)):
+        if None in premises:
+            return None
+
+        def steeper(goal: Term, t: Term, inside: Scope, left: bool = end is x) -> Theorem | None:
+            falling = rise(-slope, x, *((t, x) if left else (x, t)), False, inside)
+            smooth = inside.prove(conjunction(*conjuncts(goal)[:-1]))
+            return falling and smooth and follows(goal, falling, smooth, *map(assume, inside.formulas))
+
+        step = rise(g, x, start, end, False, scope.given(case), steeper)
+        premises.append(step and supposing(case, step))
+    return None if None in premises else follows(goal, *filter(None, premises))

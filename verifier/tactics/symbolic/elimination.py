@@ -20,25 +20,37 @@ from verifier.tactics.symbolic.proof_state import Scope
 MAX_PROJECTED = 12
 
 
-def without_idle_variables(formula: Term) -> Theorem:
-    """A hypothesis such as y + (x - y) > 0, without the variables that cancel."""
-    if formula.op in RELATIONS and (gap := normal(gap_of(formula))).free != formula.free:
+def _simplified(formula: Term, scope: Scope, unit: Term | None) -> Theorem:
+    """A hypothesis without the variables that cancel, as in y + (x - y) > 0; or without a positive factor."""
+    if unit is None and formula.op in RELATIONS and (gap := normal(gap_of(formula))).free != formula.free:
         return restate(assume(formula), with_gap(formula, gap))
+    factored = factorise(gap_of(formula)) if unit and formula.op in ORDERS else None
+    if factored is not None and len(factored.powers) > 1:
+        rest = factored._replace(powers=tuple(factor for factor in factored.powers if factor[0] is not unit))
+        if unit not in rest.term.free and (theorem := scope.deduce(with_gap(formula, normal(rest.term)))):
+            return theorem
     return assume(formula)
 
 
-def substituting(goal: Term, scope: Scope, equation: Theorem, *lemmas: Theorem) -> Theorem | None:
-    """Proves the goal with a value for the variable, from "variable = value". No lemma mentions it."""
-    x, value = equation.conclusion.args
-    images = {formula: substitute(formula, {x: value}) for formula in scope.formulas}
-    kept = [without_idle_variables(image) for image in images.values() if normal(image) is not TRUE]
-    theorem = scope.only(images.values()).prove_from([*kept, *lemmas], substitute(goal, {x: value}), ())
+def substituting(
+    goal: Term, scope: Scope, equations: list[Theorem], *lemmas: Theorem, unit: Term | None = None
+) -> Theorem | None:
+    """Proves the goal with values for variables, each from "variable = value". No lemma mentions them."""
+    values = {equation.conclusion.args[0]: equation.conclusion.args[1] for equation in equations}
+    images = {formula: substitute(formula, values) for formula in scope.formulas}
+    moved = scope.only(images.values())
+    kept = [_simplified(image, moved, unit) for image in moved.formulas if normal(image) is not TRUE]
+    theorem = moved.prove_from([*kept, *lemmas], substitute(goal, values), ())
     if theorem is None:
         return None
-    used = [f for f in scope.formulas if x in f.free and images[f] in theorem.hypotheses]
+    used = [f for f in scope.formulas if images[f] is not f and images[f] in theorem.hypotheses]
     for formula in used:
         theorem = discharge(images[formula], theorem)
-    links = [modus_ponens(congruence(formula, x, x, value), equation) for formula in (goal, *used)]
+    links = []
+    for formula in (goal, *used):
+        for (x, value), equation in zip(values.items(), equations, strict=True):
+            links.append(modus_ponens(congruence(formula, x, x, value), equation))
+            formula = substitute(formula, {x: value})
     return follows(goal, theorem, *links, *map(assume, used))
 
 
@@ -87,16 +99,12 @@ def _solved(
     plain = scope.only([formula, *(f for f in scope.bearing_on(formula) if f.op != "eq")])
     solved = plain.deduce(eq(x if power == 1 else x**power, value))
     if solved is None:
-        split = (
-            slope.free and make("ne", slope, 0) not in scope.formulas and eq(slope, 0) not in scope.formulas
-        )
-        return by_cases(goal, scope, [make("ne", slope, 0), eq(slope, 0)]) if split else None
-    others = scope.only(f for f in scope.formulas if f is not formula)
+        return by_cases(goal, scope, [make("ne", slope, 0), eq(slope, 0)]) if slope.free else None
     if power == 1:
-        return substituting(goal, others, solved)
+        return substituting(goal, scope.without(formula), [solved])
     side = next((side for side in (x, -x) if scope.deduce(side >= 0)), None)
     if side is None:
-        return None if (x >= 0) in scope.formulas else by_cases(goal, scope, [x >= 0, x <= 0])
+        return by_cases(goal, scope, [x >= 0, x <= 0])
     radicand = value if side is x or power % 2 == 0 else normal(-value)
     root = make("sqrt", radicand) if power == 2 else radicand ** Fraction(1, power)
     sign, strict = scope.deduce(side >= 0), scope.deduce(side > 0)
@@ -105,11 +113,10 @@ def _solved(
         return None
     undone = modus_ponens(fact("power-of-power", x=side, y=power, z=Fraction(1, power)), sign)
     same = rewritten((side**power) ** Fraction(1, power), follows(eq(side**power, radicand), solved))
-    equation = follows(
-        eq(x, root if side is x else -root), undone, same, real, fact("sqrt-as-power", x=radicand)
-    )
-    plain_sign = [f for f in others.formulas if normal(f) in (normal(side >= 0), normal(side > 0))]
-    return substituting(goal, others.only(f for f in others.formulas if f not in plain_sign), equation, real)
+    as_power = fact("sqrt-as-power", x=radicand)
+    equation = follows(eq(x, root if side is x else -root), undone, same, real, as_power)
+    plain_sign = [f for f in scope.formulas if normal(f) in (normal(side >= 0), normal(side > 0))]
+    return substituting(goal, scope.without(formula, *plain_sign), [equation], real)
 
 
 def by_projection(goal: Term, scope: Scope) -> Theorem | None:
@@ -139,8 +146,8 @@ def _passed_on(x: Term, formulas: list[Term]) -> list[Term]:
     return [formula for formula in found if normal(formula) is not TRUE][:MAX_PROJECTED]
 
 
-def _plain_bounds(goal: Term, scope: Scope) -> list[Theorem]:
-    """The new bounds on single variables that hypotheses such as x**2 < 6 or log(x) > 1 imply."""
+def by_plain_bounds(goal: Term, scope: Scope) -> Theorem | None:
+    """Adds the new bounds on single variables that hypotheses such as x**2 < 6 or log(x) > 1 imply."""
     lemmas = []
     for formula in scope.bearing_on(goal):
         if formula.op not in ORDERS or len(formula.free) != 1:
@@ -152,9 +159,4 @@ def _plain_bounds(goal: Term, scope: Scope) -> list[Theorem]:
                 bound = make("gt" if as_sign(formula).strict else "ge", *(x, end)[::side])
                 if not scope.see(bound) and (lemma := scope.deduce(bound)):
                     lemmas.append(lemma)
-    return lemmas
-
-
-def by_plain_bounds(goal: Term, scope: Scope) -> Theorem | None:
-    lemmas = _plain_bounds(goal, scope)
     return scope.prove_from(lemmas, goal, scope.formulas) if lemmas else None

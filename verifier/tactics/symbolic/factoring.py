@@ -2,16 +2,25 @@
 
 from itertools import combinations
 
-from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.logical.arithmetic import compute, field, restate
-from verifier.kernel.logical.deduction import conjoin, modus_ponens
+from verifier.kernel.logical.deduction import modus_ponens
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import size
 from verifier.tactics.rational import Factored, factorise
 from verifier.tactics.relations import ORDERS, Sign, as_sign, gap_of
-from verifier.tactics.steps import as_stated, at, detach, eq, follows, identity, implies, variables_of
+from verifier.tactics.steps import (
+    as_stated,
+    at,
+    detach,
+    enclosed_under,
+    eq,
+    follows,
+    identity,
+    implies,
+    variables_of,
+)
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -59,7 +68,9 @@ def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
     factored, varying = oriented(factored, scope)
     odd = [base for base, power in factored.powers if base in varying and power % 2]
     if odd:
-        return _by_sign_of(_pivot(odd, scope), goal, scope)
+        pivot = _pivot(odd, scope)
+        cases = [pivot > 0, pivot < 0, eq(pivot, 0)] if sign.strict else [pivot >= 0, pivot <= 0]
+        return by_cases(goal, scope, cases)
     if factored.constant < 0 or (factored.constant == 0 and sign.strict):
         return None
     signs = []
@@ -71,36 +82,19 @@ def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
         if theorem is None:
             return None
         signs.append(theorem)
-    if (equation := equate(gap, factored.term, scope)) is None:
+    equation = equate(gap, factored.term, scope)
+    if equation is None or (product := enclosed_under(sign.of(factored.term), signs)) is None:
         return None
-    product = _multiplied(sign.of(factored.term), signs)
-    if len(factored.powers) > 1:
-        product = scope.noted(product)
-    return through(goal, equation, product)
+    return through(goal, equation, scope.noted(product) if len(factored.powers) > 1 else product)
 
 
 def _pivot(varying: list[Term], scope: Scope) -> Term:
     """The simplest term that changes sign just where one of these does."""
     variables, samples = variables_of(*varying), scope.samples(*varying)
     guesses = [*variables, *(x - 1 for x in variables), *(x - y for x, y in combinations(variables, 2))]
-    plain = [
-        g
-        for g in guesses
-        if len(samples.signs(g)) == 2 and any(len(samples.signs(g * v)) == 1 for v in varying)
-    ]
+    changing = [guess for guess in guesses if len(samples.signs(guess)) == 2]
+    plain = [guess for guess in changing if any(len(samples.signs(guess * v)) == 1 for v in varying)]
     return min([*plain, *varying], key=size)
-
-
-def _by_sign_of(pivot: Term, goal: Term, scope: Scope) -> Theorem | None:
-    cases = [pivot > 0, pivot < 0, eq(pivot, 0)] if as_sign(goal).strict else [pivot >= 0, pivot <= 0]
-    return None if any(case in scope.formulas for case in cases) else by_cases(goal, scope, cases)
-
-
-def _multiplied(goal: Term, signs: list[Theorem]) -> Theorem:
-    if not signs:
-        return enclose(goal)
-    premise = signs[0] if len(signs) == 1 else conjoin(tuple(signs))
-    return modus_ponens(enclose(implies(premise.conclusion, goal)), premise)
 
 
 def _square(base: Term, power: int, scope: Scope) -> Theorem | None:
@@ -113,22 +107,17 @@ def _zero_or_not(goal: Term, gap: Term, factored: Factored, scope: Scope) -> The
         signs = [_square(base, power, scope) for base, power in squared.powers]
         if None in signs or not factored.constant or not (equation := equate(gap**2, squared.term, scope)):
             return None
-        positive = through(gap**2 > 0, equation, _multiplied(squared.term > 0, [s for s in signs if s]))
-        law = identity(implies((_A - _B) ** 2 > 0, make("ne", _A, _B)))
-        return modus_ponens(at(law, a=goal.args[0], b=goal.args[1]), positive)
+        positive = enclosed_under(squared.term > 0, [sign for sign in signs if sign])
+        law = at(identity(implies((_A - _B) ** 2 > 0, make("ne", _A, _B))), a=goal.args[0], b=goal.args[1])
+        return positive and modus_ponens(law, through(gap**2 > 0, equation, positive))
     if factored.constant == 0:
         equation = equate(gap, ZERO, scope)
         return equation and restate(equation, goal)
-    for index, (base, power) in enumerate(factored.powers):
+    for base, power in factored.powers:
         if power > 0 and scope.vanishes(base) and (zero := scope.prove(eq(base, 0))):
-            rest = Factored(
-                factored.constant,
-                (*factored.powers[:index], (base, power - 1), *factored.powers[index + 1 :]),
-            )
-            product = modus_ponens(
-                at(identity(implies(eq(_A, 0), eq(_A * _B, 0))), a=base, b=rest.term), zero
-            )
-            equation = equate(gap, base * rest.term, scope)
+            rest = Factored(factored.constant, tuple((b, k - (b is base)) for b, k in factored.powers)).term
+            product = modus_ponens(at(identity(implies(eq(_A, 0), eq(_A * _B, 0))), a=base, b=rest), zero)
+            equation = equate(gap, base * rest, scope)
             return equation and follows(goal, equation, product)
     return None
 

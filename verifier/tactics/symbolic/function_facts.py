@@ -1,9 +1,9 @@
 """Facts about the functions in a goal, as instances of the axioms, in tiers from plain to costly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.enclosures.enclose import enclose, enclosure
@@ -27,20 +27,22 @@ def atoms_of(*formulas: Term) -> list[Term]:
 
 
 def facts_about(atoms: Sequence[Term], tier: int) -> list[Theorem]:
-    found: list[Theorem] = []
-    for atom in atoms:
-        found += _about(atom, tier)
+    found = [theorem for atom in atoms for theorem in _about(atom, tier)]
+    arguments = {op: [atom.args[0] for atom in atoms if atom.op == op][:MAX_PAIRED] for op in ENTRIES}
     for op, entry in ENTRIES.items():
-        arguments = [atom.args[0] for atom in atoms if atom.op == op][:MAX_PAIRED]
         for name in entry.paired[tier].split():
-            found += [at(lemma(name), x=a, y=b) for a, b in permutations(arguments, 2)]
+            found += [at(lemma(name), x=a, y=b) for a, b in permutations(arguments[op], 2)]
     if tier == 0:
-        powers = [atom for atom in atoms if atom.op == "pow"][:MAX_PAIRED]
-        found += [theorem for a, b in combinations(powers, 2) for theorem in comparing_powers(a, b)]
-        found += _inverses(atoms)
-        found += _convexity(atoms)
+        found += comparing_powers([atom for atom in atoms if atom.op == "pow"])
+        if len(inverses := list(product(arguments["log"], arguments["exp"]))) <= MAX_PAIRED:
+            found += [at(lemma("log-against-exp"), x=w, y=u) for w, u in inverses]
+        for a, b in combinations(arguments["gamma"], 2):
+            if normal((a + b) / 2) in arguments["gamma"]:
+                found.append(fact("gamma-log-convex", x=a, y=b))
     if tier == 1:
-        found += _congruences(atoms)
+        for first, second in combinations(atoms[: 3 * MAX_PAIRED], 2):
+            if first.op == second.op and first.op not in (*BINDERS, "exp", "log", "named"):
+                found += congruent(first, second)
     return found
 
 
@@ -50,7 +52,7 @@ def _about(atom: Term, tier: int) -> tuple[Theorem, ...]:
     found = [at(lemma(name), x=atom.args[0]) for name in lemmas]
     if tier == 0:
         if atom.op == "pow":
-            found += about_power(atom)
+            found.append(at(lemma("power-basic"), x=atom.args[0], y=atom.args[1]))
         if atom.op in ("lowergamma", "uppergamma"):
             names = ("gamma-parts", "gamma-parts-positive", "lowergamma-zero")
             found += [fact(name, y=atom.args[0], x=atom.args[1]) for name in names]
@@ -75,16 +77,10 @@ def _bounds(constant: Term, bits: int) -> tuple[Theorem, ...]:
     return (enclose((constant > middle - step) & (constant < middle + step), 128),)
 
 
-def about_power(power: Term) -> list[Theorem]:
-    base, exponent = power.args
-    return [at(lemma("power-basic"), x=base, y=exponent)]
-
-
-def comparing_powers(first: Term, second: Term) -> list[Theorem]:
-    """Monotonicity in the base and in the exponent, through the power that mixes the two."""
-    (a, m), (b, n) = first.args, second.args
-    found = []
-    for (x, y), (u, v) in (((a, m), (b, n)), ((b, n), (a, m))):
+def comparing_powers(powers: Sequence[Term]) -> list[Theorem]:
+    """For each two, monotonicity in the base and in the exponent, through the power that mixes them."""
+    found, pairs = [], combinations([power.args for power in powers[:MAX_PAIRED]], 2)
+    for (x, y), (u, v) in (way for pair in pairs for way in permutations(pair)):
         if x is not u:
             found += [fact("power-increasing", x=x, y=u, z=y), fact("power-increasing", x=u, y=x, z=y)]
         if y is not v:
@@ -92,24 +88,3 @@ def comparing_powers(first: Term, second: Term) -> list[Theorem]:
         if x is u and y.op != "num" and normal(y - v) is ONE:
             found.append(fact("power-step", x=x, n=v) if v.integer else fact("power-sum", x=x, y=v, z=1))
     return found
-
-
-def _inverses(atoms: Sequence[Term]) -> Iterator[Theorem]:
-    exps, logs = ([atom.args[0] for atom in atoms if atom.op == op][:MAX_PAIRED] for op in ("exp", "log"))
-    pairs = [(w, u) for w in logs for u in exps]
-    return (at(lemma("log-against-exp"), x=w, y=u) for w, u in pairs if len(pairs) <= MAX_PAIRED)
-
-
-def _convexity(atoms: Sequence[Term]) -> Iterator[Theorem]:
-    """That log(gamma) is convex, where two arguments and their mean are at hand."""
-    arguments = [atom.args[0] for atom in atoms if atom.op == "gamma"][:MAX_PAIRED]
-    for a, b in combinations(arguments, 2):
-        if normal((a + b) / 2) in arguments:
-            yield fact("gamma-log-convex", x=a, y=b)
-
-
-def _congruences(atoms: Sequence[Term]) -> Iterator[Theorem]:
-    """Equal arguments give equal values."""
-    for first, second in combinations(atoms[: 3 * MAX_PAIRED], 2):
-        if first.op == second.op and first.op not in (*BINDERS, "exp", "log", "named"):
-            yield from congruent(first, second)

@@ -1,7 +1,6 @@
 """Proves a more general goal, with fresh variables in the place of some terms."""
 
 from collections.abc import Callable, Sequence
-from itertools import combinations
 
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, instantiate, modus_ponens
@@ -12,7 +11,8 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, is_whole_power
 from verifier.tactics.relations import tightened
 from verifier.tactics.steps import as_stated, at, eq, follows, open_subterms, replace, supposing, variables_of
-from verifier.tactics.symbolic.function_facts import MAX_PAIRED, about_power, comparing_powers
+from verifier.tactics.symbolic.function_facts import MAX_PAIRED, comparing_powers
+from verifier.tactics.symbolic.lemmas import lemma
 from verifier.tactics.symbolic.proof_state import Scope
 
 HIGH_POWER, HIGH_POWER_OF_SUM = 16, 5
@@ -69,33 +69,26 @@ def by_relaxing_integers(goal: Term, scope: Scope) -> Theorem | None:
     return generalising(goal, scope, known, [[x] for x in whole], REAL) if whole else None
 
 
-def _high_powers(*terms: Term) -> list[Term]:
-    return [
-        t
-        for t in open_subterms(*terms)
-        if is_whole_power(t)
-        and t.free
-        and abs(t.args[1].data) >= (HIGH_POWER_OF_SUM if t.args[0].op in ("add", "sub") else HIGH_POWER)
-    ]
+def _is_high(power: Term) -> bool:
+    base, exponent = power.args
+    return abs(exponent.data) >= (HIGH_POWER_OF_SUM if base.op in ("add", "sub") else HIGH_POWER)
 
 
 def by_hiding_powers(goal: Term, scope: Scope) -> Theorem | None:
     """High powers become variables that keep their signs and order, and are never multiplied out."""
     formulas = scope.bearing_on(goal)
-    high = _high_powers(goal, *formulas)
+    whole = [term for term in open_subterms(goal, *formulas) if is_whole_power(term)]
+    high = [power for power in whole if power.free and _is_high(power)]
     if not high or scope.refutes(goal):
         return None
-    powers = [t for t in open_subterms(goal, *formulas) if is_whole_power(t) and t.args[1].data > 2]
-    powers = list(dict.fromkeys(high + powers))[:MAX_PAIRED]
+    powers = list(dict.fromkeys(high + [power for power in whole if power.args[1].data > 2]))[:MAX_PAIRED]
     facts = [_reflection(power) for power in powers if scope.sign(power.args[0]) <= 0]
     powers += [theorem.conclusion.args[0] for theorem in facts]
-    facts += [theorem for power in powers for theorem in about_power(power)]
-    facts += [theorem for a, b in combinations(powers[:MAX_PAIRED], 2) for theorem in comparing_powers(a, b)]
+    facts += [at(lemma("power-basic"), x=power.args[0], y=power.args[1]) for power in powers]
+    facts += comparing_powers(powers)
     exponents = {power.args[1] for power in powers}
-    hidden = [
-        t for t in open_subterms(*(f.conclusion for f in facts)) if t.op == "pow" and t.args[1] in exponents
-    ]
-    groups = [[term] for term in hidden if term.free]
+    terms = open_subterms(*(theorem.conclusion for theorem in facts))
+    groups = [[term] for term in terms if term.op == "pow" and term.args[1] in exponents and term.free]
     return generalising(goal, scope, [*map(assume, formulas), *facts], groups, method=Scope.deduce)
 
 

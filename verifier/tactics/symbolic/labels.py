@@ -8,6 +8,7 @@ from verifier.kernel.logical.deduction import label
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import BINDERS, ONE, Term, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.syntax import to_text
 
 _LONGEST_SUM = 60  # a chain of more summands is left balanced, to keep the tree shallow
 
@@ -20,8 +21,6 @@ def labelled(theorem: Theorem, words: str) -> Theorem:
 
 
 def text(term: Term) -> str:
-    from verifier.syntax import to_text
-
     return to_text(readable(term))
 
 

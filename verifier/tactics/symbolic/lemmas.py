@@ -62,9 +62,13 @@ def _q_by_erf(u: Term) -> list[Theorem]:
 
 
 _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
+    "exp-signs": lambda: (
+        (exp(x) > 0) & ordered_alike(x, 0, exp(x), 1),
+        [fact("exp-positive"), fact("exp-zero"), *_through("exp-increasing", 0)],
+    ),
     "exp-basic": lambda: (
         And(exp(x) > 0, Implies(Ne(x, 0), exp(x) > 1 + x), ordered_alike(x, 0, exp(x), 1)),
-        [fact("exp-positive"), fact("exp-tangent"), fact("exp-zero"), *_through("exp-increasing", 0)],
+        [lemma("exp-signs"), fact("exp-tangent")],
     ),
     "exp-reciprocal-tangent": lambda: (
         Implies(Ne(x, 0), exp(x) * (1 - x) < 1),
@@ -74,9 +78,13 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
         Implies(Ne(x, y), exp(x) > exp(y) * (1 + x - y)),
         [fact("exp-tangent", x=x - y), fact("exp-sum", x=x - y), fact("exp-positive", x=y)],
     ),
+    "log-signs": lambda: (
+        Implies(x > 0, ordered_alike(x, 1, log(x), 0)),
+        [fact("log-one"), *_through("log-increasing", 1)],
+    ),
     "log-basic": lambda: (
         Implies(x > 0, Implies(Ne(x, 1), log(x) < x - 1) & ordered_alike(x, 1, log(x), 0)),
-        [fact("log-tangent"), fact("log-one"), *_through("log-increasing", 1)],
+        [lemma("log-signs"), fact("log-tangent")],
     ),
     "log-reciprocal-tangent": lambda: (
         Implies((x > 0) & Ne(x, 1), x * log(x) > x - 1),

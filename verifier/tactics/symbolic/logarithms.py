@@ -31,9 +31,7 @@ def by_taking_logs(goal: Term, scope: Scope) -> Theorem | None:
             large, small = (first, -second) if scope.sign(first) > 0 else (second, -first)
             order = _order_by_logs(small, large, sign.strict, scope)
             if order is None and scope.see(small > 0) is None and (small <= 0) not in scope.formulas:
-                return (
-                    None if (small > 0) in scope.formulas else by_cases(goal, scope, [small <= 0, small > 0])
-                )
+                return by_cases(goal, scope, [small <= 0, small > 0])
             if order and (theorem := scope.prove(sign.of(make("log", large) - make("log", small)))):
                 return scope.noted(follows(goal, order, theorem))
     return None
@@ -49,9 +47,8 @@ def _is_hard_power(atom: Term, gap: Term) -> bool:
 
 
 def _order_by_logs(small: Term, large: Term, strict: bool, scope: Scope) -> Theorem | None:
-    return scope.use(
-        fact("log-increasing", x=small, y=large) if strict else fact("log-increasing", x=large, y=small)
-    )
+    x, y = (small, large) if strict else (large, small)
+    return scope.use(fact("log-increasing", x=x, y=y))
 
 
 def by_merging_logs(goal: Term, scope: Scope) -> Theorem | None:

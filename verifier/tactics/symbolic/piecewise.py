@@ -1,32 +1,17 @@
 """Splits abs, min, max and conditional terms into their branches."""
 
 from verifier.kernel.logical.deduction import assume
-from verifier.kernel.terms import Term, make
+from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.relations import ORDERS, low_and_high, negated
+from verifier.tactics.relations import PIECEWISE, branches, plain_bounds
 from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, supposing
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.proof_state import Scope
 
-PIECEWISE = ("abs", "min", "max", "ite")
-
-
-def _branches(term: Term) -> list[tuple[Term, Term]]:
-    """Conditions that cover every case, each with the term's value there."""
-    match term.op, term.args:
-        case "abs", (a,):
-            return [(a >= 0, a), (a <= 0, -a)]
-        case "min", (a, b):
-            return [(a <= b, a), (b <= a, b)]
-        case "max", (a, b):
-            return [(a >= b, a), (b >= a, b)]
-    condition, yes, no = term.args
-    return [(condition, yes), (negated(condition), no)]
-
 
 def by_branches(goal: Term, scope: Scope) -> Theorem | None:
     term = next(part for part in reversed(open_subterms(goal)) if part.op in PIECEWISE)
-    options = [(condition, value, replace(goal, {term: value})) for condition, value in _branches(term)]
+    options = [(condition, value, replace(goal, {term: value})) for condition, value in branches(term)]
     for condition, value, branch in options:
         if not scope.refutes(condition) and (always := scope.prove(condition)):
             theorem = scope.prove(branch)
@@ -51,17 +36,8 @@ def _taken(goal: Term, term: Term, condition: Term, value: Term) -> Theorem:
 def by_opening_bounds(goal: Term, scope: Scope) -> Theorem | None:
     """Replaces a hypothesis such as abs(x) < 1 by the plain ones that it amounts to."""
     for formula in scope.bearing_on(goal):
-        if formula.op not in ORDERS:
-            continue
-        low, high = low_and_high(formula)
-        term = low if low.op in ("abs", "max") else high if high.op == "min" else None
-        if term is not None:
-            parts = [
-                make(formula.op, *(value if a is term else a for a in formula.args))
-                for _, value in _branches(term)
-            ]
-            lemmas = [follows(part, assume(formula)) for part in parts]
-            return scope.prove_from(lemmas, goal, (f for f in scope.formulas if f is not formula))
+        if lemmas := [follows(bound, assume(formula)) for bound in plain_bounds(formula)]:
+            return scope.prove_from(lemmas, goal, scope.without(formula).formulas)
     return None
 
 

@@ -75,6 +75,9 @@ class Scope:
     def only(self, formulas: Iterable[Term]) -> Scope:
         return Scope(self.search, formulas, self.derivatives)
 
+    def without(self, *formulas: Term) -> Scope:
+        return self.only(formula for formula in self.formulas if formula not in formulas)
+
     def bearing_on(self, *terms: Term) -> list[Term]:
         """The formulas linked to the terms through shared variables; all of them, for no variable."""
         linked = set(variables_of(*terms))

@@ -17,21 +17,17 @@ from verifier.tactics.symbolic.proof_state import Scope
 _A, _B, _C, _X = map(var, "abcx")
 
 
-def _squared_atoms(gap: Term) -> list[Term]:
+def squared_atoms(gap: Term) -> list[Term]:
     atoms = atoms_in(gap)
     known = [a for a in atoms if a.op == "sqrt" or (a.op == "cos" and make("sin", *a.args) in atoms)]
     return [atom for atom in known if max(coefficients(gap, atom)) >= 2]
-
-
-def can_reduce(goal: Term) -> bool:
-    return bool(_squared_atoms(gap_of(goal)))
 
 
 def by_reduction(goal: Term, scope: Scope) -> Theorem | None:
     """Replaces the square of a root by its radicand, and that of a cosine by 1 - sin**2."""
     gap = gap_of(goal)
     reduced, equation = gap, None
-    while atoms := _squared_atoms(reduced):
+    while atoms := squared_atoms(reduced):
         atom = max(atoms, key=size)
         if (square := _square_of(atom, scope)) is None:
             return None
@@ -62,7 +58,7 @@ def by_squaring(goal: Term, scope: Scope) -> Theorem | None:
         return None
     first, second = parts[0], parts[1] * root
     if scope.sign(first) <= 0 and scope.sign(second) <= 0:
-        return None if (first >= 0) in scope.formulas else by_cases(goal, scope, [first >= 0, first < 0])
+        return by_cases(goal, scope, [first >= 0, first < 0])
     large, small = (first, second) if scope.sign(first) > 0 else (second, first)
     squares = sign.of(_A**2 - _B**2)
     harmless = _B > 0 if sign.strict else _B >= 0

@@ -55,9 +55,8 @@ def size_of(formulas: Iterable[Term]) -> Size:
                     multiplied.add(atom)
                 if atom not in seen and atom.op in ("div", "sqrt", "abs", "min", "max", "floor"):
                     seen.add(atom)
-                    pending += {"div": [atom * atom.args[-1]], "sqrt": [atom**2, *atom.args]}.get(
-                        atom.op, atom.args
-                    )
+                    defining = {"div": [atom * atom.args[-1]], "sqrt": [atom**2, *atom.args]}
+                    pending += defining.get(atom.op, atom.args)
     return Size(len(multiplied), degree, monomials)
 
 

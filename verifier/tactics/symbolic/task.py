@@ -6,13 +6,12 @@ from functools import cached_property
 from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.terms import RELATIONS, Term, conjunction
 from verifier.tactics.inspection import functions_in, is_explicit, is_whole_power
-from verifier.tactics.relations import ORDERS, as_sign, gap_of
+from verifier.tactics.relations import ORDERS, PIECEWISE, as_sign, gap_of
 from verifier.tactics.steps import open_subterms, variables_of
-from verifier.tactics.symbolic.expansion import can_expand
+from verifier.tactics.symbolic.expansion import expansions
 from verifier.tactics.symbolic.factoring import is_irreducible
-from verifier.tactics.symbolic.piecewise import PIECEWISE
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.symbolic.quadratics import can_reduce
+from verifier.tactics.symbolic.quadratics import squared_atoms
 
 _CLEAR_MARGIN = 1e-2
 
@@ -78,9 +77,9 @@ class Task:
         """The next step of a smooth goal towards an irreducible polynomial in a few basic functions."""
         if not self.smooth:
             return ""
-        if can_expand(self.goal, self.scope):
+        if expansions(self.goal, self.scope):
             return "expand"
-        if can_reduce(self.goal):
+        if squared_atoms(gap_of(self.goal)):
             return "reduce"
         return "" if is_irreducible(gap_of(self.goal)) else "factor"
 

@@ -4,24 +4,16 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from verifier.kernel.logical.calculus import derivative
-from verifier.kernel.logical.deduction import (
-    assume,
-    congruence,
-    conjoin,
-    discharge,
-    instantiate,
-    modus_ponens,
-)
+from verifier.kernel.logical.deduction import assume, instantiate
 from verifier.kernel.logical.normal import normal, polynomial
-from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import ONE, REAL, ZERO, Term, var
+from verifier.kernel.substitution import fresh
+from verifier.kernel.terms import ONE, REAL, ZERO, Term, conjunction, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.inspection import NOT_DIFFERENTIABLE, functions_in, size
-from verifier.tactics.rational import Factored, factorise
-from verifier.tactics.relations import ORDERS, as_sign, gap_of
+from verifier.tactics.inspection import functions_in, is_differentiable, size
+from verifier.tactics.relations import as_sign, gap_of
 from verifier.tactics.samples import limit_on
-from verifier.tactics.steps import eq, follows, open_subterms, replace, variables_of
-from verifier.tactics.symbolic.elimination import without_idle_variables
+from verifier.tactics.steps import eq, open_subterms, replace, supposing, variables_of
+from verifier.tactics.symbolic.elimination import substituting
 from verifier.tactics.symbolic.generalisation import generalising
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
@@ -35,7 +27,7 @@ def by_homogeneity(goal: Term, scope: Scope) -> Theorem | None:
     variables = [x for x in variables_of(gap) if x.kind == REAL]
     if not 2 <= len(variables) <= MAX_SYMMETRIC or not scope.samples(goal).size:
         return None
-    if any(part.op in NOT_DIFFERENTIABLE for part in open_subterms(gap)):
+    if not is_differentiable(gap):
         return None
     slopes = {x: derivative(gap, x) for x in variables}
     # A variable that is a symmetry by itself has been made the unit already.
@@ -75,61 +67,24 @@ def by_plain_argument(goal: Term, scope: Scope) -> Theorem | None:
             limit = limit_on(x, argument >= 0) if x.kind == REAL else None
             if limit and limit.slope.op == "num" and sum(x in other.free for other in arguments) == 1:
                 new = fresh(var("u"), [goal, *scope.formulas])
-                return _changed(
-                    goal, scope, {x: normal((new - limit.rest) / limit.slope)}, {new: argument}, None
-                )
+                return _changed(goal, scope, {x: normal((new - limit.rest) / limit.slope)}, {new: argument})
     return None
 
 
 def _changed(
-    goal: Term, scope: Scope, images: dict[Term, Term], meanings: dict[Term, Term], unit: Term | None
+    goal: Term, scope: Scope, images: dict[Term, Term], meanings: dict[Term, Term], unit: Term | None = None
 ) -> Theorem | None:
     """The goal, with images in new variables for old ones. The unit, if any, is positive."""
     known = [] if unit is None else [unit > 0]
-    moved = scope.only([*(substitute(formula, images) for formula in scope.formulas), *known])
-    tidied = [
-        _without_factor(formula, unit, moved) if unit else without_idle_variables(formula)
-        for formula in moved.formulas
-    ]
-    theorem = moved.prove_from(tidied, substitute(goal, images), ())
+    equations = [eq(x, image) for x, image in images.items()]
+    theorem = substituting(goal, scope.given(*known), [*map(assume, equations)], unit=unit)
     if theorem is None:
         return None
-    formulas = [formula for formula in scope.formulas if not formula.free.isdisjoint(images)]
-    for formula in [*(substitute(formula, images) for formula in formulas), *known]:
-        theorem = discharge(formula, theorem)
-    values = {x: substitute(image, meanings) for x, image in images.items()}
-    links = [*map(scope.see, known), *(_restored(formula, values, scope) for formula in (*formulas, goal))]
-    if None in links:
-        return None
-    theorem = instantiate(theorem, tuple(meanings.items()))
-    theorem = follows(goal, theorem, *map(assume, formulas), *filter(None, links))
-    return scope.noted(theorem, changes=", Put ".join(f"{x.name} = {text(images[x])}" for x in images))
-
-
-def _restored(formula: Term, values: dict[Term, Term], scope: Scope) -> Theorem | None:
-    """The formula is equivalent to itself with these values, each equal to its variable."""
-    holes = {x: var(f"#{x.name}") for x in values}
-    template, steps = substitute(formula, holes), []
-    done = dict(zip(holes.values(), values, strict=True))
-    for x, hole in holes.items():
-        if (equation := scope.prove(eq(x, values[x]))) is None:
-            return None
-        others = {h: value for h, value in done.items() if h is not hole}
-        steps.append(modus_ponens(congruence(substitute(template, others), hole, x, values[x]), equation))
-        done[hole] = values[x]
-    return conjoin(tuple(steps))
-
-
-def _without_factor(formula: Term, unit: Term, scope: Scope) -> Theorem:
-    """An inequality among the hypotheses, divided by the positive unit if that then drops out."""
-    factored = factorise(as_sign(formula).gap) if formula.op in ORDERS else None
-    if factored is not None and len(factored.powers) > 1:
-        rest = Factored(
-            factored.constant, tuple(factor for factor in factored.powers if factor[0] is not unit)
-        )
-        if unit not in rest.term.free and (theorem := scope.deduce(as_sign(formula).of(normal(rest.term)))):
-            return theorem
-    return assume(formula)
+    # With their meanings for the new variables, the equations are identities.
+    conditional = supposing(conjunction(*known, *equations), theorem)
+    theorem = scope.use(instantiate(conditional, tuple(meanings.items())))
+    changes = ", Put ".join(f"{x.name} = {text(image)}" for x, image in images.items())
+    return theorem and scope.noted(theorem, changes=changes)
 
 
 def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:

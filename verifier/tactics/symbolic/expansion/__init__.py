@@ -14,7 +14,7 @@ from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import functions_in, is_whole_power
 from verifier.tactics.relations import gap_of, with_gap
-from verifier.tactics.steps import cut, follows, open_subterms, rewritten, transitive
+from verifier.tactics.steps import follows, open_subterms, rewritten, transitive
 from verifier.tactics.symbolic.expansion import function_rules, power_rules
 from verifier.tactics.symbolic.expansion.rewriter import Rewriter, stating
 from verifier.tactics.symbolic.factoring import through
@@ -36,37 +36,29 @@ _RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
 _SELF_CONTAINED = ("log", "atan", "gamma", "tan")  # their rules do not look at the rest of the goal
 
 
-def _expansions(goal: Term, scope: Scope) -> dict[Term, Theorem]:
+def expansions(goal: Term, scope: Scope) -> dict[Term, Theorem]:
     """For the goal and each hypothesis that changes, an equation between its gap and the expanded gap."""
     key = (goal, scope.formulas)
     if key not in scope.search.expansions:
         relations = [goal, *(f for f in scope.bearing_on(goal) if f.op in RELATIONS and functions_in(f))]
         equations = {relation: expand(gap_of(relation), scope, relations) for relation in relations}
-        scope.search.expansions[key] = {
-            relation: equation for relation, equation in equations.items() if equation
-        }
+        scope.search.expansions[key] = {old: equation for old, equation in equations.items() if equation}
     return scope.search.expansions[key]
-
-
-def can_expand(goal: Term, scope: Scope) -> bool:
-    return bool(_expansions(goal, scope))
 
 
 def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
     """Proves the expanded goal, from expanded hypotheses."""
-    equations = _expansions(goal, scope)
+    equations = expansions(goal, scope)
     lemmas = [
         follows(with_gap(formula, equation.conclusion.args[1]), equation, assume(formula))
         for formula, equation in equations.items()
         if formula is not goal
     ]
-    inner = scope.only([*(f for f in scope.formulas if f not in equations), *(l.conclusion for l in lemmas)])
+    kept = scope.without(*equations).formulas
     if goal not in equations:
-        theorem = inner.prove(goal)
-        return theorem and cut(theorem, lemmas)
-    expanded = inner.prove(with_gap(goal, equations[goal].conclusion.args[1]))
-    theorem = expanded and through(goal, equations[goal], cut(expanded, lemmas))
-    return theorem and scope.noted(theorem)
+        return scope.prove_from(lemmas, goal, kept)
+    expanded = scope.prove_from(lemmas, with_gap(goal, equations[goal].conclusion.args[1]), kept)
+    return expanded and scope.noted(through(goal, equations[goal], expanded))
 
 
 def expand(term: Term, scope: Scope, beside: Sequence[Term] = ()) -> Theorem | None:

@@ -63,10 +63,7 @@ def expand_log(rewriter: Rewriter, term: Term) -> Theorem | None:
     if op == "exp":
         return rewriter.using("log-exp", term, x=args[0])
     if op == "sqrt":
-        as_power = rewriter.using("sqrt-as-power", argument, x=args[0])
-        inside = as_power and rewritten(term, as_power)
-        split = inside and expand_log(rewriter, inside.conclusion.args[1])
-        return inside and split and transitive(inside, split)
+        return _root_as_power(rewriter, term)
     names = {"mul": "log-product", "div": "log-quotient", "pow": "log-power"}
     if op in names and rewriter.positive(*args[: 1 if op == "pow" else 2]):
         return rewriter.using(names[op], term, x=args[0], y=args[1])
@@ -84,9 +81,16 @@ def expand_sqrt(rewriter: Rewriter, term: Term) -> Theorem | None:
     finer = _root_index(rewriter, base) > 2
     if not (finer or _splits(rewriter, base) or base in (ZERO, ONE)):
         return rewriter.factored(term) if _shares_factors(rewriter, base) else None
-    as_power = rewriter.using("sqrt-as-power", term, x=base)
-    split = as_power and expand_power(rewriter, as_power.conclusion.args[1])
-    return as_power and split and transitive(as_power, split)
+    return _root_as_power(rewriter, term)
+
+
+def _root_as_power(rewriter: Rewriter, term: Term) -> Theorem | None:
+    """Expands a square root, or a log or a power of one, with the root written as a power."""
+    root = term if term.op == "sqrt" else term.args[0]
+    step = rewriter.using("sqrt-as-power", root, x=root.args[0])
+    step = step and (step if root is term else rewritten(term, step))
+    split = step and (expand_log if term.op == "log" else expand_power)(rewriter, step.conclusion.args[1])
+    return step and split and transitive(step, split)
 
 
 def _shares_factors(rewriter: Rewriter, base: Term) -> bool:
@@ -123,10 +127,7 @@ def expand_power(rewriter: Rewriter, term: Term) -> Theorem | None:
         if base.op == "mul":
             return rewriter.using("power-of-product", term, x=base.args[0], y=base.args[1], z=exponent)
         if base.op == "sqrt":
-            as_power = rewriter.using("sqrt-as-power", base, x=base.args[0])
-            inside = as_power and rewritten(term, as_power)
-            split = inside and expand_power(rewriter, inside.conclusion.args[1])
-            return inside and split and transitive(inside, split)
+            return _root_as_power(rewriter, term)
         return rewriter.using("power-of-power", term, x=base.args[0], y=base.args[1], z=exponent)
     unit = Fraction(1, lcm(_root_index(rewriter, base), exponent.data.denominator))
     if factored := rewriter.factored(term):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
 from math import gcd, lcm
 
 from flint import fmpz
@@ -12,7 +11,7 @@ from verifier.kernel.terms import ZERO, Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fmpq, as_fraction
 from verifier.tactics.inspection import size
-from verifier.tactics.rational import factorise, product_of
+from verifier.tactics.rational import atoms_in, factorise, product_of
 from verifier.tactics.steps import as_stated, eq, fact, rewritten
 from verifier.tactics.symbolic.factoring import equate, oriented
 from verifier.tactics.symbolic.proof_state import Scope
@@ -47,10 +46,8 @@ class Rewriter:
 
     def using(self, name: str, left: Term, **values: Term | Fraction | int) -> Theorem | None:
         """An axiom as an equation for `left`, which is one of its sides up to normal form."""
-        theorem: Theorem | None = fact(name, **values)
-        if theorem and theorem.conclusion.op == "implies":
-            theorem = self.scope.use(theorem)
-        if theorem is None:
+        law = fact(name, **values)
+        if (theorem := self.scope.use(law) if law.conclusion.op == "implies" else law) is None:
             return None
         first, second = theorem.conclusion.args
         return stating(theorem, left, second if normal(first) is normal(left) else first)
@@ -62,14 +59,12 @@ class Rewriter:
     def cancelled(self, term: Term) -> Theorem | None:
         """Cancels common factors in the argument."""
         argument = term.args[0]
-        if not any(a.op == "div" for m in polynomial(argument) for a, _ in m) or not (
-            whole := factorise(argument)
-        ):
+        if all(atom.op != "div" for atom in atoms_in(argument)) or not (whole := factorise(argument)):
             return None
         simpler = whole.term
         if not has_compound_divisor(simpler):
             parts = [factorise(summand(*part)) for part in summands_of(simpler)]
-            simpler = reduce(Term.__add__, (part.term for part in parts if part), ZERO)
+            simpler = sum((part.term for part in parts if part), ZERO)
         return self.with_argument(term, simpler) if size(normal(simpler)) < size(normal(argument)) else None
 
     def unit(self, monomial: Monomial, coefficient: Fraction, ops: tuple[str, ...]) -> Fraction:
