@@ -9,7 +9,7 @@ from functools import cache
 import mpmath
 import numpy as np
 import pytest
-from flint import arb, ctx
+from flint import arb, arb_series, ctx
 
 from verifier.catalogue.laws import LAWS, record_of
 from verifier.kernel import laws as kernel
@@ -131,12 +131,15 @@ def test_high_precision(law):
 
 
 @pytest.mark.parametrize("law", [law for law in MEMBERS if record_of(law).order], ids=law_name)
-def test_the_order_at_zero(law):
-    record = record_of(law)
+def test_the_order_at_zero_and_the_series(law):
+    record, x = record_of(law), 2.0**-8
     assert record.order == 1 or not record.bounded
-    power = mp.mpf(str(record.order)) - 1
-    near, nearer = (value(kernel.density(law, X), x) / mp.mpf(x) ** power for x in (2.0**-70, 2.0**-90))
-    assert near > 0 and close(near, nearer)
+    with ctx.workprec(128):
+        z = arb_series([0, 1], prec=10)
+        coefficients = (record.series(z) + 0 * z).coeffs()
+        found = sum(c * arb(x) ** k for k, c in enumerate(coefficients))
+    assert coefficients[0] > 0
+    assert close(found, value(kernel.density(law, X), x) / x ** (mp.mpf(str(record.order)) - 1))
 
 
 @every_law

@@ -9,6 +9,8 @@ from functools import lru_cache
 from importlib import import_module
 from typing import Any, TypeAlias
 
+from flint import arb, arb_series
+
 from verifier.kernel.laws import support
 from verifier.kernel.terms import OO, Term
 from verifier.language import Law
@@ -40,8 +42,8 @@ class NamedLaw(ABC):
     at_zero: Term | None = None  # the law that a parameter of 0 stands for
     exact = False  # `tail` does not round
     far = math.inf  # past this, the upper tail is only known to be below exp(-2**19 * min(1, *parameters))
-    # Optional, for sums of many draws: the density is x**(order - 1) times a positive analytic function.
-    # A bounded law may state this only if the order is 1, and its density and `tail` go on past its top.
+    # Optional, for sums of many draws: the density is x**(order - 1) times a positive analytic function,
+    # which `series` gives. A bounded law may state this only if the order is 1.
     order = Fraction(0)
 
     def __init_subclass__(cls) -> None:
@@ -79,6 +81,10 @@ class NamedLaw(ABC):
     def sample(self, generator: Any, shape: tuple[int, ...]) -> Floats:
         return self.quantile(generator.random(shape))
 
+    def series(self, x: arb_series) -> arb_series | arb:
+        """The density over x**(order - 1)."""
+        raise NotImplementedError
+
 
 class Uniform(NamedLaw):
     family = usage = "uniform"
@@ -98,6 +104,9 @@ class Uniform(NamedLaw):
 
     def tail(self, mp: Any, x: Any, lower: bool) -> Any:
         return x if lower else 1 - x
+
+    def series(self, x: arb_series) -> arb:
+        return arb(1)
 
 
 class Gamma(NamedLaw):
@@ -167,6 +176,10 @@ class Gamma(NamedLaw):
                 return 1 - above if lower else above
         return mp.gammainc(n, *((0, z) if lower else (z, mp.inf)), regularized=True)
 
+    def series(self, x: arb_series) -> arb_series:
+        n = self._n_as(arb)
+        return self.exponent * n**n / n.gamma() * (-self._argument(n, x)).exp()
+
 
 @lru_cache
 def _exponential_series(n: int) -> tuple[float, list[float], list[float]]:
@@ -235,6 +248,11 @@ class Rician(NamedLaw):
                 return total
             weight, mass = weight * outer / (j + lower), mass * inner / j
             reached += mass
+
+    def series(self, x: arb_series) -> arb_series:
+        n = self._n_as(arb)
+        bessel = arb_series([arb.fac_ui(k) ** -2 for k in range(x.prec)], prec=x.prec)
+        return (n + 1) * (-n - (n + 1) * x).exp() * bessel(n * (n + 1) * x)
 
 
 def _chi_squared_cdf(x: Floats, shift: Floats) -> Floats:

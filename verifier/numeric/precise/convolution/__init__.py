@@ -1,6 +1,6 @@
 """The chance that a sum of increasing functions of independent continuous draws stays below a level.
 
-FLINT supplies the arithmetic here, for its fast polynomials. Inputs are taken at their centres; the
+FLINT supplies the arithmetic here, for its fast power series. Inputs are taken at their centres; the
 caller's second precision shows what that costs.
 """
 
@@ -13,6 +13,7 @@ from verifier.kernel.terms import Term
 from verifier.numeric.precise.convolution.balls import Chain
 from verifier.numeric.precise.convolution.interpolation import by_interpolation
 from verifier.numeric.precise.convolution.nested import by_quadrature
+from verifier.numeric.precise.convolution.power_series import by_series
 from verifier.numeric.precise.numbers import (
     ONE,
     ZERO,
@@ -49,8 +50,9 @@ def below(scope: Scope, chains: list[Chain], level: Number, law: Term) -> Number
         # Divided by the level, which is then 1.
         steps = [(*(step for step in chain.steps if step[1] != ZERO), ("div", level)) for chain in chains]
         scaled = [Chain(chain).with_constants(ball) for chain in steps]
+        problem = run, scaled, law, bits
         try:
-            found = by_interpolation(run, scaled, law, bits) or by_quadrature(run, scaled, law, bits)
+            found = by_series(*problem) or by_interpolation(*problem) or by_quadrature(*problem)
         except OverflowError as error:
             raise Unevaluated(str(error)) from None
         is_lower, (mantissa, exponent) = found[0], found[1].mid().man_exp()

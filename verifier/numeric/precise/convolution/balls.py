@@ -1,6 +1,7 @@
 """What the methods of convolution share: chains of increasing steps, and laws in FLINT's numbers."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from operator import add, mul, neg, sub, truediv
 from typing import Any, NamedTuple
 
@@ -9,7 +10,6 @@ from flint import acb, arb, ctx
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.laws import density
 from verifier.kernel.terms import Term, var
-from verifier.numeric.rationals import as_fmpq
 
 INVERSE = {"add": "sub", "sub": "add", "mul": "div", "div": "mul", "exp": "log", "log": "exp"}
 _OPERATIONS: dict[str, Any] = {"add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg, "pow": pow}
@@ -44,14 +44,30 @@ class Balls:
         setattr(self, name, function := getattr(arb, name))
         return function
 
+    def ldexp(self, x: int, exponent: int) -> arb:
+        return arb((x, exponent))
+
     def gammainc(self, shape: Any, low: Any, high: Any, regularized: bool) -> arb:
         x, function = (low, arb.gamma_upper) if high is self.inf else (high, arb.gamma_lower)
         return function(x, shape, regularized)
 
 
 def operate(op: str, x: Any, constant: Any) -> Any:
-    """One step of a chain."""
+    """One step of a chain, on a number or a power series."""
     return _OPERATIONS[op](x, constant) if op in _OPERATIONS else getattr(x, op)()
+
+
+def rational(x: Fraction) -> arb:
+    return arb(x.numerator) / x.denominator
+
+
+def gammas(start: Fraction, count: int) -> list[arb]:
+    """The gamma function at start, start + 1, ..., start + count."""
+    first = rational(start)
+    values = [first.gamma()]
+    for k in range(count):
+        values.append(values[-1] * (first + k))
+    return values
 
 
 def _function(op: str) -> Callable[..., arb]:
@@ -69,7 +85,7 @@ def density_of(law: Term) -> Callable[[arb], arb]:
         if term.op == "var":
             return lambda x: x
         if term.op == "num":
-            value = arb(as_fmpq(term.data))
+            value = rational(term.data)
             return lambda x: value
         f, parts = _function(term.op), [*map(compiled, term.args)]
         if not term.free:
