@@ -1,5 +1,8 @@
 """SymPy expressions, in and out."""
 
+import subprocess
+import sys
+
 import pytest
 import sympy
 
@@ -132,3 +135,8 @@ def test_an_assumption_that_cannot_be_stated_is_refused(build, word):
 def test_text_does_not_take_a_symbol_for_a_built_in(show, given):
     with pytest.raises(InputError, match="is built in"):
         Claim("c", show, given)
+
+
+def test_a_claim_in_text_is_read_without_loading_sympy():
+    program = "import sys, verifier; verifier.Claim('c', 'log(x) < x'); sys.exit('sympy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0

@@ -67,7 +67,8 @@ def from_sympy(expression: Any, integers: Iterable[str] = ()) -> Term:
 def assumptions_of(expressions: Sequence[Any], integers: Iterable[str] = ()) -> list[Term]:
     """What the free symbols assume. SymPy has already used it, to make sqrt(x**2) into x, say."""
     found = []
-    for (name, sort), assumed in _unknowns(expressions).items():
+    unknowns = _unknowns(expressions) if expressions else {}  # text must not wait for SymPy to load
+    for (name, sort), assumed in unknowns.items():
         facts = _facts(name, assumed)
         index = var("k" if name != "k" else "n", INTEGER if sort == SEQUENCE else REAL)
         whole = facts.get("integer") or (sort == REAL and name in integers)
