@@ -16,8 +16,8 @@ from verifier.limits.workers import Pool
 HANG = 15.0  # seconds
 
 
-def records(trial, seeds):
-    with Pool(trial, 1, HANG) as pool:
+def records(trial, seeds, limit=HANG):
+    with Pool(trial, 1, limit) as pool:
         for outcome in pool.run(seeds):
             fault = f"crash: {outcome.crash}" if outcome.crash else "overrun: it was killed"
             yield {"seed": outcome.index, **(outcome.value if outcome.finished else {"fault": fault})}

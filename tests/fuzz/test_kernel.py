@@ -2,6 +2,7 @@
 
 import os
 from collections import Counter
+from functools import cache
 
 import pytest
 
@@ -43,12 +44,14 @@ def test_forged_proofs_are_refused_or_true():
 def _first_fault(trial, plant):
     """The fault is planted in a worker, so that no cache of this process keeps what follows from it."""
 
+    plant_once = cache(lambda: plant(pytest.MonkeyPatch().setattr))  # in each worker that is started
+
     def faulty(seed):
-        if seed == 0:
-            plant(pytest.MonkeyPatch().setattr)
+        plant_once()
         return trial(seed)
 
-    return next(record["fault"] for record in campaign.records(faulty, range(400)) if "fault" in record)
+    faults = (record.get("fault") for record in campaign.records(faulty, range(400), limit=8))
+    return next(fault for fault in faults if fault and not fault.startswith("overrun"))
 
 
 PLANTED = {
