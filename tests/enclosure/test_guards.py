@@ -204,3 +204,8 @@ def test_an_extension_is_not_finite_on_a_branch_cut_or_outside_the_domain():
         assert not FUNCTIONS[name].extend(acb(shape), acb(z)).is_finite()
     for exponent in (acb(0.5), acb(2, 1)):
         assert not quadrature._ANALYTIC["pow"](acb(-1, arb(0, 0.1)), exponent).is_finite()
+
+
+def test_an_end_that_is_not_shown_to_converge_is_not_said_to_diverge():
+    assert truth(posed(Integral(sin(t) / t, (t, 1, oo)))) is not False
+    assert truth(posed(Integral(1 / t, (t, 1, oo)))) is False

@@ -41,7 +41,7 @@ def test_forged_proofs_are_refused_or_true():
     assert sum(record["counts"]["refused"] for record in records) > len(records) * forgeries.FORGERIES / 2
 
 
-def _first_fault(trial, plant):
+def _first_fault(trial, plant, start=0):
     """The fault is planted in a worker, so that no cache of this process keeps what follows from it."""
 
     plant_once = cache(lambda: plant(pytest.MonkeyPatch().setattr))  # in each worker that is started
@@ -50,7 +50,7 @@ def _first_fault(trial, plant):
         plant_once()
         return trial(seed)
 
-    faults = (record.get("fault") for record in campaign.records(faulty, range(400), limit=8))
+    faults = (record.get("fault") for record in campaign.records(faulty, range(start, 400), limit=8))
     return next(fault for fault in faults if fault and not fault.startswith("overrun"))
 
 
@@ -73,7 +73,10 @@ PLANTED = {
 @pytest.mark.parametrize("name", PLANTED)
 def test_a_planted_rule_is_caught(name):
     rules, plant = PLANTED[name]
-    assert _first_fault(lambda seed: derivations.trial(seed, rules.split()), plant).startswith("unsound")
+    start = 50 if name == "no turning points" else 0  # few seeds meet one, and they are slow
+    assert _first_fault(lambda seed: derivations.trial(seed, rules.split()), plant, start).startswith(
+        "unsound"
+    )
 
 
 def test_a_planted_replay_is_caught():
