@@ -1,6 +1,6 @@
 """Checks the same claims with this tree and with an earlier commit, in turn, and compares verdicts and times.
 
-Each runs its own `verifier check`, from cold, on the files that are given and on its own paper.
+Each runs its own `verifier check`, from cold, on each file that is given, or else on its own paper.
 """
 
 import argparse
@@ -39,7 +39,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
         print(f"{'claims':<22}{'count':>6}{'same verdict':>14}{'then, s':>9}{'now, s':>9}{'ratio':>7}")
-        for paths in [*([path.resolve()] for path in options.files), []]:
+        for paths in [[path.resolve()] for path in options.files] or [[]]:
             arguments = [*paths, "--timeout", options.timeout, "--jobs", options.jobs]
             runs = [check(tree, arguments) for _ in range(options.repeats) for tree in (Path(folder), ROOT)]
             then, now = (min(seconds for _, seconds in runs[first::2]) for first in (0, 1))
