@@ -3,11 +3,11 @@ from fractions import Fraction
 
 import pytest
 
-from verifier.kernel.definedness import Events, defined, fails, holds, in_range
+from verifier.kernel.definedness import Events, defined, fails, holds
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.substitution import apply, substitute
-from verifier.kernel.terms import FALSE, TRUE, conjunction, declare, make, num, var
+from verifier.kernel.terms import FALSE, TRUE, conjunction, declare, in_range, make, num, var
 from verifier.language import (
     Density,
     Discrete,

@@ -20,6 +20,7 @@ from verifier.kernel.terms import (
     Term,
     conjunction,
     disjunction,
+    in_range,
     make,
     measurable,
 )
@@ -60,17 +61,6 @@ def defined(term: Term, events: Events = Events.EVERYWHERE) -> Term:
     return _defined(term, _Place(events))
 
 
-def in_range(binder: Term, point: Term) -> Term:
-    """`point` is in the range of a binder: closed for a sum or a root, open for an integral or a density."""
-    low, high = binder.args[2:]
-    relation = "lt" if binder.op in ("integral", "density") else "le"
-    forward = conjunction(*(make(relation, a, b) for a, b in [(low, point), (point, high)] if _finite(a, b)))
-    ordered = low.op == high.op == "num" and low.data <= high.data
-    if binder.op == "integral" and _finite(low, high) and not ordered:
-        return forward | ((high < point) & (point < low))
-    return forward
-
-
 def domain(term: Term) -> Term:
     """What the outermost operation of `term` needs of its arguments."""
     match term.op, term.args:
@@ -93,10 +83,6 @@ def _power_domain(base: Term, exponent: Term) -> Term:
         return make("ne", base, 0) | (exponent >= 0)
     whole = make("eq", make("floor", exponent), exponent)
     return (base > 0) | (make("eq", base, 0) & (exponent >= 0)) | ((base < 0) & whole)
-
-
-def _finite(*limits: Term) -> bool:
-    return all(limit.sort != LIMIT for limit in limits)
 
 
 def _when(condition: Term, needed: Term) -> Term:

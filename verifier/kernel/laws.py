@@ -10,7 +10,21 @@ from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.functions.elementary import exp, log, sqrt
 from verifier.kernel.functions.special import Q, besseli0, gamma, lowergamma
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import INTEGER, LAW_CHECKS, ONE, OO, PI, SEQUENCE, TRUE, ZERO, Term, make, num, var
+from verifier.kernel.terms import (
+    INTEGER,
+    LAW_CHECKS,
+    ONE,
+    OO,
+    PI,
+    SEQUENCE,
+    TRUE,
+    ZERO,
+    Term,
+    in_range,
+    make,
+    num,
+    var,
+)
 
 
 class Family(NamedTuple):
@@ -76,8 +90,8 @@ def conditions(law: Term) -> list[Term]:
     law of which nothing is known. Its variable must not be free in its limits."""
     t, pdf, low, high = law.args
     upwards = TRUE if high is OO or (high.op == "num" and low.data < high.data) else low < high
-    inside = low < t if high is OO else (low < t) & (t < high)
-    return [upwards, make("integral", *law.args) > 0, make("forall", t, make("implies", inside, pdf >= 0))]
+    non_negative = make("forall", t, make("implies", in_range(law, t), pdf >= 0))
+    return [upwards, make("integral", *law.args) > 0, non_negative]
 
 
 def outcome(probability: Term) -> Term:

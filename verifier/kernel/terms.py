@@ -187,6 +187,21 @@ def subterms(*roots: Term) -> list[Term]:
     return list(done)
 
 
+def in_range(binder: Term, point: Term) -> Term:
+    """`point` is in the range of a binder: closed for a sum or a root, open for an integral or a density."""
+    low, high = binder.args[2:]
+    relation = "lt" if binder.op in ("integral", "density") else "le"
+    forward = conjunction(*(make(relation, a, b) for a, b in [(low, point), (point, high)] if _finite(a, b)))
+    ordered = low.op == high.op == "num" and low.data <= high.data
+    if binder.op == "integral" and _finite(low, high) and not ordered:
+        return forward | ((high < point) & (point < low))
+    return forward
+
+
+def _finite(*limits: Term) -> bool:
+    return all(limit.sort != LIMIT for limit in limits)
+
+
 def measurable(term: Term) -> bool:
     """It uses no arbitrary function and quantifies over integers only, so it is Borel."""
     return not any(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 
-from verifier.kernel.definedness import defined, in_range
+from verifier.kernel.definedness import defined
 from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
@@ -19,6 +19,7 @@ from verifier.kernel.terms import (
     RELATIONS,
     SEQUENCE,
     Term,
+    in_range,
     make,
     num,
     subterms,

@@ -95,16 +95,19 @@ def recheck(
             yield outcome.index, outcome.value if outcome.finished else failed
 
 
+def _operations(statement: Statement, point: Point) -> set[str]:
+    return {part.op for part in subterms(statement.show, *statement.given, *point.values())}
+
+
 def _was_corrected(statement: Statement, verdict: str, point: Point) -> bool:
     """Whether format 1 gave some part of it another domain."""
-    used = {part.op for part in subterms(statement.show, *statement.given, *point.values())}
+    used = _operations(statement, point)
     gaps_matter = verdict == "undefined" or statement.context is not conjunction(*map(holds, statement.given))
     return bool(used & {"uppergamma", "density", "wellposed"}) or ("pr" in used and gaps_matter)
 
 
 def _lacks_ei(cases: Sequence[Case]) -> bool:
-    roots = (t for _, c in cases for t in (c.statement.show, *c.statement.given, *c.point.values()))
-    return all(part.op != "Ei" for part in subterms(*roots))
+    return all("Ei" not in _operations(proof.statement, proof.point) for _, proof in cases)
 
 
 def _replay(folder: Path, entry: Entry, listed: Entry, load: Callable[[Entry], Certificate]) -> Case:

@@ -22,10 +22,11 @@ PIECES = 200
 def certify(statement: Statement, point: Point, budget: Budget) -> Certificate | None:
     """A certificate that the statement is refuted or undefined at the point, if the kernel agrees."""
     try:
+        readings = (False, True) if has_gaps(statement, point) else (False,)
         obligations = {
             statement.obligation(verdict, point, almost_surely): verdict
             for verdict in ("refuted", "undefined")
-            for almost_surely in ((False, True) if has_gaps(statement, point) else (False,))
+            for almost_surely in readings
         }
     except VerifierError:  # a value of the wrong kind, such as 1/2 for an integer
         return None

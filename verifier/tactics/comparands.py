@@ -6,13 +6,12 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from verifier.kernel.definedness import in_range
 from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make, num, var
+from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, in_range, make, num, var
 from verifier.language import Lambda
 from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate

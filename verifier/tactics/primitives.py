@@ -7,14 +7,13 @@ from weakref import WeakKeyDictionary
 
 from flint import fmpq
 
-from verifier.kernel.definedness import in_range
 from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.normal import balanced, from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import BINDERS, ZERO, Term, make, subterms
+from verifier.kernel.terms import BINDERS, ZERO, Term, in_range, make, subterms
 from verifier.limits.budget import Budget
 from verifier.limits.watchdog import TimeUp, alarm
 from verifier.syntax import from_sympy, to_sympy

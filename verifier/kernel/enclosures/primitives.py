@@ -1,13 +1,12 @@
 """An integral or a series from its primitive, whose limits at the ends are found by enclosures."""
 
-from verifier.kernel.definedness import in_range
 from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.enclosures.growth import Tail, approach
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.integrals import between, body_variable, converges_to, everywhere, ordered
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import OO, TRUE, Term, conjunction, make, var
+from verifier.kernel.terms import OO, TRUE, Term, conjunction, in_range, make, var
 from verifier.kernel.theorem import Inference, rule
 
 

@@ -2,11 +2,11 @@
 
 from functools import lru_cache
 
-from verifier.kernel.definedness import domain, in_range
+from verifier.kernel.definedness import domain
 from verifier.kernel.errors import RuleError
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, make, num
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, in_range, make, num
 from verifier.kernel.theorem import Inference, rule
 
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow", "min", "max")

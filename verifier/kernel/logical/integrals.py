@@ -4,11 +4,10 @@ An integral is Henstock and Kurzweil's. It is Lebesgue's where that exists, it i
 and by Hake's theorem it exists exactly when the integrals over inner compact intervals have a limit.
 """
 
-from verifier.kernel.definedness import in_range
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.calculus import regular
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import LIMIT, OO, TRUE, Term, conjunction, make, measurable
+from verifier.kernel.terms import LIMIT, OO, TRUE, Term, conjunction, in_range, make, measurable
 from verifier.kernel.theorem import Inference, rule
 
 

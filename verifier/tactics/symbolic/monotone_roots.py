@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from verifier.kernel.definedness import in_range
 from verifier.kernel.logical.calculus import derivative, intermediate_value, unique_root
 from verifier.kernel.logical.deduction import (
     assume,
@@ -15,7 +14,7 @@ from verifier.kernel.logical.deduction import (
     modus_ponens,
 )
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make
+from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, in_range, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.relations import ORDERS, low_and_high
