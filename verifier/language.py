@@ -8,6 +8,7 @@ from functools import reduce
 from itertools import count
 from typing import TYPE_CHECKING
 
+from verifier.catalogue.trends import Trend
 from verifier.kernel import substitution, terms
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.errors import TermError
@@ -21,6 +22,7 @@ __all__ = [
     "Integral", "Lambda", "Law", "Max", "Min", "Named", "Ne", "Not", "Operand", "Or", "Pr", "Product",
     "Recursion", "Root", "Sum", "Table", "Term", "body_at", "defined", "e", "functions", "holds", "integers",
     "joint_laws", "laws", "num", "oo", "pi", "reals", "sequences", "substitute", "unrolled",
+    "Concave", "Convex", "Decreasing", "Derivative", "Increasing", "Limit", "Maximum", "Minimum",
 ]  # fmt: skip
 
 Range = tuple[Term, Operand, Operand]
@@ -92,6 +94,38 @@ def Integral(term: Operand, over: Range) -> Term:
 def Root(term: Term, over: Range) -> Term:
     """The only zero of `term` in a closed range; undefined if there is none or more than one."""
     return make("root", over[0], term, *over[1:])
+
+
+def Derivative(term: Operand, x: Term, order: int = 1) -> Term:
+    """At the value of x; undefined where there is no such derivative."""
+    if type(order) is not int or order < 1:
+        raise TermError("the order of a derivative must be a whole number, 1 or more")
+    return reduce(lambda inner, _: make("derivative", x, inner, x), range(order), num(term))
+
+
+def Limit(term: Operand, x: Term, point: Operand, side: str = "") -> Term:
+    """Two-sided, unless `side` is "+" or "-". As one side of a relation, it may be infinite."""
+    return make("limit", x, term, point, data=side)
+
+
+def Maximum(term: Operand, over: Range) -> Term:
+    """The least upper bound over an open interval, or over a range of integers with its ends."""
+    return make("sup", over[0], term, *over[1:])
+
+
+def Minimum(term: Operand, over: Range) -> Term:
+    return make("inf", over[0], term, *over[1:])
+
+
+def _trend(name: str) -> Callable[..., Term]:
+    def build(term: Operand, over: Range, strict: bool = False) -> Term:
+        """On an open interval, or on a range of integers with its ends."""
+        return Trend(name, over[0], num(term), num(over[1]), num(over[2]), strict).formula
+
+    return build
+
+
+Increasing, Decreasing, Convex, Concave = map(_trend, ["Increasing", "Decreasing", "Convex", "Concave"])
 
 
 def ForAll(over: Term | Range, formula: Term) -> Term:

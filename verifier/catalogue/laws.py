@@ -12,8 +12,7 @@ from typing import Any, TypeAlias
 from flint import arb, arb_series
 
 from verifier.kernel.laws import support
-from verifier.kernel.terms import OO, Term
-from verifier.language import Law
+from verifier.kernel.terms import OO, Term, make
 
 Floats: TypeAlias = Any  # a NumPy array
 LAWS: dict[str, type[NamedLaw]] = {}  # by family; defining a record enters it
@@ -112,7 +111,7 @@ class Uniform(NamedLaw):
 class Gamma(NamedLaw):
     """x**exponent is a gamma variable of shape n and mean 1."""
 
-    family, usage, members = "gamma", "nakagami:N", {"rayleigh": Law("gamma", 1)}
+    family, usage, members = "gamma", "nakagami:N", {"rayleigh": make("law", 1, data="gamma")}
     exponent, far = 1, 2**100
 
     def __init__(self, law: Term) -> None:
@@ -207,7 +206,7 @@ class Nakagami(Gamma):
 class Rician(NamedLaw):
     """2 (n + 1) x is non-central chi-squared, with two degrees of freedom and non-centrality 2 n."""
 
-    family, usage, at_zero = "rician", "rician:K", Law("gamma", 1)
+    family, usage, at_zero = "rician", "rician:K", make("law", 1, data="gamma")
     far, order = 2**20, Fraction(1)
 
     def _scaled(self, x: Floats) -> Floats:

@@ -9,10 +9,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from verifier.kernel import laws
+from verifier.kernel.approach import difference_quotient, eventually, tends, with_infinities
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
+    APPROACHES,
     BOOL,
+    EXTREMA,
     FALSE,
     LIMIT,
     RELATIONS,
@@ -49,16 +52,16 @@ class _Place(NamedTuple):
 
 
 def holds(formula: Term, events: Events = Events.EVERYWHERE) -> Term:
-    return _is(formula, True, _Place(events))
+    return _is(with_infinities(formula), True, _Place(events))
 
 
 def fails(formula: Term, events: Events = Events.EVERYWHERE) -> Term:
-    return _is(formula, False, _Place(events))
+    return _is(with_infinities(formula), False, _Place(events))
 
 
 def defined(term: Term, events: Events = Events.EVERYWHERE) -> Term:
     """The condition for a term to have a value, or a formula a truth value."""
-    return _defined(term, _Place(events))
+    return _defined(with_infinities(term), _Place(events))
 
 
 def domain(term: Term) -> Term:
@@ -102,7 +105,7 @@ def _opened(binder: Term, place: _Place) -> Term:
 @lru_cache(maxsize=1 << 14)
 def _is(formula: Term, truth: bool, place: _Place) -> Term:
     needed, stated = _defined(formula, place), formula if truth else ~formula
-    if formula.op in (*RELATIONS, "wellposed"):
+    if formula.op in (*RELATIONS, "wellposed", *APPROACHES):
         return needed & stated
     return stated if needed is TRUE else _by_parts(formula, truth, place)
 
@@ -131,6 +134,15 @@ def _defined(term: Term, place: _Place) -> Term:
     op, args = term.op, term.args
     if op == "wellposed":
         return _parts_defined(args[0], place)
+    if op in APPROACHES:
+        nearby = _defined((opened := _opened(term, place)).args[1], place)
+        parts = [
+            *(_defined(a, place) for a in args[2:]),
+            TRUE if nearby is TRUE else eventually(opened, nearby),
+        ]
+        return conjunction(*parts, tends(term, args[1], term) if op == "limit" else TRUE)
+    if op == "derivative":
+        return _defined(difference_quotient(term), place)
     if term.sort == BOOL and op not in RELATIONS:
         if all(_defined(a, place) is TRUE for a in args if a.op != "var"):
             return TRUE
@@ -147,7 +159,7 @@ def _defined(term: Term, place: _Place) -> Term:
     if op == "density":  # where its integral has a value, so have all its parts
         upwards, total, non_negative = laws.conditions(_opened(term, place))
         return conjunction(upwards, _is(total, True, place), non_negative)
-    if op in ("sum", "product", "integral", "root"):
+    if op in ("sum", "product", "integral", "root", *EXTREMA):
         finite = op in ("sum", "product") and args[3].sort != LIMIT
         return _parts_defined(term, place) & (TRUE if finite else make("wellposed", term))
     return conjunction(*(_defined(a, place) for a in args), domain(term))

@@ -28,9 +28,13 @@ BINARY = ["add", "sub", "mul", "div", "pow", "min", "max"]
 RELATIONS = ["lt", "le", "gt", "ge", "eq", "ne"]
 
 # A binder's arguments are (variable, body, *rest); the variable is bound in the body alone.
+# These three go on with the point that it approaches, and carry the side: "+", "-", or "" for both and at
+# infinity. `tends` ends with the limit, which may be infinite.
+APPROACHES = frozenset(["limit", "tends", "eventually"])
+EXTREMA = frozenset(["sup", "inf"])
 BINDERS = frozenset(
-    ["sum", "product", "integral", "root", "forall", "exists", "pr", "lambda", "rec", "density"]
-)
+    ["sum", "product", "integral", "root", "forall", "exists", "pr", "lambda", "rec", "density", "derivative"]
+).union(APPROACHES, EXTREMA)
 
 _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
     **dict.fromkeys(BINARY, ((REAL, REAL), REAL)),
@@ -47,7 +51,7 @@ _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
 # What the numbers in each kind of law must satisfy, or TermError. `laws` fills this in.
 LAW_CHECKS: dict[str, Callable[[tuple[Term, ...], Any], None]] = {}
 _CARRIES = {"num": Fraction, "var": tuple, "table": int} | dict.fromkeys(
-    ["named", "lambda", "rec", "law"], str
+    ["named", "lambda", "rec", "law", *APPROACHES], str
 )
 _KEEPS_INTEGERS = frozenset(["add", "sub", "mul", "neg", "abs", "min", "max", "named"])
 _interned: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
@@ -83,7 +87,8 @@ class Term:
             return self.name
         if self.op in ("named", "lambda", "rec") and self.data:
             return str(self.data)
-        return f"{self.data or self.op}({', '.join(map(repr, self.args))})"
+        head = self.op + self.data if self.op in APPROACHES else self.data or self.op
+        return f"{head}({', '.join(map(repr, self.args))})"
 
     def __bool__(self) -> bool:
         if self.sort == BOOL:
@@ -188,9 +193,9 @@ def subterms(*roots: Term) -> list[Term]:
 
 
 def in_range(binder: Term, point: Term) -> Term:
-    """`point` is in the range of a binder: closed for a sum or a root, open for an integral or a density."""
+    """`point` is in the range of a binder, which is closed over the integers and for a root, or else open."""
     low, high = binder.args[2:]
-    relation = "lt" if binder.op in ("integral", "density") else "le"
+    relation = "le" if binder.args[0].integer or binder.op == "root" else "lt"
     forward = conjunction(*(make(relation, a, b) for a, b in [(low, point), (point, high)] if _finite(a, b)))
     ordered = low.op == high.op == "num" and low.data <= high.data
     if binder.op == "integral" and _finite(low, high) and not ordered:
@@ -202,11 +207,18 @@ def _finite(*limits: Term) -> bool:
     return all(limit.sort != LIMIT for limit in limits)
 
 
+def is_limit(term: Term) -> bool:
+    """It is a Limit, or is defined as one. As one side of a relation, that may be infinite."""
+    while term.op == "named" or (term.op == "call" and term.args[0].op == "lambda"):
+        term = term.args[0] if term.op == "named" else term.args[0].args[1]
+    return term.op == "limit"
+
+
 def measurable(term: Term) -> bool:
     """It uses no arbitrary function and quantifies over integers only, so it is Borel."""
     return not any(
         (part.op == "var" and part.sort == FUNCTION)
-        or (part.op in ("forall", "exists") and not part.args[0].integer)
+        or (part.op in ("forall", "exists", "derivative", *APPROACHES, *EXTREMA) and not part.args[0].integer)
         for part in subterms(term)
     )
 
@@ -252,7 +264,11 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
     if type(data) is not carried:
         raise TermError(f"`{op}` cannot carry {data!r}")
     sort = None
-    if op in _SIGNATURES:
+    if op in RELATIONS and sorts in ((REAL, LIMIT), (LIMIT, REAL)):
+        sort = BOOL if any(map(is_limit, args)) else None
+    elif op in APPROACHES:
+        sort = _approach_sort(op, data, *args) if len(args) >= 3 and args[0].op == "var" else None
+    elif op in _SIGNATURES:
         sort = _SIGNATURES[op][1] if sorts == _SIGNATURES[op][0] else None
     elif op in BINDERS:
         sort = _binder_sort(op, *args) if len(args) >= 2 and args[0].op == "var" else None
@@ -271,8 +287,8 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
         sort = REAL
     elif op == "table" and set(sorts) == {REAL}:  # the values from index `data` on, and 0 elsewhere
         sort = SEQUENCE
-    elif op == "wellposed" and len(args) == 1 and args[0].op in ("sum", "integral", "root"):
-        sort = BOOL  # the series or integral converges; the zero exists and is unique
+    elif op == "wellposed" and len(args) == 1 and args[0].op in ("sum", "integral", "root", *EXTREMA):
+        sort = BOOL  # the series or integral converges; the zero exists and is unique; the extremum exists
     elif op in ("law", "discrete") and all(a.op == "num" for a in args):
         sort = LAW
     if sort is None:
@@ -282,13 +298,26 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
     return sort
 
 
+def _approach_sort(op: str, side: str, bound: Term, body: Term, point: Term, *value: Term) -> str | None:
+    finite = (bound.kind, point.sort) == (REAL, REAL) and side in ("", "+", "-")
+    if not finite and (bound.sort, point.sort, side) != (REAL, LIMIT, ""):
+        raise TermError(
+            'a real variable may approach a number, from the side "+" or "-"; any may approach oo'
+        )
+    shape = (op, body.sort, *(REAL if v.sort == LIMIT else v.sort for v in value))
+    return {("limit", REAL): REAL, ("tends", REAL, REAL): BOOL, ("eventually", BOOL): BOOL}.get(shape)
+
+
 def _binder_sort(op: str, bound: Term, body: Term, *rest: Term) -> str | None:
     shape = (bound.kind, body.sort, len(rest))
     if op in ("sum", "product") and shape == (INTEGER, REAL, 2):
         if not rest[0].integer or not (rest[1].integer or (op == "sum" and rest[1].op == "oo")):
             raise TermError(f"the limits of a {op} must be integers: declare their variables integer")
         return REAL
-    if op in ("integral", "root", "density") and shape == (REAL, REAL, 2):
+    if op == "derivative" and shape == (REAL, REAL, 1):  # the last argument is the point
+        return REAL if rest[0].sort == REAL else None
+    kind = bound.sort if op in EXTREMA else bound.kind
+    if op in ("integral", "root", "density", *EXTREMA) and (kind, *shape[1:]) == (REAL, REAL, 2):
         low, high = rest
         if not ((low.sort == REAL or low.op == "-oo") and (high.sort == REAL or high.op == "oo")):
             return None

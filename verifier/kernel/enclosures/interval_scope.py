@@ -80,7 +80,7 @@ class Scope:
         if self.parent is not None and self.variable not in term.free:
             return self.parent.solve(term)
         if (term,) not in self.known:
-            self.known[term,] = SOLVERS[term.op](self, term)
+            self.known[term,] = SOLVERS[term.op](self, term) if term.op in SOLVERS else None
         result: Interval | bool | None = self.known[term,]
         return result
 
@@ -175,7 +175,7 @@ class Scope:
             finite = args[0].op == "sum" and args[0].args[3].op != "oo"
             result = None if finite else self.solve(args[0])
             return True if isinstance(result, Interval) else result
-        return self._quantified(args[0], args[1], op == "exists")
+        return self._quantified(args[0], args[1], op == "exists") if op in ("forall", "exists") else None
 
     def _quantified(self, x: Term, body: Term, sought: bool) -> Truth:
         """`sought` if the body has that value for some x, and its opposite if it has it for none."""

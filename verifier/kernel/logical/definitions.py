@@ -1,5 +1,6 @@
 """Rules that open definitions, sums, products and recursions."""
 
+from verifier.kernel.approach import difference_quotient, spelled_out
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.deduction import equal
 from verifier.kernel.logical.normal import balanced, normal
@@ -19,6 +20,8 @@ def unfold(term: Term) -> Inference:
 def _unfolded(term: Term) -> Term:
     if term.op == "named":
         return term.args[0]
+    if term.op in ("eventually", "tends", "derivative"):
+        return difference_quotient(term) if term.op == "derivative" else spelled_out(term)
     if term.op in ("sum", "product") and term.args[3].op != "oo":
         bound, body, low, high = term.args
         rest, last = make(term.op, bound, body, low, high - 1), body_at(term, high)
