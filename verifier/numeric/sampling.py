@@ -19,7 +19,7 @@ from verifier.language import Root, Table
 from verifier.numeric import floats, precise
 from verifier.numeric.floats.doubles import Array, exact
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import conjuncts, examples, stated_bounds, switches
+from verifier.numeric.structure import conjuncts, difference, examples, stated_bounds, switches
 
 __all__ = ["Sample", "Sampler"]
 
@@ -207,7 +207,7 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
     steps, left, pending = [], list(variables), list(hypotheses)
 
     def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
-        gaps = {h: h.args[0] - h.args[1] for h in pending if h.op == "eq" and x in h.free and x.sort == REAL}
+        gaps = {h: difference(h) for h in pending if h.op == "eq" and x in h.free and x.sort == REAL}
         solved = [(h, found[:_MAX_SOLUTIONS]) for h, gap in gaps.items() if (found := zeros(gap, x))]
         if solved or not gaps or x.integer:
             return solved[0] if solved else (None, ())
@@ -219,7 +219,7 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
         equations, found = sum(h.op == "eq" for h in own), equation_for(x)[1]
         closed = bool(found) and found[0].op != "root"
         shared = [h for h in own if len(h.free) > 1]
-        stubborn = sum(h.op not in RELATIONS or not zeros(h.args[0] - h.args[1], x) for h in shared)
+        stubborn = sum(h.op not in RELATIONS or not zeros(difference(h), x) for h in shared)
         rank = 2 if x.kind == REAL else 1 if x.sort != REAL else 0
         return (
             rank,

@@ -10,7 +10,7 @@ from flint import fmpq_poly
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.logical.normal import Polynomial, from_polynomial, normal, polynomial
-from verifier.kernel.terms import PI, ZERO, Term, num, subterms, var
+from verifier.kernel.terms import BINDERS, PI, ZERO, Term, num, subterms, var
 from verifier.language import Root, log, sqrt
 from verifier.numeric.numerals import tidy
 from verifier.numeric.rationals import as_fmpq, as_fraction
@@ -41,6 +41,8 @@ def only_zero(gap: Term, x: Term) -> Term | None:
 def _solutions(term: Term, target: Term, x: Term, near: Estimate) -> list[Term]:
     if term is x:
         return [target]
+    if term.op in BINDERS:
+        return []
     moving = [argument for argument in term.args if x in argument.free]
     if target is ZERO and term.op in ("mul", "div", "pow"):
         factors = moving if term.op == "mul" else [a for a in term.args[:1] if x in a.free]

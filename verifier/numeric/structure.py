@@ -27,6 +27,8 @@ from verifier.kernel.terms import (
 )
 from verifier.language import Discrete, Independent, Lambda, Law, Table, exp, sqrt
 
+OPERATIONS = frozenset(["add", "sub", "mul", "div", "neg", "pow", "min", "max"])  # besides the functions
+CONNECTIVES = frozenset(["and", "or", "not", "implies", "iff", "named"])
 _ORDERS = ("lt", "le", "gt", "ge")
 _HALF = Fraction(1, 2)
 _MAX_DRAWS = 200
@@ -40,6 +42,12 @@ def conjuncts(formula: Term) -> list[Term]:
     if formula.op not in ("and", "named"):
         return [formula]
     return [part for argument in formula.args for part in conjuncts(argument)]
+
+
+def difference(pair: Term) -> Term:
+    """One side less the other. Beside an infinity, it is the Limit alone."""
+    left, right = pair.args
+    return left if right.sort == LIMIT else right if left.sort == LIMIT else left - right
 
 
 @lru_cache(maxsize=1 << 12)
@@ -76,7 +84,7 @@ def switches(term: Term, x: Term) -> tuple[Switch, ...]:
         return tuple((gap, (term, *binders)) for gap, binders in switches(args[1], x))
     if op in BINDERS:
         return ()
-    own = [args[0] - args[1]] if op in (*RELATIONS, "min", "max") else [args[0]] if op == "abs" else []
+    own = [difference(term)] if op in (*RELATIONS, "min", "max") else [args[0]] if op == "abs" else []
     inner = [switch for argument in args for switch in switches(argument, x)]
     return tuple(dict.fromkeys([*((gap, ()) for gap in own), *inner]))
 

@@ -51,7 +51,7 @@ class Limit(NamedTuple):
 
 @lru_cache(maxsize=1 << 12)
 def limit_on(x: Term, formula: Term) -> Limit | None:
-    if formula.op not in ORDERS or x not in formula.free:
+    if formula.op not in ORDERS or x not in formula.free or any(a.sort != REAL for a in formula.args):
         return None
     parts = collected(gap_of(formula), lambda atom: x in atom.free)
     return Limit(parts[(x, 1),], parts.get((), ZERO)) if parts.keys() - {()} == {((x, 1),)} else None

@@ -12,13 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, TRUE, Term, subterms
 from verifier.numeric.floats import doubles
 from verifier.numeric.floats.doubles import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices, Known
-from verifier.numeric.structure import index_range, summands, trials
+from verifier.numeric.structure import CONNECTIVES, OPERATIONS, index_range, summands, trials
 
 MAX_ROWS = 1_500_000  # in one scope
 MAX_TERMS = 20_000  # in one row's sum
@@ -132,8 +133,10 @@ class Scope:
                 gather = doubles.total if op == "sum" else doubles.product
                 value, error = gather(inner.real(args[1]), inner.rows, self.size)
                 return Values(value + flaws.value, error + flaws.error)
-            case "sum" | "integral" | "root" | "pr":
-                return self.methods[op](self, term)
+        if op in self.methods:
+            return self.methods[op](self, term)
+        if op not in OPERATIONS and op not in ENTRIES:
+            return unknown(self.size)
         values = doubles.operate(op, [self.real(a) for a in args], term.integer)
         if op not in FUNCTIONS or op in ("log", "sqrt") or (needed := domain(term)) is TRUE:
             return values
@@ -243,6 +246,8 @@ class Scope:
             return self._quantified(formula)
         if op == "wellposed":
             return _as_truth(self.real(args[0]), otherwise_unknown=True)
+        if op not in CONNECTIVES:
+            return _as_truth(unknown(self.size))
         parts = [self.truth(a) for a in args]
         if op in ("and", "or", "named"):
             return reduce(doubles.either if op == "or" else doubles.both, parts)

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 from mpmath.libmp import libmpi
 
+from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import REAL, RELATIONS, Term
 from verifier.limits.budget import Budget
 from verifier.numeric.precise import numbers
 from verifier.numeric.precise.numbers import ONE, ZERO, Imprecise, Interval, Number, Undefined, Unevaluated
-from verifier.numeric.structure import index_range, summands, trials
+from verifier.numeric.structure import CONNECTIVES, OPERATIONS, index_range, summands, trials
 
 SIGNS = {"lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1), "eq": (0,), "ne": (-1, 1)}  # of left - right
 
@@ -127,10 +128,12 @@ class Scope:
                     self.run.spend(1)
                     result = self.operate("add" if op == "sum" else "mul", result, inner.number(args[1]))
                 return result
-            case "sum" | "integral" | "root" | "pr":
-                if self.ranged:
-                    raise Imprecise(f"a {op} has no bounds over a range")
-                return self.run.methods[op](self, term)
+        if op in self.run.methods:
+            if self.ranged:
+                raise Imprecise(f"a {op} has no bounds over a range")
+            return self.run.methods[op](self, term)
+        if op not in OPERATIONS and op not in ENTRIES:
+            raise Unevaluated(f"there is no method for `{op}`")
         if op in FUNCTIONS and op not in numbers.NATIVE and not self.happens(domain(term)):
             raise Undefined(f"{op} is outside its domain")
         return numbers.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
@@ -210,6 +213,8 @@ class Scope:
             return none if op == "not" else none.negated()
         if op == "implies":
             return _all([args[0], ~args[1]], lambda part: self.truth(part, measured), last=True).negated()
+        if op not in CONNECTIVES:
+            raise Unevaluated(f"there is no method for `{op}`")
         left, right = (self.truth(part, measured) for part in args)
         return Truth(left.sign * right.sign, left.sign * right.sign * min(abs(left[1]), abs(right[1])))
 

@@ -14,6 +14,7 @@ from verifier.numeric.rationals import as_fraction, is_moderate
 from verifier.numeric.search.landmarks import Landmark, moved
 from verifier.numeric.search.space import Space
 from verifier.numeric.search.standing import scope_at
+from verifier.numeric.structure import difference
 
 NEAR = (10**4, 12, 10**6)  # powers of ten below a landmark
 NEARER = (120, 30, 6, 3, 1000, 1, 2, 4, 9, 20, 60, 400, 10**20)
@@ -61,7 +62,7 @@ def polished(space: Space, point: Point) -> Point | None:
     """The nearby stationary point of the gap between the two sides, by Newton's method at high precision."""
     if space.show.op not in ("lt", "le", "gt", "ge", "ne"):
         return None
-    gap = space.show.args[0] - space.show.args[1]
+    gap = difference(space.show)
     point = dict(point)
     for x in [x for x in space.free if not x.integer] * min(NEWTON_STEPS, 2 * len(space.free) - 1):
         for _ in range(NEWTON_STEPS if len(space.free) == 1 else 2):

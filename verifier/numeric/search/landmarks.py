@@ -18,6 +18,7 @@ from verifier.numeric import floats
 from verifier.numeric.numerals import rational_near, rounded, tidy, to_float
 from verifier.numeric.search.space import Space
 from verifier.numeric.solving import Estimate, zeros
+from verifier.numeric.structure import difference
 
 Landmark = tuple[Term, Term]  # a variable, and its value in terms of the others
 
@@ -50,7 +51,7 @@ def turns(formula: Term, near: Estimate) -> list[Term]:
     for term in _outer(formula):
         op, args = term.op, term.args
         if op in (*RELATIONS, "min", "max"):
-            found.append(args[0] - args[1])
+            found.append(difference(term))
         elif op == "log":
             found.append(term)
         elif op in ("sin", "cos"):
@@ -122,7 +123,7 @@ def middles(space: Space) -> list[Landmark]:
     """Halfway between the zeros of two hypotheses: a range may be too thin for any float."""
     found = []
     for x in space.free:
-        gaps = [h.args[0] - h.args[1] for h in space.given if h.op in RELATIONS and x in h.free]
+        gaps = [difference(h) for h in space.given if h.op in RELATIONS and x in h.free]
         ends = [end for gap in gaps for end in zeros(gap, x)]
         found += [(x, (a + b) / 2) for a, b in combinations(ends[:4], 2)]
     return found

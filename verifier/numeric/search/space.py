@@ -13,7 +13,7 @@ from verifier.language import Root
 from verifier.numeric import floats
 from verifier.numeric.numerals import length, rounded, tidy, to_float
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import conjuncts, stated_bounds
+from verifier.numeric.structure import conjuncts, difference, stated_bounds
 
 LOOPS = ("sum", "product", "rec", "forall", "exists")
 LONGEST_LOOP, LONGEST_NESTED_LOOP = 200, 24
@@ -44,7 +44,7 @@ class Space:
         self.context = conjunction(*met, defined(self.equalities, Events.ALMOST_SURELY))
 
     def _solve(self, equality: Term, branch: int) -> bool:
-        gap = substitute(equality.args[0] - equality.args[1], self.solved)
+        gap = substitute(difference(equality), self.solved)
         unknowns = [v for v in self.statement.variables if v in normal(gap).free and v.sort == REAL]
         options = [
             (x, values)

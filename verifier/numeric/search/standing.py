@@ -13,6 +13,7 @@ from verifier.kernel.terms import RELATIONS, Term, conjunction, num, subterms
 from verifier.numeric import floats
 from verifier.numeric.numerals import to_float
 from verifier.numeric.search.space import Space
+from verifier.numeric.structure import difference
 
 PRECISIONS = (128, 1024, 8192)
 
@@ -85,7 +86,7 @@ def _with_ties(scope: Scope, formula: Term) -> bool | None:
     if known is not None:
         return known
     if op in RELATIONS:
-        gap = scope(args[0]) - scope(args[1])
+        gap = scope(difference(formula))
         return op in ("le", "ge", "eq") if gap.bounded and gap.ball.rad() < 2.0**-40 else None
     if op not in ("not", "implies", "and", "or"):
         return None
