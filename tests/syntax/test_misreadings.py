@@ -99,29 +99,29 @@ f{\left(x \right)} > 0             :: no function `f`
 \log{\left(x \right)}^{2} > 0      :: is ambiguous
 \sin^2(x)^3 > 0                    :: is ambiguous
 \pi(x) < x                         :: no function
-f'(x) > 0                          :: derivatives cannot
-(x^2)' = 2x                        :: derivatives cannot
-\frac{d}{dt} t^3 = 3t^2            :: derivatives cannot
-d > 0 |- \frac{d (x^2)}{dx} = x    :: derivatives cannot
-\frac{d^2}{dx^2} x^3 = 6x          :: derivatives cannot
-\frac{\mathrm{d}y}{\mathrm{d}x} > 0 :: derivatives cannot
-\frac{x\,dy}{d\theta} > 0          :: derivatives cannot
-\frac{d \log y}{d \log x} > 0      :: derivatives cannot
-\frac{d}{d(x^2)} x > 0             :: derivatives cannot
-\frac{{{d^2}y}}{{d{x^2}}} = 2      :: derivatives cannot
-Q^(2)(x) > 0                       :: derivatives cannot
+f'(x) > 0                          :: a derivative is written
+(x^2)' = 2x                        :: a derivative is written
+\frac{d}{dt} t^3 = 3t^2            :: a derivative is written
+d > 0 |- \frac{d (x^2)}{dx} = x    :: a derivative is written
+\frac{d^2}{dx^2} x^3 = 6x          :: a derivative is written
+\frac{\mathrm{d}y}{\mathrm{d}x} > 0 :: a derivative is written
+\frac{x\,dy}{d\theta} > 0          :: a derivative is written
+\frac{d \log y}{d \log x} > 0      :: a derivative is written
+\frac{d}{d(x^2)} x > 0             :: a derivative is written
+\frac{{{d^2}y}}{{d{x^2}}} = 2      :: a derivative is written
+Q^(2)(x) > 0                       :: a derivative is written
 C^2(2P) > 0                        :: no function `C`
-d/dx x^2 = 2x                      :: derivatives cannot
-d/dx(x^2) = 2x                     :: derivatives cannot
-y == x**2 |- dy/dx == 2*x          :: derivatives cannot
-d^2y/dx^2 > 0                      :: derivatives cannot
-d**2*y/dx**2 > 0                   :: derivatives cannot
-d2y/dx2 > 0                        :: derivatives cannot
-d(x^2)/dx > 0                      :: derivatives cannot
-dy/dθ > 0                          :: derivatives cannot
-(d/dt)*t > 0                       :: derivatives cannot
-\partial_x y > \dot{x}             :: derivatives cannot
-∂y/∂x > 0                          :: derivatives cannot
+d/dx x^2 = 2x                      :: a derivative is written
+d/dx(x^2) = 2x                     :: a derivative is written
+y == x**2 |- dy/dx == 2*x          :: a derivative is written
+d^2y/dx^2 > 0                      :: a derivative is written
+d**2*y/dx**2 > 0                   :: a derivative is written
+d2y/dx2 > 0                        :: a derivative is written
+d(x^2)/dx > 0                      :: a derivative is written
+dy/dθ > 0                          :: a derivative is written
+(d/dt)*t > 0                       :: a derivative is written
+\partial_x y > \dot{x}             :: a derivative is written
+∂y/∂x > 0                          :: a derivative is written
 dy = 2x\,dx                        :: only in an integral
 \int_0^2 1 \, dx^2 = 4             :: a differential is d and a variable
 \int_0^1 x \, dF(x) > 0            :: a differential is d and a variable
@@ -213,8 +213,8 @@ x <= y + 1 (3)                     :: number of an equation
 P_out \le 1                        :: `_{out}`, or `_o ut`
 h_sr > 0 |- \sqrt{h_sr} > 0        :: `_{sr}`
 \ln 2\,R > 0                       :: `\ln(2)*R` or `\ln(2*R)`
-D_x x^2 = 2x                       :: derivatives cannot
-dI/dsnr > 0                        :: derivatives cannot
+D_x x^2 = 2x                       :: a derivative is written
+dI/dsnr > 0                        :: a derivative is written
 |a + bi|^2 = a^2 + b^2             :: imaginary part
 |3 + 4i| = 5                       :: imaginary unit
 \mathrm{Ei}\,x > 0                 :: needs its brackets

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token, shorten
-from verifier.syntax.vocabulary import DERIVATIVE, LACKING, function_named, no_function
+from verifier.syntax.vocabulary import DERIVATIVE, LACKING, OPERATORS, function_named, no_function
 
 # By convention, a(b + c) is a product in print, and f^2(x + y) is none.
 _COEFFICIENT = re.compile(r"[a-eil-np-z](_\w+)?|alpha|beta|lambda|mu|rho|theta")
@@ -119,6 +119,8 @@ def _is_factor(passage: Passage, at: int, opening: int, local: Set[str], numbers
     if shape in ("n", "1"):  # a lone factor needs no bracket, so x(t) and x[1] are no products
         return False
     if any(passage[inside].kind == "RELATION" for inside in passage.outermost(opening)):
+        return False
+    if name in OPERATORS and any(passage[inside].kind == "COMMA" for inside in passage.outermost(opening)):
         return False
     if name in local:
         return True

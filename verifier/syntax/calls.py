@@ -83,7 +83,9 @@ def apply(reader: Reader, head: Node, arguments: list[Term], node: Node) -> Term
 
 def integral(reader: Reader, node: Node) -> Term:
     _, low, high, body, differential = node.parts
-    variable = _variable(reader, Node("NAME", differential.value, differential.start, differential.end), REAL)
+    variable = bound_variable(
+        reader, Node("NAME", differential.value, differential.start, differential.end), REAL
+    )
     return _over_range(reader, "integral", variable, body, low, high)
 
 
@@ -93,17 +95,17 @@ def series_range(reader: Reader, node: Node) -> tuple[Term, Term, Term]:
     if start.kind != "chain" or len(start.parts) != 3 or start.parts[1].value != "eq":
         raise reader.source.error("the lower limit must name the index, as in k=1", node.parts[1])
     low, high = _whole_limit(reader, start.parts[2]), _whole_limit(reader, node.parts[2])
-    return _variable(reader, start.parts[0], INTEGER), low, high
+    return bound_variable(reader, start.parts[0], INTEGER), low, high
 
 
 def _form(reader: Reader, name: str, node: Node) -> Term:
     items = node.parts[1].items
-    if name in RANGED and len(items) == 2 and (over := _tuple(reader, items[1], 3)):
-        variable = _variable(reader, over[0], INTEGER if name in ("Sum", "Product") else REAL)
+    if name in RANGED and len(items) == 2 and (over := listed(reader, items[1], 3)):
+        variable = bound_variable(reader, over[0], INTEGER if name in ("Sum", "Product") else REAL)
         return _over_range(reader, RANGED[name], variable, items[0], *over[1:])
     if name in ("ForAll", "Exists", "Lambda") and len(items) == 2:
-        over = _tuple(reader, items[0], 3) if name != "Lambda" else ()
-        variable = _variable(reader, over[0] if over else items[0], None)
+        over = listed(reader, items[0], 3) if name != "Lambda" else ()
+        variable = bound_variable(reader, over[0] if over else items[0], None)
         scope: Any = (variable, *map(reader.read, over[1:])) if over else variable
         with reader.binding(variable):
             if name == "Lambda":
@@ -112,12 +114,12 @@ def _form(reader: Reader, name: str, node: Node) -> Term:
             return quantifier(scope, reader.formula(items[1]))
     if name == "Pr" and len(items) == 3:
         law = reader.read(items[2])
-        drawn = _variable(reader, items[1], SEQUENCE if law.sort == JOINT else REAL)
+        drawn = bound_variable(reader, items[1], SEQUENCE if law.sort == JOINT else REAL)
         with reader.binding(drawn):
             return language.Pr(reader.formula(items[0]), drawn, law)
     if name == "Law" and items[0].kind == "NAME":
         return language.Law(items[0].value, *map(reader.number, items[1:]))
-    if name == "Discrete" and all(atoms := [_tuple(reader, item, 2) for item in items]):
+    if name == "Discrete" and all(atoms := [listed(reader, item, 2) for item in items]):
         return language.Discrete(*((reader.number(value), reader.number(weight)) for value, weight in atoms))
     if name == "Table" and len(items) == 2 and items[0].kind == "group":
         start = reader.number(items[1])
@@ -126,7 +128,7 @@ def _form(reader: Reader, name: str, node: Node) -> Term:
     raise reader.source.error(f"`{name}` is written {FORMS[name]}", node)
 
 
-def _tuple(reader: Reader, node: Node, length: int) -> Sequence[Node]:
+def listed(reader: Reader, node: Node, length: int) -> Sequence[Node]:
     """The items of `node` if it is a list of that length, and otherwise none."""
     if node.kind != "group" or len(node.items) != length or node.parts[0].value not in ("(", "["):
         return ()
@@ -134,7 +136,7 @@ def _tuple(reader: Reader, node: Node, length: int) -> Sequence[Node]:
     return node.items
 
 
-def _variable(reader: Reader, node: Node, kind: str | None) -> Term:
+def bound_variable(reader: Reader, node: Node, kind: str | None) -> Term:
     """A bound variable. Its kind is the one written, or else `kind`, or else the declared one."""
     if node.kind == "typed":
         node, _, written = node.parts
@@ -165,9 +167,9 @@ def _whole_limit(reader: Reader, node: Node) -> Term:
         return limit
     reals = sorted(v.name for v in limit.free if v.kind == REAL)
     if reals:
-        listed = ", ".join(f'"{name}"' for name in reals)
+        names = ", ".join(f'"{name}"' for name in reals)
         options = " ".join(f"--integer {name}" for name in reals)
-        advice = f"declare {' and '.join(reals)} integer, with `integers = [{listed}]` or `{options}`"
+        advice = f"declare {' and '.join(reals)} integer, with `integers = [{names}]` or `{options}`"
     else:
         advice = "start from a finite one" if limit.op == "-oo" else "put it in floor(...)"
     raise reader.source.error(f"the limit of a sum or product must be an integer: {advice}", node)

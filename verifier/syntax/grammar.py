@@ -27,14 +27,14 @@ items: item (COMMA item)*
 ?power: postfix | postfix POWER signed
 ?postfix: atom | postfix RAISED group -> power | postfix BANG -> factorial
 
-?atom: NUMBER | NAME | QUOTED | FUNCTION | group
+?atom: NUMBER | NAME | QUOTED | FUNCTION | SIDE | group
      | (CALL | QUOTED_CALL) group -> call
      | SERIES group group -> series
      | INTEGRAL group group sum DIFFERENTIAL -> integral
 group: OPEN item (COMMA item)* CLOSE
 
 %declare NUMBER NAME QUOTED FUNCTION CALL QUOTED_CALL SERIES INTEGRAL DIFFERENTIAL OPEN CLOSE COMMA COLON
-%declare ARROW OR AND NOT RELATION IN SIGN TIMES POWER RAISED BANG
+%declare ARROW OR AND NOT RELATION IN SIGN TIMES POWER RAISED BANG SIDE
 """
 
 

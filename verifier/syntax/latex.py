@@ -6,20 +6,40 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, ONE, REAL, RELATIONS, SEQUENCE, Term
+from verifier.catalogue.trends import Trend, trend_of
+from verifier.kernel.terms import (
+    APPROACHES,
+    EXTREMA,
+    FUNCTION,
+    INTEGER,
+    JOINT,
+    LAW,
+    ONE,
+    REAL,
+    RELATIONS,
+    SEQUENCE,
+    Term,
+)
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for
 from verifier.syntax.numerals import decimal_form, digits
-from verifier.syntax.shapes import chains, is_flat, quantified_range
+from verifier.syntax.shapes import chains, is_flat, quantified_range, repeated_derivative
 from verifier.syntax.vocabulary import GREEK, function_named
 
-QUANTIFIER, ARROW, OR, AND, RELATION, SUM, PRODUCT, FRACTION, POWER, ATOM = range(10)  # from loose to tight
+# From loose to tight. An operator such as \lim is bracketed within a sum, to show where it ends.
+QUANTIFIER, ARROW, OR, AND, RELATION, OPERATOR, SUM, PRODUCT, FRACTION, POWER, ATOM = range(11)
 
 _RELATIONS = dict(zip(RELATIONS, ["<", r"\le", ">", r"\ge", "=", r"\ne"], strict=True))
-_CONSTANTS = {"pi": r"\pi", "oo": r"\infty", "true": r"\text{true}", "false": r"\text{false}"}
+_CONSTANTS = {
+    "pi": r"\pi",
+    "oo": r"\infty",
+    "-oo": r"-\infty",
+    "true": r"\text{true}",
+    "false": r"\text{false}",
+}
 _FUNCTIONS = {name: entry.latex or rf"\operatorname{{{name}}}" for name, entry in ENTRIES.items()}
 _FUNCTIONS |= {"min": r"\min", "max": r"\max"}
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}
-_TALL = re.compile(r"\\(frac|sum|prod|int|begin|left)")
+_TALL = re.compile(r"\\(frac|sum|prod|int|begin|left|lim|sup|inf_)")
 _NAME = re.compile(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)('*|'[0-9]+)")
 _CONSTANT_NAMES = ("e", "pi", "true", "false")
 _FUNCTION_NAMES = ("I0", "I_0", "pdf")  # beside those of the language
@@ -113,14 +133,20 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
     args = [done[a] for a in term.args]
     if op == "num":
         return _numeral(term.data)
-    if op in _CONSTANTS or op == "-oo":
-        return Typeset(_CONSTANTS.get(op, r"-\infty"))
+    if op in _CONSTANTS:
+        return Typeset(_CONSTANTS[op])
     if op == "call":
         return _call(term, args, names)
     if op in ("add", "sub", "neg", "mul", "div", "pow"):
         return _arithmetic(term, args)
     if op in _FUNCTIONS:
         return _function(term, args)
+    if op == "derivative":
+        return _derivative(term, done)
+    if op in APPROACHES or op in EXTREMA:
+        return _operator(term, done)
+    if trend := trend_of(term):
+        return _trend(trend, done)
     if op in _RELATIONS or op in ("and", "or", "not", "implies", "iff", "forall", "exists"):
         return _formula(term, done)
     return _law(term, args) if term.sort in (LAW, JOINT) else _construct(term, done)
@@ -144,9 +170,9 @@ def _arithmetic(term: Term, args: list[Typeset]) -> Typeset:
         right = Typeset(_fenced(right.text))
     match term.op:
         case "add":
-            return Typeset(f"{left.text} + {_operand(right, PRODUCT)}", SUM)
+            return Typeset(f"{left.at(SUM)} + {_operand(right, PRODUCT)}", SUM)
         case "sub":
-            return Typeset(f"{left.text} - {_operand(right, PRODUCT)}", SUM)
+            return Typeset(f"{left.at(SUM)} - {_operand(right, PRODUCT)}", SUM)
         case "neg":
             return Typeset(f"-{_operand(right, PRODUCT)}", PRODUCT, right.open_ended)
         case "div":
@@ -228,6 +254,47 @@ def _range(low: Term, high: Term, done: dict[Term, Typeset], whole: bool = False
     return _fenced(inside, "[" if start else "(", "]" if end else ")")
 
 
+def _open_range(x: Term, low: Term, high: Term, done: dict[Term, Typeset]) -> str:
+    """Where the variable of an extremum or a trend lies."""
+    if (low.op, high.op) == ("-oo", "oo"):
+        return done[x].text + (_kind(x) or r" \in \mathbb{R}")
+    start, end = (done[end].text if end in done else _CONSTANTS[end.op] for end in (low, high))
+    span = _range(low, high, done, whole=True) if x.integer else _fenced(f"{start}, {end}")
+    return rf"{done[x].text} \in {span}"
+
+
+def _trend(trend: Trend, done: dict[Term, Typeset]) -> Typeset:
+    words = "strictly " * trend.strict + trend.name.lower()
+    span = _open_range(trend.x, trend.low, trend.high, done)
+    return Typeset(rf"{done[trend.body].text} \;\text{{is {words} in}}\; {span}", RELATION)
+
+
+def _operator(term: Term, done: dict[Term, Typeset]) -> Typeset:
+    x, body, point, *rest = (done[a] for a in term.args)
+    operand = body.text if body.level == OPERATOR else _operand(body, PRODUCT)
+    if term.op in EXTREMA:
+        span = _open_range(term.args[0], term.args[2], term.args[3], done)
+        return Typeset(rf"\{term.op}_{{{span}}} {operand}", OPERATOR)
+    whole = rf",\; {x.text}{_kind(term.args[0])}" if term.args[0].integer else ""
+    target = f"{point.at(ATOM)}^{{{term.data}}}" if term.data else point.text
+    approach = rf"{x.text} \to {target}{whole}"
+    if term.op == "limit":
+        return Typeset(rf"\lim_{{{approach}}} {operand}", OPERATOR)
+    if term.op == "tends":
+        return Typeset(rf"{body.text} \to {rest[0].text} \;\text{{as}}\; {approach}", ARROW)
+    return Typeset(rf"{body.at(RELATION)} \;\text{{eventually, as}}\; {approach}", ARROW)
+
+
+def _derivative(term: Term, done: dict[Term, Typeset]) -> Typeset:
+    (body, order), (x, _, point) = repeated_derivative(term), term.args
+    power = f"^{{{order}}}" if order > 1 else ""
+    d = r"\partial " if body.free - {x} else r"\mathrm{d}"
+    text = rf"\frac{{{d.strip()}{power}}}{{{d}{done[x].text}{power}}} {_fenced(done[body].text)}"
+    if point is x:
+        return Typeset(text, OPERATOR)
+    return Typeset(rf"\left. {text} \right|_{{{done[x].text} = {done[point].text}}}", OPERATOR)
+
+
 def _construct(term: Term, done: dict[Term, Typeset]) -> Typeset:
     op, args = term.op, [done[a] for a in term.args]
     texts = [a.text for a in args]
@@ -253,7 +320,7 @@ def _construct(term: Term, done: dict[Term, Typeset]) -> Typeset:
     if op == "table":
         entries = _fenced(", ".join(texts) + "," * (len(texts) == 1))
         return Typeset(entries + ("" if term.data == 1 else rf"_{{\ge {digits(term.data)}}}"))
-    verb = "is unique" if term.args[0].op == "root" else "converges"
+    verb = {"root": "is unique", "sup": "exists", "inf": "exists"}.get(term.args[0].op, "converges")
     return Typeset(rf"{texts[0]} \;\text{{{verb}}}", RELATION)
 
 

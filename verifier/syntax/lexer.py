@@ -45,7 +45,7 @@ _REFUSED = {  # patterns at the start of a token
     "%": "there is no `%`: write a/100, or a - b*floor(a/b) for a remainder",
     "[°º]": WITHOUT_UNITS,
     "[∂∇]": DERIVATIVE,
-    "'": f"a prime belongs to a name, and {DERIVATIVE}",
+    r"'(?!(?:\+-?|-)')": f"a prime belongs to a name, and {DERIVATIVE}",
     "0[xob][0-9a-fA-F]": "numbers are written in decimal",
     r"⁽.⁾|\^(?:\*|[-+]\s*[-+])|(?<!\be)\^\+(?![0-9])": LABEL_OR_POWER,
     r"(?<=[^\W\d])\*(?=\s*\+|\s+-\s)": "this star may be a label: write x_star, or bracket the factor",
@@ -70,6 +70,7 @@ _TOKEN = re.compile(
       | (?P<symbol>{"|".join(map(re.escape, sorted(SYMBOLS, key=len, reverse=True)))})
       | (?P<raised>[{_SUPERSCRIPTS}]+)
       | (?P<fraction>[{_FRACTIONS}])
+      | (?P<side>"(?:\+-?|-)"|'(?:\+-?|-)'|[“”](?:\+-?|-)”)
       | (?P<quoted>`[^`]+`)
       | (?P<name>(?:[A-Za-z_][A-Za-z0-9_]*(?:\.[A-Za-z_][A-Za-z0-9_]*)*
                    | [{"".join(GREEK)}](?:[0-9]+|_[A-Za-z0-9_]+)?)
@@ -135,6 +136,8 @@ def _read(group: str | None, word: str) -> Iterator[tuple[str, str]]:
             yield SYMBOLS[word]
         case "quoted":
             yield "QUOTED", unescaped(word[1:-1])
+        case "side":
+            yield "SIDE", word[1:-1]
         case "fraction":
             yield "NUMBER", unicodedata.normalize("NFKC", word).replace("⁄", "/")
         case "raised":

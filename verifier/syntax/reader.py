@@ -9,17 +9,20 @@ from fractions import Fraction
 from verifier import language
 from verifier.errors import InputError
 from verifier.kernel.terms import (
+    LIMIT,
+    OO,
     REAL,
     SEQUENCE,
     TRUE,
     Term,
     conjunction,
     disjunction,
+    is_limit,
     make,
     num,
     var,
 )
-from verifier.syntax import calls, products
+from verifier.syntax import analysis, calls, products
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
@@ -128,6 +131,13 @@ def _compare(reader: Reader, op: str, left: tuple[Term, Node], right: tuple[Term
     low, high = (left[0], right[0]) if op in ("lt", "le") else (right[0], left[0])
     if op not in ("eq", "ne") and (low.op, high.op) in (("var", "oo"), ("-oo", "var")):
         return TRUE
+    return _relate(reader, op, left, right)
+
+
+def _relate(reader: Reader, op: str, left: tuple[Term, Node], right: tuple[Term, Node]) -> Term:
+    for (one, _), (other, _) in [(left, right), (right, left)]:
+        if one.sort == LIMIT and is_limit(other):
+            return make(op, left[0], right[0])
     return make(op, reader.expect(REAL, *left), reader.expect(REAL, *right))
 
 
@@ -140,6 +150,8 @@ def _member(reader: Reader, node: Node) -> Term:
         raise reader.source.error(f"the natural numbers may start at 0 or 1: {advice}", collection)
     if name in ("Z", "Integers") and not x.integer:
         inside = make("eq", language.floor(x), x)
+    elif name in ("R", "Reals") and is_limit(x):
+        inside = (x > -OO) & (x < OO)
     elif name in ("R", "Reals", "Z", "Integers"):
         inside = TRUE if x.op == "var" else make("eq", x, x)  # which holds where x is defined
     elif collection.kind == "group" and collection.parts[0].value in ("{", "\\{"):
@@ -157,16 +169,20 @@ def _in_interval(reader: Reader, x: Term, node: Node) -> Term:
     if brackets not in ("[]", "[)", "(]", "()") or len(node.items) != 2:
         raise reader.source.error("`in` takes an interval, such as [0, 1)", node)
     low, high = map(reader.read, node.items)
-    bounds = []
-    if low.op != "-oo":
-        bounds.append(make("le" if brackets[0] == "[" else "lt", reader.expect(REAL, low, node.items[0]), x))
-    if high.op != "oo":
-        bounds.append(make("le" if brackets[1] == "]" else "lt", x, reader.expect(REAL, high, node.items[1])))
+    bounds, inside = [], (x, node)
+    if low.op != "-oo" or is_limit(x):  # which may be infinite
+        bounds.append(_relate(reader, "le" if brackets[0] == "[" else "lt", (low, node.items[0]), inside))
+    if high.op != "oo" or is_limit(x):
+        bounds.append(_relate(reader, "le" if brackets[1] == "]" else "lt", inside, (high, node.items[1])))
     return conjunction(*bounds) if bounds or x.op == "var" else make("eq", x, x)
 
 
 def _misplaced_type(reader: Reader, node: Node) -> Term:
     raise reader.source.error("only a bound variable can be given a kind", node)
+
+
+def _misplaced_side(reader: Reader, node: Node) -> Term:
+    raise reader.source.error('a side is the last argument of a limit, as in Limit(f, x, 0, "+")', node)
 
 
 RULES: dict[str, Callable[[Reader, Node], Term]] = {
@@ -177,7 +193,7 @@ RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "series": products.product,
     "signed": products.product,
     "product": products.product,
-    "call": calls.call,
+    "call": analysis.call,
     "integral": calls.integral,
     "group": _group,
     "sum": _sum,
@@ -190,4 +206,5 @@ RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "disjunction": lambda reader, node: disjunction(*map(reader.formula, node.parts[0::2])),
     "arrow": lambda reader, node: make(node.parts[1].value, *map(reader.formula, node.parts[0::2])),
     "typed": _misplaced_type,
+    "SIDE": _misplaced_side,
 }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from verifier.kernel.terms import OO, Term, conjunction, disjunction
 from verifier.language import Exists, ForAll
+from verifier.syntax.source import MAX_ORDER
 
 _DIRECTIONS = {"lt": "up", "le": "up", "gt": "down", "ge": "down", "eq": "level"}
 
@@ -24,6 +25,14 @@ def chains(parts: Sequence[Term]) -> list[list[Term]]:
         else:
             runs.append([part])
     return runs
+
+
+def repeated_derivative(derivative: Term) -> tuple[Term, int]:
+    """What is differentiated, and how many times in this variable."""
+    x, body, order = *derivative.args[:2], 1
+    while body.op == "derivative" and body.args[0] is x is body.args[2] and order < MAX_ORDER:
+        body, order = body.args[1], order + 1
+    return body, order
 
 
 def quantified_range(quantifier: Term) -> tuple[Term, Term, Term] | None:

@@ -13,6 +13,7 @@ MAX_NESTING = 100  # brackets open at once
 MAX_DEPTH = 250  # operations inside one another
 MAX_SIZE = 200_000  # operations, once chains and abbreviations are written out
 MAX_DIGITS = 10_000  # of a number, and the size of its decimal exponent
+MAX_ORDER = 20  # of a derivative
 
 _WINDOW = 36  # characters shown on each side of an error
 _KEPT = 30  # characters kept at each end of a text that is shortened

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from verifier.kernel.terms import ONE, REAL, RELATIONS, SEQUENCE, Term
+from verifier.catalogue.trends import trend_of
+from verifier.kernel.terms import APPROACHES, EXTREMA, ONE, REAL, RELATIONS, SEQUENCE, Term
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for
 from verifier.syntax.numerals import decimal_form, digits
 from verifier.syntax.products import LONGEST_RUN
-from verifier.syntax.shapes import chains, is_flat, quantified_range
+from verifier.syntax.shapes import chains, is_flat, quantified_range, repeated_derivative
 from verifier.syntax.vocabulary import RANGED, quoted
 
 OR, AND, NOT, RELATION, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)  # from loose to tight
@@ -91,15 +92,32 @@ def _chain(run: list[Term], done: dict[Term, Printed]) -> str:
     return done[run[0]].at(NOT) + "".join(f" {_RELATIONS[r.op]} {done[r.args[1]].text}" for r in run[1:])
 
 
+def _bound(variable: Term, done: dict[Term, Printed], names: Names) -> str:
+    plain = variable.kind == REAL and not names.shared(variable)
+    return done[variable].text + ("" if plain else f": {variable.kind}")
+
+
 def _call(term: Term, done: dict[Term, Printed], names: Names) -> tuple[str, list[str]]:
     op, args = term.op, [done[a].text for a in term.args]
     if op in _RANGED:
         return _RANGED[op], [args[1], f"({args[0]}, {args[2]}, {args[3]})"]
+    if op == "derivative":
+        (body, order), x = repeated_derivative(term), term.args[0]
+        at = [] if term.args[2] is x else [f"at={args[2]}"]
+        variable = _bound(x, done, names) if at else args[0]
+        return "Derivative", [done[body].text, variable, *[str(order)] * (order > 1), *at]
+    if op in APPROACHES:
+        side = [f'"{term.data}"'] if term.data else []
+        return op.capitalize(), [args[1], _bound(term.args[0], done, names), *args[2:], *side]
+    if op in EXTREMA:
+        return op, [args[1], f"({_bound(term.args[0], done, names)}, {args[2]}, {args[3]})"]
+    if trend := trend_of(term):
+        low, high = (done[end].text if end in done else end.op for end in (trend.low, trend.high))
+        span = f"({_bound(trend.x, done, names)}, {low}, {high})"
+        return trend.name, [done[trend.body].text, span, *["strict=True"] * trend.strict]
     if op in ("forall", "exists", "lambda"):
-        variable, name = term.args[0], {"forall": "ForAll", "exists": "Exists", "lambda": "Lambda"}[op]
-        bound = (
-            args[0] if variable.kind == REAL and not names.shared(variable) else f"{args[0]}: {variable.kind}"
-        )
+        name = {"forall": "ForAll", "exists": "Exists", "lambda": "Lambda"}[op]
+        bound = _bound(term.args[0], done, names)
         if op == "lambda" or (over := quantified_range(term)) is None:
             return name, [bound, args[1]]
         low, high, formula = (done[part].text if part in done else part.op for part in over)

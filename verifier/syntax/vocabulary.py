@@ -73,6 +73,16 @@ FORMS = {
     "Discrete": "Discrete((value, weight), ...)",
     "Table": "Table([value, ...], first index)",
 }
+# These are calls before a list of arguments, and else variables. `analysis` reads them.
+_OPERATORS = {
+    "derivative": "Derivative diff",
+    "limit": "Limit lim",
+    "sup": "Maximum Supremum Sup",
+    "inf": "Minimum Infimum Inf",
+    **{name.lower(): name for name in ("Tends", "Eventually")},
+    **{name: name for name in ("Increasing", "Decreasing", "Convex", "Concave")},
+}
+OPERATORS = {word: op for op, words in _OPERATORS.items() for word in f"{words} {words.lower()}".split()}
 
 _SPELLINGS = {name.lower(): name for name in (*FUNCTIONS, *FORMS) if name not in ENTRIES or name.islower()}
 _SPELLINGS |= {spelling: name for name, entry in ENTRIES.items() for spelling in entry.spellings}
@@ -100,7 +110,7 @@ UNITS = frozenset("dB dBm dBW dBi Hz kHz MHz GHz mW kW ms km bps deg Degree rad 
 LABELS = frozenset("in out on off th tx rx min max lin opt tot avg eff ref".split())  # noqa: SIM905
 OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"Pi": "pi", "PI": "pi"}
 
-DERIVATIVE = "derivatives cannot be stated: write out what this one is"
+DERIVATIVE = "a derivative is written Derivative(term, variable)"
 EXPECTATION = "expectations and variances cannot be stated: write a Sum or an Integral"
 PROBABILITY = "a probability is written Pr(event, variable, law)"
 ORDER = "orders of growth cannot be stated: write a bound, with its constant"
@@ -121,7 +131,7 @@ def function_named(word: str) -> str | None:
 def no_function(name: str, written: str, factor: str, indexed: bool = False) -> str:
     """Why `name` cannot stand before its bracket, and what to write. `factor` has its exponent too."""
     causes = {
-        DERIVATIVE: r"d[a-z]?|D|diff|Derivative|.*'",
+        DERIVATIVE: r"d[a-z]?|D|.*'",
         EXPECTATION: r"E(_[A-Za-z]+)?|[Vv]ar|[Cc]ov",
         PROBABILITY: "P|Prob",
         ORDER: "O|o|Theta|Omega",
