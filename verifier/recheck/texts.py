@@ -23,7 +23,7 @@ from verifier.syntax.text import write
 
 _QUOTED = re.compile(r"`([^`]+)`")
 # Outside backquotes, only what the printer writes: the parser would pass over LaTeX labels and hidden marks.
-_PLAIN = re.compile(r"(?:`[^`]+`|[A-Za-z0-9_.' ()\[\],:<>=!+*/-])*")
+_PLAIN = re.compile(r"(?:`[^`]+`|[A-Za-z0-9_.' ()\[\],:<>=!+*/\"-])*")
 _OWN_EI = re.compile(r"(`[^`]+`)|(?<![\w.'])Ei(?=\()")
 _FORMULAS = ("statement", "formula", "counterexample", "sides", "undefined_term")
 # Mathematicians tell these from v, φ, ε, θ and ρ, which Unicode takes them for.
