@@ -3,10 +3,10 @@
 from typing import Protocol, runtime_checkable
 
 from verifier.limits.settings import Settings
-from verifier.report.data import Checked, Evidence, Formula, Lemma, Reading, Side, Step, Verdict
+from verifier.report.data import Checked, Evidence, Formula, Lemma, Link, Reading, Side, Step, Verdict
 from verifier.report.text import account
 
-__all__ = ["Checkable", "Evidence", "Formula", "Lemma", "Reading", "Result", "Side", "Step", "Verdict"]
+__all__ = ["Checkable", "Evidence", "Formula", "Lemma", "Link", "Reading", "Result", "Side", "Step", "Verdict"]
 
 
 class Result(Checked):

@@ -6,6 +6,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from verifier.evidence.links import broken_link, described
 from verifier.evidence.reading import read, written
 from verifier.evidence.sides import compared_values, undefined_term
 from verifier.evidence.steps import claims_cited, outline
@@ -29,7 +30,8 @@ def describe(
         (step.rule, step.hypotheses, step.conclusion) for step in replay.steps_of(certificate.theorem)
     }
     steps, lemmas = outline(certificate.theorem, statement, claim_id)
-    values = compared_values(statement.show, point) if verdict is Verdict.REFUTED else []
+    link = broken_link(certificate) if only_own else None  # a model's statement is not the one shown
+    values = compared_values(statement.show if link is None else link, point) if verdict is Verdict.REFUTED else []
     no_value = undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
     shown = {v: value for v, value in point.items() if not only_own or v in statement.variables}
     counterexample = point_to_text(shown, (*statement.given, statement.show))
@@ -46,6 +48,7 @@ def describe(
         uses=claims_cited(steps, lemmas),
         size=len(distinct),
         saved=_saved(certificate, claim_id, scope) if keep else b"",
+        link=None if link is None else described(statement, link, certificate.verdict),
     )
 
 

@@ -115,6 +115,8 @@ def _as_number(value: str, digits: int) -> Decimal | str:
 
 def _value(term: Term, bits: int, digits: int) -> str:
     """A short fraction, or a decimal that is right to its last digit. Empty if the enclosure is too wide."""
+    if term.sort != REAL:
+        return ""
     interval = enclosure(term, bits=bits)
     exact = interval.exact
     if exact is not None and max(abs(exact.p), exact.q).bit_length() <= _LONGEST_FRACTION:

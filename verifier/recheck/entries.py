@@ -63,6 +63,7 @@ def confirmed(entry: Entry, cases: Sequence[Case], saved: Mapping[Theorem, Theor
             require(name, entry.get(name), None)
     if not verdict.certified:
         return result
+    _require_links(entry, evidence[0], cases[0][1].statement)
     require("scope", entry["scope"], _joined(evidence))
     scope = entry["scope"] if in_model else scope_of(cases[0][1].statement, entry["scope"])
     if verdict is Verdict.PROVED:  # any other verdict claims nothing for the whole of its scope
@@ -90,6 +91,17 @@ def _require_steps(listed: Sequence[Entry], theorem: Theorem, statement: Stateme
         alike = [p for p in possible if p.kind == kind and p.name in (None, text)]
         if not any(formula is None or (p.formula and says(formula, p.formula, p.among)) for p in alike):
             raise Mismatch(f"its proof has no step {json.dumps(step)[:300]}")
+
+
+def _require_links(entry: Entry, evidence: Evidence, statement: Statement) -> None:
+    """A report need not name the link that is broken. If it does, that is the one that its proof gives."""
+    link = evidence.link
+    for told in entry.get("links", []):
+        if link is None:
+            raise Mismatch("its proof singles out no link")
+        require("link", {**told, "formula": link.formula.text}, link.to_json())
+        if not says(told["formula"], statement.show.args[link.number - 1], statement):
+            raise mismatch("link", told["formula"], link.formula.text)
 
 
 def _require_counterexample(

@@ -76,6 +76,19 @@ class Side:
 
 
 @dataclass(frozen=True, slots=True)
+class Link:
+    """A relation of a chain, or a part of a conjunction. `status` is refuted, undefined, proved or open."""
+
+    number: int  # from 1
+    formula: Formula
+    status: str
+
+    def to_json(self) -> dict[str, Any]:
+        unsaved = {"proof_saved": False} if self.status == "proved" else {}
+        return {"number": self.number, "formula": self.formula.text, "status": self.status, **unsaved}
+
+
+@dataclass(frozen=True, slots=True)
 class Evidence:
     """A kernel certificate, described. `verifier.evidence.describe` makes one."""
 
@@ -91,6 +104,7 @@ class Evidence:
     uses: tuple[str, ...]  # the ids of the claims that it or its lemmas cite
     size: int  # kernel steps
     saved: bytes = field(default=b"", repr=False)  # the proof file, if the settings ask to keep it
+    link: Link | None = None  # the one that the counterexample breaks
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +132,7 @@ class Checked:
     model: Mapping[str, Any] = field(default_factory=dict)  # JSON from which a model restates its cases
     unevaluated: int = 0  # sampled points that met the hypotheses, and could not be evaluated
     cautions: tuple[str, ...] = ()  # on readings that may surprise
+    progress: tuple[Link, ...] = ()  # the links, as the search left them
 
     def __post_init__(self) -> None:
         if self.verdict.certified and all(part.verdict is not self.verdict for part in self.evidence):
@@ -148,12 +163,20 @@ class Checked:
     def counterexample(self) -> Mapping[str, str] | None:
         return self.against.counterexample if self.against else None
 
+    @property
+    def links(self) -> tuple[Link, ...]:
+        """The link that the counterexample breaks; or every link, if the claim is not decided."""
+        if self.against and self.against.link:
+            return (self.against.link,)
+        return () if self.verdict.certified else self.progress
+
     def to_json(self) -> dict[str, Any]:
         against = self.against
         optional = {
             "counterexample": None if self.counterexample is None else dict(self.counterexample),
             "sides": [{"term": s.formula.text, "value": s.value} for s in against.sides] if against else None,
             "undefined_term": against.undefined_term.text if against and against.undefined_term else None,
+            "links": [link.to_json() for link in self.links] or None,
             "unevaluated": self.unevaluated or None,
             "cautions": list(self.cautions) or None,
             "crashed": self.crashed or None,

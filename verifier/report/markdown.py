@@ -51,6 +51,7 @@ def _finding_row(result: Checked) -> dict[str, str]:
         "Statement": result.title or (result.statement.show.text if result.statement else ""),
         "Scope": "" if result.against else wording.scope(result.scope),
         "Counterexample": wording.point(result),
+        "Link": wording.weak_links(result),
         "Repair": result.repair,
     }
 

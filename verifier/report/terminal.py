@@ -41,7 +41,8 @@ def _details(result: Checked) -> str:
         detail = wording.scope(result.scope)
     else:
         detail = next(iter(result.remarks[-1:]), "").partition("\n")[0]
-    return "; ".join(filter(None, [surprise, detail]))
+    links = ", ".join(map(wording.status, result.links))
+    return "; ".join(filter(None, [surprise, detail, links]))
 
 
 @contextmanager

@@ -36,10 +36,14 @@ def _fields(result: Checked, steps: bool) -> Iterator[tuple[str, str]]:
     yield "scope", wording.scope(result.scope)
     if against := result.against:
         yield "counterexample", wording.point(result)
+        yield "there", wording.weak_links(result)
         for side in wording.telling_sides(against):
             yield "there", f"{side.formula.text} = {side.value}"
         if against.undefined_term:
             yield "there", f"{against.undefined_term.text} has no real value"
+    else:
+        yield from (("links", f"{wording.status(link)}: {link.formula.text}") for link in result.links)
+        yield "links", wording.unsaved(result)
     yield "finding", result.finding
     yield "repair", result.repair
     for part in result.evidence if steps else ():

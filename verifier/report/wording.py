@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from verifier.limits.settings import Settings
-from verifier.report.data import Checked, Evidence, Lemma, Reading, Side, Unreadable, Verdict
+from verifier.report.data import Checked, Evidence, Lemma, Link, Reading, Side, Unreadable, Verdict
 
 MEANINGS = {
     Verdict.PROVED: "defined and true wherever the hypotheses hold",
@@ -28,6 +28,8 @@ LEMMAS = (
     "Each is proved in the kernel, and none is assumed. Other names are defined in the claims that cite it."
 )
 UNREADABLE = "These could not be read, so they have no verdict, and no count in this report includes them."
+UNSAVED = "The kernel checked the links that are proved, but their proofs are not saved for recheck."
+_STATUS = {"refuted": "fails", "undefined": "has no truth value", "proved": "is proved", "open": "stays open"}
 _TRUSTED = {"z3": "Z3 on polynomial arithmetic", "arb": "Arb's interval arithmetic"}
 
 
@@ -83,6 +85,19 @@ def point(result: Checked) -> str:
     if result.counterexample is None:
         return ""
     return values(result.counterexample) or "none is needed: no value has to be chosen"
+
+
+def status(link: Link) -> str:
+    return f"link {link.number} {_STATUS[link.status]}"
+
+
+def weak_links(result: Checked) -> str:
+    """The links that are not proved, on one line."""
+    return "; ".join(f"{status(link)}: {link.formula.text}" for link in result.links if link.status != "proved")
+
+
+def unsaved(result: Checked) -> str:
+    return UNSAVED if any(link.status == "proved" for link in result.links) else ""
 
 
 def lemmas(results: Sequence[Checked]) -> dict[tuple[str, Reading], Lemma]:

@@ -1,15 +1,18 @@
 """What a statement may seem to say and does not: the imaginary unit, and readings that may surprise."""
 
+import re
 from collections.abc import Iterator, Set
 
 from verifier import language
+from verifier.catalogue.trends import trend_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.kernel.terms import ONE, PI, RELATIONS, Term, num, subterms, var
+from verifier.kernel.terms import EXTREMA, LIMIT, ONE, PI, REAL, RELATIONS, Term, num, subterms, var
 from verifier.syntax.names import visible
 from verifier.syntax.vocabulary import COMPLEX
 
 _ANGLES = frozenset([PI, *map(var, ("theta", "phi", "omega"))])
+NAMED_LIKE_AN_INTEGER = re.compile(r"(?!N_?0$)([ijklmnKLMN](\d+|_.+)?|[nNM][tr])")  # N0 is a noise density
 
 
 def refuse_imaginary(statement: Statement, typed: Set[str]) -> None:
@@ -43,6 +46,22 @@ def _factors(term: Term) -> set[Term]:
     if term.op in ("mul", "neg", "div"):
         return set().union(*map(_factors, term.args if term.op == "mul" else term.args[:1]))
     return {term}
+
+
+def real_counters(statement: Statement) -> Iterator[str]:
+    """For a claim that fails: a sentence on each bound real that may have been meant as an integer."""
+    counters = {}
+    for term in subterms(*statement.given, statement.show):
+        if term.op in EXTREMA or (term.op == "limit" and term.args[2].sort == LIMIT):
+            counters[term.args[0]] = "along" if term.op == "limit" else "over"
+        elif trend := trend_of(term):
+            counters[trend.x] = "over"
+    for x, word in counters.items():
+        if x.kind == REAL and NAMED_LIKE_AN_INTEGER.fullmatch(x.name):
+            yield (
+                f"`{x.name}` runs {word} the real numbers. If it is an integer, write `{x.name}: integer`"
+                f' where it is bound, or declare it: `--integer {x.name}`, or `integers = ["{x.name}"]`.'
+            )
 
 
 def surprises(statement: Statement, typed: Set[str], integers: Set[str]) -> Iterator[str]:

@@ -8,8 +8,10 @@ from math import inf
 from typing import Any, NamedTuple
 
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
-from verifier.kernel.definedness import Events, holds
-from verifier.kernel.terms import FALSE, Term, make
+from verifier.kernel.definedness import Events, fails, holds
+from verifier.kernel.errors import RuleError
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import FALSE, ONE, REAL, Term, conjunction, make
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.limits.watchdog import watched
@@ -19,7 +21,7 @@ from verifier.tactics.methods import BREAKDOWNS
 from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
 from verifier.tactics.prover import prove
 from verifier.tactics.refute import refute
-from verifier.tactics.steps import conjuncts, follows, implies, supposing, variables_of
+from verifier.tactics.steps import conjuncts, each_part, follows, implies, parts_of, supposing, variables_of
 from verifier.tactics.sums import by_sums
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Effort, Scope
@@ -38,6 +40,7 @@ class Open:
     tried: tuple[str, ...]
     goal: Term
     reason: str
+    links: tuple[Certificate, ...] = ()  # for each link of the conclusion that is proved
 
 
 def settle(statement: Statement, seed: int, budget: Budget, scenarios: Any = None) -> Certificate | Open:
@@ -54,7 +57,10 @@ class _Settlement:
     def __init__(self, statement: Statement, seed: int, budget: Budget, scenarios: Any) -> None:
         self.statement, self.seed, self.budget, self.scenarios = statement, seed, budget, scenarios
         enclosed = not statement.show.free and has_gaps(statement, NO_POINT)  # only enclosures weigh a gap
-        self.goal = holds(statement.show, Events.ALMOST_SURELY if enclosed else Events.EVERYWHERE)
+        events, show = Events.ALMOST_SURELY if enclosed else Events.EVERYWHERE, statement.show
+        self.goal = holds(show, events)
+        self.links = {link: holds(link, events) for link in (show.args if show.op == "and" else [show])}
+        self.shown: dict[Term, Theorem] = {}  # by link
         self.prover = Prover(conjuncts(statement.context), seed, budget, by_sums)
         self.search = self.prover.search
         self.may_be_vacuous = bool(statement.given) and not self.prover.scope.samples(self.goal).size
@@ -65,12 +71,31 @@ class _Settlement:
             return None
         if certificate := self._vacuous(effort, budget.share(0.5)):
             return certificate
-        theorem = self.prover.attempt(self.goal, effort, budget)
+        for link, time in _turns(self.open_links, budget):
+            self._keep(link, self.prover.attempt(self.links[link], effort, time))
         self.worth_more = self.search.limited or self.may_be_vacuous
-        return self._proved(theorem)
+        return self._proved(self._joined())
 
     def by_induction(self, budget: Budget) -> Certificate | None:
-        return self._proved(self.prover.induct(self.goal, budget))
+        """Links may need each other's induction hypotheses, so they are also tried together."""
+        for link, time in _turns(self.open_links, budget.share(1 if len(self.open_links) == 1 else 0.6)):
+            self._keep(link, self.prover.induct(self.links[link], time))
+        rest = [self.links[link] for link in self.open_links]
+        if len(rest) > 1 and (together := self.prover.induct(conjunction(*rest), budget)):
+            for link in self.open_links:
+                self._keep(link, _assembled(self.links[link], [together]))
+        return self._proved(self._joined())
+
+    @property
+    def open_links(self) -> list[Term]:
+        return [link for link in self.links if link not in self.shown]
+
+    def _keep(self, link: Term, theorem: Theorem | None) -> None:
+        if theorem is not None:
+            self.shown[link] = theorem
+
+    def _joined(self) -> Theorem | None:
+        return None if self.open_links else _assembled(self.goal, list(self.shown.values()))
 
     def _proved(self, theorem: Theorem | None) -> Certificate | None:
         """Anything follows from hypotheses that never hold, so that is looked into once more."""
@@ -93,26 +118,53 @@ class _Settlement:
 
     def by_counterexample(self, budget: Budget, thorough: bool) -> Certificate | None:
         self.search.tried["search for a counterexample"] = None
-        if not self.statement.variables and (certificate := certify(self.statement, NO_POINT, budget)):
+        for link, time in _turns(self.open_links, budget):
+            found = self._against(link, time, thorough)
+            if found and (certificate := found if link is self.statement.show else self._lifted(found, time)):
+                return certificate
+        return None
+
+    def _against(self, link: Term, budget: Budget, thorough: bool) -> Certificate | None:
+        statement = Statement(self.statement.given, link)
+        if not statement.variables and (certificate := certify(statement, NO_POINT, budget)):
             return certificate
-        search = partial(refute, self.statement, self.seed, scenarios=self.scenarios, leads=self._leads())
+        search = partial(refute, statement, self.seed, scenarios=self.scenarios, leads=self._leads(link))
         return watched(partial(search, thorough=thorough), budget)
 
-    def _leads(self) -> list[Point]:
+    def _lifted(self, against: Certificate, budget: Budget) -> Certificate | None:
+        """Where one link is false the whole is, whatever the others are. Not so where one has no value."""
+        unused = {x: ONE for x in self.statement.variables if x.sort == REAL and x not in against.point}
+        point = {**against.point, **unused}
+        for almost_surely in (False, True) if against.verdict == "refuted" else ():
+            with suppress(RuleError):
+                goal = self.statement.obligation("refuted", point, almost_surely)
+                events = Events.ALMOST_SURELY if almost_surely else Events.EVERYWHERE
+                fault = follows(substitute(fails(against.statement.show, events), point), against.theorem)
+                return Certificate(self.statement, "refuted", follows(goal, fault, against.theorem), point)
+        return certify(self.statement, point, budget)
+
+    def _leads(self, link: Term) -> list[Point]:
         """Samples that fail, then the solver's models and the boxes left open."""
-        samples, variables = self.prover.scope.samples(self.goal), set(self.statement.variables)
-        failing = [samples.point(i) for i, truth in enumerate(samples.truths(self.goal)) if truth is False]
+        goal, variables = self.links[link], set(self.statement.variables)
+        samples = self.prover.scope.samples(goal)
+        failing = [samples.point(i) for i, truth in enumerate(samples.truths(goal)) if truth is False]
         found = [lead for lead in self.search.leads if lead and lead.keys() <= variables]
         return [*failing[:2], *found[:_MAX_LEADS]]
 
     def left_open(self) -> Open:
-        goal = next(_remaining(self.goal, self.prover.scope), self.statement.show)
+        rest = conjunction(*(self.links[link] for link in self.open_links))
+        goal = next(_remaining(rest, self.prover.scope), self.statement.show)
         why = "Time ran out" if self.worth_more and self.budget.left < 0.1 else "No method is left to try"
         reason = f"{why}. Still open: {_shortened(text(goal))}."
         if (point := self.search.stuck.get(goal)) is not None:
             place = ", ".join(f"{x.name} = {_shortened(text(value))}" for x, value in point.items())
             reason += f" Subdivision stopped near {place}."
-        return Open(self.prover.tried, goal, reason)
+        given, context = self.statement.given, self.statement.context
+        proved = [
+            Certificate(Statement(given, link), "proved", supposing(context, theorem), NO_POINT)
+            for link, theorem in self.shown.items()
+        ]
+        return Open(self.prover.tried, goal, reason, tuple(proved))
 
 
 class Stage(NamedTuple):
@@ -141,6 +193,22 @@ SCHEDULE = (
     _thorough_search(1, seconds=8, applies=lambda c: not c.worth_more),
     Stage("Last pass", lambda c, time: c.by_methods(time, UTMOST), 1),
 )
+
+
+def _turns(links: list[Term], budget: Budget) -> Iterator[tuple[Term, Budget]]:
+    """Each link with an equal share of the time that those before it have left."""
+    for place, link in enumerate(links):
+        yield link, budget.share(1 / (len(links) - place))
+
+
+def _assembled(goal: Term, theorems: list[Theorem]) -> Theorem | None:
+    """A conjunction whose parts are among those of the theorems."""
+    known = {part.conclusion: part for theorem in theorems for part in (*parts_of(theorem), theorem)}
+
+    def joined(part: Term) -> Theorem | None:
+        return known.get(part) or (each_part(part, joined) if part.op == "and" else follows(part, *theorems))
+
+    return joined(goal)
 
 
 def _remaining(goal: Term, scope: Scope) -> Iterator[Term]:
