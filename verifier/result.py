@@ -6,7 +6,18 @@ from verifier.limits.settings import Settings
 from verifier.report.data import Checked, Evidence, Formula, Lemma, Link, Reading, Side, Step, Verdict
 from verifier.report.text import account
 
-__all__ = ["Checkable", "Evidence", "Formula", "Lemma", "Link", "Reading", "Result", "Side", "Step", "Verdict"]
+__all__ = [
+    "Checkable",
+    "Evidence",
+    "Formula",
+    "Lemma",
+    "Link",
+    "Reading",
+    "Result",
+    "Side",
+    "Step",
+    "Verdict",
+]
 
 
 class Result(Checked):

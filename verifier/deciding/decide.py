@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -13,6 +12,7 @@ from verifier.claim import AnyClaim, Claim
 from verifier.errors import ProofError, SoundnessAlarm
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
+from verifier.evidence.links import progress
 from verifier.evidence.reading import read
 from verifier.evidence.sides import filled_with_zero
 from verifier.kernel.certificate import Certificate, Point
@@ -22,6 +22,7 @@ from verifier.limits.settings import Settings
 from verifier.limits.workers import post
 from verifier.result import Result, Verdict
 from verifier.syntax import point_to_text
+from verifier.syntax.cautions import NAMED_LIKE_AN_INTEGER, real_counters
 
 if TYPE_CHECKING:
     from verifier.numeric.gaps import Gap
@@ -32,7 +33,6 @@ _WITNESS_SHARE, _GAP_SHARE = 0.3, 0.25
 _LEAST_EVALUATED = 1 / 4  # of the points that meet the hypotheses: many are beyond the range of doubles
 _AFTER_A_FAILED_PROOF = 3.0  # seconds
 _PLOTTED_MARGINS = 60
-_NAMED_LIKE_AN_INTEGER = re.compile(r"(?!N_?0$)([ijklmnKLMN](\d+|_.+)?|[nNM][tr])")  # N0 is a noise density
 
 
 def allowance(settings: Settings) -> Budget:
@@ -79,7 +79,7 @@ def _fraction_cautions(point: Point) -> list[str]:
         f"`{x.name}` is read as a real number, and the counterexample is not at an integer."
         f' If it is one, declare it: `--integer {x.name}`, or `integers = ["{x.name}"]` in a claim.'
         for x, value in point.items()
-        if x.kind == REAL and not value.integer and _NAMED_LIKE_AN_INTEGER.fullmatch(x.name)
+        if x.kind == REAL and not value.integer and NAMED_LIKE_AN_INTEGER.fullmatch(x.name)
     ]
 
 
@@ -154,6 +154,7 @@ class Decision:
             cautions = (
                 *claim.cautions,
                 *_fraction_cautions(point),
+                *real_counters(claim.statement),
                 *filled_with_zero(claim.statement, point),
             )
             self.result = replace(self.result, finding=claim.finding, repair=claim.repair, cautions=cautions)
@@ -223,6 +224,7 @@ class Decision:
         outcome = settle(claim.statement, seed, budget, claim.scenarios)
         if not isinstance(outcome, Open):
             return outcome
+        self.result = replace(self.result, progress=progress(claim.statement, outcome.links))
         self._remark(f"Tried: {', '.join(outcome.tried) or 'nothing, for lack of time'}.")
         self._remark(outcome.reason)
         return None

@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from verifier.evidence.links import broken_link, described
+from verifier.evidence.links import broken_links, described
 from verifier.evidence.reading import read, written
 from verifier.evidence.sides import compared_values, undefined_term
 from verifier.evidence.steps import claims_cited, outline
@@ -30,8 +30,10 @@ def describe(
         (step.rule, step.hypotheses, step.conclusion) for step in replay.steps_of(certificate.theorem)
     }
     steps, lemmas = outline(certificate.theorem, statement, claim_id)
-    link = broken_link(certificate) if only_own else None  # a model's statement is not the one shown
-    values = compared_values(statement.show if link is None else link, point) if verdict is Verdict.REFUTED else []
+    link = next(broken_links(certificate), None) if only_own else None  # a model's links are not its user's
+    values = (
+        compared_values(statement.show if link is None else link, point) if verdict is Verdict.REFUTED else []
+    )
     no_value = undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
     shown = {v: value for v, value in point.items() if not only_own or v in statement.variables}
     counterexample = point_to_text(shown, (*statement.given, statement.show))

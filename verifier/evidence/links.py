@@ -1,6 +1,6 @@
 """The links of a conclusion: the relations of a chain, or the parts that `and` joins."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from verifier.evidence.reading import written
@@ -15,29 +15,28 @@ from verifier.kernel.terms import Term
 from verifier.result import Link
 
 
-def broken_link(certificate: Certificate) -> Term | None:
-    """A link that is false at a counterexample, or has no value there, by its proof or by enclosures."""
+def broken_links(certificate: Certificate) -> Iterator[Term]:
+    """Links that are false at a counterexample, or have no value there, by its proof or by enclosures."""
     show, refuted = certificate.statement.show, certificate.verdict == "refuted"
     if show.op != "and" or certificate.verdict not in ("refuted", "undefined"):
-        return None
+        return
     faults = {
         link: substitute(fails(link) if refuted else ~defined(link, Events.NECESSARY), certificate.point)
         for link in show.args
     }
     shown = {step.conclusion for step in steps_of(certificate.theorem) if not step.hypotheses}
-    for link, fault in faults.items():
-        if fault in shown:
-            return link
+    yield from (link for link, fault in faults.items() if fault in shown)
     possible = []
     for link, fault in faults.items():
         seen = None
         with suppress(VerifierError):
             seen = truth(unrolled(fault))
         if seen:
-            return link
-        if seen is None:
+            yield link
+        if seen is not False:
             possible.append(link)
-    return possible[0] if len(possible) == 1 else None
+    if len(possible) == 1:  # the theorem says that some link is broken
+        yield possible[0]
 
 
 def described(statement: Statement, link: Term, status: str) -> Link:

@@ -9,6 +9,7 @@ from typing import Any
 
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
+from verifier.evidence.links import broken_links
 from verifier.evidence.sides import compared_values, filled_with_zero, undefined_term
 from verifier.evidence.steps import claims_cited, outline, possible_steps
 from verifier.kernel.certificate import Certificate, Statement
@@ -63,7 +64,7 @@ def confirmed(entry: Entry, cases: Sequence[Case], saved: Mapping[Theorem, Theor
             require(name, entry.get(name), None)
     if not verdict.certified:
         return result
-    _require_links(entry, evidence[0], cases[0][1].statement)
+    _require_links(entry.get("links", []), cases[0][1])
     require("scope", entry["scope"], _joined(evidence))
     scope = entry["scope"] if in_model else scope_of(cases[0][1].statement, entry["scope"])
     if verdict is Verdict.PROVED:  # any other verdict claims nothing for the whole of its scope
@@ -93,15 +94,17 @@ def _require_steps(listed: Sequence[Entry], theorem: Theorem, statement: Stateme
             raise Mismatch(f"its proof has no step {json.dumps(step)[:300]}")
 
 
-def _require_links(entry: Entry, evidence: Evidence, statement: Statement) -> None:
-    """A report need not name the link that is broken. If it does, that is the one that its proof gives."""
-    link = evidence.link
-    for told in entry.get("links", []):
-        if link is None:
-            raise Mismatch("its proof singles out no link")
-        require("link", {**told, "formula": link.formula.text}, link.to_json())
-        if not says(told["formula"], statement.show.args[link.number - 1], statement):
-            raise mismatch("link", told["formula"], link.formula.text)
+def _require_links(told: Sequence[Entry], certificate: Certificate) -> None:
+    """A report need not name a broken link. Any that it names must be one."""
+    statement = certificate.statement
+    for link in told:
+        require("status of a link", link["status"], certificate.verdict)
+        if not any(
+            link["number"] == statement.show.args.index(broken) + 1
+            and says(link["formula"], broken, statement)
+            for broken in broken_links(certificate)
+        ):
+            raise Mismatch(f"its proof does not break the link {json.dumps(link)[:300]}")
 
 
 def _require_counterexample(

@@ -93,7 +93,9 @@ def status(link: Link) -> str:
 
 def weak_links(result: Checked) -> str:
     """The links that are not proved, on one line."""
-    return "; ".join(f"{status(link)}: {link.formula.text}" for link in result.links if link.status != "proved")
+    return "; ".join(
+        f"{status(link)}: {link.formula.text}" for link in result.links if link.status != "proved"
+    )
 
 
 def unsaved(result: Checked) -> str:

@@ -120,7 +120,9 @@ class _Settlement:
         self.search.tried["search for a counterexample"] = None
         for link, time in _turns(self.open_links, budget):
             found = self._against(link, time, thorough)
-            if found and (certificate := found if link is self.statement.show else self._lifted(found, time)):
+            if found and (
+                certificate := found if link is self.statement.show else self._lifted(found, budget)
+            ):
                 return certificate
         return None
 
