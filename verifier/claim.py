@@ -11,6 +11,7 @@ from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.result import Checkable, Verdict
 from verifier.syntax import definitions, statement_to_latex, statement_to_text, suggest
+from verifier.syntax.declarations import Declarations
 from verifier.syntax.inputs import read_point, read_with_cautions
 from verifier.syntax.source import located, shorten
 
@@ -38,6 +39,7 @@ class Claim:
     given: Any = ()  # one hypothesis, or a list of them
     _: KW_ONLY
     integers: Sequence[str] = ()  # the integer variables of the parts given as text
+    define: Sequence[str] = ()  # abbreviations in order, such as "snr = P/N0" and "C(x) = log(1 + x)"
     expect: str = "proved"  # sets the exit code, never the verdict
     proof: Callable[[Any], object] | None = None  # takes a `Proof`
     hint: Mapping[Any, Any] | None = None  # a counterexample by variable or name, for the kernel to check
@@ -56,7 +58,7 @@ class Claim:
     def __post_init__(self) -> None:
         with located(f"claim `{shorten(checked_id(self.id))}`"):
             self._check_types()
-            statement, cautions = read_with_cautions(self.show, self.given, self.integers)
+            statement, cautions = read_with_cautions(self.show, self.given, Declarations.of(self))
             read = {
                 "statement": statement,
                 "cautions": cautions,

@@ -87,8 +87,6 @@ def test_only_the_chosen_claims_count(cli, command):
 @pytest.mark.parametrize(
     "line",
     [
-        'define = ["c = 2"]',
-        'DEFINE = "c is 2"',
         'Random = "X ~ Exponential(1)"',
         'let = "c = 2"',
         'let = ["c > 0"]',

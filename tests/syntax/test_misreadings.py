@@ -135,10 +135,10 @@ log[2](x + 1) > 1                  :: log(x, base)
 ArcTan[x, y] > 0                   :: takes 1 argument
 x < Inf                            :: `oo`
 EulerGamma < 1                     :: no constant
-x > 0 |- x[t+1] - x[t] == x        :: a sequence needs Python
-x[t+1] \ge x[t-1]                  :: a sequence needs Python
+x > 0 |- x[t+1] - x[t] == x        :: also used as a number
+x[t+1] \ge x[t-1]                  :: declare t integer
 y(t+1) \ge y(t-1)                  :: no function `y`
-Q[t+1] >= 0                        :: term of a sequence
+Q[1] >= 0                          :: term of a sequence
 E[X^2] = E X^2                     :: expectations
 E > 0 |- E\{X + Y\} > 0            :: expectations
 E(X + Y) = E X + E Y               :: expectations
@@ -171,11 +171,11 @@ x_\theta = x_\vartheta             :: would both be x_theta
 \mathbf{x} = x                     :: a plain name of its own
 \frac{\Delta y}{\Delta x} > 0      :: factor or part of a name
 Σ x_i > 0                          :: Sum(term
-\sum_{k=1}^{n} a_{k,1} > 0         :: varies with k
+\sum_{k=1}^{n} a_{k,t} > 0         :: varies with k
 \sum_{k=1}^{n} a_{2k} > 0          :: varies with k
 \sum_{k=1}^{n} \hat{a}_{jk}' > 0   :: varies with k
 \sum_{k_1=1}^{n} x_{k_1,2} > 0     :: varies with k_1
-a_k > 0 |- Sum(a_k, (k, 1, n)) > 0 :: varies with k
+a_k > 0 |- Sum(a_k, (k, 1, n)) > 0 :: index of `a`
 Integral(x_t, (t, 0, 1)) == x_t    :: varies with t
 x^{\left(k\right)} > 0             :: label or a power
 x⁽ᵏ⁾ > 0                           :: label or a power

@@ -145,8 +145,7 @@ x \le 0{,}5     :: comma in a number
 f(x + y) \le 1  :: no function `f`
 R^{(m)}         :: label or a power
 \sum_{k=1}^3 k + k^2 :: bracket its terms
-\sum_{k=1}^3 a_k :: is a sequence
-x_{n+1}         :: letters or digits
+x_{n/2}         :: letters or digits
 \int_0^1 t      :: needs its differential
 \fra{1}{2}      :: Did you mean `\frac`?
 """

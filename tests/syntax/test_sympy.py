@@ -109,8 +109,8 @@ def test_an_undefined_function_is_no_built_in(name):
         (sympy.Symbol("y", odd=True, negative=True), ["y < 0", "y == 2*floor(y/2) + 1"]),
         (sympy.Symbol("y", real=True, integer=False), ["y != 0", "y != floor(y)"]),
         (sympy.IndexedBase("a")[n], []),
-        (sympy.IndexedBase("a", positive=True)[n], ["ForAll(k: integer, a(k) > 0)"]),
-        (sympy.IndexedBase("a", integer=True)[n], ["ForAll(k: integer, a(k) == floor(a(k)))"]),
+        (sympy.IndexedBase("a", positive=True)[n], ["ForAll(k: integer, a[k] > 0)"]),
+        (sympy.IndexedBase("a", integer=True)[n], ["ForAll(k: integer, a[k] == floor(a[k]))"]),
         (sympy.Function("f", nonnegative=True)(x), ["ForAll(k, f(k) >= 0)"]),
     ],
 )

@@ -34,11 +34,13 @@ def prove(
     given: Sequence[Any] = (),
     *,
     integers: Sequence[str] = (),
+    define: Sequence[str] = (),
     seed: int = 0,
     timeout: float = PROVE_TIMEOUT,
 ) -> Result:
     """Check one statement, written as text, as terms or in SymPy."""
-    return check(Claim("statement", show, given, integers=integers), seed=seed, timeout=timeout)
+    claim = Claim("statement", show, given, integers=integers, define=define)
+    return check(claim, seed=seed, timeout=timeout)
 
 
 def run(claims: Sequence[AnyClaim], settings: Settings) -> list[Result]:

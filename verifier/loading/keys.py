@@ -9,10 +9,11 @@ from functools import lru_cache
 from typing import Any
 
 from verifier.errors import InputError
+from verifier.syntax.declarations import DECLARATIONS
 from verifier.syntax.source import shorten
 
 PROSE = ("title", "place", "finding", "repair")
-KEYS = ("id", "show", "given", "integers", "expect", "hint", "arq", *PROSE)
+KEYS = ("id", "show", "given", *DECLARATIONS, "expect", "hint", "arq", *PROSE)
 MODEL_OPTIONS = ("channel", "fading", "retransmissions", "feedback", "powers")
 _SYNONYMS = {
     "given": "assume assumes assuming assumption assumptions hypothesis hypotheses hyp hyps if when where "
@@ -65,9 +66,9 @@ def refuse_mathematics(written: str, value: Any, nested: bool = False) -> None:
     always = key in _ALWAYS_MATHEMATICS or (_DECLARING_KEYS.fullmatch(key) and isinstance(value, list))
     if (always and not nested) or (_defining(key) and _is_mathematics(value)):
         raise InputError(
-            f"`{shorten(written)}` states mathematics, and this verifier does not read that key. Write a"
-            ' definition or a condition as a hypothesis, as in given = ["snr == P/N0"], and a probability'
-            " as Pr(event, g, law). For a remark, use `note`."
+            f"`{shorten(written)}` states mathematics, and this verifier does not read that key there. Write"
+            ' a definition as define = ["snr = P/N0"], and a condition as given = ["P > 0"]. For a remark,'
+            " use `note`."
         )
     for table in value if isinstance(value, list) else [value]:
         for name, inner in table.items() if isinstance(table, dict) else ():

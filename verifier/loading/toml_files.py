@@ -13,10 +13,12 @@ from verifier.errors import InputError
 from verifier.loading.decoding import parse_toml, read_text, refuse_swallowed_latex
 from verifier.loading.keys import KEYS, MODEL_OPTIONS, PROSE, near_key, refuse_mathematics, standard
 from verifier.report.data import Unreadable
+from verifier.syntax.declarations import DECLARATIONS, Common
 from verifier.syntax.parser import variable_names
 from verifier.syntax.source import located, shorten
 
 FORMAT = 1
+Top = dict[str, tuple[str, ...]]  # the declarations that serve every claim of a file
 
 _CLAIM_LINE = re.compile(r"(?im)^(?=[ \t]*\[\[[ \t]*claims?[ \t]*\]\])")
 _ID_LINE = re.compile(r"""(?im)^[ \t]*id[ \t]*=[ \t]*(["'])([^"'\\\n]+)\1""")
@@ -36,9 +38,10 @@ def may_hold_claims(path: Path) -> bool:
 def load_toml(path: Path, errors: list[Unreadable] | None = None) -> list[AnyClaim]:
     """With `errors`, a claim that cannot be read goes there. What may bear on every claim still raises."""
     text, claims = read_text(path), []
-    for number, (name, table) in enumerate(_tables(text, in_parts=errors is not None), 1):
+    top: dict[str, tuple[str, ...]] = {}
+    for number, (name, table) in enumerate(_tables(text, top, in_parts=errors is not None), 1):
         try:
-            claims.append(_claim(table, name, number, path, text))
+            claims.append(_claim(table, name, number, path, text, top))
         except InputError as error:
             if errors is None:
                 raise
@@ -46,36 +49,36 @@ def load_toml(path: Path, errors: list[Unreadable] | None = None) -> list[AnyCla
     return claims
 
 
-def _tables(text: str, in_parts: bool) -> list[tuple[str | None, Any]]:
-    """Each claim's id, with its table or else the error that stands for it."""
+def _tables(text: str, top: Top, in_parts: bool) -> list[tuple[str | None, Any]]:
+    """Each claim's id, with its table or else the error that stands for it. Fills in `top`."""
     try:
         document = parse_toml(text)
     except InputError:
         if not in_parts:
             raise
-        found = list(_tables_in_parts(text))
+        found = list(_tables_in_parts(text, top))
         if not any(isinstance(table, InputError) for _, table in found):
             raise
         return found
-    return list(_claim_tables(document))
+    return list(_claim_tables(document, top))
 
 
-def _tables_in_parts(text: str) -> Iterator[tuple[str | None, Any]]:
+def _tables_in_parts(text: str, top: Top) -> Iterator[tuple[str | None, Any]]:
     """Reads from each [[claim]] line to the next, so that bad TOML costs only the claim that holds it."""
-    top, *parts = _CLAIM_LINE.split(text)
-    yield from _claim_tables(parse_toml(top))
-    lines_before = top.count("\n")
+    start, *parts = _CLAIM_LINE.split(text)
+    yield from _claim_tables(parse_toml(start), top)
+    lines_before = start.count("\n")
     for part in parts:
         try:
             document = parse_toml(part, lines_before)
         except InputError as error:
             yield (found[2].strip() if (found := _ID_LINE.search(part)) else None), error
         else:
-            yield from _claim_tables(document)
+            yield from _claim_tables(document, top)
         lines_before += part.count("\n")
 
 
-def _claim_tables(document: dict[str, Any]) -> Iterator[tuple[str | None, Any]]:
+def _claim_tables(document: dict[str, Any], top: Top) -> Iterator[tuple[str | None, Any]]:
     for written, value in document.items():
         key, entries = standard(written), value if isinstance(value, list) else [value]
         if key in ("claim", "claims"):
@@ -85,6 +88,10 @@ def _claim_tables(document: dict[str, Any]) -> Iterator[tuple[str | None, Any]]:
                 raise InputError(
                     f"the file has format {shorten(str(value))}; this verifier reads format {FORMAT}"
                 )
+        elif key in DECLARATIONS:
+            if key in top:
+                raise InputError(f"`{key}` is given twice, in different cases")
+            top[key] = tuple(map(Common, _texts(key, value)))
         elif any(map(_holds_statement, entries)):
             error = InputError(f"the table `{shorten(written)}` would be ignored. Did you mean `[[claim]]`?")
             if not all(map(_id, entries)):  # it may hold hypotheses for the other claims
@@ -107,20 +114,33 @@ def _id(table: Any) -> str | None:
     return next((str(value).strip() for key, value in entries if standard(key) == "id"), None) or None
 
 
-def _claim(table: Any, name: str | None, number: int, path: Path, file_text: str) -> AnyClaim:
+def _claim(table: Any, name: str | None, number: int, path: Path, file_text: str, top: Top) -> AnyClaim:
     with located(f"claim `{shorten(name)}`" if name else f"claim {number}"):
         if isinstance(table, InputError):
             raise table
         if not isinstance(table, dict):
             raise InputError("each claim is a table: start it with a [[claim]] line")
         fields = _fields(table)
-        for statement in (fields["show"], *fields["given"]):
+        if "arq" in fields:
+            _refuse_declared(fields, top)
+        else:
+            fields |= {key: (*top.get(key, ()), *fields.get(key, ())) for key in DECLARATIONS}
+        for statement in (fields["show"], *fields["given"], *fields.get("define", ())):
             refuse_swallowed_latex(statement, file_text)
         if "arq" in fields:
             # The engine knows nothing of the model, so it is looked up only when a claim asks for it.
             conjecture: AnyClaim = import_module("verifier.arq.explore").from_table(fields, str(path))
             return conjecture
     return Claim(**fields, source=str(path))
+
+
+def _refuse_declared(fields: dict[str, Any], top: Top) -> None:
+    """A conjecture about the model has the model's names alone."""
+    words = set(re.findall(r"\w+", " ".join([fields["show"], *fields["given"]])))
+    for key in (key for key in DECLARATIONS if key != "integers"):
+        names = {name for entry in top.get(key, ()) for name in re.findall(r"\w+", entry)[:1]}
+        if fields.pop(key, ()) or names & words:
+            raise InputError(f"a conjecture about ARQ cannot use `{key}`: write the formula out")
 
 
 def _fields(table: dict[str, Any]) -> dict[str, Any]:
@@ -132,6 +152,7 @@ def _fields(table: dict[str, Any]) -> dict[str, Any]:
         "id": checked_id(str(name) if type(name) is int else name).strip(),
         "show": _text("show", known["show"]),
         "given": _texts("given", known.get("given", [])),
+        **{key: _texts(key, known.get(key, [])) for key in DECLARATIONS},
         "integers": tuple(variable_names(_texts("integers", known.get("integers", [])))),
         "expect": one_of("expect", known.get("expect", "proved"), VERDICTS),
         "hint": None,

@@ -25,6 +25,7 @@ _QUOTED = re.compile(r"`([^`]+)`")
 # Outside backquotes, only what the printer writes: the parser would pass over LaTeX labels and hidden marks.
 _PLAIN = re.compile(r"(?:`[^`]+`|[A-Za-z0-9_.' ()\[\],:<>=!+*/\"-])*")
 _OWN_EI = re.compile(r"(`[^`]+`)|(?<![\w.'])Ei(?=\()")
+_SQUARE, _ROUND = re.compile(r"`[^`]+`|[\[\]]"), {"[": "(", "]": ")"}
 _FORMULAS = ("statement", "formula", "counterexample", "sides", "undefined_term")
 # Mathematicians tell these from v, φ, ε, θ and ρ, which Unicode takes them for.
 _OWN_SHAPES = {ord(letter): escaped(letter) for letter in "νϕϵϑϱ"}
@@ -133,12 +134,17 @@ def _reads_as(text: str, term: Term, names: Names) -> bool:
     meanings = names.meanings() | {names[variable]: variable for variable in (*parameter, *term.free)}
     # A prime tells namesakes apart. The parser would accept a binder that is written without its own.
     primed = any(names[part] != part.name for part in visible(term) if part.op == "var")
-    if primed and text != write(term, names):
+    if primed and not _printed_as(text, term, names):
         return False
     try:
         return bool(_PLAIN.fullmatch(text)) and parse(text, known=meanings, dotted=True) is term
     except InputError:  # the parser has limits that terms built in Python have not
-        return text == write(term, names)
+        return _printed_as(text, term, names)
+
+
+def _printed_as(text: str, term: Term, names: Names) -> bool:
+    """A report may have a sequence's index in round brackets."""
+    return text in (printed := write(term, names), _SQUARE.sub(lambda m: _ROUND.get(m[0], m[0]), printed))
 
 
 def _respelt(text: str, names: Names) -> str:

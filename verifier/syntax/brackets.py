@@ -7,16 +7,46 @@ from dataclasses import replace
 
 from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token, shorten
-from verifier.syntax.vocabulary import DERIVATIVE, LACKING, OPERATORS, function_named, no_function
+from verifier.syntax.vocabulary import (
+    CONSTANTS,
+    DERIVATIVE,
+    LACKING,
+    OPERATORS,
+    function_named,
+    is_letter,
+    no_function,
+)
 
 # By convention, a(b + c) is a product in print, and f^2(x + y) is none.
 _COEFFICIENT = re.compile(r"[a-eil-np-z](_\w+)?|alpha|beta|lambda|mu|rho|theta")
 _FUNCTION = re.compile(r"([fghuEFGHJOoQW]|[Pp]hi|[Pp]si|Gamma|zeta|log)(_\w+)?|[IKY]_\d|.*'")
 
 
+_NO_SEQUENCES = {*LACKING, *CONSTANTS, "E", "Pr", "Prob", "O"}
+
+
 def numbers_in(passage: Passage) -> set[str]:
     """The names that stand before no bracket somewhere, and so are numbers."""
     return {name for at, name in passage.names() if not passage.opens_arguments(passage.after_power(at))}
+
+
+def sequences_in(passage: Passage, numbers: Set[str]) -> set[str]:
+    """The names that are not `numbers`, before a square bracket that they cannot multiply."""
+    found, local = set(), numbers_in(passage) | {"pi", "e"}
+    for at, token in enumerate(passage.tokens):
+        name = token.value
+        if token.kind not in ("NAME", "QUOTED") or passage[at + 1].value != "[" or name in numbers:
+            continue
+        if any(passage[inside].kind == "RELATION" for inside in passage.outermost(at + 1)):
+            continue
+        if token.kind == "QUOTED":
+            found.add(name)
+        elif function_named(name):  # Gamma[n] is Mathematica's function, and Q[1] may be
+            named = any(passage[inside].kind == "NAME" for inside in passage.outermost(at + 1))
+            found |= {name} if is_letter(name) and name not in ("Gamma", "E") and named else set()
+        elif name not in _NO_SEQUENCES and not _is_factor(passage, at, at + 1, local, numbers):
+            found.add(name)
+    return found
 
 
 def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) -> list[Token]:
@@ -45,7 +75,10 @@ def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) 
             called = passage[opening].value == "(" and not passage.holds_sum(opening)
             token = replace(token, value="besseli0") if called else token
         if token.kind == "QUOTED":
-            kind = "QUOTED" if raised else "QUOTED_CALL"
+            greek = passage.typed(at) in ("γ", "\\gamma") and token.value not in callables
+            kind = "QUOTED" if raised or (greek and passage.holds_sum(opening)) else "QUOTED_CALL"
+        elif token.kind == "NAME" and token.value in callables and passage[at + 1].value == "[":
+            kind = "QUOTED_CALL"  # gamma[k] is no call of the built-in
         elif token.kind == "FUNCTION" or function_named(token.value) or token.value in callables:
             kind = _function_kind(passage, at, opening, numbers)
         elif shifts[indexed[at]] > 1 and token.value not in numbers and token.value not in local:
@@ -83,7 +116,7 @@ def _function_kind(passage: Passage, at: int, opening: int, numbers: Set[str]) -
     if passage[opening].value == "[" and shape:
         closing = passage.partner[opening]
         if token.value in ("Q", "gamma"):
-            message = f"this may be a term of a sequence, which needs Python, or else `{written}(...)`"
+            message = f"this may be a term of a sequence, named in backquotes, or else `{written}(...)`"
             raise passage.source.error(message, token, passage[closing])
         if token.value == "log" and len(shape) == 1 and passage.opens_arguments(closing + 1):
             raise passage.source.ambiguous(token, passage[closing], "log(x, base)", "log(...)*(...)")

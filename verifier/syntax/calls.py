@@ -7,6 +7,7 @@ from typing import Any
 
 from verifier import language
 from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, REAL, SEQUENCE, Term, make, var
+from verifier.syntax import sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.vocabulary import (
@@ -29,8 +30,8 @@ def call(reader: Reader, node: Node) -> Term:
     reader.check_brackets(group)
     if name in FORMS:
         return _form(reader, name, node)
-    if name is None and head.value in reader.scope and reader.scope[head.value].sort in (SEQUENCE, FUNCTION):
-        return reader.scope[head.value](reader.number(reader.only_item(group)))
+    if (value := sequences.own_call(reader, node)) is not None:
+        return value
     spaced = {reader.source.text[comma.end].isspace() for comma in group.parts[2:-1:2]}
     if name and (len(group.items) > FUNCTIONS[name][2] or len(spaced) > 1):  # sqrt(0,5) or max(x, 0,5)
         reader.refuse_decimal_comma(group.parts)
@@ -147,6 +148,9 @@ def bound_variable(reader: Reader, node: Node, kind: str | None) -> Term:
         raise reader.source.error(
             f"a variable is needed here, and `{reader.source.between(node)}` is not one", node
         )
+    if node.value in reader.defined:
+        message = f"`{node.value}` is defined, so it cannot vary: bind one of its variables, or another name"
+        raise reader.source.error(message, node)
     declared = reader.scope.get(node.value)
     if declared is not None and declared.op == "var" and kind in (None, declared.kind):
         return declared
@@ -163,13 +167,4 @@ def _over_range(reader: Reader, op: str, variable: Term, body: Node, low: Node, 
 
 def _whole_limit(reader: Reader, node: Node) -> Term:
     limit = reader.read(node)
-    if limit.integer or limit.op == "oo":
-        return limit
-    reals = sorted(v.name for v in limit.free if v.kind == REAL)
-    if reals:
-        names = ", ".join(f'"{name}"' for name in reals)
-        options = " ".join(f"--integer {name}" for name in reals)
-        advice = f"declare {' and '.join(reals)} integer, with `integers = [{names}]` or `{options}`"
-    else:
-        advice = "start from a finite one" if limit.op == "-oo" else "put it in floor(...)"
-    raise reader.source.error(f"the limit of a sum or product must be an integer: {advice}", node)
+    return limit if limit.op == "oo" else reader.whole(node, "the limit of a sum or product", limit)

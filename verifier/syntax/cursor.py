@@ -4,15 +4,42 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Protocol
 
+from verifier.errors import InputError
 from verifier.kernel.errors import TermError
-from verifier.kernel.terms import BOOL, LIMIT, REAL, Term
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import BOOL, LIMIT, REAL, Term, make
 from verifier.syntax.grammar import Node
 from verifier.syntax.source import Source
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
 _SORT_NAMES = {REAL: "a number", BOOL: "a formula", LIMIT: "infinite", "joint": "a joint law"}
 Rules = Mapping[str, Callable[["Reader", Node], Term]]  # for each kind of node
+
+
+class NotWhole(InputError):
+    """An integer is needed, and these real variables stand in the way."""
+
+    reals: Sequence[Term] = ()
+
+
+class Defined(Protocol):
+    arity: int
+    indexed: bool
+
+    def at(self, reader: Reader, node: Node, items: Sequence[Node] = ()) -> Term: ...
+
+
+@dataclass
+class Own:
+    """The names that a claim's texts introduce themselves. All their readers share it."""
+
+    defined: dict[str, Defined] = field(default_factory=dict)
+    unknown: set[Term] = field(default_factory=set)  # sequences that are written p[k]
+    subscripted: set[str] = field(default_factory=set)  # those that are written p_k
+    indices: dict[Term, int] = field(default_factory=dict)  # how many each sequence takes
 
 
 class Reader:
@@ -22,8 +49,15 @@ class Reader:
     """
 
     def __init__(
-        self, rules: Rules, source: Source, scope: Mapping[str, Term], dotted: bool, shared: Set[str]
+        self,
+        rules: Rules,
+        source: Source,
+        scope: Mapping[str, Term],
+        dotted: bool,
+        shared: Set[str],
+        own: Own,
     ) -> None:
+        self.own, self.defined = own, dict(own.defined)
         self.source, self.scope, self.dotted, self.shared = source, dict(scope), dotted, shared
         self.rules, self.known = rules, frozenset(scope.values())
         self.cautions: list[str] = []
@@ -42,6 +76,25 @@ class Reader:
 
     def formula(self, node: Node) -> Term:
         return self.expect(BOOL, self.read(node), node)
+
+    def whole(self, node: Node, role: str, term: Term | None = None) -> Term:
+        """The integer at `node`, which is `term` if that has been read. `role` names it in an error."""
+        term = self.number(node) if term is None else term
+        if term.integer or (term := _called(term)).integer:
+            return term
+        reals = sorted((x for x in term.free if x.kind == REAL), key=lambda x: x.name)
+        if bound := [x.name for x in reals if x in self.bound]:
+            advice = f"write `{bound[0]}: integer` where it is bound"
+        elif reals:
+            names = ", ".join(f'"{x.name}"' for x in reals)
+            options = " ".join(f"--integer {x.name}" for x in reals)
+            listed = " and ".join(x.name for x in reals)
+            advice = f"declare {listed} integer, with `integers = [{names}]` or `{options}`"
+        else:
+            advice = "start from a finite one" if term.op == "-oo" else "put it in floor(...)"
+        error = NotWhole(str(self.source.error(f"{role} must be an integer: {advice}", node)))
+        error.reals = reals
+        raise error
 
     def expect(self, sort: str, term: Term, node: Node) -> Term:
         if term.sort == sort:
@@ -83,6 +136,13 @@ class Reader:
                 thousands = [left.value + right.value] if len(right.value) == 3 else []
                 choices = [f"{left.value}.{right.value}", *thousands, f"{left.value}, {right.value}"]
                 raise self.source.ambiguous(left, right, *choices)
+
+
+def _called(term: Term) -> Term:
+    """With defined functions written out, which shows whether their values are integers."""
+    if term.op == "call" and term.args[0].op == "lambda":
+        return _called(body_at(term.args[0], _called(term.args[1])))
+    return term if term.integer or not term.args else make(term.op, *map(_called, term.args), data=term.data)
 
 
 def leaf(node: Node, side: int) -> Node:

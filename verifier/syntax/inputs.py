@@ -12,6 +12,7 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import BOOL, JOINT, LAW, REAL, SEQUENCE, Term, num
 from verifier.language import Independent, Table
 from verifier.syntax.cautions import refuse_imaginary, surprises
+from verifier.syntax.declarations import Common, Declarations
 from verifier.syntax.laws import parse_law
 from verifier.syntax.parser import Texts, parse, variable_names
 from verifier.syntax.source import located, shorten, suggest
@@ -24,15 +25,16 @@ def read_statement(
     show: Any, given: Any = (), integers: Iterable[str] = (), dotted: bool = False
 ) -> Statement:
     """A name in text means the variable or definition of that name in the parts that are not text."""
-    return read_with_cautions(show, given, integers, dotted)[0]
+    return read_with_cautions(show, given, Declarations(integers), dotted)[0]
 
 
 def read_with_cautions(
-    show: Any, given: Any, integers: Iterable[str], dotted: bool = False
+    show: Any, given: Any, declarations: Declarations, dotted: bool = False
 ) -> tuple[Statement, tuple[str, ...]]:
     """The statement, and a sentence for each reading in it that may surprise."""
     with located("integers"):
-        declared = variable_names(integers)
+        declared = variable_names(declarations.integers)
+        own = variable_names([entry for entry in declarations.integers if not isinstance(entry, Common)])
     single = isinstance(given, str) or is_sympy(given) or not isinstance(given, Iterable)
     hypotheses = [] if given is None else [given] if single else list(given)
     parts = [*(("given", part) for part in hypotheses), ("show", show)]
@@ -42,7 +44,8 @@ def read_with_cautions(
             with located(key):
                 built[position] = _formula(part, declared)
     formulas = assumptions_of([part for _, part in parts if is_sympy(part)], declared)
-    texts = Texts([part for part in parts if isinstance(part[1], str)], declared, built.values(), dotted)
+    in_text = [part for part in parts if isinstance(part[1], str)]
+    texts = Texts(in_text, declared, built.values(), dotted, declarations.define)
     _refuse_hidden(texts)
     typed = count()
     for position, (key, _) in enumerate(parts):
@@ -58,7 +61,7 @@ def read_with_cautions(
                 f"{variable.name} is an integer in one place and a real in another: make them agree"
             )
     refuse_imaginary(statement, texts.names - texts.scope.keys())
-    cautions = [*texts.cautions, *surprises(statement, texts.names, set(() if dotted else declared))]
+    cautions = [*texts.cautions, *surprises(statement, texts.names, set(() if dotted else own))]
     return statement, tuple(dict.fromkeys(cautions))
 
 
@@ -68,7 +71,9 @@ def _refuse_hidden(texts: Texts) -> None:
         for at, token in enumerate(passage.tokens):
             name = token.value
             own = texts.scope.get(name) if token.kind in ("NAME", "FUNCTION") else None
-            if own is not None and (name in CONSTANTS or (own.sort != REAL and function_named(name))):
+            if own is None or own in texts.own.unknown:
+                continue
+            if name in CONSTANTS or (own.sort != REAL and function_named(name)):
                 raise passage.error(f"`{name}` is built in: put the claim's own `{name}` in backquotes", at)
 
 

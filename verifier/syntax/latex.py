@@ -20,7 +20,7 @@ from verifier.kernel.terms import (
     SEQUENCE,
     Term,
 )
-from verifier.syntax.names import Names, bottom_up, is_definition, names_for
+from verifier.syntax.names import Names, bottom_up, is_definition, names_for, shown_parts
 from verifier.syntax.numerals import decimal_form, digits
 from verifier.syntax.shapes import chains, is_flat, quantified_range, repeated_derivative
 from verifier.syntax.vocabulary import GREEK, function_named
@@ -130,7 +130,7 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
     op = term.op
     if op == "var" or is_definition(term):
         return Typeset(_symbol(term, names), POWER if "'" in names[term] else ATOM)
-    args = [done[a] for a in term.args]
+    args = [done[a] for a in shown_parts(term)]
     if op == "num":
         return _numeral(term.data)
     if op in _CONSTANTS:
@@ -153,10 +153,10 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
 
 
 def _call(term: Term, args: list[Typeset], names: Names) -> Typeset:
-    function = term.args[0]
+    function, inside = term.args[0], ", ".join(a.text for a in args[1:])
     if function.op == "var" and function.sort == SEQUENCE and _takes_subscript(function, names):
-        return Typeset(_symbol(function, names, args[1].text), args[0].level)
-    return Typeset(args[0].at(POWER) + _fenced(args[1].text))
+        return Typeset(_symbol(function, names, inside), args[0].level)
+    return Typeset(args[0].at(POWER) + _fenced(inside))
 
 
 def _operand(part: Typeset, level: int) -> str:

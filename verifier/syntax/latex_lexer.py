@@ -207,6 +207,11 @@ class _Scanner:
         if sign := self.take(r"\^(?=(?:\w|\{[^{}]*\})_)"):
             raised = [Token("RAISED", "", *sign.span()), *self.aside(self.argument)]
         primes = self.take("'+")
+        if not primes and self.take(r"\s*_\s*(?=\{[^{}]*[-+][^{}]*\w[^{}]*\})"):  # p_{k+1} is a call
+            self.emit("CALL", f"{stem}_", start)
+            self.argument()
+            self.tokens += raised
+            return
         name = f"{stem}_{self.label()}" if self.take(r"\s*_\s*") else stem
         primes = primes or self.take("'+")
         self.emit(kind, name + (primes[0] if primes else ""), start)

@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import count
 from typing import TypeVar
 
+from verifier.catalogue.arguments import application, parameters_and_body
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import BINDERS, Term
 
@@ -15,12 +16,19 @@ def is_definition(term: Term) -> bool:
     return term.op in ("named", "rec") or (term.op == "lambda" and bool(term.data))
 
 
-def opened(definition: Term) -> tuple[Term | None, Term]:
-    """The parameter of a definition, if it has one, and its body. A recursion's body calls the recursion."""
+def opened(definition: Term) -> tuple[list[Term], Term]:
+    """The parameters of a definition, and its body. A recursion's body calls the recursion."""
     if definition.op == "named":
-        return None, definition.args[0]
-    parameter, body = (body_at(definition, definition) if definition.op == "rec" else definition).args
-    return parameter, body
+        return [], definition.args[0]
+    return parameters_and_body(body_at(definition, definition) if definition.op == "rec" else definition)
+
+
+def shown_parts(term: Term) -> tuple[Term, ...]:
+    """The arguments of a term as it is printed: a call has its function, then all that is given to that."""
+    if term.op != "call":
+        return term.args
+    function, arguments = application(term)
+    return function, *arguments
 
 
 def visible(*roots: Term) -> list[Term]:
@@ -32,7 +40,7 @@ def visible(*roots: Term) -> list[Term]:
         if expanded or is_definition(term):
             done[term] = None
         elif term not in done:
-            stack += [(term, True), *((a, False) for a in reversed(term.args))]
+            stack += [(term, True), *((a, False) for a in reversed(shown_parts(term)))]
     return list(done)
 
 
@@ -51,13 +59,15 @@ class Names:
         seen = dict.fromkeys(visible(*roots))
         self.definitions = [term for term in seen if is_definition(term)]
         for definition in self.definitions:  # the list grows, as definitions use others
-            new = [t for t in visible(*(p for p in opened(definition) if p is not None)) if t not in seen]
+            parameters, body = opened(definition)
+            new = [t for t in visible(*parameters, body) if t not in seen]
             seen.update(dict.fromkeys(new))
             self.definitions += filter(is_definition, new)
         self.parts = frozenset(seen)  # all that is printed, in the roots or in their definitions
         self._free = frozenset().union(*(root.free for root in roots))
-        binders = [t.args[:2] for t in seen if t.op in BINDERS] + list(map(opened, self.definitions))
-        self._scopes = [self._free, *(body.free | {bound} for bound, body in binders if bound is not None)]
+        binders = [([t.args[0]], t.args[1]) for t in seen if t.op in BINDERS]
+        binders += list(map(opened, self.definitions))
+        self._scopes = [self._free, *(body.free.union(bound) for bound, body in binders if bound)]
         variables = sorted((t for t in seen if t.op == "var"), key=lambda v: v not in self._free)
         self._names: dict[Term, str] = {}
         self._holders: dict[str, list[Term]] = {}

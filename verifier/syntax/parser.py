@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from verifier.errors import InputError
 from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term, subterms, var
-from verifier.syntax import brackets, latex_lexer, lexer, notations, spellings
-from verifier.syntax.cursor import Reader
+from verifier.syntax import brackets, heads, latex_lexer, lexer, notations, spellings
+from verifier.syntax.abbreviations import Abbreviation, Sizes, read_under
+from verifier.syntax.cursor import Own, Reader
+from verifier.syntax.declarations import Common
 from verifier.syntax.grammar import Node, structure
 from verifier.syntax.latex_commands import ACRONYMS, LETTERS, refuse_lost_backslash
 from verifier.syntax.names import Names, visible
@@ -66,34 +68,98 @@ class Texts:
     """The texts of one claim, each with its place. They are read together, so that a name means one thing."""
 
     def __init__(
-        self, texts: Sequence[tuple[str, str]], integers: Iterable[str], known: Known, dotted: bool
+        self,
+        texts: Sequence[tuple[str, str]],
+        integers: Iterable[str],
+        known: Known,
+        dotted: bool,
+        define: Sequence[str] = (),
     ) -> None:
         declared, terms = set(variable_names(integers)), () if isinstance(known, Mapping) else tuple(known)
         meanings = dict(known) if isinstance(known, Mapping) else Names(*terms).meanings()
         self.scope, self.dotted = {name: var(name, INTEGER) for name in declared} | meanings, dotted
         of_terms = {*meanings, *(t.name for t in visible(*terms) if t.op == "var")}
-        self.passages = [_passage(place, text, frozenset()) for place, text in texts]
-        if any(passage.source.latex for passage in self.passages):
-            words = _words(self.names | declared | of_terms)
-            self.passages = [_passage(place, text, words) for place, text in texts]
+        self.cautions: list[str] = []
+        self._scan(texts, define, declared | of_terms)
         if isinstance(known, Mapping):  # the text is printed from a term, so its bound names are meant too
             of_terms |= self.names
-        self.cautions = list(notations.refuse_foreign(self.passages, of_terms, declared))
-        spellings.refuse_merged(self.passages)
-        self.cautions += spellings.refuse_joined(self.passages, of_terms | declared)
+        of_terms |= self.heads.keys()
+        self.cautions += notations.refuse_foreign(self.everything, of_terms, declared)
+        spellings.refuse_merged(self.everything)
+        self.cautions += spellings.refuse_joined(self.everything, of_terms | declared)
         if not dotted:  # a model takes P1 and P_1 for one
-            self.cautions += spellings.refuse_respelled(self.passages, of_terms | declared)
-        uses = Counter(name for passage in self.passages for name in passage.first)
+            self.cautions += spellings.refuse_respelled(self.everything, of_terms | declared)
+        uses = Counter(name for passage in self.everything for name in passage.first)
         self.shared = {name for name, count in uses.items() if count > 1}
+        self.own, self._settled = Own(), False
+        self._sort_names()
+
+    def _scan(self, texts: Sequence[tuple[str, str]], define: Sequence[str], names: Set[str]) -> None:
+        """Finds the passages, and the definitions that they need. The others play no part."""
+        every = [*texts, *(("define", heads.with_plain_sign(text)) for text in define)]
+        names = names | heads.words_defined(define)
+        first = _words(heads.words_defined(define))
+        passages = [_passage(place, text, first) for place, text in every]
+        if any(passage.source.latex for passage in passages):
+            words = _words(names.union(*(passage.first for passage in passages)))
+            passages = [_passage(place, text, words) for place, text in every]
+        defined = heads.read_heads(passages[len(texts) :])
+        self.passages = [heads.marked(passage, defined) for passage in passages[: len(texts)]]
+        self.heads = heads.needed(defined, self.passages)
+        self.everything = [*self.passages, *(head.body for head in self.heads.values())]
+        for text, (name, head) in zip(define, defined.items(), strict=True):
+            if name not in self.heads:
+                with _guarded("define", text):
+                    structure(head.body.source, head.body.tokens)
+                if not isinstance(text, Common) and name not in self.scope:
+                    self.cautions.append(f"`{name}` is defined, and not used.")
+
+    def _sort_names(self) -> None:
+        """Tells numbers from sequences and functions."""
+        hidden = [(passage, set[str]()) for passage in self.passages]
+        hidden += [(head.body, set(head.parameters)) for head in self.heads.values()]
+        self.scope = {name: meaning for name, meaning in self.scope.items() if name not in self.heads}
         self.numbers = {name for name, meaning in self.scope.items() if meaning.sort == REAL}
-        self.numbers.update(*map(brackets.numbers_in, self.passages))
+        self.numbers.update(name for name, head in self.heads.items() if not head.parameters)
+        self.numbers.update(*(brackets.numbers_in(passage) - own for passage, own in hidden))
+        for passage, own in hidden:
+            for name in brackets.sequences_in(passage, self.numbers | own) - {*self.scope, *self.heads}:
+                self.scope[name] = var(name, SEQUENCE)
+                self.own.unknown.add(self.scope[name])
+
+    def _settle(self) -> None:
+        """Reads until no new sequence turns up: p_k in one text makes p_1 a term of it in another."""
+        self._settled, cautions = True, list(self.cautions)
+        subscripts = any("_" in token.value for passage in self.everything for token in passage.tokens)
+        while True:
+            sizes, before = Sizes(), set(self.own.subscripted)
+            self.own.defined = {n: Abbreviation(head, self._body, sizes) for n, head in self.heads.items()}
+            self.cautions = list(cautions)
+            if not subscripts:
+                return
+            for passage in self.passages:
+                with suppress(InputError), self._reading(passage) as (reader, root):
+                    for item in root.parts[0::2]:
+                        reader.read(item)
+            subscripts = self.own.subscripted != before
 
     @property
     def names(self) -> set[str]:
-        return {name for passage in self.passages for name in passage.first}
+        return {name for passage in self.everything for name in passage.first}
+
+    def _body(self, head: heads.Head, bound: Sequence[Term]) -> Term:
+        reader, root = self._reader(head.body, head.parameters.keys())
+        if len(root.parts) > 1:
+            reader.refuse_decimal_comma(root.parts)
+            raise reader.source.error(
+                "each definition is a text of its own, with no condition", root.parts[1]
+            )
+        term = _finished(reader, read_under(reader, bound, root.parts[0]), root)
+        self.cautions += reader.cautions
+        return term
 
     def term(self, position: int, formula: bool = False) -> Term:
-        with self._reading(position) as (reader, root):
+        with self._reading(self.passages[position]) as (reader, root):
             if len(root.parts) > 1:
                 reader.refuse_decimal_comma(root.parts)
                 message = "one statement is needed here: join formulas with `and`, and give hypotheses apart"
@@ -103,7 +169,7 @@ class Texts:
     def hypotheses(self, position: int) -> list[Term]:
         if not self.passages[position].source.text.strip():
             return []
-        with self._reading(position) as (reader, root):
+        with self._reading(self.passages[position]) as (reader, root):
             reader.refuse_decimal_comma(root.parts)
             _refuse_shared_range(reader, root)
             items = _distributed(root.parts[0::2])
@@ -111,15 +177,23 @@ class Texts:
             return [formula for formula in formulas if formula is not TRUE]
 
     @contextmanager
-    def _reading(self, position: int) -> Iterator[tuple[Reader, Node]]:
-        passage = self.passages[position]
-        source = passage.source
-        callables = [name for name, meaning in self.scope.items() if meaning.sort in (SEQUENCE, FUNCTION)]
-        reader = Reader(RULES, source, self.scope, self.dotted, self.shared)
-        with _guarded(passage.place, source.text):
-            tokens = brackets.mark_calls(passage, callables, self.numbers)
-            yield reader, structure(source, _separate_lines(source, tokens))
-        self.cautions += [*brackets.surprises(passage, tokens, self.numbers), *reader.cautions]
+    def _reading(self, passage: Passage) -> Iterator[tuple[Reader, Node]]:
+        if not self._settled:
+            self._settle()
+        with _guarded(passage.place, passage.source.text):
+            reader, root = self._reader(passage)
+            yield reader, root
+        self.cautions += reader.cautions
+
+    def _reader(self, passage: Passage, parameters: Set[str] = frozenset()) -> tuple[Reader, Node]:
+        source, numbers = passage.source, self.numbers | parameters
+        callables = {name for name, meaning in self.scope.items() if meaning.sort in (SEQUENCE, FUNCTION)}
+        callables |= {name for name, head in self.heads.items() if head.parameters}
+        reader = Reader(RULES, source, self.scope, self.dotted, self.shared, self.own)
+        reader.defined = {name: meaning for name, meaning in reader.defined.items() if name not in parameters}
+        tokens = brackets.mark_calls(passage, callables - parameters, numbers)
+        reader.cautions += brackets.surprises(passage, tokens, numbers)
+        return reader, structure(source, _separate_lines(source, tokens))
 
 
 @contextmanager

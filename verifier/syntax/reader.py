@@ -12,7 +12,6 @@ from verifier.kernel.terms import (
     LIMIT,
     OO,
     REAL,
-    SEQUENCE,
     TRUE,
     Term,
     conjunction,
@@ -22,7 +21,7 @@ from verifier.kernel.terms import (
     num,
     var,
 )
-from verifier.syntax import analysis, calls, products
+from verifier.syntax import analysis, calls, products, sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
@@ -47,28 +46,31 @@ def _name(reader: Reader, node: Node) -> Term:
     name = node.value
     if name in CONSTANTS:
         return CONSTANTS[name]
-    if name in reader.scope:
-        return reader.scope[name]
+    if name in reader.defined or name in reader.scope:
+        return _own_name(reader, node)
     if name in OTHER_CONSTANTS and reader.source.between(node) == name:
         raise reader.source.ambiguous(node, node, OTHER_CONSTANTS[name], f"{name[0]}_{name[1:]}")
     if name in ("NaN", "nan", "EulerGamma", "GoldenRatio", "Catalan"):
         raise reader.source.error(f"there is no constant `{name}`: for a variable, use backquotes", node)
     if "." in name and not reader.dotted:
         raise reader.source.error(f"`{name}`: a name has a dot only in a conjecture about a model", node)
-    stem, _, subscript = name.partition("_")
-    function, index = reader.scope.get(stem), reader.scope.get(subscript)
-    if function is not None and function.sort == SEQUENCE and subscript.isdigit():
-        return function(read_decimal(subscript))
-    if function is not None and function.sort != REAL and index is not None and index.sort == REAL:
-        return function(index)
+    subscript = name.partition("_")[2]
+    if subscript and (entry := sequences.by_subscript(reader, node)) is not None:
+        return entry
     for index in reader.bound if subscript else ():
         if not _holds_index(reader, node, subscript, index):
             continue
         if index.integer or reader.source.latex or name not in reader.shared:
-            advice = "so it is a sequence: state this claim in Python, or rename it if it is a constant"
+            advice = "so write it as p[k] or f(t), or rename it if it is a constant"
             raise reader.source.error(f"`{name}` varies with {index.name}, {advice}", node)
         reader.cautions.append(f"`{name}` is one variable, and does not depend on `{index.name}`.")
     return var(name)
+
+
+def _own_name(reader: Reader, node: Node) -> Term:
+    if node.value in reader.defined:
+        return reader.defined[node.value].at(reader, node)
+    return reader.scope.get(node.value, var(node.value))
 
 
 def _holds_index(reader: Reader, node: Node, subscript: str, index: Term) -> bool:
@@ -188,7 +190,7 @@ def _misplaced_side(reader: Reader, node: Node) -> Term:
 RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "NUMBER": _numeral,
     "NAME": _name,
-    "QUOTED": lambda reader, node: reader.scope.get(node.value, var(node.value)),
+    "QUOTED": _own_name,
     "FUNCTION": products.product,
     "series": products.product,
     "signed": products.product,

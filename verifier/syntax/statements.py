@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from verifier.catalogue.arguments import applied
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import BOOL, JOINT, LAW, Term, make, num
 from verifier.syntax import latex, text
@@ -31,17 +32,17 @@ def definitions(*terms: Term) -> list[Definition]:
 
 def definition_frame(term: Term, names: Names) -> tuple[str, str]:
     """The text before the body of a definition, and the text after it."""
-    parameter, body = opened(term)
-    head = text.write(term if parameter is None else term(parameter), names)
-    start = f", for {text.write(parameter >= term.args[2], names)}" if parameter and term.op == "rec" else ""
+    parameters, body = opened(term)
+    head = text.write(applied(term, parameters) if parameters else term, names)
+    start = f", for {text.write(parameters[0] >= term.args[2], names)}" if term.op == "rec" else ""
     return f"{head} {'means' if body.sort == BOOL else '='} ", start
 
 
 def _definition(term: Term, names: Names) -> Definition:
-    (parameter, body), (before, after) = opened(term), definition_frame(term, names)
-    head = latex.write(term if parameter is None else term(parameter), names)
+    (parameters, body), (before, after) = opened(term), definition_frame(term, names)
+    head = latex.write(applied(term, parameters) if parameters else term, names)
     sign = r"\;:\Leftrightarrow\;" if body.sort == BOOL else "="
-    start = rf", \quad {latex.write(parameter >= term.args[2], names)}" if parameter and after else ""
+    start = rf", \quad {latex.write(parameters[0] >= term.args[2], names)}" if after else ""
     as_latex = f"{head} {sign} {latex.write(body, names)}{start}"
     return Definition(names[term], term, before + text.write(body, names) + after, as_latex)
 

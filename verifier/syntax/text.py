@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from verifier.catalogue.trends import trend_of
 from verifier.kernel.terms import APPROACHES, EXTREMA, ONE, REAL, RELATIONS, SEQUENCE, Term
-from verifier.syntax.names import Names, bottom_up, is_definition, names_for
+from verifier.syntax.names import Names, bottom_up, is_definition, names_for, shown_parts
 from verifier.syntax.numerals import decimal_form, digits
 from verifier.syntax.products import LONGEST_RUN
 from verifier.syntax.shapes import chains, is_flat, quantified_range, repeated_derivative
@@ -53,7 +53,7 @@ def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
     op = term.op
     if op == "var" or is_definition(term):
         return Printed(quoted(names[term], called=term.sort != REAL))
-    args = [done[a] for a in term.args]
+    args = [done[a] for a in shown_parts(term)]
     if op == "num":
         return _numeral(term.data)
     if op in _WORDS or (op == "exp" and term.args[0] is ONE):
@@ -75,7 +75,9 @@ def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
         runs = [_chain(run, done) for run in chains(term.args)]
         return Printed(" and ".join(runs), AND if len(runs) > 1 else RELATION)
     if op == "call" and (term.args[0].op == "var" or is_definition(term.args[0])):
-        return Printed(f"{args[0].text}({args[1].text})")
+        inside = ", ".join(a.text for a in args[1:])
+        indexed = term.args[0].op == "var" and term.args[0].sort == SEQUENCE
+        return Printed(args[0].text + (f"[{inside}]" if indexed else f"({inside})"))
     name, arguments = _call(term, done, names)
     return Printed(f"{name}({', '.join(arguments)})")
 

@@ -13,6 +13,7 @@ from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import Term
+from verifier.syntax.declarations import Declarations
 from verifier.syntax.inputs import read_with_cautions
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ class Question:
         for name, decodes in self.rules.items():
             if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
                 raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
-        typed, cautions = read_with_cautions(self.show, given, ["M"], dotted=True)
+        typed, cautions = read_with_cautions(self.show, given, Declarations("M"), dotted=True)
         plain = [v.name for v in typed.variables if "." not in v.name]
         options = self._options(plain)
         for name in plain:

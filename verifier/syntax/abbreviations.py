@@ -1,0 +1,118 @@
+"""Gives a definition its meaning. Its body is read where it is used, so binders there capture its names."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+
+from verifier.catalogue.arguments import applied, function_of
+from verifier.errors import InputError
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import BOOL, INTEGER, REAL, Term, make, subterms, var
+from verifier.syntax.cursor import NotWhole, Reader
+from verifier.syntax.grammar import Node
+from verifier.syntax.heads import Head
+from verifier.syntax.source import MAX_DEPTH, MAX_SIZE
+
+MAX_READINGS = 500  # of one definition, under different binders
+_INSIDE = "in the definition of "
+
+
+class Abbreviation:
+    """`read` gives the body's term, where these variables are bound. The last of them are the parameters."""
+
+    def __init__(self, head: Head, read: Callable[[Head, Sequence[Term]], Term], sizes: Sizes) -> None:
+        self.head, self._read, self._sizes = head, read, sizes
+        self.arity, self.indexed = len(head.parameters), head.indexed
+        self._bodies: dict[frozenset[Term], tuple[list[Term], Term]] = {}
+
+    def at(self, reader: Reader, node: Node, items: Sequence[Node] = ()) -> Term:
+        """Its value at `node`, whose arguments are `items`."""
+        name, error = self.head.name, reader.source.error
+        if len(items) != self.arity:
+            raise error(self._misuse(len(items)), node)
+        parameters, body = self._body(reader, node)
+        arguments = [
+            reader.whole(item, f"the parameter {x.name} of `{name}`") if x.integer else reader.number(item)
+            for x, item in zip(parameters, items, strict=True)
+        ]
+        if not parameters:
+            term = make("named", body, data=name) if body.sort in (REAL, BOOL) else body
+        elif body.sort == REAL:
+            term = applied(function_of(name, parameters, body), arguments)
+        else:  # the kernel's functions give numbers
+            term = substitute(body, dict(zip(parameters, arguments, strict=True)))
+        size, depth = self._sizes.of(term)
+        if size > MAX_SIZE or depth > MAX_DEPTH:
+            limit = f"{MAX_SIZE:,} operations, {MAX_DEPTH} deep"
+            raise error(f"written out, `{name}` is too large: the limit is {limit}", node)
+        return term
+
+    def _misuse(self, count: int) -> str:
+        name, parameters = self.head.name, ", ".join(self.head.parameters)
+        if not self.arity:
+            return f"`{name}` is defined with no parameter. For a product, write `{name}*(...)`"
+        wanted = f"{self.arity} argument{'s' * (self.arity > 1)}"
+        return f"`{name}` is defined as {name}({parameters}), and takes {wanted}, not {count}"
+
+    def _body(self, reader: Reader, node: Node) -> tuple[list[Term], Term]:
+        outer = {x.name: x for x in reader.bound if x.name not in reader.own.defined}
+        outer = {name: x for name, x in outer.items() if name not in self.head.parameters}
+        key = frozenset(outer.values())
+        if key not in self._bodies:
+            if len(self._bodies) == MAX_READINGS:
+                raise reader.source.error(f"`{self.head.name}` is used under too many binders", node)
+            try:
+                self._bodies[key] = self._with_kinds(list(outer.values()))
+            except InputError as error:
+                if not str(error).startswith(_INSIDE):
+                    error.args = (f"{_INSIDE}`{self.head.name}`: {error}",)
+                raise
+        return self._bodies[key]
+
+    def _with_kinds(self, outer: list[Term]) -> tuple[list[Term], Term]:
+        """A parameter is real, until it is met where an integer is needed."""
+        kinds = dict(self.head.parameters)
+        while True:
+            parameters = [var(name, kind or REAL) for name, kind in kinds.items()]
+            try:
+                return parameters, self._read(self.head, [*outer, *parameters])
+            except NotWhole as error:
+                whole = [x.name for x in parameters if x in error.reals and kinds[x.name] is None]
+                if not whole:
+                    raise
+                kinds |= dict.fromkeys(whole, INTEGER)
+
+
+def read_under(reader: Reader, bound: Sequence[Term], root: Node) -> Term:
+    with ExitStack() as stack:
+        for x in bound:
+            stack.enter_context(reader.binding(x))
+        return reader.read(root)
+
+
+class Sizes:
+    """Measures terms as they would be with every definition written out, without writing them out."""
+
+    def __init__(self) -> None:
+        self._counts: dict[Term, Counter[Term | None]] = {}  # of each free variable, and under None of all
+        self._depths: dict[Term, int] = {}
+
+    def of(self, term: Term) -> tuple[int, int]:
+        for part in () if term in self._counts else subterms(term):
+            if part not in self._counts:
+                self._counts[part], self._depths[part] = self._measure(part)
+        return self._counts[term][None], self._depths[term]
+
+    def _measure(self, term: Term) -> tuple[Counter[Term | None], int]:
+        counts: Counter[Term | None] = Counter([None, term] if term.op == "var" else [None])
+        if term.op == "call" and term.args[0].op == "lambda":
+            (x, body), argument = term.args[0].args, term.args[1]
+            copies = max(1, self._counts[body][x])
+            counts.update({key: count for key, count in self._counts[body].items() if key is not x})
+            counts.update({key: count * copies for key, count in self._counts[argument].items()})
+            return counts, 1 + self._depths[body] + self._depths[argument]
+        for argument in term.args:
+            counts.update({k: n for k, n in self._counts[argument].items() if k is None or k in term.free})
+        return counts, 1 + max((self._depths[a] for a in term.args), default=-1)

@@ -1,0 +1,125 @@
+"""Splits a claim's definitions into heads and bodies, and finds which of them each text uses."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from verifier.kernel.terms import INTEGER, REAL
+from verifier.syntax.passage import Passage
+from verifier.syntax.source import Token
+from verifier.syntax.vocabulary import CONSTANTS, OPERATORS, function_named
+
+_SIGN = re.compile(
+    r"(?:`[^`]*`|[^`=])*?(:\s*=|[≔≜≝≡]|\bmeans\b|\\(?:triangleq|coloneqq|equiv|doteq)(?![a-z])"
+    r"|\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*\{=\})"
+)
+_WORD = re.compile(r"[\s$]*([A-Za-z]{2,})")
+_NAMES = ("NAME", "FUNCTION", "QUOTED")
+_FORM = "a definition is written `name = ...` or `f(x, y) = ...`"
+
+
+@dataclass(frozen=True, eq=False)
+class Head:
+    """One definition. A parameter has the kind that is written, if any."""
+
+    token: Token
+    parameters: Mapping[str, str | None]
+    body: Passage
+    indexed: bool  # it is written a[k]
+
+    @property
+    def name(self) -> str:
+        return self.token.value
+
+
+def with_plain_sign(text: str) -> str:
+    """`:=` and its like as `=`, padded so that positions do not move."""
+    sign = _SIGN.match(text) if isinstance(text, str) else None
+    return text[: sign.start(1)] + "=".ljust(len(sign[1])) + text[sign.end(1) :] if sign else text
+
+
+def words_defined(texts: Iterable[str]) -> set[str]:
+    """In LaTeX too, the letters that a definition starts with are one name."""
+    return {word[1] for text in texts if (word := _WORD.match(text))}
+
+
+def read_heads(passages: Sequence[Passage]) -> dict[str, Head]:
+    heads: dict[str, Head] = {}
+    for passage in passages:
+        head = _head(passage)
+        if head.name in heads:
+            raise passage.error(f"`{head.name}` is defined twice", 0)
+        heads[head.name] = head
+    return {
+        name: replace(head, body=marked(head.body, heads, head.parameters)) for name, head in heads.items()
+    }
+
+
+def _head(passage: Passage) -> Head:
+    listed = passage.opens_arguments(1)
+    sign = passage.partner[1] + 1 if listed else 1
+    if passage[0].kind not in _NAMES or (passage[sign].kind, passage[sign].value) != ("RELATION", "eq"):
+        raise passage.error(_FORM, sign if passage[0].kind in _NAMES and passage[sign].end else 0)
+    if passage[sign + 1].kind == "END":
+        raise passage.error(f"the meaning of `{passage[0].value}` is missing", sign)
+    parameters: dict[str, str | None] = {}
+    at = 2
+    while listed and at < sign:
+        name, typed = passage[at].value, passage[at + 1].kind == "COLON"
+        kind, after = (passage[at + 2].value, at + 3) if typed else (None, at + 1)
+        ends = after == sign - 1 or passage[after].kind == "COMMA"
+        if passage[at].kind not in _NAMES or kind not in (None, REAL, INTEGER) or not ends:
+            raise passage.error(f"a parameter is a name, such as x or `n: integer`: {_FORM}", at)
+        if name in parameters or name == passage[0].value:
+            raise passage.error(f"`{name}` is used twice in this head", at)
+        parameters[name], at = kind or (INTEGER if passage[1].value == "[" else None), after + 1
+    body = Passage(passage.place, passage.source, passage.tokens[sign + 1 :])
+    return Head(passage[0], parameters, body, passage[1].value == "[")
+
+
+def _is_built_in(name: str) -> bool:
+    return name in CONSTANTS or name in OPERATORS or function_named(name) is not None
+
+
+def marked(passage: Passage, heads: Mapping[str, Head], parameters: Collection[str] = ()) -> Passage:
+    """As if a built-in name that is hidden stood in backquotes. A head in backquotes hides nothing."""
+    tokens = list(passage.tokens)
+    for at, token in enumerate(tokens):
+        name = token.value
+        if token.kind in ("NAME", "FUNCTION") and (name in heads or name in parameters):
+            called = passage.opens_arguments(passage.after_power(at))
+            variable = token.kind == "NAME" and name not in CONSTANTS and not called
+            hides = name in parameters or heads[name].token.kind != "QUOTED"
+            if (hides or variable) and (token.kind == "FUNCTION" or _is_built_in(name)):
+                tokens[at] = replace(token, kind="QUOTED")
+    return Passage(passage.place, passage.source, tokens) if tokens != passage.tokens else passage
+
+
+def uses(
+    passage: Passage, heads: Mapping[str, Head], hidden: Collection[str] = ()
+) -> Iterator[tuple[int, str]]:
+    """Where defined names stand. `a_k` and `a_{k+1}` may be terms of a defined sequence."""
+    for at, token in enumerate(passage.tokens):
+        name, stem = token.value, token.value.partition("_")[0]
+        if token.kind not in ("NAME", "QUOTED", "CALL") or name in hidden:
+            continue
+        if name in heads and (token.kind == "QUOTED" or not _is_built_in(name)):
+            yield at, name
+        elif name != stem and stem in heads and heads[stem].parameters and heads[stem].body is not passage:
+            yield at, stem
+
+
+def needed(heads: Mapping[str, Head], passages: Iterable[Passage]) -> dict[str, Head]:
+    """The definitions that the passages use, and those that these use. Each may use earlier ones only."""
+    order = {name: position for position, name in enumerate(heads)}
+    wanted = {name for passage in passages for _, name in uses(passage, heads)}
+    for name, head in reversed(list(heads.items())):
+        for at, other in uses(head.body, heads, head.parameters):
+            if other == name:
+                raise head.body.error(f"`{name}` is defined in terms of itself", at)
+            if order[other] > order[name] and head.body[at].value == other:
+                raise head.body.error(f"`{other}` is used before it is defined: definitions go in order", at)
+            wanted |= {other} if name in wanted else set()
+    return {name: head for name, head in heads.items() if name in wanted}
