@@ -19,7 +19,7 @@ from verifier.language import Root, Table
 from verifier.numeric import floats, precise
 from verifier.numeric.floats.doubles import Array, exact
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import conjuncts, difference, examples, stated_bounds, switches
+from verifier.numeric.structure import conjuncts, difference, examples, kinks, stated_bounds, switches
 
 __all__ = ["Sample", "Sampler"]
 
@@ -78,7 +78,7 @@ class Sampler:
     def __init__(self, statement: Statement, seed: int) -> None:
         self._random = np.random.default_rng(seed % 2**64)
         hypotheses = [part for given in statement.given for part in conjuncts(given)]
-        self._steps = _plan(statement.variables, hypotheses)
+        self._steps = _plan(statement.variables, hypotheses, kinks(statement.show))
         parts = subterms(statement.show, *statement.given)
         self._short_integers = any(x.sort == SEQUENCE for x in statement.variables)
         self._counted = any(part.op in ("sum", "product", "rec", "forall", "exists") for part in parts)
@@ -202,7 +202,7 @@ def _rounded(value: Array, digits: Array | int) -> Array:
     return np.nan_to_num(np.where(shift > 0, np.round(value * unit) / unit, np.round(value / unit) * unit))
 
 
-def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
+def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> list[_Step]:
     """Chooses the order from the last variable back, leaving for last those that an equation fixes."""
     steps, left, pending = [], list(variables), list(hypotheses)
 
@@ -238,6 +238,7 @@ def _plan(variables: list[Term], hypotheses: list[Term]) -> list[_Step]:
         own = [h for h in pending if x in h.free]
         if equation is None and x.sort == REAL:
             gaps = [gap for h in own for gap, binders in switches(h, x) if not binders]
+            gaps += [gap for gap in bends if x in gap.free and gap.free <= set(left)]
             cuts = tuple(dict.fromkeys(cut for gap in gaps for cut in zeros(gap, x)[:_MAX_SOLUTIONS]))
         steps.append(_Step(x, conjunction(*own), cuts, equation))
         left.remove(x)

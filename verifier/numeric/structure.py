@@ -3,13 +3,18 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
+from verifier.catalogue.trends import Trend, trend_of
 from verifier.kernel.definedness import defined
 from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
     BINDERS,
+    EXTREMA,
     FUNCTION,
     INTEGER,
     JOINT,
@@ -19,6 +24,7 @@ from verifier.kernel.terms import (
     RELATIONS,
     SEQUENCE,
     Term,
+    conjunction,
     in_range,
     make,
     num,
@@ -68,8 +74,92 @@ def index_range(binder: Term) -> tuple[Term, Term] | None:
     """The first and last index of a finite sum, a product or a bounded quantifier over integers."""
     if binder.op in ("forall", "exists"):
         return integer_range(binder)
-    finite = binder.op in ("sum", "product") and binder.args[3].op != "oo"
+    finite = binder.op in ("sum", "product", *EXTREMA) and all(
+        a.integer for a in (binder.args[0], *binder.args[2:])
+    )
     return (binder.args[2], binder.args[3]) if finite else None
+
+
+@lru_cache(maxsize=1 << 10)
+def has_loop(term: Term) -> bool:
+    return any(part.op in ("sum", "product", "rec") for part in subterms(term))
+
+
+def directions(approach: Term) -> tuple[int, ...]:
+    """The sides of its point from which it is approached, or the sign of an infinite point."""
+    return {"oo": (1,), "-oo": (-1,), "+": (1,), "-": (-1,)}.get(
+        approach.data or approach.args[2].op, (1, -1)
+    )
+
+
+def limit_of(tends: Term) -> Term:
+    return make("limit", *tends.args[:3], data=tends.data)
+
+
+@lru_cache(maxsize=1 << 10)
+def constants(term: Term, x: Term) -> tuple[Term, ...]:
+    """The largest real parts of a term that do not vary with x."""
+    if x not in term.free and term.sort == REAL:
+        return (term,)
+    if term.op == "call" and term.args[0].op == "lambda":
+        return constants(body_at(*term.args), x)
+    found = (part for argument in term.args for part in constants(argument, x))
+    return tuple(dict.fromkeys(part for part in found if part.free <= term.free))
+
+
+class Slope(NamedTuple):
+    """Where `condition` holds and the body has a value, its derivative is `value`."""
+
+    condition: Term
+    value: Term
+
+
+@lru_cache(maxsize=1 << 10)
+def slope(term: Term) -> Slope | None:
+    """A derivative by the kernel's rules, in terms of its bound variable. None if they give none."""
+    x, body = term.args[:2]
+    conditions: list[Term] = []
+
+    def opened(part: Term) -> Term:
+        if x not in part.free or all(inner.op != "derivative" for inner in subterms(part)):
+            return part
+        if part.op == "call" and part.args[0].op == "lambda":
+            return opened(body_at(*part.args))
+        if part.op == "derivative" and (inner := slope(part)):
+            condition, value = (substitute(t, {part.args[0]: part.args[2]}) for t in inner)
+            conditions.append(condition)
+            return value
+        return part if part.op in BINDERS else make(part.op, *map(opened, part.args), data=part.data)
+
+    try:
+        plain = opened(body)
+        return Slope(conjunction(*conditions, regular(plain, x, True)), derivative(plain, x))
+    except RuleError:
+        return None
+
+
+def kinks(formula: Term) -> list[Term]:
+    """Terms in its free variables, at whose zeros a derivative in a formula may not exist."""
+    found = []
+    for part in subterms(formula):
+        if part.op == "derivative":
+            x, body, point = part.args
+            bends = known.condition if (known := slope(part)) else body
+            found += [substitute(gap, {x: point}) for gap, binders in switches(bends, x) if not binders]
+    return [gap for gap in found if gap.free <= formula.free]
+
+
+as_trend = lru_cache(maxsize=1 << 10)(trend_of)
+
+
+@lru_cache(maxsize=1 << 10)
+def windows_of(trend: Trend) -> tuple[list[Term], Term, Term]:
+    """The two or three points of a trend, that they are in order in its range, and what it says of them."""
+    points, inner = [], trend.formula
+    while inner.op == "forall":
+        points.append(inner.args[0])
+        inner = inner.args[1]
+    return points, inner.args[0], inner.args[1]
 
 
 @lru_cache(maxsize=1 << 10)
@@ -137,7 +227,9 @@ def examples(kind: str) -> tuple[Term, ...]:
     if kind == SEQUENCE:
         return tuple(Lambda(k, body) for body in (0, 1, k, 1 / (1 + k**2), 2**k, (-1) ** k))
     if kind == FUNCTION:
-        return tuple(Lambda(t, body) for body in (1, t, -t, t**2, exp(t), exp(-t), make("atan", t), abs(t)))
+        shapes = (t, t**2, exp(t), exp(-t), abs(t), t**3, make("atan", t), (t - 1) ** 2, make("max", t, 1))
+        rest = (1, -1, t + 1, sqrt(abs(t)), 1 / (1 + abs(t)), 1 - exp(-t))  # all have a value everywhere
+        return tuple(Lambda(t, body) for body in (*shapes, *(-shape for shape in shapes), *rest))
     if kind == JOINT:
         return tuple(Independent(law) for law in examples(LAW) if law.op == "discrete")
     quarter = Fraction(1, 4)

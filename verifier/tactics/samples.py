@@ -14,15 +14,17 @@ from flint import arb
 from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.functions import FUNCTIONS, Function
 from verifier.kernel.interval import Interval
-from verifier.kernel.terms import REAL, RELATIONS, ZERO, Term, num
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import REAL, RELATIONS, ZERO, Term, make, num
 from verifier.numeric.rationals import as_fmpq, as_fraction
+from verifier.numeric.structure import slope
 from verifier.tactics.rational import collected
 from verifier.tactics.relations import OPPOSITE, ORDERS, gap_of
 from verifier.tactics.steps import variables_of
 
 BITS, WANTED, ROUNDS = 160, 32, (40, 120, 400)
 Truth = bool | None
-_NAN, _ZERO = arb.nan(), arb(0)
+_NAN, _ZERO, _NO_VALUE = arb.nan(), arb(0), make("div", 1, 0)
 
 
 def _power(base: arb, exponent: arb) -> arb:
@@ -104,7 +106,10 @@ class Samples:
         if op == "ite":
             branches = zip(self._truths(args[0]), *map(self._column, args[1:]), strict=True)
             return [_NAN if taken is None else yes if taken else no for taken, yes, no in branches]
-        if op not in _OPERATIONS:
+        if op == "derivative" and (known := slope(term)):
+            condition, value = (substitute(part, {args[0]: args[2]}) for part in known)
+            return self._column(make("ite", condition, value, _NO_VALUE))
+        if op not in _OPERATIONS:  # an estimate, as of a limit, could turn the search from a true goal
             return [_NAN] * self.size
         if not term.free and self.size:
             return [_OPERATIONS[op](*(self._column(a)[0] for a in args))] * self.size
@@ -158,7 +163,7 @@ def _draw_column(x: Term, formulas: Sequence[Term], trial: Samples, random: Rand
     limits = [list(map(trial._column, limit)) for f in known if (limit := limit_on(x, f))]
     column = []
     for i in range(trial.size):
-        ends = [(slope[i] > 0, -rest[i] / slope[i]) for slope, rest in limits]
+        ends = [(factor[i] > 0, -rest[i] / factor[i]) for factor, rest in limits]
         low = max((end.mid() for lower, end in ends if lower and end.is_finite()), default=None)
         high = min((end.mid() for lower, end in ends if not lower and end.is_finite()), default=None)
         value = _between(low, high, random)

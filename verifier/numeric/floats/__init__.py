@@ -1,6 +1,7 @@
 """Terms and formulas at many points at once, in doubles. A float only ever nominates a candidate."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from verifier.kernel.terms import Term
 from verifier.numeric.floats.doubles import Truth, Values, exact
 from verifier.numeric.floats.row_calculus import integral, root, series
 from verifier.numeric.floats.row_events import probability
+from verifier.numeric.floats.row_limits import derivative, eventually, limit, tends
+from verifier.numeric.floats.row_ranges import extremum, trend
 from verifier.numeric.floats.row_walk import Scope
 from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length, take
 
@@ -25,10 +28,14 @@ __all__ = [
     "keys",
     "take",
 ]
+_Subject = TypeVar("_Subject")
+_Found = TypeVar("_Found")
 
 
 class _FullScope(Scope):
     methods = {"sum": series, "integral": integral, "root": root, "pr": probability}
+    methods |= {"limit": limit, "derivative": derivative, "sup": extremum, "inf": extremum}
+    tests = {"tends": tends, "eventually": eventually, "trend": trend}
 
 
 class Batch:
@@ -49,6 +56,11 @@ class Batch:
     def judge(self, formula: Term) -> Truth:
         with np.errstate(all="ignore"):
             return self._scope.truth(formula)
+
+    def search(self, method: Callable[[Scope, _Subject], _Found], subject: _Subject) -> _Found:
+        """What one of the evaluator's own searches finds."""
+        with np.errstate(all="ignore"):
+            return method(self._scope, subject)
 
 
 def evaluate(term: Term, columns: Columns) -> Values:

@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 
 from verifier.catalogue.functions import ENTRIES
+from verifier.kernel.approach import with_infinities
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, TRUE, Term, subterms
+from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, TRUE, Term, is_limit, subterms
 from verifier.numeric.floats import doubles
 from verifier.numeric.floats.doubles import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices, Known
-from verifier.numeric.structure import CONNECTIVES, OPERATIONS, index_range, summands, trials
+from verifier.numeric.structure import CONNECTIVES, OPERATIONS, as_trend, index_range, summands, trials
 
 MAX_ROWS = 1_500_000  # in one scope
 MAX_TERMS = 20_000  # in one row's sum
@@ -37,12 +38,14 @@ class Scope:
     """Values for the variables `bound`; row i takes the others from row `rows[i]` of `parent`."""
 
     methods: dict[str, Callable[[Scope, Term], Values]]  # a subclass's, for binders that cannot be listed
+    tests: dict[str, Callable[[Scope, Any], Truth]]  # likewise for formulas
 
     def __init__(self, bound: dict[Term, Any], rows: Array, parent: Scope | None = None) -> None:
         self.bound, self.rows, self.parent, self.size = bound, rows, parent, len(rows)
         self.top: Scope = parent.top if parent else self
         self.work = 0
         self._memo: dict[Term, Any] = {}
+        self._shared: dict[Term, Values] = {}
         self._sequences: dict[Term, Known] = {}
 
     def within(self, variable: Term, column: Any, rows: Array | None = None) -> Scope:
@@ -85,6 +88,12 @@ class Scope:
         while scope.parent and term.free.isdisjoint(scope.bound):
             scope, rows = scope.parent, scope.rows[rows]
         return scope, rows
+
+    def once(self, term: Term, compute: Callable[[], Values]) -> Values:
+        """What several terms need to know of this one."""
+        if term not in self._shared:
+            self._shared[term] = compute()
+        return self._shared[term]
 
     def real(self, term: Term) -> Values:
         return self._result(term)
@@ -237,6 +246,12 @@ class Scope:
 
     def _formula(self, formula: Term) -> Truth:
         op, args = formula.op, formula.args
+        if op in RELATIONS and any(map(is_limit, args)):
+            return self.truth(with_infinities(formula))
+        if op in self.tests:
+            return self.tests[op](self, formula)
+        if op == "forall" and (trend := as_trend(formula)):
+            return self.tests["trend"](self, trend)
         if op in RELATIONS:
             scale = sum(np.abs(self.real(part).value) for side in args for part in summands(side))
             return doubles.compare(op, self.real(args[0]), self.real(args[1]), np.asarray(scale))

@@ -7,7 +7,7 @@ precision. What cannot be computed within a limit on the work is reported as suc
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import mpmath
 
@@ -17,12 +17,18 @@ from verifier.limits.budget import Budget
 from verifier.numeric.precise.numbers import Imprecise, Number, Undefined, Unevaluated, bounds, centre
 from verifier.numeric.precise.point_calculus import integral, root, series
 from verifier.numeric.precise.point_events import probability
+from verifier.numeric.precise.point_limits import derivative, eventually, limit, tends
+from verifier.numeric.precise.point_ranges import extremum, trend
 from verifier.numeric.precise.point_walk import Run, Scope
 
 __all__ = ["Judgement", "Undefined", "Unevaluated", "judge", "simplified", "value", "values"]
 
 WORK = 400_000  # operations, at each precision
-_METHODS = {"sum": series, "integral": integral, "root": root, "pr": probability}
+_METHODS: dict[str, Callable[[Scope, Any], Any]] = {
+    **{"sum": series, "integral": integral, "root": root, "pr": probability},
+    **{"limit": limit, "derivative": derivative, "sup": extremum, "inf": extremum},
+    **{"tends": tends, "eventually": eventually, "trend": trend},
+}
 _T = TypeVar("_T")
 
 

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from mpmath.libmp import libmpi
 
 from verifier.catalogue.functions import ENTRIES
+from verifier.kernel.approach import with_infinities
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.terms import REAL, RELATIONS, Term
+from verifier.kernel.terms import REAL, RELATIONS, Term, is_limit
 from verifier.limits.budget import Budget
 from verifier.numeric.precise import numbers
 from verifier.numeric.precise.numbers import ONE, ZERO, Imprecise, Interval, Number, Undefined, Unevaluated
-from verifier.numeric.structure import CONNECTIVES, OPERATIONS, index_range, summands, trials
+from verifier.numeric.structure import CONNECTIVES, OPERATIONS, as_trend, index_range, summands, trials
 
 SIGNS = {"lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1), "eq": (0,), "ne": (-1, 1)}  # of left - right
+ROUGH_BITS = 30  # how well a limit or an extremum must agree with a number, to tie with it
+_T = TypeVar("_T")
 
 
 class OutOfWork(Unevaluated):
@@ -29,13 +33,14 @@ class OutOfWork(Unevaluated):
 class Run:
     """One evaluation: its methods, its precision and allowance, and what it has had to take on trust."""
 
-    methods: Mapping[str, Callable[[Scope, Term], Number]]  # for the binders that the walk cannot list
+    methods: Mapping[str, Callable[[Scope, Any], Any]]  # for the binders that the walk cannot list
     bits: int
     work: float
     budget: Budget | None = None
     tied: bool = False  # numbers that agree to the working precision were read as equal
     estimated: bool = False  # it rests on quadrature, extrapolation or trials
     iterated: bool = False  # it found a root or an integral, which a second precision must confirm
+    rough: bool = False  # it estimated a limit or an extremum, to fewer digits than it works with
 
     def spend(self, steps: float) -> None:
         self.work -= steps if self.bits < 500 else steps * self.bits / 500
@@ -68,6 +73,25 @@ class Scope:
             scope = scope.parent
         return scope
 
+    @contextmanager
+    def sharper(self, more: int) -> Iterator[Scope]:
+        """The same values, for computing with so many more bits."""
+        self.run.bits += more
+        try:
+            yield self._afresh()
+        finally:
+            self.run.bits -= more
+
+    def _afresh(self) -> Scope:
+        return Scope(self.run, self.bound, self.parent and self.parent._afresh(), self.ranged)
+
+    def once(self, term: Term, compute: Callable[[], _T]) -> _T:
+        """What several terms need to know of this one."""
+        memo = self.owner(term)._memo
+        if (term,) not in memo:
+            memo[term,] = compute()
+        return memo[term,]
+
     def operate(self, op: str, *arguments: Number) -> Number:
         return numbers.operate(op, arguments[0], arguments[-1], self.bits)
 
@@ -79,7 +103,7 @@ class Scope:
         if not self.ranged:
             low, high = numbers.bounds(gap, self.bits)
             sizes = [abs(numbers.centre(x, self.bits)) for x in (left, right) if numbers.sign(x)]
-            if (high - low) * 2 ** (self.bits // 3) < max(sizes, default=1):
+            if (high - low) * 2 ** (ROUGH_BITS if self.run.rough else self.bits // 3) < max(sizes, default=1):
                 self.run.tied = True
                 return 0
         raise Imprecise("two numbers are too close to compare")
@@ -129,7 +153,7 @@ class Scope:
                     result = self.operate("add" if op == "sum" else "mul", result, inner.number(args[1]))
                 return result
         if op in self.run.methods:
-            if self.ranged:
+            if self.ranged and op != "derivative":
                 raise Imprecise(f"a {op} has no bounds over a range")
             return self.run.methods[op](self, term)
         if op not in OPERATIONS and op not in ENTRIES:
@@ -193,7 +217,13 @@ class Scope:
         """The truth of a formula; with its margin if `measured`."""
         op, args = formula.op, formula.args
         self.run.spend(1)
+        if op in RELATIONS and any(map(is_limit, args)):
+            return self.truth(with_infinities(formula), measured)
         try:
+            if (trend := op == "forall" and as_trend(formula)) or op in self.run.methods:
+                if self.ranged:
+                    raise Imprecise("a limit or a trend has no truth over a range")
+                return self.run.methods["trend" if trend else op](self, trend or formula)
             if op in RELATIONS:
                 return self._relation(formula, measured)
             if op in ("forall", "exists"):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from verifier.kernel.certificate import Point
-from verifier.kernel.terms import LAW, Term, num
+from verifier.kernel.terms import FUNCTION, LAW, Term, num
 from verifier.limits.budget import Budget
 from verifier.numeric.numerals import PLAIN, approximations, length, point_length, rational_near, rounded
 from verifier.numeric.search.variation import Slot, read, slots, with_entries, written
@@ -45,6 +45,8 @@ def _together(point: Point, variables: list[Term]) -> Iterator[Point]:
     for x in variables:
         if x.sort == LAW:
             yield from ({**point, x: law} for law in examples(LAW)[:2])
+        elif x.sort == FUNCTION:
+            yield from ({**point, x: function} for function in sorted(examples(FUNCTION), key=length))
     places = [slot for slot in slots(point, variables) if not slot[0].integer]
     sizes = [rational_near(read(point, slot)) for slot in places]
     for digits in (1, 2, 3, 4, 6, 9, 12) if len(places) > 1 else ():

@@ -8,14 +8,15 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, holds
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import OO, REAL, Term, conjunction, subterms, var
+from verifier.kernel.terms import APPROACHES, EXTREMA, OO, REAL, Term, conjunction, subterms, var
 from verifier.language import Root
 from verifier.numeric import floats
 from verifier.numeric.numerals import length, rounded, tidy, to_float
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import conjuncts, difference, stated_bounds
+from verifier.numeric.structure import as_trend, conjuncts, difference, stated_bounds
 
 LOOPS = ("sum", "product", "rec", "forall", "exists")
+_SLOW = ("integral", "root", "pr", "oo", "derivative", *APPROACHES, *EXTREMA)  # screened in floats
 LONGEST_LOOP, LONGEST_NESTED_LOOP = 200, 24
 
 
@@ -30,7 +31,7 @@ class Space:
         self.solved: dict[Term, Term] = {}
         terms = subterms(statement.show, *statement.given)
         self.numeric = all(v.sort == REAL for v in statement.variables)
-        self.slow = any(t.op in ("integral", "root", "pr", "oo") for t in terms)
+        self.slow = any(t.op in _SLOW or (t.op == "forall" and as_trend(t)) for t in terms)
         loops = [t for t in terms if t.op in LOOPS]
         self.loops = bool(loops)
         self.nested = any(inner.op in LOOPS for loop in loops for inner in subterms(loop.args[1]))
