@@ -226,6 +226,45 @@ class Scene:
     def dominated(self):
         yield from [*self._pairs(), (self.totals[2], self.totals[2])]
 
+    def scale_total(self):
+        for total in self.totals:
+            doubled = make(total.op, total.args[0], 2 * total.args[1], *total.args[2:])
+            yield from [(doubled, num(2), total), (total, total.args[0], total)]
+
+    def reverse_integral(self):
+        yield from ((total,) for total in self.totals)
+
+    def primitive_limits(self):
+        integral = make("integral", X, derivative(self.body, X), self.low, self.high)
+        first, last = (substitute(self.body, {X: end}) for end in (self.low, self.high))
+        yield from ((integral, self.function, first, end) for end in (last, OO))
+
+    def change_variable(self):
+        mirrored = make("integral", Y, substitute(self.body, {X: -Y}), -self.high, -self.low)
+        yield from ((self.integral, mirrored, make("lambda", Y, -Y, data=""), up) for up in (False, True))
+
+    def limit_of_parts(self):
+        yield from [(self.integral, False, self.integral), (self.series, True, ZERO)]
+
+    def exchange_totals(self):
+        for ends in ((0, 1), (0, X), (self.high, self.low)):
+            nested, bound = (
+                make("integral", X, make("integral", Y, body, *ends), self.low, self.high)
+                for body in (self.body, abs(self.body))
+            )
+            yield nested, bound
+
+    def _moving(self):
+        return make("integral", X, self.body * Y, self.low, self.high), next(self._pairs())[1]
+
+    def dominated_limit(self):
+        moving, nothing = self._moving()
+        yield make("tends", Y, moving, 1, self.integral, data="-"), nothing
+
+    def differentiate_total(self):
+        moving, nothing = self._moving()
+        yield make("derivative", Y, moving, 1), self.low, self.high, nothing
+
     def _chances(self, law):
         """Of a certain event, an impossible one, and one that ends where the range does."""
         return [

@@ -4,16 +4,17 @@ from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.enclosures.growth import Tail, approach
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.calculus import derivative, regular
-from verifier.kernel.logical.integrals import between, body_variable, converges_to, everywhere, ordered
+from verifier.kernel.logical.integrals import (
+    between,
+    body_variable,
+    converges_to,
+    everywhere,
+    ordered,
+    value_at,
+)
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import OO, TRUE, Term, conjunction, in_range, make, var
 from verifier.kernel.theorem import Inference, rule
-
-
-def _at(function: Term, point: Term) -> Term:
-    if function.op != "lambda":
-        raise RuleError(f"{function!r} is not a function given by a formula")
-    return body_at(function, point)
 
 
 def limit(f: Term, t: Term, end: Term, side: int, given: Term) -> Term:
@@ -32,14 +33,14 @@ def fundamental_theorem(integral: Term, primitive: Term, improper: bool, given: 
     F is the function `primitive`. `given` bounds the parameters, for finding the limits.
     """
     t, (low, high) = body_variable("integral", integral, primitive, given), integral.args[2:]
-    f = _at(primitive, t)
+    f = value_at(primitive, t)
     slope = regular(f, t, True) & make("eq", derivative(f, t), body_at(integral, t))
     if improper:
         ends, change = ordered("lt", low, high), limit(f, t, high, -1, given) - limit(f, t, low, 1, given)
     else:
         ends, change = (
             everywhere(t, between(t, integral), regular(f, t, False)),
-            _at(primitive, high) - _at(primitive, low),
+            value_at(primitive, high) - value_at(primitive, low),
         )
     needs = conjunction(given, ends, everywhere(t, in_range(integral, t), slope))
     return Inference(
@@ -51,7 +52,7 @@ def fundamental_theorem(integral: Term, primitive: Term, improper: bool, given: 
 def telescoping_series(series: Term, primitive: Term, given: Term = TRUE) -> Inference:
     """The partial sums of F(k + 1) - F(k) tend to the limit of the sequence F, less its first value."""
     k = body_variable("sum", series, primitive, given)
-    step = make("eq", body_at(series, k), _at(primitive, k + 1) - _at(primitive, k))
-    change = limit(_at(primitive, k), k, OO, -1, given) - _at(primitive, series.args[2])
+    step = make("eq", body_at(series, k), value_at(primitive, k + 1) - value_at(primitive, k))
+    change = limit(value_at(primitive, k), k, OO, -1, given) - value_at(primitive, series.args[2])
     needs = given & everywhere(k, in_range(series, k), step)
     return Inference(make("implies", needs, converges_to(series, change)), trusts=("arb",))
