@@ -6,7 +6,8 @@ from verifier.kernel.logical.axioms import AXIOMS
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.deduction import assume, induction_premise
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import ZERO, make, num, subterms
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import OO, ZERO, make, num, subterms
 from verifier.kernel.theorem import RULES
 
 from .improper import improper_integral, series
@@ -203,6 +204,51 @@ class Moves(Terms):
 
     def dominated(self):
         return self._totals()
+
+    def scale_total(self):
+        part, factor = self._totals()[0], self.pick([self.number(), X, Y])
+        return self._with_body(part, self.near(factor * part.args[1])), factor, part
+
+    def reverse_integral(self):
+        return (self._integral(),)
+
+    def primitive_limits(self):
+        primitive = make("lambda", X, self.explicit(2, (X, X, Y)), data="")
+        integral = make("integral", X, self.near(derivative(primitive.args[1], X)), *self.limits())
+        return integral, primitive, *(self.pick([primitive(end)] * 4 + [OO]) for end in integral.args[2:])
+
+    def change_variable(self):
+        change, ends, rising = self.explicit(1, (X, X, Y)), self.limits(), self.flag()
+        f, images = self.explicit(1), [substitute(change, {X: end}) for end in ends]
+        carried = substitute(f, {X: change}) * derivative(change, X) * (1 if rising else -1)
+        integral = make("integral", X, f, *(images if rising else images[::-1]))
+        return (
+            integral,
+            make("integral", X, self.near(carried), *ends),
+            make("lambda", X, change, data=""),
+            rising,
+        )
+
+    def limit_of_parts(self):
+        total = self._totals()[0]
+        return total, self.flag(), self.pick([total, ZERO])
+
+    def _bound(self, integral):
+        return self._with_body(integral, self.pick([abs(integral.args[1]), self.explicit(1), ZERO]))
+
+    def exchange_totals(self):
+        inner, ends = self._integral(), self.limits()
+        return [make("integral", Y, total, *ends) for total in (inner, self._bound(inner))]
+
+    def dominated_limit(self):
+        total, point = self._integral(), self.number()
+        return make("tends", Y, total, point, self.near(substitute(total, {Y: point})), data=""), self._bound(
+            total
+        )
+
+    def differentiate_total(self):
+        total = self._integral()
+        return make("derivative", Y, total, self.number()), *self.limits(), self._bound(total)
 
     def compare_events(self):
         law = self.probability().args[2]
