@@ -6,9 +6,10 @@ import time
 from pathlib import Path
 from statistics import median
 
-from inequalities import run_verifier
+from claim_files import problems_in, run_verifier
 
 from verifier.arq.model import Link, R, p_ack
+from verifier.claim import AnyClaim
 from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.definitions import unrolled
@@ -16,7 +17,6 @@ from verifier.kernel.terms import ONE, ZERO, num
 from verifier.language import Table, reals
 from verifier.limits.budget import Budget
 from verifier.limits.workers import Pool
-from verifier.loading import load_claims
 from verifier.result import Verdict
 from verifier.tactics.bernstein import by_bernstein
 
@@ -43,8 +43,8 @@ def against_z3(count: int, timeout: float) -> str:
     return f"M = {count}: Bernstein {1000 * ours:.0f} ms; Z3 alone, {baseline}"
 
 
-def _wanted(expect: str) -> str:
-    return "right" if Verdict(expect).certified else "open"
+def _wanted(claim: AnyClaim | None) -> str:
+    return "right" if claim is None or Verdict(claim.expect).certified else "open"
 
 
 def main() -> int:
@@ -55,15 +55,14 @@ def main() -> int:
     options = parser.parse_args()
     sound = True
     for path in options.files:
-        claims = load_claims([path])
-        answers, replayed = run_verifier(path, claims, options.timeout, options.jobs)
+        answers, replayed = run_verifier(path, problems_in(path), options.timeout, options.jobs)
         times = [answer.seconds for answer in answers]
-        missed = [a for a, claim in zip(answers, claims, strict=True) if a.outcome != _wanted(claim.expect)]
+        missed = [answer for answer in answers if answer.outcome != _wanted(answer.problem.claim)]
         print(f"{path.name}: {len(answers) - len(missed)} of {len(answers)} as expected")
         print(f"seconds: median {median(times):.2f}, slowest {max(times):.1f}")
         print(f"recheck: {'every proof replays' if replayed else 'FAILED'}")
         for answer in missed:
-            print(f"{answer.outcome}: {answer.id}")
+            print(f"{answer.outcome}: {answer.problem.id}")
         sound = sound and replayed and all(answer.outcome != "wrong" for answer in answers)
     for count in (2, 4, 6):
         print(against_z3(count, timeout=10))

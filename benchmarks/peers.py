@@ -1,16 +1,17 @@
-"""Puts a statement to Z3 or cvc5 as their users would: each function as the solver offers it, or through exp.
+"""Puts a statement to a peer. Z3 and cvc5 get each function as they offer it, or through exp.
 
 A solver is asked only for a point at which the hypotheses hold and the conclusion fails. Unlike the verifier,
 it need not show that the conclusion is defined, nor that the hypotheses can hold.
 """
 
 from fractions import Fraction
+from importlib import import_module
 
 from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import fails
 from verifier.kernel.terms import Term, make
 
-SOLVERS = ("z3", "cvc5")
+PEERS = ("sympy", "z3", "cvc5")
 _MAX_EXPONENT = 1000
 _SHARED = {
     **{op: op for op in ["and", "or", "not", "ite", "sin", "cos", "tan"]},
@@ -108,6 +109,8 @@ def _meaning(term: Term) -> Term | None:
 
 def ask(solver: str, statement: Statement) -> str:
     """The answer "proved", "refuted" or "unknown". There is no time limit: run it where it can be killed."""
+    if solver == "sympy":
+        return import_module("by_sympy").ask(statement)
     try:
         text = Script(statement, solver).text
     except Unsupported:
