@@ -3,4 +3,4 @@
 The modules here say what a statement and a verdict mean. The rules are in `logical` and `enclosures`.
 """
 
-from verifier.kernel import functions, laws  # noqa: F401  (their records complete the language of terms)
+from verifier.kernel import distributions, functions, laws  # noqa: F401  (their records complete the terms)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
-from verifier.kernel.definedness import Events, defined, fails, holds
+from verifier.kernel.definedness import Events, defined, existence, fails, holds
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BOOL, Term, conjunction, make
@@ -33,8 +33,8 @@ class Statement:
 
     @property
     def context(self) -> Term:
-        """What is known where every hypothesis is defined and true."""
-        return conjunction(*(holds(hypothesis, Events.NECESSARY) for hypothesis in self.given))
+        """What is known where every hypothesis is defined and true, and the expectations exist."""
+        return conjunction(*(holds(given, Events.NECESSARY) for given in self.given), existence(self.show))
 
     def obligation(self, verdict: str, point: Point = NO_POINT, almost_surely: bool = False) -> Term:
         """A formula that earns `verdict`. A variable that `point` leaves out may take any value.
@@ -49,7 +49,7 @@ class Statement:
         if verdict not in ("refuted", "undefined"):
             raise RuleError(f"no theorem of this form earns the verdict {verdict!r}")
         exact = [defined(part, events) for value in point.values() for part in _numbers_in(value)]
-        met = conjunction(*(holds(hypothesis, events) for hypothesis in self.given))
+        met = conjunction(*(holds(hypothesis, events) for hypothesis in self.given), existence(self.show))
         wrong = fails(self.show, events) if verdict == "refuted" else ~defined(self.show, Events.NECESSARY)
         return conjunction(*exact) & substitute(met & wrong, point)
 

@@ -10,13 +10,18 @@ from typing import NamedTuple
 
 from verifier.kernel import laws
 from verifier.kernel.approach import difference_quotient, eventually, tends, with_infinities
+from verifier.kernel.distributions import resolved, valid
+from verifier.kernel.expectation import pooled, posed, surely, when
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
     APPROACHES,
+    BINDERS,
     BOOL,
+    DISTRIBUTION,
     EXTREMA,
     FALSE,
+    FAMILY,
     LIMIT,
     RELATIONS,
     TRUE,
@@ -45,10 +50,11 @@ class _Place(NamedTuple):
     events: Events
     # The recursions being examined: each one's variable, its first index, and the index being computed.
     recursions: tuple[tuple[Term, Term, Term], ...] = ()
+    families: tuple[tuple[Term, Term], ...] = ()  # the random sequences in scope, with their laws
 
     @property
     def terms(self) -> list[Term]:
-        return [term for recursion in self.recursions for term in recursion]
+        return [term for row in self.recursions + self.families for term in row]
 
 
 def holds(formula: Term, events: Events = Events.EVERYWHERE) -> Term:
@@ -71,6 +77,8 @@ def domain(term: Term) -> Term:
             return TRUE if divisor.op == "num" and divisor.data != 0 else make("ne", divisor, 0)
         case "pow", (base, exponent):
             return _power_domain(base, exponent)
+        case (("distribution" | "atoms"), _):
+            return valid(term)
     needs = FUNCTIONS[term.op].domain if term.op in FUNCTIONS else None
     return needs(*term.args) if needs else TRUE
 
@@ -86,10 +94,6 @@ def _power_domain(base: Term, exponent: Term) -> Term:
         return make("ne", base, 0) | (exponent >= 0)
     whole = make("eq", make("floor", exponent), exponent)
     return (base > 0) | (make("eq", base, 0) & (exponent >= 0)) | ((base < 0) & whole)
-
-
-def _when(condition: Term, needed: Term) -> Term:
-    return needed if needed is TRUE or condition is TRUE else make("implies", condition, needed)
 
 
 def _for_all(bound: Term, needed: Term) -> Term:
@@ -133,7 +137,13 @@ def _by_parts(formula: Term, truth: bool, place: _Place) -> Term:
 def _defined(term: Term, place: _Place) -> Term:
     op, args = term.op, term.args
     if op == "wellposed":
-        return _parts_defined(args[0], place)
+        return (_body_defined if args[0].op == "expect" else _parts_defined)(args[0], place)
+    if op == "expect":
+        return _body_defined(term, place) & posed(term)
+    if op == "member" and args[0].op == "family":
+        return _defined(args[1], place) & _defined(resolved(term), place)
+    if op == "family":
+        return _for_all((opened := _opened(term, place)).args[0], _defined(opened.args[1], place))
     if op in APPROACHES:
         nearby = _defined((opened := _opened(term, place)).args[1], place)
         parts = [
@@ -151,7 +161,7 @@ def _defined(term: Term, place: _Place) -> Term:
         )
     if op == "ite":
         condition, yes, no = (_defined(a, place) for a in args)
-        return conjunction(condition, _when(args[0], yes), _when(~args[0], no))
+        return conjunction(condition, when(args[0], yes), when(~args[0], no))
     if op == "call":
         return _defined(args[1], place) & _call_defined(args[0], args[1], place)
     if op == "pr":
@@ -168,8 +178,48 @@ def _defined(term: Term, place: _Place) -> Term:
 def _parts_defined(binder: Term, place: _Place) -> Term:
     """The limits have values, and so has the body all through the range."""
     bound, body, low, high = (opened := _opened(binder, place)).args
-    inside = _for_all(bound, _when(in_range(opened, bound), _defined(body, place)))
+    inside = _for_all(bound, when(in_range(opened, bound), _defined(body, place)))
     return conjunction(_defined(low, place), _defined(high, place), inside)
+
+
+def _body_defined(term: Term, place: _Place) -> Term:
+    """The laws of an expectation are laws, and its body has a value almost surely.
+
+    Of a family, only the members that are read need be laws.
+    """
+    (body,), draws = pooled(term, avoid=place.terms)
+    families = tuple(draw for draw in draws.items() if draw[1].sort == FAMILY)
+    needed = _defined(body, place._replace(families=place.families + families))
+    each = (surely(part, draws) for part in (needed.args if needed.op == "and" else [needed]))
+    return conjunction(*(_defined(law, place) for law in draws.values() if law.sort != FAMILY), *each)
+
+
+@lru_cache(maxsize=1 << 14)
+def existence(term: Term) -> Term:
+    """Each expectation under an arbitrary distribution converges, wherever the term reads it."""
+    op, args = term.op, term.args
+    if not any(x.sort in (DISTRIBUTION, FAMILY) for x in term.free):
+        return TRUE
+    if op == "expect":
+        (body,), draws = pooled(term)
+        arbitrary = any(x.sort in (DISTRIBUTION, FAMILY) for law in draws.values() for x in law.free)
+        return surely(existence(body), draws) & (posed(term) if arbitrary else TRUE)
+    if op == "derivative" or (op == "call" and args[0].op == "lambda"):
+        return existence(body_at(*args) if op == "call" else difference_quotient(term))
+    if op in ("implies", "ite"):
+        branches = map(when, (args[0], ~args[0]), map(existence, args[1:]))
+        return conjunction(existence(args[0]), *branches)
+    if op not in BINDERS:
+        return conjunction(*map(existence, args if op != "wellposed" else ()))
+    x, body, *rest = (opened := _opened(term, _Place(Events.EVERYWHERE))).args
+    inside = existence(body) if x.sort not in (DISTRIBUTION, FAMILY) else TRUE
+    if op in APPROACHES:
+        inside = eventually(opened, inside) if x in inside.free else inside
+    elif op == "exists" and body.op == "and":
+        inside = when(conjunction(*(part for part in body.args if existence(part) is TRUE)), inside)
+    elif len(rest) == 2 and x in inside.free:
+        inside = when(in_range(opened, x), inside)
+    return conjunction(_for_all(x, inside), *map(existence, rest))
 
 
 def _event_defined(probability: Term, place: _Place) -> Term:
@@ -196,7 +246,7 @@ def _in_order(formula: Term, place: _Place) -> Term:
         return _defined(formula, place)
     reached, needed = TRUE, TRUE
     for part in args:
-        needed &= _when(reached, _in_order(part, place))
+        needed &= when(reached, _in_order(part, place))
         reached &= {"or": ~part, "iff": TRUE}.get(op, part)
     return needed
 
@@ -211,8 +261,11 @@ def _call_defined(function: Term, argument: Term, place: _Place) -> Term:
         index = fresh(step.args[0], [function, argument, *place.terms])
         inside = place._replace(recursions=(*place.recursions, (itself, start, index)))
         each = substitute(_defined(body_at(step, index), inside), {itself: function})
-        return (start <= argument) & _for_all(index, _when((start <= index) & (index <= argument), each))
+        return (start <= argument) & _for_all(index, when((start <= index) & (index <= argument), each))
     for itself, start, index in place.recursions:
         if function is itself:
             return (start <= argument) & (argument < index)
+    for drawn, family in place.families:
+        if function is drawn:
+            return _defined(make("member", family, argument), place)
     return TRUE if function.op == "var" else FALSE

@@ -20,6 +20,8 @@ from verifier.kernel.errors import TermError
 # number, and a joint law that of a sequence of them. A limit is oo or -oo.
 REAL, BOOL, SEQUENCE, FUNCTION = "real", "bool", "sequence", "function"
 LAW, JOINT, LIMIT = "law", "joint", "limit"
+# A distribution is a law on the whole line, and a family has one for each integer. `expect` takes draws.
+DISTRIBUTION, FAMILY, DRAWS = "distribution", "family", "draws"
 INTEGER = "integer"  # a kind of variable, whose sort is REAL
 
 # The records in `functions` add their names to these.
@@ -34,7 +36,7 @@ APPROACHES = frozenset(["limit", "tends", "eventually"])
 EXTREMA = frozenset(["sup", "inf"])
 BINDERS = frozenset(
     ["sum", "product", "integral", "root", "forall", "exists", "pr", "lambda", "rec", "density", "derivative"]
-).union(APPROACHES, EXTREMA)
+).union(APPROACHES, EXTREMA, ["draw", "family"])
 
 _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
     **dict.fromkeys(BINARY, ((REAL, REAL), REAL)),
@@ -47,11 +49,12 @@ _SIGNATURES: dict[str, tuple[tuple[str, ...], str]] = {
     "not": ((BOOL,), BOOL),
     "ite": ((BOOL, REAL, REAL), REAL),
     "iid": ((LAW,), JOINT),
+    "expect": ((DRAWS,), REAL),
 }
 # What the numbers in each kind of law must satisfy, or TermError. `laws` fills this in.
 LAW_CHECKS: dict[str, Callable[[tuple[Term, ...], Any], None]] = {}
 _CARRIES = {"num": Fraction, "var": tuple, "table": int} | dict.fromkeys(
-    ["named", "lambda", "rec", "law", *APPROACHES], str
+    ["named", "lambda", "rec", "law", "distribution", *APPROACHES], str
 )
 _KEEPS_INTEGERS = frozenset(["add", "sub", "mul", "neg", "abs", "min", "max", "named"])
 _interned: WeakValueDictionary[tuple[Any, ...], Term] = WeakValueDictionary()
@@ -276,7 +279,7 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
         sort = REAL
     elif op == "var" and not args and len(data) == 2 and type(data[0]) is str:
         sort = REAL if data[1] == INTEGER else data[1]
-        sort = sort if sort in (REAL, SEQUENCE, FUNCTION, LAW, JOINT) else None
+        sort = sort if sort in (REAL, SEQUENCE, FUNCTION, LAW, JOINT, DISTRIBUTION, FAMILY) else None
     elif op in ("and", "or") and set(sorts) == {BOOL}:
         sort = BOOL
     elif op == "named" and sorts in ((REAL,), (BOOL,)):
@@ -287,13 +290,19 @@ def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
         sort = REAL
     elif op == "table" and set(sorts) == {REAL}:  # the values from index `data` on, and 0 elsewhere
         sort = SEQUENCE
-    elif op == "wellposed" and len(args) == 1 and args[0].op in ("sum", "integral", "root", *EXTREMA):
+    elif (
+        op == "wellposed" and len(args) == 1 and args[0].op in ("sum", "integral", "root", "expect", *EXTREMA)
+    ):
         sort = BOOL  # the series or integral converges; the zero exists and is unique; the extremum exists
     elif op in ("law", "discrete") and all(a.op == "num" for a in args):
         sort = LAW
+    elif op in ("distribution", "atoms") and set(sorts) == {REAL}:  # atoms are values and weights in turn
+        sort = None if op == "atoms" and len(args) % 2 else DISTRIBUTION
+    elif op == "member" and sorts == (FAMILY, REAL) and args[1].integer:
+        sort = DISTRIBUTION
     if sort is None:
         raise TermError(f"`{op}` does not apply to ({', '.join(a.kind for a in args)})")
-    if op in ("law", "discrete", "density"):
+    if op in LAW_CHECKS:
         LAW_CHECKS[op](args, data)
     return sort
 
@@ -328,6 +337,11 @@ def _binder_sort(op: str, bound: Term, body: Term, *rest: Term) -> str | None:
         return SEQUENCE if bound.integer else FUNCTION
     if op == "rec" and shape == (SEQUENCE, SEQUENCE, 1) and body.op == "lambda":
         return SEQUENCE if rest[0].op == "num" and rest[0].integer else None
+    if op == "family" and shape in ((INTEGER, DISTRIBUTION, 0), (INTEGER, LAW, 0)):
+        return FAMILY
+    if op == "draw" and shape[1:] in ((REAL, 1), (DRAWS, 1)):
+        drawn = (bound.sort, rest[0].sort)
+        return DRAWS if drawn in ((REAL, DISTRIBUTION), (REAL, LAW), (SEQUENCE, FAMILY)) else None
     if (
         op == "pr"
         and shape[1:] == (BOOL, 1)

@@ -1,11 +1,26 @@
 """Rules that open definitions, sums, products and recursions."""
 
 from verifier.kernel.approach import difference_quotient, spelled_out
+from verifier.kernel.distributions import resolved
 from verifier.kernel.errors import RuleError
+from verifier.kernel.expectation import probability
 from verifier.kernel.logical.deduction import equal
 from verifier.kernel.logical.normal import balanced, normal
 from verifier.kernel.substitution import apply, body_at, fresh, substitute
-from verifier.kernel.terms import FALSE, ONE, TRUE, ZERO, Term, conjunction, disjunction, make, num
+from verifier.kernel.terms import (
+    FALSE,
+    INTEGER,
+    LAW,
+    ONE,
+    TRUE,
+    ZERO,
+    Term,
+    conjunction,
+    disjunction,
+    make,
+    num,
+    var,
+)
 from verifier.kernel.theorem import Inference, rule
 
 MAX_UNROLLED = 5_000  # a longer sum stays a sum
@@ -22,6 +37,11 @@ def _unfolded(term: Term) -> Term:
         return term.args[0]
     if term.op in ("eventually", "tends", "derivative"):
         return difference_quotient(term) if term.op == "derivative" else spelled_out(term)
+    if term.op == "pr" and term.args[2].sort == LAW:
+        return probability(term.args[1], {term.args[0]: resolved(term.args[2])})
+    if term.op == "pr" and term.args[2].op == "iid":
+        law = resolved(term.args[2].args[0])
+        return probability(term.args[1], {term.args[0]: make("family", fresh(var("i", INTEGER), [law]), law)})
     if term.op in ("sum", "product") and term.args[3].op != "oo":
         bound, body, low, high = term.args
         rest, last = make(term.op, bound, body, low, high - 1), body_at(term, high)
