@@ -8,10 +8,12 @@ from functools import reduce
 from itertools import count
 from typing import TYPE_CHECKING
 
+from verifier.catalogue.chances import Chance
 from verifier.catalogue.trends import Trend
 from verifier.kernel import substitution, terms
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.errors import TermError
+from verifier.kernel.expectation import Draws
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import body_at, fresh
@@ -23,6 +25,7 @@ __all__ = [
     "Recursion", "Root", "Sum", "Table", "Term", "body_at", "defined", "e", "functions", "holds", "integers",
     "joint_laws", "laws", "num", "oo", "pi", "reals", "sequences", "substitute", "unrolled",
     "Concave", "Convex", "Decreasing", "Derivative", "Increasing", "Limit", "Maximum", "Minimum",
+    "AnyLaw", "Atoms", "Distribution", "E", "Family", "Var",
 ]  # fmt: skip
 
 Range = tuple[Term, Operand, Operand]
@@ -150,9 +153,44 @@ def _within(variable: Term, low: Operand, high: Operand) -> Term:
     return And(*(a <= b for a, b in ends if terms.LIMIT not in (a.sort, b.sort)))
 
 
-def Pr(event: Term, drawn: Term, law: Term) -> Term:
-    """The probability of `event` when `drawn`, a real or a sequence, follows `law`."""
+def E(term: Operand, draws: Draws, *, given: Term | None = None) -> Term:
+    """The expectation, where `draws` has the law of each independent variable, or a sequence's `Family`."""
+    return Chance("E", num(term), draws, given).term
+
+
+def Var(term: Operand, draws: Draws, *, given: Term | None = None) -> Term:
+    return Chance("Var", num(term), draws, given).term
+
+
+def Pr(event: Term, drawn: Term | Draws, law: Term | None = None, *, given: Term | None = None) -> Term:
+    """The probability of `event` over some draws, as for `E`; or when `drawn` follows a fading `law`."""
+    if isinstance(drawn, Mapping) and law is None:
+        return Chance("Pr", event, drawn, given).term
+    if not isinstance(drawn, Term) or law is None or given is not None:
+        raise TermError(
+            "a probability is Pr(event, {variable: law}, given=event), or Pr(event, variable, law)"
+        )
     return make("pr", drawn, event, law)
+
+
+def Distribution(name: str, *parameters: Operand) -> Term:
+    """A named law on the real line, such as Distribution("Normal", 0, sd)."""
+    return make("distribution", *parameters, data=name)
+
+
+def Atoms(*atoms: tuple[Operand, Operand]) -> Term:
+    """The law on the real line with these `(value, weight)` atoms, which are any terms."""
+    return make("atoms", *(number for atom in atoms for number in atom))
+
+
+def Family(index: Term, law: Term) -> Term:
+    """The laws of a sequence of independent variables. `law` may mention the index."""
+    return make("family", index, law)
+
+
+def AnyLaw(drawn: Term) -> Term:
+    """A variable for the law of a random variable, or for the laws of a random sequence."""
+    return var(f"{drawn.name}_law", terms.FAMILY if drawn.sort == terms.SEQUENCE else terms.DISTRIBUTION)
 
 
 def Named(name: str, term: Operand) -> Term:

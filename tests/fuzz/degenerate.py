@@ -36,6 +36,7 @@ from verifier.kernel.terms import (
 )
 
 from .balls import Unsure, mp
+from .chances import ChanceScenes
 from .derivations import RULES
 from .terms import A, K, N, T, X, Y
 from .total import TotalOracle, contradicts, tree
@@ -61,7 +62,7 @@ def formed(*makers):
             yield maker()
 
 
-class Scene:
+class Scene(ChanceScenes):
     """Every kind of term on one range and body. A method named after a rule yields arguments for it."""
 
     def __init__(self, rng, low, high, body, laws):

@@ -6,9 +6,11 @@ from itertools import pairwise, product
 from math import prod
 
 from .balls import Ball, Undefined, Unsure, arithmetic, ball, minus, mp, sign
+from .chances import SCIPY, Expectations
 from .oracle import SIGNS, UNSURE, Oracle, decided_by
 
 ILL_POSED = "ill-posed"
+SCANNED = [(name,) for name in SCIPY if name not in ("Bernoulli", "Binomial")]  # as near as a scan gets
 DRAWS = 3  # independent draws that an event may read, from index 0
 SATURATING = ("exp", "sinh", "cosh", "tanh", "erf", "erfc", "Q", "gamma", "lowergamma", "uppergamma")
 
@@ -16,7 +18,7 @@ SATURATING = ("exp", "sinh", "cosh", "tanh", "erf", "erfc", "Q", "gamma", "lower
 @lru_cache(maxsize=1 << 14)
 def tree(term):
     """A kernel term as the oracle's tuples. A variable's name is paired with its kind."""
-    data = [term.data] if term.op in ("num", "var", "table", "law") else []
+    data = [term.data] if term.op in ("num", "var", "table", "law", "distribution") else []
     return (term.op, *data, *map(tree, term.args))
 
 
@@ -27,7 +29,7 @@ def parts_of(formula):
             yield from parts_of(part)
 
 
-class TotalOracle(Oracle):
+class TotalOracle(Expectations, Oracle):
     """A quantifier is tried on a grid, so a truth value that rests on one is evidence and no more.
 
     `known` maps improper integrals and series to functions of the point, that give a value or ILL_POSED.
@@ -63,7 +65,7 @@ class TotalOracle(Oracle):
             self._spend()
             if op in ("forall", "exists"):
                 return self._quantified(point, op == "exists", *args)
-            if op == "eq" and any(part[0] == "law" for part in parts_of(formula)):  # as near as a scan gets
+            if op == "eq" and any(part[0] == "law" or part[1:2] in SCANNED for part in parts_of(formula)):
                 gap = ball(minus(*self.values(args, point)))
                 return abs(gap.mid) <= 16 * gap.radius
             if op == "wellposed":

@@ -185,13 +185,14 @@ def _parts_defined(binder: Term, place: _Place) -> Term:
 def _body_defined(term: Term, place: _Place) -> Term:
     """The laws of an expectation are laws, and its body has a value almost surely.
 
-    Of a family, only the members that are read need be laws.
+    Of a family whose members differ in that, only those that are read need be laws.
     """
     (body,), draws = pooled(term, avoid=place.terms)
-    families = tuple(draw for draw in draws.items() if draw[1].sort == FAMILY)
+    lawful = {draw: _defined(draw[1], place) for draw in draws.items()}
+    families = tuple(draw for draw in lawful if draw[1].sort == FAMILY and lawful[draw].op == "forall")
     needed = _defined(body, place._replace(families=place.families + families))
     each = (surely(part, draws) for part in (needed.args if needed.op == "and" else [needed]))
-    return conjunction(*(_defined(law, place) for law in draws.values() if law.sort != FAMILY), *each)
+    return conjunction(*(lawful[draw] for draw in lawful if draw not in families), *each)
 
 
 @lru_cache(maxsize=1 << 14)
