@@ -8,6 +8,7 @@ from functools import reduce
 from itertools import count
 from typing import TYPE_CHECKING
 
+from verifier.catalogue.arguments import applied, function_of
 from verifier.catalogue.chances import Chance
 from verifier.catalogue.trends import Trend
 from verifier.kernel import substitution, terms
@@ -25,7 +26,7 @@ __all__ = [
     "Recursion", "Root", "Sum", "Table", "Term", "body_at", "defined", "e", "functions", "holds", "integers",
     "joint_laws", "laws", "num", "oo", "pi", "reals", "sequences", "substitute", "unrolled",
     "Concave", "Convex", "Decreasing", "Derivative", "Increasing", "Limit", "Maximum", "Minimum",
-    "AnyLaw", "Atoms", "Distribution", "E", "Family", "Var",
+    "AnyLaw", "Atoms", "Call", "Distribution", "E", "Family", "Var",
 ]  # fmt: skip
 
 Range = tuple[Term, Operand, Operand]
@@ -198,9 +199,21 @@ def Named(name: str, term: Operand) -> Term:
     return make("named", term, data=name)
 
 
-def Lambda(parameter: Term, body: Operand, name: str = "") -> Term:
-    """A sequence, if `parameter` is an integer, or a function. A name makes it a definition."""
-    return make("lambda", parameter, body, data=name)
+def Lambda(parameter: Term | Sequence[Term], body: Operand, name: str = "") -> Term:
+    """A sequence, if `parameter` is an integer, or a function. A name makes it a definition.
+
+    A definition may have several parameters, and `Call` then gives its values.
+    """
+    if isinstance(parameter, Term):
+        return make("lambda", parameter, body, data=name)
+    if not name or not parameter or len(set(parameter)) < len(parameter):
+        raise TermError("a function of several parameters needs a name, and parameters that differ")
+    return function_of(name, parameter, num(body))
+
+
+def Call(function: Term, *arguments: Operand) -> Term:
+    """A definition at its arguments, or a sequence at one index or two."""
+    return applied(function, list(map(num, arguments)))
 
 
 def Recursion(name: str, index: Term, start: int, step: Callable[[Term], Operand]) -> Term:

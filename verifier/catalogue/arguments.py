@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from math import isqrt
 
 from verifier.kernel.errors import TermError
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, var
+from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num, var
 
 
 def function_of(name: str, parameters: Sequence[Term], body: Term) -> Term:
@@ -90,6 +91,10 @@ def position(i: Term, j: Term) -> Term:
 def _by_squares(i: Term, j: Term) -> Term:
     side = make("max", i, j)
     return side**2 + side + i - j
+
+
+def place_of(i: int, j: int) -> int:
+    return int(normal(position(num(i), num(j))).data)
 
 
 def pair_at(place: int) -> tuple[int, int] | None:

@@ -42,6 +42,9 @@ def prove(
         else:
             emit(account(result))
         if out is not None:
-            report = Report([result], settings, lambda r: prove_command(r, settings), "One statement")
+            typed = {"given": given or (), "integer": integer or (), "define": define or ()}
+            report = Report(
+                [result], settings, lambda _: prove_command(show, typed, settings), "One statement"
+            )
             folder.save(report, out)
     raise typer.Exit(exit_code(result))

@@ -4,7 +4,7 @@ import hashlib
 import platform
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from importlib.metadata import PackageNotFoundError, version
@@ -122,13 +122,10 @@ def check_command(paths: Sequence[str], claim_id: str, settings: Settings) -> st
     return shlex.join(["verifier", "check", *paths, "--only", claim_id, *_options(settings, CHECK_TIMEOUT)])
 
 
-def prove_command(result: Checked, settings: Settings) -> str:
-    if result.statement is None:
-        return ""
-    words = ["verifier", "prove", result.statement.show.text]
-    words += [word for formula in result.statement.given for word in ("--given", formula.text)]
-    words += [word for name in result.statement.integers for word in ("--integer", name)]
-    return shlex.join([*words, *_options(settings, PROVE_TIMEOUT)])
+def prove_command(show: str, options: Mapping[str, Sequence[str]], settings: Settings) -> str:
+    """`options` has the texts of each option as they were typed, so that they are read as they were."""
+    words = [word for name, texts in options.items() for text in texts for word in (f"--{name}", text)]
+    return shlex.join(["verifier", "prove", show, *words, *_options(settings, PROVE_TIMEOUT)])
 
 
 def _options(settings: Settings, usual_timeout: float) -> list[str]:

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 from verifier.catalogue.arguments import applied, function_of
 from verifier.errors import InputError
-from verifier.kernel.substitution import substitute
+from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import BOOL, INTEGER, REAL, Term, make, subterms, var
 from verifier.syntax.cursor import NotWhole, Reader
 from verifier.syntax.grammar import Node
@@ -37,10 +37,18 @@ class Abbreviation:
             reader.whole(item, f"the parameter {x.name} of `{name}`") if x.integer else reader.number(item)
             for x, item in zip(parameters, items, strict=True)
         ]
+        if name in reader.own.integers and not body.integer:
+            message = f"`{name}` is defined, so it cannot be declared integer: assume `{name} in Integers`"
+            raise error(message, node)
         if not parameters:
             term = make("named", body, data=name) if body.sort in (REAL, BOOL) else body
         elif body.sort == REAL:
-            term = applied(function_of(name, parameters, body), arguments)
+            own = {x: var(f"{x.name}'", x.kind) for x in parameters if x.name in reader.own.defined}
+            own = {
+                x: fresh(primed, [body, *parameters]) for x, primed in own.items()
+            }  # so both can be printed
+            function = function_of(name, [own.get(x, x) for x in parameters], substitute(body, own))
+            term = applied(function, arguments)
         else:  # the kernel's functions give numbers
             term = substitute(body, dict(zip(parameters, arguments, strict=True)))
         size, depth = self._sizes.of(term)

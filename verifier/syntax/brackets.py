@@ -8,12 +8,10 @@ from dataclasses import replace
 from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token, shorten
 from verifier.syntax.vocabulary import (
-    CONSTANTS,
     DERIVATIVE,
     LACKING,
     OPERATORS,
     function_named,
-    is_letter,
     no_function,
 )
 
@@ -22,31 +20,9 @@ _COEFFICIENT = re.compile(r"[a-eil-np-z](_\w+)?|alpha|beta|lambda|mu|rho|theta")
 _FUNCTION = re.compile(r"([fghuEFGHJOoQW]|[Pp]hi|[Pp]si|Gamma|zeta|log)(_\w+)?|[IKY]_\d|.*'")
 
 
-_NO_SEQUENCES = {*LACKING, *CONSTANTS, "E", "Pr", "Prob", "O"}
-
-
 def numbers_in(passage: Passage) -> set[str]:
     """The names that stand before no bracket somewhere, and so are numbers."""
     return {name for at, name in passage.names() if not passage.opens_arguments(passage.after_power(at))}
-
-
-def sequences_in(passage: Passage, numbers: Set[str]) -> set[str]:
-    """The names that are not `numbers`, before a square bracket that they cannot multiply."""
-    found, local = set(), numbers_in(passage) | {"pi", "e"}
-    for at, token in enumerate(passage.tokens):
-        name = token.value
-        if token.kind not in ("NAME", "QUOTED") or passage[at + 1].value != "[" or name in numbers:
-            continue
-        if any(passage[inside].kind == "RELATION" for inside in passage.outermost(at + 1)):
-            continue
-        if token.kind == "QUOTED":
-            found.add(name)
-        elif function_named(name):  # Gamma[n] is Mathematica's function, and Q[1] may be
-            named = any(passage[inside].kind == "NAME" for inside in passage.outermost(at + 1))
-            found |= {name} if is_letter(name) and name not in ("Gamma", "E") and named else set()
-        elif name not in _NO_SEQUENCES and not _is_factor(passage, at, at + 1, local, numbers):
-            found.add(name)
-    return found
 
 
 def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) -> list[Token]:
@@ -62,7 +38,7 @@ def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) 
     local |= {
         passage[at].value
         for at, opening in heads.items()
-        if _stands_apart(passage, at, opening) and _is_factor(passage, at, opening, local, numbers)
+        if _stands_apart(passage, at, opening) and is_factor(passage, at, opening, local, numbers)
     }
     indexed = {at: (passage[at].value, _shifted(passage, opening)) for at, opening in heads.items()}
     shifts = Counter(pair for pair in indexed.values() if pair[1])
@@ -83,7 +59,7 @@ def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) 
             kind = _function_kind(passage, at, opening, numbers)
         elif shifts[indexed[at]] > 1 and token.value not in numbers and token.value not in local:
             kind = "CALL"  # as in y(t + 1) - y(t - 1)
-        elif _is_factor(passage, at, opening, local, numbers):
+        elif is_factor(passage, at, opening, local, numbers):
             kind = "NAME"
         elif raised:
             head = shorten(passage.source.text[token.start : passage[opening].start].removesuffix("\\left"))
@@ -144,7 +120,7 @@ def _stands_apart(passage: Passage, at: int, opening: int) -> bool:
     return opening > at + 1 or "{" in (passage.typed(at)[:1], passage.typed(opening)[:1])
 
 
-def _is_factor(passage: Passage, at: int, opening: int, local: Set[str], numbers: Set[str]) -> bool:
+def is_factor(passage: Passage, at: int, opening: int, local: Set[str], numbers: Set[str]) -> bool:
     """Whether a name that is no known function multiplies its bracket. `local` are this text's numbers."""
     name, shape = passage[at].value, passage.shape(opening)
     if opening > at + 1 and (name == "e" or (shape == "n" and passage[opening + 1].value == name)):

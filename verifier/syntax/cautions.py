@@ -19,7 +19,7 @@ def refuse_imaginary(statement: Statement, typed: Set[str]) -> None:
     """Refuses an i or j among the names `typed` that is used as the imaginary unit, and in no hypothesis."""
     for unit in [var(name) for name in ("i", "j", "I") if name in typed]:
         parts = [part for part in (*statement.given, statement.show) if unit in part.free]
-        imaginary = [any(_is_imaginary(unit, term) for term in visible(part)) for part in parts]
+        imaginary = [any(_is_imaginary(unit, term) for term in subterms(part)) for part in parts]
         if parts and all(imaginary):
             raise InputError(f"`{unit.name}` seems to be the imaginary unit, and {COMPLEX}")
 
@@ -27,7 +27,7 @@ def refuse_imaginary(statement: Statement, typed: Set[str]) -> None:
 def _is_imaginary(unit: Term, term: Term) -> bool:
     if term.op in ("exp", "pow"):
         angles = {PI} if unit.name == "I" else _ANGLES
-        products = (_factors(part) for part in visible(term.args[-1]) if part.op == "mul")
+        products = (_factors(part) for part in subterms(term.args[-1]) if part.op == "mul")
         return any(unit in factors and not angles.isdisjoint(factors) for factors in products)
     if term.op == "eq":  # i^2 = -1
         return {unit**2, num(-1)} == set(term.args) or {unit, language.sqrt(-1)} == set(term.args)
@@ -43,7 +43,7 @@ def _is_imaginary(unit: Term, term: Term) -> bool:
 
 
 def _factors(term: Term) -> set[Term]:
-    if term.op in ("mul", "neg", "div"):
+    if term.op in ("mul", "neg", "div", "named"):
         return set().union(*map(_factors, term.args if term.op == "mul" else term.args[:1]))
     return {term}
 

@@ -37,7 +37,10 @@ class Own:
     """The names that a claim's texts introduce themselves. All their readers share it."""
 
     defined: dict[str, Defined] = field(default_factory=dict)
-    unknown: set[Term] = field(default_factory=set)  # sequences that are written p[k]
+    integers: set[str] = field(default_factory=set)  # the defined names that are declared integer
+    unknown: set[Term] = field(
+        default_factory=set
+    )  # arbitrary functions, and sequences that are written p[k]
     subscripted: set[str] = field(default_factory=set)  # those that are written p_k
     indices: dict[Term, int] = field(default_factory=dict)  # how many each sequence takes
 

@@ -111,6 +111,24 @@ def uses(
             yield at, stem
 
 
+def refuse_other_terms(heads: Mapping[str, Head], passages: Sequence[Passage]) -> None:
+    """After `a_k = 1/k`, a reader takes a_1 and a_{k+1} for its terms. They would be unknowns."""
+    for name, head in heads.items():
+        stem, _, index = name.rpartition("_")
+        in_body = {piece for token in head.body.tokens for piece in token.value.split("_")}
+        if head.parameters or index not in in_body or index not in set("ijklmnt"):
+            continue
+        for passage in passages:
+            for at, token in enumerate(passage.tokens):
+                indexed = token.value == stem and passage[at + 1].value == "["
+                sibling = (
+                    re.fullmatch(rf"{re.escape(stem)}_(\d*|\w)", token.value) and token.value not in heads
+                )
+                if indexed or sibling:
+                    message = f"`{name}` is one name: to have other terms, define `{stem}[{index}] = ...`"
+                    raise passage.error(message, at)
+
+
 def needed(heads: Mapping[str, Head], passages: Iterable[Passage]) -> dict[str, Head]:
     """The definitions that the passages use, and those that these use. Each may use earlier ones only."""
     order = {name: position for position, name in enumerate(heads)}

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import count
 from typing import Any
 
+from verifier.catalogue.arguments import place_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import BOOL, JOINT, LAW, REAL, SEQUENCE, Term, num
@@ -14,6 +15,7 @@ from verifier.language import Independent, Table
 from verifier.syntax.cautions import refuse_imaginary, surprises
 from verifier.syntax.declarations import Common, Declarations
 from verifier.syntax.laws import parse_law
+from verifier.syntax.names import Names, paired
 from verifier.syntax.parser import Texts, parse, variable_names
 from verifier.syntax.source import located, shorten, suggest
 from verifier.syntax.sympy_in import assumptions_of, from_sympy, is_sympy
@@ -44,9 +46,7 @@ def read_with_cautions(
             with located(key):
                 built[position] = _formula(part, declared)
     formulas = assumptions_of([part for _, part in parts if is_sympy(part)], declared)
-    in_text = [part for part in parts if isinstance(part[1], str)]
-    texts = Texts(in_text, declared, built.values(), dotted, declarations.define)
-    _refuse_hidden(texts)
+    texts = _texts(parts, built, declared, declarations, dotted)
     typed = count()
     for position, (key, _) in enumerate(parts):
         if position not in built and key == "given":
@@ -63,6 +63,29 @@ def read_with_cautions(
     refuse_imaginary(statement, texts.names - texts.scope.keys())
     cautions = [*texts.cautions, *surprises(statement, texts.names, set(() if dotted else own))]
     return statement, tuple(dict.fromkeys(cautions))
+
+
+def _texts(
+    parts: list[tuple[str, Any]],
+    built: dict[int, Term],
+    declared: list[str],
+    stated: Declarations,
+    dotted: bool,
+) -> Texts:
+    """The parts that are text. A term whose variable is defined joins them as printed, and leaves `built`."""
+    texts = Texts(
+        [p for p in parts if isinstance(p[1], str)], declared, built.values(), dotted, stated.define
+    )
+    terms = tuple(built.values())
+    printed = {at: t for at, t in built.items() if any(x.name in texts.defined for x in t.free)}
+    if not printed:
+        _refuse_hidden(texts)
+        return texts
+    for position, term in printed.items():
+        parts[position] = parts[position][0], to_text(term, terms)
+        del built[position]
+    known = Names(*terms).meanings()
+    return Texts([p for p in parts if isinstance(p[1], str)], declared, known, dotted, stated.define)
 
 
 def _refuse_hidden(texts: Texts) -> None:
@@ -95,28 +118,54 @@ def _formula(part: Any, integers: list[str]) -> Term:
 
 
 def read_point(values: Mapping[Any, Any], statement: Statement) -> Point:
-    """Values by variable or by name. A sequence P takes a list, or entries P1, P2 and so on."""
+    """Values by variable or by name. A sequence P takes a list, or entries such as P1, P[2], q[1, 2]."""
     if not isinstance(values, Mapping):
         raise InputError('`hint` gives a value to each variable, as in {x = "1/2"}')
     variables = {variable.name: variable for variable in statement.variables}
+    defined = _definitions(statement)
+    twice = paired(*statement.given, statement.show)
     point: dict[Term, Term] = {}
+    sequences = {x for x in statement.variables if x.sort == SEQUENCE}
     entries: dict[Term, dict[int, Term]] = {}
     for key, value in values.items():
         with located(f"hint for {shorten(str(key))}"):
             if isinstance(key, Term) and key.op == "var":
                 point[key] = _value(key, value, statement)
                 continue
+            if entry := re.fullmatch(r"(.+)[\[(](-?\d{1,3})(?:, ?(-?\d{1,2}))?[\])]", str(key).strip()):
+                sequence = variables.get(entry[1].strip("`"))
+                if sequence is None or sequence.sort != SEQUENCE or (sequence in twice) != bool(entry[3]):
+                    raise InputError("the claim has no such sequence, with that many indices")
+                at = place_of(int(entry[2]), int(entry[3])) if entry[3] else int(entry[2])
+                entries.setdefault(sequence, {})[at] = _term(value, statement)
+                continue
             (name,) = variable_names([str(key)])[:1] or [""]
             indexed = re.fullmatch(r"(.*?)_?(\d{1,3})", name)
-            if name in variables:
+            if name in variables and variables[name] in twice and isinstance(value, list | tuple):
+                entries[variables[name]] = _rows(value, statement)
+            elif name in variables:
                 point[variables[name]] = _value(variables[name], value, statement)
-            elif indexed and indexed[1] in variables and variables[indexed[1]].sort == SEQUENCE:
+            elif indexed and variables.get(indexed[1]) in sequences - twice:
                 entries.setdefault(variables[indexed[1]], {})[int(indexed[2])] = _term(value, statement)
+            elif name in defined:
+                raise InputError(f"`{name}` is defined: give values to the variables of its definition")
             else:
                 raise InputError(f"the claim has no such variable.{suggest(name, variables)}")
     for sequence, known in entries.items():
         point[sequence] = Table([known.get(i, 0) for i in range(min(known), max(known) + 1)], min(known))
     return point
+
+
+def _definitions(statement: Statement) -> dict[str, Term]:
+    names = Names(*statement.given, statement.show)
+    return {names[definition]: definition for definition in names.definitions}
+
+
+def _rows(rows: Any, statement: Statement) -> dict[int, Term]:
+    if not rows or not all(isinstance(row, list | tuple) and row for row in rows):
+        raise InputError("a sequence of two indices takes a list of rows, such as [[1, 2], [3, 4]]")
+    cells = ((i, j, cell) for i, row in enumerate(rows, 1) for j, cell in enumerate(row, 1))
+    return {place_of(i, j): _term(cell, statement) for i, j, cell in cells}
 
 
 def _value(variable: Term, value: Any, statement: Statement) -> Term:
@@ -138,7 +187,7 @@ def _term(value: Any, statement: Statement) -> Term:
         return num(value)
     if not isinstance(value, str | float | Decimal):
         raise InputError(f"a number or text is needed, not {type(value).__name__}")
-    term = parse(str(value), known=statement.variables)
+    term = parse(str(value), known=[*statement.variables, *_definitions(statement).values()])
     if strangers := sorted(v.name for v in term.free.difference(statement.variables)):
         raise InputError(f"`{strangers[0]}` is neither a constant nor a variable of the claim")
     return term

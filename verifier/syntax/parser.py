@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from verifier.errors import InputError
 from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term, subterms, var
-from verifier.syntax import brackets, heads, latex_lexer, lexer, notations, spellings
+from verifier.syntax import brackets, heads, latex_lexer, lexer, notations, spellings, unknowns
 from verifier.syntax.abbreviations import Abbreviation, Sizes, read_under
 from verifier.syntax.cursor import Own, Reader
 from verifier.syntax.declarations import Common
@@ -17,8 +17,8 @@ from verifier.syntax.latex_commands import ACRONYMS, LETTERS, refuse_lost_backsl
 from verifier.syntax.names import Names, visible
 from verifier.syntax.passage import Passage
 from verifier.syntax.reader import RULES
-from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, located, shorten
-from verifier.syntax.vocabulary import CONSTANTS, LACKING, function_named
+from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, located, shorten, suggest
+from verifier.syntax.vocabulary import CONSTANTS, FUNCTIONS, LACKING, function_named, is_letter
 
 _LATEX = re.compile(r"\A(?:`[^`]*`|[^`])*?(?:[\\$]|[_^]\s*\{)")  # outside backquotes
 Known = Iterable[Term] | Mapping[str, Term]  # some terms, or what each name means
@@ -93,6 +93,7 @@ class Texts:
         self.shared = {name for name, count in uses.items() if count > 1}
         self.own, self._settled = Own(), False
         self._sort_names()
+        heads.refuse_other_terms(self.heads, self.everything)
 
     def _scan(self, texts: Sequence[tuple[str, str]], define: Sequence[str], names: Set[str]) -> None:
         """Finds the passages, and the definitions that they need. The others play no part."""
@@ -106,6 +107,7 @@ class Texts:
         defined = heads.read_heads(passages[len(texts) :])
         self.passages = [heads.marked(passage, defined) for passage in passages[: len(texts)]]
         self.heads = heads.needed(defined, self.passages)
+        self.defined = frozenset(defined)
         self.everything = [*self.passages, *(head.body for head in self.heads.values())]
         for text, (name, head) in zip(define, defined.items(), strict=True):
             if name not in self.heads:
@@ -118,14 +120,26 @@ class Texts:
         """Tells numbers from sequences and functions."""
         hidden = [(passage, set[str]()) for passage in self.passages]
         hidden += [(head.body, set(head.parameters)) for head in self.heads.values()]
+        self.own.integers = {name for name in self.heads if name in self.scope and self.scope[name].integer}
         self.scope = {name: meaning for name, meaning in self.scope.items() if name not in self.heads}
         self.numbers = {name for name, meaning in self.scope.items() if meaning.sort == REAL}
         self.numbers.update(name for name, head in self.heads.items() if not head.parameters)
         self.numbers.update(*(brackets.numbers_in(passage) - own for passage, own in hidden))
         for passage, own in hidden:
-            for name in brackets.sequences_in(passage, self.numbers | own) - {*self.scope, *self.heads}:
-                self.scope[name] = var(name, SEQUENCE)
-                self.own.unknown.add(self.scope[name])
+            self._introduce(unknowns.sequences_in(passage, self.numbers | own), SEQUENCE)
+        assumed = [passage for passage in self.passages if passage.place != "show"]
+        assumed += [head.body for head in heads.needed(self.heads, assumed).values()]
+        for passage, own in hidden:
+            self._introduce(
+                {*unknowns.functions_in(passage, passage in assumed)} - self.numbers - own, FUNCTION
+            )
+
+    def _introduce(self, names: Set[str], sort: str) -> None:
+        for name in sorted(names - {*self.scope, *self.heads}):
+            self.scope[name] = var(name, sort)
+            self.own.unknown.add(self.scope[name])
+            if len(name) > 3 and name.isalpha() and not is_letter(name):
+                self.cautions.append(f"`{name}` is an arbitrary {sort}.{suggest(name, FUNCTIONS)}")
 
     def _settle(self) -> None:
         """Reads until no new sequence turns up: p_k in one text makes p_1 a term of it in another."""

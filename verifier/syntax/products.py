@@ -6,10 +6,10 @@ Where that notation has two readings in common use, it is refused with both.
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from verifier.kernel.terms import LIMIT, ONE, REAL, Term, make
-from verifier.syntax import calls
+from verifier.syntax import calls, sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import too_long
@@ -146,7 +146,11 @@ def _apply(reader: Reader, factors: list[Factor], position: int) -> tuple[Term, 
     if position + 1 == len(factors) or factors[position + 1].joint:
         raise source.error(f"`{name}` is a function, and needs an argument: {name}(x)", function.node)
     first, after = factors[position + 1], position + 2
-    if first.is_function:
+    value = None
+    if first.node.kind == "group" and sequences.is_own(reader, function.base):  # f^2(x)
+        call = replace(first.node, kind="call", start=function.node.start, parts=(function.base, first.node))
+        value = sequences.own_call(reader, call)
+    elif first.is_function:
         argument, after = _apply(reader, factors, position + 1)
     elif first.node.kind == "series":
         argument, after = _series(reader, factors[position + 1 :]), len(factors)
@@ -155,7 +159,8 @@ def _apply(reader: Reader, factors: list[Factor], position: int) -> tuple[Term, 
             after += 1
         _check_argument_ends(reader, function, factors[position + 1 : after], factors[after : after + 1])
         argument = _multiply(reader, factors[position + 1 : after])
-    value = calls.apply(reader, function.base, [reader.expect(REAL, argument, first.node)], function.node)
+    if value is None:
+        value = calls.apply(reader, function.base, [reader.expect(REAL, argument, first.node)], function.node)
     if function.node.kind == "power":
         exponent = reader.number(function.node.parts[2])
         if exponent.op != "num" or exponent.data < 0:

@@ -28,6 +28,12 @@ def own_call(reader: Reader, node: Node) -> Term | None:
     return _value(reader, function, node, group.items)
 
 
+def is_own(reader: Reader, head: Node) -> bool:
+    known = reader.scope.get(head.value)
+    own = head.value in reader.defined or (known is not None and known.sort in (SEQUENCE, FUNCTION))
+    return own and not function_named(head.value)
+
+
 def _value(reader: Reader, function: Term, node: Node, items: Sequence[Node]) -> Term:
     name, count = function.name, arity(function) or reader.own.indices.setdefault(function, len(items))
     if len(items) > 1 and count == 1 and node.parts:
@@ -77,7 +83,7 @@ def by_subscript(reader: Reader, node: Node) -> Term | None:
     if stem in reader.defined and reader.defined[stem].arity:  # f_0 is often a constant beside f(x)
         indexed = reader.defined[stem].indexed or (in_scope and not bound.isdisjoint(pieces))
     elif known is not None and known.sort != REAL:
-        written_so = known in reader.own.unknown and not upright
+        written_so = known in reader.own.unknown and known.sort == SEQUENCE and not upright
         indexed = written_so or (in_scope and (known.sort == SEQUENCE or bool(numbers)))
     else:
         indexed = not upright and (stem in reader.own.subscripted or (in_scope and bool(bound & {*pieces})))

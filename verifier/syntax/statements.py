@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from verifier.catalogue.arguments import applied
+from verifier.catalogue.arguments import applied, pair_at
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import BOOL, JOINT, LAW, Term, make, num
 from verifier.syntax import latex, text
 from verifier.syntax.escapes import escaped
 from verifier.syntax.laws import law_name
-from verifier.syntax.names import Names, opened
+from verifier.syntax.names import Names, opened, paired
 from verifier.syntax.numerals import decimal_form, read_decimal
 
 
@@ -80,6 +80,7 @@ def point_entries(point: Point, among: Iterable[Term]) -> tuple[dict[str, Term],
     roots, variables = tuple(among), sorted(point, key=lambda v: v.data)
     values = [_spelt(point[variable]) for variable in variables]
     names, entries = Names(*roots, *variables, *values), {}
+    twice = paired(*roots)
     for variable, value in zip(variables, values, strict=True):
         name = point_key(names[variable])
         if value.op != "table":
@@ -87,7 +88,9 @@ def point_entries(point: Point, among: Iterable[Term]) -> tuple[dict[str, Term],
             continue
         for index, entry in enumerate(value.args, value.data):
             unclear = index < 0 or names.holders(f"{name}{index}") or name[-1] in "0123456789`"
-            entries[f"{name}({index})" if unclear else f"{name}{index}"] = entry
+            key = f"{name}({index})" if unclear else f"{name}{index}"
+            pair = pair_at(index) if variable in twice else None
+            entries["{}[{},{}]".format(name, *pair) if pair else key] = entry
     return entries, names
 
 

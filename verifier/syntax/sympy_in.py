@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from verifier import language
+from verifier.catalogue.arguments import applied
 from verifier.errors import InputError
 from verifier.kernel.errors import TermError
 from verifier.kernel.terms import (
@@ -159,8 +160,8 @@ def _convert(node: Any, kinds: dict[str, str]) -> Term:
         return _binder(_BINDERS[kind], node.function, node.limits, kinds)
     if kind == "Piecewise":
         return _piecewise(node, kinds)
-    if kind == "Indexed" and len(node.indices) == 1:
-        return var(str(node.base), SEQUENCE)(_convert(node.indices[0], kinds))
+    if kind == "Indexed" and len(node.indices) <= 2:
+        return applied(var(str(node.base), SEQUENCE), [_convert(index, kinds) for index in node.indices])
     if node.is_Add:
         return _sum([_convert(part, kinds) for part in node.args])
     if node.is_Mul or (node.is_Pow and node.exp == -1):

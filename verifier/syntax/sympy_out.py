@@ -4,6 +4,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from verifier.catalogue.arguments import application
 from verifier.catalogue.functions import ENTRIES
 from verifier.errors import InputError
 from verifier.kernel.substitution import body_at
@@ -32,6 +33,8 @@ def to_sympy(term: Term) -> Any:
         return getattr(sympy, _CONSTANTS[op]) if op in _CONSTANTS else -sympy.oo
     if op == "call" and term.args[0].op == "lambda":
         return to_sympy(body_at(term.args[0], term.args[1]))
+    if op == "call" and (indices := application(term)[1])[1:]:
+        return to_sympy(term.args[0])[tuple(map(to_sympy, indices))]
     if op not in (*_CLASSES, *_REWRITTEN, *ENTRIES):
         raise InputError(f"SymPy has no form for `{shorten(to_text(term))}`")
     return _compound(term, [to_sympy(argument) for argument in term.args])

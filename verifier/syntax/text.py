@@ -52,7 +52,7 @@ def _numeral(value: Fraction) -> Printed:
 def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
     op = term.op
     if op == "var" or is_definition(term):
-        return Printed(quoted(names[term], called=term.sort != REAL))
+        return Printed(quoted(names[term], term.sort != REAL, op == "var" and term.sort == SEQUENCE))
     args = [done[a] for a in shown_parts(term)]
     if op == "num":
         return _numeral(term.data)

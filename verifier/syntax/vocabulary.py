@@ -106,6 +106,7 @@ LACKING = frozenset(
     polygamma binom binomial besseli besselj besselk Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
     """.split()  # noqa: SIM905
 )
+NO_SEQUENCES = frozenset([*LACKING, *CONSTANTS, "E", "Pr", "Prob", "O"])  # before a square bracket
 UNITS = frozenset("dB dBm dBW dBi Hz kHz MHz GHz mW kW ms km bps deg Degree rad bit bits nats".split())  # noqa: SIM905
 LABELS = frozenset("in out on off th tx rx min max lin opt tot avg eff ref".split())  # noqa: SIM905
 OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"Pi": "pi", "PI": "pi"}
@@ -149,9 +150,10 @@ def is_letter(name: str) -> bool:
     return _LETTER.fullmatch(name) is not None
 
 
-def quoted(name: str, called: bool = False) -> str:
+def quoted(name: str, called: bool = False, indexed: bool = False) -> str:
     """`name` as it must be typed: in backquotes if it would be read as something else."""
     special = name in CONSTANTS or name in KEYWORDS or name in RESERVED or name in ("Pi", "PI")
+    special |= indexed and name in NO_SEQUENCES
     if special or not _PLAIN_NAME.fullmatch(name) or (called and function_named(name)):
         return f"`{escaped(name)}`"
     return name
