@@ -8,6 +8,7 @@ from typing import NamedTuple
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.asymptotics import approaches_in, by_limits
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.symbolic.abstraction import (
     by_abstraction,
@@ -98,6 +99,10 @@ def _boxes_as_a_last_resort(t: Task) -> bool:
     return affordable
 
 
+def _has_limits(t: Task) -> object:
+    return not t.explicit and approaches_in(t.goal, *t.formulas)
+
+
 def _irreducible(t: Task) -> bool:
     return t.irreducible
 
@@ -108,6 +113,11 @@ _FACTORS = ["Factor the gap, and find the sign of each factor"]
 _ONE_ZERO = ["The function is strictly monotone and changes sign, so it has one zero"]
 _CONTACT = ["Differentiate in {x}: the gap is least at {x} = {contact}"]
 _CONCAVE = ["The gap is concave in {x}, so it is least at {low} or at {high}"]
+_LEADS = [
+    "As {x} goes to {point}, the leading term is {lead}",
+    "As {x} goes to {point}, the leading terms are {lead} above the line and {below} below it",
+    "Expand as {x} goes to {point}",
+]
 _DIFFERENCES = [
     "No coefficient is negative",
     "In each order of the variables, their differences have no negative coefficient",
@@ -121,6 +131,7 @@ _differentiation = partial(Method, by_differentiation, SUBGOALS, reads=_CONTACT,
 
 METHODS = (
     Method(by_intervals, GLANCE, family="interval arithmetic"),
+    Method(by_limits, SUBGOALS, _has_limits, _LEADS, "asymptotic expansion"),
     Method(by_introduction, SUBGOALS, lambda t: t.goal.op in ("and", "implies", "forall"), last=True),
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),

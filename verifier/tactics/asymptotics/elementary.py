@@ -1,0 +1,169 @@
+"""One step from an elementary function of a term towards arithmetic on atoms."""
+
+from functools import cache
+
+from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import assume, congruence, discharge, induction, induction_premise
+from verifier.kernel.terms import INTEGER, ONE, ZERO, Term, make, num, var
+from verifier.kernel.theorem import Theorem
+from verifier.language import exp, log
+from verifier.tactics.asymptotics.algebra import term_of
+from verifier.tactics.asymptotics.equations import A, B, chain, flipped, inside, law, right
+from verifier.tactics.asymptotics.leading import Leading
+from verifier.tactics.asymptotics.tail import Stuck, value_of
+from verifier.tactics.asymptotics.taylor import bounded, swinging, tame
+from verifier.tactics.steps import at, deduced, eq, fact, follows, implies, specialised
+
+MAX_LARGE_TERMS = 4
+
+
+def of_exp(germs: Leading, term: Term) -> Theorem:
+    """The leading part of a large argument goes into the scale."""
+    u = term.args[0]
+    lead = germs.lead(u, sharp=False)
+    if germs.order(lead.monomial) <= 0:
+        return tame(germs, term)
+    if lead.limit is None:
+        raise Stuck
+    c, size = value_of(lead.limit), term_of(lead.monomial)
+    # A series can have infinitely many large terms. Then the whole argument is the new class's log.
+    whole = right(germs.reduced(u / c))
+    plain = len(germs.algebra.sides(whole)[1]) == 1 and not any(
+        a.limit for a in germs.algebra.atoms_in(whole)
+    )
+    power = germs.as_exp(germs.power(germs.rate_with(lead.monomial, size if plain else whole), c))
+    taken = right(power).args[0]
+    return chain(
+        inside(exp, at(compute(eq(A, B + (A - B))), a=u, b=taken)),
+        fact("exp-sum", x=taken, y=u - taken),
+        inside(lambda a: a * exp(u - taken), flipped(power)),
+    )
+
+
+def of_log(germs: Leading, term: Term) -> Theorem:
+    u = term.args[0]
+    if u.op == "exp":
+        return fact("log-exp", x=u.args[0])
+    if u.op == "pow" and germs.sign(u.args[0])[0] > 0:
+        return germs.use(fact("log-power", x=u.args[0], y=u.args[1]))
+    if u.op in ("mul", "div") and all(germs.sign(a)[0] > 0 for a in u.args):
+        return germs.use(fact("log-product" if u.op == "mul" else "log-quotient", x=u.args[0], y=u.args[1]))
+    if germs.sign(u)[0] <= 0:
+        raise Stuck
+    lead = germs.lead(u)
+    if not lead.monomial:
+        return tame(germs, term)
+    size = germs.as_exp(lead.monomial)
+    return chain(
+        inside(log, lead.equation),
+        germs.use(fact("log-product", x=term_of(lead.monomial), y=lead.unit)),
+        inside(lambda a: log(a) + log(lead.unit), size),
+    )
+
+
+def of_power(germs: Leading, term: Term) -> Theorem:
+    """(monomial * c * unit)**p, factor by factor, where the unit tends to 1."""
+    u, p = term.args
+    if (exponent := right(equation := germs.reduced(p))).op == "num" and exponent.integer:
+        return inside(lambda a: u**a, equation)
+    sign, signed = germs.sign(u)
+    if sign == 0:
+        return chain(inside(lambda a: a**p, signed), germs.use(fact("power-of-zero", y=p)))
+    if sign < 0:
+        if not p.integer:
+            raise Stuck
+        return (
+            bounded(germs, term, [])
+            if u is num(-1)
+            else germs.use(at(specialised(_alternating(), p), **{"#x": u}))
+        )
+    if germs.t in p.free or u.op == "exp":
+        return germs.use(fact("power-by-exp", x=u, y=p))
+    lead = germs.lead(u)
+    if lead.monomial:
+        size = term_of(lead.monomial)
+        return chain(
+            inside(lambda a: a**p, lead.equation),
+            germs.use(fact("power-of-product", x=size, y=lead.unit, z=p)),
+            inside(lambda a: a * lead.unit**p, germs.use(fact("power-by-exp", x=size, y=p))),
+        )
+    if lead.limit is None or (c := value_of(lead.limit)) is ONE:
+        return tame(germs, term)
+    unit = germs.algebra.lowest(lead.unit / c)
+    scaled = chain(lead.equation, germs.same(right(lead.equation), c * unit))
+    return chain(inside(lambda a: a**p, scaled), germs.use(fact("power-of-product", x=c, y=unit, z=p)))
+
+
+@cache
+def _alternating() -> Theorem:
+    """For all n >= 0, x**n = (-1)**n * (-x)**n."""
+    n, x = var("#n", INTEGER), var("#x")
+    claim = eq(x**n, (-1) ** n * (-x) ** n)
+    premise = induction_premise(n, ZERO, claim)
+    facts = [
+        f for b in (x, -x, num(-1)) for f in (fact("power-step", x=b, n=n - 1), congruence(b**n, n, n, ZERO))
+    ]
+    step = deduced(claim, [assume(premise), *facts], "real", 5)
+    if step is None:
+        raise Stuck
+    return induction(n, ZERO, discharge(premise, step))
+
+
+def of_wave(germs: Leading, term: Term) -> Theorem:
+    """A sine or cosine. The large part of its argument is split from the rest, and swings."""
+    large, (u,) = ZERO, term.args
+    for _ in range(MAX_LARGE_TERMS):
+        lead = germs.lead(u - large, sharp=False)
+        if lead.limit is None or germs.order(lead.monomial) <= 0:
+            break
+        large = germs.algebra.lowest(large + value_of(lead.limit) * term_of(lead.monomial))
+    if large is ZERO and germs.order(lead.monomial) <= 0:
+        return tame(germs, term)
+    if lead.limit is None or germs.order(lead.monomial) > 0 or lead.unit is ZERO:
+        equation = inside(lambda a: make(term.op, a), germs.reduced(u))
+        return chain(equation, bounded(germs, right(equation), []))
+    apart = inside(lambda a: make(term.op, a), at(compute(eq(A, B + (A - B))), a=u, b=large))
+    return chain(apart, fact(f"{term.op}-sum", x=large, y=u - large))
+
+
+def of_branches(germs: Leading, term: Term) -> Theorem:
+    """abs, min, max and a choice take one branch in the end."""
+    first, last = term.args[0], term.args[-1]
+    condition, yes, no = {
+        "abs": lambda: (first >= 0, first, -first),
+        "min": lambda: (first <= last, first, last),
+        "max": lambda: (first >= last, first, last),
+        "ite": lambda: term.args,
+    }[term.op]()
+    try:
+        true, lemmas = germs.truth(condition)
+    except Stuck as stuck:
+        if type(stuck) is not Stuck or term.op == "ite":
+            raise
+        return _swinging_branches(germs, term)
+    return follows(eq(term, yes if true else no), *lemmas)
+
+
+def _swinging_branches(germs: Leading, term: Term) -> Theorem:
+    first, last = term.args[0], term.args[-1]
+    if term.op != "abs":
+        gap = abs(first - last)
+        return follows(eq(term, (first + last + (gap if term.op == "max" else -gap)) / 2))
+    lead = germs.lead(first)
+    size, unit = term_of(lead.monomial), lead.unit
+    formula = implies(B > 0, eq(abs(B * A), B * abs(A)))
+    bounded(germs, abs(unit), lead.known())
+    return chain(inside(abs, lead.equation), law(formula, germs.positive(lead.monomial), a=unit, b=size))
+
+
+def of_floor(germs: Leading, term: Term) -> Theorem:
+    u = term.args[0]
+    if u.integer:
+        return follows(eq(term, u))
+    lead = germs.lead(u, sharp=False)
+    if lead.monomial or lead.limit is None:
+        part = swinging(germs, u - term, follows((0 <= u - term) & (u - term <= 1)))
+        return follows(eq(term, u - part.conclusion.args[0]), part)
+    whole = make("floor", value_of(lead.limit))
+    whole = whole if germs.truth(u >= whole)[0] else whole - 1
+    return follows(eq(term, whole), germs.establish((whole <= u) & (u < whole + 1)))
