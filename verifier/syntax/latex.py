@@ -259,7 +259,12 @@ def _open_range(x: Term, low: Term, high: Term, done: dict[Term, Typeset]) -> st
     if (low.op, high.op) == ("-oo", "oo"):
         return done[x].text + (_kind(x) or r" \in \mathbb{R}")
     start, end = (done[end].text if end in done else _CONSTANTS[end.op] for end in (low, high))
-    span = _range(low, high, done, whole=True) if x.integer else _fenced(f"{start}, {end}")
+    if not x.integer:
+        span = _fenced(f"{start}, {end}")
+    elif all(end.integer or end.sort != REAL for end in (low, high)):
+        span = _range(low, high, done, whole=True)
+    else:
+        span = rf"\mathbb{{Z}} \cap {_range(low, high, done)}"
     return rf"{done[x].text} \in {span}"
 
 
@@ -273,7 +278,10 @@ def _operator(term: Term, done: dict[Term, Typeset]) -> Typeset:
     x, body, point, *rest = (done[a] for a in term.args)
     operand = body.text if body.level == OPERATOR else _operand(body, PRODUCT)
     if term.op in EXTREMA:
-        span = _open_range(term.args[0], term.args[2], term.args[3], done)
+        bound, inside, low, high = term.args
+        span = _open_range(bound, low, high, done)
+        if inside.op == "mul" and bound not in inside.args[1].free:  # or that factor might stand outside
+            operand = _fenced(body.text)
         return Typeset(rf"\{term.op}_{{{span}}} {operand}", OPERATOR)
     whole = rf",\; {x.text}{_kind(term.args[0])}" if term.args[0].integer else ""
     target = f"{point.at(ATOM)}^{{{term.data}}}" if term.data else point.text

@@ -38,7 +38,7 @@ NUMBER_SETS = {"R": "Reals", "Z": "Integers", "N": "Naturals"}
 CONDITIONS = ("for", "if", "iff", "then", "implies", "otherwise", "where", "when", "with", "given")
 ACRONYMS = frozenset(["SNR", "SINR", "snr", "sinr", "BER", "MSE", "MMSE", "mmse"])  # one name in italics too
 _LACKING = {
-    DERIVATIVE: "partial nabla dot ddot",
+    f"{DERIVATIVE}, or \\frac{{d}}{{dx}}": "partial nabla dot ddot",
     f"{EXPECTATION}; {PROBABILITY}": "mathbb",
     PROBABILITY: "Pr",
     ORDER: "ll gg lesssim gtrsim asymp",
@@ -48,7 +48,9 @@ _LACKING = {
     WITHOUT_UNITS: "circ degree % si SI",
     "write it with factorials": "binom dbinom tbinom choose",
     "write Sum(term, (k, low, high))": "dots ldots cdots",
-    "limits and suprema cannot be stated": "lim inf sup liminf limsup to",
+    "it needs a subscript, as in \\lim_{x \\to 0} or \\sup_{x > 0}": "lim inf sup",
+    "write a limit of \\sup or \\inf": "liminf limsup",
+    "a limit is written \\lim_{x \\to a} f": "to rightarrow",
     "every variable is already quantified, so give its range as a hypothesis": "forall exists",
 }
 ADVICE = {name: advice for advice, names in _LACKING.items() for name in names.split()}

@@ -18,7 +18,7 @@ _IGNORED = re.compile(
     r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|\\end|$))
           | \\begin\{(?:array|alignat\*?|IEEEeqnarray\*?)\}\{[^{}]*\}
           | \\(?:begin|end|label|tag)\{(?![a-zA-Z]matrix)[^{}]*\} | [.,](?=\s*(?:\$|\\[)\]]|\\end|\\label|$))
-          | \\(?:left|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
+          | \\(?:left(?!\s*\.)|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
           | \\(?:displaystyle|textstyle|limits|nolimits|nonumber|notag)(?![a-zA-Z]) )*""",
     re.VERBOSE,
 )
@@ -33,27 +33,24 @@ _JOINER = re.compile(
 _PIECE = re.compile(r"\\([a-zA-Z]+)|\\?(.)", re.DOTALL)
 
 
-def scan(source: Source, words: Set[str]) -> list[Token]:
-    """`words` are the names of several letters that the claim has, which are not taken apart."""
-    scanner = _Scanner(source, words)
-    while scanner.peek():
-        scanner.step()
-    if scanner.integrals:
-        raise source.error("this integral needs its differential, such as dt", scanner.integrals[-1])
-    return scanner.tokens
-
-
 def _is_group(tokens: list[Token]) -> bool:
     depths = list(accumulate((token.kind == "OPEN") - (token.kind == "CLOSE") for token in tokens))
     return len(depths) > 2 and depths[-1] == 0 and all(depths[:-1])
 
 
-class _Scanner:
+class Scanner:
     def __init__(self, source: Source, words: Set[str]) -> None:
         self.words, self.stems = words, {*words, *_GLUED}
         self.source, self.text, self.position, self.depth = source, lexer.plain_characters(source.text), 0, 0
         self.tokens: list[Token] = []
         self.integrals: list[Token] = []  # those still waiting for their differential
+
+    def scan(self) -> list[Token]:
+        while self.peek():
+            self.step()
+        if self.integrals:
+            raise self.source.error("this integral needs its differential, such as dt", self.integrals[-1])
+        return self.tokens
 
     def peek(self) -> str:
         """The next character that matters, or nothing at the end."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from verifier.errors import InputError
 from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term, subterms, var
-from verifier.syntax import brackets, heads, latex_lexer, lexer, notations, spellings, unknowns
+from verifier.syntax import brackets, heads, latex_operators, lexer, notations, spellings, unknowns
 from verifier.syntax.abbreviations import Abbreviation, Sizes, read_under
 from verifier.syntax.cursor import Own, Reader
 from verifier.syntax.declarations import Common
@@ -222,7 +222,7 @@ def _guarded(place: str, text: str) -> Iterator[None]:
 def _passage(place: str, text: str, words: Set[str]) -> Passage:
     with _guarded(place, text):
         source = _source(text)
-        tokens = latex_lexer.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
+        tokens = latex_operators.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
         return Passage(place, source, tokens)
 
 

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, replace
 
 from verifier.kernel.terms import LIMIT, ONE, REAL, Term, make
-from verifier.syntax import calls, sequences
+from verifier.syntax import calls, operators, sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import too_long
@@ -233,6 +233,8 @@ def refuse_missing_comma(reader: Reader, middle: Node) -> None:
 def _series(reader: Reader, factors: list[Factor]) -> Term:
     """A \\sum or \\prod, which takes in the rest of its product."""
     sign, body = factors[0].node, factors[1:]
+    if operators.is_operator(sign):
+        return operators.applied(reader, sign, body, lambda: _multiply(reader, body))
     if not body or body[0].joint:
         raise reader.source.error("the terms of this sum or product are missing", sign)
     if sign.parts[0].value == "product" and any(factor.node.kind == "series" for factor in body[1:]):

@@ -21,7 +21,7 @@ from verifier.kernel.terms import (
     num,
     var,
 )
-from verifier.syntax import analysis, calls, products, sequences
+from verifier.syntax import analysis, calls, operators, products, sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
@@ -98,7 +98,9 @@ def _sum(reader: Reader, node: Node) -> Term:
     for operand, following in zip(node.parts[0::2], node.parts[2::2], strict=False):
         products.refuse_open_argument(reader, operand, following)
     ops = ["add", *("add" if sign.value == "+" else "sub" for sign in node.parts[1::2])]
-    return products.fold(list(zip(ops, map(reader.number, node.parts[0::2]), strict=True)))
+    values = list(map(reader.number, node.parts[0::2]))
+    operators.refuse_open_sum(reader, node.parts[0::2], values)
+    return products.fold(list(zip(ops, values, strict=True)))
 
 
 def _power(reader: Reader, node: Node) -> Term:

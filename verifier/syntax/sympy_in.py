@@ -9,6 +9,7 @@ from verifier import language
 from verifier.catalogue.arguments import applied
 from verifier.errors import InputError
 from verifier.kernel.errors import TermError
+from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import (
     FALSE,
     FUNCTION,
@@ -26,7 +27,7 @@ from verifier.kernel.terms import (
 )
 from verifier.syntax.numerals import read_decimal
 from verifier.syntax.products import fold
-from verifier.syntax.source import shorten
+from verifier.syntax.source import MAX_ORDER, shorten
 from verifier.syntax.vocabulary import FUNCTIONS, function_named
 
 _CONSTANTS = {"Pi": PI, "Exp1": language.e, "Infinity": OO, "NegativeInfinity": -OO}
@@ -158,6 +159,8 @@ def _convert(node: Any, kinds: dict[str, str]) -> Term:
         return _decimal(node)
     if kind in _BINDERS:
         return _binder(_BINDERS[kind], node.function, node.limits, kinds)
+    if kind in _OPERATORS:
+        return _OPERATORS[kind](node, kinds)
     if kind == "Piecewise":
         return _piecewise(node, kinds)
     if kind == "Indexed" and len(node.indices) <= 2:
@@ -236,16 +239,59 @@ def _binder(op: str, body: Any, limits: Sequence[Any], kinds: dict[str, str]) ->
         raise InputError("an integral needs both of its limits")
     symbol, low, high = outermost
     variable = var(_name(symbol), REAL if op == "integral" else INTEGER)
-    if any(
-        other != symbol and other.is_Symbol and _name(other) == variable.name for other in body.free_symbols
-    ):
-        raise InputError(f"two different SymPy symbols are both named {symbol}")
+    _refuse_namesake(symbol, body)
     if op != "integral" and type(high).__name__ == "Max" and len(high.args) == 2 and low - 1 in high.args:
         high = high.args[high.args[0] == low - 1]  # the guard that `to_sympy` adds, and that is implied here
     _check_bound(op, symbol, low, high)
     inside = {**kinds, variable.name: variable.kind}
     term = _binder(op, body, inner, inside) if inner else _convert(body, inside)
     return make(op, variable, term, _convert(low, kinds), _convert(high, kinds))
+
+
+def _refuse_namesake(symbol: Any, body: Any) -> None:
+    if any(
+        other != symbol and other.is_Symbol and _name(other) == _name(symbol) for other in body.free_symbols
+    ):
+        raise InputError(f"two different SymPy symbols are both named {symbol}")
+
+
+def _variable(symbol: Any, node: Any, kinds: dict[str, str]) -> Term:
+    if type(symbol).__name__ not in ("Symbol", "Dummy"):
+        raise _no_counterpart(node)
+    _refuse_namesake(symbol, node.args[0])
+    return _convert(symbol, kinds)
+
+
+def _derivative(node: Any, kinds: dict[str, str]) -> Term:
+    term = _convert(node.expr, kinds)
+    for symbol, order in node.variable_count:
+        x = _variable(symbol, node, kinds)
+        if x.integer:
+            raise InputError(f"a derivative is taken in a real variable, and {x.name} is an integer")
+        if not (order.is_Integer and order <= MAX_ORDER):
+            raise InputError(f"the order of a derivative is a numeral from 1 to {MAX_ORDER}, and not {order}")
+        term = language.Derivative(term, x, int(order))
+    return term
+
+
+def _substituted(node: Any, kinds: dict[str, str]) -> Term:
+    pairs = zip(node.variables, node.point, strict=True)
+    values = {_variable(symbol, node, kinds): _convert(value, kinds) for symbol, value in pairs}
+    return substitute(_convert(node.expr, kinds), values)
+
+
+def _limit(node: Any, kinds: dict[str, str]) -> Term:
+    """SymPy's limit is from above unless its `dir` says otherwise, and it keeps that meaning."""
+    body, symbol, point, direction = node.args
+    x, sides = _variable(symbol, node, kinds), str(direction)
+    low = point - 1 if point.is_zero and "-" in sides else point
+    high = point + 1 if point.is_zero and "+" in sides else point
+    _check_bound("sum" if x.integer else "integral", symbol, low, high)
+    side = "" if point.is_infinite or sides == "+-" else sides
+    return language.Limit(_convert(body, kinds), x, _convert(point, kinds), side)
+
+
+_OPERATORS = {"Derivative": _derivative, "Subs": _substituted, "Limit": _limit}
 
 
 def _check_bound(op: str, symbol: Any, low: Any, high: Any) -> None:

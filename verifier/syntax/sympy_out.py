@@ -7,14 +7,26 @@ from typing import Any
 from verifier.catalogue.arguments import application
 from verifier.catalogue.functions import ENTRIES
 from verifier.errors import InputError
-from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import FUNCTION, ONE, REAL, RELATIONS, SEQUENCE, Term
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import FUNCTION, ONE, REAL, RELATIONS, SEQUENCE, Term, make
 from verifier.syntax.source import shorten
 from verifier.syntax.text import to_text
 
 _CLASSES = {op: op.capitalize() for op in (*RELATIONS, "add", "mul", "pow", "min", "max")}
 _CLASSES |= {"and": "And", "or": "Or", "not": "Not", "implies": "Implies", "iff": "Equivalent"}
-_REWRITTEN = ("named", "call", "sub", "neg", "div", "ite", "sum", "product", "integral")
+_REWRITTEN = (
+    "named",
+    "call",
+    "sub",
+    "neg",
+    "div",
+    "ite",
+    "sum",
+    "product",
+    "integral",
+    "derivative",
+    "limit",
+)
 _CONSTANTS = {"pi": "pi", "oo": "oo", "true": "true", "false": "false"}
 
 
@@ -35,6 +47,9 @@ def to_sympy(term: Term) -> Any:
         return to_sympy(body_at(term.args[0], term.args[1]))
     if op == "call" and (indices := application(term)[1])[1:]:
         return to_sympy(term.args[0])[tuple(map(to_sympy, indices))]
+    if op == "limit" and term.args[0] in term.args[2].free:  # which SymPy does not allow
+        x = fresh(term.args[0], [term])
+        return to_sympy(make(op, x, body_at(term, x), term.args[2], data=term.data))
     if op not in (*_CLASSES, *_REWRITTEN, *ENTRIES):
         raise InputError(f"SymPy has no form for `{shorten(to_text(term))}`")
     return _compound(term, [to_sympy(argument) for argument in term.args])
@@ -67,6 +82,11 @@ def _compound(term: Term, args: list[Any]) -> Any:
             return build.Piecewise((args[1], args[0]), (args[2], True))
         case "integral":
             return sympy.Integral(args[1], (args[0], args[2], args[3]))
+        case "derivative":
+            slope = build.Derivative(args[1], args[0])
+            return slope if term.args[2] is term.args[0] else sympy.Subs(slope, args[0], args[2])
+        case "limit":
+            return sympy.Limit(args[1], args[0], args[2], term.data or "+-")
         case "sum" | "product":
             index, body, low, high = args
             if low.is_Integer and high.is_Integer:  # SymPy negates a reversed sum; here it is empty

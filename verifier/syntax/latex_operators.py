@@ -1,0 +1,220 @@
+r"""Scans \lim, \sup, \max and Leibniz's fractions, each into an OPERATOR and a group for `operators`."""
+
+import re
+from collections.abc import Set
+
+from verifier.syntax import lexer
+from verifier.syntax.latex_commands import LETTERS
+from verifier.syntax.latex_lexer import Scanner
+from verifier.syntax.source import MAX_ORDER, Source, Token
+from verifier.syntax.vocabulary import DERIVATIVE, GREEK, OPERATORS
+
+_SPACE = r"(?:\s|\\[,;:! ])*"
+_OPERATOR = re.compile(r"\\?(lim|sup|inf|max|min)\s*(?:\\(?:no)?limits\s*)?_\s*")
+_ARROW = re.compile(r"\\(to|(?:long)?rightarrow|(?:down|up|se|ne)arrow)(?![a-zA-Z])|->|[→↓↑↘↗]")
+_FROM = dict.fromkeys([r"\downarrow", r"\searrow", "↓", "↘"], "+")
+_FROM |= dict.fromkeys([r"\uparrow", r"\nearrow", "↑", "↗"], "-")
+_SIDE = re.compile(r"(?:[\^_]\s*)?(?:\{\s*([-+])\s*\}|([-+]))\s*$")
+_WHOLE = re.compile(rf",{_SPACE}(?=[^,]+\\in\s*\\mathbb\s*\{{?[ZN]\}}?\s*$)")
+_DOTS = re.compile(r"\s*(?:\\[lc]?dots[bc]?|\.\.\.|…)\s*")
+_LISTED = re.compile(r"(?s)(.+?)(?:=(.+)|\\in\s*(?:\\left)?\\\{(.+?)(?:\\right)?\\\}\s*)")
+_D = r"(?:\\partial(?![a-zA-Z])|∂|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\}|d)"
+_ORDER = r"(?:\s*\^\s*(?P<order>\w|\{[^{}]*\}))?"
+_VARIABLE = (
+    rf"(?:\\(?:{'|'.join(LETTERS)})(?![a-zA-Z])|\\math(?:rm|it|sf)\{{\w+\}}|[A-Za-z{''.join(GREEK)}]@WORDS)"
+    r"(?:_(?:\w|\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+(?:\{[^{}]*\})?))?'*"
+)
+_ABOVE = re.compile(rf"{_SPACE}(?P<d>{_D})(?![_']){_ORDER}{_SPACE}")
+_CALLED = re.compile(rf"({'|'.join(OPERATORS)})(?=(?:\\left)?\(.*,)", re.DOTALL)
+_KEYWORD = re.compile(r"(?:strict|dir|at)(?=\s*=)|(?:True|False|integer|real)\b")
+_MAX_SUBSCRIPT = 2000  # characters
+
+
+def scan(source: Source, words: Set[str]) -> list[Token]:
+    """`words` are the names of several letters that the claim has, which are not taken apart."""
+    return _OperatorScanner(source, words).scan()
+
+
+class _OperatorScanner(Scanner):
+    def __init__(self, source: Source, words: Set[str]) -> None:
+        super().__init__(source, words)
+        self.closing = _closing_braces(self.text)
+        self.in_call = False  # of Limit(...) or the like, which has keywords
+        known = "".join(f"|{re.escape(word)}" for word in sorted(words))
+        variable = _VARIABLE.replace("@WORDS", known)
+        self.below = rf"{_SPACE}(?P<d>{_D}){_SPACE}(?P<x>{variable}){_ORDER}{_SPACE}"
+
+    def command(self) -> None:
+        start = self.position
+        if self.take(r"\\left\s*\."):
+            self.evaluated(start)
+        elif not self.operator():
+            super().command()
+
+    def letters(self) -> None:
+        start = self.position
+        if self.text[start - 1 : start].isalpha():
+            super().letters()
+        elif word := self.take(_CALLED) or (self.in_call and self.take(_KEYWORD)):
+            self.in_call = True
+            self.emit("NAME", word[0], start)
+        elif not self.operator():
+            super().letters()
+
+    def part(self, start: int, end: int) -> None:
+        """Scans just this stretch of the text."""
+        whole, waiting = self.text, self.integrals
+        self.text, self.position, self.integrals = whole[:end], start, []
+        self.scan()
+        self.text, self.position, self.integrals = whole, end, waiting
+
+    def items(self, start: int, end: int, *spans: tuple[int, int], side: str = "") -> None:
+        """A group that stands from `start` to `end`, with an item for each span."""
+        with self.bracket(start):
+            for span in spans:
+                self.part(*span)
+                self.emit("COMMA", ";")
+            self.emit("SIDE", side) if side else self.tokens.pop()
+            self.position = end
+
+    def operator(self) -> bool:
+        start = self.position
+        if not (found := _OPERATOR.match(self.text, start)):
+            return False
+        name, low, high = found[1], found.end() + 1, self.closing.get(found.end(), found.end())
+        has_range = high - low < _MAX_SUBSCRIPT and re.search(r"[<>=≤≥∈→↓↑↘↗]|\\", self.text[low:high])
+        if self.text[start] != "\\" and not (has_range and re.search(r"\s|[^\w\\{}]", self.text[low:high])):
+            return False  # a variable, such as sup_1
+        self.position = max(high + 1, low)
+        arrow = _ARROW.search(self.text, low, high) if has_range else None
+        if not has_range or (name == "lim") != bool(arrow):
+            example = r"x \to 0^+" if name == "lim" else "0 < x < 1"
+            raise self.refuse(rf"say where the variable goes, as in \{name}_{{{example}}}", start)
+        if arrow:
+            self.limit(start, low, arrow, high)
+        else:
+            self.extremum(start, "sup" if name in ("sup", "max") else "inf", low, high)
+        if self.peek() == "-":  # it is the sign of the operand, and subtracts nothing
+            self.emit("TIMES", "")
+        return True
+
+    def limit(self, start: int, low: int, arrow: re.Match[str], high: int) -> None:
+        whole = _WHOLE.search(self.text, arrow.end(), high)
+        end = whole.start() if whole else high
+        sign = _SIDE.search(self.text, arrow.end(), end)
+        sides = {_FROM.get(arrow[0]), sign and (sign[1] or sign[2])} - {None}
+        if len(sides) > 1:
+            raise self.refuse("the arrow and the sign give different sides", start)
+        spans = [(low, arrow.start()), (arrow.end(), sign.start() if sign else end)]
+        self.emit("OPERATOR", "limit", start)
+        self.items(start, high + 1, *spans, *([(whole.end(), high)] if whole else []), side="".join(sides))
+
+    def extremum(self, start: int, op: str, low: int, high: int) -> None:
+        if not _DOTS.search(self.text, low, high):
+            self.emit("OPERATOR", op, start)
+            self.items(start, high + 1, (low, high))
+            return
+        listed = _LISTED.fullmatch(self.text, low, high)
+        spans = self.entries(*listed.span(listed.lastindex or 0)) if listed else []
+        texts = [self.text[a:b].strip() for a, b in spans]
+        dots = [place for place, text in enumerate(texts) if _DOTS.fullmatch(text)]
+        counting = len(dots) == 1 and _counts_up(texts[: dots[0]]) and len(texts) - dots[0] <= 2
+        if not (listed and counting and len(texts) > 1):
+            raise self.refuse(r"a range of integers is written k \in \{1, \dots, n\}", start)
+        bounded = "below" if dots[0] == len(texts) - 1 else "above" if dots[0] == 0 else "both"
+        ends = {"below": spans[:1], "above": spans[-1:], "both": [spans[0], spans[-1]]}[bounded]
+        self.emit("OPERATOR", f"{op} {bounded}", start)
+        self.items(start, high + 1, listed.span(1), *ends)
+
+    def entries(self, start: int, end: int) -> list[tuple[int, int]]:
+        """The stretches between the commas that no bracket holds."""
+        cuts, depth = [start - 1], 0
+        for found in re.compile(r"\\,|[][(){},]").finditer(self.text, start, end):
+            depth += (found[0] in "([{") - (found[0] in ")]}")
+            cuts += [found.start()] * (found[0] == "," and depth == 0)
+        return [(a + 1, b) for a, b in zip(cuts, [*cuts[1:], end], strict=True)]
+
+    def fraction(self, start: int) -> None:
+        top = self.closing.get(self.position, -1)
+        opening = top + 1 + (self.text[top + 1 : top + 2] == " ")
+        bottom = self.closing.get(opening, -1)
+        above = _ABOVE.match(self.text, self.position + 1, top) if min(top, bottom) > 0 else None
+        below = self.differentials(opening + 1, bottom) if above else []
+        if not above or not below or any(map(self.starts_word, (above, *below))):
+            super().fraction(start)
+            return
+        self.position = bottom + 1
+        orders = [found["order"].strip("{} ") if found["order"] else "1" for found in (above, *below)]
+        total, *counts = [int(order) if re.fullmatch("[0-9]{1,2}", order) else 0 for order in orders]
+        if not all(counts) or not total == sum(counts) <= MAX_ORDER:
+            message = f"the orders above and below the bar must agree, and be numerals up to {MAX_ORDER}"
+            raise self.refuse(message, start)
+        spans = [found.span("x") for found, count in zip(below, counts, strict=True) for _ in range(count)]
+        operator = Token("OPERATOR", "derivative", start, bottom + 1)
+        if above.end() == top:
+            self.tokens.append(operator)
+            self.items(start, bottom + 1, *spans)
+            return
+        with self.bracket(start):
+            self.tokens.append(operator)
+            self.items(start, above.end(), *spans)
+            self.tokens += self.single_term(above.end(), top, start)
+            self.position = bottom + 1
+
+    def differentials(self, start: int, end: int) -> list[re.Match[str]]:
+        """The dx and dy^2 that make up this whole stretch, if they do."""
+        found: list[re.Match[str]] = []
+        pattern = re.compile(rf"{self.below}(?=$|{_D})")
+        while start < end and len(found) <= MAX_ORDER and (match := pattern.match(self.text, start, end)):
+            found.append(match)
+            start = match.end()
+        return found if start == end else []
+
+    def starts_word(self, differential: re.Match[str]) -> bool:
+        """Whether its d begins one of the claim's names, such as dmax, or is itself one."""
+        letters = re.compile("[A-Za-z]*").match(self.text, differential.start("d"))
+        return bool(letters and not self.words.isdisjoint([letters[0], differential["d"]]))
+
+    def single_term(self, low: int, high: int, start: int) -> list[Token]:
+        tokens, depth = self.aside(lambda: self.part(low, high)), 0
+        for token in tokens:
+            depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+            if depth == 0 and token.kind not in {*lexer.OPERAND_ENDS, *lexer.OPERAND_STARTS, "RAISED", "BAR"}:
+                raise self.refuse("put what is differentiated in brackets", start)
+        return tokens
+
+    def evaluated(self, start: int) -> None:
+        r"""\left. \frac{d}{dx} f \right|_{x = a}"""
+        inside, depth = self.position, 1
+        for fence in re.compile(r"\\(left|right)(?![a-zA-Z])(\s*(?:\||\\r?vert)\s*_\s*)?").finditer(
+            self.text, inside
+        ):
+            depth += 1 if fence[1] == "left" else -1
+            if depth == 0:
+                break
+        if depth or not fence[2] or fence.end() not in self.closing:
+            raise self.refuse(rf"this is read only in \left. ... \right|_{{x = a}}, and {DERIVATIVE}", start)
+        end = self.closing[fence.end()] + 1
+        with self.bracket(start):
+            self.emit("OPERATOR", "at", start)
+            self.items(start, end, (fence.end() + 1, end - 1))
+            self.items(inside, end, (inside, fence.start()))
+
+
+def _closing_braces(text: str) -> dict[int, int]:
+    """For each opening brace, the position of its partner."""
+    opened, closing = [], {}
+    for found in re.finditer(r"\\.|[{}]", text):
+        if found[0] == "{":
+            opened.append(found.start())
+        elif found[0] == "}" and opened:
+            closing[opened.pop()] = found.start()
+    return closing
+
+
+def _counts_up(entries: list[str]) -> bool:
+    """Whether dots after these go on in steps of one, as after 1, 2 and not after 1, 3."""
+    if len(entries) < 2:
+        return True
+    numerals = all(re.fullmatch("-?[0-9]{1,9}", entry) for entry in entries)
+    return numerals and all(int(entry) == int(entries[0]) + place for place, entry in enumerate(entries))
