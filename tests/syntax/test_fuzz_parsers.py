@@ -32,6 +32,8 @@ NAMES = [
     "a b",
     "x'",
     "rtd.outage",
+    "sup",
+    "at",
 ]
 TYPED = (
     "x y e 2 0 1.5 1e3 + - * / ** ^ ( ) ( ) [ ] | , ; : < <= = != ! and or not in oo log sqrt √ ² ½ γ Sum If"
@@ -39,6 +41,10 @@ TYPED = (
 LATEX = (
     r"\frac \sqrt \sum_{k=1}^n \int_0^1 \int dt \, { } { } _ ^ \left| \right| \log_ \mathrm \bar \quad \\ \in"
 )
+OPERATORS = r"""
+    \lim_{x\to0} \lim_{ \to \downarrow ^+ \infty \sup_{x>0} \max_{ \frac{d}{dx} \frac{d \partial }{dx} \left.
+    \right|_{x=1} \dots \{ \} \in \le Limit( Derivative( sup( ,x ,x,0 ,(x,0,1) ,"+" ,at= { } ( ) x k 1 + - = ,
+"""
 
 
 def fuzz(examples, *strategies):
@@ -83,8 +89,24 @@ def number(rng, depth):
         lambda: rng.choice([variable(rng, "function"), language.Lambda(t, a, rng.choice(NAMES))])(b),
         lambda: language.Named(rng.choice(NAMES), a),
         lambda: language.Recursion("d", index, 0, lambda d: d(index - 1) + a)(whole(rng)),
+        *[lambda: operator(rng, a, b, rng.choice([t, index]))] * 3,
     ]
     return rng.choice(builders)()
+
+
+def approach(rng, x, point):
+    if x.integer or rng.random() < 0.3:
+        return rng.choice([OO, -OO]), ""
+    return point, rng.choice(["", "+", "-"])
+
+
+def operator(rng, body, point, x):
+    op = rng.choice(["limit", "sup", "inf", *["derivative"] * (not x.integer)])
+    if op == "limit":
+        return language.Limit(body, x, *approach(rng, x, point))
+    if op == "derivative":
+        return make(op, *language.Derivative(body, x, rng.randint(1, 3)).args[:2], rng.choice([x, point]))
+    return make(op, x, body, rng.choice([point, -OO, 0]), rng.choice([point, OO, 1]))
 
 
 def law(rng):
@@ -102,8 +124,14 @@ def formula(rng, depth):
         variable(rng, rng.choice(["real", "integer"])),
     )
     quantifier, x = rng.choice([language.ForAll, language.Exists]), number(rng, 1)
+    trend = rng.choice([language.Increasing, language.Decreasing, language.Convex, language.Concave])
+    point, side = approach(rng, bound, x)
     return rng.choice(
         [
+            trend(number(rng, 1), (bound, rng.choice([-OO, x]), rng.choice([OO, PI])), rng.random() < 0.5),
+            make("eventually", bound, p, point, data=side),
+            make("tends", bound, x, point, rng.choice([OO, PI]), data=side),
+            make(rng.choice(RELATIONS), language.Limit(x, bound, point, side), rng.choice([OO, -OO])),
             *(p & q, p | q, ~p, TRUE, FALSE, language.Between(0, x, 1) & p, language.Named("H", p)),
             make(rng.choice(["and", "or", "implies", "iff"]), p, q),
             quantifier(variable(rng, rng.choice(["real", "integer", "sequence", "law"])), p),
@@ -121,13 +149,35 @@ def test_printing_then_parsing_gives_the_same_tree(term):
     assert parse(to_text(term), known=[term], dotted=True) is term
 
 
+def on_paper(rng, depth):
+    """A term whose LaTeX has nothing that the reader lacks."""
+    x, y = rng.sample([var("x"), var("y"), var("theta")], 2)
+    if depth == 0:
+        return rng.choice([x, y, num(2)])
+    a, b = on_paper(rng, depth - 1), on_paper(rng, rng.randrange(depth))
+    arithmetic = make(rng.choice(["add", "sub", "mul", "div"]), *rng.sample([a, b], 2))
+    return rng.choice([arithmetic, -a, language.log(a), a**2, *(operator(rng, a, b, x) for _ in range(3))])
+
+
+@fuzz(80, st.randoms(use_true_random=True))
+def test_the_latex_of_operators_reads_back_as_the_same_tree(rng):
+    term = on_paper(rng, 3)
+    assert parse(f"${to_latex(term)}$") is term
+
+
 @fuzz(60, TERMS)
 def test_every_term_typesets(term):
     markup = "".join(ElementTree.fromstring(convert(to_latex(term)).replace("&#x00026;", "")).itertext())
     assert "\\" not in markup
 
 
-@fuzz(800, st.one_of(st.text(max_size=20), soup(TYPED.split()), soup([*TYPED.split()[:20], *LATEX.split()])))
+@fuzz(
+    800,
+    st.text(max_size=20)
+    | soup(TYPED.split())
+    | soup([*TYPED.split()[:20], *LATEX.split()])
+    | soup(OPERATORS.split()),
+)
 def test_any_text_is_read_or_refused(text):
     with suppress(InputError):
         parse_hypotheses(text)

@@ -101,10 +101,6 @@ f{\left(x \right)} > 0             :: no function `f`
 \pi(x) < x                         :: no function
 f'(x) > 0                          :: a derivative is written
 (x^2)' = 2x                        :: a derivative is written
-\frac{d}{dt} t^3 = 3t^2            :: a derivative is written
-d > 0 |- \frac{d (x^2)}{dx} = x    :: a derivative is written
-\frac{d^2}{dx^2} x^3 = 6x          :: a derivative is written
-\frac{\mathrm{d}y}{\mathrm{d}x} > 0 :: a derivative is written
 \frac{x\,dy}{d\theta} > 0          :: a derivative is written
 \frac{d \log y}{d \log x} > 0      :: a derivative is written
 \frac{d}{d(x^2)} x > 0             :: a derivative is written

@@ -6,12 +6,14 @@ Their names are calls only before a list of several arguments, and so stay free 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from verifier import language
 from verifier.catalogue.trends import POINTS, Trend
 from verifier.errors import InputError
-from verifier.kernel.terms import FALSE, LIMIT, REAL, TRUE, Term, make
-from verifier.syntax import calls
+from verifier.kernel.substitution import fresh
+from verifier.kernel.terms import FALSE, FUNCTION, LIMIT, REAL, TRUE, Term, make, var
+from verifier.syntax import calls, sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.source import MAX_ORDER
@@ -53,11 +55,34 @@ class _Call:
 def call(reader: Reader, node: Node) -> Term:
     """Any call. Those that are not of this module go on to `calls`."""
     head, group = node.parts
+    if (slope := _primed(reader, node)) is not None:
+        return slope
     op = OPERATORS.get(head.value) if head.kind == "CALL" else None
     if op is None or (len(group.items) == 1 and head.value in reader.scope):
         return calls.call(reader, node)
     reader.check_brackets(group)
     return _READERS[op](_Call(reader, node, op))
+
+
+def _primed(reader: Reader, node: Node) -> Term | None:
+    """f'(a) and f''(a), for one of the claim's own functions."""
+    head, group = node.parts
+    name = head.value.rstrip("'")
+    if name == head.value or head.value in reader.scope or head.value in reader.defined:
+        return None
+    value = sequences.own_call(reader, replace(node, parts=(replace(head, value=name), group)))
+    if value is None:
+        return None
+    order = len(head.value) - len(name)
+    if value.op != "call" or value.args[0].sort != FUNCTION or len(group.items) > 1 or order > MAX_ORDER:
+        message = (
+            f"a prime, or up to {MAX_ORDER}, needs a function of one real variable: write Derivative(...)"
+        )
+        raise reader.source.error(message, node)
+    function, point = value.args
+    plain = point.op == "var" and point.kind == REAL and point not in function.free
+    x = point if plain else fresh(function.args[0] if function.op == "lambda" else var("x"), [function])
+    return make("derivative", *language.Derivative(function(x), x, order).args[:2], point)
 
 
 def differentiated_in(reader: Reader, node: Node) -> Term:

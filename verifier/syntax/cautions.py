@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Set
+from itertools import permutations
 
 from verifier import language
 from verifier.catalogue.trends import trend_of
@@ -64,6 +65,23 @@ def real_counters(statement: Statement) -> Iterator[str]:
             )
 
 
+def _held_fixed(statement: Statement) -> Iterator[str]:
+    """After the hypothesis y == x**2, a derivative or a limit in x still leaves y where it is."""
+    ties = [
+        sides for part in visible(*statement.given) if part.op == "eq" for sides in permutations(part.args)
+    ]
+    for term in visible(statement.show, *statement.given):
+        if trend := trend_of(term):
+            x, body = trend.x, trend.body
+        elif term.op in ("derivative", "limit", *EXTREMA):
+            x, body = term.args[:2]
+        else:
+            continue
+        tied = [y for y, other in ties if y is not x and y in body.free and x in other.free]
+        for y in tied or ([body] if body.op == "var" and body is not x else []):
+            yield f"`{y.name}` stays fixed while `{x.name}` varies. To make it follow, put it under `define`."
+
+
 def surprises(statement: Statement, typed: Set[str], integers: Set[str]) -> Iterator[str]:
     """A sentence for each reading that is documented, yet may not be meant. `typed` are the names in text."""
     parts = (*statement.given, statement.show)
@@ -83,6 +101,7 @@ def surprises(statement: Statement, typed: Set[str], integers: Set[str]) -> Iter
             yield f"`{name}` is a variable of its own, and not a derivative or transpose of `{name[:-1]}`."
         elif index in free and free[index].integer:
             yield f"`{name}` is one variable, and does not depend on `{index}`."
+    yield from _held_fixed(statement)
     constants = {language.exp(ONE): "`e` is Euler's number", PI: "`pi` is the constant"}
     for given in visible(*statement.given):
         for side in given.args if given.op in RELATIONS and not given.free else ():

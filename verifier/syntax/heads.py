@@ -109,6 +109,8 @@ def uses(
             yield at, name
         elif name != stem and stem in heads and heads[stem].parameters and heads[stem].body is not passage:
             yield at, stem
+        elif name.rstrip("'") in heads.keys() - {name} and passage.opens_arguments(at + 1):  # f'(x)
+            yield at, name.rstrip("'")
 
 
 def refuse_other_terms(heads: Mapping[str, Head], passages: Sequence[Passage]) -> None:

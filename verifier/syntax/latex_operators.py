@@ -3,7 +3,6 @@ r"""Scans \lim, \sup, \max and Leibniz's fractions, each into an OPERATOR and a 
 import re
 from collections.abc import Set
 
-from verifier.syntax import lexer
 from verifier.syntax.latex_commands import LETTERS
 from verifier.syntax.latex_lexer import Scanner
 from verifier.syntax.source import MAX_ORDER, Source, Token
@@ -25,7 +24,7 @@ _VARIABLE = (
     r"(?:_(?:\w|\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-zA-Z]+(?:\{[^{}]*\})?))?'*"
 )
 _ABOVE = re.compile(rf"{_SPACE}(?P<d>{_D})(?![_']){_ORDER}{_SPACE}")
-_CALLED = re.compile(rf"({'|'.join(OPERATORS)})(?=(?:\\left)?\(.*,)", re.DOTALL)
+_CALLED = re.compile(rf"({'|'.join(OPERATORS)})(?=(?:\\left)?\()")
 _KEYWORD = re.compile(r"(?:strict|dir|at)(?=\s*=)|(?:True|False|integer|real)\b")
 _MAX_SUBSCRIPT = 2000  # characters
 
@@ -38,8 +37,9 @@ def scan(source: Source, words: Set[str]) -> list[Token]:
 class _OperatorScanner(Scanner):
     def __init__(self, source: Source, words: Set[str]) -> None:
         super().__init__(source, words)
-        self.closing = _closing_braces(self.text)
+        self.closing, self.last_comma = _closing_braces(self.text), self.text.rfind(",")
         self.in_call = False  # of Limit(...) or the like, which has keywords
+        self.sums: set[int] = set()  # numerators that are no differentials, so as to try each once
         known = "".join(f"|{re.escape(word)}" for word in sorted(words))
         variable = _VARIABLE.replace("@WORDS", known)
         self.below = rf"{_SPACE}(?P<d>{_D}){_SPACE}(?P<x>{variable}){_ORDER}{_SPACE}"
@@ -55,7 +55,9 @@ class _OperatorScanner(Scanner):
         start = self.position
         if self.text[start - 1 : start].isalpha():
             super().letters()
-        elif word := self.take(_CALLED) or (self.in_call and self.take(_KEYWORD)):
+        elif word := (start < self.last_comma and self.take(_CALLED)) or (
+            self.in_call and self.take(_KEYWORD)
+        ):
             self.in_call = True
             self.emit("NAME", word[0], start)
         elif not self.operator():
@@ -77,6 +79,13 @@ class _OperatorScanner(Scanner):
             self.emit("SIDE", side) if side else self.tokens.pop()
             self.position = end
 
+    def outermost(self, pattern: re.Pattern[str], start: int, end: int) -> re.Match[str] | None:
+        """The first match in this stretch that no braces hold."""
+        for found in pattern.finditer(self.text, start, end):
+            if all(self.closing.get(at, 0) < found.start() for at in range(start, found.start())):
+                return found
+        return None
+
     def operator(self) -> bool:
         start = self.position
         if not (found := _OPERATOR.match(self.text, start)):
@@ -86,7 +95,7 @@ class _OperatorScanner(Scanner):
         if self.text[start] != "\\" and not (has_range and re.search(r"\s|[^\w\\{}]", self.text[low:high])):
             return False  # a variable, such as sup_1
         self.position = max(high + 1, low)
-        arrow = _ARROW.search(self.text, low, high) if has_range else None
+        arrow = self.outermost(_ARROW, low, high) if has_range else None
         if not has_range or (name == "lim") != bool(arrow):
             example = r"x \to 0^+" if name == "lim" else "0 < x < 1"
             raise self.refuse(rf"say where the variable goes, as in \{name}_{{{example}}}", start)
@@ -99,7 +108,7 @@ class _OperatorScanner(Scanner):
         return True
 
     def limit(self, start: int, low: int, arrow: re.Match[str], high: int) -> None:
-        whole = _WHOLE.search(self.text, arrow.end(), high)
+        whole = self.outermost(_WHOLE, arrow.end(), high)
         end = whole.start() if whole else high
         sign = _SIDE.search(self.text, arrow.end(), end)
         sides = {_FROM.get(arrow[0]), sign and (sign[1] or sign[2])} - {None}
@@ -110,7 +119,7 @@ class _OperatorScanner(Scanner):
         self.items(start, high + 1, *spans, *([(whole.end(), high)] if whole else []), side="".join(sides))
 
     def extremum(self, start: int, op: str, low: int, high: int) -> None:
-        if not _DOTS.search(self.text, low, high):
+        if not self.outermost(_DOTS, low, high):
             self.emit("OPERATOR", op, start)
             self.items(start, high + 1, (low, high))
             return
@@ -140,7 +149,8 @@ class _OperatorScanner(Scanner):
         bottom = self.closing.get(opening, -1)
         above = _ABOVE.match(self.text, self.position + 1, top) if min(top, bottom) > 0 else None
         below = self.differentials(opening + 1, bottom) if above else []
-        if not above or not below or any(map(self.starts_word, (above, *below))):
+        plain = not above or not below or any(map(self.is_variable, (above, *below)))
+        if not above or plain or (body := self.operand(above.end(), top)) is None:
             super().fraction(start)
             return
         self.position = bottom + 1
@@ -151,14 +161,14 @@ class _OperatorScanner(Scanner):
             raise self.refuse(message, start)
         spans = [found.span("x") for found, count in zip(below, counts, strict=True) for _ in range(count)]
         operator = Token("OPERATOR", "derivative", start, bottom + 1)
-        if above.end() == top:
+        if not body:
             self.tokens.append(operator)
             self.items(start, bottom + 1, *spans)
             return
         with self.bracket(start):
             self.tokens.append(operator)
             self.items(start, above.end(), *spans)
-            self.tokens += self.single_term(above.end(), top, start)
+            self.tokens += body
             self.position = bottom + 1
 
     def differentials(self, start: int, end: int) -> list[re.Match[str]]:
@@ -170,17 +180,23 @@ class _OperatorScanner(Scanner):
             start = match.end()
         return found if start == end else []
 
-    def starts_word(self, differential: re.Match[str]) -> bool:
+    def is_variable(self, differential: re.Match[str]) -> bool:
         """Whether its d begins one of the claim's names, such as dmax, or is itself one."""
         letters = re.compile("[A-Za-z]*").match(self.text, differential.start("d"))
-        return bool(letters and not self.words.isdisjoint([letters[0], differential["d"]]))
+        twice = differential.groupdict().get("x") == differential["d"]
+        return twice or bool(letters and not self.words.isdisjoint([letters[0], differential["d"]]))
 
-    def single_term(self, low: int, high: int, start: int) -> list[Token]:
-        tokens, depth = self.aside(lambda: self.part(low, high)), 0
+    def operand(self, start: int, end: int) -> list[Token] | None:
+        """What follows the d above the bar. With an operator in it, as in d - 1, that d is a variable."""
+        if start in self.sums:
+            return None
+        position, depth = self.position, 0
+        tokens, self.position = self.aside(lambda: self.part(start, end)), position
         for token in tokens:
             depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
-            if depth == 0 and token.kind not in {*lexer.OPERAND_ENDS, *lexer.OPERAND_STARTS, "RAISED", "BAR"}:
-                raise self.refuse("put what is differentiated in brackets", start)
+            if (depth == 0 and token.kind in ("SIGN", "TIMES")) or tokens[0].kind == "BANG":
+                self.sums.add(start)
+                return None
         return tokens
 
     def evaluated(self, start: int) -> None:

@@ -77,12 +77,13 @@ def _refuse_stray_factor(reader: Reader, sign: Node, factors: Sequence[Factor]) 
         else:
             last = place == len(factors) - 1 and factor.node.kind != "NUMBER" and _kind(sign) != "limit"
             outside = last and bool(factor.joint) and x not in _names(factor.node)
-        if outside:
+        if outside and not is_operator(factors[place - 1].node):
             raise _two_readings(reader, sign, factors[0].node, factors[place - 1].node, factors[-1].node)
 
 
 def refuse_open_sum(reader: Reader, summands: Sequence[Node], values: Sequence[Term]) -> None:
     r"""Refuses \lim a + b, unless a is in brackets or b has an operator too, and b is not in the variable."""
+    last_use = {x.name: place for place, value in enumerate(values) for x in value.free}
     for place, summand in enumerate(summands[:-1]):
         parts = _unsigned(summand)
         for at, sign in enumerate(parts):
@@ -93,8 +94,8 @@ def refuse_open_sum(reader: Reader, summands: Sequence[Node], values: Sequence[T
                 len(body) == 1 and body[0].kind == "group" and body[0].parts[0].value in ("(", "[", "\\{")
             )
             alike = any(is_operator(p) and _is_slope(p) == slope for p in _unsigned(summands[place + 1]))
-            later = {x.name for value in values[place + 1 :] for x in value.free}
-            if not (bracketed or alike) or (not slope and _variable_of(sign).value in later):
+            later = last_use.get(_variable_of(sign).value, place) > place
+            if not (bracketed or alike) or (later and not slope):
                 raise _two_readings(reader, sign, parts[at + 1], summand, summands[-1])
 
 
@@ -185,7 +186,8 @@ def _extremum(reader: Reader, sign: Node, body: Callable[[], Term]) -> Term:
         raise reader.source.error("this is no range of numbers", sign)
     with reader.binding(x):
         term = body()
-    if x not in term.free and not term.free.isdisjoint(low.value.free | high.value.free) and not kind:
+    two_names = items[0].kind == "chain" and [part.kind for part in items[0].parts[::2]] == ["NAME", "NAME"]
+    if two_names and x not in term.free and not term.free.isdisjoint(low.value.free | high.value.free):
         raise reader.source.error(f"nothing here depends on {x.name}: name the variable first", sign)
     return _over_integers(op, x, term, low, high) if x.integer else _over_reals(op, x, term, low, high)
 

@@ -102,7 +102,7 @@ class Texts:
         first = _words(heads.words_defined(define))
         passages = [_passage(place, text, first) for place, text in every]
         if any(passage.source.latex for passage in passages):
-            words = _words(names.union(*(passage.first for passage in passages)))
+            words = _words(names.union(*(passage.first for passage in passages))) | (names & {"d"})
             passages = [_passage(place, text, words) for place, text in every]
         defined = heads.read_heads(passages[len(texts) :])
         self.passages = [heads.marked(passage, defined) for passage in passages[: len(texts)]]
