@@ -30,7 +30,9 @@ def decided(*arguments, **options):
 @pytest.fixture
 def no_search(monkeypatch):
     monkeypatch.setattr(
-        schedule, "settle", lambda s, *_: schedule.Open(("idling",), s.show, "It stayed open.")
+        schedule,
+        "settle",
+        lambda s, *rest: rest[-1]() or schedule.Open(("idling",), s.show, "It stayed open."),
     )
     monkeypatch.setattr(refute, "refute", lambda *_: None)
 
@@ -105,7 +107,7 @@ def test_a_failed_written_proof_is_reported_and_the_search_goes_on():
 def test_supported_needs_witnesses_that_all_passed(no_search):
     passed = decided(x**2 >= 0)
     assert passed.verdict is Verdict.SUPPORTED and passed.witnesses and not passed.trusts
-    assert passed.remarks == ("Tried: idling.", "It stayed open.")
+    assert passed.remarks[:-1] == ("Tried: idling.", "It stayed open.")
     failed = decided(x**2 >= 1)
     assert failed.verdict is Verdict.UNKNOWN and "seems to fail at x = " in failed.remarks[-1]
     assert failed.counterexample is None

@@ -104,14 +104,14 @@ class _Case(Decision):
     def _post(self) -> None:
         """Only the result of all the cases may stand."""
 
-    def _gather(self, budget: Budget) -> Witnesses:
+    def _gather(self, budget: Budget, glance: bool) -> Witnesses:
         self.found.margins = self.claim.screen.margins(budget)
         return self.found
 
     def _certify(self, point: Point, budget: Budget) -> Certificate | None:
         return certify(self.claim.statement, point, budget.share(0.8)) or self._prover.refuted(point, budget)
 
-    def _searches(self, witnesses: Witnesses | None) -> Sequence[Callable[[], Certificate | None]]:
+    def _searches(self) -> Sequence[Callable[[], Certificate | None]]:
         searches = self._refute, self._prove
         return [partial(search, thorough) for thorough in (False, True) for search in searches]
 

@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from verifier.claim import AnyClaim, Claim
@@ -16,7 +17,7 @@ from verifier.evidence.links import progress
 from verifier.evidence.reading import read
 from verifier.evidence.sides import filled_with_zero
 from verifier.kernel.certificate import Certificate, Point
-from verifier.kernel.terms import REAL
+from verifier.kernel.terms import REAL, Term
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.limits.workers import post
@@ -26,12 +27,15 @@ from verifier.syntax.cautions import NAMED_LIKE_AN_INTEGER, real_counters
 
 if TYPE_CHECKING:
     from verifier.numeric.gaps import Gap
+    from verifier.numeric.margins import Least
     from verifier.numeric.witnesses import Witnesses
 
 _SEARCH_SHARE = 0.92  # of the time limit; the rest is for searches to wind up before they are killed
 _WITNESS_SHARE, _GAP_SHARE = 0.3, 0.25
 _LEAST_EVALUATED = 1 / 4  # of the points that meet the hypotheses: many are beyond the range of doubles
 _AFTER_A_FAILED_PROOF = 3.0  # seconds
+_AFTER_A_QUICK_PROOF = 0.1  # seconds for a first witness, if a glance found none
+_NO_TIME = 0.1
 _PLOTTED_MARGINS = 60
 
 
@@ -104,29 +108,39 @@ class Decision:
     def __init__(self, claim: Claim, settings: Settings, result: Result) -> None:
         self.claim, self.settings, self.budget = claim, settings, allowance(settings)
         self.result = result
+        self.witnesses: Witnesses | None = None
         self.gap: Gap | None = None
+        self._least: Least | None = None
+        self._open: Term | None = None
 
     def stages(self) -> Iterator[None]:
         """The work, with a pause wherever other claims may take a turn."""
         self._post()
         self._accept(self._from_author())
         yield
-        witnesses = self._sample()
-        for turn, search in enumerate(self._searches(witnesses)):
+        self._sample(glance=not self.result.evidence)
+        for turn, search in enumerate(self._searches()):
             if turn and not self.result.evidence:
                 yield
             if not self.result.evidence:
                 self._accept(search())
-        if witnesses is not None:
-            self._compare(witnesses)
+        if self._has_only_glanced and self.result.verdict is Verdict.PROVED and not self.result.witnesses:
+            self._sample(seconds=_AFTER_A_QUICK_PROOF)
+        if self.witnesses is not None:
+            self._compare(self.witnesses)
+        self.result = self._advised(self.budget.left < _NO_TIME)
 
-    def _searches(self, witnesses: Witnesses | None) -> Sequence[Callable[[], Certificate | None]]:
-        return [lambda: self._weigh(witnesses) or self._search(witnesses) or self._at_gap()]
+    @property
+    def _has_only_glanced(self) -> bool:
+        return self.witnesses is not None and self.witnesses.partial
 
-    def _gather(self, budget: Budget) -> Witnesses:
+    def _searches(self) -> Sequence[Callable[[], Certificate | None]]:
+        return [lambda: self._follow_up() or self._search() or self._at_gap()]
+
+    def _gather(self, budget: Budget, glance: bool) -> Witnesses:
         from verifier.numeric.witnesses import gather
 
-        return gather(self.claim.statement, self.settings.seed, budget, self.claim.scenarios)
+        return gather(self.claim.statement, self.settings.seed, budget, self.claim.scenarios, glance)
 
     def _certify(self, point: Point, budget: Budget) -> Certificate | None:
         from verifier.tactics.certify import certify
@@ -134,7 +148,16 @@ class Decision:
         return certify(self.claim.statement, point, budget)
 
     def _post(self) -> None:
-        post(self.result)
+        post(self._advised(out_of_time=True))  # it stands only if the process is stopped
+
+    def _advised(self, out_of_time: bool) -> Result:
+        """The result. If it is supported, it ends by saying where the margin is least and what to try."""
+        if self.result.verdict is not Verdict.SUPPORTED or self._open is None:
+            return self.result
+        from verifier.deciding.advice import advice
+
+        said = advice(self.claim.statement, self._open, self._least, out_of_time)
+        return replace(self.result, remarks=(*self.result.remarks, said))
 
     def _remark(self, text: str) -> None:
         self.result = replace(self.result, remarks=(*self.result.remarks, text))
@@ -176,26 +199,46 @@ class Decision:
             self._remark(f"The written {'proof' if claim.disproof is None else 'disproof'} failed: {error}")
             return None
 
-    def _sample(self) -> Witnesses | None:
+    def _sample(self, glance: bool = False, seconds: float = math.inf) -> None:
         self._post()
         from verifier.limits.watchdog import watched
 
-        budget = self.budget.at_most(self.settings.timeout * _WITNESS_SHARE)
+        budget = self.budget.at_most(min(seconds, self.settings.timeout * _WITNESS_SHARE))
         try:
-            witnesses = watched(self._gather, budget)
+            witnesses, why = watched(partial(self._gather, glance=glance), budget), " in time"
         except (ArithmeticError, MemoryError, RecursionError) as error:  # a proof may still be within reach
-            self._remark(f"No witness could be evaluated: {type(error).__name__}.")
-            return None
-        if witnesses is None:
-            self._remark("No witness could be evaluated in time.")
-            return None
-        self.result = with_witnesses(self.result, witnesses)
-        self._post()
-        return witnesses
+            witnesses, why = None, f": {type(error).__name__}"
+        earlier = self.witnesses
+        if earlier is not None:
+            earlier.partial = False
+        if witnesses is None and earlier is None:
+            self._remark(f"No witness could be evaluated{why}.")
+        elif witnesses is not None and (earlier is None or _leads(witnesses) or not _leads(earlier)):
+            self.witnesses, self.result = witnesses, with_witnesses(self.result, witnesses)
+            self._post()
 
-    def _weigh(self, witnesses: Witnesses | None) -> Certificate | None:
+    def _follow_up(self) -> Certificate | None:
+        """A counterexample near the points that look false; or else the weight of the witnesses."""
+        claim, witnesses = self.claim, self.witnesses
+        if witnesses is not None and (leads := _leads(witnesses)):
+            from verifier.tactics.refute import refute
+
+            witnesses.partial = False  # more of them would not support it
+            return refute(
+                claim.statement, self.settings.seed, self.budget.share(1 / 2), claim.scenarios, leads
+            )
+        return None if witnesses is None or witnesses.partial else self._weigh(witnesses)
+
+    def _look_closer(self) -> Certificate | None:
+        """The costly witnesses wait until a quick proof has failed."""
+        if not self._has_only_glanced:
+            return None
+        self._sample()
+        return self._follow_up()
+
+    def _weigh(self, witnesses: Witnesses) -> Certificate | None:
         """Call it supported if the witnesses bear that out. A point that they skipped may settle it."""
-        if witnesses is None or _leads(witnesses):
+        if _leads(witnesses):
             return None
         from verifier.numeric.gaps import first_gap
 
@@ -209,25 +252,37 @@ class Decision:
     def _at_gap(self) -> Certificate | None:
         return self.gap and self._certify(self.gap.point, self.budget.share(1 / 2))
 
-    def _search(self, witnesses: Witnesses | None) -> Certificate | None:
+    def _search(self) -> Certificate | None:
         from verifier.tactics.schedule import Open, settle
 
         claim, seed, budget = self.claim, self.settings.seed, self.budget
-        if witnesses is not None and (leads := _leads(witnesses)):
-            from verifier.tactics.refute import refute
-
-            half = budget.share(1 / 2)
-            if certificate := refute(claim.statement, seed, half, claim.scenarios, leads):
-                return certificate
         if claim.proof is not None or claim.disproof is not None:
+            if certificate := self._look_closer():
+                return certificate
             budget = budget.at_most(_AFTER_A_FAILED_PROOF)
-        outcome = settle(claim.statement, seed, budget, claim.scenarios)
+        outcome = settle(claim.statement, seed, budget, claim.scenarios, self._pause)
         if not isinstance(outcome, Open):
             return outcome
         self.result = replace(self.result, progress=progress(claim.statement, outcome.links))
         self._remark(f"Tried: {', '.join(outcome.tried) or 'nothing, for lack of time'}.")
         self._remark(outcome.reason)
+        self._locate(outcome.goal, [link.statement.show for link in outcome.links])
         return None
+
+    def _pause(self) -> Certificate | None:
+        certificate = self._look_closer()
+        self._locate(self.claim.statement.show)  # now, in case the search is stopped at the time limit
+        return certificate
+
+    def _locate(self, goal: Term, proved: Sequence[Term] = ()) -> None:
+        """Notes what is open, and where its margin is least."""
+        if self.result.verdict is Verdict.SUPPORTED and self.witnesses is not None:
+            from verifier.numeric.margins import least_margin
+
+            if self._open is None or proved:
+                self._least = least_margin(self.claim.statement, proved, self.witnesses)
+            self._open = goal
+            self._post()
 
     def _compare(self, witnesses: Witnesses) -> None:
         """Hold the verdict against the witnesses."""

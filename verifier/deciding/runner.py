@@ -18,7 +18,13 @@ from verifier.limits.workers import Outcome, Pool
 from verifier.result import Checkable, Result, Verdict
 
 # Loaded before the workers fork, so that they share it and no claim's time is spent on it.
-_ENGINE = ("verifier.numeric.witnesses", "verifier.tactics.schedule", "verifier.tactics.refute", "z3")
+_ENGINE = (
+    "verifier.numeric.witnesses",
+    "verifier.numeric.gaps",
+    "verifier.tactics.schedule",
+    "verifier.tactics.refute",
+    "z3",
+)
 
 
 def check(claim: AnyClaim, *, seed: int = 0, timeout: float = CHECK_TIMEOUT) -> Result:

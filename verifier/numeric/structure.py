@@ -13,6 +13,7 @@ from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
+    APPROACHES,
     BINDERS,
     EXTREMA,
     FUNCTION,
@@ -83,6 +84,15 @@ def index_range(binder: Term) -> tuple[Term, Term] | None:
 @lru_cache(maxsize=1 << 10)
 def has_loop(term: Term) -> bool:
     return any(part.op in ("sum", "product", "rec") for part in subterms(term))
+
+
+@lru_cache(maxsize=1 << 12)
+def depth(term: Term) -> int:
+    """How deeply integrals, series, roots and the like are nested. Each level multiplies the cost."""
+    inner = max(map(depth, term.args), default=0)
+    if term.op in (*APPROACHES, *EXTREMA, "derivative", "forall", "exists"):  # these are cheap on their own
+        return inner + bool(inner and not index_range(term))
+    return inner + (term.op in BINDERS and term.op not in ("lambda", "rec") and not index_range(term))
 
 
 def directions(approach: Term) -> tuple[int, ...]:

@@ -17,12 +17,13 @@ from verifier.numeric import drawing, floats, precise
 from verifier.numeric.floats.doubles import Array
 from verifier.numeric.numerals import point_length
 from verifier.numeric.sampling import Sampler
-from verifier.numeric.structure import conjuncts
+from verifier.numeric.structure import conjuncts, depth
 
 __all__ = ["Witnesses", "gather"]
 
 WANTED = 200
 _DRAWS = (320, 1000, 3000)  # candidates in each round, until there are enough witnesses
+_GLANCES = (320, 48, 12)  # candidates in the one round of a glance, by the depth of the integrals
 _SCENARIOS = (300, 400, 800, 1600)
 _SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
@@ -30,6 +31,15 @@ _ENOUGH_FAILURES = 3
 _KEPT = 200  # points of each kind in a round, for a second look
 _ROUTINE_WORK = 20_000  # for a point that does not look false
 _TRIFLING_WORK = 300  # for each of many points beyond the range of doubles
+_GLANCE_WORK, _FEW = 2_000, 3
+
+
+class Passed(NamedTuple):
+    """The witnesses of one round."""
+
+    columns: floats.Columns
+    point: Callable[[int], Point]
+    margins: Array
 
 
 @dataclass
@@ -44,6 +54,8 @@ class Witnesses:
     unevaluated: int = 0  # points that met the hypotheses, where the conclusion could not be evaluated
     skipped: list[Point] = field(default_factory=list)  # some of those
     passed: list[Point] = field(default_factory=list)  # some witnesses, if the conclusion may lack a value
+    fullest: Passed | None = field(default=None, compare=False)  # the round with the most witnesses
+    partial: bool = False  # a glance left out costly work
 
     @property
     def count(self) -> int:
@@ -66,11 +78,23 @@ class _Round(NamedTuple):
 
 
 def gather(
-    statement: Statement, seed: int, budget: Budget, scenarios: drawing.Scenarios | None = None
+    statement: Statement,
+    seed: int,
+    budget: Budget,
+    scenarios: drawing.Scenarios | None = None,
+    glance: bool = False,
 ) -> Witnesses:
-    """Tests the statement at 200 or more different points that meet its hypotheses, if it finds so many."""
-    examiner = _Examiner(statement, seed, budget)
-    for points in _rounds(statement, seed, scenarios):
+    """Tests the statement at 200 or more different points that meet its hypotheses, if it finds so many.
+
+    A `glance` is for a claim that may have a quick proof. It spends little on points that do not look false.
+    """
+    nesting = max(map(depth, (statement.show, *statement.given))) if glance else 0
+    examiner = _Examiner(
+        statement, seed, budget, (0 if nesting else _GLANCE_WORK) if glance else precise.WORK
+    )
+    draws = _GLANCES[:nesting][-1:] or _DRAWS
+    examiner.found.partial = bool(nesting)
+    for points in _rounds(statement, seed, scenarios, draws):
         if not examiner.examine(points):
             break
     return examiner.found
@@ -87,7 +111,9 @@ def may_hide_a_gap(statement: Statement) -> bool:
     return asks or defined(statement.show) is not defined(statement.show, Events.NECESSARY)
 
 
-def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None) -> Iterator[_Round]:
+def _rounds(
+    statement: Statement, seed: int, scenarios: drawing.Scenarios | None, draws: tuple[int, ...]
+) -> Iterator[_Round]:
     if scenarios is not None:
         for step, count in enumerate(_SCENARIOS):
             if points := drawing.draw(scenarios, len(_SCENARIOS) * seed + step, count):
@@ -96,14 +122,15 @@ def _rounds(statement: Statement, seed: int, scenarios: drawing.Scenarios | None
         yield _Round({}, lambda row: {})
     else:
         sampler = Sampler(statement, seed)
-        for count in _DRAWS:
+        for count in draws:
             sample = sampler.draw(count)
             yield _Round(sample.columns, sample.point, sample.solved)
 
 
 class _Examiner:
-    def __init__(self, statement: Statement, seed: int, budget: Budget) -> None:
+    def __init__(self, statement: Statement, seed: int, budget: Budget, most_work: float) -> None:
         self.found = Witnesses()
+        self._most_work = most_work  # for a point that does not look false
         self._given, self._show, self._budget = conjunction(*statement.given), statement.show, budget
         self._random = np.random.default_rng(seed % 2**64)
         self._keeps_passed = may_diverge(statement) or may_hide_a_gap(statement)
@@ -138,17 +165,20 @@ class _Examiner:
             found.doubtful.append(points.point(worst[0]))
         unclear = self._random.permutation(np.flatnonzero(~meets | ~(wrong | show.holds)))
         wanted, work = (1, _ROUTINE_WORK) if len(passed) else (3, precise.WORK)
-        self._recheck(points, unclear[:3], wanted, work)
-        self._recheck(points, unclear[3:], WANTED - found.count - len(self._margins), _TRIFLING_WORK)
+        self._confirm(points, unclear[:3], wanted, work)
+        self._confirm(points, unclear[3:], WANTED - found.count - len(self._margins), _TRIFLING_WORK)
         tighter = not found.count or min(self._margins.values(), default=1) < min(found.margins)
         if tighter or found.rechecked < 4:
             if points.costly:  # among equally tight points, the short ones are the quickest to evaluate
                 passed = passed[np.argsort([point_length(points.point(row)) for row in passed.tolist()])]
             tightest, work = by_margin(passed)[:4], _ROUTINE_WORK if len(passed) > 1 else precise.WORK
             others = np.setdiff1d(passed[: 1 + 2 * len(passed) // 3], tightest)
-            self._recheck(points, tightest, 2, work)
-            self._recheck(points, self._random.permutation(others), 2, work)
+            self._confirm(points, tightest, 2, work)
+            self._confirm(points, self._random.permutation(others), 2, work)
         found.margins += tuple(self._margins.values())
+        if len(self._margins) > (len(found.fullest.margins) if found.fullest else 0):
+            kept = points.restricted(np.array(list(self._margins)))
+            found.fullest = Passed(kept.columns, kept.point, np.array(list(self._margins.values())))
         asked = meets & ~wrong if found.suspects or found.doubtful else meets
         skipped = sorted(set(np.flatnonzero(asked).tolist()) - self._settled - self._margins.keys())
         found.unevaluated += len(skipped)
@@ -164,6 +194,15 @@ class _Examiner:
             fresh.append(key not in self._seen)
             self._seen.add(key)
         return np.array(fresh)
+
+    def _confirm(self, points: _Round, rows: Array, wanted: int, work: float) -> None:
+        """Rechecks rows that do not look false. A glance takes only a few, and none that is costly."""
+        if self._most_work >= precise.WORK:
+            self._recheck(points, rows, wanted, work)
+            return
+        before, few = self.found.rechecked, min(wanted, _FEW)
+        self._recheck(points, rows[: few if self._most_work else 0], few, min(work, self._most_work))
+        self.found.partial |= self.found.rechecked - before < min(wanted, len(rows))
 
     def _recheck(self, points: _Round, rows: Array, wanted: int, work: float) -> None:
         """Evaluates rows in mpmath until `wanted` are settled, or a few more than that have failed to be."""

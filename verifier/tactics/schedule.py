@@ -43,12 +43,23 @@ class Open:
     links: tuple[Certificate, ...] = ()  # for each link of the conclusion that is proved
 
 
-def settle(statement: Statement, seed: int, budget: Budget, scenarios: Any = None) -> Certificate | Open:
-    """A certificate for the statement, whichever its verdict; or what stayed open."""
+def settle(
+    statement: Statement,
+    seed: int,
+    budget: Budget,
+    scenarios: Any = None,
+    pause: Callable[[], Certificate | None] = lambda: None,
+) -> Certificate | Open:
+    """A certificate for the statement, whichever its verdict; or what stayed open.
+
+    `pause` is the caller's turn, once the first pass has failed.
+    """
     claim = _Settlement(statement, seed, budget, scenarios)
     for stage in SCHEDULE:
         time = budget.share(stage.share).at_most(stage.seconds)
         if stage.applies(claim) and (found := stage.run(claim, time)):
+            return found
+        if stage is SCHEDULE[0] and (found := pause()):
             return found
     return claim.left_open()
 
