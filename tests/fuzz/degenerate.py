@@ -165,6 +165,11 @@ class Scene(ChanceScenes):
         yield (make("forall", K, make("implies", inside, self.summand > 0)),)
         yield (make("exists", K, inside & (self.summand >= 0)),)
 
+    def expand(self):
+        named = make("lambda", Y, make("named", Y * X, data="a"), data="f")
+        yield from self.unfold()
+        yield (make("wellposed", make("integral", X, named(self.low), self.low, self.high)),)
+
     def _ranges(self):
         """The rules that name their variable refuse it in the limits, so they are asked with another too."""
         for x in (X, Y):

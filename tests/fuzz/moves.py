@@ -129,6 +129,9 @@ class Moves(ChanceMoves, Terms):
     def unroll(self):
         return (self.pick([self.real(3), self.openable(3), self.formula(2), self.quantified("exists")]),)
 
+    def expand(self):
+        return self.unroll()
+
     def monotone(self):
         f = self.pick([self.explicit(2, (X, X, Y)), self.explicit(3), X * self.openable(2)])
         return f, self.pick([X] * 8 + [K]), *self.limits(), self.flag()

@@ -26,7 +26,7 @@ from verifier.kernel.logical.deduction import (
     label,
     modus_ponens,
 )
-from verifier.kernel.logical.definitions import unfold, unroll
+from verifier.kernel.logical.definitions import expand, unfold, unroll
 from verifier.kernel.logical.integrals import compare_totals
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.logical.positivity import positivity
@@ -110,6 +110,7 @@ WRONG_USES = {
     "arithmetic by no method": lambda: arithmetic(x >= 0, (POSITIVE,), "guess"),
     "field on different functions": lambda: field(1 / x + 1 / y, 1 / (x + y)),
     "unfold a variable": lambda: unfold(f(n)),
+    "expand a sequence": lambda: expand(Lambda(k, k, "f")),
     "unroll a sequence": lambda: unroll(Lambda(k, k)),
     "monotone through a jump": lambda: monotone(-floor(x), x, ZERO, ONE, False),
     "monotone through a condition": lambda: monotone(If(x < 1, 1, 0), x, ZERO, num(2), False),

@@ -30,7 +30,7 @@ _MILESTONES = {
     "independence": "By independence",
 }
 _ROUTINE = {
-    "definitions": ("unfold", "unroll", "unique_root"),
+    "definitions": ("unfold", "unroll", "expand", "unique_root"),
     "exact algebra": ("compute", "restate", "field"),
     "polynomial arithmetic": ("arithmetic",),
     "interval enclosures": ("enclose", "subdivide"),

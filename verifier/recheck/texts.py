@@ -65,7 +65,7 @@ def require_statement(shown: Mapping[str, Any], statement: Statement) -> None:
 
 
 def require_point(shown: Mapping[str, str], point: Point, statement: Statement) -> None:
-    roots, variables = (*statement.given, statement.show), sorted(point, key=lambda v: v.data)
+    roots = (*statement.given, statement.show)
     entries, names = point_entries(point, roots)
     try:
         TopologicalSorter({variable: value.free for variable, value in point.items()}).prepare()
@@ -74,9 +74,8 @@ def require_point(shown: Mapping[str, str], point: Point, statement: Statement) 
     keys = [key if key in entries else point_key(_unmistakable(key, names)) for key in shown]
     require("counterexample's variables", sorted(keys), sorted(entries))
     # A value may be printed as the proof has it, with its abbreviations, or with those written out.
-    values = [point[variable] for variable in variables]
-    parts = (part for value in values for part in (value.args if value.op == "table" else (value,)))
-    abbreviated, own_names = dict(zip(entries, parts, strict=True)), Names(*roots, *variables, *values)
+    parts, own_names = point_entries(point, roots, spelt=False)
+    abbreviated = dict(zip(entries, parts.values(), strict=True))
     for key, text in zip(keys, shown.values(), strict=True):
         value, short = entries[key], abbreviated[key]
         if value.sort in (LAW, JOINT):

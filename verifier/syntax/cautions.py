@@ -102,6 +102,11 @@ def surprises(statement: Statement, typed: Set[str], integers: Set[str]) -> Iter
         elif index in free and free[index].integer:
             yield f"`{name}` is one variable, and does not depend on `{index}`."
     yield from _held_fixed(statement)
+    counters = {t.args[0] for t in subterms(*parts) if t.op in ("sum", "product")}
+    for call in (t for t in visible(*statement.given) if t.op == "call" and t.args[1] in counters):
+        if any(call in visible(given) and call.args[1] in given.free for given in statement.given):
+            index = call.args[1].name
+            yield f"`{index}` is one integer in `given`. For all, write ForAll(({index}, low, high), ...)."
     constants = {language.exp(ONE): "`e` is Euler's number", PI: "`pi` is the constant"}
     for given in visible(*statement.given):
         for side in given.args if given.op in RELATIONS and not given.free else ():

@@ -22,7 +22,9 @@ Rules = Mapping[str, Callable[["Reader", Node], Term]]  # for each kind of node
 class NotWhole(InputError):
     """An integer is needed, and these real variables stand in the way."""
 
-    reals: Sequence[Term] = ()
+    def __init__(self, message: object, reals: Sequence[Term] = ()) -> None:
+        super().__init__(str(message))
+        self.reals = reals
 
 
 class Defined(Protocol):
@@ -95,9 +97,11 @@ class Reader:
             advice = f"declare {listed} integer, with `integers = [{names}]` or `{options}`"
         else:
             advice = "start from a finite one" if term.op == "-oo" else "put it in floor(...)"
-        error = NotWhole(str(self.source.error(f"{role} must be an integer: {advice}", node)))
-        error.reals = reals
-        raise error
+        if role.startswith("the index") and not bound and [x.name for x in reals] in (["i"], ["j"], ["k"]):
+            advice = (
+                f"for every term, write ForAll(({reals[0].name}: integer, low, high), ...); for one, {advice}"
+            )
+        raise NotWhole(self.source.error(f"{role} must be an integer: {advice}", node), reals)
 
     def expect(self, sort: str, term: Term, node: Node) -> Term:
         if term.sort == sort:

@@ -100,7 +100,7 @@ def marked(passage: Passage, heads: Mapping[str, Head], parameters: Collection[s
 def uses(
     passage: Passage, heads: Mapping[str, Head], hidden: Collection[str] = ()
 ) -> Iterator[tuple[int, str]]:
-    """Where defined names stand. `a_k` and `a_{k+1}` may be terms of a defined sequence."""
+    """Where defined names stand. `a_k` may be a term of a defined sequence, and `f'` a derivative."""
     for at, token in enumerate(passage.tokens):
         name, stem = token.value, token.value.partition("_")[0]
         if token.kind not in ("NAME", "QUOTED", "CALL") or name in hidden:
@@ -109,7 +109,7 @@ def uses(
             yield at, name
         elif name != stem and stem in heads and heads[stem].parameters and heads[stem].body is not passage:
             yield at, stem
-        elif name.rstrip("'") in heads.keys() - {name} and passage.opens_arguments(at + 1):  # f'(x)
+        elif name not in heads and name.rstrip("'") in heads and heads[name.rstrip("'")].parameters:
             yield at, name.rstrip("'")
 
 

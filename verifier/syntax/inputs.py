@@ -45,7 +45,10 @@ def read_with_cautions(
         if not isinstance(part, str):
             with located(key):
                 built[position] = _formula(part, declared)
-    formulas = assumptions_of([part for _, part in parts if is_sympy(part)], declared)
+    assumed = assumptions_of([part for _, part in parts if is_sympy(part)], declared)
+    parts[:0] = [("given", formula) for formula in assumed]
+    built = dict(enumerate(assumed)) | {len(assumed) + position: term for position, term in built.items()}
+    formulas: list[Term] = []
     texts = _texts(parts, built, declared, declarations, dotted)
     typed = count()
     for position, (key, _) in enumerate(parts):

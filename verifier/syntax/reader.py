@@ -22,7 +22,7 @@ from verifier.kernel.terms import (
     var,
 )
 from verifier.syntax import analysis, calls, operators, products, sequences
-from verifier.syntax.cursor import Reader
+from verifier.syntax.cursor import NotWhole, Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
 from verifier.syntax.vocabulary import CONSTANTS, LABELS, OTHER_CONSTANTS
@@ -54,6 +54,8 @@ def _name(reader: Reader, node: Node) -> Term:
         raise reader.source.error(f"there is no constant `{name}`: for a variable, use backquotes", node)
     if "." in name and not reader.dotted:
         raise reader.source.error(f"`{name}`: a name has a dot only in a conjecture about a model", node)
+    if name.endswith("'") and sequences.is_function(reader, name.rstrip("'")):
+        raise reader.source.error(f"a derivative needs its argument, as in {name}(x)", node)
     subscript = name.partition("_")[2]
     if subscript and (entry := sequences.by_subscript(reader, node)) is not None:
         return entry
@@ -62,7 +64,8 @@ def _name(reader: Reader, node: Node) -> Term:
             continue
         if index.integer or reader.source.latex or name not in reader.shared:
             advice = "so write it as p[k] or f(t), or rename it if it is a constant"
-            raise reader.source.error(f"`{name}` varies with {index.name}, {advice}", node)
+            error = reader.source.error(f"`{name}` varies with {index.name}, {advice}", node)
+            raise NotWhole(error, [index] if index.name in set("ijklmn") else [])  # it may be a parameter
         reader.cautions.append(f"`{name}` is one variable, and does not depend on `{index.name}`.")
     return var(name)
 

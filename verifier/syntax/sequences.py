@@ -34,6 +34,12 @@ def is_own(reader: Reader, head: Node) -> bool:
     return own and not function_named(head.value)
 
 
+def is_function(reader: Reader, name: str) -> bool:
+    """Whether the claim's texts define a function of this name, or take it to be an arbitrary one."""
+    defined = reader.defined.get(name)
+    return bool(defined.arity) if defined else var(name, FUNCTION) in reader.own.unknown
+
+
 def _value(reader: Reader, function: Term, node: Node, items: Sequence[Node]) -> Term:
     name, count = function.name, arity(function) or reader.own.indices.setdefault(function, len(items))
     if len(items) > 1 and count == 1 and node.parts:
@@ -84,7 +90,8 @@ def by_subscript(reader: Reader, node: Node) -> Term | None:
         indexed = reader.defined[stem].indexed or (in_scope and not bound.isdisjoint(pieces))
     elif known is not None and known.sort != REAL:
         written_so = known in reader.own.unknown and known.sort == SEQUENCE and not upright
-        indexed = written_so or (in_scope and (known.sort == SEQUENCE or bool(numbers)))
+        single = node.value.count("_") == 1 and (known.sort == SEQUENCE or bool(numbers))
+        indexed = written_so or (in_scope and (single or not bound.isdisjoint(pieces)))
     else:
         indexed = not upright and (stem in reader.own.subscripted or (in_scope and bool(bound & {*pieces})))
     return _subscripted(reader, stem, node, items) if indexed else None

@@ -1,17 +1,21 @@
 """Whole statements, their definitions and their counterexamples, written out."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from verifier.catalogue.arguments import applied, pair_at
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.terms import BOOL, JOINT, LAW, Term, make, num
+from verifier.kernel.logical.definitions import unrolled
+from verifier.kernel.substitution import apply, substitute
+from verifier.kernel.terms import BOOL, JOINT, LAW, Term, make, num, subterms
 from verifier.syntax import latex, text
 from verifier.syntax.escapes import escaped
 from verifier.syntax.laws import law_name
 from verifier.syntax.names import Names, opened, paired
 from verifier.syntax.numerals import decimal_form, read_decimal
+
+_LONGEST_SIDE = 30  # of a table of two indices whose sums are written out
 
 
 @dataclass(frozen=True)
@@ -75,23 +79,35 @@ def point_to_text(point: Point, among: Iterable[Term] = ()) -> dict[str, str]:
     }
 
 
-def point_entries(point: Point, among: Iterable[Term]) -> tuple[dict[str, Term], Names]:
-    """Each value under its key, in the form that is printed, and the names to print it with."""
+def point_entries(point: Point, among: Iterable[Term], spelt: bool = True) -> tuple[dict[str, Term], Names]:
+    """Each value under its key, and the names to print it with. It is printed as it is when `spelt`."""
     roots, variables = tuple(among), sorted(point, key=lambda v: v.data)
-    values = [_spelt(point[variable]) for variable in variables]
-    names, entries = Names(*roots, *variables, *values), {}
-    twice = paired(*roots)
+    values = [_spelt(point[variable]) if spelt else point[variable] for variable in variables]
+    names, entries, twice = Names(*roots, *variables, *values), {}, paired(*roots)
     for variable, value in zip(variables, values, strict=True):
         name = point_key(names[variable])
         if value.op != "table":
             entries[name] = value
-            continue
-        for index, entry in enumerate(value.args, value.data):
-            unclear = index < 0 or names.holders(f"{name}{index}") or name[-1] in "0123456789`"
-            key = f"{name}({index})" if unclear else f"{name}{index}"
-            pair = pair_at(index) if variable in twice else None
-            entries["{}[{},{}]".format(name, *pair) if pair else key] = entry
+        elif variable in twice:
+            for (i, j), place in _pairs_read(variable, point, roots):
+                entries[f"{name}[{i},{j}]"] = apply(value, num(place))
+        else:
+            for index, entry in enumerate(value.args, value.data):
+                unclear = index < 0 or names.holders(f"{name}{index}") or name[-1] in "0123456789`"
+                entries[f"{name}({index})" if unclear else f"{name}{index}"] = entry
     return entries, names
+
+
+def _pairs_read(sequence: Term, point: Point, roots: Sequence[Term]) -> list[tuple[tuple[int, int], int]]:
+    """The pairs of indices that the statement reads, with their places; or else all that the table has."""
+    table = point[sequence]
+    small = {x: n for x, n in point.items() if x.integer and n.op == "num" and abs(n.data) <= _LONGEST_SIDE}
+    parts = subterms(*(unrolled(substitute(root, small)) for root in roots))
+    read = [part.args[1] for part in parts if part.op == "call" and part.args[0] is sequence]
+    places: Iterable[int] = range(table.data, table.data + len(table.args))
+    if read and all(index.op == "num" for index in read):
+        places = [int(index.data) for index in read]
+    return sorted((pair, place) for place in places if (pair := pair_at(place)))
 
 
 def point_key(name: str) -> str:

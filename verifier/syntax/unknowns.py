@@ -20,31 +20,47 @@ def sequences_in(passage: Passage, numbers: Set[str]) -> set[str]:
             found.add(name)
         elif function_named(name):  # Gamma[n] is Mathematica's function, and Q[1] may be
             named = any(passage[inside].kind == "NAME" for inside in passage.outermost(at + 1))
-            found |= {name} if is_letter(name) and name not in ("Gamma", "E") and named else set()
+            called = any(other == name and passage[p + 1].value == "(" for p, other in passage.names())
+            found |= (
+                {name} if is_letter(name) and name not in ("Gamma", "E") and named and not called else set()
+            )
         elif name not in NO_SEQUENCES and not is_factor(passage, at, at + 1, local, numbers):
             found.add(name)
     return found
 
 
 def functions_in(passage: Passage, assumed: bool) -> Iterator[str]:
-    """The unknown f of Convex(f(y), ...) and its like, if the text is `assumed`, or they are its premise."""
-    for at, token in enumerate(passage.tokens):
-        operator = token.kind == "NAME" and token.value in OPERATORS and passage.opens_arguments(at + 1)
-        if not operator or not (assumed or _in_premise(passage, at)):
-            continue
-        end = passage.partner[at + 1]
-        comma = next((p for p in passage.outermost(at + 1) if passage[p].kind == "COMMA"), end)
-        varied = {passage[p].value for p in range(comma, end)}
-        for inside in range(at + 2, comma):
-            f, opening, argument, closing = (passage[inside + step] for step in range(4))
-            known = f.value in (*NO_SEQUENCES, *OPERATORS) or function_named(f.value) or "'" in f.value
+    """The unknown f of Convex(f(y), ...), f'(y) and their like, where they are `assumed`, or a premise."""
+    for at in range(len(passage.tokens)):
+        places, varied = _operand(passage, at)
+        for place in places if places and (assumed or _in_premise(passage, at)) else ():
+            f, opening, argument, closing = (passage[place + step] for step in range(4))
+            name = f.value.rstrip("'") if f.kind == "NAME" else f.value
+            unknown = (
+                f.kind == "NAME" and name not in (*NO_SEQUENCES, *OPERATORS) and not function_named(name)
+            )
             called = (opening.value, closing.value) == ("(", ")") and argument.kind in ("NAME", "QUOTED")
-            if (
-                called
-                and argument.value in varied
-                and (f.kind == "QUOTED" or (f.kind == "NAME" and not known))
-            ):
-                yield f.value
+            if called and argument.value in varied and (unknown or f.kind == "QUOTED"):
+                yield name
+
+
+def _operand(passage: Passage, at: int) -> tuple[range, set[str]]:
+    """If this token is an operator of analysis, the positions of what it acts on, and what may vary."""
+    token, opening = passage[at], at + 1
+    if passage[opening].kind != "OPEN":
+        return range(0), set()
+    end = passage.partner[opening]
+    if token.kind == "NAME" and token.value.endswith("'") and is_letter(token.value):
+        return range(at, opening), {passage[opening + 1].value}
+    if token.kind == "OPERATOR":  # in LaTeX, the variables come first
+        return range(end + 1, max(passage.partner.get(end + 1, 0), end + 2)), _values(passage, opening, end)
+    comma = next((p for p in passage.outermost(opening) if passage[p].kind == "COMMA"), end)
+    is_operator = token.kind == "NAME" and token.value in OPERATORS
+    return (range(opening + 1, comma), _values(passage, comma, end)) if is_operator else (range(0), set())
+
+
+def _values(passage: Passage, start: int, end: int) -> set[str]:
+    return {token.value for token in passage.tokens[start:end]}
 
 
 def _in_premise(passage: Passage, position: int) -> bool:

@@ -139,7 +139,11 @@ def no_function(name: str, written: str, factor: str, indexed: bool = False) -> 
         "the Bessel function is besseli0(x)": "I_?0",
     }
     cause = next((cause for cause, names in causes.items() if re.fullmatch(names, name)), "")
-    cause = cause or ("a name that is also used as a number is no sequence" if indexed else "")
+    if indexed and not cause and name not in NO_SEQUENCES:
+        return (
+            f"`{written}` is a parameter, or is also used as a number, so it is no sequence: rename one of"
+            f" them. For a product, write `{factor}*(...)`."
+        )
     near = suggest(name, [*FUNCTIONS, *FORMS]) if len(name) > 2 and name not in LACKING and not cause else ""
     advice = near or f" For a product, write `{factor}*(...)`."
     return f"there is no function `{written}`{'; ' if cause else ''}{cause}.{advice}"

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
 from verifier.kernel.definedness import Events, fails, holds
 from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.definitions import expand, expanded
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import FALSE, ONE, REAL, Term, conjunction, make
 from verifier.kernel.theorem import Theorem
@@ -69,10 +70,16 @@ class _Settlement:
         self.statement, self.seed, self.budget, self.scenarios = statement, seed, budget, scenarios
         enclosed = not statement.show.free and has_gaps(statement, NO_POINT)  # only enclosures weigh a gap
         events, show = Events.ALMOST_SURELY if enclosed else Events.EVERYWHERE, statement.show
-        self.goal = holds(show, events)
-        self.links = {link: holds(link, events) for link in (show.args if show.op == "and" else [show])}
+        # The methods see no definition, so a claim is decided as its expansion is.
+        self.events, self.goal, self.context = (
+            events,
+            expanded(holds(show, events)),
+            expanded(statement.context),
+        )
+        links = show.args if show.op == "and" else [show]
+        self.links = {link: expanded(holds(link, events)) for link in links}
         self.shown: dict[Term, Theorem] = {}  # by link
-        self.prover = Prover(conjuncts(statement.context), seed, budget, by_sums)
+        self.prover = Prover(conjuncts(self.context), seed, budget, by_sums)
         self.search = self.prover.search
         self.may_be_vacuous = bool(statement.given) and not self.prover.scope.samples(self.goal).size
         self.worth_more = True  # a harder pass might get further than the last one did
@@ -112,8 +119,13 @@ class _Settlement:
         """Anything follows from hypotheses that never hold, so that is looked into once more."""
         if theorem is None:
             return None
-        proved = Certificate(self.statement, "proved", supposing(self.statement.context, theorem), NO_POINT)
+        proved = self._certificate(self.statement.show, theorem)
         return self._vacuous(STEADY, self.budget.share(0.25)) or proved
+
+    def _certificate(self, show: Term, theorem: Theorem) -> Certificate:
+        stated = implies(self.statement.context, holds(show, self.events))
+        theorem = _by_name(stated, supposing(self.context, theorem))
+        return Certificate(Statement(self.statement.given, show), "proved", theorem, NO_POINT)
 
     def _vacuous(self, effort: Effort, budget: Budget) -> Certificate | None:
         if not self.may_be_vacuous:
@@ -124,8 +136,8 @@ class _Settlement:
         self.may_be_vacuous = absurd is None and self.search.limited and not self.search.inhabited
         if absurd is None:
             return None
-        context = self.statement.context
-        return Certificate(self.statement, "vacuous", follows(~context, supposing(context, absurd)), NO_POINT)
+        denial = follows(~self.context, supposing(self.context, absurd))
+        return Certificate(self.statement, "vacuous", _by_name(~self.statement.context, denial), NO_POINT)
 
     def by_counterexample(self, budget: Budget, thorough: bool) -> Certificate | None:
         self.search.tried["search for a counterexample"] = None
@@ -172,11 +184,7 @@ class _Settlement:
         if (point := self.search.stuck.get(goal)) is not None:
             place = ", ".join(f"{x.name} = {_shortened(text(value))}" for x, value in point.items())
             reason += f" Subdivision stopped near {place}."
-        given, context = self.statement.given, self.statement.context
-        proved = [
-            Certificate(Statement(given, link), "proved", supposing(context, theorem), NO_POINT)
-            for link, theorem in self.shown.items()
-        ]
+        proved = [self._certificate(link, theorem) for link, theorem in self.shown.items()]
         return Open(self.prover.tried, goal, reason, tuple(proved))
 
 
@@ -206,6 +214,11 @@ SCHEDULE = (
     _thorough_search(1, seconds=8, applies=lambda c: not c.worth_more),
     Stage("Last pass", lambda c, time: c.by_methods(time, UTMOST), 1),
 )
+
+
+def _by_name(stated: Term, theorem: Theorem) -> Theorem:
+    """A formula with definitions, from a theorem of its expansion."""
+    return theorem if theorem.conclusion is stated else follows(stated, theorem, expand(stated))
 
 
 def _turns(links: list[Term], budget: Budget) -> Iterator[tuple[Term, Budget]]:

@@ -1,5 +1,7 @@
 """Rules that open definitions, sums, products and recursions."""
 
+from functools import lru_cache
+
 from verifier.kernel.approach import difference_quotient, spelled_out
 from verifier.kernel.distributions import resolved
 from verifier.kernel.errors import RuleError
@@ -67,6 +69,22 @@ def _unfolded(term: Term) -> Term:
 def unroll(term: Term) -> Inference:
     """A term equals itself with every definition opened and every numeric range written out."""
     return Inference(equal(term, unrolled(term)))
+
+
+@rule
+def expand(term: Term) -> Inference:
+    """A term equals itself with every named term and function written out, and nothing else changed."""
+    return Inference(equal(term, expanded(term)))
+
+
+@lru_cache(maxsize=1 << 14)
+def expanded(term: Term) -> Term:
+    if term.op == "call" and term.args[0].op == "lambda" and term.args[0].data:
+        while term.op == "call" and term.args[0].op == "lambda":  # one for each parameter
+            term = body_at(*term.args)
+        return expanded(term)
+    args = tuple(map(expanded, term.args))
+    return args[0] if term.op == "named" else make(term.op, *args, data=term.data)
 
 
 def integer_range(quantifier: Term) -> tuple[Term, Term] | None:
