@@ -26,13 +26,14 @@ __all__ = [
     "Recursion", "Root", "Sum", "Table", "Term", "body_at", "defined", "e", "functions", "holds", "integers",
     "joint_laws", "laws", "num", "oo", "pi", "reals", "sequences", "substitute", "unrolled",
     "Concave", "Convex", "Decreasing", "Derivative", "Increasing", "Limit", "Maximum", "Minimum",
-    "AnyLaw", "Atoms", "Call", "Distribution", "E", "Family", "Var",
+    "AnyLaw", "Atoms", "Call", "Distribution", "E", "EulerGamma", "Family", "Var",
 ]  # fmt: skip
 
 Range = tuple[Term, Operand, Operand]
 _placeholders = count()
 
 pi, oo, e = terms.PI, terms.OO, make("exp", 1)
+EulerGamma = -make("digamma", 1)
 And, Or = terms.conjunction, terms.disjunction
 
 

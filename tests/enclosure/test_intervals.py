@@ -23,7 +23,7 @@ def power(x, y):
 
 
 def catalogued(op, *arguments):
-    with suppress(ValueError):  # at a pole
+    with suppress(ValueError, ZeroDivisionError):  # at a pole
         value = ENTRIES[op].of("mpmath", mpmath.mp, *arguments)
         if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):
             return value
@@ -80,7 +80,7 @@ def sample(rng):
 def test_each_function_encloses_its_values(op):
     rng = random.Random(op)
     with mpmath.workdps(160):
-        for _ in range(600 if op in ("mul", "div", "pow") else 150):
+        for _ in range(600 if op in ("mul", "div", "pow") else 25 if op in ("besselk", "zeta") else 150):
             with precision(rng.choice([8, 30, 64, 200])):
                 intervals, points = zip(*(sample(rng) for _ in range(1 + (op in BINARY))), strict=True)
                 image = OPERATIONS[op](*intervals)

@@ -2,10 +2,13 @@
 
 import math
 import operator
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from mpmath import MPContext
+
+from verifier.catalogue.functions import ENTRIES
 
 mp = MPContext()  # its precision is nobody else's
 LONGEST_EXACT = 6000  # bits
@@ -175,15 +178,21 @@ def apply(name, args, snap=False):
 
 
 def _by_name(name, args):
-    """A function that is not written out here is mpmath's of that name, wherever that gives a real number."""
+    """A function that is not written out here is mpmath's, wherever that gives a real number."""
+    whole = {i: x.numerator for i, x in enumerate(args) if type(x) is Fraction and x.denominator == 1}
 
-    def value(*numbers):
-        found = getattr(mp, name.lower())(*numbers)
-        if not (isinstance(found, mp.mpf) and mp.isfinite(found)):
-            raise Undefined if all(type(argument) is Fraction for argument in args) else Unsure
-        return found
+    def value(*numbers):  # an integer has no error, and a domain may depend on that
+        with suppress(ValueError, ZeroDivisionError):  # at a pole
+            found = ENTRIES[name].of("mpmath", mp, *(mp.mpf(whole.get(i, x)) for i, x in enumerate(numbers)))
+            if isinstance(found, mp.mpf) and mp.isfinite(found):
+                return found
+        return None
 
-    return smooth(value, *map(moderate, args))
+    balls = [ball(moderate(x)) for x in args]
+    if value(*(x.mid for x in balls)) is None:
+        sides = [value(*(x.mid + side * x.radius for x in balls)) for side in (-1, 1)]
+        raise Undefined if sides == [None, None] or all(type(x) is Fraction for x in args) else Unsure
+    return smooth(value, *args)
 
 
 def _require(condition):

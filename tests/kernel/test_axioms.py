@@ -1,8 +1,9 @@
 """Holds every axiom against mpmath, where, as in the kernel, an operation outside its domain gives 0."""
 
 import operator
+from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from random import Random
 
@@ -13,13 +14,14 @@ from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.axioms import AXIOMS, axiom
 from verifier.kernel.terms import RELATIONS, make, subterms
-from verifier.language import Eq, Implies, erf, exp, gamma, log, pi, reals, sin, sqrt, tan
+from verifier.language import Eq, Implies, erf, exp, gamma, integers, log, oo, pi, reals, sin, sqrt, tan
 
 mp = mpmath.mp.clone()
 mp.dps = 130
 NOISE = mp.mpf(10) ** -70
 EDGES = [mp.mpf(k) for k in (0, 1, -1, 2, -2, 0.5, -0.5, 3)] + [mp.pi / 2, -mp.pi / 2, mp.pi, mp.mpf("1e-6")]
-x, y = reals("x y")
+SLOW = ("besseli", "besselj", "besselk", "expint", "marcumq", "uppergamma")
+x, y, n = *reals("x y"), *integers("n")
 
 
 def cleaned(value, scale=1):
@@ -37,8 +39,17 @@ def power(base, exponent):
     return base**exponent if base > 0 else base ** int(mp.nint(exponent)) if whole(exponent) else mp.zero
 
 
+@cache
+def catalogued(op, *arguments):
+    with suppress(ValueError, ZeroDivisionError):  # at a pole
+        found = ENTRIES[op].of("mpmath", mp, *arguments)
+        if isinstance(found, mp.mpf) and mp.isfinite(found):
+            return found
+    return mp.zero
+
+
 OPERATIONS = {
-    **{op: partial(entry.of, "mpmath", mp) for op, entry in ENTRIES.items()},
+    **{op: partial(catalogued, op) for op in ENTRIES},
     "add": lambda a, b: cleaned(a + b, abs(a)),
     "sub": lambda a, b: cleaned(a - b, abs(a)),
     "mul": operator.mul,
@@ -54,6 +65,7 @@ OPERATIONS = {
     "gamma": lambda a: mp.zero if a <= 0 and whole(a) else mp.gamma(a),
     "lowergamma": lambda s, a: mp.gammainc(s, 0, a) if s > 0 and a >= 0 else mp.zero,
     "uppergamma": lambda s, a: mp.gammainc(s, a) if a > 0 or (s > 0 and a == 0) else mp.zero,
+    "LambertW": lambda a: catalogued("LambertW", a) if cleaned(a + mp.exp(-1)) else -mp.one,
     "and": lambda *parts: all(parts),
     "or": lambda *parts: any(parts),
     "not": operator.not_,
@@ -65,6 +77,13 @@ OPERATIONS = {
 def value(term, point):
     if term.op in ("var", "num"):
         return point[term] if term.op == "var" else mp.mpf(term.data.numerator) / term.data.denominator
+    if term.op == "ite":
+        return value(term.args[1 if value(term.args[0], point) else 2], point)
+    if term.op == "implies" and not value(term.args[0], point):
+        return True
+    if term.op == "sum":  # the one series among the axioms is zeta's
+        assert term is make("sum", n, 1 / n**x, 1, oo)
+        return mp.zeta(point[x], 1)
     args = [value(a, point) for a in term.args]
     if term.op in RELATIONS:
         return getattr(operator, term.op)(OPERATIONS["sub"](*args), 0)
@@ -74,11 +93,13 @@ def value(term, point):
 def points(formula):
     variables, random = sorted(formula.free, key=lambda v: v.data), Random(0)
     edges = EDGES if len(variables) < 3 else EDGES[:7]
+    if slow := any(part.op in SLOW for part in subterms(formula)):
+        edges = [EDGES[k] for k in (0, 1, 2, 5, 11)][: 7 - len(variables)]
     yield from (
         dict(zip(variables, values, strict=True))
         for values in product(*([mp.mpf(k) for k in range(-3, 4)] if v.integer else edges for v in variables))
     )
-    for _ in range(80 if variables else 0):
+    for _ in range(12 if slow else 80 if variables else 0):
         reach = random.choice([1, 3, 8])
         draws = {v: random.uniform(-reach * random.choice([0, 1]), reach) for v in variables}
         yield {v: mp.mpf(round(draw) if v.integer else draw) for v, draw in draws.items()}

@@ -115,7 +115,7 @@ WRONG_USES = {
     "monotone through a jump": lambda: monotone(-floor(x), x, ZERO, ONE, False),
     "monotone through a condition": lambda: monotone(If(x < 1, 1, 0), x, ZERO, num(2), False),
     "monotone to a moving end": lambda: monotone(x, x, ZERO, x, False),
-    "monotone with no derivative": lambda: monotone(gamma(x), x, ONE, num(2), False),
+    "monotone with no derivative": lambda: monotone(make("zeta", x), x, num(2), num(3), False),
     "intermediate value over integers": lambda: intermediate_value(2 * n - 1, n, ZERO, ONE),
     "intermediate value of a cdf": lambda: intermediate_value(Pr(y < x, y, law), x, ZERO, ONE),
     "unique root of a sum": lambda: unique_root(Sum(k, (k, 1, n))),

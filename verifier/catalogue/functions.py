@@ -8,6 +8,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from verifier.kernel.functions.elementary import atan, exp, log, sqrt, tan
+from verifier.kernel.functions.inverses import Qinv
+from verifier.kernel.functions.special import Q, erf, erfc
 from verifier.kernel.terms import PI, ZERO, Term
 
 Tiers = tuple[str, str, str]  # names of axioms or lemmas, from plain to costly
@@ -26,6 +28,7 @@ class Entry(NamedTuple):
     mpmath: str | Callable[..., Any] = ""
     sympy: str | Callable[..., Any] = ""
     turns: tuple[int, ...] = ()  # between these and the gaps of its domain, it is monotone
+    wavy: str = ""  # unless it has turns that are not listed: "left" of 1 alone, or "anywhere"
     inverse: Callable[[Term], list[Term]] | None = None  # arguments at which it may take the value y
     period: int = 0  # in multiples of pi, if `inverse` gives the arguments in just one
     lemmas: Tiers = ("", "", "")  # in its argument x
@@ -58,6 +61,85 @@ def _uppergamma(np: Any, s: Any, x: Any) -> Any:
         return value
     a = np.where((s <= 0) & (s > -100), 1 - s, float("nan"))  # SciPy's time grows with it
     return np.where(s > 0, value, np.exp(-x) * np.hyperu(a, a, x))
+
+
+def _binomial(library: Any, n: Any, k: Any) -> Any:
+    """SciPy and mpmath each treat negative integers in a way of their own."""
+    if hasattr(library, "mpf"):
+        return library.zero if k < 0 and library.isint(k) else library.binomial(n, k)
+    flipped = (n < 0) & (n == library.floor(n))
+    value = library.binom(library.where(flipped, k - n - 1, n), k) * library.where(flipped, (-1.0) ** k, 1)
+    return library.where((k < 0) & (k == library.floor(k)), 0, value)
+
+
+def _beta(mp: Any, x: Any, y: Any) -> Any:
+    return mp.nan if mp.isnpint(x) or mp.isnpint(y) else mp.beta(x, y)
+
+
+def _fibonacci(np: Any, x: Any) -> Any:
+    power = ((1 + 5**0.5) / 2) ** x
+    return np.where(x == 0, 0, (power - np.cos(np.pi * x) / power) / 5**0.5)
+
+
+def _polygamma(np: Any, k: Any, x: Any) -> Any:
+    return np.where(k == 0, np.digamma(x), -((-1.0) ** k) * np.gamma(k + 1) * np.zeta(k + 1, x))
+
+
+def _expint(np: Any, v: Any, x: Any) -> Any:
+    whole = (v == np.floor(v)) & (v >= 0) & (v < 1000)
+    if whole.all() and (x >= 0).all():
+        return np.expn(v.astype(int), x)
+    left = np.exp(-x) * sum(np.poch(v, k) * (-1) ** k / x ** (k + 1) for k in range(9))  # it ends, if v > -9
+    left = np.where(v > -9, left, float("nan"))
+    return np.where(x == 0, 1 / (v - 1), np.where(x < 0, left, x ** (v - 1) * _uppergamma(np, 1 - v, x)))
+
+
+def _marcumq(mp: Any, m: Any, a: Any, b: Any) -> Any:
+    """A Poisson mixture of regularised incomplete gammas, which follow one from another."""
+    if max(abs(a), abs(b)) > 300:
+        return mp.nan
+    with mp.extraprec(40):
+        mean, level, total, k = a * a / 2, b * b / 2, mp.zero, 0
+        if b < 0 and not mp.isint(m):
+            return mp.nan
+        if not level:
+            return mp.one if m > 0 else mp.gammainc(1 - m, 0, mean, True) if mp.isint(m) else mp.nan
+        weight, part = mp.exp(-mean), mp.gammainc(m, level) * mp.rgamma(m)
+        step, small = mp.zero, mp.eps * 2**20
+        while weight and (k <= max(mean, -m) or weight > small * abs(total)):
+            step = step * level / (m + k) if step else level ** (m + k) / mp.exp(level) * mp.rgamma(m + k + 1)
+            total, part, k = total + weight * part, part + step, k + 1
+            weight *= mean / k
+    return +total
+
+
+def _marcumq_floats(np: Any, m: Any, a: Any, b: Any) -> Any:
+    from scipy.stats import ncx2  # slow to import
+
+    return np.where(a == 0, np.gammaincc(m, b * b / 2), ncx2.sf(b * b, 2 * m, a * a))
+
+
+def _erfcinv(mp: Any, y: Any) -> Any:
+    """By Newton's method on log(erfc), since 1 - y would lose a small y."""
+    if not 0 < y < 0.01:
+        return mp.erfinv(1 - y) if 0 <= y <= 2 else mp.nan
+    x = mp.sqrt(-mp.log(y))
+    for _ in range(mp.prec.bit_length() + 3):
+        x += mp.log(mp.erfc(x) / y) * mp.erfc(x) * mp.exp(x * x) * mp.sqrt(mp.pi) / 2
+    return x
+
+
+def _real(value: Any) -> Any:
+    """mpmath may give a real value as a complex number."""
+    return value if value.imag else value.real
+
+
+def _besseli(mp: Any, v: Any, x: Any) -> Any:
+    return _real(mp.besseli(abs(v) if mp.isint(v) else v, x))  # a negative integer takes mpmath very long
+
+
+def _expint_precisely(mp: Any, v: Any, x: Any) -> Any:
+    return _real(mp.expint(v, x)) if x else 1 / (v - mp.one) if v > 1 else mp.nan
 
 
 _ENTRIES = (
@@ -128,5 +210,37 @@ _ENTRIES = (
         numpy="i0", mpmath=lambda mp, x: abs(x) if mp.isinf(x) else mp.besseli(0, x),
     ),
     Entry("Ei", numpy="expi", mpmath="ei", removable=True),
+    Entry("sign", r"\operatorname{sgn}", ("sgn",)),
+    Entry(
+        "Phi", r"\Phi", numpy="ndtr", mpmath="ncdf", removable=True, inverse=lambda y: [-Qinv(y)],
+        sympy=lambda sp, x: sp.Mul(Fraction(1, 2), sp.erfc(sp.Mul(x, -sp.sqrt(2).doit() / 2))),
+    ),
+    Entry("loggamma", spellings=("lgamma", "gammaln"), numpy="gammaln", wavy="anywhere"),
+    Entry("digamma", wavy="left"),
+    Entry(
+        "polygamma", numpy=_polygamma, wavy="left",
+        mpmath=lambda mp, k, x: mp.psi(k, x) if k >= 0 and mp.isint(k) else mp.nan,
+    ),
+    Entry("harmonic", numpy=lambda np, x: np.digamma(x + 1) - np.digamma(1.0), rounding=1e-9, wavy="left"),
+    Entry("beta", r"\operatorname{beta}", rounding=1e-11, mpmath=_beta, wavy="anywhere"),
+    Entry("binomial", "", ("binom",), numpy=_binomial, rounding=1e-11, mpmath=_binomial, wavy="anywhere"),
+    Entry("fibonacci", numpy=_fibonacci, wavy="anywhere"),
+    Entry("zeta", r"\zeta", wavy="left"),
+    Entry("expint", numpy=_expint, rounding=1e-9, mpmath=_expint_precisely, wavy="left"),
+    Entry("besseli", numpy="iv", rounding=1e-11, mpmath=_besseli, wavy="anywhere"),
+    Entry("besselj", numpy="jv", rounding=1e-9, wavy="anywhere"),
+    Entry("besselk", numpy="kv", rounding=1e-11),
+    Entry("marcumq", numpy=_marcumq_floats, rounding=1e-8, mpmath=_marcumq, wavy="anywhere"),
+    Entry(
+        "LambertW", spellings=("lambertw",), numpy=lambda np, x: np.lambertw(x).real, rounding=1e-9,
+        mpmath="lambertw", inverse=lambda y: [y * exp(y)],
+    ),
+    Entry("erfcinv", mpmath=_erfcinv, inverse=lambda y: [erfc(y)]),
+    Entry("erfinv", inverse=lambda y: [erf(y)], mpmath=lambda mp, y: mp.erfinv(y) if abs(y) <= 1 else mp.nan),
+    Entry(
+        "Qinv", "Q^{-1}", numpy=lambda np, p: -np.ndtri(p), inverse=lambda y: [Q(y)],
+        mpmath=lambda mp, p: mp.sqrt(2) * _erfcinv(mp, 2 * p),
+        sympy=lambda sp, p: sp.Mul(sp.sqrt(2), sp.erfcinv(sp.Mul(2, p))),
+    ),
 )  # fmt: skip
 ENTRIES = {entry.name: entry for entry in _ENTRIES}

@@ -66,6 +66,11 @@ class Interval:
         return self.lo if type(self.lo) is type(self.hi) is fmpq and self.lo == self.hi else None
 
     @property
+    def natural(self) -> int | None:
+        """The same for an integer from 0 to 9999."""
+        return int(q.p) if (q := self.exact) is not None and q.q == 1 and 0 <= q < 10**4 else None
+
+    @property
     def bounded(self) -> bool:
         return self.lo is not NINF and self.hi is not INF
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.catalogue.trends import Trend, trend_of
+from verifier.kernel.functions.gammas import EULER
 from verifier.kernel.terms import (
     APPROACHES,
     EXTREMA,
@@ -41,7 +42,7 @@ _FUNCTIONS |= {"min": r"\min", "max": r"\max"}
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}
 _TALL = re.compile(r"\\(frac|sum|prod|int|begin|left|lim|sup|inf_)")
 _NAME = re.compile(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)('*|'[0-9]+)")
-_CONSTANT_NAMES = ("e", "pi", "true", "false")
+_CONSTANT_NAMES = ("EulerGamma", "e", "pi", "true", "false")
 _FUNCTION_NAMES = ("I0", "I_0", "pdf")  # beside those of the language
 _SETS = {
     INTEGER: r"\mathbb{Z}",
@@ -135,6 +136,8 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
         return _numeral(term.data)
     if op in _CONSTANTS:
         return Typeset(_CONSTANTS[op])
+    if term is EULER:
+        return Typeset(r"\mathrm{EulerGamma}")
     if op == "call":
         return _call(term, args, names)
     if op in ("add", "sub", "neg", "mul", "div", "pow"):
@@ -205,6 +208,8 @@ def _function(term: Term, args: list[Typeset]) -> Typeset:
     op, inside = term.op, ", ".join(a.text for a in args)
     if op == "sqrt":
         return Typeset(rf"\sqrt{{{inside}}}", POWER)
+    if op == "binomial":
+        return Typeset(rf"\binom{{{args[0].text}}}{{{args[1].text}}}")
     if op in _FENCES:
         return Typeset(_fenced(inside, *_FENCES[op]))
     if op == "exp" and term.args[0] is ONE:

@@ -31,7 +31,7 @@ from verifier.syntax.source import MAX_ORDER, shorten
 from verifier.syntax.vocabulary import FUNCTIONS, function_named
 
 _CONSTANTS = {"Pi": PI, "Exp1": language.e, "Infinity": OO, "NegativeInfinity": -OO}
-_CONSTANTS |= {"BooleanTrue": TRUE, "BooleanFalse": FALSE}
+_CONSTANTS |= {"BooleanTrue": TRUE, "BooleanFalse": FALSE, "EulerGamma": language.EulerGamma}
 _RELATIONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
 _BINDERS = {"Sum": "sum", "Product": "product", "Integral": "integral"}
 _SIGNS = {
@@ -186,7 +186,7 @@ def _application(node: Any, args: list[Term]) -> Term:
         return language.besseli0(args[1])
     if kind == "UnevaluatedExpr":
         return args[0]
-    if (name := function_named(kind)) in FUNCTIONS:
+    if (name := function_named(kind)) in FUNCTIONS and len(args) <= FUNCTIONS[name][2]:
         return FUNCTIONS[name][0](*args)
     raise _no_counterpart(node)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.catalogue.trends import trend_of
+from verifier.kernel.functions.gammas import EULER
 from verifier.kernel.terms import APPROACHES, EXTREMA, ONE, REAL, RELATIONS, SEQUENCE, Term
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for, shown_parts
 from verifier.syntax.numerals import decimal_form, digits
@@ -58,6 +59,8 @@ def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
         return _numeral(term.data)
     if op in _WORDS or (op == "exp" and term.args[0] is ONE):
         return Printed(_WORDS.get(op, "e"))
+    if term is EULER:
+        return Printed("EulerGamma")
     if op in ("neg", "-oo"):
         return Printed("-" + (args[0].at(POWER) if args else "oo"), SIGN)
     if op in _OPERATORS:

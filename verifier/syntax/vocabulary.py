@@ -14,7 +14,7 @@ from verifier.syntax.escapes import escaped
 from verifier.syntax.source import suggest
 
 CONSTANTS = {"pi": PI, "e": language.e, "oo": OO, "inf": OO, "infinity": OO, "True": TRUE, "False": FALSE}
-CONSTANTS |= {"true": TRUE, "false": FALSE}
+CONSTANTS |= {"true": TRUE, "false": FALSE, "EulerGamma": language.EulerGamma}
 KEYWORDS = {word: word.upper() for word in ("and", "or", "not", "in")}
 KEYWORDS |= {word.upper(): kind for word, kind in KEYWORDS.items()}
 

@@ -22,7 +22,7 @@ def is_whole_power(term: Term) -> bool:
 
 def is_differentiable(term: Term) -> bool:
     """Each function in it has a derivative within the language."""
-    return all(FUNCTIONS[part.op].slope for part in open_subterms(term) if part.op in FUNCTIONS)
+    return all(f.slope or f.definition for part in open_subterms(term) if (f := FUNCTIONS.get(part.op)))
 
 
 def functions_in(term: Term) -> list[Term]:

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from flint import arb
 
 from verifier.kernel.enclosures.enclose import precision
-from verifier.kernel.functions import FUNCTIONS, Function
+from verifier.kernel.enclosures.interval_scope import OPERATIONS
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.interval import Interval
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, RELATIONS, ZERO, Term, make, num
@@ -31,14 +32,16 @@ def _power(base: arb, exponent: arb) -> arb:
     return _ZERO if base.is_zero() and exponent > 0 else base**exponent
 
 
-def _enclosed(function: Function, *balls: arb) -> arb:
+def _enclosed(op: str, *balls: arb) -> arb:
     """Arb can take seconds at a large shape, and a sample is only a guide."""
     usable = balls[-1].is_finite() and all(abs(shape) < 100 for shape in balls[:-1])
-    return function.enclose(*map(Interval.of, balls)).ball if usable else _NAN
+    return OPERATIONS[op](*map(Interval.of, balls)).ball if usable else _NAN
 
 
 _OPERATIONS: dict[str, Callable[..., arb]] = {
-    **{op: getattr(arb, op, None) or partial(_enclosed, function) for op, function in FUNCTIONS.items()},
+    **{
+        op: (f.arity == 1 and getattr(arb, op, None)) or partial(_enclosed, op) for op, f in FUNCTIONS.items()
+    },
     **{op: getattr(operator, op) for op in ("add", "sub", "mul", "neg", "abs")},
     **{"div": operator.truediv, "pow": _power, "min": arb.min, "max": arb.max},
 }

@@ -6,7 +6,7 @@ What a scope says holds at every point of its intervals, in the kernel's total s
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
+from functools import partial, reduce
 from operator import add, mul, neg, sub, truediv
 from typing import Any
 
@@ -35,10 +35,18 @@ Truth = bool | None
 Function = Callable[[Interval], Interval]  # the value of a sequence or a function
 MAX_TERMS = 20_000  # a longer range of integers is taken as a whole
 
+
+def _by_definition(name: str, *arguments: Interval) -> Interval:
+    call, definition = FUNCTIONS[name].defining().args
+    values: Interval = Scope(dict(zip(call.args, arguments, strict=True)), 0)(definition)
+    counted = FUNCTIONS[name].counts and all(a.exact is not None and a.lo.q == 1 for a in arguments)
+    return _integers(values) if counted else values
+
+
 OPERATIONS: dict[str, Callable[..., Interval]] = {
     "add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg, "pow": power,
     "min": minimum, "max": maximum, "pi": pi,
-    **{name: function.enclose for name, function in FUNCTIONS.items()},
+    **{name: function.enclose or partial(_by_definition, name) for name, function in FUNCTIONS.items()},
 }  # fmt: skip
 
 # How to evaluate roots, integrals, series and probabilities: `enclosure` fills these in.

@@ -41,6 +41,8 @@ def _proper(scope: Scope, t: Term, f: Term, low: End, high: End) -> Interval:
             value: acb | None
             if t not in term.free:
                 value = constant(term)
+            elif op in FUNCTIONS and op not in _ANALYTIC and (meaning := FUNCTIONS[op].definition):
+                value = extend(meaning(*args), known)
             elif op == "ite" and args[0].op in RELATIONS[:4]:
                 gap = extend(args[0].args[0], known).real - extend(args[0].args[1], known).real
                 taken = (gap < 0) == (args[0].op in ("lt", "le"))

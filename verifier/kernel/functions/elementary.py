@@ -8,7 +8,7 @@ from flint import acb, arb, arb_series
 from verifier.kernel import interval
 from verifier.kernel.functions.record import Function, composed, eq, iff, ne, near, when, x, y
 from verifier.kernel.interval import HALF, INSIDE_UNIT, NON_NEGATIVE, ONE, UNIT, WHOLE, Interval, image
-from verifier.kernel.terms import PI, TRUE, make
+from verifier.kernel.terms import PI, TRUE, make, num
 
 
 def _wave(method: Callable[[arb], arb], x: Interval, turns: Interval) -> Interval:
@@ -186,5 +186,11 @@ absolute = Function(
     slope=lambda x: make("ite", x >= 0, 1, -1),
     enclose=abs,
     extend=lambda z: z.real_abs(analytic=True),
+)
+sign = Function(
+    "sign",
+    continuous=lambda x: ne(x, 0),
+    definition=lambda x: make("ite", x > 0, 1, make("ite", x < 0, -1, 0)),
+    slope=lambda x: num(0),
 )
 floor = Function("floor", jumps=True, enclose=interval.floor, extend=lambda z: z.real_floor(analytic=True))

@@ -3,17 +3,20 @@
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import acb, arb, arb_series
 
 from verifier.kernel.interval import ONE, ZERO, Interval
-from verifier.kernel.terms import INTEGER, Operand, Term, declare, make, var
+from verifier.kernel.terms import INTEGER, Operand, Term, declare, make, num, var
 
 Formula = Callable[..., Term]  # of a function's arguments
+Facts = dict[str, Callable[[], Term]]
 
 x, y, z, n = var("x"), var("y"), var("z"), var("n", INTEGER)  # the variables of facts
 eq, ne, when, iff = (partial(make, op) for op in ("eq", "ne", "implies", "iff"))
+NAN = acb(arb.nan())
+ORDERS = range(7)  # of the bounds from an asymptotic series
 
 
 class Size(NamedTuple):
@@ -30,8 +33,9 @@ class Size(NamedTuple):
 class Function:
     """Outside its domain a function is 0. Calling the record builds a term.
 
-    Only the last argument may vary in a limit, a derivative or an integral. A field that is left out costs
-    proofs, apart from the first four: by default a function is smooth wherever it has a value.
+    Only the last argument may vary in a limit or a derivative, and the one before it given `other_slope`. A
+    field that is left out costs proofs, apart from the first four: by default a function is smooth wherever
+    it has a value.
     """
 
     name: str
@@ -42,11 +46,13 @@ class Function:
     jumps: bool = False  # it is continuous on no set that is stated here
     arity: int = 1
     slope: Formula | None = None
-    definition: Formula | None = None  # equal to it everywhere
+    other_slope: Formula | None = None  # then `continuous` and `smooth` speak of both arguments jointly
+    definition: Formula | None = None  # equal to it everywhere: an axiom, and the default slope and enclosure
+    counts: bool = False  # it takes integers to integers
     asymptotes: Callable[[], tuple[Operand, Operand]] | None = None  # its limits at -oo and at oo
     size: Size | None = None
     # On intervals, it holds every value that is taken, with the 0 from outside the domain.
-    enclose: Callable[..., Interval]
+    enclose: Any = None
     # On complex balls, it is either not finite, or analytic and equal to the function at the real points.
     extend: Callable[..., acb] | None = None
     # Its Taylor series, about a ball on which `analytic` is true.
@@ -60,6 +66,31 @@ class Function:
 
     def __call__(self, *arguments: Operand) -> Term:
         return make(self.name, *arguments)
+
+    def defining(self) -> Term:
+        """Its equation with its definition, in x and y."""
+        arguments = (x, y)[: self.arity]
+        return eq(self(*arguments), (self.definition or self)(*arguments))
+
+
+def plus(order: Term, step: int) -> Term:
+    return num(order.data + step) if order.op == "num" else order + step
+
+
+def between(low: Operand, value: Term, high: Operand) -> Term:
+    return (value > low) & (value < high)
+
+
+def enveloped(name: str, start: Callable[[], tuple[Term, ...]], term: Formula, rises: bool = False) -> Facts:
+    """Facts `name-series-k`: a value lies strictly between the sums of an alternating series to terms k and
+    k + 1. `start` gives the condition, the value and term 0, and term 1 is positive if it `rises`."""
+
+    def fact(k: int) -> Term:
+        condition, value, head = start()
+        sums = [sum(map(term, range(1, last + 1)), head) for last in (k, k + 1)]
+        return when(condition, between(sums[k % 2 == rises], value, sums[k % 2 != rises]))
+
+    return {f"{name}-series-{k}": partial(fact, k) for k in ORDERS}
 
 
 def near(value: Term, centre: Operand, radius: Operand) -> Term:

@@ -1,11 +1,25 @@
 """The special functions."""
 
 from fractions import Fraction
+from math import prod
 
 from flint import acb, arb, arb_series, fmpq
 
-from verifier.kernel.functions.elementary import exp, floor, sqrt
-from verifier.kernel.functions.record import Function, Size, eq, iff, ne, near, when, x, y
+from verifier.kernel.functions.elementary import exp, floor, sin, sqrt
+from verifier.kernel.functions.record import (
+    Function,
+    Size,
+    between,
+    enveloped,
+    eq,
+    iff,
+    ne,
+    near,
+    when,
+    x,
+    y,
+    z,
+)
 from verifier.kernel.interval import (
     HALF,
     INSIDE_UNIT,
@@ -18,7 +32,7 @@ from verifier.kernel.interval import (
     Interval,
     image,
 )
-from verifier.kernel.terms import PI, Term
+from verifier.kernel.terms import PI, TRUE, Term, make
 
 _GAUSSIAN_TAIL = Size(1, c=ZERO.hull(ONE), a=-HALF)
 _GAMMA_TURN = Interval.of(fmpq(14616, 10**4), fmpq(14617, 10**4))  # holds the positive minimum of gamma
@@ -40,6 +54,14 @@ def _incomplete(shape: Interval, x: Interval, lower: bool) -> Interval:
     method = arb.gamma_lower if lower else arb.gamma_upper
     within = Interval(ZERO.lo, _gamma_on(shape).hi) if shape.sign > 0 else POSITIVE
     return image(lambda end: method(end, shape.ball), x, within, lower)
+
+
+def whole(x: Term) -> Term:
+    return TRUE if x.integer else eq(floor(x), x)
+
+
+def off_poles(x: Term) -> Term:
+    return (x > 0) | ne(floor(x), x)
 
 
 def _from_zero(shape: Term, x: Term) -> Term:
@@ -76,8 +98,12 @@ erfc: Function = Function(
     facts={
         "erfc-decay": lambda: when(x > 0, erfc(x) < exp(-(x**2))),
         "erfc-complement": lambda: eq(erfc(x), 1 - erf(x)),
-    },
-)
+    }
+    | enveloped(  # DLMF 7.12.1
+        "erfc", lambda: (x > 0, erfc(x) * sqrt(PI) * exp(x**2), 1 / x),
+        lambda k: Fraction(prod(range(1, 2 * k, 2)), (-2) ** k) / x ** (2 * k + 1),
+    ),
+)  # fmt: skip
 Q: Function = Function(
     "Q",
     slope=lambda x: -(exp(-(x**2) / 2) / sqrt(2 * PI)),
@@ -91,9 +117,11 @@ Q: Function = Function(
         "q-by-erfc": lambda: eq(Q(x), erfc(x / sqrt(2)) / 2),
     },
 )
+Phi = Function("Phi", definition=lambda x: Q(-x), asymptotes=lambda: (0, 1))
 gamma: Function = Function(
     "gamma",
-    domain=lambda x: (x > 0) | ne(floor(x), x),
+    domain=off_poles,
+    slope=lambda x: gamma(x) * make("digamma", x),
     size=Size(10, b=ONE, d=-ONE - HALF.hull(ZERO)),  # by Stirling's formula
     enclose=_gamma_on,
     extend=acb.gamma,
@@ -106,6 +134,10 @@ gamma: Function = Function(
         "gamma-increasing": lambda: when((x >= 2) & (y >= 2), iff(x < y, gamma(x) < gamma(y))),
         "gamma-log-convex": lambda: when((x > 0) & (y > 0), gamma((x + y) / 2) ** 2 <= gamma(x) * gamma(y)),
         "gamma-step": lambda: when(x > 0, eq(gamma(x + 1), x * gamma(x))),
+        "gamma-reflection": lambda: when(~whole(x), eq(gamma(x) * gamma(1 - x) * sin(PI * x), PI)),
+        "gamma-double": lambda: when(
+            x > 0, eq(2 * sqrt(PI) * gamma(2 * x), 4**x * gamma(x) * gamma(x + Fraction(1, 2)))
+        ),
     },
 )
 lowergamma: Function = Function(
@@ -121,6 +153,10 @@ lowergamma: Function = Function(
         "lowergamma-one": lambda: when(x >= 0, eq(lowergamma(1, x), 1 - exp(-x))),
         "lowergamma-step": lambda: when(
             (y > 0) & (x >= 0), eq(lowergamma(y + 1, x), y * lowergamma(y, x) - x**y * exp(-x))
+        ),
+        "lowergamma-alzer": lambda: when(
+            (y >= 1) & (x >= 0),
+            lowergamma(y, x) / gamma(y) >= (1 - exp(-(gamma(y + 1) ** (-1 / y)) * x)) ** y,
         ),
     },
 )
@@ -139,10 +175,21 @@ uppergamma: Function = Function(
             (y > 0) & (x > 0), (lowergamma(y, x) > 0) & (uppergamma(y, x) > 0)
         ),
         "gamma-parts": lambda: when((y > 0) & (x >= 0), eq(lowergamma(y, x) + uppergamma(y, x), gamma(y))),
+        "uppergamma-half": lambda: when(x >= 0, eq(uppergamma(Fraction(1, 2), x), sqrt(PI) * erfc(sqrt(x)))),
+        "uppergamma-step": lambda: when(
+            x > 0, eq(uppergamma(y + 1, x), y * uppergamma(y, x) + x**y * exp(-x))
+        ),
+        "uppergamma-shape": lambda: when(
+            (0 < y) & (y <= z) & (x >= 0), uppergamma(y, x) / gamma(y) <= uppergamma(z, x) / gamma(z)
+        ),
+        "uppergamma-large": lambda: when(
+            (y > 1) & (x > y - 1), between(1 / x, uppergamma(y, x) * exp(x) / x**y, 1 / (x + 1 - y))
+        ),
     },
 )
 besseli0 = Function(
     "besseli0",
+    slope=lambda x: make("besseli", 1, x),
     enclose=lambda x: image(lambda end: end.bessel_i(0), abs(x), NON_NEGATIVE + ONE),
     extend=lambda z: z.bessel_i(0),
 )

@@ -15,6 +15,7 @@ from verifier.kernel.theorem import Inference, rule
 
 AXIOMS: dict[str, Callable[[], Term]] = {
     **{name: fact for function in FUNCTIONS.values() for name, fact in function.facts.items()},
+    **{f"{name.lower()}-definition": f.defining for name, f in FUNCTIONS.items() if f.definition},
     "power-by-exp": lambda: when(x > 0, eq(x**y, exp(y * log(x)))),
     "power-of-zero": lambda: when(y > 0, eq(0**y, 0)),
     "power-step": lambda: when((n >= 0) | ne(x, 0), eq(x ** (n + 1), x * x**n)),

@@ -16,6 +16,8 @@ def _opened(term: Term, x: Term) -> Term:
     """The term with an outer definition opened, and a bound variable clear of x and of its limits."""
     while term.op == "named" or (term.op == "call" and term.args[0].op == "lambda"):
         term = term.args[0] if term.op == "named" else body_at(*term.args)
+    if term.op in FUNCTIONS and not FUNCTIONS[term.op].slope and (meaning := FUNCTIONS[term.op].definition):
+        return meaning(*term.args)
     if term.op in ("sum", "product"):
         bound = fresh(term.args[0], [term, x])
         return make(term.op, bound, body_at(term, bound), *term.args[2:])
@@ -40,7 +42,8 @@ def regular(term: Term, x: Term, smooth: bool) -> Term:
             each if each is TRUE else make("forall", args[0], make("implies", in_range(term, args[0]), each))
         )
     function = FUNCTIONS.get(op)
-    if op not in _ARITHMETIC and (not function or function.jumps or any(x in a.free for a in args[:-1])):
+    fixed = args[: -2 if function and function.other_slope else -1]
+    if op not in _ARITHMETIC and (not function or function.jumps or any(x in a.free for a in fixed)):
         raise RuleError(f"{term!r} is not known to be continuous in {x!r}")
     return conjunction(*(regular(a, x, smooth) for a in args), _regular_here(term, x, smooth))
 
@@ -68,7 +71,9 @@ def derivative(term: Term, x: Term) -> Term:
     if op == "ite":
         return make("ite", args[0], derivative(args[1], x), derivative(args[2], x))
     if op in FUNCTIONS and (slope := FUNCTIONS[op].slope):
-        return _times(slope(*args), derivative(args[-1], x))
+        other = FUNCTIONS[op].other_slope
+        sideways = _times(other(*args), derivative(args[-2], x)) if other else ZERO
+        return _plus(sideways, _times(slope(*args), derivative(args[-1], x)))
     if op not in _ARITHMETIC:
         raise RuleError(f"there is no derivative of {term!r} in the language")
     u, v, du, dv = args[0], args[-1], derivative(args[0], x), derivative(args[-1], x)

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.catalogue.laws import special
-from verifier.kernel.functions import FUNCTIONS
 
 Array: TypeAlias = NDArray[Any]
 
@@ -112,7 +111,7 @@ _NEVER_UNDERFLOWS = {"add", "sub", "neg", "abs", "min", "max", "floor", "sqrt", 
 def operate(op: str, arguments: Sequence[Values], whole: bool = False) -> Values:
     """`op` of the arguments. If the result is `whole` and small enough, it is not rounded."""
     (x, dx), (y, dy) = arguments[0], arguments[-1]
-    value, error, outside = _operation(op, x, dx, y, dy)
+    value, error, outside = _operation(op, x, dx, y, dy, arguments)
     size = np.abs(value)
     if op not in ("neg", "abs", "min", "max", "floor"):
         error = error + EPSILON * (size * (size > 2.0**53) if whole else size)
@@ -120,10 +119,12 @@ def operate(op: str, arguments: Sequence[Values], whole: bool = False) -> Values
         error = error + _TINY * (small & (x != 0) & (y != 0))
     if outside is False and np.isfinite(error.sum() + size.sum()):
         return Values(value, error)
-    return settled(value, error, np.isnan(x) | np.isnan(y) | outside)
+    return settled(value, error, np.isnan([a.value for a in arguments]).any(axis=0) | outside)
 
 
-def _operation(op: str, x: Array, dx: Array, y: Array, dy: Array) -> tuple[Array, Array, Array | bool]:
+def _operation(
+    op: str, x: Array, dx: Array, y: Array, dy: Array, arguments: Sequence[Values]
+) -> tuple[Array, Array, Array | bool]:
     """The value, the error inherited from the arguments, and where they are surely outside the domain."""
     match op:
         case "add" | "sub":
@@ -148,7 +149,7 @@ def _operation(op: str, x: Array, dx: Array, y: Array, dy: Array) -> tuple[Array
         case "log":
             return np.log(x), np.where(x > 2 * dx, dx / x, np.inf), _anywhere(x <= -dx)
     # Where any other function has no value, the walk over the tree says so from its domain.
-    entry, arguments = ENTRIES[op], [(x, dx), (y, dy)][-FUNCTIONS[op].arity :]
+    entry = ENTRIES[op]
     function = partial(entry.of, "numpy", _Library())
     value = function(*(a for a, _ in arguments))
     error = np.abs(value) * (0 if hasattr(np, op) else entry.rounding)

@@ -110,7 +110,7 @@ def operate(op: str, x: Number, y: Number, bits: int) -> Number:
         pick = min if op == "min" else max
         return between(*map(pick, bounds(x, bits), bounds(y, bits)))
     if op not in NATIVE:
-        return _catalogued(op, (x, y)[-FUNCTIONS[op].arity :], bits)
+        return catalogued(op, (x, y)[-FUNCTIONS[op].arity :], bits)
     if isinstance(x, Fraction):
         return _of_rational(op, x, bits)
     return x.antilog if op == "exp" and x.antilog else _function(op, x.ends, bits)
@@ -241,7 +241,7 @@ def _function(op: str, x: Ends, bits: int) -> Number:
 
 
 @lru_cache(maxsize=1 << 10)
-def _catalogued(op: str, arguments: tuple[Number, ...], bits: int) -> Number:
+def catalogued(op: str, arguments: tuple[Number, ...], bits: int) -> Number:
     """From its values at the ends and turns of its last argument, which must lie in its domain."""
     entry, (*shapes, x), mp = ENTRIES[op], arguments, context(bits + 20)
     ranges = [set(bounds(shape, bits + 20)) for shape in shapes]
@@ -249,11 +249,15 @@ def _catalogued(op: str, arguments: tuple[Number, ...], bits: int) -> Number:
         raise Imprecise(f"the arguments of {op} are out of reach")
     low, high = map(mp.make_mpf, _tamed(ends(x, bits)))
     places = {low, high, *(turn for turn in entry.turns if low < turn < high)}
+    if entry.wavy and not (high - low < 1e-20 or (entry.wavy == "left" and low > 1)):
+        raise Imprecise(f"{op} is not known to be monotone here")
     if any(1000 < abs(place) < mp.inf for place in places):  # a steep function magnifies mpmath's rounding
         mp = context(bits + 2 * _MAX_MAGNITUDE)
     values = [entry.of("mpmath", mp, *map(mp.mpf, point)) for point in product(*ranges, places)]
     if not all(isinstance(value, mp.mpf) and not mp.isnan(value) for value in values):
         raise Imprecise(f"an argument of {op} may be out of its domain")
+    if FUNCTIONS[op].counts and all(isinstance(a, Fraction) and a.denominator == 1 for a in arguments):
+        return Fraction(int(mp.nint(values[0]))) if abs(values[0]) < 2**bits else padded(values, bits)
     exact = arguments == (0,) and mp.isint(2 * values[0])
     return Fraction(int(2 * values[0]), 2) if exact else padded(values, bits)
 

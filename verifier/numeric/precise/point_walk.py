@@ -158,8 +158,10 @@ class Scope:
             return self.run.methods[op](self, term)
         if op not in OPERATIONS and op not in ENTRIES:
             raise Unevaluated(f"there is no method for `{op}`")
-        if op in FUNCTIONS and op not in numbers.NATIVE and not self.happens(domain(term)):
-            raise Undefined(f"{op} is outside its domain")
+        if op in FUNCTIONS and op not in numbers.NATIVE:
+            if not self.happens(domain(term)):
+                raise Undefined(f"{op} is outside its domain")
+            return numbers.catalogued(op, tuple(map(self.number, args)), self.bits)
         return numbers.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
 
     def lookup(self, variable: Term) -> Any:
