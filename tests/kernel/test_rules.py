@@ -53,7 +53,6 @@ from verifier.language import (
     Table,
     exp,
     floor,
-    gamma,
     integers,
     joint_laws,
     laws,

@@ -355,7 +355,7 @@ def in_format_1(cli, statement, theorem, alter=lambda entry: None):
         Report([Result("c", evidence.verdict, evidence.statement, evidence=(evidence,))], Settings(), str),
         OUT,
     )
-    report = json.loads((OUT / "report.json").read_text().replace("`Ei`", "Ei"))
+    report = json.loads((OUT / "report.json").read_text().replace("`", ""))
     alter(report["results"][0])
     (OUT / "report.json").write_text(json.dumps(report))
     return cli("recheck", OUT, "--json", "--jobs", 1).json()["results"][0]["fault"]
@@ -373,8 +373,10 @@ def test_a_migrated_proof_is_held_to_the_steps_and_trusts_of_its_file(cli):
     )
 
 
-def test_format_1_may_define_a_function_that_the_kernel_has(cli):
-    assert in_format_1(cli, Statement((), Lambda(x, x, "Ei")(ONE) > 1), None) is None
+@pytest.mark.parametrize("name", ["Ei", "zeta", "Beta", "Limit", "E", "exp"])
+def test_format_1_may_define_any_function_that_it_lacked(cli, name):
+    fault = in_format_1(cli, Statement((), Lambda(x, x, name)(ONE) > 1), None)
+    assert (fault is None) == (name != "exp")
 
 
 def test_our_own_prose_may_be_reworded_but_no_step_may_be_made_up(saved):

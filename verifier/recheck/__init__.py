@@ -75,7 +75,8 @@ def recheck(
             with patience(settings.timeout):
                 load = partial(replay.load, replayed=replayed, migrate=carried_over)
                 cases = [_replay(folder, entry, listed, load) for listed in entry["certificates"]]
-            result = confirmed(from_format_1(entry) if saved and _lacks_ei(cases) else entry, cases, saved)
+            used = {op for _, proof in cases for op in _operations(proof.statement, proof.point)}
+            result = confirmed(from_format_1(entry, used) if saved else entry, cases, saved)
             if entry.get("model") and cases:
                 result = check_model(entry, cases, result)
         except VerifierError as error:
@@ -104,10 +105,6 @@ def _was_corrected(statement: Statement, verdict: str, point: Point) -> bool:
     used = _operations(statement, point)
     gaps_matter = verdict == "undefined" or statement.context is not conjunction(*map(holds, statement.given))
     return bool(used & {"uppergamma", "density", "wellposed"}) or ("pr" in used and gaps_matter)
-
-
-def _lacks_ei(cases: Sequence[Case]) -> bool:
-    return all("Ei" not in _operations(proof.statement, proof.point) for _, proof in cases)
 
 
 def _replay(folder: Path, entry: Entry, listed: Entry, load: Callable[[Entry], Certificate]) -> Case:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -20,11 +20,12 @@ from verifier.syntax.escapes import appearance, escaped, unescaped
 from verifier.syntax.names import Names, is_definition, names_for, opened, visible
 from verifier.syntax.statements import definition_frame, point_entries, point_key
 from verifier.syntax.text import write
+from verifier.syntax.vocabulary import is_recent, quoted
 
 _QUOTED = re.compile(r"`([^`]+)`")
 # Outside backquotes, only what the printer writes: the parser would pass over LaTeX labels and hidden marks.
 _PLAIN = re.compile(r"(?:`[^`]+`|[A-Za-z0-9_.' ()\[\],:<>=!+*/\"-])*")
-_OWN_EI = re.compile(r"(`[^`]+`)|(?<![\w.'])Ei(?=\()")
+_WORD = re.compile(r"`[^`]+`|(?<![\w.'])([A-Za-z]\w*)(?![\w.'])(?=(\(?))")
 _SQUARE, _ROUND = re.compile(r"`[^`]+`|[\[\]]"), {"[": "(", "]": ")"}
 _FORMULAS = ("statement", "formula", "counterexample", "sides", "undefined_term")
 # Mathematicians tell these from v, φ, ε, θ and ρ, which Unicode takes them for.
@@ -105,17 +106,27 @@ def is_bystander(variable: Term, statement: Statement) -> bool:
     return variable.name.isidentifier() and not twin
 
 
-def from_format_1(told: Any, is_formula: bool = False) -> Any:
-    """A result, or a part of one, with its author's own function `Ei` told from the kernel's."""
+def from_format_1(told: Any, used: Set[str], is_formula: bool = False) -> Any:
+    """A result, or a part of one, with backquotes on each of its author's names that has gained a meaning.
+
+    `used` are the operations in its statement, whose names are not the author's.
+    """
     if isinstance(told, dict):
         return {
-            key: part if key in ("model", "scope") else from_format_1(part, is_formula or key in _FORMULAS)
+            key: part
+            if key in ("model", "scope")
+            else from_format_1(part, used, is_formula or key in _FORMULAS)
             for key, part in told.items()
         }
     if isinstance(told, list):
-        return [from_format_1(part, is_formula) for part in told]
+        return [from_format_1(part, used, is_formula) for part in told]
+
+    def respelt(found: re.Match[str]) -> str:
+        word, bracket = found.groups()
+        return quoted(word, bool(bracket)) if word and is_recent(word) and word not in used else found[0]
+
     if is_formula and isinstance(told, str):
-        return _OWN_EI.sub(lambda found: found[1] or "`Ei`", told)
+        return _WORD.sub(respelt, told)
     return told
 
 
@@ -149,11 +160,11 @@ def _printed_as(text: str, term: Term, names: Names) -> bool:
 def _respelt(text: str, names: Names) -> str:
     """A report may have any character raw between backquotes, where the printer spells some out."""
 
-    def quoted(found: re.Match[str]) -> str:
+    def spelt(found: re.Match[str]) -> str:
         name = unescaped(found[1])
         return found[0] if escaped(name) == found[1] else f"`{escaped(_unmistakable(name, names))}`"
 
-    return _QUOTED.sub(quoted, text)
+    return _QUOTED.sub(spelt, text)
 
 
 def _looks(name: str) -> str:

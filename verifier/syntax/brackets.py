@@ -9,9 +9,11 @@ from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token, shorten
 from verifier.syntax.vocabulary import (
     DERIVATIVE,
+    FUNCTIONS,
     LACKING,
     OPERATORS,
     function_named,
+    is_recent,
     no_function,
 )
 
@@ -55,6 +57,8 @@ def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) 
             kind = "QUOTED" if raised or (greek and passage.holds_sum(opening)) else "QUOTED_CALL"
         elif token.kind == "NAME" and token.value in callables and passage[at + 1].value == "[":
             kind = "QUOTED_CALL"  # gamma[k] is no call of the built-in
+        elif token.value not in callables and _stays_variable(passage, at, opening, local, numbers):
+            kind = "NAME"
         elif token.kind == "FUNCTION" or function_named(token.value) or token.value in callables:
             kind = _function_kind(passage, at, opening, numbers)
         elif shifts[indexed[at]] > 1 and token.value not in numbers and token.value not in local:
@@ -86,6 +90,18 @@ def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Itera
             indexed = index and (passage[opening].value == "[" or index in {*"ijkt"} - {name})
             if indexed or name not in numbers or _FUNCTION.fullmatch(name):
                 yield f"`{passage.typed(at)}` is a variable, which multiplies the bracket after it."
+
+
+def _stays_variable(passage: Passage, at: int, opening: int, local: Set[str], numbers: Set[str]) -> bool:
+    """Whether the name of a special function multiplies its bracket, as in beta(1 - beta)."""
+    name = function_named(passage[at].value)
+    if name not in FUNCTIONS or not is_recent(name) or passage[at].kind != "NAME":
+        return False
+    listed = any(passage[inside].kind == "COMMA" for inside in passage.outermost(opening))
+    may_be_called = listed or (
+        FUNCTIONS[name][1] == 1 and (opening > at + 1 or passage[at].value not in local)
+    )
+    return not may_be_called and _is_factor(passage, at, opening, local, numbers)
 
 
 def _function_kind(passage: Passage, at: int, opening: int, numbers: Set[str]) -> str:

@@ -46,7 +46,7 @@ _LACKING = {
     f"a styled letter needs a plain name of its own; {ORDER}": "mathcal",
     "a styled letter needs a plain name of its own": "mathbf boldsymbol bm vec mathfrak mathscr",
     WITHOUT_UNITS: "circ degree % si SI",
-    "write it with factorials": "binom dbinom tbinom choose",
+    "write \\binom{n}{k}": "choose",
     "write Sum(term, (k, low, high))": "dots ldots cdots",
     "it needs a subscript, as in \\lim_{x \\to 0} or \\sup_{x > 0}": "lim inf sup",
     "write a limit of \\sup or \\inf": "liminf limsup",
@@ -56,7 +56,20 @@ _LACKING = {
 ADVICE = {name: advice for advice, names in _LACKING.items() for name in names.split()}
 
 _ESCAPES = dict(zip("\a\b\f\n\r\t\v", "abfnrtv", strict=True))
-_ALSO_LOST = ("tfrac", "top", "tan", "tanh", "tag", "right", "rm", "not", "nonumber", "rangle")
+_ALSO_LOST = (
+    "binom",
+    "tbinom",
+    "tfrac",
+    "top",
+    "tan",
+    "tanh",
+    "tag",
+    "right",
+    "rm",
+    "not",
+    "nonumber",
+    "rangle",
+)
 _COMMANDS = {*SYMBOLS, *LETTERS, *FONTS, *ACCENTS, *ADVICE, *_ALSO_LOST}
 
 

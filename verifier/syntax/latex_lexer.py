@@ -195,7 +195,7 @@ class Scanner:
         elif word in CONDITIONS or " " in word:
             raise self.refuse("words cannot be read: give hypotheses apart from the statement", start)
         else:
-            function = function_named(word) and word not in (*LACKING, "Q")
+            function = function_named(word) and word not in (*LACKING, "Q", "beta", "zeta", "Phi")
             self.name(word, start, "FUNCTION" if function else "NAME")
 
     def name(self, stem: str, start: int, kind: str = "NAME") -> None:
@@ -262,6 +262,8 @@ class Scanner:
             self.name(LETTERS[name], start)
         elif name in ("frac", "dfrac", "tfrac", "cfrac"):
             self.fraction(start)
+        elif name in ("binom", "dbinom", "tbinom"):
+            self.binomial(start)
         elif name == "sqrt":
             self.root(start)
         elif name in ("sum", "prod", "int"):
@@ -306,6 +308,15 @@ class Scanner:
             self.argument()
         if differential:  # \frac{dt}{t}
             self.emit("DIFFERENTIAL", differential.value)
+
+    def binomial(self, start: int) -> None:
+        with self.bracket(start):
+            self.emit("FUNCTION", "binomial", start)
+            self.emit("OPEN", "(")
+            self.argument()
+            self.emit("COMMA", ",")
+            self.argument()
+            self.emit("CLOSE", ")")
 
     def root(self, start: int) -> None:
         with self.bracket(start):

@@ -14,7 +14,7 @@ from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import too_long
 from verifier.syntax.source import MAX_DIGITS, MAX_NESTING
-from verifier.syntax.vocabulary import is_letter
+from verifier.syntax.vocabulary import INVERSES, is_letter
 
 LONGEST_RUN = 64  # of operands that are joined from left to right
 _BREAK = re.compile(r"[&$~]|\\[; )\]]")  # in LaTeX, what may stand between two formulas
@@ -163,6 +163,8 @@ def _apply(reader: Reader, factors: list[Factor], position: int) -> tuple[Term, 
         value = calls.apply(reader, function.base, [reader.expect(REAL, argument, first.node)], function.node)
     if function.node.kind == "power":
         exponent = reader.number(function.node.parts[2])
+        if exponent is -ONE and value.op in INVERSES:
+            return INVERSES[value.op](argument), after
         if exponent.op != "num" or exponent.data < 0:
             power = f"({function.base.value}(x))**({source.between(function.node.parts[2]).strip('{}()')})"
             message = f"`{name}` is ambiguous: name the inverse function, or write `{power}`"

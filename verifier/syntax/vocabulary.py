@@ -103,7 +103,8 @@ GREEK = {
 # Functions and operators that may also name variables. Before an operand, none passes for a factor.
 LACKING = frozenset(
     """sgn sign sinc csch cosec arccot arcsec arccsc lg Ei Si Ci Li erfi erfcx erfinv erfcinv Qinv digamma
-    polygamma binom binomial besseli besselj besselk Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
+    polygamma binom binomial besseli besselj besselk fibonacci harmonic loggamma lgamma gammaln expint LambertW
+    lambertw marcumq Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
     """.split()  # noqa: SIM905
 )
 NO_SEQUENCES = frozenset([*LACKING, *CONSTANTS, "E", "Pr", "Prob", "O"])  # before a square bracket
@@ -120,6 +121,17 @@ WITHOUT_UNITS = (
     "units cannot be read: write a plain number, such as 10**(3/10) for 3 dB, or pi/6 for 30 degrees"
 )
 
+_FIRST_CONSTANTS = {*"pi Pi PI e oo inf infinity True False true false".split(), *KEYWORDS}  # noqa: SIM905
+_FIRST_FUNCTIONS = frozenset(
+    """exp log ln log2 log10 log_2 log_10 log1p expm1 pow sqrt abs floor ceil ceiling min max sin cos tan cot
+    sec csc sinh cosh tanh coth sech asin acos atan asinh acosh atanh arcsin arccos arctan arcsinh arccosh
+    arctanh erf erfc q gamma factorial lowergamma uppergamma besseli0 if implies iff eq ne not and or call
+    independent wellposed sum product prod integral root density forall exists lambda pr law discrete table
+    """.split()  # noqa: SIM905
+)
+# What a power of -1 on these names means.
+INVERSES = {"Q": language.Qinv, "Phi": lambda p: -language.Qinv(p)}
+INVERSES |= {"erf": language.erfinv, "erfc": language.erfcinv}
 _PLAIN_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*('+\d*)?", re.ASCII)
 _LETTER = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(\d*|_\w+)'*")
 
@@ -127,6 +139,11 @@ _LETTER = re.compile(rf"([^\W\d_]|{'|'.join(GREEK.values())})(\d*|_\w+)'*")
 def function_named(word: str) -> str | None:
     """The standard name of the function or form that `word` spells."""
     return word if word in FUNCTIONS or word in FORMS else _SPELLINGS.get(word.lower())
+
+
+def is_recent(word: str) -> bool:
+    """Whether the first release gave `word` no meaning, so that its files may use it as a name."""
+    return word not in _FIRST_CONSTANTS and word.lower() not in _FIRST_FUNCTIONS
 
 
 def no_function(name: str, written: str, factor: str, indexed: bool = False) -> str:
