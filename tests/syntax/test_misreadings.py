@@ -65,6 +65,12 @@ Integral(e^{-t}, (t, 0, oo)) = 1           :: Integral(exp(-t), (t, 0, oo)) == 1
 \begin{array}{ll} a &\le b \end{array}     :: a <= b
 I_{0}\left(x\right) \ge I_0^2(2x)          :: besseli0(x) >= besseli0(2*x)**2
 \sqrt[3]{-8} = \sqrt[4]{-8} + \sqrt[3]{x}  :: -(8**(1/3)) == (-8)**(1/4) + x**(1/3)
+Q^{-1}(x) > \Phi^{-1}(1 - u) + Q^2(x)      :: Qinv(x) > -Qinv(1 - u) + Q(x)**2
+erf^-1(x) > zeta^2(x + 1) - EulerGamma     :: erfinv(x) > zeta(x + 1)**2 - EulerGamma
+2\binom{n}{k+1}^2 > \Phi(x) \zeta(s + 1)   :: 2*binomial(n, k + 1)**2 > Phi(x)*zeta(s + 1)
+\beta(1 - x) < \operatorname{beta}(a, b)   :: beta*(1 - x) < beta(a, b)
+zeta(1 - zeta) < beta(1 - beta) + sign     :: zeta*(1 - zeta) < beta*(1 - beta) + sign
+\mathrm{harmonic} > \beta^2(1 + x) \Phi    :: harmonic > beta**2*(1 + x)*Phi
 Ei > 0 |- \frac{Ei}{2} < \mathrm{Ei}       :: Ei/2 < Ei
 \mathrm{Ei}(x) \not= Ei(x) + MMSE          :: Ei(x) != Ei(x) + MMSE
 dmin/dmax < d/dmax + data/delay            :: `dmin`/`dmax` < d/`dmax` + `data`/`delay`
@@ -84,10 +90,10 @@ def test_text_with_one_reading_gets_it(text, plain):
 
 
 REFUSED = r"""
-Q^{-1}(x) > 0                      :: name the inverse function
-erf^-1(x) > 0                      :: name the inverse function
+\Gamma^{-1}(x) > 0                 :: name the inverse function
+zeta^-1(x) > 0                     :: name the inverse function
 Q > 0 |- Q^2(1 + x) > 0            :: `Q^2*(...)` or `(Q(...))^2`
-\Phi^{-1}(1 - u) > 0               :: no function `\Phi`
+\Phi^{-1}(1 - u) > \Phi            :: ambiguous
 f^2(x + y) > f^2(x - y)            :: write `f^2*(...)`
 {f^{-1}}(2x) > 0                   :: no function
 W²(x) > 0                          :: no function `W`
@@ -130,7 +136,7 @@ log[2](x + 1) > 1                  :: log(x, base)
 \log_{2a} x > 1                    :: log(x, base)
 ArcTan[x, y] > 0                   :: takes 1 argument
 x < Inf                            :: `oo`
-EulerGamma < 1                     :: no constant
+GoldenRatio < 1                    :: no constant
 x > 0 |- x[t+1] - x[t] == x        :: also used as a number
 x[t+1] \ge x[t-1]                  :: declare t integer
 y(t+1) \ge y(t-1)                  :: no function `y`
@@ -144,7 +150,7 @@ EX^2 \ge (EX)^2                    :: expectations
 Var(X + Y) \ge 0                   :: expectations
 P > 0 |- P(X > 1) < 1              :: Pr(event, variable, law)
 \sin x = x + o(x + 1)              :: orders of growth
-\operatorname{sgn} x \le 1         :: no function
+\operatorname{sgn} x \le 1         :: needs its brackets
 sinc(x + 1) \le 1                  :: no function `sinc`
 x > 0 |- lnx <= x - 1              :: `ln(x)`
 sinx \le 1                         :: `sin x`

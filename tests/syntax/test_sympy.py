@@ -78,7 +78,7 @@ def test_assumptions_on_symbols_become_hypotheses():
         (sympy.IndexedBase("a")[sympy.Idx("i", 3)] > 0, "no counterpart"),
         (sympy.Integral(t, (t, -1, 1)) > x, "fails in its range"),
         (type("Pi", (sympy.Function,), {})(x) > 0, "no counterpart"),
-        (sympy.zeta(x) > 0, "no counterpart"),
+        (sympy.zeta(x, 2) > 0, "no counterpart"),
         (sympy.Function("sin")(x, x) > 0, "no counterpart"),
         (sympy.Eq(sympy.I * x, 1), "no counterpart"),
         (sympy.Integral(x, x) > 0, "both of its limits"),

@@ -50,7 +50,7 @@ def _name(reader: Reader, node: Node) -> Term:
         return _own_name(reader, node)
     if name in OTHER_CONSTANTS and reader.source.between(node) == name:
         raise reader.source.ambiguous(node, node, OTHER_CONSTANTS[name], f"{name[0]}_{name[1:]}")
-    if name in ("NaN", "nan", "EulerGamma", "GoldenRatio", "Catalan"):
+    if name in ("NaN", "nan", "GoldenRatio", "Catalan"):
         raise reader.source.error(f"there is no constant `{name}`: for a variable, use backquotes", node)
     if "." in name and not reader.dotted:
         raise reader.source.error(f"`{name}`: a name has a dot only in a conjecture about a model", node)

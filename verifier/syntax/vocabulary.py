@@ -103,8 +103,8 @@ GREEK = {
 # Functions and operators that may also name variables. Before an operand, none passes for a factor.
 LACKING = frozenset(
     """sgn sign sinc csch cosec arccot arcsec arccsc lg Ei Si Ci Li erfi erfcx erfinv erfcinv Qinv digamma
-    polygamma binom binomial besseli besselj besselk fibonacci harmonic loggamma lgamma gammaln expint LambertW
-    lambertw marcumq Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
+    polygamma binom binomial besseli besselj besselk fibonacci harmonic loggamma lgamma gammaln expint
+    LambertW lambertw marcumq Re Im arg det tr Tr mod gcd lcm lim sup Var var Cov cov
     """.split()  # noqa: SIM905
 )
 NO_SEQUENCES = frozenset([*LACKING, *CONSTANTS, "E", "Pr", "Prob", "O"])  # before a square bracket
