@@ -101,7 +101,7 @@ def _stays_variable(passage: Passage, at: int, opening: int, local: Set[str], nu
     may_be_called = listed or (
         FUNCTIONS[name][1] == 1 and (opening > at + 1 or passage[at].value not in local)
     )
-    return not may_be_called and _is_factor(passage, at, opening, local, numbers)
+    return not may_be_called and is_factor(passage, at, opening, local, numbers)
 
 
 def _function_kind(passage: Passage, at: int, opening: int, numbers: Set[str]) -> str:
