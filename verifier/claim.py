@@ -40,6 +40,7 @@ class Claim:
     _: KW_ONLY
     integers: Sequence[str] = ()  # the integer variables of the parts given as text
     define: Sequence[str] = ()  # abbreviations in order, such as "snr = P/N0" and "C(x) = log(1 + x)"
+    random: Sequence[str] = ()  # independent variables and families, such as "X ~ Exponential(1)"
     expect: str = "proved"  # sets the exit code, never the verdict
     proof: Callable[[Any], object] | None = None  # takes a `Proof`
     hint: Mapping[Any, Any] | None = None  # a counterexample by variable or name, for the kernel to check

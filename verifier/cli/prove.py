@@ -23,6 +23,10 @@ def prove(
         list[str] | None,
         typer.Option(metavar="DEFINITION", help='Such as "C(x) = log(1 + x)"; may be repeated.'),
     ] = None,
+    random: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LAW", help='Such as "X ~ Exponential(1)"; may be repeated.'),
+    ] = None,
     as_json: Json = False,
     out: Out = None,
     seed: Seed = 0,
@@ -34,7 +38,9 @@ def prove(
     The exit code is 0 for proved; 1 for refuted, undefined or vacuous; 3 for supported or unknown.
     """
     settings = Settings(seed, timeout, jobs, keep_proofs=out is not None)
-    claim = Claim("statement", show, given or (), integers=integer or (), define=define or ())
+    claim = Claim(
+        "statement", show, given or (), integers=integer or (), define=define or (), random=random or ()
+    )
     with folder.locked(out):
         (result,) = run([claim], settings)
         if as_json:

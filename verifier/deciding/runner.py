@@ -41,11 +41,12 @@ def prove(
     *,
     integers: Sequence[str] = (),
     define: Sequence[str] = (),
+    random: Sequence[str] = (),
     seed: int = 0,
     timeout: float = PROVE_TIMEOUT,
 ) -> Result:
     """Check one statement, written as text, as terms or in SymPy."""
-    claim = Claim("statement", show, given, integers=integers, define=define)
+    claim = Claim("statement", show, given, integers=integers, define=define, random=random)
     return check(claim, seed=seed, timeout=timeout)
 
 

@@ -125,7 +125,12 @@ def _claim(table: Any, name: str | None, number: int, path: Path, file_text: str
             _refuse_declared(fields, top)
         else:
             fields |= {key: (*top.get(key, ()), *fields.get(key, ())) for key in DECLARATIONS}
-        for statement in (fields["show"], *fields["given"], *fields.get("define", ())):
+        for statement in (
+            fields["show"],
+            *fields["given"],
+            *fields.get("define", ()),
+            *fields.get("random", ()),
+        ):
             refuse_swallowed_latex(statement, file_text)
         if "arq" in fields:
             # The engine knows nothing of the model, so it is looked up only when a claim asks for it.

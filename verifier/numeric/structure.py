@@ -15,7 +15,9 @@ from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
     APPROACHES,
     BINDERS,
+    DISTRIBUTION,
     EXTREMA,
+    FAMILY,
     FUNCTION,
     INTEGER,
     JOINT,
@@ -32,7 +34,7 @@ from verifier.kernel.terms import (
     subterms,
     var,
 )
-from verifier.language import Discrete, Independent, Lambda, Law, Table, exp, sqrt
+from verifier.language import Atoms, Discrete, Family, Independent, Lambda, Law, Table, exp, sqrt
 
 OPERATIONS = frozenset(["add", "sub", "mul", "div", "neg", "pow", "min", "max"])  # besides the functions
 CONNECTIVES = frozenset(["and", "or", "not", "implies", "iff", "named"])
@@ -242,7 +244,12 @@ def examples(kind: str) -> tuple[Term, ...]:
         return tuple(Lambda(t, body) for body in (*shapes, *(-shape for shape in shapes), *rest))
     if kind == JOINT:
         return tuple(Independent(law) for law in examples(LAW) if law.op == "discrete")
+    if kind == FAMILY:
+        return tuple(Family(k, law) for law in examples(DISTRIBUTION))
     quarter = Fraction(1, 4)
+    if kind == DISTRIBUTION:
+        pairs = [((-1, _HALF), (1, _HALF)), ((0, quarter), (1, 1 - quarter)), ((_HALF, _HALF), (2, _HALF))]
+        return (Atoms((1, 1)), *(Atoms(*pair) for pair in pairs))
     atoms = [Discrete((1, 1)), Discrete((_HALF, _HALF), (2, _HALF)), Discrete((0, quarter), (1, 1 - quarter))]
     return (Law("uniform"), Law("gamma", 1), *atoms)
 

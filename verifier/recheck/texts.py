@@ -18,7 +18,7 @@ from verifier.kernel.terms import JOINT, LAW, REAL, Term
 from verifier.syntax import law_name, parse
 from verifier.syntax.escapes import appearance, escaped, unescaped
 from verifier.syntax.names import Names, is_definition, names_for, opened, visible
-from verifier.syntax.statements import definition_frame, point_entries, point_key
+from verifier.syntax.statements import definition_frame, laws_listed, point_entries, point_key
 from verifier.syntax.text import write
 from verifier.syntax.vocabulary import is_recent, quoted
 
@@ -57,7 +57,9 @@ def require_statement(shown: Mapping[str, Any], statement: Statement) -> None:
     _require_terms("hypotheses", shown["given"], statement.given, names)
     _require_terms("integers", shown["integers"], [v for v in statement.variables if v.integer], names)
     lines = [_respelt(line, names) for line in shown["where"]]
-    require("number of definitions", len(lines), len(names.definitions))
+    require("number of definitions", len(lines), len(names.definitions) + len(names.random))
+    for law in laws_listed(names):
+        require("law", law.text if law.text in lines else None, law.text)
     for definition in names.definitions:
         (head, tail), body = definition_frame(definition, names), opened(definition)[1]
         line = next((line for line in lines if line.startswith(head) and line.endswith(tail)), "")

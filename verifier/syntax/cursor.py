@@ -45,6 +45,10 @@ class Own:
     )  # arbitrary functions, and sequences that are written p[k]
     subscripted: set[str] = field(default_factory=set)  # those that are written p_k
     indices: dict[Term, int] = field(default_factory=dict)  # how many each sequence takes
+    numbers: Set[str] = frozenset()
+    # Each random variable, with its law under some binders. Those that terms supply are `fixed`.
+    random: dict[Term, Callable[[Sequence[Term]], Term]] = field(default_factory=dict)
+    fixed: Set[Term] = frozenset()
 
 
 class Reader:

@@ -19,6 +19,7 @@ class Declarations:
 
     integers: Any = ()
     define: Any = ()
+    random: Any = ()
 
     def __post_init__(self) -> None:
         for key in DECLARATIONS:

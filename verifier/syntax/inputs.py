@@ -17,6 +17,7 @@ from verifier.syntax.declarations import Common, Declarations
 from verifier.syntax.laws import parse_law
 from verifier.syntax.names import Names, paired
 from verifier.syntax.parser import Texts, parse, variable_names
+from verifier.syntax.randoms import refuse_outside
 from verifier.syntax.source import located, shorten, suggest
 from verifier.syntax.sympy_in import assumptions_of, from_sympy, is_sympy
 from verifier.syntax.text import to_text
@@ -57,6 +58,7 @@ def read_with_cautions(
         else:
             formulas.append(built[position] if position in built else texts.term(next(typed), formula=True))
     statement = Statement(tuple(formulas[:-1]), formulas[-1])
+    refuse_outside(statement, {x.name for x in texts.own.random if x.name in texts.names or texts.random})
     whole = {*declared, *(v.name for v in statement.variables if v.integer)}
     for variable in statement.variables:
         if variable.kind == REAL and variable.name in whole:
@@ -77,7 +79,12 @@ def _texts(
 ) -> Texts:
     """The parts that are text. A term whose variable is defined joins them as printed, and leaves `built`."""
     texts = Texts(
-        [p for p in parts if isinstance(p[1], str)], declared, built.values(), dotted, stated.define
+        [p for p in parts if isinstance(p[1], str)],
+        declared,
+        built.values(),
+        dotted,
+        stated.define,
+        stated.random,
     )
     terms = tuple(built.values())
     printed = {at: t for at, t in built.items() if any(x.name in texts.defined for x in t.free)}
@@ -88,7 +95,9 @@ def _texts(
         parts[position] = parts[position][0], to_text(term, terms)
         del built[position]
     known = Names(*terms).meanings()
-    return Texts([p for p in parts if isinstance(p[1], str)], declared, known, dotted, stated.define)
+    return Texts(
+        [p for p in parts if isinstance(p[1], str)], declared, known, dotted, stated.define, stated.random
+    )
 
 
 def _refuse_hidden(texts: Texts) -> None:

@@ -5,8 +5,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
+from verifier.catalogue.chances import Chance
 from verifier.catalogue.functions import ENTRIES
 from verifier.catalogue.trends import Trend, trend_of
+from verifier.kernel.distributions import DISTRIBUTIONS
+from verifier.kernel.expectation import parts
 from verifier.kernel.functions.gammas import EULER
 from verifier.kernel.terms import (
     APPROACHES,
@@ -39,6 +42,7 @@ _CONSTANTS = {
 }
 _FUNCTIONS = {name: entry.latex or rf"\operatorname{{{name}}}" for name, entry in ENTRIES.items()}
 _FUNCTIONS |= {"min": r"\min", "max": r"\max"}
+_RANDOM = ("expect", "draw", "distribution", "atoms", "family", "member")
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}
 _TALL = re.compile(r"\\(frac|sum|prod|int|begin|left|lim|sup|inf_)")
 _NAME = re.compile(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)('*|'[0-9]+)")
@@ -50,6 +54,8 @@ _SETS = {
     FUNCTION: r"\mathbb{R}^{\mathbb{R}}",
     LAW: r"\text{laws}",
     JOINT: r"\text{joint laws}",
+    "distribution": r"\text{laws on }\mathbb{R}",
+    "family": r"\text{families of laws}",
 }
 
 
@@ -132,6 +138,8 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
     if op == "var" or is_definition(term):
         return Typeset(_symbol(term, names), POWER if "'" in names[term] else ATOM)
     args = [done[a] for a in shown_parts(term)]
+    if (chance := names.chance(term)) or op in _RANDOM:
+        return _chance(chance, done) if chance else _random(term, done)
     if op == "num":
         return _numeral(term.data)
     if op in _CONSTANTS:
@@ -335,6 +343,32 @@ def _construct(term: Term, done: dict[Term, Typeset]) -> Typeset:
         return Typeset(entries + ("" if term.data == 1 else rf"_{{\ge {digits(term.data)}}}"))
     verb = {"root": "is unique", "sup": "exists", "inf": "exists"}.get(term.args[0].op, "converges")
     return Typeset(rf"{texts[0]} \;\text{{{verb}}}", RELATION)
+
+
+def _chance(chance: Chance, done: dict[Term, Typeset]) -> Typeset:
+    inside = (done.get(chance.body) or _formula(chance.body, done)).text
+    inside += "" if chance.given is None else rf" \mid {done[chance.given].text}"
+    sign = {"E": r"\mathbb{E}", "Var": r"\operatorname{Var}", "Pr": r"\Pr"}[chance.name]
+    return Typeset(sign + _fenced(inside, *("()" if chance.name == "Pr" else "[]")))
+
+
+def _random(term: Term, done: dict[Term, Typeset]) -> Typeset:
+    """A law on the real line, or an expectation that names its laws."""
+    op, texts = term.op, [done[a].text for a in term.args]
+    if op == "expect":
+        body, draws = parts(term)
+        laws = r",\; ".join(rf"{done[x].text} \sim {done[law].text}" for x, law in draws.items())
+        return Typeset(rf"\mathbb{{E}}_{{{laws}}}" + _fenced(done[body].text, "[", "]"))
+    if op == "distribution":
+        named = zip(DISTRIBUTIONS[term.data].parameters, texts, strict=True)
+        parameters = r",\; ".join(rf"\text{{{word}}} = {value}" for word, value in named)
+        return Typeset(rf"\operatorname{{{term.data}}}" + _fenced(parameters))
+    if op == "atoms":
+        pairs = zip(texts[::2], term.args[1::2], strict=True)
+        return Typeset(" + ".join(rf"{done[w].at(PRODUCT)} \, \delta_{{{v}}}" for v, w in pairs), SUM)
+    if op == "family":
+        return Typeset(_fenced(rf"{texts[0]} \mapsto {texts[1]}"))
+    return Typeset(texts[0] + _fenced(texts[1]))  # a member; a draw is set by its expectation
 
 
 def _law(term: Term, args: list[Typeset]) -> Typeset:

@@ -4,7 +4,7 @@ import re
 
 from verifier.syntax import lexer
 from verifier.syntax.source import Source, Token, shorten
-from verifier.syntax.vocabulary import DERIVATIVE, EXPECTATION, GREEK, ORDER, PROBABILITY, WITHOUT_UNITS
+from verifier.syntax.vocabulary import DERIVATIVE, GREEK, ORDER, WITHOUT_UNITS
 
 _SAME_AS = {
     "<=": "le leq leqslant leqq",
@@ -39,8 +39,8 @@ CONDITIONS = ("for", "if", "iff", "then", "implies", "otherwise", "where", "when
 ACRONYMS = frozenset(["SNR", "SINR", "snr", "sinr", "BER", "MSE", "MMSE", "mmse"])  # one name in italics too
 _LACKING = {
     f"{DERIVATIVE}, or \\frac{{d}}{{dx}}": "partial nabla dot ddot",
-    f"{EXPECTATION}; {PROBABILITY}": "mathbb",
-    PROBABILITY: "Pr",
+    "it is read before E, P, R and Z; an indicator is If(event, 1, 0)": "mathbb",
+    'a law is given apart, as in random = ["X ~ Exponential(1)"]': "sim",
     ORDER: "ll gg lesssim gtrsim asymp",
     "write the base, as in \\log_2": "lg",
     f"a styled letter needs a plain name of its own; {ORDER}": "mathcal",

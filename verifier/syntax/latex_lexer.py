@@ -274,6 +274,12 @@ class Scanner:
             self.name(f"{letter}_{name.removeprefix('wide').replace('overline', 'bar')}", start)
         elif name == "mathbb" and (letter := self.label()) in NUMBER_SETS:
             self.emit("NAME", NUMBER_SETS[letter], start)
+        elif name == "Pr" or (name == "mathbb" and letter in ("E", "P")):
+            self.emit("CALL", "Pr" if name == "Pr" else letter, start)
+            if self.peek() in ("_", "^"):
+                raise self.refuse(
+                    "this takes a bracket, and averages over all the random variables in it", start
+                )
         elif name in ("quad", "qquad", "\\"):
             self.gap(start)
         elif name.islower() and function_named(name):

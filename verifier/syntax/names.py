@@ -6,10 +6,12 @@ from itertools import count
 from typing import TypeVar
 
 from verifier.catalogue.arguments import application, parameters_and_body
+from verifier.catalogue.chances import Chance, chance_of
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import BINDERS, Term, subterms
+from verifier.kernel.terms import BINDERS, LAW, REAL, Term, subterms
 
 T = TypeVar("T")
+LAW_OF = "\0"  # before a name among meanings, it gives the law of that random variable
 
 
 def is_definition(term: Term) -> bool:
@@ -71,9 +73,19 @@ class Names:
             self.definitions += filter(is_definition, new)
         self.parts = frozenset(seen)  # all that is printed, in the roots or in their definitions
         self._free = frozenset().union(*(root.free for root in roots))
+        self.random: dict[Term, Term] = {}  # the laws that E, Var and Pr leave unsaid
+        if not any(
+            t.sort != REAL and t.name in ("E", "Var") for t in seen if t.op == "var" or is_definition(t)
+        ):
+            for draw in (t for t in seen if t.op == "draw" and t.args[2].sort != LAW):
+                if all(x.name != draw.args[0].name for x in self.random):
+                    self.random[draw.args[0]] = draw.args[2]
         binders = [([t.args[0]], t.args[1]) for t in seen if t.op in BINDERS]
         binders += list(map(opened, self.definitions))
-        self._scopes = [self._free, *(body.free.union(bound) for bound, body in binders if bound)]
+        self._scopes = [
+            self._free.union(self.random),
+            *(body.free.union(bound) for bound, body in binders if bound),
+        ]
         variables = sorted((t for t in seen if t.op == "var"), key=lambda v: v not in self._free)
         self._names: dict[Term, str] = {}
         self._holders: dict[str, list[Term]] = {}
@@ -98,7 +110,15 @@ class Names:
     def meanings(self) -> dict[str, Term]:
         """What each name stands for: a definition, a free variable, or a bound one that gained a prime."""
         named = self._names.items()
-        return {name: t for t, name in named if t in self._free or t.op != "var" or name != t.name}
+        found = {name: t for t, name in named if t in self._free or t.op != "var" or name != t.name}
+        for x, law in self.random.items():
+            found |= {self[x]: x, LAW_OF + self[x]: law}
+        return found
+
+    def chance(self, term: Term) -> Chance | None:
+        """How a term is written with E, Var or Pr, if its laws are those that are listed."""
+        chance = chance_of(term)
+        return chance if chance and chance._replace(draws=self.random).term is term else None
 
     def _available(self, name: str, term: Term) -> bool:
         """Variables that never meet may share their own name."""
@@ -119,7 +139,11 @@ def names_for(term: Term, among: Iterable[Term]) -> Names:
     """Names for `term` that agree with those of the terms `among`."""
     roots = tuple(among)
     names = _names_among(*roots)
-    return names if term in names.parts else Names(*roots, term)
+    if term in names.parts:
+        return names
+    wider = Names(*roots, term)
+    wider.random = names.random if roots else wider.random
+    return wider
 
 
 def _own_name(term: Term) -> str:

@@ -5,16 +5,28 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 from verifier.errors import InputError
 from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term, subterms, var
-from verifier.syntax import brackets, heads, latex_operators, lexer, notations, spellings, unknowns
+from verifier.syntax import (
+    brackets,
+    chances,
+    conventions,
+    heads,
+    latex_operators,
+    lexer,
+    notations,
+    randoms,
+    spellings,
+    unknowns,
+)
 from verifier.syntax.abbreviations import Abbreviation, Sizes, read_under
 from verifier.syntax.cursor import Own, Reader
 from verifier.syntax.declarations import Common
 from verifier.syntax.grammar import Node, structure
 from verifier.syntax.latex_commands import ACRONYMS, LETTERS, refuse_lost_backslash
-from verifier.syntax.names import Names, visible
+from verifier.syntax.names import LAW_OF, Names, visible
 from verifier.syntax.passage import Passage
 from verifier.syntax.reader import RULES
 from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, located, shorten, suggest
@@ -74,16 +86,18 @@ class Texts:
         known: Known,
         dotted: bool,
         define: Sequence[str] = (),
+        random: Sequence[str] = (),
     ) -> None:
         declared, terms = set(variable_names(integers)), () if isinstance(known, Mapping) else tuple(known)
         meanings = dict(known) if isinstance(known, Mapping) else Names(*terms).meanings()
+        self._laws = {meanings[key[1:]]: meanings.pop(key) for key in list(meanings) if key[:1] == LAW_OF}
         self.scope, self.dotted = {name: var(name, INTEGER) for name in declared} | meanings, dotted
         of_terms = {*meanings, *(t.name for t in visible(*terms) if t.op == "var")}
         self.cautions: list[str] = []
-        self._scan(texts, define, declared | of_terms)
+        self._scan(texts, define, random, declared | of_terms)
         if isinstance(known, Mapping):  # the text is printed from a term, so its bound names are meant too
             of_terms |= self.names
-        of_terms |= self.heads.keys()
+        of_terms |= self.heads.keys() | self.random.keys()
         self.cautions += notations.refuse_foreign(self.everything, of_terms, declared)
         spellings.refuse_merged(self.everything)
         self.cautions += spellings.refuse_joined(self.everything, of_terms | declared)
@@ -92,23 +106,33 @@ class Texts:
         uses = Counter(name for passage in self.everything for name in passage.first)
         self.shared = {name for name, count in uses.items() if count > 1}
         self.own, self._settled = Own(), False
+        self._draw()
         self._sort_names()
         heads.refuse_other_terms(self.heads, self.everything)
 
-    def _scan(self, texts: Sequence[tuple[str, str]], define: Sequence[str], names: Set[str]) -> None:
+    def _scan(
+        self, texts: Sequence[tuple[str, str]], define: Sequence[str], random: Sequence[str], names: Set[str]
+    ) -> None:
         """Finds the passages, and the definitions that they need. The others play no part."""
         every = [*texts, *(("define", heads.with_plain_sign(text)) for text in define)]
         names = names | heads.words_defined(define)
-        first = _words(heads.words_defined(define))
-        passages = [_passage(place, text, first) for place, text in every]
+        first = _words(heads.words_defined([*define, *random]))
+        taken = {word[1] for text in define if (word := re.match(r"[\s$]*(\w+)\s*[(\[]", text))}
+        operators = chances.OPERATORS.keys() - taken if random or self._laws else set()
+        passages = [_passage(place, text, first, operators) for place, text in every]
+        drawn = randoms.declared(random, partial(_excerpt, first, operators))
+        passages += [x.head.body for x in drawn.values()]
         if any(passage.source.latex for passage in passages):
-            words = _words(names.union(*(passage.first for passage in passages))) | (names & {"d"})
-            passages = [_passage(place, text, words) for place, text in every]
-        defined = heads.read_heads(passages[len(texts) :])
+            words = _words(names.union(drawn, *(passage.first for passage in passages))) | (names & {"d"})
+            passages = [_passage(place, text, words, operators) for place, text in every]
+            drawn = randoms.declared(random, partial(_excerpt, words, operators))
+        defined = heads.read_heads(passages[len(texts) : len(every)])
         self.passages = [heads.marked(passage, defined) for passage in passages[: len(texts)]]
-        self.heads = heads.needed(defined, self.passages)
+        self.heads, self.random = randoms.needed(defined, drawn, self.passages)
         self.defined = frozenset(defined)
-        self.everything = [*self.passages, *(head.body for head in self.heads.values())]
+        self.everything = [*self.passages, *(head.body for head in self._bodies)]
+        unused = (name for name, x in drawn.items() if name not in self.random and not x.common)
+        self.cautions += [f"`{name}` is random, and not used." for name in unused]
         for text, (name, head) in zip(define, defined.items(), strict=True):
             if name not in self.heads:
                 with _guarded("define", text):
@@ -116,13 +140,31 @@ class Texts:
                 if not isinstance(text, Common) and name not in self.scope:
                     self.cautions.append(f"`{name}` is defined, and not used.")
 
+    @property
+    def _bodies(self) -> list[heads.Head]:
+        return [*self.heads.values(), *(x.head for x in self.random.values())]
+
+    def _draw(self) -> None:
+        """Puts the random variables in scope, each with the way to its law."""
+        self.own.fixed = self._laws.keys()
+        self.own.random = {x: partial(lambda law, _: law, law) for x, law in self._laws.items()}
+        for name, x in self.random.items():
+            if self.scope.get(name, x.variable) is not x.variable:
+                raise InputError(f"random: `{name}` is of another kind elsewhere: leave it out of `integers`")
+            self.scope[name] = x.variable
+            self.own.random[x.variable] = partial(x.law, self._body, self.random.keys())
+            if x.head.parameters:
+                self.own.unknown.add(x.variable)
+                self.own.indices[x.variable] = 1
+
     def _sort_names(self) -> None:
         """Tells numbers from sequences and functions."""
         hidden = [(passage, set[str]()) for passage in self.passages]
-        hidden += [(head.body, set(head.parameters)) for head in self.heads.values()]
+        hidden += [(head.body, set(head.parameters)) for head in self._bodies]
         self.own.integers = {name for name in self.heads if name in self.scope and self.scope[name].integer}
         self.scope = {name: meaning for name, meaning in self.scope.items() if name not in self.heads}
         self.numbers = {name for name, meaning in self.scope.items() if meaning.sort == REAL}
+        self.own.numbers = self.numbers
         self.numbers.update(name for name, head in self.heads.items() if not head.parameters)
         self.numbers.update(*(brackets.numbers_in(passage) - own for passage, own in hidden))
         for passage, own in hidden:
@@ -219,11 +261,25 @@ def _guarded(place: str, text: str) -> Iterator[None]:
             raise InputError(f"`{shorten(text)}` is nested too deeply") from None
 
 
-def _passage(place: str, text: str, words: Set[str]) -> Passage:
+def _passage(place: str, text: str, words: Set[str], operators: Set[str] = frozenset()) -> Passage:
     with _guarded(place, text):
         source = _source(text)
-        tokens = latex_operators.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
-        return Passage(place, source, tokens)
+        return Passage(place, source, chances.marked(source, _tokens(source, words), operators))
+
+
+def _excerpt(
+    words: Set[str], operators: Set[str], text: str, start: int, end: int, before: Sequence[Token]
+) -> Passage:
+    """A part of a random variable's declaration, whose errors show the whole of it."""
+    with _guarded("random", text):
+        source = _source(text)
+        keywords = conventions.WORDS & {*re.findall(r"(\w+)\s*=", text)}
+        tokens = _tokens(Source(text[start:end].rjust(end), source.latex), words | _words(keywords))
+        return Passage("random", source, chances.marked(source, [*before, *tokens], operators))
+
+
+def _tokens(source: Source, words: Set[str]) -> list[Token]:
+    return latex_operators.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
 
 
 def _source(text: str) -> Source:

@@ -21,7 +21,7 @@ from verifier.kernel.terms import (
     num,
     var,
 )
-from verifier.syntax import analysis, calls, operators, products, sequences
+from verifier.syntax import analysis, calls, chances, operators, products, sequences
 from verifier.syntax.cursor import NotWhole, Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
@@ -184,6 +184,10 @@ def _in_interval(reader: Reader, x: Term, node: Node) -> Term:
     return conjunction(*bounds) if bounds or x.op == "var" else make("eq", x, x)
 
 
+def _call(reader: Reader, node: Node) -> Term:
+    return analysis.call(reader, node) if (chance := chances.call(reader, node)) is None else chance
+
+
 def _misplaced_type(reader: Reader, node: Node) -> Term:
     raise reader.source.error("only a bound variable can be given a kind", node)
 
@@ -200,7 +204,7 @@ RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "series": products.product,
     "signed": products.product,
     "product": products.product,
-    "call": analysis.call,
+    "call": _call,
     "integral": calls.integral,
     "group": _group,
     "sum": _sum,

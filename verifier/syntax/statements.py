@@ -8,7 +8,8 @@ from verifier.catalogue.arguments import applied, pair_at
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import apply, substitute
-from verifier.kernel.terms import BOOL, JOINT, LAW, Term, make, num, subterms
+from verifier.kernel.terms import BOOL, JOINT, LAW, SEQUENCE, Term, make, num, subterms
+from verifier.language import AnyLaw
 from verifier.syntax import latex, text
 from verifier.syntax.escapes import escaped
 from verifier.syntax.laws import law_name
@@ -31,7 +32,25 @@ class Definition:
 def definitions(*terms: Term) -> list[Definition]:
     """The definitions that `terms` use, then those that these use. Print the terms with `among=terms`."""
     names = Names(*terms)
-    return [_definition(term, names) for term in names.definitions]
+    return [*laws_listed(names), *(_definition(term, names) for term in names.definitions)]
+
+
+def laws_listed(names: Names) -> list[Definition]:
+    """A line for each random variable, such as `X[i] ~ Exponential(rate=1)`."""
+    lines = []
+    for x, law in sorted(names.random.items(), key=lambda draw: names[draw[0]]):
+        head, each = (x(law.args[0]), law.args[1]) if law.op == "family" else (x, law)
+        plain, typeset = (
+            [write(part, names) for part in (head, each)] for write in (text.write, latex.write)
+        )
+        if law is AnyLaw(x):
+            plain[0] += "[i]" * (x.sort == SEQUENCE)
+            differ = ", and each member its own" * (x.sort == SEQUENCE)
+            meaning = f"({plain[1]}: every law on the reals under which the expectations exist{differ})"
+            plain[1] = f"Any {meaning}"
+            typeset[1] += rf" \;\text{{(any law under which the expectations exist{differ})}}"
+        lines.append(Definition(names[x], law, " ~ ".join(plain), r" \sim ".join(typeset)))
+    return lines
 
 
 def definition_frame(term: Term, names: Names) -> tuple[str, str]:

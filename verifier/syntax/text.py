@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.catalogue.trends import trend_of
+from verifier.kernel.distributions import DISTRIBUTIONS
 from verifier.kernel.functions.gammas import EULER
 from verifier.kernel.terms import APPROACHES, EXTREMA, ONE, REAL, RELATIONS, SEQUENCE, Term
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for, shown_parts
@@ -19,7 +20,7 @@ _RELATIONS = dict(zip(RELATIONS, ["<", "<=", ">", ">=", "==", "!="], strict=True
 _OPERATORS = {"add": (" + ", SUM), "sub": (" - ", SUM), "mul": ("*", PRODUCT), "div": ("/", PRODUCT)}
 _WORDS = {"pi": "pi", "oo": "oo", "true": "True", "false": "False"}
 _CALLS = {"ite": "If", "iid": "Independent", "wellposed": "WellPosed"}
-_CALLS |= {op: op.capitalize() for op in ("implies", "iff", "and", "or", "call")}
+_CALLS |= {op: op.capitalize() for op in ("implies", "iff", "and", "or", "call", "family", "member")}
 _RANGED = {op: name for name, op in RANGED.items()}
 
 
@@ -55,6 +56,11 @@ def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
     if op == "var" or is_definition(term):
         return Printed(quoted(names[term], term.sort != REAL, op == "var" and term.sort == SEQUENCE))
     args = [done[a] for a in shown_parts(term)]
+    if chance := names.chance(term):
+        body = done.get(chance.body) or _print(chance.body, done, names)
+        if chance.given is not None:
+            return Printed(f"{chance.name}({body.text}, given={done[chance.given].text})")
+        return Printed(f"Pr({body.text})" if chance.name == "Pr" else f"{chance.name}[{body.text}]")
     if op == "num":
         return _numeral(term.data)
     if op in _WORDS or (op == "exp" and term.args[0] is ONE):
@@ -129,10 +135,18 @@ def _call(term: Term, done: dict[Term, Printed], names: Names) -> tuple[str, lis
         return name, [f"({bound}, {low}, {high})", formula]
     if op == "pr":
         return "Pr", [args[1], f"{args[0]}: sequence" if term.args[0].sort == SEQUENCE else args[0], args[2]]
+    if op == "expect":
+        chain, draws = term.args[0], []
+        while chain.op == "draw":
+            draws.append(f"({_bound(chain.args[0], done, names)}, {done[chain.args[2]].text})")
+            chain = chain.args[1]
+        return "Expectation", [done[chain].text, *draws]
+    if op == "distribution":
+        return term.data, list(map("=".join, zip(DISTRIBUTIONS[term.data].parameters, args, strict=True)))
     if op == "law":
         return "Law", [term.data, *args]
-    if op == "discrete":
-        return "Discrete", [
+    if op in ("discrete", "atoms"):
+        return op.capitalize(), [
             f"({value}, {weight})" for value, weight in zip(args[::2], args[1::2], strict=True)
         ]
     if op == "table":

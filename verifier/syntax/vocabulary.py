@@ -68,7 +68,7 @@ FORMS = {
     "ForAll": "ForAll(variable, formula) or ForAll((variable, low, high), formula)",
     "Exists": "Exists(variable, formula) or Exists((variable, low, high), formula)",
     "Lambda": "Lambda(variable, term)",
-    "Pr": "Pr(event, variable, law)",
+    "Pr": 'Pr(event), with random = ["X ~ Law(...)"], or Pr(event, variable, law)',
     "Law": "Law(family, parameter)",
     "Discrete": "Discrete((value, weight), ...)",
     "Table": "Table([value, ...], first index)",
@@ -113,8 +113,8 @@ LABELS = frozenset("in out on off th tx rx min max lin opt tot avg eff ref".spli
 OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"Pi": "pi", "PI": "pi"}
 
 DERIVATIVE = "a derivative is written Derivative(term, variable)"
-EXPECTATION = "expectations and variances cannot be stated: write a Sum or an Integral"
-PROBABILITY = "a probability is written Pr(event, variable, law)"
+EXPECTATION = 'expectations E[...], Var[...] and Pr(...) need a law, as in random = ["X ~ Exponential(1)"]'
+PROBABILITY = "a probability is written Pr(event), with its variables declared `random`"
 ORDER = "orders of growth cannot be stated: write a bound, with its constant"
 COMPLEX = "there are no complex numbers. For a real variable, state its range, or rename it"
 WITHOUT_UNITS = (
