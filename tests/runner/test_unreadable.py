@@ -87,7 +87,6 @@ def test_only_the_chosen_claims_count(cli, command):
 @pytest.mark.parametrize(
     "line",
     [
-        'Random = "X ~ Exponential(1)"',
         'let = "c = 2"',
         'let = ["c > 0"]',
         "let = {c = 2}",

@@ -114,7 +114,7 @@ OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"P
 
 DERIVATIVE = "a derivative is written Derivative(term, variable)"
 EXPECTATION = 'expectations E[...], Var[...] and Pr(...) need a law, as in random = ["X ~ Exponential(1)"]'
-PROBABILITY = "a probability is written Pr(event), with its variables declared `random`"
+PROBABILITY = "a probability is written Pr(event), with `random` variables, or Pr(event, variable, law)"
 ORDER = "orders of growth cannot be stated: write a bound, with its constant"
 COMPLEX = "there are no complex numbers. For a real variable, state its range, or rename it"
 WITHOUT_UNITS = (
