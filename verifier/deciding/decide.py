@@ -263,7 +263,10 @@ class Decision:
         outcome = settle(claim.statement, seed, budget, claim.scenarios, self._pause)
         if not isinstance(outcome, Open):
             return outcome
-        self.result = replace(self.result, progress=progress(claim.statement, outcome.links))
+        cautions = (*claim.cautions, *real_counters(claim.statement))
+        self.result = replace(
+            self.result, progress=progress(claim.statement, outcome.links), cautions=cautions
+        )
         self._remark(f"Tried: {', '.join(outcome.tried) or 'nothing, for lack of time'}.")
         self._remark(outcome.reason)
         self._locate(outcome.goal, [link.statement.show for link in outcome.links])

@@ -41,8 +41,7 @@ def _details(result: Checked) -> str:
         detail = wording.scope(result.scope)
     else:
         detail = next(iter(result.remarks[-1:]), "").partition("\n")[0]
-    links = ", ".join(map(wording.status, result.links))
-    return "; ".join(filter(None, [surprise, detail, links]))
+    return "; ".join(filter(None, [surprise, wording.link_numbers(result), detail]))
 
 
 @contextmanager

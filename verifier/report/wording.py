@@ -30,6 +30,7 @@ LEMMAS = (
 UNREADABLE = "These could not be read, so they have no verdict, and no count in this report includes them."
 UNSAVED = "The kernel checked the links that are proved, but their proofs are not saved for recheck."
 _STATUS = {"refuted": "fails", "undefined": "has no truth value", "proved": "is proved", "open": "stays open"}
+_PLURAL = {"proved": "are proved", "open": "stay open"}
 _TRUSTED = {"z3": "Z3 on polynomial arithmetic", "arb": "Arb's interval arithmetic"}
 
 
@@ -89,6 +90,19 @@ def point(result: Checked) -> str:
 
 def status(link: Link) -> str:
     return f"link {link.number} {_STATUS[link.status]}"
+
+
+def link_numbers(result: Checked) -> str:
+    """What became of the links, without their formulas."""
+    groups: dict[str, list[Link]] = {}
+    for link in result.links:
+        groups.setdefault(link.status, []).append(link)
+    return "; ".join(
+        f"links {', '.join(str(link.number) for link in links)} {_PLURAL[name]}"
+        if links[1:]
+        else status(links[0])
+        for name, links in groups.items()
+    )
 
 
 def weak_links(result: Checked) -> str:

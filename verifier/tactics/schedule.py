@@ -12,7 +12,7 @@ from verifier.kernel.definedness import Events, fails, holds
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.definitions import expand, expanded
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import FALSE, ONE, REAL, Term, conjunction, make
+from verifier.kernel.terms import FALSE, ONE, REAL, Term, conjunction, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.limits.watchdog import watched
@@ -177,8 +177,12 @@ class _Settlement:
         return [*failing[:2], *found[:_MAX_LEADS]]
 
     def left_open(self) -> Open:
-        rest = conjunction(*(self.links[link] for link in self.open_links))
-        goal = next(_remaining(rest, self.prover.scope), self.statement.show)
+        parts = (
+            link if _has_tends(part) and not _has_tends(link) else part  # what a Limit means is hard to read
+            for link in self.open_links
+            for part in _remaining(self.links[link], self.prover.scope)
+        )
+        goal = next(parts, self.statement.show)
         why = "Time ran out" if self.worth_more and self.budget.left < 0.1 else "No method is left to try"
         reason = f"{why}. Still open: {_shortened(text(goal))}."
         if (point := self.search.stuck.get(goal)) is not None:
@@ -251,6 +255,10 @@ def _remaining(goal: Term, scope: Scope) -> Iterator[Term]:
             yield from (make("forall", part.args[0], rest) for rest in _remaining(part.args[1], scope))
         else:
             yield part
+
+
+def _has_tends(formula: Term) -> bool:
+    return any(part.op == "tends" for part in subterms(formula))
 
 
 def _shortened(words: str) -> str:

@@ -1,0 +1,50 @@
+"""The values that a proof finds for limits, derivatives and extrema, which enclosures cannot give."""
+
+from verifier.kernel.replay import steps_of
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import BINDERS, EXTREMA, LIMIT, Term, make, subterms, var
+from verifier.kernel.theorem import Theorem
+
+_FOUND_BY_PROOF = frozenset(["limit", "derivative", *EXTREMA])
+
+
+def with_values(term: Term, theorem: Theorem) -> Term:
+    """`term` with each value that a step of the proof gives outright. Only the whole may be infinite."""
+    if _is_plain(term):
+        return term
+    values = {}
+    for step in steps_of(theorem):
+        shown = step.conclusion
+        for fact in () if step.hypotheses else shown.args if shown.op == "and" else (shown,):
+            if fact.op == "tends" and _is_plain(fact.args[3]):
+                values[_key(make("limit", *fact.args[:3], data=fact.data))] = fact.args[3]
+            for side, value in (fact.args, fact.args[::-1]) if fact.op == "eq" else ():
+                if side.op in _FOUND_BY_PROOF and _is_plain(value):
+                    values.setdefault(_key(side), value)
+
+    def replaced(part: Term, whole: bool = False) -> Term:
+        if part.op in _FOUND_BY_PROOF:
+            value = values.get(_key(part), part)
+            return value if whole or value.sort != LIMIT else part
+        if part.op == "named" or (part.op == "call" and part.args[0].op == "lambda"):
+            return replaced(part.args[0] if part.op == "named" else body_at(*part.args), whole)
+        if part.op in BINDERS or _is_plain(part):
+            return part
+        return make(part.op, *map(replaced, part.args), data=part.data)
+
+    return replaced(term, whole=True)
+
+
+def _is_plain(term: Term) -> bool:
+    return all(part.op not in _FOUND_BY_PROOF for part in subterms(term))
+
+
+def _key(binder: Term) -> tuple[object, ...]:
+    """What it is, whatever its variable is called."""
+    return (
+        binder.op,
+        binder.data,
+        binder.args[0].kind,
+        body_at(binder, var("#", binder.args[0].kind)),
+        *binder.args[2:],
+    )
