@@ -18,7 +18,7 @@ _IGNORED = re.compile(
     r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|\\end|$))
           | \\begin\{(?:array|alignat\*?|IEEEeqnarray\*?)\}\{[^{}]*\}
           | \\(?:begin|end|label|tag)\{(?![a-zA-Z]matrix)[^{}]*\} | [.,](?=\s*(?:\$|\\[)\]]|\\end|\\label|$))
-          | \\(?:left(?!\s*\.)|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
+          | \\(?:left(?!\s*\.\s*[^\s$])|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
           | \\(?:displaystyle|textstyle|limits|nolimits|nonumber|notag)(?![a-zA-Z]) )*""",
     re.VERBOSE,
 )

@@ -116,7 +116,9 @@ class _OperatorScanner(Scanner):
             raise self.refuse("the arrow and the sign give different sides", start)
         spans = [(low, arrow.start()), (arrow.end(), sign.start() if sign else end)]
         self.emit("OPERATOR", "limit", start)
-        self.items(start, high + 1, *spans, *([(whole.end(), high)] if whole else []), side="".join(sides))
+        self.items(
+            start, high + 1, *spans, *([(whole.end(), high)] if whole else []), side="".join(map(str, sides))
+        )
 
     def extremum(self, start: int, op: str, low: int, high: int) -> None:
         if not self.outermost(_DOTS, low, high):
@@ -150,6 +152,7 @@ class _OperatorScanner(Scanner):
         above = _ABOVE.match(self.text, self.position + 1, top) if min(top, bottom) > 0 else None
         below = self.differentials(opening + 1, bottom) if above else []
         plain = not above or not below or any(map(self.is_variable, (above, *below)))
+        plain = plain or (above is not None and self.ends_integral(above.end(), top, bottom))
         if not above or plain or (body := self.operand(above.end(), top)) is None:
             super().fraction(start)
             return
@@ -185,6 +188,14 @@ class _OperatorScanner(Scanner):
         letters = re.compile("[A-Za-z]*").match(self.text, differential.start("d"))
         twice = differential.groupdict().get("x") == differential["d"]
         return twice or bool(letters and not self.words.isdisjoint([letters[0], differential["d"]]))
+
+    def ends_integral(self, start: int, end: int, after: int) -> bool:
+        r"""In \int \frac{dr}{d r} the numerator is the differential, for lack of another."""
+        later = re.findall(
+            rf"({_D})(?={_SPACE}[\\\w])|\\[a-zA-Z]+", self.text[after : after + _MAX_SUBSCRIPT]
+        )
+        lone = re.compile(_VARIABLE.replace("@WORDS", "") + _SPACE).fullmatch(self.text, start, end)
+        return bool(lone) and sum(map(bool, later)) < len(self.integrals)
 
     def operand(self, start: int, end: int) -> list[Token] | None:
         """What follows the d above the bar. With an operator in it, as in d - 1, that d is a variable."""
