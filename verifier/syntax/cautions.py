@@ -50,7 +50,7 @@ def _factors(term: Term) -> set[Term]:
 
 
 def real_counters(statement: Statement) -> Iterator[str]:
-    """For a claim that is not proved: a sentence on each bound real that may have been meant as an integer."""
+    """For a claim that is not proved: a sentence on each bound real that may be meant as an integer."""
     counters = {}
     for term in subterms(*statement.given, statement.show):
         if term.op in EXTREMA or (term.op == "limit" and term.args[2].sort == LIMIT):
