@@ -126,6 +126,12 @@ def test_each_definition_is_echoed_once_and_by_name():
     assert [line.text for line in reading.where] == ["d(x, y) = x - s", "s = 2*y"]
 
 
+def test_an_argument_needs_a_value_only_where_the_expansion_needs_it():
+    guarded = "w(p, r) = If(p == 0, 0, p*r) ::= "
+    assert claim(guarded + "w(x, log(x)) < 1").show is parse("If(x == 0, 0, x*log(x)) < 1")
+    assert to_text(claim(guarded + "w(log(x), x) < 1").show) == "w(log(x), x) < 1"
+
+
 def test_a_defined_limit_may_be_infinite():
     assert expanded(claim("L(a) = Limit(a/t**2, t, 0) ::= L(1) == oo").show) is parse(
         "Limit(1/t**2, t, 0) == oo"

@@ -9,6 +9,7 @@ from typing import Any
 from flint import fmpq_poly
 
 from verifier.catalogue.functions import ENTRIES
+from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.logical.normal import Polynomial, from_polynomial, normal, polynomial
 from verifier.kernel.terms import BINDERS, PI, ZERO, Term, num, subterms, var
 from verifier.language import Root, log, sqrt
@@ -22,7 +23,7 @@ MAX_DEGREE = 64
 @lru_cache(maxsize=1 << 10)
 def zeros(gap: Term, x: Term, near: Estimate = lambda _: 0.0) -> tuple[Term, ...]:
     """Values of x, as terms in the other variables, at which `gap` may vanish."""
-    return tuple(_solutions(gap, ZERO, x, near))
+    return tuple(_solutions(expanded(gap), ZERO, x, near))
 
 
 @lru_cache(maxsize=1 << 10)

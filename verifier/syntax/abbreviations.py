@@ -8,8 +8,10 @@ from contextlib import ExitStack
 
 from verifier.catalogue.arguments import applied, function_of
 from verifier.errors import InputError
+from verifier.kernel.definedness import defined
+from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import BOOL, INTEGER, REAL, Term, make, subterms, var
+from verifier.kernel.terms import BOOL, INTEGER, REAL, TRUE, Term, make, subterms, var
 from verifier.syntax.cursor import NotWhole, Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.heads import Head
@@ -37,20 +39,21 @@ class Abbreviation:
             reader.whole(item, f"the parameter {x.name} of `{name}`") if x.integer else reader.number(item)
             for x, item in zip(parameters, items, strict=True)
         ]
+        values = dict(zip(parameters, arguments, strict=True))
         if name in reader.own.integers and not body.integer:
             message = f"`{name}` is defined, so it cannot be declared integer: assume `{name} in Integers`"
             raise error(message, node)
         if not parameters:
             term = make("named", body, data=name) if body.sort in (REAL, BOOL) else body
-        elif body.sort == REAL:
+        elif body.sort == REAL and not any(_is_spared(x, a, body) for x, a in values.items()):
             own = {x: var(f"{x.name}'", x.kind) for x in parameters if x.name in reader.own.defined}
             own = {
                 x: fresh(primed, [body, *parameters]) for x, primed in own.items()
             }  # so both can be printed
             function = function_of(name, [own.get(x, x) for x in parameters], substitute(body, own))
             term = applied(function, arguments)
-        else:  # the kernel's functions give numbers
-            term = substitute(body, dict(zip(parameters, arguments, strict=True)))
+        else:  # the kernel's functions give numbers, and need a value for each argument
+            term = substitute(body, values)
         size, depth = self._sizes.of(term)
         if size > MAX_SIZE or depth > MAX_DEPTH:
             limit = f"{MAX_SIZE:,} operations, {MAX_DEPTH} deep"
@@ -91,6 +94,18 @@ class Abbreviation:
                 if not whole:
                     raise
                 kinds |= dict.fromkeys(whole, INTEGER)
+
+
+def _is_spared(parameter: Term, argument: Term, body: Term) -> bool:
+    """Whether the body may have a value although this argument has none, as an If passes it by."""
+    needing = {parameter}
+    for part in subterms(expanded(body)):
+        needed = [a in needing for a in part.args]
+        if part.op == "ite":
+            needed = [needed[0], all(needed[1:])]
+        if all(needed) if part.op in ("and", "or", "implies") else any(needed):
+            needing.add(part)
+    return expanded(body) not in needing and defined(argument) is not TRUE
 
 
 def read_under(reader: Reader, bound: Sequence[Term], root: Node) -> Term:

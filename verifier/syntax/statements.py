@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from verifier.catalogue.arguments import applied, pair_at
+from verifier.catalogue.arguments import application, applied, pair_at
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.logical.definitions import unrolled
+from verifier.kernel.logical.definitions import expanded, unrolled
 from verifier.kernel.substitution import apply, substitute
 from verifier.kernel.terms import BOOL, JOINT, LAW, SEQUENCE, Term, make, num, subterms
 from verifier.language import AnyLaw
@@ -138,6 +138,8 @@ def _spelt(term: Term) -> Term:
     """With abbreviations written out, and 10**400 for 1e400, which a script could take for a float."""
     if term.op == "named":
         return _spelt(term.args[0])
+    if term.op == "call" and term.args[0].op == "lambda" and application(term)[1][1:]:
+        return _spelt(expanded(term))
     if term.op == "lambda":
         return make("lambda", *map(_spelt, term.args), data="")
     if term.op != "num":

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from verifier.catalogue.arguments import application
 from verifier.kernel.certificate import Statement
 from verifier.kernel.logical.arithmetic import restate
 from verifier.kernel.logical.deduction import assume, instantiate
@@ -23,6 +24,8 @@ from verifier.tactics.steps import (
     variables_of,
 )
 from verifier.tactics.sums.inferences import consequence, is_finite_range, limits
+
+MAX_NESTED = 2  # quantifiers over indices, one inside the other
 
 
 def plausible(goal: Term, facts: Sequence[Theorem]) -> bool:
@@ -49,18 +52,17 @@ def _useful(goal: Term, facts: Sequence[Theorem]) -> list[Theorem]:
     """The facts that bear on the goal, with "for all k" applied to its indices."""
     indices = [v for v in variables_of(goal) if v.integer]
     for term in open_subterms(goal):
-        if term.op == "call" and term.args[1].integer and term.args[1] not in indices:
-            indices.append(term.args[1])
+        if term.op == "call":
+            indices += [index for index in application(term)[1] if index.integer and index not in indices]
     plain = [fact for fact in facts if fact.conclusion.op != "forall"]
-    instances = [
-        specialised(fact, index)
-        for fact in facts
-        if fact.conclusion.op == "forall" and fact.conclusion.args[0].integer
-        for index in indices
-    ]
-    for found in instances:
-        applied = consequence(found, plain) if found.conclusion.op == "implies" else found
-        plain += parts_of(applied) if applied else []
+    for _ in range(MAX_NESTED):
+        universal = [f for f in facts if f.conclusion.op == "forall" and f.conclusion.args[0].integer]
+        facts = []
+        for found in (specialised(fact, index) for fact in universal for index in indices):
+            applied = consequence(found, plain) if found.conclusion.op == "implies" else found
+            parts = parts_of(applied) if applied else []
+            plain += [part for part in parts if part.conclusion.op != "forall"]
+            facts += parts
     return [fact for fact in plain if not _idle(fact, goal, plain)]
 
 
