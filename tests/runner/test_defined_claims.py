@@ -73,7 +73,17 @@ def test_the_command_to_reproduce_has_the_definitions(cli):
         ("Integral(f(t), (t, 0, oo)) == 1", "proved"),
         ("Integral(w, (t, 0, 1)) == w", "refuted"),
         ("f(1/x) > 0", "undefined"),
+        ("proved",),
     ],
 )
 def test_verdicts_are_those_of_the_expansion(show, verdict):
     assert decide(Claim("c", show, define=["w = exp(-t)", "f(t) = w"]), Settings()).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("show", "verdict"), [("q[n, 1]*q[n, n] >= 1", "proved"), ("q[4, 4] + q[1, 1] >= q[1, 4]", "refuted")]
+)
+def test_a_hypothesis_on_two_indices_is_used(show, verdict):
+    given = "n >= 4, ForAll((i: integer, 1, n), ForAll((j: integer, 1, n), q[i, j] >= 1))"
+    result = decide(Claim("c", show, given, integers="n"), Settings())
+    assert result.verdict == verdict and "max(" not in str(result)

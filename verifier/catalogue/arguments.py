@@ -10,7 +10,7 @@ from math import isqrt
 from verifier.kernel.errors import TermError
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num, var
+from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num, subterms, var
 
 
 def function_of(name: str, parameters: Sequence[Term], body: Term) -> Term:
@@ -80,6 +80,12 @@ def application(call: Term) -> tuple[Term, tuple[Term, ...]]:
         if least.op == "min" and least.integer and position(*least.args) is first:
             return function, least.args
     return function, (first,)
+
+
+def paired(*roots: Term) -> set[Term]:
+    """The sequences that have two indices wherever they stand."""
+    calls = [application(t) for t in subterms(*roots) if t.op == "call" and t.args[0].op == "var"]
+    return {q for q, indices in calls if indices[1:]} - {q for q, indices in calls if not indices[1:]}
 
 
 def position(i: Term, j: Term) -> Term:

@@ -48,7 +48,7 @@ def prove(
         else:
             emit(account(result))
         if out is not None:
-            typed = {"given": given or (), "integer": integer or (), "define": define or ()}
+            typed = {"given": given, "integer": integer, "define": define, "random": random}
             report = Report(
                 [result], settings, lambda _: prove_command(show, typed, settings), "One statement"
             )

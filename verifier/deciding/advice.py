@@ -20,17 +20,17 @@ def advice(statement: Statement, goal: Term, least: Least | None, out_of_time: b
     """`goal` is the part that stayed open."""
     options = list(_options(statement, goal, least, out_of_time))[:_MOST_ADVICE]
     steps = "; ".join([*options, "or write a proof"]) if options else "write a proof"
-    return f"{_where_least(least) if least else ''} Next: {steps}.".lstrip()
+    return f"{_where_least(least, statement) if least else ''} Next: {steps}.".lstrip()
 
 
-def _rounded(point: Point) -> str:
+def _rounded(point: Point, *among: Term) -> str:
     texts = {x.name: f"{to_float(value):.6g}" for x, value in point.items() if x.sort == REAL}
     return ", ".join(
-        f"{name} = {texts.get(name) or shorten(text)}" for name, text in point_to_text(point).items()
+        f"{name} = {texts.get(name) or shorten(text)}" for name, text in point_to_text(point, among).items()
     )
 
 
-def _where_least(least: Least) -> str:
+def _where_least(least: Least, statement: Statement) -> str:
     if least.throughout:
         return f"The two sides are equal to within rounding{' at every witness' * bool(least.point)}."
     if not least.point:
@@ -40,7 +40,8 @@ def _where_least(least: Least) -> str:
     places = [f"at the edge of {shorten(to_text(h))}" for h in least.edges[:2]]
     places += [f"towards infinity in {x.name}" for x in least.far[:2]]
     where = f": {' and '.join(places)}" if places else ""
-    return f"The margin is least, {least.margin:.3g}, at {_rounded(least.point)}{where}."
+    point = _rounded(least.point, *statement.given, statement.show)
+    return f"The margin is least, {least.margin:.3g}, at {point}{where}."
 
 
 def _options(statement: Statement, goal: Term, least: Least | None, out_of_time: bool) -> Iterator[str]:

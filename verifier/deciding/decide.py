@@ -73,8 +73,9 @@ def _leads(witnesses: Witnesses) -> list[Point]:
     return [*witnesses.suspects, *witnesses.doubtful]
 
 
-def _at(point: Point) -> str:
-    values = ", ".join(f"{name} = {value}" for name, value in point_to_text(point).items())
+def _at(point: Point, claim: Claim) -> str:
+    texts = point_to_text(point, (*claim.given, claim.show))
+    values = ", ".join(f"{name} = {value}" for name, value in texts.items())
     return f" at {values}" if values else ""
 
 
@@ -289,19 +290,21 @@ class Decision:
 
     def _compare(self, witnesses: Witnesses) -> None:
         """Hold the verdict against the witnesses."""
-        name, verdict, leads = self.claim.id, self.result.verdict, _leads(witnesses)
+        claim, name, verdict, leads = self.claim, self.claim.id, self.result.verdict, _leads(witnesses)
         if verdict is Verdict.PROVED and witnesses.suspects:
-            raise SoundnessAlarm(f"{name} has a proof, yet it evaluates as false or undefined{_at(leads[0])}")
+            raise SoundnessAlarm(
+                f"{name} has a proof, yet it evaluates as false or undefined{_at(leads[0], claim)}"
+            )
         inside = next(iter(witnesses.suspects), witnesses.certain)
         if verdict is Verdict.VACUOUS and inside is not None:
             raise SoundnessAlarm(
-                f"{name} is proved vacuous, yet its hypotheses evaluate as true{_at(inside)}"
+                f"{name} is proved vacuous, yet its hypotheses evaluate as true{_at(inside, claim)}"
             )
         if verdict is Verdict.UNKNOWN and leads:
-            self._remark(f"It seems to fail{_at(leads[0])}, but the kernel could not confirm that.")
+            self._remark(f"It seems to fail{_at(leads[0], claim)}, but the kernel could not confirm that.")
         elif verdict is Verdict.UNKNOWN and self.gap:
             self._remark(
-                f"It could not be evaluated{_at(self.gap.point)}, so the witnesses do not support it."
+                f"It could not be evaluated{_at(self.gap.point, claim)}, so the witnesses do not support it."
             )
         elif verdict is Verdict.UNKNOWN and witnesses.count:
             self._remark("Too few of the sampled points could be evaluated to support it.")

@@ -11,7 +11,7 @@ from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
 from verifier.result import Formula, Lemma, Step
-from verifier.syntax.names import bottom_up, is_definition
+from verifier.syntax.names import bottom_up, is_definition, shown_parts
 
 _MOST_MILESTONES = 12
 _MOST_SYMBOLS = 400  # a larger formula helps no reader
@@ -150,4 +150,4 @@ def _readable(formula: Term, statement: Statement) -> Formula | None:
 
 
 def _printed(term: Term) -> tuple[Term, ...]:
-    return () if is_definition(term) else term.args
+    return () if is_definition(term) else shown_parts(term)

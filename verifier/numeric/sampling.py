@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from verifier.catalogue.arguments import paired
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, OO, REAL, RELATIONS, SEQUENCE, ZERO, Term, conjunction, num, subterms
@@ -24,6 +25,7 @@ from verifier.numeric.structure import conjuncts, difference, examples, kinks, s
 __all__ = ["Sample", "Sampler"]
 
 TABLE_LENGTH = 14  # a free sequence has values from index 0 to 13
+SQUARE_LENGTH = 36  # and one of two indices has them from 0 to 5
 _TRIES = 4  # candidates for each value, of which the first that fits is kept
 _MAX_SOLUTIONS = 6  # of one relation
 # Where to look for the zero of an equation that has no closed form.
@@ -80,6 +82,7 @@ class Sampler:
         hypotheses = [part for given in statement.given for part in conjuncts(given)]
         self._steps = _plan(statement.variables, hypotheses, kinks(statement.show))
         parts = subterms(statement.show, *statement.given)
+        self._paired = paired(statement.show, *statement.given)
         self._short_integers = any(x.sort == SEQUENCE for x in statement.variables)
         self._counted = any(part.op in ("sum", "product", "rec", "forall", "exists") for part in parts)
         self._parents: dict[Term, Array] = {}  # rare rows that met the hypotheses, for the next draw to vary
@@ -110,7 +113,7 @@ class Sampler:
             cuts = [batch.evaluate(cut).take(rows) for cut in step.cuts]
             candidates, which = self._numbers(step, cuts, spread[rows], earlier)
         elif x.sort == SEQUENCE:
-            candidates = self._tables(spread[rows])
+            candidates = self._tables(spread[rows], SQUARE_LENGTH if x in self._paired else TABLE_LENGTH)
         else:
             options = examples(x.kind)
             candidates = floats.Choices(options, self._random.integers(len(options), size=len(rows)))
@@ -181,9 +184,9 @@ class Sampler:
         start = np.round(np.nan_to_num(cut))
         return start + offset * random.choice([1, -1], size, p=[0.65, 0.35])
 
-    def _tables(self, spread: Array) -> floats.Tables:
+    def _tables(self, spread: Array, length: int) -> floats.Tables:
         """Sequences of the kinds that hypotheses ask for: signed, positive, in [0, 1], sorted or constant."""
-        random, shape = self._random, (len(spread), TABLE_LENGTH)
+        random, shape = self._random, (len(spread), length)
         kind, order = random.integers(6, size=(2, len(spread), 1))
         entries = 10 ** (np.minimum(spread, 2)[:, None] * random.normal(size=shape))
         entries = np.where(kind < 2, random.random(shape), np.where(kind == 2, 1 + entries, entries))

@@ -122,9 +122,9 @@ def check_command(paths: Sequence[str], claim_id: str, settings: Settings) -> st
     return shlex.join(["verifier", "check", *paths, "--only", claim_id, *_options(settings, CHECK_TIMEOUT)])
 
 
-def prove_command(show: str, options: Mapping[str, Sequence[str]], settings: Settings) -> str:
+def prove_command(show: str, options: Mapping[str, Sequence[str] | None], settings: Settings) -> str:
     """`options` has the texts of each option as they were typed, so that they are read as they were."""
-    words = [word for name, texts in options.items() for text in texts for word in (f"--{name}", text)]
+    words = [word for name, texts in options.items() for text in texts or () for word in (f"--{name}", text)]
     return shlex.join(["verifier", "prove", show, *words, *_options(settings, PROVE_TIMEOUT)])
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import count
 from typing import Any
 
-from verifier.catalogue.arguments import place_of
+from verifier.catalogue.arguments import paired, place_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import BOOL, JOINT, LAW, REAL, SEQUENCE, Term, num
@@ -15,7 +15,7 @@ from verifier.language import Independent, Table
 from verifier.syntax.cautions import refuse_imaginary, surprises
 from verifier.syntax.declarations import Common, Declarations
 from verifier.syntax.laws import parse_law
-from verifier.syntax.names import Names, paired
+from verifier.syntax.names import Names
 from verifier.syntax.parser import Texts, parse, variable_names
 from verifier.syntax.randoms import refuse_outside
 from verifier.syntax.source import located, shorten, suggest

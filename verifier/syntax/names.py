@@ -8,7 +8,7 @@ from typing import TypeVar
 from verifier.catalogue.arguments import application, parameters_and_body
 from verifier.catalogue.chances import Chance, chance_of
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import BINDERS, LAW, REAL, Term, subterms
+from verifier.kernel.terms import BINDERS, LAW, REAL, Term
 
 T = TypeVar("T")
 LAW_OF = "\0"  # before a name among meanings, it gives the law of that random variable
@@ -44,12 +44,6 @@ def visible(*roots: Term) -> list[Term]:
         elif term not in done:
             stack += [(term, True), *((a, False) for a in reversed(shown_parts(term)))]
     return list(done)
-
-
-def paired(*roots: Term) -> set[Term]:
-    """The sequences that have two indices wherever they stand."""
-    calls = [application(t) for t in subterms(*roots) if t.op == "call" and t.args[0].op == "var"]
-    return {q for q, indices in calls if indices[1:]} - {q for q, indices in calls if not indices[1:]}
 
 
 def bottom_up(root: Term, rule: Callable[[Term, dict[Term, T]], T]) -> T:

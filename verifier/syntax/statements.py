@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from verifier.catalogue.arguments import application, applied, pair_at
+from verifier.catalogue.arguments import application, applied, pair_at, paired
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.logical.definitions import expanded, unrolled
 from verifier.kernel.substitution import apply, substitute
@@ -13,7 +13,7 @@ from verifier.language import AnyLaw
 from verifier.syntax import latex, text
 from verifier.syntax.escapes import escaped
 from verifier.syntax.laws import law_name
-from verifier.syntax.names import Names, opened, paired
+from verifier.syntax.names import Names, opened
 from verifier.syntax.numerals import decimal_form, read_decimal
 
 _LONGEST_SIDE = 30  # of a table of two indices whose sums are written out
