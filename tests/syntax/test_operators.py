@@ -55,6 +55,8 @@ lim_{x->0+} (x + 1) + 2 > 0 :: Limit(x + 1, x, 0, "+") + 2 > 0
 \int_0^1 \frac{d}{dt} t^2 \, dt = \frac{d}{d + 1} :: Integral(Derivative(t**2, t), (t, 0, 1)) == d/(d + 1)
 \int_1^2 \frac{dr}{d r} > 0 :: Integral(1/(d*r), (r, 1, 2)) > 0
 \int_0^1 \frac{ds}{dP} \, dP > 0 :: Integral(Derivative(s, P), (P, 0, 1)) > 0
+\mathop {\lim }\limits_{x \to 0} x = \underset{x > 0}{\inf} x :: Limit(x, x, 0) == inf(x, (x, 0, oo))
+{\frac {d}{dx}}x^{2} = \frac{{d f(x)}}{{dx}} :: Derivative(x**2, x) == Derivative(f(x), x)
 \sup_{x > a} x e^{-x} > \max_{0 < x < 1} x(1-x) :: sup(x*exp(-x), (x, a, oo)) > sup(x*(1 - x), (x, 0, 1))
 \inf_{x \in (a, b]} x^2 > \min_{x \ge 1} x :: min(inf(x**2, (x, a, b)), b**2) > min(inf(x, (x, 1, oo)), 1)
 \max_{0 \le x \le 1} x = 1 :: max(max(sup(x, (x, 0, 1)), 0), 1) == 1

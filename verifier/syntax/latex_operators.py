@@ -9,7 +9,9 @@ from verifier.syntax.source import MAX_ORDER, Source, Token
 from verifier.syntax.vocabulary import DERIVATIVE, GREEK, OPERATORS
 
 _SPACE = r"(?:\s|\\[,;:! ])*"
-_OPERATOR = re.compile(r"\\?(lim|sup|inf|max|min)\s*(?:\\(?:no)?limits\s*)?_\s*")
+_NAME = "(?P<name>lim|sup|inf|max|min)"
+_OPERATOR = re.compile(rf"(\\mathop\s*\{{\s*)?\\?{_NAME}\s*(?(1)\}}\s*)(?:\\(?:no)?limits\s*)?_\s*")
+_UNDERSET, _OVER = re.compile(r"\\underset\s*"), re.compile(rf"\s*\{{\s*\\{_NAME}\s*\}}")
 _ARROW = re.compile(r"\\(to|(?:long)?rightarrow|(?:down|up|se|ne)arrow)(?![a-zA-Z])|->|[→↓↑↘↗]")
 _FROM = dict.fromkeys([r"\downarrow", r"\searrow", "↓", "↘"], "+")
 _FROM |= dict.fromkeys([r"\uparrow", r"\nearrow", "↑", "↗"], "-")
@@ -51,6 +53,14 @@ class _OperatorScanner(Scanner):
         elif not self.operator():
             super().command()
 
+    def braces(self) -> None:
+        r"""Those of {\frac{d}{dx}} do not part it from its operand."""
+        count, (start, end, _) = len(self.tokens), self.braced(self.position)
+        bare = re.compile(r"\\[dt]?frac").match(self.text, start)
+        super().braces()
+        if bare and self.tokens[count + 1].kind == "OPERATOR" and self.tokens[count + 1].end == end:
+            self.tokens[count:] = self.tokens[count + 1 : -1]
+
     def letters(self) -> None:
         start = self.position
         if self.text[start - 1 : start].isalpha():
@@ -88,9 +98,12 @@ class _OperatorScanner(Scanner):
 
     def operator(self) -> bool:
         start = self.position
-        if not (found := _OPERATOR.match(self.text, start)):
+        if not (found := _OPERATOR.match(self.text, start) or _UNDERSET.match(self.text, start)):
             return False
-        name, low, high = found[1], found.end() + 1, self.closing.get(found.end(), found.end())
+        low, high = found.end() + 1, self.closing.get(found.end(), found.end())
+        if not (named := found if found.re is _OPERATOR else _OVER.match(self.text, high + 1)):
+            return False
+        name = named["name"]
         has_range = high - low < _MAX_SUBSCRIPT and re.search(r"[<>=≤≥∈→↓↑↘↗]|\\", self.text[low:high])
         if self.text[start] != "\\" and not (has_range and re.search(r"\s|[^\w\\{}]", self.text[low:high])):
             return False  # a variable, such as sup_1
@@ -103,6 +116,7 @@ class _OperatorScanner(Scanner):
             self.limit(start, low, arrow, high)
         else:
             self.extremum(start, "sup" if name in ("sup", "max") else "inf", low, high)
+        self.position = max(self.position, named.end())
         if self.peek() == "-":  # it is the sign of the operand, and subtracts nothing
             self.emit("TIMES", "")
         return True
@@ -146,33 +160,41 @@ class _OperatorScanner(Scanner):
         return [(a + 1, b) for a, b in zip(cuts, [*cuts[1:], end], strict=True)]
 
     def fraction(self, start: int) -> None:
-        top = self.closing.get(self.position, -1)
-        opening = top + 1 + (self.text[top + 1 : top + 2] == " ")
-        bottom = self.closing.get(opening, -1)
-        above = _ABOVE.match(self.text, self.position + 1, top) if min(top, bottom) > 0 else None
-        below = self.differentials(opening + 1, bottom) if above else []
+        first, top, middle = self.braced(self.position)
+        second, bottom, end = self.braced(middle)
+        above = _ABOVE.match(self.text, first, top)
+        below = self.differentials(second, bottom) if above else []
         plain = not above or not below or any(map(self.is_variable, (above, *below)))
-        plain = plain or (above is not None and self.ends_integral(above.end(), top, bottom))
+        plain = plain or (above is not None and self.ends_integral(above.end(), top, end))
         if not above or plain or (body := self.operand(above.end(), top)) is None:
             super().fraction(start)
             return
-        self.position = bottom + 1
+        self.position = end
         orders = [found["order"].strip("{} ") if found["order"] else "1" for found in (above, *below)]
         total, *counts = [int(order) if re.fullmatch("[0-9]{1,2}", order) else 0 for order in orders]
         if not all(counts) or not total == sum(counts) <= MAX_ORDER:
             message = f"the orders above and below the bar must agree, and be numerals up to {MAX_ORDER}"
             raise self.refuse(message, start)
         spans = [found.span("x") for found, count in zip(below, counts, strict=True) for _ in range(count)]
-        operator = Token("OPERATOR", "derivative", start, bottom + 1)
+        operator = Token("OPERATOR", "derivative", start, end)
         if not body:
             self.tokens.append(operator)
-            self.items(start, bottom + 1, *spans)
+            self.items(start, end, *spans)
             return
         with self.bracket(start):
             self.tokens.append(operator)
             self.items(start, above.end(), *spans)
             self.tokens += body
-            self.position = bottom + 1
+            self.position = end
+
+    def braced(self, position: int) -> tuple[int, int, int]:
+        """Where the text in the next braces starts and ends, and what follows. Editors double the braces."""
+        while self.text[position : position + 1].isspace():
+            position += 1
+        if (closing := self.closing.get(position)) is None:
+            return position, position, position
+        doubled = self.closing.get(position + 1) == closing - 1
+        return position + 1 + doubled, closing - doubled, closing + 1
 
     def differentials(self, start: int, end: int) -> list[re.Match[str]]:
         """The dx and dy^2 that make up this whole stretch, if they do."""
