@@ -107,3 +107,12 @@ def test_recheck_confirms_the_link_and_rejects_any_other():
     for wrong in (first, link | {"number": 1}, link | {"formula": "x < 0"}, link | {"status": "proved"}):
         with pytest.raises(Mismatch):
             recheck(wrong)
+
+
+@pytest.mark.parametrize(
+    ("show", "values"),
+    [("0 < 2*Limit(a*x/(x + 1), x, oo) <= 1", ["6", "1"]), ('Limit(a/x, x, 0, "-") == oo', ["-oo", "oo"])],
+)
+def test_the_value_of_a_limit_is_the_one_that_the_proof_finds(show, values):
+    result = decide(Claim("c", show=show, given=["a == 3"]), SETTINGS)
+    assert [side.value for side in result.against.sides] == values

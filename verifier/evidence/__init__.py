@@ -31,9 +31,8 @@ def describe(
     }
     steps, lemmas = outline(certificate.theorem, statement, claim_id)
     link = next(broken_links(certificate), None) if only_own else None  # a model's links are not its user's
-    values = (
-        compared_values(statement.show if link is None else link, point) if verdict is Verdict.REFUTED else []
-    )
+    broken = statement.show if link is None else link
+    values = compared_values(broken, point, certificate.theorem) if verdict is Verdict.REFUTED else []
     no_value = undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
     shown = {v: value for v, value in point.items() if not only_own or v in statement.variables}
     counterexample = point_to_text(shown, (*statement.given, statement.show))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
 
+from verifier.evidence.values import with_values
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails, holds
 from verifier.kernel.enclosures.enclose import enclosure, precision, truth
@@ -13,18 +14,19 @@ from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, RELATIONS, Term, num, var
+from verifier.kernel.theorem import Theorem
 
 _PRECISIONS = ((64, 8), (128, 20), (256, 40))  # bits, and the digits shown
 _LONGEST_FRACTION = 12  # bits in each part of a fraction that reads better than a decimal
 _MOST_RELATIONS, _LONGEST_RANGE = 3, 64
 
 
-def compared_values(show: Term, point: Point) -> list[tuple[Term, str]]:
-    """Both sides of the relations that make `show` fail, where the kernel's enclosures give their values."""
+def compared_values(show: Term, point: Point, theorem: Theorem) -> list[tuple[Term, str]]:
+    """Both sides of the relations that make `show` fail, where enclosures or the proof give their values."""
     found: dict[Term, str] = {}
     with suppress(VerifierError):
         for _, relation in zip(range(_MOST_RELATIONS), _deciding(show, False, point), strict=False):
-            values = _told_apart([_at(side, point) for side in relation.args])
+            values = _told_apart([with_values(_at(side, point), theorem) for side in relation.args])
             found |= {side: value for side, value in zip(relation.args, values, strict=True) if value}
     return list(found.items())
 
@@ -116,7 +118,7 @@ def _as_number(value: str, digits: int) -> Decimal | str:
 def _value(term: Term, bits: int, digits: int) -> str:
     """A short fraction, or a decimal that is right to its last digit. Empty if the enclosure is too wide."""
     if term.sort != REAL:
-        return ""
+        return term.op
     interval = enclosure(term, bits=bits)
     exact = interval.exact
     if exact is not None and max(abs(exact.p), exact.q).bit_length() <= _LONGEST_FRACTION:

@@ -118,7 +118,7 @@ def _require_counterexample(
     refuted = certificate.verdict == Verdict.REFUTED
     told = [{"term": side.formula.text, "value": side.value} for side in evidence.sides]
     others = [side for side in entry.get("sides", []) if side not in told]
-    values = compared_values(statement.show, point) if refuted and others else []
+    values = compared_values(statement.show, point, certificate.theorem) if refuted and others else []
     for side in others:
         if not any(side["value"] == value and says(side["term"], term, statement) for term, value in values):
             raise mismatch("side", side, [value for _, value in values])
