@@ -82,6 +82,13 @@ def application(call: Term) -> tuple[Term, tuple[Term, ...]]:
     return function, (first,)
 
 
+def indices_of(call: Term) -> tuple[Term, ...]:
+    """The indices of a sequence's term, though their position may have been put in normal form."""
+    index = call.args[1]
+    pairs = [part.args for part in subterms(index.args[0]) if part.op == "min"] if index.op == "ite" else []
+    return next((pair for pair in pairs if normal(position(*pair)) is normal(index)), (index,))
+
+
 def paired(*roots: Term) -> set[Term]:
     """The sequences that have two indices wherever they stand."""
     calls = [application(t) for t in subterms(*roots) if t.op == "call" and t.args[0].op == "var"]

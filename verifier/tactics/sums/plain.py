@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verifier.catalogue.arguments import application
+from verifier.catalogue.arguments import indices_of
 from verifier.kernel.certificate import Statement
 from verifier.kernel.logical.arithmetic import restate
 from verifier.kernel.logical.deduction import assume, instantiate
@@ -53,7 +53,7 @@ def _useful(goal: Term, facts: Sequence[Theorem]) -> list[Theorem]:
     indices = [v for v in variables_of(goal) if v.integer]
     for term in open_subterms(goal):
         if term.op == "call":
-            indices += [index for index in application(term)[1] if index.integer and index not in indices]
+            indices += [index for index in indices_of(term) if index.integer and index not in indices]
     plain = [fact for fact in facts if fact.conclusion.op != "forall"]
     for _ in range(MAX_NESTED):
         universal = [f for f in facts if f.conclusion.op == "forall" and f.conclusion.args[0].integer]

@@ -3,11 +3,11 @@
 from fractions import Fraction
 from functools import reduce
 
-from verifier.catalogue.arguments import position
+from verifier.catalogue.arguments import indices_of, position
 from verifier.kernel.logical.arithmetic import restate
 from verifier.kernel.logical.deduction import label
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import BINDERS, ONE, Term, make, num, subterms
+from verifier.kernel.terms import BINDERS, ONE, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.syntax import to_text
 
@@ -34,10 +34,8 @@ def readable(term: Term) -> Term:
     if term.op == "mul" or (term.op == "pow" and term.args[1] is num(-1)):
         negative, size = _product(term)
         return -size if negative else size
-    if term.op == "call" and term.args[1].op == "ite":  # q[i, j], whose place may be in normal form
-        for pair in (part.args for part in subterms(term.args[1].args[0]) if part.op == "min"):
-            if normal(position(*pair)) is normal(term.args[1]):
-                return term.args[0](position(*map(readable, pair)))
+    if term.op == "call" and (indices := indices_of(term))[1:]:
+        return term.args[0](position(*map(readable, indices)))
     if term.op in BINDERS or term.op == "wellposed" or not term.args:
         return term
     return make(term.op, *map(readable, term.args), data=term.data)
