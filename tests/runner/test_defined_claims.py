@@ -81,7 +81,7 @@ def test_verdicts_are_those_of_the_expansion(show, verdict):
 
 @pytest.mark.parametrize(
     ("show", "verdict"),
-    [("Sum(q[n, j], (j, 1, n)) >= n", "proved"), ("q[4, 4] + q[1, 1] >= q[1, 4]", "refuted")],
+    [("q[n, 1]*q[n, n] >= 1", "proved"), ("q[4, 4] + q[1, 1] >= q[1, 4]", "refuted")],
 )
 def test_a_hypothesis_on_two_indices_is_used(show, verdict):
     given = "n >= 4, ForAll((i: integer, 1, n), ForAll((j: integer, 1, n), q[i, j] >= 1))"
