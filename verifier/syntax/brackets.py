@@ -79,7 +79,7 @@ def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Itera
     """A sentence for each name that is both a number and a function, or that only looks like a function."""
     for at, name in passage.names():
         opening = passage.after_power(at)
-        if opening > at + 1 and marked[opening - 1].kind in ("CALL", "QUOTED_CALL"):
+        if at + 1 < opening <= len(marked) and marked[opening - 1].kind in ("CALL", "QUOTED_CALL"):
             continue  # the bracket belongs to the exponent
         if marked[at].value != name:
             yield f"`{name}` is the Bessel function, {marked[at].value}."
