@@ -104,6 +104,8 @@ besselk: Function = Function(
         "besselk-small": lambda: when(
             (x > 0) & (y > HALF), between(exp(-x), 2 * (x / 2) ** y * besselk(y, x) / gamma(y), 1)),
         "besselk-log": lambda: when(x > 0, between(0, besselk(0, x) + log(x / 2) + EULER, x)),
+        "besselk-one-log": lambda: when(x > 0, between(
+            -(x**3), x * besselk(1, x) - 1 - x**2 / 2 * (log(x / 2) + EULER - HALF), 0)),
         "besselk-large": lambda: when(x > 0, between(
             1 - 1 / (8 * x), besselk(y, x) * exp(x) / sqrt(PI / (2 * x)), exp(y**2 / (2 * x)))),
     },

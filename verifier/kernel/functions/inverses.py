@@ -25,7 +25,12 @@ LambertW: Function = Function(
 erfcinv: Function = Function(
     "erfcinv", domain=lambda x: between(0, x, 2), slope=lambda x: -sqrt(PI) / 2 * exp(erfcinv(x) ** 2),
     enclose=lambda x: image(arb.erfcinv, x, rising=False) if x.sign > 0 and x.below(TWO) else WHOLE,
-    facts={"erfcinv-equation": lambda: when(between(0, x, 2), eq(erfc(erfcinv(x)), x))},
+    facts={
+        "erfcinv-equation": lambda: when(between(0, x, 2), eq(erfc(erfcinv(x)), x)),
+        "erfcinv-small": lambda: when(
+            between(0, 3 * x, 1), between(sqrt(-log(x) - log(-log(x)) - 1), erfcinv(x), sqrt(-log(x)))
+        ),
+    },
 )
 erfinv = Function("erfinv", domain=lambda x: between(-1, x, 1), definition=lambda x: erfcinv(1 - x))
 Qinv = Function("Qinv", domain=lambda x: between(0, x, 1), definition=lambda x: sqrt(2) * erfcinv(2 * x))

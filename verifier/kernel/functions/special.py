@@ -151,6 +151,7 @@ lowergamma: Function = Function(
     facts={
         "lowergamma-zero": lambda: when(y > 0, eq(lowergamma(y, 0), 0)),
         "lowergamma-one": lambda: when(x >= 0, eq(lowergamma(1, x), 1 - exp(-x))),
+        "lowergamma-small": lambda: when((y > 0) & (x > 0), between(exp(-x), y * lowergamma(y, x) / x**y, 1)),
         "lowergamma-step": lambda: when(
             (y > 0) & (x >= 0), eq(lowergamma(y + 1, x), y * lowergamma(y, x) - x**y * exp(-x))
         ),

@@ -1,18 +1,17 @@
 """One step from an elementary function of a term towards arithmetic on atoms."""
 
-from functools import cache
-
 from verifier.kernel.logical.arithmetic import compute
-from verifier.kernel.logical.deduction import assume, congruence, discharge, induction, induction_premise
-from verifier.kernel.terms import INTEGER, ONE, ZERO, Term, make, num, var
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
 from verifier.tactics.asymptotics.algebra import term_of
 from verifier.tactics.asymptotics.equations import A, B, chain, flipped, inside, law, right
-from verifier.tactics.asymptotics.leading import Leading
+from verifier.tactics.asymptotics.leading import Leading, within
+from verifier.tactics.asymptotics.periods import half_turns, parity, sign_apart
 from verifier.tactics.asymptotics.tail import Stuck, value_of
 from verifier.tactics.asymptotics.taylor import bounded, swinging, tame
-from verifier.tactics.steps import at, deduced, eq, fact, follows, implies, specialised
+from verifier.tactics.steps import at, eq, fact, follows, implies, parts_of
 
 MAX_LARGE_TERMS = 4
 
@@ -70,13 +69,7 @@ def of_power(germs: Leading, term: Term) -> Theorem:
     if sign == 0:
         return chain(inside(lambda a: a**p, signed), germs.use(fact("power-of-zero", y=p)))
     if sign < 0:
-        if not p.integer:
-            raise Stuck
-        return (
-            bounded(germs, term, [])
-            if u is num(-1)
-            else germs.use(at(specialised(_alternating(), p), **{"#x": u}))
-        )
+        return _of_negative(germs, u, p)
     if germs.t in p.free or u.op == "exp":
         return germs.use(fact("power-by-exp", x=u, y=p))
     lead = germs.lead(u)
@@ -94,19 +87,16 @@ def of_power(germs: Leading, term: Term) -> Theorem:
     return chain(inside(lambda a: a**p, scaled), germs.use(fact("power-of-product", x=c, y=unit, z=p)))
 
 
-@cache
-def _alternating() -> Theorem:
-    """For all n >= 0, x**n = (-1)**n * (-x)**n."""
-    n, x = var("#n", INTEGER), var("#x")
-    claim = eq(x**n, (-1) ** n * (-x) ** n)
-    premise = induction_premise(n, ZERO, claim)
-    facts = [
-        f for b in (x, -x, num(-1)) for f in (fact("power-step", x=b, n=n - 1), congruence(b**n, n, n, ZERO))
-    ]
-    step = deduced(claim, [assume(premise), *facts], "real", 5)
-    if step is None:
+def _of_negative(germs: Leading, u: Term, p: Term) -> Theorem:
+    """A whole power of a negative term."""
+    if not p.integer:
         raise Stuck
-    return induction(n, ZERO, discharge(premise, step))
+    if u is not num(-1):
+        return germs.use(at(sign_apart(), x=u, n=p))
+    for odd in (0, 1):
+        if (half := normal((p - odd) / 2)).integer and germs.truth(half >= 0)[0]:
+            return follows(eq(u**p, (-1) ** odd), germs.use(at(parity(), n=half)))
+    return bounded(germs, u**p, [])
 
 
 def of_wave(germs: Leading, term: Term) -> Theorem:
@@ -121,9 +111,17 @@ def of_wave(germs: Leading, term: Term) -> Theorem:
         return tame(germs, term)
     if lead.limit is None or germs.order(lead.monomial) > 0 or lead.unit is ZERO:
         equation = inside(lambda a: make(term.op, a), germs.reduced(u))
-        return chain(equation, bounded(germs, right(equation), []))
+        return chain(equation, _swinging_wave(germs, right(equation)))
     apart = inside(lambda a: make(term.op, a), at(compute(eq(A, B + (A - B))), a=u, b=large))
     return chain(apart, fact(f"{term.op}-sum", x=large, y=u - large))
+
+
+def _swinging_wave(germs: Leading, wave: Term) -> Theorem:
+    angle, turns = wave.args[0], germs.algebra.lowest(right(germs.rewrite(wave.args[0] / PI)))
+    if not turns.integer or not germs.truth(turns >= 0)[0]:
+        return bounded(germs, wave, [])
+    whole = inside(lambda a: make(wave.op, a), germs.same(angle, PI * turns))
+    return chain(whole, parts_of(germs.use(at(half_turns(), n=turns)))[wave.op == "cos"])
 
 
 def of_branches(germs: Leading, term: Term) -> Theorem:
@@ -162,7 +160,7 @@ def of_floor(germs: Leading, term: Term) -> Theorem:
         return follows(eq(term, u))
     lead = germs.lead(u, sharp=False)
     if lead.monomial or lead.limit is None:
-        part = swinging(germs, u - term, follows((0 <= u - term) & (u - term <= 1)))
+        part = swinging(germs, u - term, follows(within(0, u - term, 1)))
         return follows(eq(term, u - part.conclusion.args[0]), part)
     whole = make("floor", value_of(lead.limit))
     whole = whole if germs.truth(u >= whole)[0] else whole - 1

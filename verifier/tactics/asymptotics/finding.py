@@ -1,6 +1,6 @@
 """Limits and eventual truth along any approach, which a change of variable turns into one to infinity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from verifier.kernel.approach import tends
@@ -24,7 +24,7 @@ from verifier.tactics.asymptotics.tail import Stuck, Undecided
 from verifier.tactics.steps import as_stated, implies, parts_of, replace
 from verifier.tactics.symbolic.proof_state import Scope
 
-SERIES_ORDERS = (0, 2, 6)
+SERIES_ORDERS = (0, 1, 3)
 Answer = TypeVar("Answer")
 
 
@@ -35,11 +35,19 @@ def sides_of(approach: Term) -> list[Term]:
     return [make(approach.op, *approach.args, data=side) for side in "+-"]
 
 
+def place_at(side: Term, t: Term) -> Term:
+    """Where the variable of a one-sided approach is, as t goes to oo."""
+    point = side.args[2]
+    if side.data:
+        return point + 1 / t if side.data == "+" else point - 1 / t
+    return t if point is OO else -t
+
+
 class Finder:
     """Its answers raise Stuck. Questions about one approach share their work."""
 
-    def __init__(self, scope: Scope) -> None:
-        self.scope = scope
+    def __init__(self, scope: Scope, given: Sequence[Theorem] = ()) -> None:
+        self.scope, self.given = scope, given  # limits that are known already
         self._germs: dict[tuple[Term, int], Germs] = {}
 
     def limit(self, side: Term) -> Theorem:
@@ -68,15 +76,11 @@ class Finder:
 
     def _at_infinity(self, side: Term, find: Callable[[Germs, Term], Answer]) -> Answer:
         """Longer asymptotic series are tried where short ones were not enough."""
-        x, _, point = side.args[:3]
-        t = fresh(var("#t", x.kind), [side, *self.scope.formulas])
-        if side.data:
-            body = body_at(side, point + 1 / t if side.data == "+" else point - 1 / t)
-        else:
-            body = body_at(side, t if point is OO else -t)
+        t = fresh(var("#t", side.args[0].kind), [side, *self.scope.formulas])
+        body = body_at(side, place_at(side, t))
         for order in SERIES_ORDERS:
             if (t, order) not in self._germs:
-                self._germs[t, order] = Germs(t, self.scope, order)
+                self._germs[t, order] = Germs(t, self.scope, order, self.given)
             try:
                 return find(self._germs[t, order], body)
             except Stuck as stuck:

@@ -1,25 +1,27 @@
 """Any term as arithmetic on atoms, and any formula's truth value, for large values of the variable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from flint import fmpz
 
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import FALSE, ONE, RELATIONS, TRUE, ZERO, Term, make, num
+from verifier.kernel.logical.normal import from_polynomial, normal, polynomial
+from verifier.kernel.terms import FALSE, ONE, RELATIONS, TRUE, ZERO, Term, make, num, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.algebra import Atom, is_arithmetic, total
 from verifier.tactics.asymptotics.elementary import of_branches, of_exp, of_floor, of_log, of_power, of_wave
 from verifier.tactics.asymptotics.equations import HOLE, A, B, chain, inside, itself, law, right
+from verifier.tactics.asymptotics.implicit import of_implicit
 from verifier.tactics.asymptotics.leading import Leading
 from verifier.tactics.asymptotics.special import of_function
 from verifier.tactics.asymptotics.tail import Stuck, Undecided
 from verifier.tactics.identities import nearest_fraction, prove_equal
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.relations import negated
-from verifier.tactics.steps import cut, eq, fact, follows, implies
+from verifier.tactics.steps import as_stated, cut, eq, fact, follows, implies
 from verifier.tactics.symbolic.proof_state import Scope
 
 STEPS: dict[str, Callable[[Leading, Term], Theorem]] = {
@@ -36,10 +38,12 @@ _TRUE_AT = {"lt": {-1}, "le": {-1, 0}, "eq": {0}, "ne": {-1, 1}, "ge": {0, 1}, "
 
 
 class Germs(Leading):
-    def __init__(self, t: Term, scope: Scope, series_order: int) -> None:
+    def __init__(self, t: Term, scope: Scope, series_order: int, given: Sequence[Theorem]) -> None:
         super().__init__(t, scope, series_order)
+        self.given = given
         self._rewritten: dict[Term, Theorem] = {}
         self._established: dict[Term, Theorem] = {}
+        self._solutions = _solutions(scope)
 
     def rewrite(self, term: Term) -> Theorem:
         if term not in self._rewritten:
@@ -69,11 +73,13 @@ class Germs(Leading):
         elif term.op in STEPS:
             step = STEPS[term.op](self, term)
         else:
-            raise Stuck
+            step = of_implicit(self, term, self.given)
         return chain(step, self._leaf(term) if right(step) is term else self.rewrite(right(step)))
 
     def _constant(self, term: Term) -> Theorem:
         """A simpler form, so that fewer coefficients are 0 in disguise; or else it becomes an atom."""
+        if solution := self._solutions.get(normal(term)):
+            return as_stated(solution, eq(term, right(solution)))
         if term.op in STEPS and term.op != "ite":
             if right(step := self._by_parts(term, self.reduced)) is not term:
                 return step
@@ -164,6 +170,20 @@ def _from(formula: Term, lemmas: list[Theorem]) -> Theorem:
             implies(make(known.op, A, B), make(formula.op, A, B)), *lemmas, a=known.args[0], b=known.args[1]
         )
     return follows(formula, *lemmas)
+
+
+def _solutions(scope: Scope) -> dict[Term, Theorem]:
+    """The equations among the parameters, each solved for a constant that the earlier ones do not use."""
+    solved: dict[Term, Theorem] = {}
+    for equation in (formula for formula in scope.formulas if formula.op == "eq" and is_explicit(formula)):
+        gap = polynomial(equation.args[0] - equation.args[1])
+        alone = [monomial[0][0] for monomial in gap if len(monomial) == 1 and monomial[0][1] == 1]
+        for atom in sorted(alone, key=lambda atom: atom.op != "var"):
+            value = from_polynomial({m: -c / gap[((atom, 1),)] for m, c in gap.items() if m != ((atom, 1),)})
+            if atom.free and atom not in subterms(value, *(known.conclusion for known in solved.values())):
+                solved[atom] = follows(eq(atom, value), assume(equation))
+                break
+    return solved
 
 
 def _simpler(constant: Term) -> Term | None:

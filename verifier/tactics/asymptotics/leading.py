@@ -13,7 +13,7 @@ from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.limits import reciprocal_limit
-from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, conjunction, make, num
+from verifier.kernel.terms import ONE, RELATIONS, ZERO, Operand, Term, conjunction, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp
 from verifier.numeric.rationals import as_fraction
@@ -37,7 +37,7 @@ from verifier.tactics.inspection import is_explicit
 from verifier.tactics.steps import at, enclosed_under, eq, follows, implies, parts_of
 from verifier.tactics.symbolic.proof_state import Scope
 
-MAX_EXPANSIONS = 80
+FEW_EXPANSIONS, MAX_EXPANSIONS = 24, 80
 _NEAR = Fraction(1, 2**20)
 
 
@@ -58,6 +58,8 @@ class Leading(Scale):
     def __init__(self, t: Term, scope: Scope, series_order: int) -> None:
         super().__init__(t, scope)
         self.series_order, self.truncated = series_order, False  # of asymptotic series, if any was used
+        self.expansions = 0
+        self.sloping = False  # a slope is being bounded, which its own slope must not refine without end
         self._leads: dict[tuple[Term, bool], Lead] = {}
         self._signs_nearby: dict[Term, tuple[int, Theorem]] = {}
 
@@ -81,9 +83,13 @@ class Leading(Scale):
             self._leads[term, sharp] = self._factored(equation, sharp)
         return self._leads[term, sharp]
 
+    def fastest_in(self, form: Term) -> Rate | None:
+        rates = {atom.rate for atom in self.algebra.atoms_in(form)}
+        return next((rate for rate in self.rates if rate in rates), None)
+
     def leading_term(self, term: Term) -> Term:
-        lead = self.lead(term)
-        if lead.limit is None:
+        """For a reader, so it is not worth doing long work twice."""
+        if self.expansions > FEW_EXPANSIONS or (lead := self.lead(term)).limit is None:
             raise Stuck
         powers = [(rate, self.exponent(lead.monomial, rate)) for rate in self.rates]
         factors = [
@@ -94,9 +100,8 @@ class Leading(Scale):
     def parted(self, term: Term, rate: Rate) -> tuple[Theorem, Term]:
         """A form of the term, and the part of it that is left when a class, which does not grow, vanishes."""
 
-        def step(form: Term) -> Theorem | None:
-            atoms = (atom for side in self.algebra.sides(form) for atom in self._expandable(side, rate))
-            return next((swapped(form, atom.expansion()) for atom in atoms if atom.expansion), None)
+        def step(form: Term) -> Atom | None:
+            return next((a for side in self.algebra.sides(form) for a in self._expandable(side, rate)), None)
 
         equation = self._expanded(term, step)
         top, bottom = (self._front(side, rate) for side in self.algebra.sides(right(equation)))
@@ -106,15 +111,19 @@ class Leading(Scale):
         equation = chain(equation, self.same(right(equation), self.algebra.lowest(right(equation))))
         return equation, ZERO if order else self.algebra.lowest(sum_of(top) / sum_of(bottom))
 
-    def _expanded(self, term: Term, step: Callable[[Term], Theorem | None]) -> Theorem:
-        equation = self.rewrite(term)
+    def _expanded(self, term: Term, step: Callable[[Term], Atom | Theorem | None]) -> Theorem:
+        equation, expansions = self.rewrite(term), list[Theorem]()
         for _ in range(MAX_EXPANSIONS):
             if self.scope.search.budget.spent:
                 break
-            equation = chain(equation, self.current(right(equation)))
+            equation = chain(equation, self.current(right(equation), expansions))
             if (further := step(right(equation))) is None:
                 return equation
-            equation = chain(equation, further)
+            if isinstance(further, Theorem):
+                equation = chain(equation, further)
+            elif further.expansion:
+                expansions.append(further.expansion())
+                self.expansions += 1
         raise Stuck
 
     def _front(self, summands: list[Summand], down_to: Rate | None = None) -> list[Summand]:
@@ -136,8 +145,8 @@ class Leading(Scale):
             total(product([num(s.coefficient), *e]) for s, e in zip(summands, ends, strict=True))
         )
 
-    def _sharper(self, form: Term, sharp: bool) -> Theorem | None:
-        """The next step, if the largest summands of the denominator or the numerator cancel."""
+    def _sharper(self, form: Term, sharp: bool) -> Atom | Theorem | None:
+        """An atom to expand or a simpler form, if the largest summands above or below the line cancel."""
         top, bottom = self.algebra.sides(form)
         for side in (bottom, top) if top else ():
             front = self._front(side)
@@ -151,8 +160,7 @@ class Leading(Scale):
             if self.t in coefficient.free or self.sign_of_constant(coefficient)[0]:
                 continue
             for atom in (atom for rate in self.rates for atom in self._expandable(side, rate)):
-                assert atom.expansion is not None
-                return swapped(form, atom.expansion())
+                return atom
             return self._without_zero(form, side, front)
         return None
 
@@ -231,7 +239,7 @@ class Leading(Scale):
             if ranges is None or not (values := ranges(term)).bounded:
                 raise Stuck
             low, high = (as_fraction(end) for end in (values.lo, values.hi))
-        if (theorem := enclosed_under((num(low) <= term) & (term <= high), known)) is None:
+        if (theorem := enclosed_under(within(low, term, high), known)) is None:
             raise Stuck
         return theorem
 
@@ -291,6 +299,10 @@ class Leading(Scale):
         kept = law(implies(make(op, A, 0), make(op, 1 / A, 0)), signed, a=term)
         infinite = modus_ponens(reciprocal_limit(null, sign > 0), self.always(kept))
         return self.along(at(compute(eq(A, 1 / (1 / A))), a=term), infinite)
+
+
+def within(low: Operand, term: Term, high: Operand) -> Term:
+    return (num(low) <= term) & (term <= high)
 
 
 def ends_of(bounds: Theorem) -> tuple[Fraction, Fraction]:

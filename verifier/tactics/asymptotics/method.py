@@ -1,8 +1,11 @@
 """The method that replaces the limits in a goal and its hypotheses by what they are."""
 
+from collections.abc import Iterator
+
 from verifier.kernel.approach import tends
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.logical.limits import approaching, beyond, both_sides, eventual, unique_limit
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
@@ -21,9 +24,13 @@ from verifier.kernel.terms import (
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import right
 from verifier.tactics.asymptotics.finding import Finder, sides_of
+from verifier.tactics.asymptotics.oscillation import subsequences
 from verifier.tactics.asymptotics.tail import Stuck, Undecided, revalued, value_of
+from verifier.tactics.inspection import is_explicit
+from verifier.tactics.relations import negated
 from verifier.tactics.steps import (
     as_stated,
+    deduced,
     eq,
     follows,
     implies,
@@ -43,7 +50,7 @@ def approaches_in(*terms: Term) -> list[Term]:
 
 def find_limit(approach: Term, scope: Scope) -> Theorem | None:
     """That the body of a `limit` or a `tends` tends to some number or infinity, along the same approach."""
-    finder = Finder(scope)
+    finder = Finder(scope, list(_given([f for f in scope.formulas if approaches_in(f)], scope)))
     try:
         return _joined(approach, [finder.limit(side) for side in sides_of(approach)], scope)
     except Stuck:
@@ -54,22 +61,33 @@ def by_limits(goal: Term, scope: Scope) -> Theorem | None:
     """Whatever cannot be found is left as it is."""
     hypotheses = [formula for formula in scope.bearing_on(goal) if approaches_in(formula)]
     whole = implies(conjunction(*hypotheses), goal) if hypotheses else goal
-    limits = _Limits(scope.without(*hypotheses))
+    limits = _Limits(scope.without(*hypotheses), list(_given(hypotheses, scope)))
     try:
         rest = limits.resolved(whole)
     except Undecided as undecided:
-        return by_cases(goal, scope, undecided.cases)
-    if not limits.lemmas:
+        excluded = {case: no for case in undecided.cases if (no := scope.see(negated(case)))}
+        possible = [case for case in undecided.cases if case not in excluded]
+        return by_cases(goal, scope, possible, *excluded.values())
+    if rest is whole:
         return None
     theorem = compute(rest) if normal(rest) is TRUE else limits.scope.prove(rest)
     return theorem and follows(goal, theorem, *limits.lemmas, *map(assume, hypotheses))
 
 
+def _given(hypotheses: list[Term], scope: Scope) -> Iterator[Theorem]:
+    """The limits, of terms with no formula, that the hypotheses assert."""
+    for claim in approaches_in(*hypotheses):
+        if claim.op == "tends" and not is_explicit(unrolled(claim.args[1])):
+            premises = [assume(formula) for formula in hypotheses]
+            if theorem := deduced(_clear(claim), premises, "real", min(1, scope.search.budget.left)):
+                yield theorem
+
+
 class _Limits:
     """What has been found of the limits in one formula, with `lemmas` that say so."""
 
-    def __init__(self, scope: Scope) -> None:
-        self.scope, self.finder = scope, Finder(scope)
+    def __init__(self, scope: Scope, given: list[Theorem]) -> None:
+        self.scope, self.finder = scope, Finder(scope, given)
         self.lemmas: list[Theorem] = []
         self._found: dict[Term, list[Theorem]] = {}
 
@@ -136,25 +154,43 @@ class _Limits:
 
     def _limit(self, limit: Term) -> Term:
         theorem = _joined(limit, self.found(limit), self.scope)
-        if value_of(theorem).sort == LIMIT:
+        if value_of(theorem).sort == LIMIT or normal(value_of(theorem)) is normal(limit):
             raise Stuck
         self.lemmas.append(unique_limit(theorem))
         return value_of(theorem)
 
     def _tends(self, claim: Term) -> Term:
-        found, value = self.found(claim), claim.args[3]
         if len(sides := sides_of(claim)) > 1:
             self.lemmas.append(both_sides(claim))
+        try:
+            found, value = self.found(claim), claim.args[3]
+        except Stuck as stuck:
+            if isinstance(stuck, Undecided) or not any(map(self._swings, sides)):
+                raise
+            return FALSE
         meanings = [self._compared(side, theorem) for side, theorem in zip(sides, found, strict=True)]
         if FALSE in meanings:
             return FALSE
         if normal(value) is not normal(make("limit", *claim.args[:3], data=claim.data)):
+            return conjunction(*meanings)
+        if normal(value) is normal(value_of(found[0])):  # a hypothesis says so
             return conjunction(*meanings)
         # It says that the limit exists, which is so if the sides agree.
         candidate = tends(claim, claim.args[1], value_of(found[0]))
         self._tends(candidate)
         self.lemmas.append(discharge(candidate, unique_limit(assume(candidate))))
         return eq(value_of(found[0]), value_of(found[-1]))
+
+    def _swings(self, claim: Term) -> bool:
+        """Whether a one-sided claim is shown to fail along some sequences of places."""
+        needs, premises = TRUE, []
+        for said, found in subsequences(claim, self.finder):
+            needs &= self._compared(said.conclusion, found)
+            premises.append(discharge(claim, said))
+            if never := self.scope.see(~needs):
+                self.lemmas += [*premises, never]
+                return True
+        return False
 
     def _compared(self, claim: Term, found: Theorem) -> Term:
         """When a one-sided claim is true, given the limit."""

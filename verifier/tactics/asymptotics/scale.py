@@ -4,6 +4,7 @@ Each class of growth is faster than every power of the next, so monomials are or
 """
 
 from abc import abstractmethod
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from math import lcm
@@ -11,8 +12,8 @@ from math import lcm
 from verifier.kernel.logical.arithmetic import compute, field
 from verifier.kernel.logical.deduction import modus_ponens
 from verifier.kernel.logical.limits import continuity
-from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import LIMIT, ONE, TRUE, ZERO, Term, num
+from verifier.kernel.logical.normal import polynomial
+from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
 from verifier.tactics.asymptotics.algebra import (
@@ -36,6 +37,7 @@ from verifier.tactics.steps import eq, fact, implies, walk
 from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_LOGS = 12
+MAX_INDEX = 72  # of a root that several powers share. Normal forms do not multiply out high powers
 
 
 class Scale(Tail):
@@ -89,6 +91,8 @@ class Scale(Tail):
 
     def _root(self, rate: Rate, constant: Term, needed: int) -> tuple[Atom, int]:
         old, index = self._roots.get((rate, constant), (None, 1))
+        if old is not None and index % needed and lcm(index, needed) > MAX_INDEX:
+            return self._root(rate, self.algebra.lowest(constant / needed), 1)[0], needed
         if old is None or index % needed:
             finer = lcm(index, needed)
             exponent = quotient(constant, num(finer))
@@ -99,12 +103,15 @@ class Scale(Tail):
                 self._outdated[old.term] = chain(self.as_exp(((old, 1),)), flipped(power))
         return self._roots[rate, constant]
 
-    def current(self, term: Term) -> Theorem:
-        """The term in the finest roots, where equal monomials look alike."""
+    def current(self, term: Term, expansions: Iterable[Theorem] = ()) -> Theorem:
+        """The term in the finest roots and without the expanded atoms, so that equals look alike."""
         equation = itself(term)
-        for old, finer in list(self._outdated.items()):
-            if old in walk([right(equation)], lambda part: part.args if is_arithmetic(part) else ()):
-                equation = chain(equation, swapped(right(equation), finer))
+        newer = self._outdated | {expansion.conclusion.args[0]: expansion for expansion in expansions}
+        while newer:
+            present = set(walk([right(equation)], lambda part: part.args if is_arithmetic(part) else ()))
+            if (old := next((old for old in newer if old in present), None)) is None:
+                break
+            equation = chain(equation, swapped(right(equation), newer[old]))
         return equation
 
     def same(self, first: Term, second: Term) -> Theorem:
@@ -113,7 +120,7 @@ class Scale(Tail):
             return itself(first)
         before, after = self.current(first), self.current(second)
         goal = eq(right(before), right(after))
-        equal = compute(goal) if normal(goal) is TRUE else self.use(field(*goal.args))
+        equal = self.use(field(*goal.args)) if polynomial(right(before) - right(after)) else compute(goal)
         return chain(before, equal, after if right(after) is second else flipped(after))
 
     def exponent(self, monomial: Monomial, rate: Rate) -> Term:

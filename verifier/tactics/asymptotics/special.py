@@ -4,16 +4,19 @@ from collections.abc import Callable
 
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.normal import normal
+from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import LIMIT, ONE, OO, ZERO, Operand, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
-from verifier.tactics.asymptotics.equations import A, B, C, D, E, chain, inside, law, right
-from verifier.tactics.asymptotics.leading import Leading
+from verifier.tactics.asymptotics.equations import HOLE, A, B, C, D, E, chain, inside, law, right
+from verifier.tactics.asymptotics.leading import Leading, within
 from verifier.tactics.asymptotics.tail import Stuck, value_of
-from verifier.tactics.asymptotics.taylor import as_function, is_smooth_at, swinging, tame
+from verifier.tactics.asymptotics.tangents import END, START, between_tangents
+from verifier.tactics.asymptotics.taylor import as_function, folded, is_smooth_at, swinging, tame
 from verifier.tactics.rational import collected
-from verifier.tactics.steps import eq, fact, follows, implies, open_subterms, parts_of
+from verifier.tactics.steps import at, eq, fact, follows, implies, open_subterms, parts_of
 
 Use = tuple[str, dict[str, Operand]]  # a fact, with {} for the order of a series, and its variables
 Facts = Callable[..., list[Use]]  # from a function's arguments
@@ -24,14 +27,16 @@ def _plain(*names: str) -> Facts:
     return lambda *args: [(name, {"x": args[-1], "y": args[0]}) for name in names]
 
 
-def _polygamma(*names: str) -> Facts:
-    def uses(n: Term, u: Term) -> list[Use]:
-        usable = (
-            ["digamma-definition"] if n is ZERO else [name for name in names if n is ONE or "tri" not in name]
-        )
-        return [(name, {"x": u, "n": n}) for name in usable] if n.integer else []
+def _polygamma(n: Term, u: Term) -> list[Use]:
+    name = {ZERO: "digamma-definition", ONE: "trigamma-series-{}"}.get(n, "polygamma-bounds")
+    return [(name, {"x": u, "n": n})] if n.integer else []
 
-    return uses
+
+def _uppergamma(s: Term, u: Term) -> list[Use]:
+    """A small numeral shape comes down to one that the exponential integral covers."""
+    if s.op == "num" and 1 <= s.data <= 12:
+        return [("uppergamma-step", {"x": u, "y": normal(s - 1)})]
+    return [("uppergamma-large", {"x": u, "y": s}), ("expint-by-gamma", {"x": u, "y": normal(1 - s)})]
 
 
 # The first fact whose condition holds is solved for the function's value.
@@ -40,16 +45,12 @@ AT_INFINITY: dict[str, Facts] = {
     "erfc": _plain("erfc-series-{}"),
     "loggamma": _plain("loggamma-series-{}"),
     "digamma": _plain("digamma-series-{}"),
-    "polygamma": _polygamma("trigamma-series-{}", "polygamma-bounds"),
+    "polygamma": _polygamma,
     "zeta": _plain("zeta-tail"),
     "Ei": _plain("ei-large"),
     "expint": _plain("expint-series-{}", "expint-by-gamma"),
     "lowergamma": _plain("gamma-parts"),
-    "uppergamma": lambda s, u: [
-        *([("uppergamma-step", {"x": u, "y": normal(s - 1)})] if s.op == "num" and 1 <= s.data <= 12 else []),
-        ("uppergamma-large", {"x": u, "y": s}),
-        *([("expint-by-gamma", {"x": u, "y": normal(1 - s)})] if s is not ONE else []),
-    ],
+    "uppergamma": _uppergamma,
     "besseli": _plain("besseli-large"),
     "besseli0": _plain("besseli-zero"),
     "besselk": _plain("besselk-large"),
@@ -62,19 +63,20 @@ AT_MINUS_INFINITY: dict[str, Facts] = {
     "Ei": _plain("ei-negative"),
 }
 AT_A_SINGULARITY: dict[str, Facts] = {
-    "gamma": _plain("gamma-recurrence"),
-    "digamma": _plain("digamma-step"),
-    "polygamma": _polygamma("polygamma-step"),
-    "zeta": _plain("zeta-pole", "zeta-pole-left"),
+    "gamma": _plain("gamma-step", "gamma-reflection"),
+    "polygamma": lambda n, u: [("polygamma-step", {"x": u, "n": n})] if n.integer else [],
+    "zeta": _plain("zeta-pole"),
     "Ei": _plain("ei-small", "ei-negative"),
     "expint": _plain("expint-small", "expint-by-gamma"),
     "lowergamma": _plain("lowergamma-small"),
     "uppergamma": lambda s, u: (
-        [("gamma-parts", {"x": u, "y": s}), ("uppergamma-step", {"x": u, "y": s})][: 1 if s is ZERO else 2]
-        + [("expint-by-gamma", {"x": u, "y": ONE})]
+        [("expint-by-gamma", {"x": u, "y": ONE})]
+        if s is ZERO
+        else _plain("gamma-parts", "uppergamma-step")(s, u)
     ),
     "besseli": _plain("besseli-small"),
-    "besselk": _plain("besselk-log"),
+    "besselk": _plain("besselk-log", "besselk-one-log", "besselk-small", "besselk-half"),
+    "erfcinv": _plain("erfcinv-small"),
 }
 
 
@@ -91,10 +93,10 @@ def of_function(germs: Leading, term: Term) -> Theorem:
         return tame(germs, term)
     if end is OO and term.op == "gamma":
         return _gamma_by_its_log(germs, u)
-    if end is OO and term.op == "loggamma" and (near := _loggamma_near(germs, term)):
+    if end is OO and (near := _by_tangents(germs, term)):
         return near
     table = AT_INFINITY if end is OO else AT_MINUS_INFINITY if end.sort == LIMIT else AT_A_SINGULARITY
-    equation = inside(lambda a: make(term.op, *term.args[:-1], a), germs.reduced(u))
+    equation = inside(lambda a: make(term.op, *term.args[:-1], a), folded(germs, u))
     for name, values in table[term.op](*right(equation).args) if term.op in table else ():
         germs.truncated |= "{}" in name
         if step := _by_fact(germs, right(equation), fact(name.format(germs.series_order), **values)):
@@ -120,17 +122,25 @@ def _gamma_by_its_log(germs: Leading, u: Term) -> Theorem:
     return chain(undone, inside(exp, named))
 
 
-def _loggamma_near(germs: Leading, term: Term) -> Theorem | None:
-    """Stirling's series cannot see a shift that is smaller than every power, but the tangents can."""
-    u = right(germs.reduced(term.args[0]))
-    rates = {atom.rate for atom in germs.algebra.atoms_in(u)}
-    fastest = next(rate for rate in germs.rates if rate in rates)
-    if germs.order(germs.lead(u, sharp=False).monomial, fastest):
+def _by_tangents(germs: Leading, term: Term) -> Theorem | None:
+    """A series cannot see a shift that is smaller than all its terms, but the slopes at the two ends can."""
+    f, u = as_function(term)
+    if germs.sloping or term.op not in AT_INFINITY or not FUNCTIONS[term.op].slope:
         return None
-    form, centre = germs.parted(term.args[0], fastest)
-    if right(form) is centre:
+    fastest = germs.fastest_in(right(germs.reduced(u)))
+    if fastest is None or germs.order(germs.lead(u, sharp=False).monomial, fastest):
         return None
-    return _by_fact(germs, term, fact("loggamma-tangents", x=centre, y=term.args[0]))
+    form, centre = germs.parted(u, fastest)
+    if right(form) is centre or (tangents := between_tangents(f, germs.scope)) is None:
+        return None
+    bounds = germs.use(at(tangents, **{START.name: centre, END.name: u}))
+    germs.sloping = True
+    try:
+        for end in (u, centre):
+            germs.rewrite(substitute(derivative(f, HOLE), {HOLE: end}))
+    finally:
+        germs.sloping = False
+    return _solved(germs, term, _between(germs, bounds))
 
 
 def _by_fact(germs: Leading, term: Term, theorem: Theorem) -> Theorem | None:
@@ -147,10 +157,12 @@ def _by_fact(germs: Leading, term: Term, theorem: Theorem) -> Theorem | None:
 
 
 def _between(germs: Leading, bounds: Theorem) -> Theorem:
-    (value, low), (_, high) = (part.args for part in bounds.conclusion.args)
+    """From value > low and value < high, or the weak forms, infer value = low + theta*(high - low)."""
+    above, below = bounds.conclusion.args
+    (value, low), high = above.args, below.args[1]
     share, values = (value - low) / (high - low), {"a": value, "b": low, "c": high}
-    known, general = (A > B) & (A < C), (A - B) / (C - B)
-    named = swinging(germs, share, law(implies(known, (0 <= general) & (general <= 1)), bounds, **values))
+    known, general = make(above.op, A, B) & make(below.op, A, C), (A - B) / (C - B)
+    named = swinging(germs, share, law(implies(known, within(0, general, 1)), bounds, **values))
     formula = implies(known & eq(D, general), eq(A, B + D * (C - B)))
     return law(formula, bounds, named, **values, d=named.conclusion.args[0])
 

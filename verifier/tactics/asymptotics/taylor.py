@@ -8,15 +8,28 @@ from verifier.kernel.logical.calculus import regular
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.limits import taylor
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Term, make, num
+from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.asymptotics.algebra import Atom
-from verifier.tactics.asymptotics.equations import HOLE, A, B, C, D, E, chain, inside, itself, law, right
-from verifier.tactics.asymptotics.leading import Leading, ends_of
+from verifier.tactics.asymptotics.algebra import Atom, term_of
+from verifier.tactics.asymptotics.equations import (
+    HOLE,
+    A,
+    B,
+    C,
+    D,
+    E,
+    chain,
+    flipped,
+    inside,
+    itself,
+    law,
+    right,
+)
+from verifier.tactics.asymptotics.leading import Leading, ends_of, within
 from verifier.tactics.asymptotics.tail import Stuck, revalued, value_of
 from verifier.tactics.steps import eq, follows, implies, parts_of
 
-MAX_ORDER = 16
+MAX_ORDER, SHORT = 16, 3
 
 
 def as_function(term: Term) -> tuple[Term, Term]:
@@ -42,17 +55,27 @@ def tame(germs: Leading, term: Term) -> Theorem:
     if lead.limit is None and not lead.monomial:
         bounds = germs.bounds(lead.unit, lead.known())
         low, high = ends_of(bounds)
-        bounded(germs, term, [follows((num(low) <= u) & (u <= high), bounds, lead.equation)])
+        bounded(germs, term, [follows(within(low, u, high), bounds, lead.equation)])
         return equation
     limit = germs.continuous(f, germs.limit(u))
-    rates = {atom.rate for atom in germs.algebra.atoms_in(u)}
-    atom = Atom(term, next((rate for rate in germs.rates if rate in rates), None))
+    atom = Atom(term, germs.fastest_in(u))
     atom.limit, atom.expansion = (
         revalued(limit, germs.reduced(value_of(limit))),
         cache(partial(_first, germs, atom)),
     )
     germs.algebra.add(atom)
     return equation
+
+
+def folded(germs: Leading, u: Term) -> Theorem:
+    """A short form of a term: a long one becomes its monomial times an atom, which opens if it must."""
+    equation = germs.reduced(u)
+    if sum(map(len, germs.algebra.sides(right(equation)))) <= SHORT or (lead := germs.lead(u)).limit is None:
+        return equation
+    name, size = make("named", lead.unit, data="unit"), term_of(lead.monomial)
+    limit = germs.along(unfold(name), lead.limit)
+    germs.algebra.add(Atom(name, germs.fastest_in(lead.unit), limit=limit, expansion=partial(unfold, name)))
+    return chain(lead.equation, inside(lambda a: size * a, flipped(unfold(name))))
 
 
 def bounded(germs: Leading, term: Term, known: list[Theorem]) -> Theorem:
@@ -78,7 +101,9 @@ def _first(germs: Leading, atom: Atom) -> Theorem:
         if centre is u:
             raise Stuck
         return chain(equation, germs.rewrite(right(equation)))
-    end, step = germs.limit(right(form)), germs.limit(right(form) - centre)
+    name = make("named", right(form), data="argument")  # so that no remainder multiplies it out
+    equation = chain(equation, inside(lambda a: substitute(f, {HOLE: a}), flipped(unfold(name))))
+    end, step = germs.limit(name), germs.limit(name - centre)
 
     def to_order(order: int) -> Theorem:
         if order > MAX_ORDER:
