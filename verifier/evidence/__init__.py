@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from verifier.evidence.links import broken_links, described
+from verifier.evidence.points import exhibited
 from verifier.evidence.reading import read, written
 from verifier.evidence.sides import compared_values, undefined_term
 from verifier.evidence.steps import claims_cited, outline
@@ -31,10 +32,13 @@ def describe(
     }
     steps, lemmas = outline(certificate.theorem, statement, claim_id)
     link = next(broken_links(certificate), None) if only_own else None  # a model's links are not its user's
-    broken = statement.show if link is None else link
+    seen = exhibited(certificate)
+    broken = seen.show if link is None or seen is not statement else link
     values = compared_values(broken, point, certificate.theorem) if verdict is Verdict.REFUTED else []
-    no_value = undefined_term(statement.show, point) if verdict is Verdict.UNDEFINED else None
-    shown = {v: value for v, value in point.items() if not only_own or v in statement.variables}
+    no_value = undefined_term(seen.show, point) if verdict is Verdict.UNDEFINED else None
+    shown = {
+        v: value for v, value in point.items() if not only_own or v in (*statement.variables, *seen.variables)
+    }
     counterexample = point_to_text(shown, (*statement.given, statement.show))
     return Evidence(
         verdict,

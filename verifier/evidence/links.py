@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
+from verifier.catalogue.quantifiers import is_nested
 from verifier.evidence.reading import written
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.definedness import Events, defined, fails
@@ -30,7 +31,7 @@ def broken_links(certificate: Certificate) -> Iterator[Term]:
     for link, fault in faults.items():
         seen = None
         with suppress(VerifierError):
-            seen = truth(unrolled(fault))
+            seen = None if is_nested(fault) else truth(unrolled(fault))
         if seen:
             yield link
         if seen is not False:

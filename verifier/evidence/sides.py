@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
 
+from verifier.catalogue.quantifiers import is_nested
 from verifier.evidence.values import with_values
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails, holds
@@ -13,7 +14,7 @@ from verifier.kernel.enclosures.enclose import enclosure, precision, truth
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, RELATIONS, Term, num, var
+from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, RELATIONS, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 
 _PRECISIONS = ((64, 8), (128, 20), (256, 40))  # bits, and the digits shown
@@ -26,15 +27,42 @@ def compared_values(show: Term, point: Point, theorem: Theorem) -> list[tuple[Te
     found: dict[Term, str] = {}
     with suppress(VerifierError):
         for _, relation in zip(range(_MOST_RELATIONS), _deciding(show, False, point), strict=False):
-            values = _told_apart([with_values(_at(side, point), theorem) for side in relation.args])
-            found |= {side: value for side, value in zip(relation.args, values, strict=True) if value}
+            sides = _values_of_a_trend(relation) or list(relation.args)
+            values = _told_apart([with_values(_at(side, point), theorem) for side in sides])
+            found |= {side: value for side, value in zip(sides, values, strict=True) if value}
     return list(found.items())
+
+
+def _values_of_a_trend(relation: Term) -> list[Term]:
+    """The nameless function that a trend compares, at each of its points."""
+    products = [part for side in relation.args for part in (side.args if side.op == "add" else (side,))]
+    calls = [part.args[1] if part.op == "mul" else part for part in products]
+    if not all(call.op == "call" and call.args[0].op == "lambda" and not call.args[0].data for call in calls):
+        return []
+    return [_spelt(call) for call in sorted(calls, key=lambda call: repr(call.args[1]))]
+
+
+def _spelt(call: Term) -> Term:
+    """A definition that the function's variable captures has another value there, so it is written out."""
+    x, body = call.args[0].args
+    return substitute(_without_names(body, x), {x: call.args[1]})
+
+
+def _without_names(term: Term, x: Term) -> Term:
+    if x not in term.free or not term.args:
+        return term
+    if term.op == "named" or (term.op == "call" and term.args[0].op == "lambda" and x in term.args[0].free):
+        return _without_names(term.args[0] if term.op == "named" else body_at(*term.args), x)
+    return make(term.op, *(_without_names(part, x) for part in term.args), data=term.data)
 
 
 def undefined_term(term: Term, point: Point) -> Term | None:
     """The innermost part of `term` that is seen to have no value."""
     with suppress(VerifierError):
-        while term.op not in BINDERS and term.op != "ite":
+        while term.op not in BINDERS and term.op != "ite" and not is_nested(term):
+            if term.op == "call" and term.args[0].op == "lambda" and not term.args[0].data:
+                term = _spelt(term)
+                continue
             parts = [part for part in term.args if part.sort in (REAL, BOOL)]
             verdicts = {part: truth(_at(defined(part, Events.NECESSARY), point)) for part in parts}
             suspects = [part for part in parts if verdicts[part] is False]
@@ -82,7 +110,7 @@ def _decisive(parts: list[Term], has_value: Callable[[Term], Term], point: Point
     """The first part that is seen to decide the whole, or else those that may."""
     possible = []
     for part in parts:
-        seen = truth(_at(has_value(part), point))
+        seen = None if is_nested(part) else truth(_at(has_value(part), point))
         if seen:
             return [part]
         if seen is None:

@@ -10,6 +10,7 @@ from typing import Any
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
 from verifier.evidence.links import broken_links
+from verifier.evidence.points import exhibited
 from verifier.evidence.sides import compared_values, filled_with_zero, undefined_term
 from verifier.evidence.steps import claims_cited, outline, possible_steps
 from verifier.kernel.certificate import Certificate, Statement
@@ -111,18 +112,19 @@ def _require_counterexample(
     entry: Entry, certificate: Certificate, evidence: Evidence, in_model: bool
 ) -> None:
     statement, point = certificate.statement, certificate.point
-    own = {v: value for v, value in point.items() if in_model or v in statement.variables}
+    seen = exhibited(certificate)
+    own = {v: value for v, value in point.items() if in_model or v in (*statement.variables, *seen.variables)}
     if len(entry["counterexample"]) > len(evidence.counterexample or ()):
         own |= {v: value for v, value in point.items() if is_bystander(v, statement)}
     require_point(entry["counterexample"], own, statement)
     refuted = certificate.verdict == Verdict.REFUTED
     told = [{"term": side.formula.text, "value": side.value} for side in evidence.sides]
     others = [side for side in entry.get("sides", []) if side not in told]
-    values = compared_values(statement.show, point, certificate.theorem) if refuted and others else []
+    values = compared_values(seen.show, point, certificate.theorem) if refuted and others else []
     for side in others:
         if not any(side["value"] == value and says(side["term"], term, statement) for term, value in values):
             raise mismatch("side", side, [value for _, value in values])
-    shown, term = entry.get("undefined_term"), None if refuted else undefined_term(statement.show, point)
+    shown, term = entry.get("undefined_term"), None if refuted else undefined_term(seen.show, point)
     if shown is not None and (term is None or not says(shown, term, statement)):
         raise Mismatch(f"its proof does not show that {json.dumps(shown)[:300]} has no value")
 

@@ -16,6 +16,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.divergence import diverges
 from verifier.tactics.identities import nearest_fraction, prove_equal
+from verifier.tactics.inspection import is_beyond_enclosures
 from verifier.tactics.steps import Level, Tactic, enclosed_under, eq, follows, open_subterms, under
 from verifier.tactics.totals import prove_of_totals, working_on
 
@@ -37,6 +38,9 @@ class Constants:
         """The goal, from no hypothesis: a variable in it is arbitrary."""
         if self.budget.spent or goal in _open_goals.get():  # the general prover may hand a goal back
             return None
+        if is_beyond_enclosures(goal):
+            with working_on(_open_goals, [goal]):
+                return self.general(goal, (), self.budget)
         if (known := decide(under([], goal), *GLANCE)) is not None:
             return enclosed_under(goal, [], GLANCE) if known else None
         with working_on(_open_goals, [goal]), precision(GLANCE[0]):

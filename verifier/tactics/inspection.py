@@ -2,18 +2,26 @@
 
 from functools import lru_cache
 
+from verifier.catalogue.quantifiers import is_nested
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.terms import BINDERS, Term
+from verifier.kernel.terms import APPROACHES, BINDERS, EXTREMA, Term, subterms
 from verifier.tactics.steps import open_subterms
 
 TRANSCENDENTAL = frozenset(FUNCTIONS) - {"sqrt", "abs", "floor"}
 _IMPLICIT = BINDERS | {"call", "named", "wellposed"}
+_LIMITING = APPROACHES | EXTREMA | {"derivative"}
 
 
 @lru_cache(maxsize=1 << 14)
 def is_explicit(term: Term) -> bool:
     """Built from numbers, variables and the standard functions alone."""
     return term.op not in _IMPLICIT and all(map(is_explicit, term.args))
+
+
+@lru_cache(maxsize=1 << 14)
+def is_beyond_enclosures(formula: Term) -> bool:
+    """It has a limit, a derivative, an extremum or nested quantifiers, of which intervals say nothing."""
+    return is_nested(formula) or any(part.op in _LIMITING for part in subterms(formula))
 
 
 def is_whole_power(term: Term) -> bool:

@@ -5,11 +5,19 @@ from enum import StrEnum
 from functools import partial
 from typing import NamedTuple
 
+from verifier.catalogue.quantifiers import QUANTIFIERS
 from verifier.kernel.errors import VerifierError
-from verifier.kernel.terms import RELATIONS, Term
+from verifier.kernel.terms import EXTREMA, REAL, RELATIONS, Term, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.analysis.derivatives import by_derivative, by_openness, has_derivative
+from verifier.tactics.analysis.existence import by_witness
+from verifier.tactics.analysis.extrema import by_extremum
+from verifier.tactics.analysis.instances import by_instances, by_obtaining
+from verifier.tactics.analysis.trends import by_trend
 from verifier.tactics.asymptotics import approaches_in, by_limits
+from verifier.tactics.inspection import is_beyond_enclosures
 from verifier.tactics.relations import ORDERS
+from verifier.tactics.steps import open_subterms
 from verifier.tactics.symbolic.abstraction import (
     by_abstraction,
     by_intervals,
@@ -50,6 +58,7 @@ from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subt
 
 BREAKDOWNS = (VerifierError, ArithmeticError, RecursionError, ValueError)
 _FEW_FUNCTIONS = 4
+_COMPOUND = ("and", "implies", "forall")
 
 
 class Cost(StrEnum):
@@ -103,6 +112,22 @@ def _has_limits(t: Task) -> object:
     return not t.explicit and approaches_in(t.goal, *t.formulas)
 
 
+def _has_derivative(t: Task) -> bool:
+    return not t.explicit and t.goal.op not in _COMPOUND and any(map(has_derivative, [t.goal, *t.formulas]))
+
+
+def _is_about_a_neighbourhood(goal: Term) -> bool:
+    return goal.op == "eventually" and goal.args[2].sort == REAL and not goal.data
+
+
+def _has_extremum(t: Task) -> bool:
+    return not t.explicit and any(part.op in EXTREMA for part in subterms(t.goal, *t.formulas))
+
+
+def _has_quantifier(t: Task) -> bool:
+    return is_beyond_enclosures(t.goal) or any(part.op in QUANTIFIERS for part in open_subterms(t.goal))
+
+
 def _irreducible(t: Task) -> bool:
     return t.irreducible
 
@@ -118,6 +143,14 @@ _LEADS = [
     "As {x} goes to {point}, the leading terms are {lead} above the line and {below} below it",
     "Expand as {x} goes to {point}",
 ]
+_TRENDS = [f"The function is {trend}" for trend in ("increasing", "decreasing", "convex", "concave")]
+_EXTREMA = [
+    "The extremum is reached at {x} = {point}",
+    "The extremum is approached as {x} goes to {point}",
+    "Every value keeps to the bound",
+    "The extremum lies between one value and a bound on all",
+]
+_WITNESSES = ["Take {x} = {value}", "The sign changes, so there is a zero", "It holds from some place on"]
 _DIFFERENCES = [
     "No coefficient is negative",
     "In each order of the variables, their differences have no negative coefficient",
@@ -127,24 +160,38 @@ _DIFFERENCES = [
 _subdivision = partial(Method, by_subdivision, TIMED, reads=["Branch and bound"], family="branch and bound")
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
+_introduction = partial(Method, by_introduction, SUBGOALS, last=True)
+_trend = partial(Method, by_trend, SUBGOALS, reads=_TRENDS, family=_CALCULUS)
 _differentiation = partial(Method, by_differentiation, SUBGOALS, reads=_CONTACT, family=_CALCULUS)
 
 METHODS = (
     Method(by_intervals, GLANCE, family="interval arithmetic"),
+    _introduction(lambda t: t.goal.op in _COMPOUND and not t.explicit and has_derivative(t.goal)),
+    Method(by_derivative, SUBGOALS, _has_derivative, ["By the rules of differentiation"], _CALCULUS),
+    Method(by_openness, SUBGOALS, lambda t: _is_about_a_neighbourhood(t.goal)),
     Method(by_limits, SUBGOALS, _has_limits, _LEADS, "asymptotic expansion"),
-    Method(by_introduction, SUBGOALS, lambda t: t.goal.op in ("and", "implies", "forall"), last=True),
+    _introduction(lambda t: t.goal.op in _COMPOUND),
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),
-    Method(by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free),
+    Method(
+        by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free and not is_beyond_enclosures(t.goal)
+    ),
     _subdivision(_boxes_first),
     Method(by_linear_arithmetic, GLANCE, _worth_linear, family=_ARITHMETIC),
     # Sums, integrals, roots, sequences and definitions. Every row after these sees explicit goals alone.
+    Method(by_obtaining, SUBGOALS, lambda t: not t.explicit),
+    Method(by_witness, SUBGOALS, lambda t: t.goal.op == "exists", _WITNESSES, "search for a witness"),
+    _trend(lambda t: not t.explicit and t.goal.op in ORDERS),
+    Method(by_extremum, SUBGOALS, _has_extremum, _EXTREMA, _CALCULUS),
     Method(by_integration, TIMED, lambda t: not t.explicit),
     Method(by_unrolling, SUBGOALS, lambda t: not t.explicit),
     Method(by_roots, SUBGOALS, lambda t: not t.explicit, _ONE_ZERO),
+    Method(by_instances, SUBGOALS, lambda t: any(formula.op == "forall" for formula in t.formulas)),
+    Method(by_logic, SUBGOALS, lambda t: t.goal.op in ("or", "not", "iff") and _has_quantifier(t)),
     Method(by_hiding_implicit_terms, SUBGOALS, lambda t: not t.explicit, last=True),
     _small_abstraction(lambda t: not t.functions or (not t.has_equation and t.original)),
+    _trend(lambda t: t.goal.op in ORDERS and len(t.goal.free) > 1 and (t.functions or t.has_roots)),
     # Simpler hypotheses.
     Method(by_equation, SUBGOALS, reads=["Solve an equation for {x}"]),
     Method(by_splitting_hypothesis, SUBGOALS),

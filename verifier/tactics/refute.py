@@ -1,12 +1,14 @@
 """Finds a point where a statement is false or undefined, and has the kernel check it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any
 
+from verifier.catalogue.quantifiers import openings
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.limits.budget import Budget
 from verifier.numeric.search import suspects
-from verifier.tactics.certify import certify
+from verifier.tactics.certify import certify, certify_opened
 
 __all__ = ["refute"]
 
@@ -26,13 +28,22 @@ def refute(
 
     `scenarios` is a Hypothesis strategy of points, and `leads` are points worth a closer look.
     """
-    tried: list[Point] = []
-    for point in suspects(statement, seed, budget.share(SEARCH_SHARE), scenarios, leads, thorough):
-        if point in tried:
-            continue
-        tried.append(point)
+    attempts = THOROUGH_ATTEMPTS if thorough else QUICK_ATTEMPTS
+    for opened in openings(statement) if scenarios is None else ():
+        points = suspects(opened.statement, seed, budget.share(SEARCH_SHARE / 2), None, (), thorough)
+        for point in islice(_distinct(points), attempts):
+            if certificate := certify_opened(statement, opened, point, budget.share(1 / 2)):
+                return certificate
+    points = suspects(statement, seed, budget.share(SEARCH_SHARE), scenarios, leads, thorough)
+    for point in islice(_distinct(points), attempts):
         if certificate := certify(statement, point, budget.share(1 / 2)):
             return certificate
-        if len(tried) == (THOROUGH_ATTEMPTS if thorough else QUICK_ATTEMPTS):
-            break
     return None
+
+
+def _distinct(points: Iterable[Point]) -> Iterator[Point]:
+    tried: list[Point] = []
+    for point in points:
+        if point not in tried:
+            tried.append(point)
+            yield point

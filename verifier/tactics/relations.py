@@ -50,6 +50,8 @@ def negated(formula: Term) -> Term:
         return (disjunction if op == "and" else conjunction)(*map(negated, args))
     if op == "implies":
         return args[0] & negated(args[1])
+    if op in ("forall", "exists"):
+        return make("exists" if op == "forall" else "forall", args[0], ~args[1])
     return args[0] if op == "not" else ~formula
 
 

@@ -2,11 +2,12 @@
 
 from functools import lru_cache
 
+from verifier.kernel.approach import difference_quotient, tends
 from verifier.kernel.definedness import domain
 from verifier.kernel.errors import RuleError
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, in_range, make, num
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, disjunction, in_range, make, num
 from verifier.kernel.theorem import Inference, rule
 
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow", "min", "max")
@@ -99,17 +100,21 @@ def _times(a: Term, b: Term) -> Term:
     return ZERO if ZERO in (a, b) else b if a is ONE else a if b is ONE else a * b
 
 
-def _continuous_on(f: Term, x: Term, low: Term, high: Term) -> Term:
+def continuous_on(f: Term, x: Term, low: Term, high: Term) -> Term:
+    return _throughout(regular(f, x, False), x, low, high)
+
+
+def _throughout(formula: Term, x: Term, low: Term, high: Term) -> Term:
     if x.op != "var" or x.kind != REAL or x in low.free | high.free:
         raise RuleError(f"{x!r} must be a real variable that the ends of its interval do not mention")
-    return make("forall", x, make("implies", (low <= x) & (x <= high), regular(f, x, False)))
+    return make("forall", x, make("implies", (low <= x) & (x <= high), formula))
 
 
 @rule
 def monotone(f: Term, x: Term, low: Term, high: Term, strict: bool) -> Inference:
     """The mean value theorem: f rises over [low, high] if it is continuous there and f' >= 0 inside."""
     less = "lt" if strict else "le"
-    continuous = _continuous_on(f, x, low, high)
+    continuous = continuous_on(f, x, low, high)
     rising = regular(f, x, True) & make(less, 0, derivative(f, x))
     inside = make("forall", x, make("implies", (low < x) & (x < high), rising))
     ends = make(less, substitute(f, {x: low}), substitute(f, {x: high}))
@@ -122,8 +127,47 @@ def intermediate_value(f: Term, x: Term, low: Term, high: Term) -> Inference:
     crossing = (substitute(f, {x: low}) <= 0) & (substitute(f, {x: high}) >= 0)
     zero = make("exists", x, conjunction(low <= x, x <= high, make("eq", f, 0)))
     return Inference(
-        make("implies", conjunction(low <= high, _continuous_on(f, x, low, high), crossing), zero)
+        make("implies", conjunction(low <= high, continuous_on(f, x, low, high), crossing), zero)
     )
+
+
+def differentiable(slope: Term) -> Term:
+    """The limit that a derivative is exists."""
+    limit = difference_quotient(slope)
+    return tends(limit, limit.args[1], limit)
+
+
+@rule
+def smooth_nearby(f: Term, x: Term, point: Term) -> Inference:
+    """Each operation is smooth on an open set, so a term that is smooth at a point is smooth near it."""
+    smooth = regular(f, x, True)
+    nearby = make("eventually", x, smooth, point, data="")
+    return Inference(make("implies", substitute(smooth, {x: point}), nearby))
+
+
+@rule
+def differentiate(slope: Term, pieces: tuple[Term, ...]) -> Inference:
+    """Around the point, let a derivative's body always equal one of some pieces. If these are smooth at the
+    point, and there have the body's value and one slope, then the derivative exists and is that slope."""
+    if slope.op != "derivative" or not pieces:
+        raise RuleError(f"differentiate: {slope!r} is not a Derivative, or no piece is given")
+    x, body, point = slope.args
+    value, needed = derivative(pieces[0], x), [regular(piece, x, True) for piece in pieces]
+    needed += [make("eq", derivative(piece, x), value) for piece in pieces[1:]]
+    equal = [] if pieces == (body,) else [make("eq", body, piece) for piece in pieces]
+    nearby = make("eventually", x, disjunction(*equal), point, data="") if equal else TRUE
+    premise, value = (substitute(part, {x: point}) for part in (conjunction(*needed, *equal), value))
+    return Inference(make("implies", premise & nearby, differentiable(slope) & make("eq", slope, value)))
+
+
+@rule
+def mean_value(f: Term, x: Term, low: Term, high: Term) -> Inference:
+    """The mean value theorem, for any f that has a derivative all through [low, high]."""
+    slope = make("derivative", x, f, x)
+    smooth = _throughout(differentiable(slope), x, low, high)
+    change = substitute(f, {x: high}) - substitute(f, {x: low})
+    between = conjunction(low < x, x < high, make("eq", change, slope * (high - low)))
+    return Inference(make("implies", (low < high) & smooth, make("exists", x, between)))
 
 
 @rule

@@ -6,9 +6,19 @@ from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.inspection import functions_in, size
+from verifier.tactics.inspection import functions_in, is_explicit, size
 from verifier.tactics.relations import negated
-from verifier.tactics.steps import at, conjuncts, each_part, follows, for_any, identity, implies, supposing
+from verifier.tactics.steps import (
+    as_stated,
+    at,
+    conjuncts,
+    each_part,
+    follows,
+    for_any,
+    identity,
+    implies,
+    supposing,
+)
 from verifier.tactics.symbolic.proof_state import Scope
 
 _A, _B = var("a"), var("b")
@@ -17,7 +27,8 @@ _A, _B = var("a"), var("b")
 def by_introduction(goal: Term, scope: Scope) -> Theorem | None:
     """For a conjunction, an implication or a "for all". Nothing is lost, so no other method need be tried."""
     if goal.op == "and":
-        return each_part(goal, scope.prove)
+        theorem = each_part(goal, scope.prove)
+        return theorem and as_stated(theorem, goal)  # a substitution can make two parts alike
     if goal.op == "implies":
         theorem = scope.given(goal.args[0]).prove(goal.args[1])
         return theorem and supposing(goal.args[0], theorem)
@@ -44,6 +55,8 @@ def _routes(goal: Term, scope: Scope) -> list[Term]:
         return [args[0] > args[1], args[0] < args[1]]
     if op == "iff":
         return [implies(*args) & implies(*args[::-1])]
+    if op == "not" and args[0].op == "and" and not is_explicit(goal):  # the last part is what is disputed
+        return [implies(conjunction(*args[0].args[:-1]), negated(args[0].args[-1])), negated(args[0])]
     if op == "not":
         return [] if negated(args[0]) is goal else [negated(args[0])]
     if op == "or":

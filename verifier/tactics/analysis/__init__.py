@@ -1,0 +1,1 @@
+"""Derivatives, trends, extrema and quantifiers."""

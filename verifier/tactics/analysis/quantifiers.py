@@ -1,0 +1,93 @@
+"""Derived rules for "there is" and "eventually", and what the methods of this package share."""
+
+from collections.abc import Callable, Sequence
+
+from verifier.kernel.logical.deduction import assume, discharge, generalise, instance
+from verifier.kernel.logical.definitions import unfold, unrolled
+from verifier.kernel.logical.limits import approaching, eventual
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import FALSE, Term, make, subterms
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit
+from verifier.tactics.steps import conjuncts, follows, open_subterms, rewritten, specialised, supposing
+from verifier.tactics.symbolic.proof_state import Scope
+
+Use = Callable[[Term, Theorem], Theorem | None]  # of a new variable, and what is assumed of it
+
+
+def sampled(scope: Scope, *more: Term) -> Scope:
+    """The formulas that samples can meet. It serves for guesses, and never for proofs."""
+    parts = (part for formula in (*scope.formulas, *more) for part in conjuncts(unrolled(formula)))
+    return scope.only(filter(is_explicit, parts))
+
+
+def seems_false(formula: Term, scope: Scope) -> bool:
+    """It fails at a sample, whose points include the variables of "for all"."""
+    if formula.op == "and":
+        return any(seems_false(part, scope) for part in formula.args)
+    if formula.op == "forall":
+        return seems_false(body_at(formula, fresh(formula.args[0], [formula, *scope.formulas])), scope)
+    if formula.op == "implies" and is_explicit(guard := unrolled(formula.args[0])):
+        return seems_false(formula.args[1], scope.given(guard))
+    return sampled(scope).refutes(unrolled(formula))
+
+
+def shown(goal: Term, scope: Scope) -> Theorem | None:
+    """The goal by the methods, or by induction and closed forms if it has sums of unknown length."""
+    if seems_false(goal, scope):
+        return None
+    theorem, search = scope.prove(goal), scope.search
+    if theorem is None and any(part.op in ("sum", "product") for part in subterms(unrolled(goal))):
+        return search.afresh(goal, list(map(assume, scope.formulas)), search.budget.share(1 / 2))
+    return theorem
+
+
+def if_witness(existence: Term, value: Term) -> Theorem:
+    """What a linear step needs to infer "there is" from its body at the value."""
+    return instance(make("forall", existence.args[0], ~existence.args[1]), value)
+
+
+def witnessed(existence: Term, value: Term, *premises: Theorem) -> Theorem:
+    return follows(existence, if_witness(existence, value), *premises)
+
+
+def obtaining(existence: Theorem, avoid: Sequence[Term], use: Use) -> Theorem | None:
+    """What `use` infers from a point that exists. That is named by a variable that `avoid` lacks."""
+    some = existence.conclusion
+    z = fresh(some.args[0], [some, *existence.hypotheses, *avoid])
+    found = body_at(some, z)
+    if (theorem := use(z, assume(found))) is None:
+        return None
+    goal = theorem.conclusion
+    nowhere = generalise(z, follows(~found, supposing(found, theorem), assume(~goal)))
+    return follows(goal, existence, discharge(~goal, nowhere))
+
+
+def from_some_place(eventually: Theorem, avoid: Sequence[Term], use: Use) -> Theorem | None:
+    """`use` gets the positive bound b of an "eventually", and the "for all" that holds within or past it."""
+    meaning = unfold(eventually.conclusion)
+
+    def with_bound(b: Term, found: Theorem) -> Theorem | None:
+        return use(b, follows(found.conclusion.args[-1], found))
+
+    return obtaining(follows(meaning.conclusion.args[1], meaning, eventually), avoid, with_bound)
+
+
+def somewhere(goal: Term, *nearby: Theorem) -> Theorem:
+    """A "there is", from formulas that imply its body, and hold eventually on one way in one variable."""
+    way, nowhere = nearby[0].conclusion, make("forall", goal.args[0], ~goal.args[1])
+    absurd = follows(
+        FALSE, specialised(assume(nowhere), way.args[0]), *(assume(t.conclusion.args[1]) for t in nearby)
+    )
+    return follows(goal, discharge(nowhere, eventual(way, absurd, nearby)), approaching(way))
+
+
+def with_value(goal: Term, scope: Scope, equation: Theorem) -> Theorem | None:
+    """The goal, with the right side of the equation for its left, there and in the hypotheses."""
+    term = equation.conclusion.args[0]
+    changed = [formula for formula in scope.formulas if term in open_subterms(formula)]
+    links = [rewritten(formula, equation) for formula in changed]
+    lemmas = [follows(link.conclusion.args[1], link, assume(link.conclusion.args[0])) for link in links]
+    link = rewritten(goal, equation)
+    theorem = scope.prove_from(lemmas, link.conclusion.args[1], scope.without(*changed).formulas)
+    return theorem and follows(goal, link, theorem)
