@@ -25,6 +25,8 @@ _ENGINE = (
     "verifier.tactics.refute",
     "z3",
 )
+# Slow to load, and only some claims need them: they are shared too, once this process has met a few claims.
+_LIBRARIES, _FEW = ("scipy.special", "sympy"), 8
 
 
 def check(claim: AnyClaim, *, seed: int = 0, timeout: float = CHECK_TIMEOUT) -> Result:
@@ -79,8 +81,11 @@ def matching(ids: Sequence[str], patterns: Sequence[str]) -> set[str]:
 class Runner(AbstractContextManager["Runner"]):
     """Workers for a list of claims, kept for as long as its `with` block lasts."""
 
+    _met = 0  # claims, by all the runners of this process
+
     def __init__(self, claims: Sequence[AnyClaim], settings: Settings) -> None:
-        for module in _ENGINE if len(claims) > 1 else ():
+        Runner._met += len(claims)
+        for module in (*_ENGINE, *(_LIBRARIES if Runner._met > _FEW else ())):
             import_module(module)
         self._claims, self._settings = claims, settings
         self._pool = Pool(self._decide, settings.workers, settings.timeout)

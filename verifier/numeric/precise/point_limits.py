@@ -5,8 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from verifier.kernel.approach import difference_quotient
-from verifier.kernel.terms import LIMIT, Term
+from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.terms import LIMIT, Term, subterms
 from verifier.numeric.precise.numbers import (
+    NATIVE,
     Imprecise,
     Number,
     Real,
@@ -23,6 +25,8 @@ from verifier.numeric.structure import constants, directions, limit_of, slope
 
 _RUNGS = (48, 96, 192, 384, 768, 1536)  # powers of 2
 _ASKEW = Fraction(739085133, 1000000007)  # so that no rung is a whole number, or in step with a period
+_ELEMENTARY = NATIVE - {"gamma"} | {"sinh", "cosh", "tanh"}
+_SPECIAL_BITS = 400  # with more, mpmath may take seconds over any other function
 _WIDEST = 2**40  # with a constant beyond this or its reciprocal, the ladder may end before the trend begins
 
 
@@ -121,8 +125,11 @@ def _height(
     scope: Scope, x: Term, body: Term, point: Term, direction: int, position: int
 ) -> tuple[Real, Real]:
     """The value at a rung, and its error."""
-    for more in (2, 8):
-        with scope.sharper(more * _RUNGS[position]) as sharp:
+    special = any(part.op in FUNCTIONS and part.op not in _ELEMENTARY for part in subterms(body))
+    for more in (2 * _RUNGS[position], 8 * _RUNGS[position]):
+        if special and more > _SPECIAL_BITS:
+            break
+        with scope.sharper(more) as sharp:
             try:
                 value = sharp.within(x, _place(sharp, x, point, direction, position)).number(body)
             except Imprecise:
