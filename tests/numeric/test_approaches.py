@@ -144,3 +144,11 @@ def test_the_provers_samples_know_derivatives_and_guess_no_limit():
     samples = draw([x > 0], [x], 0)
     assert samples.signs(parse("Derivative(log(x), x, 2)")) == {-1}
     assert set(samples.truths(parse("Limit(x/y, y, oo) == 1"))) == {None}
+
+
+def test_a_sequence_is_drawn_to_have_the_sum_that_is_given():
+    given = ["n >= 3", "ForAll((k: integer, 1, n), p[k] > 0)", "Sum(p[k], (k, 1, n)) == 1"]
+    statement = Claim("claim", "Sum(p[k]**2, (k, 1, n)) >= 1/n", given, integers=["n"]).statement
+    found = gather(statement, 0, Budget.of(60))
+    assert found.count >= 200
+    assert precise.judge(statement.given[2], found.fullest.point(0)) == precise.Judgement("true", True, 0.0)

@@ -214,7 +214,9 @@ class Decision:
             earlier.partial = False
         if witnesses is None and earlier is None:
             self._remark(f"No witness could be evaluated{why}.")
-        elif witnesses is not None and (earlier is None or _leads(witnesses) or not _leads(earlier)):
+        elif witnesses is not None and (
+            earlier is None or _leads(witnesses) or not (budget.spent and _leads(earlier))
+        ):
             self.witnesses, self.result = witnesses, with_witnesses(self.result, witnesses)
             self._post()
 
@@ -224,7 +226,7 @@ class Decision:
         if witnesses is not None and (leads := _leads(witnesses)):
             from verifier.tactics.refute import refute
 
-            witnesses.partial = False  # more of them would not support it
+            witnesses.partial &= not witnesses.rechecked  # or else more of them would not support it
             return refute(
                 claim.statement, self.settings.seed, self.budget.share(1 / 2), claim.scenarios, leads
             )

@@ -114,6 +114,8 @@ class Sampler:
             candidates, which = self._numbers(step, cuts, spread[rows], earlier)
         elif x.sort == SEQUENCE:
             candidates = self._tables(spread[rows], SQUARE_LENGTH if x in self._paired else TABLE_LENGTH)
+            for equation in [h for h in conjuncts(step.conditions) if h.op == "eq"][:1]:
+                candidates = _balanced(candidates, difference(equation), x, earlier)
         else:
             options = examples(x.kind)
             candidates = floats.Choices(options, self._random.integers(len(options), size=len(rows)))
@@ -196,6 +198,25 @@ class Sampler:
         entries = np.where(random.random((len(spread), 1)) < 0.05, entries[:, :1], entries)
         entries[:, 0] = np.where(kind[:, 0] == 0, order[:, 0] < 2, entries[:, 0])
         return floats.Tables(exact(entries), 0)
+
+
+def _balanced(tables: floats.Tables, gap: Term, x: Term, earlier: floats.Columns) -> floats.Tables:
+    """Scaled to meet an equation such as Sum(p[k]) == 1. One entry makes up for the rounding of the rest."""
+
+    def missed(entries: Array) -> Array:
+        return floats.evaluate(gap, {**earlier, x: floats.Tables(exact(entries), tables.start)}).value
+
+    drawn = tables.entries.value
+    at_zero = missed(0 * drawn)
+    entries = _rounded(drawn * (at_zero / (at_zero - missed(drawn)))[:, None], 3).round(9)
+    rest = missed(entries)
+    for position in range(1, 5):
+        weight = (missed(entries + (np.arange(drawn.shape[1]) == position)) - rest).round(9)
+        met = (np.abs(weight) == 1) & (np.abs(rest - rest.round(9)) < 1e-13) & entries.any(axis=1)
+        if met.any():
+            entries[:, position] = (entries[:, position] - rest * weight).round(9)
+            return floats.Tables(exact(np.where(met[:, None], entries, drawn)), tables.start)
+    return tables
 
 
 def _rounded(value: Array, digits: Array | int) -> Array:

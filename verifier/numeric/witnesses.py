@@ -23,7 +23,7 @@ __all__ = ["Witnesses", "gather"]
 
 WANTED = 200
 _DRAWS = (320, 1000, 3000)  # candidates in each round, until there are enough witnesses
-_GLANCES = (320, 48, 12)  # candidates in the one round of a glance, by the depth of the integrals
+_GLANCES = (320, 32, 8)  # candidates in the one round of a glance, by the depth of the integrals
 _SCENARIOS = (300, 400, 800, 1600)
 _SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
@@ -31,7 +31,7 @@ _ENOUGH_FAILURES = 3
 _KEPT = 200  # points of each kind in a round, for a second look
 _ROUTINE_WORK = 20_000  # for a point that does not look false
 _TRIFLING_WORK = 300  # for each of many points beyond the range of doubles
-_GLANCE_WORK, _FEW = 2_000, 3
+_GLANCE_WORK, _FEW, _MANY = 2_000, 3, 1 / 10
 
 
 class Passed(NamedTuple):
@@ -86,7 +86,7 @@ def gather(
 ) -> Witnesses:
     """Tests the statement at 200 or more different points that meet its hypotheses, if it finds so many.
 
-    A `glance` is for a claim that may have a quick proof. It spends little on points that do not look false.
+    A `glance` is for a claim that may have a quick proof. It leaves out what is costly in mpmath.
     """
     nesting = max(map(depth, (statement.show, *statement.given))) if glance else 0
     examiner = _Examiner(
@@ -160,9 +160,12 @@ class _Examiner:
 
         wrong = meets & ((show.fails & show.sure) | show.undefined)
         self._settled, worst = set(), by_margin(np.flatnonzero(wrong))
-        self._recheck(points, worst, _FALSE_LOOKING, precise.WORK)
-        if len(worst) and not self._settled and not self._finished:  # nothing speaks against the doubles
-            found.doubtful.append(points.point(worst[0]))
+        if not self._most_work:  # a few such points are most often the fault of quadrature
+            found.doubtful += map(points.point, worst[: _FEW * (len(worst) >= _MANY * len(rows))])
+        else:
+            self._recheck(points, worst, _FALSE_LOOKING, precise.WORK)
+            if len(worst) and not self._settled and not self._finished:  # nothing speaks against the doubles
+                found.doubtful.append(points.point(worst[0]))
         unclear = self._random.permutation(np.flatnonzero(~meets | ~(wrong | show.holds)))
         wanted, work = (1, _ROUTINE_WORK) if len(passed) else (3, precise.WORK)
         self._confirm(points, unclear[:3], wanted, work)

@@ -170,7 +170,7 @@ def _hyperbolic(value: Array, noise: Array, scale: Array) -> Values:
     tail, places = _final(value, last, 5), _final(np.broadcast_to(scale, value.shape), last, 5)
     slowness = np.diff(places) / np.diff(tail)
     estimates = tail[:, 1:-1] + (places[:, 2:] - places[:, :-2]) / np.diff(slowness)
-    estimate, error = estimates[:, -1], 2 * np.ptp(estimates[:, -2:], axis=1) + 1e-11 * np.abs(tail[:, -1])
+    estimate, error = estimates[:, -1], 16 * np.ptp(estimates[:, -2:], axis=1) + 1e-11 * np.abs(tail[:, -1])
     closing = (slowness[:, 1:] / slowness[:, :-1] > 1).all(axis=1)
     beyond = np.arange(len(scale)) > last[:, None]
     strays = beyond & (

@@ -11,6 +11,7 @@ from verifier.numeric.floats.doubles import SURE, TIED, Array, Truth, Values, ex
 from verifier.numeric.floats.row_calculus import limits, spread
 from verifier.numeric.floats.row_limits import one_sided
 from verifier.numeric.floats.row_walk import Scope
+from verifier.numeric.floats.rows import Choices
 from verifier.numeric.structure import has_loop, index_range, windows_of
 
 _FEW_ROWS, _COARSE, _FINE = 8, 41, 401  # with few rows, a grid can afford many nodes
@@ -159,6 +160,13 @@ def windows(scope: Scope, trend: Trend) -> tuple[list[Array], Truth]:
 
 def trend(scope: Scope, formula: Trend) -> Truth:
     """False if it is at some window. Windows that doubles cannot tell are passed over, if others pass."""
+    columns = [scope.bound.get(x) for x in formula.formula.free]
+    if len(columns) == 1 and isinstance(
+        column := columns[0], Choices
+    ):  # an arbitrary function has few values
+        _, first, which = np.unique(column.which, return_index=True, return_inverse=True)
+        if len(first) < scope.size and not any(term.free for term in column.terms):
+            return trend(scope.narrowed(first), formula).take(which)
     tables, truth = windows(scope, formula)
     no_ends, empty = _lacks_ends(scope, make("sup", formula.x, formula.body, formula.low, formula.high))
     if formula.x.integer:
