@@ -35,6 +35,7 @@ from verifier.kernel.terms import (
     var,
 )
 
+from .approaches import ApproachScenes
 from .balls import Unsure, mp
 from .chances import ChanceScenes
 from .derivations import RULES
@@ -62,7 +63,7 @@ def formed(*makers):
             yield maker()
 
 
-class Scene(ChanceScenes):
+class Scene(ApproachScenes, ChanceScenes):
     """Every kind of term on one range and body. A method named after a rule yields arguments for it."""
 
     def __init__(self, rng, low, high, body, laws):

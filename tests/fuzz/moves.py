@@ -10,13 +10,14 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import OO, ZERO, make, num, subterms
 from verifier.kernel.theorem import RULES
 
+from .approaches import ApproachMoves
 from .chances import ChanceMoves
 from .improper import improper_integral, series
 from .terms import CONTINUOUS, DISCRETE, A, F, K, N, T, Terms, X, Y
 from .total import ILL_POSED, tree
 
 
-class Moves(ChanceMoves, Terms):
+class Moves(ApproachMoves, ChanceMoves, Terms):
     """A method named after a rule gives its arguments. `theorems` are those that have been derived so far."""
 
     def __init__(self, rng):

@@ -5,6 +5,9 @@ from functools import cache, lru_cache
 from itertools import pairwise, product
 from math import prod
 
+from verifier.kernel.terms import APPROACHES
+
+from .approaches import Approaches
 from .balls import Ball, Undefined, Unsure, arithmetic, ball, minus, mp, sign
 from .chances import SCIPY, Expectations
 from .oracle import SIGNS, UNSURE, Oracle, decided_by
@@ -18,7 +21,7 @@ SATURATING = ("exp", "sinh", "cosh", "tanh", "erf", "erfc", "Q", "gamma", "lower
 @lru_cache(maxsize=1 << 14)
 def tree(term):
     """A kernel term as the oracle's tuples. A variable's name is paired with its kind."""
-    data = [term.data] if term.op in ("num", "var", "table", "law", "distribution") else []
+    data = [term.data] if term.op in ("num", "var", "table", "law", "distribution", *APPROACHES) else []
     return (term.op, *data, *map(tree, term.args))
 
 
@@ -29,7 +32,7 @@ def parts_of(formula):
             yield from parts_of(part)
 
 
-class TotalOracle(Expectations, Oracle):
+class TotalOracle(Approaches, Expectations, Oracle):
     """A quantifier is tried on a grid, so a truth value that rests on one is evidence and no more.
 
     `known` maps improper integrals and series to functions of the point, that give a value or ILL_POSED.
@@ -68,6 +71,8 @@ class TotalOracle(Expectations, Oracle):
             if op == "eq" and any(part[0] == "law" or part[1:2] in SCANNED for part in parts_of(formula)):
                 gap = ball(minus(*self.values(args, point)))
                 return abs(gap.mid) <= 16 * gap.radius
+            if op in ("tends", "eventually"):
+                return self.approach_truth(point, op, *args)
             if op == "wellposed":
                 return self.value(args[0], point, posed=True) is not ILL_POSED
         except Unsure:
