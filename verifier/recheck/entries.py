@@ -91,7 +91,10 @@ def _require_steps(listed: Sequence[Entry], theorem: Theorem, statement: Stateme
     for step in listed:
         kind, text, formula = step["kind"], step["text"], step["formula"]
         alike = [p for p in possible if p.kind == kind and p.name in (None, text)]
-        if not any(formula is None or (p.formula and says(formula, p.formula, p.among)) for p in alike):
+        told = (
+            formula is None or (p.formula is not None and says(formula, p.formula, p.among)) for p in alike
+        )
+        if not any(told):
             raise Mismatch(f"its proof has no step {json.dumps(step)[:300]}")
 
 
