@@ -48,6 +48,8 @@ K = 2*x ;; f(t) = t + 1 ::= K(1 + y) > f^2(y)           :: 2*x*(1 + y) > (y + 1)
 inside(x) = 0 < x < 1 ;; fine = y > 0 ::= inside(y/2) or fine :: 0 < y/2 < 1 or y > 0
 snr = \frac{P}{N_0} ;; \gamma \triangleq 2 snr ::= \gamma(1 + P) > snr :: 2*(P/N_0)*(1 + P) > P/N_0
 u(k) := \eta - 1/g_k ::= \sum_{j=1}^n u_j > u(1)        :: Sum(eta - 1/g[j], (j, 1, n)) > eta - 1/g[1]
+Q(x) = x + 1 ::= Q^2(y) > 0                             :: (y + 1)**2 > 0
+a(k) = 1/k ::= a_{n+1} > a_n + a_1                      :: 1/(n + 1) > 1/n + 1
 a[k] = 1/k ::= a_1 > a[n]                               :: 1 > 1/n
 p_1 > p_{max} |- \sum_{k=1}^n p_k > p_n                 :: p[1] > p_max |- Sum(p[k], (k, 1, n)) > p[n]
 p_{n+1}^2 > p_1                                         :: p[n + 1]**2 > p[1]
@@ -79,7 +81,9 @@ a = 1 ;; a = 2 ::= a > 0               :: defined twice
 a + 1 = x ::= a > 0                    :: a definition is written
 f(x, x) = x ::= f(1, 2) > 0            :: used twice
 f(0) = 1 ::= f(0) > 0                  :: a parameter is a name
-a = 1, b = 2 ::= a > b                 :: a text of its own
+a = 1, b = 2 ::= b > 0                 :: a text of its own
+a = 1 and b = 2 ::= b > 0              :: a text of its own
+P_1 = x ::= P1 > 0                     :: spell them alike
 a = 1 + ::= x > 0                      :: something is missing
 a = foo(x) ::= a > 0                   :: in the definition of `a`: there is no function `foo`
 a = x ::= Derivative(a**2, a) > 0      :: `a` is defined, so it cannot vary

@@ -28,7 +28,7 @@ def _nested(name: str, bound: Sequence[Term], body: Term, later: Sequence[Term])
 
 def _layers(function: Term) -> tuple[list[Term], Term, list[Term]]:
     """The bound variables, the body and the arguments after the first."""
-    bound, body, later = [function.args[0]], function.args[1], []
+    bound, body, later = [function.args[0]], function.args[1], list[Term]()
     while bound[-1].name.endswith(f"@{function.data}") and body.op == "call":
         inner, argument = body.args
         if inner.op != "lambda" or inner.data or not argument.free.isdisjoint(bound):

@@ -27,6 +27,7 @@ class Abbreviation:
     def __init__(self, head: Head, read: Callable[[Head, Sequence[Term]], Term], sizes: Sizes) -> None:
         self.head, self._read, self._sizes = head, read, sizes
         self.arity, self.indexed = len(head.parameters), head.indexed
+        self.hides = head.token.kind != "QUOTED"
         self._bodies: dict[frozenset[Term], tuple[list[Term], Term]] = {}
 
     def at(self, reader: Reader, node: Node, items: Sequence[Node] = ()) -> Term:

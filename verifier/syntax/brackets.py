@@ -52,7 +52,9 @@ def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) 
         if token.value == "I_0" and token.kind == "NAME" and "I_0" not in {*numbers, *callables}:
             called = passage[opening].value == "(" and not passage.holds_sum(opening)
             token = replace(token, value="besseli0") if called else token
-        if token.kind == "QUOTED":
+        if token.kind == "QUOTED" and raised and token.value in callables and "`" not in passage.typed(at):
+            kind = "FUNCTION"  # Q^2(x), where the claim defines Q
+        elif token.kind == "QUOTED":
             greek = passage.typed(at) in ("γ", "\\gamma") and token.value not in callables
             kind = "QUOTED" if raised or (greek and passage.holds_sum(opening)) else "QUOTED_CALL"
         elif token.kind == "NAME" and token.value in callables and passage[at + 1].value == "[":

@@ -29,7 +29,8 @@ class NotWhole(InputError):
 
 class Defined(Protocol):
     arity: int
-    indexed: bool
+    indexed: bool  # it is written a[k]
+    hides: bool  # a built-in of its name
 
     def at(self, reader: Reader, node: Node, items: Sequence[Node] = ()) -> Term: ...
 

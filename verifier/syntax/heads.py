@@ -64,6 +64,7 @@ def _head(passage: Passage) -> Head:
         raise passage.error(_FORM, sign if passage[0].kind in _NAMES and passage[sign].end else 0)
     if passage[sign + 1].kind == "END":
         raise passage.error(f"the meaning of `{passage[0].value}` is missing", sign)
+    _refuse_more(passage, sign + 1)
     parameters: dict[str, str | None] = {}
     at = 2
     while listed and at < sign:
@@ -77,6 +78,15 @@ def _head(passage: Passage) -> Head:
         parameters[name], at = kind or (INTEGER if passage[1].value == "[" else None), after + 1
     body = Passage(passage.place, passage.source, passage.tokens[sign + 1 :])
     return Head(passage[0], parameters, body, passage[1].value == "[")
+
+
+def _refuse_more(passage: Passage, at: int) -> None:
+    """A second definition in one text would go unseen, and leave its name a variable."""
+    while passage[at].kind != "END":
+        if passage[at].kind == "COMMA" or passage.typed(at) == "=":
+            advice = "list the next one apart, and put a condition in `given`. An equation inside takes `==`"
+            raise passage.error(f"each definition is a text of its own: {advice}", at)
+        at = passage.partner.get(at, at) + 1
 
 
 def _is_built_in(name: str) -> bool:

@@ -102,7 +102,7 @@ class Texts:
         spellings.refuse_merged(self.everything)
         self.cautions += spellings.refuse_joined(self.everything, of_terms | declared)
         if not dotted:  # a model takes P1 and P_1 for one
-            self.cautions += spellings.refuse_respelled(self.everything, of_terms | declared)
+            self.cautions += spellings.refuse_respelled(self.everything, of_terms | declared | self.defined)
         uses = Counter(name for passage in self.everything for name in passage.first)
         self.shared = {name for name, count in uses.items() if count > 1}
         self.own, self._settled = Own(), False
@@ -123,7 +123,9 @@ class Texts:
         drawn = randoms.declared(random, partial(_excerpt, first, operators))
         passages += [x.head.body for x in drawn.values()]
         if any(passage.source.latex for passage in passages):
-            words = _words(names.union(drawn, *(passage.first for passage in passages))) | (names & {"d"})
+            words = _words(set(names).union(drawn, *(passage.first for passage in passages))) | (
+                names & {"d"}
+            )
             passages = [_passage(place, text, words, operators) for place, text in every]
             drawn = randoms.declared(random, partial(_excerpt, words, operators))
         defined = heads.read_heads(passages[len(texts) : len(every)])

@@ -148,7 +148,12 @@ def _apply(reader: Reader, factors: list[Factor], position: int) -> tuple[Term, 
     first, after = factors[position + 1], position + 2
     value = None
     if first.node.kind == "group" and sequences.is_own(reader, function.base):  # f^2(x)
-        call = replace(first.node, kind="call", start=function.node.start, parts=(function.base, first.node))
+        call = replace(
+            first.node,
+            kind="call",
+            start=function.node.start,
+            parts=(replace(function.base, kind="QUOTED_CALL"), first.node),
+        )
         value = sequences.own_call(reader, call)
     elif first.is_function:
         argument, after = _apply(reader, factors, position + 1)

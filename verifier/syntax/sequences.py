@@ -29,9 +29,11 @@ def own_call(reader: Reader, node: Node) -> Term | None:
 
 
 def is_own(reader: Reader, head: Node) -> bool:
+    """Whether a function's name that has a power, as in f^2(x), is the claim's own."""
+    if head.value in reader.defined:
+        return reader.defined[head.value].hides or not function_named(head.value)
     known = reader.scope.get(head.value)
-    own = head.value in reader.defined or (known is not None and known.sort in (SEQUENCE, FUNCTION))
-    return own and not function_named(head.value)
+    return known is not None and known.sort in (SEQUENCE, FUNCTION) and not function_named(head.value)
 
 
 def is_function(reader: Reader, name: str) -> bool:
@@ -61,6 +63,7 @@ def _value(reader: Reader, function: Term, node: Node, items: Sequence[Node]) ->
 
 def _subscripted(reader: Reader, stem: str, node: Node, items: Sequence[Node]) -> Term:
     if stem in reader.defined and reader.defined[stem].arity:
+        reader.own.subscripted.add(stem)
         return reader.defined[stem].at(reader, node, items)
     known = reader.scope.get(stem)
     if known is not None and known.sort != REAL:
@@ -87,7 +90,8 @@ def by_subscript(reader: Reader, node: Node) -> Term | None:
     known, numbers = reader.scope.get(stem), [reader.scope.get(p) for p in pieces if not p.isdigit()]
     in_scope = all(x is not None and x.sort == REAL for x in numbers)
     if stem in reader.defined and reader.defined[stem].arity:  # f_0 is often a constant beside f(x)
-        indexed = reader.defined[stem].indexed or (in_scope and not bound.isdisjoint(pieces))
+        indexed = reader.defined[stem].indexed or stem in reader.own.subscripted
+        indexed = not upright and (indexed or any(x is not None and x.integer for x in numbers))
     elif known is not None and known.sort != REAL:
         written_so = known in reader.own.unknown and known.sort == SEQUENCE and not upright
         single = node.value.count("_") == 1 and (known.sort == SEQUENCE or bool(numbers))
