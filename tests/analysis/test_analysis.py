@@ -29,6 +29,7 @@ CASES = [
     ("proved", "ForAll(t, Derivative(f(t), t) > 0)", "f(a) < f(a + 1)"),
     ("proved", "a > 0, b > 0", "Minimum(a/x + b*x, (x, 0, oo)) == 2*sqrt(a*b)"),
     ("refuted", "a > 0, b > 0", "Minimum(a/x + b*x, (x, 0, oo)) == sqrt(a*b)"),
+    ("proved", "", "Maximum(a*x - x**2, (x, 0, oo)) == max(a, 0)**2/4"),
     ("proved", "a > 0", "Maximum(a*x/(1 + x), (x, 0, oo)) == a"),
     ("proved", "", "Maximum(Minimum(y**2 - x*y + x, (y, -oo, oo)), (x, -oo, oo)) == 1"),
     ("proved", "", "Maximum(j**3/3**j, (j: integer, 1, oo)) == 1"),

@@ -15,7 +15,7 @@ from verifier.tactics.analysis.quantifiers import sampled
 from verifier.tactics.analysis.solving import highest, zeros
 from verifier.tactics.asymptotics import find_limit
 from verifier.tactics.inspection import is_explicit
-from verifier.tactics.relations import branches
+from verifier.tactics.relations import branches, negated
 from verifier.tactics.steps import conjuncts, open_subterms, replace
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -81,7 +81,7 @@ class Landscape:
         tests = [part for peak in peaks for part in conjuncts(self._reaches(peak))]
         tests += [a.value > b.value for a in peaks for b in peaks if a is not b]
         mixed = next((test for test in tests if {True, False} <= set(samples.truths(test))), None)
-        return None if mixed is None else [mixed, ~mixed]
+        return None if mixed is None else [mixed, negated(mixed)]
 
     def _greatest(self, peaks: Sequence[Peak]) -> Peak | None:
         samples = self.outer.samples(self.term)

@@ -22,7 +22,7 @@ _DEPTH, _GRID, _ZOOMS = 3, 600, 6
 
 
 def zeros(term: Term, x: Term, scope: Scope, hints: tuple[Term, ...] = ()) -> list[Term]:
-    """Values of x at which the term is 0 at some sample of the scope, and is not seen to be anything else."""
+    """Values of x at which the term is 0 at a good part of the scope's samples."""
     guesses = [*_solutions(term, x, _DEPTH), *_PLAIN, *hints]
     if any(atom.op in ("sin", "cos", "tan") for atom in atoms_in(term)):
         guesses += _ANGLES
@@ -30,7 +30,7 @@ def zeros(term: Term, x: Term, scope: Scope, hints: tuple[Term, ...] = ()) -> li
     for guess in {normal(guess): guess for guess in reversed(guesses) if x not in guess.free}.values():
         value = substitute(term, {x: guess})
         column = scope.samples(value).values(value)
-        if not column or any(abs(v) < 1e-25 for v in column):
+        if not column or 3 * sum(abs(v) < 1e-25 for v in column) > sum(v.is_finite() for v in column):
             found.append(guess)
     return found[::-1]
 
