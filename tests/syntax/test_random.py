@@ -4,11 +4,17 @@ import re
 
 import pytest
 from latex2mathml.converter import convert
+from sympy import Symbol, stats
 
 from verifier import Claim
 from verifier.errors import InputError
+from verifier.evidence import describe
 from verifier.evidence.reading import read
+from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.expectation import expectation
+from verifier.kernel.logical.arithmetic import arithmetic
+from verifier.kernel.logical.expectations import expectation_by_law
+from verifier.kernel.logical.normal import normal
 from verifier.language import (
     AnyLaw,
     Atoms,
@@ -26,10 +32,11 @@ from verifier.language import (
     reals,
     sequences,
     sqrt,
+    substitute,
 )
 from verifier.loading import load_claims
-from verifier.recheck.texts import Mismatch, require_statement
-from verifier.syntax import definitions, parse, to_latex, to_text
+from verifier.recheck.texts import Mismatch, require_point, require_statement
+from verifier.syntax import definitions, from_sympy, parse, point_to_text, to_latex, to_sympy, to_text
 
 X, Y, a, s, t = reals("X Y a s t")
 i, k, n, N = integers("i k n N")
@@ -174,3 +181,36 @@ def test_a_file_declares_for_all_its_claims(tmp_path):
     )
     one, two = load_claims([path])
     assert one.show is (E(X * Y, DRAWS) > 0) and two.cautions == one.cautions == ()
+
+
+def test_sympy_stats_goes_in_and_out():
+    term = Var(X + N, DRAWS) + Pr(X > t, DRAWS, given=X > s) + E(X / X, DRAWS)
+    assert normal(from_sympy(to_sympy(term))) is normal(term)
+    with pytest.raises(InputError, match="no form for the law of Y"):
+        to_sympy(E(Y, DRAWS))
+
+
+def test_a_sympy_law_brings_the_assumptions_on_its_parameters():
+    x = stats.Exponential("X", Symbol("a", positive=True))
+    assert Claim("c", stats.Expectation(x) > 0).statement == Statement((a > 0,), E(X, DRAWS) > 0)
+    for wrong, cause in [
+        (stats.Expectation(x) + x, "stands outside"),
+        (stats.Expectation(x * stats.Normal("X", 0, 1)), "both named X"),
+        (stats.Expectation(x * Symbol("X")), "both named X"),
+        (stats.Expectation(stats.Bernoulli("B", 0.5, 1, -1)), "no counterpart"),
+        (stats.Expectation(stats.Normal("Z", x, 1)), "no counterpart"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            from_sympy(wrong)
+
+
+def test_a_counterexample_to_any_law_is_a_certificate_that_prints_and_reads_back():
+    built = Claim("c", "E[Y] >= 0", random="Y ~ Any", hint={"Y_law": "Atoms((-3, 1/2), (1, 1/2))"})
+    goal = built.statement.obligation("refuted", built.hint)
+    theorem = arithmetic(goal, (expectation_by_law(substitute(built.show.args[0], built.hint)),))
+    evidence = describe(Certificate(built.statement, "refuted", theorem, built.hint), "c", {}, keep=False)
+    assert evidence.counterexample == {"Y_law": "Atoms((-3, 1/2), (1, 1/2))"}
+    require_point(evidence.counterexample, built.hint, built.statement)
+    point = {AnyLaw(G): Family(i, Atoms((i, 1)))}
+    statement = Statement((), E(G(1), {G: AnyLaw(G)}) > 1)
+    require_point(point_to_text(point, [statement.show]), point, statement)

@@ -38,6 +38,18 @@ _ROUTINE = {
     "induction": ("induction",),
     "calculus": ("monotone", "intermediate_value", "fundamental_theorem", "telescoping_series", "dominated"),
     "the laws of probability": ("compare_events", "independence", "distribution", "total_probability"),
+    "the rules of expectation": (
+        "linear_expectation",
+        "compare_expectations",
+        "dominated_expectation",
+        "iterated_expectation",
+        "draw_member",
+        "independent_product",
+        "expectation_of_total",
+        "expectation_by_law",
+        "cumulative",
+        "same_law",
+    ),  # fmt: skip
 }
 
 

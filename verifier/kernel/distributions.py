@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from verifier.kernel.errors import TermError
 from verifier.kernel.functions.elementary import exp, floor, log, sqrt
+from verifier.kernel.functions.gammas import binomial
 from verifier.kernel.functions.record import eq
 from verifier.kernel.functions.special import Q, besseli0, gamma, lowergamma
 from verifier.kernel.laws import atoms
@@ -65,8 +66,7 @@ DISTRIBUTIONS = {
         lambda p, k: p * k + (1 - p) * (1 - k), discrete=True),
     "Binomial": Distribution(("n", "p"), lambda n, p: conjunction(_whole(n), n >= 0, 0 <= p, p <= 1),
         lambda n, p: (ZERO, n if n.integer else floor(n)),
-        lambda n, p, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)) * p**k * (1 - p) ** (n - k),
-        discrete=True),
+        lambda n, p, k: binomial(n, k) * p**k * (1 - p) ** (n - k), discrete=True),
     "Poisson": Distribution(("mean",), _positive, _HALF_LINE,
         lambda m, k: exp(-m) * m**k / gamma(k + 1), discrete=True),
     "Geometric": Distribution(("p",), lambda p: (0 < p) & (p <= 1), lambda p: (ONE, OO),

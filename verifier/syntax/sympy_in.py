@@ -25,6 +25,7 @@ from verifier.kernel.terms import (
     num,
     var,
 )
+from verifier.syntax import sympy_stats
 from verifier.syntax.numerals import read_decimal
 from verifier.syntax.products import fold
 from verifier.syntax.source import MAX_ORDER, shorten
@@ -59,11 +60,15 @@ def from_sympy(expression: Any, integers: Iterable[str] = ()) -> Term:
         raise InputError(f"a SymPy expression is needed, not {type(expression).__name__}")
     _unknowns([expression])
     try:
-        return _convert(expression, dict.fromkeys(integers, INTEGER))
+        term = _convert(expression, dict.fromkeys(integers, INTEGER))
     except TermError as error:
         raise InputError(f"`{shorten(str(expression))}`: {error}") from None
     except RecursionError:
         raise InputError("the SymPy expression is nested too deeply") from None
+    for x in sympy_stats.random_symbols([expression]):
+        if sympy_stats.variable(x) in term.free:
+            raise InputError(f"`{x.name}` is random, and stands outside an Expectation or the like")
+    return term
 
 
 def assumptions_of(expressions: Sequence[Any], integers: Iterable[str] = ()) -> list[Term]:
@@ -113,7 +118,7 @@ def _unknowns(expressions: Sequence[Any]) -> dict[tuple[str, str], dict[str, boo
     from sympy.core.function import AppliedUndef
 
     found: dict[tuple[str, str], Any] = {}
-    for expression in expressions:
+    for expression in [*expressions, *sympy_stats.parameters_in(expressions)]:
         bases = expression.atoms(IndexedBase)
         labels = {base.label for base in bases}
         bare = (
@@ -291,7 +296,12 @@ def _limit(node: Any, kinds: dict[str, str]) -> Term:
     return language.Limit(_convert(body, kinds), x, _convert(point, kinds), side)
 
 
+def _chance(node: Any, kinds: dict[str, str]) -> Term:
+    return sympy_stats.chance_from(node, lambda part: _convert(part, kinds))
+
+
 _OPERATORS = {"Derivative": _derivative, "Subs": _substituted, "Limit": _limit}
+_OPERATORS |= {"RandomSymbol": sympy_stats.variable, **dict.fromkeys(sympy_stats.CLASSES, _chance)}
 
 
 def _check_bound(op: str, symbol: Any, low: Any, high: Any) -> None:

@@ -5,11 +5,13 @@ from importlib import import_module
 from typing import Any
 
 from verifier.catalogue.arguments import application
+from verifier.catalogue.chances import chance_of
 from verifier.catalogue.functions import ENTRIES
 from verifier.errors import InputError
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import FUNCTION, ONE, REAL, RELATIONS, SEQUENCE, Term, make
 from verifier.syntax.source import shorten
+from verifier.syntax.sympy_stats import chance_to
 from verifier.syntax.text import to_text
 
 _CLASSES = {op: op.capitalize() for op in (*RELATIONS, "add", "mul", "pow", "min", "max")}
@@ -50,6 +52,8 @@ def to_sympy(term: Term) -> Any:
     if op == "limit" and term.args[0] in term.args[2].free:  # which SymPy does not allow
         x = fresh(term.args[0], [term])
         return to_sympy(make(op, x, body_at(term, x), term.args[2], data=term.data))
+    if chance := chance_of(term):
+        return chance_to(chance, to_sympy)
     if op not in (*_CLASSES, *_REWRITTEN, *ENTRIES):
         raise InputError(f"SymPy has no form for `{shorten(to_text(term))}`")
     return _compound(term, [to_sympy(argument) for argument in term.args])
