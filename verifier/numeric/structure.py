@@ -248,8 +248,8 @@ def examples(kind: str) -> tuple[Term, ...]:
         return tuple(Family(k, law) for law in examples(DISTRIBUTION))
     quarter = Fraction(1, 4)
     if kind == DISTRIBUTION:
-        pairs = [((-1, _HALF), (1, _HALF)), ((0, quarter), (1, 1 - quarter)), ((_HALF, _HALF), (2, _HALF))]
-        return (Atoms((1, 1)), *(Atoms(*pair) for pair in pairs))
+        even = Atoms((-1, _HALF), (1, _HALF)), Atoms((_HALF, _HALF), (2, _HALF))
+        return (Atoms((1, 1)), *even, Atoms((0, quarter), (1, 1 - quarter)))
     atoms = [Discrete((1, 1)), Discrete((_HALF, _HALF), (2, _HALF)), Discrete((0, quarter), (1, 1 - quarter))]
     return (Law("uniform"), Law("gamma", 1), *atoms)
 

@@ -35,8 +35,8 @@ def additive(term: Term, draws: Draws) -> Additive:
                 return Additive("Gamma", (ONE,), 1 / rate, valid(law))
             case "Bernoulli", (p,):
                 return Additive("Binomial", (ONE,), p, valid(law))
-            case (("Gamma" | "Binomial" | "Poisson"), (amount, *shared)):
-                return Additive(law.data, (amount,), shared[0] if shared else ONE, valid(law))
+            case (("Gamma" | "Binomial" | "Poisson"), (amount, *rest)):
+                return Additive(law.data, (amount,), rest[0] if rest else ONE, valid(law))
     match term.op, term.args, random:
         case "add", (s, t), _ if not s.free & t.free & draws.keys():
             a, b = additive(s, draws), additive(t, draws)
