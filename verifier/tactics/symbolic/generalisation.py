@@ -52,7 +52,7 @@ def by_hiding_implicit_terms(goal: Term, scope: Scope) -> Theorem | None:
     formulas = scope.bearing_on(goal)
     groups: dict[Term, list[Term]] = {}
     for term in open_subterms(goal, *formulas):
-        if term.sort == REAL and (term.op in BINDERS or term.op in ("call", "named")):
+        if term.sort == REAL and (term.op in BINDERS or term.op in ("call", "named", "expect")):
             groups.setdefault(normal(term), []).append(term)
     hidden = {term: var("u") for group in groups.values() for term in group}
     if not is_explicit(replace(goal, hidden)):
