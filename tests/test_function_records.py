@@ -222,8 +222,9 @@ def test_it_is_read_and_printed_in_every_form(f):
 
 def test_the_provers_hints_are_right(f):
     entry = ENTRIES[f.name]
-    for name in " ".join([*entry.lemmas, *entry.paired, entry.rewrite]).split():
-        assert not lemma(name).hypotheses
+    hints = [entry.rewrite, entry.values, entry.steps, entry.bounds, entry.equation]
+    for name in " ".join([*entry.lemmas, *entry.paired, *hints]).split():
+        assert not lemma(name.format(1)).hypotheses
     if entry.inverse:
         target = f(Fraction(3, 4))
         assert all(close(value_of(f(place)), real(value_of(target))) for place in entry.inverse(target))

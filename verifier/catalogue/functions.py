@@ -35,6 +35,12 @@ class Entry(NamedTuple):
     paired: Tiers = ("", "", "")  # in two of its arguments, x and y
     rewrite: str = ""  # the axiom that writes it in other functions
     family: str = ""  # it is rewritten only where it meets another of these, as 1 - erf loses a tail
+    values: str = ""  # equations that rewrite it wherever their left side fits
+    steps: str = ""  # recurrences, each solved for its highest value
+    base: float = 0  # the lowest numeral to which those lead
+    opens: bool = False  # failing these, it is rewritten by its definition
+    bounds: str = ""  # inequalities that are linear in it, tightest last; `{}` stands for each order
+    equation: str = ""  # what is known of it as an inverse
     removable: bool = False  # its derivative is simpler, so one that stands alone is gone after one step
 
     def of(self, field: str, library: Any, *arguments: Any) -> Any:
@@ -82,7 +88,8 @@ def _fibonacci(np: Any, x: Any) -> Any:
 
 
 def _polygamma(np: Any, k: Any, x: Any) -> Any:
-    return np.where(k == 0, np.digamma(x), -((-1.0) ** k) * np.gamma(k + 1) * np.zeta(k + 1, x))
+    near = np.where(x > -1000, x, float("nan"))  # SciPy walks up from a negative x
+    return np.where(k == 0, np.digamma(x), -((-1.0) ** k) * np.gamma(k + 1) * np.zeta(k + 1, near))
 
 
 def _expint(np: Any, v: Any, x: Any) -> Any:
@@ -116,6 +123,7 @@ def _marcumq(mp: Any, m: Any, a: Any, b: Any) -> Any:
 def _marcumq_floats(np: Any, m: Any, a: Any, b: Any) -> Any:
     from scipy.stats import ncx2  # slow to import
 
+    a = np.where((abs(a) < 100) & (abs(b) < 1000) & (m < 1000), a, float("nan"))  # so is a large argument
     return np.where(a == 0, np.gammaincc(m, b * b / 2), ncx2.sf(b * b, 2 * m, a * a))
 
 
@@ -199,47 +207,89 @@ _ENTRIES = (
         rewrite="q-by-erfc", family="erf", removable=True,
         lemmas=("q-basic", "", ""), paired=("q-decreasing", "", ""),
     ),
-    Entry("gamma", r"\Gamma", lemmas=("gamma-basic", "", ""), paired=("gamma-increasing", "", "")),
     Entry(
-        "lowergamma", r"\gamma", removable=True,
+        "gamma", r"\Gamma", lemmas=("gamma-basic", "", ""), paired=("gamma-increasing", "", ""),
+        values="gamma-one gamma-half", steps="gamma-step", base=0.01,
+    ),
+    Entry(
+        "lowergamma", r"\gamma", removable=True, bounds="lowergamma-alzer",
+        values="lowergamma-one lowergamma-zero lowergamma-half", steps="lowergamma-step", base=0.01,
         numpy=lambda np, s, x: np.gammainc(s, x) * np.gamma(s), mpmath=lambda mp, s, x: mp.gammainc(s, 0, x),
     ),
-    Entry("uppergamma", r"\Gamma", numpy=_uppergamma, rounding=1e-9, mpmath="gammainc", removable=True),
     Entry(
-        "besseli0", "I_{0}", reserved=True, turns=(0,), sympy=lambda sp, x: sp.besseli(0, x),
+        "uppergamma", r"\Gamma", numpy=_uppergamma, rounding=1e-9, mpmath="gammainc", removable=True,
+        values="uppergamma-by-parts uppergamma-by-expint",
+        bounds="uppergamma-shape uppergamma-alzer uppergamma-large",
+    ),
+    Entry(
+        "besseli0", "I_{0}", reserved=True, turns=(0,), values="besseli-origin",
+        sympy=lambda sp, x: sp.besseli(0, x),
         numpy="i0", mpmath=lambda mp, x: abs(x) if mp.isinf(x) else mp.besseli(0, x),
     ),
-    Entry("Ei", numpy="expi", mpmath="ei", removable=True),
-    Entry("sign", r"\operatorname{sgn}", ("sgn",)),
+    Entry("Ei", numpy="expi", mpmath="ei", removable=True, values="ei-negative", bounds="ei-small ei-large"),
+    Entry("sign", r"\operatorname{sgn}", ("sgn",), opens=True),
     Entry(
-        "Phi", r"\Phi", numpy="ndtr", mpmath="ncdf", removable=True, inverse=lambda y: [-Qinv(y)],
+        "Phi", r"\Phi", numpy="ndtr", mpmath="ncdf", inverse=lambda y: [-Qinv(y)], opens=True,
         sympy=lambda sp, x: sp.Mul(Fraction(1, 2), sp.erfc(sp.Mul(x, -sp.sqrt(2).doit() / 2))),
     ),
-    Entry("loggamma", spellings=("lgamma", "gammaln"), numpy="gammaln", wavy="anywhere"),
-    Entry("digamma", wavy="left"),
+    Entry(
+        "loggamma", spellings=("lgamma", "gammaln"), numpy="gammaln", wavy="anywhere", opens=True,
+        bounds="stirling-{} stirling-shifted",
+    ),
+    Entry(
+        "digamma", wavy="left", values="digamma-half", steps="digamma-step", base=0.01,
+        bounds="digamma-series-{} digamma-shifted",
+    ),
     Entry(
         "polygamma", numpy=_polygamma, wavy="left",
         mpmath=lambda mp, k, x: mp.psi(k, x) if k >= 0 and mp.isint(k) else mp.nan,
+        values="polygamma-zero polygamma-one", steps="polygamma-step", base=0.01,
+        bounds="polygamma-bounds trigamma-series-{}",
     ),
-    Entry("harmonic", numpy=lambda np, x: np.digamma(x + 1) - np.digamma(1.0), rounding=1e-9, wavy="left"),
-    Entry("beta", r"\operatorname{beta}", rounding=1e-11, mpmath=_beta, wavy="anywhere"),
-    Entry("binomial", "", ("binom",), numpy=_binomial, rounding=1e-11, mpmath=_binomial, wavy="anywhere"),
-    Entry("fibonacci", numpy=_fibonacci, wavy="anywhere"),
-    Entry("zeta", r"\zeta", wavy="left"),
-    Entry("expint", numpy=_expint, rounding=1e-9, mpmath=_expint_precisely, wavy="left"),
-    Entry("besseli", numpy="iv", rounding=1e-11, mpmath=_besseli, wavy="anywhere"),
-    Entry("besselj", numpy="jv", rounding=1e-9, wavy="anywhere"),
-    Entry("besselk", numpy="kv", rounding=1e-11),
-    Entry("marcumq", numpy=_marcumq_floats, rounding=1e-8, mpmath=_marcumq, wavy="anywhere"),
+    Entry(
+        "harmonic", numpy=lambda np, x: np.digamma(x + 1) - np.digamma(1.0), rounding=1e-9, wavy="left",
+        opens=True,
+    ),
+    Entry("beta", r"\operatorname{beta}", rounding=1e-11, mpmath=_beta, wavy="anywhere", opens=True),
+    Entry(
+        "binomial", spellings=("binom",), numpy=_binomial, rounding=1e-11, mpmath=_binomial, wavy="anywhere",
+        values="binomial-zero", steps="binomial-pascal binomial-down", opens=True, bounds="binomial-bounds",
+    ),
+    Entry("fibonacci", numpy=_fibonacci, wavy="anywhere", values="fibonacci-start", steps="fibonacci-step"),
+    Entry("zeta", r"\zeta", wavy="left", values="zeta-even", bounds="zeta-tail zeta-pole"),
+    Entry(
+        "expint", numpy=_expint, rounding=1e-9, mpmath=_expint_precisely, wavy="left",
+        values="expint-ends expint-origin", steps="expint-down", base=0.01,
+        bounds="expint-bounds expint-log expint-small expint-series-{}",
+    ),
+    Entry(
+        "besseli", numpy="iv", rounding=1e-11, mpmath=_besseli, wavy="anywhere", values="besseli-negative",
+        steps="besseli-down", base=-0.5, bounds="besseli-order besseli-small besseli-large",
+    ),
+    Entry(
+        "besselj", numpy="jv", rounding=1e-9, wavy="anywhere", values="besselj-negative",
+        steps="besselj-down", base=-0.5,
+    ),
+    Entry(
+        "besselk", numpy="kv", rounding=1e-11, values="besselk-half besselk-negative", steps="besselk-down",
+        base=-0.5, bounds="besselk-order besselk-small besselk-log besselk-large",
+    ),
+    Entry(
+        "marcumq", numpy=_marcumq_floats, rounding=1e-8, mpmath=_marcumq, wavy="anywhere",
+        values="marcumq-zero marcumq-central", steps="marcumq-step", base=1,
+    ),
     Entry(
         "LambertW", spellings=("lambertw",), numpy=lambda np, x: np.lambertw(x).real, rounding=1e-9,
-        mpmath="lambertw", inverse=lambda y: [y * exp(y)],
+        mpmath="lambertw", inverse=lambda y: [y * exp(y)], bounds="lambertw-large", equation="lambertw-known",
     ),
-    Entry("erfcinv", mpmath=_erfcinv, inverse=lambda y: [erfc(y)]),
-    Entry("erfinv", inverse=lambda y: [erf(y)], mpmath=lambda mp, y: mp.erfinv(y) if abs(y) <= 1 else mp.nan),
+    Entry("erfcinv", mpmath=_erfcinv, inverse=lambda y: [erfc(y)], equation="erfcinv-equation"),
+    Entry(
+        "erfinv", mpmath=lambda mp, y: mp.erfinv(y) if abs(y) <= 1 else mp.nan,
+        inverse=lambda y: [erf(y)], equation="erfinv-equation",
+    ),
     Entry(
         "Qinv", "Q^{-1}", numpy=lambda np, p: -np.ndtri(p), inverse=lambda y: [Q(y)],
-        mpmath=lambda mp, p: mp.sqrt(2) * _erfcinv(mp, 2 * p),
+        mpmath=lambda mp, p: mp.sqrt(2) * _erfcinv(mp, 2 * p), equation="qinv-equation",
         sympy=lambda sp, p: sp.Mul(sp.sqrt(2), sp.erfcinv(sp.Mul(2, p))),
     ),
 )  # fmt: skip

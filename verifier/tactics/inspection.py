@@ -3,11 +3,12 @@
 from functools import lru_cache
 
 from verifier.catalogue.quantifiers import is_nested
-from verifier.kernel.functions import FUNCTIONS
+from verifier.kernel.functions import FUNCTIONS, elementary
 from verifier.kernel.terms import APPROACHES, BINDERS, EXTREMA, Term, subterms
 from verifier.tactics.steps import open_subterms
 
 TRANSCENDENTAL = frozenset(FUNCTIONS) - {"sqrt", "abs", "floor"}
+SPECIAL = TRANSCENDENTAL - vars(elementary).keys()
 _IMPLICIT = BINDERS | {"call", "named", "wellposed"}
 _LIMITING = APPROACHES | EXTREMA | {"derivative"}
 

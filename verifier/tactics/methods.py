@@ -15,7 +15,7 @@ from verifier.tactics.analysis.extrema import by_extremum
 from verifier.tactics.analysis.instances import by_instances, by_obtaining
 from verifier.tactics.analysis.trends import by_trend
 from verifier.tactics.asymptotics import approaches_in, by_limits
-from verifier.tactics.inspection import is_beyond_enclosures
+from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import open_subterms
 from verifier.tactics.symbolic.abstraction import (
@@ -48,11 +48,14 @@ from verifier.tactics.symbolic.generalisation import (
     by_hiding_powers,
     by_relaxing_integers,
 )
+from verifier.tactics.symbolic.inverses import by_inverting, inverses_in
 from verifier.tactics.symbolic.logarithms import by_merging_logs, by_taking_logs
+from verifier.tactics.symbolic.monotone_functions import by_monotone_function
 from verifier.tactics.symbolic.monotone_roots import by_roots
 from verifier.tactics.symbolic.piecewise import by_branches, by_opening_bounds, by_zero_base
 from verifier.tactics.symbolic.proof_state import Attempt, Scope
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring
+from verifier.tactics.symbolic.standard_bounds import bounded_values, by_standard_bounds
 from verifier.tactics.symbolic.task import Task
 from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm, by_plain_argument
 
@@ -83,6 +86,25 @@ class Method(NamedTuple):
 
 def _boxes_first(t: Task) -> object:
     return t.explicit and t.one_variable and not t.has_equation and t.functions and t.suits_boxes
+
+
+def _has_bounds(t: Task) -> object:
+    return t.goal.op in ORDERS and t.explicit and bounded_values(t.goal)
+
+
+def _bounds_before_recurrences(t: Task) -> object:
+    """A recurrence makes two Bessel functions of one, but only simplifies a gamma's bounds."""
+    return _has_bounds(t) and any(f.op.startswith(("bessel", "expint")) for f in t.functions)
+
+
+def _compares_values(t: Task) -> object:
+    return t.goal.op in ORDERS and t.explicit and any(f.op in SPECIAL for f in t.functions)
+
+
+def _has_inverse(t: Task) -> object:
+    return (
+        t.goal.op in RELATIONS and t.explicit and inverses_in(t.goal, *t.formulas) and t.rewriting != "expand"
+    )
 
 
 def _worth_linear(t: Task) -> bool:
@@ -137,6 +159,7 @@ _EXPANDS = ["Expand the functions of sums and products"]
 _FACTORS = ["Factor the gap, and find the sign of each factor"]
 _ONE_ZERO = ["The function is strictly monotone and changes sign, so it has one zero"]
 _CONTACT = ["Differentiate in {x}: the gap is least at {x} = {contact}"]
+_BOUND = ["By the bound {bound}"]
 _CONCAVE = ["The gap is concave in {x}, so it is least at {low} or at {high}"]
 _LEADS = [
     "As {x} goes to {point}, the leading term is {lead}",
@@ -158,6 +181,7 @@ _DIFFERENCES = [
 
 # These have several rows: early where they are likely to succeed, and later for any goal.
 _subdivision = partial(Method, by_subdivision, TIMED, reads=["Branch and bound"], family="branch and bound")
+_standard_bounds = partial(Method, by_standard_bounds, SUBGOALS, reads=_BOUND, family="standard bounds")
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
@@ -177,6 +201,8 @@ METHODS = (
     Method(
         by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free and not is_beyond_enclosures(t.goal)
     ),
+    Method(by_monotone_function, SUBGOALS, _compares_values, ["{function} is monotone"]),
+    Method(by_inverting, SUBGOALS, _has_inverse, ["Take {value} for an unknown, with its equation"]),
     _subdivision(_boxes_first),
     Method(by_linear_arithmetic, GLANCE, _worth_linear, family=_ARITHMETIC),
     # Sums, integrals, roots, sequences and definitions. Every row after these sees explicit goals alone.
@@ -203,7 +229,9 @@ METHODS = (
     Method(by_branches, SUBGOALS, lambda t: t.goal.op in RELATIONS and not t.smooth, family=_REWRITING),
     Method(by_zero_base, SUBGOALS, lambda t: t.smooth),
     Method(by_naming_a_subterm, SUBGOALS, lambda t: t.smooth, ["Take {part} for a variable"]),
+    _standard_bounds(_bounds_before_recurrences),
     Method(by_expansion, SUBGOALS, lambda t: t.rewriting == "expand", _EXPANDS, _REWRITING),
+    _standard_bounds(_has_bounds),
     Method(by_reduction, SUBGOALS, lambda t: t.rewriting == "reduce", family=_REWRITING),
     _differentiation(_derivative_before_factors),
     Method(by_factoring, SUBGOALS, lambda t: t.rewriting == "factor", _FACTORS, _REWRITING),

@@ -33,13 +33,15 @@ def _bessel_on(modified: bool, order: Interval, x: Interval) -> Interval:
 
 def _marcum_at(m: arb, a: arb, b: arb) -> Interval:
     """A Poisson mixture of regularised gammas, each in [0, 1]. It rises with m and a, and falls with b."""
-    mean, count = a * a / 2, int(float(a) ** 2) + ctx.prec
-    head = sum(mean**k / arb.fac_ui(k) * (b * b / 2).gamma_upper(m + k, 1) for k in range(count)) / mean.exp()
-    return Interval.of(head + mean.gamma_lower(count, 1).union(0))
+    mean, y, count = a * a / 2, b * b / 2, int(float(a) ** 2) + ctx.prec // 2
+    total, weight, part, step = arb(0), (-mean).exp(), y.gamma_upper(m, 1), y**m / y.exp() / (m + 1).gamma()
+    for k in range(1, count + 1):
+        total, weight, part, step = total + weight * part, weight * mean / k, part + step, step * y / (m + k)
+    return Interval.of(total + (3 * weight).union(0))  # each later weight is about half the last, or less
 
 
 def _marcum_on(m: Interval, a: Interval, b: Interval) -> Interval:
-    if not (m.sign > 0 and b.lo >= 0 and (a := abs(a)).hi < 50):
+    if not (m.lo > 0 and b.lo >= 0 and (a := abs(a)).hi < 50):
         return ZERO.hull(ONE) if m.lo >= 0 else WHOLE
     low, high = _marcum_at(*map(arb, (m.lo, a.lo, b.hi))), _marcum_at(*map(arb, (m.hi, a.hi, b.lo)))
     return Interval(low.lo, high.hi).meet(ZERO.hull(ONE))

@@ -74,6 +74,7 @@ binomial: Function = Function(
     other_slope=lambda x, y: binomial(x, y) * (digamma(x + 1) - digamma(x - y + 1)),
     definition=lambda x, y: make("ite", off_poles(x + 1), _choose(x, y), (-1) ** y * _choose(y - x - 1, y)),
     facts={
+        "binomial-zero": lambda: eq(binomial(x, 0), 1),
         "binomial-pascal": lambda: eq(binomial(x + 1, n + 1), binomial(x, n) + binomial(x, n + 1)),
         "binomial-step": lambda: eq((n + 1) * binomial(x, n + 1), (x - n) * binomial(x, n)),
         "binomial-bounds": lambda: when(
@@ -82,7 +83,8 @@ binomial: Function = Function(
 )
 fibonacci: Function = Function(
     "fibonacci", counts=True, definition=lambda x: (_GOLDEN**x - cos(PI * x) / _GOLDEN**x) / sqrt(5),
-    facts={"fibonacci-step": lambda: eq(fibonacci(x + 2), fibonacci(x + 1) + fibonacci(x))},
+    facts={"fibonacci-start": lambda: eq(fibonacci(0), 0) & eq(fibonacci(1), 1),
+           "fibonacci-step": lambda: eq(fibonacci(x + 2), fibonacci(x + 1) + fibonacci(x))},
 )
 zeta: Function = Function(
     "zeta", domain=lambda x: ne(x, 1), extend=acb.zeta, series=arb_series.zeta, analytic=lambda x: x != 1,

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import combinations, permutations, product
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.enclosures.enclose import enclose, enclosure
+from verifier.kernel.enclosures.enclose import enclose, enclosure, precision
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term
 from verifier.kernel.theorem import Theorem
@@ -68,7 +68,8 @@ def _about(atom: Term, tier: int) -> tuple[Theorem, ...]:
 @lru_cache(maxsize=1 << 10)
 def _bounds(constant: Term, bits: int) -> tuple[Theorem, ...]:
     """Short rationals on either side of a constant."""
-    ball = enclosure(constant, bits=128).ball
+    with precision(128):
+        ball = enclosure(constant, bits=128).ball
     if not ball.is_finite() or not 1e-300 < abs(float(ball)) < 1e300 or ball.rel_accuracy_bits() < 60:
         return ()
     value = Fraction(float(ball))

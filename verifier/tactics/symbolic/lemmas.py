@@ -32,9 +32,9 @@ from verifier.language import (
 )
 from verifier.tactics.relations import ordered_alike
 from verifier.tactics.steps import at, fact
+from verifier.tactics.symbolic.special_lemmas import DERIVATIONS, Derivation
 
 x, y, z = reals("x y z")
-Derivation = tuple[Term, list[Theorem]]
 
 
 @cache
@@ -61,7 +61,13 @@ def _q_by_erf(u: Term) -> list[Theorem]:
     return [fact("q-by-erfc", x=u), fact("erfc-complement", x=u / sqrt(2))]
 
 
+def _right_triangle() -> list[Theorem]:
+    at_angle = [fact(name, x=atan(x)) for name in ("tan-quotient", "pythagoras", "cos-positive")]
+    return [fact("tan-atan"), fact("atan-range"), *at_angle]
+
+
 _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
+    **DERIVATIONS,
     "exp-signs": lambda: (
         (exp(x) > 0) & ordered_alike(x, 0, exp(x), 1),
         [fact("exp-positive"), fact("exp-zero"), *_through("exp-increasing", 0)],
@@ -125,6 +131,8 @@ _DERIVATIONS: dict[str, Callable[[], Derivation]] = {
         And(-PI / 2 < atan(x), atan(x) < PI / 2, ordered_alike(x, 0, atan(x), 0)),
         [fact("atan-range"), fact("atan-zero"), *_through("atan-increasing", 0)],
     ),
+    "sin-atan": lambda: (Eq(sin(atan(x)), x / sqrt(1 + x**2)), _right_triangle()),
+    "cos-atan": lambda: (Eq(cos(atan(x)), 1 / sqrt(1 + x**2)), _right_triangle()),
     "sinh-basic": lambda: (ordered_alike(x, 0, sinh(x), 0), _by_exp()),
     "cosh-basic": lambda: (And(cosh(x) >= 1, Iff(Ne(x, 0), cosh(x) > 1), cosh(x) > abs(sinh(x))), _by_exp()),
     "hyperbolic": lambda: (Eq(cosh(x) ** 2, 1 + sinh(x) ** 2), _by_exp()),

@@ -39,7 +39,7 @@ def by_taking_logs(goal: Term, scope: Scope) -> Theorem | None:
 
 def _is_hard_power(atom: Term, gap: Term) -> bool:
     if atom.op != "exp":
-        return atom.op == "pow"
+        return atom.op in ("pow", "gamma")
     linear = all(
         sum(k if a.op == "var" else 2 for a, k in m if a.free) <= 1 for m in polynomial(atom.args[0])
     )

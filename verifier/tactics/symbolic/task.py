@@ -5,7 +5,7 @@ from functools import cached_property
 
 from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.terms import RELATIONS, Term, conjunction
-from verifier.tactics.inspection import functions_in, is_explicit, is_whole_power
+from verifier.tactics.inspection import SPECIAL, functions_in, is_explicit, is_whole_power
 from verifier.tactics.relations import ORDERS, PIECEWISE, as_sign, gap_of
 from verifier.tactics.steps import open_subterms, variables_of
 from verifier.tactics.symbolic.expansion import expansions
@@ -14,6 +14,7 @@ from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.quadratics import squared_atoms
 
 _CLEAR_MARGIN = 1e-2
+_BY_THEIR_FACTS = SPECIAL - {"erf", "erfc", "Q"}  # far out, boxes know little of these
 
 
 @dataclass
@@ -93,6 +94,8 @@ class Task:
         """One variable, or a bounded region on which the two sides seem to stay apart."""
         goal, scope = self.goal, self.scope
         if goal.op not in ORDERS or scope.vanishes(as_sign(goal).gap):
+            return False
+        if not self.level and any(f.op in _BY_THEIR_FACTS for f in self.functions) and not self.bounded:
             return False
         if len(goal.free) <= 1:
             return self.one_variable or self.new

@@ -15,7 +15,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import functions_in, is_whole_power
 from verifier.tactics.relations import gap_of, with_gap
 from verifier.tactics.steps import follows, open_subterms, rewritten, transitive
-from verifier.tactics.symbolic.expansion import function_rules, power_rules
+from verifier.tactics.symbolic.expansion import function_rules, power_rules, special_rules
 from verifier.tactics.symbolic.expansion.rewriter import Rewriter, stating
 from verifier.tactics.symbolic.factoring import through
 from verifier.tactics.symbolic.proof_state import Scope
@@ -29,11 +29,9 @@ _RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
     **{op: function_rules.by_definition for op, entry in ENTRIES.items() if entry.rewrite},
     **{op: function_rules.expand_odd for op in ENTRIES if f"{op}-odd" in FUNCTIONS[op].facts},
     **dict.fromkeys(["sin", "cos"], function_rules.expand_sine),
-    "gamma": function_rules.expand_gamma,
-    "lowergamma": function_rules.expand_lowergamma,
-    "uppergamma": function_rules.expand_uppergamma,
+    **special_rules.RULES,
 }
-_SELF_CONTAINED = ("log", "atan", "gamma", "tan")  # their rules do not look at the rest of the goal
+_SELF_CONTAINED = ("log", "atan", "tan")  # their rules do not look at the rest of the goal
 
 
 def expansions(goal: Term, scope: Scope) -> dict[Term, Theorem]:

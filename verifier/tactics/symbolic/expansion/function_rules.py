@@ -1,21 +1,21 @@
-"""Rules for the trigonometric and special functions. Each gives an equation for its term, or None."""
+"""Rules for the trigonometric and error functions. Each gives an equation for its term, or None."""
 
 from fractions import Fraction
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
+from verifier.kernel.terms import ONE, PI, ZERO, Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import fact
+from verifier.tactics.steps import at
 from verifier.tactics.symbolic.expansion.rewriter import (
     HALF,
-    MAX_MULTIPLE,
     Rewriter,
     has_compound_divisor,
     stating,
     summand,
     summands_of,
 )
+from verifier.tactics.symbolic.lemmas import lemma
 
 _ANGLES = {HALF: "half", Fraction(1, 3): "third", Fraction(1, 4): "quarter", Fraction(1, 6): "sixth"}
 
@@ -40,7 +40,18 @@ def expand_sine(rewriter: Rewriter, term: Term) -> Theorem | None:
     turn = dict(summands).get(((PI, 1),), Fraction(0))
     angles = {normal(t.args[0]) for t in rewriter.around if t.op in ("sin", "cos", "tan")}
     monomial, coefficient = (((PI, 1),), turn) if turn else summands[0]
-    if len(summands) > 1:
+    of_tangent = [(atom.op, power) for atom, power in monomial] == [("atan", 1)] and coefficient in (
+        1,
+        2,
+        3,
+        4,
+    )
+    if of_tangent and len(summands) == coefficient == 1:
+        law = at(lemma(f"{op}-atan"), x=monomial[0][0].args[0])
+        return stating(law, term, law.conclusion.args[1])
+    if of_tangent and len(summands) == 1:
+        piece = Fraction(1)
+    elif len(summands) > 1:
         if len(angles) == 1 and not (turn and (2 * turn).denominator == 1):
             return None
         piece = coefficient
@@ -67,27 +78,3 @@ def expand_odd(rewriter: Rewriter, term: Term) -> Theorem | None:
     if all(coefficient < 0 for _, coefficient in summands_of(argument)):
         return rewriter.using(f"{term.op}-odd", term, x=normal(-argument))
     return rewriter.cancelled(term)
-
-
-def expand_gamma(rewriter: Rewriter, term: Term) -> Theorem | None:
-    argument = normal(term.args[0])
-    if argument in (ONE, num(HALF)):
-        return rewriter.using("gamma-one" if argument is ONE else "gamma-half", term)
-    if 1 <= dict(summands_of(argument)).get((), 0) <= MAX_MULTIPLE and rewriter.positive(argument - 1):
-        return rewriter.using("gamma-step", term, x=normal(argument - 1))
-    return None
-
-
-def expand_lowergamma(rewriter: Rewriter, term: Term) -> Theorem | None:
-    shape, x = map(normal, term.args)
-    if shape is ONE or x is ZERO:
-        return rewriter.using("lowergamma-one" if shape is ONE else "lowergamma-zero", term, x=x, y=shape)
-    if 1 <= dict(summands_of(shape)).get((), 0) <= MAX_MULTIPLE and rewriter.positive(shape - 1):
-        return rewriter.using("lowergamma-step", term, x=x, y=normal(shape - 1))
-    return None
-
-
-def expand_uppergamma(rewriter: Rewriter, term: Term) -> Theorem | None:
-    shape, x = term.args
-    parts = rewriter.scope.use(fact("gamma-parts", y=shape, x=x))
-    return stating(parts, term, make("gamma", shape) - make("lowergamma", shape, x))
