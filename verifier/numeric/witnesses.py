@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -92,12 +92,21 @@ def gather(
     examiner = _Examiner(
         statement, seed, budget, (0 if nesting else _GLANCE_WORK) if glance else precise.WORK
     )
-    draws = _GLANCES[:nesting][-1:] or _DRAWS
+    draws = _GLANCES[:nesting][-1:] or (_enough(examiner.found) if glance else _DRAWS)
     examiner.found.partial = bool(nesting)
     for points in _rounds(statement, seed, scenarios, draws):
         if not examiner.examine(points):
             break
     return examiner.found
+
+
+def _enough(found: Witnesses) -> Iterator[int]:
+    """The rounds, each cut down to what the yield so far says is needed."""
+    drawn = 0
+    for count in _DRAWS:
+        needed = (WANTED + _SPARE - found.count) * drawn * 3 // (2 * found.count) if found.count else count
+        drawn += min(count, needed)
+        yield min(count, needed)
 
 
 def may_diverge(statement: Statement) -> bool:
@@ -112,7 +121,7 @@ def may_hide_a_gap(statement: Statement) -> bool:
 
 
 def _rounds(
-    statement: Statement, seed: int, scenarios: drawing.Scenarios | None, draws: tuple[int, ...]
+    statement: Statement, seed: int, scenarios: drawing.Scenarios | None, draws: Iterable[int]
 ) -> Iterator[_Round]:
     if scenarios is not None:
         for step, count in enumerate(_SCENARIOS):
