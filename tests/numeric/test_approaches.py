@@ -152,3 +152,9 @@ def test_a_sequence_is_drawn_to_have_the_sum_that_is_given():
     found = gather(statement, 0, Budget.of(60))
     assert found.count >= 200
     assert precise.judge(statement.given[2], found.fullest.point(0)) == precise.Judgement("true", True, 0.0)
+
+
+def test_a_limit_among_the_hypotheses_filters_the_points():
+    found = witnesses("a > 0", "Limit(exp(-a*x), x, oo) == 0")
+    assert found.count >= 200
+    assert not found.suspects + found.doubtful

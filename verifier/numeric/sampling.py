@@ -20,7 +20,15 @@ from verifier.language import Root, Table
 from verifier.numeric import floats, precise
 from verifier.numeric.floats.doubles import Array, exact
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import conjuncts, difference, examples, kinks, stated_bounds, switches
+from verifier.numeric.structure import (
+    conjuncts,
+    difference,
+    examples,
+    is_estimated,
+    kinks,
+    stated_bounds,
+    switches,
+)
 
 __all__ = ["Sample", "Sampler"]
 
@@ -233,7 +241,7 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
     def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
         gaps = {h: difference(h) for h in pending if h.op == "eq" and x in h.free and x.sort == REAL}
         solved = [(h, found[:_MAX_SOLUTIONS]) for h, gap in gaps.items() if (found := zeros(gap, x))]
-        if solved or not gaps or x.integer:
+        if solved or not gaps or x.integer or any(map(is_estimated, gaps)):
             return solved[0] if solved else (None, ())
         equation, gap = next(iter(gaps.items()))
         return equation, tuple(Root(gap, (x, low, high)) for low, high in _ROOT_RANGES)

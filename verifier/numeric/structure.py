@@ -23,6 +23,7 @@ from verifier.kernel.terms import (
     JOINT,
     LAW,
     LIMIT,
+    ONE,
     REAL,
     RELATIONS,
     SEQUENCE,
@@ -95,6 +96,13 @@ def depth(term: Term) -> int:
     if term.op in (*APPROACHES, *EXTREMA, "derivative", "forall", "exists"):  # these are cheap on their own
         return inner + bool(inner and not index_range(term))
     return inner + (term.op in BINDERS and term.op not in ("lambda", "rec") and not index_range(term))
+
+
+def is_estimated(term: Term) -> bool:
+    """It has a limit or an extremum, which is too costly and too rough to solve for."""
+    return any(
+        part.op in APPROACHES or (part.op in EXTREMA and not index_range(part)) for part in subterms(term)
+    )
 
 
 def directions(approach: Term) -> tuple[int, ...]:
@@ -239,8 +247,20 @@ def examples(kind: str) -> tuple[Term, ...]:
     if kind == SEQUENCE:
         return tuple(Lambda(k, body) for body in (0, 1, k, 1 / (1 + k**2), 2**k, (-1) ** k))
     if kind == FUNCTION:
-        shapes = (t, t**2, exp(t), exp(-t), abs(t), t**3, make("atan", t), (t - 1) ** 2, make("max", t, 1))
-        rest = (1, -1, t + 1, sqrt(abs(t)), 1 / (1 + abs(t)), 1 - exp(-t))  # all have a value everywhere
+        shapes = (
+            t,
+            t - 1,
+            t**2,
+            t**2 - 1,
+            exp(t),
+            exp(-t),
+            abs(t),
+            t**3,
+            make("atan", t),
+            (t - 1) ** 2,
+            make("max", t, 1),
+        )
+        rest = (ONE, -ONE, t + 1, sqrt(abs(t)), 1 / (1 + abs(t)), 1 - exp(-t))  # all have a value everywhere
         return tuple(Lambda(t, body) for body in (*shapes, *(-shape for shape in shapes), *rest))
     if kind == JOINT:
         return tuple(Independent(law) for law in examples(LAW) if law.op == "discrete")

@@ -110,7 +110,7 @@ def one_sided(scope: Scope, x: Term, body: Term, point: Term, direction: int) ->
     for scale in (_RUNGS, _INTEGERS)[: 1 + x.integer]:
         result = select(result.unknown, _hyperbolic(value, noise, scale), result)
     result = select(growth != 0, Values(growth * np.inf, np.zeros(scope.size)), result)
-    doubtful = missing.any(axis=1)
+    doubtful = missing.sum(axis=1) > 0
     for constant in constants(body, x):
         size = np.abs(scope.real(constant).value)
         doubtful |= (size > _WIDEST) | ((size > 0) & (size * _WIDEST < 1))

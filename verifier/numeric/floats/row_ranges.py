@@ -106,7 +106,7 @@ def peaks(scope: Scope, extremum: Term) -> Peaks:
     first, last = usable.argmax(axis=1), usable.shape[1] - 1 - usable[:, ::-1].argmax(axis=1)
     inward = (first + 1).clip(0, last), (last - 1).clip(first)
     lower, upper = (top[every, a] >= floor[every, b] for a, b in zip((first, last), inward, strict=True))
-    return Peaks(rows, best, *start, (lower, upper), erratic, np.isnan(value).any(axis=1))
+    return Peaks(rows, best, *start, (lower, upper), erratic, np.isnan(value).sum(axis=1) > 0)
 
 
 def end_directions(extremum: Term) -> list[tuple[int, Term, int]]:
@@ -170,7 +170,7 @@ def trend(scope: Scope, formula: Trend) -> Truth:
     tables, truth = windows(scope, formula)
     no_ends, empty = _lacks_ends(scope, make("sup", formula.x, formula.body, formula.low, formula.high))
     if formula.x.integer:
-        empty |= np.isfinite(tables[0][:, 0]) & ~(np.diff(tables, axis=0) > 0).all(axis=0).any(axis=1)
+        empty |= np.isfinite(tables[0][:, 0]) & ~(np.diff(tables, axis=0).min(axis=0) > 0).any(axis=1)
     false, passes = (truth.fails & truth.sure).any(axis=1), truth.holds.any(axis=1) | empty
     undefined = (truth.undefined.any(axis=1) & ~false) | no_ends
     degree = np.select([undefined, false, passes, truth.fails.any(axis=1)], [0, -SURE, TIED, -TIED], 0)

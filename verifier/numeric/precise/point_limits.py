@@ -56,7 +56,7 @@ def tends(scope: Scope, formula: Term) -> Truth:
 def eventually(scope: Scope, formula: Term) -> Truth:
     """As at a few far rungs, if those agree."""
     x, body, point = formula.args[:3]
-    scope.run.estimated, signs = True, []
+    scope.run.estimated, signs = True, list[int]()
     for direction in directions(formula):
         seen = set()
         for position, rung in enumerate(_RUNGS[:3]):

@@ -13,7 +13,7 @@ from verifier.language import Root
 from verifier.numeric import floats
 from verifier.numeric.numerals import length, rounded, tidy, to_float
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import as_trend, conjuncts, difference, stated_bounds
+from verifier.numeric.structure import as_trend, conjuncts, difference, is_estimated, stated_bounds
 
 LOOPS = ("sum", "product", "rec", "forall", "exists")
 _SLOW = ("integral", "root", "pr", "oo", "derivative", *APPROACHES, *EXTREMA)  # screened in floats
@@ -55,7 +55,7 @@ class Space:
         reals = [x for x in unknowns if not x.integer]
         if options:
             x, values = min(options, key=lambda option: (len(option[1]), length(option[1][0])))
-        elif reals:
+        elif reals and not is_estimated(gap):
             x, t = reals[-1], fresh(var("t"), [gap])
             bounds = stated_bounds(self._written, x)
             low, high = (next((e for e in ends if not e.free), None) for ends in bounds)
