@@ -116,3 +116,8 @@ def test_recheck_confirms_the_link_and_rejects_any_other():
 def test_the_value_of_a_limit_is_the_one_that_the_proof_finds(show, values):
     result = decide(Claim("c", show=show, given=["a == 3"]), SETTINGS)
     assert [side.value for side in result.against.sides] == values
+
+
+def test_a_link_is_named_though_no_enclosure_gives_a_derivative():
+    show = "Derivative(x**3, x) == 3*x**2 <= Derivative(x**3, x, 2, at=1)"
+    assert [link.number for link in decide(Claim("c", show=show, given=["x > 0"]), SETTINGS).links] == [2]

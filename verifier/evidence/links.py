@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from verifier.catalogue.quantifiers import is_nested
 from verifier.evidence.reading import written
+from verifier.evidence.values import with_values
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.definedness import Events, defined, fails
 from verifier.kernel.enclosures.enclose import truth
@@ -12,7 +13,7 @@ from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.replay import steps_of
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Term
+from verifier.kernel.terms import RELATIONS, Term
 from verifier.result import Link
 
 
@@ -32,12 +33,22 @@ def broken_links(certificate: Certificate) -> Iterator[Term]:
         seen = None
         with suppress(VerifierError):
             seen = None if is_nested(fault) else truth(unrolled(fault))
+            if seen is None and refuted and _is_true(fault, certificate):
+                seen = False
         if seen:
             yield link
         if seen is not False:
             possible.append(link)
     if len(possible) == 1:  # the theorem says that some link is broken
         yield possible[0]
+
+
+def _is_true(fault: Term, certificate: Certificate) -> bool:
+    """Whether the relation that `fault` denies holds, with the values that the proof finds."""
+    denial = fault.args[-1] if fault.op == "and" else fault
+    if denial.op != "not" or denial.args[0].op not in RELATIONS:
+        return False
+    return truth(unrolled(with_values(denial, certificate.theorem))) is False
 
 
 def described(statement: Statement, link: Term, status: str) -> Link:
