@@ -3,7 +3,8 @@
 import pytest
 
 from verifier.claim import Claim
-from verifier.deciding.decide import decide
+from verifier.deciding.decide import Decision, decide
+from verifier.errors import SoundnessAlarm
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.numeric.witnesses import gather
@@ -73,3 +74,16 @@ def test_a_glance_leaves_quadrature_at_high_precision_until_a_proof_has_failed(l
 def test_a_glance_still_confirms_what_looks_false():
     glance = gather(Claim("claim", "x**3 >= x", ["x > 0"]).statement, 0, Budget.of(60), glance=True)
     assert glance.suspects
+
+
+def test_a_quick_proof_is_still_held_against_a_costly_point_that_looks_false(monkeypatch):
+    false = Claim("claim", "Root(t - a, (t, 0, 9)) > 1", ["0 < a < 2"])
+    monkeypatch.setattr("verifier.tactics.refute.refute", lambda *_: None)
+    proof = decide(Claim("claim", "x**2 >= 0"), Settings())
+
+    def forged(decision):
+        decision.result = proof
+
+    monkeypatch.setattr(Decision, "_search", forged)
+    with pytest.raises(SoundnessAlarm):
+        decide(false, Settings())

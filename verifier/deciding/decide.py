@@ -125,15 +125,14 @@ class Decision:
                 yield
             if not self.result.evidence:
                 self._accept(search())
-        if self._has_only_glanced and self.result.verdict is Verdict.PROVED and not self.result.witnesses:
-            self._sample(seconds=_AFTER_A_QUICK_PROOF)
+        if (seen := self.witnesses) and seen.partial and self.result.verdict is Verdict.PROVED:
+            if seen.unconfirmed:  # a point that looks false must be held against the proof
+                self._sample()
+            elif not seen.count:
+                self._sample(seconds=_AFTER_A_QUICK_PROOF)
         if self.witnesses is not None:
             self._compare(self.witnesses)
         self.result = self._advised(self.budget.left < _NO_TIME)
-
-    @property
-    def _has_only_glanced(self) -> bool:
-        return self.witnesses is not None and self.witnesses.partial
 
     def _searches(self) -> Sequence[Callable[[], Certificate | None]]:
         return [lambda: self._follow_up() or self._search() or self._at_gap()]
@@ -234,7 +233,7 @@ class Decision:
 
     def _look_closer(self) -> Certificate | None:
         """The costly witnesses wait until a quick proof has failed."""
-        if not self._has_only_glanced:
+        if self.witnesses is None or not self.witnesses.partial:
             return None
         self._sample()
         return self._follow_up()

@@ -56,6 +56,7 @@ class Witnesses:
     passed: list[Point] = field(default_factory=list)  # some witnesses, if the conclusion may lack a value
     fullest: Passed | None = field(default=None, compare=False)  # the round with the most witnesses
     partial: bool = False  # a glance left out costly work
+    unconfirmed: bool = False  # so that some point which looks false in doubles was not evaluated again
 
     @property
     def count(self) -> int:
@@ -170,6 +171,7 @@ class _Examiner:
         wrong = meets & ((show.fails & show.sure) | show.undefined)
         self._settled, worst = set(), by_margin(np.flatnonzero(wrong))
         if not self._most_work:  # a few such points are most often the fault of quadrature
+            found.unconfirmed |= bool(len(worst))
             found.doubtful += map(points.point, worst[: _FEW * (len(worst) >= _MANY * len(rows))])
         else:
             self._recheck(points, worst, _FALSE_LOOKING, precise.WORK)

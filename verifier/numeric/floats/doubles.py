@@ -119,7 +119,7 @@ def operate(op: str, arguments: Sequence[Values], whole: bool = False) -> Values
         error = error + _TINY * (small & (x != 0) & (y != 0))
     if outside is False and np.isfinite(error.sum() + size.sum()):
         return Values(value, error)
-    return settled(value, error, np.isnan([a.value for a in arguments]).any(axis=0) | outside)
+    return settled(value, error, (np.isnan([a.value for a in arguments]).sum(axis=0) > 0) | outside)
 
 
 def _operation(
