@@ -42,7 +42,7 @@ class Function:
     _: KW_ONLY
     domain: Formula | None = None  # where it has a value; by default everywhere
     continuous: Formula | None = None  # it is continuous on this set; by default on its domain
-    smooth: Formula | None = None  # it is differentiable at these points; by default where it is continuous
+    smooth: Formula | None = None  # it is differentiable on this open set; by default where it is continuous
     jumps: bool = False  # it is continuous on no set that is stated here
     arity: int = 1
     slope: Formula | None = None

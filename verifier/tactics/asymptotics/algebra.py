@@ -15,10 +15,10 @@ from verifier.kernel.logical.normal import balanced, normal
 from verifier.kernel.terms import ONE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import HOLE, inside
-from verifier.tactics.asymptotics.tail import Stuck
+from verifier.tactics.asymptotics.tail import Stuck, TooLong
 from verifier.tactics.inspection import is_whole_power
 
-MAX_ATOMS, MAX_SUMMANDS = 120, 1500
+MAX_ATOMS, MAX_SUMMANDS = 120, 600
 _RING = fmpq_mpoly_ctx.get(("atom", MAX_ATOMS), "lex")
 _GENERATORS, _ONE = _RING.gens(), _RING.constant(1)
 _OPERATIONS: dict[str, Any] = {"add": add, "sub": sub, "mul": mul, "div": truediv, "neg": neg}
@@ -66,7 +66,7 @@ class Ratio:
     @staticmethod
     def of(top: Any, bottom: Any) -> Ratio:
         if bottom.is_zero() or max(len(top), len(bottom)) > MAX_SUMMANDS:
-            raise Stuck
+            raise TooLong if bottom else Stuck
         shared = top.gcd(bottom) * bottom.leading_coefficient()
         return Ratio(top / shared, bottom / shared)
 

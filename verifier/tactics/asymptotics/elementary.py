@@ -5,12 +5,13 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
-from verifier.tactics.asymptotics.algebra import term_of
+from verifier.tactics.asymptotics.algebra import over, term_of, times
 from verifier.tactics.asymptotics.equations import A, B, chain, flipped, inside, law, right
 from verifier.tactics.asymptotics.leading import Leading, within
 from verifier.tactics.asymptotics.periods import half_turns, parity, sign_apart
 from verifier.tactics.asymptotics.tail import Stuck, value_of
 from verifier.tactics.asymptotics.taylor import bounded, swinging, tame
+from verifier.tactics.rational import collected
 from verifier.tactics.steps import at, eq, fact, follows, implies, parts_of
 
 MAX_LARGE_TERMS = 4
@@ -21,7 +22,7 @@ def of_exp(germs: Leading, term: Term) -> Theorem:
     u = term.args[0]
     lead = germs.lead(u, sharp=False)
     if germs.order(lead.monomial) <= 0:
-        return tame(germs, term)
+        return _without_log(germs, u) or tame(germs, term)
     if lead.limit is None:
         raise Stuck
     c, size = value_of(lead.limit), term_of(lead.monomial)
@@ -31,6 +32,22 @@ def of_exp(germs: Leading, term: Term) -> Theorem:
         a.limit for a in germs.algebra.atoms_in(whole)
     )
     power = germs.as_exp(germs.power(germs.rate_with(lead.monomial, size if plain else whole), c))
+    return _split_off(u, power)
+
+
+def _without_log(germs: Leading, u: Term) -> Theorem | None:
+    """A summand k*log(v) of the argument becomes the factor v**k."""
+    top, bottom = germs.algebra.sides(right(germs.reduced(u)))
+    for summand in top if len(bottom) == 1 else ():
+        factors = over(times(summand.scale, summand.others), times(bottom[0].scale, bottom[0].others))
+        k, part = summand.coefficient / bottom[0].coefficient, term_of(factors)
+        if part.op == "log" and factors[0][0].limit and k.denominator == 1:
+            return _split_off(u, germs.use(fact("power-by-exp", x=part.args[0], y=k)))
+    return None
+
+
+def _split_off(u: Term, power: Theorem) -> Theorem:
+    """From factor = exp(taken) infer exp(u) = factor * exp(u - taken)."""
     taken = right(power).args[0]
     return chain(
         inside(exp, at(compute(eq(A, B + (A - B))), a=u, b=taken)),
@@ -156,8 +173,10 @@ def _swinging_branches(germs: Leading, term: Term) -> Theorem:
 
 def of_floor(germs: Leading, term: Term) -> Theorem:
     u = term.args[0]
-    if u.integer:
-        return follows(eq(term, u))
+    form = germs.reduced(u)
+    parts = collected(right(form), lambda atom: germs.t in atom.free)
+    if (whole := normal(right(form) - parts.get((), ZERO))).integer:
+        return follows(eq(term, whole + make("floor", parts.get((), ZERO))), form)
     lead = germs.lead(u, sharp=False)
     if lead.monomial or lead.limit is None:
         part = swinging(germs, u - term, follows(within(0, u - term, 1)))

@@ -20,11 +20,12 @@ from verifier.kernel.terms import LIMIT, OO, TRUE, ZERO, Term, make, subterms, v
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import A, law, right
 from verifier.tactics.asymptotics.germs import Germs
-from verifier.tactics.asymptotics.tail import Stuck, Undecided
+from verifier.tactics.asymptotics.leading import Plan
+from verifier.tactics.asymptotics.tail import Stuck, TooLong, Undecided
 from verifier.tactics.steps import as_stated, implies, parts_of, replace
 from verifier.tactics.symbolic.proof_state import Scope
 
-SERIES_ORDERS = (0, 1, 3)
+MAX_SERIES_ORDER = 3
 Answer = TypeVar("Answer")
 
 
@@ -48,7 +49,7 @@ class Finder:
 
     def __init__(self, scope: Scope, given: Sequence[Theorem] = ()) -> None:
         self.scope, self.given = scope, given  # limits that are known already
-        self._germs: dict[tuple[Term, int], Germs] = {}
+        self._germs: dict[tuple[Term, Plan], Germs] = {}
 
     def limit(self, side: Term) -> Theorem:
         """What the body of a one-sided `limit` or `tends` tends to."""
@@ -75,18 +76,24 @@ class Finder:
         return substitute(replace(term, powers), {t: 1 / distance})
 
     def _at_infinity(self, side: Term, find: Callable[[Germs, Term], Answer]) -> Answer:
-        """Longer asymptotic series are tried where short ones were not enough."""
+        """Another plan is tried where the terms grew too long, or the asymptotic series were too short."""
         t = fresh(var("#t", side.args[0].kind), [side, *self.scope.formulas])
         body = body_at(side, place_at(side, t))
-        for order in SERIES_ORDERS:
-            if (t, order) not in self._germs:
-                self._germs[t, order] = Germs(t, self.scope, order, self.given)
+        plan = Plan(0, by_classes=True)
+        while True:
+            if (t, plan) not in self._germs:
+                self._germs[t, plan] = Germs(t, self.scope, plan, self.given)
             try:
-                return find(self._germs[t, order], body)
-            except Stuck as stuck:
-                if isinstance(stuck, Undecided) or not self._germs[t, order].truncated:
+                return find(self._germs[t, plan], body)
+            except TooLong:
+                if not plan.by_classes:
                     raise
-        raise Stuck
+                plan = plan._replace(by_classes=False)
+            except Stuck as stuck:
+                longer = self._germs[t, plan].truncated and plan.series_order < MAX_SERIES_ORDER
+                if isinstance(stuck, Undecided) or not longer:
+                    raise
+                plan = plan._replace(series_order=2 * plan.series_order + 1)
 
     def _along(self, side: Term, find: Callable[[Germs, Term], Theorem]) -> Theorem:
         found, body = self._at_infinity(side, lambda germs, body: (find(germs, body), body))

@@ -13,9 +13,9 @@ from verifier.kernel.terms import FALSE, ONE, RELATIONS, TRUE, ZERO, Term, make,
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.algebra import Atom, is_arithmetic, total
 from verifier.tactics.asymptotics.elementary import of_branches, of_exp, of_floor, of_log, of_power, of_wave
-from verifier.tactics.asymptotics.equations import HOLE, A, B, chain, inside, itself, law, right
+from verifier.tactics.asymptotics.equations import HOLE, A, B, chain, flipped, inside, itself, law, right
 from verifier.tactics.asymptotics.implicit import of_implicit
-from verifier.tactics.asymptotics.leading import Leading
+from verifier.tactics.asymptotics.leading import Leading, Plan
 from verifier.tactics.asymptotics.special import of_function
 from verifier.tactics.asymptotics.tail import Stuck, Undecided
 from verifier.tactics.identities import nearest_fraction, prove_equal
@@ -38,8 +38,8 @@ _TRUE_AT = {"lt": {-1}, "le": {-1, 0}, "eq": {0}, "ne": {-1, 1}, "ge": {0, 1}, "
 
 
 class Germs(Leading):
-    def __init__(self, t: Term, scope: Scope, series_order: int, given: Sequence[Theorem]) -> None:
-        super().__init__(t, scope, series_order)
+    def __init__(self, t: Term, scope: Scope, plan: Plan, given: Sequence[Theorem]) -> None:
+        super().__init__(t, scope, plan)
         self.given = given
         self._rewritten: dict[Term, Theorem] = {}
         self._established: dict[Term, Theorem] = {}
@@ -71,10 +71,23 @@ class Germs(Leading):
         elif self.t not in term.free:
             step = self._constant(term)
         elif term.op in STEPS:
-            step = STEPS[term.op](self, term)
+            step = self._as_before(term) or STEPS[term.op](self, term)
         else:
             step = of_implicit(self, term, self.given)
         return chain(step, self._leaf(term) if right(step) is term else self.rewrite(right(step)))
+
+    def _as_before(self, term: Term) -> Theorem | None:
+        """A function of an argument that was met in coarser roots must get the same atoms again."""
+        if not self.outdated or term.op not in FUNCTIONS or len(term.args) > 1:
+            return None
+        now = self.reduced(term.args[0])
+        for earlier in [other for other in self._rewritten if other.op == term.op and self.t in other.free]:
+            then = self.rewrite(earlier.args[0])
+            then = chain(then, self.current(right(then)))
+            if self.algebra.ratio(right(then)) == self.algebra.ratio(right(now)):
+                equal = chain(now, self.same(right(now), right(then)), flipped(then))
+                return chain(inside(lambda a: make(term.op, a), equal), self.rewrite(earlier))
+        return None
 
     def _constant(self, term: Term) -> Theorem:
         """A simpler form, so that fewer coefficients are 0 in disguise; or else it becomes an atom."""

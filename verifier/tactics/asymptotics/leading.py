@@ -37,8 +37,13 @@ from verifier.tactics.inspection import is_explicit
 from verifier.tactics.steps import at, enclosed_under, eq, follows, implies, parts_of
 from verifier.tactics.symbolic.proof_state import Scope
 
-FEW_EXPANSIONS, MAX_EXPANSIONS = 24, 80
+FEW_EXPANSIONS, MAX_EXPANSIONS = 24, 120
 _NEAR = Fraction(1, 2**20)
+
+
+class Plan(NamedTuple):
+    series_order: int  # of the asymptotic series
+    by_classes: bool  # or else about each argument's limit, which is shorter but may never end
 
 
 class Lead(NamedTuple):
@@ -55,9 +60,9 @@ class Lead(NamedTuple):
 
 
 class Leading(Scale):
-    def __init__(self, t: Term, scope: Scope, series_order: int) -> None:
+    def __init__(self, t: Term, scope: Scope, plan: Plan) -> None:
         super().__init__(t, scope)
-        self.series_order, self.truncated = series_order, False  # of asymptotic series, if any was used
+        self.plan, self.truncated = plan, False  # whether an asymptotic series was used
         self.expansions = 0
         self.sloping = False  # a slope is being bounded, which its own slope must not refine without end
         self._leads: dict[tuple[Term, bool], Lead] = {}
@@ -159,10 +164,23 @@ class Leading(Scale):
             coefficient = self._coefficient(front)
             if self.t in coefficient.free or self.sign_of_constant(coefficient)[0]:
                 continue
+            if not self.plan.by_classes and (step := self._front_expanded(form, side, front)):
+                return step
             for atom in (atom for rate in self.rates for atom in self._expandable(side, rate)):
                 return atom
             return self._without_zero(form, side, front)
         return None
+
+    def _front_expanded(self, form: Term, side: list[Summand], front: list[Summand]) -> Theorem | None:
+        """Expands an atom in the largest summands alone, which keeps the others short."""
+        expansion = next((atom.expansion for s in front for atom, _ in s.others if atom.expansion), None)
+        if expansion is None:
+            return None
+        self.expansions += 1
+        largest, rest = sum_of(front), sum_of(s for s in side if s.scale not in {f.scale for f in front})
+        lowest, longer = self.algebra.lowest(form), inside(lambda a: a + rest, swapped(largest, expansion()))
+        step = chain(compute(eq(sum_of(side), largest + rest)), longer)
+        return chain(self.same(form, lowest), swapped(lowest, step))
 
     def _without_zero(self, form: Term, side: list[Summand], front: list[Summand]) -> Theorem:
         """Drops a coefficient that is 0, but not as a rational function of the constants."""

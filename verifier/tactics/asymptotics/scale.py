@@ -46,7 +46,7 @@ class Scale(Tail):
         self.algebra = Algebra()
         self.rates: list[Rate] = []  # the fastest first
         self._roots: dict[tuple[Rate, Term], tuple[Atom, int]] = {}  # exp(constant * log / index)
-        self._outdated: dict[Term, Theorem] = {}  # elements that have become powers of a finer root
+        self.outdated: dict[Term, Theorem] = {}  # elements that have become powers of a finer root
         self._limits: dict[Monomial, Theorem] = {}
         self._add_base(Rate(base=t, grows=self.variable_grows))
 
@@ -100,13 +100,13 @@ class Scale(Tail):
             self._roots[rate, constant] = root, finer
             if old is not None:
                 power = self.as_exp(((root, finer // index),))
-                self._outdated[old.term] = chain(self.as_exp(((old, 1),)), flipped(power))
+                self.outdated[old.term] = chain(self.as_exp(((old, 1),)), flipped(power))
         return self._roots[rate, constant]
 
     def current(self, term: Term, expansions: Iterable[Theorem] = ()) -> Theorem:
         """The term in the finest roots and without the expanded atoms, so that equals look alike."""
         equation = itself(term)
-        newer = self._outdated | {expansion.conclusion.args[0]: expansion for expansion in expansions}
+        newer = self.outdated | {expansion.conclusion.args[0]: expansion for expansion in expansions}
         while newer:
             present = set(walk([right(equation)], lambda part: part.args if is_arithmetic(part) else ()))
             if (old := next((old for old in newer if old in present), None)) is None:

@@ -99,7 +99,7 @@ def of_function(germs: Leading, term: Term) -> Theorem:
     equation = inside(lambda a: make(term.op, *term.args[:-1], a), folded(germs, u))
     for name, values in table[term.op](*right(equation).args) if term.op in table else ():
         germs.truncated |= "{}" in name
-        if step := _by_fact(germs, right(equation), fact(name.format(germs.series_order), **values)):
+        if step := _by_fact(germs, right(equation), fact(name.format(germs.plan.series_order), **values)):
             return chain(equation, step)
     return (
         tame(germs, term) if end.sort != LIMIT and not FUNCTIONS[term.op].definition else _by_definition(term)

@@ -33,6 +33,10 @@ class Stuck(Exception):
     """The expansion cannot go on."""
 
 
+class TooLong(Stuck):
+    """Its terms have become too many."""
+
+
 class Undecided(Stuck):
     """It can go on in each of these cases of the parameters."""
 

@@ -4,6 +4,7 @@ from functools import cache, partial
 from math import factorial
 
 from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.calculus import regular
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.limits import taylor
@@ -27,9 +28,9 @@ from verifier.tactics.asymptotics.equations import (
 )
 from verifier.tactics.asymptotics.leading import Leading, ends_of, within
 from verifier.tactics.asymptotics.tail import Stuck, revalued, value_of
-from verifier.tactics.steps import eq, follows, implies, parts_of
+from verifier.tactics.steps import at, eq, follows, implies, parts_of
 
-MAX_ORDER, SHORT = 16, 3
+MAX_ORDER, SHORT = 16, 2
 
 
 def as_function(term: Term) -> tuple[Term, Term]:
@@ -70,12 +71,30 @@ def tame(germs: Leading, term: Term) -> Theorem:
 def folded(germs: Leading, u: Term) -> Theorem:
     """A short form of a term: a long one becomes its monomial times an atom, which opens if it must."""
     equation = germs.reduced(u)
-    if sum(map(len, germs.algebra.sides(right(equation)))) <= SHORT or (lead := germs.lead(u)).limit is None:
+    if germs.plan.by_classes and sum(map(len, germs.algebra.sides(right(equation)))) <= SHORT:
         return equation
-    name, size = make("named", lead.unit, data="unit"), term_of(lead.monomial)
-    limit = germs.along(unfold(name), lead.limit)
-    germs.algebra.add(Atom(name, germs.fastest_in(lead.unit), limit=limit, expansion=partial(unfold, name)))
-    return chain(lead.equation, inside(lambda a: size * a, flipped(unfold(name))))
+    if (lead := germs.lead(u)).limit is None or germs.t not in lead.unit.free:
+        return lead.equation
+    size, unit = term_of(lead.monomial), lead.unit
+    if unit.op != "div":
+        return chain(lead.equation, inside(lambda a: size * a, _as_atom(germs, unit)))
+    top, bottom = (
+        _as_atom(germs, part) for part in unit.args
+    )  # apart, so that opening one brings no divisor
+    return chain(
+        lead.equation,
+        inside(lambda a: size * (a / unit.args[1]), top),
+        inside(lambda a: size * (right(top) / a), bottom),
+    )
+
+
+def _as_atom(germs: Leading, form: Term) -> Theorem:
+    if germs.t not in form.free or len(germs.algebra.sides(form)[0]) == 1:
+        return itself(form)
+    name = make("named", form, data="unit")
+    limit = germs.along(unfold(name), germs.limit(form))
+    germs.algebra.add(Atom(name, germs.fastest_in(form), limit=limit, expansion=partial(unfold, name)))
+    return flipped(unfold(name))
 
 
 def bounded(germs: Leading, term: Term, known: list[Theorem]) -> Theorem:
@@ -91,11 +110,17 @@ def swinging(germs: Leading, term: Term, bounds: Theorem) -> Theorem:
     return unfold(name)
 
 
+def _about_its_limit(germs: Leading, u: Term) -> tuple[Theorem, Term]:
+    centre = value_of(germs.limit(u))
+    apart = at(compute(eq(A, B + (A - B))), a=u, b=centre)
+    return chain(apart, inside(lambda a: centre + a, folded(germs, u - centre))), centre
+
+
 def _first(germs: Leading, atom: Atom) -> Theorem:
     """The expansion about what is left of the argument when its fastest class vanishes."""
     f, u = as_function(atom.term)
     assert atom.rate is not None
-    form, centre = germs.parted(u, atom.rate)
+    form, centre = germs.parted(u, atom.rate) if germs.plan.by_classes else _about_its_limit(germs, u)
     equation = inside(lambda a: substitute(f, {HOLE: a}), form)
     if right(form) is centre:
         if centre is u:
