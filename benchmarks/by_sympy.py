@@ -11,7 +11,7 @@ import sympy
 from verifier.catalogue.trends import trend_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.kernel.terms import REAL, RELATIONS, Term
+from verifier.kernel.terms import EXTREMA, REAL, RELATIONS, Term
 from verifier.numeric.structure import conjuncts, stated_bounds
 from verifier.syntax import to_sympy
 
@@ -55,6 +55,11 @@ class Question:
         )
 
     def _value(self, term: Term) -> Any:
+        if term.op in EXTREMA and not term.args[0].integer:
+            x, body, low, high = map(self._value, term.args)
+            return (sympy.maximum if term.op == "sup" else sympy.minimum)(
+                body, x, sympy.Interval.open(low, high)
+            )
         return to_sympy(term).xreplace(self._symbols).doit()
 
     def truth(self, formula: Term) -> bool | None:
