@@ -39,6 +39,7 @@ from .approaches import ApproachScenes
 from .balls import Unsure, mp
 from .chances import ChanceScenes
 from .derivations import RULES
+from .slopes import SlopeScenes
 from .terms import A, K, N, T, X, Y
 from .total import TotalOracle, contradicts, tree
 
@@ -63,7 +64,7 @@ def formed(*makers):
             yield maker()
 
 
-class Scene(ApproachScenes, ChanceScenes):
+class Scene(SlopeScenes, ApproachScenes, ChanceScenes):
     """Every kind of term on one range and body. A method named after a rule yields arguments for it."""
 
     def __init__(self, rng, low, high, body, laws):

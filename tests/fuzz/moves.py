@@ -13,11 +13,12 @@ from verifier.kernel.theorem import RULES
 from .approaches import ApproachMoves
 from .chances import ChanceMoves
 from .improper import improper_integral, series
+from .slopes import SlopeMoves
 from .terms import CONTINUOUS, DISCRETE, A, F, K, N, T, Terms, X, Y
 from .total import ILL_POSED, tree
 
 
-class Moves(ApproachMoves, ChanceMoves, Terms):
+class Moves(SlopeMoves, ApproachMoves, ChanceMoves, Terms):
     """A method named after a rule gives its arguments. `theorems` are those that have been derived so far."""
 
     def __init__(self, rng):

@@ -11,8 +11,8 @@ from .approaches import Approaches
 from .balls import Ball, Undefined, Unsure, arithmetic, ball, minus, mp, sign
 from .chances import SCIPY, Expectations
 from .oracle import SIGNS, UNSURE, Oracle, decided_by
+from .slopes import ILL_POSED, Slopes
 
-ILL_POSED = "ill-posed"
 SCANNED = [(name,) for name in SCIPY if name not in ("Bernoulli", "Binomial")]  # as near as a scan gets
 DRAWS = 3  # independent draws that an event may read, from index 0
 SATURATING = ("exp", "sinh", "cosh", "tanh", "erf", "erfc", "Q", "gamma", "lowergamma", "uppergamma")
@@ -32,7 +32,7 @@ def parts_of(formula):
             yield from parts_of(part)
 
 
-class TotalOracle(Approaches, Expectations, Oracle):
+class TotalOracle(Slopes, Approaches, Expectations, Oracle):
     """A quantifier is tried on a grid, so a truth value that rests on one is evidence and no more.
 
     `known` maps improper integrals and series to functions of the point, that give a value or ILL_POSED.

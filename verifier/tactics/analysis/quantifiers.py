@@ -9,7 +9,16 @@ from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import FALSE, Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
-from verifier.tactics.steps import conjuncts, follows, open_subterms, rewritten, specialised, supposing
+from verifier.tactics.steps import (
+    conjuncts,
+    cut,
+    follows,
+    open_subterms,
+    parts_of,
+    rewritten,
+    specialised,
+    supposing,
+)
 from verifier.tactics.symbolic.proof_state import Scope
 
 Use = Callable[[Term, Theorem], Theorem | None]  # of a new variable, and what is assumed of it
@@ -89,5 +98,6 @@ def with_value(goal: Term, scope: Scope, equation: Theorem) -> Theorem | None:
     links = [rewritten(formula, equation) for formula in changed]
     lemmas = [follows(link.conclusion.args[1], link, assume(link.conclusion.args[0])) for link in links]
     link = rewritten(goal, equation)
-    theorem = scope.prove_from(lemmas, link.conclusion.args[1], scope.without(*changed).formulas)
-    return theorem and follows(goal, link, theorem)
+    lemmas = [part for lemma in lemmas for part in parts_of(lemma)]
+    theorem = shown(link.conclusion.args[1], scope.without(*changed).given(*(t.conclusion for t in lemmas)))
+    return theorem and follows(goal, link, cut(theorem, lemmas))
