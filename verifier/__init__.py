@@ -41,6 +41,7 @@ _MOVED = {
     for folder, names in _FOLDERS.items()
     for name in names.split()
 } | {
+    "verifier.tactics.primitives": "verifier.tactics.integration.primitives",
     "verifier.kernel.logic": "verifier.kernel.logical.deduction",
     "verifier.kernel.enclosure": "verifier.kernel.enclosures.enclose",
     "verifier.kernel.scope": "verifier.kernel.enclosures.interval_scope",

@@ -16,7 +16,7 @@ from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.limits.watchdog import TimeUp, alarm, watched
 from verifier.syntax import parse
-from verifier.tactics.primitives import primitives
+from verifier.tactics.integration.primitives import primitives
 
 from .total import contradicts
 

@@ -84,14 +84,30 @@ def value(term, point):
     if term.op == "sum":  # the one series among the axioms is zeta's
         assert term is make("sum", n, 1 / n**x, 1, oo)
         return mp.zeta(point[x], 1)
+    if term.op == "wellposed":  # a divergent integral would not have the value that is stated with it
+        return True
+    if term.op == "eq" and term.args[0].op == "integral":
+        return has_area(*term.args, point)
     args = [value(a, point) for a in term.args]
     if term.op in RELATIONS:
         return getattr(operator, term.op)(OPERATIONS["sub"](*args), 0)
     return OPERATIONS[term.op](*args)
 
 
+def has_area(integral, stated, point):
+    t, body, low, high = integral.args
+    ends, expected = [value(low, point), mp.inf if high is oo else value(high, point)], value(stated, point)
+    with mp.workdps(20):
+        area, error = mp.quad(lambda place: value(body, point | {t: place}), ends, error=True)
+    return abs(area - expected) <= 100 * error + abs(expected) / 10**8
+
+
 def points(formula):
     variables, random = sorted(formula.free, key=lambda v: v.data), Random(0)
+    if any(part.op == "integral" for part in subterms(formula)):  # quadrature is slow, and needs a mild end
+        for values in ([0.5, 1.5, 0], [2, 1, 1], [1.25, -0.75, 2], [-1, 3, 1]):
+            yield dict(zip(variables, map(mp.mpf, values), strict=False))
+        return
     edges = EDGES if len(variables) < 3 else EDGES[:7]
     if slow := any(part.op in SLOW for part in subterms(formula)):
         edges = [EDGES[k] for k in (0, 1, 2, 5, 11)][: 7 - len(variables)]
@@ -142,7 +158,7 @@ def test_a_slightly_false_axiom_would_be_caught(false):
 
 
 def test_axioms_use_only_the_variables_that_tactics_fill_in():
-    names = {t.name for build in AXIOMS.values() for t in subterms(build()) if t.op == "var"}
+    names = {v.name for build in AXIOMS.values() for v in build().free}
     assert names == {"x", "y", "z", "n"}
 
 

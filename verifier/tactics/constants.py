@@ -1,6 +1,7 @@
 """Proves formulas without variables: by enclosures, and by exact reasoning on what they leave open."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -18,7 +19,6 @@ from verifier.tactics.divergence import diverges
 from verifier.tactics.identities import nearest_fraction, prove_equal
 from verifier.tactics.inspection import is_beyond_enclosures
 from verifier.tactics.steps import Level, Tactic, enclosed_under, eq, follows, open_subterms, under
-from verifier.tactics.totals import prove_of_totals, working_on
 
 GLANCE = 64, 24
 MORE_BITS = (256, 64), (2048, 256), (16384, 256)
@@ -27,6 +27,19 @@ MORE_CELLS = (64, 64), (64, 192), (128, 768), (256, 4096), (256, 16384)
 MAX_EXPANSIONS = 400
 
 _open_goals: ContextVar[frozenset[Term]] = ContextVar("open_goals", default=frozenset())
+
+
+@contextmanager
+def _working_on(goal: Term) -> Iterator[None]:
+    token = _open_goals.set(_open_goals.get() | {goal})
+    try:
+        yield
+    finally:
+        _open_goals.reset(token)
+
+
+def _has_total(goal: Term) -> bool:
+    return any(part.op in ("integral", "sum", "wellposed") for part in open_subterms(goal))
 
 
 @dataclass(frozen=True)
@@ -39,11 +52,11 @@ class Constants:
         if self.budget.spent or goal in _open_goals.get():  # the general prover may hand a goal back
             return None
         if is_beyond_enclosures(goal):
-            with working_on(_open_goals, [goal]):
+            with _working_on(goal):
                 return self.general(goal, (), self.budget)
         if (known := decide(under([], goal), *GLANCE)) is not None:
             return enclosed_under(goal, [], GLANCE) if known else None
-        with working_on(_open_goals, [goal]), precision(GLANCE[0]):
+        with _working_on(goal), precision(GLANCE[0]):
             lemmas = self._lemmas(goal, True, Scope({}, GLANCE[1]))
         if lemmas and [theorem.conclusion for theorem in lemmas] == [goal]:
             return lemmas[0]
@@ -114,14 +127,14 @@ class Constants:
     def _by_other_tactics(self, goal: Term) -> Theorem | None:
         if any(part.op == "pr" for part in subterms(goal)):
             return None
-        with working_on(_open_goals, [goal]):
-            theorem = prove_of_totals(goal, (), self.budget, self.general)
-            return theorem or self.general(goal, (), self.budget.share(1 / 3))
+        with _working_on(goal):
+            return self.general(goal, (), self.budget.share(1 if _has_total(goal) else 1 / 3))
 
     def _equality(self, left: Term, right: Term) -> Theorem | None:
         """Integrals and series are given closed forms first."""
-        if any(part.op in ("integral", "sum") for part in open_subterms(left, right)):
-            return prove_of_totals(eq(left, right), (), self.budget.share(1 / 2), self.general)
+        if _has_total(goal := eq(left, right)):
+            with _working_on(goal):
+                return self.general(goal, (), self.budget.share(1 / 2))
         return None if left.free or right.free else prove_equal(left, right, self.budget)
 
     def _hidden_values(self, formula: Term) -> Iterator[Theorem]:

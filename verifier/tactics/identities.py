@@ -181,7 +181,7 @@ def _angle(u: Term) -> Iterator[Theorem]:
             first = u / c * (step * max(1, c / step // 2))
             rest = u - first
         elif of_pi:
-            rest = PI / 2 - u
+            rest = u if c.denominator in (8, 12) else PI / 2 - u
         else:
             return
     yield from (fact(f"{op}-sum", x=first, y=rest) for op in ("sin", "cos"))

@@ -1,10 +1,5 @@
-"""Proves a goal about integrals or infinite series, with the whole prover for its side conditions."""
+"""The prover, by the name under which it was released for goals about integrals or infinite series."""
 
-from functools import partial
-
-from verifier.tactics.prover import prove
-from verifier.tactics.totals import prove_of_totals
+from verifier.tactics.prover import prove as by_integrals
 
 __all__ = ["by_integrals"]
-
-by_integrals = partial(prove_of_totals, general=prove)

@@ -16,6 +16,7 @@ from verifier.tactics.analysis.instances import by_instances, by_obtaining
 from verifier.tactics.analysis.trends import by_trend
 from verifier.tactics.asymptotics import approaches_in, by_limits
 from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
+from verifier.tactics.integration import by_integration
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import open_subterms
 from verifier.tactics.symbolic.abstraction import (
@@ -33,7 +34,6 @@ from verifier.tactics.symbolic.connectives import (
 )
 from verifier.tactics.symbolic.delegation import (
     by_enclosure,
-    by_integration,
     by_samples,
     by_subdivision,
     by_unrolling,
@@ -174,6 +174,11 @@ _EXTREMA = [
     "The extremum lies between one value and a bound on all",
 ]
 _WITNESSES = ["Take {x} = {value}", "The sign changes, so there is a zero", "It holds from some place on"]
+_TOTALS = [
+    "Put each integral or series in closed form",
+    "Compare the bodies of the integrals or series",
+    "Substitute in an integral",
+]
 _DIFFERENCES = [
     "No coefficient is negative",
     "In each order of the variables, their differences have no negative coefficient",
@@ -182,6 +187,7 @@ _DIFFERENCES = [
 # These have several rows: early where they are likely to succeed, and later for any goal.
 _subdivision = partial(Method, by_subdivision, TIMED, reads=["Branch and bound"], family="branch and bound")
 _standard_bounds = partial(Method, by_standard_bounds, SUBGOALS, reads=_BOUND, family="standard bounds")
+_integration = partial(Method, by_integration, TIMED, reads=_TOTALS, family="integration")
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
@@ -198,6 +204,7 @@ METHODS = (
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),
+    _integration(lambda t: not t.explicit and not t.goal.free and t.goal.op in ("eq", "wellposed")),
     Method(
         by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free and not is_beyond_enclosures(t.goal)
     ),
@@ -210,7 +217,7 @@ METHODS = (
     Method(by_witness, SUBGOALS, lambda t: t.goal.op == "exists", _WITNESSES, "search for a witness"),
     _trend(lambda t: not t.explicit and t.goal.op in ORDERS),
     Method(by_extremum, SUBGOALS, _has_extremum, _EXTREMA, _CALCULUS),
-    Method(by_integration, TIMED, lambda t: not t.explicit),
+    _integration(lambda t: not t.explicit),
     Method(by_unrolling, SUBGOALS, lambda t: not t.explicit),
     Method(by_roots, SUBGOALS, lambda t: not t.explicit, _ONE_ZERO),
     Method(by_instances, SUBGOALS, lambda t: any(formula.op == "forall" for formula in t.formulas)),

@@ -7,10 +7,23 @@ from flint import arb, ctx
 
 from verifier.kernel.functions.elementary import cosh, exp, log, sqrt
 from verifier.kernel.functions.gammas import EULER, HALF
-from verifier.kernel.functions.record import NAN, Function, between, enveloped, eq, n, plus, when, x, y, z
+from verifier.kernel.functions.record import (
+    NAN,
+    Function,
+    area,
+    between,
+    enveloped,
+    eq,
+    n,
+    plus,
+    when,
+    x,
+    y,
+    z,
+)
 from verifier.kernel.functions.special import Ei, besseli0, gamma, uppergamma, whole
 from verifier.kernel.interval import NON_NEGATIVE, ONE, POSITIVE, UNIT, WHOLE, ZERO, Interval, image
-from verifier.kernel.terms import PI, TRUE, Term
+from verifier.kernel.terms import OO, PI, TRUE, Term
 
 
 def _expint_on(order: Interval, x: Interval) -> Interval:
@@ -98,6 +111,8 @@ besselk: Function = Function(
     slope=lambda v, x: -(besselk(plus(v, -1), x) + besselk(plus(v, 1), x)) / 2,
     enclose=lambda v, x: image(lambda end: end.bessel_k(v.ball), x, POSITIVE, False) if x.sign > 0 else WHOLE,
     facts={
+        "besselk-integral": lambda: when(
+            x > 0, area(lambda t: t ** (y - 1) * exp(-x * (t + 1 / t) / 2), 0, OO, 2 * besselk(y, x))),
         "besselk-even": lambda: eq(besselk(-y, x), besselk(y, x)),
         "besselk-step": lambda: when(
             x > 0, eq(x * (besselk(y + 1, x) - besselk(y - 1, x)), 2 * y * besselk(y, x))),
@@ -117,6 +132,8 @@ marcumq: Function = Function(
     continuous=lambda m, a, b: (m > 0) & (b >= 0), smooth=lambda m, a, b: (m > 0) & (a > 0) & (b > 0),
     slope=lambda m, a, b: -b * _rice(plus(m, -1), a, b), other_slope=lambda m, a, b: a * _rice(m, a, b),
     facts={
+        "marcumq-integral": lambda: when(
+            (y > 0) & (x > 0) & (z >= 0), area(lambda t: t * _rice(y - 1, x, t), z, OO, marcumq(y, x, z))),
         "marcumq-zero": lambda: when(y > 0, eq(marcumq(y, x, 0), 1)),
         "marcumq-central": lambda: when(
             (y > 0) & (x >= 0), eq(marcumq(y, 0, x), uppergamma(y, x**2 / 2) / gamma(y))),

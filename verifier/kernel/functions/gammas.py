@@ -6,7 +6,20 @@ from functools import partial
 from flint import acb, arb, arb_series, fmpq, fmpz
 
 from verifier.kernel.functions.elementary import cos, log, sqrt
-from verifier.kernel.functions.record import NAN, Function, between, enveloped, eq, n, ne, plus, when, x
+from verifier.kernel.functions.record import (
+    NAN,
+    Function,
+    area,
+    between,
+    enveloped,
+    eq,
+    n,
+    ne,
+    plus,
+    when,
+    x,
+    y,
+)
 from verifier.kernel.functions.special import gamma, off_poles, whole
 from verifier.kernel.interval import ONE, POSITIVE, WHOLE, Interval, image
 from verifier.kernel.terms import OO, PI, TRUE, Term, make
@@ -66,6 +79,8 @@ harmonic = Function(
 beta = Function(
     "beta", arity=2, domain=lambda x, y: off_poles(x) & off_poles(y),
     definition=lambda x, y: gamma(x) * gamma(y) / gamma(x + y),
+    facts={"beta-integral": lambda: when((x > 0) & (y > 0), area(
+        lambda t: t ** (x - 1) * (1 - t) ** (y - 1), 0, 1, gamma(x) * gamma(y) / gamma(x + y)))},
 )
 binomial: Function = Function(
     "binomial", arity=2, counts=True, domain=lambda x, y: TRUE if y.integer else off_poles(x + 1) | whole(y),

@@ -93,6 +93,12 @@ def enveloped(name: str, start: Callable[[], tuple[Term, ...]], term: Formula, r
     return {f"{name}-series-{k}": partial(fact, k) for k in ORDERS}
 
 
+def area(body: Callable[[Term], Term], low: Operand, high: Operand, value: Term) -> Term:
+    """An integral converges to the value."""
+    integral = make("integral", var("t"), body(var("t")), low, high)
+    return make("wellposed", integral) & eq(integral, value)
+
+
 def near(value: Term, centre: Operand, radius: Operand) -> Term:
     return (value - centre < radius) & (centre - value < radius)
 

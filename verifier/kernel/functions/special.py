@@ -5,10 +5,11 @@ from math import prod
 
 from flint import acb, arb, arb_series, fmpq
 
-from verifier.kernel.functions.elementary import exp, floor, sin, sqrt
+from verifier.kernel.functions.elementary import cos, exp, floor, sin, sqrt
 from verifier.kernel.functions.record import (
     Function,
     Size,
+    area,
     between,
     enveloped,
     eq,
@@ -32,7 +33,7 @@ from verifier.kernel.interval import (
     Interval,
     image,
 )
-from verifier.kernel.terms import PI, TRUE, Term, make
+from verifier.kernel.terms import OO, PI, TRUE, Term, make
 
 _GAUSSIAN_TAIL = Size(1, c=ZERO.hull(ONE), a=-HALF)
 _GAMMA_TURN = Interval.of(fmpq(14616, 10**4), fmpq(14617, 10**4))  # holds the positive minimum of gamma
@@ -134,6 +135,7 @@ gamma: Function = Function(
         "gamma-increasing": lambda: when((x >= 2) & (y >= 2), iff(x < y, gamma(x) < gamma(y))),
         "gamma-log-convex": lambda: when((x > 0) & (y > 0), gamma((x + y) / 2) ** 2 <= gamma(x) * gamma(y)),
         "gamma-step": lambda: when(x > 0, eq(gamma(x + 1), x * gamma(x))),
+        "gamma-integral": lambda: when(y > 0, area(lambda t: t ** (y - 1) * exp(-t), 0, OO, gamma(y))),
         "gamma-reflection": lambda: when(~whole(x), eq(gamma(x) * gamma(1 - x) * sin(PI * x), PI)),
         "gamma-double": lambda: when(
             x > 0, eq(2 * sqrt(PI) * gamma(2 * x), 4**x * gamma(x) * gamma(x + Fraction(1, 2)))
@@ -183,14 +185,18 @@ uppergamma: Function = Function(
         "uppergamma-shape": lambda: when(
             (0 < y) & (y <= z) & (x >= 0), uppergamma(y, x) / gamma(y) <= uppergamma(z, x) / gamma(z)
         ),
+        "uppergamma-far": lambda: when(
+            x > y**2 + 2, between(1 / (x + y**2 + 2), uppergamma(y, x) * exp(x) / x**y, 1 / (x - y**2 - 2))
+        ),
         "uppergamma-large": lambda: when(
             (y > 1) & (x > y - 1), between(1 / x, uppergamma(y, x) * exp(x) / x**y, 1 / (x + 1 - y))
         ),
     },
 )
-besseli0 = Function(
+besseli0: Function = Function(
     "besseli0",
     slope=lambda x: make("besseli", 1, x),
+    facts={"besseli0-integral": lambda: area(lambda t: exp(x * cos(t)), 0, PI, PI * besseli0(x))},
     enclose=lambda x: image(lambda end: end.bessel_i(0), abs(x), NON_NEGATIVE + ONE),
     extend=lambda z: z.bessel_i(0),
 )

@@ -36,7 +36,10 @@ def _uppergamma(s: Term, u: Term) -> list[Use]:
     """A small numeral shape comes down to one that the exponential integral covers."""
     if s.op == "num" and 1 <= s.data <= 12:
         return [("uppergamma-step", {"x": u, "y": normal(s - 1)})]
-    return [("uppergamma-large", {"x": u, "y": s}), ("expint-by-gamma", {"x": u, "y": normal(1 - s)})]
+    return [
+        ("uppergamma-far" if s.free else "uppergamma-large", {"x": u, "y": s}),
+        ("expint-by-gamma", {"x": u, "y": normal(1 - s)}),
+    ]
 
 
 # The first fact whose condition holds is solved for the function's value.

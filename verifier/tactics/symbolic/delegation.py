@@ -9,9 +9,8 @@ from verifier.limits.watchdog import watched
 from verifier.tactics.boxes import by_boxes
 from verifier.tactics.constants import Constants
 from verifier.tactics.inspection import size
-from verifier.tactics.steps import follows, open_subterms
+from verifier.tactics.steps import follows
 from verifier.tactics.symbolic.proof_state import Scope
-from verifier.tactics.totals import prove_of_totals
 
 MAX_UNROLLED_SIZE = 3000
 _SHARE_OF_A_SUBGOAL = 0.3
@@ -25,17 +24,6 @@ def by_samples(goal: Term, scope: Scope) -> None:
 
 def by_enclosure(goal: Term, scope: Scope) -> Theorem | None:
     return Constants(scope.search.budget, scope.search.afresh).prove(goal)
-
-
-def by_integration(goal: Term, scope: Scope) -> Theorem | None:
-    if not any(part.op in ("integral", "sum", "wellposed") for part in open_subterms(goal)):
-        return None
-    search = scope.search
-    posed = [scope.known(part) for part in search.proved if part.op == "wellposed"]
-    facts = [*map(assume, scope.formulas), *filter(None, posed)]
-    theorem = prove_of_totals(goal, facts, search.budget, search.afresh)
-    search.limited |= theorem is None and search.effort.level < 2  # its subgoals had little time each
-    return theorem
 
 
 def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:

@@ -15,7 +15,7 @@ from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, in_range, make, num, v
 from verifier.language import Lambda
 from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction, is_moderate
-from verifier.tactics.primitives import primitives
+from verifier.tactics.integration.primitives import primitives
 from verifier.tactics.rational import product_of, tidy
 from verifier.tactics.relations import ORDERS, low_and_high
 from verifier.tactics.samples import draw

@@ -1,25 +1,23 @@
 """Guesses at antiderivatives and at partial sums. The kernel checks whichever is used."""
 
 from functools import lru_cache
-from math import perm
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from flint import fmpq
 
-from verifier.kernel.enclosures.enclose import assuming, precision
-from verifier.kernel.errors import VerifierError
-from verifier.kernel.interval import Interval
-from verifier.kernel.logical.calculus import derivative
-from verifier.kernel.logical.normal import balanced, from_polynomial, normal, polynomial
+from verifier.kernel.logical.normal import balanced, from_polynomial
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BINDERS, ZERO, Term, in_range, make, subterms
 from verifier.limits.budget import Budget
 from verifier.limits.watchdog import TimeUp, alarm
 from verifier.syntax import from_sympy, to_sympy
-from verifier.tactics.antidifferences import MAX_DEGREE, elementary_antidifference
+from verifier.tactics.antidifferences import elementary_antidifference
+from verifier.tactics.integration.antiderivatives import antiderivative, with_real_logs
+from verifier.tactics.integration.shapes import Reader
 from verifier.tactics.rational import collected
-from verifier.tactics.steps import open_subterms, replace
+from verifier.tactics.samples import draw
+from verifier.tactics.steps import conjuncts, variables_of
 
 __all__ = ["primitives"]
 
@@ -31,62 +29,62 @@ _too_slow: WeakKeyDictionary[Term, float] = WeakKeyDictionary()  # the time that
 def primitives(total: Term, given: Term, budget: Budget) -> list[Term]:
     """Functions whose derivative, or sequences whose difference, may be the body of an integral or series."""
     t = fresh(total.args[0], [total, given])
-    where = given & in_range(total, t)
-    body = _on_one_branch(total, t, given)
-    if any(part.op in BINDERS or part.op in ("call", "floor") for part in subterms(body)):
+    body, where = body_at(total, t), conjuncts(given & in_range(total, t))
+    samples = draw(where, variables_of(*where, body, t), 0)
+    reader = Reader(t, lambda term: sum(samples.signs(term)))
+    found = own_primitives(body, reader, budget) or proposed_primitives(body, reader, budget)
+    return [make("lambda", t, primitive, data="") for primitive in found]
+
+
+def own_primitives(body: Term, reader: Reader, budget: Budget) -> list[Term]:
+    """Those of the common forms, which need no SymPy."""
+    t = reader.x
+    if not _is_smooth(body, t):
         return []
-    if t.integer and (partial_sum := elementary_antidifference(body, t)) is not None:
-        return [make("lambda", t, _by_monomials(partial_sum - body, t), data="")]
-    if not t.integer and (area := _by_parts(body, t)) is not None:
-        return [make("lambda", t, _by_monomials(area, t), data="")]
+    if t.integer:
+        partial_sum = elementary_antidifference(body, t)
+        return [] if partial_sum is None else [_by_monomials(partial_sum - body, t)]
+    return list(filter(None, [antiderivative(body, reader, budget)]))
+
+
+def proposed_primitives(body: Term, reader: Reader, budget: Budget) -> list[Term]:
+    """SymPy's, if it is quick enough."""
+    t = reader.x
+    if not _is_smooth(body, t) or any(part.op in (*BINDERS, "call") for part in subterms(body)):
+        return []
+    signs = tuple((v, reader.sign(v)) for v in variables_of(body) if v is not t and not t.integer)
+    if min(budget.left, MAX_SECONDS) < 2 * _too_slow.get(body, 0.05):
+        return []
     import sympy  # noqa: F401 (loaded before the alarm is set)
 
-    seconds = min(budget.left / 2, MAX_SECONDS)
-    if seconds < 2 * _too_slow.get(body, 0):
-        return []
+    seconds = min(budget.left, MAX_SECONDS)
     try:
         with alarm(seconds):  # SymPy has no time limit of its own
-            guesses = _guesses(body, t)
+            guesses = _guesses(body, t, signs)
     except TimeUp:
         _too_slow[body] = seconds
         return []
-    return [make("lambda", t, _with_real_logs(guess, where), data="") for guess in guesses]
+    return [with_real_logs(guess, reader) for guess in guesses]
 
 
-def _by_parts(body: Term, t: Term) -> Term | None:
-    """For powers of t times exponentials of multiples of it, which are common and take SymPy long."""
-    area = ZERO
-    for monomial, coefficient in polynomial(body).items():
-        degree = dict(monomial).get(t, 0)
-        moving = [(atom, power) for atom, power in monomial if t in atom.free and atom is not t]
-        if degree > MAX_DEGREE or any(atom.op != "exp" for atom, _ in moving):
-            return None
-        try:
-            rate = normal(sum((power * derivative(atom.args[0], t) for atom, power in moving), ZERO))
-        except VerifierError:
-            return None
-        if t in rate.free or (moving and rate is ZERO):
-            return None
-        rest = from_polynomial({tuple(factor for factor in monomial if factor[0] is not t): coefficient})
-        if not moving:
-            area += rest * t ** (degree + 1) / (degree + 1)
-        for k in range(degree + 1) if moving else ():
-            area += (-1) ** k * perm(degree, k) * t ** (degree - k) / rate ** (k + 1) * rest
-    return area
+def _is_smooth(body: Term, t: Term) -> bool:
+    return not any(t in part.free and part.op in (*BINDERS, "call", "floor") for part in subterms(body))
 
 
 @lru_cache(maxsize=256)
-def _guesses(body: Term, t: Term) -> list[Term]:
+def _guesses(body: Term, t: Term, signs: tuple[tuple[Term, int], ...]) -> list[Term]:
     import sympy
     from sympy.concrete.gosper import gosper_term
 
     try:
-        f, x = to_sympy(body), to_sympy(t)
+        signed = {to_sympy(v): sign * sympy.Dummy(positive=True) for v, sign in signs if sign}
+        f, x = to_sympy(body).doit().subs(signed), to_sympy(t)
         if not t.integer and _has_no_primitive(f, x):
             return []
         found = (
             (gosper_term(f, x) * f).powsimp().factor() if t.integer else sympy.integrate(f, x, conds="none")
         )
+        found = found.subs({image.free_symbols.pop(): v * sympy.sign(image) for v, image in signed.items()})
         found = found.replace(sympy.Piecewise, lambda *pieces: _generic(pieces))
         found = found.replace(sympy.asin, lambda u: sympy.atan(u / sympy.sqrt(1 - u**2)))
         found = found.replace(sympy.asinh, lambda u: sympy.log(u + sympy.sqrt(1 + u**2)))
@@ -135,28 +133,3 @@ def _by_monomials(term: Term, t: Term) -> Term:
     parts = collected(term, lambda atom: t in atom.free)
     summands = [constant * from_polynomial({m: fmpq(1)}) for m, constant in parts.items() if m]
     return balanced("add", summands or [ZERO])
-
-
-def _on_one_branch(total: Term, t: Term, given: Term) -> Term:
-    """The body, with the branches of abs, min and max that are taken at some point inside the range."""
-    body, images = body_at(total, t), dict[Term, Term]()
-    with precision(64):
-        if (scope := assuming(given, 16)) is None:
-            return body
-        point = scope.allowed(t, in_range(total, t)).halves()[0].halves()[1].halves()[0].hi
-        there = scope.bind(t, Interval(point, point))
-        for part in open_subterms(body):
-            if part.op in ("abs", "min", "max"):
-                a, b = (part.args[0], -part.args[0]) if part.op == "abs" else part.args
-                if (larger := there(a >= b)) is not None:
-                    images[part] = replace(a if larger == (part.op != "min") else b, images)
-    return replace(body, images)
-
-
-def _with_real_logs(term: Term, where: Term) -> Term:
-    """SymPy writes log(u) for log(abs(u))."""
-    with precision(64):
-        scope = assuming(where, 16)
-        logs = [part for part in open_subterms(term) if part.op == "log"]
-        negative = [part for part in logs if scope is not None and scope(part.args[0]).hi <= 0]
-    return replace(term, {part: make("log", -part.args[0]) for part in negative})

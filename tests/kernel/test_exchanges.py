@@ -1,0 +1,95 @@
+"""The classical counterexample to each careless exchange of limits fails a premise, whatever the bound."""
+
+import pytest
+
+from verifier.kernel.enclosures.enclose import truth
+from verifier.kernel.errors import RuleError, TermError
+from verifier.kernel.logical.exchanges import (
+    differentiate_total,
+    dominated_limit,
+    exchange_totals,
+    limit_of_parts,
+)
+from verifier.kernel.logical.integrals import change_variable, primitive_limits, reverse_integral, scale_total
+from verifier.kernel.substitution import body_at, substitute
+from verifier.kernel.terms import ONE, OO, ZERO, make, num, var
+from verifier.language import exp, sin
+
+x, y, p, g = var("x"), var("y"), var("p"), var("g", "function")
+
+
+def integral(body, t=x, low=0, high=1):
+    return make("integral", t, body, low, high)
+
+
+def premise(theorem, op):
+    return [part for part in theorem.conclusion.args[0].args if part.op == op][-1]
+
+
+def at(universal, value):
+    """What "for all t in the range" asks at a point of the range."""
+    inside, asked = body_at(universal, num(value)).args
+    assert truth(inside)
+    return asked
+
+
+def fails_with(bound, asked):
+    return truth(substitute(asked, {g: make("lambda", x, bound, data="")})) is False
+
+
+def test_the_two_orders_of_cauchys_integral_have_no_convergent_bound():
+    """They are pi/4 and -pi/4. A bound must be as large as 1/x**2 near the corner."""
+    outer, bound = (integral(integral(body, y)) for body in ((x**2 - y**2) / (x**2 + y**2) ** 2, g(x)))
+    rule = exchange_totals(outer, bound)
+    assert premise(rule, "wellposed").args[0] is bound
+    assert fails_with(1 / (2 * x**2), at(at(premise(rule, "forall"), ONE / 100).args[1], ONE / 1000))
+
+
+def test_a_moving_bump_has_no_convergent_bound():
+    """p*exp(-p*x) tends to 0 with area 1. A bound must be as large as 1/(e*x), and cannot move with p."""
+    claim = make("tends", p, integral(p * exp(-p * x), high=OO), OO, integral(ZERO, high=OO), data="")
+    for bound in (1 / (3 * x), p * exp(-p * x)):
+        asked = body_at(premise(dominated_limit(claim, integral(bound, high=OO)), "eventually"), num(100))
+        assert truth(substitute(at(asked, ONE / 100), {p: ONE})) is False
+
+
+def test_dirichlets_integral_is_not_differentiated_inside():
+    """It is constant, and the slope of its body is cos(p*x), which no decaying function bounds."""
+    slope = make("derivative", p, integral(sin(p * x) / x, high=OO), 1)
+    rule = differentiate_total(slope, ZERO, num(2), integral(g(x), high=OO))
+    assert fails_with(1 / x, at(at(premise(rule, "forall"), 1).args[-1], 22))
+
+
+def test_a_substitution_must_be_monotone():
+    """With x = y**2 on (-1, 2), the range (1, 4) would be covered with some of (0, 1) twice."""
+    rule = change_variable(
+        integral(ONE, x, 1, 4), integral(2 * y, y, -1, 2), make("lambda", y, y**2, data=""), True
+    )
+    assert truth(at(premise(rule, "forall"), -ONE / 2)) is False
+
+
+def test_a_primitive_may_not_cross_a_pole():
+    rule = primitive_limits(integral(1 / x**2, x, -1, 1), make("lambda", x, -1 / x, data=""), ONE, -ONE)
+    assert truth(at(premise(rule, "forall"), 0)) is False
+
+
+def test_a_factor_cannot_move_with_the_variable():
+    asked = at(premise(scale_total(integral(x), x, integral(ONE)), "forall"), ONE / 2)
+    assert truth(substitute(asked, {x: ONE})) is False
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda: exchange_totals(*[integral(integral(ONE, y, 0, x))] * 2),
+        lambda: exchange_totals(integral(integral(g(y), y)), integral(integral(ONE, y))),
+        lambda: differentiate_total(
+            make("derivative", p, integral(x, x, 0, p), 1), ZERO, ONE, integral(x, x, 0, p)
+        ),
+        lambda: limit_of_parts(make("sum", var("k", "integer"), ONE, 0, OO), False, ZERO),
+        lambda: reverse_integral(integral(x, high=OO)),
+    ],
+)
+def test_moving_limits_and_arbitrary_functions_are_refused(misuse):
+    with pytest.raises((RuleError, TermError)):
+        misuse()
