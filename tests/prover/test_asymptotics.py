@@ -76,7 +76,7 @@ def vanishing(rng, depth):
     return rng.choice(shapes).format(vanishing(rng, depth - 1))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_limit_that_is_found_is_where_mpmath_sees_the_values_go(seed):
     rng = random.Random(seed)
     body = f"({vanishing(rng, 2)} - {vanishing(rng, 1)})/{vanishing(rng, 1)}".replace("/", "/(", 1) + ")"

@@ -44,5 +44,9 @@ def size(term: Term) -> int:
     return len(open_subterms(term))
 
 
+def has_limit(term: Term) -> bool:
+    return any(part.op == "limit" for part in open_subterms(term))
+
+
 def has_factorial(term: Term) -> bool:
     return any(part.op == "gamma" and part.free and part.args[0].integer for part in open_subterms(term))

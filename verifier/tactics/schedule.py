@@ -17,7 +17,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.limits.watchdog import watched
 from verifier.tactics.certify import certify, has_gaps
-from verifier.tactics.inspection import has_factorial
+from verifier.tactics.inspection import has_factorial, has_limit
 from verifier.tactics.methods import BREAKDOWNS
 from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
 from verifier.tactics.prover import prove
@@ -206,7 +206,8 @@ _induction = partial(Stage, "Induction", _Settlement.by_induction)
 _thorough_search = partial(Stage, "Thorough search", lambda c, time: c.by_counterexample(time, True))
 
 SCHEDULE = (
-    _quick_pass(0.4, seconds=0.7),
+    _quick_pass(0.4, seconds=0.7, applies=lambda c: not has_limit(c.goal)),
+    _quick_pass(0.6, seconds=8, applies=lambda c: has_limit(c.goal)),  # a stopped expansion starts afresh
     Stage("Quick search", lambda c, time: c.by_counterexample(time, False), 0.3, seconds=8),
     _induction(0.8, applies=lambda c: has_factorial(c.goal)),  # the other methods know little of one
     _quick_pass(0.15, applies=lambda c: c.search.roomy),  # it goes on from where it was stopped

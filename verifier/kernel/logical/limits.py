@@ -126,7 +126,7 @@ def reciprocal_limit(theorem: Theorem, positive: bool) -> Inference:
 def limit_laws(claim: Term, known: tuple[Theorem, ...]) -> Inference:
     """Finite limits add, multiply, and divide where the divisor's is not 0."""
     x, body, _, value = _checked(claim, "tends").args
-    values, needs = dict(_finite(theorem, claim).args[1::2] for theorem in known), []
+    values, needs = {_finite(t, claim).args[1]: t.conclusion.args[3] for t in known}, []
 
     def at_the_end(term: Term) -> Term:
         if x in term.free and term not in values:

@@ -122,10 +122,17 @@ class _Limits:
         key = make("limit", *approach.args[:3], data=approach.data)
         if key not in self._found:
             self._found[key] = []
-            self._found[key] = [self._noted(self.finder.limit(side)) for side in sides_of(key)]
+            self._found[key] = [self._limit_from(side) for side in sides_of(key)]
         if not self._found[key]:
             raise Stuck
         return self._found[key]
+
+    def _limit_from(self, side: Term) -> Theorem:
+        """It is filed with the search's theorems, under the limit, for other goals and later passes."""
+        if (theorem := self.scope.known(side)) is None:
+            theorem = self._noted(self.finder.limit(side))
+            self.scope.search.proved.setdefault(side, []).append(theorem)
+        return theorem
 
     def _meaning(self, approach: Term) -> Term:
         key = ("limit", approach, self.scope.formulas)
@@ -216,13 +223,13 @@ class _Limits:
         """Labelled with its leading term, or for a quotient with the two."""
         x, body, point = theorem.conclusion.args[:3]
         side = theorem.conclusion.data
-        words = {"x": x, "point": text(point) + {"+": " from above", "-": " from below", "": ""}[side]}
+        end = text(point) + {"+": " from above", "-": " from below", "": ""}[side]
         parts = body.args if body.op == "div" and all(x in a.free for a in body.args) else (body,)
         try:
             leads = [self.finder.leading_term(make("limit", x, part, point, data=side)) for part in parts]
         except Stuck:
-            return self.scope.noted(theorem, 2, **words)
-        return self.scope.noted(theorem, len(leads) - 1, **words, lead=leads[0], below=leads[-1])
+            return self.scope.noted(theorem, 2, x=x, point=end)
+        return self.scope.noted(theorem, len(leads) - 1, x=x, point=end, lead=leads[0], below=leads[-1])
 
 
 def _clear(approach: Term) -> Term:
