@@ -28,6 +28,7 @@ class Entry(NamedTuple):
     mpmath: str | Callable[..., Any] = ""
     sympy: str | Callable[..., Any] = ""
     turns: tuple[int, ...] = ()  # between these and the gaps of its domain, it is monotone
+    reach: float = 1e5  # mpmath takes too long at a larger order or shape
     wavy: str = ""  # unless it has turns that are not listed: "left" of 1 alone, or "anywhere"
     inverse: Callable[[Term], list[Term]] | None = None  # arguments at which it may take the value y
     period: int = 0  # in multiples of pi, if `inverse` gives the arguments in just one
@@ -124,7 +125,9 @@ def _marcumq_floats(np: Any, m: Any, a: Any, b: Any) -> Any:
     from scipy.stats import ncx2  # slow to import
 
     a = np.where((abs(a) < 100) & (abs(b) < 1000) & (m < 1000), a, float("nan"))  # so is a large argument
-    return np.where(a == 0, np.gammaincc(m, b * b / 2), ncx2.sf(b * b, 2 * m, a * a))
+    tail = ncx2.sf(np.maximum(abs(a), abs(b)) ** 2, 2 * m, a * a)  # it overflows where it is nearly 1
+    value = np.where(abs(b) > abs(a), tail, 1 - np.chndtr(b * b, 2 * m, a * a))
+    return np.where(a == 0, np.gammaincc(m, b * b / 2), value)
 
 
 def _erfcinv(mp: Any, y: Any) -> Any:
@@ -241,8 +244,8 @@ _ENTRIES = (
         bounds="digamma-series-{} digamma-shifted",
     ),
     Entry(
-        "polygamma", numpy=_polygamma, wavy="left",
-        mpmath=lambda mp, k, x: mp.psi(k, x) if k >= 0 and mp.isint(k) else mp.nan,
+        "polygamma", reach=200, numpy=_polygamma, wavy="left",
+        mpmath=lambda mp, k, x: mp.psi(k, x) if k >= 0 and mp.isint(k) and (x > -1e4 or not k) else mp.nan,
         values="polygamma-zero polygamma-one", steps="polygamma-step", base=0.01,
         bounds="polygamma-bounds trigamma-series-{}",
     ),
@@ -256,26 +259,27 @@ _ENTRIES = (
         values="binomial-zero", steps="binomial-pascal binomial-down", opens=True, bounds="binomial-bounds",
     ),
     Entry("fibonacci", numpy=_fibonacci, wavy="anywhere", values="fibonacci-start", steps="fibonacci-step"),
-    Entry("zeta", r"\zeta", wavy="left", values="zeta-even", bounds="zeta-tail zeta-pole"),
+    Entry("zeta", r"\zeta", wavy="left", values="zeta-even", bounds="zeta-decreasing zeta-tail zeta-pole"),
     Entry(
-        "expint", numpy=_expint, rounding=1e-9, mpmath=_expint_precisely, wavy="left",
+        "expint", reach=200, numpy=_expint, rounding=1e-9, mpmath=_expint_precisely, wavy="left",
         values="expint-ends expint-origin", steps="expint-down", base=0.01,
         bounds="expint-bounds expint-log expint-small expint-series-{}",
     ),
     Entry(
-        "besseli", numpy="iv", rounding=1e-11, mpmath=_besseli, wavy="anywhere", values="besseli-negative",
-        steps="besseli-down", base=-0.5, bounds="besseli-order besseli-small besseli-large",
+        "besseli", reach=200, numpy="iv", rounding=1e-11, mpmath=_besseli, wavy="anywhere",
+        values="besseli-negative", steps="besseli-down", base=-0.5,
+        bounds="besseli-order besseli-small besseli-large",
     ),
     Entry(
-        "besselj", numpy="jv", rounding=1e-9, wavy="anywhere", values="besselj-negative",
+        "besselj", reach=200, numpy="jv", rounding=1e-9, wavy="anywhere", values="besselj-negative",
         steps="besselj-down", base=-0.5,
     ),
     Entry(
-        "besselk", numpy="kv", rounding=1e-11, values="besselk-half besselk-negative", steps="besselk-down",
-        base=-0.5, bounds="besselk-order besselk-small besselk-log besselk-large",
+        "besselk", reach=200, numpy="kv", rounding=1e-11, values="besselk-half besselk-negative",
+        steps="besselk-down", base=-0.5, bounds="besselk-order besselk-small besselk-log besselk-large",
     ),
     Entry(
-        "marcumq", numpy=_marcumq_floats, rounding=1e-8, mpmath=_marcumq, wavy="anywhere",
+        "marcumq", reach=200, numpy=_marcumq_floats, rounding=1e-8, mpmath=_marcumq, wavy="anywhere",
         values="marcumq-zero marcumq-central", steps="marcumq-step", base=1,
     ),
     Entry(

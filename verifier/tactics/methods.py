@@ -93,8 +93,8 @@ def _has_bounds(t: Task) -> object:
 
 
 def _bounds_before_recurrences(t: Task) -> object:
-    """A recurrence makes two Bessel functions of one, but only simplifies a gamma's bounds."""
-    return _has_bounds(t) and any(f.op.startswith(("bessel", "expint")) for f in t.functions)
+    """Rewriting makes several functions of one of these, but only simplifies a gamma's bounds."""
+    return _has_bounds(t) and any(f.op.startswith(("bessel", "expint", "binomial")) for f in t.functions)
 
 
 def _compares_values(t: Task) -> object:

@@ -109,6 +109,7 @@ zeta: Function = Function(
         "zeta-even": lambda: eq(zeta(2), PI**2 / 6) & eq(zeta(4), PI**4 / 90) & eq(zeta(6), PI**6 / 945),
         "zeta-pole": lambda: when(
             (x > 0) & ne(x, 1), between(0, (zeta(x) - 1 / (x - 1) - EULER) / (x - 1), Fraction(1, 10))),
+        "zeta-decreasing": lambda: when((1 < x) & (x < y), zeta(y) < zeta(x)),
         "zeta-tail": lambda: when(x > 1, between(1 + 1 / 2**x, zeta(x), 1 + (x + 1) / (x - 1) / 2**x)),
     },
 )

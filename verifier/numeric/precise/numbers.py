@@ -245,7 +245,7 @@ def catalogued(op: str, arguments: tuple[Number, ...], bits: int) -> Number:
     """From its values at the ends and turns of its last argument, which must lie in its domain."""
     entry, (*shapes, x), mp = ENTRIES[op], arguments, context(bits + 20)
     ranges = [set(bounds(shape, bits + 20)) for shape in shapes]
-    if any(max(s) - min(s) > abs(max(s)) * 1e-20 or abs(max(s)) > 10**5 for s in ranges):
+    if any(max(s) - min(s) > abs(max(s)) * 1e-20 or abs(max(s)) > entry.reach for s in ranges):
         raise Imprecise(f"the arguments of {op} are out of reach")
     low, high = map(mp.make_mpf, _tamed(ends(x, bits)))
     places = {low, high, *(turn for turn in entry.turns if low < turn < high)}
@@ -253,7 +253,10 @@ def catalogued(op: str, arguments: tuple[Number, ...], bits: int) -> Number:
         raise Imprecise(f"{op} is not known to be monotone here")
     if any(1000 < abs(place) < mp.inf for place in places):  # a steep function magnifies mpmath's rounding
         mp = context(bits + 2 * _MAX_MAGNITUDE)
-    values = [entry.of("mpmath", mp, *map(mp.mpf, point)) for point in product(*ranges, places)]
+    try:
+        values = [entry.of("mpmath", mp, *map(mp.mpf, point)) for point in product(*ranges, places)]
+    except (ValueError, ZeroDivisionError, mp.NoConvergence):
+        raise Imprecise(f"mpmath cannot compute {op} here") from None
     if not all(isinstance(value, mp.mpf) and not mp.isnan(value) for value in values):
         raise Imprecise(f"an argument of {op} may be out of its domain")
     if FUNCTIONS[op].counts and all(isinstance(a, Fraction) and a.denominator == 1 for a in arguments):
