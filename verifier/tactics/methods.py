@@ -97,6 +97,12 @@ def _bounds_before_recurrences(t: Task) -> object:
     return _has_bounds(t) and any(f.op.startswith(("bessel", "expint", "binomial")) for f in t.functions)
 
 
+def _equates_special_constants(t: Task) -> bool:
+    """No enclosure shows that, short of an exact value."""
+    closed = t.goal.op == "eq" and not t.goal.free and t.explicit
+    return closed and any(part.op in SPECIAL for part in subterms(t.goal)) and t.rewriting == "expand"
+
+
 def _compares_values(t: Task) -> object:
     return t.goal.op in ORDERS and t.explicit and any(f.op in SPECIAL for f in t.functions)
 
@@ -188,6 +194,7 @@ _DIFFERENCES = [
 _subdivision = partial(Method, by_subdivision, TIMED, reads=["Branch and bound"], family="branch and bound")
 _standard_bounds = partial(Method, by_standard_bounds, SUBGOALS, reads=_BOUND, family="standard bounds")
 _integration = partial(Method, by_integration, TIMED, reads=_TOTALS, family="integration")
+_expansion = partial(Method, by_expansion, SUBGOALS, reads=_EXPANDS, family=_REWRITING)
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
@@ -205,6 +212,7 @@ METHODS = (
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),
     _integration(lambda t: not t.explicit and not t.goal.free and t.goal.op in ("eq", "wellposed")),
+    _expansion(_equates_special_constants),
     Method(
         by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free and not is_beyond_enclosures(t.goal)
     ),
@@ -237,7 +245,7 @@ METHODS = (
     Method(by_zero_base, SUBGOALS, lambda t: t.smooth),
     Method(by_naming_a_subterm, SUBGOALS, lambda t: t.smooth, ["Take {part} for a variable"]),
     _standard_bounds(_bounds_before_recurrences),
-    Method(by_expansion, SUBGOALS, lambda t: t.rewriting == "expand", _EXPANDS, _REWRITING),
+    _expansion(lambda t: t.rewriting == "expand"),
     _standard_bounds(_has_bounds),
     Method(by_reduction, SUBGOALS, lambda t: t.rewriting == "reduce", family=_REWRITING),
     _differentiation(_derivative_before_factors),
