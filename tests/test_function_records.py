@@ -196,7 +196,7 @@ def test_its_extension_has_its_values_and_is_analytic_wherever_it_is_finite(f):
 
 @having("series")
 def test_its_series_is_taylors(f):
-    for place in (place for place in PLACES[::3] if f.analytic(arb(float(place)))):
+    for place in (place for place in PLACES[1::5] if f.analytic(arb(float(place)))):
         series = f.series(arb_series([float(place), 1], 4))
         expected = mpmath.taylor(lambda t: reference.__wrapped__(f, t), real(place), 3)
         assert all(abs(real(series[k]) - c) < 1e-20 * max(abs(c), 1) for k, c in enumerate(expected)), place

@@ -39,8 +39,12 @@ def power(base, exponent):
     return base**exponent if base > 0 else base ** int(mp.nint(exponent)) if whole(exponent) else mp.zero
 
 
-@cache
 def catalogued(op, *arguments):
+    return at_precision(mp.prec, op, *arguments)
+
+
+@cache
+def at_precision(bits, op, *arguments):
     with suppress(ValueError, ZeroDivisionError):  # at a pole
         found = ENTRIES[op].of("mpmath", mp, *arguments)
         if isinstance(found, mp.mpf) and mp.isfinite(found):
