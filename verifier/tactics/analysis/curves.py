@@ -26,7 +26,7 @@ from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import REAL, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.analysis.derivatives import choices, kinks, on_one_branch, worked_out
-from verifier.tactics.analysis.quantifiers import obtaining, sampled, shown
+from verifier.tactics.analysis.quantifiers import obtaining, sampled, seems_false, shown
 from verifier.tactics.analysis.solving import zeros
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.relations import branches
@@ -321,7 +321,8 @@ def _convex_in_pieces(curve: Curve, cut: Term) -> Law | None:
     """Convex pieces join if a line through their common point lies under both."""
     x, ((a, b, c), _) = curve.x, curve.points(3)
     slope = substitute(derivative(_branch(curve._replace(bounds=curve.bounds & (x >= cut))), x), {x: cut})
-    if not sampled(curve.scope).samples(slope).finite(slope):
+    least = not seems_false(curve.f >= curve.at(cut), curve.scope.given(curve.bounds))
+    if least or not sampled(curve.scope).samples(slope).finite(slope):
         slope = 0 * cut
     above = curve._replace(f=curve.f - curve.at(cut) - slope * (x - cut))
     supported = curve.wherever(curve.bounds & make("ne", x, cut), curve.less(0 * x, above.f))

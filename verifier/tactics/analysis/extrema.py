@@ -69,7 +69,8 @@ def by_extremum(goal: Term, scope: Scope) -> Theorem | None:
     present = [part for part in open_subterms(goal, *scope.bearing_on(goal)) if part.op in EXTREMA]
     extrema = [_Extremum(term, scope, _compared_with(term, scope)) for term in present]
     for extremum in extrema:
-        if theorem := extremum.in_cases(goal):
+        split = isinstance(extremum.guess, list)
+        if split and (theorem := extremum.compared(goal) or extremum.in_cases(goal)):
             return theorem
         if (value := extremum.evaluated()) and (
             theorem := with_value(goal, scope, follows(value.conclusion.args[1], value))
@@ -80,7 +81,7 @@ def by_extremum(goal: Term, scope: Scope) -> Theorem | None:
     if goal.op == "eq":
         both = scope.prove((goal.args[0] <= goal.args[1]) & (goal.args[0] >= goal.args[1]))
         return both and follows(goal, both)
-    if goal.op in ORDERS and (theorem := next(filter(None, (e.compared(goal) for e in extrema)), None)):
+    if theorem := next(filter(None, (e.compared(goal) for e in extrema)), None):
         return theorem
     if goal.op in ("not", "or", "ne"):
         return None
@@ -220,10 +221,10 @@ class _Extremum(Landscape):
     def _reasons(self) -> Iterator[Theorem | None]:
         yield self.evaluated()
         yield self._attained()
-        yield self.in_cases(self.posed)
         if not self.term.free and (found := self.numerically()) and abs(found[1]) < 1e9:
             yield self.is_within(num(self.sign * (int(found[1] + abs(found[1]) / 4) + 2)))
         yield from map(self.is_within, self.hints)
+        yield self.in_cases(self.posed)
         both = self.scope.prove(self.inhabited & self.bounded)
         yield both and follows(self.posed, both, self.meaning)
 
@@ -249,7 +250,7 @@ class _Extremum(Landscape):
 
     def compared(self, goal: Term) -> Theorem | None:
         """An inequality with a bound: every value keeps to it, or some value passes it."""
-        if (solved := _solved_for(self.term, goal)) is None:
+        if goal.op not in ORDERS or (solved := _solved_for(self.term, goal)) is None:
             return None
         (bound, growth), strict, x = solved, goal.op in ("lt", "gt"), self.x
         if growth * self.sign > 0:

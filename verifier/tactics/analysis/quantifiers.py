@@ -6,19 +6,26 @@ from verifier.kernel.logical.deduction import assume, discharge, generalise, ins
 from verifier.kernel.logical.definitions import unfold, unrolled
 from verifier.kernel.logical.limits import approaching, eventual
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import FALSE, Term, make, subterms
+from verifier.kernel.terms import FALSE, ONE, ZERO, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.rational import collected, product_of, tidy
+from verifier.tactics.relations import gap_of
 from verifier.tactics.steps import (
+    at,
     conjuncts,
     cut,
+    eq,
     follows,
+    identity,
+    implies,
     open_subterms,
     parts_of,
     rewritten,
     specialised,
     supposing,
 )
+from verifier.tactics.symbolic.factoring import equate
 from verifier.tactics.symbolic.proof_state import Scope
 
 Use = Callable[[Term, Theorem], Theorem | None]  # of a new variable, and what is assumed of it
@@ -46,9 +53,26 @@ def shown(goal: Term, scope: Scope) -> Theorem | None:
     if seems_false(goal, scope):
         return None
     theorem, search = scope.prove(goal), scope.search
-    if theorem is None and any(part.op in ("sum", "product") for part in subterms(unrolled(goal))):
-        return search.afresh(goal, list(map(assume, scope.formulas)), search.budget.share(1 / 2))
-    return theorem
+    if theorem is not None or all(part.op not in ("sum", "product") for part in subterms(unrolled(goal))):
+        return theorem
+    search.limited |= search.effort.level < 2  # a later pass has more time for it
+    facts = list(map(assume, scope.formulas))
+    factor, gap = _factor_of_sums(goal) or (ONE, ZERO)
+    if factor is ONE:
+        return search.afresh(goal, facts, search.budget.share(2 / 3))
+    same = equate(gap_of(goal), factor * gap, scope)
+    theorem = same and search.afresh(eq(gap, 0), facts, search.budget.share(2 / 3))
+    product = at(identity(implies(eq(var("a"), 0), eq(var("b") * var("a"), 0))), a=gap, b=factor)
+    return same and theorem and follows(goal, same, theorem, product)
+
+
+def _factor_of_sums(goal: Term) -> tuple[Term, Term] | None:
+    """An equation's gap, as a factor of its sums times the rest. Induction fails if that factor grows too."""
+    parts = collected(gap_of(goal), lambda atom: atom.op == "sum") if goal.op == "eq" else {}
+    factor = next((tidy(part) for monomial, part in parts.items() if monomial), ONE)
+    if all(not x.integer for x in factor.free):
+        return None
+    return factor, sum((tidy(part / factor) * product_of(monomial) for monomial, part in parts.items()), ZERO)
 
 
 def if_witness(existence: Term, value: Term) -> Theorem:

@@ -30,7 +30,9 @@ def zeros(term: Term, x: Term, scope: Scope, hints: tuple[Term, ...] = ()) -> li
     for guess in {normal(guess): guess for guess in reversed(guesses) if x not in guess.free}.values():
         value = substitute(term, {x: guess})
         column = scope.samples(value).values(value)
-        if not column or 3 * sum(abs(v) < 1e-25 for v in column) > sum(v.is_finite() for v in column):
+        if not column or 3 * sum(v.is_finite() and v.contains(0) for v in column) > sum(
+            v.is_finite() for v in column
+        ):
             found.append(guess)
     return found[::-1]
 
