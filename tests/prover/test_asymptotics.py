@@ -30,6 +30,7 @@ TRUE = [
     ("Limit((erfc(x + exp(-x)) - erfc(x))*exp(x**2 + x), x, oo) == -2/sqrt(pi)", ""),
     ('Limit((1 - x*besselk(1, x))/(x**2*log(x)), x, 0, "+") == -1/2', ""),
     ("Limit(a[n + 1]*a[n] + 1/n, n: integer, oo) == 9", "Limit(a[n], n: integer, oo) == 3"),
+    ("Limit(Sum(k, (k, 1, n))/n**2, n: integer, oo) == 1/2", ""),
     ("c == 3", "Limit(sin(c*x)/x, x, 0) == 3"),
 ]
 NOT_TRUE = [
