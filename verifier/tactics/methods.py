@@ -17,6 +17,7 @@ from verifier.tactics.analysis.trends import by_trend
 from verifier.tactics.asymptotics import approaches_in, by_limits
 from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
 from verifier.tactics.integration import by_integration
+from verifier.tactics.probability import Step, by_averaging, has_mean
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import open_subterms
 from verifier.tactics.symbolic.abstraction import (
@@ -208,6 +209,7 @@ METHODS = (
     Method(by_openness, SUBGOALS, lambda t: _is_about_a_neighbourhood(t.goal)),
     Method(by_limits, SUBGOALS, _has_limits, _LEADS, "asymptotic expansion"),
     _introduction(lambda t: t.goal.op in _COMPOUND),
+    Method(by_averaging, TIMED, lambda t: not t.explicit and has_mean(t.goal), tuple(Step), "averaging"),
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),

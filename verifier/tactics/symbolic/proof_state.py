@@ -56,7 +56,7 @@ class Search:
     leads: list[Point] = field(default_factory=list)
     stuck: dict[Term, Point] = field(default_factory=dict)  # for a goal, a box that stayed open
     proved: dict[Term, list[Theorem]] = field(default_factory=dict)
-    totals: dict[Term, list[tuple[Theorem, Theorem]]] = field(default_factory=dict)  # converges, and equals
+    totals: dict[object, list[tuple[Theorem, Theorem]]] = field(default_factory=dict)  # converges, and equals
     failed: set[object] = field(default_factory=set)  # in this pass
     hopeless: set[object] = field(default_factory=set)  # in any pass
     drawn: dict[tuple[Term, ...], Samples] = field(default_factory=dict)

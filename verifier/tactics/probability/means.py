@@ -1,0 +1,134 @@
+"""Finds the value of a mean, by the first of several ways that works."""
+
+from dataclasses import dataclass
+
+from verifier.kernel.distributions import resolved
+from verifier.kernel.expectation import event_of, expectation, parts, pooled, posed
+from verifier.kernel.logical.definitions import unroll, unrolled
+from verifier.kernel.logical.expectations import expectation_by_law
+from verifier.kernel.terms import ONE, Term, make
+from verifier.kernel.theorem import Theorem
+from verifier.tactics import integration
+from verifier.tactics.inspection import size
+from verifier.tactics.integration import Value
+from verifier.tactics.probability.bounds import by_bound
+from verifier.tactics.probability.events import plainly
+from verifier.tactics.probability.iteration import by_independence, by_iteration
+from verifier.tactics.probability.linearity import by_summands
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, rewritten_by, stated, used
+from verifier.tactics.probability.pieces import by_pieces, has_branches
+from verifier.tactics.probability.totals import by_density
+from verifier.tactics.rational import tidy
+from verifier.tactics.steps import as_stated, eq, open_subterms, transitive
+from verifier.tactics.symbolic.factoring import equate
+from verifier.tactics.symbolic.proof_state import Scope
+
+
+def means_in(*terms: Term) -> list[Term]:
+    return [part for part in open_subterms(*terms) if part.op == "expect"]
+
+
+@dataclass(frozen=True)
+class Averager:
+    """`total` seeks the closed form of the last integral or series."""
+
+    total: Evaluator
+
+    def __call__(self, term: Term, scope: Scope) -> Value | None:
+        search = scope.search
+        for converges, equation in search.totals.get((term, self), ()):
+            if (converges.hypotheses | equation.hypotheses).issubset(scope.formulas):
+                return Value(converges, equation)
+        key = (self, term, scope.formulas)
+        if key in search.failed or search.budget.spent:
+            return None
+        search.failed.add(key)
+        value = self._named_apart(term, scope)
+        if search.budget.spent:  # it may be taken up again, and then find a closed form
+            search.failed.discard(key)
+            return None
+        if value:
+            value = _tidied(value, scope)
+            search.totals.setdefault((term, self), []).append(value)
+            search.proved.setdefault(value.posed.conclusion, []).append(value.posed)
+        return value
+
+    def _named_apart(self, term: Term, scope: Scope) -> Value | None:
+        (body,), draws = pooled(term, avoid=scope.formulas)
+        value = self._of(Outcomes.of(expectation(body, draws), scope))
+        return value and Value(
+            as_stated(value.posed, posed(term)), as_stated(value.equation, eq(term, value.term))
+        )
+
+    def _of(self, outcomes: Outcomes) -> Value | None:
+        body, draws, scope = outcomes.body, outcomes.draws, outcomes.outer
+        if not outcomes.is_random(body):
+            return outcomes.linear(body, [])
+        if not body.free.issuperset(draws):
+            return outcomes.alike(self(outcomes.mean(body), scope))
+        if (equation := self._simpler(outcomes)).conclusion.args[1] is not body:
+            return outcomes.alike(self(expectation(equation.conclusion.args[1], draws), scope), equation)
+        if (event := event_of(outcomes.term)) is not None and (sure := _throughout(event, outcomes.scope)):
+            return outcomes.linear(ONE, [], sure)
+        if value := by_summands(outcomes, self):
+            return value
+        if len(draws) > 1:
+            return by_independence(outcomes, self) or by_iteration(outcomes, mean_of, self)
+        return self._over_one(outcomes)
+
+    def _simpler(self, outcomes: Outcomes) -> Theorem:
+        """The body with its definitions opened, or else with the means in it evaluated."""
+        body = outcomes.body
+        if unrolled(body) is not body:
+            return unroll(body)
+        scopes = {m: outcomes.scope if outcomes.is_random(m) else outcomes.outer for m in means_in(body)}
+        return rewritten_by(body, [value.equation for m in scopes if (value := mean_of(m, scopes[m]))])
+
+    def _over_one(self, outcomes: Outcomes) -> Value | None:
+        ((x, law),) = outcomes.draws.items()
+        if resolved(law).op == "atoms":
+            theorem = used(expectation_by_law(outcomes.term), outcomes.outer)
+            return theorem and Step.AVERAGE.of(stated(theorem), x=x)
+        if resolved(law).op != "distribution":
+            return None
+        if has_branches(outcomes.body, x):
+            return by_pieces(outcomes, self._within)
+        return by_density(outcomes, self.total)
+
+    def _within(self, term: Term, scope: Scope) -> Value | None:
+        return (
+            by_density(Outcomes.of(term, scope), self.total)
+            if parts(term)[0].op == "ite"
+            else self(term, scope)
+        )
+
+
+def _throughout(event: Term, scope: Scope) -> Theorem | None:
+    """An event that holds on the whole support, as most conditions for having a value do."""
+    return plainly(event, scope)
+
+
+def _tidied(value: Value, scope: Scope) -> Value:
+    plain = tidy(value.term)
+    same = equate(value.term, plain, scope) if size(plain) < size(value.term) else None
+    return value._replace(equation=transitive(value.equation, same)) if same else value
+
+
+_THOROUGH = Averager(integration.evaluate)
+
+
+def mean_of(term: Term, scope: Scope) -> Value | None:
+    """Theorems of `posed(term)`, and that the mean equals a closed form, or else integrals or series."""
+    return _THOROUGH(term, scope)
+
+
+def converges(term: Term, scope: Scope) -> Theorem | None:
+    """A theorem of `wellposed(term)`, for an expectation."""
+    goal = make("wellposed", term)
+    if known := scope.known(goal):
+        return known
+    (body,), draws = pooled(term, avoid=scope.formulas)
+    if bounded := by_bound(Outcomes.of(expectation(body, draws), scope)):
+        return as_stated(bounded, goal)
+    value = mean_of(term, scope)
+    return value.posed if value and value.posed.conclusion is goal else None

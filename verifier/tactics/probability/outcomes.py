@@ -1,0 +1,182 @@
+"""The rules of expectation, with their premises about the outcomes proved on the laws' supports."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from enum import StrEnum
+from functools import reduce
+from typing import NamedTuple
+
+from verifier.kernel.distributions import possible, resolved
+from verifier.kernel.expectation import Draws, event_of, expectation, parts, posed
+from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import conjoin, generalise, modus_ponens
+from verifier.kernel.logical.expectations import dominated_expectation, linear_expectation
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.integration import Value
+from verifier.tactics.integration.inferences import shown
+from verifier.tactics.integration.shapes import times
+from verifier.tactics.steps import (
+    as_stated,
+    conjuncts,
+    deduced,
+    each,
+    eq,
+    follows,
+    parts_of,
+    replace,
+    rewritten,
+    supposing,
+    transitive,
+)
+from verifier.tactics.symbolic.labels import labelled, text
+from verifier.tactics.symbolic.proof_state import Scope
+
+Evaluator = Callable[[Term, Scope], Value | None]
+Summands = Sequence[tuple[Term, Value]]  # each mean with its weight
+
+
+class Step(StrEnum):
+    """How the steps read in a proof."""
+
+    LINEAR = "By linearity"
+    INDEPENDENT = "By independence"
+    SOLVE = "Solve the event for {x}, and use its law"
+    AVERAGE = "Average over {x}"
+    SUM = "{quantity} has the law {law}"
+    SAME = "The two sides average the same function"
+
+    def of(self, value: Value, **blanks: Term) -> Value:
+        words = self.value.format(**{name: text(term) for name, term in blanks.items()})
+        return value._replace(equation=labelled(value.equation, words))
+
+
+class Outcomes(NamedTuple):
+    """An expectation whose draws are free in no formula of `outer`. In `scope` they lie in their supports."""
+
+    term: Term
+    body: Term
+    draws: Draws
+    outer: Scope
+    scope: Scope
+    sure: tuple[Term, ...]  # probabilities that are known to be 1
+
+    @staticmethod
+    def of(term: Term, outer: Scope) -> Outcomes:
+        body, draws = parts(term)
+        facts = [f for f in outer.formulas if _is_sure(f) and parts(f.args[0])[1].items() <= draws.items()]
+        supports = [possible(resolved(law), x) for x, law in draws.items() if x.sort == REAL]
+        sure = tuple(fact.args[0] for fact in facts)
+        events = [event_of(chance) or TRUE for chance in sure]
+        return Outcomes(term, body, draws, outer, outer.without(*facts).given(*supports, *events), sure)
+
+    def given(self, *formulas: Term) -> Outcomes:
+        """In one case of what is not random."""
+        return self._replace(outer=self.outer.given(*formulas), scope=self.scope.given(*formulas))
+
+    def is_random(self, term: Term) -> bool:
+        return not term.free.isdisjoint(self.draws)
+
+    def mean(self, body: Term) -> Term:
+        """Another expectation, over those of the draws that it reads."""
+        return expectation(body, {x: law for x, law in self.draws.items() if x in body.free})
+
+    def applied(
+        self, rule: Theorem, known: Sequence[Theorem], pointwise: Sequence[Theorem]
+    ) -> Theorem | None:
+        """The rule's conclusion. Its premise about the outcomes follows from `pointwise`, if any."""
+
+        def premise(goal: Term) -> Theorem | None:
+            if goal.op == "forall" and goal.args[0] in self.draws:
+                return self._everywhere(goal, pointwise)
+            return needed(goal, self.outer, known)
+
+        premises = each(conjuncts(rule.conclusion.args[0]), premise)
+        return premises and modus_ponens(rule, conjoin(premises))
+
+    def _everywhere(self, goal: Term, pointwise: Sequence[Theorem]) -> Theorem | None:
+        if goal.op == "forall":
+            inner = self._everywhere(goal.args[1], pointwise)
+            return inner and generalise(goal.args[0], inner)
+        if goal.op == "implies":
+            inner = self._everywhere(goal.args[1], pointwise)
+            return inner and supposing(goal.args[0], inner)
+        if normal(goal) is TRUE:
+            return compute(goal)
+        if pointwise:
+            return deduced(goal, pointwise, "linear", self.outer.search.budget.left)
+        return shown(goal, self.scope)
+
+    def linear(
+        self, constant: Term, summands: Summands, *pointwise: Theorem, sure: Sequence[Theorem] = ()
+    ) -> Value | None:
+        """The mean of a body that almost surely is the constant plus the weighted bodies of the summands."""
+        pairs = tuple((weight, value.total) for weight, value in summands)
+        chances = (*self.sure, *(theorem.conclusion.args[0] for theorem in sure))
+        rule = linear_expectation(self.term, constant, pairs, chances)
+        theorem = self.applied(rule, [*sure, *(value.posed for _, value in summands)], pointwise)
+        if theorem is None:
+            return None
+        value = stated(theorem).using(*(value.equation for _, value in summands))
+        plain = total_of([constant, *(times(weight, value.term) for weight, value in summands)])
+        if normal(plain) is not normal(value.term):
+            return value
+        return value._replace(equation=as_stated(value.equation, eq(self.term, plain)))
+
+    def alike(self, other: Value | None, *pointwise: Theorem) -> Value | None:
+        """The mean of a body that almost surely is that of another mean."""
+        return other and self.linear(ZERO, [(ONE, other)], *pointwise)
+
+    def dominated(self, bound: Theorem, *pointwise: Theorem) -> Theorem | None:
+        """That it converges, given that a mean with a larger body does."""
+        rule = dominated_expectation(self.term, bound.conclusion.args[0], self.sure)
+        return self.applied(rule, [bound], pointwise)
+
+
+def _is_sure(formula: Term) -> bool:
+    return formula.op == "eq" and formula.args[1] is ONE and event_of(formula.args[0]) is not None
+
+
+def needed(goal: Term, scope: Scope, known: Sequence[Theorem] = ()) -> Theorem | None:
+    """A side condition. One that is at hand in other words is not searched for."""
+    if at_hand := next((t for t in known if t.conclusion is goal), None) or scope.known(goal):
+        return at_hand
+    return shown(goal, scope, known)
+
+
+def used(rule: Theorem, scope: Scope, *known: Theorem) -> Theorem | None:
+    """What a rule concludes, which may be under no premise."""
+    if rule.conclusion.op != "implies":
+        return rule
+    premises = each(conjuncts(rule.conclusion.args[0]), lambda goal: needed(goal, scope, known))
+    return premises and modus_ponens(rule, conjoin(premises))
+
+
+def stated(theorem: Theorem) -> Value:
+    """From a theorem that a mean converges and has a value. Of a probability it says only the second."""
+    *converges, equation = parts_of(theorem)
+    return Value(converges[0] if converges else compute(TRUE), equation)
+
+
+def inferred(term: Term, value: Term, *premises: Theorem) -> Value:
+    return stated(follows(posed(term) & eq(term, value), *premises))
+
+
+def itself(converges: Theorem, term: Term) -> Value:
+    return Value(converges, compute(eq(term, term)))
+
+
+def total_of(terms: Iterable[Term]) -> Term:
+    return reduce(Term.__add__, [term for term in terms if term is not ZERO] or [ZERO])
+
+
+def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:
+    """That the term equals itself with the right side of each equation for its left, one after another."""
+    chain = compute(eq(term, term))
+    for equation in equations:
+        current = chain.conclusion.args[1]
+        if replace(current, dict([equation.conclusion.args])) is not current:
+            chain = transitive(chain, rewritten(current, equation))
+    return chain
