@@ -68,6 +68,7 @@ I_{0}\left(x\right) \ge I_0^2(2x)          :: besseli0(x) >= besseli0(2*x)**2
 Q^{-1}(x) > \Phi^{-1}(1 - u) + Q^2(x)      :: Qinv(x) > -Qinv(1 - u) + Q(x)**2
 erf^-1(x) > zeta^2(x + 1) - EulerGamma     :: erfinv(x) > zeta(x + 1)**2 - EulerGamma
 2\binom{n}{k+1}^2 > \Phi(x) \zeta(s + 1)   :: 2*binomial(n, k + 1)**2 > Phi(x)*zeta(s + 1)
+beta[1] < beta[2]                          :: `beta`[1] < `beta`[2]
 \beta(1 - x) < \operatorname{beta}(a, b)   :: beta*(1 - x) < beta(a, b)
 zeta(1 - zeta) < beta(1 - beta) + sign     :: zeta*(1 - zeta) < beta*(1 - beta) + sign
 \mathrm{harmonic} > \beta^2(1 + x) \Phi    :: harmonic > beta**2*(1 + x)*Phi
@@ -91,6 +92,7 @@ def test_text_with_one_reading_gets_it(text, plain):
 
 REFUSED = r"""
 \Gamma^{-1}(x) > 0                 :: name the inverse function
+zeta[2] > 1                        :: term of a sequence
 zeta^-1(x) > 0                     :: name the inverse function
 Q > 0 |- Q^2(1 + x) > 0            :: `Q^2*(...)` or `(Q(...))^2`
 \Phi^{-1}(1 - u) > \Phi            :: ambiguous

@@ -111,7 +111,7 @@ def _function_kind(passage: Passage, at: int, opening: int, numbers: Set[str]) -
     token, written, shape = passage[at], passage.typed(at), passage.shape(opening)
     if passage[opening].value == "[" and shape:
         closing = passage.partner[opening]
-        if token.value in ("Q", "gamma"):
+        if token.value in ("Q", "gamma", "zeta", "Phi"):
             message = f"this may be a term of a sequence, named in backquotes, or else `{written}(...)`"
             raise passage.source.error(message, token, passage[closing])
         if token.value == "log" and len(shape) == 1 and passage.opens_arguments(closing + 1):

@@ -8,6 +8,7 @@ from verifier.catalogue.arguments import application
 from verifier.catalogue.chances import chance_of
 from verifier.catalogue.functions import ENTRIES
 from verifier.errors import InputError
+from verifier.kernel.functions.gammas import EULER
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import FUNCTION, ONE, REAL, RELATIONS, SEQUENCE, Term, make
 from verifier.syntax.source import shorten
@@ -37,6 +38,8 @@ def to_sympy(term: Term) -> Any:
     import sympy
 
     op = term.op
+    if term is EULER:
+        return sympy.EulerGamma
     if op == "num":
         return sympy.Rational(term.data.numerator, term.data.denominator)
     if op == "var" and term.sort in (SEQUENCE, FUNCTION):

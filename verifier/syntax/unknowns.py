@@ -20,6 +20,7 @@ def sequences_in(passage: Passage, numbers: Set[str]) -> set[str]:
             found.add(name)
         elif function_named(name):  # Gamma[n] is Mathematica's function, and Q[1] may be
             named = any(passage[inside].kind == "NAME" for inside in passage.outermost(at + 1))
+            named |= name == "beta" and passage.shape(at + 1) == "1"  # the function has two arguments
             called = any(other == name and passage[p + 1].value == "(" for p, other in passage.names())
             found |= (
                 {name} if is_letter(name) and name not in ("Gamma", "E") and named and not called else set()

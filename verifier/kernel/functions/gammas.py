@@ -2,8 +2,9 @@
 
 from fractions import Fraction
 from functools import partial
+from math import factorial
 
-from flint import acb, arb, arb_series, fmpq, fmpz
+from flint import acb, arb, arb_series, fmpq
 
 from verifier.kernel.functions.elementary import cos, log, sqrt
 from verifier.kernel.functions.record import (
@@ -29,7 +30,7 @@ HALF, _GOLDEN = Fraction(1, 2), (1 + sqrt(5)) / 2
 
 def _stirling(order: int, k: int) -> Term:
     """Term k of Stirling's series, differentiated `order` times (DLMF 5.11.1, 5.11.2 and 5.15.8)."""
-    c = fmpq.bernoulli(2 * k) * (-1) ** order * fmpz.fac_ui(2 * k + order - 2) / fmpz.fac_ui(2 * k)
+    c = fmpq.bernoulli(2 * k) * (-1) ** order * factorial(2 * k + order - 2) / factorial(2 * k)
     return Fraction(int(c.p), int(c.q)) / x ** (2 * k + order - 1)
 
 
