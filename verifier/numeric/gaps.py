@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from verifier.catalogue.quantifiers import is_nested
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined
 from verifier.kernel.enclosures.enclose import truth
@@ -34,7 +35,7 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
                 return Gap(point, diverges=True)
             if weighing.spent:
                 break
-    if may_diverge(statement):
+    if may_diverge(statement) and not is_nested(statement.show):
         others, enclosing = skipped[_PLAINEST:], budget.share(1 / 2)
         # No finite number of terms or nodes shows convergence, so some points that passed are tried too.
         passed = _plainest_first(witnesses.passed)[: _PLAINEST // 2]

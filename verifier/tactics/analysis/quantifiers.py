@@ -52,8 +52,8 @@ def shown(goal: Term, scope: Scope) -> Theorem | None:
     """The goal by the methods, or by induction and closed forms if it has sums of unknown length."""
     if seems_false(goal, scope):
         return None
-    theorem, search = scope.prove(goal), scope.search
-    if theorem is not None or all(part.op not in ("sum", "product") for part in subterms(unrolled(goal))):
+    search, summed = scope.search, any(part.op in ("sum", "product") for part in subterms(unrolled(goal)))
+    if (theorem := scope.prove(goal)) is not None or not summed:
         return theorem
     search.limited |= search.effort.level < 2  # a later pass has more time for it
     facts = list(map(assume, scope.formulas))

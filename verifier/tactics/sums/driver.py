@@ -76,7 +76,7 @@ def _relation(goal: Term, setting: Setting, depth: int) -> Theorem | None:
         (techniques.written_out, same),
         *((method, deeper) for method in (_COSTLY if depth > MAX_DEPTH - 2 else [])),
     ]
-    if depth and has_factorial(goal):
+    if depth and has_factorial(goal) and (goal.op != "eq" or totals(goal)):  # its recurrence suits equations
         plan[:2] = reversed(plan[:2])  # little is known of a factorial between the integers
     for method, solve in plan:
         if proof := method(goal, Setting(facts, budget.share(0.6), solve)):
