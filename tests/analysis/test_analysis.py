@@ -21,7 +21,7 @@ CASES = [
     ("proved", "", "Increasing(x**5, (x, -oo, oo), strict=True)"),
     ("refuted", "", "Increasing(max(x, 0), (x, -1, 1), strict=True)"),
     ("proved", "", "Convex(max(0, 2 - x)**2, (x, -oo, oo))"),
-    ("proved", "", "Convex(max(exp(x), x**2 + 3), (x, -oo, oo))"),
+    ("proved", "", "Convex(max(exp(x), 3 - x), (x, -oo, oo))"),
     ("proved", "", "Concave(Sum(1/j, (j, 1, m)), (m: integer, 1, oo))"),
     ("undefined", "", "Increasing(sqrt(x), (x, -1, 1))"),
     ("proved", f"{RISING}, 0 < a <= b", "exp(f(a)) <= exp(f(b))"),

@@ -53,7 +53,7 @@ class Prover:
         if (
             self._induction is None
             or not any(term.op == "var" and term.integer for term in subterms(goal, *self.scope.formulas))
-            or any(term.op in ("pr", "exists") for term in subterms(goal))
+            or any(term.op in ("pr", "exists", "derivative") for term in subterms(goal))
             or self.scope.refutes(goal)
         ):
             return None

@@ -59,9 +59,9 @@ def shown(goal: Term, scope: Scope) -> Theorem | None:
     facts = list(map(assume, scope.formulas))
     factor, gap = _factor_of_sums(goal) or (ONE, ZERO)
     if factor is ONE:
-        return search.afresh(goal, facts, search.budget.share(2 / 3))
+        return search.afresh(goal, facts, search.budget.share(0.9))
     same = equate(gap_of(goal), factor * gap, scope)
-    theorem = same and search.afresh(eq(gap, 0), facts, search.budget.share(2 / 3))
+    theorem = same and search.afresh(eq(gap, 0), facts, search.budget.share(0.9))
     product = at(identity(implies(eq(var("a"), 0), eq(var("b") * var("a"), 0))), a=gap, b=factor)
     return same and theorem and follows(goal, same, theorem, product)
 
