@@ -15,7 +15,7 @@ from verifier.tactics.integration.changes import changes
 from verifier.tactics.integration.partial_fractions import of_rational, square_root
 from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.integration.shapes import HALF, Reader, Shape, added, natural, raised, times, whole
-from verifier.tactics.rational import tidy
+from verifier.tactics.rational import collected, product_of, tidy
 from verifier.tactics.steps import open_subterms, replace
 
 MAX_DEPTH, MAX_SUBSTITUTIONS, MAX_TRIALS = 8, 2, 10
@@ -28,9 +28,19 @@ def antiderivative(f: Term, reader: Reader, budget: Budget) -> Term | None:
     try:
         if (area := _Search(reader, budget, iter(range(MAX_TRIALS))).of(f)) is None:
             return None
-        return with_real_logs(area, reader)
+        return with_real_logs(_cancelled(area, reader), reader)
     except (ArithmeticError, VerifierError):  # too large, or a function has no derivative
         return None
+
+
+def _cancelled(area: Term, reader: Reader) -> Term:
+    """With its constants in lowest terms, if it divides by one that may be 0."""
+    parts = [part for part in open_subterms(area) if part.op in ("div", "pow")]
+    divisors = [part.args[part.op == "div"] for part in parts]
+    if all(reader.x in divisor.free or reader.sign(divisor) for divisor in divisors):
+        return area
+    groups = collected(area, lambda atom: reader.x in atom.free)
+    return added(times(tidy(constant), product_of(monomial)) for monomial, constant in groups.items())
 
 
 def differentiated_away(shape: Shape) -> list[Term]:

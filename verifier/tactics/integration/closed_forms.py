@@ -24,7 +24,7 @@ from verifier.tactics.integration.inferences import (
 )
 from verifier.tactics.integration.linearity import by_halves, by_parts, by_summands, by_terms
 from verifier.tactics.integration.matching import look_up
-from verifier.tactics.integration.pieces import at_zeros, by_hidden_kinks, by_pieces
+from verifier.tactics.integration.pieces import at_zeros, by_hidden_kinks, by_pieces, by_signs
 from verifier.tactics.integration.primitives import own_primitives, proposed_primitives
 from verifier.tactics.integration.substitution import by_standard_form, by_symmetry
 from verifier.tactics.integration.termwise import is_finite_sum
@@ -176,6 +176,7 @@ _EVERY = (
     _after(by_symmetry, _PLAIN),
     _after(by_feynman, _STANDARD),
     by_halves,
+    _after(by_signs, (*_PLAIN, _after(by_signs, _PLAIN))),
     _by_proposal,
 )
 _FOR_SERIES: tuple[Way, ...] = (_by_own_primitive, _by_proposal)

@@ -10,7 +10,7 @@ from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.logical.normal import normal, polynomial
-from verifier.kernel.terms import TRUE, ZERO, Term
+from verifier.kernel.terms import TRUE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.inspection import is_whole_power, size
@@ -39,7 +39,18 @@ def equal(left: Term, right: Term, scope: Scope) -> Theorem | None:
     chain = _rewrite(
         left - right,
         scope,
-        (_opened, _sums, _branch, _high_power, _squared_root, _twin, expand, _exponential, _log),
+        (
+            _opened,
+            _sums,
+            _branch,
+            _high_power,
+            _squared_root,
+            _twin,
+            expand,
+            _squared_cosine,
+            _exponential,
+            _log,
+        ),
     )
     gap = chain.conclusion.args[1]
     if _cancels(gap):
@@ -112,6 +123,19 @@ def _squared_root(term: Term, scope: Scope) -> Theorem | None:
 
 def _log(term: Term, scope: Scope) -> Theorem | None:
     return dependent_log(term, scope, equal)
+
+
+def _squared_cosine(term: Term, scope: Scope) -> Theorem | None:
+    """An exponent that has both the sine and the squared cosine of one angle."""
+    for atom in (part for part in open_subterms(term) if part.op == "exp"):
+        parts = open_subterms(argument := atom.args[0])
+        for square in (p for p in parts if p.op == "pow" and p.args[0].op == "cos" and p.args[1] is num(2)):
+            if (sine := make("sin", *square.args[0].args)) in parts:
+                law = as_stated(fact("pythagoras", x=sine.args[0]), eq(square, 1 - sine**2))
+                step = rewritten(term, rewritten(atom, rewritten(argument, law)))
+                further = expand(step.conclusion.args[1], scope)
+                return transitive(step, further) if further else step
+    return None
 
 
 def _twin(term: Term, scope: Scope) -> Theorem | None:

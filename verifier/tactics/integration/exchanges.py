@@ -43,7 +43,8 @@ def _exceptions(inner: Term, outer: Inside, scope: Scope) -> list[Term]:
     inside = Inside.of(inner, outer.scope)
     parts = open_subterms(*own_primitives(inside.body, inside.reader, scope.search.budget))
     bases = [p.args[1] if p.op == "div" else p.args[0] for p in parts if p.op in ("div", "pow")]
-    return [b for b in bases if inside.x not in b.free and len(outer.scope.samples(b).signs(b)) == 2]
+    moving = (base for base in bases if inside.x not in base.free and outer.x in base.free)
+    return [b for b in moving if len(outer.scope.samples(b).signs(b)) == 2]
 
 
 def exchanged(outer: Term, scope: Scope, evaluate: Evaluator, bound: Term | None = None) -> Value | None:

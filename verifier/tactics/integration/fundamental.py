@@ -6,13 +6,14 @@ from verifier.kernel.enclosures.primitives import fundamental_theorem, telescopi
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.integrals import at_end, primitive_limits
+from verifier.kernel.logical.limits import approaching, beyond, continuity, eventual
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import LIMIT, RELATIONS, ZERO, Term, conjunction
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration.ends import limit_of
 from verifier.tactics.integration.inferences import Inside, Value, applied, value_of
-from verifier.tactics.steps import conjuncts
+from verifier.tactics.steps import conjuncts, detach, parts_of
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -56,7 +57,22 @@ def by_limits(inside: Inside, primitive: Term, scope: Scope) -> Theorem | None:
 
 
 def limit_at_end(inside: Inside, f: Term, upper: bool, scope: Scope) -> Theorem | None:
-    return limit_of(at_end(inside.total, upper, inside.x, f, ZERO), scope)
+    way = at_end(inside.total, upper, inside.x, f, ZERO)
+    reached = reaches(inside, f, way.args[2], scope)
+    return (_by_continuity(inside, way, upper, scope) if reached else None) or limit_of(way, scope)
+
+
+def _by_continuity(inside: Inside, way: Term, upper: bool, scope: Scope) -> Theorem | None:
+    x, f = way.args[:2]
+    goes, side, _ = parts_of(approaching(way))
+    sides, other = [side], inside.total.args[2 if upper else 3]
+    if other.sort != LIMIT:
+        if (short := scope.use(beyond(goes, other, upper))) is None:
+            return None
+        sides.append(short)
+    there = scope.prove(substitute(regular(f, x, False), {x: way.args[2]}))
+    near = there and scope.given(*(fact.conclusion.args[1] for fact in sides)).prove(regular(f, x, False))
+    return there and near and detach(continuity(f, x, goes), there, eventual(way, near, tuple(sides)))
 
 
 def is_primitive(inside: Inside, primitive: Term) -> bool:

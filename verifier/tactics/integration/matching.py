@@ -8,9 +8,10 @@ from verifier.kernel.terms import LIMIT, ONE, OO, PI, ZERO, Term, make
 from verifier.tactics.integration import table
 from verifier.tactics.integration.inferences import Evaluator, Inside, Value, scaled
 from verifier.tactics.integration.partial_fractions import square_root
-from verifier.tactics.integration.shapes import Reader, Shape, natural, raised, times, whole
+from verifier.tactics.integration.shapes import Reader, Shape, added, natural, raised, times, whole
 from verifier.tactics.rational import tidy
 from verifier.tactics.steps import open_subterms
+from verifier.tactics.symbolic.expansion.rewriter import summand, summands_of
 from verifier.tactics.symbolic.proof_state import Scope
 
 _RICE = ("besseli", "besseli0")
@@ -28,7 +29,7 @@ def look_up(integral: Term, scope: Scope, evaluate: Evaluator) -> Value | None:
     inside = Inside.of(integral, scope)
     shapes = inside.reader.shapes(inside.body)
     for source, factor, values in recognise(shapes[0], inside.reader) if len(shapes) == 1 else ():
-        values = {name: tidy(value) for name, value in values.items()}
+        values = {name: _cancelled(value) for name, value in values.items()}
         if isinstance(source, str):
             known = table.definition(source, scope, **values)
         else:
@@ -38,6 +39,11 @@ def look_up(integral: Term, scope: Scope, evaluate: Evaluator) -> Value | None:
         ):
             return value
     return None
+
+
+def _cancelled(value: Term) -> Term:
+    """As 1 - 1/a and not (a - 1)/a, in which the rules for gamma would not see the whole part."""
+    return normal(added(tidy(summand(*part)) for part in summands_of(tidy(value))))
 
 
 def _on_half_line(shape: Shape, reader: Reader) -> Iterator[Match]:

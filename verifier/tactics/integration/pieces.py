@@ -75,3 +75,12 @@ def by_hidden_kinks(integral: Term, scope: Scope, evaluate: Evaluator) -> Value 
             waves = [part for part in open_subterms(root) if part.op in ("sin", "cos")]
             gaps += [make("cos" if wave.op == "sin" else "sin", *wave.args) for wave in waves]
     return at_zeros(inside, [gap for gap in gaps if not inside.scope.sign(gap)], scope, evaluate)
+
+
+def by_signs(integral: Term, scope: Scope, evaluate: Evaluator) -> Value | None:
+    """By cases, where the one parameter may have either sign."""
+    if len(integral.free) != 1 or len(scope.samples(p := next(iter(integral.free))).signs(p)) < 2:
+        return None
+    return in_cases(
+        integral, p > 0 if make("ne", p, 0) in scope.formulas else make("eq", p, 0), scope, evaluate
+    )

@@ -87,7 +87,7 @@ def BESSEL_K(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None:
     return through(inside, X * sqrt(B) / sqrt(C), (C / B) ** (A / 2), known, scope)
 
 
-@_entry("Craig's formula", A > 0, exp(-(A**2) / (2 * sin(X) ** 2)), PI / 2, PI * Q(A))
+@_entry("Craig's formula", A >= 0, exp(-(A**2) / (2 * sin(X) ** 2)), PI / 2, PI * Q(A))
 def CRAIG(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None:
     return by_parameter(inside.total, A, ZERO, scope, evaluate)
 
@@ -127,4 +127,4 @@ def BESSEL_I(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None:
         at_rest = integral.free == {A} and integral.args[3] is inside.total.args[3]
         return split(integral, PI, scope, half) if at_rest else evaluate(integral, scope)
 
-    return by_parameter(inside.total, B, ZERO, scope, whole, abs(A) * exp(A * cos(X - _Q)))
+    return by_parameter(inside.total, B, ZERO, scope, whole, abs(A) * exp(abs(A)))

@@ -91,11 +91,12 @@ def _near_one_end(inside: Inside, upper: bool, scope: Scope) -> Theorem | None:
         lambda goal: follows(goal, specialised(assume(every), _variable_of(goal, rule)), assume(near & past)),
     )
     posed = make("wellposed", integral)
-    steps = [rule, pointwise, value.posed, continuous, split_integral(integral, c), assume(past)]
+    steps = [rule, pointwise, value.posed, continuous, split_integral(integral, c), assume(near & past)]
     general = supposing(near & past, follows(posed, *filter(None, steps)))
     ordered = [] if end.sort == LIMIT else [scope.prove(out * other < out * end)]
     placed = follows(posed, instantiate(general, ((c, place),)), assume(positive), *filter(None, ordered))
-    return follows(posed, generalise(b, supposing(there, placed)), meaning, under)
+    nowhere = generalise(b, follows(~there, supposing(there, placed), assume(~posed)))
+    return follows(posed, supposing(~posed, nowhere), meaning, under)
 
 
 def _variable_of(goal: Term, rule: Theorem) -> Term:
