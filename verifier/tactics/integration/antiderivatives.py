@@ -142,7 +142,9 @@ class _Search:
         scale = ONE if shift is ZERO else make("exp", shift)
         if p in (ZERO, -ONE):
             return wave / k if p is ZERO else times(scale, make("Ei", tidy(k * u)))
-        if p is -HALF and self.reader.sign(k) < 0:
+        if p is -HALF:
+            if self.reader.sign(k) >= 0:
+                return None
             root = square_root(-k, self.reader)
             return times(scale, make("sqrt", PI) / root, make("erf", times(root, make("sqrt", u))))
         if p.op == "num" and p.data.denominator <= 2 and abs(p.data) <= 40:

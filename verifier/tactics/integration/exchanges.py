@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import factorial
 
+from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.exchanges import exchange_totals
 from verifier.kernel.logical.normal import normal
@@ -22,7 +23,7 @@ from verifier.tactics.integration.pieces import at_zeros
 from verifier.tactics.integration.primitives import own_primitives
 from verifier.tactics.integration.shapes import natural, raised
 from verifier.tactics.rational import tidy
-from verifier.tactics.steps import open_subterms, replace, variables_of
+from verifier.tactics.steps import eq, open_subterms, replace, variables_of
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -56,9 +57,17 @@ def exchanged(outer: Term, scope: Scope, evaluate: Evaluator, bound: Term | None
     swapped = second.over(first.over(second.body))
     if (value := from_inside(swapped, scope, evaluate)) is None:
         return None
+
+    def convergent(total: Term, scope: Scope) -> Value | None:
+        """The outer integral of a bound needs no closed form."""
+        if (found := evaluate(total, scope)) or total.args[2:] != swapped.args[2:]:
+            return found
+        posed = scope.prove(make("wellposed", total))
+        return posed and Value(posed, compute(eq(total, total)))
+
     for size in [bound] if bound else _sizes(second):
         larger = second.over(first.over(size))
-        known = value if larger is swapped else from_inside(larger, scope, evaluate)
+        known = value if larger is swapped else from_inside(larger, scope, convergent)
         posed = known.posed if known else scope.prove(make("wellposed", larger))
         if posed and (same := applied(exchange_totals(swapped, larger), scope, posed)):
             return deduced_value(outer, value.term, same, *value)

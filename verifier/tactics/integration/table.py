@@ -108,7 +108,7 @@ def DIRICHLET(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None
 )
 def GAUSSIAN_WAVE(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None:
     """Divided by its Gaussian in b, it does not depend on b."""
-    size = exp(_Q**2 / (4 * A)) * (abs(_Q) / (2 * A) + X) * exp(-A * X**2)
+    size = exp(_Q**2 / (4 * A)) * ((1 + _Q**2) / (2 * A) + X) * exp(-A * X**2)
     steady = by_parameter(inside.over(exp(B**2 / (4 * A)) * inside.body), B, ZERO, scope, evaluate, size)
     return scaled(inside.total, exp(-(B**2) / (4 * A)), steady, scope)
 
