@@ -1,18 +1,20 @@
 """One step from an elementary function of a term towards arithmetic on atoms."""
 
+from itertools import takewhile
+
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ONE, PI, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
-from verifier.tactics.asymptotics.algebra import over, term_of, times
+from verifier.tactics.asymptotics.algebra import over, sum_of, term_of, times
 from verifier.tactics.asymptotics.equations import A, B, chain, flipped, inside, law, right
 from verifier.tactics.asymptotics.leading import Leading, within
 from verifier.tactics.asymptotics.periods import half_turns, parity, sign_apart
 from verifier.tactics.asymptotics.tail import Stuck, value_of
 from verifier.tactics.asymptotics.taylor import bounded, swinging, tame
 from verifier.tactics.rational import collected
-from verifier.tactics.steps import at, eq, fact, follows, implies, parts_of
+from verifier.tactics.steps import at, eq, fact, follows, implies, parts_of, walk
 
 MAX_LARGE_TERMS = 4
 
@@ -28,11 +30,20 @@ def of_exp(germs: Leading, term: Term) -> Theorem:
     c, size = value_of(lead.limit), term_of(lead.monomial)
     # A series can have infinitely many large terms. Then the whole argument is the new class's log.
     whole = right(germs.reduced(u / c))
-    plain = len(germs.algebra.sides(whole)[1]) == 1 and not any(
-        a.limit for a in germs.algebra.atoms_in(whole)
-    )
+    plain = _has_few_large_terms(germs, whole, size)
     power = germs.as_exp(germs.power(germs.rate_with(lead.monomial, size if plain else whole), c))
     return _split_off(u, power)
+
+
+def _has_few_large_terms(germs: Leading, form: Term, size: Term) -> bool:
+    """No series in it runs in a class that is slower than its size."""
+    algebra = germs.algebra
+    scale = {atom.term: atom.rate for atom in algebra.atoms if atom.exponent}
+    bottom = algebra.sides(form)[1]
+    series = [atom.term for atom in algebra.atoms_in(form) if atom.limit]
+    series += [sum_of(bottom)] if len(bottom) > 1 else []
+    rates = {scale.get(part) for part in walk(series, lambda part: () if part in scale else part.args)}
+    return rates.isdisjoint(takewhile(lambda rate: rate is not germs.fastest_in(size), germs.rates[::-1]))
 
 
 def _without_log(germs: Leading, u: Term) -> Theorem | None:
