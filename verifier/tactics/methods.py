@@ -62,6 +62,7 @@ from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subt
 
 BREAKDOWNS = (VerifierError, ArithmeticError, RecursionError, ValueError)
 _FEW_FUNCTIONS = 4
+_MULTIPLYING = ("bessel", "expint", "binomial", "uppergamma")
 _COMPOUND = ("and", "implies", "forall")
 
 
@@ -95,7 +96,7 @@ def _has_bounds(t: Task) -> object:
 
 def _bounds_before_recurrences(t: Task) -> object:
     """Rewriting makes several functions of one of these, but only simplifies a gamma's bounds."""
-    return _has_bounds(t) and any(f.op.startswith(("bessel", "expint", "binomial")) for f in t.functions)
+    return _has_bounds(t) and any(f.op.startswith(_MULTIPLYING) for f in t.functions)
 
 
 def _equates_special_constants(t: Task) -> bool:
@@ -244,9 +245,9 @@ METHODS = (
     _subdivision(lambda t: t.suits_boxes or (t.has_equation and t.bounded)),
     # Towards an irreducible polynomial in a few basic functions.
     Method(by_branches, SUBGOALS, lambda t: t.goal.op in RELATIONS and not t.smooth, family=_REWRITING),
+    _standard_bounds(_bounds_before_recurrences),
     Method(by_zero_base, SUBGOALS, lambda t: t.smooth),
     Method(by_naming_a_subterm, SUBGOALS, lambda t: t.smooth, ["Take {part} for a variable"]),
-    _standard_bounds(_bounds_before_recurrences),
     _expansion(lambda t: t.rewriting == "expand"),
     _standard_bounds(_has_bounds),
     Method(by_reduction, SUBGOALS, lambda t: t.rewriting == "reduce", family=_REWRITING),
