@@ -168,10 +168,13 @@ def _after(way: Way, ways: tuple[Way, ...]) -> Way:
 
 _PLAIN: tuple[Way, ...] = (look_up, _by_own_primitive, _after(by_summands, (look_up, _by_own_primitive)))
 _LOOKED_UP = (look_up, _after(by_summands, (look_up,)))
-_STANDARD = (*_PLAIN, _after(by_standard_form, (*_LOOKED_UP, _after(by_standard_form, _LOOKED_UP))))
+_STANDARD = (
+    *_PLAIN,
+    by_hidden_kinks,
+    _after(by_standard_form, (*_LOOKED_UP, _after(by_standard_form, _LOOKED_UP))),
+)
 _EVERY = (
     *_STANDARD,
-    by_hidden_kinks,
     *(_after(way, _STANDARD) for way in (by_summands, by_parts, by_laplace)),
     _after(by_symmetry, _PLAIN),
     _after(by_feynman, _STANDARD),
