@@ -252,10 +252,11 @@ class Scene(SlopeScenes, ApproachScenes, ChanceScenes):
         yield from ((self.integral, mirrored, make("lambda", Y, -Y, data=""), up) for up in (False, True))
 
     def limit_of_parts(self):
-        yield from [(self.integral, False, self.integral), (self.series, True, ZERO)]
+        back = make("integral", X, self.body, self.high, self.low)
+        yield from [(self.integral, False, self.integral), (back, True, ZERO), (self.series, True, ZERO)]
 
     def exchange_totals(self):
-        for ends in ((0, 1), (0, X), (self.high, self.low)):
+        for ends in ((1, 1), (0, X), (self.high, self.low)):
             nested, bound = (
                 make("integral", X, make("integral", Y, body, *ends), self.low, self.high)
                 for body in (self.body, abs(self.body))
