@@ -17,7 +17,7 @@ from verifier.tactics.analysis.trends import by_trend
 from verifier.tactics.asymptotics import approaches_in, by_limits
 from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
 from verifier.tactics.integration import by_integration
-from verifier.tactics.probability import Step, by_averaging, has_mean
+from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import open_subterms
 from verifier.tactics.symbolic.abstraction import (
@@ -200,17 +200,19 @@ _expansion = partial(Method, by_expansion, SUBGOALS, reads=_EXPANDS, family=_REW
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
+_averaging = partial(Method, by_averaging, TIMED, reads=tuple(Step), family="averaging")
 _trend = partial(Method, by_trend, SUBGOALS, reads=_TRENDS, family=_CALCULUS)
 _differentiation = partial(Method, by_differentiation, SUBGOALS, reads=_CONTACT, family=_CALCULUS)
 
 METHODS = (
     Method(by_intervals, GLANCE, family="interval arithmetic"),
+    _averaging(lambda t: not t.explicit and has_bound_mean(t.goal)),
     _introduction(lambda t: t.goal.op in _COMPOUND and not t.explicit and has_derivative(t.goal)),
     Method(by_derivative, SUBGOALS, _has_derivative, ["By the rules of differentiation"], _CALCULUS),
     Method(by_openness, SUBGOALS, lambda t: _is_about_a_neighbourhood(t.goal)),
     Method(by_limits, SUBGOALS, _has_limits, _LEADS, "asymptotic expansion"),
     _introduction(lambda t: t.goal.op in _COMPOUND),
-    Method(by_averaging, TIMED, lambda t: not t.explicit and has_mean(t.goal), tuple(Step), "averaging"),
+    _averaging(lambda t: not t.explicit and has_mean(t.goal)),
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),

@@ -5,8 +5,8 @@ form or, failing that, integrals or series. `converges` gives `wellposed` alone,
 method for any goal.
 """
 
-from verifier.tactics.probability.goals import by_averaging, has_mean
+from verifier.tactics.probability.goals import by_averaging, has_bound_mean, has_mean
 from verifier.tactics.probability.means import converges, mean_of
 from verifier.tactics.probability.outcomes import Step
 
-__all__ = ["Step", "by_averaging", "converges", "has_mean", "mean_of"]
+__all__ = ["Step", "by_averaging", "converges", "has_bound_mean", "has_mean", "mean_of"]

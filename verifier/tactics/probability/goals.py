@@ -1,27 +1,46 @@
 """Goals with means in them: by their values, or by averaging the same function on both sides."""
 
+from verifier.kernel.expectation import Draws, expectation, parts, posed
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.terms import Term
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.terms import ZERO, Term, make
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.integration.inferences import shown
-from verifier.tactics.probability.means import converges, mean_of, means_in
+from verifier.tactics.integration import Value
+from verifier.tactics.integration.inferences import shown, totals_in
+from verifier.tactics.probability.binders import binders_in, evaluated, of_total, on_the_way
+from verifier.tactics.probability.iteration import Iteration, plainly_converges
+from verifier.tactics.probability.means import converges, mean_of, means_in, roughly
+from verifier.tactics.probability.outcomes import Outcomes, Step, itself, rewritten_by, total_of
+from verifier.tactics.probability.ranges import is_finite_total, termwise
+from verifier.tactics.rational import collected
 from verifier.tactics.steps import follows, open_subterms, rewritten
+from verifier.tactics.symbolic.labels import labelled
 from verifier.tactics.symbolic.proof_state import Scope
 
 
 def has_mean(goal: Term) -> bool:
-    return any(
-        part.op in ("expect", "pr") for part in (goal.args if goal.op == "wellposed" else open_subterms(goal))
-    )
+    inside = goal.args if goal.op == "wellposed" else open_subterms(goal)
+    return any(part.op in ("expect", "pr") for part in inside)
+
+
+def has_bound_mean(goal: Term) -> bool:
+    return bool(binders_in(goal))
 
 
 def by_averaging(goal: Term, scope: Scope) -> Theorem | None:
+    if binders := binders_in(goal):
+        return _inside(binders[0], goal, scope)
     if goal.op == "wellposed":
         return converges(goal.args[0], scope)
-    released = [p for p in open_subterms(goal) if p.op == "pr" and p.args[2].op in ("law", "iid")]
-    if released:
+    if released := [p for p in open_subterms(goal) if p.op == "pr" and p.args[2].op in ("law", "iid")]:
         return _using([unfold(part) for part in released], goal, scope)
-    return _using([value.equation for mean in means_in(goal) if (value := mean_of(mean, scope))], goal, scope)
+    if goal.op == "eq" and (theorem := _by_same_function(goal, scope)):
+        return theorem
+    for evaluate in (roughly, mean_of) if totals_in(goal) else (mean_of,):
+        values = filter(None, (evaluate(mean, scope) for mean in means_in(goal)))
+        if theorem := _using([value.equation for value in values], goal, scope):
+            return theorem
+    return None
 
 
 def _using(equations: list[Theorem], goal: Term, scope: Scope) -> Theorem | None:
@@ -31,3 +50,56 @@ def _using(equations: list[Theorem], goal: Term, scope: Scope) -> Theorem | None
         rest = steps[-1].conclusion.args[1]
     theorem = shown(rest, scope) if rest is not goal else None
     return theorem and follows(goal, theorem, *steps)
+
+
+def _inside(binder: Term, goal: Term, scope: Scope) -> Theorem | None:
+    if is_finite_total(binder):
+        equation = termwise(binder, scope, evaluated)
+        return equation and _using([equation], goal, scope)
+    if binder.op in ("integral", "sum"):
+        value = of_total(binder, scope)
+        return value and (value.posed if goal.op == "wellposed" else _using([value.equation], goal, scope))
+    step = on_the_way(goal, binder, scope)
+    theorem = step and scope.prove(step.conclusion.args[1])
+    return step and theorem and follows(goal, theorem, step)
+
+
+def _by_same_function(goal: Term, scope: Scope) -> Theorem | None:
+    """An equation that is linear in its means, which are reduced to the draws that they all share."""
+    terms = collected(goal.args[0] - goal.args[1], lambda atom: atom.op == "expect")
+    constant, means = terms.pop((), ZERO), {normal(mean): mean for mean in means_in(goal)}
+    if len(terms) < 2 or any(len(monomial) > 1 or monomial[0][1] > 1 for monomial in terms):
+        return None
+    weights = {means[monomial[0][0]]: weight for monomial, weight in terms.items() if monomial[0][0] in means}
+    draws = [parts(mean)[1] for mean in weights]
+    shared = {x: law for x, law in draws[0].items() if all(other.get(x) is law for other in draws)}
+    taken = {x for formula in (goal, *scope.formulas) for x in formula.free}
+    if not shared or any(x in taken for each in draws for x in each):
+        return None
+    values = {mean: value for mean in weights if (value := _over(shared, mean, scope))}
+    if len(values) < len(terms):
+        return None
+    zero = Outcomes.of(expectation(ZERO, shared), scope)
+    gap = total_of([constant, *(weights[mean] * parts(value.term)[0] for mean, value in values.items())])
+    if (pointwise := shown(make("eq", gap, 0), zero.scope)) is None:
+        return None
+    summands = [
+        (weights[m], itself(scope.known(posed(v.term)) or v.posed, v.term)) for m, v in values.items()
+    ]
+    combined, nothing = zero.linear(constant, summands, pointwise), zero.linear(ZERO, [])
+    if combined is None or nothing is None:
+        return None
+    sides = rewritten_by(goal.args[0] - goal.args[1], [value.equation for value in values.values()])
+    return labelled(follows(goal, sides, combined.equation, nothing.equation), Step.SAME.value)
+
+
+def _over(shared: Draws, mean: Term, scope: Scope) -> Value | None:
+    """The mean, as one over the shared draws."""
+    outcomes = Outcomes.of(mean, scope)
+    if (exists := plainly_converges(outcomes) or converges(mean, scope)) is None:
+        return None
+    if len(outcomes.draws) == len(shared):
+        return itself(exists, mean)
+    iteration = Iteration(outcomes, tuple(x for x in outcomes.draws if x not in shared))
+    inside = mean_of(iteration.outside.body, iteration.outside.scope)
+    return inside and iteration.remaining(inside, exists)

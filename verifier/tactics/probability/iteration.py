@@ -4,7 +4,7 @@ from verifier.kernel.distributions import resolved
 from verifier.kernel.expectation import expectation, posed
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.expectations import iterated_expectation
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, measurable, var
+from verifier.kernel.terms import ONE, TRUE, ZERO, Term, measurable, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, size
 from verifier.tactics.integration import Value
@@ -121,7 +121,7 @@ def averaged_first(outcomes: Outcomes, inner: Evaluator) -> list[tuple[Iteration
         return _FIRST.index(law.data) if law.data in _FIRST else len(_FIRST), uses
 
     found = []
-    for x in sorted((x for x in outcomes.draws if x.sort == REAL), key=rank):
+    for x in sorted(outcomes.draws, key=rank):
         iteration = Iteration(outcomes, (x,))
         if inside := inner(iteration.outside.body, iteration.outside.scope):
             found.append((iteration, inside))

@@ -2,19 +2,23 @@
 
 from dataclasses import dataclass
 
-from verifier.kernel.distributions import resolved
-from verifier.kernel.expectation import event_of, expectation, parts, pooled, posed
+from verifier.kernel.distributions import DISTRIBUTIONS, resolved
+from verifier.kernel.expectation import event_of, expectation, pooled, posed
 from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.logical.expectations import expectation_by_law
-from verifier.kernel.terms import ONE, Term, make
+from verifier.kernel.terms import ONE, SEQUENCE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration
 from verifier.tactics.inspection import size
 from verifier.tactics.integration import Value
+from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.probability.bounds import by_bound
+from verifier.tactics.probability.closure import by_named_sum
 from verifier.tactics.probability.events import plainly
+from verifier.tactics.probability.families import by_member, by_quantifier, by_terms
 from verifier.tactics.probability.iteration import by_independence, by_iteration
 from verifier.tactics.probability.linearity import by_summands
+from verifier.tactics.probability.masses import by_masses
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, rewritten_by, stated, used
 from verifier.tactics.probability.pieces import by_pieces, has_branches
 from verifier.tactics.probability.totals import by_density
@@ -68,13 +72,17 @@ class Averager:
             return outcomes.alike(self(outcomes.mean(body), scope))
         if (equation := self._simpler(outcomes)).conclusion.args[1] is not body:
             return outcomes.alike(self(expectation(equation.conclusion.args[1], draws), scope), equation)
-        if (event := event_of(outcomes.term)) is not None and (sure := _throughout(event, outcomes.scope)):
+        if (event := event_of(outcomes.term)) is not None and (sure := plainly(event, outcomes.scope)):
             return outcomes.linear(ONE, [], sure)
         if value := by_summands(outcomes, self):
             return value
-        if len(draws) > 1:
-            return by_independence(outcomes, self) or by_iteration(outcomes, mean_of, self)
-        return self._over_one(outcomes)
+        if any(x.sort == SEQUENCE for x in draws):
+            ways = (by_member, by_named_sum, by_terms, by_quantifier, by_independence)
+        else:
+            ways = (by_independence, by_named_sum) if len(draws) > 1 else ()
+        if value := next(filter(None, (way(outcomes, self) for way in ways)), None):
+            return value
+        return by_iteration(outcomes, mean_of, self) if len(draws) > 1 else self._over_one(outcomes)
 
     def _simpler(self, outcomes: Outcomes) -> Theorem:
         """The body with its definitions opened, or else with the means in it evaluated."""
@@ -96,16 +104,15 @@ class Averager:
         return by_density(outcomes, self.total)
 
     def _within(self, term: Term, scope: Scope) -> Value | None:
+        outcomes = Outcomes.of(term, scope)
+        if outcomes.body.op != "ite" or not outcomes.is_random(outcomes.body.args[0]):
+            return self(term, scope)
+        ((_, law),) = outcomes.draws.items()
         return (
-            by_density(Outcomes.of(term, scope), self.total)
-            if parts(term)[0].op == "ite"
-            else self(term, scope)
+            by_masses(outcomes)
+            if DISTRIBUTIONS[resolved(law).data].discrete
+            else by_density(outcomes, self.total)
         )
-
-
-def _throughout(event: Term, scope: Scope) -> Theorem | None:
-    """An event that holds on the whole support, as most conditions for having a value do."""
-    return plainly(event, scope)
 
 
 def _tidied(value: Value, scope: Scope) -> Value:
@@ -115,6 +122,7 @@ def _tidied(value: Value, scope: Scope) -> Value:
 
 
 _THOROUGH = Averager(integration.evaluate)
+roughly = Averager(evaluate_plainly)  # for a goal with an integral of its own, which may have no closed form
 
 
 def mean_of(term: Term, scope: Scope) -> Value | None:

@@ -69,7 +69,7 @@ class Outcomes(NamedTuple):
         facts = [f for f in outer.formulas if _is_sure(f) and parts(f.args[0])[1].items() <= draws.items()]
         supports = [possible(resolved(law), x) for x, law in draws.items() if x.sort == REAL]
         sure = tuple(fact.args[0] for fact in facts)
-        events = [event_of(chance) or TRUE for chance in sure]
+        events = [parts(chance)[0].args[0] for chance in sure]
         return Outcomes(term, body, draws, outer, outer.without(*facts).given(*supports, *events), sure)
 
     def given(self, *formulas: Term) -> Outcomes:

@@ -116,12 +116,12 @@ class _Pieces:
 
     def _ordered(self) -> tuple[list[Term], dict[Term, int]]:
         """The cuts inside the support, and for each bound the last piece on which it holds."""
-        solver, (low, high) = self.solver, self.support
+        low, high = self.support
         before, after, cuts = set(), set(), []
         for level in dict.fromkeys(self.levels.values()):
-            if low.sort != LIMIT and not solver.decide(level >= low if self.discrete else level > low):
+            if low.sort != LIMIT and not self._inside(low, level):
                 before.add(level)
-            elif high.sort != LIMIT and not solver.decide(level < high):
+            elif high.sort != LIMIT and not self._inside(level, high - 1 if self.discrete else high):
                 after.add(level)
             else:
                 cuts.append(level)
@@ -132,6 +132,12 @@ class _Pieces:
             place[cut] = distinct.index(cut) if cut in distinct else place[cuts[i - 1]]
         return distinct, {bound: place[level] for bound, level in self.levels.items()}
 
+    def _inside(self, first: Term, second: Term) -> bool:
+        """They are in order. A range of whole numbers may be empty, which spares a case."""
+        if not self.discrete:
+            return self.solver.decide(second > first)
+        return not self.solver.holds(second < first) and self.solver.decide(second >= first - 1)
+
     def _order(self, first: Term, second: Term) -> int:
         if self.solver.holds(first > second):
             return 1
@@ -139,8 +145,10 @@ class _Pieces:
 
     def _range(self, low: Term | None, high: Term | None) -> Term:
         x = self.x
-        above = TRUE if low is None else normal(low + 1) <= x if self.discrete else low < x
-        return conjunction(above, TRUE if high is None else x <= high if self.discrete else x < high)
+        if self.discrete:
+            start = self.support[0] if low is None else normal(low + 1)
+            return conjunction(start <= x, TRUE if high is None else x <= high)
+        return conjunction(TRUE if low is None else low < x, TRUE if high is None else x < high)
 
     def _choices(self, term: Term, truths: dict[Term, bool]) -> list[tuple[Term, Term]]:
         """The branch that each part takes, outermost first."""
@@ -155,21 +163,20 @@ class _Pieces:
     def _weighed(
         self, cuts: list[Term], ranges: list[Term], values: list[Term], within: Evaluator
     ) -> tuple[Term, list[tuple[Term, Value]]]:
-        """The last piece's constant is taken throughout, so that no tail has to be summed for it."""
+        """What the last piece can spare is taken throughout: its constant, or all of it if it is discrete."""
         outcomes, summands = self.outcomes, list[tuple[Term, Value | None]]()
+        if self.discrete:
+            values = [value - values[-1] for value in values[:-1]] + values[-1:]
+            ranges = [*ranges[:-1], TRUE]
         split = [summands_of(value, outcomes) for value in values]
-        constants = [terms.pop(ONE, ZERO) for terms in split]
-        for cut, (here, beyond) in zip(cuts, pairwise(constants), strict=True):
-            if not self.discrete and normal(here - beyond) is not ZERO:
+        constants = [terms.pop(ONE, ZERO) for terms in (split[-1:] if self.discrete else split)]
+        for cut, (here, beyond) in zip(cuts, pairwise(constants), strict=False):
+            if normal(here - beyond) is not ZERO:
                 summands.append((_less(here, beyond), self._cdf(self.x < cut)))
-        for where, constant, terms in zip(ranges, constants, split, strict=True):
-            if self.discrete and normal(constant - constants[-1]) is not ZERO:
-                terms[ONE] = _less(constant, constants[-1])
+        for where, terms in zip(ranges, split, strict=True):
             for body, weight in terms.items():
                 mean = outcomes.mean(body if where is TRUE else make("ite", where, body, 0))
                 summands.append((weight, within(mean, outcomes.outer)))
-                if summands[-1][1] is None:
-                    raise Unsolved
         if any(value is None for _, value in summands):
             raise Unsolved
         return constants[-1], [(weight, value) for weight, value in summands if value]

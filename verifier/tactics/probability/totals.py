@@ -27,8 +27,6 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
     total, size = (part.args[0] for part in criterion.conclusion.args[1].args)
     where, body = window_of(outcomes.body)
     inner = make(total.op, total.args[0], body * total.args[1].args[1], *limits_of(where, x, total))
-    if inner.op == "sum" and inner is not total:
-        return None
 
     def on_window(found: Value | None) -> Value | None:
         return found if inner is total or found is None else _windowed(total, found, scope)

@@ -1,0 +1,100 @@
+"""Sums and products with any number of terms, by induction on the upper limit."""
+
+from collections.abc import Callable
+
+from verifier.kernel.logical.deduction import assume, congruence, induction, induction_premise
+from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import INTEGER, Term, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.integration.shapes import raised, times
+from verifier.tactics.probability.outcomes import rewritten_by
+from verifier.tactics.steps import (
+    cut,
+    eq,
+    fact,
+    follows,
+    implies,
+    open_subterms,
+    rewritten,
+    specialised,
+    supposing,
+)
+from verifier.tactics.symbolic.proof_state import Scope
+
+
+def index_for(*terms: Term) -> Term:
+    return fresh(var("j", INTEGER), terms)
+
+
+def up_to(total: Term, last: Term) -> Term:
+    return make(total.op, *total.args[:3], last)
+
+
+def inductively(claim: Term, n: Term, start: Term, end: Term, *facts: Theorem) -> Theorem:
+    """That the claim holds at `end` if that is not before `start`. The facts may assume it at n - 1."""
+    premise = induction_premise(n, start, claim)
+    before = substitute(claim, {n: n - 1})
+    steps = [supposing(before, fact) if before in fact.hypotheses else fact for fact in facts]
+    return specialised(induction(n, start, follows(implies(premise, claim), *steps)), end)
+
+
+def of_constant(total: Term, scope: Scope) -> Theorem | None:
+    """A finite sum or product whose terms are all one."""
+    _, c, low, high = total.args
+    if (long_enough := scope.deduce(high >= low - 1)) is None:
+        return None
+    n = index_for(total)
+    part, count = up_to(total, n), n - low + 1
+    value = count * c if total.op == "sum" else c**count
+    claim = eq(part, value)
+    facts = [unfold(part), congruence(value, n, n, low - 1)]
+    if total.op == "product":
+        before = substitute(claim, {n: n - 1})
+        facts += [fact("power-step", x=c, n=n - low), rewritten(before.args[0] * c, assume(before))]
+    size = normal(high - low + 1)
+    plain = times(size, c) if total.op == "sum" else raised(c, size)
+    plain = plain if total.op == "sum" or normal(plain) is normal(c**size) else c**size
+    return follows(eq(total, plain), inductively(claim, n, low - 1, high, *facts), long_enough)
+
+
+def without_constant_totals(term: Term, scope: Scope) -> Theorem:
+    totals = [t for t in open_subterms(term) if is_finite_total(t) and t.args[0] not in t.args[1].free]
+    return rewritten_by(term, filter(None, (of_constant(total, scope) for total in totals)))
+
+
+def is_finite_total(term: Term) -> bool:
+    return term.op in ("sum", "product") and term.args[3].op != "oo"
+
+
+def member_scope(total: Term, k: Term, scope: Scope) -> tuple[Scope, list[Theorem]]:
+    """For one term of a total: its index is in the range, and what holds of every member holds of it."""
+    inside = scope.given(total.args[2] <= k, k <= total.args[3])
+    universals = [f for f in scope.formulas if f.op == "forall" and f.args[0].integer]
+    facts = []
+    for theorem in (specialised(assume(formula), k) for formula in universals):
+        if theorem.conclusion.op == "implies" and (within := inside.see(theorem.conclusion.args[0])):
+            facts.append(follows(theorem.conclusion.args[1], theorem, within))
+    return inside.without(*universals).given(*(theorem.conclusion for theorem in facts)), facts
+
+
+def termwise(total: Term, scope: Scope, rewrite: Callable[[Term, Scope], Theorem | None]) -> Theorem | None:
+    """A finite sum or product, with each of its terms rewritten."""
+    low, high = total.args[2:]
+    n = fresh(total.args[0], [total, *scope.formulas])
+    inside, facts = member_scope(total, n, scope)
+    if (each := rewrite(body_at(total, n), inside)) is None:
+        return None
+    new = make(total.op, n, each.conclusion.args[1], low, high)
+    same = eq(up_to(total, n), up_to(new, n))
+    before = substitute(same, {n: n - 1})
+    joined = make("add" if total.op == "sum" else "mul", before.args[0], body_at(total, n))
+    hole = fresh(var("hole"), [total, new, n])
+    step = [
+        congruence(make(joined.op, hole, joined.args[1]), hole, *before.args),
+        congruence(make(joined.op, before.args[1], hole), hole, *each.conclusion.args),
+        supposing((low <= n) & (n <= high), cut(each, facts)),
+    ]
+    always = inductively(implies(n <= high, same), n, low - 1, high, *map(unfold, same.args), *step)
+    return follows(eq(total, new), always, unfold(total), unfold(new))
