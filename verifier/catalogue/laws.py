@@ -18,7 +18,7 @@ Floats: TypeAlias = Any  # a NumPy array
 LAWS: dict[str, type[NamedLaw]] = {}  # by family; defining a record enters it
 
 
-class _OnFirstUse:
+class OnFirstUse:
     """A module that reading a claim must not wait for."""
 
     def __init__(self, module: str) -> None:
@@ -29,7 +29,7 @@ class _OnFirstUse:
         return found
 
 
-np, special = _OnFirstUse("numpy"), _OnFirstUse("scipy.special")
+np, special = OnFirstUse("numpy"), OnFirstUse("scipy.special")
 
 
 class NamedLaw(ABC):
@@ -213,11 +213,10 @@ class Rician(NamedLaw):
         return 2 * (self.n + 1) * np.minimum(x, 1e3)  # no float is small enough for the tail beyond
 
     def below(self, x: Floats) -> Floats:
-        return _chi_squared_cdf(self._scaled(x), 2 * self.n)
+        return chi_squared_tail(False, self._scaled(x), 2 * self.n)
 
     def above(self, x: Floats) -> Floats:
-        """By the symmetry of Marcum's Q function."""
-        return np.minimum(_chi_squared_cdf(2 * self.n, self._scaled(x)) + self.density(x) / (self.n + 1), 1.0)
+        return chi_squared_tail(True, self._scaled(x), 2 * self.n)
 
     def density(self, x: Floats) -> Floats:
         direct, total = math.sqrt(self.n), np.sqrt((self.n + 1) * x)
@@ -252,6 +251,14 @@ class Rician(NamedLaw):
         n = self._n_as(arb)
         bessel = arb_series([arb.fac_ui(k) ** -2 for k in range(x.prec)], prec=x.prec)
         return (n + 1) * (-n - (n + 1) * x).exp() * bessel(n * (n + 1) * x)
+
+
+def chi_squared_tail(upper: bool, x: Floats, shift: Floats) -> Floats:
+    """With two degrees of freedom. The upper one comes from the symmetry of Marcum's Q function."""
+    if not upper:
+        return _chi_squared_cdf(x, shift)
+    a, b = np.sqrt(shift), np.sqrt(x)
+    return np.minimum(_chi_squared_cdf(shift, x) + np.exp(-((a - b) ** 2) / 2) * special.i0e(a * b), 1.0)
 
 
 def _chi_squared_cdf(x: Floats, shift: Floats) -> Floats:

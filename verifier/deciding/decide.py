@@ -37,6 +37,7 @@ _AFTER_A_FAILED_PROOF = 3.0  # seconds
 _AFTER_A_QUICK_PROOF = 0.1  # seconds for a first witness, if a glance found none
 _NO_TIME = 0.1
 _PLOTTED_MARGINS = 60
+_SIMULATED = "rest on quasi-Monte Carlo, with an estimated error in an expectation"
 
 
 def allowance(settings: Settings) -> Budget:
@@ -59,8 +60,13 @@ def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
     margins = sorted(float(margin) for margin in witnesses.margins if math.isfinite(margin))
     if (count := len(margins)) > _PLOTTED_MARGINS:
         margins = [margins[i * (count - 1) // (_PLOTTED_MARGINS - 1)] for i in range(_PLOTTED_MARGINS)]
+    remarks = [remark for remark in result.remarks if _SIMULATED not in remark]
+    if witnesses.simulated:
+        error = f"{witnesses.simulation_error:.2g} (four standard errors)"
+        remarks.append(f"{witnesses.simulated} of the witnesses {_SIMULATED} of at most {error}.")
     return replace(
         result,
+        remarks=tuple(remarks),
         witnesses=witnesses.count,
         unevaluated=witnesses.unevaluated,
         smallest_margin=min(margins, default=None),
@@ -242,6 +248,7 @@ class Decision:
         """Call it supported if the witnesses bear that out. A point that they skipped may settle it."""
         if _leads(witnesses):
             return None
+        from verifier.numeric.draws import has_mean
         from verifier.numeric.gaps import first_gap
 
         self.gap = first_gap(self.claim.statement, witnesses, self.budget.share(_GAP_SHARE))
@@ -249,6 +256,8 @@ class Decision:
         if self.gap is None and witnesses.count > _LEAST_EVALUATED * tried:
             self.result = replace(self.result, verdict=Verdict.SUPPORTED)
             self._post()
+        if self.gap and not self.gap.diverges and has_mean(self.claim.statement.show):  # it may well diverge
+            return self._certify(self.gap.point, self.budget.share(_GAP_SHARE))
         return self._at_gap() if self.gap and self.gap.diverges else None
 
     def _at_gap(self) -> Certificate | None:

@@ -8,10 +8,12 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined
 from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import REAL, subterms
+from verifier.kernel.terms import REAL, Term, subterms
 from verifier.limits.budget import Budget
-from verifier.numeric import precise
+from verifier.numeric import floats, precise
+from verifier.numeric.draws import has_mean
 from verifier.numeric.numerals import length, point_length, to_float
+from verifier.numeric.structure import depth
 from verifier.numeric.witnesses import Witnesses, may_diverge, may_hide_a_gap
 
 _PLAINEST, _OTHERS = 12, 24  # how many points are looked at
@@ -28,6 +30,8 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
     """The point that tells most against support. At vast or minute numbers, only divergence does."""
     skipped, has_value = _plainest_first(witnesses.skipped), defined(statement.show, Events.NECESSARY)
     unclear = [point for point in skipped[:_PLAINEST] if _ordinary(point)]
+    if has_mean(statement.show):
+        unclear = [point for point in unclear if not _overflows(statement.show, point)]
     if may_hide_a_gap(statement):
         weighing, plainly = budget.share(1 / 2), defined(statement.show)
         for point in _extremes([*skipped, *witnesses.passed], statement):
@@ -35,7 +39,7 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
                 return Gap(point, diverges=True)
             if weighing.spent:
                 break
-    if may_diverge(statement) and not is_nested(statement.show):
+    if may_diverge(statement) and not (is_nested(statement.show) or has_mean(statement.show)):
         others, enclosing = skipped[_PLAINEST:], budget.share(1 / 2)
         # No finite number of terms or nodes shows convergence, so some points that passed are tried too.
         passed = _plainest_first(witnesses.passed)[: _PLAINEST // 2]
@@ -49,7 +53,8 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
         if all(part.op != "exists" for part in subterms(statement.show)):  # so only quadrature fell short
             unclear = [point for point in unclear if (point, None) in known]
     for number, point in enumerate(unclear):
-        if precise.judge(statement.show, point, accept_ties=True, work=_WORK, budget=budget).truth != "true":
+        judged = precise.judge(statement.show, point, accept_ties=True, work=_WORK, budget=budget)
+        if judged.truth != "true" and not judged.too_many_draws:
             return None if number and budget.spent else Gap(point, diverges=False)
     return None
 
@@ -71,3 +76,10 @@ def _plainest_first(points: Sequence[Point]) -> list[Point]:
 def _ordinary(point: Point) -> bool:
     numbers = [value for value in point.values() if value.sort == REAL]
     return all(length(x) <= _SHORT and 1 / _MODERATE <= (abs(to_float(x)) or 1) <= _MODERATE for x in numbers)
+
+
+def _overflows(show: Term, point: Point) -> bool:
+    """A plain part is beyond doubles, as exp(exp(t)) soon is. So is the bulk of a mean that equals it."""
+    batch = floats.Batch(floats.columns([point]))
+    powers = (part for part in subterms(show) if part.op in ("exp", "pow") and part.free <= show.free)
+    return any(batch.evaluate(part).unknown[0] for part in powers if not depth(part))

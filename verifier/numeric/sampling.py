@@ -15,10 +15,27 @@ import numpy as np
 from verifier.catalogue.arguments import paired
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import ONE, OO, REAL, RELATIONS, SEQUENCE, ZERO, Term, conjunction, num, subterms
+from verifier.kernel.terms import (
+    DISTRIBUTION,
+    FAMILY,
+    ONE,
+    OO,
+    REAL,
+    RELATIONS,
+    SEQUENCE,
+    TRUE,
+    ZERO,
+    Term,
+    conjunction,
+    make,
+    num,
+    subterms,
+)
 from verifier.language import Root, Table
 from verifier.numeric import floats, precise
+from verifier.numeric.draws import has_mean
 from verifier.numeric.floats.doubles import Array, exact
+from verifier.numeric.small_laws import INDEX, atoms_in, is_sure_event, small_laws, with_atoms
 from verifier.numeric.solving import zeros
 from verifier.numeric.structure import (
     conjuncts,
@@ -48,6 +65,7 @@ class _Step(NamedTuple):
     conditions: Term  # the hypotheses that this variable completes
     cuts: tuple[Term, ...]  # where one of them may change
     equation: Term | None  # if it has to meet one, the cuts are its solutions
+    options: tuple[Term, ...] = ()  # the values of a variable that is no number and no sequence
 
 
 @dataclass
@@ -68,7 +86,7 @@ class Sample:
         point: dict[Term, Term] = {}
         for x, column in self.columns.items():
             if isinstance(column, floats.Choices):
-                point[x] = column.terms[column.which[row]]
+                point[x] = _closed(column.terms[column.which[row]], point)
             elif isinstance(column, floats.Tables):
                 point[x] = Table([_decimal(entry) for entry in column.entries.value[row]], column.start)
             elif x in self._cuts and (which := self._cuts[x].which[row]) >= 0:
@@ -76,6 +94,28 @@ class Sample:
             else:
                 point[x] = _decimal(column[0][row])
         return point
+
+
+def _closed(value: Term, point: Point) -> Term:
+    """A law whose atoms may mention the variables before it."""
+    if not value.free or not (law := atoms_in(value := substitute(value, point))):
+        return value
+    return with_atoms(value, make("atoms", *(_listed(number, point) for number in law.args)))
+
+
+def _listed(number: Term, point: Point) -> Term:
+    """A number that depends on a family's index, as a case for each member that the point may read."""
+    if not number.free:
+        return precise.simplified(number)
+    last = max((int(value.data) for x, value in point.items() if x.integer and value.op == "num"), default=3)
+    at = {
+        k: precise.simplified(substitute(number, {INDEX: num(k)}))
+        for k in range(1, min(max(last, 1), TABLE_LENGTH) + 1)
+    }
+    result = at.popitem()[1]
+    for k, value in reversed(at.items()):
+        result = result if value is result else make("ite", make("le", INDEX, k), value, result)
+    return result
 
 
 def _decimal(value: float) -> Term:
@@ -91,7 +131,9 @@ class Sampler:
         self._steps = _plan(statement.variables, hypotheses, kinks(statement.show))
         parts = subterms(statement.show, *statement.given)
         self._paired = paired(statement.show, *statement.given)
-        self._short_integers = any(x.sort == SEQUENCE for x in statement.variables)
+        self._short_integers = any(x.sort == SEQUENCE for x in statement.variables) or any(
+            part.op == "draw" and part.args[0].sort == SEQUENCE for part in parts
+        )
         self._counted = any(part.op in ("sum", "product", "rec", "forall", "exists") for part in parts)
         self._parents: dict[Term, Array] = {}  # rare rows that met the hypotheses, for the next draw to vary
 
@@ -122,12 +164,14 @@ class Sampler:
             candidates, which = self._numbers(step, cuts, spread[rows], earlier)
         elif x.sort == SEQUENCE:
             candidates = self._tables(spread[rows], SQUARE_LENGTH if x in self._paired else TABLE_LENGTH)
-            for equation in [h for h in conjuncts(step.conditions) if h.op == "eq"][:1]:
+            for equation in [h for h in conjuncts(step.conditions) if _is_equation(h)][:1]:
                 candidates = _balanced(candidates, difference(equation), x, earlier)
         else:
-            options = examples(x.kind)
-            candidates = floats.Choices(options, self._random.integers(len(options), size=len(rows)))
-        fits = floats.judge(step.conditions, {**earlier, x: candidates}).holds.reshape(-1, tries)
+            candidates = floats.Choices(
+                step.options, self._random.integers(len(step.options), size=len(rows))
+            )
+        trial = floats.Batch({**earlier, x: candidates}, simulates=False)
+        fits = trial.judge(step.conditions).holds.reshape(-1, tries)
         kept = np.arange(sample.size) * tries + fits.argmax(axis=1)
         sample.columns[x] = candidates.take(kept)
         if which is not None:
@@ -239,7 +283,7 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
     steps, left, pending = [], list(variables), list(hypotheses)
 
     def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
-        gaps = {h: difference(h) for h in pending if h.op == "eq" and x in h.free and x.sort == REAL}
+        gaps = {h: difference(h) for h in pending if _is_equation(h) and x in h.free and x.sort == REAL}
         solved = [(h, found[:_MAX_SOLUTIONS]) for h, gap in gaps.items() if (found := zeros(gap, x))]
         if solved or not gaps or x.integer or any(map(is_estimated, gaps)):
             return solved[0] if solved else (None, ())
@@ -248,11 +292,15 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
 
     def fitness_to_be_last(x: Term) -> tuple[int, ...]:
         own = [h for h in pending if x in h.free]
-        equations, found = sum(h.op == "eq" for h in own), equation_for(x)[1]
+        equations, found = sum(map(_is_equation, own)), equation_for(x)[1]
         closed = bool(found) and found[0].op != "root"
         shared = [h for h in own if len(h.free) > 1]
         stubborn = sum(h.op not in RELATIONS or not zeros(difference(h), x) for h in shared)
         rank = 2 if x.kind == REAL else 1 if x.sort != REAL else 0
+        if x.sort in (DISTRIBUTION, FAMILY):  # it is fitted to the others, unless they are set by its moments
+            rank = 3
+        elif closed and x.kind == REAL and not any(is_sure_event(h) for h in own) and has_mean(*found):
+            rank = 4
         return (
             rank,
             equations == 1,
@@ -272,10 +320,15 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
             gaps = [gap for h in own for gap, binders in switches(h, x) if not binders]
             gaps += [gap for gap in bends if x in gap.free and gap.free <= set(left)]
             cuts = tuple(dict.fromkeys(cut for gap in gaps for cut in zeros(gap, x)[:_MAX_SOLUTIONS]))
-        steps.append(_Step(x, conjunction(*own), cuts, equation))
+        options = small_laws(x, own) if x.sort in (DISTRIBUTION, FAMILY) else examples(x.kind)
+        steps.append(_Step(x, conjunction(*own), cuts, equation, options))
         left.remove(x)
         pending = [h for h in pending if x not in h.free] + _implied(own, x, equation, cuts)
     return steps[::-1]
+
+
+def _is_equation(hypothesis: Term) -> bool:
+    return hypothesis.op == "eq" and not is_sure_event(hypothesis)
 
 
 def _implied(own: list[Term], x: Term, equation: Term | None, cuts: tuple[Term, ...]) -> list[Term]:
@@ -285,5 +338,17 @@ def _implied(own: list[Term], x: Term, equation: Term | None, cuts: tuple[Term, 
             return []
         others = [substitute(h, {x: cuts[0]}) for h in own if h is not equation]
         return [h for h in others if h.free]
+    if x.sort in (DISTRIBUTION, FAMILY):  # what a "for all" says of the others alone
+        return [rest for h in own if (rest := _apart_from(h, x)).free]
     lows, highs = stated_bounds(own, x)
     return [low <= high for low in lows for high in highs if low.free | high.free][:6]
+
+
+def _apart_from(formula: Term, x: Term) -> Term:
+    """A consequence that does not mention x."""
+    if x not in formula.free:
+        return formula
+    if formula.op in ("forall", "implies") and x not in formula.args[0].free:
+        rest = _apart_from(formula.args[1], x)
+        return rest if rest is TRUE else make(formula.op, formula.args[0], rest)
+    return conjunction(*(_apart_from(part, x) for part in formula.args)) if formula.op == "and" else TRUE

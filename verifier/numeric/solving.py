@@ -27,16 +27,19 @@ def zeros(gap: Term, x: Term, near: Estimate = lambda _: 0.0) -> tuple[Term, ...
 
 
 @lru_cache(maxsize=1 << 10)
-def only_zero(gap: Term, x: Term) -> Term | None:
-    """The closed form of the one x at which `gap` can change sign, if it is plainly monotone."""
+def closed_zeros(gap: Term, x: Term) -> tuple[tuple[Term, ...], bool]:
+    """Closed forms for where `gap` may change sign, and whether it plainly does so nowhere else."""
+    monotone = once = True
     for part in subterms(gap):
-        inner = [a for a in part.args if x in a.free]
-        scales = (
-            part.op in ("mul", "div") and len(inner) == 1 and (part.op == "mul" or inner[0] is part.args[0])
-        )
-        if inner and not (scales or part.op in ("add", "sub", "neg", "exp", "log", "named")):
-            return None
-    return next(iter(zeros(gap, x)), None)
+        if inner := [a for a in part.args if x in a.free]:
+            first = len(inner) == 1 and inner[0] is part.args[0]
+            scales = len(inner) == 1 and (part.op == "mul" or (part.op == "div" and first))
+            rises = scales or part.op in ("add", "sub", "neg", "exp", "log", "named")
+            power = part.op == "pow" and first and part.args[1].op == "num" and part.args[1].data > 0
+            monotone &= rises
+            once &= len(inner) == 1 and (rises or power or part.op in ("abs", "sqrt", "min", "max"))
+    found = zeros(gap, x) if monotone or once else ()
+    return found, bool(found)
 
 
 def _solutions(term: Term, target: Term, x: Term, near: Estimate) -> list[Term]:

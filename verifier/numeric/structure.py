@@ -10,7 +10,7 @@ from verifier.kernel.definedness import defined
 from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.calculus import derivative, regular
-from verifier.kernel.logical.definitions import integer_range, unrolled
+from verifier.kernel.logical.definitions import integer_range
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import (
     APPROACHES,
@@ -35,13 +35,12 @@ from verifier.kernel.terms import (
     subterms,
     var,
 )
-from verifier.language import Atoms, Discrete, Family, Independent, Lambda, Law, Table, exp, sqrt
+from verifier.language import Atoms, Discrete, Family, Independent, Lambda, Law, exp, sqrt
 
 OPERATIONS = frozenset(["add", "sub", "mul", "div", "neg", "pow", "min", "max"])  # besides the functions
 CONNECTIVES = frozenset(["and", "or", "not", "implies", "iff", "named"])
 _ORDERS = ("lt", "le", "gt", "ge")
 _HALF = Fraction(1, 2)
-_MAX_DRAWS = 200
 
 # A term whose change of sign may break or bend another, for each index of the binders around it.
 Switch = tuple[Term, tuple[Term, ...]]
@@ -265,37 +264,15 @@ def examples(kind: str) -> tuple[Term, ...]:
     if kind == JOINT:
         return tuple(Independent(law) for law in examples(LAW) if law.op == "discrete")
     if kind == FAMILY:
-        return tuple(Family(k, law) for law in examples(DISTRIBUTION))
+        i = var("i", INTEGER)
+        unlike = Atoms((-i, _HALF), (i, _HALF)), Atoms((0, _HALF), (1 / (1 + i**2), _HALF))
+        return tuple(Family(i, law) for law in (*examples(DISTRIBUTION), *unlike))
     quarter = Fraction(1, 4)
     if kind == DISTRIBUTION:
         even = Atoms((-1, _HALF), (1, _HALF)), Atoms((_HALF, _HALF), (2, _HALF))
         return (Atoms((1, 1)), *even, Atoms((0, quarter), (1, 1 - quarter)))
     atoms = [Discrete((1, 1)), Discrete((_HALF, _HALF), (2, _HALF)), Discrete((0, quarter), (1, 1 - quarter))]
     return (Law("uniform"), Law("gamma", 1), *atoms)
-
-
-@lru_cache(maxsize=1 << 9)
-def written_out(probability: Term, integers: tuple[int, ...]) -> tuple[Term, tuple[Term, ...]] | None:
-    """An event of a sequence of draws with its ranges unrolled, and a real variable for each draw.
-
-    `integers` are the values of `counters(probability)`. None if the draws cannot be listed.
-    """
-    drawn, event, _ = probability.args
-    event = unrolled(substitute(event, dict(zip(counters(probability), map(num, integers), strict=True))))
-    indices = [part.args[1] for part in subterms(event) if part.op == "call" and part.args[0] is drawn]
-    if not indices:
-        return event, ()
-    places = [int(index.data) for index in indices if index.op == "num"]
-    if len(places) < len(indices) or max(places) - min(places) > _MAX_DRAWS:
-        return None
-    draws = [var(f"#{drawn.name}{place}") for place in range(min(places), max(places) + 1)]
-    event = substitute(event, {drawn: Table(draws, min(places))})
-    return event, tuple(x for x in draws if x in event.free)
-
-
-def counters(probability: Term) -> list[Term]:
-    """The integer variables of an event."""
-    return sorted((x for x in probability.args[1].free if x.integer), key=lambda x: x.name)
 
 
 @lru_cache(maxsize=1 << 9)

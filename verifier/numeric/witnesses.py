@@ -14,6 +14,7 @@ from verifier.kernel.terms import REAL, Term, conjunction, subterms
 from verifier.language import Eq
 from verifier.limits.budget import Budget
 from verifier.numeric import drawing, floats, precise
+from verifier.numeric.draws import has_mean, quadratures
 from verifier.numeric.floats.doubles import Array
 from verifier.numeric.numerals import point_length
 from verifier.numeric.sampling import Sampler
@@ -24,6 +25,7 @@ __all__ = ["Witnesses", "gather"]
 WANTED = 200
 _DRAWS = (320, 1000, 3000)  # candidates in each round, until there are enough witnesses
 _GLANCES = (320, 32, 8)  # candidates in the one round of a glance, by the depth of the integrals
+_NESTED_DRAWS = {2: (96, 160), 3: (24, 24)}  # instead, by the depth of the quadrature in an expectation
 _SCENARIOS = (300, 400, 800, 1600)
 _SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
@@ -55,6 +57,8 @@ class Witnesses:
     skipped: list[Point] = field(default_factory=list)  # some of those
     passed: list[Point] = field(default_factory=list)  # some witnesses, if the conclusion may lack a value
     fullest: Passed | None = field(default=None, compare=False)  # the round with the most witnesses
+    simulated: int = 0  # witnesses that rest on quasi-Monte Carlo
+    simulation_error: float = 0.0  # the largest error of an expectation among them
     partial: bool = False  # a glance left out costly work
     unconfirmed: bool = False  # so that some point which looks false in doubles was not evaluated again
 
@@ -93,7 +97,9 @@ def gather(
     examiner = _Examiner(
         statement, seed, budget, (0 if nesting else _GLANCE_WORK) if glance else precise.WORK
     )
-    draws = _GLANCES[:nesting][-1:] or (_enough(examiner.found) if glance else _DRAWS)
+    levels = min(quadratures(statement.show), 3) if has_mean(statement.show) else 0
+    in_full = _NESTED_DRAWS.get(levels, _DRAWS)
+    draws = _GLANCES[: max(nesting, levels) * glance][-1:] or (_enough(examiner.found) if glance else in_full)
     examiner.found.partial = bool(nesting)
     for points in _rounds(statement, seed, scenarios, draws):
         if not examiner.examine(points):
@@ -161,7 +167,8 @@ class _Examiner:
         if not len(rows):
             return not self._finished
         points, meets = points.restricted(rows), given.holds[rows]
-        show = floats.judge(self._show, points.columns)
+        batch = floats.Batch(points.columns, simulates=bool(self._most_work))
+        show = batch.judge(self._show)
         passed = np.flatnonzero(meets & show.holds)
         self._margins = dict(zip(passed.tolist(), show.margin[passed].clip(0).tolist(), strict=True))
 
@@ -190,6 +197,9 @@ class _Examiner:
             self._confirm(points, tightest, 2, work)
             self._confirm(points, self._random.permutation(others), 2, work)
         found.margins += tuple(self._margins.values())
+        errors = [error for row in self._margins.keys() - self._settled if (error := batch.simulated[row])]
+        found.simulated += len(errors)
+        found.simulation_error = max([found.simulation_error, *errors])
         if len(self._margins) > (len(found.fullest.margins) if found.fullest else 0):
             kept = points.restricted(np.array(list(self._margins)))
             found.fullest = Passed(kept.columns, kept.point, np.array(list(self._margins.values())))

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from verifier.kernel.terms import Term
-from verifier.numeric.floats.doubles import Truth, Values, exact
+from verifier.numeric.floats.doubles import Array, Truth, Values, exact
 from verifier.numeric.floats.row_calculus import integral, root, series
-from verifier.numeric.floats.row_events import probability
 from verifier.numeric.floats.row_limits import derivative, eventually, limit, tends
+from verifier.numeric.floats.row_means import expectation
 from verifier.numeric.floats.row_ranges import extremum, trend
 from verifier.numeric.floats.row_walk import Scope
 from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length, take
@@ -33,7 +33,7 @@ _Found = TypeVar("_Found")
 
 
 class _FullScope(Scope):
-    methods = {"sum": series, "integral": integral, "root": root, "pr": probability}
+    methods = {"sum": series, "integral": integral, "root": root, "pr": expectation, "expect": expectation}
     methods |= {"limit": limit, "derivative": derivative, "sup": extremum, "inf": extremum}
     tests = {"tends": tends, "eventually": eventually, "trend": trend}
 
@@ -41,13 +41,19 @@ class _FullScope(Scope):
 class Batch:
     """Points, as a column for each variable. What several terms share is computed once."""
 
-    def __init__(self, columns: Columns, size: int = 1) -> None:
+    def __init__(self, columns: Columns, size: int = 1, simulates: bool = True) -> None:
         self.size = max(map(length, columns.values()), default=size)
         bound: dict[Term, Any] = {
             x: exact(column.astype(float)) if isinstance(column, np.ndarray) else column
             for x, column in columns.items()
         }
         self._scope = _FullScope(bound, np.arange(self.size))
+        self._scope.simulates = simulates
+
+    @property
+    def simulated(self) -> Array:
+        """For each row, the largest error of a simulation that it has needed so far, or else 0."""
+        return np.zeros(self.size) if self._scope.simulated is None else self._scope.simulated
 
     def evaluate(self, term: Term) -> Values:
         with np.errstate(all="ignore"):

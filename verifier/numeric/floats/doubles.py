@@ -18,6 +18,7 @@ Array: TypeAlias = NDArray[Any]
 EPSILON = 2.0**-52
 _TINY = 1e-300  # below this, a result may have underflowed
 _BLUR = 1e-5  # a tie counts as equality only if the error is this small beside the terms compared
+_SIMULATED_BLUR = 0.03  # or this small, if it is that of a simulation, which the result states
 SURE, TIED = 2, 1  # degrees of truth; their negatives are degrees of falsehood, and 0 is neither
 
 
@@ -194,7 +195,7 @@ def product(factors: Values, rows: Array, size: int) -> Values:
     return settled(value, error, np.bincount(rows, np.isnan(factors.value), size) > 0)
 
 
-def compare(op: str, left: Values, right: Values, scale: Array) -> Truth:
+def compare(op: str, left: Values, right: Values, scale: Array, simulated: Array | bool = False) -> Truth:
     """The relation `op`, with its margin as a share of `scale`."""
     gap = left.value - right.value if op in ("gt", "ge") else right.value - left.value
     error = 2 * (left.error + right.error)
@@ -204,7 +205,8 @@ def compare(op: str, left: Values, right: Values, scale: Array) -> Truth:
     at_tie = np.where(error == 0, SURE, TIED) * (1 if op in ("le", "ge", "eq") else -1)
     degree = np.where(tie, at_tie, np.where(gap > 0, SURE, -SURE))
     margin = np.where(tie, 0.0, gap / scale)
-    lost, undefined = tie & ~(error <= _BLUR * np.maximum(scale, _BLUR)), np.isnan(gap)
+    blur = np.where(simulated, _SIMULATED_BLUR, _BLUR)
+    lost, undefined = tie & ~(error <= blur * np.maximum(scale, _BLUR)), np.isnan(gap)
     if (neither := lost | undefined).any():
         degree, margin = np.where(neither, 0, degree), np.where(neither, np.nan, margin)
     return Truth(degree, margin, lost)

@@ -8,7 +8,7 @@ import numpy as np
 from verifier.kernel.terms import LIMIT, Term
 from verifier.numeric.floats.doubles import EPSILON, Array, Values, exact, select, settled, total
 from verifier.numeric.floats.row_walk import Scope
-from verifier.numeric.solving import only_zero
+from verifier.numeric.solving import closed_zeros
 from verifier.numeric.structure import switches
 
 _STEPS = np.array([1, 2.5, 5, 9, 16, 35, 100, 340])
@@ -102,12 +102,12 @@ def breaks(scope: Scope, term: Term, x: Term, low: Array, high: Array) -> Zeros:
 
 
 def _crossings(scope: Scope, gap: Term, x: Term, low: Array, high: Array) -> Zeros:
-    closed = only_zero(gap, x)
-    if closed is None:
-        return zeros(scope, gap, x, low, high)
-    place = scope.real(closed)
-    rows = np.flatnonzero((low < place.value) & (place.value < high) & ~place.unknown)
-    return Zeros(rows, place.take(rows), place.unknown)
+    closed, complete = closed_zeros(gap, x)
+    found = [] if complete else [zeros(scope, gap, x, low, high)]
+    for place in map(scope.real, closed):
+        rows = np.flatnonzero((low < place.value) & (place.value < high) & ~place.unknown)
+        found.append(Zeros(rows, place.take(rows), place.unknown & complete))
+    return joined(found)
 
 
 def joined(found: list[Zeros]) -> Zeros:

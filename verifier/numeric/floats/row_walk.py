@@ -7,7 +7,7 @@ variable, so a sum whose limits differ from point to point still takes one pass 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,8 @@ class Scope:
 
     methods: dict[str, Callable[[Scope, Term], Values]]  # a subclass's, for binders that cannot be listed
     tests: dict[str, Callable[[Scope, Any], Truth]]  # likewise for formulas
+    simulates = True  # of the top scope: whether simulation is worth its cost
+    simulated: Array | None = None  # and the largest error of one, in each row
 
     def __init__(self, bound: dict[Term, Any], rows: Array, parent: Scope | None = None) -> None:
         self.bound, self.rows, self.parent, self.size = bound, rows, parent, len(rows)
@@ -79,7 +81,7 @@ class Scope:
         flaws = settled(np.zeros(self.size), np.where(usable, 0, np.inf), np.isnan(counts))
         counts = np.where(usable, counts, 0).astype(int)
         rows = self.repeated(counts)
-        index = low.value[rows] + _positions(counts, rows)
+        index = low.value[rows] + positions(counts, rows)
         return self.within(binder.args[0], exact(index), rows), flaws
 
     def owner(self, term: Term) -> tuple[Scope, Array]:
@@ -88,6 +90,14 @@ class Scope:
         while scope.parent and term.free.isdisjoint(scope.bound):
             scope, rows = scope.parent, scope.rows[rows]
         return scope, rows
+
+    def _top_rows(self) -> Array:
+        return self.parent._top_rows()[self.rows] if self.parent else np.arange(self.size)
+
+    def note_simulation(self, error: Array) -> None:
+        if self.top.simulated is None:
+            self.top.simulated = np.zeros(self.top.size)
+        np.maximum.at(self.top.simulated, self._top_rows(), error)
 
     def once(self, term: Term, compute: Callable[[], Values]) -> Values:
         """What several terms need to know of this one."""
@@ -238,7 +248,7 @@ class Scope:
         (variable, body), start = recursion.args[1].args, int(recursion.args[2].data)
         counts = last - start + 1
         rows = self.repeated(counts)
-        inner = self.within(variable, exact(start + _positions(counts, rows) * 1.0), rows)
+        inner = self.within(variable, exact(start + positions(counts, rows) * 1.0), rows)
         for call in subterms(body):
             function = call.args[0] if call.op == "call" and call.args[1] is variable else None
             if function and function.op == "lambda" and function.data and function.free <= recursion.free:
@@ -254,7 +264,9 @@ class Scope:
             return self.tests["trend"](self, trend)
         if op in RELATIONS:
             scale = sum(np.abs(self.real(part).value) for side in args for part in summands(side))
-            return doubles.compare(op, self.real(args[0]), self.real(args[1]), np.asarray(scale))
+            left, right = map(self.real, args)
+            rough = self.top.simulated is not None and self.top.simulated[self._top_rows()] > 0
+            return doubles.compare(op, left, right, np.asarray(scale), rough)
         if op in ("true", "false"):
             return doubles.constant(op == "true", self.size)
         if op in ("forall", "exists"):
@@ -285,6 +297,9 @@ class Scope:
         results = [self.truth(body)] if supplied else []
         if universal or not supplied:
             results += [self._instance(formula, value) for value in trials(formula)]
+        if universal:  # a trial beyond the range of doubles says nothing, if another can be judged
+            judged, true = ~np.all([r.unknown for r in results], axis=0), doubles.constant(True, self.size)
+            results = [Truth(*map(partial(np.where, r.unknown & judged), true, r)) for r in results]
         degree, margin, lost = reduce(doubles.both, map(oriented, results))
         if universal:  # trials that all pass are evidence, not certainty
             return Truth(np.minimum(degree, TIED), margin, lost)
@@ -298,7 +313,7 @@ class Scope:
         return self.within(variable, self.real(value)).truth(body)
 
 
-def _positions(counts: Array, rows: Array) -> Array:
+def positions(counts: Array, rows: Array) -> Array:
     """0, 1, 2, ... afresh for each repeated row."""
     return np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
 

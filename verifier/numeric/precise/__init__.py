@@ -16,8 +16,8 @@ from verifier.kernel.terms import Term, num
 from verifier.limits.budget import Budget
 from verifier.numeric.precise.numbers import Imprecise, Number, Undefined, Unevaluated, bounds, centre
 from verifier.numeric.precise.point_calculus import integral, root, series
-from verifier.numeric.precise.point_events import probability
 from verifier.numeric.precise.point_limits import derivative, eventually, limit, tends
+from verifier.numeric.precise.point_means import TooManyDraws, expectation
 from verifier.numeric.precise.point_ranges import extremum, trend
 from verifier.numeric.precise.point_walk import Run, Scope
 
@@ -25,7 +25,7 @@ __all__ = ["Judgement", "Undefined", "Unevaluated", "judge", "simplified", "valu
 
 WORK = 400_000  # operations, at each precision
 _METHODS: dict[str, Callable[[Scope, Any], Any]] = {
-    **{"sum": series, "integral": integral, "root": root, "pr": probability},
+    **{"sum": series, "integral": integral, "root": root, "pr": expectation, "expect": expectation},
     **{"limit": limit, "derivative": derivative, "sup": extremum, "inf": extremum},
     **{"tends": tends, "eventually": eventually, "trend": trend},
 }
@@ -43,6 +43,7 @@ class Judgement:
     certain: bool = False
     margin: float | None = None
     tied: bool = False
+    too_many_draws: bool = False  # it is unknown for that reason alone
 
 
 def _bits(digits: int) -> int:
@@ -82,8 +83,12 @@ def judge(
         except Imprecise:
             previous = Judgement("unknown")
             continue
-        except Unevaluated:
-            return previous if previous.tied else Judgement("unknown")
+        except Unevaluated as error:
+            return (
+                previous
+                if previous.tied
+                else Judgement("unknown", too_many_draws=type(error) is TooManyDraws)
+            )
         truth = ("undefined", "true", "false")[sign]
         confirmed = not run.iterated or truth == previous.truth
         previous = Judgement(truth, not (run.tied or run.estimated), margin if sign else None, run.tied)

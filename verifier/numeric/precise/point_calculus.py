@@ -102,13 +102,18 @@ def piecewise(scope: Scope, f: Callable[[Interval], Number], a: Real, b: Real, k
 
 
 def series(scope: Scope, term: Term) -> Number:
+    (k, body), first = term.args[:2], scope.integer(term.args[2])
+    return summed(scope, lambda position: scope.within(k, Fraction(first + position)).number(body))
+
+
+def summed(scope: Scope, term_at: Callable[[int], Number]) -> Number:
     """Term by term while they fall fast; otherwise by Levin's transformation, if far terms fall enough."""
     scope.run.iterated = scope.run.estimated = True
-    (k, body), first, mp = term.args[:2], scope.integer(term.args[2]), context(scope.bits)
+    mp = context(scope.bits)
 
     def at(position: int) -> Number:
         scope.run.spend(3)
-        return scope.within(k, Fraction(first + position)).number(body)
+        return term_at(position)
 
     def size(*positions: int) -> Real:
         return max(abs(end) for position in positions for end in bounds(at(position), scope.bits))

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from verifier.kernel.certificate import Point
-from verifier.kernel.terms import FUNCTION, LAW, Term, num
+from verifier.kernel.terms import DISTRIBUTION, FAMILY, FUNCTION, LAW, Term, num
 from verifier.limits.budget import Budget
 from verifier.numeric.numerals import PLAIN, approximations, length, point_length, rational_near, rounded
 from verifier.numeric.search.variation import Slot, read, slots, with_entries, written
+from verifier.numeric.small_laws import simpler_laws
 from verifier.numeric.structure import examples
 
 First = Callable[[Sequence[Point]], Point | None]  # the first of these points that is still a counterexample
@@ -45,6 +46,8 @@ def _together(point: Point, variables: list[Term]) -> Iterator[Point]:
     for x in variables:
         if x.sort == LAW:
             yield from ({**point, x: law} for law in examples(LAW)[:2])
+        elif x.sort in (DISTRIBUTION, FAMILY):
+            yield from ({**point, x: law} for law in sorted(simpler_laws(point[x]), key=length))
         elif x.sort == FUNCTION:
             yield from ({**point, x: function} for function in sorted(examples(FUNCTION), key=length))
     places = [slot for slot in slots(point, variables) if not slot[0].integer]

@@ -8,15 +8,27 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, holds
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import APPROACHES, EXTREMA, OO, REAL, Term, conjunction, subterms, var
+from verifier.kernel.terms import (
+    APPROACHES,
+    DISTRIBUTION,
+    EXTREMA,
+    FAMILY,
+    OO,
+    REAL,
+    Term,
+    conjunction,
+    subterms,
+    var,
+)
 from verifier.language import Root
 from verifier.numeric import floats
 from verifier.numeric.numerals import length, rounded, tidy, to_float
+from verifier.numeric.small_laws import is_sure_event
 from verifier.numeric.solving import zeros
 from verifier.numeric.structure import as_trend, conjuncts, difference, is_estimated, stated_bounds
 
 LOOPS = ("sum", "product", "rec", "forall", "exists")
-_SLOW = ("integral", "root", "pr", "oo", "derivative", *APPROACHES, *EXTREMA)  # screened in floats
+_SLOW = ("integral", "root", "pr", "expect", "oo", "derivative", *APPROACHES, *EXTREMA)  # screened in floats
 LONGEST_LOOP, LONGEST_NESTED_LOOP = 200, 24
 
 
@@ -36,7 +48,9 @@ class Space:
         self.loops = bool(loops)
         self.nested = any(inner.op in LOOPS for loop in loops for inner in subterms(loop.args[1]))
         self._written = conjuncts(conjunction(*statement.given))
-        hypotheses = [h for h in self._written if not (h.op == "eq" and self._solve(h, branch))]
+        hypotheses = [
+            h for h in self._written if not (h.op == "eq" and not is_sure_event(h) and self._solve(h, branch))
+        ]
         self.free = [v for v in statement.variables if v not in self.solved]
         self.given = [substitute(h, self.solved) for h in hypotheses]
         self.show = substitute(statement.show, self.solved)
@@ -46,6 +60,8 @@ class Space:
 
     def _solve(self, equality: Term, branch: int) -> bool:
         gap = substitute(difference(equality), self.solved)
+        if any(x.sort in (DISTRIBUTION, FAMILY) for x in gap.free):  # the sampler fits the two together
+            return False
         unknowns = [v for v in self.statement.variables if v in normal(gap).free and v.sort == REAL]
         options = [
             (x, values)
