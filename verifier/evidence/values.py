@@ -1,11 +1,11 @@
-"""The values that a proof finds for limits, derivatives and extrema, which enclosures cannot give."""
+"""The values that a proof finds for limits, derivatives, extrema and means, which enclosures cannot give."""
 
 from verifier.kernel.replay import steps_of
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import BINDERS, EXTREMA, LIMIT, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
 
-_FOUND_BY_PROOF = frozenset(["limit", "derivative", *EXTREMA])
+_FOUND_BY_PROOF = frozenset(["limit", "derivative", "expect", *EXTREMA])
 
 
 def with_values(term: Term, theorem: Theorem) -> Term:
@@ -19,11 +19,11 @@ def with_values(term: Term, theorem: Theorem) -> Term:
             if fact.op == "tends" and _is_plain(fact.args[3]):
                 values[_key(make("limit", *fact.args[:3], data=fact.data))] = fact.args[3]
             for side, value in (fact.args, fact.args[::-1]) if fact.op == "eq" else ():
-                if side.op in _FOUND_BY_PROOF and _is_plain(value):
+                if _is_found(side) and _is_plain(value):
                     values.setdefault(_key(side), value)
 
     def replaced(part: Term, whole: bool = False) -> Term:
-        if part.op in _FOUND_BY_PROOF:
+        if _is_found(part):
             value = values.get(_key(part), part)
             return value if whole or value.sort != LIMIT else part
         if part.op == "named" or (part.op == "call" and part.args[0].op == "lambda"):
@@ -35,12 +35,18 @@ def with_values(term: Term, theorem: Theorem) -> Term:
     return replaced(term, whole=True)
 
 
+def _is_found(term: Term) -> bool:
+    return term.op in _FOUND_BY_PROOF or (term.op in ("sum", "integral") and not _is_plain(term))
+
+
 def _is_plain(term: Term) -> bool:
     return all(part.op not in _FOUND_BY_PROOF for part in subterms(term))
 
 
 def _key(binder: Term) -> tuple[object, ...]:
     """What it is, whatever its variable is called."""
+    if binder.op == "expect":
+        return (binder,)
     return (
         binder.op,
         binder.data,

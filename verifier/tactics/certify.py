@@ -17,6 +17,7 @@ from verifier.kernel.terms import FALSE, ONE, REAL, TRUE, Term, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric.search import suspects
 from verifier.tactics.analysis.quantifiers import if_witness
+from verifier.tactics.averaged import Averaged
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.steps import follows, open_subterms, replace
 
@@ -80,10 +81,11 @@ def _at(statement: Statement, point: Point, budget: Budget) -> Certificate | Non
         }
     except VerifierError:  # a value of the wrong kind, such as 1/2 for an integer
         return None
+    prove = Averaged(budget).prove
     for obligation, verdict in obligations.items():
         if verdict == "undefined" and not _beyond_dispute(statement, obligation, budget):
             continue
-        if (theorem := prove_closed(obligation, (), budget)) is not None:
+        if (theorem := prove(obligation)) is not None:
             return Certificate(statement, verdict, theorem, point)
     return None
 
@@ -104,7 +106,7 @@ def _beyond_dispute(statement: Statement, obligation: Term, budget: Budget) -> b
         for part in everywhere
         if any(inner.op == "forall" and inner.args[0].kind == REAL for inner in subterms(part))
     }
-    return prove_closed(replace(obligation, lenient), (), budget) is not None
+    return Averaged(budget).prove(replace(obligation, lenient)) is not None
 
 
 def _fails_on_an_interval(universal: Term) -> bool:

@@ -85,8 +85,12 @@ def integral(scope: Scope, term: Term) -> Number:
     return result if direction > 0 else scope.operate("neg", result)
 
 
-def piecewise(scope: Scope, f: Callable[[Interval], Number], a: Real, b: Real, kinks: list[Span]) -> Number:
-    """The integral of `f` from a to b, taken between the kinks."""
+def piecewise(
+    scope: Scope, f: Callable[[Interval], Number], a: Real, b: Real, kinks: list[Span], rough: bool = False
+) -> Number:
+    """The integral of `f` from a to b, taken between the kinks. If `rough`, to a third of the digits."""
+    scope.run.rough |= rough
+    bits = scope.bits // 3 + 4 if rough else scope.bits
     scope.run.iterated = scope.run.estimated = True
 
     def sampled(t: Real) -> tuple[Real, Real]:
@@ -97,7 +101,7 @@ def piecewise(scope: Scope, f: Callable[[Interval], Number], a: Real, b: Real, k
     result: Number = ZERO
     for (_, start), (end, _) in pairwise([(a, a), *kinks, (b, b)]):
         if start < end:
-            result = scope.operate("add", result, around(*integrate(sampled, start, end, scope.bits)))
+            result = scope.operate("add", result, around(*integrate(sampled, start, end, bits)))
     return result
 
 

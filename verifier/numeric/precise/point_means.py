@@ -1,5 +1,4 @@
-"""Expectations and probabilities: exact over finitely many outcomes, and otherwise by series, by quadrature or
-from an event's breaks."""
+"""Expectations and probabilities: exact over a few outcomes, and otherwise by series, quadrature or tails."""
 
 from fractions import Fraction
 from functools import partial, reduce
@@ -159,7 +158,7 @@ def _integrated(scope: Scope, mean: Mean, x: Term, laws: dict[Term, Term]) -> Nu
     def integrand(value: Number) -> Number:
         return _weighted(scope, mean, x, value, scope.within(x, value).number(weight))
 
-    return piecewise(scope, integrand, low, high, sorted(kinks))
+    return piecewise(scope, integrand, low, high, sorted(kinks), rough=law.op != "law")
 
 
 def _bends(mean: Mean, x: Term, law: Term) -> Term:
