@@ -20,6 +20,7 @@ from verifier.tactics.integration import by_integration
 from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import open_subterms
+from verifier.tactics.summation import WORDINGS, by_summation, has_sums
 from verifier.tactics.symbolic.abstraction import (
     by_abstraction,
     by_intervals,
@@ -196,6 +197,7 @@ _DIFFERENCES = [
 _subdivision = partial(Method, by_subdivision, TIMED, reads=["Branch and bound"], family="branch and bound")
 _standard_bounds = partial(Method, by_standard_bounds, SUBGOALS, reads=_BOUND, family="standard bounds")
 _integration = partial(Method, by_integration, TIMED, reads=_TOTALS, family="integration")
+_summation = partial(Method, by_summation, SUBGOALS, reads=tuple(WORDINGS.values()), family="summation")
 _expansion = partial(Method, by_expansion, SUBGOALS, reads=_EXPANDS, family=_REWRITING)
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
@@ -216,6 +218,7 @@ METHODS = (
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),
+    _summation(lambda t: not t.explicit and t.goal.op in ("eq", "wellposed") and has_sums(t.goal)),
     _integration(lambda t: not t.explicit and not t.goal.free and t.goal.op in ("eq", "wellposed")),
     _expansion(_equates_special_constants),
     Method(
@@ -230,6 +233,7 @@ METHODS = (
     Method(by_witness, SUBGOALS, lambda t: t.goal.op == "exists", _WITNESSES, "search for a witness"),
     _trend(lambda t: not t.explicit and t.goal.op in ORDERS),
     Method(by_extremum, SUBGOALS, _has_extremum, _EXTREMA, _CALCULUS),
+    _summation(lambda t: not t.explicit and t.goal.op not in ("eq", "wellposed") and has_sums(t.goal)),
     _integration(lambda t: not t.explicit),
     Method(by_unrolling, SUBGOALS, lambda t: not t.explicit),
     Method(by_roots, SUBGOALS, lambda t: not t.explicit, _ONE_ZERO),

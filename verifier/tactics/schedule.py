@@ -23,6 +23,7 @@ from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
 from verifier.tactics.prover import prove
 from verifier.tactics.refute import refute
 from verifier.tactics.steps import conjuncts, each_part, follows, implies, parts_of, supposing, variables_of
+from verifier.tactics.summation import has_sums
 from verifier.tactics.sums import by_sums
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Effort, Scope
@@ -206,8 +207,8 @@ _induction = partial(Stage, "Induction", _Settlement.by_induction)
 _thorough_search = partial(Stage, "Thorough search", lambda c, time: c.by_counterexample(time, True))
 
 SCHEDULE = (
-    _quick_pass(0.4, seconds=0.7, applies=lambda c: not has_limit(c.goal)),
-    _quick_pass(0.6, seconds=8, applies=lambda c: has_limit(c.goal)),  # a stopped expansion starts afresh
+    _quick_pass(0.4, seconds=0.7, applies=lambda c: not _starts_afresh(c.goal)),
+    _quick_pass(0.6, seconds=8, applies=lambda c: _starts_afresh(c.goal)),
     Stage("Quick search", lambda c, time: c.by_counterexample(time, False), 0.3, seconds=8),
     _induction(0.8, applies=lambda c: has_factorial(c.goal)),  # the other methods know little of one
     _quick_pass(0.15, applies=lambda c: c.search.roomy),  # it goes on from where it was stopped
@@ -219,6 +220,12 @@ SCHEDULE = (
     _thorough_search(1, seconds=8, applies=lambda c: not c.worth_more),
     Stage("Last pass", lambda c, time: c.by_methods(time, UTMOST), 1),
 )
+
+
+def _starts_afresh(goal: Term) -> bool:
+    """An expansion or a summation that is stopped loses its work."""
+    exact = (part for part in subterms(goal) if part.op in ("eq", "wellposed"))
+    return has_limit(goal) or any(map(has_sums, exact))
 
 
 def _by_name(stated: Term, theorem: Theorem) -> Theorem:

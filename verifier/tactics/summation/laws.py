@@ -1,0 +1,109 @@
+"""The laws of finite sums, proved by induction for any sequences."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from verifier.kernel.logical.deduction import assume, congruence, discharge, induction, induction_premise
+from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import INTEGER, SEQUENCE, ZERO, Operand, Term, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.asymptotics.equations import inside
+from verifier.tactics.steps import eq, follows, implies, specialised, supposing
+
+# The variables of the laws, here and in `limit_laws`. A law is used by setting them by name.
+a, b, k, m, n = (var(name, INTEGER) for name in "abkmn")
+u, v, w, G = (var(name, SEQUENCE) for name in "uvwG")
+
+
+def total(body: Term, low: Operand, high: Operand) -> Term:
+    return make("sum", k, body, low, high)
+
+
+def between(binder: Term, low: Term, high: Term) -> Term:
+    return make(binder.op, *binder.args[:2], low, high)
+
+
+def sequence(index: Term, body: Term) -> Term:
+    return make("lambda", index, body, data="")
+
+
+def for_all(index: Term, guard: Term, formula: Term) -> Term:
+    return make("forall", index, implies(guard, formula))
+
+
+def times(factor: Term, equation: Theorem) -> Theorem:
+    """Both sides multiplied, which linear arithmetic cannot do for itself."""
+    return inside(lambda side: factor * side, equation)
+
+
+def inductively(claim: Term, index: Term, start: Term, *facts: Theorem) -> Theorem:
+    """The claim from `start` on, if the facts give it at the start, and carry it on from index - 1."""
+    step = implies(induction_premise(index, start, claim), claim)
+    return induction(index, start, follows(step, congruence(claim, index, index, start), *facts))
+
+
+def law(premise: Term, conclusion: Term, *facts: Theorem) -> Theorem:
+    return supposing(premise, follows(conclusion, assume(premise), *facts))
+
+
+def unfolded(part: Term, factor: Term) -> list[Theorem]:
+    """What `unfold` says of a multiple of a sum."""
+    low, high = part.args[2:]
+    cases = (high < low, ZERO), (high >= low, between(part, low, high - 1) + body_at(part, high))
+    return [
+        discharge(case, times(factor, follows(eq(part, value), unfold(part), assume(case))))
+        for case, value in cases
+    ]
+
+
+def combined(weights: Sequence[Term], terms: Sequence[Term]) -> Term:
+    return sum(map(Term.__mul__, weights, terms), ZERO)
+
+
+@cache
+def telescoping(count: int, relation: str) -> Theorem:
+    """If each c0*u0(k) + c1*u1(k) + ... is, or is at most, G(k + 1) - G(k), then so it is for the sums."""
+    weights = [var(f"c{i}") for i in range(count)]
+    terms = [var(f"u{i}", SEQUENCE)(k) for i in range(count)]
+
+    def up_to(end: Term) -> Term:
+        return make(relation, combined(weights, [total(term, a, end) for term in terms]), G(end + 1) - G(a))
+
+    each = for_all(k, (a <= k) & (k <= b), make(relation, combined(weights, terms), G(k + 1) - G(k)))
+    steps = [
+        fact
+        for weight, term in zip(weights, terms, strict=True)
+        for end in (a - 1, n)
+        for fact in unfolded(total(term, a, end), weight)
+    ]
+    always = inductively(implies(n <= b, up_to(n)), n, a - 1, specialised(assume(each), n), *steps)
+    return law(each & (b >= a - 1), up_to(b), specialised(always, b))
+
+
+@cache
+def splitting() -> Theorem:
+    def up_to(end: Term) -> Term:
+        return eq(total(u(k), a, end), total(u(k), a, m - 1) + total(u(k), m, end))
+
+    steps = [unfold(total(u(k), low, end)) for low, end in ((a, n), (m, n), (m, m - 1))]
+    always = inductively(up_to(n), n, m - 1, assume(a <= m), *steps)
+    return law((a <= m) & (m <= b + 1), up_to(b), specialised(always, b))
+
+
+@cache
+def first_term() -> Theorem:
+    def up_to(end: Term) -> Term:
+        return eq(total(u(k), a, end), u(a) + total(u(k), a + 1, end))
+
+    steps = [unfold(total(u(k), low, end)) for low in (a, a + 1) for end in (n, a, a - 1)]
+    return law(a <= b, up_to(b), specialised(inductively(up_to(n), n, a, *steps), b))
+
+
+@cache
+def shifting() -> Theorem:
+    def up_to(end: Term) -> Term:
+        return eq(total(u(k), a, end), total(u(k + m), a - m, end - m))
+
+    steps = [unfold(side) for end in (n, a - 1) for side in up_to(end).args]
+    return law(b >= a - 1, up_to(b), specialised(inductively(up_to(n), n, a - 1, *steps), b))

@@ -1,0 +1,18 @@
+"""How the steps of this method read in a proof."""
+
+from verifier.kernel.terms import Term
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.symbolic.labels import labelled, text
+
+WORDINGS = {
+    "standard": "By the {name} series",
+    "telescopes": "The terms are the differences of {primitive}",
+    "ratio": "By the ratio test",
+    "power": "Compare the terms with {power}",
+    "closed": "Put in the closed forms",
+}
+
+
+def noted(theorem: Theorem, wording: str, **blanks: Term | str) -> Theorem:
+    filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
+    return labelled(theorem, WORDINGS[wording].format(**filled))
