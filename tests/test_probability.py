@@ -3,7 +3,7 @@
 import pytest
 
 from verifier import Claim
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.kernel.certificate import Certificate
 from verifier.kernel.definedness import holds
 from verifier.limits.budget import Budget

@@ -42,6 +42,7 @@ _MOVED = {
     for name in names.split()
 } | {
     "verifier.tactics.primitives": "verifier.tactics.integration.primitives",
+    "verifier.kernel.replay": "verifier.evidence.replay",
     "verifier.kernel.logic": "verifier.kernel.logical.deduction",
     "verifier.kernel.enclosure": "verifier.kernel.enclosures.enclose",
     "verifier.kernel.scope": "verifier.kernel.enclosures.interval_scope",

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.limits.budget import Budget
 from verifier.syntax import read_statement
 from verifier.tactics.schedule import settle

@@ -4,12 +4,12 @@ import json
 
 import pytest
 
+from verifier.evidence.replay import dump, load
 from verifier.kernel.certificate import NO_POINT, Certificate, Statement
 from verifier.kernel.definedness import holds
 from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.logical.deduction import assume, discharge
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.replay import dump, load
 from verifier.kernel.substitution import substitute
 from verifier.language import pi
 from verifier.limits.budget import Budget

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from verifier.arq import model
+from verifier.evidence.replay import dump, load
 from verifier.kernel.certificate import Statement
-from verifier.kernel.replay import dump, load
 from verifier.kernel.terms import num
 from verifier.language import Discrete, Eq, Law, Table, integers, log, reals
 from verifier.limits.budget import Budget

@@ -8,7 +8,7 @@ import traceback
 from verifier.claim import Claim
 from verifier.deciding.decide import decide
 from verifier.errors import InputError, SoundnessAlarm
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.limits.settings import Settings
 
 from .oracle import UNDEFINED, UNSURE, standing

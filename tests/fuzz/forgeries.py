@@ -8,7 +8,7 @@ from functools import cache
 
 from verifier.claim import Claim
 from verifier.deciding.decide import decide
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.arithmetic import patience
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY

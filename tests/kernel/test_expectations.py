@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.definedness import defined, existence
 from verifier.kernel.errors import RuleError, TermError

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from verifier.evidence.replay import dump, load
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.enclosures.primitives import limit
 from verifier.kernel.errors import RuleError, TermError
@@ -31,7 +32,6 @@ from verifier.kernel.logical.integrals import compare_totals
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.logical.positivity import positivity
 from verifier.kernel.logical.probability import compare_events, distribution, independence, total_probability
-from verifier.kernel.replay import dump, load
 from verifier.kernel.terms import ONE, TRUE, UNARY, ZERO, make, num
 from verifier.kernel.theorem import Inference, Theorem, rule
 from verifier.language import (

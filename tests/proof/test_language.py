@@ -4,7 +4,7 @@ import pytest
 
 from verifier.claim import Claim
 from verifier.errors import ProofError
-from verifier.kernel.replay import dump, load, steps_of
+from verifier.evidence.replay import dump, load, steps_of
 from verifier.language import (
     Between,
     Discrete,

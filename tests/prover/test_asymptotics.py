@@ -5,7 +5,7 @@ import random
 import mpmath
 import pytest
 
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.kernel.certificate import NO_POINT
 from verifier.kernel.enclosures.enclose import enclosure
 from verifier.kernel.terms import OO, make, var

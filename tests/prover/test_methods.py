@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.limits.budget import Budget
 from verifier.syntax import read_statement
 from verifier.tactics import methods

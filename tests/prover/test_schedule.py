@@ -5,8 +5,8 @@ import signal
 
 import pytest
 
+from verifier.evidence.replay import dump, steps_of
 from verifier.kernel.logical.deduction import assume, conjunct
-from verifier.kernel.replay import dump, steps_of
 from verifier.language import ForAll, Implies, exp, integers, log, reals, sequences
 from verifier.limits import watchdog
 from verifier.limits.budget import Budget

@@ -3,7 +3,7 @@
 from math import inf
 from pathlib import Path
 
-from verifier.kernel.replay import steps_of
+from verifier.evidence.replay import steps_of
 from verifier.language import exp, reals
 from verifier.limits.budget import Budget
 from verifier.tactics import methods

@@ -2,8 +2,8 @@
 
 import pytest
 
+from verifier.evidence.replay import dump, load
 from verifier.kernel.certificate import Statement
-from verifier.kernel.replay import dump, load
 from verifier.language import Eq, ForAll, Sum, integers, reals, sequences
 from verifier.limits.budget import Budget
 from verifier.numeric.search import looks_false

@@ -2,10 +2,10 @@
 
 import pytest
 
+from verifier.evidence.replay import dump, load
 from verifier.kernel.certificate import NO_POINT, Certificate, Statement
 from verifier.kernel.definedness import holds
 from verifier.kernel.logical.deduction import assume, discharge
-from verifier.kernel.replay import dump, load
 from verifier.language import ForAll, Product, Sum, integers, sequences
 from verifier.limits.budget import Budget
 from verifier.syntax import read_statement

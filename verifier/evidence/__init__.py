@@ -6,12 +6,12 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from verifier.evidence import replay
 from verifier.evidence.links import broken_links, described
 from verifier.evidence.points import exhibited
 from verifier.evidence.reading import read, written
 from verifier.evidence.sides import compared_values, undefined_term
 from verifier.evidence.steps import claims_cited, outline
-from verifier.kernel import replay
 from verifier.kernel.certificate import Certificate
 from verifier.result import Evidence, Side, Verdict
 from verifier.syntax import point_to_text

@@ -1,8 +1,8 @@
 """The points at which a conclusion "for all" is seen to fail."""
 
 from verifier.catalogue.quantifiers import openings
+from verifier.evidence.replay import steps_of
 from verifier.kernel.certificate import Certificate, Statement
-from verifier.kernel.replay import steps_of
 
 
 def exhibited(certificate: Certificate) -> Statement:

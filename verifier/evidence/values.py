@@ -1,6 +1,6 @@
 """The values that a proof finds for limits, derivatives, extrema and means, which enclosures cannot give."""
 
-from verifier.kernel.replay import steps_of
+from verifier.evidence.replay import steps_of
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import BINDERS, EXTREMA, LIMIT, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem

@@ -9,7 +9,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from verifier.errors import VerifierError
-from verifier.kernel import replay
+from verifier.evidence import replay
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.definedness import holds
 from verifier.kernel.logical.arithmetic import negation_of, patience

@@ -1,4 +1,7 @@
-"""Certificates as plain data, and back. Loading one runs every rule again."""
+"""Certificates as plain data, and back. Loading one runs every rule again.
+
+It is outside the kernel, since it gets theorems only from rules and verdicts only from `Certificate`.
+"""
 
 import importlib
 import pkgutil
