@@ -106,16 +106,6 @@ class ApproachScenes:
         for inner in _claims(Y, ZERO, "+", [self.low + Y, self.low - Y, self.low], [self.low]):
             yield from ((outer, inner) for outer in list(self._limits())[:4])
 
-    def beyond(self):
-        yield from ((limit, self.high, self.rng.random() < 0.5) for limit in self._limits())
-
-    def squeeze(self):
-        yield from ((limit, limit.conclusion.args[1] / 2) for limit in self._limits())
-
-    def reciprocal_limit(self):
-        (null,) = _claims(U, self.low, "+", [U - self.low], [ZERO])
-        yield from ((limit, up) for limit in (null, *self._limits()) for up in (False, True))
-
     def limit_laws(self):
         for known in self._arrivals():
             end = known.conclusion.args[2]
@@ -167,18 +157,6 @@ class ApproachMoves:
         side = "" if end.sort == "limit" else self.pick(["+", "-", ""])
         jump = make("ite", X > (0 if end.sort == "limit" else end), 1, 0)
         return *_claims(X, end, side, [jump], [num(self.pick([0, 1]))]), inner
-
-    def beyond(self):
-        return self._tends(), self.pick([self.number(), Y, X]), self.flag()
-
-    def squeeze(self):
-        limit = self._tends()
-        return limit, self.near(limit.conclusion.args[1])
-
-    def reciprocal_limit(self):
-        way = self._way()
-        null = 1 / X if way.args[2].sort == "limit" else X - way.args[2]
-        return self.pick([self._tends(), *_claims(X, way.args[2], way.data, [null], [ZERO])]), self.flag()
 
     def limit_laws(self):
         way = self._way()

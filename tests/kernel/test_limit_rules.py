@@ -8,6 +8,7 @@ from verifier.kernel.logical import limits
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.terms import FALSE, INTEGER, ONE, OO, ZERO, make, var
 from verifier.language import floor, log, sqrt
+from verifier.tactics.limit_lemmas import beyond, reciprocal_limit, squeeze
 
 x, y, n = var("x"), var("y"), var("n", INTEGER)
 
@@ -37,9 +38,9 @@ REFUSED = {
     "from the integers to the reals": lambda: limits.change_of_variable(
         assume(tends(n - floor(n), OO, 0, bound=n)), assume(tends(x, OO, OO))
     ),
-    "a bound that moves": lambda: limits.beyond(TO_ZERO, x, True),
-    "a squeeze of no limit": lambda: limits.squeeze(assume(eventually(x > 0, 1)), x),
-    "the reciprocal of a number": lambda: limits.reciprocal_limit(assume(tends(x, 1, 1)), True),
+    "a bound that moves": lambda: beyond(TO_ZERO, x, True),
+    "a squeeze of no limit": lambda: squeeze(assume(eventually(x > 0, 1)), x),
+    "the reciprocal of a number": lambda: reciprocal_limit(assume(tends(x, 1, 1)), True),
     "a jump in the algebra": lambda: limits.limit_laws(tends(floor(x), 0, 0), (TO_ZERO,)),
     "a negative power": lambda: limits.limit_laws(tends(x**-1, 0, 0), (TO_ZERO,)),
     "infinity minus infinity": lambda: limits.limit_laws(tends(x - x, OO, 0), (assume(tends(x, OO, OO)),)),
@@ -65,8 +66,8 @@ def test_a_premise_that_fails_guards_each_classical_slip():
     assert truth(premise(limits.limit_laws(tends(x / x, 0, 0), (TO_ZERO,)))) is False
     assert truth(premise(limits.continuity(log(y), y, TO_ZERO))) is False
     assert truth(premise(limits.taylor(sqrt(y), y, 1, TO_ZERO, STEP))) is False
-    assert truth(premise(limits.beyond(TO_ZERO, ZERO, True))) is False
-    assert premise(limits.beyond(assume(tends(x, OO, OO)), ONE, False)) is FALSE
+    assert truth(premise(beyond(TO_ZERO, ZERO, True))) is False
+    assert premise(beyond(assume(tends(x, OO, OO)), ONE, False)) is FALSE
 
 
 def test_an_inner_term_must_keep_off_the_point_and_inside_the_domain():
@@ -75,4 +76,25 @@ def test_an_inner_term_must_keep_off_the_point_and_inside_the_domain():
         make("ne", 0, 0), 0
     )
     assert eventually(x >= 0, 0) in premise(limits.continuity(sqrt(y), y, TO_ZERO)).args
-    assert premise(limits.reciprocal_limit(TO_ZERO, True)) is eventually(x > 0, 0)
+    assert premise(reciprocal_limit(TO_ZERO, True)) is eventually(x > 0, 0)
+
+
+@pytest.mark.parametrize(("bound", "point", "side"), [(x, y, "+"), (n, OO, ""), (var("b"), -OO, "")])
+def test_a_derived_law_is_in_the_words_of_its_limit(bound, point, side):
+    f = log(bound * y)
+
+    def late(formula):
+        return make("eventually", bound, formula, point, data=side)
+
+    null, falling = (assume(tends(f, point, value, side, bound)) for value in (ZERO, -OO))
+    assert beyond(null, y, True).conclusion.args == (ZERO > y, late(f > y))
+    assert beyond(falling, y, False).conclusion.args[1] is late(f < y)
+    assert squeeze(falling, bound).conclusion.args == (
+        late(bound <= f),
+        tends(bound, point, -OO, side, bound),
+    )
+    assert reciprocal_limit(null, False).conclusion.args == (
+        late(f < 0),
+        tends(1 / f, point, -OO, side, bound),
+    )
+    assert reciprocal_limit(falling, False).hypotheses == falling.hypotheses

@@ -12,7 +12,6 @@ from verifier.kernel.terms import (
     BINDERS,
     FALSE,
     LIMIT,
-    OO,
     REAL,
     TRUE,
     ZERO,
@@ -91,35 +90,6 @@ def change_of_variable(outer: Theorem, inner: Theorem) -> Inference:
         raise RuleError(f"change_of_variable: {way!r} does not lead to {claim!r}")
     moved = make(claim.op, x, body_at(claim, moving), point, *claim.args[3:], data=way.data)
     return Inference(make("implies", eventually(way, _on_the_way(claim, moving)), moved))
-
-
-@rule
-def beyond(theorem: Theorem, bound: Term, above: bool) -> Inference:
-    """A term whose limit is above a bound, or below it, is eventually so."""
-    x, f, _, value = _checked(theorem.conclusion, "tends").args
-    if x in bound.free:
-        raise RuleError(f"beyond: the bound {bound!r} moves")
-    op = "gt" if above else "lt"
-    past = make(op, value, bound) if value.sort == REAL else TRUE if (value is OO) == above else FALSE
-    return Inference(make("implies", past, eventually(theorem.conclusion, make(op, f, bound))))
-
-
-@rule
-def squeeze(theorem: Theorem, f: Term) -> Inference:
-    """A term that is eventually as near to a limit as one that tends to it, tends to it too."""
-    _, g, _, value = (way := _checked(theorem.conclusion, "tends")).args
-    nearer = abs(f - value) <= abs(g - value) if value.sort == REAL else f >= g if value is OO else f <= g
-    return Inference(make("implies", eventually(way, nearer), tends(way, f, value)))
-
-
-@rule
-def reciprocal_limit(theorem: Theorem, positive: bool) -> Inference:
-    """A term that is eventually of one sign tends to that infinity exactly when its reciprocal tends to 0."""
-    _, f, _, value = (way := _checked(theorem.conclusion, "tends")).args
-    if value.sort == REAL and value is not ZERO:
-        raise RuleError(f"reciprocal_limit: {value!r} is neither 0 nor infinite")
-    end = ZERO if value.sort == LIMIT else OO if positive else -OO
-    return Inference(make("implies", eventually(way, f > 0 if positive else f < 0), tends(way, 1 / f, end)))
 
 
 @rule

@@ -11,7 +11,7 @@ from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.deduction import assume, congruence, discharge, generalise, instance
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.logical.extrema import completeness, extreme_value
-from verifier.kernel.logical.limits import beyond, eventual
+from verifier.kernel.logical.limits import eventual
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
@@ -40,6 +40,7 @@ from verifier.tactics.analysis.quantifiers import (
     with_value,
 )
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.limit_lemmas import beyond
 from verifier.tactics.rational import coefficients
 from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.steps import (

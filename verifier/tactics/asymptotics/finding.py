@@ -6,14 +6,7 @@ from typing import TypeVar
 from verifier.kernel.approach import tends
 from verifier.kernel.logical.arithmetic import compute, restate
 from verifier.kernel.logical.deduction import assume, modus_ponens
-from verifier.kernel.logical.limits import (
-    approaching,
-    beyond,
-    change_of_variable,
-    eventual,
-    limit_laws,
-    reciprocal_limit,
-)
+from verifier.kernel.logical.limits import approaching, change_of_variable, eventual, limit_laws
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import LIMIT, OO, TRUE, ZERO, Term, make, subterms, var
@@ -22,6 +15,7 @@ from verifier.tactics.asymptotics.equations import A, law, right
 from verifier.tactics.asymptotics.germs import Germs
 from verifier.tactics.asymptotics.leading import Plan
 from verifier.tactics.asymptotics.tail import Stuck, TooLong, Undecided
+from verifier.tactics.limit_lemmas import beyond, reciprocal_limit
 from verifier.tactics.steps import as_stated, implies, parts_of, replace
 from verifier.tactics.symbolic.proof_state import Scope
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from verifier.kernel.enclosures.enclose import assuming, precision
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, modus_ponens
-from verifier.kernel.logical.limits import reciprocal_limit
 from verifier.kernel.terms import ONE, RELATIONS, ZERO, Operand, Term, conjunction, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp
@@ -34,6 +33,7 @@ from verifier.tactics.asymptotics.equations import A, B, C, chain, inside, law, 
 from verifier.tactics.asymptotics.scale import Scale
 from verifier.tactics.asymptotics.tail import Stuck, value_of
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.limit_lemmas import reciprocal_limit
 from verifier.tactics.steps import at, enclosed_under, eq, follows, implies, parts_of
 from verifier.tactics.symbolic.proof_state import Scope
 

@@ -6,7 +6,7 @@ from verifier.kernel.approach import tends
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
 from verifier.kernel.logical.definitions import unrolled
-from verifier.kernel.logical.limits import approaching, beyond, both_sides, eventual, unique_limit
+from verifier.kernel.logical.limits import approaching, both_sides, eventual, unique_limit
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import (
@@ -27,6 +27,7 @@ from verifier.tactics.asymptotics.finding import Finder, sides_of
 from verifier.tactics.asymptotics.oscillation import subsequences
 from verifier.tactics.asymptotics.tail import Stuck, Undecided, revalued, value_of
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.limit_lemmas import beyond
 from verifier.tactics.relations import negated
 from verifier.tactics.steps import (
     as_stated,

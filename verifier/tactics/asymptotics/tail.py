@@ -10,21 +10,14 @@ from verifier.kernel.approach import tends
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.logical.limits import (
-    approaching,
-    beyond,
-    change_of_variable,
-    eventual,
-    limit_laws,
-    reciprocal_limit,
-    squeeze,
-)
+from verifier.kernel.logical.limits import approaching, change_of_variable, eventual, limit_laws
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import LIMIT, OO, TRUE, ZERO, Operand, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
 from verifier.tactics.asymptotics.equations import A, B, C, D, law, right
+from verifier.tactics.limit_lemmas import beyond, reciprocal_limit, squeeze
 from verifier.tactics.steps import conjuncts, detach, eq, fact, follows, for_any, implies, parts_of, supposing
 from verifier.tactics.symbolic.proof_state import Scope
 

@@ -8,13 +8,14 @@ from verifier.kernel.approach import eventually, tends
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, instantiate, modus_ponens
-from verifier.kernel.logical.limits import change_of_variable, eventual, limit_laws, squeeze
+from verifier.kernel.logical.limits import change_of_variable, eventual, limit_laws
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import LIMIT, ONE, TRUE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics import find_limit
 from verifier.tactics.integration.shapes import Reader, added, raised, times
+from verifier.tactics.limit_lemmas import squeeze
 from verifier.tactics.rational import collected, product_of
 from verifier.tactics.steps import as_stated, at, fact, follows, identity, implies, supposing
 from verifier.tactics.symbolic.proof_state import Scope

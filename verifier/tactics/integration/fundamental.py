@@ -6,13 +6,14 @@ from verifier.kernel.enclosures.primitives import fundamental_theorem, telescopi
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.integrals import at_end, primitive_limits
-from verifier.kernel.logical.limits import approaching, beyond, continuity, eventual
+from verifier.kernel.logical.limits import approaching, continuity, eventual
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import LIMIT, RELATIONS, ZERO, Term, conjunction
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration.ends import limit_of
 from verifier.tactics.integration.inferences import Inside, Value, applied, value_of
+from verifier.tactics.limit_lemmas import beyond
 from verifier.tactics.steps import conjuncts, detach, parts_of
 from verifier.tactics.symbolic.proof_state import Scope
 

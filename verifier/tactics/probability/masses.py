@@ -8,12 +8,13 @@ from verifier.kernel.logical.deduction import assume, congruence, generalise, in
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.exchanges import limit_of_parts
 from verifier.kernel.logical.expectations import expectation_by_law
-from verifier.kernel.logical.limits import approaching, beyond, eventual, limit_laws, squeeze
+from verifier.kernel.logical.limits import approaching, eventual, limit_laws
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import INTEGER, OO, SEQUENCE, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
+from verifier.tactics.limit_lemmas import beyond, squeeze
 from verifier.tactics.probability.outcomes import Outcomes, Step, inferred, total_of, used
 from verifier.tactics.probability.ranges import inductively, up_to
 from verifier.tactics.steps import at, eq, follows, identity, implies, parts_of, supposing

@@ -6,7 +6,7 @@ from functools import cache
 
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import discharge, modus_ponens
-from verifier.kernel.logical.limits import limit_laws, reciprocal_limit
+from verifier.kernel.logical.limits import limit_laws
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import LIMIT, ONE, OO, ZERO, Term, conjunction, make, num, var
 from verifier.kernel.theorem import Theorem
@@ -16,6 +16,7 @@ from verifier.tactics.asymptotics.finding import Finder
 from verifier.tactics.asymptotics.tail import Stuck, value_of
 from verifier.tactics.inspection import is_whole_power
 from verifier.tactics.integration.inferences import Inside
+from verifier.tactics.limit_lemmas import reciprocal_limit
 from verifier.tactics.rational import coefficients, factorise
 from verifier.tactics.steps import at, eq, follows, implies, open_subterms, supposing
 from verifier.tactics.summation.hypergeometric import (

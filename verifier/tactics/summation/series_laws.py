@@ -7,20 +7,14 @@ from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
 from verifier.kernel.logical.exchanges import limit_of_parts
 from verifier.kernel.logical.integrals import add_totals, converges_to, dominated, scale_total
-from verifier.kernel.logical.limits import (
-    approaching,
-    beyond,
-    change_of_variable,
-    eventual,
-    limit_laws,
-    squeeze,
-)
+from verifier.kernel.logical.limits import approaching, change_of_variable, eventual, limit_laws
 from verifier.kernel.terms import OO, TRUE, ZERO, Operand, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.analysis.quantifiers import from_some_place
 from verifier.tactics.asymptotics import find_limit
 from verifier.tactics.asymptotics.equations import right
+from verifier.tactics.limit_lemmas import beyond, squeeze
 from verifier.tactics.steps import (
     at,
     eq,
