@@ -122,7 +122,7 @@ REFUSED = [
     ("Pr(|X| > 1 | Y > 1)", RANDOM, "which bar"),
     ("E(X, given=)", RANDOM, "is not expected"),
     ("E[G[1, 2]]", RANDOM, "takes 1 index"),
-    (r"\mathbb{E}_X[XY]", RANDOM, "all the random variables"),
+    (r"\mathbb{E}_X[XY]", RANDOM, "stands outside"),
     ("E[X]", ["X ~ Normal(Y, 1)", "Y ~ Any"], "cannot depend on `Y`"),
     ("E[X]", ["X ~ Normal(E[X], 1)"], "in terms of itself"),
     ("E[X]", ["X ~ Any", "X ~ Any"], "declared twice"),

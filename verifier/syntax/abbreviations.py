@@ -9,9 +9,10 @@ from contextlib import ExitStack
 from verifier.catalogue.arguments import applied, function_of
 from verifier.errors import InputError
 from verifier.kernel.definedness import defined
+from verifier.kernel.expectation import parts
 from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import BOOL, INTEGER, REAL, TRUE, Term, make, subterms, var
+from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, TRUE, Term, make, subterms, var
 from verifier.syntax.cursor import NotWhole, Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.heads import Head
@@ -29,6 +30,7 @@ class Abbreviation:
         self.arity, self.indexed = len(head.parameters), head.indexed
         self.hides = head.token.kind != "QUOTED"
         self._bodies: dict[frozenset[Term], tuple[list[Term], Term]] = {}
+        self._averaged: set[Term] = set()
 
     def at(self, reader: Reader, node: Node, items: Sequence[Node] = ()) -> Term:
         """Its value at `node`, whose arguments are `items`."""
@@ -41,6 +43,12 @@ class Abbreviation:
             for x, item in zip(parameters, items, strict=True)
         ]
         values = dict(zip(parameters, arguments, strict=True))
+        for x, argument in values.items():
+            _refuse_operator(reader, node, x, argument, body, parameters)
+            if x in self._averaged:
+                _refuse_random_argument(reader, node, x, argument, body)
+                reader.own.averaged |= argument.free
+        reader.own.averaged |= self._averaged.difference(parameters)
         if name in reader.own.integers and not body.integer:
             message = f"`{name}` is defined, so it cannot be declared integer: assume `{name} in Integers`"
             raise error(message, node)
@@ -75,12 +83,15 @@ class Abbreviation:
         if key not in self._bodies:
             if len(self._bodies) == MAX_READINGS:
                 raise reader.source.error(f"`{self.head.name}` is used under too many binders", node)
+            around, reader.own.averaged = reader.own.averaged, self._averaged
             try:
                 self._bodies[key] = self._with_kinds(list(outer.values()))
             except InputError as error:
                 if not str(error).startswith(_INSIDE):
                     error.args = (f"{_INSIDE}`{self.head.name}`: {error}",)
                 raise
+            finally:
+                reader.own.averaged = around
         return self._bodies[key]
 
     def _with_kinds(self, outer: list[Term]) -> tuple[list[Term], Term]:
@@ -95,6 +106,41 @@ class Abbreviation:
                 if not whole:
                     raise
                 kinds |= dict.fromkeys(whole, INTEGER)
+
+
+def _refuse_random_argument(reader: Reader, node: Node, x: Term, argument: Term, body: Term) -> None:
+    """After g(y) = Pr(X > y), the value g(Y) is random, while Pr(X > Y) is one number."""
+    random = argument.free & reader.own.random.keys()
+    if not random:
+        return
+    means = [part for part in subterms(expanded(body)) if part.op == "expect" and x in part.free]
+    drawn = {v for mean in means for v in parts(mean)[1]}
+    if node in reader.means and means == [expanded(body)] and drawn.isdisjoint(random):
+        return  # the two have the same mean
+    y, over = min(v.name for v in random), min((v.name for v in drawn), default="X")
+    message = (
+        f"`{reader.source.between(node)}` is ambiguous: its definition may average over {y} too, or not."
+        f" To do so, write it out. To hold {y} fixed, define it with E_{over}[...] or Pr_{over}(...)"
+    )
+    raise reader.source.error(message, node)
+
+
+def _refuse_operator(
+    reader: Reader, node: Node, x: Term, argument: Term, body: Term, parameters: Sequence[Term]
+) -> None:
+    """After D(u) = Derivative(u, t), the value D(t**2) is 0, while its expansion is 2*t."""
+    names = {v.name for v in argument.free} - {v.name for v in parameters}
+    for part in subterms(expanded(body)) if names else ():
+        if part.op not in BINDERS or part.op in ("lambda", "draw") or x not in part.args[1].free:
+            continue
+        t, inside = part.args[:2]
+        # A dummy that the body uses on its own is plainly not the argument's variable.
+        if t.name in names and (t not in inside.free or t in part.free):
+            message = (
+                f"`{reader.source.between(node)}` is ambiguous: its {t.name} may vary inside the definition,"
+                f" or stay fixed. To let it vary, write it out. To fix it, rename the definition's {t.name}"
+            )
+            raise reader.source.error(message, node)
 
 
 def _is_spared(parameter: Term, argument: Term, body: Term) -> bool:

@@ -27,8 +27,13 @@ def numbers_in(passage: Passage) -> set[str]:
     return {name for at, name in passage.names() if not passage.opens_arguments(passage.after_power(at))}
 
 
-def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) -> list[Token]:
-    """`callables` are the sequences and functions known, and `numbers` the numbers of the whole claim."""
+def mark_calls(
+    passage: Passage, callables: Collection[str], numbers: Set[str], typed: Set[str]
+) -> list[Token]:
+    """`callables` are the sequences and functions known, and `numbers` the numbers of the whole claim.
+
+    Those of the numbers that its texts have, and not only its terms, are `typed`.
+    """
     kinds = ("sequence", "function")
     callables = {*callables, *(name for at, name in passage.names() if passage[at + 2].value in kinds)}
     heads = {
@@ -59,7 +64,7 @@ def mark_calls(passage: Passage, callables: Collection[str], numbers: Set[str]) 
             kind = "QUOTED" if raised or (greek and passage.holds_sum(opening)) else "QUOTED_CALL"
         elif token.kind == "NAME" and token.value in callables and passage[at + 1].value == "[":
             kind = "QUOTED_CALL"  # gamma[k] is no call of the built-in
-        elif token.value not in callables and _stays_variable(passage, at, opening, local, numbers):
+        elif token.value not in callables and _stays_variable(passage, at, opening, local | typed, numbers):
             kind = "NAME"
         elif token.kind == "FUNCTION" or function_named(token.value) or token.value in callables:
             kind = _function_kind(passage, at, opening, numbers)

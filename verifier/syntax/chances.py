@@ -1,5 +1,6 @@
 """Reads E, Var and Pr, and laws on the real line. Those are operators only where something is random."""
 
+import re
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 from verifier import language
 from verifier.catalogue.chances import Chance
 from verifier.kernel.distributions import DISTRIBUTIONS, resolved
-from verifier.kernel.expectation import expectation
+from verifier.kernel.expectation import Draws, expectation
 from verifier.kernel.terms import INTEGER, Term, conjunction, make
 from verifier.syntax import calls, conventions, sequences
 from verifier.syntax.cursor import Reader
@@ -46,15 +47,19 @@ def marked(source: Source, tokens: list[Token], operators: Collection[str]) -> l
         keys = [at for at in held[:-1] if _is_keyword(source, tokens, at, opening)]
         related = any(tokens[at].kind in ("RELATION", "IN") for at in held)
         name = head.value.removeprefix(MARK)
-        if name in OPERATORS and (head.kind == "CALL" or (name in operators and (related or name != "P"))):
+        stem, bar, over = name.partition("_")
+        # P(1 + x) and E_h(1 + x) are products.
+        plain = related or (name != "P" and not (over and tokens[opening].value == "("))
+        chance = stem in OPERATORS and (over or not bar)
+        if chance := chance and (head.kind == "CALL" or (name in operators and plain)):
             keys = [at for at in keys if tokens[at].value == "given"]
             changed |= _condition(source, tokens, held)
-            name = OPERATORS[name]
+            name = OPERATORS[stem] + bar + over
         elif name == head.value and not (name in DISTRIBUTIONS and keys):
             continue
         changed[opening - 1] = [replace(head, kind="CALL", value=MARK + name)]
         changed |= {at: [replace(tokens[at], kind="SIDE")] for at in keys}
-        if keys and name in OPERATORS:  # the condition may be a chain of its own
+        if keys and chance:  # the condition may be a chain of its own
             changed[keys[0] + 1] = [replace(tokens[keys[0] + 1], kind="COMMA", value=";")]
     return [new for at, token in enumerate(tokens) for new in changed.get(at, [token])]
 
@@ -86,14 +91,16 @@ def call(reader: Reader, node: Node) -> Term | None:
     if head.kind != "CALL" or (name == head.value and not form):
         return None
     reader.check_brackets(group)
-    if name in OPERATORS.values():
-        return _chance(reader, name, node)
+    stem, _, over = name.partition("_")
+    if stem in OPERATORS.values():
+        return _chance(reader, stem, over, node)
     if name in ("Law", "Discrete", "Density"):  # a fading law
         return resolved(calls.call(reader, replace(node, parts=(replace(head, value=name), group))))
     return _form(reader, name, node) if form else conventions.named_law(reader, name, node)
 
 
-def _chance(reader: Reader, name: str, node: Node) -> Term:
+def _chance(reader: Reader, name: str, over: str, node: Node) -> Term:
+    """`over` is the subscript, which names the variables to average over. Without one, all are."""
     (head, group), source = node.parts, reader.source
     items = group.items
     if name == "Pr" and len(items) == 3 and items[1].kind in ("NAME", "QUOTED", "typed"):
@@ -110,6 +117,8 @@ def _chance(reader: Reader, name: str, node: Node) -> Term:
     also_number = source.between(head) in reader.own.numbers
     if also_number and name != "Pr" and group.parts[0].value != "[" and not conditions:
         raise source.ambiguous(node, node, f"{name}[...]", f"{source.between(head)}*(...)")
+    _refuse_doubtful_power(reader, name, node)
+    reader.means += bodies if name == "E" and not conditions and not over else []
     body = _all(reader, bodies) if name == "Pr" else reader.number(bodies[0])
     given = _all(reader, conditions) if conditions else None
     free = body.free | (given.free if given is not None else frozenset())
@@ -119,7 +128,32 @@ def _chance(reader: Reader, name: str, node: Node) -> Term:
     draws = {x: law(reader.bound) for x, law in reader.own.random.items() if x in free}
     if not draws:
         raise source.error(f"`{source.between(node)}` has no random variable in it", node)
-    return Chance(name, body, draws, given).term
+    if not over:
+        reader.own.averaged |= free
+    return Chance(name, body, _named(reader, head, over, draws) if over else draws, given).term
+
+
+def _named(reader: Reader, head: Node, over: str, draws: Draws) -> Draws:
+    """The draws that a subscript lists. It has `_` for each comma."""
+    named, rest = set(), f"_{over}_"
+    for x in sorted(draws, key=lambda x: -len(x.name)):
+        if f"_{x.name}_" in rest:
+            named.add(x)
+            rest = rest.replace(f"_{x.name}_", "_", 1)
+    if rest != "_":
+        raise reader.source.error("this subscript must list random variables that are in the bracket", head)
+    return {x: draws[x] for x in named}
+
+
+def _refuse_doubtful_power(reader: Reader, name: str, node: Node) -> None:
+    """In print, E(X - m)^2 is most often the mean of the square."""
+    (head, group), source = node.parts, reader.source
+    power = re.compile(r"\s*(?:\^\s*(?:\w+|\{[^{}]*\})?|\*\*\s*\w*|[²³])").match(source.text, node.end)
+    compound = len(group.items) == 1 and group.items[0].kind in ("sum", "product")
+    if power and compound and name == "E" and group.parts[0].value == "(":
+        sign, inside = source.between(head), source.between(group.items[0])
+        choices = f"{sign}[({inside}){power[0]}]", f"{sign}[{inside}]{power[0]}"
+        raise source.ambiguous(node, node, *choices)
 
 
 def _all(reader: Reader, items: Sequence[Node]) -> Term:

@@ -50,6 +50,7 @@ class Own:
     # Each random variable, with its law under some binders. Those that terms supply are `fixed`.
     random: dict[Term, Callable[[Sequence[Term]], Term]] = field(default_factory=dict)
     fixed: Set[Term] = frozenset()
+    averaged: set[Term] = field(default_factory=set)  # what has stood in an E, Var or Pr with no subscript
 
 
 class Reader:
@@ -73,6 +74,7 @@ class Reader:
         self.cautions: list[str] = []
         self.spelling = {meaning: name for name, meaning in scope.items()}
         self.bound: list[Term] = []
+        self.means: list[Node] = []  # the whole body of each E
         self.unbracketed_sums: list[tuple[str, Node]] = []  # each \sum, with the name of its index
 
     def read(self, node: Node) -> Term:

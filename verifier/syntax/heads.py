@@ -141,6 +141,17 @@ def refuse_other_terms(heads: Mapping[str, Head], passages: Sequence[Passage]) -
                     raise passage.error(message, at)
 
 
+def refuse_primes(heads: Mapping[str, Head], passages: Sequence[Passage]) -> None:
+    """After `y = x**2`, a reader takes y' for its derivative, unless a hypothesis introduces it."""
+    introduced = {name for passage in passages if passage.place == "given" for name in passage.first}
+    for passage in passages:
+        for name, at in passage.first.items():
+            head = heads.get(name.rstrip("'"))
+            if head and not head.parameters and name not in heads and name not in introduced:
+                choices = f"write Derivative({head.name}, variable), or state the range of a new variable"
+                raise passage.error(f"`{name}` is ambiguous: {choices}", at)
+
+
 def needed(heads: Mapping[str, Head], passages: Iterable[Passage]) -> dict[str, Head]:
     """The definitions that the passages use, and those that these use. Each may use earlier ones only."""
     order = {name: position for position, name in enumerate(heads)}

@@ -18,6 +18,7 @@ from verifier.syntax.laws import parse_law
 from verifier.syntax.names import Names
 from verifier.syntax.parser import Texts, parse, variable_names
 from verifier.syntax.randoms import refuse_outside
+from verifier.syntax.reach import held_fixed, refuse_lost_hypotheses
 from verifier.syntax.source import located, shorten, suggest
 from verifier.syntax.sympy_in import assumptions_of, from_sympy, is_sympy
 from verifier.syntax.text import to_text
@@ -66,7 +67,12 @@ def read_with_cautions(
                 f"{variable.name} is an integer in one place and a real in another: make them agree"
             )
     refuse_imaginary(statement, texts.names - texts.scope.keys())
-    cautions = [*texts.cautions, *surprises(statement, texts.names, set(() if dotted else own))]
+    refuse_lost_hypotheses(statement)
+    cautions = [
+        *texts.cautions,
+        *surprises(statement, texts.names, set(() if dotted else own)),
+        *held_fixed(statement),
+    ]
     return statement, tuple(dict.fromkeys(cautions))
 
 

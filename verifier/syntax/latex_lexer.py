@@ -275,11 +275,10 @@ class Scanner:
         elif name == "mathbb" and (letter := self.label()) in NUMBER_SETS:
             self.emit("NAME", NUMBER_SETS[letter], start)
         elif name == "Pr" or (name == "mathbb" and letter in ("E", "P")):
-            self.emit("CALL", "Pr" if name == "Pr" else letter, start)
-            if self.peek() in ("_", "^"):
-                raise self.refuse(
-                    "this takes a bracket, and averages over all the random variables in it", start
-                )
+            over = f"_{self.label()}" if self.take(r"\s*_\s*") else ""
+            self.emit("CALL", ("Pr" if name == "Pr" else letter) + over, start)
+            if self.peek() not in ("(", "[", "{", "\\"):
+                raise self.refuse("this takes a bracket, and a power goes inside it or after it", start)
         elif name in ("quad", "qquad", "\\"):
             self.gap(start)
         elif name.islower() and function_named(name):

@@ -1,7 +1,7 @@
 r"""Scans \lim, \sup, \max and Leibniz's fractions, each into an OPERATOR and a group for `operators`."""
 
 import re
-from collections.abc import Set
+from collections.abc import Callable, Set
 
 from verifier.syntax.latex_commands import LETTERS
 from verifier.syntax.latex_lexer import Scanner
@@ -28,6 +28,12 @@ _VARIABLE = (
 _ABOVE = re.compile(rf"{_SPACE}(?P<d>{_D})(?![_']){_ORDER}{_SPACE}")
 _CALLED = re.compile(rf"({'|'.join(OPERATORS)})(?=(?:\\left)?\()")
 _KEYWORD = re.compile(r"(?:strict|dir|at)(?=\s*=)|(?:True|False|integer|real)\b")
+_POINT = re.compile(r"(?:\||\\r?vert(?![a-zA-Z]))\s*_\s*(?=\{[^{}]*(?:\{[^{}]*\}[^{}]*)*=)")
+_TREND = re.compile(
+    r"\\text\s*\{\s*is (strictly )?(increasing|decreasing|convex|concave) in\s*\}"
+    rf"(?={_SPACE}[^=<>()]{{1,80}}?\\in(?![a-zA-Z])\s*(?P<set>\\mathbb\s*\{{[RZ]\}})?)"
+)
+_JOINTS = ("OPEN", "RELATION", "COMMA", "COLON", "AND", "OR", "NOT", "ARROW")
 _MAX_SUBSCRIPT = 2000  # characters
 
 
@@ -45,6 +51,53 @@ class _OperatorScanner(Scanner):
         known = "".join(f"|{re.escape(word)}" for word in sorted(words))
         variable = _VARIABLE.replace("@WORDS", known)
         self.below = rf"{_SPACE}(?P<d>{_D}){_SPACE}(?P<x>{variable}){_ORDER}{_SPACE}"
+
+    def step(self) -> None:
+        self.peek()
+        start = self.position
+        if (bar := _POINT.match(self.text, start)) and bar.end() in self.closing:
+            self.act_on_side(lambda: self.point(start, bar.end()))
+        elif trend := _TREND.match(self.text, start):
+            self.act_on_side(lambda: self.trend(trend))
+        else:
+            super().step()
+
+    def act_on_side(self, operator: Callable[[], None]) -> None:
+        """An operator that follows its operand, which is all since the last relation or connective."""
+        first, depth = len(self.tokens), 0
+        while first and (depth or self.tokens[first - 1].kind not in _JOINTS):
+            first -= 1
+            depth += (self.tokens[first].kind == "CLOSE") - (self.tokens[first].kind == "OPEN")
+        side, self.tokens[first:] = self.tokens[first:], []
+        if not side:
+            raise self.refuse("what this acts on is missing", self.position)
+        with self.bracket(side[0].start):
+            operator()
+            with self.bracket(side[0].start):
+                self.tokens += side
+
+    def point(self, start: int, brace: int) -> None:
+        """The bar and its subscript, in f |_{x = a}."""
+        self.emit("OPERATOR", "at", start)
+        self.items(start, self.closing[brace] + 1, (brace + 1, self.closing[brace]))
+        if self.text[self.position :].lstrip().startswith("^"):
+            message = "this may be an upper limit or a power: write a difference, or bracket the derivative"
+            raise self.refuse(message, start)
+
+    def trend(self, words: re.Match[str]) -> None:
+        r"""\text{is increasing in} x \in (a, b)"""
+        end, depth = words.end("set"), 0
+        if not words["set"]:
+            after = self.text.index("\\in", words.end())
+            for found in re.compile(r"[][(){}]").finditer(self.text, after):
+                end, depth = found.end(), depth + (1 if found[0] in "([{" else -1)
+                if depth <= 0:
+                    break
+        if end < 0 or depth:
+            raise self.refuse(r"a range is needed here, as in x \in (0, 1)", words.start())
+        self.position = words.end()
+        self.extremum(words.start(), words[2].title() + "!" * bool(words[1]), words.end(), end)
+        self.position = end
 
     def command(self) -> None:
         start = self.position
@@ -245,8 +298,7 @@ class _OperatorScanner(Scanner):
             raise self.refuse(rf"this is read only in \left. ... \right|_{{x = a}}, and {DERIVATIVE}", start)
         end = self.closing[fence.end()] + 1
         with self.bracket(start):
-            self.emit("OPERATOR", "at", start)
-            self.items(start, end, (fence.end() + 1, end - 1))
+            self.point(start, fence.end())
             self.items(inside, end, (inside, fence.start()))
 
 

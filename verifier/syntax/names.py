@@ -66,6 +66,7 @@ class Names:
             seen.update(dict.fromkeys(new))
             self.definitions += filter(is_definition, new)
         self.parts = frozenset(seen)  # all that is printed, in the roots or in their definitions
+        self.operations = {term.op for term in seen}
         self._free = frozenset().union(*(root.free for root in roots))
         self.random: dict[Term, Term] = {}  # the laws that E, Var and Pr leave unsaid
         if not any(

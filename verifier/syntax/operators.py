@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from verifier import language
+from verifier.catalogue.trends import Trend
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import INTEGER, LIMIT, OO, REAL, Term, make
+from verifier.kernel.terms import EXTREMA, INTEGER, LIMIT, OO, REAL, Term, make
 from verifier.syntax import analysis, calls
 from verifier.syntax.cautions import NAMED_LIKE_AN_INTEGER
 from verifier.syntax.cursor import Reader
@@ -128,11 +129,24 @@ def _derivative(reader: Reader, sign: Node, factors: Sequence[Factor], body: Cal
     derivative = inner = analysis.differentiate(reader, variables, body)
     for _ in variables:
         inner = inner.args[1]
-    if inner.free and inner.free.isdisjoint(variables) and factors[0].node.kind != "group":
+    called = inner.op == "call"  # df(0)/dx stands for f'(0)
+    if (inner.free or called) and inner.free.isdisjoint(variables) and factors[0].node.kind != "group":
         name, x = reader.source.between(factors[0].node, factors[-1].node), variables[0].name
         message = f"`{name}` does not depend on {x}, so this would be 0: write it out, or `define` it"
+        message += ". For a derivative at a point, write f'(a)" * called
         raise reader.source.error(message, sign, factors[-1].node)
     return derivative
+
+
+def refuse_point_after(reader: Reader, left: Node, right: Node) -> None:
+    r"""\frac{dy}{dx}(a) may be the derivative at a."""
+    fraction = left.kind == "group" and left.parts[0].value == "{" and len(left.items) == 1
+    sign = _unsigned(left.items[0])[0] if fraction else left
+    bracket = right.kind == "group" and right.parts[0].value == "("
+    if fraction and bracket and is_operator(sign) and _is_slope(sign):
+        slope, point, x = map(reader.source.between, (left, right.items[0], _variable_of(sign)))
+        choices = rf"\left. {slope} \right|_{{{x} = {point}}}", rf"{slope} \cdot ({point})"
+        raise reader.source.ambiguous(left, right, *choices)
 
 
 def _first_operand(factors: Sequence[Factor]) -> int:
@@ -189,7 +203,13 @@ def _extremum(reader: Reader, sign: Node, body: Callable[[], Term]) -> Term:
     two_names = items[0].kind == "chain" and [part.kind for part in items[0].parts[::2]] == ["NAME", "NAME"]
     if two_names and x not in term.free and not term.free.isdisjoint(low.value.free | high.value.free):
         raise reader.source.error(f"nothing here depends on {x.name}: name the variable first", sign)
-    return _over_integers(op, x, term, low, high) if x.integer else _over_reals(op, x, term, low, high)
+    if x.integer:
+        return _over_range(op, x, term, _inward(low, 1), _inward(high, -1))
+    if op in EXTREMA:
+        return _over_reals(op, x, term, low, high)
+    if low.closed or high.closed:
+        raise reader.source.error("a trend is over an open interval, such as (0, 1)", sign)
+    return _over_range(op, x, term, low.value, high.value)
 
 
 def _interval(reader: Reader, node: Node) -> tuple[str | None, _End, _End]:
@@ -231,14 +251,19 @@ def _kind_between(reader: Reader, sign: Node, name: Node, low: _End, high: _End)
     return None
 
 
-def _over_integers(op: str, x: Term, body: Term, low: _End, high: _End) -> Term:
-    def inward(end: _End, step: int) -> Term:
-        if end.closed or end.value.sort == LIMIT:
-            return end.value
-        value = end.value if end.value.integer else _rounded(end.value, down=step > 0)
-        return language.num(value.data + step) if value.op == "num" else value + 1 if step > 0 else value - 1
+def _over_range(op: str, x: Term, body: Term, low: Term, high: Term) -> Term:
+    """An extremum, or a trend, whose name ends in `!` if it is strict."""
+    if op in EXTREMA:
+        return make(op, x, body, low, high)
+    return Trend(op.rstrip("!"), x, body, low, high, op.endswith("!")).formula
 
-    return make(op, x, body, inward(low, 1), inward(high, -1))
+
+def _inward(end: _End, step: int) -> Term:
+    """The end of a range of integers, which counts."""
+    if end.closed or end.value.sort == LIMIT:
+        return end.value
+    value = end.value if end.value.integer else _rounded(end.value, down=step > 0)
+    return language.num(value.data + step) if value.op == "num" else value + 1 if step > 0 else value - 1
 
 
 def _rounded(term: Term, down: bool) -> Term:

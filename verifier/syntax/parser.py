@@ -108,7 +108,6 @@ class Texts:
         self.own, self._settled = Own(), False
         self._draw()
         self._sort_names()
-        heads.refuse_other_terms(self.heads, self.everything)
 
     def _scan(
         self, texts: Sequence[tuple[str, str]], define: Sequence[str], random: Sequence[str], names: Set[str]
@@ -119,8 +118,9 @@ class Texts:
         first = _words(heads.words_defined([*define, *random]))
         taken = {word[1] for text in define if (word := re.match(r"[\s$]*(\w+)\s*[(\[]", text))}
         operators = chances.OPERATORS.keys() - taken if random or self._laws else set()
-        passages = [_passage(place, text, first, operators) for place, text in every]
         drawn = randoms.declared(random, partial(_excerpt, first, operators))
+        operators |= {f"{name}_{x}" for name in ("E", "Var", "Pr") for x in drawn} - taken
+        passages = [_passage(place, text, first, operators) for place, text in every]
         passages += [x.head.body for x in drawn.values()]
         if any(passage.source.latex for passage in passages):
             words = _words(set(names).union(drawn, *(passage.first for passage in passages))) | (
@@ -133,6 +133,8 @@ class Texts:
         self.heads, self.random = randoms.needed(defined, drawn, self.passages)
         self.defined = frozenset(defined)
         self.everything = [*self.passages, *(head.body for head in self._bodies)]
+        heads.refuse_other_terms(defined, self.everything)
+        heads.refuse_primes(defined, self.everything)
         unused = (name for name, x in drawn.items() if name not in self.random and not x.common)
         self.cautions += [f"`{name}` is random, and not used." for name in unused]
         for text, (name, head) in zip(define, defined.items(), strict=True):
@@ -168,7 +170,8 @@ class Texts:
         self.numbers = {name for name, meaning in self.scope.items() if meaning.sort == REAL}
         self.own.numbers = self.numbers
         self.numbers.update(name for name, head in self.heads.items() if not head.parameters)
-        self.numbers.update(*(brackets.numbers_in(passage) - own for passage, own in hidden))
+        self._typed = set[str]().union(*(brackets.numbers_in(passage) - own for passage, own in hidden))
+        self.numbers.update(self._typed)
         for passage, own in hidden:
             self._introduce(unknowns.sequences_in(passage, self.numbers | own), SEQUENCE)
         assumed = [passage for passage in self.passages if passage.place != "show"]
@@ -249,7 +252,7 @@ class Texts:
         callables |= {name for name, head in self.heads.items() if head.parameters}
         reader = Reader(RULES, source, self.scope, self.dotted, self.shared, self.own)
         reader.defined = {name: meaning for name, meaning in reader.defined.items() if name not in parameters}
-        tokens = brackets.mark_calls(passage, callables - parameters, numbers)
+        tokens = brackets.mark_calls(passage, callables - parameters, numbers, self._typed | parameters)
         reader.cautions += brackets.surprises(passage, tokens, numbers)
         return reader, structure(source, _separate_lines(source, tokens))
 

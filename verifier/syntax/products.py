@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from verifier.kernel.terms import LIMIT, ONE, REAL, Term, make
+from verifier.kernel.terms import BOOL, LIMIT, ONE, REAL, Term, make
 from verifier.syntax import calls, operators, sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
@@ -83,6 +83,8 @@ def _multiply(reader: Reader, factors: list[Factor]) -> Term:
             value, after = _apply(reader, factors, position)
         else:
             value, after = reader.read(factor.node), position + 1
+        if value.sort == BOOL and position == 0 and operators.is_operator(factor.node):
+            return value  # a trend
         if value.sort != LIMIT or len(factors) > 1:
             reader.expect(REAL, value, factor.node)
         if integrated & value.free - reader.known:
@@ -116,6 +118,7 @@ def _left_open(integral: Term, following: Factor) -> set[Term]:
 def _check_juxtaposition(reader: Reader, factors: list[Factor], position: int, after: int) -> None:
     """Refuses unless the factors at `position` and `after`, with no sign between, are plainly a product."""
     source, left, right = reader.source, factors[after - 1], factors[after]
+    operators.refuse_point_after(reader, left.node, right.node)
     gap = source.text[left.node.end : right.node.start]
     words = [f for f in (left, right) if f.base.kind == "NAME" and not is_letter(f.base.value)]
     prose = bool(words) and (gap != "" or "." in left.base.value) and not source.latex

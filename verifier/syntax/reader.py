@@ -145,6 +145,12 @@ def _relate(reader: Reader, op: str, left: tuple[Term, Node], right: tuple[Term,
     for (one, _), (other, _) in [(left, right), (right, left)]:
         if one.sort == LIMIT and is_limit(other):
             return make(op, left[0], right[0])
+        if one.sort == LIMIT and other.op in ("expect", "sum", "integral", "sup", "inf"):
+            message = (
+                "only a Limit can be infinite, and this is finite wherever it has a value:"
+                " to say that it has one, write that it is `in Reals`"
+            )
+            raise reader.source.error(message, left[1], right[1])
     return make(op, reader.expect(REAL, *left), reader.expect(REAL, *right))
 
 

@@ -12,7 +12,7 @@ from verifier.syntax.names import Names, bottom_up, is_definition, names_for, sh
 from verifier.syntax.numerals import decimal_form, digits
 from verifier.syntax.products import LONGEST_RUN
 from verifier.syntax.shapes import chains, is_flat, quantified_range, repeated_derivative
-from verifier.syntax.vocabulary import RANGED, quoted
+from verifier.syntax.vocabulary import RANGED, function_named, is_recent, quoted
 
 OR, AND, NOT, RELATION, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)  # from loose to tight
 
@@ -54,7 +54,10 @@ def _numeral(value: Fraction) -> Printed:
 def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
     op = term.op
     if op == "var" or is_definition(term):
-        return Printed(quoted(names[term], term.sort != REAL, op == "var" and term.sort == SEQUENCE))
+        called = term.sort != REAL or (
+            is_recent(name := names[term]) and function_named(name) in names.operations
+        )
+        return Printed(quoted(names[term], called, op == "var" and term.sort == SEQUENCE))
     args = [done[a] for a in shown_parts(term)]
     if chance := names.chance(term):
         body = done.get(chance.body) or _print(chance.body, done, names)
