@@ -146,7 +146,7 @@ def _premises(node):
         parts = [part.value if isinstance(part, ast.Starred) else part for part in node.args]
         starred = {part.value for part in node.args if isinstance(part, ast.Starred)}
         parts = [getattr(part, "elt", part) if part in starred else part for part in parts]
-    elif _calls(node, "when", "_when"):
+    elif _calls(node, "when", "implies"):
         parts = node.args[:1]
     elif _calls(node, "make") and ast.unparse(node.args[0]) == "'implies'":
         parts = node.args[1:2]

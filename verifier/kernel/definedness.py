@@ -11,7 +11,8 @@ from typing import NamedTuple
 from verifier.kernel import laws
 from verifier.kernel.approach import difference_quotient, eventually, tends, with_infinities
 from verifier.kernel.distributions import resolved, valid
-from verifier.kernel.expectation import pooled, posed, surely, when
+from verifier.kernel.expectation import pooled, posed, surely
+from verifier.kernel.formulas import when
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (

@@ -8,10 +8,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.kernel.errors import TermError
+from verifier.kernel.formulas import eq
 from verifier.kernel.functions.elementary import exp, floor, log, sqrt
 from verifier.kernel.functions.gammas import binomial
-from verifier.kernel.functions.record import eq
-from verifier.kernel.functions.special import Q, besseli0, gamma, lowergamma
+from verifier.kernel.functions.special import Q, besseli0, gamma, lowergamma, whole
 from verifier.kernel.laws import atoms
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import LAW_CHECKS, ONE, OO, PI, TRUE, ZERO, Term, conjunction, make
@@ -30,10 +30,6 @@ class Distribution(NamedTuple):
 
 def _positive(*parameters: Term) -> Term:
     return conjunction(*(parameter > 0 for parameter in parameters))
-
-
-def _whole(n: Term) -> Term:
-    return TRUE if n.integer else eq(floor(n), n)
 
 
 _LINE, _HALF_LINE = lambda *_: (-OO, OO), lambda *_: (ZERO, OO)
@@ -64,7 +60,7 @@ DISTRIBUTIONS = {
         lambda k, w, x: (k + 1) / w * exp(-k - (k + 1) * x / w) * besseli0(2 * sqrt(k * (k + 1) * x / w))),
     "Bernoulli": Distribution(("p",), lambda p: (0 <= p) & (p <= 1), lambda p: (ZERO, ONE),
         lambda p, k: p * k + (1 - p) * (1 - k), discrete=True),
-    "Binomial": Distribution(("n", "p"), lambda n, p: conjunction(_whole(n), n >= 0, 0 <= p, p <= 1),
+    "Binomial": Distribution(("n", "p"), lambda n, p: conjunction(whole(n), n >= 0, 0 <= p, p <= 1),
         lambda n, p: (ZERO, n if n.integer else floor(n)),
         lambda n, p, k: binomial(n, k) * p**k * (1 - p) ** (n - k), discrete=True),
     "Poisson": Distribution(("mean",), _positive, _HALF_LINE,
@@ -126,5 +122,5 @@ def possible(law: Term, x: Term) -> Term:
     low, high = record.support(*law.args)
     pairs = [(a, b) for a, b in [(low, x), (x, high)] if a is not -OO and b is not OO]
     if record.discrete:
-        return conjunction(_whole(x), *(a <= b for a, b in pairs))
+        return conjunction(whole(x), *(a <= b for a, b in pairs))
     return conjunction(*(a < b for a, b in pairs))

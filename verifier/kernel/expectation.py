@@ -12,10 +12,6 @@ from verifier.kernel.terms import ONE, OO, TRUE, ZERO, Operand, Term, make, meas
 Draws = Mapping[Term, Term]  # the law of each random variable, or the family of laws of a random sequence
 
 
-def when(condition: Term, needed: Term) -> Term:
-    return needed if needed is TRUE or condition is TRUE else make("implies", condition, needed)
-
-
 def expectation(body: Operand, draws: Draws) -> Term:
     """With no draws, it is the body."""
     chain = num(body)

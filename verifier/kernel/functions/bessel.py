@@ -5,22 +5,10 @@ from math import prod
 
 from flint import arb, ctx
 
+from verifier.kernel.formulas import eq, when
 from verifier.kernel.functions.elementary import cosh, exp, log, sqrt
 from verifier.kernel.functions.gammas import EULER, HALF
-from verifier.kernel.functions.record import (
-    NAN,
-    Function,
-    area,
-    between,
-    enveloped,
-    eq,
-    n,
-    plus,
-    when,
-    x,
-    y,
-    z,
-)
+from verifier.kernel.functions.record import NAN, Function, area, between, enveloped, n, plus, x, y, z
 from verifier.kernel.functions.special import Ei, besseli0, gamma, uppergamma, whole
 from verifier.kernel.interval import NON_NEGATIVE, ONE, POSITIVE, UNIT, WHOLE, ZERO, Interval, image
 from verifier.kernel.terms import OO, PI, TRUE, Term

@@ -6,7 +6,8 @@ from fractions import Fraction
 from flint import acb, arb, arb_series
 
 from verifier.kernel import interval
-from verifier.kernel.functions.record import Function, composed, eq, iff, ne, near, when, x, y
+from verifier.kernel.formulas import eq, iff, ne, when
+from verifier.kernel.functions.record import Function, composed, near, x, y
 from verifier.kernel.interval import HALF, INSIDE_UNIT, NON_NEGATIVE, ONE, UNIT, WHOLE, Interval, image
 from verifier.kernel.terms import PI, TRUE, make, num
 
@@ -153,9 +154,7 @@ sinh: Function = Function(
     enclose=lambda x: image(arb.sinh, x),
     extend=acb.sinh,
     series=lambda u: (u.exp() - (-u).exp()) * 0.5,
-    facts={
-        "sinh-by-exp": lambda: eq(sinh(x), (exp(x) - exp(-x)) / 2),
-    },
+    facts={"sinh-by-exp": lambda: sinh.defining()},
 )
 cosh: Function = Function(
     "cosh",
@@ -164,9 +163,7 @@ cosh: Function = Function(
     enclose=lambda x: image(arb.cosh, abs(x), NON_NEGATIVE + ONE),
     extend=acb.cosh,
     series=lambda u: (u.exp() + (-u).exp()) * 0.5,
-    facts={
-        "cosh-by-exp": lambda: eq(cosh(x), (exp(x) + exp(-x)) / 2),
-    },
+    facts={"cosh-by-exp": lambda: cosh.defining()},
 )
 tanh: Function = Function(
     "tanh",

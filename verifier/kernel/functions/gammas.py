@@ -6,21 +6,9 @@ from math import factorial
 
 from flint import acb, arb, arb_series, fmpq
 
+from verifier.kernel.formulas import eq, ne, when
 from verifier.kernel.functions.elementary import cos, log, sqrt
-from verifier.kernel.functions.record import (
-    NAN,
-    Function,
-    area,
-    between,
-    enveloped,
-    eq,
-    n,
-    ne,
-    plus,
-    when,
-    x,
-    y,
-)
+from verifier.kernel.functions.record import NAN, Function, area, between, enveloped, n, plus, x, y
 from verifier.kernel.functions.special import gamma, off_poles, whole
 from verifier.kernel.interval import ONE, POSITIVE, WHOLE, Interval, image
 from verifier.kernel.terms import OO, PI, TRUE, Term, make

@@ -2,8 +2,9 @@
 
 from flint import arb
 
+from verifier.kernel.formulas import eq, when
 from verifier.kernel.functions.elementary import exp, log, sqrt
-from verifier.kernel.functions.record import Function, between, eq, when, x
+from verifier.kernel.functions.record import Function, between, x
 from verifier.kernel.functions.special import erfc
 from verifier.kernel.interval import NON_NEGATIVE, ONE, TWO, UNIT, WHOLE, image
 from verifier.kernel.terms import PI

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from flint import acb, arb, arb_series
 
+from verifier.kernel.formulas import eq, when
 from verifier.kernel.interval import ONE, ZERO, Interval
 from verifier.kernel.terms import INTEGER, Operand, Term, declare, make, num, var
 
@@ -14,7 +15,6 @@ Formula = Callable[..., Term]  # of a function's arguments
 Facts = dict[str, Callable[[], Term]]
 
 x, y, z, n = var("x"), var("y"), var("z"), var("n", INTEGER)  # the variables of facts
-eq, ne, when, iff = (partial(make, op) for op in ("eq", "ne", "implies", "iff"))
 NAN = acb(arb.nan())
 ORDERS = range(7)  # of the bounds from an asymptotic series
 

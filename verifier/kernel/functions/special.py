@@ -5,22 +5,9 @@ from math import prod
 
 from flint import acb, arb, arb_series, fmpq
 
+from verifier.kernel.formulas import eq, iff, ne, when
 from verifier.kernel.functions.elementary import cos, exp, floor, sin, sqrt
-from verifier.kernel.functions.record import (
-    Function,
-    Size,
-    area,
-    between,
-    enveloped,
-    eq,
-    iff,
-    ne,
-    near,
-    when,
-    x,
-    y,
-    z,
-)
+from verifier.kernel.functions.record import Function, Size, area, between, enveloped, near, x, y, z
 from verifier.kernel.interval import (
     HALF,
     INSIDE_UNIT,
@@ -114,9 +101,7 @@ Q: Function = Function(
     enclose=lambda x: erfc.enclose(x / sqrt.enclose(TWO)) * HALF,
     extend=lambda z: (z / arb(2).sqrt()).erfc() / 2,
     series=lambda u: (u * arb(2).rsqrt()).erfc() * 0.5,
-    facts={
-        "q-by-erfc": lambda: eq(Q(x), erfc(x / sqrt(2)) / 2),
-    },
+    facts={"q-by-erfc": lambda: Q.defining()},
 )
 Phi = Function("Phi", definition=lambda x: Q(-x), asymptotes=lambda: (0, 1))
 gamma: Function = Function(

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from verifier.kernel.errors import RuleError
+from verifier.kernel.formulas import eq, iff, ne, when
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.functions.elementary import exp, log
-from verifier.kernel.functions.record import eq, iff, n, ne, near, when, x, y, z
+from verifier.kernel.functions.record import n, near, x, y, z
 from verifier.kernel.terms import PI, Term
 from verifier.kernel.theorem import Inference, rule
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 from verifier.kernel.approach import difference_quotient, tends
 from verifier.kernel.definedness import domain
 from verifier.kernel.errors import RuleError
+from verifier.kernel.formulas import eq, everywhere, iff, implies
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, disjunction, in_range, make, num
@@ -34,14 +35,10 @@ def regular(term: Term, x: Term, smooth: bool) -> Term:
         return TRUE
     if op == "ite" and x not in args[0].free:
         branches = [(args[0], regular(args[1], x, smooth)), (~args[0], regular(args[2], x, smooth))]
-        return conjunction(
-            *(make("implies", taken, needed) for taken, needed in branches if needed is not TRUE)
-        )
+        return conjunction(*(implies(taken, needed) for taken, needed in branches if needed is not TRUE))
     if op in ("sum", "product") and args[3].op != "oo" and x not in args[2].free | args[3].free:
         each = regular(args[1], x, smooth)
-        return (
-            each if each is TRUE else make("forall", args[0], make("implies", in_range(term, args[0]), each))
-        )
+        return each if each is TRUE else everywhere(args[0], in_range(term, args[0]), each)
     function = FUNCTIONS.get(op)
     fixed = args[: -2 if function and function.other_slope else -1]
     if op not in _ARITHMETIC and (not function or function.jumps or any(x in a.free for a in fixed)):
@@ -107,7 +104,7 @@ def continuous_on(f: Term, x: Term, low: Term, high: Term) -> Term:
 def _throughout(formula: Term, x: Term, low: Term, high: Term) -> Term:
     if x.op != "var" or x.kind != REAL or x in low.free | high.free:
         raise RuleError(f"{x!r} must be a real variable that the ends of its interval do not mention")
-    return make("forall", x, make("implies", (low <= x) & (x <= high), formula))
+    return everywhere(x, (low <= x) & (x <= high), formula)
 
 
 @rule
@@ -116,19 +113,17 @@ def monotone(f: Term, x: Term, low: Term, high: Term, strict: bool) -> Inference
     less = "lt" if strict else "le"
     continuous = continuous_on(f, x, low, high)
     rising = regular(f, x, True) & make(less, 0, derivative(f, x))
-    inside = make("forall", x, make("implies", (low < x) & (x < high), rising))
+    inside = everywhere(x, (low < x) & (x < high), rising)
     ends = make(less, substitute(f, {x: low}), substitute(f, {x: high}))
-    return Inference(make("implies", conjunction(make(less, low, high), continuous, inside), ends))
+    return Inference(implies(conjunction(make(less, low, high), continuous, inside), ends))
 
 
 @rule
 def intermediate_value(f: Term, x: Term, low: Term, high: Term) -> Inference:
     """A continuous f with f(low) <= 0 <= f(high) has a zero in [low, high]."""
     crossing = (substitute(f, {x: low}) <= 0) & (substitute(f, {x: high}) >= 0)
-    zero = make("exists", x, conjunction(low <= x, x <= high, make("eq", f, 0)))
-    return Inference(
-        make("implies", conjunction(low <= high, continuous_on(f, x, low, high), crossing), zero)
-    )
+    zero = make("exists", x, conjunction(low <= x, x <= high, eq(f, 0)))
+    return Inference(implies(conjunction(low <= high, continuous_on(f, x, low, high), crossing), zero))
 
 
 def differentiable(slope: Term) -> Term:
@@ -142,7 +137,7 @@ def smooth_nearby(f: Term, x: Term, point: Term) -> Inference:
     """Each operation is smooth on an open set, so a term that is smooth at a point is smooth near it."""
     smooth = regular(f, x, True)
     nearby = make("eventually", x, smooth, point, data="")
-    return Inference(make("implies", substitute(smooth, {x: point}), nearby))
+    return Inference(implies(substitute(smooth, {x: point}), nearby))
 
 
 @rule
@@ -153,11 +148,11 @@ def differentiate(slope: Term, pieces: tuple[Term, ...]) -> Inference:
         raise RuleError(f"differentiate: {slope!r} is not a Derivative, or no piece is given")
     x, body, point = slope.args
     value, needed = derivative(pieces[0], x), [regular(piece, x, True) for piece in pieces]
-    needed += [make("eq", derivative(piece, x), value) for piece in pieces[1:]]
-    equal = [] if pieces == (body,) else [make("eq", body, piece) for piece in pieces]
+    needed += [eq(derivative(piece, x), value) for piece in pieces[1:]]
+    equal = [] if pieces == (body,) else [eq(body, piece) for piece in pieces]
     nearby = make("eventually", x, disjunction(*equal), point, data="") if equal else TRUE
     premise, value = (substitute(part, {x: point}) for part in (conjunction(*needed, *equal), value))
-    return Inference(make("implies", premise & nearby, differentiable(slope) & make("eq", slope, value)))
+    return Inference(implies(premise & nearby, differentiable(slope) & eq(slope, value)))
 
 
 @rule
@@ -166,8 +161,8 @@ def mean_value(f: Term, x: Term, low: Term, high: Term) -> Inference:
     slope = make("derivative", x, f, x)
     smooth = _throughout(differentiable(slope), x, low, high)
     change = substitute(f, {x: high}) - substitute(f, {x: low})
-    between = conjunction(low < x, x < high, make("eq", change, slope * (high - low)))
-    return Inference(make("implies", (low < high) & smooth, make("exists", x, between)))
+    between = conjunction(low < x, x < high, eq(change, slope * (high - low)))
+    return Inference(implies((low < high) & smooth, make("exists", x, between)))
 
 
 @rule
@@ -178,8 +173,6 @@ def unique_root(root: Term) -> Inference:
         raise RuleError(f"unique_root: {root!r} is not a Root")
     x = fresh(root.args[0], [root])
     y = fresh(x, [root, x])
-    zero = in_range(root, y) & make("eq", body_at(root, y), 0)
-    only, posed = make("forall", y, make("iff", zero, make("eq", y, x))), make("wellposed", root)
-    return Inference(
-        make("iff", posed, make("exists", x, only)) & make("implies", posed, substitute(only, {x: root}))
-    )
+    zero = in_range(root, y) & eq(body_at(root, y), 0)
+    only, posed = make("forall", y, iff(zero, eq(y, x))), make("wellposed", root)
+    return Inference(iff(posed, make("exists", x, only)) & implies(posed, substitute(only, {x: root})))

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from verifier.kernel.distributions import resolved, valid
 from verifier.kernel.errors import RuleError
-from verifier.kernel.expectation import Draws, expectation, parts, pooled, when
-from verifier.kernel.functions.record import eq
+from verifier.kernel.expectation import Draws, expectation, parts, pooled
+from verifier.kernel.formulas import eq, when
 from verifier.kernel.logical.expectations import by_members, opened, same, throughout
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, TRUE, ZERO, Term, conjunction, make, num

@@ -2,13 +2,13 @@
 
 from verifier.kernel.approach import difference_quotient, eventually, tends
 from verifier.kernel.errors import RuleError
+from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.integrals import (
     at_end,
     body_variable,
     bounded_by,
     converges_to,
-    everywhere,
     ordered,
     shared_variable,
 )

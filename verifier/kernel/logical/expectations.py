@@ -6,8 +6,8 @@ need hold only on the laws' supports, and where the events of `sure` do, which a
 
 from verifier.kernel.distributions import DISTRIBUTIONS, possible, resolved, valid
 from verifier.kernel.errors import RuleError
-from verifier.kernel.expectation import Draws, event_of, expectation, parts, pooled, posed, surely, when
-from verifier.kernel.functions.record import eq
+from verifier.kernel.expectation import Draws, event_of, expectation, parts, pooled, posed, surely
+from verifier.kernel.formulas import eq, when
 from verifier.kernel.laws import atoms
 from verifier.kernel.logical.normal import balanced, normal
 from verifier.kernel.substitution import body_at, fresh, substitute

@@ -5,6 +5,7 @@ and by Hake's theorem it exists exactly when the integrals over inner compact in
 """
 
 from verifier.kernel.errors import RuleError
+from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import LIMIT, OO, TRUE, ZERO, Term, conjunction, in_range, make, measurable
@@ -16,10 +17,6 @@ def body_variable(op: str, term: Term, *others: Term) -> Term:
     if term.op != op or op not in ("integral", "sum") or (op == "sum" and term.args[3] is not OO):
         raise RuleError(f"{term!r} is not the integral or series that this rule needs")
     return fresh(term.args[0], [term, *others])
-
-
-def everywhere(t: Term, where: Term, formula: Term) -> Term:
-    return make("forall", t, make("implies", where, formula))
 
 
 def ordered(relation: str, low: Term, high: Term) -> Term:

@@ -6,7 +6,8 @@ from functools import partial
 from itertools import permutations
 
 from verifier.kernel.enclosures.enclose import enclose
-from verifier.kernel.functions.record import ORDERS, eq, n, ne, when, x, y
+from verifier.kernel.formulas import eq, ne, when
+from verifier.kernel.functions.record import ORDERS, n, x, y
 from verifier.kernel.terms import PI, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.language import (
