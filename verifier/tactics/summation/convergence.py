@@ -7,7 +7,7 @@ from functools import cache
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import discharge, modus_ponens
 from verifier.kernel.logical.limits import limit_laws
-from verifier.kernel.logical.normal import normal, polynomial
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import LIMIT, ONE, OO, ZERO, Term, conjunction, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics import find_limit
@@ -21,7 +21,8 @@ from verifier.tactics.rational import coefficients, factorise
 from verifier.tactics.steps import at, eq, follows, implies, open_subterms, supposing
 from verifier.tactics.summation.hypergeometric import (
     Piece,
-    divisors,
+    clear_of_poles,
+    degree,
     is_rational,
     neat,
     pieces,
@@ -43,7 +44,6 @@ from verifier.tactics.summation.series_laws import (
 from verifier.tactics.symbolic.proof_state import Scope
 
 F = var("f")
-MAX_MARGIN = 4
 _ANY_DEGREE = 12  # a weight that is no rational function is held against this power
 
 
@@ -79,19 +79,6 @@ def _reciprocal(k: Term) -> Theorem:
 
 def _finite(limit: Theorem) -> Theorem:
     return needed(None if value_of(limit).sort == LIMIT else limit)
-
-
-def degree(term: Term, k: Term) -> int:
-    form = factorise(term)
-    return sum(power * max(coefficients(base, k)) for base, power in (form.powers if form else ()))
-
-
-def clear_of_poles(terms: list[Term], k: Term, end: Term, inwards: int = 1) -> Term:
-    """The first index, from an end of a range, that is past the nearby zeros of the terms' divisors."""
-    poles = [divisor for term in terms for divisor in divisors(term) if k in divisor.free]
-    places = [normal(end + inwards * i) for i in range(MAX_MARGIN + 1)]
-    hit = [i for i in range(MAX_MARGIN) for pole in poles if not polynomial(shifted(pole, k, places[i] - k))]
-    return places[max(hit, default=-1) + 1]
 
 
 def _by_ratio(piece: Piece, k: Term, low: Term, scope: Scope) -> Theorem:

@@ -1,21 +1,46 @@
 """Goals with sums, products or series in them."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from verifier.kernel.terms import OO, RELATIONS, Term
+from verifier.kernel.logical.definitions import MAX_UNROLLED
+from verifier.kernel.logical.normal import normal, polynomial
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import ONE, OO, RELATIONS, ZERO, Term, make, subterms
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.asymptotics.equations import right
-from verifier.tactics.steps import follows, open_subterms, rewritten
+from verifier.tactics.asymptotics.equations import itself, right
+from verifier.tactics.inspection import is_explicit
+from verifier.tactics.rational import coefficients, collected
+from verifier.tactics.relations import ORDERS, gap_of
+from verifier.tactics.steps import cut, eq, follows, open_subterms, parts_of, rewritten
+from verifier.tactics.summation.cells import against
 from verifier.tactics.summation.convergence import by_power, by_ratio_test
-from verifier.tactics.summation.premises import Unproved, shown
+from verifier.tactics.summation.finite import closed_form
+from verifier.tactics.summation.hypergeometric import difference, neat
+from verifier.tactics.summation.laws import between, combined, sequence, times
+from verifier.tactics.summation.neighbours import is_finite
+from verifier.tactics.summation.premises import Unproved, cancels, needed, shown, simplified
+from verifier.tactics.summation.ranges import moved, opened, reindexed, termwise
+from verifier.tactics.summation.recurrences import by_recurrence
 from verifier.tactics.summation.series import evaluate
 from verifier.tactics.summation.wording import noted
+from verifier.tactics.symbolic.generalisation import by_hiding_implicit_terms
 from verifier.tactics.symbolic.proof_state import Scope
+
+Way = Callable[[Term, Scope], Theorem]
+FEW = 64  # so many terms with parameters are written out instead
 
 
 def sums_in(goal: Term) -> list[Term]:
     inside = goal.args if goal.op == "wellposed" else open_subterms(goal)
-    return [part for part in inside if part.op in ("sum", "product")]
+    return [part for part in inside if part.op in ("sum", "product") and not _is_short(part)]
+
+
+def _is_short(total: Term) -> bool:
+    ends = [normal(end) for end in total.args[2:]]
+    return ends[0].op == ends[1].op == "num" and ends[1].data - ends[0].data < (
+        FEW if total.free else MAX_UNROLLED
+    )
 
 
 def has_sums(goal: Term) -> bool:
@@ -23,14 +48,21 @@ def has_sums(goal: Term) -> bool:
 
 
 def by_summation(goal: Term, scope: Scope) -> Theorem | None:
-    with suppress(Unproved):
-        return _converges(goal.args[0], scope) if goal.op == "wellposed" else _by_closed_forms(goal, scope)
+    ways: dict[str, list[Way]] = {
+        "wellposed": [_converges],
+        "eq": [_term_by_term, _by_closed_forms, _as_one_sum, _by_induction],
+        **dict.fromkeys(ORDERS, [_by_closed_forms, _by_cells]),
+    }
+    for way in ways.get(goal.op, [_by_closed_forms]):
+        with suppress(Unproved):
+            return None if scope.search.budget.spent else way(goal, scope)
     return None
 
 
-def _converges(total: Term, scope: Scope) -> Theorem | None:
+def _converges(goal: Term, scope: Scope) -> Theorem:
+    total = goal.args[0]
     if total.args[3] is not OO:
-        return None
+        raise Unproved
     if value := evaluate(total, scope):
         return value.posed
     with suppress(Unproved):
@@ -39,10 +71,104 @@ def _converges(total: Term, scope: Scope) -> Theorem | None:
     return noted(theorem, "power", power=power)
 
 
-def _by_closed_forms(goal: Term, scope: Scope) -> Theorem | None:
+def _by_closed_forms(goal: Term, scope: Scope) -> Theorem:
+    incomplete = any(part.op in ("uppergamma", "lowergamma") for part in open_subterms(goal))
     steps, rest = [], goal
     for total in sums_in(goal):
-        if total.args[3] is OO and (value := evaluate(total, scope)):
-            steps.append(rewritten(rest, value.equation))
+        value = None if is_finite(total) else evaluate(total, scope)
+        if (
+            equation := closed_form(total, scope, incomplete)
+            if is_finite(total)
+            else value and value.equation
+        ):
+            steps.append(rewritten(rest, equation))
             rest = right(steps[-1])
-    return noted(follows(goal, shown(rest, scope), *steps), "closed") if steps else None
+    if not steps:
+        raise Unproved
+    return noted(follows(goal, shown(rest, scope), *steps), "closed")
+
+
+def _multiples(gap: Term) -> tuple[list[tuple[Term, Term]], Term]:
+    """A gap as multiples of two finite sums or more, and a rest."""
+    parts = collected(gap, lambda atom: atom.op == "sum" and is_finite(atom))
+    sums = [(c, monomial[0][0]) for monomial, c in parts.items() if [power for _, power in monomial] == [1]]
+    if len(sums) < max(2, len(parts.keys() - {()})):
+        raise Unproved
+    return sums, parts.get((), ZERO)
+
+
+def _alignments(sums: list[Term], scope: Scope) -> Iterator[list[tuple[Theorem, Term]]]:
+    """Ways to bring sums to one range. For each sum: an equation, and the sum over that range in it."""
+    low, high = sums[0].args[2:]
+    with suppress(Unproved):
+        first = max((total.args[2] for total in sums), key=lambda end: difference(end, low) or 0)
+        last = min((total.args[3] for total in sums), key=lambda end: difference(end, high) or 0)
+        yield [(moved(total, first, last, scope), between(total, first, last)) for total in sums]
+    if len(sums) == 2 and difference(sums[1].args[3] - sums[1].args[2], high - low) == 0:
+        for by, backwards in ((sums[1].args[2] - low, False), (sums[1].args[3] + low, True)):
+            if backwards or polynomial(by):
+                turned = reindexed(sums[1], by, scope, backwards)
+                yield [(itself(sums[0]), sums[0]), (turned, right(turned))]
+
+
+def _term_by_term(goal: Term, scope: Scope) -> Theorem:
+    return _joined(goal, scope, cancelling=True)
+
+
+def _as_one_sum(goal: Term, scope: Scope) -> Theorem:
+    return _joined(goal, scope, cancelling=False)
+
+
+def _joined(goal: Term, scope: Scope, cancelling: bool) -> Theorem:
+    """The sums as one, whose terms are all 0, or else which has a closed form."""
+    multiples, rest = _multiples(gap_of(goal))
+    weights = [weight for weight, _ in multiples]
+    for aligned in _alignments([total for _, total in multiples], scope):
+        cores = [core for _, core in aligned]
+        k, _, inside = opened(cores[0], scope, goal)
+        term, parts = (
+            combined(weights, [body_at(core, k) for core in cores]),
+            list(zip(weights, cores, strict=True)),
+        )
+        facts = [times(weight, equation) for weight, (equation, _) in zip(weights, aligned, strict=True)]
+        value = rest + combined(weights, [right(equation) - core for equation, core in aligned])
+        if cancelling:
+            nested = any(part.op in ("sum", "product", "integral", "expect") for part in subterms(term))
+            if not (nested or (inside.vanishes(term) if is_explicit(term) else cancels(term))):
+                continue
+        else:
+            parts.append((-ONE, one := make("sum", k, right(simplified(term, inside)), *cores[0].args[2:])))
+            if (closed := closed_form(one, scope)) is None:
+                continue
+            facts, value = [*facts, closed], value + right(closed)
+        with suppress(Unproved):
+            facts.append(termwise(parts, sequence(k, ZERO), scope))
+            return noted(follows(goal, shown(eq(value, 0), scope), *facts), "termwise")
+    raise Unproved
+
+
+def _by_induction(goal: Term, scope: Scope) -> Theorem:
+    for total in filter(is_finite, sums_in(goal)):
+        parts = coefficients(gap_of(goal), normal(total))
+        if max(parts, default=0) != 1 or any(part.op == "call" for part in subterms(total)):
+            continue
+        plain = next((other for side, other in (goal.args, goal.args[::-1]) if side is total), None)
+        with suppress(Unproved):
+            step = rewritten(goal, by_recurrence(total, plain or neat(-parts.get(0, ZERO) / parts[1]), scope))
+            return follows(goal, step, shown(right(step), scope))
+    raise Unproved
+
+
+def _by_cells(goal: Term, scope: Scope) -> Theorem:
+    gap = gap_of(goal)
+    for integral in (part for part in open_subterms(goal) if part.op == "integral"):
+        for total in (total for total in sums_in(goal) if total.op == "sum"):
+            sign = scope.sign(coefficients(gap, normal(total)).get(1, ZERO))
+            lemmas = [
+                p for t in against(total, integral, "ge" if sign > 0 else "le", scope) for p in parts_of(t)
+            ]
+            relations = [lemma.conclusion for lemma in lemmas if lemma.conclusion.op != "wellposed"]
+            return noted(
+                cut(needed(by_hiding_implicit_terms(goal, scope.given(*relations))), lemmas), "cells"
+            )
+    raise Unproved

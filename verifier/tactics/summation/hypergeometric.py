@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from verifier.kernel.logical.normal import from_polynomial, normal
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, ZERO, Operand, Term, make, num
-from verifier.tactics.rational import Factored, atoms_in, collected, factorise, product_of, tidy
+from verifier.tactics.rational import Factored, atoms_in, coefficients, collected, factorise, product_of, tidy
 from verifier.tactics.steps import open_subterms
 
-MAX_SHIFT = 8
+MAX_SHIFT, MAX_MARGIN = 8, 4
 
 
 class Piece(NamedTuple):
@@ -101,6 +101,13 @@ def _rising(x: Term, k: Term) -> Term | None:
     return quotient([(x + i, 1) for i in range(count)] + [(x + i, -1) for i in range(count, 0)])
 
 
+def falling(kernel: Term, k: Term) -> list[tuple[Term, int]]:
+    """The powers and factorials whose arguments fall as k grows. They have no value beyond some k."""
+    powers = form.powers if (form := factorise(kernel)) else ()
+    atoms = [(atom, power) for atom, power in powers if atom.op in ("pow", "gamma")]
+    return [(a, power) for a, power in atoms if (difference(shifted(a.args[-1], k, 1), a.args[-1]) or 0) < 0]
+
+
 def pieces(term: Term, k: Term) -> list[Piece] | None:
     def moves(part: Term) -> bool:
         return any(k in atom.free and _step(atom, k) for atom in open_subterms(part))
@@ -115,5 +122,18 @@ def pieces(term: Term, k: Term) -> list[Piece] | None:
 
     if (whole := read(term)) is None or not moves(whole.weight):
         return whole and ([] if whole.constant is ZERO else [whole])
-    parts = [read(c * from_polynomial({m: 1})) for m, c in collected(term, moves).items()]  # type: ignore[dict-item]
+    parts = [read(c * product_of(m)) for m, c in collected(term, moves).items()]
     return [part for part in parts if part] if all(parts) else None
+
+
+def degree(term: Term, k: Term) -> int:
+    form = factorise(term)
+    return sum(power * max(coefficients(base, k)) for base, power in (form.powers if form else ()))
+
+
+def clear_of_poles(terms: list[Term], k: Term, end: Term, inwards: int = 1) -> Term:
+    """The first index, from an end of a range, that is past the nearby zeros of the terms' divisors."""
+    poles = [divisor for term in terms for divisor in divisors(term) if k in divisor.free]
+    places = [normal(end + inwards * i) for i in range(MAX_MARGIN + 1)]
+    hit = [i for i in range(MAX_MARGIN) for pole in poles if not polynomial(shifted(pole, k, places[i] - k))]
+    return places[max(hit, default=-1) + 1]

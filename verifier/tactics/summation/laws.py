@@ -9,9 +9,9 @@ from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import INTEGER, SEQUENCE, ZERO, Operand, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import inside
-from verifier.tactics.steps import eq, follows, implies, specialised, supposing
+from verifier.tactics.steps import at, eq, follows, implies, specialised, supposing
 
-# The variables of the laws, here and in `limit_laws`. A law is used by setting them by name.
+# The variables of the laws, here and in `series_laws`. A law is used by setting them by name.
 a, b, k, m, n = (var(name, INTEGER) for name in "abkmn")
 u, v, w, G = (var(name, SEQUENCE) for name in "uvwG")
 
@@ -107,3 +107,31 @@ def shifting() -> Theorem:
 
     steps = [unfold(side) for end in (n, a - 1) for side in up_to(end).args]
     return law(b >= a - 1, up_to(b), specialised(inductively(up_to(n), n, a - 1, *steps), b))
+
+
+@cache
+def telescoping_product() -> Theorem:
+    def up_to(end: Term) -> Term:
+        return eq(make("product", k, u(k), a, end), G(end + 1))
+
+    each, earlier = for_all(k, (a <= k) & (k <= b), eq(G(k + 1), u(k) * G(k))), up_to(n - 1)
+    part = up_to(n).args[0]
+    last = follows(eq(part, earlier.args[0] * u(n)), unfold(part), assume(n >= a))
+    steps = (
+        discharge(earlier, times(u(n), assume(earlier))),
+        discharge(n >= a, last),
+        unfold(up_to(a - 1).args[0]),
+    )
+    facts = specialised(assume(each), n), assume(eq(G(a), 1)), *steps
+    always = inductively(implies(n <= b, up_to(n)), n, a - 1, *facts)
+    return law(each & eq(G(a), 1) & (b >= a - 1), up_to(b), specialised(always, b))
+
+
+@cache
+def reversing() -> Theorem:
+    def up_to(end: Term) -> Term:
+        return eq(total(u(k), a, end), total(u(m - k), m - end, m - a))
+
+    steps = [unfold(side) for side in (up_to(n).args[0], *up_to(a - 1).args)]
+    peeled = at(first_term(), u=sequence(k, u(m - k)), a=m - n, b=m - a)
+    return law(b >= a - 1, up_to(b), specialised(inductively(up_to(n), n, a - 1, peeled, *steps), b))

@@ -1,5 +1,7 @@
 """Proves the premises of a law. Its equations are identities between neighbouring terms."""
 
+from contextlib import suppress
+
 from verifier.kernel.logical.arithmetic import compute, field
 from verifier.kernel.logical.deduction import conjoin, modus_ponens
 from verifier.kernel.logical.normal import normal
@@ -18,6 +20,7 @@ from verifier.tactics.steps import (
     supposing,
     transitive,
 )
+from verifier.tactics.summation.hypergeometric import neat
 from verifier.tactics.summation.neighbours import next_steps
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -71,6 +74,14 @@ def simplified(term: Term, scope: Scope) -> Theorem:
             link = rewritten(right(chain), step)
             chain = transitive(chain, as_stated(link, eq(right(chain), normal(right(link)))))
     return chain
+
+
+def tidied(equation: Theorem, scope: Scope) -> Theorem:
+    """With its right side simplified, and in factors."""
+    equation = transitive(equation, simplified(right(equation), scope))
+    with suppress(Unproved):
+        return transitive(equation, equated(right(equation), neat(right(equation)), scope))
+    return equation
 
 
 def equal(left: Term, other: Term, scope: Scope) -> Theorem:

@@ -12,12 +12,13 @@ from verifier.tactics.asymptotics.equations import right
 from verifier.tactics.asymptotics.tail import value_of
 from verifier.tactics.integration.inferences import Inside, Value, deduced_value
 from verifier.tactics.rational import coefficients, factorise
-from verifier.tactics.steps import at, parts_of, transitive
+from verifier.tactics.steps import at, parts_of
 from verifier.tactics.summation import laws
 from verifier.tactics.summation.certificates import certificate
-from verifier.tactics.summation.convergence import clear_of_poles, term_limit
+from verifier.tactics.summation.convergence import term_limit
 from verifier.tactics.summation.hypergeometric import (
     Piece,
+    clear_of_poles,
     divisors,
     is_rational,
     neat,
@@ -28,7 +29,8 @@ from verifier.tactics.summation.hypergeometric import (
 )
 from verifier.tactics.summation.laws import between, combined, sequence, times
 from verifier.tactics.summation.power_series import POWER_SERIES, PowerSeries
-from verifier.tactics.summation.premises import Unproved, equated, granted, simplified
+from verifier.tactics.summation.premises import Unproved, granted, simplified, tidied
+from verifier.tactics.summation.ranges import terms_of
 from verifier.tactics.summation.series_laws import c, d, linearity, tail, telescoping_series, z
 from verifier.tactics.summation.wording import noted
 from verifier.tactics.symbolic.proof_state import Scope
@@ -65,14 +67,7 @@ def evaluate(total: Term, scope: Scope) -> Value | None:
 
 
 def _tidied(value: Value, scope: Scope) -> Value:
-    equation = transitive(value.equation, simplified(value.term, scope))
-    with suppress(Unproved):
-        equation = transitive(equation, equated(right(equation), neat(right(equation)), scope))
-    return Value(value.posed, equation)
-
-
-def _terms(total: Term) -> Term:
-    return sequence(*total.args[:2])
+    return Value(value.posed, tidied(value.equation, scope))
 
 
 def added(total: Term, parts: Sequence[tuple[Term, Value]], scope: Scope) -> Value:
@@ -82,7 +77,7 @@ def added(total: Term, parts: Sequence[tuple[Term, Value]], scope: Scope) -> Val
         inside = Inside.of(total, scope)
         body = combined([w for w, _ in parts[:-1]], [body_at(part.total, inside.x) for _, part in parts[:-1]])
         first, head = ONE, added(inside.over(body), parts[:-1], scope)
-    terms = {"u": _terms(total), "v": _terms(head.total), "w": _terms(last.total)}
+    terms = {"u": terms_of(total), "v": terms_of(head.total), "w": terms_of(last.total)}
     rule = granted(
         at(linearity(), **terms, a=total.args[2], c=first, d=second), scope, head.posed, last.posed
     )
@@ -101,7 +96,7 @@ def with_head(total: Term, rest: Value, scope: Scope) -> Value:
     low, start = total.args[2], rest.total.args[2]
     if low is start:
         return rest
-    rule = granted(at(tail(), u=_terms(total), a=low, m=start), scope)
+    rule = granted(at(tail(), u=terms_of(total), a=low, m=start), scope)
     return deduced_value(total, between(total, low, normal(start - 1)) + rest.term, rule, *rest)
 
 

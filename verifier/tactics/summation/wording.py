@@ -7,6 +7,12 @@ from verifier.tactics.symbolic.labels import labelled, text
 WORDINGS = {
     "standard": "By the {name} series",
     "telescopes": "The terms are the differences of {primitive}",
+    "quotients": "The factors are the quotients of {primitive}",
+    "binomial": "By the binomial theorem",
+    "induction": "By induction on {n}",
+    "recurrence": "By induction on {n}: {steps} is the same whether S is the sum or its value",
+    "termwise": "Add the sums term by term",
+    "cells": "Compare each term with the integrand over an interval of length 1",
     "ratio": "By the ratio test",
     "power": "Compare the terms with {power}",
     "closed": "Put in the closed forms",
