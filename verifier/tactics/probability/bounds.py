@@ -3,6 +3,7 @@
 from verifier.kernel.expectation import expectation
 from verifier.kernel.terms import ONE, Term, measurable
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit
 from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.outcomes import Outcomes
 from verifier.tactics.symbolic.proof_state import Scope
@@ -17,6 +18,6 @@ def by_bound(outcomes: Outcomes) -> Theorem | None:
     body, scope = outcomes.body, outcomes.scope
     if not measurable(outcomes.term) or scope.refutes(abs(body) <= 1):
         return None
-    small = scope.see(abs(body) <= 1) or plainly((body <= 1) & (body >= -1), scope)
+    small = scope.see(abs(body) <= 1) or (is_explicit(body) and plainly((body <= 1) & (body >= -1), scope)) or None
     one = small and outcomes._replace(term=expectation(ONE, outcomes.draws)).linear(ONE, [])
     return small and one and outcomes.dominated(one.posed, small)

@@ -13,12 +13,13 @@ from verifier.tactics.integration.inferences import shown
 from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.integration.shapes import times
 from verifier.tactics.probability.linearity import summands_of
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, total_of
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, total_of, used
 from verifier.tactics.probability.ranges import without_constant_totals
-from verifier.tactics.rational import tidy
+from verifier.tactics.rational import coefficients, tidy
 from verifier.tactics.steps import conjuncts, each, follows, open_subterms, replace
 from verifier.tactics.symbolic.proof_state import Scope
 
+_STANDARD = make("distribution", 0, 1, data="Normal")
 Group = dict[Term, Term]  # the weight of each summand
 
 
@@ -31,6 +32,19 @@ def by_named_sum(outcomes: Outcomes, again: Evaluator) -> Value | None:
             if value := _named(part, terms, group, outcomes, again):
                 return value
     return None
+
+
+def by_standard_form(outcomes: Outcomes, again: Evaluator) -> Value | None:
+    """A moment of a normal variable, from those of a standard one."""
+    ((x, law),), scope = outcomes.draws.items(), outcomes.outer
+    if law.data != "Normal" or law is _STANDARD or len(parts := coefficients(outcomes.body, x)) > 1:
+        return None
+    if any(x in part.free for part in parts.values()):
+        return None
+    (mean, sd), z = law.args, fresh(var("Z"), [outcomes.body, law, *scope.formulas])
+    rule = used(same_law(outcomes.term, expectation(sd * z + mean, {z: _STANDARD})), scope)
+    value = rule and again(rule.conclusion.args[-1].args[0], scope)
+    return rule and value and inferred(outcomes.term, value.term, rule, *value)
 
 
 def _groups(terms: Group, outcomes: Outcomes) -> list[Group]:

@@ -17,6 +17,7 @@ from verifier.kernel.terms import (
     var,
 )
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.integration.shapes import raised, times
 from verifier.tactics.probability.outcomes import Outcomes
@@ -55,7 +56,8 @@ def plainly(goal: Term, scope: Scope) -> Theorem | None:
     """A sign or an order. With no sample to speak for it, it is not worth a search."""
     if scope.refutes(goal):
         return None
-    return scope.see(goal) or (scope.prove if scope.samples(goal).size else scope.deduce)(goal)
+    sampled = scope.samples(goal).size and (is_explicit(goal) or goal.op not in RELATIONS)
+    return scope.see(goal) or (scope.prove if sampled else scope.deduce)(goal)
 
 
 def denied(formula: Term) -> Term:

@@ -9,11 +9,13 @@ from verifier.kernel.logical.expectations import expectation_by_law
 from verifier.kernel.terms import ONE, SEQUENCE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration
-from verifier.tactics.inspection import size
+from verifier.tactics.inspection import is_explicit, size
+from verifier.tactics.integration.equality import equal, simplified
+from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.probability.bounds import by_bound
-from verifier.tactics.probability.closure import by_named_sum
+from verifier.tactics.probability.closure import by_named_sum, by_standard_form
 from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.families import by_member, by_quantifier, by_terms
 from verifier.tactics.probability.iteration import by_independence, by_iteration
@@ -101,7 +103,7 @@ class Averager:
             return None
         if has_branches(outcomes.body, x):
             return by_pieces(outcomes, self._within)
-        return by_density(outcomes, self.total)
+        return by_standard_form(outcomes, self) or by_density(outcomes, self.total)
 
     def _within(self, term: Term, scope: Scope) -> Value | None:
         outcomes = Outcomes.of(term, scope)
@@ -116,8 +118,14 @@ class Averager:
 
 
 def _tidied(value: Value, scope: Scope) -> Value:
-    plain = tidy(value.term)
-    same = equate(value.term, plain, scope) if size(plain) < size(value.term) else None
+    """Roots and exponentials that an integral leaves often cancel."""
+    term = value.term
+    plain = tidy(term)
+    if is_explicit(term) and sum(part.op in ("sqrt", "exp") for part in open_subterms(plain)) > 2:
+        plain = min(plain, tidy(without_squares(tidy(simplified(plain, scope).conclusion.args[1]))), key=size)
+    if size(plain) >= size(term):
+        return value
+    same = equate(term, plain, scope) if plain is tidy(term) else equal(term, plain, scope)
     return value._replace(equation=transitive(value.equation, same)) if same else value
 
 

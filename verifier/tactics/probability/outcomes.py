@@ -13,7 +13,7 @@ from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import conjoin, generalise, modus_ponens
 from verifier.kernel.logical.expectations import dominated_expectation, linear_expectation
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import shown
@@ -70,7 +70,8 @@ class Outcomes(NamedTuple):
         supports = [possible(resolved(law), x) for x, law in draws.items() if x.sort == REAL]
         sure = tuple(fact.args[0] for fact in facts)
         events = [parts(chance)[0].args[0] for chance in sure]
-        return Outcomes(term, body, draws, outer, outer.without(*facts).given(*supports, *events), sure)
+        plain = [f for f in outer.formulas if all(part.op != "expect" for part in subterms(f))]  # to have samples
+        return Outcomes(term, body, draws, outer, outer.only([*plain, *supports, *events]), sure)
 
     def given(self, *formulas: Term) -> Outcomes:
         """In one case of what is not random."""

@@ -39,6 +39,8 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
         whole = converges and follows(posed(total), criterion, converges)
         part = _inner_converges(inner, total, whole, scope)
         value = on_window(part and itself(part, inner))
+        if part:
+            scope.search.proved.setdefault(part.conclusion, []).append(part)
     if value is None:
         return None
     if converges is None:
