@@ -18,6 +18,10 @@ def by_bound(outcomes: Outcomes) -> Theorem | None:
     body, scope = outcomes.body, outcomes.scope
     if not measurable(outcomes.term) or scope.refutes(abs(body) <= 1):
         return None
-    small = scope.see(abs(body) <= 1) or (is_explicit(body) and plainly((body <= 1) & (body >= -1), scope)) or None
+    small = (
+        scope.see(abs(body) <= 1)
+        or (is_explicit(body) and plainly((body <= 1) & (body >= -1), scope))
+        or None
+    )
     one = small and outcomes._replace(term=expectation(ONE, outcomes.draws)).linear(ONE, [])
     return small and one and outcomes.dominated(one.posed, small)

@@ -38,6 +38,7 @@ from verifier.tactics.steps import (
 from verifier.tactics.symbolic.factoring import equate
 from verifier.tactics.symbolic.proof_state import Scope
 
+_LATEST_CASES = 2
 _A, _B = var("a"), var("b")
 
 
@@ -53,11 +54,17 @@ class Undecided(Exception):
 
 
 def plainly(goal: Term, scope: Scope) -> Theorem | None:
-    """A sign or an order. With no sample to speak for it, it is not worth a search."""
+    """A sign or an order. It is worth a search only where samples speak for it, if need be outside a thin case."""
     if scope.refutes(goal):
         return None
-    sampled = scope.samples(goal).size and (is_explicit(goal) or goal.op not in RELATIONS)
-    return scope.see(goal) or (scope.prove if sampled else scope.deduce)(goal)
+    if theorem := scope.see(goal):
+        return theorem
+    explicit = [formula for formula in scope.formulas if is_explicit(formula)]
+    wider = (scope.only(explicit[: len(explicit) - dropped]) for dropped in range(_LATEST_CASES + 1))
+    sampled = next((other for other in wider if other.samples(goal).size), None)
+    if sampled is None or sampled.refutes(goal) or (goal.op in RELATIONS and not is_explicit(goal)):
+        return scope.deduce(goal)
+    return (scope if goal.op not in RELATIONS and scope.samples(goal).size else sampled).prove(goal)
 
 
 def denied(formula: Term) -> Term:

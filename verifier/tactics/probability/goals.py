@@ -8,8 +8,9 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import shown, totals_in
 from verifier.tactics.probability.binders import binders_in, evaluated, of_total, on_the_way
+from verifier.tactics.probability.expansions import gammas_as_sums
 from verifier.tactics.probability.iteration import Iteration, plainly_converges
-from verifier.tactics.probability.means import converges, mean_of, means_in, roughly
+from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, roughly
 from verifier.tactics.probability.outcomes import Outcomes, Step, itself, rewritten_by, total_of
 from verifier.tactics.probability.ranges import is_finite_total, termwise
 from verifier.tactics.rational import collected
@@ -36,16 +37,24 @@ def by_averaging(goal: Term, scope: Scope) -> Theorem | None:
         return _using([unfold(part) for part in released], goal, scope)
     if goal.op == "eq" and (theorem := _by_same_function(goal, scope)):
         return theorem
-    for evaluate in (roughly, mean_of) if totals_in(goal) else (mean_of,):
+    first = roughly if totals_in(goal) else in_sums if _has_sum(goal) else mean_of
+    for evaluate in dict.fromkeys([first, mean_of]):
         values = filter(None, (evaluate(mean, scope) for mean in means_in(goal)))
         if theorem := _using([value.equation for value in values], goal, scope):
             return theorem
     return None
 
 
+def _has_sum(goal: Term) -> bool:
+    return any(map(is_finite_total, open_subterms(goal)))
+
+
 def _using(equations: list[Theorem], goal: Term, scope: Scope) -> Theorem | None:
     steps, rest = [], goal
     for equation in equations:
+        steps.append(rewritten(rest, equation))
+        rest = steps[-1].conclusion.args[1]
+    for equation in gammas_as_sums(rest, scope) if _has_sum(rest) else ():
         steps.append(rewritten(rest, equation))
         rest = steps[-1].conclusion.args[1]
     theorem = shown(rest, scope) if rest is not goal else None

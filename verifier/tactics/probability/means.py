@@ -10,13 +10,14 @@ from verifier.kernel.terms import ONE, SEQUENCE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration
 from verifier.tactics.inspection import is_explicit, size
-from verifier.tactics.integration.equality import equal, simplified
-from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.closed_forms import evaluate_plainly
+from verifier.tactics.integration.equality import equal, simplified
+from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.probability.bounds import by_bound
 from verifier.tactics.probability.closure import by_named_sum, by_standard_form
 from verifier.tactics.probability.events import plainly
+from verifier.tactics.probability.expansions import by_expanding
 from verifier.tactics.probability.families import by_member, by_quantifier, by_terms
 from verifier.tactics.probability.iteration import by_independence, by_iteration
 from verifier.tactics.probability.linearity import by_summands
@@ -39,6 +40,7 @@ class Averager:
     """`total` seeks the closed form of the last integral or series."""
 
     total: Evaluator
+    expands: bool = False  # into finite sums
 
     def __call__(self, term: Term, scope: Scope) -> Value | None:
         search = scope.search
@@ -77,6 +79,12 @@ class Averager:
         if (event := event_of(outcomes.term)) is not None and (sure := plainly(event, outcomes.scope)):
             return outcomes.linear(ONE, [], sure)
         if value := by_summands(outcomes, self):
+            return value
+        if (
+            self.expands
+            and len(draws) == 1
+            and (value := by_expanding(outcomes, self) or by_terms(outcomes, self))
+        ):
             return value
         if any(x.sort == SEQUENCE for x in draws):
             ways = (by_member, by_named_sum, by_terms, by_quantifier, by_independence)
@@ -130,6 +138,7 @@ def _tidied(value: Value, scope: Scope) -> Value:
 
 
 _THOROUGH = Averager(integration.evaluate)
+in_sums = Averager(integration.evaluate, expands=True)  # for a goal with a finite sum
 roughly = Averager(evaluate_plainly)  # for a goal with an integral of its own, which may have no closed form
 
 

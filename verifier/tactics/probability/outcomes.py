@@ -70,7 +70,9 @@ class Outcomes(NamedTuple):
         supports = [possible(resolved(law), x) for x, law in draws.items() if x.sort == REAL]
         sure = tuple(fact.args[0] for fact in facts)
         events = [parts(chance)[0].args[0] for chance in sure]
-        plain = [f for f in outer.formulas if all(part.op != "expect" for part in subterms(f))]  # to have samples
+        plain = [
+            f for f in outer.formulas if all(part.op != "expect" for part in subterms(f))
+        ]  # to have samples
         return Outcomes(term, body, draws, outer, outer.only([*plain, *supports, *events]), sure)
 
     def given(self, *formulas: Term) -> Outcomes:

@@ -11,7 +11,9 @@ from verifier.kernel.logical.expectations import cumulative
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import FALSE, LIMIT, ONE, TRUE, ZERO, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration import Value
+from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.events import Solver, Undecided, Unsolved, plainly
 from verifier.tactics.probability.linearity import summands_of
 from verifier.tactics.probability.outcomes import (
@@ -23,7 +25,18 @@ from verifier.tactics.probability.outcomes import (
     used,
 )
 from verifier.tactics.relations import PIECEWISE, branches, negated
-from verifier.tactics.steps import at, eq, follows, identity, implies, open_subterms, replace, supposing
+from verifier.tactics.steps import (
+    at,
+    eq,
+    follows,
+    identity,
+    implies,
+    open_subterms,
+    replace,
+    supposing,
+    transitive,
+)
+from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_CASES = 8  # nested
 _A, _B = var("a"), var("b")
@@ -49,14 +62,26 @@ def by_pieces(outcomes: Outcomes, within: Evaluator, depth: int = 0) -> Value | 
             return None
         cases.append((value.term, supposing(case, conjoin(tuple(value)))))
     (yes, first), (no, second) = cases
+    if joined := _at_boundary(condition, yes, no, outcomes.outer):
+        return inferred(outcomes.term, yes, first, second, joined)
     return inferred(outcomes.term, yes if yes is no else make("ite", condition, yes, no), first, second)
+
+
+def _at_boundary(condition: Term, yes: Term, no: Term, scope: Scope) -> Theorem | None:
+    """A strict inequality that can fail only by equality needs no case, if the value is continuous there."""
+    if condition.op != "gt" or not (weak := plainly(make("ge", *condition.args), scope)):
+        return None
+    boundary = eq(*condition.args)
+    moved = rewritten_by(yes - no, [assume(boundary)])
+    same = equal(moved.conclusion.args[1], ZERO, scope.given(boundary))
+    return same and follows(condition | eq(yes, no), supposing(boundary, transitive(moved, same)), weak)
 
 
 class _Pieces:
     def __init__(self, outcomes: Outcomes) -> None:
         self.outcomes, self.solver = outcomes, Solver(outcomes)
         ((self.x, law),) = outcomes.draws.items()
-        record = DISTRIBUTIONS[resolved(law).data]
+        self.record = record = DISTRIBUTIONS[resolved(law).data]
         self.discrete, self.support = record.discrete, record.support(*resolved(law).args)
         self.solutions: dict[Term, Term] = {}  # of the first branch's condition, for each part with branches
         self.levels: dict[Term, Term] = {}  # for each bound, the point at which it turns false
@@ -172,7 +197,7 @@ class _Pieces:
         constants = [terms.pop(ONE, ZERO) for terms in (split[-1:] if self.discrete else split)]
         for cut, (here, beyond) in zip(cuts, pairwise(constants), strict=False):
             if normal(here - beyond) is not ZERO:
-                summands.append((_less(here, beyond), self._cdf(self.x < cut)))
+                summands.append((_less(here, beyond), self._by_tail(cut, within) or self._cdf(self.x < cut)))
         for where, terms in zip(ranges, split, strict=True):
             for body, weight in terms.items():
                 mean = outcomes.mean(body if where is TRUE else make("ite", where, body, 0))
@@ -180,6 +205,15 @@ class _Pieces:
         if any(value is None for _, value in summands):
             raise Unsolved
         return constants[-1], [(weight, value) for weight, value in summands if value]
+
+    def _by_tail(self, cut: Term, within: Evaluator) -> Value | None:
+        """The cdf of a law that has no formula for it, if its tail has one."""
+        outcomes, x = self.outcomes, self.x
+        tail = None if self.record.cdf else within(probability(cut < x, outcomes.draws), outcomes.outer)
+        if tail is None or not is_explicit(tail.term) or (sure := self._missed(cut)) is None:
+            return None
+        head = outcomes._replace(term=probability(x < cut, outcomes.draws))
+        return head.linear(ONE, [(-ONE, tail)], compute(TRUE), sure=[sure])
 
     def _cdf(self, bound: Term) -> Value | None:
         outer = self.outcomes.outer
