@@ -96,6 +96,9 @@ def as_multiple(integral: Term, other: Value, scope: Scope) -> Value | None:
     x, reader = inside.x, inside.reader
     parts = sorted((part for part in open_subterms(inside.body) if x in part.free), key=size)
     guesses = [x, x**2, 1 / x, make("sqrt", x), make("tan", x), make("exp", x), make("log", x), *parts[:16]]
+    guesses += [
+        make("log", part) for part in parts[:16] if part.op == "mul" and "exp" in (a.op for a in part.args)
+    ]
     for inner in dict.fromkeys(guesses):
         with suppress(VerifierError, ArithmeticError):
             ends = inside.scope.samples(inner).finite(inner) and image(inside, inner, scope)

@@ -23,9 +23,10 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration
 from verifier.tactics.analysis.derivatives import slope_in
 from verifier.tactics.integration import Value
-from verifier.tactics.integration.inferences import Inside, scaled
-from verifier.tactics.probability.means import mean_of, means_in
-from verifier.tactics.probability.outcomes import itself, rewritten_by
+from verifier.tactics.integration.inferences import Inside, scaled, totals_in
+from verifier.tactics.probability.exchange import exchanged
+from verifier.tactics.probability.means import mean_of, means_in, roughly
+from verifier.tactics.probability.outcomes import Evaluator, itself, rewritten_by
 from verifier.tactics.probability.ranges import is_finite_total, termwise
 from verifier.tactics.steps import as_stated, eq, follows, open_subterms, replace, supposing, walk
 from verifier.tactics.symbolic.proof_state import Scope
@@ -49,9 +50,9 @@ def _has_mean(body: Term) -> bool:
     return any(t.op == "expect" for t in walk([body], lambda t: t.args[:2] if t.op == "ite" else t.args))
 
 
-def evaluated(term: Term, scope: Scope) -> Theorem | None:
+def evaluated(term: Term, scope: Scope, evaluate: Evaluator = mean_of) -> Theorem | None:
     """That the term equals itself with values for the means in it."""
-    equations = [value.equation for mean in means_in(term) if (value := mean_of(mean, scope))]
+    equations = [value.equation for mean in means_in(term) if (value := evaluate(mean, scope))]
     equations += [
         e for total in binders_in(term) if is_finite_total(total) and (e := termwise(total, scope, evaluated))
     ]
@@ -59,16 +60,24 @@ def evaluated(term: Term, scope: Scope) -> Theorem | None:
 
 
 def of_total(total: Term, scope: Scope) -> Value | None:
-    """An integral or a series of means, as that of their values."""
+    """An integral or a series of means: as that of their plain values, as a mean, or from any values."""
+    return (
+        _by_values(total, scope, plain=True)
+        or exchanged(total, scope)
+        or _by_values(total, scope, plain=False)
+    )
+
+
+def _by_values(total: Term, scope: Scope, plain: bool) -> Value | None:
     inside = Inside.of(total, scope)
-    if (equation := evaluated(inside.body, inside.scope)) is None:
+    equation = evaluated(inside.body, inside.scope, roughly if plain else mean_of)
+    if equation is None or (plain and totals_in(equation.conclusion.args[1])):
         return None
-    plain = inside.over(equation.conclusion.args[1])
-    scope.search.proved.setdefault(equation.conclusion, []).append(equation)
-    same = as_stated(equation, eq(inside.body, 1 * plain.args[1]))
+    clear = inside.over(equation.conclusion.args[1])
+    same = as_stated(equation, eq(inside.body, 1 * clear.args[1]))
     scope.search.proved.setdefault(same.conclusion, []).append(same)
-    converges = integration.converges(plain, scope)
-    return converges and scaled(total, 1, itself(converges, plain), scope)
+    converges = integration.converges(clear, scope)
+    return converges and scaled(total, 1, itself(converges, clear), scope)
 
 
 def on_the_way(goal: Term, binder: Term, scope: Scope) -> Theorem | None:

@@ -54,7 +54,7 @@ class Undecided(Exception):
 
 
 def plainly(goal: Term, scope: Scope) -> Theorem | None:
-    """A sign or an order. It is worth a search only where samples speak for it, if need be outside a thin case."""
+    """A sign or an order. It is searched for if samples speak for it, if need be outside a thin case."""
     if scope.refutes(goal):
         return None
     if theorem := scope.see(goal):

@@ -1,5 +1,7 @@
 """Goals with means in them: by their values, or by averaging the same function on both sides."""
 
+from functools import partial
+
 from verifier.kernel.expectation import Draws, expectation, parts, posed
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.normal import normal
@@ -57,7 +59,9 @@ def _using(equations: list[Theorem], goal: Term, scope: Scope) -> Theorem | None
     for equation in gammas_as_sums(rest, scope) if _has_sum(rest) else ():
         steps.append(rewritten(rest, equation))
         rest = steps[-1].conclusion.args[1]
-    theorem = shown(rest, scope) if rest is not goal else None
+    theorem = (
+        (scope.prove if has_mean(rest) else partial(shown, scope=scope))(rest) if rest is not goal else None
+    )
     return theorem and follows(goal, theorem, *steps)
 
 

@@ -13,6 +13,7 @@ from verifier.tactics.inspection import is_explicit, size
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.integration.equality import equal, simplified
+from verifier.tactics.integration.inferences import totals_in
 from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.probability.bounds import by_bound
 from verifier.tactics.probability.closure import by_named_sum, by_standard_form
@@ -95,12 +96,16 @@ class Averager:
         return by_iteration(outcomes, mean_of, self) if len(draws) > 1 else self._over_one(outcomes)
 
     def _simpler(self, outcomes: Outcomes) -> Theorem:
-        """The body with its definitions opened, or else with the means in it evaluated."""
+        """The body with its definitions opened, or else with the means and integrals in it evaluated."""
         body = outcomes.body
         if unrolled(body) is not body:
             return unroll(body)
         scopes = {m: outcomes.scope if outcomes.is_random(m) else outcomes.outer for m in means_in(body)}
-        return rewritten_by(body, [value.equation for m in scopes if (value := mean_of(m, scopes[m]))])
+        values = [mean_of(mean, scope) for mean, scope in scopes.items()]
+        values += [
+            self.total(total, outcomes.scope) for total in totals_in(body) if outcomes.is_random(total)
+        ]
+        return rewritten_by(body, [value.equation for value in values if value])
 
     def _over_one(self, outcomes: Outcomes) -> Value | None:
         ((x, law),) = outcomes.draws.items()

@@ -46,6 +46,7 @@ class Step(StrEnum):
     SOLVE = "Solve the event for {x}, and use its law"
     AVERAGE = "Average over {x}"
     SUM = "{quantity} has the law {law}"
+    EXCHANGE = "Exchange the mean with the integral or sum"
     SAME = "The two sides average the same function"
 
     def of(self, value: Value, **blanks: Term) -> Value:
@@ -78,6 +79,10 @@ class Outcomes(NamedTuple):
     def given(self, *formulas: Term) -> Outcomes:
         """In one case of what is not random."""
         return self._replace(outer=self.outer.given(*formulas), scope=self.scope.given(*formulas))
+
+    def about(self, body: Term) -> Outcomes:
+        """Another body over the same draws."""
+        return self._replace(term=expectation(body, self.draws), body=body)
 
     def is_random(self, term: Term) -> bool:
         return not term.free.isdisjoint(self.draws)
