@@ -8,7 +8,7 @@ from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.logical.expectations import expectation_by_law
 from verifier.kernel.terms import ONE, SEQUENCE, Term, make
 from verifier.kernel.theorem import Theorem
-from verifier.tactics import integration
+from verifier.tactics import integration, summation
 from verifier.tactics.inspection import is_explicit, size
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.closed_forms import evaluate_plainly
@@ -142,9 +142,17 @@ def _tidied(value: Value, scope: Scope) -> Value:
     return value._replace(equation=transitive(value.equation, same)) if same else value
 
 
-_THOROUGH = Averager(integration.evaluate)
-in_sums = Averager(integration.evaluate, expands=True)  # for a goal with a finite sum
-roughly = Averager(evaluate_plainly)  # for a goal with an integral of its own, which may have no closed form
+def _plainly(total: Term, scope: Scope) -> Value | None:
+    return (summation.evaluate if total.op == "sum" else evaluate_plainly)(total, scope)
+
+
+def _thoroughly(total: Term, scope: Scope) -> Value | None:
+    return (summation.evaluate if total.op == "sum" else integration.evaluate)(total, scope)
+
+
+_THOROUGH = Averager(_thoroughly)
+in_sums = Averager(_thoroughly, expands=True)  # for a goal with a finite sum
+roughly = Averager(_plainly)  # for a goal with an integral of its own, which may have no closed form
 
 
 def mean_of(term: Term, scope: Scope) -> Value | None:
