@@ -270,10 +270,6 @@ class Scene(SlopeScenes, ApproachScenes, ChanceScenes):
         moving, nothing = self._moving()
         yield make("tends", Y, moving, 1, self.integral, data="-"), nothing
 
-    def differentiate_total(self):
-        moving, nothing = self._moving()
-        yield make("derivative", Y, moving, 1), self.low, self.high, nothing
-
     def _chances(self, law):
         """Of a certain event, an impossible one, and one that ends where the range does."""
         return [

@@ -252,10 +252,6 @@ class Moves(SlopeMoves, ApproachMoves, ChanceMoves, Terms):
             total
         )
 
-    def differentiate_total(self):
-        total = self._integral()
-        return make("derivative", Y, total, self.number()), *self.limits(), self._bound(total)
-
     def compare_events(self):
         law = self.probability().args[2]
         a, b = self.probability(law), self.probability(self.pick([law] * 5 + DISCRETE))

@@ -4,16 +4,12 @@ import pytest
 
 from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.errors import RuleError, TermError
-from verifier.kernel.logical.exchanges import (
-    differentiate_total,
-    dominated_limit,
-    exchange_totals,
-    limit_of_parts,
-)
+from verifier.kernel.logical.exchanges import dominated_limit, exchange_totals, limit_of_parts
 from verifier.kernel.logical.integrals import change_variable, primitive_limits, reverse_integral, scale_total
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, OO, ZERO, make, num, var
 from verifier.language import exp, sin
+from verifier.tactics.integration.leibniz import differentiate_total
 
 x, y, p, g = var("x"), var("y"), var("p"), var("g", "function")
 
@@ -58,6 +54,14 @@ def test_dirichlets_integral_is_not_differentiated_inside():
     slope = make("derivative", p, integral(sin(p * x) / x, high=OO), 1)
     rule = differentiate_total(slope, ZERO, num(2), integral(g(x), high=OO))
     assert fails_with(1 / x, at(at(premise(rule, "forall"), 1).args[-1], 22))
+
+
+def test_leibnizs_rule_is_derived_with_the_slope_inside():
+    slope = make("derivative", p, integral(exp(p * x)), y)
+    rule = differentiate_total(slope, ZERO, ONE, integral(num(3)))
+    posed, limit = rule.conclusion.args[1].args
+    assert not rule.hypotheses
+    assert posed.args[0] is limit.args[3] is integral(exp(y * x) * x)
 
 
 def test_a_substitution_must_be_monotone():

@@ -1,9 +1,8 @@
-"""Rules that exchange an integral or a series with a limit, a derivative, or another of its kind."""
+"""Rules that exchange an integral or a series with a limit, or with another of its kind."""
 
-from verifier.kernel.approach import difference_quotient, eventually, tends
+from verifier.kernel.approach import eventually, tends
 from verifier.kernel.errors import RuleError
 from verifier.kernel.formulas import everywhere
-from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.integrals import (
     at_end,
     body_variable,
@@ -12,7 +11,7 @@ from verifier.kernel.logical.integrals import (
     ordered,
     shared_variable,
 )
-from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import Term, conjunction, in_range, make
 from verifier.kernel.theorem import Inference, rule
 
@@ -47,36 +46,16 @@ def exchange_totals(outer: Term, bound: Term) -> Inference:
     return Inference(make("implies", make("wellposed", bound) & each, same))
 
 
-def _opened(op: str, binder: Term, bound: Term, *others: Term) -> tuple[Term, Term, Term]:
-    """The parameter of a binder over a total, that total, and its variable. It has the range of `bound`."""
-    if binder.op != op:
-        raise RuleError(f"{binder!r} is not a `{op}` of an integral or a series")
-    p = fresh(binder.args[0], [binder, bound, *others])
-    total = body_at(binder, p)
-    return p, total, shared_variable(total, bound, binder, p, *others)
-
-
 @rule
 def dominated_limit(claim: Term, bound: Term) -> Inference:
     """Lebesgue: under one convergent bound, totals tend to the total of their bodies' limit."""
-    p, total, t = _opened("tends", claim, bound)
+    if claim.op != "tends":
+        raise RuleError(f"{claim!r} is not a limit of an integral or a series")
+    total = body_at(claim, p := fresh(claim.args[0], [claim, bound]))
+    t = shared_variable(total, bound, claim, p)
     limit, f = claim.args[3], body_at(total, t)
     shared_variable(total, limit)
     approach = make("tends", p, total, *claim.args[2:], data=claim.data)
     pointwise = everywhere(t, in_range(bound, t), tends(approach, f, body_at(limit, t)))
     needs = conjunction(make("wellposed", bound), eventually(approach, bounded_by(f, bound, t)), pointwise)
     return Inference(make("implies", needs, make("wellposed", limit) & claim))
-
-
-@rule
-def differentiate_total(slope: Term, low: Term, high: Term, bound: Term) -> Inference:
-    """Leibniz: a derivative goes inside, if one convergent bound holds the body's between low and high."""
-    p, total, t = _opened("derivative", slope, bound, low, high)
-    point, f = slope.args[2], body_at(total, t)
-    smooth = everywhere(t, in_range(bound, t), regular(f, p, True))
-    near = everywhere(p, (low < p) & (p < high), smooth & bounded_by(derivative(f, p), bound, t))
-    posed = make("wellposed", body_at(slope, point)) & make("wellposed", bound)
-    inside = make(total.op, t, substitute(derivative(f, p), {p: point}), *total.args[2:])
-    quotient = difference_quotient(slope)
-    result = make("wellposed", inside) & tends(quotient, quotient.args[1], inside)
-    return Inference(make("implies", conjunction(low < point, point < high, posed, near), result))
