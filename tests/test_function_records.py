@@ -12,8 +12,9 @@ from flint import acb, arb, arb_series
 
 from verifier import language
 from verifier.catalogue.functions import ENTRIES
+from verifier.intervals import enclosure, truth
 from verifier.kernel.definedness import domain
-from verifier.kernel.enclosures.enclose import enclosure, precision, truth
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.enclosures.interval_scope import OPERATIONS
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.functions.record import x, y, z

@@ -44,7 +44,7 @@ _MOVED = {
     "verifier.tactics.primitives": "verifier.tactics.integration.primitives",
     "verifier.kernel.replay": "verifier.evidence.replay",
     "verifier.kernel.logic": "verifier.kernel.logical.deduction",
-    "verifier.kernel.enclosure": "verifier.kernel.enclosures.enclose",
+    "verifier.kernel.enclosure": "verifier.intervals",
     "verifier.kernel.scope": "verifier.kernel.enclosures.interval_scope",
 }
 

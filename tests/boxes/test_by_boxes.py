@@ -5,9 +5,9 @@ import json
 import pytest
 
 from verifier.evidence.replay import dump, load
+from verifier.intervals import truth
 from verifier.kernel.certificate import NO_POINT, Certificate, Statement
 from verifier.kernel.definedness import holds
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.logical.deduction import assume, discharge
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute

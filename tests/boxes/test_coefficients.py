@@ -6,8 +6,9 @@ from fractions import Fraction
 import pytest
 from flint import arb, fmpq
 
+from verifier.intervals import enclosure
 from verifier.kernel.enclosures.coefficients import Coefficients, NoExpansion
-from verifier.kernel.enclosures.enclose import enclosure, precision
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.interval import Interval
 from verifier.language import pi, reals
 

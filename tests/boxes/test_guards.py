@@ -8,8 +8,9 @@ from math import log as float_log
 import pytest
 from flint import arb, fmpq
 
+from verifier.intervals import enclosure
 from verifier.kernel.enclosures.coefficients import Coefficients, NoExpansion
-from verifier.kernel.enclosures.enclose import MAX_BITS, enclosure
+from verifier.kernel.enclosures.enclose import MAX_BITS
 from verifier.kernel.enclosures.expansion import UNIT, Expansions
 from verifier.kernel.enclosures.subdivision import DEPTH, MAX_ORDER, Case, first_case, subdivide, take
 from verifier.kernel.enclosures.taylor import taylor_bound

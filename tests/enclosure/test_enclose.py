@@ -7,8 +7,9 @@ from fractions import Fraction
 import mpmath
 import pytest
 
+from verifier.intervals import enclosure, truth
 from verifier.kernel.definedness import defined
-from verifier.kernel.enclosures.enclose import enclose, enclosure, truth
+from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
 from verifier.kernel.terms import make

@@ -3,7 +3,8 @@
 import random
 from fractions import Fraction
 
-from verifier.kernel.enclosures.enclose import enclosure, precision
+from verifier.intervals import enclosure
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.enclosures.growth import Tail
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError

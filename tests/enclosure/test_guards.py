@@ -8,8 +8,9 @@ import mpmath
 import pytest
 from flint import acb, arb
 
+from verifier.intervals import enclosure, truth
 from verifier.kernel.enclosures import quadrature
-from verifier.kernel.enclosures.enclose import enclosure, precision, truth
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.enclosures.growth import Growth, Tail
 from verifier.kernel.enclosures.interval_scope import MAX_TERMS, Scope
 from verifier.kernel.enclosures.outcomes import MAX_DRAWS

@@ -2,7 +2,7 @@
 
 import pytest
 
-from verifier.kernel.enclosures.enclose import truth
+from verifier.intervals import truth
 from verifier.kernel.enclosures.primitives import fundamental_theorem, limit, telescoping_series
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.logical.integrals import (

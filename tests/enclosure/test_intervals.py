@@ -11,7 +11,8 @@ import pytest
 from flint import fmpq
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.enclosures.enclose import enclosure, precision
+from verifier.intervals import enclosure
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.enclosures.interval_scope import OPERATIONS
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval, compare
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY, var

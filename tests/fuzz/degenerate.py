@@ -9,11 +9,11 @@ from contextlib import suppress
 from fractions import Fraction
 from functools import cache, partial
 
-from verifier.kernel.enclosures.enclose import enclosure, truth
+from verifier.intervals import enclosure, truth
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.interval import INF, NINF
 from verifier.kernel.laws import FAMILIES
-from verifier.kernel.logical.arithmetic import Countermodel, patience
+from verifier.kernel.logical.arithmetic import Countermodel
 from verifier.kernel.logical.axioms import AXIOMS
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.deduction import induction_premise
@@ -34,6 +34,7 @@ from verifier.kernel.terms import (
     subterms,
     var,
 )
+from verifier.limits.budget import patience
 
 from .approaches import ApproachScenes
 from .balls import Unsure, mp

@@ -7,8 +7,8 @@ from collections import Counter
 
 import verifier.kernel
 from verifier.kernel.errors import RuleError, TermError
-from verifier.kernel.logical.arithmetic import patience
 from verifier.kernel.theorem import RULES
+from verifier.limits.budget import patience
 
 from .balls import Unsure
 from .bounds import NumericMoves

@@ -10,9 +10,9 @@ from verifier.claim import Claim
 from verifier.deciding.decide import decide
 from verifier.evidence import replay
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import patience
 from verifier.kernel.terms import BINARY, RELATIONS, UNARY
 from verifier.kernel.theorem import RULES
+from verifier.limits.budget import patience
 from verifier.limits.settings import Settings
 
 from .balls import Unsure, mp

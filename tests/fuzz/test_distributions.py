@@ -5,9 +5,9 @@ from math import inf, isnan
 
 import pytest
 
+from verifier.intervals import enclosure, truth
 from verifier.kernel import laws
 from verifier.kernel.distributions import DISTRIBUTIONS, possible, resolved, valid
-from verifier.kernel.enclosures.enclose import enclosure, truth
 from verifier.kernel.expectation import probability
 from verifier.kernel.logical.expectations import cumulative
 from verifier.kernel.terms import make, num

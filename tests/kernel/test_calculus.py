@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from verifier.kernel.enclosures.enclose import truth
+from verifier.intervals import truth
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.logical.calculus import differentiate, mean_value, regular, smooth_nearby

@@ -2,7 +2,7 @@
 
 import pytest
 
-from verifier.kernel.enclosures.enclose import truth
+from verifier.intervals import truth
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.logical.exchanges import dominated_limit, exchange_totals, limit_of_parts
 from verifier.kernel.logical.integrals import change_variable, primitive_limits, reverse_integral, scale_total

@@ -2,7 +2,7 @@
 
 import pytest
 
-from verifier.kernel.enclosures.enclose import truth
+from verifier.intervals import truth
 from verifier.kernel.errors import RuleError, TermError
 from verifier.kernel.logical import limits
 from verifier.kernel.logical.deduction import assume

@@ -4,8 +4,8 @@ from itertools import permutations
 
 import pytest
 
+from verifier.intervals import enclosure
 from verifier.kernel.definedness import defined, fails, holds
-from verifier.kernel.enclosures.enclose import enclosure
 from verifier.kernel.enclosures.primitives import fundamental_theorem, limit, telescoping_series
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.calculus import derivative, regular, unique_root

@@ -5,9 +5,9 @@ from itertools import product
 
 import pytest
 
+from verifier.intervals import truth
 from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined, fails, holds
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.enclosures.primitives import fundamental_theorem, telescoping_series
 from verifier.kernel.logical.arithmetic import arithmetic, field
 from verifier.kernel.logical.calculus import intermediate_value, monotone, regular, unique_root

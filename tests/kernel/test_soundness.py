@@ -10,10 +10,11 @@ import pytest
 from flint import arb, ctx
 
 from verifier import Claim, check, prove
+from verifier.intervals import enclosure, truth
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import Events, defined
 from verifier.kernel.enclosures import taylor
-from verifier.kernel.enclosures.enclose import enclose, enclosure, precision, truth
+from verifier.kernel.enclosures.enclose import enclose, precision
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.arithmetic import arithmetic

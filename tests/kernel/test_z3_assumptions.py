@@ -9,10 +9,11 @@ import pytest
 import z3
 
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.logical.smt import METHODS, Script
 from verifier.kernel.terms import num
 from verifier.language import Eq, Implies, Ne, Sum, cosh, floor, integers, log, reals, sqrt
+from verifier.limits.budget import patience
 
 x, y, z = reals("x y z")
 k, n = integers("k n")
@@ -92,7 +93,8 @@ def test_giving_up_is_no_proof():
 
 CUT_SHORT = """
 from contextlib import suppress
-from verifier.kernel.logical.arithmetic import RuleError, arithmetic, patience
+from verifier.kernel.logical.arithmetic import RuleError, arithmetic
+from verifier.limits.budget import patience
 from verifier.syntax import parse
 
 cube = "(atan(x - 1/3) + atan(1/(x - 1/3)) + 1000*If(x - 1/3 - pi/4 == 0, 1, 0))**3"

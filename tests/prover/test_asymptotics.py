@@ -6,8 +6,8 @@ import mpmath
 import pytest
 
 from verifier.evidence import replay
+from verifier.intervals import enclosure
 from verifier.kernel.certificate import NO_POINT
-from verifier.kernel.enclosures.enclose import enclosure
 from verifier.kernel.terms import OO, make, var
 from verifier.limits.budget import Budget
 from verifier.syntax import read_statement

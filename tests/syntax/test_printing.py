@@ -11,8 +11,8 @@ from latex2mathml.converter import convert
 from verifier.arq import model
 from verifier.errors import InputError
 from verifier.evidence.reading import read
+from verifier.intervals import truth
 from verifier.kernel.certificate import Statement
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import make, num, var
 from verifier.language import Discrete, ForAll, Lambda, Law, Named, Recursion, Sum, Table, e, integers, reals

@@ -8,8 +8,8 @@ import sympy
 
 from verifier.claim import Claim
 from verifier.errors import InputError
+from verifier.intervals import truth
 from verifier.kernel.definedness import defined
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import num, var
 from verifier.syntax import from_sympy, parse, to_sympy, to_text

@@ -12,12 +12,13 @@ from contextlib import suppress
 from typing import Any
 
 from verifier.errors import VerifierError
+from verifier.intervals import truth
 from verifier.kernel.certificate import Statement
-from verifier.kernel.enclosures.enclose import truth
-from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import BINDERS, JOINT, LAW, Term, conjunction, num, subterms
+from verifier.limits.budget import patience
 from verifier.syntax import law_name, parse_law
 
 RESTRICTED = "only as the hypotheses allow"

@@ -7,9 +7,9 @@ from verifier.catalogue.quantifiers import is_nested
 from verifier.evidence.reading import written
 from verifier.evidence.replay import steps_of
 from verifier.evidence.values import with_values
+from verifier.intervals import truth
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.definedness import Events, defined, fails
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import substitute

@@ -8,9 +8,10 @@ from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
 
 from verifier.catalogue.quantifiers import is_nested
 from verifier.evidence.values import with_values
+from verifier.intervals import enclosure, truth
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails, holds
-from verifier.kernel.enclosures.enclose import enclosure, precision, truth
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+
+from verifier.kernel.logical.arithmetic import ALLOWANCE
 
 
 @dataclass(frozen=True)
@@ -28,3 +32,16 @@ class Budget:
     def share(self, fraction: float) -> Budget:
         """That fraction of the time that is left."""
         return self.at_most(self.left * fraction)
+
+
+@contextmanager
+def patience(seconds: float, work: int = 0) -> Iterator[None]:
+    """How long Z3 may work on one step. Z3 can overrun it.
+
+    `work` is in Z3's own count of steps, which is the same on any machine. 0 is no limit.
+    """
+    token = ALLOWANCE.set((seconds, work))
+    try:
+        yield
+    finally:
+        ALLOWANCE.reset(token)

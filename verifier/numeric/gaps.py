@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from verifier.catalogue.quantifiers import is_nested
+from verifier.intervals import truth
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, Term, subterms
 from verifier.limits.budget import Budget

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from flint import arb
 
+from verifier.intervals import enclosure
 from verifier.kernel.certificate import Point
-from verifier.kernel.enclosures.enclose import enclosure
 from verifier.kernel.terms import BINDERS, PI, REAL, Term, make, num
 from verifier.numeric.rationals import as_fraction
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from verifier.catalogue.trends import Trend, trend_of
+from verifier.intervals import truth
 from verifier.kernel.definedness import defined
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.definitions import integer_range

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from verifier.errors import ProofError
-from verifier.kernel.enclosures.enclose import enclose, enclosure
+from verifier.intervals import enclosure
+from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.definitions import unroll, unrolled

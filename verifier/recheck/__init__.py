@@ -12,10 +12,11 @@ from verifier.errors import VerifierError
 from verifier.evidence import replay
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.definedness import holds
-from verifier.kernel.logical.arithmetic import negation_of, patience
+from verifier.kernel.logical.arithmetic import negation_of
 from verifier.kernel.logical.smt import Script
 from verifier.kernel.terms import conjunction, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import patience
 from verifier.limits.settings import Settings
 from verifier.limits.workers import Pool
 from verifier.recheck.entries import Case, confirmed

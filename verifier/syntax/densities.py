@@ -5,8 +5,8 @@ from contextlib import suppress
 from fractions import Fraction
 
 from verifier.errors import InputError
+from verifier.intervals import enclosure, truth
 from verifier.kernel.definedness import defined
-from verifier.kernel.enclosures.enclose import enclosure, truth
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import OO, ZERO, Term, make, num, subterms

@@ -5,9 +5,10 @@ from contextlib import suppress
 from itertools import islice
 
 from verifier.catalogue.quantifiers import QUANTIFIERS, Opened, openings
+from verifier.intervals import truth
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.definedness import defined, fails
-from verifier.kernel.enclosures.enclose import precision, truth
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError, VerifierError
 from verifier.kernel.interval import WHOLE

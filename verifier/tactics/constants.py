@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
+from verifier.intervals import enclosure
+from verifier.kernel.enclosures.enclose import decide, enclose, precision
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.arithmetic import compute

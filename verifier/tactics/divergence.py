@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
+from verifier.intervals import enclosure
+from verifier.kernel.enclosures.enclose import decide, enclose, precision
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.interval import INF, NINF, Interval
 from verifier.kernel.logical.integrals import split_integral

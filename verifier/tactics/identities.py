@@ -10,7 +10,8 @@ from itertools import combinations
 from flint import arb, fmpq, fmpz
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.enclosures.enclose import decide, enclose, enclosure, precision
+from verifier.intervals import enclosure
+from verifier.kernel.enclosures.enclose import decide, enclose, precision
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.calculus import unique_root
 from verifier.kernel.logical.deduction import modus_ponens

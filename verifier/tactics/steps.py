@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from verifier.kernel.enclosures.enclose import decide, enclose
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import arithmetic, patience, restate
+from verifier.kernel.logical.arithmetic import arithmetic, restate
 from verifier.kernel.logical.axioms import axiom
 from verifier.kernel.logical.deduction import (
     assume,
@@ -23,7 +23,7 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BINDERS, REAL, TRUE, Operand, Term, conjunction, make, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.limits.budget import Budget
+from verifier.limits.budget import Budget, patience
 
 Tactic = Callable[[Term, Sequence[Theorem], Budget], Theorem | None]
 Level = tuple[int, int]  # the bits and the effort of an enclosure

@@ -1,9 +1,8 @@
 """The rule that trusts Arb: a formula is true if it evaluates to true on intervals."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from types import MappingProxyType
 
 from flint import ctx
 
@@ -17,8 +16,6 @@ from verifier.kernel.interval import Interval
 from verifier.kernel.terms import RELATIONS, Term
 from verifier.kernel.theorem import Inference, rule
 
-Box = Mapping[Term, Interval]  # a variable that it leaves out may take any value
-ANYWHERE: Box = MappingProxyType({})
 MAX_BITS, MAX_EFFORT = 1 << 16, 1 << 20
 
 SOLVERS.update(root=root, integral=integral, sum=series, pr=probability)
@@ -32,20 +29,6 @@ def precision(bits: int) -> Iterator[None]:
         yield
     finally:
         ctx.prec = before
-
-
-def enclosure(term: Term, box: Box = ANYWHERE, bits: int = 64, effort: int = 64) -> Interval:
-    """Contains the value of a real term at every point of the box."""
-    with precision(bits):
-        result: Interval = Scope(box, effort)(term)
-    return result
-
-
-def truth(formula: Term, box: Box = ANYWHERE, bits: int = 64, effort: int = 64) -> Truth:
-    """True or False if the formula has that value at every point of the box; None if that is not shown."""
-    with precision(bits):
-        result: Truth = Scope(box, effort)(formula)
-    return result
 
 
 def assuming(hypothesis: Term, effort: int) -> Scope | None:
@@ -83,6 +66,7 @@ def enclose(goal: Term, bits: int = 64, effort: int = 64) -> Inference:
     """
     if not (2 <= bits <= MAX_BITS and 0 <= effort <= MAX_EFFORT):
         raise RuleError(f"enclose: it takes 2 to {MAX_BITS} bits, and an effort of 0 to {MAX_EFFORT}")
-    if not (decide(goal, bits, effort) or truth(goal, ANYWHERE, bits, effort)):  # H itself may be false
-        raise RuleError(f"enclose: {goal!r} is not shown at {bits} bits")
+    with precision(bits):
+        if not (decide(goal, bits, effort) or Scope({}, effort)(goal)):  # H itself may be false
+            raise RuleError(f"enclose: {goal!r} is not shown at {bits} bits")
     return Inference(goal, trusts=("arb",))

@@ -1,7 +1,5 @@
 """Rules of algebra: exact normal forms, identities of rational functions, and Z3 on polynomials."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 from threading import local
 from typing import Any
@@ -14,7 +12,8 @@ from verifier.kernel.logical.smt import Script
 from verifier.kernel.terms import TRUE, Term, conjunction, make
 from verifier.kernel.theorem import Inference, Theorem, rule
 
-_limits: ContextVar[tuple[float, int]] = ContextVar("limits", default=(30.0, 0))
+# The seconds and the work that Z3 may spend on one step. They are no part of the proof.
+ALLOWANCE: ContextVar[tuple[float, int]] = ContextVar("allowance", default=(30.0, 0))
 _thread = local()  # a Z3 context may serve one thread only
 
 
@@ -24,19 +23,6 @@ class Countermodel(RuleError):
     def __init__(self, script: Script, solver: Any) -> None:
         super().__init__("arithmetic: the goal does not follow from the premises by polynomial arithmetic")
         self.script, self.solver = script, solver
-
-
-@contextmanager
-def patience(seconds: float, work: int = 0) -> Iterator[None]:
-    """How long Z3 may work on one step. It is no part of the proof, and Z3 can overrun it.
-
-    `work` is in Z3's own count of steps, which is the same on any machine. 0 is no limit.
-    """
-    token = _limits.set((seconds, work))
-    try:
-        yield
-    finally:
-        _limits.reset(token)
 
 
 @rule
@@ -77,7 +63,7 @@ def arithmetic(goal: Term, premises: tuple[Theorem, ...] = (), method: str = "li
     script = Script(negation_of(goal, premises), method)
     context = _thread.z3 = getattr(_thread, "z3", None) or z3.Context()
     solver = _nonlinear_solver(context) if method == "real" else z3.SimpleSolver(context)
-    seconds, work = _limits.get()
+    seconds, work = ALLOWANCE.get()
     solver.set(timeout=max(1, int(seconds * 1000)), rlimit=work)
     try:
         solver.from_string(script.text)

@@ -7,10 +7,10 @@ from typing import Any
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import defined, fails
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import Countermodel, arithmetic, patience
+from verifier.kernel.logical.arithmetic import Countermodel, arithmetic
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.terms import ZERO, Term, num
-from verifier.limits.budget import Budget
+from verifier.limits.budget import Budget, patience
 from verifier.numeric.countermodels import assignments
 from verifier.numeric.solving import real_roots
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
+from verifier.intervals import truth
 from verifier.kernel.approach import eventually
-from verifier.kernel.enclosures.enclose import truth
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.calculus import derivative

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import takewhile
 
-from verifier.kernel.enclosures.enclose import truth
+from verifier.intervals import truth
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.enclosures.subdivision import Case, Step, is_period, take
 from verifier.kernel.enclosures.taylor import EFFORT, Box

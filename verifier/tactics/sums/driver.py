@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from verifier.kernel.enclosures.enclose import enclose, truth
+from verifier.intervals import truth
+from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.logical.definitions import MAX_UNROLLED
 from verifier.kernel.terms import Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from verifier.kernel.enclosures.enclose import truth
+from verifier.intervals import truth
 from verifier.kernel.interval import WHOLE, Interval
 from verifier.kernel.logical.arithmetic import compute, restate
 from verifier.kernel.logical.deduction import assume

@@ -6,7 +6,8 @@ from functools import lru_cache
 from itertools import combinations, permutations, product
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.enclosures.enclose import enclose, enclosure, precision
+from verifier.intervals import enclosure
+from verifier.kernel.enclosures.enclose import enclose, precision
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import BINDERS, ONE, PI, REAL, Term
 from verifier.kernel.theorem import Theorem

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
-from verifier.kernel.logical.arithmetic import arithmetic, patience
+from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.logical.axioms import AXIOMS
 from verifier.kernel.logical.deduction import congruence
 from verifier.kernel.terms import ONE, PI, Term
@@ -30,6 +30,7 @@ from verifier.language import (
     tan,
     tanh,
 )
+from verifier.limits.budget import patience
 from verifier.tactics.relations import ordered_alike
 from verifier.tactics.steps import at, fact
 from verifier.tactics.symbolic.special_lemmas import DERIVATIONS, Derivation

@@ -12,10 +12,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import Countermodel, arithmetic, patience
+from verifier.kernel.logical.arithmetic import Countermodel, arithmetic
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
+from verifier.limits.budget import patience
 from verifier.numeric.countermodels import assignments
 from verifier.tactics.steps import open_subterms
 
