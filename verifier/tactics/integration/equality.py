@@ -45,6 +45,7 @@ def equal(left: Term, right: Term, scope: Scope) -> Theorem | None:
             _branch,
             _high_power,
             _squared_root,
+            _bessel,
             _twin,
             expand,
             _squared_cosine,
@@ -119,6 +120,14 @@ def _squared_root(term: Term, scope: Scope) -> Theorem | None:
         if (plain := without_squares(argument)) is not argument and (same := equal(argument, plain, scope)):
             return rewritten(atom, same)
     return None
+
+
+def _bessel(term: Term, scope: Scope) -> Theorem | None:
+    """The two names of one function."""
+    named = next((part for part in open_subterms(term) if part.op == "besseli0"), None)
+    return named and follows(
+        eq(named, make("besseli", 0, *named.args)), fact("besseli-zero", x=named.args[0])
+    )
 
 
 def _log(term: Term, scope: Scope) -> Theorem | None:

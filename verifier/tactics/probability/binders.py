@@ -26,8 +26,8 @@ from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import Inside, scaled, totals_in
 from verifier.tactics.probability.exchange import exchanged
 from verifier.tactics.probability.means import mean_of, means_in, roughly
-from verifier.tactics.probability.outcomes import Evaluator, itself, rewritten_by
-from verifier.tactics.probability.ranges import is_finite_total, termwise
+from verifier.tactics.probability.outcomes import Evaluator, itself
+from verifier.tactics.probability.ranges import is_finite_total, rewritten_by, termwise
 from verifier.tactics.steps import as_stated, eq, follows, open_subterms, replace, supposing, walk
 from verifier.tactics.symbolic.proof_state import Scope
 

@@ -20,7 +20,6 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.integration.shapes import raised, times
-from verifier.tactics.probability.outcomes import Outcomes
 from verifier.tactics.rational import coefficients, collected, factorise, product_of, tidy
 from verifier.tactics.relations import PIECEWISE, branches, low_and_high, negated, ordered_alike
 from verifier.tactics.steps import (
@@ -83,9 +82,8 @@ def _less(low: Term, high: Term, strict: bool) -> Term:
 class Solver:
     """Each solution is equivalent to its condition on the support, by `lemmas` and linear arithmetic."""
 
-    def __init__(self, outcomes: Outcomes) -> None:
-        (self.x,) = outcomes.draws
-        self.outer, self.scope = outcomes.outer, outcomes.scope
+    def __init__(self, x: Term, outer: Scope, scope: Scope) -> None:
+        self.x, self.outer, self.scope = x, outer, scope  # only the second scope speaks of the variable
         self.lemmas: list[Theorem] = []
 
     def holds(self, formula: Term) -> bool:
@@ -152,10 +150,25 @@ class Solver:
             len(atoms) > 1 and any(atom.op in PIECEWISE for atom in atoms)
         ):
             return self._by_branches(relation)
+        if [atom.op for atom in atoms] in (["exp", "exp"], ["log", "log"]):
+            return self._merged(gap, *atoms, strict=strict)
         if (factored := factorise(gap)) is None:
             raise Unsolved
         self._equate(gap, factored.term)
         return self._product(gap, [(num(factored.constant), 1), *factored.powers], strict)
+
+    def _merged(self, gap: Term, first: Term, second: Term, strict: bool) -> Term:
+        """Two exponentials or two logs, as one of a quotient."""
+        terms = collected(gap, lambda atom: self.x in atom.free)
+        a, b, rest = (terms.pop(monomial, ZERO) for monomial in (((first, 1),), ((second, 1),), ()))
+        (u,), (v,) = first.args, second.args
+        if terms or (rest if first.op == "exp" else normal(a + b)) is not ZERO:
+            raise Unsolved
+        merged = a * log(u / v) + rest if first.op == "log" else a * exp(normal(u - v)) + b
+        self._keep(equal(gap, merged if first.op == "log" else second * merged, self.scope))
+        if first.op == "exp":
+            self._scale(second, merged)
+        return self.solve(_less(merged, ZERO, strict))
 
     def _atoms(self, term: Term) -> list[Term]:
         monomials = collected(term, lambda atom: self.x in atom.free)

@@ -1,11 +1,9 @@
 """An integral or a series of weighted means, whose body lies between 0 and 1, as the mean of one."""
 
 from verifier.kernel.expectation import expectation, parts
-from verifier.kernel.logical.deduction import generalise
 from verifier.kernel.logical.expectations import compare_expectations, expectation_of_total
 from verifier.kernel.logical.integrals import dominated, scale_total
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import ONE, ZERO, Term, conjunction, in_range, make, measurable, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration
@@ -13,11 +11,10 @@ from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import Inside
 from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.means import converges, means_in
-from verifier.tactics.probability.outcomes import Outcomes, Step, itself
+from verifier.tactics.probability.outcomes import Outcomes, Step, everywhere, itself
 from verifier.tactics.rational import coefficients
 from verifier.tactics.steps import (
     at,
-    conjuncts,
     each,
     eq,
     follows,
@@ -25,7 +22,6 @@ from verifier.tactics.steps import (
     implies,
     parts_of,
     replace,
-    supposing,
 )
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -37,14 +33,6 @@ def _weighted(weight: Term, factor: Term, *signs: Theorem) -> Theorem:
     law = identity(implies(_SIGNS, (0 <= _W * _F) & (_W * _F <= _W)))
     law = at(law, w=weight, f=factor)
     return follows(law.conclusion.args[1], law, *signs)
-
-
-def everywhere(rule: Theorem, inside: Inside, *facts: Theorem) -> list[Theorem]:
-    """A rule, with those of its premises that speak of the whole range, which follow from the facts."""
-    premises = [part for part in conjuncts(rule.conclusion.args[0]) if part.op == "forall"]
-    where = in_range(inside.total, inside.x)
-    facts = tuple(supposing(where, fact) for fact in facts)
-    return [rule, *(generalise(inside.x, follows(body_at(goal, inside.x), *facts)) for goal in premises)]
 
 
 def exchanged(total: Term, scope: Scope) -> Value | None:

@@ -14,8 +14,8 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.linearity import summands_of
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, rewritten_by, used
-from verifier.tactics.probability.ranges import inductively, is_finite_total
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, used
+from verifier.tactics.probability.ranges import inductively, is_finite_total, rewritten_by
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import (
     as_stated,

@@ -2,14 +2,15 @@
 
 from verifier.kernel.errors import RuleError
 from verifier.kernel.expectation import event_of
-from verifier.kernel.logical.deduction import assume, congruence, generalise, instance
+from verifier.kernel.logical.deduction import assume, congruence, generalise, instance, instantiate
 from verifier.kernel.logical.definitions import integer_range, unfold
 from verifier.kernel.logical.expectations import draw_member, expectation_of_total, independent_product
-from verifier.kernel.logical.extrema import completeness, extreme_value
+from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
     EXTREMA,
     ONE,
+    REAL,
     ZERO,
     Term,
     conjunction,
@@ -19,12 +20,16 @@ from verifier.kernel.terms import (
 )
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, rewritten_by
+from verifier.tactics.probability.events import Solver, Undecided, Unsolved
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred
 from verifier.tactics.probability.ranges import (
+    exp_of_sum,
     index_for,
     inductively,
     is_finite_total,
     member_scope,
+    reached,
+    rewritten_by,
     termwise,
     without_constant_totals,
 )
@@ -78,6 +83,8 @@ def by_member(outcomes: Outcomes, again: Evaluator) -> Value | None:
 
 def by_terms(outcomes: Outcomes, again: Evaluator) -> Value | None:
     """The mean of a finite sum, or of a product of independent factors, from those of its terms."""
+    if product := exp_of_sum(outcomes.body, outcomes.outer):
+        return outcomes.alike(again(outcomes.mean(product.conclusion.args[1]), outcomes.outer), product)
     if not is_finite_total(outcomes.body):
         return None
     scope, is_sum = outcomes.outer, outcomes.body.op == "sum"
@@ -106,7 +113,7 @@ def by_terms(outcomes: Outcomes, again: Evaluator) -> Value | None:
 
 def by_quantifier(outcomes: Outcomes, again: Evaluator) -> Value | None:
     """The probability that something holds of all the members in a range, or of some."""
-    if (event := event_of(outcomes.term)) is None:
+    if (event := event_of(outcomes.term)) is None or any(x.sort == REAL for x in outcomes.draws):
         return None
     truth = True
     while event.op == "not":
@@ -119,6 +126,28 @@ def by_quantifier(outcomes: Outcomes, again: Evaluator) -> Value | None:
         return None
     constant, weight = (ZERO, ONE) if truth is same else (ONE, -ONE)
     return outcomes.linear(constant, [(weight, value)], _counts(product), *facts)
+
+
+def by_extremum(outcomes: Outcomes, again: Evaluator) -> Value | None:
+    """Solves an event for the largest or the least of the members."""
+    event, scope = event_of(outcomes.term), outcomes.outer
+    extremum = next(
+        (p for p in open_subterms(outcomes.body) if p.op in EXTREMA and outcomes.is_random(p)), None
+    )
+    z = fresh(var("z"), [outcomes.body, *scope.formulas])
+    if event is None or extremum is None or outcomes.is_random(general := replace(event, {extremum: z})):
+        return None
+    signs = [z > 0] if (extremum > 0) in outcomes.scope.formulas else []
+    solver = Solver(z, scope, scope.given(*signs))
+    try:
+        solved = solver.solve(general)
+    except (Undecided, Unsolved):
+        return None
+    same = follows(make("iff", general, solved), *solver.lemmas, *map(assume, signs))
+    same = instantiate(same, ((z, extremum),))
+    if (solved := same.conclusion.args[1]) is event:
+        return None
+    return outcomes.alike(again(outcomes.about(make("ite", solved, 1, 0)).term, scope), same)
 
 
 def _for_all(product: Term, last: Term) -> Term:
@@ -161,21 +190,17 @@ def _as_universal(event: Term, scope: Scope) -> tuple[Term, Term, Term, Term, bo
 
 def _attained(extremum: Term, k: Term, bound: Term, universal: Term, scope: Scope) -> list[Theorem] | None:
     """A bound on the extremum of finitely many terms is one on each of them."""
-    low, high = extremum.args[2:]
-    if (inhabited := scope.deduce(low <= high)) is None:
+    if (attained := reached(extremum, scope)) is None:
         return None
-    nowhere = make("forall", k, ~in_range(extremum, k))
-    reached = extreme_value(extremum)
-    reached = follows(reached.conclusion.args[1], reached, inhabited, instance(nowhere, low))
     complete = completeness(extremum)
     least = complete.conclusion.args[1].args[1]
     each = instance(least, extremum)
     bounds = each.conclusion.args[1].args[1]
-    facts = [reached, complete, each, instance(bounds, k)]
+    facts = [attained, complete, each, instance(bounds, k)]
     forwards = generalise(k, follows(body_at(universal, k), assume(bound), *facts))
-    missed = make("forall", k, ~body_at(reached.conclusion.args[-1], k))
+    missed = make("forall", k, ~body_at(attained.conclusion.args[-1], k))
     never = generalise(k, follows(missed.args[1], assume(universal), instance(universal, k), assume(~bound)))
-    backwards = follows(bound, supposing(~bound, never), reached)
+    backwards = follows(bound, supposing(~bound, never), attained)
     return [supposing(bound, forwards), supposing(universal, backwards)]
 
 

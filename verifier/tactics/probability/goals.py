@@ -12,9 +12,9 @@ from verifier.tactics.integration.inferences import shown, totals_in
 from verifier.tactics.probability.binders import binders_in, evaluated, of_total, on_the_way
 from verifier.tactics.probability.expansions import gammas_as_sums
 from verifier.tactics.probability.iteration import Iteration, plainly_converges
-from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, roughly
-from verifier.tactics.probability.outcomes import Outcomes, Step, itself, rewritten_by, total_of
-from verifier.tactics.probability.ranges import is_finite_total, termwise
+from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, otherwise, roughly
+from verifier.tactics.probability.outcomes import Outcomes, Step, itself, total_of
+from verifier.tactics.probability.ranges import is_finite_total, rewritten_by, termwise
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import follows, open_subterms, rewritten
 from verifier.tactics.symbolic.labels import labelled
@@ -39,8 +39,8 @@ def by_averaging(goal: Term, scope: Scope) -> Theorem | None:
         return _using([unfold(part) for part in released], goal, scope)
     if goal.op == "eq" and (theorem := _by_same_function(goal, scope)):
         return theorem
-    first = roughly if totals_in(goal) else in_sums if _has_sum(goal) else mean_of
-    for evaluate in dict.fromkeys([first, mean_of]):
+    firsts = [roughly, otherwise] if totals_in(goal) else [in_sums] if _has_sum(goal) else []
+    for evaluate in [*firsts, mean_of]:
         values = filter(None, (evaluate(mean, scope) for mean in means_in(goal)))
         if theorem := _using([value.equation for value in values], goal, scope):
             return theorem

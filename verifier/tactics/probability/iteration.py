@@ -4,7 +4,7 @@ from verifier.kernel.distributions import resolved
 from verifier.kernel.expectation import expectation, posed
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.expectations import iterated_expectation
-from verifier.kernel.terms import ONE, TRUE, ZERO, Term, measurable, var
+from verifier.kernel.terms import BINDERS, ONE, REAL, TRUE, ZERO, Term, measurable, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, size
 from verifier.tactics.integration import Value
@@ -112,7 +112,7 @@ def _size(mean: Term, value: Value, scope: Scope) -> Value | None:
     return converges and itself(converges, mean)
 
 
-def averaged_first(outcomes: Outcomes, inner: Evaluator) -> list[tuple[Iteration, Value]]:
+def averaged_first(outcomes: Outcomes, inner: Evaluator, contrary: bool) -> list[tuple[Iteration, Value]]:
     """The ways to begin, the simplest first. One that leaves no cases and no integral ends the search."""
 
     def rank(x: Term) -> tuple[int, int]:
@@ -121,22 +121,27 @@ def averaged_first(outcomes: Outcomes, inner: Evaluator) -> list[tuple[Iteration
         return _FIRST.index(law.data) if law.data in _FIRST else len(_FIRST), uses
 
     found = []
-    for x in sorted(outcomes.draws, key=rank):
+    families = any(x.sort != REAL for x in outcomes.draws)
+    bound = {x for part in open_subterms(outcomes.body) if part.op in BINDERS for x in part.free}
+    for x in sorted(
+        (x for x in outcomes.draws if x.sort != REAL or x not in bound or not families), key=rank
+    ):
         iteration = Iteration(outcomes, (x,))
         if inside := inner(iteration.outside.body, iteration.outside.scope):
             found.append((iteration, inside))
-            if not _awkwardness(inside.term):
+            if not contrary and not _awkwardness(inside.term):
                 break
-    return sorted(found, key=lambda pair: (_awkwardness(pair[1].term), size(pair[1].term)))
+    found.sort(key=lambda pair: (_awkwardness(pair[1].term), size(pair[1].term)))
+    return found[1:] if contrary else found
 
 
 def _awkwardness(term: Term) -> int:
     return 100 * (not is_explicit(term)) + sum(part.op == "ite" for part in open_subterms(term))
 
 
-def by_iteration(outcomes: Outcomes, inner: Evaluator, again: Evaluator) -> Value | None:
+def by_iteration(outcomes: Outcomes, inner: Evaluator, again: Evaluator, contrary: bool) -> Value | None:
     converges = plainly_converges(outcomes)
-    for iteration, inside in averaged_first(outcomes, inner):
+    for iteration, inside in averaged_first(outcomes, inner, contrary):
         if converges:  # so the mean over the rest does too, with a closed form or none
             iteration.remaining(inside, converges)
         if (outside := again(expectation(inside.term, iteration.rest), outcomes.outer)) is None:

@@ -19,12 +19,14 @@ from verifier.tactics.probability.bounds import by_bound
 from verifier.tactics.probability.closure import by_named_sum, by_standard_form
 from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.expansions import by_expanding
-from verifier.tactics.probability.families import by_member, by_quantifier, by_terms
+from verifier.tactics.probability.families import by_extremum, by_member, by_quantifier, by_terms
 from verifier.tactics.probability.iteration import by_independence, by_iteration
 from verifier.tactics.probability.linearity import by_summands
 from verifier.tactics.probability.masses import by_masses
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, rewritten_by, stated, used
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, stated, used
 from verifier.tactics.probability.pieces import by_pieces, has_branches
+from verifier.tactics.probability.ranges import rewritten_by
+from verifier.tactics.probability.tails import by_tail
 from verifier.tactics.probability.totals import by_density
 from verifier.tactics.rational import tidy
 from verifier.tactics.steps import as_stated, eq, open_subterms, transitive
@@ -42,6 +44,7 @@ class Averager:
 
     total: Evaluator
     expands: bool = False  # into finite sums
+    contrary: bool = False  # it begins with the variable that would come last
 
     def __call__(self, term: Term, scope: Scope) -> Value | None:
         search = scope.search
@@ -88,12 +91,18 @@ class Averager:
         ):
             return value
         if any(x.sort == SEQUENCE for x in draws):
-            ways = (by_member, by_named_sum, by_terms, by_quantifier, by_independence)
+            ways = (by_member, by_named_sum, by_terms, by_quantifier, by_extremum, by_independence)
         else:
             ways = (by_independence, by_named_sum) if len(draws) > 1 else ()
         if value := next(filter(None, (way(outcomes, self) for way in ways)), None):
             return value
-        return by_iteration(outcomes, mean_of, self) if len(draws) > 1 else self._over_one(outcomes)
+        if ways and event is None and (value := by_tail(outcomes, mean_of, self.total)):
+            return value
+        return (
+            by_iteration(outcomes, mean_of, self, self.contrary)
+            if len(draws) > 1
+            else self._over_one(outcomes)
+        )
 
     def _simpler(self, outcomes: Outcomes) -> Theorem:
         """The body with its definitions opened, or else with the means and integrals in it evaluated."""
@@ -152,6 +161,7 @@ def _thoroughly(total: Term, scope: Scope) -> Value | None:
 
 _THOROUGH = Averager(_thoroughly)
 in_sums = Averager(_thoroughly, expands=True)  # for a goal with a finite sum
+otherwise = Averager(_plainly, contrary=True)
 roughly = Averager(_plainly)  # for a goal with an integral of its own, which may have no closed form
 
 

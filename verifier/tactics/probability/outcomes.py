@@ -7,29 +7,43 @@ from enum import StrEnum
 from functools import reduce
 from typing import NamedTuple
 
-from verifier.kernel.distributions import possible, resolved
+from verifier.kernel.distributions import possible, resolved, valid
 from verifier.kernel.expectation import Draws, event_of, expectation, parts, posed
+from verifier.kernel.formulas import when
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import conjoin, generalise, modus_ponens
-from verifier.kernel.logical.expectations import dominated_expectation, linear_expectation
+from verifier.kernel.logical.expectations import dominated_expectation, linear_expectation, member
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, subterms
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import (
+    EXTREMA,
+    INTEGER,
+    ONE,
+    REAL,
+    SEQUENCE,
+    TRUE,
+    ZERO,
+    Term,
+    in_range,
+    make,
+    subterms,
+    var,
+)
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
-from verifier.tactics.integration.inferences import shown
+from verifier.tactics.integration.inferences import Inside, shown
 from verifier.tactics.integration.shapes import times
+from verifier.tactics.probability.ranges import positive
 from verifier.tactics.steps import (
     as_stated,
     conjuncts,
+    cut,
     deduced,
     each,
     eq,
     follows,
     parts_of,
-    replace,
-    rewritten,
     supposing,
-    transitive,
 )
 from verifier.tactics.symbolic.labels import labelled, text
 from verifier.tactics.symbolic.proof_state import Scope
@@ -46,6 +60,7 @@ class Step(StrEnum):
     SOLVE = "Solve the event for {x}, and use its law"
     AVERAGE = "Average over {x}"
     SUM = "{quantity} has the law {law}"
+    TAIL = "Integrate the tail of {quantity}"
     EXCHANGE = "Exchange the mean with the integral or sum"
     SAME = "The two sides average the same function"
 
@@ -63,6 +78,7 @@ class Outcomes(NamedTuple):
     outer: Scope
     scope: Scope
     sure: tuple[Term, ...]  # probabilities that are known to be 1
+    signs: tuple[Theorem, ...]  # of the sums and extrema in the body, which `scope` assumes
 
     @staticmethod
     def of(term: Term, outer: Scope) -> Outcomes:
@@ -74,7 +90,11 @@ class Outcomes(NamedTuple):
         plain = [
             f for f in outer.formulas if all(part.op != "expect" for part in subterms(f))
         ]  # to have samples
-        return Outcomes(term, body, draws, outer, outer.only([*plain, *supports, *events]), sure)
+        members = outer.given(*(_members(x, law) for x, law in draws.items() if x.sort == SEQUENCE))
+        totals = [t for t in subterms(body) if t.op in ("sum", *EXTREMA) and t.free <= body.free]
+        signs = tuple(filter(None, (positive(total, members) for total in totals)))
+        scope = outer.only([*plain, *supports, *events, *(sign.conclusion for sign in signs)])
+        return Outcomes(term, body, draws, outer, scope, sure, signs)
 
     def given(self, *formulas: Term) -> Outcomes:
         """In one case of what is not random."""
@@ -113,9 +133,9 @@ class Outcomes(NamedTuple):
             return inner and supposing(goal.args[0], inner)
         if normal(goal) is TRUE:
             return compute(goal)
-        if pointwise:
-            return deduced(goal, pointwise, "linear", self.outer.search.budget.left)
-        return shown(goal, self.scope)
+        seconds = self.outer.search.budget.left
+        theorem = deduced(goal, pointwise, "linear", seconds) if pointwise else shown(goal, self.scope)
+        return theorem and cut(theorem, self.signs)
 
     def linear(
         self, constant: Term, summands: Summands, *pointwise: Theorem, sure: Sequence[Theorem] = ()
@@ -141,6 +161,12 @@ class Outcomes(NamedTuple):
         """That it converges, given that a mean with a larger body does."""
         rule = dominated_expectation(self.term, bound.conclusion.args[0], self.sure)
         return self.applied(rule, [bound], pointwise)
+
+
+def _members(x: Term, family: Term) -> Term:
+    """What the rules grant of every member of a random sequence."""
+    law = member(family, i := fresh(var("i", INTEGER), [x, family]))
+    return TRUE if possible(law, x(i)) is TRUE else make("forall", i, when(valid(law), possible(law, x(i))))
 
 
 def _is_sure(formula: Term) -> bool:
@@ -180,11 +206,9 @@ def total_of(terms: Iterable[Term]) -> Term:
     return reduce(Term.__add__, [term for term in terms if term is not ZERO] or [ZERO])
 
 
-def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:
-    """That the term equals itself with the right side of each equation for its left, one after another."""
-    chain = compute(eq(term, term))
-    for equation in equations:
-        current = chain.conclusion.args[1]
-        if replace(current, dict([equation.conclusion.args])) is not current:
-            chain = transitive(chain, rewritten(current, equation))
-    return chain
+def everywhere(rule: Theorem, inside: Inside, *facts: Theorem) -> list[Theorem]:
+    """A rule, with those of its premises that speak of the whole range, which follow from the facts."""
+    premises = [part for part in conjuncts(rule.conclusion.args[0]) if part.op == "forall"]
+    where = in_range(inside.total, inside.x)
+    facts = tuple(supposing(where, fact) for fact in facts)
+    return [rule, *(generalise(inside.x, follows(body_at(goal, inside.x), *facts)) for goal in premises)]

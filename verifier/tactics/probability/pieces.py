@@ -16,14 +16,8 @@ from verifier.tactics.integration import Value
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.events import Solver, Undecided, Unsolved, plainly
 from verifier.tactics.probability.linearity import summands_of
-from verifier.tactics.probability.outcomes import (
-    Evaluator,
-    Outcomes,
-    Step,
-    inferred,
-    rewritten_by,
-    used,
-)
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, used
+from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.relations import PIECEWISE, branches, negated
 from verifier.tactics.steps import (
     at,
@@ -79,8 +73,8 @@ def _at_boundary(condition: Term, yes: Term, no: Term, scope: Scope) -> Theorem 
 
 class _Pieces:
     def __init__(self, outcomes: Outcomes) -> None:
-        self.outcomes, self.solver = outcomes, Solver(outcomes)
         ((self.x, law),) = outcomes.draws.items()
+        self.outcomes, self.solver = outcomes, Solver(self.x, outcomes.outer, outcomes.scope)
         self.record = record = DISTRIBUTIONS[resolved(law).data]
         self.discrete, self.support = record.discrete, record.support(*resolved(law).args)
         self.solutions: dict[Term, Term] = {}  # of the first branch's condition, for each part with branches

@@ -1,15 +1,25 @@
 """Sums and products with any number of terms, by induction on the upper limit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from verifier.kernel.logical.deduction import assume, congruence, induction, induction_premise
+from verifier.kernel.functions.elementary import exp
+from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import (
+    assume,
+    congruence,
+    generalise,
+    induction,
+    induction_premise,
+    instance,
+)
 from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.extrema import extreme_value
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import INTEGER, Term, make, var
+from verifier.kernel.terms import EXTREMA, INTEGER, ZERO, Term, in_range, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration.shapes import raised, times
-from verifier.tactics.probability.outcomes import rewritten_by
+from verifier.tactics.rational import coefficients
 from verifier.tactics.steps import (
     cut,
     eq,
@@ -17,11 +27,23 @@ from verifier.tactics.steps import (
     follows,
     implies,
     open_subterms,
+    replace,
     rewritten,
     specialised,
     supposing,
+    transitive,
 )
 from verifier.tactics.symbolic.proof_state import Scope
+
+
+def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:
+    """That the term equals itself with the right side of each equation for its left, one after another."""
+    chain = compute(eq(term, term))
+    for equation in equations:
+        current = chain.conclusion.args[1]
+        if replace(current, dict([equation.conclusion.args])) is not current:
+            chain = transitive(chain, rewritten(current, equation))
+    return chain
 
 
 def index_for(*terms: Term) -> Term:
@@ -74,9 +96,66 @@ def member_scope(total: Term, k: Term, scope: Scope) -> tuple[Scope, list[Theore
     universals = [f for f in scope.formulas if f.op == "forall" and f.args[0].integer]
     facts = []
     for theorem in (specialised(assume(formula), k) for formula in universals):
-        if theorem.conclusion.op == "implies" and (within := inside.see(theorem.conclusion.args[0])):
-            facts.append(follows(theorem.conclusion.args[1], theorem, within))
+        if theorem.conclusion.op != "implies":
+            facts.append(theorem)
+        elif within := inside.given(*(fact.conclusion for fact in facts)).see(theorem.conclusion.args[0]):
+            facts.append(follows(theorem.conclusion.args[1], theorem, cut(within, facts)))
     return inside.without(*universals).given(*(theorem.conclusion for theorem in facts)), facts
+
+
+def reached(extremum: Term, scope: Scope) -> Theorem | None:
+    """Over finitely many integers, an extremum exists and is one of the terms."""
+    k, _, low, high = extremum.args
+    if not k.integer or "oo" in low.op + high.op or (inhabited := scope.deduce(low <= high)) is None:
+        return None
+    k, rule = index_for(extremum), extreme_value(extremum)
+    return follows(
+        rule.conclusion.args[1], rule, inhabited, instance(make("forall", k, ~in_range(extremum, k)), low)
+    )
+
+
+def positive(total: Term, scope: Scope) -> Theorem | None:
+    """A finite sum or an extremum, of at least one term, is positive if each term is."""
+    low, high = total.args[2:]
+    if total.op not in ("sum", *EXTREMA) or not total.args[0].integer or "oo" in low.op + high.op:
+        return None
+    k = index_for(total, *scope.formulas)
+    inside, facts = member_scope(total, k, scope)
+    if (inhabited := scope.deduce(low <= high)) is None or (
+        each := inside.deduce(body_at(total, k) > 0)
+    ) is None:
+        return None
+    each = supposing(in_range(total, k), cut(each, facts))
+    if total.op == "sum":
+        part, claim = up_to(total, k), implies(k <= high, up_to(total, k) > 0)
+        always = inductively(claim, k, low, high, each, unfold(part), unfold(up_to(total, k - 1)))
+        return follows(total > 0, always, inhabited)
+    if (attained := reached(total, scope)) is None:
+        return None
+    missed = follows(~body_at(attained.conclusion.args[-1], k), each, assume(total <= 0))
+    return follows(total > 0, supposing(total <= 0, generalise(k, missed)), attained)
+
+
+def exp_of_sum(term: Term, scope: Scope) -> Theorem | None:
+    """The exponential of a multiple of a finite sum is a product."""
+    total = next((part for part in open_subterms(term) if part.op == "sum" and is_finite_total(part)), None)
+    if term.op != "exp" or total is None or coefficients(term.args[0], normal(total)).keys() != {1}:
+        return None
+    c, n, (low, high) = coefficients(term.args[0], normal(total))[1], index_for(term), total.args[2:]
+    part, last = up_to(total, n), c * body_at(total, n)
+    product = make("product", n, exp(last), low, n)
+    claim, earlier = eq(exp(c * part), product), up_to(total, n - 1)
+    hole = fresh(var("hole"), [term, n])
+    facts = [congruence(exp(c * hole), hole, part, value) for value in (ZERO, earlier + body_at(total, n))]
+    facts += [
+        congruence(hole * exp(last), hole, *substitute(claim, {n: n - 1}).args),
+        unfold(part),
+        unfold(product),
+    ]
+    facts += [fact("exp-zero"), fact("exp-sum", x=c * earlier, y=last)]
+    if (long_enough := scope.deduce(high >= low - 1)) is None:
+        return None
+    return follows(eq(term, up_to(product, high)), inductively(claim, n, low - 1, high, *facts), long_enough)
 
 
 def termwise(total: Term, scope: Scope, rewrite: Callable[[Term, Scope], Theorem | None]) -> Theorem | None:

@@ -29,7 +29,7 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
     inner = make(total.op, total.args[0], body * total.args[1].args[1], *limits_of(where, x, total))
 
     def on_window(found: Value | None) -> Value | None:
-        return found if inner is total or found is None else _windowed(total, found, scope)
+        return found if inner is total or found is None else windowed(total, found, scope)
 
     value = on_window(evaluate(inner, scope))
     converges = scope.known(posed(outcomes.term)) or (
@@ -47,7 +47,7 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
         sign = sign_of(body, outcomes.scope.given(where))
         if sign and (same := scaled(size, sign, value, scope)):
             converges = same.posed
-        elif (converges := integration.converges(size, scope)) is None:
+        elif (converges := scope.prove(posed(size))) is None:
             return None
     return Step.AVERAGE.of(inferred(outcomes.term, value.term, rule, converges, *value), x=x)
 
@@ -69,7 +69,7 @@ def _inner_converges(inner: Term, total: Term, whole: Theorem | None, scope: Sco
     return integration.converges(inner, scope)
 
 
-def _windowed(total: Term, inner: Value, scope: Scope) -> Value | None:
+def windowed(total: Term, inner: Value, scope: Scope) -> Value | None:
     """An integral whose body is 0 outside the range of another."""
     low, high = inner.total.args[2:]
 
