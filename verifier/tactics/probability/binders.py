@@ -54,7 +54,10 @@ def evaluated(term: Term, scope: Scope, evaluate: Evaluator = mean_of) -> Theore
     """That the term equals itself with values for the means in it."""
     equations = [value.equation for mean in means_in(term) if (value := evaluate(mean, scope))]
     equations += [
-        e for total in binders_in(term) if is_finite_total(total) and (e := termwise(total, scope, evaluated))
+        e
+        for total in binders_in(term)
+        if is_finite_total(total)
+        and (e := termwise(total, scope, lambda each, k, inside: evaluated(each, inside)))
     ]
     return rewritten_by(term, equations) if equations else None
 

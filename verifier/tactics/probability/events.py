@@ -141,10 +141,10 @@ class Solver:
         return _joined(op, solved)
 
     def _compared(self, relation: Term, gap: Term, strict: bool) -> Term:
-        if self.holds(relation):
-            return TRUE
-        if self.holds(negated(relation)):
-            return FALSE
+        for formula, truth in ((relation, TRUE), (negated(relation), FALSE)):
+            if not self.scope.refutes(formula) and (throughout := self.scope.deduce(formula)):
+                self.lemmas.append(throughout)
+                return truth
         atoms = self._atoms(gap)
         if any(part.op == "ite" and self.x in part.free for part in open_subterms(gap)) or (
             len(atoms) > 1 and any(atom.op in PIECEWISE for atom in atoms)

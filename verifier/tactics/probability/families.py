@@ -95,7 +95,7 @@ def by_terms(outcomes: Outcomes, again: Evaluator) -> Value | None:
     conclusion = rule.conclusion.args[1] if rule.conclusion.op == "implies" else rule.conclusion
     total, known = conjuncts(conclusion)[-1].args[1], []
 
-    def of_term(mean: Term, inside: Scope) -> Theorem | None:
+    def of_term(mean: Term, k: Term, inside: Scope) -> Theorem | None:
         value = again(mean, inside)
         return value and value.equation
 

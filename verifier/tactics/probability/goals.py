@@ -1,22 +1,24 @@
 """Goals with means in them: by their values, or by averaging the same function on both sides."""
 
-from functools import partial
+from collections.abc import Iterable
 
-from verifier.kernel.expectation import Draws, expectation, parts, posed
-from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.expectation import Draws, event_of, expectation, parts, posed
+from verifier.kernel.logical.definitions import unfold, unrolled
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import ZERO, Term, make
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import shown, totals_in
 from verifier.tactics.probability.binders import binders_in, evaluated, of_total, on_the_way
+from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.expansions import gammas_as_sums
 from verifier.tactics.probability.iteration import Iteration, plainly_converges
 from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, otherwise, roughly
 from verifier.tactics.probability.outcomes import Outcomes, Step, itself, total_of
-from verifier.tactics.probability.ranges import is_finite_total, rewritten_by, termwise
+from verifier.tactics.probability.ranges import is_finite_total, positive, rewritten_by, termwise
 from verifier.tactics.rational import collected
-from verifier.tactics.steps import follows, open_subterms, rewritten
+from verifier.tactics.steps import cut, eq, follows, open_subterms, rewritten
 from verifier.tactics.symbolic.labels import labelled
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -37,7 +39,7 @@ def by_averaging(goal: Term, scope: Scope) -> Theorem | None:
         return converges(goal.args[0], scope)
     if released := [p for p in open_subterms(goal) if p.op == "pr" and p.args[2].op in ("law", "iid")]:
         return _using([unfold(part) for part in released], goal, scope)
-    if goal.op == "eq" and (theorem := _by_same_function(goal, scope)):
+    if goal.op == "eq" and (theorem := _by_support(goal, scope) or _by_same_function(goal, scope)):
         return theorem
     firsts = [roughly, otherwise] if totals_in(goal) else [in_sums] if _has_sum(goal) else []
     for evaluate in [*firsts, mean_of]:
@@ -52,22 +54,62 @@ def _has_sum(goal: Term) -> bool:
 
 
 def _using(equations: list[Theorem], goal: Term, scope: Scope) -> Theorem | None:
-    steps, rest = [], goal
-    for equation in equations:
-        steps.append(rewritten(rest, equation))
-        rest = steps[-1].conclusion.args[1]
-    for equation in gammas_as_sums(rest, scope) if _has_sum(rest) else ():
-        steps.append(rewritten(rest, equation))
-        rest = steps[-1].conclusion.args[1]
-    theorem = (
-        (scope.prove if has_mean(rest) else partial(shown, scope=scope))(rest) if rest is not goal else None
-    )
+    steps, rest = _rewriting(goal, equations)
+    if rest is goal:
+        return None
+    theorem = scope.prove(rest) if has_mean(rest) else _without_means(rest, scope)
     return theorem and follows(goal, theorem, *steps)
+
+
+def _rewriting(goal: Term, equations: Iterable[Theorem]) -> tuple[list[Theorem], Term]:
+    steps = []
+    for equation in equations:
+        steps.append(rewritten(goal, equation))
+        goal = steps[-1].conclusion.args[1]
+    return steps, goal
+
+
+def _without_means(goal: Term, scope: Scope) -> Theorem | None:
+    """A gamma is written as a sum if the goal has one, and two products are compared factor by factor."""
+    equations = gammas_as_sums(goal, scope) if _has_sum(goal) else []
+    products = [part for part in open_subterms(goal) if part.op == "product"]
+    if len(products) == 2 and products[0].args[2:] == products[1].args[2:]:
+        first, second = products
+
+        def alike(factor: Term, k: Term, inside: Scope) -> Theorem | None:
+            return _with_signs(eq(factor, body_at(second, k)), inside)
+
+        equations += filter(None, [termwise(first, scope, alike)])
+    steps, rest = _rewriting(goal, equations)
+    theorem = shown(rest, scope)
+    return theorem and (follows(goal, theorem, *steps) if steps else theorem)
+
+
+def _with_signs(goal: Term, scope: Scope) -> Theorem | None:
+    totals = [t for t in subterms(goal) if t.op == "sum" and t.free <= goal.free and t.args[1].op == "call"]
+    signs = list(filter(None, (positive(total, scope) for total in totals)))
+    theorem = _without_means(goal, scope.given(*(sign.conclusion for sign in signs)))
+    return theorem and cut(theorem, signs)
+
+
+def _by_support(goal: Term, scope: Scope) -> Theorem | None:
+    """An event is sure if it holds on the whole support, as most conditions for having a value do."""
+    chance, value = goal.args
+    if value is not ONE or (event := event_of(chance)) is None or unrolled(event) is not event:
+        return None
+    outcomes = Outcomes.of(chance, scope)
+    if any(x in formula.free for x in outcomes.draws for formula in scope.formulas) or outcomes.scope.refutes(
+        event
+    ):
+        return None
+    sure = plainly(event, outcomes.scope) if event.op in RELATIONS else outcomes.scope.prove(event)
+    found = sure and outcomes.linear(ONE, [], sure)
+    return found and found.equation
 
 
 def _inside(binder: Term, goal: Term, scope: Scope) -> Theorem | None:
     if is_finite_total(binder):
-        equation = termwise(binder, scope, evaluated)
+        equation = termwise(binder, scope, lambda term, k, inside: evaluated(term, inside))
         return equation and _using([equation], goal, scope)
     if binder.op in ("integral", "sum"):
         value = of_total(binder, scope)

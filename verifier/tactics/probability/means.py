@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from verifier.kernel.distributions import DISTRIBUTIONS, resolved
-from verifier.kernel.expectation import event_of, expectation, pooled, posed
+from verifier.kernel.expectation import event_of, expectation, parts, pooled, posed
+from verifier.kernel.logical.deduction import instantiate
 from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.logical.expectations import expectation_by_law
-from verifier.kernel.terms import ONE, SEQUENCE, Term, make
+from verifier.kernel.substitution import fresh
+from verifier.kernel.terms import ONE, REAL, SEQUENCE, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration, summation
 from verifier.tactics.inspection import is_explicit, size
@@ -17,7 +19,6 @@ from verifier.tactics.integration.inferences import totals_in
 from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.probability.bounds import by_bound
 from verifier.tactics.probability.closure import by_named_sum, by_standard_form
-from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.expansions import by_expanding
 from verifier.tactics.probability.families import by_extremum, by_member, by_quantifier, by_terms
 from verifier.tactics.probability.iteration import by_independence, by_iteration
@@ -25,11 +26,11 @@ from verifier.tactics.probability.linearity import by_summands
 from verifier.tactics.probability.masses import by_masses
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, stated, used
 from verifier.tactics.probability.pieces import by_pieces, has_branches
-from verifier.tactics.probability.ranges import rewritten_by
+from verifier.tactics.probability.ranges import positive, rewritten_by
 from verifier.tactics.probability.tails import by_tail
 from verifier.tactics.probability.totals import by_density
 from verifier.tactics.rational import tidy
-from verifier.tactics.steps import as_stated, eq, open_subterms, transitive
+from verifier.tactics.steps import as_stated, cut, eq, open_subterms, replace, transitive
 from verifier.tactics.symbolic.factoring import equate
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -67,7 +68,9 @@ class Averager:
 
     def _named_apart(self, term: Term, scope: Scope) -> Value | None:
         (body,), draws = pooled(term, avoid=scope.formulas)
-        value = self._of(Outcomes.of(expectation(body, draws), scope))
+        value = _generally(expectation(body, draws), scope, self) or self._of(
+            Outcomes.of(expectation(body, draws), scope)
+        )
         return value and Value(
             as_stated(value.posed, posed(term)), as_stated(value.equation, eq(term, value.term))
         )
@@ -80,7 +83,8 @@ class Averager:
             return outcomes.alike(self(outcomes.mean(body), scope))
         if (equation := self._simpler(outcomes)).conclusion.args[1] is not body:
             return outcomes.alike(self(expectation(equation.conclusion.args[1], draws), scope), equation)
-        if (event := event_of(outcomes.term)) is not None and (sure := plainly(event, outcomes.scope)):
+        event = event_of(outcomes.term)
+        if event is not None and not outcomes.scope.refutes(event) and (sure := outcomes.scope.see(event)):
             return outcomes.linear(ONE, [], sure)
         if value := by_summands(outcomes, self):
             return value
@@ -139,11 +143,30 @@ class Averager:
         )
 
 
+def _generally(term: Term, scope: Scope, again: Evaluator) -> Value | None:
+    """With variables for the sums and terms of sequences that are not random, so that there are samples."""
+    body, draws = parts(term)
+    if any(x.sort != REAL or law.op != "distribution" for x, law in draws.items()):
+        return None
+    names: dict[Term, Term] = {}
+    for part in open_subterms(body, *draws.values()):
+        if part.op in ("call", "sum") and part.free.isdisjoint(draws) and unrolled(part) is part:
+            names[part] = fresh(var("u"), [body, term, *scope.formulas, *names.values()])
+    if not names:
+        return None
+    signs = [sign for part in names if part.op == "sum" and (sign := positive(part, scope))]
+    known = (replace(formula, names) for formula in (*scope.formulas, *(sign.conclusion for sign in signs)))
+    general = expectation(replace(body, names), {x: replace(law, names) for x, law in draws.items()})
+    value = again(general, scope.only(filter(is_explicit, known)))
+    back = tuple((name, part) for part, name in names.items())
+    return value and Value(*(cut(instantiate(theorem, back), signs) for theorem in value))
+
+
 def _tidied(value: Value, scope: Scope) -> Value:
     """Roots and exponentials that an integral leaves often cancel."""
     term = value.term
-    plain = tidy(term)
-    if is_explicit(term) and sum(part.op in ("sqrt", "exp") for part in open_subterms(plain)) > 2:
+    inside = open_subterms(plain := tidy(term))
+    if is_explicit(term) and (make("exp", 0) in inside or sum(p.op in ("sqrt", "exp") for p in inside) > 2):
         plain = min(plain, tidy(without_squares(tidy(simplified(plain, scope).conclusion.args[1]))), key=size)
     if size(plain) >= size(term):
         return value

@@ -207,7 +207,7 @@ class _Pieces:
         if tail is None or not is_explicit(tail.term) or (sure := self._missed(cut)) is None:
             return None
         head = outcomes._replace(term=probability(x < cut, outcomes.draws))
-        return head.linear(ONE, [(-ONE, tail)], compute(TRUE), sure=[sure])
+        return head.linear(ONE, [(-ONE, tail)], assume(make("ne", x, cut)), sure=[sure])
 
     def _cdf(self, bound: Term) -> Value | None:
         outer = self.outcomes.outer

@@ -100,7 +100,7 @@ def member_scope(total: Term, k: Term, scope: Scope) -> tuple[Scope, list[Theore
             facts.append(theorem)
         elif within := inside.given(*(fact.conclusion for fact in facts)).see(theorem.conclusion.args[0]):
             facts.append(follows(theorem.conclusion.args[1], theorem, cut(within, facts)))
-    return inside.without(*universals).given(*(theorem.conclusion for theorem in facts)), facts
+    return inside.given(*(theorem.conclusion for theorem in facts)), facts
 
 
 def reached(extremum: Term, scope: Scope) -> Theorem | None:
@@ -158,12 +158,14 @@ def exp_of_sum(term: Term, scope: Scope) -> Theorem | None:
     return follows(eq(term, up_to(product, high)), inductively(claim, n, low - 1, high, *facts), long_enough)
 
 
-def termwise(total: Term, scope: Scope, rewrite: Callable[[Term, Scope], Theorem | None]) -> Theorem | None:
-    """A finite sum or product, with each of its terms rewritten."""
+def termwise(
+    total: Term, scope: Scope, rewrite: Callable[[Term, Term, Scope], Theorem | None]
+) -> Theorem | None:
+    """A finite sum or product, with each of its terms rewritten. `rewrite` is also given the index."""
     low, high = total.args[2:]
     n = fresh(total.args[0], [total, *scope.formulas])
     inside, facts = member_scope(total, n, scope)
-    if (each := rewrite(body_at(total, n), inside)) is None:
+    if (each := rewrite(body_at(total, n), n, inside)) is None:
         return None
     new = make(total.op, n, each.conclusion.args[1], low, high)
     same = eq(up_to(total, n), up_to(new, n))
