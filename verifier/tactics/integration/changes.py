@@ -40,10 +40,6 @@ def changes(f: Term, reader: Reader, u: Term) -> Iterator[Change]:
             if x not in new.free and size(new) < size(f):
                 yield Change(inner, reading(inner), new)
 
-    for inner, inverse in _of_rice(parts, reader, u):
-        yield Change(
-            inner, reading(inner), reading(inner).plain(substitute(f, {x: inverse}) * derivative(inverse, u))
-        )
     slow = _slow(parts)
     yield from dividing(slow)
     for inner, new in _of_waves(f, parts, reader, u):
@@ -63,17 +59,6 @@ def changes(f: Term, reader: Reader, u: Term) -> Iterator[Change]:
 
 def _slow(parts: list[Term]) -> list[Term]:
     return [part for part in parts if part.op in TRANSCENDENTAL and part.op not in ("exp", "sin", "cos")]
-
-
-def _of_rice(parts: list[Term], reader: Reader, u: Term) -> Iterator[tuple[Term, Term]]:
-    """Beside a Bessel I, the variable in which the exponential is the standard Gaussian; and its inverse."""
-    if any(part.op in ("besseli", "besseli0") for part in parts):
-        for law in (reader.power_law(part.args[0]) for part in parts if part.op == "exp"):
-            for power, rate in (law or {}).items():
-                if whole(power) in (1, 2):
-                    scale = tidy(-2 * rate)
-                    inverse = u**2 / scale if whole(power) == 1 else u / make("sqrt", scale)
-                    yield make("sqrt", scale * reader.x**power), inverse
 
 
 def _roots(term: Term) -> int:

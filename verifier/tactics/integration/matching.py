@@ -8,6 +8,7 @@ from verifier.kernel.terms import LIMIT, ONE, OO, PI, ZERO, Term, make
 from verifier.tactics.integration import table
 from verifier.tactics.integration.inferences import Evaluator, Inside, Value, scaled
 from verifier.tactics.integration.partial_fractions import square_root
+from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.integration.shapes import Reader, Shape, added, natural, raised, times, whole
 from verifier.tactics.rational import tidy
 from verifier.tactics.steps import open_subterms
@@ -80,6 +81,9 @@ def _of_rice(low: Term, shape: Shape, reader: Reader) -> Iterator[Match]:
     x = reader.x
     for bessel in (base for base in shape.powers if base.op in _RICE):
         order, rate = bessel.args[0] + 1 if bessel.op == "besseli" else ONE, tidy(bessel.args[-1] / x)
+        decay, square = tidy(-shape.growth / x), tidy(without_squares(normal(bessel.args[-1] ** 2)) / (4 * x))
+        if bessel.op == "besseli0" and len(shape.powers) == 1 and x not in decay.free | square.free:
+            yield table.RICIAN_TAIL, ONE, {"a": low, "b": decay, "c": square}
         if x not in rate.free and normal(shape.growth + x**2 / 2) is ZERO:
             yield "marcumq", rate ** (order - 1) * make("exp", rate**2 / 2), {"y": order, "x": rate, "z": low}
 

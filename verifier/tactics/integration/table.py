@@ -87,6 +87,20 @@ def BESSEL_K(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None:
     return through(inside, X * sqrt(B) / sqrt(C), (C / B) ** (A / 2), known, scope)
 
 
+def _rician_tail(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None:
+    known = definition("marcumq", scope, y=1, x=sqrt(2 * C / B), z=sqrt(2 * B * A))
+    return through(inside, sqrt(2 * B * X), exp(C / B) / B, known, scope)
+
+
+RICIAN_TAIL = Entry(
+    "The tail of a Rician power",
+    conjunction(A >= 0, B > 0, C > 0),
+    make("integral", X, exp(-B * X) * besseli0(2 * sqrt(C * X)), A, OO),
+    exp(C / B) / B * make("marcumq", 1, sqrt(2 * C / B), sqrt(2 * B * A)),
+    _rician_tail,
+)
+
+
 @_entry("Craig's formula", A >= 0, exp(-(A**2) / (2 * sin(X) ** 2)), PI / 2, PI * Q(A))
 def CRAIG(inside: Inside, scope: Scope, evaluate: Evaluator) -> Value | None:
     return by_parameter(inside.total, A, ZERO, scope, evaluate)

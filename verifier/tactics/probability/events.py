@@ -56,13 +56,13 @@ def plainly(goal: Term, scope: Scope) -> Theorem | None:
     """A sign or an order. It is searched for if samples speak for it, if need be outside a thin case."""
     if scope.refutes(goal):
         return None
-    if theorem := scope.see(goal):
+    if (theorem := scope.deduce(goal)) or scope.is_false(goal):
         return theorem
     explicit = [formula for formula in scope.formulas if is_explicit(formula)]
     wider = (scope.only(explicit[: len(explicit) - dropped]) for dropped in range(_LATEST_CASES + 1))
     sampled = next((other for other in wider if other.samples(goal).size), None)
     if sampled is None or sampled.refutes(goal) or (goal.op in RELATIONS and not is_explicit(goal)):
-        return scope.deduce(goal)
+        return None
     return (scope if goal.op not in RELATIONS and scope.samples(goal).size else sampled).prove(goal)
 
 

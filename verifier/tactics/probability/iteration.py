@@ -129,7 +129,7 @@ def averaged_first(outcomes: Outcomes, inner: Evaluator, contrary: bool) -> list
         iteration = Iteration(outcomes, (x,))
         if inside := inner(iteration.outside.body, iteration.outside.scope):
             found.append((iteration, inside))
-            if not contrary and not _awkwardness(inside.term):
+            if len(found) > 1 or not (contrary or _awkwardness(inside.term)):
                 break
     found.sort(key=lambda pair: (_awkwardness(pair[1].term), size(pair[1].term)))
     return found[1:] if contrary else found

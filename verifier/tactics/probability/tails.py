@@ -15,6 +15,7 @@ from verifier.tactics.integration.inferences import Inside
 from verifier.tactics.probability.bounds import sign_of
 from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, everywhere, inferred
+from verifier.tactics.probability.pieces import has_branches
 from verifier.tactics.probability.totals import windowed
 from verifier.tactics.rational import tidy
 from verifier.tactics.steps import (
@@ -39,7 +40,12 @@ def by_tail(outcomes: Outcomes, again: Evaluator, evaluate: Evaluator) -> Value 
     parts = (part for part in open_subterms(body) if part.sort == REAL and outcomes.is_random(part))
     quantity = next(part for part in parts if not outcomes.is_random(replace(body, {part: z})))
     g, t = replace(body, {quantity: z}), fresh(var("t"), [body, z, outcomes.term, *scope.formulas])
-    if (g is z and quantity.op not in EXTREMA) or not is_explicit(g) or not measurable(outcomes.term):
+    if (
+        (g is z and quantity.op not in EXTREMA)
+        or not is_explicit(g)
+        or has_branches(g, z)
+        or not measurable(outcomes.term)
+    ):
         return None
     try:
         slope, start = tidy(substitute(derivative(g, z), {z: t})), substitute(g, {z: ZERO})
