@@ -9,12 +9,19 @@ from verifier.catalogue.quantifiers import QUANTIFIERS
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.terms import EXTREMA, REAL, RELATIONS, Term, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.tactics import concentration
 from verifier.tactics.analysis.derivatives import by_derivative, by_openness, has_derivative
 from verifier.tactics.analysis.existence import by_witness
 from verifier.tactics.analysis.extrema import by_extremum
 from verifier.tactics.analysis.instances import by_instances, by_obtaining
 from verifier.tactics.analysis.trends import by_trend
 from verifier.tactics.asymptotics import approaches_in, by_limits
+from verifier.tactics.concentration import (
+    by_concentration,
+    by_exponential_bound,
+    compares_named_means,
+    has_arbitrary_law,
+)
 from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
 from verifier.tactics.integration import by_integration
 from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
@@ -159,6 +166,10 @@ def _has_quantifier(t: Task) -> bool:
     return is_beyond_enclosures(t.goal) or any(part.op in QUANTIFIERS for part in open_subterms(t.goal))
 
 
+def _bounds_a_tail(t: Task) -> bool:
+    return not t.explicit and bool(t.goal.free) and compares_named_means(t.goal)
+
+
 def _irreducible(t: Task) -> bool:
     return t.irreducible
 
@@ -188,6 +199,7 @@ _TOTALS = [
     "Compare the bodies of the integrals or series",
     "Substitute in an integral",
 ]
+_AVERAGES = [step.value for step in concentration.Step]
 _DIFFERENCES = [
     "No coefficient is negative",
     "In each order of the variables, their differences have no negative coefficient",
@@ -199,6 +211,7 @@ _standard_bounds = partial(Method, by_standard_bounds, SUBGOALS, reads=_BOUND, f
 _integration = partial(Method, by_integration, TIMED, reads=_TOTALS, family="integration")
 _summation = partial(Method, by_summation, SUBGOALS, reads=tuple(WORDINGS.values()), family="summation")
 _expansion = partial(Method, by_expansion, SUBGOALS, reads=_EXPANDS, family=_REWRITING)
+_concentration = partial(Method, by_concentration, SUBGOALS, reads=_AVERAGES, family="pointwise bounds")
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
@@ -214,7 +227,10 @@ METHODS = (
     Method(by_openness, SUBGOALS, lambda t: _is_about_a_neighbourhood(t.goal)),
     Method(by_limits, SUBGOALS, _has_limits, _LEADS, "asymptotic expansion"),
     _introduction(lambda t: t.goal.op in _COMPOUND),
+    _concentration(lambda t: not t.explicit and has_arbitrary_law(t.goal, t.formulas)),
+    Method(by_exponential_bound, SUBGOALS, _bounds_a_tail, _AVERAGES[:4], "pointwise bounds"),
     _averaging(lambda t: not t.explicit and has_mean(t.goal)),
+    _concentration(lambda t: not t.explicit and compares_named_means(t.goal)),
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),

@@ -57,6 +57,7 @@ class Search:
     stuck: dict[Term, Point] = field(default_factory=dict)  # for a goal, a box that stayed open
     proved: dict[Term, list[Theorem]] = field(default_factory=dict)
     totals: dict[object, list[tuple[Theorem, Theorem]]] = field(default_factory=dict)  # converges, and equals
+    derived: dict[object, list[Theorem]] = field(default_factory=dict)  # where the result is not a goal
     failed: set[object] = field(default_factory=set)  # in this pass
     hopeless: set[object] = field(default_factory=set)  # in any pass
     drawn: dict[tuple[Term, ...], Samples] = field(default_factory=dict)
