@@ -125,6 +125,11 @@ def is_continuous(law: Term) -> bool:
     return law.op == "law" or (law.op == "distribution" and not DISTRIBUTIONS[law.data].discrete)
 
 
+def is_arbitrary(mean: Term) -> bool:
+    """Each of its laws is a variable, for which a point has atoms."""
+    return all(law.op == "var" for _, law in mean_of(mean).draws)
+
+
 def has_mean(*terms: Term) -> bool:
     return any(part.op == "expect" for part in subterms(*terms))
 

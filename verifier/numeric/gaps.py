@@ -11,7 +11,7 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, Term, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric import floats, precise
-from verifier.numeric.draws import has_mean
+from verifier.numeric.draws import has_mean, is_arbitrary
 from verifier.numeric.numerals import length, point_length, to_float
 from verifier.numeric.structure import depth
 from verifier.numeric.witnesses import Witnesses, may_diverge, may_hide_a_gap
@@ -81,5 +81,7 @@ def _ordinary(point: Point) -> bool:
 def _overflows(show: Term, point: Point) -> bool:
     """A plain part is beyond doubles, as exp(exp(t)) soon is. So is the bulk of a mean that equals it."""
     batch = floats.Batch(floats.columns([point]))
-    powers = (part for part in subterms(show) if part.op in ("exp", "pow") and part.free <= show.free)
-    return any(batch.evaluate(part).unknown[0] for part in powers if not depth(part))
+    inside = [part for part in subterms(show) if part.free <= show.free]
+    powers = [part for part in inside if part.op in ("exp", "pow") and not depth(part)]
+    listed = [part for part in inside if part.op == "expect" and is_arbitrary(part)]
+    return any(batch.evaluate(part).unknown[0] for part in powers + listed)

@@ -170,8 +170,7 @@ class Sampler:
             candidates = floats.Choices(
                 step.options, self._random.integers(len(step.options), size=len(rows))
             )
-        trial = floats.Batch({**earlier, x: candidates}, simulates=False)
-        fits = trial.judge(step.conditions).holds.reshape(-1, tries)
+        fits = floats.judge(step.conditions, {**earlier, x: candidates}).holds.reshape(-1, tries)
         kept = np.arange(sample.size) * tries + fits.argmax(axis=1)
         sample.columns[x] = candidates.take(kept)
         if which is not None:

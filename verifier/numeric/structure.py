@@ -9,6 +9,7 @@ from verifier.catalogue.trends import Trend, trend_of
 from verifier.intervals import truth
 from verifier.kernel.definedness import defined
 from verifier.kernel.errors import RuleError
+from verifier.kernel.expectation import expectation, parts
 from verifier.kernel.logical.calculus import derivative, regular
 from verifier.kernel.logical.definitions import integer_range
 from verifier.kernel.substitution import body_at, substitute
@@ -27,6 +28,7 @@ from verifier.kernel.terms import (
     REAL,
     RELATIONS,
     SEQUENCE,
+    ZERO,
     Term,
     conjunction,
     in_range,
@@ -70,6 +72,15 @@ def summands(term: Term) -> tuple[Term, ...]:
         else:
             found.append(part)
     return tuple(found)
+
+
+@lru_cache(maxsize=1 << 12)
+def measures(relation: Term) -> tuple[Term, ...]:
+    """The terms whose sizes make the scale of a relation. A mean that is to be 0 has that of its body."""
+    found = tuple(part for side in relation.args for part in summands(side))
+    if relation.op != "eq" or ZERO not in relation.args:
+        return found
+    return tuple(expectation(abs(parts(t)[0]), parts(t)[1]) if t.op == "expect" else t for t in found)
 
 
 @lru_cache(maxsize=1 << 12)

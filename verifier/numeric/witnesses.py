@@ -32,6 +32,7 @@ _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
 _ENOUGH_FAILURES = 3
 _KEPT = 200  # points of each kind in a round, for a second look
 _ROUTINE_WORK = 20_000  # for a point that does not look false
+_MEAN_WORK = 60_000  # for one that does, if it has an expectation
 _TRIFLING_WORK = 300  # for each of many points beyond the range of doubles
 _GLANCE_WORK, _FEW, _MANY = 2_000, 3, 1 / 10
 
@@ -150,13 +151,15 @@ class _Examiner:
         self._given, self._show, self._budget = conjunction(*statement.given), statement.show, budget
         self._random = np.random.default_rng(seed % 2**64)
         self._keeps_passed = may_diverge(statement) or may_hide_a_gap(statement)
+        self._has_mean = has_mean(statement.show)  # so mpmath is slow, and seldom sure
         self._seen: set[object] = set()
         self._margins: dict[int, float] = {}  # of the rows of this round that have passed
         self._settled: set[int] = set()  # the rows of this round that mpmath has judged
 
     @property
     def _finished(self) -> bool:
-        return len(self.found.suspects) + len(self.found.doubtful) >= _ENOUGH_FAILURES or self._budget.spent
+        enough = 1 if self._has_mean else _ENOUGH_FAILURES
+        return len(self.found.suspects) + len(self.found.doubtful) >= enough or self._budget.spent
 
     def examine(self, points: _Round) -> bool:
         """Adds what the points show, and tells whether another round is worth while."""
@@ -181,8 +184,9 @@ class _Examiner:
             found.unconfirmed |= bool(len(worst))
             found.doubtful += map(points.point, worst[: _FEW * (len(worst) >= _MANY * len(rows))])
         else:
-            self._recheck(points, worst, _FALSE_LOOKING, precise.WORK)
-            if len(worst) and not self._settled and not self._finished:  # nothing speaks against the doubles
+            self._recheck(points, worst, _FALSE_LOOKING, _MEAN_WORK if self._has_mean else precise.WORK)
+            unopposed = len(worst) and not self._settled  # nothing speaks against the doubles
+            if unopposed and (self._has_mean or not self._finished):
                 found.doubtful.append(points.point(worst[0]))
         unclear = self._random.permutation(np.flatnonzero(~meets | ~(wrong | show.holds)))
         wanted, work = (1, _ROUTINE_WORK) if len(passed) else (3, precise.WORK)

@@ -41,7 +41,7 @@ class _FullScope(Scope):
 class Batch:
     """Points, as a column for each variable. What several terms share is computed once."""
 
-    def __init__(self, columns: Columns, size: int = 1, simulates: bool = True) -> None:
+    def __init__(self, columns: Columns, size: int = 1, simulates: bool = False) -> None:
         self.size = max(map(length, columns.values()), default=size)
         bound: dict[Term, Any] = {
             x: exact(column.astype(float)) if isinstance(column, np.ndarray) else column

@@ -203,10 +203,28 @@ def series(scope: Scope, term: Term) -> Values:
     early, late = (sums[:, 2:] + gains[:, 1:] * ratios / (1 - ratios)).T
     shrinks = np.abs(value[:, -8:]).max(axis=1) < 0.9 * np.abs(value[:, count // 4 :][:, :8]).max(axis=1)
     converges = usable[:, -1] & shrinks & (np.abs(ratios) < 0.9).all(axis=1)
+    if len(hopeful := np.flatnonzero(converges | ended)):
+        pairs = np.abs(value[hopeful, -8::2] + value[hopeful, -7::2]).max(axis=1)
+        allowed = 1.5 * count * pairs + 16 * EPSILON * size[hopeful]
+        revives = hopeful[_most_later(scope.narrowed(hopeful), term, first.take(hopeful), count) > allowed]
+        converges[revives] = ended[revives] = False
     if (converges & ~ended).any():
         converges &= ~_falls_too_slowly(scope, k, body)
     tail = np.where(ended, 0, np.where(converges, 2 * np.abs(late - early), np.inf))
     return settled(np.where(ended, sums[:, -1], late), error + tail + 16 * EPSILON * size, undefined)
+
+
+def _most_later(scope: Scope, term: Term, first: Values, count: int) -> Array:
+    """The most that a later doubling of the length may add, by a few pairs of terms from each."""
+    lengths = count * 2 ** np.arange(1.0, 13)
+    offsets = np.add.outer(lengths, np.arange(4)).ravel()
+    rows = scope.repeated(len(offsets))
+    index = Values(first.value[rows] + np.tile(offsets, scope.size), first.error[rows])
+    value, error = (
+        part.reshape(scope.size, -1, 2, 2).sum(axis=3)
+        for part in scope.at(term.args[0], index, rows, term.args[1])
+    )
+    return (np.fmax(np.abs(value) - error, 0).max(axis=2) * lengths).max(axis=1)
 
 
 def _falls_too_slowly(scope: Scope, k: Term, body: Term) -> Array:

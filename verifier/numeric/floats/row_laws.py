@@ -39,16 +39,20 @@ class RowLaw(NamedTuple):
         value, error = self.numbers
         return _ROUNDING + 100 * (error / np.where(value == 0, 1, np.abs(value))).sum(axis=1)
 
-    def tail(self, upper: bool, x: Array) -> Array:
+    def tails(self, x: Array) -> tuple[Array, Array]:
+        """The probabilities up to x and beyond it."""
         x = x if self.continuous else np.floor(x)
-        before, beyond = x <= self.low if self.continuous else x < self.low, x >= self.high
-        inside = TAILS[self.name].tail(upper, np.where(before | beyond, 1, x), *self.numbers.value.T)
-        return np.where(before, float(upper), np.where(beyond, float(not upper), inside))
+        below, tail = (x >= self.high) * 1.0, TAILS[self.name].tail
+        inside = ~(x <= self.low if self.continuous else x < self.low) & ~(x >= self.high)
+        below[inside] = tail(False, x[inside], *self.numbers.value[inside].T)
+        above, far = 1 - below, inside & (below > 0.9)
+        above[far] = tail(True, x[far], *self.numbers.value[far].T)
+        return below, above
 
     def between(self, start: Array, end: Array) -> Values:
         """The probability of each range, from the tail in which it does not cancel."""
-        up_to, past = self.tail(False, end), self.tail(True, start)
-        mass = np.where(up_to < past, up_to - self.tail(False, start), past - self.tail(True, end))
+        (before, past), (up_to, beyond) = self.tails(start), self.tails(end)
+        mass = np.where(up_to < past, up_to - before, past - beyond)
         return Values(mass, self.rounding * np.minimum(up_to, past))
 
     def place(self, below: Array, above: Array) -> Values:

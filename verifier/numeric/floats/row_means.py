@@ -25,6 +25,7 @@ _RULES = {
     2: (1 / 6, 3.67),
     3: (1 / 4, 3.0),
 }  # step and reach, by the depth of the quadrature
+_FINEST, _MAX_REFINED = (1 / 64, 6.0), 150  # for those rows of a single quadrature that need it
 _FAR = (1e-24, 1e-290)  # the tails that a sum leaves out: at first, and if those prove to matter
 Laws = dict[Term, RowLaw]
 
@@ -98,7 +99,7 @@ def _by_cost(scope: Scope, mean: Mean, laws: Laws) -> Values:
         rest = reduce(Mean.without, sampled, mean)
 
         def given(inner: Scope, rows: Array) -> Values:
-            return _nested(inner, rest, {last: final.take(far[rows])} if measured else {}, 0)
+            return _nested(inner, rest, {last: final.take(far[rows])} if measured else {}, 1)
 
         drawn = {x: laws[x].take(far) for x in sampled}
         result.put(far, simulation.estimate(scope.narrowed(far), drawn, given))
@@ -127,10 +128,16 @@ def _nested(scope: Scope, mean: Mean, laws: Laws, depth: int) -> Values:
             operate("mul", [weights, _given(scope, mean, laws, depth, atoms, rows)]), rows, scope.size
         )
     if len(mean.draws) == 1 and _is_measured(mean, x):
-        return _measured(scope, mean, x, law)
+        return _measured(scope, mean, x, law, rough=depth > 0)
     if not law.continuous:
         return _summed(scope, mean, laws, depth, _FAR)
-    return unknown(scope.size) if is_jumpy(mean.body, x) else _integrated(scope, mean, laws, depth)
+    if is_jumpy(mean.body, x):
+        return unknown(scope.size)
+    result = _integrated(scope, mean, laws, depth, _RULES[depth])
+    coarse = np.flatnonzero((result.error > 1e-6 * np.abs(result.value) + 1e-290) & (depth == 1))
+    if 0 < len(coarse) <= _MAX_REFINED:
+        result.put(coarse, _integrated(scope.narrowed(coarse), mean, _taken(laws, coarse), depth, _FINEST))
+    return result
 
 
 def _given(scope: Scope, mean: Mean, laws: Laws, depth: int, values: Values, rows: Array) -> Values:
@@ -142,24 +149,28 @@ def _given(scope: Scope, mean: Mean, laws: Laws, depth: int, values: Values, row
     return _nested(scope.within(x, values, rows), rest, {y: laws[y].take(rows) for y in later}, depth)
 
 
-def _measured(scope: Scope, mean: Mean, x: Term, law: RowLaw) -> Values:
+def _measured(scope: Scope, mean: Mean, x: Term, law: RowLaw, rough: bool) -> Values:
     """The mass of the pieces in which an event happens. An integer next to a break is a piece of its own."""
     low, high = (law.low, law.high) if law.continuous else (law.low - 0.5, law.high + 0.5)
     cuts = row_calculus.breaks(scope, with_edges(mean.body, x), x, low, high)
     place, doubt = cuts.places
-    blurred = law.take(cuts.rows).between(place - doubt, place + doubt).value
+    at = np.flatnonzero(doubt > (1e-9 * np.abs(place) * rough if law.continuous else 0.25))
+    shifted = law.take(cuts.rows[at]).between(place[at] - doubt[at], place[at] + doubt[at]).value
+    blurred = np.bincount(cuts.rows[at], shifted, scope.size)
     if not law.continuous:
-        blurred = np.where(doubt < 0.25, 0, blurred)
         cuts = row_calculus.joined([cuts._replace(places=exact(np.round(place) + d)) for d in (-0.5, 0.5)])
     rows, start, end = row_calculus.pieces(cuts, low, high)
     left = np.where(np.isinf(start), np.minimum(3 * np.minimum(end, 0) - 3, end), start)
     trial = left + (np.minimum(end, left + 2 * np.abs(left) + 3) - left) / np.e
     inner = scope.within(x, exact(trial if law.continuous else start + 0.5), rows)
-    (happens, unsure), (mass, rounding) = _outcome(inner, mean), law.take(rows).between(start, end)
+    outcome = _outcome(inner, mean)
+    at = np.flatnonzero((outcome.value != 0) | (outcome.error != 0))
+    (happens, unsure), rows, start, end, trial = outcome.take(at), rows[at], start[at], end[at], trial[at]
+    mass, rounding = law.take(rows).between(start, end)
     sliver = (end - start <= 64 * EPSILON * np.abs(trial)) if law.continuous else (mass == 0) & (start > 0)
     happens, unsure = np.where(sliver, 0, happens), np.where(sliver, 1, unsure)
     value, error = total(Values(mass * happens, rounding * happens + np.abs(mass) * unsure), rows, scope.size)
-    error = error + np.bincount(cuts.rows[: len(blurred)], blurred, scope.size) + 1e-300
+    error = error + blurred + 1e-300
     # A function that turns may cross zero and come back between two nodes of the search.
     unseen = cuts.erratic & (np.bincount(cuts.rows, minlength=scope.size) == 0)
     return settled(value, np.where(unseen, np.inf, error), np.isnan(value))
@@ -177,7 +188,7 @@ def _summed(scope: Scope, mean: Mean, laws: Laws, depth: int, tails: tuple[float
     terms = operate("mul", [weights, _given(scope, mean, laws, depth, exact(k), rows)])
     value, error = total(terms, rows, scope.size)
     size = np.abs(terms.value)
-    open_below, open_above = law.tail(False, first - 1) > 0, law.tail(True, last) > 0
+    open_below, open_above = law.tails(first - 1)[0] > 0, law.tails(last)[1] > 0
     edge = ((k <= first[rows] + 1) & open_below[rows]) | ((k >= last[rows] - 1) & open_above[rows])
     edge &= (weights.value < 1e-9) | (counts[rows] < 3)
     beyond, size = counts * np.bincount(rows, size * edge, scope.size), np.bincount(rows, size, scope.size)
@@ -205,17 +216,17 @@ def _kinks(scope: Scope, body: Term, laws: Laws) -> row_calculus.Zeros:
     return row_calculus.joined(found)
 
 
-def _integrated(scope: Scope, mean: Mean, laws: Laws, depth: int) -> Values:
+def _integrated(scope: Scope, mean: Mean, laws: Laws, depth: int, rule: tuple[float, float]) -> Values:
     """Double-exponential quadrature over the quantiles, which is blind to the law's place and scale."""
     law, event = next(iter(laws.values())), mean.event is not None
     owner, start, end = row_calculus.pieces(_kinks(scope, mean.body, laws), law.low, law.high)
     mass, rounding = law.take(owner).between(start, end)
     lost = np.bincount(owner, np.isnan(mass), scope.size) > 0
     owner, start, end, mass, rounding = (part[mass > 0] for part in (owner, start, end, mass, rounding))
-    t, fine, coarse = row_calculus.tanh_sinh(*_RULES[depth])
+    t, fine, coarse = row_calculus.tanh_sinh(*rule)
     left, right, each = 1 / (1 + np.exp(-t)), 1 / (1 + np.exp(t)), law.take(owner)
-    below = each.tail(False, start)[:, None] + mass[:, None] * left
-    above = each.tail(True, end)[:, None] + mass[:, None] * right
+    below = each.tails(start)[0][:, None] + mass[:, None] * left
+    above = each.tails(end)[1][:, None] + mass[:, None] * right
     rows = np.repeat(owner, len(t))
     places = law.take(rows).place(below.ravel(), above.ravel())
     inside = (np.repeat(start, len(t)) < places.value) & (places.value < np.repeat(end, len(t)))
@@ -225,8 +236,9 @@ def _integrated(scope: Scope, mean: Mean, laws: Laws, depth: int) -> Values:
     usable, slope = np.isfinite(error), mass[:, None] * left * right
     terms, noise = np.where(usable, value * slope, 0), np.where(usable, error * slope, 0)
     size, change = np.abs(terms) @ fine, np.abs(terms @ (fine - coarse))
-    if depth > 1:  # halving the step adds digits, once there are some
-        change = np.nan_to_num(change * np.minimum(8 * np.sqrt(change / size), 1))
+    if depth > 1:  # halving the step adds digits, but not to a thin layer that neither rule resolves
+        gained = np.nan_to_num(change * np.minimum(16 * np.sqrt(change / size), 1))
+        change = np.maximum(gained, np.minimum(4 * change, 2e-6 * size)) + 1e-7 * size
     if event:  # a probability is at most 1 at a node that has no value
         missed = (slope * ~usable) @ fine + mass * left[0] * np.abs(np.where(usable, value, 1)).max(axis=1)
     else:  # what lies beyond the last usable nodes is about their size, which is large if it diverges

@@ -20,7 +20,7 @@ from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, TRUE, Term, i
 from verifier.numeric.floats import doubles
 from verifier.numeric.floats.doubles import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices, Known
-from verifier.numeric.structure import CONNECTIVES, OPERATIONS, as_trend, index_range, summands, trials
+from verifier.numeric.structure import CONNECTIVES, OPERATIONS, as_trend, index_range, measures, trials
 
 MAX_ROWS = 1_500_000  # in one scope
 MAX_TERMS = 20_000  # in one row's sum
@@ -39,7 +39,7 @@ class Scope:
 
     methods: dict[str, Callable[[Scope, Term], Values]]  # a subclass's, for binders that cannot be listed
     tests: dict[str, Callable[[Scope, Any], Truth]]  # likewise for formulas
-    simulates = True  # of the top scope: whether simulation is worth its cost
+    simulates = False  # of the top scope: whether simulation is worth its cost
     simulated: Array | None = None  # and the largest error of one, in each row
 
     def __init__(self, bound: dict[Term, Any], rows: Array, parent: Scope | None = None) -> None:
@@ -263,7 +263,7 @@ class Scope:
         if op == "forall" and (trend := as_trend(formula)):
             return self.tests["trend"](self, trend)
         if op in RELATIONS:
-            scale = sum(np.abs(self.real(part).value) for side in args for part in summands(side))
+            scale = sum(np.abs(self.real(part).value) for part in measures(formula))
             left, right = map(self.real, args)
             rough = self.top.simulated is not None and self.top.simulated[self._top_rows()] > 0
             return doubles.compare(op, left, right, np.asarray(scale), rough)

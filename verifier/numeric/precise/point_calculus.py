@@ -90,7 +90,7 @@ def piecewise(
 ) -> Number:
     """The integral of `f` from a to b, taken between the kinks. If `rough`, to a third of the digits."""
     scope.run.rough |= rough
-    bits = scope.bits // 3 + 4 if rough else scope.bits
+    bits = max(scope.bits // 3, 72) if rough else scope.bits
     scope.run.iterated = scope.run.estimated = True
 
     def sampled(t: Real) -> tuple[Real, Real]:

@@ -113,7 +113,12 @@ def zeros(scope: Scope, gap: Term, x: Term, low: Real, high: Real) -> Zeros:
             continue
         zero = a if left == 0 else b if right == 0 else search.narrowed(a, b) if crosses else None
         if zero is None:
-            spans += [(a, t := middle(a, b)), (t, b)]
+            t = middle(a, b)
+            if search.sign(t) is None and (
+                left or right
+            ):  # a zero just there would be crossed by neither half
+                t = (t + middle(t, b)) / 2
+            spans += [(a, t), (t, b)]
             continue
         start, end = search.bracket(zero, a, b)
         found.append((zero, zero) if search.sign(zero) == 0 else (start, end))

@@ -44,6 +44,7 @@ class Space:
         terms = subterms(statement.show, *statement.given)
         self.numeric = all(v.sort == REAL for v in statement.variables)
         self.slow = any(t.op in _SLOW or (t.op == "forall" and as_trend(t)) for t in terms)
+        self.has_mean = any(t.op == "expect" for t in terms)
         loops = [t for t in terms if t.op in LOOPS]
         self.loops = bool(loops)
         self.nested = any(inner.op in LOOPS for loop in loops for inner in subterms(loop.args[1]))

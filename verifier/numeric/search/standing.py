@@ -16,6 +16,7 @@ from verifier.numeric.search.space import Space
 from verifier.numeric.structure import difference
 
 PRECISIONS = (128, 1024, 8192)
+FEW = 8  # points, which are worth a simulation
 
 
 class Standing(IntEnum):
@@ -38,7 +39,7 @@ def in_floats(statement: Statement, points: Sequence[Point]) -> tuple[list[Stand
     """Each point's standing, and its margin, which is infinite where the hypotheses are not met."""
     if not points:
         return [], []
-    batch = floats.Batch(floats.columns(points), len(points))
+    batch = floats.Batch(floats.columns(points), len(points), simulates=len(points) <= FEW)
     given, show = batch.judge(conjunction(*statement.given)), batch.judge(statement.show)
     cases = [~given.holds, show.fails & show.sure, show.fails, show.undefined]
     kinds = [Standing.FINE, Standing.FALSE, Standing.FALSE_BY_TIE, Standing.UNDEFINED]

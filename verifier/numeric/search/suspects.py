@@ -13,7 +13,7 @@ from verifier.numeric.search.evolution import generations
 from verifier.numeric.search.shortening import shortened
 from verifier.numeric.search.space import Space, bracketed
 from verifier.numeric.search.stages import Numbers, Stage
-from verifier.numeric.search.standing import PRECISIONS, Standing, in_floats, standing
+from verifier.numeric.search.standing import FEW, PRECISIONS, Standing, in_floats, standing
 
 COMFORTABLE = 1e-3  # a margin that coarse enclosures of integrals and roots can certify
 MAX_BRANCHES, MAX_TIES, MAX_LEADS = 4, 4, 64
@@ -121,12 +121,18 @@ def _simplest(space: Space, point: Point, how: Standing, budget: Budget) -> Iter
         if not _by_floats(space):
             whole = (space.complete(option) for option in options if not budget.spent)
             return next((p for p in whole if standing(space, p, precisions) in as_bad), None)
+        if space.has_mean and len(options) > FEW:  # each is costly, and an early one is likely to do
+            batches = (options[start : start + FEW] for start in range(0, len(options), FEW))
+            return next(filter(None, (first(batch) for batch in batches if not budget.spent)), None)
         points = [space.complete(option) if space.numeric else option for option in options]
         rows = zip(points, *in_floats(space.statement, points), strict=True)
         return next((p for p, now, margin in rows if now is how and not 0 < -margin < least), None)
 
     precisions, as_bad = _precisions(space, True), (how, how - how % 2)  # the same, or so without a tie
-    short = shortened(point, space.free if space.numeric else space.statement.variables, first, budget)
+    variables = space.free if space.numeric else space.statement.variables
+    if space.has_mean:  # fewer draws make the rest cheaper, and the point must still be certified
+        variables, budget = sorted(variables, key=lambda x: not x.integer), budget.share(1 / 2)
+    short = shortened(point, variables, first, budget)
     yield {x: bracketed(value) for x, value in short.items()}
     if short != point:
         yield point
