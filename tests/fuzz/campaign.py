@@ -44,12 +44,13 @@ def main():
     parser.add_argument("last", type=int)
     parser.add_argument("log", type=Path)
     parser.add_argument("--limit", type=float, help="seconds for one statement of the differential fuzzer")
+    parser.add_argument("--step", type=int, default=1, help="between seeds")
     options = parser.parse_args()
     for module in ("numeric.witnesses", "tactics.schedule", "tactics.refute", "tactics.sums"):
         import_module(f"verifier.{module}")  # before the fork, so that a new worker starts at once
     trial = import_module(f"{__package__}.{options.fuzzer}").trial
     trial = partial(trial, limit=options.limit) if options.limit else trial
-    found = resume(trial, range(options.first, options.last + 1), options.log)
+    found = resume(trial, range(options.first, options.last + 1, options.step), options.log)
     faults = [record for record in found if "fault" in record]
     for record in faults:
         print(json.dumps(record))

@@ -18,10 +18,13 @@ class Case:
     show: str
     points: list = field(default_factory=list)  # samples; each maps names to text
     planted: list = field(default_factory=list)  # contacts, edges and poles, where ties are exact
+    random: list = field(default_factory=list)
 
     def for_verifier(self):
         integers = [
-            name for name in INTEGERS if re.search(rf"\b{name}\b", " ".join([self.show, *self.given]))
+            name
+            for name in INTEGERS
+            if re.search(rf"\b{name}\b", " ".join([self.show, *self.given, *self.random]))
         ]
         return CLOSED_FORM.sub(r"\1", self.show), self.given, integers
 

@@ -11,10 +11,12 @@ from verifier.errors import InputError, SoundnessAlarm
 from verifier.evidence import replay
 from verifier.limits.settings import Settings
 
+from .constructs import CONSTRUCTS
 from .oracle import UNDEFINED, UNSURE, standing
 from .statements import generate
 
 TIME_LIMIT = 0.3  # seconds for one statement
+LONGER = 5  # times that, for a limit, a mean or the like
 OVERRUN = 2.0  # seconds of processor time past the limit
 BITS, MORE_BITS, MOST_BITS = 128, 560, 4000
 
@@ -23,10 +25,11 @@ def trial(seed, limit=TIME_LIMIT):
     """A record of what the statement with this seed got, with a "fault" if anything is wrong."""
     case = generate(seed)
     show, given, integers = case.for_verifier()
-    record = {"family": case.family, "twist": case.twist, "show": show, "given": given}
+    record = {"family": case.family, "twist": case.twist, "show": show, "given": given, "random": case.random}
+    limit *= LONGER if case.family in CONSTRUCTS else 1
     start = time.process_time()
     try:
-        claim = Claim("fuzz", show, given, integers=integers)
+        claim = Claim("fuzz", show, given, integers=integers, random=case.random)
         result = decide(claim, Settings(seed, limit, keep_proofs=True))
         record |= {"verdict": str(result.verdict), "seconds": round(time.process_time() - start, 3)}
         for evidence in result.evidence:

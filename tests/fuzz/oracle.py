@@ -80,6 +80,19 @@ class Oracle:
     def _call(self, point, function, argument):
         return self.value(function, point)(self.value(argument, point))
 
+    def _pairs(self, point, *numbers):
+        values = self.values(numbers, point)
+        return list(zip(values[::2], values[1::2], strict=True))
+
+    def _average(self, point, body):
+        """Over the atoms that the point gives to X."""
+        total = Fraction(0)
+        for value, weight in point["X_law"]:
+            total = arithmetic(
+                "add", total, arithmetic("mul", weight, self.value(body, point | {"X": value}))
+            )
+        return total
+
     def _sum(self, point, *binder):
         return self._fold("add", Fraction(0), point, *binder)
 

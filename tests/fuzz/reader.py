@@ -58,6 +58,15 @@ def _tree(node):
         case ast.Compare(left, ops, rights):
             sides = [_tree(side) for side in (left, *rights)]
             return ("and", *((_OPERATORS[type(op)], *sides[i : i + 2]) for i, op in enumerate(ops)))
+        case ast.Subscript(ast.Name("E"), body):
+            return ("average", _tree(body))
+        case ast.Subscript(ast.Name("Var"), body):
+            square = ("pow", ("sub", _tree(body), ("average", _tree(body))), read("2"))
+            return ("average", square)
+        case ast.Call(ast.Name("Pr"), [event]):
+            return ("average", ("ite", _tree(event), read("1"), read("0")))
+        case ast.Call(ast.Name("Atoms"), pairs):
+            return ("pairs", *(_tree(number) for pair in pairs for number in pair.elts))
         case ast.Call(ast.Name(name), [body, ast.Tuple([bound, low, high])]):
             return (name.lower(), *map(_tree, (bound, body, low, high)))
         case ast.Call(ast.Name(name), [argument]) if name in _DEFINED:

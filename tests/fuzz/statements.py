@@ -4,6 +4,7 @@ import random
 import re
 
 from .cases import CLOSED_FORM, EXOTIC, INTEGERS, SAMPLES, SIMPLE, Case, at, inside, small
+from .constructs import construct_case
 from .facts import FACTS
 from .unlabelled import random_case
 
@@ -50,6 +51,8 @@ SPIKES = [
 
 def generate(seed):
     rng = random.Random(seed)
+    if seed % 4 == 3:
+        return construct_case(rng)
     families = ["inequality", "identity", "integer", "sum", "value", "random", "closed"]
     (family,) = rng.choices(families, [36, 12, 5, 4, 7, 22, 14])
     if family in ("random", "closed"):

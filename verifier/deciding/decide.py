@@ -229,12 +229,12 @@ class Decision:
         """A counterexample near the points that look false; or else the weight of the witnesses."""
         claim, witnesses = self.claim, self.witnesses
         if witnesses is not None and (leads := _leads(witnesses)):
+            from verifier.numeric.draws import has_mean
             from verifier.tactics.refute import refute
 
             witnesses.partial &= not witnesses.rechecked  # or else more of them would not support it
-            return refute(
-                claim.statement, self.settings.seed, self.budget.share(1 / 2), claim.scenarios, leads
-            )
+            budget = self.budget.share(0.7 if has_mean(claim.statement.show) else 1 / 2)
+            return refute(claim.statement, self.settings.seed, budget, claim.scenarios, leads)
         return None if witnesses is None or witnesses.partial else self._weigh(witnesses)
 
     def _look_closer(self) -> Certificate | None:

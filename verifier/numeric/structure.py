@@ -242,6 +242,14 @@ def trials(quantifier: Term) -> tuple[Term, ...]:
         near = [end + step for end in ends for step in (1, -1, Fraction(1, 1000), Fraction(-1, 1000))]
         shares = [Fraction(1, 10), _HALF, Fraction(9, 10)]
         near += ends + [a + share * (b - a) for a, b in zip(ends, ends[1:], strict=False) for share in shares]
+        if any(
+            part.op == "expect" for part in subterms(body)
+        ):  # a bound on a generating function is tight near 0
+            near += [
+                num(Fraction(size) * sign)
+                for size in ("1e-7", "1e-5", "0.01", "0.25", "20")
+                for sign in (1, -1)
+            ]
     return tuple(dict.fromkeys([*near, *examples(x.kind)]))
 
 

@@ -144,6 +144,12 @@ def _rounds(
             yield _Round(sample.columns, sample.point, sample.solved)
 
 
+def _oddness(columns: floats.Columns, size: int) -> Array:
+    """How far each row's numbers are from 1, in decades. An integer may count draws, so it weighs more."""
+    sizes = {x: np.abs(column.value) for x, column in columns.items() if isinstance(column, floats.Values)}
+    return sum((v if x.integer else np.abs(np.log10(v + (v == 0))) for x, v in sizes.items()), np.zeros(size))
+
+
 class _Examiner:
     def __init__(self, statement: Statement, seed: int, budget: Budget, most_work: float) -> None:
         self.found = Witnesses()
@@ -180,9 +186,14 @@ class _Examiner:
 
         wrong = meets & ((show.fails & show.sure) | show.undefined)
         self._settled, worst = set(), by_margin(np.flatnonzero(wrong))
+        if self._has_mean:  # few draws and ordinary numbers, by a clear margin, are the quickest to confirm
+            oddness = _oddness(points.columns, len(rows)) - np.log10(np.abs(show.margin).clip(1e-30, 0.01))
+            worst = worst[np.argsort(oddness[worst], kind="stable")]
         if not self._most_work:  # a few such points are most often the fault of quadrature
             found.unconfirmed |= bool(len(worst))
-            found.doubtful += map(points.point, worst[: _FEW * (len(worst) >= _MANY * len(rows))])
+            found.doubtful += map(
+                points.point, worst[: _FEW * (self._has_mean or len(worst) >= _MANY * len(rows))]
+            )
         else:
             self._recheck(points, worst, _FALSE_LOOKING, _MEAN_WORK if self._has_mean else precise.WORK)
             unopposed = len(worst) and not self._settled  # nothing speaks against the doubles

@@ -1,6 +1,7 @@
 """Proves a closed formula with expectations, by turning each into numbers, sums and integrals to enclose."""
 
 from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
 from verifier.kernel.distributions import DISTRIBUTIONS, resolved
@@ -16,6 +17,7 @@ from verifier.kernel.logical.expectations import (
     iterated_expectation,
     linear_expectation,
 )
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import (
     BINDERS,
@@ -65,6 +67,10 @@ class Averaged:
 
     def __init__(self, budget: Budget) -> None:
         self._budget, self._found = budget, dict[Term, Found | None]()
+
+    @cached_property
+    def _prover(self) -> Prover:
+        return Prover((), 0, self._budget, None)
 
     def prove(self, goal: Term) -> Theorem | None:
         if not has_mean(goal) or decide(goal, *GLANCE) is not None:
@@ -126,19 +132,24 @@ class Averaged:
     def _worked_out(self, term: Term) -> Found | None:
         (body,), draws = pooled(term)
         plain, steps = self._cleared(body, frozenset(draws))
+        if len(draws) > 1 and all(map(_is_finite, draws.values())):  # outcomes with one total then merge
+            plain = normal(plain)
         read = {x: law for x, law in draws.items() if x in plain.free}
         if plain is not body or len(read) < len(draws):
             return self._alike(term, plain, read, follows(eq(body, plain), *steps))
+        names = dict(zip(draws, parts(term)[1], strict=True))
         finite = [x for x, law in draws.items() if _is_finite(law)]
+        members = [part for part in subterms(body) if part.op == "call" and part.args[0] in draws]
+        if members and members[0].args[1].op == "num":
+            x, index = members[0].args
+            few = len(members) < 3 or (draws[x].op == "family" and _is_finite(draws[x].args[1]))
+            if not few and (found := self._by_calculus(term)):  # their sum may have a named law
+                return found
+            rule = draw_member(term, names[x], index)
+            return self._by(term, self._mean(conjuncts(rule.conclusion)[-1].args[1]), rule)
         if finite and len(draws) > 1:
-            return self._iterated(term, list(parts(term)[1])[list(draws).index(finite[0])])
-        for x, law in draws.items():
-            calls = [part for part in subterms(body) if part.op == "call" and part.args[0] is x]
-            if calls and calls[0].args[1].op == "num" and (law.op != "family" or _is_finite(law.args[1])):
-                rule = draw_member(term, list(parts(term)[1])[list(draws).index(x)], calls[0].args[1])
-                other = conjuncts(rule.conclusion)[-1].args[1]
-                return self._by(term, self._mean(other), rule)
-        if len(draws) > 1 or any(x.sort == SEQUENCE for x in draws):
+            return self._iterated(term, names[finite[0]])
+        if len(draws) > 1 or members:
             return self._by_calculus(term)
         continuous = not any(x.integer for x in draws) and not finite
         if continuous and event_of(term) is not None:  # a cdf is enclosed far better than an indicator
@@ -203,10 +214,11 @@ class Averaged:
 
     def _by_calculus(self, term: Term) -> Found | None:
         def search(budget: Budget) -> Found | None:
-            value = mean_of(term, Prover((), 0, budget, None).scope)
+            self._prover.search.budget = budget
+            value = mean_of(term, self._prover.scope)
             return value and Found(value.posed, value.equation)
 
-        return watched(search, self._budget.share(1 / 2))
+        return watched(search, self._budget.share(0.8))
 
 
 def _is_finite(law: Term) -> bool:

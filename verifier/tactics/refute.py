@@ -7,6 +7,7 @@ from typing import Any
 from verifier.catalogue.quantifiers import openings
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.limits.budget import Budget
+from verifier.numeric.draws import has_mean
 from verifier.numeric.search import suspects
 from verifier.tactics.certify import certify, certify_opened
 
@@ -35,8 +36,9 @@ def refute(
             if certificate := certify_opened(statement, opened, point, budget.share(1 / 2)):
                 return certificate
     points = suspects(statement, seed, budget.share(SEARCH_SHARE), scenarios, leads, thorough)
+    share = 0.9 if has_mean(statement.show) else 1 / 2  # a mean takes as long at one point as at another
     for point in islice(_distinct(points), attempts):
-        if certificate := certify(statement, point, budget.share(1 / 2)):
+        if certificate := certify(statement, point, budget.share(share)):
             return certificate
     return None
 

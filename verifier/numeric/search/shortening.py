@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from verifier.kernel.certificate import Point
-from verifier.kernel.terms import DISTRIBUTION, FAMILY, FUNCTION, LAW, Term, num
+from verifier.kernel.terms import DISTRIBUTION, FAMILY, FUNCTION, LAW, REAL, Term, num
 from verifier.limits.budget import Budget
 from verifier.numeric.numerals import PLAIN, approximations, length, point_length, rational_near, rounded
 from verifier.numeric.search.variation import Slot, read, slots, with_entries, written
@@ -47,7 +47,10 @@ def _together(point: Point, variables: list[Term]) -> Iterator[Point]:
         if x.sort == LAW:
             yield from ({**point, x: law} for law in examples(LAW)[:2])
         elif x.sort in (DISTRIBUTION, FAMILY):
-            yield from ({**point, x: law} for law in sorted(simpler_laws(point[x]), key=length))
+            laws, reals = sorted(simpler_laws(point[x]), key=length), [y for y in variables if y.kind == REAL]
+            for plain in map(num, PLAIN[1:6:2]):
+                yield from ({**point, x: law, **dict.fromkeys(reals, plain)} for law in laws[:12])
+            yield from ({**point, x: law} for law in laws)
         elif x.sort == FUNCTION:
             yield from ({**point, x: function} for function in sorted(examples(FUNCTION), key=length))
     places = [slot for slot in slots(point, variables) if not slot[0].integer]
@@ -68,6 +71,8 @@ def _fewer(point: Point, variables: list[Term]) -> Iterator[Point]:
     for x in tables:  # entries that no integer of the point comes near
         if 0 < (reach := int(largest) + 2 - point[x].data) < len(point[x].args):
             yield with_entries(point, x, list(point[x].args[:reach]))
+    if any(value.op == "family" for value in point.values()):  # the last members are not read
+        yield from ({**point, x: num(point[x].data - 1)} for x in counts)
     if not tables or not counts:
         return
     for lowered in ([x for x in counts if point[x].data == largest], counts):
