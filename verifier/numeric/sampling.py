@@ -35,7 +35,14 @@ from verifier.language import Root, Table
 from verifier.numeric import floats, precise
 from verifier.numeric.draws import has_mean
 from verifier.numeric.floats.doubles import Array, exact
-from verifier.numeric.small_laws import INDEX, atoms_in, is_sure_event, small_laws, with_atoms
+from verifier.numeric.small_laws import (
+    INDEX,
+    atoms_in,
+    bounds_on_the_mean,
+    is_sure_event,
+    small_laws,
+    with_atoms,
+)
 from verifier.numeric.solving import zeros
 from verifier.numeric.structure import (
     conjuncts,
@@ -338,7 +345,7 @@ def _implied(own: list[Term], x: Term, equation: Term | None, cuts: tuple[Term, 
         others = [substitute(h, {x: cuts[0]}) for h in own if h is not equation]
         return [h for h in others if h.free]
     if x.sort in (DISTRIBUTION, FAMILY):  # what a "for all" says of the others alone
-        return [rest for h in own if (rest := _apart_from(h, x)).free]
+        return [rest for h in own if (rest := _apart_from(h, x)).free] + bounds_on_the_mean(x, own)
     lows, highs = stated_bounds(own, x)
     return [low <= high for low in lows for high in highs if low.free | high.free][:6]
 

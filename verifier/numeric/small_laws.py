@@ -12,7 +12,7 @@ from verifier.kernel.terms import FAMILY, INTEGER, ONE, SEQUENCE, Term, make, nu
 from verifier.language import Atoms, Family
 from verifier.numeric.numerals import tidy
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import examples, switches
+from verifier.numeric.structure import conjuncts, examples, switches
 
 INDEX = var("i", INTEGER)
 _SHARES = tuple(map(Fraction, ("1/2", "1/4", "3/4", "1/10", "9/10", "1/100")))
@@ -98,6 +98,18 @@ def small_laws(law: Term, hypotheses: Sequence[Term] = ()) -> tuple[Term, ...]:
     if law.sort != FAMILY:
         return tuple(laws)
     return (*(Family(INDEX, one) for one in laws), *examples(FAMILY) * 2)
+
+
+def bounds_on_the_mean(law: Term, hypotheses: Sequence[Term]) -> list[Term]:
+    """A stated mean obeys each bound that surely holds of the draw."""
+    stated = [*_stated(law, hypotheses)] if law.sort != FAMILY else []
+    sure = [(x, body.args[0]) for x, body, value in stated if value is ONE and body.op == "ite"]
+    bounds = [
+        (x, part) for x, event in sure for part in conjuncts(event) if x in part.args and part.op != "ne"
+    ]
+    known = {x for h in hypotheses for x in h.free if x is not law}
+    found = (substitute(part, {x: mean}) for y, body, mean in stated if body is y for x, part in bounds)
+    return [bound for bound in found if bound.free and bound.free <= known]
 
 
 def _fitted(ends: list[Term], mean: Term | None) -> Iterator[Term]:
