@@ -18,7 +18,7 @@ from verifier.tactics.concentration.plain import collated, is_finite_sum, need, 
 from verifier.tactics.concentration.totals import gathered
 from verifier.tactics.concentration.wordings import Step
 from verifier.tactics.inspection import is_explicit
-from verifier.tactics.probability.outcomes import rewritten_by
+from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.steps import as_stated, eq, open_subterms, parts_of, transitive
 from verifier.tactics.symbolic.proof_state import Scope
 
