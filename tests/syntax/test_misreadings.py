@@ -115,8 +115,6 @@ f'(x) > 0                          :: a derivative is written
 \frac{{{d^2}y}}{{d{x^2}}} = 2      :: a derivative is written
 Q^(2)(x) > 0                       :: a derivative is written
 C^2(2P) > 0                        :: no function `C`
-d/dx x^2 = 2x                      :: a derivative is written
-d/dx(x^2) = 2x                     :: a derivative is written
 y == x**2 |- dy/dx == 2*x          :: a derivative is written
 d^2y/dx^2 > 0                      :: a derivative is written
 d**2*y/dx**2 > 0                   :: a derivative is written

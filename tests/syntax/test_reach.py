@@ -42,7 +42,7 @@ E[exp(i*t*X)] == 1 @XY                                          :: imaginary uni
 f(pi) == -1 @define f(x) = exp(i*x)                             :: imaginary unit
 exp(pi*(1 + j*x)) > 0                                           :: imaginary unit
 \frac{df(0)}{dx} = 1 @define f(x) = x                           :: write f'(a)
-\frac{dy}{dx}(0) = 1 @define y = x                              :: \right|_{x = 0}` or
+\frac{dy}{dx}(0) = 1 @define y = x                              :: \Big|_{x = 0}` or
 2x + \frac{dy}{dx}\Big|_{x=0} = 1 @define y = x                 :: the point of one derivative
 \frac{dy}{dx}\Big|_{x=0}^{2} = 1 @define y = x                  :: an upper limit or a power
 y' == 2*x @define y = x^2                                       :: write Derivative(y, variable)
@@ -54,6 +54,16 @@ Maximum(x, (x, 0, 2)) <= 1 @given 0 < x <= 1                    :: narrow its ra
 Limit(abs(x)/x, x, 0) == -1 @given x < 0                        :: the side of the limit, "-"
 Limit(sin(pi*n), n, oo) == 0 @given n in Integers               :: write `n: integer`
 x \text{ is concave in } x \in [0, 1]                           :: an open interval
+Derivative(x^2, x)(1) == 2                                      :: `Derivative(..., at=1)` or
+(\frac{d}{dx} x^2)(a) = 2                                       :: \Big|_{x = a}` or
+d/dx x^2 + x == 1                                               :: `(d/dx x^2) + x` or
+d^2/dx^3 (x^3) == 1                                             :: a derivative is written
+Increasing(-log(P), (p, 0, 1))                                  :: has only `P`
+Var[Sum(h_m, (m, 1, 3))] == 3 @random h_m ~ Exponential(1)      :: declare the family `h[m] ~ ...`
+E[aX + Y] > 0 @XY                                               :: write `a*X`
+E[Pg + g] > P @random g ~ Exponential(1)                        :: write `P*g`
+E[X_1] > 0 @random X_1, ..., X_n ~ Exponential(1)               :: a family `X[i] ~ Law(...)`
+E[X] > 0 @random X ~ Any, Y ~ Any                               :: list the next one apart
 """
 
 READ = r"""
@@ -69,6 +79,10 @@ y' > y @define y = x^2 @given y' > 0                            :: y' > y
 1 = \frac{d}{dx} x^2 \Big|_{x=a} + 2                            :: 1 == Derivative(x**2, x, at=a) + 2
 \zeta(1 - r) > 0 @given 0 < \zeta < 1                           :: zeta*(1 - r) > 0
 harmonic(1 - r) > 0 @given harmonic > 0                         :: harmonic*(1 - r) > 0
+d/dx(x^2) + d**2/dt**2 sin(t) == 0      :: Derivative(x**2, x) + Derivative(sin(t), t, 2) == 0
+x*d/dtheta [theta^2] == 0                                       :: x*Derivative(theta**2, theta) == 0
+d/dx*(a + b) > 0 @given dx > 0                                  :: d/dx*(a + b) > 0
+E[aX + Y] > 0 @given aX > 0 @XY                                 :: E[aX + Y] > 0
 Limit(1/x, x, oo) == 0 @given x > 0                             :: Limit(1/x, x, oo) == 0
 Maximum(x, (x, 0, 2)) > x @given x > 1                          :: sup(x, (x, 0, 2)) > x
 Maximum(x, (x, 0, 2)) > y @given x > 1, y < x                   :: sup(x, (x, 0, 2)) > y
@@ -77,6 +91,9 @@ Maximum(x, (x, 0, 2)) > y @given x > 1, y < x                   :: sup(x, (x, 0,
 CAUTIONED = r"""
 E[X | Y = 1] == 1 @XY                                           :: has probability 0
 Sum(p[k], (k, 1, 3)) > p1                                       :: and not p[1]
+E[X*X'] == 1 @XY                                                :: `X'` is a constant
+Var[h_m + h_1] == 2 @random h_m ~ Exponential(1)                :: `h_1` is a constant
+Derivative(f(0), x) == 1 @define f(x) = x                       :: `f(0)` does not depend on `x`
 """
 
 

@@ -106,7 +106,7 @@ def _chance(reader: Reader, name: str, over: str, node: Node) -> Term:
     if name == "Pr" and len(items) == 3 and items[1].kind in ("NAME", "QUOTED", "typed"):
         return calls.call(reader, replace(node, parts=(replace(head, value=name), group)))
     if not reader.own.random:
-        raise source.error(EXPECTATION, head)
+        raise source.error(f"nothing here is declared random: {EXPECTATION}", head)
     split = next((at for at, item in enumerate(items) if item.kind == "SIDE"), len(items))
     bodies, conditions = items[:split], items[split + 1 :]
     listed = len(bodies) > 1 or len(conditions) > 1

@@ -13,6 +13,7 @@ from verifier.syntax import analysis, calls
 from verifier.syntax.cautions import NAMED_LIKE_AN_INTEGER
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
+from verifier.syntax.vocabulary import OPERATORS
 
 _NUMBER_SETS = {"Reals": REAL, "R": REAL, "Integers": INTEGER, "Z": INTEGER}
 
@@ -139,14 +140,20 @@ def _derivative(reader: Reader, sign: Node, factors: Sequence[Factor], body: Cal
 
 
 def refuse_point_after(reader: Reader, left: Node, right: Node) -> None:
-    r"""\frac{dy}{dx}(a) may be the derivative at a."""
-    fraction = left.kind == "group" and left.parts[0].value == "{" and len(left.items) == 1
-    sign = _unsigned(left.items[0])[0] if fraction else left
-    bracket = right.kind == "group" and right.parts[0].value == "("
-    if fraction and bracket and is_operator(sign) and _is_slope(sign):
-        slope, point, x = map(reader.source.between, (left, right.items[0], _variable_of(sign)))
-        choices = rf"\left. {slope} \right|_{{{x} = {point}}}", rf"{slope} \cdot ({point})"
-        raise reader.source.ambiguous(left, right, *choices)
+    r"""\frac{dy}{dx}(a + b) and Derivative(y, x)(a) may be the derivative at a point."""
+    if right.kind != "group" or right.parts[0].value != "(" or len(right.items) > 1:
+        return
+    sign = _unsigned(left.items[0])[0] if left.kind == "group" else left
+    called = sign.kind == "call" and OPERATORS.get(sign.parts[0].value) == "derivative"
+    if not called and not (is_operator(sign) and _is_slope(sign)):
+        return
+    if left.parts[0].value == "{" or right.items[0].kind in ("NAME", "NUMBER"):
+        slope, point = map(reader.source.between, (left, right.items[0]))
+        if called or not reader.source.latex:
+            at = f"Derivative(..., at={point})"
+        else:
+            at = rf"{slope} \Big|_{{{reader.source.between(_variable_of(sign))} = {point}}}"
+        raise reader.source.ambiguous(left, right, at, f"{slope}*({point})")
 
 
 def _first_operand(factors: Sequence[Factor]) -> int:

@@ -15,6 +15,7 @@ from verifier.syntax import (
     conventions,
     heads,
     latex_operators,
+    leibniz,
     lexer,
     notations,
     randoms,
@@ -135,6 +136,8 @@ class Texts:
         self.everything = [*self.passages, *(head.body for head in self._bodies)]
         heads.refuse_other_terms(defined, self.everything)
         heads.refuse_primes(defined, self.everything)
+        randoms.refuse_joined(drawn, self.everything, {*names, *defined})
+        self.cautions += randoms.lookalikes(drawn, self.everything, {*names, *defined})
         unused = (name for name, x in drawn.items() if name not in self.random and not x.common)
         self.cautions += [f"`{name}` is random, and not used." for name in unused]
         for text, (name, head) in zip(define, defined.items(), strict=True):
@@ -284,7 +287,9 @@ def _excerpt(
 
 
 def _tokens(source: Source, words: Set[str]) -> list[Token]:
-    return latex_operators.scan(source, words | ACRONYMS) if source.latex else lexer.scan(source)
+    if source.latex:
+        return latex_operators.scan(source, words | ACRONYMS)
+    return leibniz.marked(lexer.scan(source), words)
 
 
 def _source(text: str) -> Source:

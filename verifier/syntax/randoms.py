@@ -13,13 +13,14 @@ from verifier.syntax.declarations import Common
 from verifier.syntax.heads import Head
 from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token, shorten
-from verifier.syntax.vocabulary import CONSTANTS
+from verifier.syntax.vocabulary import CONSTANTS, is_letter
 
 _SIGN = re.compile(r"\\sim(?![a-zA-Z])|∼")
 _LAW = re.compile(
     r"(?:[\s~]|\\[,;: ])*"
     r"(?P<law>\\(?:math[a-z]+|text[a-z]*|operatorname)\s*(?:\{\s*([\w -]+)\}|(\w))|\\?(\w+))"
 )
+_DOTS = re.compile(r"\.\.\.|…|\\[lc]?dots")
 _FORM = "a random variable is written `X ~ Law(...)`, and a family `X[i] ~ Law(...)`"
 _INDICES = frozenset("ijkln")
 # Scans the text between two positions, after some tokens that are given.
@@ -82,6 +83,10 @@ def _entries(text: str, scan: Scan) -> Iterator[tuple[Token, str, str, Passage]]
     sign = _SIGN.search(text) or re.search("~", text)
     if sign is None or (named := _LAW.match(text, sign.end())) is None:
         raise InputError(f"random: `{shorten(text)}`: {_FORM}")
+    if _DOTS.search(text, 0, sign.start()):
+        raise InputError(f"random: `{shorten(text)}`: {_FORM}")
+    if sign[0] in text[sign.end() :] and (sign[0] != "~" or "\\" not in text):
+        raise InputError(f"random: `{shorten(text)}`: each law is a text of its own: list the next one apart")
     law = re.sub("[ -]", "", named[2] or named[3] or named[4]).replace("Γ", "Gamma")
     call = Token("CALL", chances.MARK + law, *named.span("law"))
     body = scan(text, named.end(), len(text), [] if law.lower() == "any" else [call])
@@ -122,6 +127,36 @@ def _mentioned(randoms: Mapping[str, Random], passages: Sequence[Passage]) -> di
     names = {token.value for passage in passages for token in passage.tokens}
     stems = {name[:at] for name in names for at, letter in enumerate(name) if letter == "_"}
     return {name: x for name, x in randoms.items() if name in names or (x.head.parameters and name in stems)}
+
+
+def _strangers(passages: Sequence[Passage], settled: Set[str]) -> Iterator[tuple[Passage, str, int]]:
+    """The names that nothing declares, and that no hypothesis or law has."""
+    introduced = {name for p in passages if p.place in ("given", "random") for name in p.first}
+    for passage in passages:
+        yield from ((passage, x, at) for x, at in passage.first.items() if x not in introduced | settled)
+
+
+def refuse_joined(randoms: Mapping[str, Random], passages: Sequence[Passage], settled: Set[str]) -> None:
+    """In E[aX + Y], the one name aX would be a constant."""
+    for passage, name, at in _strangers(passages, {*settled, *randoms}) if randoms else ():
+        two = (
+            len(name) == 2 and name.isalpha() and not is_letter(name) and not passage.opens_arguments(at + 1)
+        )
+        for x, other in (name, name[::-1]) if two and name not in CONSTANTS else ():
+            if x in randoms and (x.isupper() or any(other in p.first for p in passages)):
+                meant = f"E[{x}]" if name == f"E{x}" else "*".join(name)
+                choices = f"write `{meant}`, or state the range of a constant `{name}`"
+                raise passage.error(f"`{name}` is ambiguous, as {x} is random: {choices}", at)
+
+
+def lookalikes(
+    randoms: Mapping[str, Random], passages: Sequence[Passage], settled: Set[str]
+) -> Iterator[str]:
+    """A sentence for each constant that is named like a copy of a random variable, as X' and X_2 are."""
+    single = {re.sub(r"_\w$", "", name): name for name, x in randoms.items() if not x.head.parameters}
+    for _, name, _ in _strangers(passages, {*settled, *randoms}) if single else ():
+        if (copy := re.fullmatch(r"(.+?)(?:'+|_?[1-9])", name)) and copy[1] in single:
+            yield f"`{name}` is a constant, and not random like `{single[copy[1]]}`."
 
 
 def refuse_outside(statement: Statement, random: Set[str]) -> None:

@@ -30,17 +30,35 @@ def _ties(statement: Statement, x: Term, body: Term) -> list[Term]:
     return [y for y, other in sides if y is not x and y in body.free and x in other.free]
 
 
+def _lacks(body: Term, x: Term) -> bool:
+    """A model's metric, whose name has a dot, depends on variables that it does not show."""
+    return x not in body.free and not any("." in y.name for y in body.free)
+
+
+def _letters(x: Term) -> str:
+    return x.name.lower().replace("_", "")
+
+
 def held_fixed(statement: Statement) -> Iterator[str]:
     """After the hypothesis y == x**2, a derivative or a limit in x still leaves y where it is."""
     for x, body in _varying(statement.show, *statement.given):
-        for y in _ties(statement, x, body) or ([body] if body.op == "var" and body is not x else []):
+        fixed = _ties(statement, x, body) or ([body] if body.op == "var" and body is not x else [])
+        if not fixed and body.op != "num" and _lacks(body, x):
+            yield f"`{shorten(to_text(body))}` does not depend on `{x.name}`."
+        for y in fixed:
             yield f"`{y.name}` stays fixed while `{x.name}` varies. To make it follow, put it under `define`."
 
 
 def refuse_lost_hypotheses(statement: Statement) -> None:
-    """Refuses a hypothesis that is plainly meant for a bound variable, which it does not reach."""
+    """Refuses a hypothesis or a name that is plainly meant for a bound variable, and is apart from it."""
     for x, body in _varying(statement.show):
-        if x not in body.free and (tied := _ties(statement, x, body)):
+        if not _lacks(body, x):
+            continue
+        if twins := sorted(y.name for y in body.free if _letters(y) == _letters(x)):
+            raise InputError(
+                f"show: `{x.name}` varies in a term that has only `{twins[0]}`: spell them alike"
+            )
+        if tied := _ties(statement, x, body):
             raise InputError(
                 f"given: `{tied[0].name}` would stay fixed while `{x.name}` varies, and so would all that"
                 " depends on it. To make it follow, put it under `define`"

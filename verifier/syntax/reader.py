@@ -73,7 +73,13 @@ def _name(reader: Reader, node: Node) -> Term:
 def _own_name(reader: Reader, node: Node) -> Term:
     if node.value in reader.defined:
         return reader.defined[node.value].at(reader, node)
-    return reader.scope.get(node.value, var(node.value))
+    meaning = reader.scope.get(node.value, var(node.value))
+    stem, _, subscript = node.value.partition("_")
+    declared = meaning in reader.own.random and meaning not in reader.own.fixed
+    if declared and any(x.integer and x.name == subscript for x in reader.bound):
+        advice = f"for independent ones, declare the family `{stem}[{subscript}] ~ ...`"
+        raise reader.source.error(f"`{node.value}` is one variable, for every {subscript}: {advice}", node)
+    return meaning
 
 
 def _holds_index(reader: Reader, node: Node, subscript: str, index: Term) -> bool:
