@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
@@ -142,7 +143,7 @@ def refuse_joined(randoms: Mapping[str, Random], passages: Sequence[Passage], se
         two = (
             len(name) == 2 and name.isalpha() and not is_letter(name) and not passage.opens_arguments(at + 1)
         )
-        for x, other in (name, name[::-1]) if two and name not in CONSTANTS else ():
+        for x, other in permutations(name) if two and name not in CONSTANTS else ():
             if x in randoms and (x.isupper() or any(other in p.first for p in passages)):
                 meant = f"E[{x}]" if name == f"E{x}" else "*".join(name)
                 choices = f"write `{meant}`, or state the range of a constant `{name}`"
