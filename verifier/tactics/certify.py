@@ -8,23 +8,21 @@ from verifier.catalogue.quantifiers import QUANTIFIERS, Opened, openings
 from verifier.intervals import truth
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.definedness import defined, fails
-from verifier.kernel.enclosures.enclose import precision
-from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError, VerifierError
-from verifier.kernel.interval import WHOLE
 from verifier.kernel.logical.deduction import instance, instantiate
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import FALSE, ONE, REAL, TRUE, Term, subterms
+from verifier.kernel.terms import ONE, REAL, Term, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric.search import suspects
 from verifier.tactics.analysis.quantifiers import if_witness
 from verifier.tactics.averaged import Averaged
 from verifier.tactics.closed import prove_closed
-from verifier.tactics.steps import follows, open_subterms, replace
+from verifier.tactics.pinholes import leniently
+from verifier.tactics.steps import follows, open_subterms
 
 __all__ = ["certify"]
 
-PIECES, _PLACES = 200, 3
+_PLACES = 3
 
 
 def certify(statement: Statement, point: Point, budget: Budget) -> Certificate | None:
@@ -98,29 +96,5 @@ def has_gaps(statement: Statement, point: Point) -> bool:
 
 
 def _beyond_dispute(statement: Statement, obligation: Term, budget: Budget) -> bool:
-    """The point is still undefined if an integrand may lack a value at isolated points, as sin(t)/t does."""
-    if not any(part.op == "integral" for part in subterms(obligation, statement.show)):
-        return True
-    everywhere = [part for part in open_subterms(obligation) if part.op == "forall"]
-    lenient = {
-        part: FALSE if _fails_on_an_interval(part) else TRUE
-        for part in everywhere
-        if any(inner.op == "forall" and inner.args[0].kind == REAL for inner in subterms(part))
-    }
-    return Averaged(budget).prove(replace(obligation, lenient)) is not None
-
-
-def _fails_on_an_interval(universal: Term) -> bool:
-    x, body = universal.args
-    if x.kind != REAL:
-        return False
-    with precision(64):
-        scope = Scope({}, 16)
-        pieces = [scope.allowed(x, body.args[0]) if body.op == "implies" else WHOLE]
-        for piece in islice(pieces, PIECES):
-            known = scope.bind(x, piece)(body) if piece.lo < piece.hi else True
-            if known is False:
-                return True
-            if known is None:
-                pieces += piece.halves()
-    return False
+    lenient = leniently(obligation, statement.show)
+    return lenient is obligation or Averaged(budget).prove(lenient) is not None

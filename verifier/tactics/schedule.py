@@ -20,6 +20,7 @@ from verifier.tactics.certify import certify, has_gaps
 from verifier.tactics.inspection import has_factorial, has_limit
 from verifier.tactics.methods import BREAKDOWNS
 from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
+from verifier.tactics.pinholes import leniently
 from verifier.tactics.prover import prove
 from verifier.tactics.refute import refute
 from verifier.tactics.steps import conjuncts, each_part, follows, implies, parts_of, supposing, variables_of
@@ -60,7 +61,7 @@ def settle(
     for stage in SCHEDULE:
         time = budget.share(stage.share).at_most(stage.seconds)
         if stage.applies(claim) and (found := stage.run(claim, time)):
-            return found
+            return claim.undisputed(found)
         if stage is SCHEDULE[0] and (found := pause()):
             return found
     return claim.left_open()
@@ -139,6 +140,16 @@ class _Settlement:
             return None
         denial = follows(~self.context, supposing(self.context, absurd))
         return Certificate(self.statement, "vacuous", _by_name(~self.statement.context, denial), NO_POINT)
+
+    def undisputed(self, found: Certificate) -> Certificate | Open:
+        """Hypotheses are not called contradictory because an integrand lacks a value at one point."""
+        if found.verdict != "vacuous":
+            return found
+        lenient = leniently(self.context, *self.statement.given)
+        if lenient is self.context or prove(~lenient, (), self.budget.share(0.25)):
+            return found
+        reason = "An integrand in a hypothesis may lack a value inside its range. Split the integral there."
+        return Open(tuple(self.search.tried), self.statement.show, reason)
 
     def by_counterexample(self, budget: Budget, thorough: bool) -> Certificate | None:
         self.search.tried["search for a counterexample"] = None
