@@ -58,8 +58,8 @@ class SlopeScenes:
 
     def differentiate(self):
         for point in (self.low, self.high):
-            yield make("derivative", X, self.body, point), (self.body,)
-        yield make("derivative", X, abs(X - 2), self.high), (X - 2, 2 - X)
+            yield (make("derivative", X, self.body, point),)
+        yield (make("derivative", X, abs(X - 2), self.high),)
 
     def smooth_nearby(self):
         yield from ((f, X, self.low) for f in (self.body, make("sqrt", X - T)))
@@ -77,11 +77,8 @@ class SlopeMoves:
     completeness = extreme_value = _extremum
 
     def differentiate(self):
-        point, first = self.pick([self.number(), ZERO, X, Y]), self.explicit(1, (X, X, Y))
-        second = first + (X - point) ** self.pick([1, 2, 2]) + self.pick([0, 0, 0, 1])
-        joined = make("ite", X <= self.pick([point, point, Y]), first, second)
-        body, pieces = self.pick([(first, [first]), (first, [self.near(first)]), (joined, [first, second])])
-        return make("derivative", X, body, point), tuple(pieces)
+        point, body = self.pick([self.number(), ZERO, X, Y]), self.explicit(1, (X, X, Y))
+        return (make("derivative", X, self.pick([body, body + abs(X - point)]), point),)
 
     def smooth_nearby(self):
         return self.explicit(2, (X, X, Y)), self.pick([X] * 8 + [K]), self.pick([self.number(), ZERO, X, OO])

@@ -13,6 +13,7 @@ from verifier.kernel.logical.extrema import completeness, extreme_value
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, ZERO, make, num
 from verifier.language import If, Maximum, floor, integers, oo, reals, sqrt
+from verifier.tactics.analysis.pieces import by_pieces
 
 x, y = reals("x y")
 (k,) = integers("k")
@@ -27,11 +28,11 @@ def premise_fails(law):
     [(abs(x), (abs(x),)), (abs(x), (x, -x)), (sqrt(x), (sqrt(x),)), (If(x > 0, x + 1, x), (x, x + 1))],
 )
 def test_no_derivative_at_a_corner_an_edge_or_a_jump(body, pieces):
-    assert premise_fails(differentiate(make("derivative", x, body, 0), pieces))
+    assert premise_fails(by_pieces(make("derivative", x, body, 0), pieces))
 
 
 def test_a_piece_must_agree_around_the_point_and_not_only_at_it():
-    premise = differentiate(make("derivative", x, x**2 + x, 0), (2 * x,)).conclusion.args[0]
+    premise = by_pieces(make("derivative", x, x**2 + x, 0), (2 * x,)).conclusion.args[0]
     assert make("eventually", x, make("eq", x**2 + x, 2 * x), 0, data="") in premise.args
 
 
@@ -61,9 +62,9 @@ def test_a_bound_captures_no_variable():
 @pytest.mark.parametrize(
     "use",
     [
-        lambda: differentiate(x**2, (x**2,)),
-        lambda: differentiate(make("derivative", x, x, 0), ()),
-        lambda: differentiate(make("derivative", x, floor(x), 0), (floor(x),)),
+        lambda: differentiate(x**2),
+        lambda: by_pieces(make("derivative", x, x, 0), ()),
+        lambda: by_pieces(make("derivative", x, floor(x), 0), (floor(x),)),
         lambda: smooth_nearby(1 / k, k, ONE),
         lambda: mean_value(k**2, k, ZERO, ONE),
         lambda: mean_value(x**2, x, ZERO, x),

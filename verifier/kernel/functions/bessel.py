@@ -91,7 +91,6 @@ besselj: Function = Function(
         "besselj-reflect": lambda: eq(besselj(-n, x), (-1) ** n * besselj(n, x)),
         "besselj-step": lambda: when(
             x > 0, eq(x * (besselj(y - 1, x) + besselj(y + 1, x)), 2 * y * besselj(y, x))),
-        "besselj-large": lambda: when((x > 0) & (y >= 0), x * abs(besselj(y, x)) ** 3 < HALF),  # Landau's
     },
 )
 besselk: Function = Function(

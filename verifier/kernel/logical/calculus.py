@@ -8,7 +8,7 @@ from verifier.kernel.errors import RuleError
 from verifier.kernel.formulas import eq, everywhere, iff, implies
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, disjunction, in_range, make, num
+from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, in_range, make, num
 from verifier.kernel.theorem import Inference, rule
 
 _ARITHMETIC = ("add", "sub", "mul", "div", "neg", "pow", "min", "max")
@@ -141,18 +141,13 @@ def smooth_nearby(f: Term, x: Term, point: Term) -> Inference:
 
 
 @rule
-def differentiate(slope: Term, pieces: tuple[Term, ...]) -> Inference:
-    """Around the point, let a derivative's body always equal one of some pieces. If these are smooth at the
-    point, and there have the body's value and one slope, then the derivative exists and is that slope."""
-    if slope.op != "derivative" or not pieces:
-        raise RuleError(f"differentiate: {slope!r} is not a Derivative, or no piece is given")
+def differentiate(slope: Term) -> Inference:
+    """Where a derivative's body is smooth, it exists, and the rules of differentiation give it."""
+    if slope.op != "derivative":
+        raise RuleError(f"differentiate: {slope!r} is not a Derivative")
     x, body, point = slope.args
-    value, needed = derivative(pieces[0], x), [regular(piece, x, True) for piece in pieces]
-    needed += [eq(derivative(piece, x), value) for piece in pieces[1:]]
-    equal = [] if pieces == (body,) else [eq(body, piece) for piece in pieces]
-    nearby = make("eventually", x, disjunction(*equal), point, data="") if equal else TRUE
-    premise, value = (substitute(part, {x: point}) for part in (conjunction(*needed, *equal), value))
-    return Inference(implies(premise & nearby, differentiable(slope) & eq(slope, value)))
+    smooth, value = (substitute(part, {x: point}) for part in (regular(body, x, True), derivative(body, x)))
+    return Inference(implies(smooth, differentiable(slope) & eq(slope, value)))
 
 
 @rule

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
 
-from verifier.kernel.approach import difference_quotient, tends
+from verifier.kernel.approach import difference_quotient
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.calculus import derivative, differentiable, differentiate, regular, smooth_nearby
-from verifier.kernel.logical.deduction import assume, congruence, discharge
-from verifier.kernel.logical.definitions import integer_range, unfold, unrolled
-from verifier.kernel.logical.limits import approaching, eventual, unique_limit
+from verifier.kernel.logical.calculus import derivative, differentiable, regular, smooth_nearby
+from verifier.kernel.logical.deduction import assume, discharge
+from verifier.kernel.logical.definitions import integer_range, unrolled
+from verifier.kernel.logical.limits import approaching, eventual
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
@@ -23,9 +23,9 @@ from verifier.kernel.terms import (
     make,
     num,
     subterms,
-    var,
 )
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.analysis.pieces import by_pieces, from_quotient
 from verifier.tactics.analysis.quantifiers import (
     sampled,
     seems_false,
@@ -167,7 +167,7 @@ def on_one_branch(term: Term, x: Term, seems_true: Callable[[Term], bool]) -> Te
 
 def _by_the_rules(slope: Term, scope: Scope) -> Theorem | None:
     try:
-        law = differentiate(slope, _pieces(slope, scope))
+        law = by_pieces(slope, _pieces(slope, scope))
     except RuleError:
         return None
     needed = shown(law.conclusion.args[0], scope)
@@ -178,13 +178,9 @@ def _by_definition(slope: Term, scope: Scope) -> Theorem | None:
     """At a kink or a singular point, the difference quotient may still have a limit."""
     limit = difference_quotient(slope)
     theorem = find_limit(limit, scope)
-    if theorem is None or (value := theorem.conclusion.args[3]).sort != REAL:
+    if theorem is None or theorem.conclusion.args[3].sort != REAL:
         return None
-    hole = fresh(var("hole"), [limit])
-    same = congruence(tends(limit, limit.args[1], hole), hole, limit, value)
-    return follows(
-        differentiable(slope) & eq(slope, value), theorem, unique_limit(theorem), same, unfold(slope)
-    )
+    return from_quotient(slope, theorem)
 
 
 def by_openness(goal: Term, scope: Scope) -> Theorem | None:

@@ -73,7 +73,7 @@ class _Leibniz:
         parts = there.conclusion.args[1].args[1].args
         slope = make("derivative", self.p, self.f, place)
         known = [self.premises, there, *(instance(part, self.t) for part in parts)]
-        return slope, [*known, differentiate(slope, (self.f,))]
+        return slope, [*known, differentiate(slope)]
 
     def _limit(self) -> list[Theorem]:
         """What shows that the body's difference quotient tends to its derivative."""
