@@ -89,7 +89,11 @@ def Sum(term: Operand, over: Range) -> Term:
 
 
 def Product(term: Operand, over: Range) -> Term:
-    return make("product", over[0], term, *over[1:])
+    """Up to oo, it is the limit of its partial products."""
+    if over[2] is not terms.OO:
+        return make("product", over[0], term, *over[1:])
+    n = fresh(var("n", terms.INTEGER), [num(term), num(over[1]), over[0]])
+    return Limit(Product(term, (over[0], over[1], n)), n, terms.OO)
 
 
 def Integral(term: Operand, over: Range) -> Term:

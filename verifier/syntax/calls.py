@@ -162,6 +162,8 @@ def _over_range(reader: Reader, op: str, variable: Term, body: Node, low: Node, 
     if limits[0].op == "oo" or limits[1].op == "-oo":
         raise reader.source.error("-oo can only be a lower limit, and oo an upper one", low, high)
     with reader.binding(variable):
+        if op == "product":
+            return language.Product(reader.number(body), (variable, limits[0], limits[1]))
         return make(op, variable, reader.number(body), *limits)
 
 

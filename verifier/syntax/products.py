@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
+from verifier import language
 from verifier.kernel.terms import BOOL, LIMIT, ONE, REAL, Term, make
 from verifier.syntax import calls, operators, sequences
 from verifier.syntax.cursor import Reader
@@ -254,4 +255,5 @@ def _series(reader: Reader, factors: list[Factor]) -> Term:
     index, low, high = calls.series_range(reader, sign)
     reader.unbracketed_sums.append((index.name, sign))
     with reader.binding(index):
-        return make(sign.parts[0].value, index, _multiply(reader, body), low, high)
+        binder = language.Sum if sign.parts[0].value == "sum" else language.Product
+        return binder(_multiply(reader, body), (index, low, high))

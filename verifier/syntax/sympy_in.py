@@ -250,7 +250,8 @@ def _binder(op: str, body: Any, limits: Sequence[Any], kinds: dict[str, str]) ->
     _check_bound(op, symbol, low, high)
     inside = {**kinds, variable.name: variable.kind}
     term = _binder(op, body, inner, inside) if inner else _convert(body, inside)
-    return make(op, variable, term, _convert(low, kinds), _convert(high, kinds))
+    over = variable, _convert(low, kinds), _convert(high, kinds)
+    return language.Product(term, over) if op == "product" else make(op, variable, term, *over[1:])
 
 
 def _refuse_namesake(symbol: Any, body: Any) -> None:

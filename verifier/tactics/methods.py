@@ -27,7 +27,7 @@ from verifier.tactics.integration import by_integration
 from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import open_subterms
-from verifier.tactics.summation import WORDINGS, by_summation, has_sums
+from verifier.tactics.summation import WORDINGS, by_closed_limits, by_summation, has_growing_sums, has_sums
 from verifier.tactics.symbolic.abstraction import (
     by_abstraction,
     by_intervals,
@@ -225,6 +225,7 @@ METHODS = (
     _introduction(lambda t: t.goal.op in _COMPOUND and not t.explicit and has_derivative(t.goal)),
     Method(by_derivative, SUBGOALS, _has_derivative, ["By the rules of differentiation"], _CALCULUS),
     Method(by_openness, SUBGOALS, lambda t: _is_about_a_neighbourhood(t.goal)),
+    Method(by_closed_limits, SUBGOALS, lambda t: not t.explicit and has_growing_sums(t.goal)),
     Method(by_limits, SUBGOALS, _has_limits, _LEADS, "asymptotic expansion"),
     _introduction(lambda t: t.goal.op in _COMPOUND),
     _concentration(lambda t: not t.explicit and has_arbitrary_law(t.goal, t.formulas)),

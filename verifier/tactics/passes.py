@@ -10,6 +10,7 @@ from verifier.limits.budget import Budget
 from verifier.limits.watchdog import watched
 from verifier.tactics.methods import arithmetic_alone, glance, in_order
 from verifier.tactics.steps import Tactic, conjuncts, cut, follows, parts_of
+from verifier.tactics.summation import evaluate
 from verifier.tactics.symbolic.proof_state import Effort, Scope, Search
 
 QUICK = Effort(0, solver_work=60_000, solver_seconds=0, boxes_seconds=0.2, derivatives=3, choices=1)
@@ -35,7 +36,7 @@ class Prover:
 
     def __init__(self, formulas: Sequence[Term], seed: int, budget: Budget, induction: Tactic | None) -> None:
         afresh = partial(in_passes, induction=induction)
-        self.search = Search(in_order, arithmetic_alone, glance, afresh, seed, budget, QUICK)
+        self.search = Search(in_order, arithmetic_alone, glance, afresh, evaluate, seed, budget, QUICK)
         self.scope, self._induction = Scope(self.search, formulas), induction
 
     def attempt(self, goal: Term, effort: Effort, budget: Budget) -> Theorem | None:

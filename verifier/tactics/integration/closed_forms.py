@@ -182,4 +182,8 @@ _EVERY = (
     _after(by_signs, (*_PLAIN, _after(by_signs, _PLAIN))),
     _by_proposal,
 )
-_FOR_SERIES: tuple[Way, ...] = (_by_own_primitive, _by_proposal)
+_FOR_SERIES: tuple[Way, ...] = (
+    lambda total, scope, again: scope.search.series(total, scope),
+    _by_own_primitive,
+    _by_proposal,
+)

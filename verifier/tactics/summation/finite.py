@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from verifier.kernel.logical.deduction import instantiate
-from verifier.kernel.logical.normal import from_polynomial, normal, polynomial
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, make, num, var
 from verifier.kernel.theorem import Theorem
@@ -25,26 +25,27 @@ from verifier.tactics.summation.hypergeometric import (
 )
 from verifier.tactics.summation.laws import between, sequence, telescoping_product, times
 from verifier.tactics.summation.premises import Unproved, equal, granted, simplified, tidied
+from verifier.tactics.summation.primitives import by_polygamma, cancelling
 from verifier.tactics.summation.ranges import moved, opened, terms_of, termwise
 from verifier.tactics.summation.recurrences import by_recurrence
 from verifier.tactics.summation.wording import noted
 from verifier.tactics.symbolic.proof_state import Scope
 
 
-def closed_form(total: Term, scope: Scope, incomplete: bool = False) -> Theorem | None:
-    """That a finite sum or product equals a closed form, which may be an `incomplete` gamma function."""
-    search, key = scope.search, (closed_form, total, scope.formulas, incomplete)
+def closed_form(total: Term, scope: Scope, special: bool = False) -> Theorem | None:
+    """That a finite sum or product equals a closed form, which may have `special` functions in it."""
+    search, key = scope.search, (closed_form, total, scope.formulas, special)
     if key not in search.failed:
         with suppress(Unproved):
-            return _sum(total, scope, incomplete) if total.op == "sum" else _product(total, scope)
+            return _sum(total, scope, special) if total.op == "sum" else _product(total, scope)
     if not search.budget.spent:
         search.failed.add(key)
     return None
 
 
-def _sum(total: Term, scope: Scope, incomplete: bool) -> Theorem:
+def _sum(total: Term, scope: Scope, special: bool) -> Theorem:
     (k, term, inside), (low, high) = opened(total, scope), total.args[2:]
-    primitive, rest = _cancelling(term, k)
+    primitive, rest = cancelling(term, k)
     parts = pieces(rest, k)
     if parts and parts[1:]:
         parts = pieces(right(simplified(rest, inside)), k) or parts
@@ -56,13 +57,16 @@ def _sum(total: Term, scope: Scope, incomplete: bool) -> Theorem:
         step = ratio(part.kernel, k) or ZERO
         if found := certificate(step, [part.weight], k):
             share = ZERO
+        elif special and part.kernel is ONE and (psi := by_polygamma(part.weight, k)):
+            primitive += part.constant * psi
+            continue
         elif found := certificate(step, [ONE, part.weight], k):
             share = neat(-part.constant * found.coefficients[0] / found.coefficients[1])
         else:
             raise Unproved
         multiplier = neat(found.multiplier / found.coefficients[-1])
         primitive += part.constant * multiplier * part.kernel
-        if share is not ZERO and incomplete and degree(step, k) == -1:
+        if share is not ZERO and special and degree(step, k) == -1:
             primitive, first = (
                 primitive + share * _incomplete_gamma(part.kernel, step, k, low, scope),
                 normal(low + 1),
@@ -87,22 +91,6 @@ def _sum(total: Term, scope: Scope, incomplete: bool) -> Theorem:
     value = right(edges) - core + right(added) - sum((c * right(known) for c, known in others), ZERO)
     equation = tidied(follows(eq(total, value), edges, added, *(times(*pair) for pair in others)), scope)
     return equation if others else noted(equation, "telescopes", primitive=neat(primitive))
-
-
-def _cancelling(term: Term, k: Term) -> tuple[Term, Term]:
-    """A primitive of the summands that cancel against their neighbours, and the other summands."""
-    primitive, left = ZERO, dict(polynomial(term))
-    for monomial in [] if is_rational(term, k) else list(left):
-        part = from_polynomial({monomial: left[monomial]}) if monomial in left else ZERO
-        for shift in range(1, 4) if k in part.free else ():
-            wanted = polynomial(-shifted(part, k, shift))
-            if all(left.get(other) == c for other, c in wanted.items()):
-                left = {
-                    other: c for other, c in left.items() if other is not monomial and other not in wanted
-                }
-                primitive -= sum((shifted(part, k, i) for i in range(shift)), ZERO)
-                break
-    return primitive, term if primitive is ZERO else from_polynomial(left)
 
 
 def _incomplete_gamma(kernel: Term, step: Term, k: Term, low: Term, scope: Scope) -> Term:

@@ -5,29 +5,43 @@ from contextlib import suppress
 
 from verifier.kernel.logical.definitions import MAX_UNROLLED
 from verifier.kernel.logical.normal import normal, polynomial
-from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import ONE, OO, RELATIONS, ZERO, Term, make, subterms
+from verifier.kernel.substitution import body_at, fresh
+from verifier.kernel.terms import ONE, OO, RELATIONS, ZERO, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import itself, right
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.integration.closed_forms import evaluate_plainly
+from verifier.tactics.integration.inferences import Inside, deduced_value
 from verifier.tactics.rational import coefficients, collected
 from verifier.tactics.relations import ORDERS, gap_of
-from verifier.tactics.steps import cut, eq, follows, open_subterms, parts_of, rewritten
-from verifier.tactics.summation.cells import against
-from verifier.tactics.summation.convergence import by_power, by_ratio_test
+from verifier.tactics.steps import (
+    as_stated,
+    at,
+    cut,
+    eq,
+    follows,
+    open_subterms,
+    replace,
+    rewritten,
+)
+from verifier.tactics.summation.cells import against, below_its_series
+from verifier.tactics.summation.convergence import by_alternation, by_power, by_ratio_test, diverges
 from verifier.tactics.summation.finite import closed_form
 from verifier.tactics.summation.hypergeometric import difference, neat
 from verifier.tactics.summation.laws import between, combined, sequence, times
 from verifier.tactics.summation.neighbours import is_finite
-from verifier.tactics.summation.premises import Unproved, cancels, needed, shown, simplified
-from verifier.tactics.summation.ranges import moved, opened, reindexed, termwise
+from verifier.tactics.summation.premises import Unproved, cancels, granted, needed, shown, simplified
+from verifier.tactics.summation.ranges import moved, opened, reindexed, terms_of, termwise
 from verifier.tactics.summation.recurrences import by_recurrence
-from verifier.tactics.summation.series import evaluate
+from verifier.tactics.summation.series import added, evaluate
+from verifier.tactics.summation.series_laws import shifting_series
 from verifier.tactics.summation.wording import noted
 from verifier.tactics.symbolic.generalisation import by_hiding_implicit_terms
 from verifier.tactics.symbolic.proof_state import Scope
 
 Way = Callable[[Term, Scope], Theorem]
+_SPECIAL = ("uppergamma", "lowergamma", "harmonic", "digamma", "polygamma")
+_COUNTING = ("gamma", "binomial")
 FEW = 64  # so many terms with parameters are written out instead
 
 
@@ -44,14 +58,17 @@ def _is_short(total: Term) -> bool:
 
 
 def has_sums(goal: Term) -> bool:
+    if goal.op == "not":
+        return goal.args[0].op == "wellposed" and has_sums(goal.args[0])
     return goal.op in (*RELATIONS, "wellposed") and bool(sums_in(goal))
 
 
 def by_summation(goal: Term, scope: Scope) -> Theorem | None:
     ways: dict[str, list[Way]] = {
         "wellposed": [_converges],
-        "eq": [_term_by_term, _by_closed_forms, _as_one_sum, _by_induction],
-        **dict.fromkeys(ORDERS, [_by_closed_forms, _by_cells]),
+        "not": [_diverges],
+        "eq": [_term_by_term, _by_closed_forms, _as_one_sum, _by_induction, _series_by_terms],
+        **dict.fromkeys(ORDERS, [_by_closed_forms, _by_cells, _by_whole_series, _by_own_integral]),
     }
     for way in ways.get(goal.op, [_by_closed_forms]):
         with suppress(Unproved):
@@ -67,20 +84,18 @@ def _converges(goal: Term, scope: Scope) -> Theorem:
         return value.posed
     with suppress(Unproved):
         return noted(by_ratio_test(total, scope), "ratio")
-    theorem, power = by_power(total, scope)
-    return noted(theorem, "power", power=power)
+    with suppress(Unproved):
+        theorem, power = by_power(total, scope)
+        return noted(theorem, "power", power=power)
+    return noted(by_alternation(total, scope), "alternating")
 
 
 def _by_closed_forms(goal: Term, scope: Scope) -> Theorem:
-    incomplete = any(part.op in ("uppergamma", "lowergamma") for part in open_subterms(goal))
+    special = any(part.op in _SPECIAL for part in open_subterms(goal))
     steps, rest = [], goal
     for total in sums_in(goal):
         value = None if is_finite(total) else evaluate(total, scope)
-        if (
-            equation := closed_form(total, scope, incomplete)
-            if is_finite(total)
-            else value and value.equation
-        ):
+        if equation := closed_form(total, scope, special) if is_finite(total) else value and value.equation:
             steps.append(rewritten(rest, equation))
             rest = right(steps[-1])
     if not steps:
@@ -159,16 +174,72 @@ def _by_induction(goal: Term, scope: Scope) -> Theorem:
     raise Unproved
 
 
+def _from_bounds(goal: Term, lemmas: list[Theorem], scope: Scope) -> Theorem:
+    return cut(needed(by_hiding_implicit_terms(goal, scope.given(*(t.conclusion for t in lemmas)))), lemmas)
+
+
+def _signed_sums(goal: Term, scope: Scope) -> Iterator[tuple[Term, str]]:
+    """Each sum of an inequality, and whether it is to be shown at most (le) or at least (ge) something."""
+    for total in sums_in(goal):
+        plain = total.op == "sum" and is_explicit(total.args[1])
+        if plain and (sign := scope.sign(coefficients(gap_of(goal), normal(total)).get(1, ZERO))):
+            yield total, "ge" if sign > 0 else "le"
+
+
 def _by_cells(goal: Term, scope: Scope) -> Theorem:
-    gap = gap_of(goal)
     for integral in (part for part in open_subterms(goal) if part.op == "integral"):
-        for total in (total for total in sums_in(goal) if total.op == "sum"):
-            sign = scope.sign(coefficients(gap, normal(total)).get(1, ZERO))
-            lemmas = [
-                p for t in against(total, integral, "ge" if sign > 0 else "le", scope) for p in parts_of(t)
-            ]
-            relations = [lemma.conclusion for lemma in lemmas if lemma.conclusion.op != "wellposed"]
-            return noted(
-                cut(needed(by_hiding_implicit_terms(goal, scope.given(*relations))), lemmas), "cells"
-            )
+        for total, relation in _signed_sums(goal, scope):
+            return noted(_from_bounds(goal, against(total, integral, relation, scope), scope), "cells")
     raise Unproved
+
+
+def _by_own_integral(goal: Term, scope: Scope) -> Theorem:
+    """For a term with parameters, whose integral has a closed form that seems good enough."""
+    for total, relation in _signed_sums(goal, scope):
+        (k, term, low, high), t = total.args, fresh(var("t"), [goal, *scope.formulas])
+        if not is_finite(total) or term.free <= {k} or any(p.op in _COUNTING for p in open_subterms(term)):
+            continue
+        for start, end in ((low, high + 1), (low - 1, high), (low, high)):
+            integral = make("integral", t, replace(term, {k: t}), normal(start), normal(end))
+            area = evaluate_plainly(integral, scope)
+            if area and (
+                end is high and start is low or not scope.refutes(replace(goal, {total: area.term}))
+            ):
+                with suppress(Unproved):
+                    lemmas = [*against(total, integral, relation, scope), area.equation]
+                    return noted(_from_bounds(goal, lemmas, scope), "cells")
+    raise Unproved
+
+
+def _by_whole_series(goal: Term, scope: Scope) -> Theorem:
+    for total, relation in _signed_sums(goal, scope):
+        if (
+            is_finite(total)
+            and relation == "le"
+            and any(p.op in _COUNTING for p in open_subterms(total.args[1]))
+        ):
+            bound = below_its_series(total, goal.op in ("lt", "gt"), scope)
+            if (closed := next(filter(is_finite, sums_in(eq(right(bound), 0))), None)) is not None:
+                step = rewritten(bound.conclusion, needed(closed_form(closed, scope)))
+                bound = follows(right(step), step, bound)
+            return noted(_from_bounds(goal, [bound], scope), "partial")
+    raise Unproved
+
+
+def _series_by_terms(goal: Term, scope: Scope) -> Theorem:
+    """One series is a multiple of another, once they start at the same index."""
+    if len(both := sums_in(goal)) != 2 or any(map(is_finite, both)):
+        raise Unproved
+    inside, other = Inside.of(both[0], scope), both[1]
+    by = normal(other.args[2] - both[0].args[2])
+    term = body_at(other, normal(inside.x + by))
+    if inside.x in (factor := neat(right(simplified(inside.body / term, inside.scope)))).free:
+        raise Unproved
+    same = granted(at(shifting_series(), u=terms_of(other), a=other.args[2], m=by), scope)
+    value = added(both[0], [(factor, deduced_value(inside.over(term), other, same))], scope)
+    step = rewritten(goal, value.equation)
+    return noted(follows(goal, step, shown(right(step), scope)), "termwise")
+
+
+def _diverges(goal: Term, scope: Scope) -> Theorem:
+    return noted(as_stated(diverges(goal.args[0].args[0], scope), goal), "diverges")

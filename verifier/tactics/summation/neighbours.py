@@ -14,7 +14,17 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import A, B, C, D
 from verifier.tactics.asymptotics.equations import law as by_law
 from verifier.tactics.inspection import is_whole_power
-from verifier.tactics.steps import as_stated, at, eq, fact, follows, implies, open_subterms, specialised
+from verifier.tactics.steps import (
+    as_stated,
+    at,
+    eq,
+    fact,
+    follows,
+    identity,
+    implies,
+    open_subterms,
+    specialised,
+)
 from verifier.tactics.summation.hypergeometric import MAX_SHIFT, difference
 from verifier.tactics.summation.laws import between, inductively, law, m, n, times
 from verifier.tactics.symbolic.proof_state import Scope
@@ -121,6 +131,22 @@ def _power_sum() -> Theorem:
     )
 
 
+@cache
+def sign_of_powers() -> Theorem:
+    steps = (fact("power-step", x=-1, n=e) for e in (n - 1, -n))
+    both = inductively(eq(abs((-ONE) ** n), 1) & eq(abs((-ONE) ** -n), 1), n, ZERO, *steps)
+    return follows(eq(abs((-ONE) ** n), 1), specialised(both, n), specialised(both, -n))
+
+
+@cache
+def _beyond() -> Theorem:
+    now, before = _choose(m, n), _choose(m, n - 1)
+    zero = implies(eq(A * B, C * D) & (A > 0) & (eq(C, 0) | eq(D, 0)), eq(B, 0))
+    steps = fact("binomial-step", x=m, n=n - 1), at(identity(zero), a=n, b=now, c=m - n + 1, d=before)
+    always = inductively(eq(now, 0), n, m + 1, assume(m >= 0), *steps)
+    return law((m >= 0) & (n > m), eq(now, 0), specialised(always, n))
+
+
 def _choose(x: Term, y: Term) -> Term:
     return make("binomial", normal(x), normal(y))
 
@@ -156,6 +182,8 @@ def _edge(atom: Term, scope: Scope) -> Theorem | None:
         return follows(eq(atom, y + 1), *steps, fact("binomial-pascal", x=x, n=-1))
     if y.op == "num":
         return _moved(atom, 0, -1, scope) if 0 < y.data <= MAX_SHIFT else None
+    if x.integer and scope.see((x >= 0) & (y > x)):
+        return _used(at(_beyond(), m=x, n=y), atom, scope)
     if (gap := difference(x, y)) is None or abs(gap) > MAX_SHIFT:
         return None
     if gap == 0:

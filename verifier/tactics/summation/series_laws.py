@@ -5,10 +5,11 @@ from functools import cache, wraps
 
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
+from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.exchanges import limit_of_parts
 from verifier.kernel.logical.integrals import add_totals, converges_to, dominated, scale_total
 from verifier.kernel.logical.limits import approaching, change_of_variable, eventual, limit_laws
-from verifier.kernel.terms import OO, TRUE, ZERO, Operand, Term, conjunction, make, var
+from verifier.kernel.terms import FALSE, ONE, OO, TRUE, ZERO, Operand, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.analysis.quantifiers import from_some_place
@@ -37,6 +38,7 @@ from verifier.tactics.summation.laws import (
     m,
     n,
     sequence,
+    shifting,
     splitting,
     telescoping,
     total,
@@ -122,9 +124,21 @@ def partial_sums(term: Term) -> Theorem:
     return follows(parts, limit_of_parts(term, True, term), assume(posed(term)))
 
 
-def one_further(limit: Theorem) -> Theorem:
-    onward = squeezed(arrives(), k + 1, [past(ZERO)])
-    return modus_ponens(change_of_variable(limit, onward), eventual(onward.conclusion, compute(TRUE), ()))
+def further(limit: Theorem, steps: Term) -> Theorem:
+    """The same limit, with k + steps for k. The index may have been a real variable."""
+    there = change_of_variable(limit, onward := _onward(steps))
+    return modus_ponens(there, eventual(onward.conclusion, compute(TRUE), ()))
+
+
+def _onward(steps: Term) -> Theorem:
+    claim = goes_to(k + steps, OO)
+    meaning = unfold(claim).conclusion.args[1]
+
+    def beyond_any(body: Term) -> Theorem:
+        late = body.args[1].args[1]
+        return follows(body, in_the_end(late, [past(late.args[1] - steps)]))
+
+    return follows(claim, unfold(claim), needed(for_any(meaning, [claim], beyond_any)))
 
 
 def _termwise(rule: Theorem, *facts: Theorem) -> Theorem:
@@ -155,7 +169,7 @@ def linearity() -> Theorem:
 def telescoping_series() -> Theorem:
     step, ends = G(k + 1) - G(k), goes_to(G(k), L)
     finite = at(telescoping(1, "eq"), c0=1, u0=sequence(k, step), b=k)
-    change = by_laws(G(k + 1) - G(a), L - G(a), one_further(assume(ends)))
+    change = by_laws(G(k + 1) - G(a), L - G(a), further(assume(ends), ONE))
     value = summed(series(step), squeezed(change, total(step, a, k), [past(a)], finite))
     return discharge(ends, value)
 
@@ -245,3 +259,40 @@ def ratio_test(scope: Scope) -> Theorem:
     found = needed(from_some_place(shrinking, [premise], from_there))
     general = at(law(premise, goal, discharge(inside, found)), q=rate)
     return law(conjunction(each, *limits, abs(r) < 1, d > 0), goal, general)
+
+
+@cache
+def shifting_series() -> Theorem:
+    sums, moved = partial_sums(series(u(k))), series(u(k + m), a - m)
+    same = at(shifting(), b=k + m)
+    value = summed(moved, squeezed(further(sums, m), total(u(k + m), a - m, k), [past(a - m)], same))
+    return discharge(posed(series(u(k))), value)
+
+
+@cache
+def order_of_limits() -> Theorem:
+    limits, middle = (goes_to(u(k), x), goes_to(v(k), y)), (x + y) / 2
+    below = make("eventually", k, u(k) <= v(k), OO, data="")
+    rules = beyond(assume(limits[0]), middle, True), beyond(assume(limits[1]), middle, False)
+    absurd = in_the_end(
+        FALSE, [assume(below), *(follows(right(rule), rule, assume(x > y)) for rule in rules)]
+    )
+    return law(conjunction(*limits, below), x <= y, discharge(x > y, absurd), approaching(below))
+
+
+@cache
+def divergence() -> Theorem:
+    """A series diverges if its terms are eventually at least the steps by which G rises to infinity."""
+    rise = G(k + 1) - G(k)
+    larger, grows = make("eventually", k, abs(rise) <= c * u(k), OO, data=""), goes_to(G(k), OO)
+    scaled = _termwise(scale_total(series(c * u(k)), c, series(u(k))))
+    converges = at(comparison(), u=sequence(k, rise), v=sequence(k, c * u(k)), m=a)
+    sums = partial_sums(series(rise))
+    late = [
+        past(a),
+        modus_ponens(beyond(further(assume(grows), ONE), series(rise) + 1 + G(a), True), compute(TRUE)),
+    ]
+    late += _within(sums, series(rise) - 1, series(rise) + 1)
+    absurd = in_the_end(FALSE, late, at(telescoping(1, "eq"), c0=1, u0=sequence(k, rise), b=k))
+    facts = scaled, converges, discharge(posed(series(rise)), absurd), approaching(larger)
+    return law(grows & larger, ~posed(series(u(k))), *facts)

@@ -15,6 +15,9 @@ WORDINGS = {
     "cells": "Compare each term with the integrand over an interval of length 1",
     "ratio": "By the ratio test",
     "power": "Compare the terms with {power}",
+    "alternating": "The terms alternate and vanish, and the means of neighbours are summable",
+    "diverges": "The partial sums grow without bound",
+    "partial": "The sum is a part of its series",
     "closed": "Put in the closed forms",
 }
 

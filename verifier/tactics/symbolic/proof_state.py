@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.errors import RuleError
@@ -41,6 +41,7 @@ class Search:
     arithmetic: Attempt
     glance: Attempt
     afresh: Tactic  # the whole prover with a new state, for a tactic that brings its own facts and budget
+    series: Callable[[Term, Scope], Any]  # the value of a series, for the methods that summation builds on
     seed: int
     budget: Budget
     effort: Effort
