@@ -17,7 +17,8 @@ from verifier.evidence.links import progress
 from verifier.evidence.reading import read
 from verifier.evidence.sides import filled_with_zero
 from verifier.kernel.certificate import Certificate, Point
-from verifier.kernel.terms import REAL, Term
+from verifier.kernel.definedness import existence
+from verifier.kernel.terms import REAL, TRUE, Term, subterms
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.limits.workers import post
@@ -72,6 +73,12 @@ def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
         smallest_margin=min(margins, default=None),
         margins=tuple(margins),
     )
+
+
+def _mixes_laws(show: Term) -> bool:
+    """An arbitrary law meets a named one, under which no choice of it need make an expectation converge."""
+    named = any(part.op in ("distribution", "law", "density") for part in subterms(show))
+    return named and existence(show) is not TRUE
 
 
 def _leads(witnesses: Witnesses) -> list[Point]:
@@ -318,6 +325,11 @@ class Decision:
             )
         elif verdict is Verdict.UNKNOWN and witnesses.count:
             self._remark("Too few of the sampled points could be evaluated to support it.")
+        elif verdict is Verdict.PROVED and witnesses.skipped and _mixes_laws(claim.statement.show):
+            self._remark(
+                f"It could not be evaluated{_at(witnesses.skipped[0], claim)}. `Any` assumes that the "
+                "expectations exist, so the proof says nothing where one diverges, which may be everywhere."
+            )
         elif not witnesses.count and not self.claim.given and verdict in (Verdict.PROVED, Verdict.UNKNOWN):
             self._remark("No witness could be evaluated.")
         elif verdict is Verdict.UNKNOWN:

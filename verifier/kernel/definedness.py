@@ -209,7 +209,7 @@ def existence(term: Term) -> Term:
     if op == "derivative" or (op == "call" and args[0].op == "lambda"):
         return existence(body_at(*args) if op == "call" else difference_quotient(term))
     if op in ("implies", "ite"):
-        branches = map(when, (args[0], ~args[0]), map(existence, args[1:]))
+        branches = map(when, map(with_infinities, (args[0], ~args[0])), map(existence, args[1:]))
         return conjunction(existence(args[0]), *branches)
     if op not in BINDERS:
         return conjunction(*map(existence, args if op != "wellposed" else ()))
@@ -218,7 +218,7 @@ def existence(term: Term) -> Term:
     if op in APPROACHES:
         inside = eventually(opened, inside) if x in inside.free else inside
     elif op == "exists" and body.op == "and":
-        inside = when(conjunction(*(part for part in body.args if existence(part) is TRUE)), inside)
+        inside = when(conjunction(*(with_infinities(p) for p in body.args if existence(p) is TRUE)), inside)
     elif len(rest) == 2 and x in inside.free:
         inside = when(in_range(opened, x), inside)
     return conjunction(_for_all(x, inside), *map(existence, rest))
