@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from verifier.kernel.enclosures.enclose import decide, enclose
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.arithmetic import arithmetic, restate
+from verifier.kernel.logical.arithmetic import arithmetic, compute, restate
 from verifier.kernel.logical.axioms import axiom
 from verifier.kernel.logical.deduction import (
     assume,
@@ -127,7 +127,20 @@ def identity(formula: Term) -> Theorem:
 
 def follows(goal: Term, *premises: Theorem) -> Theorem:
     """The goal, by logic and linear arithmetic. Raises RuleError if that is not enough."""
-    return arithmetic(goal, premises, "linear")
+    return _at_once(goal, premises) or arithmetic(goal, premises, "linear")
+
+
+def _at_once(goal: Term, premises: Sequence[Theorem]) -> Theorem | None:
+    """The commonest inferences need no solver: the goal is a premise, a part of one, or follows by one."""
+    known = {part.conclusion: part for part in premises}
+    if goal in known:
+        return known[goal]
+    for formula, premise in known.items():
+        if formula.op == "and" and goal in formula.args:
+            return conjunct(premise, goal)
+        if formula.op == "implies" and formula.args[1] is goal and formula.args[0] in known:
+            return modus_ponens(premise, known[formula.args[0]])
+    return compute(goal) if not premises and normal(goal) is TRUE else None
 
 
 def deduced(goal: Term, premises: Sequence[Theorem], method: str, seconds: float) -> Theorem | None:

@@ -15,6 +15,7 @@ from verifier.kernel.logical.calculus import derivative, differentiable, mean_va
 from verifier.kernel.logical.deduction import (
     assume,
     congruence,
+    discharge,
     generalise,
     induction,
     induction_premise,
@@ -29,9 +30,11 @@ from verifier.tactics.analysis.derivatives import choices, kinks, on_one_branch,
 from verifier.tactics.analysis.quantifiers import obtaining, sampled, seems_false, shown
 from verifier.tactics.analysis.solving import zeros
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.outlines import carried
 from verifier.tactics.relations import branches
 from verifier.tactics.steps import (
     at,
+    detach,
     eq,
     follows,
     formulas_in,
@@ -97,7 +100,7 @@ class Curve(NamedTuple):
 
     def rises(self, *premises: Theorem) -> Law:
         (a, b), ordered = self.points(2)
-        return Law(follows(implies(ordered, self.less(self.at(a), self.at(b))), *premises), (a, b))
+        return Law(carried(implies(ordered, self.less(self.at(a), self.at(b))), *premises), (a, b))
 
     def bends(self, *premises: Theorem) -> Law:
         points, ordered = self.points(3)
@@ -166,11 +169,12 @@ def _smoothness(curve: Curve) -> list[Theorem] | None:
 def _climb(f: Term, x: Term, low: Term, high: Term, strict: bool, facts: Sequence[Theorem]) -> Theorem:
     """That low < high implies f(low) <= f(high), where the facts give the sign of the slope at x between."""
     less, start = "lt" if strict else "le", substitute(f, {x: low})
-    claim = implies(low < high, make(less, start, substitute(f, {x: high})))
     if not x.integer:
         law = monotone(f, x, low, high, strict)
-        needed = law.conclusion.args[0].args[1:]
-        return follows(claim, law, *(generalise(x, follows(part.args[1], *facts)) for part in needed))
+        order, *needed = law.conclusion.args[0].args
+        parts = (generalise(x, carried(part.args[1], *facts)) for part in needed)
+        return discharge(order, detach(law, assume(order), *parts))
+    claim = implies(low < high, make(less, start, substitute(f, {x: high})))
     so_far = implies(x <= high, make(less, start, f))
     before = [instantiate(fact, ((x, x - 1),)) for fact in facts]
     step = follows(

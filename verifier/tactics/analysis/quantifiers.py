@@ -9,6 +9,7 @@ from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import FALSE, ONE, ZERO, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.outlines import carried
 from verifier.tactics.rational import collected, product_of, tidy
 from verifier.tactics.relations import gap_of
 from verifier.tactics.steps import (
@@ -124,4 +125,4 @@ def with_value(goal: Term, scope: Scope, equation: Theorem) -> Theorem | None:
     link = rewritten(goal, equation)
     lemmas = [part for lemma in lemmas for part in parts_of(lemma)]
     theorem = shown(link.conclusion.args[1], scope.without(*changed).given(*(t.conclusion for t in lemmas)))
-    return theorem and follows(goal, link, cut(theorem, lemmas))
+    return theorem and carried(goal, link, cut(theorem, lemmas))

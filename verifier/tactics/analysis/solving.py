@@ -17,7 +17,7 @@ from verifier.tactics.rational import atoms_in, coefficients, collected, factori
 from verifier.tactics.symbolic.proof_state import Scope
 
 _PLAIN = (ZERO, ONE, -ONE, ONE / 2)
-_ANGLES = (PI / 2, PI, PI / 4, PI / 3, PI / 6, 2 * PI / 3, 3 * PI / 4, 3 * PI / 2, -PI / 2)
+_ANGLES = (PI / 2, PI, PI / 4, PI / 3, PI / 6, 2 * PI / 3, 3 * PI / 4, 3 * PI / 2, -PI / 2, -PI, 2 * PI)
 _DEPTH, _GRID, _ZOOMS = 3, 600, 6
 
 

@@ -13,6 +13,7 @@ from verifier.tactics.analysis.curves import Curve, Law, convex, rising
 from verifier.tactics.analysis.derivatives import is_arbitrary
 from verifier.tactics.analysis.instances import by_instances
 from verifier.tactics.analysis.quantifiers import seems_false
+from verifier.tactics.outlines import carried
 from verifier.tactics.rational import collected
 from verifier.tactics.relations import ORDERS, as_sign, low_and_high
 from verifier.tactics.samples import limit_on
@@ -35,7 +36,7 @@ def by_trend(goal: Term, scope: Scope) -> Theorem | None:
     if plain.op not in ORDERS:
         return None
     theorem = _two_points(plain, scope) or _three_points(plain, scope) or _weighted_mean(plain, scope)
-    return theorem and (theorem if plain is goal else follows(goal, theorem, unroll(goal)))
+    return theorem and (theorem if plain is goal else carried(goal, theorem, unroll(goal)))
 
 
 def _difference(first: Term, second: Term) -> tuple[Term, Term] | None:
@@ -90,7 +91,7 @@ def _two_points(goal: Term, scope: Scope) -> Theorem | None:
             continue
         curve = _curve(-f if sign else f, x, (a, b), strict, scope)
         if (law := rising(curve)) and (inside := scope.prove(curve.has(a) & curve.has(b))):
-            return scope.noted(follows(goal, law.at(a, b), curve.alike(a, b), ordered, inside), sign)
+            return scope.noted(carried(goal, law.at(a, b), curve.alike(a, b), ordered, inside), sign)
     return None
 
 

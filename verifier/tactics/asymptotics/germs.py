@@ -20,6 +20,7 @@ from verifier.tactics.asymptotics.special import of_function
 from verifier.tactics.asymptotics.tail import Stuck, Undecided
 from verifier.tactics.identities import nearest_fraction, prove_equal
 from verifier.tactics.inspection import is_explicit
+from verifier.tactics.outlines import carried
 from verifier.tactics.relations import negated
 from verifier.tactics.steps import as_stated, cut, eq, fact, follows, implies
 from verifier.tactics.symbolic.proof_state import Scope
@@ -182,7 +183,7 @@ def _from(formula: Term, lemmas: list[Theorem]) -> Theorem:
         return law(
             implies(make(known.op, A, B), make(formula.op, A, B)), *lemmas, a=known.args[0], b=known.args[1]
         )
-    return follows(formula, *lemmas)
+    return carried(formula, *lemmas)
 
 
 def _solutions(scope: Scope) -> dict[Term, Theorem]:

@@ -28,6 +28,7 @@ from verifier.tactics.asymptotics.oscillation import subsequences
 from verifier.tactics.asymptotics.tail import Stuck, Undecided, revalued, value_of
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.limit_lemmas import beyond
+from verifier.tactics.outlines import carried
 from verifier.tactics.relations import negated
 from verifier.tactics.steps import (
     as_stated,
@@ -71,6 +72,9 @@ def by_limits(goal: Term, scope: Scope) -> Theorem | None:
         return by_cases(goal, scope, possible, *excluded.values())
     if rest is whole:
         return None
+    if rest is FALSE and not hypotheses and scope.samples(goal).size:
+        scope.note_false(goal)  # so that its parts are not taken up one by one
+        return None
     theorem = compute(rest) if normal(rest) is TRUE else limits.scope.prove(rest)
     return theorem and follows(goal, theorem, *limits.lemmas, *map(assume, hypotheses))
 
@@ -90,6 +94,7 @@ class _Limits:
     def __init__(self, scope: Scope, given: list[Theorem]) -> None:
         self.scope, self.finder = scope, Finder(scope, given)
         self.lemmas: list[Theorem] = []
+        self._reasons: dict[Term, list[Theorem]] = {}  # the lemmas that give each its meaning
         self._found: dict[Term, list[Theorem]] = {}
 
     def resolved(self, formula: Term) -> Term:
@@ -110,12 +115,13 @@ class _Limits:
         """An equation for a limit or a decided choice, which may stand where arithmetic does not see it."""
         for part in open_subterms(formula):
             if part.op == "limit" and meanings.get(part, part) is not part:
-                return follows(eq(part, meanings[part]), *self.lemmas)
+                return follows(eq(part, meanings[part]), *self._reasons[part])
             if part.op == "ite" and (taken := normal(_simplified(replace(part.args[0], meanings)))) in (
                 TRUE,
                 FALSE,
             ):
-                return follows(eq(part, part.args[1 if taken is TRUE else 2]), *self.lemmas)
+                reasons = (lemma for a in approaches_in(part.args[0]) for lemma in self._reasons.get(a, ()))
+                return follows(eq(part, part.args[1 if taken is TRUE else 2]), *reasons)
         return None
 
     def found(self, approach: Term) -> list[Theorem]:
@@ -141,7 +147,9 @@ class _Limits:
             return approach
         try:
             find = {"eventually": self._eventually, "tends": self._tends, "limit": self._limit}[approach.op]
-            return find(_clear(approach))
+            start, meaning = len(self.lemmas), find(_clear(approach))
+            self._reasons[approach] = self.lemmas[start:]
+            return meaning
         except Undecided:
             raise
         except Stuck:
@@ -155,7 +163,7 @@ class _Limits:
         for side in sides:
             theorem = self.finder.truth(side)
             if theorem.conclusion is not side:
-                self.lemmas.append(_excluded(side, assume(side), theorem))
+                self.lemmas += _excluded(side, assume(side), theorem)
                 return FALSE
             self.lemmas.append(theorem)
         return TRUE
@@ -211,8 +219,8 @@ class _Limits:
             finite = next((end for end in (said, value) if end.sort != LIMIT), ZERO)
             bound = finite + (1 if finite is not said and up or finite is said and not up else -1)
             above, below = (beyond(t, bound, side) for t, side in ((assume(claim), up), (found, not up)))
-            self.lemmas.append(
-                _excluded(claim, *(modus_ponens(t, compute(t.conclusion.args[0])) for t in (above, below)))
+            self.lemmas += _excluded(
+                claim, *(modus_ponens(t, compute(t.conclusion.args[0])) for t in (above, below))
             )
             return FALSE
         equal = eq(value, said)
@@ -253,11 +261,11 @@ def _joined(approach: Term, sides: list[Theorem], scope: Scope) -> Theorem:
     return follows(claim, both_sides(_clear(claim)), above, below)
 
 
-def _excluded(claim: Term, first: Theorem, second: Theorem) -> Theorem:
-    """That an assumed claim is false, since two things that cannot both hold would hold eventually."""
-    absurd = follows(FALSE, assume(right(first)), assume(right(second)))
+def _excluded(claim: Term, first: Theorem, second: Theorem) -> list[Theorem]:
+    """Lemmas by which an assumed claim is false: two things that cannot both hold would hold eventually."""
+    absurd = carried(FALSE, assume(right(first)), assume(right(second)))
     never = parts_of(approaching(claim))[-1]
-    return follows(~claim, discharge(claim, eventual(claim, absurd, (first, second))), never)
+    return [discharge(claim, eventual(claim, absurd, (first, second))), never]
 
 
 def _simplified(formula: Term) -> Term:

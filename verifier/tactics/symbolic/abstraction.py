@@ -6,10 +6,10 @@ from verifier.intervals import truth
 from verifier.kernel.interval import WHOLE, Interval
 from verifier.kernel.logical.arithmetic import compute, restate
 from verifier.kernel.logical.deduction import assume
-from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import REAL, RELATIONS, TRUE, Term, conjunction, num
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.inspection import is_explicit
+from verifier.tactics.inspection import is_explicit, is_whole_power
 from verifier.tactics.steps import enclosed_under, implies, open_subterms, variables_of
 from verifier.tactics.symbolic.function_facts import TIERS, atoms_of, facts_about
 from verifier.tactics.symbolic.proof_state import Scope
@@ -18,6 +18,7 @@ from verifier.tactics.symbolic.solver import Values, ask, size_of, succeeds_apar
 SMALL_ROUNDS, MAX_ROUNDS = 4, 10
 LINEAR_WORK = 3_000_000
 LARGEST_SHARE = 0.3  # of the time left, for one call: a proof that is found is then made a second time
+_WITH_LINEAR_FACTS = frozenset(["var", "call", "div", "sqrt", "exp", "log", "sin", "cos", "atan", "erf", "Q"])
 
 
 def by_intervals(goal: Term, scope: Scope) -> Theorem | None:
@@ -39,9 +40,34 @@ def by_normal_form(goal: Term, scope: Scope) -> Theorem | None:
 
 def by_linear_arithmetic(goal: Term, scope: Scope) -> Theorem | None:
     formulas = scope.bearing_on(goal)
+    if _has_a_loose_summand(goal, formulas) and _is_inhabited(goal, scope):
+        return None
     premises = [*map(assume, formulas), *facts_about(atoms_of(goal, *formulas), 0)]
     answer = ask(goal, premises, "linear", scope.search.budget.left, LINEAR_WORK)
     return answer if isinstance(answer, Theorem) else None
+
+
+def _has_a_loose_summand(goal: Term, formulas: list[Term]) -> bool:
+    """A product or a call that nothing else mentions. Linear arithmetic lets it take any value."""
+    reduced = normal(goal).args[0] if normal(goal).op == "not" else normal(goal)
+    if reduced.op not in RELATIONS:
+        return False
+    loose = {
+        monomial
+        for monomial in polynomial(reduced.args[0])
+        if all(atom.op in _WITH_LINEAR_FACTS for atom, _ in monomial)
+        and sum(power + (atom.op == "call") for atom, power in monomial) > 1
+    }
+    for part in open_subterms(reduced.args[0], *map(normal, formulas)) if loose else ():
+        if part.op not in ("add", "mul") and not is_whole_power(part):
+            mentioned = [argument for argument in part.args if argument.sort == REAL]
+            mentioned += [part * part.args[1]] if part.op == "div" else [part**2] if part.op == "sqrt" else []
+            loose.difference_update(*map(polynomial, mentioned))
+    return bool(loose)
+
+
+def _is_inhabited(goal: Term, scope: Scope) -> bool:
+    return all(map(is_explicit, scope.formulas)) and scope.samples(goal).size > 0
 
 
 def by_small_abstraction(goal: Term, scope: Scope) -> Theorem | None:

@@ -8,6 +8,7 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import size
+from verifier.tactics.outlines import carried
 from verifier.tactics.rational import Factored, factorise
 from verifier.tactics.relations import ORDERS, Sign, as_sign, gap_of
 from verifier.tactics.steps import (
@@ -16,7 +17,6 @@ from verifier.tactics.steps import (
     detach,
     enclosed_under,
     eq,
-    follows,
     identity,
     implies,
     variables_of,
@@ -30,7 +30,7 @@ _A, _B = var("a"), var("b")
 def through(goal: Term, equation: Theorem, theorem: Theorem) -> Theorem:
     """A relation, from an equation between its gap and a term, and the same relation for that term."""
     if goal.op not in ORDERS:
-        return follows(goal, equation, theorem)
+        return carried(goal, equation, theorem)
     sign = as_sign(goal)
     law = identity(implies(eq(_A, _B) & sign.of(_B), sign.of(_A)))
     result = detach(at(law, a=sign.gap, b=equation.conclusion.args[1]), equation, theorem)
@@ -118,7 +118,7 @@ def _zero_or_not(goal: Term, gap: Term, factored: Factored, scope: Scope) -> The
             rest = Factored(factored.constant, tuple((b, k - (b is base)) for b, k in factored.powers)).term
             product = modus_ponens(at(identity(implies(eq(_A, 0), eq(_A * _B, 0))), a=base, b=rest), zero)
             equation = equate(gap, base * rest, scope)
-            return equation and follows(goal, equation, product)
+            return equation and carried(goal, equation, product)
     return None
 
 
