@@ -12,6 +12,7 @@ from verifier.tactics import methods
 from verifier.tactics.schedule import settle
 from verifier.tactics.symbolic import lemmas
 
+TANGENT = "log(h + (x + d)**2 + y**2) <= {k}*log(h + x**2 + y**2) + (2*x*d + d**2)/(h + x**2 + y**2)"
 # The method, the hypotheses, and a conclusion that is true for k = 1 and false for k = 0.99.
 CASES = [
     ("by_linear_arithmetic", "0 < x < y", "exp(x) + atan(x) < {k}*(exp(y) + atan(y))"),
@@ -37,6 +38,15 @@ CASES = [
     ("by_merging_logs", "a > b > 0, s >= 0", "log(1 + a*s) - log(1 + b*s) < {k}*log(a/b)"),
     ("by_abstraction", "", "3*x**4*y**4 <= {k}*(x**8*y**4 + x**4*y**8 + x**2*y**2*(x*y - 1)**2 + 1)"),
     ("by_contradiction", "x > 0, y > 0, (x + y)*log((x + y)/2) >= x*log(x) + y*log(y)", "x <= {k}*y"),
+    ("by_multiplier", "c > 0, x > 0, x >= 2*c*log(c)", "x >= (101 - 100*{k})*c*log(x)"),
+    ("by_naming_arguments", "h > 0", TANGENT),
+    (
+        "by_naming_arguments",
+        "a > 0, b > 0, s > 1",
+        "log(1 + a*b*s) <= {k}*log(1 + a*b) + (a*b*s - a*b)/(a*b)",
+    ),
+    ("by_sines", "", "acos(-1/2) - asin(sqrt(2)/2) == {k}*5*pi/12"),
+    ("by_sines", "0 < x < 1", "atan(x) + atan((1 - x)/(1 + x)) == {k}*pi/4"),
     ("by_trend", "0 < m < n", "m*atan(1/m) < {k}*n*atan(1/n)"),
     ("by_relaxing_integers", "0 < m < n", "m*atan(1/m) - {k}*n*atan(1/n) < 0"),
     ("by_unrolling", "x > 0", "log(1 + x) < {k}*Sum((-1)**(j + 1)*x**j/j, (j, 1, 3))"),

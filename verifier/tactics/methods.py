@@ -25,7 +25,7 @@ from verifier.tactics.concentration import (
 from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
 from verifier.tactics.integration import by_integration
 from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
-from verifier.tactics.relations import ORDERS
+from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.steps import open_subterms
 from verifier.tactics.summation import WORDINGS, by_closed_limits, by_summation, has_growing_sums, has_sums
 from verifier.tactics.symbolic.abstraction import (
@@ -35,6 +35,8 @@ from verifier.tactics.symbolic.abstraction import (
     by_normal_form,
     by_small_abstraction,
 )
+from verifier.tactics.symbolic.angles import by_sines
+from verifier.tactics.symbolic.arguments import by_naming_arguments
 from verifier.tactics.symbolic.connectives import (
     by_contradiction,
     by_introduction,
@@ -51,6 +53,7 @@ from verifier.tactics.symbolic.differences import by_coefficients
 from verifier.tactics.symbolic.differentiation import by_concavity, by_differentiation, has_easier_derivative
 from verifier.tactics.symbolic.elimination import by_equation, by_plain_bounds, by_projection
 from verifier.tactics.symbolic.expansion import by_expansion
+from verifier.tactics.symbolic.expansion.function_rules import is_angle
 from verifier.tactics.symbolic.factoring import by_factoring
 from verifier.tactics.symbolic.generalisation import (
     by_hiding_implicit_terms,
@@ -61,6 +64,7 @@ from verifier.tactics.symbolic.inverses import by_inverting, inverses_in
 from verifier.tactics.symbolic.logarithms import by_merging_logs, by_taking_logs
 from verifier.tactics.symbolic.monotone_functions import by_monotone_function
 from verifier.tactics.symbolic.monotone_roots import by_roots
+from verifier.tactics.symbolic.multipliers import by_multiplier
 from verifier.tactics.symbolic.piecewise import by_branches, by_opening_bounds, by_zero_base
 from verifier.tactics.symbolic.proof_state import Attempt, Scope
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring
@@ -111,6 +115,14 @@ def _equates_special_constants(t: Task) -> bool:
     """No enclosure shows that, short of an exact value."""
     closed = t.goal.op == "eq" and not t.goal.free and t.explicit
     return closed and any(part.op in SPECIAL for part in subterms(t.goal)) and t.rewriting == "expand"
+
+
+def _equates_angles(t: Task) -> bool:
+    return t.goal.op == "eq" and t.explicit and is_angle(gap_of(t.goal))
+
+
+def _has_many_variables(t: Task) -> bool:
+    return t.goal.op in ORDERS and len(t.goal.free) > 2 and bool(t.functions) and t.original
 
 
 def _compares_values(t: Task) -> object:
@@ -181,6 +193,7 @@ _ONE_ZERO = ["The function is strictly monotone and changes sign, so it has one 
 _CONTACT = ["Differentiate in {x}: the gap is least at {x} = {contact}"]
 _BOUND = ["By the bound {bound}"]
 _CONCAVE = ["The gap is concave in {x}, so it is least at {low} or at {high}"]
+_MULTIPLIER = ["Take {multiplier} times the slack of {hypothesis} from the gap"]
 _LEADS = [
     "As {x} goes to {point}, the leading term is {lead}",
     "As {x} goes to {point}, the leading terms are {lead} above the line and {below} below it",
@@ -238,6 +251,7 @@ METHODS = (
     _summation(lambda t: not t.explicit and t.goal.op in ("eq", "wellposed") and has_sums(t.goal)),
     _integration(lambda t: not t.explicit and not t.goal.free and t.goal.op in ("eq", "wellposed")),
     _expansion(_equates_special_constants),
+    Method(by_sines, SUBGOALS, _equates_angles, ["The sine of the difference is 0"]),
     Method(
         by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free and not is_beyond_enclosures(t.goal)
     ),
@@ -259,6 +273,7 @@ METHODS = (
     Method(by_hiding_implicit_terms, SUBGOALS, lambda t: not t.explicit, last=True),
     _small_abstraction(lambda t: not t.functions or (not t.has_equation and t.original)),
     _trend(lambda t: t.goal.op in ORDERS and len(t.goal.free) > 1 and (t.functions or t.has_roots)),
+    Method(by_naming_arguments, SUBGOALS, _has_many_variables, ["Take {parts} for variables"]),
     # Simpler hypotheses.
     Method(by_equation, SUBGOALS, reads=["Solve an equation for {x}"]),
     Method(by_splitting_hypothesis, SUBGOALS),
@@ -290,6 +305,7 @@ METHODS = (
     Method(by_plain_argument, SUBGOALS, _irreducible, ["Put {changes}"]),
     Method(by_relaxing_integers, SUBGOALS, _irreducible),
     # Whatever is left.
+    Method(by_multiplier, SUBGOALS, lambda t: t.goal.op in ORDERS and t.original, _MULTIPLIER),
     Method(by_logic, SUBGOALS),
     _small_abstraction(),
     Method(by_contradiction, SUBGOALS, lambda t: not t.functions),

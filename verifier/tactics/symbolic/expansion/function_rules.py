@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from verifier.catalogue.functions import ENTRIES
-from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import ONE, PI, ZERO, Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import at
@@ -18,6 +18,14 @@ from verifier.tactics.symbolic.expansion.rewriter import (
 from verifier.tactics.symbolic.lemmas import lemma
 
 _ANGLES = {HALF: "half", Fraction(1, 3): "third", Fraction(1, 4): "quarter", Fraction(1, 6): "sixth"}
+
+
+def is_angle(term: Term) -> bool:
+    """A sum of whole multiples of arctangents, by which asin and acos are defined, and a multiple of pi."""
+    summands = {m: c for m, c in polynomial(term).items() if m != ((PI, 1),)}
+    return bool(summands) and all(
+        [(atom.op, power) for atom, power in m] == [("atan", 1)] and c.q == 1 for m, c in summands.items()
+    )
 
 
 def by_definition(rewriter: Rewriter, term: Term) -> Theorem | None:
@@ -52,7 +60,7 @@ def expand_sine(rewriter: Rewriter, term: Term) -> Theorem | None:
     if of_tangent and len(summands) == 1:
         piece = Fraction(1)
     elif len(summands) > 1:
-        if len(angles) == 1 and not (turn and (2 * turn).denominator == 1):
+        if len(angles) == 1 and not (turn and (2 * turn).denominator == 1) and not is_angle(term.args[0]):
             return None
         piece = coefficient
     elif coefficient < 0:
