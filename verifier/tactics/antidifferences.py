@@ -103,37 +103,6 @@ def _by_sympy(compute: Callable[..., Any], *terms: Term) -> Term | None:
         return None
 
 
-def algebraic_closed_form(total: Term, j: Term) -> Term | None:
-    """The sum up to j by Gosper's algorithm, or the product of a rational function."""
-    term = body_at(total, j)
-    if total.op == "product":
-        return _by_sympy(_product, term, j, total.args[2])
-    if any(j in part.free and part.op not in _HYPERGEOMETRIC for part in open_subterms(term)):
-        return None
-    if not any(part.op in ("gamma", "pow") and j in part.args[-1].free for part in open_subterms(term)):
-        found = _by_sympy(lambda sympy, t, k: (m := _gosper(sympy, t, k)) and sympy.factor(m * t), term, j)
-    else:  # keep the term's own spelling of its powers, which the induction has to match
-        found = (multiplier := _by_sympy(_gosper, term, j)) and multiplier * term
-    return found and _from_first_term(total, j, found)
-
-
-_HYPERGEOMETRIC = ("var", "add", "sub", "mul", "div", "neg", "pow", "gamma")
-
-
-def _gosper(sympy: Any, term: Any, j: Any) -> Any:
-    from sympy.concrete.gosper import gosper_term
-
-    multiplier = gosper_term(term, j)
-    return None if multiplier is None else sympy.factor(multiplier + 1)
-
-
-def _product(sympy: Any, term: Any, j: Any, low: Any) -> Any:
-    k = sympy.Dummy(integer=True)
-    if not term.is_rational_function(j):
-        return None
-    return sympy.gammasimp(sympy.product(term.subs(j, k), (k, low, j)).rewrite(sympy.gamma))
-
-
 def majorants(term: Term, j: Term, low: Term, high: Term) -> Iterator[Term]:
     """Functions F whose differences F(j) - F(j - 1) may stay on one side of the term."""
     moving = [part for part in open_subterms(term) if j in part.free]

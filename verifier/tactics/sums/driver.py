@@ -9,7 +9,6 @@ from verifier.kernel.logical.definitions import MAX_UNROLLED
 from verifier.kernel.terms import Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
-from verifier.tactics.antidifferences import algebraic_closed_form
 from verifier.tactics.inspection import has_factorial
 from verifier.tactics.relations import low_and_high, plain_bounds
 from verifier.tactics.steps import Tactic, each_part, for_any, formulas_in, parts_of
@@ -20,7 +19,6 @@ from verifier.tactics.sums.tail_bounds import by_bound
 
 MAX_DEPTH = 3  # inductions within inductions
 _INDUCTIVE = techniques.by_induction, techniques.by_closed_form, techniques.termwise
-_COSTLY = partial(techniques.by_closed_form, guess=algebraic_closed_form), by_bound
 
 
 def by_sums(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
@@ -75,7 +73,7 @@ def _relation(goal: Term, setting: Setting, depth: int) -> Theorem | None:
         *((method, deeper) for method in (_INDUCTIVE if depth else [])),
         (techniques.enumerated, same),
         (techniques.written_out, same),
-        *((method, deeper) for method in (_COSTLY if depth > MAX_DEPTH - 2 else [])),
+        *([(by_bound, deeper)] if depth > MAX_DEPTH - 2 else []),
     ]
     if depth and has_factorial(goal) and (goal.op != "eq" or totals(goal)):  # its recurrence suits equations
         plan[:2] = reversed(plan[:2])  # little is known of a factorial between the integers

@@ -8,8 +8,9 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.antidifferences import elementary_closed_form
-from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, variables_of
+from verifier.tactics.passes import Prover
+from verifier.tactics.steps import cut, follows, open_subterms, replace, rewritten, variables_of
+from verifier.tactics.summation import closed_form
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
 from verifier.tactics.sums.inferences import Setting, is_finite_range, limits, linear, totals
 from verifier.tactics.sums.plain import plausible_for_reals, prove_plain
@@ -24,7 +25,6 @@ from verifier.tactics.sums.recurrences import (
 )
 
 Facts = Sequence[Theorem]
-Guess = Callable[[Term, Term], Term | None]  # a closed form for a sum up to an index
 
 FEW = 64  # so many terms or cases are written out without a second thought
 
@@ -92,12 +92,11 @@ def _up_to_limit(formula: Term, j: Term, total: Term, setting: Setting) -> Theor
     return induct(formula, j, low if linear(high >= low, setting.facts) else normal(low - 1), high, setting)
 
 
-def by_closed_form(goal: Term, setting: Setting, guess: Guess = elementary_closed_form) -> Theorem | None:
+def by_closed_form(goal: Term, setting: Setting) -> Theorem | None:
+    scope = Prover([fact.conclusion for fact in setting.facts], 0, setting.budget, None).scope
     for total in totals(*_formulas(goal, setting.facts)):
-        j = new_index([total], setting.facts)
-        so_far, closed = with_limits(total, total.args[2], j), guess(total, j)
-        if closed and (equation := _up_to_limit(eq(so_far, closed), j, total, setting)):
-            return using(follows(eq(total, equation.conclusion.args[1]), equation), goal, setting)
+        if equation := closed_form(total, scope):
+            return using(cut(equation, setting.facts), goal, setting)
     return None
 
 
