@@ -7,6 +7,6 @@ method for any goal.
 
 from verifier.tactics.probability.goals import by_averaging, has_bound_mean, has_mean
 from verifier.tactics.probability.means import converges, mean_of
-from verifier.tactics.probability.outcomes import Step
+from verifier.tactics.probability.wording import Step
 
 __all__ = ["Step", "by_averaging", "converges", "has_bound_mean", "has_mean", "mean_of"]

@@ -13,8 +13,9 @@ from verifier.tactics.integration.inferences import shown
 from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.integration.shapes import times
 from verifier.tactics.probability.linearity import summands_of
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, total_of, used
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred, total_of, used
 from verifier.tactics.probability.ranges import without_constant_totals
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.rational import coefficients, tidy
 from verifier.tactics.steps import conjuncts, each, follows, open_subterms, replace
 from verifier.tactics.symbolic.proof_state import Scope
@@ -96,7 +97,7 @@ def _named(part: Term, terms: Group, group: Group, outcomes: Outcomes, again: Ev
         return None
     replaced = rule.conclusion.args[-1].args[0]
     same = outcomes.alike(inferred(replaced, value.term, rule, *value))
-    return same and Step.SUM.of(same, quantity=quantity, law=law)
+    return same and Step.SUM.of(same, scope, quantity=quantity, law=law)
 
 
 def _law_of(quantity: Term, outcomes: Outcomes) -> Term:

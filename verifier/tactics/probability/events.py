@@ -37,7 +37,7 @@ from verifier.tactics.steps import (
 from verifier.tactics.symbolic.factoring import equate
 from verifier.tactics.symbolic.proof_state import Scope
 
-_LATEST_CASES = 2
+MAX_STEPS, _LATEST_CASES = 120, 2
 _A, _B = var("a"), var("b")
 
 
@@ -85,6 +85,7 @@ class Solver:
     def __init__(self, x: Term, outer: Scope, scope: Scope) -> None:
         self.x, self.outer, self.scope = x, outer, scope  # only the second scope speaks of the variable
         self.lemmas: list[Theorem] = []
+        self._steps = 0
 
     def holds(self, formula: Term) -> bool:
         """It is shown to hold throughout."""
@@ -101,6 +102,9 @@ class Solver:
 
     def solve(self, formula: Term) -> Term:
         op, args = formula.op, formula.args
+        self._steps += 1
+        if self._steps > MAX_STEPS or self.scope.search.budget.spent:
+            raise Unsolved
         if op in ("true", "false"):
             return formula
         if op in ("and", "or"):
@@ -193,9 +197,9 @@ class Solver:
         return self.solve(disjunction(*cases))
 
     def _product(self, gap: Term, powers: list[tuple[Term, int]], strict: bool) -> Term:
-        """Where the gap, which is this product, is negative. Factors of one sign are divided out."""
-        steady, varying = [], []
-        for base, power in powers:
+        """Where the gap is negative. Of its factors, the first is a numeral; those of one sign are left out."""
+        steady, varying = powers[:1], []
+        for base, power in powers[1:]:
             signed = self.holds(base > 0) or self.holds(base < 0)
             (steady if signed else varying).append((base, power))
         if any(power < 0 and not self.holds(make("ne", base, 0)) for base, power in varying):

@@ -11,7 +11,8 @@ from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import Inside
 from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.means import converges, means_in
-from verifier.tactics.probability.outcomes import Outcomes, Step, everywhere, itself
+from verifier.tactics.probability.outcomes import Outcomes, everywhere, itself
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.rational import coefficients
 from verifier.tactics.steps import (
     at,
@@ -79,4 +80,4 @@ def exchanged(total: Term, scope: Scope) -> Value | None:
     )
     posed, of_mean, equation = parts_of(theorem)
     scope.search.proved.setdefault(of_mean.conclusion, []).append(of_mean)
-    return Step.EXCHANGE.of(Value(posed, equation))
+    return Step.EXCHANGE.of(Value(posed, equation), scope)

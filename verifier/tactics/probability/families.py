@@ -21,7 +21,7 @@ from verifier.kernel.terms import (
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
 from verifier.tactics.probability.events import Solver, Undecided, Unsolved
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred
 from verifier.tactics.probability.ranges import (
     exp_of_sum,
     index_for,
@@ -33,6 +33,7 @@ from verifier.tactics.probability.ranges import (
     termwise,
     without_constant_totals,
 )
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.relations import ORDERS, low_and_high, negated
 from verifier.tactics.steps import (
     at,
@@ -108,7 +109,7 @@ def by_terms(outcomes: Outcomes, again: Evaluator) -> Value | None:
     known.append(generalise(k, supposing(in_range(total, k), cut(term.posed, facts))))
     plain = transitive(each, without_constant_totals(each.conclusion.args[1], scope))
     value = inferred(outcomes.term, plain.conclusion.args[1], rule, plain, *known)
-    return (Step.LINEAR if is_sum else Step.INDEPENDENT).of(value)
+    return (Step.LINEAR if is_sum else Step.INDEPENDENT).of(value, scope)
 
 
 def by_quantifier(outcomes: Outcomes, again: Evaluator) -> Value | None:

@@ -15,8 +15,9 @@ from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.expansions import gammas_as_sums
 from verifier.tactics.probability.iteration import Iteration, plainly_converges
 from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, otherwise, roughly
-from verifier.tactics.probability.outcomes import Outcomes, Step, itself, total_of
+from verifier.tactics.probability.outcomes import Outcomes, itself, total_of
 from verifier.tactics.probability.ranges import is_finite_total, positive, rewritten_by, termwise
+from verifier.tactics.probability.wording import Step, routinely
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import cut, eq, follows, open_subterms, rewritten
 from verifier.tactics.symbolic.labels import labelled
@@ -102,7 +103,8 @@ def _by_support(goal: Term, scope: Scope) -> Theorem | None:
         event
     ):
         return None
-    sure = plainly(event, outcomes.scope) if event.op in RELATIONS else outcomes.scope.prove(event)
+    with routinely(scope):
+        sure = plainly(event, outcomes.scope) if event.op in RELATIONS else outcomes.scope.prove(event)
     found = sure and outcomes.linear(ONE, [], sure)
     return found and found.equation
 

@@ -9,7 +9,8 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, size
 from verifier.tactics.integration import Value
 from verifier.tactics.probability.bounds import by_bound, sign_of
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, itself
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred, itself
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.rational import collected, product_of
 from verifier.tactics.steps import at, conjuncts, eq, follows, identity, open_subterms
 from verifier.tactics.symbolic.proof_state import Scope
@@ -98,7 +99,7 @@ def by_independence(outcomes: Outcomes, again: Evaluator) -> Value | None:
         inside, twice.linear(ZERO, [(sizes[0].term, sizes[1])], within.equation)
     )
     value = converges and iteration.value(inside, outside, converges)
-    return value and Step.INDEPENDENT.of(value)
+    return value and Step.INDEPENDENT.of(value, outer)
 
 
 def _size(mean: Term, value: Value, scope: Scope) -> Value | None:
@@ -147,7 +148,8 @@ def by_iteration(outcomes: Outcomes, inner: Evaluator, again: Evaluator, contrar
         if (outside := again(expectation(inside.term, iteration.rest), outcomes.outer)) is None:
             continue
         converges = converges or _absolutely(iteration, inside, outside, again)
-        return converges and iteration.value(inside, outside, converges)
+        value = converges and iteration.value(inside, outside, converges)
+        return value and Step.REST.of(value, outcomes.outer, x=iteration.first[0])
     return None
 
 

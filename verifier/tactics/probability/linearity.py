@@ -3,7 +3,8 @@
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ONE, ZERO, Term
 from verifier.tactics.integration import Value
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.rational import collected, product_of
 from verifier.tactics.steps import open_subterms
 
@@ -33,4 +34,4 @@ def by_summands(outcomes: Outcomes, again: Evaluator) -> Value | None:
             return None
         summands.append((weight, value))
     value = outcomes.linear(constant, summands)
-    return value and (Step.LINEAR.of(value) if summands[1:] else value)
+    return value and (Step.LINEAR.of(value, outcomes.outer) if summands[1:] else value)

@@ -15,8 +15,9 @@ from verifier.kernel.terms import INTEGER, OO, SEQUENCE, Term, make, subterms, v
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
 from verifier.tactics.limit_lemmas import beyond, squeeze
-from verifier.tactics.probability.outcomes import Outcomes, Step, inferred, total_of, used
+from verifier.tactics.probability.outcomes import Outcomes, inferred, total_of, used
 from verifier.tactics.probability.ranges import inductively, up_to
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.steps import at, eq, follows, identity, implies, parts_of, supposing
 
 MAX_WRITTEN_OUT = 12
@@ -87,7 +88,7 @@ def by_masses(outcomes: Outcomes) -> Value | None:
     if end is OO:
         facts += _same_size(total, facts[1])
     value = inferred(outcomes.term, window, rule, *facts)
-    return Step.AVERAGE.of(value.using(written_out(window)), x=x)
+    return Step.AVERAGE.of(value.using(written_out(window)), scope, x=x)
 
 
 def _same_size(total: Term, sized: Theorem) -> list[Theorem]:

@@ -11,12 +11,10 @@ from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import ONE, REAL, SEQUENCE, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration, summation
-from verifier.tactics.inspection import is_explicit, size
+from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.closed_forms import evaluate_plainly
-from verifier.tactics.integration.equality import equal, simplified
 from verifier.tactics.integration.inferences import totals_in
-from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.probability.bounds import by_bound
 from verifier.tactics.probability.closure import by_named_sum, by_standard_form
 from verifier.tactics.probability.expansions import by_expanding
@@ -24,14 +22,13 @@ from verifier.tactics.probability.families import by_extremum, by_member, by_qua
 from verifier.tactics.probability.iteration import by_independence, by_iteration
 from verifier.tactics.probability.linearity import by_summands
 from verifier.tactics.probability.masses import by_masses
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, stated, used
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, stated, used
 from verifier.tactics.probability.pieces import by_pieces, has_branches
 from verifier.tactics.probability.ranges import positive, rewritten_by
 from verifier.tactics.probability.tails import by_tail
 from verifier.tactics.probability.totals import by_density
-from verifier.tactics.rational import tidy
-from verifier.tactics.steps import as_stated, cut, eq, open_subterms, replace, transitive
-from verifier.tactics.symbolic.factoring import equate
+from verifier.tactics.probability.wording import Step, routinely, tidied
+from verifier.tactics.steps import as_stated, cut, eq, open_subterms, replace
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -56,12 +53,13 @@ class Averager:
         if key in search.failed or search.budget.spent:
             return None
         search.failed.add(key)
-        value = self._named_apart(term, scope)
+        with routinely(scope):
+            value = self._named_apart(term, scope)
+            value = value and tidied(value, scope)
         if search.budget.spent:  # it may be taken up again, and then find a closed form
             search.failed.discard(key)
             return None
         if value:
-            value = _tidied(value, scope)
             search.totals.setdefault((term, self), []).append(value)
             search.proved.setdefault(value.posed.conclusion, []).append(value.posed)
         return value
@@ -124,7 +122,7 @@ class Averager:
         ((x, law),) = outcomes.draws.items()
         if resolved(law).op == "atoms":
             theorem = used(expectation_by_law(outcomes.term), outcomes.outer)
-            return theorem and Step.AVERAGE.of(stated(theorem), x=x)
+            return theorem and Step.AVERAGE.of(stated(theorem), outcomes.outer, x=x)
         if resolved(law).op != "distribution":
             return None
         if has_branches(outcomes.body, x):
@@ -160,18 +158,6 @@ def _generally(term: Term, scope: Scope, again: Evaluator) -> Value | None:
     value = again(general, scope.only(filter(is_explicit, known)))
     back = tuple((name, part) for part, name in names.items())
     return value and Value(*(cut(instantiate(theorem, back), signs) for theorem in value))
-
-
-def _tidied(value: Value, scope: Scope) -> Value:
-    """Roots and exponentials that an integral leaves often cancel."""
-    term = value.term
-    inside = open_subterms(plain := tidy(term))
-    if is_explicit(term) and (make("exp", 0) in inside or sum(p.op in ("sqrt", "exp") for p in inside) > 2):
-        plain = min(plain, tidy(without_squares(tidy(simplified(plain, scope).conclusion.args[1]))), key=size)
-    if size(plain) >= size(term):
-        return value
-    same = equate(term, plain, scope) if plain is tidy(term) else equal(term, plain, scope)
-    return value._replace(equation=transitive(value.equation, same)) if same else value
 
 
 def _plainly(total: Term, scope: Scope) -> Value | None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from enum import StrEnum
 from functools import reduce
 from typing import NamedTuple
 
@@ -45,28 +44,10 @@ from verifier.tactics.steps import (
     parts_of,
     supposing,
 )
-from verifier.tactics.symbolic.labels import labelled, text
 from verifier.tactics.symbolic.proof_state import Scope
 
 Evaluator = Callable[[Term, Scope], Value | None]
 Summands = Sequence[tuple[Term, Value]]  # each mean with its weight
-
-
-class Step(StrEnum):
-    """How the steps read in a proof."""
-
-    LINEAR = "By linearity"
-    INDEPENDENT = "By independence"
-    SOLVE = "Solve the event for {x}, and use its law"
-    AVERAGE = "Average over {x}"
-    SUM = "{quantity} has the law {law}"
-    TAIL = "Integrate the tail of {quantity}"
-    EXCHANGE = "Exchange the mean with the integral or sum"
-    SAME = "The two sides average the same function"
-
-    def of(self, value: Value, **blanks: Term) -> Value:
-        words = self.value.format(**{name: text(term) for name, term in blanks.items()})
-        return value._replace(equation=labelled(value.equation, words))
 
 
 class Outcomes(NamedTuple):

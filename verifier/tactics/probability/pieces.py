@@ -16,8 +16,9 @@ from verifier.tactics.integration import Value
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.events import Solver, Undecided, Unsolved, plainly
 from verifier.tactics.probability.linearity import summands_of
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, used
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred, used
 from verifier.tactics.probability.ranges import rewritten_by
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.relations import PIECEWISE, branches, negated
 from verifier.tactics.steps import (
     at,
@@ -104,7 +105,9 @@ class _Pieces:
             pointwise += _weighted(weight, value.total)
         value = outcomes.linear(constant, summands, *pointwise, *facts, sure=list(filter(None, sure)))
         return value and (
-            Step.SOLVE.of(value, x=x) if cuts and event_of(outcomes.term) is not None else value
+            Step.SOLVE.of(value, outcomes.outer, x=x)
+            if cuts and event_of(outcomes.term) is not None
+            else value
         )
 
     def _solve(self, term: Term) -> None:

@@ -14,9 +14,10 @@ from verifier.tactics.integration.fundamental import from_primitive
 from verifier.tactics.integration.inferences import Inside
 from verifier.tactics.probability.bounds import sign_of
 from verifier.tactics.probability.events import plainly
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, everywhere, inferred
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, everywhere, inferred
 from verifier.tactics.probability.pieces import has_branches
 from verifier.tactics.probability.totals import windowed
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.rational import tidy
 from verifier.tactics.steps import (
     at,
@@ -74,7 +75,7 @@ def by_tail(outcomes: Outcomes, again: Evaluator, evaluate: Evaluator) -> Value 
         facts += everywhere(rule, inside, mean.posed) if each.op != "abs" else []
     averaged = inferred(whole.term, value.term, *facts, *value)
     result = outcomes.linear(start, [(ONE, averaged)], at(layers, **{z.name: quantity}), positive)
-    return result and Step.TAIL.of(result, quantity=quantity)
+    return result and Step.TAIL.of(result, scope, quantity=quantity)
 
 
 def _layers(g: Term, z: Term, start: Term, inside: Inside, scope: Scope) -> Theorem | None:

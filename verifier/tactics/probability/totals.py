@@ -9,7 +9,8 @@ from verifier.tactics import integration
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import scaled, split
 from verifier.tactics.probability.bounds import by_bound, sign_of
-from verifier.tactics.probability.outcomes import Evaluator, Outcomes, Step, inferred, itself, used
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred, itself, used
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.steps import conjuncts, follows, parts_of
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -23,7 +24,7 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
     if criterion.conclusion.args[1] is TRUE:  # a finite sum
         total = conjuncts(equation.conclusion.args[-1])[-1]
         total = total.args[1] if total.op == "eq" else total
-        return Step.AVERAGE.of(inferred(outcomes.term, total, rule), x=x)
+        return Step.AVERAGE.of(inferred(outcomes.term, total, rule), scope, x=x)
     total, size = (part.args[0] for part in criterion.conclusion.args[1].args)
     where, body = window_of(outcomes.body)
     inner = make(total.op, total.args[0], body * total.args[1].args[1], *limits_of(where, x, total))
@@ -49,7 +50,7 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
             converges = same.posed
         elif (converges := scope.prove(posed(size))) is None:
             return None
-    return Step.AVERAGE.of(inferred(outcomes.term, value.term, rule, converges, *value), x=x)
+    return Step.AVERAGE.of(inferred(outcomes.term, value.term, rule, converges, *value), scope, x=x)
 
 
 def window_of(body: Term) -> tuple[Term, Term]:

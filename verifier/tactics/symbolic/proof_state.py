@@ -50,6 +50,7 @@ class Search:
     roomy: bool = False  # a goal in several variables had a margin, so boxes may need only more time
     inhabited: bool = False  # a point was seen to meet the hypotheses from which `false` was wanted
     wordings: Sequence[str] = ()  # of the method that is running
+    routine: bool = False  # what is being proved is a side condition, whose steps a reader is spared
     tried: dict[str, None] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
     false: set[tuple[Term, frozenset[Term]]] = field(default_factory=set)
@@ -143,6 +144,8 @@ class Scope:
 
     def noted(self, theorem: Theorem, wording: int = 0, **blanks: Term | str) -> Theorem:
         """The same theorem, labelled in the words that the running method has in its row."""
+        if self.search.routine:
+            return theorem
         filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
         return labelled(theorem, self.search.wordings[wording].format(**filled))
 
