@@ -197,7 +197,7 @@ class Solver:
         return self.solve(disjunction(*cases))
 
     def _product(self, gap: Term, powers: list[tuple[Term, int]], strict: bool) -> Term:
-        """Where the gap is negative. Of its factors, the first is a numeral; those of one sign are left out."""
+        """Where the gap is negative. Its first factor is a numeral, and those of one sign are left out."""
         steady, varying = powers[:1], []
         for base, power in powers[1:]:
             signed = self.holds(base > 0) or self.holds(base < 0)
