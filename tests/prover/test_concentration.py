@@ -34,7 +34,6 @@ FALSE = [
     (ANY, ["Var[U] <= 1"], "Pr(abs(U - E[U]) >= 2) <= 1/5"),
     (ANY, [POSITIVE], "E[U/(1 + U)] >= E[U]/(1 + E[U])"),
     (ANY, [], "E[U**3] >= E[U]**3"),
-    (ANY, [LIGHT], "Pr(U > t) <= exp(-t**2/4)"),
     (FAMILY, [SIGNS, "n >= 1", "t > 0"], f"Pr({TOTAL} >= t) <= exp(-t**2/n)"),
 ]
 

@@ -179,7 +179,7 @@ def _has_quantifier(t: Task) -> bool:
 
 
 def _bounds_a_tail(t: Task) -> bool:
-    return not t.explicit and bool(t.goal.free) and compares_named_means(t.goal)
+    return not t.explicit and concentration.has_awkward_tail(t.goal)
 
 
 def _irreducible(t: Task) -> bool:

@@ -68,7 +68,7 @@ def _tangent(mean: Term, arguments: Sequence[Term], scope: Scope) -> Theorem:
         need(
             x.op == "var"
             and not x.integer
-            and body_of(arguments[0]).op in ("pow", "log", "exp", "sqrt")
+            and body_of(arguments[0]).op in ("pow", "log", "sqrt")
             and not means_in(body_of(arguments[0]))
             or None
         )

@@ -4,23 +4,24 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from verifier.kernel.distributions import valid
+from verifier.kernel.distributions import DISTRIBUTIONS, valid
 from verifier.kernel.expectation import Draws, expectation, posed
-from verifier.kernel.logical.deduction import assume, conjoin, generalise, instantiate, modus_ponens
-from verifier.kernel.logical.expectations import independent_product
+from verifier.kernel.logical.deduction import assume, conjoin, generalise, instantiate, label, modus_ponens
+from verifier.kernel.logical.expectations import dominated_expectation, independent_product
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, make, var
+from verifier.kernel.terms import INTEGER, ONE, REAL, TRUE, ZERO, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
 from verifier.tactics.concentration import lemmas
 from verifier.tactics.concentration.averages import (
+    applied,
     averaged,
     body_of,
+    certainties,
     combined,
     draws_of,
     ends,
-    exists,
     law_of,
     mean_of,
     means_in,
@@ -156,10 +157,8 @@ def _closed_form(w: Term, x: Term, draws: Draws, scope: Scope) -> Theorem:
     """The generating function of a named law. It is proved for any parameters, so once in a search."""
     law, mean = law_of(x, draws), mean_of(exp(w * x), draws)
     s = var("s")
-    names = [
-        var(f"a{i}", value.kind if law.data == "Binomial" and not i else REAL)
-        for i, value in enumerate(law.args)
-    ]
+    names = [var(name, INTEGER if name == "n" else REAL) for name in DISTRIBUTIONS[law.data].parameters]
+    need(all(value.integer for name, value in zip(names, law.args, strict=True) if name.integer) or None)
     general, drawn = make("distribution", *names, data=law.data), var("X", x.kind if x.op == "var" else REAL)
     if law.data in _COINS:
         coin = 1 - names[-1] + names[-1] * exp(s)
@@ -168,7 +167,12 @@ def _closed_form(w: Term, x: Term, draws: Draws, scope: Scope) -> Theorem:
         cumulant, condition = _CUMULANTS[law.data](s, *names)
         closed = exp(cumulant)
     model, premise = expectation(exp(s * drawn), {drawn: general}), valid(general) & condition
-    theorem = supposing(premise, need(scope.only([premise]).prove(posed(model) & eq(model, closed))))
+
+    def derive() -> Theorem:
+        proof = supposing(premise, need(scope.only([premise]).prove(posed(model) & eq(model, closed))))
+        return label(proof, "lemma", f"The generating function of the law {law.data}")
+
+    theorem = remembered(("closed form", model), scope, derive)
     theorem = instantiate(theorem, ((s, w), *zip(names, law.args, strict=True)))
     known = modus_ponens(theorem, plainly(theorem.conclusion.args[0], scope))
     closed = known.conclusion.args[1].args[1]
@@ -225,9 +229,12 @@ def _by_chord(w: Term, low: Term, high: Term, mean: Term, bound: Bound, scope: S
     chord = substitute(lemmas.CHORD, {lemmas.a: low, lemmas.b: high, lemmas.w: w, lemmas.x: place})
     line = monomials(chord, {place: place})
     summands = [(line.get(place, ZERO), mean), (-ONE, bound.mean)]
-    finite = exists(bound.mean, scope)
+    above = expectation(substitute(chord, {place: body_of(mean)}), draws_of(mean))
+    linear = combined(above, line.get(ONE, ZERO), summands[:1], scope)
+    dominated = dominated_expectation(bound.mean, above, certainties(bound.draws, scope))
+    finite = applied(dominated, scope, [linear, below, fact("exp-positive", x=bound.exponent)])
     inside = averaged("ge", -low, [(ONE, mean)], scope), averaged("ge", high, [(-ONE, mean)], scope)
-    return [finite, averaged("ge", line.get(ONE, ZERO), summands, scope, [below]), *inside]
+    return [finite, averaged("ge", line.get(ONE, ZERO), summands, scope, [finite, below]), *inside]
 
 
 def _hoeffding(w: Term, low: Term, high: Term, mean: Term, bound: Bound, scope: Scope) -> Theorem:

@@ -7,7 +7,7 @@ from functools import partial
 from verifier.kernel.expectation import event_of, parts
 from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, make
+from verifier.kernel.terms import ONE, RELATIONS, SEQUENCE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.concentration import convexity, tails
 from verifier.tactics.concentration.averages import (
@@ -55,6 +55,12 @@ def has_arbitrary_law(goal: Term, formulas: Sequence[Term]) -> bool:
 
 def compares_named_means(goal: Term) -> bool:
     return goal.op in ORDERS and bool(means_in(goal)) and not is_arbitrary(goal)
+
+
+def has_awkward_tail(goal: Term) -> bool:
+    """The exact probability would be a sum, or an incomplete gamma function."""
+    laws = draws_of(*means_in(goal)).items() if goal.free and compares_named_means(goal) else ()
+    return any(x.integer or x.sort == SEQUENCE or law.data == "Gamma" for x, law in laws)
 
 
 def by_exponential_bound(goal: Term, scope: Scope) -> Theorem | None:

@@ -41,6 +41,7 @@ from verifier.tactics.concentration.plain import (
 )
 from verifier.tactics.concentration.totals import gathered
 from verifier.tactics.concentration.wordings import Step
+from verifier.tactics.probability.outcomes import total_of
 from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.rational import factorise, root_in, tidy
 from verifier.tactics.relations import ORDERS, gap_of, low_and_high, negated, plain_bounds
@@ -96,8 +97,7 @@ class Tail(NamedTuple):
         """Markov: a quantity that is never negative, and has this height on the event, bounds its mass."""
         rest, own = (constant - height, height) if self.complement else (constant, -height)
         theorem = averaged("ge", rest, [(own, self.chance), *summands], scope, facts)
-        total = sum((mean if weight is ONE else weight * mean for weight, mean in summands), constant)
-        total = total.args[1] if constant is ZERO and len(summands) == 1 else total
+        total = total_of([constant, *(mean if weight is ONE else weight * mean for weight, mean in summands)])
         return follows((self.mass if height is ONE else height * self.mass) <= total, theorem)
 
 
