@@ -149,7 +149,7 @@ class _Settlement:
         if lenient is self.context or prove(~lenient, (), self.budget.share(0.25)):
             return found
         reason = "An integrand in a hypothesis may lack a value inside its range. Split the integral there."
-        return Open(tuple(self.search.tried), self.statement.show, reason)
+        return Open(self.prover.tried, self.statement.show, reason)
 
     def by_counterexample(self, budget: Budget, thorough: bool) -> Certificate | None:
         self.search.tried["search for a counterexample"] = None
