@@ -7,7 +7,7 @@ from typing import NamedTuple
 from verifier.arq.explore.options import Options
 from verifier.arq.model import CHANNELS, METRICS, PROTOCOLS
 from verifier.errors import InputError
-from verifier.kernel.terms import Term, var
+from verifier.kernel.terms import BINDERS, Term, subterms, var
 from verifier.syntax import suggest
 from verifier.syntax.source import shorten
 
@@ -64,6 +64,14 @@ def metric_of(name: str, options: Options, rules: Collection[str] = ()) -> Metri
 
 def errors_of(options: Options) -> tuple[str, ...]:
     return ("pb",) if options.feedback == "symmetric" else ("p_ack", "p_nack")
+
+
+def refuse_varied_metrics(*formulas: Term) -> None:
+    """A metric is read as one variable, so it would stay fixed under a binder of the model's parameter."""
+    for binder in (term for term in subterms(*formulas) if term.op in BINDERS):
+        name, metrics = binder.args[0].name, sorted(v.name for v in binder.args[1].free if "." in v.name)
+        if metrics and (name in ("R", "M", "pb", "p_ack", "p_nack", "rho") or round_of(name)):
+            raise InputError(f"`{name}` cannot vary inside `{metrics[0]}`: a metric is taken at one design")
 
 
 def check_parameter(name: str, options: Options) -> None:

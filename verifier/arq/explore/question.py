@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from verifier.arq.explore.names import Metric, check_parameter, metric_of, round_of
+from verifier.arq.explore.names import Metric, check_parameter, metric_of, refuse_varied_metrics, round_of
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS
 from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
@@ -59,6 +59,7 @@ class Question:
             if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
                 raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
         typed, cautions = read_with_cautions(self.show, given, Declarations("M"), dotted=True)
+        refuse_varied_metrics(*typed.given, typed.show)
         plain = [v.name for v in typed.variables if "." not in v.name]
         options = self._options(plain)
         for name in plain:
