@@ -104,8 +104,7 @@ class Averaged:
             elif (binder := part.args[0] if part.op == "wellposed" else part).op in BINDERS:
                 if binder.sort != REAL or (inside := self._inside(part, binder)) is None:
                     continue
-                images = dict([inside.conclusion.args])
-                same = equal(term, replace(term, images))
+                same = equal(term, replace(term, {part: inside.conclusion.args[1]}))
                 steps += [rewritten(term, inside) if part is binder else follows(same, inside)]
             term = steps[-1].conclusion.args[1]
         return term, steps
@@ -194,7 +193,7 @@ class Averaged:
         if rule.conclusion.op != "implies":
             return rule
         valid = each(conjuncts(rule.conclusion.args[0]), self.prove)
-        return valid and modus_ponens(rule, conjoin(valid))
+        return modus_ponens(rule, conjoin(valid)) if valid else None
 
     def _by_law(self, term: Term) -> Found | None:
         (law,) = parts(term)[1].values()
@@ -206,7 +205,7 @@ class Averaged:
         if posed(term) is not TRUE and stated[0].op == "iff" and (needed := stated[0].args[1]) is not TRUE:
             if (converges := prove_closed(needed, (), self._budget.share(1 / 2))) is None:
                 diverges = prove_closed(~needed, (), self._budget.share(1 / 2))
-                return diverges and Found(follows(~posed(term), rule, diverges), None)
+                return Found(follows(~posed(term), rule, diverges), None) if diverges else None
             known.append(converges)
         total = (stated[-1].args[1] if stated[-1].op == "implies" else stated[-1]).args[1]
         value, steps = self._cleared(total)

@@ -7,7 +7,7 @@ variable, so a sum whose limits differ from point to point still takes one pass 
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -299,7 +299,9 @@ class Scope:
             results += [self._instance(formula, value) for value in trials(formula)]
         if universal:  # a trial beyond the range of doubles says nothing, if another can be judged
             judged, true = ~np.all([r.unknown for r in results], axis=0), doubles.constant(True, self.size)
-            results = [Truth(*map(partial(np.where, r.unknown & judged), true, r)) for r in results]
+            results = [
+                Truth(*(np.where(r.unknown & judged, *p) for p in zip(true, r, strict=True))) for r in results
+            ]
         degree, margin, lost = reduce(doubles.both, map(oriented, results))
         if universal:  # trials that all pass are evidence, not certainty
             return Truth(np.minimum(degree, TIED), margin, lost)

@@ -35,4 +35,4 @@ def estimate(scope: Scope, laws: Mapping[Term, RowLaw], given: Callable[[Scope, 
     error = DEVIATIONS * (means.std(axis=1, ddof=1) / np.sqrt(REPLICATES) + unseen) + noise.mean(axis=1)
     error = np.where(unseen < _DOMINANT * size.mean(axis=1), error, np.inf)
     scope.note_simulation(np.where(np.isfinite(error), error, 0))
-    return settled(means.mean(axis=1), error, np.isnan(value).any(axis=1))
+    return settled(means.mean(axis=1), error, np.isnan(means.sum(axis=1)))

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 
 from verifier.kernel.distributions import DISTRIBUTIONS, resolved, valid
 from verifier.kernel.laws import atoms
-from verifier.kernel.terms import OO, Term, make
+from verifier.kernel.terms import JOINT, OO, Term, make
 from verifier.numeric.draws import (
     MAX_INTEGRATED,
     Mean,
@@ -72,6 +72,8 @@ def _mean(scope: Scope, mean: Mean) -> Number:
     if mean.has_sequence and not counting:
         if (flat := written_out(mean, tuple(map(scope.integer, mean.counters)))) is None:
             raise TooManyDraws("it reads too many draws")
+        # A law that is not read at this point is not seen to be valid.
+        scope.run.estimated |= any(law.sort != JOINT and law.op != "var" for _, law in mean.draws)
         return _mean(scope, flat)
     if not counting and (parts := separated(mean)):
         join = partial(_times, scope) if parts[0] == "mul" else partial(scope.operate, parts[0])
@@ -139,7 +141,7 @@ def _counted(scope: Scope, mean: Mean, x: Term, law: Term) -> Number:
         stop = int(min(max([quantile(scope, law, 0.5), *(end for _, end in cuts)]), 2**40)) + 2
     if stop * _STEPS_OF_AN_OUTCOME > scope.run.work:
         raise (Unevaluated if mean.event is None else TooManyDraws)("it has too many outcomes")
-    head = reduce(partial(scope.operate, "add"), map(term, range(scope.integer(first), stop)), ZERO)
+    head = reduce(partial(scope.operate, "add"), map(term, range(scope.integer(first), stop)))
     return scope.operate("add", head, summed(scope, lambda k: term(stop + k))) if last is OO else head
 
 
