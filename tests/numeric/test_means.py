@@ -9,9 +9,9 @@ import pytest
 from verifier.catalogue.distributions import TAILS
 from verifier.claim import Claim
 from verifier.deciding.decide import decide, with_witnesses
+from verifier.intervals import enclosure
 from verifier.kernel import replay
 from verifier.kernel.distributions import DISTRIBUTIONS
-from verifier.kernel.enclosures.enclose import enclosure
 from verifier.kernel.terms import make, num
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
