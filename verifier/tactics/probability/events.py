@@ -199,8 +199,10 @@ class Solver:
     def _product(self, gap: Term, powers: list[tuple[Term, int]], strict: bool) -> Term:
         """Where the gap is negative. Its first factor is a numeral, and those of one sign are left out."""
         steady, varying = powers[:1], []
+        moving = [base for base, power in powers if self.x in base.free and power > 0]
         for base, power in powers[1:]:
-            signed = self.holds(base > 0) or self.holds(base < 0)
+            alone = power == 1 and moving == [base]  # solving it tells its sign
+            signed = not alone and (self.holds(base > 0) or self.holds(base < 0))
             (steady if signed else varying).append((base, power))
         if any(power < 0 and not self.holds(make("ne", base, 0)) for base, power in varying):
             raise Unsolved

@@ -127,6 +127,8 @@ def averaged_first(outcomes: Outcomes, inner: Evaluator, contrary: bool) -> list
     for x in sorted(
         (x for x in outcomes.draws if x.sort != REAL or x not in bound or not families), key=rank
     ):
+        if found and not contrary and rank(x) == rank(found[0][0].first[0]):
+            continue
         iteration = Iteration(outcomes, (x,))
         if inside := inner(iteration.outside.body, iteration.outside.scope):
             found.append((iteration, inside))

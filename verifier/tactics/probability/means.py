@@ -187,5 +187,5 @@ def converges(term: Term, scope: Scope) -> Theorem | None:
     (body,), draws = pooled(term, avoid=scope.formulas)
     if bounded := by_bound(Outcomes.of(expectation(body, draws), scope)):
         return as_stated(bounded, goal)
-    value = mean_of(term, scope)
+    value = (roughly(term, scope) if len(draws) == 1 else None) or mean_of(term, scope)
     return value.posed if value and value.posed.conclusion is goal else None
