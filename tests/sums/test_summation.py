@@ -34,6 +34,7 @@ TRUE = {
     "reversed": ("Sum(exp(k**2), (k, 0, n)) == Sum(exp((n - k)**2), (k, 0, n))", "n >= 0"),
     "infinite product": ("Product(k*(k + 3)/((k + 1)*(k + 2)), (k, 1, oo)) == 1/3",),
     "against an integral": ("Sum(exp(k**2), (k, 1, n)) >= Integral(exp(t**2), (t, 0, n))", "n >= 1"),
+    "by its steps": ("Sum(c*exp(k**2), (k, 0, n)) <= 2*c*exp(n**2)", "n >= 0", "c > 0"),
     "ratio test": ("WellPosed(Sum(abs(k - c)*sin(k)*c**k/factorial(k), (k, 0, oo)))",),
     "divergent": ("not WellPosed(Sum(c/(k + 2), (k, 1, oo)))", "c > 0"),
 }

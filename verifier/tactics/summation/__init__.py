@@ -5,8 +5,9 @@
 """
 
 from verifier.tactics.summation.approaches import by_closed_limits, has_growing_sums
+from verifier.tactics.summation.finding import has_sums
 from verifier.tactics.summation.finite import closed_form
-from verifier.tactics.summation.goals import by_summation, has_sums
+from verifier.tactics.summation.goals import by_summation
 from verifier.tactics.summation.series import evaluate
 from verifier.tactics.summation.wording import WORDINGS
 

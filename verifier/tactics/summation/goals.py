@@ -3,64 +3,40 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from verifier.kernel.logical.definitions import MAX_UNROLLED
 from verifier.kernel.logical.normal import normal, polynomial
-from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import ONE, OO, RELATIONS, ZERO, Term, make, subterms, var
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import ONE, OO, ZERO, Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import itself, right
 from verifier.tactics.inspection import is_explicit
-from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.integration.inferences import Inside, deduced_value
 from verifier.tactics.rational import coefficients, collected
 from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.steps import (
     as_stated,
     at,
-    cut,
     eq,
     follows,
     open_subterms,
-    replace,
     rewritten,
 )
-from verifier.tactics.summation.cells import against, below_its_series
+from verifier.tactics.summation.bounds import by_cells, by_own_integral, by_steps, by_whole_series
 from verifier.tactics.summation.convergence import by_alternation, by_power, by_ratio_test, diverges
+from verifier.tactics.summation.finding import sums_in
 from verifier.tactics.summation.finite import closed_form
 from verifier.tactics.summation.hypergeometric import difference, neat
 from verifier.tactics.summation.laws import between, combined, sequence, times
 from verifier.tactics.summation.neighbours import is_finite
-from verifier.tactics.summation.premises import Unproved, cancels, granted, needed, shown, simplified
+from verifier.tactics.summation.premises import Unproved, cancels, granted, shown, simplified
 from verifier.tactics.summation.ranges import moved, opened, reindexed, terms_of, termwise
 from verifier.tactics.summation.recurrences import by_recurrence
 from verifier.tactics.summation.series import added, evaluate
 from verifier.tactics.summation.series_laws import shifting_series
 from verifier.tactics.summation.wording import noted
-from verifier.tactics.symbolic.generalisation import by_hiding_implicit_terms
 from verifier.tactics.symbolic.proof_state import Scope
 
 Way = Callable[[Term, Scope], Theorem]
 _SPECIAL = ("uppergamma", "lowergamma", "harmonic", "digamma", "polygamma")
-_COUNTING = ("gamma", "binomial")
-FEW = 64  # so many terms with parameters are written out instead
-
-
-def sums_in(goal: Term) -> list[Term]:
-    inside = goal.args if goal.op == "wellposed" else open_subterms(goal)
-    return [part for part in inside if part.op in ("sum", "product") and not _is_short(part)]
-
-
-def _is_short(total: Term) -> bool:
-    ends = [normal(end) for end in total.args[2:]]
-    return ends[0].op == ends[1].op == "num" and ends[1].data - ends[0].data < (
-        FEW if total.free else MAX_UNROLLED
-    )
-
-
-def has_sums(goal: Term) -> bool:
-    if goal.op == "not":
-        return goal.args[0].op == "wellposed" and has_sums(goal.args[0])
-    return goal.op in (*RELATIONS, "wellposed") and bool(sums_in(goal))
 
 
 def by_summation(goal: Term, scope: Scope) -> Theorem | None:
@@ -68,7 +44,7 @@ def by_summation(goal: Term, scope: Scope) -> Theorem | None:
         "wellposed": [_converges],
         "not": [_diverges],
         "eq": [_term_by_term, _by_closed_forms, _as_one_sum, _by_induction, _series_by_terms],
-        **dict.fromkeys(ORDERS, [_by_closed_forms, _by_cells, _by_whole_series, _by_own_integral]),
+        **dict.fromkeys(ORDERS, [_by_closed_forms, by_cells, by_whole_series, by_own_integral, by_steps]),
     }
     for way in ways.get(goal.op, [_by_closed_forms]):
         with suppress(Unproved):
@@ -171,58 +147,6 @@ def _by_induction(goal: Term, scope: Scope) -> Theorem:
         with suppress(Unproved):
             step = rewritten(goal, by_recurrence(total, plain or neat(-parts.get(0, ZERO) / parts[1]), scope))
             return follows(goal, step, shown(right(step), scope))
-    raise Unproved
-
-
-def _from_bounds(goal: Term, lemmas: list[Theorem], scope: Scope) -> Theorem:
-    return cut(needed(by_hiding_implicit_terms(goal, scope.given(*(t.conclusion for t in lemmas)))), lemmas)
-
-
-def _signed_sums(goal: Term, scope: Scope) -> Iterator[tuple[Term, str]]:
-    """Each sum of an inequality, and whether it is to be shown at most (le) or at least (ge) something."""
-    for total in sums_in(goal):
-        plain = total.op == "sum" and is_explicit(total.args[1])
-        if plain and (sign := scope.sign(coefficients(gap_of(goal), normal(total)).get(1, ZERO))):
-            yield total, "ge" if sign > 0 else "le"
-
-
-def _by_cells(goal: Term, scope: Scope) -> Theorem:
-    for integral in (part for part in open_subterms(goal) if part.op == "integral"):
-        for total, relation in _signed_sums(goal, scope):
-            return noted(_from_bounds(goal, against(total, integral, relation, scope), scope), "cells")
-    raise Unproved
-
-
-def _by_own_integral(goal: Term, scope: Scope) -> Theorem:
-    """For a term with parameters, whose integral has a closed form that seems good enough."""
-    for total, relation in _signed_sums(goal, scope):
-        (k, term, low, high), t = total.args, fresh(var("t"), [goal, *scope.formulas])
-        if not is_finite(total) or term.free <= {k} or any(p.op in _COUNTING for p in open_subterms(term)):
-            continue
-        for start, end in ((low, high + 1), (low - 1, high), (low, high)):
-            integral = make("integral", t, replace(term, {k: t}), normal(start), normal(end))
-            area = evaluate_plainly(integral, scope)
-            if area and (
-                end is high and start is low or not scope.refutes(replace(goal, {total: area.term}))
-            ):
-                with suppress(Unproved):
-                    lemmas = [*against(total, integral, relation, scope), area.equation]
-                    return noted(_from_bounds(goal, lemmas, scope), "cells")
-    raise Unproved
-
-
-def _by_whole_series(goal: Term, scope: Scope) -> Theorem:
-    for total, relation in _signed_sums(goal, scope):
-        if (
-            is_finite(total)
-            and relation == "le"
-            and any(p.op in _COUNTING for p in open_subterms(total.args[1]))
-        ):
-            bound = below_its_series(total, goal.op in ("lt", "gt"), scope)
-            if (closed := next(filter(is_finite, sums_in(eq(right(bound), 0))), None)) is not None:
-                step = rewritten(bound.conclusion, needed(closed_form(closed, scope)))
-                bound = follows(right(step), step, bound)
-            return noted(_from_bounds(goal, [bound], scope), "partial")
     raise Unproved
 
 
