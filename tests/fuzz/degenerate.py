@@ -11,6 +11,7 @@ from functools import cache, partial
 
 from verifier.intervals import enclosure, truth
 from verifier.kernel.errors import RuleError, TermError
+from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.interval import INF, NINF
 from verifier.kernel.laws import FAMILIES
 from verifier.kernel.logical.arithmetic import Countermodel
@@ -299,6 +300,7 @@ class Scene(SlopeScenes, ApproachScenes, ChanceScenes):
         terms = [PI, self.subject(), make("ite", self.low < self.high, *ends)]
         terms += [make(op, self.rng.choice(ends) + 0) for op in (*UNARY, "neg")]
         terms += [make(op, *self.rng.sample(ends, 2)) for op in BINARY]
+        terms += [f(ends[0], *[ONE] * (f.arity - 1)) for f in FUNCTIONS.values() if f.arity > 2]
         for term in terms:
             yield bounds(closed(term)) & (abs(term) >= 0), BITS, EFFORT
         for op in RELATIONS:
