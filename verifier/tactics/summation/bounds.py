@@ -100,7 +100,7 @@ def by_steps(goal: Term, scope: Scope) -> Theorem:
         for core in (total, between(total, normal(low + 1), n)) if is_explicit(bound) else ():
             if not opened(core, scope, goal)[2].refutes(gain):
                 added = termwise([(ONE, core)], sequence(k, bound), scope, relation)
-                edges = moved(total, *core.args[2:], scope)
+                edges = moved(total, core.args[2], core.args[3], scope)
                 rest = shown(normal(replace(goal, {total: right(edges) - core + right(added)})), scope)
                 theorem = deduced(goal, [added, edges, rest], "linear", 1)
                 return noted(theorem or _from_bounds(goal, [added, edges], scope), "induction", n=n)

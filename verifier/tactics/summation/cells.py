@@ -66,7 +66,9 @@ def against(terms: Term, integral: Term, relation: str, scope: Scope) -> list[Th
     if start is -OO or (high is OO) != (end is OO):
         raise Unproved
     spare = 1 if high is OO else difference(high - low + 1, end - start)
-    for skipped in dict.fromkeys([0, spare]) if spare is not None and 0 <= spare <= 2 else ():
+    if spare is None or not 0 <= spare <= 2:
+        raise Unproved
+    for skipped in dict.fromkeys([0, spare]):
         first = normal(low + skipped)
         with suppress(Unproved):
             if high is OO:
@@ -76,7 +78,10 @@ def against(terms: Term, integral: Term, relation: str, scope: Scope) -> list[Th
                 head = [unfold(between(terms, low, normal(low - i))) for i in (0, 1)]
                 return [ordered, follows(whole, tail_rule, shown(posed(terms), scope), *head)]
             core = between(terms, first, normal(high - spare + skipped))
-            return [_by_cells(core, integral, relation, scope), moved(terms, *core.args[2:], scope)]
+            return [
+                _by_cells(core, integral, relation, scope),
+                moved(terms, core.args[2], core.args[3], scope),
+            ]
     raise Unproved
 
 

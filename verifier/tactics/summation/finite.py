@@ -87,10 +87,12 @@ def _sum(total: Term, scope: Scope, special: bool) -> Theorem:
     added = termwise(
         [(ONE, core), *((c, known.conclusion.args[0]) for c, known in others)], sequence(k, primitive), scope
     )
-    edges = moved(total, *core.args[2:], scope)
+    edges = moved(total, core.args[2], core.args[3], scope)
     value = right(edges) - core + right(added) - sum((c * right(known) for c, known in others), ZERO)
     equation = tidied(follows(eq(total, value), edges, added, *(times(*pair) for pair in others)), scope)
-    return equation if others else noted(equation, "telescopes", primitive=neat(primitive))
+    if others and normal(primitive) is ZERO:
+        return noted(equation, "binomial")
+    return noted(equation, "reduces" if others else "telescopes", primitive=neat(primitive))
 
 
 def _incomplete_gamma(kernel: Term, step: Term, k: Term, low: Term, scope: Scope) -> Term:
@@ -130,7 +132,7 @@ def _binomial_sum(total: Term, scope: Scope) -> Theorem:
     scale = substitute(neat(kernel / powers), {k: low}) * substitute(powers, {k: high})
     claim = eq(whole, neat(right(simplified(scale * neat(x + y) ** normal(high - low), scope))))
     if (known := scope.known(claim)) is None:
-        known = noted(_in_general(claim, scope), "binomial")
+        known = _in_general(claim, scope)
         scope.search.proved.setdefault(claim, []).append(known)
     return transitive(edges, rewritten(right(edges), known))
 

@@ -53,7 +53,11 @@ def shown(goal: Term, scope: Scope, *known: Theorem) -> Theorem:
         return needed(for_any(goal, scope.formulas, lambda body: shown(body, scope)))
     if goal.op == "implies":
         return supposing(goal.args[0], shown(goal.args[1], scope.given(goal.args[0])))
-    return equal(*goal.args, scope=scope) if goal.op == "eq" else needed(scope.see(goal) or scope.prove(goal))
+    return (
+        equal(goal.args[0], goal.args[1], scope)
+        if goal.op == "eq"
+        else needed(scope.see(goal) or scope.prove(goal))
+    )
 
 
 def cancels(term: Term) -> bool:

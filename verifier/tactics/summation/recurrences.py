@@ -63,7 +63,7 @@ def by_recurrence(total: Term, value: Term, scope: Scope) -> Theorem:
     for start in (earliest, normal(earliest + 1)):
         for i in range((difference(start, first) or 0) + order):
             if (place := normal(first + i)) not in cases:
-                cases[place] = equal(*substitute(claim, {j: place}).args, scope=scope)
+                cases[place] = shown(substitute(claim, {j: place}), scope)
         with suppress(Unproved):
             within = (j >= start) & (j + order <= n)
             step = supposing(within, _step(claim, j, recurrence, scope.given(within)))
@@ -75,7 +75,9 @@ def by_recurrence(total: Term, value: Term, scope: Scope) -> Theorem:
                 recurrence.coefficients, [var("S", SEQUENCE)(normal(n + i)) for i in range(order + 1)]
             )
             wording = "induction" if recurrence.primitive is None else "recurrence"
-            return noted(follows(eq(total, value), *facts), wording, n=n, steps=substitute(steps, {j: n}))
+            return noted(
+                follows(eq(total, value), *facts), wording, n=n, steps=normal(substitute(steps, {j: n}))
+            )
     raise Unproved
 
 

@@ -193,7 +193,8 @@ def _piece(piece: Piece, k: Term, low: Term, scope: Scope) -> Value:
                     parts.append(
                         (ONE, telescoped(neat(found.multiplier / scale) * match.term, k, low, scope))
                     )
-                return added(total, parts, scope)
+                value, primitive = added(total, parts, scope), neat(found.multiplier / scale) * match.term
+                return _noted(value, scope, "reduces", primitive=primitive) if parts[1:] else value
     raise Unproved
 
 

@@ -7,6 +7,7 @@ from verifier.tactics.symbolic.labels import labelled, text
 WORDINGS = {
     "standard": "By the {name} series",
     "telescopes": "The terms are the differences of {primitive}",
+    "reduces": "The terms are multiples of that sum's, plus the differences of {primitive}",
     "quotients": "The factors are the quotients of {primitive}",
     "binomial": "By the binomial theorem",
     "induction": "By induction on {n}",

@@ -36,6 +36,8 @@ def readable(term: Term) -> Term:
         return -size if negative else size
     if term.op == "call" and (indices := indices_of(term))[1:]:
         return term.args[0](position(*map(readable, indices)))
+    if term.op in ("sum", "product"):
+        return make(term.op, *map(readable, term.args))
     if term.op in BINDERS or term.op == "wellposed" or not term.args:
         return term
     return make(term.op, *map(readable, term.args), data=term.data)
