@@ -52,6 +52,13 @@ def is_nested(formula: Term) -> bool:
         inner = formula.args[1].args[0] if formula.args[1].op == "not" else formula.args[1]
         parts = inner.args if inner.op in ("and", "implies") and formula.op == "exists" else (inner,)
         last = inner.args[-1] if inner.op == "implies" else inner
-        if last.op == "exists" or any(part.op in QUANTIFIERS for part in parts):
+        leads = [part for part in parts if part.op in QUANTIFIERS] + [last] * (last.op == "exists")
+        if not all(_is_a_list(part, formula.args[0]) for part in leads):
             return True
     return formula.sort == BOOL and any(map(is_nested, formula.args))
+
+
+def _is_a_list(quantifier: Term, outer: Term) -> bool:
+    """It runs through the same few integers at every value of the outer variable, as a sum's guards do."""
+    ends = quantifier.op == "forall" and integer_range(quantifier)
+    return bool(ends) and not any(outer in end.free for end in ends[:2])
