@@ -17,7 +17,7 @@ from verifier.numeric.structure import depth
 from verifier.numeric.witnesses import Witnesses, may_diverge, may_hide_a_gap
 
 _PLAINEST, _OTHERS = 12, 24  # how many points are looked at
-_BITS, _EFFORT, _WORK = 128, 24, 60_000
+_BITS, _EFFORT, _WORK = 128, 24, 140_000
 _MODERATE, _SHORT = 100, 6  # the size of an ordinary number, and the characters that it takes to write
 
 
