@@ -30,6 +30,8 @@ CASES = [
     ("proved", "a > 0, b > 0", "Minimum(a/x + b*x, (x, 0, oo)) == 2*sqrt(a*b)"),
     ("refuted", "a > 0, b > 0", "Minimum(a/x + b*x, (x, 0, oo)) == sqrt(a*b)"),
     ("proved", "", "Maximum(a*x - x**2, (x, 0, oo)) == max(a, 0)**2/4"),
+    ("proved", "s > 0", "Maximum(log(x)/(x + s), (x, 0, oo)) == LambertW(s/exp(1))/s"),
+    ("proved", "", "Increasing(x + sin(x), (x, -4, 4), strict=True)"),
     ("proved", "a > 0", "Maximum(a*x/(1 + x), (x, 0, oo)) == a"),
     ("proved", "", "Maximum(Minimum(y**2 - x*y + x, (y, -oo, oo)), (x, -oo, oo)) == 1"),
     ("proved", "", "Maximum(j**3/3**j, (j: integer, 1, oo)) == 1"),

@@ -130,9 +130,9 @@ def _compares_values(t: Task) -> object:
 
 
 def _has_inverse(t: Task) -> object:
-    return (
-        t.goal.op in RELATIONS and t.explicit and inverses_in(t.goal, *t.formulas) and t.rewriting != "expand"
-    )
+    if t.goal.op not in RELATIONS or not t.explicit or not inverses_in(t.goal, *t.formulas):
+        return False
+    return t.rewriting != "expand" and (t.rewriting, t.goal.op) != ("factor", "eq")
 
 
 def _worth_linear(t: Task) -> bool:

@@ -1,6 +1,7 @@
 """That a Maximum or a Minimum exists, what it is, and how it compares with other terms."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 from verifier.intervals import truth
@@ -39,13 +40,14 @@ from verifier.tactics.analysis.quantifiers import (
     somewhere,
     with_value,
 )
-from verifier.tactics.inspection import is_explicit
+from verifier.tactics.inspection import functions_in, is_explicit
 from verifier.tactics.limit_lemmas import beyond
-from verifier.tactics.rational import coefficients
+from verifier.tactics.rational import coefficients, factorise
 from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.steps import (
     conjuncts,
     cut,
+    each,
     enclosed_under,
     eq,
     follows,
@@ -173,21 +175,35 @@ class _Extremum(Landscape):
         same = None if None in facts else scope.given(self.inside).prove(eq(self.body, self.f))
         if same is None:
             return None
-        each = implies(self.inside, self.within(self.body, peak.value))
-        return generalise(x, follows(each, supposing(self.inside, same), *filter(None, facts)))
+        kept = implies(self.inside, self.within(self.body, peak.value))
+        return generalise(x, follows(kept, supposing(self.inside, same), *filter(None, facts)))
 
     def _bending(self, f: Term, c: Term) -> list[Theorem]:
-        """Facts that give the sign of a slope that falls through 0 at c, however awkward a term c is."""
+        """Facts that give a slope's sign, from a term that falls through 0 at c, however awkward c is."""
         x, slope = self.x, derivative(f, self.x)
-        flat = eq(substitute(slope, {x: c}), 0)
-        try:
-            if kinks(f, x) or self.inner.refutes(derivative(slope, x) <= 0) or self.outer.refutes(flat):
-                return []
-        except RuleError:
+        if kinks(f, x) or (falling := self._falling(slope)) is None:
             return []
-        there = self.scope.prove(in_range(self.term, c) & flat)
-        law = there and rising(Curve(-slope, x, self.inside, self.scope))
-        return [there, law.at(x, c), law.at(c, x)] if there and law else []
+        flat = eq(substitute(falling, {x: c}), 0)
+        there = None if self.outer.refutes(flat) else self.scope.prove(in_range(self.term, c) & flat)
+        law = rising(Curve(-falling, x, self.inside, self.scope)) if there else None
+        if there is None or law is None:
+            return []
+        signs = (implies(self.inside & make(op, falling, 0), make(op, slope, 0)) for op in ("ge", "le"))
+        alike = each(signs if falling is not slope else (), self.scope.prove)
+        return [] if alike is None else [there, law.at(x, c), law.at(c, x), *alike]
+
+    def _falling(self, slope: Term) -> Term | None:
+        """The slope, or else a factor of it with its sign, if that seems to fall."""
+        factored = factorise(slope)
+        factors = [base for base, power in (factored.powers if factored else ()) if power == 1]
+        signed = (
+            side * base for base in filter(functions_in, factors) if (side := self.inner.sign(base * slope))
+        )
+        for term in (slope, *signed):
+            with suppress(RuleError):
+                if not self.inner.refutes(derivative(term, self.x) <= 0):
+                    return term
+        return None
 
     def _reached(self, peak: Peak, bound: Theorem) -> Theorem | None:
         """The peak's value does not pass the extremum."""
@@ -264,12 +280,12 @@ class _Extremum(Landscape):
         if (attained := self._attained()) is None:
             return None
         closure = (self.term.args[2] <= x) & (x <= self.term.args[3])
-        each = shown(make("forall", x, implies(closure, self.within(self.body, bound, True))), self.scope)
-        return each and self._at_some(goal, parts_of(attained)[1], each)
+        every = shown(make("forall", x, implies(closure, self.within(self.body, bound, True))), self.scope)
+        return every and self._at_some(goal, parts_of(attained)[1], every)
 
-    def _at_some(self, goal: Term, some: Theorem | None, each: Theorem) -> Theorem | None:
+    def _at_some(self, goal: Term, some: Theorem | None, every: Theorem) -> Theorem | None:
         avoid = [goal, *self.whole_scope.formulas]
-        return some and obtaining(some, avoid, lambda z, found: follows(goal, found, specialised(each, z)))
+        return some and obtaining(some, avoid, lambda z, found: follows(goal, found, specialised(every, z)))
 
     def between(self, point: Term, bound: Term) -> list[Theorem] | None:
         """It is between the value at a point and a bound on all values."""

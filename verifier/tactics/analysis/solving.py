@@ -10,10 +10,12 @@ import numpy as np
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, PI, ZERO, Term, make, num, var
+from verifier.language import LambertW, exp
 from verifier.numeric import floats
 from verifier.numeric.floats.doubles import Array
 from verifier.numeric.numerals import rounded, to_float
 from verifier.tactics.rational import atoms_in, coefficients, collected, factorise, product_of, root_in, tidy
+from verifier.tactics.steps import replace
 from verifier.tactics.symbolic.proof_state import Scope
 
 _PLAIN = (ZERO, ONE, -ONE, ONE / 2)
@@ -79,6 +81,8 @@ def _simpler(term: Term, x: Term) -> Iterator[Term]:
         (first, a), (second, b) = groups.items()
         u, v = (sum((power * atom.args[0] for atom, power in part), ZERO) for part in (first, second))
         yield u - v - make("log", tidy(-b / a))
+    elif len(atoms) == 2 and x in atoms and (other := atoms[atoms[0] is x]).op in ("exp", "log"):
+        yield from _by_lambert(term, x, other)
     elif len(atoms) == 2 and all(((atom, 1),) in groups for atom in atoms):
         (u, a), (v, b) = ((atom, groups[(atom, 1),]) for atom in atoms)
         rest = groups.get((), ZERO)
@@ -86,6 +90,26 @@ def _simpler(term: Term, x: Term) -> Iterator[Term]:
             yield u.args[0] - (ONE if rest is ZERO else make("exp", tidy(-rest / a))) * v.args[0]
         elif {u.op, v.op} == {"sin", "cos"} and u.args == v.args and rest is ZERO:
             yield u.args[0] - make("atan", tidy(-b / a if u.op == "sin" else -a / b))
+
+
+def _by_lambert(term: Term, x: Term, atom: Term) -> Iterator[Term]:
+    """For (p*u + q)*f(u) + r*u + s, where u is linear in x and one of the four constants is 0."""
+    u, y = (fresh(var(name), [term]) for name in "uy")
+    if (place := root_in(atom.args[0] - u, x)) is None:
+        return
+    parts = collected(substitute(replace(term, {atom: y}), {x: place}), lambda a: a in (u, y))
+    shape = {frozenset(monomial): tidy(factor) for monomial, factor in parts.items()}
+    p, q, r, s = (shape.pop(frozenset((a, 1) for a in m), ZERO) for m in ((u, y), (y,), (u,), ()))
+    if shape:
+        return
+    if atom.op == "log" and q is ZERO and p is not ZERO:
+        yield atom.args[0] - exp(LambertW(tidy(-s / p) * exp(tidy(r / p))) - tidy(r / p))
+    elif atom.op == "log" and p is ZERO and r is not ZERO:
+        yield atom.args[0] - tidy(q / r) * LambertW(tidy(r / q) * exp(tidy(-s / q)))
+    elif atom.op == "exp" and r is ZERO and p is not ZERO:
+        yield atom.args[0] + tidy(q / p) - LambertW(tidy(-s / p) * exp(tidy(q / p)))
+    elif atom.op == "exp" and p is ZERO and r is not ZERO:
+        yield atom.args[0] + tidy(s / r) + LambertW(tidy(q / r) * exp(tidy(-s / r)))
 
 
 def _undone(atom: Term, value: Term) -> Iterator[Term]:

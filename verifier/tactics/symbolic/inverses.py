@@ -25,6 +25,7 @@ def by_inverting(goal: Term, scope: Scope) -> Theorem | None:
         if (equation := scope.use(at(lemma(ENTRIES[term.op].equation), x=term.args[0]))) is None:
             return None
         own, *more = parts_of(equation)  # its symmetry serves only beside another value
-        known += [own, *(fact for fact in more if fact.conclusion.op != "eq" or len(groups) > 1)]
+        facts = [scope.use(fact) if fact.conclusion.op == "implies" else fact for fact in more]
+        known += [own, *(f for f in facts if f and (f.conclusion.op != "eq" or len(groups) > 1))]
     theorem = generalising(goal, scope, known, list(groups.values()))
     return theorem and scope.noted(theorem, value=next(iter(groups.values()))[0])

@@ -83,6 +83,13 @@ def _erf_of_erfinv() -> Derivation:
     ]  # fmt: skip
 
 
+def _lambert() -> Derivation:
+    w, least = LambertW(x), -exp(-1)
+    known = eq(w * exp(w), x) & (w >= -1) & when(x > least, w > -1)
+    equal = [fact("exp-increasing", x=a, y=b) for a, b in ((w, -1), (-1, w))]
+    return when(x >= least, known), [fact("lambertw-equation"), enclose(w >= -1), *equal]
+
+
 def _bessel(f: Callable[..., Term], name: str, own: int, lower: int) -> Derivation:
     step = eq(f(y + 1, x), own * 2 * y / x * f(y, x) + lower * f(y - 1, x))
     return when(x > 0, step), [fact(f"{name}-step")]
@@ -152,10 +159,7 @@ DERIVATIONS: dict[str, Callable[[], Derivation]] = {
         [fact("besselj-reflect")],
     ),
     "besselk-negative": lambda: (when(y < 0, eq(besselk(y, x), besselk(-y, x))), [fact("besselk-even")]),
-    "lambertw-known": lambda: (
-        when(x >= -exp(-1), eq(LambertW(x) * exp(LambertW(x)), x) & (LambertW(x) >= -1)),
-        [fact("lambertw-equation"), enclose(LambertW(x) >= -1)],
-    ),
+    "lambertw-known": _lambert,
     "qinv-equation": _q_of_qinv,
     "erfinv-equation": _erf_of_erfinv,
 }
