@@ -3,15 +3,12 @@
 from dataclasses import dataclass
 
 from verifier.kernel.distributions import DISTRIBUTIONS, resolved
-from verifier.kernel.expectation import event_of, expectation, parts, pooled, posed
-from verifier.kernel.logical.deduction import instantiate
+from verifier.kernel.expectation import event_of, expectation, pooled, posed
 from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.logical.expectations import expectation_by_law
-from verifier.kernel.substitution import fresh
-from verifier.kernel.terms import ONE, REAL, SEQUENCE, Term, make, var
+from verifier.kernel.terms import ONE, SEQUENCE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration, summation
-from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.integration.inferences import totals_in
@@ -19,16 +16,17 @@ from verifier.tactics.probability.bounds import by_bound
 from verifier.tactics.probability.closure import by_named_sum, by_standard_form
 from verifier.tactics.probability.expansions import by_expanding
 from verifier.tactics.probability.families import by_extremum, by_member, by_quantifier, by_terms
+from verifier.tactics.probability.generality import generally
 from verifier.tactics.probability.iteration import by_independence, by_iteration
 from verifier.tactics.probability.linearity import by_summands
 from verifier.tactics.probability.masses import by_masses
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, stated, used
 from verifier.tactics.probability.pieces import by_pieces, has_branches
-from verifier.tactics.probability.ranges import positive, rewritten_by
+from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.probability.tails import by_tail
 from verifier.tactics.probability.totals import by_density
 from verifier.tactics.probability.wording import Step, routinely, tidied
-from verifier.tactics.steps import as_stated, cut, eq, open_subterms, replace
+from verifier.tactics.steps import as_stated, eq, open_subterms
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -66,7 +64,7 @@ class Averager:
 
     def _named_apart(self, term: Term, scope: Scope) -> Value | None:
         (body,), draws = pooled(term, avoid=scope.formulas)
-        value = _generally(expectation(body, draws), scope, self) or self._of(
+        value = generally(expectation(body, draws), scope, self) or self._of(
             Outcomes.of(expectation(body, draws), scope)
         )
         return value and Value(
@@ -139,25 +137,6 @@ class Averager:
             if DISTRIBUTIONS[resolved(law).data].discrete
             else by_density(outcomes, self.total)
         )
-
-
-def _generally(term: Term, scope: Scope, again: Evaluator) -> Value | None:
-    """With variables for the sums and terms of sequences that are not random, so that there are samples."""
-    body, draws = parts(term)
-    if any(x.sort != REAL or law.op != "distribution" for x, law in draws.items()):
-        return None
-    names: dict[Term, Term] = {}
-    for part in open_subterms(body, *draws.values()):
-        if part.op in ("call", "sum") and part.free.isdisjoint(draws) and unrolled(part) is part:
-            names[part] = fresh(var("u"), [body, term, *scope.formulas, *names.values()])
-    if not names:
-        return None
-    signs = [sign for part in names if part.op == "sum" and (sign := positive(part, scope))]
-    known = (replace(formula, names) for formula in (*scope.formulas, *(sign.conclusion for sign in signs)))
-    general = expectation(replace(body, names), {x: replace(law, names) for x, law in draws.items()})
-    value = again(general, scope.only(filter(is_explicit, known)))
-    back = tuple((name, part) for part, name in names.items())
-    return value and Value(*(cut(instantiate(theorem, back), signs) for theorem in value))
 
 
 def _plainly(total: Term, scope: Scope) -> Value | None:
