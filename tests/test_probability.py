@@ -71,7 +71,7 @@ def test_what_is_untrue_is_left_open(name):
 
 
 def test_a_proof_tells_its_ideas_and_no_side_condition():
-    result = prove("Pr(log(1 + X/Y) > 1) == exp(-1)", random=[UNIT], timeout=60)
+    result = prove("Pr(log(1 + X/Y) > t) == exp(-t)", ["t > 0"], random=[UNIT], timeout=60)
     *ideas, _ = (step.text for step in result.evidence[0].steps)
     assert ideas[0].startswith("Solve the event for") and ideas[-1].endswith("average over the rest")
     assert not any("Branch and bound" in idea or "goes to" in idea for idea in ideas)

@@ -125,9 +125,9 @@ def _squared_root(term: Term, scope: Scope) -> Theorem | None:
 def _bessel(term: Term, scope: Scope) -> Theorem | None:
     """The two names of one function."""
     named = next((part for part in open_subterms(term) if part.op == "besseli0"), None)
-    return named and follows(
-        eq(named, make("besseli", 0, *named.args)), fact("besseli-zero", x=named.args[0])
-    )
+    if named is None:
+        return None
+    return follows(eq(named, make("besseli", 0, *named.args)), fact("besseli-zero", x=named.args[0]))
 
 
 def _log(term: Term, scope: Scope) -> Theorem | None:

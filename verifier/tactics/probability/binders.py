@@ -80,7 +80,7 @@ def _by_values(total: Term, scope: Scope, plain: bool) -> Value | None:
     same = as_stated(equation, eq(inside.body, 1 * clear.args[1]))
     scope.search.proved.setdefault(same.conclusion, []).append(same)
     converges = integration.converges(clear, scope)
-    return converges and scaled(total, 1, itself(converges, clear), scope)
+    return scaled(total, 1, itself(converges, clear), scope) if converges else None
 
 
 def on_the_way(goal: Term, binder: Term, scope: Scope) -> Theorem | None:

@@ -44,8 +44,8 @@ def by_standard_form(outcomes: Outcomes, again: Evaluator) -> Value | None:
         return None
     (mean, sd), z = law.args, fresh(var("Z"), [outcomes.body, law, *scope.formulas])
     rule = used(same_law(outcomes.term, expectation(sd * z + mean, {z: _STANDARD})), scope)
-    value = rule and again(rule.conclusion.args[-1].args[0], scope)
-    return rule and value and inferred(outcomes.term, value.term, rule, *value)
+    value = again(rule.conclusion.args[-1].args[0], scope) if rule else None
+    return inferred(outcomes.term, value.term, rule, *value) if rule and value else None
 
 
 def _groups(terms: Group, outcomes: Outcomes) -> list[Group]:

@@ -155,7 +155,7 @@ class Solver:
         ):
             return self._by_branches(relation)
         if [atom.op for atom in atoms] in (["exp", "exp"], ["log", "log"]):
-            return self._merged(gap, *atoms, strict=strict)
+            return self._merged(gap, atoms[0], atoms[1], strict)
         if (factored := factorise(gap)) is None:
             raise Unsolved
         self._equate(gap, factored.term)
@@ -198,7 +198,7 @@ class Solver:
 
     def _product(self, gap: Term, powers: list[tuple[Term, int]], strict: bool) -> Term:
         """Where the gap is negative. Its first factor is a numeral, and those of one sign are left out."""
-        steady, varying = powers[:1], []
+        steady, varying = powers[:1], list[tuple[Term, int]]()
         moving = [base for base, power in powers if self.x in base.free and power > 0]
         for base, power in powers[1:]:
             alone = power == 1 and moving == [base]  # solving it tells its sign

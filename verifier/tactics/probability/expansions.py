@@ -94,9 +94,9 @@ def by_expanding(outcomes: Outcomes, again: Evaluator) -> Value | None:
     powers = (part for part in open_subterms(body) if part.op == "pow")
     equations = equations or list(filter(None, (_by_binomials(power, outcomes) for power in powers)))
     equation = rewritten_by(body, equations) if equations else _inside_sum(outcomes)
-    return equation and outcomes.alike(
-        again(outcomes.mean(equation.conclusion.args[1]), outcomes.outer), equation
-    )
+    if equation is None:
+        return None
+    return outcomes.alike(again(outcomes.mean(equation.conclusion.args[1]), outcomes.outer), equation)
 
 
 def _inside_sum(outcomes: Outcomes) -> Theorem | None:

@@ -186,7 +186,7 @@ def _as_universal(event: Term, scope: Scope) -> tuple[Term, Term, Term, Term, bo
     bound = event if same else negated(event)
     condition = replace(bound, {extremum: body_at(extremum, k)})
     facts = _attained(extremum, k, bound, make("forall", k, implies(in_range(extremum, k), condition)), scope)
-    return facts and (k, condition, low, high, same, facts)
+    return (k, condition, low, high, same, facts) if facts else None
 
 
 def _attained(extremum: Term, k: Term, bound: Term, universal: Term, scope: Scope) -> list[Theorem] | None:

@@ -15,7 +15,7 @@ from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.expansions import gammas_as_sums
 from verifier.tactics.probability.iteration import Iteration, plainly_converges
 from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, otherwise, roughly
-from verifier.tactics.probability.outcomes import Outcomes, itself, total_of
+from verifier.tactics.probability.outcomes import Evaluator, Outcomes, itself, total_of
 from verifier.tactics.probability.ranges import is_finite_total, positive, rewritten_by, termwise
 from verifier.tactics.probability.wording import Step, routinely
 from verifier.tactics.rational import collected
@@ -42,7 +42,7 @@ def by_averaging(goal: Term, scope: Scope) -> Theorem | None:
         return _using([unfold(part) for part in released], goal, scope)
     if goal.op == "eq" and (theorem := _by_support(goal, scope) or _by_same_function(goal, scope)):
         return theorem
-    firsts = [roughly, otherwise] if totals_in(goal) else [in_sums] if _has_sum(goal) else []
+    firsts: list[Evaluator] = [roughly, otherwise] if totals_in(goal) else [in_sums] if _has_sum(goal) else []
     for evaluate in [*firsts, mean_of]:
         values = filter(None, (evaluate(mean, scope) for mean in means_in(goal)))
         if theorem := _using([value.equation for value in values], goal, scope):

@@ -98,7 +98,7 @@ def by_independence(outcomes: Outcomes, again: Evaluator) -> Value | None:
     converges = within and iteration.converges(
         inside, twice.linear(ZERO, [(sizes[0].term, sizes[1])], within.equation)
     )
-    value = converges and iteration.value(inside, outside, converges)
+    value = iteration.value(inside, outside, converges) if converges else None
     return value and Step.INDEPENDENT.of(value, outer)
 
 
@@ -110,7 +110,7 @@ def _size(mean: Term, value: Value, scope: Scope) -> Value | None:
         if value.posed.conclusion is TRUE
         else outcomes.dominated(value.posed, compute(TRUE))
     )
-    return converges and itself(converges, mean)
+    return itself(converges, mean) if converges else None
 
 
 def averaged_first(outcomes: Outcomes, inner: Evaluator, contrary: bool) -> list[tuple[Iteration, Value]]:
@@ -121,7 +121,7 @@ def averaged_first(outcomes: Outcomes, inner: Evaluator, contrary: bool) -> list
         uses = sum(x in part.free for part in open_subterms(outcomes.body))
         return _FIRST.index(law.data) if law.data in _FIRST else len(_FIRST), uses
 
-    found = []
+    found: list[tuple[Iteration, Value]] = []
     families = any(x.sort != REAL for x in outcomes.draws)
     bound = {x for part in open_subterms(outcomes.body) if part.op in BINDERS for x in part.free}
     for x in sorted(
@@ -150,7 +150,7 @@ def by_iteration(outcomes: Outcomes, inner: Evaluator, again: Evaluator, contrar
         if (outside := again(expectation(inside.term, iteration.rest), outcomes.outer)) is None:
             continue
         converges = converges or _absolutely(iteration, inside, outside, again)
-        value = converges and iteration.value(inside, outside, converges)
+        value = iteration.value(inside, outside, converges) if converges else None
         return value and Step.REST.of(value, outcomes.outer, x=iteration.first[0])
     return None
 

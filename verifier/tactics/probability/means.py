@@ -1,5 +1,6 @@
 """Finds the value of a mean, by the first of several ways that works."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from verifier.kernel.distributions import DISTRIBUTIONS, resolved
@@ -28,6 +29,10 @@ from verifier.tactics.probability.totals import by_density
 from verifier.tactics.probability.wording import Step, routinely, tidied
 from verifier.tactics.steps import as_stated, eq, open_subterms
 from verifier.tactics.symbolic.proof_state import Scope
+
+Ways = tuple[Callable[[Outcomes, Evaluator], Value | None], ...]
+_FOR_SEVERAL: Ways = (by_independence, by_named_sum)
+_FOR_FAMILIES: Ways = (by_member, by_named_sum, by_terms, by_quantifier, by_extremum, by_independence)
 
 
 def means_in(*terms: Term) -> list[Term]:
@@ -90,10 +95,7 @@ class Averager:
             and (value := by_expanding(outcomes, self) or by_terms(outcomes, self))
         ):
             return value
-        if any(x.sort == SEQUENCE for x in draws):
-            ways = (by_member, by_named_sum, by_terms, by_quantifier, by_extremum, by_independence)
-        else:
-            ways = (by_independence, by_named_sum) if len(draws) > 1 else ()
+        ways = _FOR_FAMILIES if any(x.sort == SEQUENCE for x in draws) else _FOR_SEVERAL * (len(draws) > 1)
         if value := next(filter(None, (way(outcomes, self) for way in ways)), None):
             return value
         if ways and event is None and (value := by_tail(outcomes, mean_of, self.total)):
@@ -120,7 +122,7 @@ class Averager:
         ((x, law),) = outcomes.draws.items()
         if resolved(law).op == "atoms":
             theorem = used(expectation_by_law(outcomes.term), outcomes.outer)
-            return theorem and Step.AVERAGE.of(stated(theorem), outcomes.outer, x=x)
+            return Step.AVERAGE.of(stated(theorem), outcomes.outer, x=x) if theorem else None
         if resolved(law).op != "distribution":
             return None
         if has_branches(outcomes.body, x):

@@ -103,7 +103,7 @@ class Outcomes(NamedTuple):
             return needed(goal, self.outer, known)
 
         premises = each(conjuncts(rule.conclusion.args[0]), premise)
-        return premises and modus_ponens(rule, conjoin(premises))
+        return modus_ponens(rule, conjoin(premises)) if premises else None
 
     def _everywhere(self, goal: Term, pointwise: Sequence[Theorem]) -> Theorem | None:
         if goal.op == "forall":
@@ -166,7 +166,7 @@ def used(rule: Theorem, scope: Scope, *known: Theorem) -> Theorem | None:
     if rule.conclusion.op != "implies":
         return rule
     premises = each(conjuncts(rule.conclusion.args[0]), lambda goal: needed(goal, scope, known))
-    return premises and modus_ponens(rule, conjoin(premises))
+    return modus_ponens(rule, conjoin(premises)) if premises else None
 
 
 def stated(theorem: Theorem) -> Value:

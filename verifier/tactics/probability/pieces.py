@@ -101,8 +101,8 @@ class _Pieces:
             values.append(equation.conclusion.args[1])
             pointwise.append(supposing(where, equation))
         constant, summands = self._weighed(cuts, ranges, values, within)
-        for weight, value in summands:
-            pointwise += _weighted(weight, value.total)
+        for weight, summand in summands:
+            pointwise += _weighted(weight, summand.total)
         value = outcomes.linear(constant, summands, *pointwise, *facts, sure=list(filter(None, sure)))
         return value and (
             Step.SOLVE.of(value, outcomes.outer, x=x)

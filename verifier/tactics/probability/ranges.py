@@ -41,7 +41,8 @@ def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:
     chain = compute(eq(term, term))
     for equation in equations:
         current = chain.conclusion.args[1]
-        if replace(current, dict([equation.conclusion.args])) is not current:
+        old, new = equation.conclusion.args
+        if replace(current, {old: new}) is not current:
             chain = transitive(chain, rewritten(current, equation))
     return chain
 

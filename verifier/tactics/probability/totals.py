@@ -4,7 +4,6 @@ from verifier.kernel.expectation import posed
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.expectations import expectation_by_law
 from verifier.kernel.terms import ONE, TRUE, Term, make
-from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import scaled, split
@@ -38,9 +37,8 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
     )
     if value is None:
         whole = converges and follows(posed(total), criterion, converges)
-        part = _inner_converges(inner, total, whole, scope)
-        value = on_window(part and itself(part, inner))
-        if part:
+        if part := (whole if inner is total else None) or integration.converges(inner, scope):
+            value = on_window(itself(part, inner))
             scope.search.proved.setdefault(part.conclusion, []).append(part)
     if value is None:
         return None
@@ -55,19 +53,13 @@ def by_density(outcomes: Outcomes, evaluate: Evaluator) -> Value | None:
 
 def window_of(body: Term) -> tuple[Term, Term]:
     """The range on which a body is not plainly 0, and what it is there."""
-    return body.args[:2] if body.op == "ite" else (TRUE, body)
+    return (body.args[0], body.args[1]) if body.op == "ite" else (TRUE, body)
 
 
 def limits_of(where: Term, x: Term, total: Term) -> tuple[Term, Term]:
     bounds = [bound.args for bound in conjuncts(where)]
     low = next((a for a, b in bounds if b is x), total.args[2])
     return low, next((b for a, b in bounds if a is x), total.args[3])
-
-
-def _inner_converges(inner: Term, total: Term, whole: Theorem | None, scope: Scope) -> Theorem | None:
-    if whole and inner is total:
-        return whole
-    return integration.converges(inner, scope)
 
 
 def windowed(total: Term, inner: Value, scope: Scope) -> Value | None:
