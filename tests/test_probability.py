@@ -2,7 +2,8 @@
 
 import pytest
 
-from verifier import Claim, prove
+from verifier import Claim
+from verifier.evidence.steps import outline
 from verifier.kernel.certificate import Certificate
 from verifier.kernel.definedness import holds
 from verifier.limits.budget import Budget
@@ -51,27 +52,27 @@ UNTRUE = {
 }
 
 
-def verdict(random, given, show):
+def certificate(random, given, show):
     declared = {"random": random.split("; ") if random else [], "integers": ["n"] * ("n >=" in given)}
     statement, budget = Claim("c", show, given.split("; "), **declared).statement, Budget.of(60)
     prover = Prover(conjuncts(statement.context), 0, budget, None)
     theorem = prover.attempt(holds(statement.show), QUICK, budget)
     assert not prover.search.faults
-    return theorem and Certificate(statement, "proved", supposing(statement.context, theorem), {}).verdict
+    return theorem and Certificate(statement, "proved", supposing(statement.context, theorem), {})
 
 
 @pytest.mark.parametrize("name", TRUE)
 def test_it_is_proved_from_the_model(name):
-    assert verdict(*TRUE[name]) == "proved"
+    assert certificate(*TRUE[name]).verdict == "proved"
 
 
 @pytest.mark.parametrize("name", UNTRUE)
 def test_what_is_untrue_is_left_open(name):
-    assert verdict(*UNTRUE[name]) is None
+    assert certificate(*UNTRUE[name]) is None
 
 
 def test_a_proof_tells_its_ideas_and_no_side_condition():
-    result = prove("Pr(log(1 + X/Y) > t) == exp(-t)", ["t > 0"], random=[UNIT], timeout=60)
-    *ideas, _ = (step.text for step in result.evidence[0].steps)
+    proof = certificate(UNIT, "t > 0", "Pr(log(1 + X/Y) > t) == exp(-t)")
+    *ideas, _ = (step.text for step in outline(proof.theorem, proof.statement, "c")[0])
     assert ideas[0].startswith("Solve the event for") and ideas[-1].endswith("average over the rest")
     assert not any("Branch and bound" in idea or "goes to" in idea for idea in ideas)
