@@ -25,6 +25,7 @@ TRUE = {
     "a count": (COUNT, "a > 0", "Pr(N > 1) == 1 - exp(-a)*(1 + a)"),
     "two members": (FAMILY, "t > 0", "Pr(X[1] > t and X[2] > t) == exp(-2*t)"),
     "some member": (FAMILY, "t > 0; n >= 1", f"Pr(Exists({EVERY}, X[i] < t)) == 1 - exp(-t)**n"),
+    "bounded terms": ("X[i] ~ Uniform(0, 1)", "n >= 1", "E[Sum(X[i], (i, 1, n))] == n/2"),
     "the least": (FAMILY, "n >= 1", f"E[Minimum(X[i], {EVERY})] == 1/n"),
     "a sum of n": (
         FAMILY,

@@ -27,6 +27,7 @@ from verifier.tactics.steps import (
     follows,
     implies,
     open_subterms,
+    parts_of,
     replace,
     rewritten,
     specialised,
@@ -95,12 +96,12 @@ def member_scope(total: Term, k: Term, scope: Scope) -> tuple[Scope, list[Theore
     """For one term of a total: its index is in the range, and what holds of every member holds of it."""
     inside = scope.given(total.args[2] <= k, k <= total.args[3])
     universals = [f for f in scope.formulas if f.op == "forall" and f.args[0].integer]
-    facts = []
+    facts: list[Theorem] = []
     for theorem in (specialised(assume(formula), k) for formula in universals):
         if theorem.conclusion.op != "implies":
-            facts.append(theorem)
+            facts += parts_of(theorem)
         elif within := inside.given(*(fact.conclusion for fact in facts)).see(theorem.conclusion.args[0]):
-            facts.append(follows(theorem.conclusion.args[1], theorem, cut(within, facts)))
+            facts += parts_of(follows(theorem.conclusion.args[1], theorem, cut(within, facts)))
     return inside.given(*(theorem.conclusion for theorem in facts)), facts
 
 
