@@ -24,6 +24,7 @@ from verifier.tactics.concentration import (
 )
 from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
 from verifier.tactics.integration import by_integration
+from verifier.tactics.integration.parameters import PASSAGES, by_passing_inside, moving_totals
 from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
 from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.steps import open_subterms
@@ -166,6 +167,10 @@ def _has_derivative(t: Task) -> bool:
     return not t.explicit and t.goal.op not in _COMPOUND and any(map(has_derivative, [t.goal, *t.formulas]))
 
 
+def _has_moving_total(t: Task) -> object:
+    return not t.explicit and t.goal.op not in ("implies", "forall") and moving_totals(t.goal)
+
+
 def _is_about_a_neighbourhood(goal: Term) -> bool:
     return goal.op == "eventually" and goal.args[2].sort == REAL and not goal.data
 
@@ -211,6 +216,7 @@ _TOTALS = [
     "Put each integral or series in closed form",
     "Compare the bodies of the integrals or series",
     "Substitute in an integral",
+    "Exchange the order of the integrals or sums",
 ]
 _AVERAGES = [step.value for step in concentration.Step]
 _DIFFERENCES = [
@@ -236,6 +242,7 @@ METHODS = (
     Method(by_intervals, GLANCE, family="interval arithmetic"),
     _averaging(lambda t: not t.explicit and has_bound_mean(t.goal)),
     _introduction(lambda t: t.goal.op in _COMPOUND and not t.explicit and has_derivative(t.goal)),
+    Method(by_passing_inside, SUBGOALS, _has_moving_total, PASSAGES, "integration"),
     Method(by_derivative, SUBGOALS, _has_derivative, ["By the rules of differentiation"], _CALCULUS),
     Method(by_openness, SUBGOALS, lambda t: _is_about_a_neighbourhood(t.goal)),
     Method(by_closed_limits, SUBGOALS, lambda t: not t.explicit and has_growing_sums(t.goal)),

@@ -142,7 +142,7 @@ class _Limits:
         return theorem
 
     def _meaning(self, approach: Term) -> Term:
-        key = ("limit", approach, self.scope.formulas)
+        key = ("limit", approach, self.scope.formulas, *(t.conclusion for t in self.finder.given))
         if key in self.scope.search.hopeless:
             return approach
         try:

@@ -1,11 +1,13 @@
 """Shows that an integral or a series converges."""
 
 from contextlib import suppress
+from itertools import product
 
 from verifier.kernel.errors import VerifierError
-from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.deduction import assume, instantiate, modus_ponens
 from verifier.kernel.logical.integrals import continuous_integrand, dominated
-from verifier.kernel.substitution import body_at
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import Term, conjunction, make
 from verifier.kernel.theorem import Theorem
 from verifier.limits.watchdog import watched
@@ -15,7 +17,7 @@ from verifier.tactics.integration.fundamental import bounds_in, by_limits, from_
 from verifier.tactics.integration.inferences import Inside, Value, applied
 from verifier.tactics.integration.primitives import own_primitives
 from verifier.tactics.integration.tails import by_tails
-from verifier.tactics.steps import enclosed_under
+from verifier.tactics.steps import as_stated, enclosed_under, supposing, variables_of
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -25,16 +27,34 @@ def enclosed(goal: Term, scope: Scope) -> Theorem | None:
 
 def converges(total: Term, scope: Scope) -> Theorem | None:
     posed = make("wellposed", total)
-    if theorem := scope.known(posed) or _by_continuity(total, scope):
+    if theorem := scope.known(posed) or _as_before(total, scope) or _by_continuity(total, scope):
         return theorem
     if value := evaluate_plainly(total, scope):
         return value.posed
-    theorem = enclosed(posed, scope) or _by_tails(total, scope) or _by_comparison(total, scope)
+    if total.free:  # enclosures are slow over the ranges of parameters
+        theorem = _by_tails(total, scope) or _by_comparison(total, scope) or enclosed(posed, scope)
+    else:
+        theorem = enclosed(posed, scope) or _by_tails(total, scope) or _by_comparison(total, scope)
     if theorem is None and (value := evaluate(total, scope)):
         return value.posed
     if theorem:
         scope.search.proved.setdefault(posed, []).append(theorem)
+        scope.search.derived.setdefault(converges, []).append(theorem)
     return theorem
+
+
+def _as_before(total: Term, scope: Scope) -> Theorem | None:
+    """From the same total with another name for one parameter, as a trend or a derivative has it."""
+    posed = make("wellposed", total)
+    for earlier in scope.search.derived.get(converges, ()):
+        old, new = earlier.conclusion.free - total.free, variables_of(total)
+        for x, y in product(old, new) if len(old) == 1 else ():
+            if x.kind == y.kind and normal(substitute(earlier.conclusion, {x: y})) is normal(posed):
+                given = conjunction(*sorted(earlier.hypotheses, key=repr))
+                law = instantiate(supposing(given, earlier), ((x, y),))
+                if met := scope.see(law.conclusion.args[0]):
+                    return as_stated(modus_ponens(law, met), posed)
+    return None
 
 
 def _by_continuity(total: Term, scope: Scope) -> Theorem | None:

@@ -1,0 +1,64 @@
+"""Takes totals in the other order where that gives no closed form, but may give the goal's other side."""
+
+from contextlib import suppress
+
+from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.exchanges import exchange_totals
+from verifier.kernel.terms import LIMIT, Term, make
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.asymptotics.tail import Stuck
+from verifier.tactics.integration.convergence import converges
+from verifier.tactics.integration.domination import dominating, throughout
+from verifier.tactics.integration.inferences import Inside, Value, deduced_value, totals_in
+from verifier.tactics.integration.linearity import by_terms
+from verifier.tactics.integration.neighbourhoods import Neighbourhood, needed
+from verifier.tactics.integration.termwise import is_finite_sum
+from verifier.tactics.steps import eq, follows, open_subterms
+from verifier.tactics.symbolic.proof_state import Scope
+
+
+def _has_a_sum(total: Term) -> bool:
+    x, body = total.args[:2]
+    return total.op == "integral" and any(is_finite_sum(p) and x in p.free for p in open_subterms(body))
+
+
+def _is_double(total: Term) -> bool:
+    """It is a total of a total, over a rectangle."""
+    x, inner = total.args[:2]
+    return inner in totals_in(inner) and not any(x in end.free for end in inner.args[2:])
+
+
+def reordered(total: Term, scope: Scope) -> Value | None:
+    """With a finite sum outside its integral, or two totals exchanged."""
+    if _has_a_sum(total):
+        return by_terms(total, scope, _termwise)
+    if not _is_double(total):
+        return None
+    first = Inside.of(total, scope)
+    second = Inside.of(first.body, first.scope)
+    swapped = second.over(first.over(second.body))
+    same = _uniformly(total, scope) or _uniformly(swapped, scope)
+    return same and deduced_value(total, swapped, same)
+
+
+def _termwise(total: Term, scope: Scope) -> Value | None:
+    if _has_a_sum(total):
+        return by_terms(total, scope, _termwise)
+    posed = converges(total, scope)
+    return posed and Value(posed, compute(eq(total, total)))
+
+
+def _uniformly(outer: Term, scope: Scope) -> Theorem | None:
+    """Weierstrass's test: one convergent bound on the inner body serves all over a finite outer range."""
+    low, high = outer.args[2:]
+    if outer.op != "integral" or LIMIT in (low.sort, high.sort):
+        return None
+    first = Inside.of(outer, scope)
+    second = Inside.of(first.body, first.scope)
+    span = Neighbourhood(make("limit", first.x, first.x, low, data="+"), low, high, (), scope)
+    with suppress(Stuck):
+        larger, posed, held = dominating(second, second.body, span, first.scope)
+        law = exchange_totals(outer, bound := first.over(larger))
+        each = throughout(first, follows(posed.conclusion & held.conclusion, posed, held), scope)
+        return follows(law.conclusion.args[1], law, each, needed(converges(bound, scope)))
+    return None
