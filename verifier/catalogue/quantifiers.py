@@ -60,5 +60,5 @@ def is_nested(formula: Term) -> bool:
 
 def _is_a_list(quantifier: Term, outer: Term) -> bool:
     """It runs through the same few integers at every value of the outer variable, as a sum's guards do."""
-    ends = quantifier.op == "forall" and integer_range(quantifier)
-    return bool(ends) and not any(outer in end.free for end in ends[:2])
+    ends = integer_range(quantifier) if quantifier.op == "forall" else None
+    return ends is not None and not any(outer in end.free for end in ends[:2])

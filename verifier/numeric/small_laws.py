@@ -127,7 +127,7 @@ def _fitted(ends: list[Term], mean: Term | None) -> Iterator[Term]:
             width = make("ite", make("eq", a, b), 0, width)
             yield _two(mean - share * width, mean + (1 - share) * width, share)
     for share in _SHARES:
-        for width in map(num, (1, 4, Fraction(1, 2))):
+        for width in (num(1), num(4), num(Fraction(1, 2))):
             yield _two(mean - share * width, mean + (1 - share) * width, share)
     standard = [law for law in _plain() if sum(x.data * w.data for x, w in atoms(law)) == 0]
     yield from (Atoms(*((tidy(mean + x), w) for x, w in atoms(law))) for law in standard)

@@ -110,7 +110,9 @@ def _fixed_parameter(total: Term, scope: Scope) -> tuple[Term, Term, Term] | Non
 
 
 def _by_equation(total: Term, scope: Scope, again: Evaluator) -> Value | None:
-    formula, name, number = _fixed_parameter(total, scope) or ()
+    if (fixed := _fixed_parameter(total, scope)) is None:
+        return None
+    formula, name, number = fixed
     value = again(substitute(total, {name: number}), scope)
     return value and renamed(total, name, total, as_stated(assume(formula), eq(name, number)), value)
 

@@ -63,7 +63,7 @@ def exchanged(outer: Term, scope: Scope, evaluate: Evaluator, bound: Term | None
         if (found := evaluate(total, scope)) or total.args[2:] != swapped.args[2:]:
             return found
         posed = scope.prove(make("wellposed", total))
-        return posed and Value(posed, compute(eq(total, total)))
+        return None if posed is None else Value(posed, compute(eq(total, total)))
 
     for size in [bound] if bound else _sizes(second):
         larger = second.over(first.over(size))

@@ -143,7 +143,7 @@ def shown(goal: Term, scope: Scope, known: Sequence[Theorem] = ()) -> Theorem | 
     if goal.op == "implies":
         return _in_each_direction(goal, scope)
     is_identity = goal.op == "eq" and not approaches_in(goal)
-    return equal(*goal.args, scope) if is_identity else scope.prove(goal)
+    return equal(goal.args[0], goal.args[1], scope) if is_identity else scope.prove(goal)
 
 
 def _states(theorem: Theorem, goal: Term) -> bool:
@@ -192,7 +192,9 @@ def summed(total: Term, parts: Sequence[Value], scope: Scope) -> Value | None:
         return None
     last = parts[-1]
     added = applied(add_totals(total, first.total, last.total), scope, first.posed, last.posed)
-    return added and deduced_value(total, first.term + last.term, added, first.equation, last.equation)
+    if added is None:
+        return None
+    return deduced_value(total, first.term + last.term, added, first.equation, last.equation)
 
 
 def split(integral: Term, point: Term, scope: Scope, evaluate: Evaluator) -> Value | None:

@@ -10,7 +10,8 @@ MAX_FRACTIONS = 24
 
 def of_rational(f: Term, reader: Reader) -> Term | None:
     """None if a divisor has an irreducible factor of degree above 2."""
-    x, areas = reader.x, []
+    x = reader.x
+    areas: list[Term] = []
     for _ in range(MAX_FRACTIONS):
         if (factored := factorise(f)) is None:
             return None
@@ -50,7 +51,9 @@ def _quotient(top: tuple[Term, Term], bottom: tuple[Term, Term], divisor: list[T
 
 def _of_fraction(a: Term, b: Term, base: Term, order: int, reader: Reader) -> Term | None:
     """For (a + b*x)/base**order."""
-    r, q, p = reader.polynomial(base, 2) or ()
+    if (quadratic := reader.polynomial(base, 2)) is None:
+        return None
+    r, q, p = quadratic
     chained = make("log", base) if order == 1 else raised(base, 1 - order) / (1 - order)
     if p is ZERO:
         return times(tidy(a / q), chained)

@@ -60,8 +60,8 @@ def _zeros(gap: Term, inside: Inside) -> Iterator[Term]:
         elif factor.op in ("sin", "cos") and (line := reader.polynomial(factor.args[0], 1)):
             turns = (k + (ONE / 2 if factor.op == "cos" else ZERO) for k in range(-MAX_TURNS, MAX_TURNS + 1))
             yield from (tidy((turn * PI - line[0]) / line[1]) for turn in turns)
-        elif (root := root_in(factor, x)) is not None:
-            yield ZERO if root is make("log", 1) else root
+        elif (zero := root_in(factor, x)) is not None:
+            yield ZERO if zero is make("log", 1) else zero
         elif not inside.total.free:
             yield from poles(inside.over(1 / factor))
 

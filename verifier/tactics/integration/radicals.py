@@ -50,7 +50,7 @@ def dependent_log(term: Term, scope: Scope, equal: Prover) -> Theorem | None:
     if not all(value.is_finite() for value in values):
         return None
     with precision(160):
-        scaled = [(value * 2**100).mid().floor().unique_fmpz() for value in values]
+        scaled = [int((value * 2**100).mid().floor().unique_fmpz() or 0) for value in values]
     rows = [[int(i == j) for j in range(len(logs))] + [value] for i, value in enumerate(scaled)]
     relation = [(log, int(k)) for log, k in zip(logs, fmpz_mat(rows).lll().tolist()[0], strict=False) if k]
     if any(abs(k) > MAX_MULTIPLE for _, k in relation) or not scope.vanishes(

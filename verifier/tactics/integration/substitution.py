@@ -34,8 +34,9 @@ def through(inside: Inside, inner: Term, factor: Term, known: Value | None, scop
     u = fresh(u, [known.total, factor])
     multiple = known.total if factor is ONE else make("integral", u, factor * body_at(known.total, u), *ends)
     value = scaled(multiple, factor, known, scope)
-    same = value and changed(multiple, inside, inner, scope)
-    return value and same and deduced_value(inside.total, value.term, same, *value)
+    if value is None or (same := changed(multiple, inside, inner, scope)) is None:
+        return None
+    return deduced_value(inside.total, value.term, same, *value)
 
 
 def image(inside: Inside, inner: Term, scope: Scope) -> tuple[Term, Term] | None:
@@ -85,8 +86,9 @@ def _simpler(inside: Inside, u: Term) -> Iterator[tuple[Term, Term]]:
     for inner in (
         inner for unit in ((ZERO, ONE), (ZERO, OO)) if ends != unit for inner in _affine(x, ends, unit)
     ):
-        shift, slope = reader.polynomial(inner, 1) or ()
-        yield inner, substitute(inside.body, {x: tidy((u - shift) / slope)}) / slope
+        if line := reader.polynomial(inner, 1):
+            shift, slope = line
+            yield inner, substitute(inside.body, {x: tidy((u - shift) / slope)}) / slope
     yield from ((change.inner, change.integrand) for change in changes(inside.body, reader, u))
 
 
