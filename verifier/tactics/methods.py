@@ -24,6 +24,7 @@ from verifier.tactics.concentration import (
 )
 from verifier.tactics.inspection import SPECIAL, is_beyond_enclosures
 from verifier.tactics.integration import by_integration
+from verifier.tactics.integration.orders import by_reordering, mirrored_in
 from verifier.tactics.integration.parameters import PASSAGES, by_passing_inside, moving_totals
 from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
 from verifier.tactics.relations import ORDERS, gap_of
@@ -216,8 +217,8 @@ _TOTALS = [
     "Put each integral or series in closed form",
     "Compare the bodies of the integrals or series",
     "Substitute in an integral",
-    "Exchange the order of the integrals or sums",
 ]
+_REORDERS = ["Exchange the order of the integrals or sums"]
 _AVERAGES = [step.value for step in concentration.Step]
 _DIFFERENCES = [
     "No coefficient is negative",
@@ -255,6 +256,7 @@ METHODS = (
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),
+    Method(by_reordering, SUBGOALS, lambda t: not t.explicit and mirrored_in(t.goal), _REORDERS),
     _summation(lambda t: not t.explicit and t.goal.op in ("eq", "wellposed") and has_sums(t.goal)),
     _integration(lambda t: not t.explicit and not t.goal.free and t.goal.op in ("eq", "wellposed")),
     _expansion(_equates_special_constants),

@@ -48,6 +48,7 @@ def equal(left: Term, right: Term, scope: Scope) -> Theorem | None:
             _bessel,
             _twin,
             expand,
+            _twin,
             _squared_cosine,
             _exponential,
             _log,

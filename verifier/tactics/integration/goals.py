@@ -17,7 +17,7 @@ from verifier.tactics.integration.inferences import Evaluator, Value, applied, s
 from verifier.tactics.integration.orders import reordered
 from verifier.tactics.integration.substitution import as_multiple
 from verifier.tactics.relations import ORDERS
-from verifier.tactics.steps import cut, eq, follows, open_subterms, rewritten
+from verifier.tactics.steps import cut, eq, follows, rewritten
 from verifier.tactics.symbolic.generalisation import by_hiding_implicit_terms
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -34,8 +34,7 @@ def by_integration(goal: Term, scope: Scope) -> Theorem | None:
         theorem = value.posed if value else converges(totals[0], scope)
     else:
         theorem = (
-            _by_order(goal, totals, scope)
-            or _by_closed_forms(goal, scope, evaluate_plainly if goal.op == "eq" else _elementary)
+            _by_closed_forms(goal, scope, evaluate_plainly if goal.op == "eq" else _elementary)
             or (enclosed(goal, scope) if goal.op != "eq" else None)
             or _by_substitution(goal, totals, scope)
             or (_by_comparison(goal, totals, scope) if goal.op in ORDERS else None)
@@ -60,24 +59,6 @@ def _by_closed_forms(goal: Term, scope: Scope, evaluator: Evaluator) -> Theorem 
             rest = steps[-1].conclusion.args[1]
     theorem = shown(rest, scope) if steps else None
     return theorem and scope.noted(follows(goal, theorem, *steps))
-
-
-def _by_order(goal: Term, totals: list[Term], scope: Scope) -> Theorem | None:
-    """The goal has a total of totals, and also one in the other order."""
-    nested = {part: inner for part in open_subterms(goal) if (inner := _totalled_in(part))}
-    for total in (total for total in totals if total in nested):
-        ranges = {inner.args[2:] for inner in nested[total]}
-        mirrored = any(other.args[2:] in ranges for other in nested if other is not total)
-        if mirrored and (value := reordered(total, scope)):
-            step = rewritten(goal, value.equation)
-            theorem = shown(step.conclusion.args[1], scope)
-            return theorem and scope.noted(follows(goal, theorem, step), 3)
-    return None
-
-
-def _totalled_in(term: Term) -> list[Term]:
-    inside = open_subterms(term.args[1]) if term.op in ("integral", "sum") else []
-    return [part for part in inside if part.op in ("integral", "sum")]
 
 
 def _by_substitution(goal: Term, totals: list[Term], scope: Scope) -> Theorem | None:

@@ -1,6 +1,7 @@
 """Takes totals in the other order where that gives no closed form, but may give the goal's other side."""
 
 from contextlib import suppress
+from itertools import permutations
 
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.exchanges import exchange_totals
@@ -9,11 +10,11 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.tail import Stuck
 from verifier.tactics.integration.convergence import converges
 from verifier.tactics.integration.domination import dominating, throughout
-from verifier.tactics.integration.inferences import Inside, Value, deduced_value, totals_in
+from verifier.tactics.integration.inferences import Inside, Value, deduced_value, shown, totals_in
 from verifier.tactics.integration.linearity import by_terms
 from verifier.tactics.integration.neighbourhoods import Neighbourhood, needed
 from verifier.tactics.integration.termwise import is_finite_sum
-from verifier.tactics.steps import eq, follows, open_subterms
+from verifier.tactics.steps import eq, follows, open_subterms, rewritten
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -26,6 +27,28 @@ def _is_double(total: Term) -> bool:
     """It is a total of a total, over a rectangle."""
     x, inner = total.args[:2]
     return inner in totals_in(inner) and not any(x in end.free for end in inner.args[2:])
+
+
+def _totalled_in(term: Term) -> list[Term]:
+    inside = open_subterms(term.args[1]) if term.op in ("integral", "sum") else []
+    return [part for part in inside if part.op in ("integral", "sum")]
+
+
+def mirrored_in(goal: Term) -> list[Term]:
+    """The totals of totals that the goal also has in the other order."""
+    nested = {
+        part: {t.args[2:] for t in inner} for part in open_subterms(goal) if (inner := _totalled_in(part))
+    }
+    return [total for total, other in permutations(nested, 2) if other.args[2:] in nested[total]]
+
+
+def by_reordering(goal: Term, scope: Scope) -> Theorem | None:
+    for total in mirrored_in(goal):
+        if value := reordered(total, scope):
+            step = rewritten(goal, value.equation)
+            theorem = shown(step.conclusion.args[1], scope)
+            return theorem and scope.noted(follows(goal, theorem, step))
+    return None
 
 
 def reordered(total: Term, scope: Scope) -> Value | None:

@@ -3,16 +3,17 @@
 from contextlib import suppress
 from functools import lru_cache
 
-from verifier.kernel.approach import difference_quotient, tends
+from verifier.kernel.approach import difference_quotient, eventually, tends
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.calculus import derivative, differentiate, regular
 from verifier.kernel.logical.deduction import congruence, generalise, instantiate, modus_ponens
 from verifier.kernel.logical.definitions import unfold, unroll, unrolled
 from verifier.kernel.logical.exchanges import dominated_limit
+from verifier.kernel.logical.integrals import split_integral
 from verifier.kernel.logical.limits import change_of_variable, taylor
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import APPROACHES, LIMIT, OO, REAL, ZERO, Term, make, var
+from verifier.kernel.terms import APPROACHES, LIMIT, OO, REAL, ZERO, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.analysis.derivatives import has_derivative, slope_in
 from verifier.tactics.analysis.pieces import from_quotient
@@ -61,6 +62,8 @@ def _moves(term: Term, x: Term) -> bool:
 @lru_cache(maxsize=1 << 12)
 def moving_totals(goal: Term) -> tuple[Term, ...]:
     """The limits and derivatives in the goal whose variable an integral or a series depends on."""
+    if goal.op == "eventually" and any(t.op == "expect" and goal.args[0] in t.free for t in subterms(goal)):
+        return (goal,)  # a mean is a total under another name
     binders = (part for part in open_subterms(goal) if part.op in (*APPROACHES, "derivative"))
     return tuple(binder for binder in binders if _moves(binder.args[1], binder.args[0]))
 
@@ -154,9 +157,13 @@ class _Quotients:
             return self._of_derivative(term)
         if term in totals_in(term):
             moving = [self.x in part.free for part in term.args[1:]]
+            if moving == [False, True, True]:
+                return self._between_limits(term)
             if sum(moving) > 1:
                 raise Stuck
             return self._under(slope) if moving[0] else self._in_limit(term, moving[2])
+        if term.op == "ite":
+            return self._on_first_branch(term)
         if term.op in ("add", "sub", "neg", "mul"):
             return self._of_arithmetic(term)
         if term.op == "div" and self.x in term.args[0].free:
@@ -269,8 +276,31 @@ class _Quotients:
         equation = parts_of(_differentiated(term, near.around))[1]
         place = (self.x > near.low) & (self.x < near.high)
         first = needed(self.scope.use(instantiate(supposing(place, equation), ((self.x, near.point),))))
-        value = equation.conclusion.args[1]
+        return self._alike(equation, first)
+
+    def _on_first_branch(self, term: Term) -> Theorem:
+        """This is the form in which averaging leaves a mean that is an integral near the point."""
+        condition, same = term.args[0], eq(term, term.args[1])
+        first = follows(self.first(same), needed(self.scope.prove(self.first(condition))))
+        return self._alike(follows(same, needed(self.near.scope.prove(condition))), first)
+
+    def _between_limits(self, integral: Term) -> Theorem:
+        """Where both limits move, it is split at a fixed place between them."""
+        near, (t, f, low, high) = self.near, integral.args
+        middle = normal(self.first(low + high) / 2)
+        halves = make("integral", t, f, low, middle) + make("integral", t, f, middle, high)
+        inside = needed(self.scope.prove(eventually(near.way, (low < middle) & (middle < high))))
+        posed = near.holds(make("wellposed", integral))
+        split = follows(eq(integral, halves), split_integral(integral, middle), there(inside), there(posed))
+        start = self.first(integral)
+        known = needed(self.scope.prove(self.first(there(inside).conclusion) & make("wellposed", start)))
+        first = follows(self.first(split.conclusion), split_integral(start, middle), known)
+        return self._alike(split, first, inside, posed)
+
+    def _alike(self, equation: Theorem, first: Theorem, *facts: Theorem) -> Theorem:
+        """From an equation that holds near the point, given the facts, and from the same at the point."""
+        near, (term, value) = self.near, equation.conclusion.args
         law = identity(implies(eq(_a, _b) & eq(_c, _d), eq((_a - _c) * _k, (_b - _d) * _k)))
         link = at(law, a=term, b=value, c=self.first(term), d=self.first(value), k=1 / self.step)
         same = follows(eq(self.quotient(term), self.quotient(value)), link, equation, first)
-        return near.likewise(self.limit(value), self.quotient(term), same)
+        return near.likewise(self.limit(value), self.quotient(term), same, *facts)
