@@ -73,7 +73,7 @@ def _additive(other: Term, upper: bool) -> list[Theorem]:
         orders = [(*pair, other) if not upper else (other, *pair) for pair in permutations((_A, _Y))]
         pairs, laws = list(permutations((_A, _Y))), []
     else:
-        orders, pairs = list(permutations((other, _A, _Y))), list(permutations((other, _A, _Y), 2))  # type: ignore[arg-type]
+        orders, pairs = list(permutations((other, _A, _Y))), list(permutations((other, _A, _Y), 2))
         totals = [_over(*ends) for end in (_A, _Y) for ends in ((other, end), (end, other))]
         terms = [*totals, *(make("wellposed", total) for total in totals)]
         laws = [

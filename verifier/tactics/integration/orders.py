@@ -61,14 +61,14 @@ def reordered(total: Term, scope: Scope) -> Value | None:
     second = Inside.of(first.body, first.scope)
     swapped = second.over(first.over(second.body))
     same = _uniformly(total, scope) or _uniformly(swapped, scope)
-    return same and deduced_value(total, swapped, same)
+    return None if same is None else deduced_value(total, swapped, same)
 
 
 def _termwise(total: Term, scope: Scope) -> Value | None:
     if _has_a_sum(total):
         return by_terms(total, scope, _termwise)
     posed = converges(total, scope)
-    return posed and Value(posed, compute(eq(total, total)))
+    return None if posed is None else Value(posed, compute(eq(total, total)))
 
 
 def _uniformly(outer: Term, scope: Scope) -> Theorem | None:
