@@ -71,6 +71,34 @@ class RowLaw(NamedTuple):
         return self.place(*((1 - small, small) if upper else (small, 1 - small))).value
 
 
+class Mixed(NamedTuple):
+    """Continuous laws of several names. Row i has the law in row `rows[i]` of `laws[which[i]]`."""
+
+    laws: tuple[RowLaw, ...]
+    which: Array
+    rows: Array
+    low: Array
+    high: Array
+    continuous: bool = True
+
+    @staticmethod
+    def of(laws: Sequence[RowLaw]) -> Mixed:
+        """The rows of one law after those of another."""
+        sizes = [len(law.low) for law in laws]
+        columns = zip(*((np.arange(len(law.low)), law.low, law.high) for law in laws), strict=True)
+        return Mixed(tuple(laws), np.repeat(np.arange(len(laws)), sizes), *map(np.concatenate, columns))
+
+    def take(self, rows: Array) -> Mixed:
+        return Mixed(self.laws, self.which[rows], self.rows[rows], self.low[rows], self.high[rows])
+
+    def between(self, start: Array, end: Array) -> Values:
+        mass = unknown(len(start))
+        for position in np.unique(self.which):
+            at = np.flatnonzero(self.which == position)
+            mass.put(at, self.laws[position].take(self.rows[at]).between(start[at], end[at]))
+        return mass
+
+
 def choices(scope: Scope, law: Term) -> Choices:
     """Each row's law of one draw, as a named law, as atoms or by a density."""
     if law.op == "iid":

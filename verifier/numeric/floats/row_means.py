@@ -13,7 +13,7 @@ from verifier.kernel.terms import Term
 from verifier.numeric.draws import MAX_INTEGRATED, Mean, mean_of, separated, with_edges, written_out
 from verifier.numeric.floats import row_calculus, simulation
 from verifier.numeric.floats.doubles import EPSILON, Array, Values, exact, operate, settled, total, unknown
-from verifier.numeric.floats.row_laws import RowLaw, alike, choices, equal_rows, in_batches, row_law
+from verifier.numeric.floats.row_laws import Mixed, RowLaw, alike, choices, equal_rows, in_batches, row_law
 from verifier.numeric.floats.row_walk import Scope, positions
 from verifier.numeric.structure import by_integrals, is_jumpy
 
@@ -51,6 +51,9 @@ def _mean(scope: Scope, mean: Mean) -> Values:
         drawn = [x for x in drawn if x in mean.counters][:1]
     elif parts := separated(mean):
         return reduce(lambda a, b: operate(parts[0], [a, b]), (_mean(scope, part) for part in parts[1]))
+    # An event of one draw breaks at the same places under every law, so one search serves all those rows.
+    alone = len(mean.draws) == 1 and not mean.has_sequence and _is_measured(mean, drawn[0])
+    together: list[tuple[Array, RowLaw]] = []
     for rows, laws in alike([choices(scope, law) for x, law in mean.draws if x in drawn]):
         inner, forms = scope.narrowed(rows), [law.terms[law.which[0]] for law in laws]
         if all(form.op in ("distribution", "atoms") for form in forms):
@@ -58,9 +61,19 @@ def _mean(scope: Scope, mean: Mean) -> Values:
             result.value[rows[np.any(invalid, axis=0)]] = np.nan
             if len(kept := np.flatnonzero(np.all(lawful, axis=0))):
                 named = {x: law.take(kept) for x, law in zip(drawn, found, strict=True)}
-                result.put(rows[kept], _by_cost(inner.narrowed(kept), mean, named))
+                if alone and named[drawn[0]].continuous:
+                    together.append((rows[kept], named[drawn[0]]))
+                else:
+                    result.put(rows[kept], _by_cost(inner.narrowed(kept), mean, named))
         elif len(drawn) == 1 and forms[0].op == "density" and mean.event is not None:
             result.put(rows, inner.real(by_integrals(mean.event, drawn[0], forms[0])))
+    if together:
+        rows, mixed = np.concatenate([some for some, _ in together]), Mixed.of([law for _, law in together])
+
+        def measured(batch: Array) -> Values:
+            return _measured(scope.narrowed(rows[batch]), mean, drawn[0], mixed.take(batch), rough=False)
+
+        result.put(rows, in_batches(len(rows), _NODES_AT_ONCE, measured))
     return result
 
 
@@ -149,7 +162,7 @@ def _given(scope: Scope, mean: Mean, laws: Laws, depth: int, values: Values, row
     return _nested(scope.within(x, values, rows), rest, {y: laws[y].take(rows) for y in later}, depth)
 
 
-def _measured(scope: Scope, mean: Mean, x: Term, law: RowLaw, rough: bool) -> Values:
+def _measured(scope: Scope, mean: Mean, x: Term, law: RowLaw | Mixed, rough: bool) -> Values:
     """The mass of the pieces in which an event happens. An integer next to a break is a piece of its own."""
     low, high = (law.low, law.high) if law.continuous else (law.low - 0.5, law.high + 0.5)
     cuts = row_calculus.breaks(scope, with_edges(mean.body, x), x, low, high)
