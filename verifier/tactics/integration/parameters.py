@@ -94,12 +94,15 @@ def by_passing_inside(goal: Term, scope: Scope) -> Theorem | None:
 
 def _limits_in(approach: Term, scope: Scope) -> list[Theorem]:
     key = ("limits", normal(make("limit", *approach.args[:3], data=approach.data)), scope.formulas)
-    if key in scope.search.failed:
+    if key in scope.search.failed or key in scope.search.derived:
         return scope.search.derived.get(key, [])
-    scope.search.failed.add(key)
     near = Neighbourhood.of(approach, scope)
     totals = [total for total in totals_in(body_at(approach, near.x)) if near.x in total.free]
-    return scope.search.derived.setdefault(key, [_dominated(total, near) for total in totals])
+    try:
+        return scope.search.derived.setdefault(key, [_dominated(total, near) for total in totals])
+    finally:
+        if not scope.search.budget.spent:  # otherwise it may be taken up again
+            scope.search.failed.add(key)
 
 
 def _dominated(total: Term, near: Neighbourhood) -> Theorem:

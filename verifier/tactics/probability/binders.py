@@ -83,14 +83,14 @@ def _by_values(total: Term, scope: Scope, plain: bool) -> Value | None:
     return scaled(total, 1, itself(converges, clear), scope) if converges else None
 
 
-def on_the_way(goal: Term, binder: Term, scope: Scope) -> Theorem | None:
+def on_the_way(goal: Term, binder: Term, scope: Scope, evaluate: Evaluator) -> Theorem | None:
     """The goal is equivalent to one with values for the means, where these are sure to have any."""
     slope = slope_in(binder)
     moving = slope or binder
     x = fresh(moving.args[0], [goal, *scope.formulas])
     body = body_at(moving, x)
     where = _region(moving, x, body, scope)
-    if (equation := evaluated(body, scope.given(where))) is None:
+    if (equation := evaluated(body, scope.given(where), evaluate)) is None:
         return None
     if where is not TRUE:
         equation = follows(

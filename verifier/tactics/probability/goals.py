@@ -116,9 +116,11 @@ def _inside(binder: Term, goal: Term, scope: Scope) -> Theorem | None:
     if binder.op in ("integral", "sum"):
         value = of_total(binder, scope)
         return value and (value.posed if goal.op == "wellposed" else _using([value.equation], goal, scope))
-    step = on_the_way(goal, binder, scope)
-    theorem = step and scope.prove(step.conclusion.args[1])
-    return step and theorem and follows(goal, theorem, step)
+    for evaluate in (roughly, mean_of):  # a limit or a derivative can pass inside an integral that is left
+        step = on_the_way(goal, binder, scope, evaluate)
+        if step and (theorem := scope.prove(step.conclusion.args[1])):
+            return follows(goal, theorem, step)
+    return None
 
 
 def _by_same_function(goal: Term, scope: Scope) -> Theorem | None:
