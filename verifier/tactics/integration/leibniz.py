@@ -17,7 +17,7 @@ from verifier.tactics.steps import at, detach, eq, follows, identity, implies, p
 
 _A, _B, _H, _S = map(var, "abhs")
 _DIVIDED = implies(make("ne", _H, 0) & eq(_B - _A, _S * _H), eq((_B - _A) / _H, _S))
-_MULTIPLIED = implies(make("ne", _H, 0), eq(_B, _A + _H * ((_B - _A) / _H)))
+MULTIPLIED = implies(make("ne", _H, 0), eq(_B, _A + _H * ((_B - _A) / _H)))
 
 
 def differentiate_total(slope: Term, low: Term, high: Term, bound: Term) -> Theorem:
@@ -102,7 +102,7 @@ class _Leibniz:
         """The total's difference quotient is the total of the body's."""
         step, first = self.p - self.point, body_at(self.slope, self.point)
         quotients, change = self._total_of(self.quotient), self._total_of(step * self.quotient)
-        cancels = at(identity(_MULTIPLIED), a=self.first, b=self.f, h=step)
+        cancels = at(identity(MULTIPLIED), a=self.first, b=self.f, h=step)
         adds = discharge(self.inside, detach(cancels, self.place[-1]))
         laws = (
             dominated(quotients, self.bound),

@@ -58,9 +58,13 @@ class Neighbourhood(NamedTuple):
         return self.outer.given(*(fact.conclusion.args[1] for fact in self.facts))
 
     @property
+    def stretch(self) -> Term:
+        return (self.x > self.low) & (self.x < self.high)
+
+    @property
     def around(self) -> Scope:
         """With the point itself, for an approach from both sides."""
-        return self.outer.given(self.x > self.low, self.x < self.high)
+        return self.outer.given(self.stretch)
 
     def always(self, theorem: Theorem, *more: Theorem) -> Theorem:
         """What follows along the stretch from more facts that hold eventually, holds eventually."""

@@ -23,7 +23,7 @@ from verifier.tactics.asymptotics.tail import Stuck, revalued
 from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.integration.domination import dominating, throughout
 from verifier.tactics.integration.inferences import Inside, applied, totals_in
-from verifier.tactics.integration.leibniz import differentiate_total
+from verifier.tactics.integration.leibniz import MULTIPLIED, differentiate_total
 from verifier.tactics.integration.moving_ends import slope_at_end
 from verifier.tactics.integration.neighbourhoods import Neighbourhood, held_nearby, needed, there
 from verifier.tactics.outlines import carried
@@ -45,7 +45,7 @@ PASSAGES = (
     "Differentiate the integral in its limit",
     "Take the limit under the integral or sum, where {bound} dominates",
 )
-_a, _b, _c, _d, _h, _k, _s = map(var, "abcdhks")
+_a, _b, _c, _d, _h, _k = map(var, "abcdhk")
 
 
 @lru_cache(maxsize=1 << 14)
@@ -185,19 +185,12 @@ class _Quotients:
         """Leibniz's rule."""
         near, total = self.near, slope.args[1]
         inside = Inside.of(total, near.around)
-        smooth = throughout(
-            inside, needed(inside.scope.prove(regular(inside.body, self.x, True))), near.around
-        )
+        smooth = needed(inside.scope.prove(regular(inside.body, self.x, True)))
         bound, posed, held = dominating(inside, derivative(inside.body, self.x), near, near.around)
         law = differentiate_total(slope, near.low, near.high, bound)
         nearby = law.conclusion.args[0].args[-1]
-        place, both = body_at(nearby, self.x).args
-        each = as_stated(
-            generalise(
-                self.x, supposing((self.x > near.low) & (self.x < near.high), follows(both, smooth, held))
-            ),
-            nearby,
-        )
+        both = follows(body_at(nearby, self.x).args[1], throughout(inside, smooth, near.around), held)
+        each = as_stated(generalise(self.x, supposing(near.stretch, both)), nearby)
         converges, limit = parts_of(needed(applied(law, self.scope, posed, each)))
         self.scope.search.proved.setdefault(converges.conclusion, []).append(converges)
         return self.scope.noted(near.restated(limit, self.quotient(total)), 0, bound=body_at(bound, inside.x))
@@ -228,12 +221,8 @@ class _Quotients:
     def _continuous(self, term: Term, limit: Theorem) -> Theorem:
         """A term with a derivative tends to its value."""
         start = self.first(term)
-        law = identity(implies(make("ne", _h, 0), eq(_b, _a + _h * ((_b - _a) / _h))))
-        same = follows(
-            eq(term, body := start + self.step * self.quotient(term)),
-            at(law, a=start, b=term, h=self.step),
-            self.apart,
-        )
+        body = start + self.step * self.quotient(term)
+        same = follows(eq(term, body), at(identity(MULTIPLIED), a=start, b=term, h=self.step), self.apart)
         return self.near.likewise(self.near.combined(body, start, limit), term, same)
 
     def _of_arithmetic(self, term: Term) -> Theorem:
@@ -277,8 +266,9 @@ class _Quotients:
         """The inner derivative has one formula all around the point."""
         near = self.near
         equation = parts_of(_differentiated(term, near.around))[1]
-        place = (self.x > near.low) & (self.x < near.high)
-        first = needed(self.scope.use(instantiate(supposing(place, equation), ((self.x, near.point),))))
+        first = needed(
+            self.scope.use(instantiate(supposing(near.stretch, equation), ((self.x, near.point),)))
+        )
         return self._alike(equation, first)
 
     def _on_first_branch(self, term: Term) -> Theorem:
