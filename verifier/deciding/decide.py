@@ -36,6 +36,7 @@ _WITNESS_SHARE, _GAP_SHARE = 0.3, 0.25
 _LEAST_EVALUATED = 1 / 4  # of the points that meet the hypotheses: many are beyond the range of doubles
 _AFTER_A_FAILED_PROOF = 3.0  # seconds
 _AFTER_A_QUICK_PROOF = 0.1  # seconds for a first witness, if a glance found none
+_FOR_A_DOUBT = 1.0  # seconds, before the prover has had its turn: an estimate may be off, far out in a tail
 _NO_TIME = 0.1
 _PLOTTED_MARGINS = 60
 _SIMULATED = "rest on quasi-Monte Carlo, with an estimated error in an expectation"
@@ -126,6 +127,7 @@ class Decision:
         self.gap: Gap | None = None
         self._least: Least | None = None
         self._open: Term | None = None
+        self._hurried = False  # the points that look false had less than their share of the time
 
     def stages(self) -> Iterator[None]:
         """The work, with a pause wherever other claims may take a turn."""
@@ -148,7 +150,7 @@ class Decision:
         self.result = self._advised(self.budget.left < _NO_TIME)
 
     def _searches(self) -> Sequence[Callable[[], Certificate | None]]:
-        return [lambda: self._follow_up() or self._search() or self._at_gap()]
+        return [lambda: self._follow_up(hurry=True) or self._search() or self._at_gap()]
 
     def _gather(self, budget: Budget, glance: bool) -> Witnesses:
         from verifier.numeric.witnesses import gather
@@ -232,7 +234,7 @@ class Decision:
             self.witnesses, self.result = witnesses, with_witnesses(self.result, witnesses)
             self._post()
 
-    def _follow_up(self) -> Certificate | None:
+    def _follow_up(self, hurry: bool = False) -> Certificate | None:
         """A counterexample near the points that look false; or else the weight of the witnesses."""
         claim, witnesses = self.claim, self.witnesses
         if witnesses is not None and (leads := _leads(witnesses)):
@@ -241,13 +243,15 @@ class Decision:
 
             witnesses.partial &= not witnesses.rechecked  # or else more of them would not support it
             budget = self.budget.share(0.7 if has_mean(claim.statement.show) else 1 / 2)
+            self._hurried = hurry and not witnesses.suspects and budget.left > _FOR_A_DOUBT
+            budget = budget.at_most(_FOR_A_DOUBT) if self._hurried else budget
             return refute(claim.statement, self.settings.seed, budget, claim.scenarios, leads)
         return None if witnesses is None or witnesses.partial else self._weigh(witnesses)
 
     def _look_closer(self) -> Certificate | None:
         """The costly witnesses wait until a quick proof has failed."""
         if self.witnesses is None or not self.witnesses.partial:
-            return None
+            return self._follow_up() if self._hurried else None
         self._sample()
         return self._follow_up()
 

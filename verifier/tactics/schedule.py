@@ -234,9 +234,11 @@ SCHEDULE = (
 
 
 def _starts_afresh(goal: Term) -> bool:
-    """An expansion or a summation that is stopped loses its work."""
-    exact = (part for part in subterms(goal) if part.op in ("eq", "wellposed"))
-    return has_limit(goal) or any(map(has_sums, exact))
+    """An expansion, a summation or an integration that is stopped loses its work."""
+    parts = subterms(goal)
+    exact = (part for part in parts if part.op in ("eq", "wellposed"))
+    symbolic = any(part.op == "expect" or (part.op == "integral" and part.free) for part in parts)
+    return symbolic or has_limit(goal) or any(map(has_sums, exact))
 
 
 def _by_name(stated: Term, theorem: Theorem) -> Theorem:
