@@ -49,7 +49,7 @@ def dominating(inside: Inside, body: Term, near: Neighbourhood, scope: Scope) ->
 
 
 class _Sizes(NamedTuple):
-    """Bounds a term factor by factor, since each may be largest at another end. `flat` puts 1 for a wave."""
+    """Bounds a term factor by factor, since each may be largest at another end. `flat` puts 1 for a sine."""
 
     near: Neighbourhood
     scope: Scope
@@ -88,7 +88,8 @@ class _Sizes(NamedTuple):
     def _guesses(self, term: Term) -> Iterator[Term]:
         near, sign = self.near, self.scope.sign(term)
         if term.op in ("sin", "cos"):
-            yield ONE if self.flat else abs(term.args[0]) if term.op == "sin" else ONE
+            small = term.op == "sin" and not self.flat and near.x not in term.free
+            yield abs(term.args[0]) if small else ONE
         if near.x not in term.free:
             yield from [term if sign > 0 else -term] if sign else []
             yield abs(term)
