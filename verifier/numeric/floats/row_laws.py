@@ -86,7 +86,8 @@ class Mixed(NamedTuple):
         """The rows of one law after those of another."""
         sizes = [len(law.low) for law in laws]
         columns = zip(*((np.arange(len(law.low)), law.low, law.high) for law in laws), strict=True)
-        return Mixed(tuple(laws), np.repeat(np.arange(len(laws)), sizes), *map(np.concatenate, columns))
+        rows, low, high = map(np.concatenate, columns)
+        return Mixed(tuple(laws), np.repeat(np.arange(len(laws)), sizes), rows, low, high)
 
     def take(self, rows: Array) -> Mixed:
         return Mixed(self.laws, self.which[rows], self.rows[rows], self.low[rows], self.high[rows])
