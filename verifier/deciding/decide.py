@@ -252,7 +252,7 @@ class Decision:
         """The costly witnesses wait until a quick proof has failed."""
         if self.witnesses is None or not self.witnesses.partial:
             return self._follow_up() if self._hurried else None
-        self._sample()
+        self._sample(seconds=self.budget.left / 2)
         return self._follow_up()
 
     def _weigh(self, witnesses: Witnesses) -> Certificate | None:

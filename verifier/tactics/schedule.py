@@ -58,11 +58,10 @@ def settle(
     `pause` is the caller's turn, once the first pass has failed.
     """
     claim = _Settlement(statement, seed, budget, scenarios)
-    for stage in SCHEDULE:
-        time = budget.share(stage.share).at_most(stage.seconds)
-        if stage.applies(claim) and (found := stage.run(claim, time)):
+    for turn, stage in enumerate(stage for stage in SCHEDULE if stage.applies(claim)):
+        if found := stage.run(claim, budget.share(stage.share).at_most(stage.seconds)):
             return claim.undisputed(found)
-        if stage is SCHEDULE[0] and (found := pause()):
+        if turn == 0 and (found := pause()):
             return found
     return claim.left_open()
 
