@@ -46,10 +46,9 @@ class Answer(NamedTuple):
         """It is "right", "wrong" or "open". Where `refuted` is expected, `undefined` is right too."""
         if self.verdict not in _DECIDED or self.problem.claim is None:
             return "open"
-        expected = self.problem.claim.expect
-        return (
-            "right" if expected in (self.verdict, self.verdict.replace("undefined", "refuted")) else "wrong"
-        )
+        claim = self.problem.claim
+        expected = ["refuted", "undefined"] if claim.expect == "refuted" else [claim.expect]
+        return "right" if self.verdict in getattr(claim, "notes", {}).get("accept", expected) else "wrong"
 
 
 def problems_in(path: Path) -> list[Problem]:
