@@ -39,6 +39,7 @@ TRUE = {
     "divergent": ("not WellPosed(Sum(c/(k + 2), (k, 1, oo)))", "c > 0"),
 }
 FALSE = {
+    "a series strictly below its value": ("Sum(x**k/factorial(k), (k, 1, oo)) < exp(x) - 1", "x > 0"),
     "a ratio of 1": ("WellPosed(Sum(q**k, (k, 0, oo)))", "0 < q <= 1"),
     "a geometric sum at 1": ("Sum(q**k, (k, 0, n)) == (1 - q**(n + 1))/(1 - q)", "n >= 0"),
     "only the first value differs": ("Sum((-1)**k*binomial(n, k), (k, 0, n)) == 0", "n >= 0"),

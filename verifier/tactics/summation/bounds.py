@@ -91,6 +91,8 @@ def by_whole_series(goal: Term, scope: Scope) -> Theorem:
 def by_steps(goal: Term, scope: Scope) -> Theorem:
     """For a term with parameters, which the steps of the other side bound from the first or second on."""
     for total, relation in _signed_sums(goal, scope):
+        if not is_finite(total):
+            continue
         (k, term, _), (low, n) = opened(total, scope, goal), total.args[2:]
         parts = coefficients(gap_of(goal), normal(total))
         if n.op != "var" or n in term.free | low.free or term.free <= {k} or max(parts) != 1:
