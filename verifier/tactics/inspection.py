@@ -50,3 +50,11 @@ def has_limit(term: Term) -> bool:
 
 def has_factorial(term: Term) -> bool:
     return any(part.op == "gamma" and part.free and part.args[0].integer for part in open_subterms(term))
+
+
+def is_finite_total(term: Term) -> bool:
+    return term.op in ("sum", "product") and term.args[3].op != "oo"
+
+
+def is_finite_sum(term: Term) -> bool:
+    return term.op == "sum" and is_finite_total(term)

@@ -26,8 +26,9 @@ from verifier.tactics.concentration.averages import (
     variables_in,
 )
 from verifier.tactics.concentration.independence import of_product
-from verifier.tactics.concentration.plain import first, is_finite_sum, need, plausible, remembered
+from verifier.tactics.concentration.plain import first, need, plausible, remembered
 from verifier.tactics.concentration.totals import at_member, index_for, inductively, opened, over
+from verifier.tactics.inspection import is_finite_sum
 from verifier.tactics.probability.ranges import up_to
 from verifier.tactics.steps import conjuncts, eq, follows, parts_of, replace, rewritten
 from verifier.tactics.symbolic.proof_state import Scope

@@ -30,14 +30,7 @@ from verifier.tactics.concentration.averages import (
     variables_in,
 )
 from verifier.tactics.concentration.independence import of_product, with_member
-from verifier.tactics.concentration.plain import (
-    is_finite_sum,
-    knowing,
-    need,
-    plainly,
-    remembered,
-    spelt,
-)
+from verifier.tactics.concentration.plain import knowing, need, plainly, remembered, spelt
 from verifier.tactics.concentration.totals import (
     at_member,
     by_terms,
@@ -47,6 +40,7 @@ from verifier.tactics.concentration.totals import (
     termwise,
 )
 from verifier.tactics.concentration.wordings import Step
+from verifier.tactics.inspection import is_finite_sum
 from verifier.tactics.probability.ranges import up_to
 from verifier.tactics.rational import root_in
 from verifier.tactics.relations import ORDERS, low_and_high

@@ -14,10 +14,10 @@ from verifier.tactics.concentration.averages import (
 )
 from verifier.tactics.concentration.existence import by_monomials, is_square_of_sum, of_square, of_sum
 from verifier.tactics.concentration.independence import of_product
-from verifier.tactics.concentration.plain import collated, is_finite_sum, need, remembered, successes, sums_in
+from verifier.tactics.concentration.plain import collated, need, remembered, successes, sums_in
 from verifier.tactics.concentration.totals import gathered
 from verifier.tactics.concentration.wordings import Step
-from verifier.tactics.inspection import is_explicit
+from verifier.tactics.inspection import is_explicit, is_finite_sum
 from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.steps import as_stated, eq, open_subterms, parts_of, transitive
 from verifier.tactics.symbolic.proof_state import Scope

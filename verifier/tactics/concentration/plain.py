@@ -10,9 +10,9 @@ from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import BINDERS, INTEGER, OO, REAL, TRUE, Term, var
+from verifier.kernel.terms import BINDERS, INTEGER, REAL, TRUE, Term, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.inspection import is_explicit
+from verifier.tactics.inspection import is_explicit, is_finite_sum
 from verifier.tactics.rational import collected, product_of
 from verifier.tactics.steps import as_stated, cut, deduced, eq, open_subterms, parts_of, replace, specialised
 from verifier.tactics.symbolic.generalisation import generalising
@@ -70,10 +70,6 @@ def instances(index: Term, scope: Scope) -> list[Theorem]:
         for each in found
     )
     return [part for theorem in met if theorem for part in parts_of(theorem)]
-
-
-def is_finite_sum(term: Term) -> bool:
-    return term.op == "sum" and term.args[3] is not OO
 
 
 def sums_in(*terms: Term) -> list[Term]:

@@ -11,16 +11,8 @@ from verifier.kernel.terms import INTEGER, ONE, RELATIONS, ZERO, Term, conjuncti
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.concentration.averages import unknown
-from verifier.tactics.concentration.plain import (
-    grouped,
-    instances,
-    is_finite_sum,
-    knowing,
-    need,
-    plainly,
-    spelt,
-    sums_in,
-)
+from verifier.tactics.concentration.plain import grouped, instances, knowing, need, plainly, spelt, sums_in
+from verifier.tactics.inspection import is_finite_sum
 from verifier.tactics.probability.ranges import up_to
 from verifier.tactics.rational import factorise, tidy
 from verifier.tactics.relations import gap_of

@@ -9,6 +9,7 @@ from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.logical.integrals import reverse_integral
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make, var
+from verifier.tactics.inspection import is_finite_sum
 from verifier.tactics.integration.exchanges import by_feynman, by_laplace, exchanged, from_inside
 from verifier.tactics.integration.fundamental import from_primitive
 from verifier.tactics.integration.inferences import (
@@ -27,7 +28,6 @@ from verifier.tactics.integration.matching import look_up
 from verifier.tactics.integration.pieces import at_zeros, by_hidden_kinks, by_pieces, by_signs
 from verifier.tactics.integration.primitives import own_primitives, proposed_primitives
 from verifier.tactics.integration.substitution import by_standard_form, by_symmetry
-from verifier.tactics.integration.termwise import is_finite_sum
 from verifier.tactics.relations import PIECEWISE
 from verifier.tactics.steps import as_stated, eq, open_subterms
 from verifier.tactics.symbolic.proof_state import Scope

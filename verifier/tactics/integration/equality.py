@@ -13,9 +13,9 @@ from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.terms import TRUE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
-from verifier.tactics.inspection import is_whole_power, size
+from verifier.tactics.inspection import is_finite_sum, is_whole_power, size
 from verifier.tactics.integration.radicals import by_squares, dependent_log, without_squares
-from verifier.tactics.integration.termwise import cancelling_sums, is_finite_sum
+from verifier.tactics.integration.termwise import cancelling_sums
 from verifier.tactics.rational import MAX_EXPONENT, factorise, product_of
 from verifier.tactics.relations import PIECEWISE, branches
 from verifier.tactics.steps import as_stated, eq, fact, follows, open_subterms, rewritten, transitive

@@ -6,11 +6,12 @@ from verifier.kernel.logical.integrals import add_totals, converges_to, scale_to
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import ONE, OO, ZERO, Term, in_range, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_sum
 from verifier.tactics.integration.antiderivatives import antiderivative, differentiated_away, has_slow_part
 from verifier.tactics.integration.fundamental import from_primitive
 from verifier.tactics.integration.inferences import Evaluator, Inside, Value, scaled, split, summed, value_of
 from verifier.tactics.integration.shapes import Shape, added, raised
-from verifier.tactics.integration.termwise import inductively, is_finite_sum, opened, term_range, up_to
+from verifier.tactics.integration.termwise import inductively, opened, term_range, up_to
 from verifier.tactics.steps import follows, rewritten
 from verifier.tactics.symbolic.proof_state import Scope
 

@@ -8,12 +8,12 @@ from verifier.kernel.logical.exchanges import exchange_totals
 from verifier.kernel.terms import LIMIT, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.tail import Stuck
+from verifier.tactics.inspection import is_finite_sum
 from verifier.tactics.integration.convergence import converges
 from verifier.tactics.integration.domination import dominating, throughout
 from verifier.tactics.integration.inferences import Inside, Value, deduced_value, shown, totals_in
 from verifier.tactics.integration.linearity import by_terms
 from verifier.tactics.integration.neighbourhoods import Neighbourhood, needed
-from verifier.tactics.integration.termwise import is_finite_sum
 from verifier.tactics.steps import eq, follows, open_subterms, rewritten
 from verifier.tactics.symbolic.proof_state import Scope
 

@@ -6,17 +6,14 @@ from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, induction, induction_premise, modus_ponens
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import INTEGER, LIMIT, ZERO, Term, make, var
+from verifier.kernel.terms import INTEGER, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_sum
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import eq, follows, implies, rewritten, specialised, supposing, transitive
 from verifier.tactics.symbolic.proof_state import Scope
 
 Prover = Callable[[Term, Term, Scope], Theorem | None]  # of an equation between two terms
-
-
-def is_finite_sum(term: Term) -> bool:
-    return term.op == "sum" and term.args[3].sort != LIMIT
 
 
 def up_to(total: Term, n: Term) -> Term:

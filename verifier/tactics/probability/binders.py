@@ -22,12 +22,13 @@ from verifier.kernel.terms import (
 from verifier.kernel.theorem import Theorem
 from verifier.tactics import integration
 from verifier.tactics.analysis.derivatives import slope_in
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import Inside, scaled, totals_in
 from verifier.tactics.probability.exchange import exchanged
 from verifier.tactics.probability.means import mean_of, means_in, roughly
 from verifier.tactics.probability.outcomes import Evaluator, itself
-from verifier.tactics.probability.ranges import is_finite_total, rewritten_by, termwise
+from verifier.tactics.probability.ranges import rewritten_by, termwise
 from verifier.tactics.steps import as_stated, eq, follows, open_subterms, replace, supposing, walk
 from verifier.tactics.symbolic.proof_state import Scope
 

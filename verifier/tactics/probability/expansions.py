@@ -11,11 +11,12 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import INTEGER, ONE, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.linearity import summands_of
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, used
-from verifier.tactics.probability.ranges import inductively, is_finite_total, rewritten_by
+from verifier.tactics.probability.ranges import inductively, rewritten_by
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import (
     as_stated,

@@ -19,6 +19,7 @@ from verifier.kernel.terms import (
     var,
 )
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration import Value
 from verifier.tactics.probability.events import Solver, Undecided, Unsolved
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred
@@ -26,7 +27,6 @@ from verifier.tactics.probability.ranges import (
     exp_of_sum,
     index_for,
     inductively,
-    is_finite_total,
     member_scope,
     reached,
     rewritten_by,

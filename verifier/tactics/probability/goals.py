@@ -8,6 +8,7 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, make, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import shown, totals_in
 from verifier.tactics.probability.binders import binders_in, evaluated, of_total, on_the_way
@@ -16,7 +17,7 @@ from verifier.tactics.probability.expansions import gammas_as_sums
 from verifier.tactics.probability.iteration import Iteration, plainly_converges
 from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, otherwise, roughly
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, itself, total_of
-from verifier.tactics.probability.ranges import is_finite_total, positive, rewritten_by, termwise
+from verifier.tactics.probability.ranges import positive, rewritten_by, termwise
 from verifier.tactics.probability.wording import Step, routinely
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import cut, eq, follows, open_subterms, rewritten

@@ -18,6 +18,7 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import EXTREMA, INTEGER, ZERO, Term, in_range, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration.shapes import raised, times
 from verifier.tactics.rational import coefficients
 from verifier.tactics.steps import (
@@ -86,10 +87,6 @@ def of_constant(total: Term, scope: Scope) -> Theorem | None:
 def without_constant_totals(term: Term, scope: Scope) -> Theorem:
     totals = [t for t in open_subterms(term) if is_finite_total(t) and t.args[0] not in t.args[1].free]
     return rewritten_by(term, filter(None, (of_constant(total, scope) for total in totals)))
-
-
-def is_finite_total(term: Term) -> bool:
-    return term.op in ("sum", "product") and term.args[3].op != "oo"
 
 
 def member_scope(total: Term, k: Term, scope: Scope) -> tuple[Scope, list[Theorem]]:

@@ -8,10 +8,10 @@ from verifier.kernel.terms import OO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics import approaches_in
 from verifier.tactics.asymptotics.equations import itself, right
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.steps import cut, open_subterms, rewritten, transitive
 from verifier.tactics.summation.convergence import limit_of
 from verifier.tactics.summation.finite import closed_form
-from verifier.tactics.summation.neighbours import is_finite
 from verifier.tactics.summation.premises import Unproved, needed
 from verifier.tactics.summation.series_laws import past, squeezed
 from verifier.tactics.symbolic.proof_state import Scope
@@ -22,7 +22,7 @@ _FAR = num(8)  # past the first terms, which a closed form may need
 def _growing(approach: Term) -> list[Term]:
     n, body, point = approach.args[:3]
     parts = open_subterms(body) if approach.op != "eventually" and point is OO and n.integer else []
-    return [part for part in parts if is_finite(part) and n in part.args[3].free]
+    return [part for part in parts if is_finite_total(part) and n in part.args[3].free]
 
 
 def has_growing_sums(goal: Term) -> bool:

@@ -8,7 +8,7 @@ from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import right
-from verifier.tactics.inspection import is_explicit
+from verifier.tactics.inspection import is_explicit, is_finite_total
 from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.rational import coefficients
 from verifier.tactics.relations import gap_of
@@ -26,7 +26,6 @@ from verifier.tactics.summation.finding import sums_in
 from verifier.tactics.summation.finite import closed_form
 from verifier.tactics.summation.hypergeometric import shifted
 from verifier.tactics.summation.laws import between, sequence
-from verifier.tactics.summation.neighbours import is_finite
 from verifier.tactics.summation.premises import Unproved, needed, shown
 from verifier.tactics.summation.ranges import moved, opened, termwise
 from verifier.tactics.summation.wording import noted
@@ -59,7 +58,11 @@ def by_own_integral(goal: Term, scope: Scope) -> Theorem:
     """For a term with parameters, whose integral has a closed form that seems good enough."""
     for total, relation in _signed_sums(goal, scope):
         (k, term, low, high), t = total.args, fresh(var("t"), [goal, *scope.formulas])
-        if not is_finite(total) or term.free <= {k} or any(p.op in _COUNTING for p in open_subterms(term)):
+        if (
+            not is_finite_total(total)
+            or term.free <= {k}
+            or any(p.op in _COUNTING for p in open_subterms(term))
+        ):
             continue
         for start, end in ((low, high + 1), (low - 1, high), (low, high)):
             integral = make("integral", t, replace(term, {k: t}), normal(start), normal(end))
@@ -76,12 +79,12 @@ def by_own_integral(goal: Term, scope: Scope) -> Theorem:
 def by_whole_series(goal: Term, scope: Scope) -> Theorem:
     for total, relation in _signed_sums(goal, scope):
         if (
-            is_finite(total)
+            is_finite_total(total)
             and relation == "le"
             and any(p.op in _COUNTING for p in open_subterms(total.args[1]))
         ):
             bound = below_its_series(total, goal.op in ("lt", "gt"), scope)
-            if (closed := next(filter(is_finite, sums_in(eq(right(bound), 0))), None)) is not None:
+            if (closed := next(filter(is_finite_total, sums_in(eq(right(bound), 0))), None)) is not None:
                 step = rewritten(bound.conclusion, needed(closed_form(closed, scope)))
                 bound = follows(right(step), step, bound)
             return noted(_from_bounds(goal, [bound], scope), "partial")
@@ -91,7 +94,7 @@ def by_whole_series(goal: Term, scope: Scope) -> Theorem:
 def by_steps(goal: Term, scope: Scope) -> Theorem:
     """For a term with parameters, which the steps of the other side bound from the first or second on."""
     for total, relation in _signed_sums(goal, scope):
-        if not is_finite(total):
+        if not is_finite_total(total):
             continue
         (k, term, _), (low, n) = opened(total, scope, goal), total.args[2:]
         parts = coefficients(gap_of(goal), normal(total))

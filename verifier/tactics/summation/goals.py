@@ -8,7 +8,7 @@ from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import ONE, OO, ZERO, Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import itself, right
-from verifier.tactics.inspection import is_explicit
+from verifier.tactics.inspection import is_explicit, is_finite_total
 from verifier.tactics.integration.inferences import Inside, deduced_value
 from verifier.tactics.rational import coefficients, collected
 from verifier.tactics.relations import ORDERS, gap_of
@@ -26,7 +26,6 @@ from verifier.tactics.summation.finding import sums_in
 from verifier.tactics.summation.finite import closed_form
 from verifier.tactics.summation.hypergeometric import difference, neat
 from verifier.tactics.summation.laws import between, combined, sequence, times
-from verifier.tactics.summation.neighbours import is_finite
 from verifier.tactics.summation.premises import Unproved, cancels, granted, shown, simplified
 from verifier.tactics.summation.ranges import moved, opened, reindexed, terms_of, termwise
 from verifier.tactics.summation.recurrences import by_recurrence
@@ -70,8 +69,12 @@ def _by_closed_forms(goal: Term, scope: Scope) -> Theorem:
     special = any(part.op in _SPECIAL for part in open_subterms(goal))
     steps, rest = [], goal
     for total in sums_in(goal):
-        value = None if is_finite(total) else evaluate(total, scope)
-        if equation := closed_form(total, scope, special) if is_finite(total) else value and value.equation:
+        value = None if is_finite_total(total) else evaluate(total, scope)
+        if (
+            equation := closed_form(total, scope, special)
+            if is_finite_total(total)
+            else value and value.equation
+        ):
             steps.append(rewritten(rest, equation))
             rest = right(steps[-1])
     if not steps:
@@ -81,7 +84,7 @@ def _by_closed_forms(goal: Term, scope: Scope) -> Theorem:
 
 def _multiples(gap: Term) -> tuple[list[tuple[Term, Term]], Term]:
     """A gap as multiples of two finite sums or more, and a rest."""
-    parts = collected(gap, lambda atom: atom.op == "sum" and is_finite(atom))
+    parts = collected(gap, lambda atom: atom.op == "sum" and is_finite_total(atom))
     sums = [(c, monomial[0][0]) for monomial, c in parts.items() if [power for _, power in monomial] == [1]]
     if len(sums) < max(2, len(parts.keys() - {()})):
         raise Unproved
@@ -139,7 +142,7 @@ def _joined(goal: Term, scope: Scope, cancelling: bool) -> Theorem:
 
 
 def _by_induction(goal: Term, scope: Scope) -> Theorem:
-    for total in filter(is_finite, sums_in(goal)):
+    for total in filter(is_finite_total, sums_in(goal)):
         parts = coefficients(gap_of(goal), normal(total))
         if max(parts, default=0) != 1 or any(part.op == "call" for part in subterms(total)):
             continue
@@ -152,7 +155,7 @@ def _by_induction(goal: Term, scope: Scope) -> Theorem:
 
 def _series_by_terms(goal: Term, scope: Scope) -> Theorem:
     """One series is a multiple of another, once they start at the same index."""
-    if len(both := sums_in(goal)) != 2 or any(map(is_finite, both)):
+    if len(both := sums_in(goal)) != 2 or any(map(is_finite_total, both)):
         raise Unproved
     inside, other = Inside.of(both[0], scope), both[1]
     by = normal(other.args[2] - both[0].args[2])

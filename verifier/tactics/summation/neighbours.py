@@ -13,7 +13,7 @@ from verifier.kernel.terms import ONE, OO, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import A, B, C, D
 from verifier.tactics.asymptotics.equations import law as by_law
-from verifier.tactics.inspection import is_whole_power
+from verifier.tactics.inspection import is_finite_total, is_whole_power
 from verifier.tactics.steps import (
     as_stated,
     at,
@@ -31,10 +31,6 @@ from verifier.tactics.symbolic.proof_state import Scope
 
 _LARGEST_FACTORIAL = 30
 _x = var("x")
-
-
-def is_finite(term: Term) -> bool:
-    return term.op in ("sum", "product") and term.args[3] is not OO
 
 
 def next_steps(term: Term, scope: Scope) -> list[Theorem]:
@@ -79,7 +75,7 @@ def _value(atom: Term, scope: Scope) -> Theorem | None:
         if 1 < x.data <= _LARGEST_FACTORIAL:
             return _used(fact("gamma-step", x=x.data - 1), atom, scope)
         return fact("gamma-one") if x is ONE else fact("gamma-half") if x.data == Fraction(1, 2) else None
-    if is_finite(atom) and (length := difference(y, atom.args[2])) is not None and length < MAX_SHIFT:
+    if is_finite_total(atom) and (length := difference(y, atom.args[2])) is not None and length < MAX_SHIFT:
         return (
             last_term(atom, scope) if length >= 0 else follows(eq(atom, int(atom.op != "sum")), unfold(atom))
         )
@@ -94,7 +90,7 @@ def _towards(atom: Term, other: Term, atoms: list[Term], scope: Scope) -> Theore
     if (gap := difference(top, other.args[-1])) is not None:
         if not 0 < gap <= MAX_SHIFT:
             return None
-        if is_finite(atom):
+        if is_finite_total(atom):
             return last_term(atom, scope)
         if atom.op == "gamma":
             return _used(fact("gamma-step", x=normal(top - 1)), atom, scope)

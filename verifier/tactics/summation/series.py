@@ -12,6 +12,7 @@ from verifier.kernel.terms import ONE, OO, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import itself, right
 from verifier.tactics.asymptotics.tail import value_of
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration import equality
 from verifier.tactics.integration.inferences import Inside, Value, deduced_value
 from verifier.tactics.rational import coefficients, factorise
@@ -33,7 +34,6 @@ from verifier.tactics.summation.hypergeometric import (
     shifted,
 )
 from verifier.tactics.summation.laws import between, combined, sequence, times
-from verifier.tactics.summation.neighbours import is_finite
 from verifier.tactics.summation.power_series import POWER_SERIES, PowerSeries
 from verifier.tactics.summation.premises import Unproved, granted, needed, simplified, tidied
 from verifier.tactics.summation.primitives import by_polygamma, cancelling
@@ -111,9 +111,13 @@ def _by_rewriting(inside: Inside, scope: Scope) -> Value:
     chain = itself(inside.body)
     for part in open_subterms(inside.body):
         if part.op == "sum" and inside.x in part.free:
-            value = None if is_finite(part) else evaluate(part, inside.scope)
+            value = None if is_finite_total(part) else evaluate(part, inside.scope)
             known = needed(
-                value.equation if value else closed_form(part, inside.scope) if is_finite(part) else None
+                value.equation
+                if value
+                else closed_form(part, inside.scope)
+                if is_finite_total(part)
+                else None
             )
             chain = transitive(chain, rewritten(right(chain), known))
         elif part.op == "log" and inside.x in part.free:

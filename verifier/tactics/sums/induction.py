@@ -9,6 +9,7 @@ from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import INTEGER, ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.rational import coefficients
 from verifier.tactics.relations import ORDERS, gap_of, with_gap
 from verifier.tactics.steps import (
@@ -21,7 +22,7 @@ from verifier.tactics.steps import (
     rewritten,
     specialised,
 )
-from verifier.tactics.sums.inferences import Setting, consequence, is_finite_range, limits, linear, totals
+from verifier.tactics.sums.inferences import Setting, consequence, limits, linear, totals
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
 
@@ -114,7 +115,7 @@ def _ratio(formula: Term, known: Term) -> Term | None:
         return None
     before = polynomial(gap_of(known))
     atoms = [atom for monomial in before for atom, _ in monomial if any(map(recurs, open_subterms(atom)))]
-    atoms.sort(key=lambda atom: (not any(map(is_finite_range, open_subterms(atom))), atom.op != "gamma"))
+    atoms.sort(key=lambda atom: (not any(map(is_finite_total, open_subterms(atom))), atom.op != "gamma"))
     if not atoms:
         return ONE
     parts = [coefficients(gap_of(relation), atoms[0]) for relation in (formula, known)]

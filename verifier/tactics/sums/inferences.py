@@ -11,15 +11,12 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, Term, conjunction, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.steps import Tactic, deduced, open_subterms, parts_of, supposing
 
 
-def is_finite_range(term: Term) -> bool:
-    return term.op in ("sum", "product") and term.args[3].op != "oo"
-
-
 def totals(*formulas: Term) -> list[Term]:
-    return [term for term in open_subterms(*formulas) if is_finite_range(term)]
+    return [term for term in open_subterms(*formulas) if is_finite_total(term)]
 
 
 def linear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:

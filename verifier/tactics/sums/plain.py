@@ -12,6 +12,7 @@ from verifier.kernel.terms import Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.numeric.search import looks_false
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.passes import in_passes
 from verifier.tactics.relations import tightened
 from verifier.tactics.steps import (
@@ -23,7 +24,7 @@ from verifier.tactics.steps import (
     supposing,
     variables_of,
 )
-from verifier.tactics.sums.inferences import consequence, is_finite_range, limits
+from verifier.tactics.sums.inferences import consequence, limits
 
 MAX_NESTED = 2  # quantifiers over indices, one inside the other
 
@@ -85,7 +86,7 @@ def _generalised(goal: Term, facts: Sequence[Theorem]) -> tuple[Term, tuple[tupl
     images: dict[Term, Term] = {}
     for term in terms:
         relaxed = term.op == "var" and term.integer and term not in whole
-        if relaxed or is_finite_range(term) or term.op == "call" or _signed_power(term, facts):
+        if relaxed or is_finite_total(term) or term.op == "call" or _signed_power(term, facts):
             if normal(term) not in standing:
                 name = term.name if relaxed else "S"
                 standing[normal(term)] = fresh(var(name), [formula, *standing.values()])

@@ -8,8 +8,9 @@ from verifier.kernel.logical.normal import from_polynomial, normal, polynomial
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.steps import fact, open_subterms
-from verifier.tactics.sums.inferences import consequence, is_finite_range, linear
+from verifier.tactics.sums.inferences import consequence, linear
 
 MAX_SHIFT = 8
 
@@ -60,7 +61,7 @@ def recurs(term: Term) -> bool:
 
 def _family(term: Term) -> Iterator[tuple[tuple[Term, ...], int]]:
     """What a term shares with its neighbours, and its own place among them."""
-    if not (is_finite_range(term) or term.op in ("pow", "gamma")):
+    if not (is_finite_total(term) or term.op in ("pow", "gamma")):
         return
     index = term.args[-1]
     if index.integer and index.free:
@@ -71,7 +72,7 @@ def _family(term: Term) -> Iterator[tuple[tuple[Term, ...], int]]:
 
 
 def _step_down(term: Term, facts: Sequence[Theorem]) -> Theorem | None:
-    if is_finite_range(term):
+    if is_finite_total(term):
         return last_term(term, facts)
     previous = normal(term.args[-1] - 1)
     values = {"x": previous} if term.op == "gamma" else {"x": term.args[0], "n": previous}

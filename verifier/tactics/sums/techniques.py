@@ -8,11 +8,12 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.passes import Prover
 from verifier.tactics.steps import cut, follows, open_subterms, replace, rewritten, variables_of
 from verifier.tactics.summation import closed_form
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
-from verifier.tactics.sums.inferences import Setting, is_finite_range, limits, linear, totals
+from verifier.tactics.sums.inferences import Setting, limits, linear, totals
 from verifier.tactics.sums.plain import plausible_for_reals, prove_plain
 from verifier.tactics.sums.recurrences import (
     MAX_SHIFT,
@@ -54,7 +55,7 @@ def numeric_lengths(goal: Term, facts: Facts) -> list[int]:
     ranges = [
         integer_range(term) if term.op in ("forall", "exists") else term.args[2:]
         for term in open_subterms(*_formulas(goal, facts))
-        if term.op in ("forall", "exists") or is_finite_range(term)
+        if term.op in ("forall", "exists") or is_finite_total(term)
     ]
     numeric = [ends for ends in ranges if ends and all(normal(end).op == "num" for end in ends)]
     return [difference(high, low) or 0 for low, high in numeric]
