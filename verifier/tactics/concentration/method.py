@@ -9,6 +9,7 @@ from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import ONE, RELATIONS, SEQUENCE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.small_laws import is_sure_event
 from verifier.tactics.concentration import convexity, tails
 from verifier.tactics.concentration.averages import (
     averaged,
@@ -99,7 +100,7 @@ def _relation(goal: Term, scope: Scope) -> Theorem:
 def _related(own: Sequence[Term], scope: Scope) -> list[Term]:
     """These means, those of the hypotheses that share a variable with them, and those of their variables."""
     draws, sources = draws_of(*own), {source for mean in own for source in _sources(mean)}
-    stated = means_in(*(f for f in scope.formulas if f.op in RELATIONS and not _is_certainty(f)))
+    stated = means_in(*(f for f in scope.formulas if f.op in RELATIONS and not is_sure_event(f)))
     found = [*own, *(mean for mean in stated if _sources(mean) & sources)]
     variables = [x for mean in own if event_of(mean) is None for x in variables_in(*parts(mean))]
     found += [mean_of(x, draws) for x in variables if not is_arbitrary(mean_of(x, draws))]
@@ -109,14 +110,6 @@ def _related(own: Sequence[Term], scope: Scope) -> list[Term]:
 def _sources(mean: Term) -> set[Term]:
     body, draws = parts(mean)
     return {*variables_in(body, draws), *map(normal, sums_in(body))}
-
-
-def _is_certainty(formula: Term) -> bool:
-    return (
-        formula.op == "eq"
-        and ONE in formula.args
-        and any(event_of(side) is not None for side in formula.args)
-    )
 
 
 def _sign(total: Term, scope: Scope) -> Theorem:
@@ -185,7 +178,7 @@ def _on_average(goal: Term, scope: Scope) -> Theorem:
     constant, summands = need(split(gap_of(goal), means))
     op = "eq" if goal.op == "eq" else "gt" if as_sign(goal).strict else "ge"
     theorem = follows(goal, averaged(op, constant, need(summands or None), scope))
-    if _is_certainty(goal):
+    if is_sure_event(goal):
         return theorem
     return Step.AVERAGE.of(theorem, scope, pointwise=replace(goal, {mean: body_of(mean) for mean in means}))
 

@@ -19,7 +19,7 @@ from verifier.tactics.analysis.derivatives import has_derivative, slope_in
 from verifier.tactics.analysis.pieces import from_quotient
 from verifier.tactics.analysis.quantifiers import with_value
 from verifier.tactics.asymptotics import approaches_in, find_limit
-from verifier.tactics.asymptotics.tail import Stuck, revalued
+from verifier.tactics.asymptotics.tail import Stuck, revalued, value_of
 from verifier.tactics.integration.closed_forms import evaluate_plainly
 from verifier.tactics.integration.domination import dominating, throughout
 from verifier.tactics.integration.inferences import Inside, applied, totals_in
@@ -132,11 +132,7 @@ def _differentiated(slope: Term, scope: Scope) -> Theorem:
         limit = _Quotients(near).limit(body_at(slope, near.x))
         filed.setdefault(key, []).append(limit)
     way = difference_quotient(slope)
-    return from_quotient(slope, as_stated(limit, tends(way, way.args[1], _value(limit))))
-
-
-def _value(limit: Theorem) -> Term:
-    return limit.conclusion.args[3]
+    return from_quotient(slope, as_stated(limit, tends(way, way.args[1], value_of(limit))))
 
 
 class _Quotients:
@@ -202,15 +198,15 @@ class _Quotients:
         start = self.first(integral)
         way = make("limit", self.x, body_at(integral, self.x), self.first(end), data="")
         continuous = needed(find_limit(way, self.scope))
-        if _value(continuous).sort == LIMIT:
+        if value_of(continuous).sort == LIMIT:
             raise Stuck
-        outer = needed(applied(slope_at_end(start, upper, _value(continuous)), self.scope, continuous))
+        outer = needed(applied(slope_at_end(start, upper, value_of(continuous)), self.scope, continuous))
         inner, change = self.limit(end), end - self.first(end)
         moved = change_of_variable(outer, self._continuous(end, inner))
         apart = near.holds(make("ne", end, self.first(end))) if end is not self.x else near.facts[-1]
         gain = integral - start if upper else start - integral
         mean = near.restated(modus_ponens(moved, as_stated(apart, moved.conclusion.args[0])), gain / change)
-        body, value = gain / change * self.quotient(end), _value(mean) * _value(inner)
+        body, value = gain / change * self.quotient(end), value_of(mean) * value_of(inner)
         product = near.combined(body if upper else -body, normal(value if upper else -value), mean, inner)
         law = identity(implies(make("ne", _k, 0) & make("ne", _h, 0), eq(_a / _k * (_k / _h), _a / _h)))
         same = follows(
@@ -227,7 +223,7 @@ class _Quotients:
 
     def _of_arithmetic(self, term: Term) -> Theorem:
         limits = [self.limit(part) for part in term.args]
-        quotients, values = [self.quotient(part) for part in term.args], list(map(_value, limits))
+        quotients, values = [self.quotient(part) for part in term.args], list(map(value_of, limits))
         if term.op != "mul":
             body, value = make(term.op, *quotients), make(term.op, *values)
         else:
@@ -259,7 +255,7 @@ class _Quotients:
         )
         same = follows(eq(self.quotient(term), body), scaling, there(expanded))
         return near.likewise(
-            near.combined(body, slope * _value(inner), small, inner), self.quotient(term), same, expanded
+            near.combined(body, slope * value_of(inner), small, inner), self.quotient(term), same, expanded
         )
 
     def _of_derivative(self, term: Term) -> Theorem:

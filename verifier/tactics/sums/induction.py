@@ -22,9 +22,11 @@ from verifier.tactics.steps import (
     rewritten,
     specialised,
 )
+from verifier.tactics.summation.hypergeometric import difference
+from verifier.tactics.summation.laws import between
 from verifier.tactics.sums.inferences import Setting, consequence, limits, linear, totals
 from verifier.tactics.sums.plain import plausible
-from verifier.tactics.sums.recurrences import MAX_SHIFT, difference, join, next_alignment, recurs, with_limits
+from verifier.tactics.sums.recurrences import MAX_SHIFT, join, next_alignment, recurs
 
 # The step may hold only from some index on, as for 2**n > n**2. Earlier indices are base cases.
 DELAYS = (0, 1, 2, 4, 8, 20, 60)
@@ -130,9 +132,9 @@ def _first_term(formulas: list[Term], index: Term, setting: Setting) -> Theorem 
     moving = [total for total in totals(*formulas) if index in total.args[2].free]
     for total in moving:
         low, high = total.args[2:]
-        twins = [t for t in moving if normal(with_limits(t, low, high)) is normal(total)]
+        twins = [t for t in moving if normal(between(t, low, high)) is normal(total)]
         if any(0 < (difference(twin.args[2], low) or 0) <= MAX_SHIFT for twin in twins):
             j = new_index([total], setting.facts)
-            split = join(total, body_at(total, low), with_limits(total, normal(low + 1), j))
-            return induct(make("eq", with_limits(total, low, j), split), j, low, high, setting)
+            split = join(total, body_at(total, low), between(total, normal(low + 1), j))
+            return induct(make("eq", between(total, low, j), split), j, low, high, setting)
     return None

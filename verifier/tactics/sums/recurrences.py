@@ -10,19 +10,11 @@ from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.steps import fact, open_subterms
+from verifier.tactics.summation.hypergeometric import difference
+from verifier.tactics.summation.laws import between
 from verifier.tactics.sums.inferences import consequence, linear
 
 MAX_SHIFT = 8
-
-
-def difference(left: Term, right: Term) -> int | None:
-    """`left - right`, if that is the same integer everywhere."""
-    gap = normal(left - right)
-    return int(gap.data) if gap.op == "num" and gap.integer else None
-
-
-def with_limits(total: Term, low: Term, high: Term) -> Term:
-    return make(total.op, *total.args[:2], low, high)
 
 
 def join(total: Term, first: Term, second: Term) -> Term:
@@ -37,7 +29,7 @@ def empty(total: Term, facts: Sequence[Theorem]) -> Theorem | None:
 def last_term(total: Term, facts: Sequence[Theorem]) -> Theorem | None:
     """`total` with its last term taken out, if the facts show that it has one."""
     low, high = total.args[2:]
-    rest = with_limits(total, low, normal(high - 1))
+    rest = between(total, low, normal(high - 1))
     return linear(make("eq", total, join(total, rest, body_at(total, high))), [unfold(total), *facts])
 
 

@@ -12,10 +12,11 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.antidifferences import majorants, shifted
 from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import replace
+from verifier.tactics.summation.hypergeometric import difference
+from verifier.tactics.summation.laws import between
 from verifier.tactics.sums.induction import induct, new_index
 from verifier.tactics.sums.inferences import Setting, limits, linear, totals
 from verifier.tactics.sums.plain import plausible, prove_plain
-from verifier.tactics.sums.recurrences import difference, with_limits
 
 HEADS = (0, 1, 3, 10, 40, 200)  # how many terms to take exactly
 
@@ -28,7 +29,7 @@ def by_bound(goal: Term, setting: Setting) -> Theorem | None:
     for relation, start, bound in _bounds(goal, total, j, setting):
         later = setting.given(assume(high >= start))
         rest = later.solve(replace(goal, {total: substitute(bound, {j: high})}))
-        lemma = rest and induct(make(relation, with_limits(total, low, j), bound), j, start, high, later)
+        lemma = rest and induct(make(relation, between(total, low, j), bound), j, start, high, later)
         if rest and lemma:
             both = [lemma, rest]
             proof = linear(goal, both) or prove_plain(goal, [*later.facts, *both], later.budget)

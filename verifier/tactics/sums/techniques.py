@@ -12,18 +12,12 @@ from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.passes import Prover
 from verifier.tactics.steps import cut, follows, open_subterms, replace, rewritten, variables_of
 from verifier.tactics.summation import closed_form
+from verifier.tactics.summation.hypergeometric import difference
+from verifier.tactics.summation.laws import between
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
 from verifier.tactics.sums.inferences import Setting, limits, linear, totals
 from verifier.tactics.sums.plain import plausible_for_reals, prove_plain
-from verifier.tactics.sums.recurrences import (
-    MAX_SHIFT,
-    difference,
-    empty,
-    last_term,
-    next_alignment,
-    recurs,
-    with_limits,
-)
+from verifier.tactics.sums.recurrences import MAX_SHIFT, empty, last_term, next_alignment, recurs
 
 Facts = Sequence[Theorem]
 
@@ -145,6 +139,6 @@ def termwise(goal: Term, setting: Setting) -> Theorem | None:
     if not found:
         return None
     j, high = new_index([goal], setting.facts), found[0].args[3]
-    so_far = {t: with_limits(t, t.args[2], j) for t in found if difference(t.args[3], high) == 0}
+    so_far = {t: between(t, t.args[2], j) for t in found if difference(t.args[3], high) == 0}
     proof = _up_to_limit(replace(goal, so_far), j, found[0], setting)
     return proof and linear(goal, [proof])
