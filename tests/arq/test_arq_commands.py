@@ -13,6 +13,7 @@ from verifier.cli import main
 
 EVAL = "eval --protocol inr --channel long --fading uniform --pb 1/4 --powers 6,6"
 OPTIMIZE = "optimize --objective long_term_throughput --protocol inr --fading rayleigh --snr-db -3"
+LEAST = "optimize --protocol rtd --fading rayleigh --rate 1"
 
 
 @pytest.fixture
@@ -62,6 +63,29 @@ def test_an_optimum_can_be_pasted_into_eval(run, option, key):
     assert again == pytest.approx({name: best[name] for name in METRICS}, rel=1e-15)
 
 
+def test_the_model_is_printed_with_its_defaults(run):
+    design = "eval --protocol rtd --powers 6,6,6 --rate 1 --p-nack 1/4"
+    model = "rtd, long channel, M = 2, p_ack = 0, p_nack = 0.25, fading paper-nakagami:2"
+    assert model in run(design)[1] and model in run(f"{design} --json")[2]
+    shown = run(f"{OPTIMIZE} --uniform")[1]
+    assert "inr, long channel, M = 1, pb = 0, fading rayleigh" in shown and "not proved" in shown
+
+
+def test_a_range_of_snrs_gives_each_its_own_optimum(run):
+    answers = json.loads(run(f"{OPTIMIZE} --uniform --snr-db -0.1..0.25:0.1,7 --json")[1])["results"]
+    assert [answer["snr_db"] for answer in answers] == [-0.1, 0, 0.1, 0.2, 7]
+    assert all(a["powers"][0] == pytest.approx(10 ** (a["snr_db"] / 10)) for a in answers)
+    assert run(f"{OPTIMIZE} --uniform --snr-db 0..1")[1].startswith("snr_db  long_term_throughput  rate")
+
+
+@pytest.mark.parametrize("target", [1e-6, 0.999])
+def test_the_least_power_for_an_outage_is_that_of_the_closed_form(run, target):
+    best = json.loads(run(f"{LEAST} --uniform --target-outage {target} --json")[1])
+    least = 10 * math.log10(math.expm1(1) / 2 / -math.log1p(-target))
+    assert best["outage"] <= target and best["confirmed"]
+    assert best["snr_db"] == pytest.approx(least, abs=2e-3)
+
+
 @pytest.mark.parametrize(
     ("command", "message"),
     [
@@ -78,6 +102,15 @@ def test_an_optimum_can_be_pasted_into_eval(run, option, key):
         (f"{OPTIMIZE} --objective outage", "no minimum"),
         (f"{OPTIMIZE} --objective delay_limited_throughput --variable-length", "no maximum"),
         (f"{OPTIMIZE} --seed -1", "seed"),
+        (f"{OPTIMIZE} --snr-db 0:10:2", "A..B:STEP"),
+        (f"{OPTIMIZE} --snr-db 0...5", "A..B:STEP"),
+        (f"{OPTIMIZE} --snr-db 5..0", "upwards"),
+        (f"{OPTIMIZE} --snr-db 0..10:1e-9", "at most 1,000"),
+        (f"{OPTIMIZE} --snr-db 0..200:100", "150 dB"),
+        (f"{OPTIMIZE} --target-outage 0.1", "either"),
+        (f"{LEAST} --target-outage 0", "target outage"),
+        (f"{LEAST} --target-outage 0.1 --objective long_term_throughput", "goes with"),
+        (f"{LEAST} --target-outage 0.1 --uniform --fading discrete:0@1/2,1@1/2", "no design"),
         (f"{OPTIMIZE} --channel short --retransmissions 30 --timeout 0.05", "no answer within"),
         ("figures --fading nakagami:-1", "nakagami"),
         ("figures --jobs 0", "jobs"),

@@ -9,7 +9,7 @@ from verifier.kernel.terms import Term
 
 OBJECTIVES = ("long_term_throughput", "delay_limited_throughput", "outage")
 MOST_RETRANSMISSIONS = 30
-_LARGEST_SNR_DB = 150
+LARGEST_SNR_DB = 150
 _RATES = (1e-12, 500)
 
 
@@ -68,8 +68,8 @@ class Problem:
         for name in ("pb", "p_ack", "p_nack"):
             if (value := getattr(self, name)) is not None and not 0 <= value <= 1:
                 raise InputError(f"{name} is a probability, so it must lie in [0, 1], not {value:g}")
-        if not math.fabs(self.snr_db) <= _LARGEST_SNR_DB:
-            raise InputError(f"the SNR must lie within {_LARGEST_SNR_DB} dB of 0, not at {self.snr_db:g} dB")
+        if not math.fabs(self.snr_db) <= LARGEST_SNR_DB:
+            raise InputError(f"the SNR must lie within {LARGEST_SNR_DB} dB of 0, not at {self.snr_db:g} dB")
         if self.rate is not None and not _RATES[0] <= self.rate <= _RATES[1]:
             raise InputError(f"the rate must be positive, from {_RATES[0]} to {_RATES[1]}, not {self.rate:g}")
         if self.variable_length and self.protocol != "inr":
