@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from verifier import language
+from verifier.catalogue.changes import Changed
 from verifier.kernel.terms import FUNCTION, INTEGER, JOINT, LAW, REAL, SEQUENCE, Term, make, var
 from verifier.syntax import sequences
 from verifier.syntax.cursor import Reader
@@ -28,6 +29,8 @@ def call(reader: Reader, node: Node) -> Term:
     head, group = node.parts
     name = function_named(head.value) if head.kind == "CALL" else None
     reader.check_brackets(group)
+    if reader.dotted and "." in head.value and head.kind == "CALL":
+        return _changed(reader, node)
     if name in FORMS:
         return _form(reader, name, node)
     if (value := sequences.own_call(reader, node)) is not None:
@@ -39,6 +42,20 @@ def call(reader: Reader, node: Node) -> Term:
     if name == "log" and len(arguments) == 2:
         arguments = _argument_and_base(reader, node, *arguments)
     return apply(reader, head, arguments, node)
+
+
+def _changed(reader: Reader, node: Node) -> Term:
+    """A model's quantity at other values of its parameters."""
+    head, group = node.parts
+    changes = []
+    for item in group.items:
+        parts = item.parts if item.kind == "chain" else ()
+        if len(parts) != 3 or (parts[0].kind, parts[1].value) != ("NAME", "eq") or "'" in parts[0].value:
+            reader.refuse_decimal_comma(group.parts)
+            advice = f"write a change as in {head.value}(R=2*R), and a product with `*`"
+            raise reader.source.error(f"this names no parameter: {advice}", item)
+        changes.append((parts[0].value, reader.number(parts[2])))
+    return Changed(head.value, tuple(changes)).term
 
 
 def _argument_and_base(reader: Reader, node: Node, first: Term, second: Term) -> list[Term]:

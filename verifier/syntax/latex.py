@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from verifier.catalogue.chances import Chance
+from verifier.catalogue.changes import changed_of
 from verifier.catalogue.functions import ENTRIES
 from verifier.catalogue.trends import Trend, trend_of
 from verifier.kernel.distributions import DISTRIBUTIONS
@@ -23,6 +24,7 @@ from verifier.kernel.terms import (
     RELATIONS,
     SEQUENCE,
     Term,
+    var,
 )
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for, shown_parts
 from verifier.syntax.numerals import decimal_form, digits
@@ -165,6 +167,9 @@ def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
 
 def _call(term: Term, args: list[Typeset], names: Names) -> Typeset:
     function, inside = term.args[0], ", ".join(a.text for a in args[1:])
+    if changed := changed_of(term):
+        parameters = (write(x := var(name), Names(x)) for name, _ in changed.changes)
+        inside = ", ".join(f"{x} = {value.text}" for x, value in zip(parameters, args[1:], strict=True))
     if function.op == "var" and function.sort == SEQUENCE and _takes_subscript(function, names):
         return Typeset(_symbol(function, names, inside), args[0].level)
     return Typeset(args[0].at(POWER) + _fenced(inside))

@@ -7,8 +7,9 @@ from typing import TypeVar
 
 from verifier.catalogue.arguments import application, parameters_and_body
 from verifier.catalogue.chances import Chance, chance_of
+from verifier.catalogue.changes import changed_of
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import BINDERS, LAW, REAL, Term
+from verifier.kernel.terms import BINDERS, LAW, REAL, Term, var
 
 T = TypeVar("T")
 LAW_OF = "\0"  # before a name among meanings, it gives the law of that random variable
@@ -29,6 +30,8 @@ def shown_parts(term: Term) -> tuple[Term, ...]:
     """The arguments of a term as it is printed: a call has its function, then all that is given to that."""
     if term.op != "call":
         return term.args
+    if changed := changed_of(term):
+        return var(changed.name), *(value for _, value in changed.changes)
     function, arguments = application(term)
     return function, *arguments
 

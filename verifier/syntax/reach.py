@@ -30,9 +30,13 @@ def _ties(statement: Statement, x: Term, body: Term) -> list[Term]:
     return [y for y, other in sides if y is not x and y in body.free and x in other.free]
 
 
-def _lacks(body: Term, x: Term) -> bool:
+def _is_modelled(term: Term) -> bool:
     """A model's metric, whose name has a dot, depends on variables that it does not show."""
-    return x not in body.free and not any("." in y.name for y in body.free)
+    return any("." in y.name for y in term.free)
+
+
+def _lacks(body: Term, x: Term) -> bool:
+    return x not in body.free and not _is_modelled(body)
 
 
 def _letters(x: Term) -> str:
@@ -42,6 +46,8 @@ def _letters(x: Term) -> str:
 def held_fixed(statement: Statement) -> Iterator[str]:
     """After the hypothesis y == x**2, a derivative or a limit in x still leaves y where it is."""
     for x, body in _varying(statement.show, *statement.given):
+        if _is_modelled(body):
+            continue
         fixed = _ties(statement, x, body) or ([body] if body.op == "var" and body is not x else [])
         if not fixed and body.op != "num" and _lacks(body, x):
             yield f"`{shorten(to_text(body))}` does not depend on `{x.name}`."
@@ -65,7 +71,7 @@ def refuse_lost_hypotheses(statement: Statement) -> None:
             )
     facts = [part for given in statement.given for part in (given.args if given.op == "and" else [given])]
     free = statement.show.free.union(*(fact.free for fact in facts if len(fact.free) > 1))
-    for term in visible(statement.show):
+    for term in () if _is_modelled(statement.show) else visible(statement.show):
         for fact in facts:
             if advice := _against(fact, term, free):
                 raise InputError(

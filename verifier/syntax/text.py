@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
+from verifier.catalogue.changes import changed_of
 from verifier.catalogue.trends import trend_of
 from verifier.kernel.distributions import DISTRIBUTIONS
 from verifier.kernel.functions.gammas import EULER
@@ -86,6 +87,9 @@ def _print(term: Term, done: dict[Term, Printed], names: Names) -> Printed:
     if op == "and" and is_flat(term):
         runs = [_chain(run, done) for run in chains(term.args)]
         return Printed(" and ".join(runs), AND if len(runs) > 1 else RELATION)
+    if changed := changed_of(term):
+        changes = (f"{name}={done[value].text}" for name, value in changed.changes)
+        return Printed(f"{args[0].text}({', '.join(changes)})")
     if op == "call" and (term.args[0].op == "var" or is_definition(term.args[0])):
         inside = ", ".join(a.text for a in args[1:])
         indexed = term.args[0].op == "var" and term.args[0].sort == SEQUENCE

@@ -5,8 +5,8 @@ from contextlib import suppress
 from itertools import permutations
 
 from verifier.arq.explore import events
-from verifier.arq.explore.cases import MIXED
 from verifier.arq.explore.design_space import Space
+from verifier.arq.explore.designs import MIXED
 from verifier.arq.explore.failure_facts import Facts
 from verifier.arq.explore.likely_bounds import likely_bounds, likely_ends, outside_terms
 from verifier.arq.model import R
@@ -30,7 +30,7 @@ class CaseLemmas:
     def __init__(self, space: Space, given: tuple[Term, ...]) -> None:
         case = space.case
         self.case, self.space, self.given = case, space, [assume(formula) for formula in given]
-        self.links = [(m.protocol, case.channel(m.channel)) for m in case.conjecture.metrics.values()]
+        self.links = [(m.protocol, case.channel(m.channel)) for m in case.taken.values()]
         self.facts = Facts(case, self.given, self.links)
         # Where an a(m) has no closed form, a worse protocol's has one, and bounds it.
         worse = [
@@ -99,7 +99,7 @@ class CaseLemmas:
     def _metrics(self, goal: Term, budget: Budget) -> Lemmas:
         """Plain facts on whole metrics. That serves where they stand in a min, a log or a product."""
         case = self.case
-        metrics = {unrolled(case.metrics[v]): metric.name for v, metric in case.conjecture.metrics.items()}
+        metrics = {unrolled(case.metrics[v]): metric.name for v, metric in case.taken.items()}
         limits = {"outage": 1, "feedback_load": case.count, "expected_rounds": case.count + 1}
         guesses = [a <= b for a, b in permutations(metrics, 2) if metrics[a] == metrics[b]]
         for metric, name in metrics.items():

@@ -6,21 +6,17 @@ from functools import cached_property
 from typing import Any
 
 from verifier.arq import model
-from verifier.arq.explore.names import errors_of, power, round_of
+from verifier.arq.explore.changes import count_at, listed, metrics_in, with_metrics
+from verifier.arq.explore.designs import channel_of, failure, law_of, term_of
+from verifier.arq.explore.names import Metric, errors_of, is_new, metric_of, parameter, power, range_of
 from verifier.arq.explore.question import Question
-from verifier.arq.model import Link, M, R, m
+from verifier.arq.model import M, R
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term, num, var
-from verifier.language import Between, Independent, Lambda, Table
+from verifier.language import Independent, Table
 from verifier.syntax.inputs import read_point
-
-MIXED = "mixed"  # the channel that keeps its gain for a whole packet with probability rho
-
-
-def power_range(variable: Term) -> Term:
-    return variable > 0 if variable is power(1) else variable >= 0
 
 
 @dataclass(frozen=True)
@@ -28,10 +24,15 @@ class Case:
     conjecture: Question
     count: int  # M
 
+    def count_of(self, metric: Metric) -> int:
+        """The M of a metric's design."""
+        return count_at(dict(metric.changes).get(M, M), self.count)
+
     @cached_property
     def powers(self) -> tuple[Term, ...]:
-        uniform = self.conjecture.options.powers == "uniform"
-        return tuple(power(1 if uniform else round_) for round_ in range(1, self.count + 2))
+        """Of every round that some design has."""
+        rounds = max([self.count, *map(self.count_of, self.taken.values())]) + 1
+        return tuple(parameter(f"P{round_}", self.conjecture.options) for round_ in range(1, rounds + 1))
 
     @cached_property
     def chances(self) -> tuple[Term, ...]:
@@ -45,64 +46,62 @@ class Case:
         return (R, *self.chances, *dict.fromkeys(self.powers))
 
     @cached_property
+    def variables(self) -> tuple[Term, ...]:
+        """Those, and the user's own."""
+        own = (x for x in self.conjecture.typed.variables if "." not in x.name and is_new(x.name, True))
+        return (*self.parameters, *own)
+
+    @cached_property
     def standing(self) -> tuple[Term, ...]:
         """The hypotheses that the model supplies."""
-        chances = (Between(0, chance, 1) for chance in self.chances)
-        return (R > 0, *chances, *map(power_range, dict.fromkeys(self.powers)))
+        return tuple(map(range_of, self.parameters))
 
     @cached_property
     def law(self) -> Term:
-        options = self.conjecture.options
-        return options.law or (model.joint_fading if options.correlation == "any" else model.fading)
+        return law_of(self.conjecture.options)
 
     @property
     def scope(self) -> dict[str, Any]:
         return {"retransmissions": [self.count], "fading": self.conjecture.options.fading}
 
     @cached_property
+    def _formulas(self) -> list[Term]:
+        explicit = self.conjecture.explicit
+        return [listed(substitute(part, {M: num(self.count)})) for part in (*explicit.given, explicit.show)]
+
+    @cached_property
+    def taken(self) -> dict[Term, Metric]:
+        """The metrics of `plain`."""
+        options, rules = self.conjecture.options, self.conjecture.rules
+        return {term: metric_of(term, options, rules) for term in metrics_in(*self._formulas)}
+
+    @cached_property
     def plain(self) -> Statement:
-        """The conjecture at this M, with each metric still a variable."""
-        typed = self.conjecture.typed
-        values = {v: self.powers[round_ - 1] for v in typed.variables if (round_ := round_of(v.name))}
-        given = (substitute(part, {**values, M: num(self.count)}) for part in (*typed.given, typed.show))
-        *hypotheses, show = given
-        return Statement((*self.standing, *hypotheses), show)
+        """The conjecture at this M, with each metric still a name."""
+        return Statement((*self.standing, *self._formulas[:-1]), self._formulas[-1])
 
     @cached_property
     def statement(self) -> Statement:
         """What a certificate for this M is about."""
-        *given, show = (substitute(part, self.metrics) for part in (*self.plain.given, self.plain.show))
+        plain = self.plain
+        *given, show = (with_metrics(part, self.metrics.__getitem__) for part in (*plain.given, plain.show))
         return Statement(tuple(given), show)
 
     @cached_property
     def metrics(self) -> dict[Term, Term]:
-        """The model's term for each metric's variable."""
+        """The model's term for each metric."""
+        options = self.conjecture.options
         return {
-            variable: getattr(self._link(metric.protocol, self.channel(metric.channel)), metric.name)
-            for variable, metric in self.conjecture.metrics.items()
+            term: term_of(metric, options, num(self.count), Table(self.powers[: self.count_of(metric) + 1]))
+            for term, metric in self.taken.items()
         }
 
     def channel(self, written: str) -> str:
-        return MIXED if written == "short" and self.conjecture.options.rho else written
+        return channel_of(written, self.conjecture.options)
 
     def failure(self, protocol: str, channel: str) -> Term:
         """The sequence a(m)."""
-        name, rho = f"a_{_label(protocol, channel)}", self.conjecture.options.rho
-        if channel == MIXED and rho:
-            kept, redrawn = self.failure(protocol, "long"), self.failure(protocol, "short")
-            return Lambda(m, rho * kept(m) + (1 - rho) * redrawn(m), name)
-        return model.failure(protocol, channel, Table(self.powers), R, self.law, name)
-
-    def _link(self, protocol: str, channel: str) -> Link:
-        errors = [var(name) for name in errors_of(self.conjecture.options)]
-        return Link(
-            self.failure(protocol, channel),
-            _label(protocol, channel),
-            Table(self.powers),
-            p_ack=errors[0],
-            p_nack=errors[-1],
-            retransmissions=num(self.count),
-        )
+        return failure(protocol, channel, self.conjecture.options, Table(self.powers))
 
     def point(self, law: Term, design: Point) -> Point:
         """A counterexample in full: it lists M, the law and every power, even where the case fixes them."""
@@ -110,10 +109,6 @@ class Case:
         joint = self.law is model.joint_fading
         fading = {self.law: Independent(law)} if joint else {model.fading: law}
         return {M: num(self.count), **fading, **design, **powers}
-
-
-def _label(protocol: str, channel: str) -> str:
-    return protocol if channel == "long" else f"{protocol}_{channel}"
 
 
 def read_hint(conjecture: Question) -> tuple[Case, Point]:
@@ -125,10 +120,10 @@ def read_hint(conjecture: Question) -> tuple[Case, Point]:
     if count not in map(str, options.counts):
         raise InputError(f"the hint needs an M among the retransmissions, {options.retransmissions}")
     case = Case(conjecture, int(count))
-    unknowns = [*case.parameters, *map(power, range(1, case.count + 2))]
+    unknowns = [*case.variables, *map(power, range(1, len(case.powers) + 1))]
     every_name = Statement((M >= 0, *(v >= 0 for v in unknowns)), model.failure("rtd", "long")(1) >= 0)
     values = read_point(hint, every_name)
     law = options.law or values.get(model.fading)
-    if law is None or (missing := [v.name for v in case.parameters if v not in values]):
+    if law is None or (missing := [v.name for v in case.variables if v not in values]):
         raise InputError(f"the hint gives no value to {'fading' if law is None else ', '.join(missing)}")
-    return case, case.point(law, {v: values[v] for v in case.parameters})
+    return case, case.point(law, {v: values[v] for v in case.variables})

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.arq import fast
-from verifier.arq.explore.cases import MIXED, Case
+from verifier.arq.explore.cases import Case
+from verifier.arq.explore.designs import MIXED
 from verifier.arq.fast import Floats
 from verifier.arq.fast.laws import Discrete
 from verifier.arq.model import R
@@ -159,7 +160,7 @@ def metrics_at(case: Case, law: fast.Fading, columns: Columns) -> dict[Term, flo
         return evaluate(protocol, channel, tolerance=tolerance)
 
     found = {}
-    for variable, (channel, protocol, name) in case.conjecture.metrics.items():
+    for variable, (channel, protocol, name, _) in case.conjecture.metrics.items():
         with np.errstate(all="ignore"):
             if case.channel(channel) == MIXED:
                 value = _mixed(name, strength(case, columns), on(protocol, "long"), on(protocol, "short"))

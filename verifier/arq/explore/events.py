@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import accumulate, permutations
 
-from verifier.arq.explore.cases import power_range
+from verifier.arq.explore.names import range_of
 from verifier.arq.model import R
 from verifier.kernel.logical.deduction import assume, conjoin, generalise
 from verifier.kernel.logical.probability import compare_events
@@ -54,7 +54,7 @@ def _gains(drawn: Term, powers: Powers) -> list[Term]:
 @lru_cache(maxsize=256)
 def _snr_signs(drawn: Term, powers: Powers) -> Theorem:
     signs = [_scaled(gain, ZERO, power) for gain, power in zip(_gains(drawn, powers), powers, strict=True)]
-    return conjoin((assume(R > 0), *(assume(power_range(power)) for power in powers), *signs))
+    return conjoin((assume(R > 0), *(assume(range_of(power)) for power in powers), *signs))
 
 
 @lru_cache(maxsize=256)

@@ -7,7 +7,8 @@ from itertools import combinations, permutations
 from typing import NamedTuple
 
 from verifier.arq.explore import events
-from verifier.arq.explore.cases import MIXED, Case
+from verifier.arq.explore.cases import Case
+from verifier.arq.explore.designs import MIXED
 from verifier.arq.model import PROTOCOLS, R, g, gains
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.deduction import assume, conjoin, discharge, label

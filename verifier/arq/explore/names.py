@@ -5,12 +5,15 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from verifier.arq.explore.options import Options
-from verifier.arq.model import CHANNELS, METRICS, PROTOCOLS
+from verifier.arq.model import CHANNELS, METRICS, PROTOCOLS, M
+from verifier.catalogue.changes import Changed, changed_of
 from verifier.errors import InputError
-from verifier.kernel.terms import BINDERS, Term, subterms, var
+from verifier.kernel.terms import TRUE, Term, var
+from verifier.language import Between
 from verifier.syntax import suggest
 from verifier.syntax.source import shorten
 
+CHANCES = ("pb", "p_ack", "p_nack", "rho")
 _SHORT_FORMS = {
     "lt": "long_term_throughput",
     "dl": "delay_limited_throughput",
@@ -26,6 +29,7 @@ class Metric(NamedTuple):
     channel: str
     protocol: str
     name: str
+    changes: tuple[tuple[Term, Term], ...] = ()  # parameters, each with the value that it takes instead
 
 
 def power(round_: int) -> Term:
@@ -38,8 +42,9 @@ def round_of(name: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def metric_of(name: str, options: Options, rules: Collection[str] = ()) -> Metric:
+def metric_of(term: Term, options: Options, rules: Collection[str] = ()) -> Metric:
     """What PROTOCOL.METRIC or CHANNEL.PROTOCOL.METRIC means. `rules` are the user's own protocols."""
+    name, changes = changed_of(term) or Changed(term.name)
     parts = name.split(".")
     slots = [CHANNELS, (*PROTOCOLS, *rules), METRICS][-len(parts) :]
     if len(parts) > 3:
@@ -59,28 +64,45 @@ def metric_of(name: str, options: Options, rules: Collection[str] = ()) -> Metri
             raise InputError(
                 f"there is no {kind} `{shorten(part)}`.{advice} The {kind}s are {', '.join(choices)}"
             )
-    return Metric(*[options.channel, *parts][-3:])
+    channel, protocol, metric = [options.channel, *parts][-3:]
+    return Metric(channel, protocol, metric, tuple((parameter(x, options), value) for x, value in changes))
 
 
 def errors_of(options: Options) -> tuple[str, ...]:
     return ("pb",) if options.feedback == "symmetric" else ("p_ack", "p_nack")
 
 
-def refuse_varied_metrics(*formulas: Term) -> None:
-    """A metric is read as one variable, so it would stay fixed under a binder of the model's parameter."""
-    for binder in (term for term in subterms(*formulas) if term.op in BINDERS):
-        name, metrics = binder.args[0].name, sorted(v.name for v in binder.args[1].free if "." in v.name)
-        if metrics and (name in ("R", "M", "pb", "p_ack", "p_nack", "rho") or round_of(name)):
-            raise InputError(f"`{name}` cannot vary inside `{metrics[0]}`: a metric is taken at one design")
+def parameter(name: str, options: Options) -> Term:
+    """The variable that a name stands for. Uniform powers are all P1."""
+    if round_ := round_of(name):
+        return power(1 if options.powers == "uniform" else round_)
+    return M if name == "M" else var(name)
 
 
-def check_parameter(name: str, options: Options) -> None:
-    """Refuses a plain name that the model does not have, at its smallest M."""
+def range_of(variable: Term, value: Term | None = None) -> Term:
+    """What the model asks of a parameter, or of a value for it. Of any other variable it asks nothing."""
+    name, x = variable.name, value or variable
+    if name in CHANCES:
+        return Between(0, x, 1)
+    return x > 0 if name in ("R", "P1") else x >= 0 if name == "M" or name == f"P{round_of(name)}" else TRUE
+
+
+def is_new(name: str, is_value: bool) -> bool:
+    """Whether a name is free for a variable of the user's. In a changed value it may be like a parameter."""
+    plain = name.lower().replace("_", "")
+    taken = {other.lower().replace("_", "") for other in (*CHANCES, *METRICS, *_SHORT_FORMS)}
+    if name in ("R", "M", "P") or plain in taken or round_of(name.upper()) is not None:
+        return False
+    return is_value or not suggest(name, ["R", "M", "P", *CHANCES, *METRICS, *PROTOCOLS])
+
+
+def check_parameter(name: str, options: Options, rounds: int = 0) -> None:
+    """Refuses a plain name that the model does not have at its smallest M, nor in so many `rounds`."""
     first, last = options.counts[0], options.counts[-1]
     if (round_ := round_of(name)) is not None:
         if round_ == 0:
             raise InputError("there is no power `P0`: rounds count from 1. Did you mean `P1`?")
-        if round_ > first + 1:
+        if round_ > max(first + 1, rounds):
             counts = f"{round_ - 1}..{last}" if round_ - 1 < last else str(round_ - 1)
             raise InputError(
                 f"there is no power `{name}` when M = {first}: a packet has M + 1 rounds."
@@ -102,5 +124,6 @@ def check_parameter(name: str, options: Options) -> None:
     dotted = [f"{protocol}.{metric}" for protocol in PROTOCOLS for metric in METRICS]
     raise InputError(
         f"the model has no `{shorten(name)}`.{advice or suggest(name, known + dotted)}"
-        f" A conjecture may use {', '.join(known)} and PROTOCOL.METRIC"
+        f" A conjecture may use {', '.join(known)}, PROTOCOL.METRIC,"
+        " and a new name that a hypothesis or a change introduces"
     )

@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from verifier.arq.explore.names import Metric, check_parameter, metric_of, refuse_varied_metrics, round_of
+from verifier.arq.explore.changes import count_at, has_metric, metrics_in, ranges_to_assume, spelt_out
+from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_of, round_of
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
-from verifier.arq.model import CHANNELS, PROTOCOLS
+from verifier.arq.model import CHANNELS, PROTOCOLS, M
 from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.kernel.terms import Term
+from verifier.kernel.terms import BINDERS, REAL, Term, subterms
 from verifier.syntax.declarations import Declarations
 from verifier.syntax.inputs import read_with_cautions
 
@@ -45,10 +46,11 @@ class Question:
     repair: str = ""
     notes: Mapping[str, Any] = field(default_factory=dict)
     source: str = ""
-    typed: Statement = field(init=False)  # as it was read: each metric is a variable
+    typed: Statement = field(init=False)  # as it was read: with the ranges that its changes need
+    explicit: Statement = field(init=False)  # the same, where a metric shows the bound variables that it has
     cautions: tuple[str, ...] = field(init=False)  # sentences on readings that may surprise
     options: Options = field(init=False)
-    metrics: Mapping[Term, Metric] = field(init=False)
+    metrics: Mapping[Term, Metric] = field(init=False)  # those of `explicit`
 
     def __post_init__(self) -> None:
         checked_id(self.id)
@@ -59,16 +61,17 @@ class Question:
             if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
                 raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
         typed, cautions = read_with_cautions(self.show, given, Declarations("M"), dotted=True)
-        refuse_varied_metrics(*typed.given, typed.show)
-        plain = [v.name for v in typed.variables if "." not in v.name]
-        options = self._options(plain)
-        for name in plain:
-            check_parameter(name, options)
-        metrics = {v: metric_of(v.name, options, self.rules) for v in typed.variables if "." in v.name}
+        typed, options, explicit = self._checked(typed)
+        metrics = {
+            term: metric_of(term, options, self.rules) for term in metrics_in(*explicit.given, explicit.show)
+        }
+        if any(metric.changes for metric in metrics.values()):
+            raise InputError("a metric is taken at one design: its parameters cannot vary inside it")
         _check_channels({metric.channel for metric in metrics.values()}, options)
         read = {
             "given": given,
             "typed": typed,
+            "explicit": explicit,
             "cautions": cautions,
             "options": options,
             "metrics": metrics,
@@ -77,6 +80,25 @@ class Question:
         }
         for name, value in read.items():
             object.__setattr__(self, name, value)
+
+    def _checked(self, typed: Statement) -> tuple[Statement, Options, Statement]:
+        parts = (*typed.given, typed.show)
+        changes = [change for changed in metrics_in(*parts).values() for change in changed.changes]
+        binders = [term for term in subterms(*parts) if term.op in BINDERS and has_metric(term.args[1])]
+        valued = {x for _, value in changes for x in value.free}
+        valued.update(*(end.free for binder in binders for end in binder.args[2:]))
+        introduced = valued.union(*(given.free for given in typed.given))
+        own = {x for x in introduced if x.kind == REAL and is_new(x.name, x in valued)}
+        names = [x.name for x in typed.variables if "." not in x.name and x not in own]
+        bound = [b.args[0].name for b in binders if not is_new(b.args[0].name, True) and not _is_point(b)]
+        options = self._options([*names, *bound, *(name for name, _ in changes)])
+        *given, show = (spelt_out(part, options, {}) for part in parts)
+        ranges = ranges_to_assume(Statement(tuple(given), show))
+        counts = [value for name, value in changes if name == "M" and value.free <= {M}]
+        rounds = max((count_at(value, options.counts[0]) + 1 for value in counts), default=0)
+        for name in (*names, *bound, *(name for name, _ in changes)):
+            check_parameter(name, options, rounds)
+        return Statement((*typed.given, *ranges), typed.show), options, Statement((*given, *ranges), show)
 
     def _options(self, names: list[str]) -> Options:
         """Where an option is left out, the names in use choose it."""
@@ -107,6 +129,11 @@ class Question:
         """The conjecture as JSON data, from which `recheck` states its cases again."""
         options = asdict(self.options)
         return {"format": FORMAT, "show": self.show, "given": list(self.given), "options": options}
+
+
+def _is_point(binder: Term) -> bool:
+    """A trend in P1 names its points P_1, P_2 and P_3, which are no powers."""
+    return binder.op == "forall" and binder.args[0].name.startswith("P_")
 
 
 def _check_channels(channels: set[str], options: Options) -> None:

@@ -1,0 +1,56 @@
+"""A metric at its design, as a term of the model."""
+
+from verifier.arq import model
+from verifier.arq.explore.names import Metric, errors_of, round_of
+from verifier.arq.explore.options import Options
+from verifier.arq.model import Link, M, R, m, n
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import Term, var
+from verifier.language import Eq, If, Lambda
+
+MIXED = "mixed"  # the channel that keeps its gain for a whole packet with probability rho
+
+
+def law_of(options: Options) -> Term:
+    return options.law or (model.joint_fading if options.correlation == "any" else model.fading)
+
+
+def channel_of(written: str, options: Options) -> str:
+    return MIXED if written == "short" and options.rho else written
+
+
+def term_of(metric: Metric, options: Options, retransmissions: Term, powers: Term) -> Term:
+    """The metric, once its changes are made, all at once, to the design that has this M and these powers.
+
+    `powers` is the sequence `model.P`, or is made of the variables P1, P2 and so on.
+    """
+    changes = dict(metric.changes)
+    channel, errors = channel_of(metric.channel, options), [var(name) for name in errors_of(options)]
+    link = Link(
+        failure(metric.protocol, channel, options, powers),
+        _label(metric.protocol, channel),
+        powers,
+        p_ack=errors[0],
+        p_nack=errors[-1],
+    )
+    rounds = {round_: value for x, value in changes.items() if (round_ := round_of(x.name))}
+    if rounds and powers.op == "var":
+        index, entry = var("j", n.kind), powers(var("j", n.kind))
+        for round_, value in rounds.items():
+            entry = If(Eq(index, round_), value, entry)
+        changes[powers] = Lambda(index, entry)
+    values = {x: substitute(value, {M: retransmissions}) for x, value in {M: M, **changes}.items()}
+    return substitute(getattr(link, metric.name), values)
+
+
+def failure(protocol: str, channel: str, options: Options, powers: Term) -> Term:
+    """The sequence a(m)."""
+    name, rho = f"a_{_label(protocol, channel)}", options.rho
+    if channel == MIXED and rho:
+        kept, redrawn = (failure(protocol, part, options, powers) for part in ("long", "short"))
+        return Lambda(m, rho * kept(m) + (1 - rho) * redrawn(m), name)
+    return model.failure(protocol, channel, powers, R, law_of(options), name)
+
+
+def _label(protocol: str, channel: str) -> str:
+    return protocol if channel == "long" else f"{protocol}_{channel}"
