@@ -1,0 +1,7 @@
+"""Certified optima: `unbeaten` bounds every design within a budget, and `attained` exhibits a good one."""
+
+from verifier.arq.certified.designs import Attained, attained
+from verifier.arq.certified.reduction import unbeaten
+from verifier.arq.certified.setting import Setting, Uncertifiable
+
+__all__ = ["Attained", "Setting", "Uncertifiable", "attained", "unbeaten"]

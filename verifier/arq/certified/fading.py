@@ -1,0 +1,103 @@
+"""The chance that a gain is too weak, as a function of the strength x: the reciprocal of its threshold.
+
+A strength of 0 needs no case of its own, as an infinite threshold would.
+"""
+
+from fractions import Fraction
+from functools import cache
+
+from verifier.arq.certified.algebra import quotient, rewrite, times, u, v
+from verifier.arq.model import g
+from verifier.kernel import laws
+from verifier.kernel.enclosures.enclose import enclose
+from verifier.kernel.logical.deduction import assume, discharge, generalise
+from verifier.kernel.logical.probability import compare_events, distribution
+from verifier.kernel.terms import ONE, ZERO, Term, num, var
+from verifier.kernel.theorem import Theorem
+from verifier.language import Eq, Iff, Implies, Pr, exp
+from verifier.limits.budget import Budget
+from verifier.tactics.prover import prove
+from verifier.tactics.steps import at, detach, fact, follows, identity, open_subterms
+
+x, t = var("x"), var("t")
+
+
+def weak(law: Term, strength: Term) -> Term:
+    return Pr(g * strength < 1, g, law)
+
+
+def no_likelier(smaller: Term, larger: Term, *facts: Theorem) -> Theorem:
+    """smaller <= larger, where the facts show that the one event lies within the other."""
+    inclusion = compare_events((smaller,), (larger,))
+    drawn, counts = inclusion.conclusion.args[0].args
+    return detach(inclusion, generalise(drawn, follows(counts, *facts)))
+
+
+def as_likely(first: Term, second: Term, *facts: Theorem) -> Theorem:
+    return follows(Eq(first, second), no_likelier(first, second, *facts), no_likelier(second, first, *facts))
+
+
+@cache
+def is_a_chance(law: Term) -> Theorem:
+    chance = weak(law, x)
+    return follows((0 <= chance) & (chance <= 1), no_likelier(ZERO, chance), no_likelier(chance, ONE))
+
+
+@cache
+def falls(law: Term) -> Theorem:
+    """From the strength u to v."""
+    rises = u <= v
+    return discharge(rises, no_likelier(weak(law, v), weak(law, u), assume(rises), times(abs(g), v - u)))
+
+
+@cache
+def by_cdf(law: Term) -> Theorem:
+    """At a positive strength x. Intervals enclose this form tightly."""
+    positive, below = assume(x > 0), Pr(g < 1 / x, g, law)
+    divided = at(identity(Implies(v > 0, Iff(u * v < 1, u < 1 / v))), u=abs(g), v=x)
+    same = as_likely(weak(law, x), below, positive, divided)
+    equation = Eq(weak(law, x), laws.cdf(law, 1 / x))
+    return discharge(x > 0, follows(equation, same, distribution(below), positive, quotient(1, x)))
+
+
+@cache
+def by_series(law: Term) -> Theorem:
+    """The same in functions that have Taylor forms, if it can be, though under a stronger premise."""
+    premise, equation = by_cdf(law).conclusion.args
+    known = [by_cdf(law), assume(premise), quotient(1, x), times(1 / x, 1 / x)]
+    if law.data == "uniform":
+        return follows(Implies(x > 1, Eq(weak(law, x), 1 / x)), *known[::2], times(1 / x, x - 1))
+    incomplete = [term for term in open_subterms(equation) if term.op == "lowergamma"]
+    if not incomplete or not law.args[0].integer or law.args[0].data > 12:
+        return by_cdf(law)
+    (shape, level), whole = incomplete[0].args, equation.args[1].args[1]
+    # lowergamma(k, level) is (k - 1)! - exp(-level) * partial, by induction on k.
+    factorial, partial = 1, ONE
+    known.append(fact("lowergamma-one", x=level))
+    for k in range(1, int(shape.data)):
+        known.append(fact("lowergamma-step", y=k, x=level))
+        factorial, partial = k * factorial, k * partial + level**k
+    opened = follows(Eq(incomplete[0], factorial - exp(-level) * partial), *known)
+    return discharge(premise, rewrite(follows(equation, *known), [opened, enclose(Eq(whole, factorial))]))
+
+
+def hopeless(law: Term, strength: Fraction, chance: Fraction) -> Theorem:
+    """Up to this strength x, the gain suffices with less than this chance."""
+    end = num(strength)
+    value = at(by_cdf(law), x=end)
+    enclosed = enclose(value.conclusion.args[1].args[1] > 1 - num(chance), 512)
+    return follows(
+        Implies(x <= end, weak(law, x) > 1 - num(chance)), value, enclosed, at(falls(law), u=x, v=end)
+    )
+
+
+def thin_tail(law: Term, strength: Fraction, slope: Fraction, budget: Budget) -> Theorem | None:
+    """Up to this strength x, the gain suffices with a chance of at most slope * x."""
+    form = by_series(law) if by_series(law).conclusion.args[0] is (x > 0) else by_cdf(law)
+    end, rest = num(strength), 1 - form.conclusion.args[1].args[1]
+    inside = (x > 0) & (x <= end)
+    if (thin := prove(rest <= num(slope) * x, [assume(part) for part in inside.args], budget)) is None:
+        return None
+    silent = no_likelier(ONE, weak(law, x), assume(x <= 0), times(abs(g), -x))
+    cases = discharge(x > 0, discharge(x <= end, thin)), discharge(x <= 0, silent)
+    return follows(Implies((x >= 0) & (x <= end), 1 - weak(law, x) <= num(slope) * x), form, *cases)
