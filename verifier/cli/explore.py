@@ -5,7 +5,7 @@ from __future__ import annotations
 import runpy
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -23,6 +23,7 @@ from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, wording
 from verifier.report.document import Report
+from verifier.report.terminal import progress
 from verifier.report.text import account, printable, tell
 from verifier.result import Result, Verdict
 from verifier.syntax import suggest
@@ -117,18 +118,53 @@ def explore(
             from verifier.arq.explore.maps import read_axes
 
             plane = read_axes(axes, claim)
+    keep = partial(_report, claim, sweeper.settings, out)
     with folder.locked(out):
-        task = partial(decided, claim, sweeper.settings)
-        result = sweeper.run("deciding", [task])[0] if scheduler else task()
-        _answer(result, start, sweeper, as_json)
+        result = _decided(claim, sweeper, stopped=partial(_stopped, keep=keep, as_json=as_json))
+        try:
+            _answer(result, start, sweeper, as_json)
+        finally:  # dropping its hypotheses takes long, and may be interrupted
+            keep(result)
         if isinstance(claim, Conjecture) and file is not None:
             _save(file, claim, result)
-        if out is not None:
-            command = partial(_command, claim, seed)
-            folder.save(Report([result], sweeper.settings, command, "One conjecture"), out)
         if isinstance(claim, Conjecture) and plane is not None:
             _map(claim, plane, sweeper)
     raise typer.Exit(exit_code(result))
+
+
+def _decided(claim: Claim | Conjecture, sweeper: Sweeper, stopped: Callable[[Result], None]) -> Result:
+    """After Ctrl-C, `stopped` gets the result so far."""
+    if sweeper.scheduler:
+        return sweeper.run("deciding", [partial(decided, claim, sweeper.settings)])[0]
+    so_far = None
+    total = len(claim.options.counts) if isinstance(claim, Conjecture) else 1
+
+    def watch(result: Result) -> None:
+        nonlocal so_far
+        so_far = result
+        show(len(result.evidence), total)
+
+    try:
+        with progress("cases proved", total) as show:
+            return decided(claim, sweeper.settings, watch)
+    except KeyboardInterrupt:
+        if so_far is not None:
+            stopped(replace(so_far, remarks=(*so_far.remarks, "It was interrupted.")))
+        raise
+
+
+def _stopped(result: Result, keep: Callable[[Result], None], as_json: bool) -> None:
+    keep(result)
+    if as_json:
+        emit_json(result.to_json() | {"unfinished": True})
+    else:
+        emit(account(result))
+
+
+def _report(claim: Claim | Conjecture, settings: Settings, out: Path | None, result: Result) -> None:
+    if out is not None:
+        command = partial(_command, claim, settings.seed)
+        folder.save(Report([result], settings, command, "One conjecture"), out)
 
 
 def _rules(named: Sequence[str] | None) -> dict[str, Rule]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from difflib import get_close_matches
@@ -96,9 +96,11 @@ class Runner(AbstractContextManager["Runner"]):
     def close(self) -> None:
         self._pool.close()
 
-    def results(self, indices: Iterable[int]) -> Iterator[tuple[int, Result]]:
-        """Each result as it arrives, with the index of its claim."""
-        for outcome in self._pool.run(indices):
+    def results(
+        self, indices: Iterable[int], watch: Callable[[Result], None] | None = None
+    ) -> Iterator[tuple[int, Result]]:
+        """Each result as it arrives, with the index of its claim. `watch` gets the results so far."""
+        for outcome in self._pool.run(indices, watch):
             yield outcome.index, replace(self._result(outcome), seconds=outcome.seconds)
 
     def _decide(self, index: int) -> Result:

@@ -67,8 +67,11 @@ class Pool:
         for pipe in list(self._processes):
             self._stop(pipe)
 
-    def run(self, indices: Iterable[int]) -> Iterator[Outcome]:
-        """Outcomes in the order in which they arrive. Bad input and alarms are raised here."""
+    def run(self, indices: Iterable[int], watch: Callable[[Any], None] | None = None) -> Iterator[Outcome]:
+        """Outcomes in the order in which they arrive. Bad input and alarms are raised here.
+
+        `watch` gets what an unfinished task has last posted: when it does, and every second.
+        """
         if not hasattr(os, "fork"):
             yield from map(self._run_here, indices)
             return
@@ -80,11 +83,13 @@ class Pool:
                     index = waiting.pop()
                     busy[self._assign(index, busy)] = Outcome(index), time.monotonic()
                 first_start = min(start for _, start in busy.values())
-                wait(list(busy), min(3600, max(0, first_start + self._timeout - time.monotonic())))
+                wait(list(busy), min(1, max(0, first_start + self._timeout - time.monotonic())))
                 for pipe, (outcome, start) in list(busy.items()):
                     if self._has_ended(pipe, outcome, start):
                         del busy[pipe]
                         yield outcome
+                    elif watch and outcome.value is not None:
+                        watch(outcome.value)
         finally:
             for pipe in busy.keys() & self._processes.keys():
                 self._stop(pipe)

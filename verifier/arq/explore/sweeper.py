@@ -3,15 +3,15 @@
 import hashlib
 import json
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import CancelledError
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from verifier.deciding.runner import AnyClaim, run
-from verifier.errors import InputError, VerifierError
+from verifier.arq.explore import cluster
+from verifier.deciding.runner import AnyClaim, Runner
+from verifier.errors import VerifierError
 from verifier.limits.settings import MAX_TIMEOUT, Settings
 from verifier.limits.workers import Pool
 from verifier.report.terminal import progress
@@ -20,13 +20,13 @@ from verifier.result import Result
 
 FORMAT = 1
 Task = Callable[[], Any]
-_SECONDS_TO_CONNECT = 10
 
 
-def decided(claim: AnyClaim, settings: Settings) -> Result:
+def decided(claim: AnyClaim, settings: Settings, watch: Callable[[Result], None] | None = None) -> Result:
     """A task that decides one claim, under the same hard limits wherever it runs."""
     import_module("verifier.arq.explore.expanding")  # before the fork, so that later tasks find it loaded
-    return run([claim], settings)[0]
+    with Runner([claim], settings) as runner:
+        return dict(runner.results([0], watch))[0]
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Sweeper:
         done = _read(journal, len(tasks)) if journal else {}
         if done:
             tell(f"Resuming: {len(done)} of {len(tasks)} were finished before.")
-        waiting = [index for index in range(len(tasks)) if index not in done]
-        answers = self._on_cluster(tasks, waiting) if self.scheduler else self._on_cores(tasks, waiting)
+        waiting = {index: task for index, task in enumerate(tasks) if index not in done}
+        answers = cluster.answers(self.scheduler, waiting) if self.scheduler else self._on_cores(waiting)
         try:
             with closing(answers), progress(action, len(tasks)) as show:
                 for index, answer in answers:
@@ -53,10 +53,14 @@ class Sweeper:
                         _append(journal, index, answer)
                     show(len(done), len(tasks))
         except KeyboardInterrupt:
-            if journal and journal.exists():
-                stopped = f"Stopped after {len(done)} of {len(tasks)}"
-                tell(f"{stopped}, kept in {journal}. The same command resumes.")
+            if kept := _kept(journal, len(done), len(tasks)):
+                tell(f"{kept}The same command resumes.")
             raise
+        except cluster.Lost as error:
+            kept = _kept(journal, len(done), len(tasks))
+            raise VerifierError(
+                f"{error}. {kept}To resume, run the same command with a live --scheduler, or with none"
+            ) from None
         if journal:
             with suppress(OSError):
                 journal.unlink()
@@ -66,33 +70,16 @@ class Sweeper:
         named = json.dumps([FORMAT, self.settings.seed, self.settings.timeout, identity], sort_keys=True)
         return self.folder / f"sweep-{hashlib.sha256(named.encode()).hexdigest()[:16]}.unfinished.jsonl"
 
-    def _on_cores(self, tasks: Sequence[Task], waiting: list[int]) -> Generator[tuple[int, Any]]:
+    def _on_cores(self, tasks: dict[int, Task]) -> Generator[tuple[int, Any]]:
         with Pool(lambda index: tasks[index](), self.settings.workers, MAX_TIMEOUT) as pool:
-            for outcome in pool.run(waiting):
+            for outcome in pool.run(tasks):
                 if not outcome.finished:
                     raise VerifierError(f"a task of the sweep crashed: {outcome.crash}")
                 yield outcome.index, outcome.value
 
-    def _on_cluster(self, tasks: Sequence[Task], waiting: list[int]) -> Generator[tuple[int, Any]]:
-        try:
-            from distributed import Client, KilledWorker, as_completed
-            from distributed.comm.addressing import resolve_address
-        except ImportError:
-            raise InputError("a scheduler needs the Dask extra: pip install 'verifier[dask]'") from None
-        try:
-            resolve_address(str(self.scheduler))  # a client with a malformed address is slow to close
-            client = Client(self.scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {self.scheduler}: {error}") from None
-        with client:
-            if not client.nthreads():
-                tell("The scheduler has no workers yet: waiting for one.")
-            futures = {client.submit(tasks[index], pure=False): index for index in waiting}
-            try:
-                for future in as_completed(futures, loop=client.loop):
-                    yield futures[future], future.result()
-            except (KilledWorker, CancelledError, ImportError) as error:
-                raise VerifierError(f"a task of the sweep was lost on the cluster: {error}") from None
+
+def _kept(journal: Path | None, done: int, total: int) -> str:
+    return f"Stopped after {done} of {total}, kept in {journal}. " if journal and journal.exists() else ""
 
 
 def _read(journal: Path, count: int) -> dict[int, Any]:
