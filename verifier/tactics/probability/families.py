@@ -25,10 +25,8 @@ from verifier.tactics.probability.events import Solver, Undecided, Unsolved
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred
 from verifier.tactics.probability.ranges import (
     exp_of_sum,
-    index_for,
     inductively,
     member_scope,
-    reached,
     rewritten_by,
     termwise,
     without_constant_totals,
@@ -48,6 +46,7 @@ from verifier.tactics.steps import (
     supposing,
     transitive,
 )
+from verifier.tactics.summation.ranges import index_for, reached
 from verifier.tactics.symbolic.proof_state import Scope
 
 _A, _B = var("a"), var("b")

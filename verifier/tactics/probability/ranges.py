@@ -10,13 +10,11 @@ from verifier.kernel.logical.deduction import (
     generalise,
     induction,
     induction_premise,
-    instance,
 )
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.logical.extrema import extreme_value
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import EXTREMA, INTEGER, ZERO, Term, in_range, make, var
+from verifier.kernel.terms import EXTREMA, ZERO, Term, in_range, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration.shapes import raised, times
@@ -35,6 +33,7 @@ from verifier.tactics.steps import (
     supposing,
     transitive,
 )
+from verifier.tactics.summation.ranges import index_for, reached
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -47,10 +46,6 @@ def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:
         if replace(current, {old: new}) is not current:
             chain = transitive(chain, rewritten(current, equation))
     return chain
-
-
-def index_for(*terms: Term) -> Term:
-    return fresh(var("j", INTEGER), terms)
 
 
 def up_to(total: Term, last: Term) -> Term:
@@ -100,17 +95,6 @@ def member_scope(total: Term, k: Term, scope: Scope) -> tuple[Scope, list[Theore
         elif within := inside.given(*(fact.conclusion for fact in facts)).see(theorem.conclusion.args[0]):
             facts += parts_of(follows(theorem.conclusion.args[1], theorem, cut(within, facts)))
     return inside.given(*(theorem.conclusion for theorem in facts)), facts
-
-
-def reached(extremum: Term, scope: Scope) -> Theorem | None:
-    """Over finitely many integers, an extremum exists and is one of the terms."""
-    k, _, low, high = extremum.args
-    if not k.integer or "oo" in low.op + high.op or (inhabited := scope.deduce(low <= high)) is None:
-        return None
-    k, rule = index_for(extremum), extreme_value(extremum)
-    return follows(
-        rule.conclusion.args[1], rule, inhabited, instance(make("forall", k, ~in_range(extremum, k)), low)
-    )
 
 
 def positive(total: Term, scope: Scope) -> Theorem | None:

@@ -1,6 +1,6 @@
 """The laws of finite sums, proved by induction for any sequences."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from verifier.kernel.logical.deduction import assume, congruence, discharge, induction, induction_premise
@@ -9,11 +9,22 @@ from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import INTEGER, SEQUENCE, ZERO, Operand, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import inside
-from verifier.tactics.steps import at, eq, follows, implies, specialised, supposing
+from verifier.tactics.steps import at, eq, follows, identity, implies, specialised, supposing
 
 # The variables of the laws, here and in `series_laws`. A law is used by setting them by name.
 a, b, k, m, n = (var(name, INTEGER) for name in "abkmn")
 u, v, w, G = (var(name, SEQUENCE) for name in "uvwG")
+
+# What a total inherits from its terms. In each group the stronger comes first.
+PROPERTIES: dict[str, list[dict[str, Callable[[Term], Term]]]] = {
+    "sum": [
+        {"positive": lambda x: x > 0, "non-negative": lambda x: x >= 0, "non-positive": lambda x: x <= 0}
+    ],
+    "product": [
+        {"large": lambda x: x >= 1, "positive": lambda x: x > 0, "non-negative": lambda x: x >= 0},
+        {"small": lambda x: (x >= 0) & (x <= 1)},
+    ],
+}
 
 
 def total(body: Term, low: Operand, high: Operand) -> Term:
@@ -135,3 +146,37 @@ def reversing() -> Theorem:
     steps = [unfold(side) for side in (up_to(n).args[0], *up_to(a - 1).args)]
     peeled = at(first_term(), u=sequence(k, u(m - k)), a=m - n, b=m - a)
     return law(b >= a - 1, up_to(b), specialised(inductively(up_to(n), n, a - 1, peeled, *steps), b))
+
+
+@cache
+def inherited(op: str, kind: str) -> Theorem:
+    """A total has a property that its terms have. An empty sum is an exception to being positive."""
+    holds = next(group[kind] for group in PROPERTIES[op] if kind in group)
+
+    def up_to(end: Term) -> Term:
+        part = make(op, k, u(k), a, end)
+        return (part >= 0) & implies(a <= end, part > 0) if (op, kind) == ("sum", "positive") else holds(part)
+
+    each, x, y = for_all(k, (a <= k) & (k <= b), holds(u(k))), var("x"), var("y")
+    steps = [unfold(make(op, k, u(k), a, end)) for end in (n, a - 1)]
+    if op == "product":
+        closed = identity(implies(holds(x) & holds(y), holds(x * y)))
+        steps.append(at(closed, x=make(op, k, u(k), a, n - 1), y=u(n)))
+    always = inductively(implies(n <= b, up_to(n)), n, a - 1, specialised(assume(each), n), *steps)
+    return law(each, up_to(b), specialised(always, b), unfold(make(op, k, u(k), a, b)))
+
+
+@cache
+def term_within(kind: str) -> Theorem:
+    """Where the terms have one sign, none is further from 0 than their sum."""
+    each = inherited("sum", kind).conclusion.args[0]
+    within = "ge" if kind == "non-positive" else "le"
+
+    def up_to(end: Term) -> Term:
+        return make(within, 0, total(u(k), a, end)) & implies(
+            (a <= m) & (m <= end), make(within, u(m), total(u(k), a, end))
+        )
+
+    steps = [*(unfold(total(u(k), a, end)) for end in (n, a - 1)), congruence(u(n), n, n, m)]
+    always = inductively(implies(n <= b, up_to(n)), n, a - 1, specialised(assume(each), n), *steps)
+    return law(each & (a <= m) & (m <= b), make(within, u(m), total(u(k), a, b)), specialised(always, b))

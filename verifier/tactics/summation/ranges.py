@@ -1,22 +1,63 @@
 """Finite sums over one range: how to bring them there, and how to add them term by term."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
+from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import assume, generalise, instance
+from verifier.kernel.logical.extrema import extreme_value
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import Term
+from verifier.kernel.terms import FALSE, INTEGER, TRUE, Term, in_range, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import itself, right
-from verifier.tactics.steps import at, eq, follows
+from verifier.tactics.inspection import is_explicit
+from verifier.tactics.steps import at, deduced, eq, follows, supposing
 from verifier.tactics.summation.hypergeometric import MAX_SHIFT, difference
 from verifier.tactics.summation.laws import between, first_term, reversing, sequence, shifting, telescoping
 from verifier.tactics.summation.neighbours import last_term
 from verifier.tactics.summation.premises import Unproved, granted, needed
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Attempt, Scope
 
 
 def terms_of(total: Term) -> Term:
     return sequence(*total.args[:2])
+
+
+def index_for(*terms: Term) -> Term:
+    return fresh(var("j", INTEGER), terms)
+
+
+def ordered(goal: Term, scope: Scope) -> Theorem | None:
+    """A relation between indices, from those that are assumed."""
+    if normal(goal) in (TRUE, FALSE):
+        return compute(goal) if normal(goal) is TRUE else None
+    return _ordered(
+        goal, tuple(f for f in scope.formulas if is_explicit(f) and all(x.integer for x in f.free))
+    )
+
+
+@lru_cache(maxsize=1 << 12)
+def _ordered(goal: Term, formulas: tuple[Term, ...]) -> Theorem | None:
+    return deduced(goal, list(map(assume, formulas)), "linear", 1)
+
+
+def throughout(formula: Term, k: Term, low: Term, high: Term, scope: Scope, prove: Attempt) -> Theorem | None:
+    """That a formula holds for each k in a range. The scope must not mention k."""
+    inside = (low <= k) & (k <= high)
+    theorem = prove(formula, scope.given(inside))
+    return theorem and generalise(k, supposing(inside, theorem))
+
+
+def reached(extremum: Term, scope: Scope) -> Theorem | None:
+    """Over finitely many integers, an extremum exists and is one of the terms."""
+    k, _, low, high = extremum.args
+    if not k.integer or "oo" in low.op + high.op or (inhabited := scope.deduce(low <= high)) is None:
+        return None
+    k, rule = index_for(extremum), extreme_value(extremum)
+    return follows(
+        rule.conclusion.args[1], rule, inhabited, instance(make("forall", k, ~in_range(extremum, k)), low)
+    )
 
 
 def opened(total: Term, scope: Scope, *avoid: Term) -> tuple[Term, Term, Scope]:

@@ -18,6 +18,18 @@ from verifier.tactics.symbolic.proof_state import Scope
 HIGH_POWER, HIGH_POWER_OF_SUM = 16, 5
 
 
+def stand_ins(
+    goal: Term, scope: Scope, known: Sequence[Theorem], groups: Sequence[Sequence[Term]], kind: str = ""
+) -> dict[Term, Term]:
+    """The variables that `generalising` brings in, each with the term that it stands for."""
+    avoid = [goal, *(theorem.conclusion for theorem in known), *scope.formulas]
+    values: dict[Term, Term] = {}
+    for group in groups:
+        like = var("u", kind or (INTEGER if all(t.integer for t in group) else REAL))
+        values[fresh(like, [*avoid, *values])] = group[0]
+    return values
+
+
 def generalising(
     goal: Term,
     scope: Scope,
@@ -27,13 +39,8 @@ def generalising(
     method: Callable[[Scope, Term], Theorem | None] = Scope.prove,
 ) -> Theorem | None:
     """The goal from `known`, with one variable for each group of terms that share a normal form."""
-    avoid = [goal, *(theorem.conclusion for theorem in known), *scope.formulas]
-    images, values = {}, []
-    for group in groups:
-        name = fresh(var("u", kind or (INTEGER if all(t.integer for t in group) else REAL)), avoid)
-        avoid.append(name)
-        images.update(dict.fromkeys(group, name))
-        values.append((name, group[0]))
+    values = stand_ins(goal, scope, known, groups, kind)
+    images = {term: name for name, group in zip(values, groups, strict=True) for term in group}
     general = {replace(theorem.conclusion, images): theorem for theorem in known}
     theorem = method(scope.only(general), replace(goal, images))
     if theorem is None:
@@ -41,7 +48,7 @@ def generalising(
     used = [f for f in general if f in theorem.hypotheses or not theorem.hypotheses.isdisjoint(f.args)]
     for formula in used:
         theorem = supposing(formula, theorem)
-    theorem = instantiate(theorem, tuple(values))
+    theorem = instantiate(theorem, tuple(values.items()))
     for formula in reversed(used):
         theorem = modus_ponens(theorem, general[formula])
     return as_stated(theorem, goal)

@@ -1,0 +1,167 @@
+"""Finishes a goal whose members and totals are plain unknowns: solves equations, and puts in bounds."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import TRUE, ZERO, Term, conjunction, make, var
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit, size
+from verifier.tactics.rational import coefficients
+from verifier.tactics.relations import ORDERS, as_sign, gap_of, plain_bounds
+from verifier.tactics.sequences.indices import unknowns_in
+from verifier.tactics.sequences.wording import Wording
+from verifier.tactics.steps import (
+    at,
+    conjuncts,
+    each,
+    eq,
+    follows,
+    identity,
+    implies,
+    open_subterms,
+    replace,
+    rewritten,
+    supposing,
+    variables_of,
+)
+from verifier.tactics.symbolic.generalisation import generalising, stand_ins
+from verifier.tactics.symbolic.labels import text
+from verifier.tactics.symbolic.proof_state import Scope
+
+_SHARE = 0.4  # of the time that is left, since the goal may be only a guess
+_G, _H, _C, _D = map(var, "ghcd")
+
+
+def by_arithmetic(goal: Term, scope: Scope, facts: Sequence[Theorem], hard: bool = True) -> Theorem | None:
+    """The goal, whatever values the facts allow its unknowns. Only a `hard` one gets every method."""
+    groups: dict[Term, list[Term]] = {}
+    for term in unknowns_in(goal, *(fact.conclusion for fact in facts)):
+        groups.setdefault(normal(term), []).append(term)
+    hidden = {term: ZERO for group in groups.values() for term in group}
+    facts = [fact for fact in facts if is_explicit(replace(fact.conclusion, hidden))]
+    if not is_explicit(replace(goal, hidden)):
+        return None
+    elimination = _Elimination(stand_ins(goal, scope, facts, list(groups.values())), hard)
+    search, whole = scope.search, scope.search.budget
+    search.budget = whole.share(_SHARE)
+    try:
+        theorem = generalising(
+            goal, scope, facts, list(groups.values()), method=lambda inner, g: elimination.prove(g, inner)
+        )
+    finally:
+        search.limited |= search.budget.spent
+        search.budget = whole
+    return theorem and elimination.told(theorem, scope)
+
+
+class _Elimination:
+    """Removes one unknown after another, for as long as the samples bear out what is left."""
+
+    def __init__(self, meanings: dict[Term, Term], hard: bool) -> None:
+        self.meanings, self.hard = meanings, hard
+        self.used: list[Term] = []
+        self.rest = TRUE
+
+    def told(self, theorem: Theorem, scope: Scope) -> Theorem:
+        if not self.used or scope.search.routine:
+            return theorem
+        *facts, rest = (text(substitute(formula, self.meanings)) for formula in (*self.used, self.rest))
+        return Wording.REDUCED.on(theorem, scope, facts=" and ".join(dict.fromkeys(facts)), rest=rest)
+
+    def prove(self, goal: Term, scope: Scope) -> Theorem | None:
+        scope = scope.only(self._needed(goal, scope.bearing_on(goal)))
+        solved = ((formula, *pair) for formula in scope.formulas for pair in self._solutions(formula))
+        if found := next(solved, None):
+            return self._substituted(goal, scope, *found)
+        if scope.refutes(goal):
+            return None
+        if len(sides := plain_bounds(goal)) == 2 and self.meanings.keys() & goal.free:
+            both = each(sides, partial(self.prove, scope=scope))
+            return both and follows(goal, *both)
+        if goal.op in ORDERS and scope.samples(goal).size and (theorem := self._bounded(goal, scope)):
+            return theorem
+        self.rest = goal
+        return self._plainly(goal, scope)
+
+    def _plainly(self, goal: Term, scope: Scope) -> Theorem | None:
+        """With no samples, a false guess would take all the time of the other methods."""
+        hopeful = self.hard and (scope.search.effort.level or scope.samples(goal).size)
+        scope.search.limited |= self.hard and not hopeful
+        return scope.see(goal) or (scope.prove if hopeful else scope.deduce)(goal)
+
+    def _needed(self, goal: Term, formulas: list[Term]) -> list[Term]:
+        """Without the relations that only limit an unknown which nothing else mentions."""
+        count = Counter(x for formula in (goal, *formulas) for x in formula.free)
+        alone = [x for x in self.meanings if count[x] == 1]
+        kept = [f for f in formulas if not any((c := _slope(f, x)) and c.op == "num" for x in alone)]
+        return formulas if len(kept) == len(formulas) else self._needed(goal, kept)
+
+    def _solutions(self, formula: Term) -> Iterator[tuple[Term, Term]]:
+        """An unknown or a power that an equation gives the value of, and that value."""
+        if formula.op != "eq":
+            return
+        left, right = formula.args
+        if left.op == "pow" and left.args[1].free and left not in open_subterms(right):
+            yield left, right
+        named = [left] if left.op == "var" and not left.integer else []
+        for x in [*named, *(x for x in variables_of(formula) if x in self.meanings)]:
+            if (slope := _slope(formula, x)) and slope.op == "num":
+                yield x, right if x is left and x not in right.free else normal(x - gap_of(formula) / slope)
+
+    def _substituted(self, goal: Term, scope: Scope, formula: Term, x: Term, value: Term) -> Theorem | None:
+        others = scope.without(formula).formulas
+        whole = implies(conjunction(*others), goal)
+        alike = {t: x for t in open_subterms(whole) if t.op == x.op and normal(t) is normal(x)}
+        premise, rest = replace(whole, dict.fromkeys(alike, value)).args
+        self.used += [formula] if rest is not goal else []
+        inner = scope.only(part for part in conjuncts(premise) if normal(part) is not TRUE)
+        if (theorem := self.prove(rest, inner)) is None:
+            return None
+        link = rewritten(replace(whole, alike), follows(eq(x, value), assume(formula)))
+        return follows(goal, supposing(premise, theorem), link, *map(assume, others))
+
+    def _bounded(self, goal: Term, scope: Scope) -> Theorem | None:
+        """Where g has c*x and a hypothesis h >= 0 has d*x, it is enough that d*g - c*h >= 0."""
+        gap = gap_of(goal)
+        for x, formula, c, d in self._bounds(goal, scope):
+            rest, op = normal(d * gap - c * gap_of(formula)), as_sign(goal).of(_G).op
+            strict = op == "gt" and as_sign(formula).strict and scope.vanishes(rest)
+            weak, firm = ("gt", "ge") if strict else ("ge", op)
+            needs = [d > 0, make(weak, c, 0), make(firm, rest, 0)]
+            if x in rest.free or any(map(scope.refutes, needs)):
+                continue
+            if (signs := each(needs[:2], partial(self._plainly, scope=scope))) is None:
+                continue
+            count = len(self.used)
+            self.used.append(formula)
+            if (theorem := self.prove(needs[2], scope.without(formula))) is None:
+                del self.used[count:]
+                return None
+            premises = _D > 0, make(weak, _C, 0), make(weak, _H, 0), make(firm, _D * _G - _C * _H, 0)
+            law = identity(implies(conjunction(*premises), make(op, _G, 0)))
+            return follows(
+                goal, at(law, g=gap, h=gap_of(formula), c=c, d=d), assume(formula), theorem, *signs
+            )
+        return None
+
+    def _bounds(self, goal: Term, scope: Scope) -> list[tuple[Term, Term, Term, Term]]:
+        """Each unknown of the goal with a hypothesis that bounds it, the plainest slopes first."""
+        found = []
+        for x in (x for x in variables_of(goal) if x in self.meanings):
+            for formula in scope.formulas if (c := _slope(goal, x)) else ():
+                if c and formula.op in ORDERS and (d := _slope(formula, x)) and (sign := scope.sign(d)):
+                    found.append((x, formula, normal(sign * c), normal(sign * d)))
+        return sorted(found, key=lambda row: (len(row[1].free) < 2, size(row[3]), -size(row[1])))
+
+
+def _slope(relation: Term, x: Term) -> Term | None:
+    """The coefficient of x in the gap, if that is linear in x."""
+    if x not in relation.free or relation.op not in (*ORDERS, "eq"):
+        return None
+    parts = coefficients(gap_of(relation), x)
+    linear = max(parts, default=0) == 1 and not any(x in part.free for part in parts.values())
+    return parts[1] if linear else None

@@ -1,0 +1,245 @@
+"""What the hypotheses say of the members, totals and extrema that a goal mentions."""
+
+from collections.abc import Iterator
+from itertools import combinations, permutations
+
+from verifier.kernel.logical.deduction import assume, instance
+from verifier.kernel.logical.extrema import completeness
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.substitution import body_at
+from verifier.kernel.terms import FALSE, RELATIONS, TRUE, Term, in_range, make
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_explicit, is_finite_total
+from verifier.tactics.relations import plain_bounds
+from verifier.tactics.sequences.arithmetic import by_arithmetic
+from verifier.tactics.sequences.indices import (
+    is_finite_extremum,
+    is_member,
+    matches,
+    members_in,
+    neighbours,
+    places,
+    unknowns_in,
+)
+from verifier.tactics.sequences.pieces import alike, in_pieces, power_steps, written_out
+from verifier.tactics.sequences.wording import Wording
+from verifier.tactics.steps import (
+    at,
+    congruent,
+    conjuncts,
+    deduced,
+    detach,
+    follows,
+    parts_of,
+    specialised,
+)
+from verifier.tactics.summation.hypergeometric import difference
+from verifier.tactics.summation.laws import PROPERTIES, inherited, sequence, telescoping, term_within
+from verifier.tactics.summation.ranges import index_for, ordered, reached, terms_of, throughout
+from verifier.tactics.symbolic.labels import text
+from verifier.tactics.symbolic.proof_state import Scope
+
+ROUNDS, MAX_UNKNOWNS = 4, 40
+_SECONDS = 1.0  # for one linear problem
+
+
+def directly(goal: Term, scope: Scope, hard: bool = True) -> Theorem | None:
+    """The goal, from the facts about what it mentions."""
+    key = ("members", goal, scope.formulas, hard)
+    if key in scope.search.failed or scope.search.budget.spent:
+        return None
+    if theorem := scope.known(goal) or Facts(goal, scope).prove(hard):
+        scope.search.proved.setdefault(goal, []).append(theorem)
+    elif not scope.search.budget.spent:
+        scope.search.failed.add(key)
+    return theorem
+
+
+class Facts:
+    def __init__(self, goal: Term, scope: Scope) -> None:
+        self.goal, self.scope = goal, scope
+        self.sure: dict[Term, Theorem] = {}
+        self.guarded: dict[Term, Theorem] = {}  # they hold if an index is in a range, or equals another
+        self.universals: list[Theorem] = []
+        self.unknowns: dict[Term, Term] = {}  # by normal form
+        self._done: set[object] = set()
+        self._meet(goal)
+        for formula in scope.bearing_on(goal):
+            self.add(assume(formula))
+        self.grow()
+
+    def add(self, theorem: Theorem | None) -> None:
+        for part in parts_of(theorem) if theorem else ():
+            formula = part.conclusion
+            if formula.op == "forall":
+                self.universals.append(part)
+            elif normal(formula) is not TRUE and normal(formula) not in self.sure:
+                self.sure[normal(formula)] = part
+                self._meet(formula)
+                for side in plain_bounds(formula):
+                    self.add(follows(side, part))
+
+    def grow(self) -> None:
+        for turn in range(ROUNDS):
+            self._open_totals()
+            mentioned = list(places(self.unknowns.values()))
+            for universal in self.universals:  # the list grows where quantifiers are nested
+                for value in matches(universal.conclusion, mentioned):
+                    if len(self.unknowns) < MAX_UNKNOWNS and self._is_new(universal.conclusion, value):
+                        self._add_instance(specialised(universal, value), widely=not turn or not value.free)
+        for first, second in combinations(filter(is_member, self.unknowns.values()), 2):
+            if first.args[0] is second.args[0] and self._is_new(first, second):
+                self.guarded |= {law.conclusion: law for law in congruent(first, second)}
+
+    def prove(self, hard: bool = True) -> Theorem | None:
+        if theorem := self._linearly(self.goal):
+            return self._told(theorem)
+        self.add_signs()
+        self._add_trends()
+        for step in power_steps([self.goal, *(fact.conclusion for fact in self.sure.values())], self.scope):
+            self.add(step)
+        if theorem := self._linearly(self.goal):
+            return self._told(theorem)
+        self._lift_guards()
+        return by_arithmetic(self.goal, self.scope, list(self.sure.values()), hard)
+
+    def _told(self, theorem: Theorem) -> Theorem:
+        """Names the facts without which a linear proof would fail."""
+        if self.scope.search.routine or len(self.scope.search.goals) > 4:
+            return theorem
+        facts = [*self.sure.values(), *self.guarded.values()]
+        for fact in [fact for fact in reversed(facts) if not is_explicit(fact.conclusion)]:
+            fewer = [other for other in facts if other is not fact]
+            if shorter := deduced(self.goal, fewer, "linear", _SECONDS):
+                theorem, facts = shorter, fewer
+        named = [text(fact.conclusion) for fact in facts if not is_explicit(fact.conclusion)]
+        return Wording.COMBINED.on(theorem, self.scope, facts=" and ".join(named)) if named[1:] else theorem
+
+    def _linearly(self, goal: Term) -> Theorem | None:
+        return deduced(goal, [*self.sure.values(), *self.guarded.values()], "linear", _SECONDS)
+
+    def _is_new(self, *key: object) -> bool:
+        new = key not in self._done
+        self._done.add(key)
+        return new
+
+    def _meet(self, formula: Term) -> None:
+        for term in unknowns_in(formula):
+            self.unknowns.setdefault(normal(term), term)
+
+    def has(self, formula: Term) -> bool:
+        return all(normal(term) in self.unknowns for term in unknowns_in(formula))
+
+    def _add_instance(self, theorem: Theorem, widely: bool) -> None:
+        """Only the first round may bring in further terms of a sequence, or a recursion would never end."""
+        formula = theorem.conclusion
+        guard, body = formula.args if formula.op == "implies" else (TRUE, formula)
+        known = {member.args[0] for member in filter(is_member, self.unknowns.values())}
+        parts = [
+            part
+            for part in conjuncts(body)
+            if widely or all(self.has(member) or member.args[0] not in known for member in members_in(part))
+        ]
+        if not parts or normal(guard) is FALSE:
+            return
+        integers = all(x.integer for x in guard.free)
+        if met := ordered(guard, self.scope) if integers else self._linearly(guard):
+            whole = theorem if guard is TRUE else detach(theorem, met)
+            for part in (part for part in parts_of(whole) if part.conclusion in parts):
+                self._add_instance(part, widely) if part.conclusion.op == "implies" else self.add(part)
+        else:
+            self.guarded[formula] = theorem
+
+    def _lift_guards(self) -> None:
+        """What a guarded fact says may hold anyway, as when the first term has a hypothesis of its own."""
+        for formula in list(self.guarded):
+            for part in conjuncts(formula.args[1]):
+                if (
+                    part.op in RELATIONS
+                    and part.op != "eq"
+                    and self.has(part)
+                    and normal(part) not in self.sure
+                ):
+                    self.add(self._linearly(part))
+
+    def _open_totals(self) -> None:
+        for term in list(self.unknowns.values()):
+            if is_finite_total(term) and self._is_new(term):
+                self.add(written_out(term, self.scope))
+            elif is_finite_extremum(term) and self._is_new(term):
+                self.add(bounds_all(term, self.scope))
+        for whole, part in permutations(filter(is_finite_total, list(self.unknowns.values())), 2):
+            if alike(whole, part) and self._is_new(whole, part):
+                self.add(in_pieces(whole, part, self.scope))
+
+    def add_signs(self) -> None:
+        """A total has the sign of its terms, and a sum of terms of one sign is beyond each of them."""
+        for total in filter(is_finite_total, list(self.unknowns.values())):
+            for kind, every in _properties(total, self.scope) if self._is_new("sign", total) else ():
+                low, high = total.args[2:]
+                values = {"u": terms_of(total), "a": low, "b": high}
+                kept = detach(at(inherited(total.op, kind), **values), every)
+                if kind == "positive" and total.op == "sum":
+                    kept = (
+                        follows(total > 0, kept, some) if (some := ordered(low <= high, self.scope)) else kept
+                    )
+                stated = every.conclusion.args[1].args[1]
+                self.add(Wording.EACH.on(kept, self.scope, property=stated))
+                for index in matches(total, places(self.unknowns.values())) if total.op == "sum" else ():
+                    inside = ordered(in_range(total, index), self.scope)
+                    if inside and self.has(body_at(total, index)):
+                        self.add(detach(at(term_within(kind), **values, m=index), every, inside))
+
+    def _add_trends(self) -> None:
+        """A sequence that moves one way from each index to the next does so between any two."""
+        recursive = {x for fact in self.universals for x in recursions(fact.conclusion)}
+        members = [t for t in self.unknowns.values() if is_member(t) and t.args[0] in recursive]
+        for first, last in permutations(members, 2):
+            x, low, high = first.args[0], first.args[1], last.args[1]
+            if x is last.args[0] and difference(high, low) is None and ordered(low <= high, self.scope):
+                self.add(next(filter(None, (_trend(x, s, low, high, self.scope) for s in (1, -1))), None))
+
+
+def recursions(universal: Term) -> dict[Term, list[Term]]:
+    return neighbours(universal.args[1], universal.args[0]) if universal.op == "forall" else {}
+
+
+def bounds_all(extremum: Term, scope: Scope) -> Theorem | None:
+    if (attained := reached(extremum, scope)) is None:
+        return None
+    meaning = completeness(extremum)
+    least = instance(meaning.conclusion.args[1].args[1], extremum)
+    return follows(least.conclusion.args[1].args[1], least, meaning, attained)
+
+
+def _trend(x: Term, sign: int, low: Term, high: Term, scope: Scope) -> Theorem | None:
+    k, last = index_for(low, high, *scope.formulas), normal(high - 1)
+    step = make("le" if sign > 0 else "ge", x(k), x(k + 1))
+    steps = [f for f in scope.formulas if is_explicit(f) or f.op == "forall"]
+    every = throughout(step, k, low, last, scope.only(steps), _if_plain)
+    if every is None or (forwards := ordered(last >= low - 1, scope)) is None:
+        return None
+    rule = at(telescoping(0, "le"), G=sequence(k, sign * x(k)), a=low, b=last)
+    theorem = follows(make(step.op, x(low), x(high)), rule, every, forwards)
+    return Wording.NEIGHBOURS.on(theorem, scope, step=step, k=k, low=low, high=last)
+
+
+def _if_plain(goal: Term, scope: Scope) -> Theorem | None:
+    """For a guess, from a scope that is too small to lead back to the question."""
+    routine, scope.search.routine = scope.search.routine, True
+    try:
+        return directly(goal, scope, hard=False)
+    finally:
+        scope.search.routine = routine
+
+
+def _properties(total: Term, scope: Scope) -> Iterator[tuple[str, Theorem]]:
+    """What all the terms of a total are seen to be, and why."""
+    useful = (f for f in scope.formulas if f.op == "forall" or len(unknowns_in(f)) <= 1)
+    scope = scope.only(f for f in useful if normal(total) not in map(normal, unknowns_in(f)))
+    k = index_for(total, *scope.formulas)
+    for group in PROPERTIES[total.op]:
+        for kind, holds in group.items():
+            if every := throughout(holds(body_at(total, k)), k, *total.args[2:], scope, _if_plain):
+                yield kind, every
+                break

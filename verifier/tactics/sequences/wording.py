@@ -1,0 +1,25 @@
+"""How the steps about sequences read in a proof."""
+
+from enum import StrEnum
+
+from verifier.kernel.terms import Term
+from verifier.kernel.theorem import Theorem
+from verifier.tactics.symbolic.labels import labelled, text
+from verifier.tactics.symbolic.proof_state import Scope
+
+
+class Wording(StrEnum):
+    COMBINED = "Combine {facts}"
+    REDUCED = "Use {facts}, which leaves {rest}"
+    EACH = "Each term has {property}"
+    NEIGHBOURS = "Chain {step} for {k} from {low} to {high}"
+    SUMMED = "Sum {step} over {k} from {low} to {high}"
+    LINEAR = "Sums are linear"
+    UPWARDS = "By induction on {j} from {start} up to {end}, with the invariant {invariant}"
+    DOWNWARDS = "By induction on {j} from {start} down to {end}, with the invariant {invariant}"
+
+    def on(self, theorem: Theorem, scope: Scope, **blanks: Term | str) -> Theorem:
+        if scope.search.routine:
+            return theorem
+        filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
+        return labelled(theorem, self.format(**filled))
