@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from verifier.cli.arq_certify import Certifier
 from verifier.cli.arq_options import (
     PAPER_LAW,
     Channel,
@@ -29,13 +31,14 @@ from verifier.cli.options import Jobs, Json, Seed, emit, emit_json
 from verifier.errors import InputError, VerifierError
 from verifier.limits.settings import Settings
 from verifier.limits.workers import Pool, post
+from verifier.report import folder
 from verifier.report.text import printable, tell
 
 if TYPE_CHECKING:
     from verifier.arq.optimize import Optimum, Problem
 
 FORMAT = 1
-_MOST_SNRS = 1000
+_MOST_SNRS, _GAP_NOT_REACHED = 1000, 3
 _NOT_PROVED = "not proved: this is the best that a numerical search found"
 
 Answer = dict[str, Any]
@@ -63,6 +66,13 @@ def optimize_design(
     variable_length: Annotated[bool, typer.Option("--variable-length", help="Free INR's lengths.")] = False,
     p_ack: PAck = None,
     p_nack: PNack = None,
+    certify: Annotated[bool, typer.Option("--certify", help="Prove that no design is much better.")] = False,
+    gap: Annotated[
+        float | None, typer.Option(metavar="SHARE", help="How much better, with --certify: 0.001 by default.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the proofs of --certify here.")
+    ] = None,
     seed: Seed = 0,
     jobs: Jobs = None,
     timeout: Annotated[
@@ -81,21 +91,41 @@ def optimize_design(
     first = Problem(*chosen, snrs[0], uniform=uniform, variable_length=variable_length, **numbers)
     problems = [replace(first, snr_db=snr) for snr in snrs]
     model = model_of(protocol, channel, fading, retransmissions, pb, p_ack, p_nack)
+    if not certify and (gap is not None or out is not None):
+        raise InputError("--gap and --out go with --certify")
+    if certify and target_outage is not None:
+        raise InputError("--certify needs --snr-db: the least budget for a target outage is not certified")
+    exact = {"rate": rate, "p_ack": p_ack or pb, "p_nack": p_nack or pb}
+    certifier = Certifier(first, exact, gap, settings) if certify else None
 
     def solved(problem: Problem) -> Answer:
         if target_outage is not None:
             from verifier.arq.optimize.least_power import least_budget
 
             problem = least_budget(problem, number("target_outage", target_outage), seed)
-        return told(optimize(problem, seed, meanwhile=lambda found: post(told(found))))
+        answer = told(optimize(problem, seed, meanwhile=lambda found: post(told(found))))
+        return certifier.certified(answer) if certifier else answer
 
     def told(found: Optimum) -> Answer:
         return {"snr_db": found.problem.snr_db, **found.to_json(), "model": model, "optimality": _NOT_PROVED}
 
-    if snr_db is None or (".." not in snr_db and len(snrs) == 1):
-        show(limited(lambda: solved(first), timeout), as_json)
-    else:
-        _each(solved, problems, settings, as_json)
+    done: dict[int, Answer] = {}
+    with folder.locked(out):
+        try:
+            if snr_db is None or (".." not in snr_db and len(snrs) == 1):
+                done[0] = limited(lambda: solved(first), timeout)
+                show(_shown(done[0]), as_json)
+            else:
+                _each(solved, problems, settings, as_json, done)
+        finally:  # what is proved is kept, whatever stops the run
+            if certifier and out is not None:
+                certifier.save([done[index] for index in sorted(done)], out)
+    if certifier and not all(answer.get("certified") for answer in done.values()):
+        raise typer.Exit(_GAP_NOT_REACHED)
+
+
+def _shown(answer: Answer) -> Answer:
+    return {name: value for name, value in answer.items() if name != "proofs"}
 
 
 def _objective(objective: str | None, snr_db: str | None, target_outage: str | None) -> str:
@@ -128,12 +158,15 @@ def _snrs(text: str) -> list[float]:
 
 
 def _each(
-    solved: Callable[[Problem], Answer], problems: Sequence[Problem], settings: Settings, as_json: bool
+    solved: Callable[[Problem], Answer],
+    problems: Sequence[Problem],
+    settings: Settings,
+    as_json: bool,
+    done: dict[int, Answer],
 ) -> None:
-    """Prints the answers that there are, even if one fails or the run is interrupted."""
+    """Prints the answers that there are, even if one fails or the run is interrupted. `done` gets them."""
     from verifier.report.terminal import progress
 
-    done: dict[int, Answer] = {}
     failures = []
     try:
         pool = Pool(lambda index: solved(problems[index]), settings.workers, settings.timeout)
@@ -148,7 +181,7 @@ def _each(
         tell(f"Stopped after {len(done)} of {len(problems)} SNRs.")
         raise
     finally:
-        answers = [done[index] for index in sorted(done)]
+        answers = [_shown(done[index]) for index in sorted(done)]
         if answers and as_json:
             unfinished = {"unfinished": True} if len(done) < len(problems) else {}
             emit_json({"format": FORMAT, "results": answers, **unfinished})
@@ -167,6 +200,10 @@ def _table(answers: Sequence[Answer]) -> str:
     rows = [names, *([cell(answer[name]) for name in names] for answer in answers)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    lines += ["", f"model: {in_words(first['model'])}", f"optimality: {first['optimality']}"]
+    lines += ["", f"model: {in_words(first['model'])}"]
+    if all(answer["optimality"] == _NOT_PROVED for answer in answers):
+        lines.append(f"optimality: {_NOT_PROVED}")
+    else:
+        lines += [f"optimality at {answer['snr_db']:g} dB: {answer['optimality']}" for answer in answers]
     lines += [f"note at {answer['snr_db']:g} dB: {note}" for answer in answers for note in answer["notes"]]
     return "\n".join(lines)

@@ -76,6 +76,8 @@ def show(fields: Mapping[str, Any], as_json: bool) -> None:
             lines += [f"note: {note}" for note in value]
         elif name == "confirmed":
             lines.append(f"{name:<26}{'at high precision, within the budget' if value else 'no'}")
+        elif name == "certified":
+            lines.append(f"{name:<26}{'yes' if value else 'no'}")
         elif name == "model":
             lines.append(f"{name:<26}{in_words(value)}")
         elif name != "format":

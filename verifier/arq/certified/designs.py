@@ -12,7 +12,7 @@ from verifier.limits.budget import Budget
 from verifier.tactics.closed import prove_closed
 
 _SPARE_DB = 2e-8  # of the budget, left unspent so that rounding cannot overdraw it
-_DESIGN_DIGITS, VALUE_DIGITS = 11, 8
+_DESIGN_DIGITS, _VALUE_DIGITS = 11, 8
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def attained(setting: Setting, budget: Budget) -> Attained | None:
     rate = num(rounded(best.rate, _DESIGN_DIGITS)) if setting.rate is None else setting.rate
     powers = tuple(num(rounded(power, _DESIGN_DIGITS)) for power in best.powers)
     margin, rounding = (1 + 1e-8, ROUND_CEILING) if setting.minimises else (1 - 1e-8, ROUND_FLOOR)
-    value = rounded(best.value * margin, VALUE_DIGITS, rounding)
+    value = rounded(best.value * margin, _VALUE_DIGITS, rounding)
     statement = setting.reached(rate, powers, value)
     theorem = prove_closed(statement.obligation("proved"), (), budget)
     return theorem and Attained(rate, powers, value, Certificate(statement, "proved", theorem, NO_POINT))

@@ -114,8 +114,8 @@ class Setting:
         return Statement((), And(link.average_power <= self.budget, good))
 
 
-def rounded(value: float, digits: int, rounding: str = ROUND_HALF_EVEN) -> Fraction:
-    return Fraction(Context(digits, rounding).create_decimal_from_float(value))
+def rounded(value: float | Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Fraction:
+    return Fraction(Context(digits, rounding).divide(*value.as_integer_ratio()))
 
 
 def approximately(constant: Term) -> float:
