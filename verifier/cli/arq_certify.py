@@ -34,7 +34,7 @@ class Certifier:
     def __init__(
         self, problem: Problem, typed: Mapping[str, str | None], gap: float | None, settings: Settings
     ) -> None:
-        """`typed` has the rate and the feedback errors, which the theorems take exactly as they were given."""
+        """`typed` has the rate and the feedback errors, which the theorems take exactly as given."""
         from verifier.arq.certified.optima import check_gap
         from verifier.arq.evaluate import number
         from verifier.kernel.logical.normal import normal

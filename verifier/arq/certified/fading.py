@@ -14,10 +14,10 @@ from verifier.kernel.logical.deduction import assume, discharge, generalise
 from verifier.kernel.logical.probability import compare_events, distribution
 from verifier.kernel.terms import ONE, ZERO, Term, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.language import Eq, Iff, Implies, Pr, exp
+from verifier.language import Eq, Iff, Implies, Pr, exp, log
 from verifier.limits.budget import Budget
 from verifier.tactics.prover import prove
-from verifier.tactics.steps import at, detach, fact, follows, identity, open_subterms
+from verifier.tactics.steps import at, detach, fact, follows, identity, open_subterms, replace
 
 x, t = var("x"), var("t")
 
@@ -95,8 +95,16 @@ def thin_tail(law: Term, strength: Fraction, slope: Fraction, budget: Budget) ->
     """Up to this strength x, the gain suffices with a chance of at most slope * x."""
     form = by_series(law) if by_series(law).conclusion.args[0] is (x > 0) else by_cdf(law)
     end, rest = num(strength), 1 - form.conclusion.args[1].args[1]
-    inside = (x > 0) & (x <= end)
-    if (thin := prove(rest <= num(slope) * x, [assume(part) for part in inside.args], budget)) is None:
+    if law.data == "lognormal":  # its tail is the normal one in t = log(1/x), where the prover knows it
+        start, level = log(1 / end), log(1 / x)
+        thin = prove(replace(rest, {level: t}) <= num(slope) / exp(t), [assume(t >= start)], budget)
+        facts = [assume(x > 0), assume(x <= end), quotient(1, x), times(1 / x, end - x)]
+        far = follows(level >= start, fact("log-increasing", x=1 / x, y=1 / end), *facts)
+        undone = follows(Eq(exp(level), 1 / x), fact("exp-log", x=1 / x), *facts)
+        thin = thin and rewrite(detach(at(discharge(t >= start, thin), t=level), far), [undone])
+    else:
+        thin = prove(rest <= num(slope) * x, [assume(x > 0), assume(x <= end)], budget)
+    if thin is None:
         return None
     silent = no_likelier(ONE, weak(law, x), assume(x <= 0), times(abs(g), -x))
     cases = discharge(x > 0, discharge(x <= end, thin)), discharge(x <= 0, silent)
