@@ -8,8 +8,9 @@ from verifier.arq import fast
 from verifier.arq.evaluate import metrics
 from verifier.arq.explore import Conjecture, explore
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.design_space import Space, metrics_at
+from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.expanding import claim_of
+from verifier.arq.explore.in_floats import metrics_at
 from verifier.arq.model import METRICS
 from verifier.errors import InputError
 from verifier.limits.budget import Budget
@@ -150,9 +151,6 @@ def test_the_names_in_use_choose_the_options_left_out():
         ("rtd.outage >= 0", {"correlation": "rho", "channel": "long"}, "needs the short channel"),
         ("rtd.outage >= 0", {"correlation": "any", "fading": "rayleigh"}, "the fading must be `any`"),
         ("rtd.outage >= 0", {"rules": {"rtd": print}}, "not yet in use"),
-        ("Derivative(rtd.outage, pb) == 0", {}, "cannot vary inside it"),
-        ("Decreasing(1 - inr.outage, (P1, 0, 2))", {}, "cannot vary inside it"),
-        ("Integral(rtd.outage, (R, 0, 1)) == rtd.outage", {}, "cannot vary inside it"),
     ],
 )
 def test_bad_input_is_told_the_right_name(show, options, message):

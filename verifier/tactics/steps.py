@@ -192,13 +192,17 @@ def transitive(first: Theorem, second: Theorem) -> Theorem:
     return modus_ponens(modus_ponens(at(law, a=a, b=b, c=c), first), second)
 
 
-def replace(term: Term, images: Mapping[Term, Term]) -> Term:
-    """`term` with whole subterms replaced, outermost first. Binders are left closed."""
+def replace(term: Term, images: Mapping[Term, Term], within: bool = False) -> Term:
+    """`term` with whole subterms replaced, outermost first. Binders are left closed, unless `within`."""
     done = dict(images)
 
     def visit(part: Term) -> Term:
+        if part not in done and within and part.op in BINDERS:
+            x, body, *rest = part.args
+            clear = {old: new for old, new in images.items() if x not in old.free | new.free}
+            done[part] = make(part.op, x, replace(body, clear, True), *map(visit, rest), data=part.data)
         if part not in done:
-            closed = not part.args or part.op in BINDERS or part.op == "wellposed"
+            closed = not part.args or part.op in BINDERS or (part.op == "wellposed" and not within)
             done[part] = part if closed else make(part.op, *map(visit, part.args), data=part.data)
         return done[part]
 

@@ -11,25 +11,35 @@ from functools import cache, lru_cache
 from typing import NamedTuple, Protocol
 
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
-from verifier.kernel.definedness import defined, domain
+from verifier.kernel.definedness import defined, domain, holds
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.deduction import assume, conjoin, instantiate, label
 from verifier.kernel.logical.definitions import unroll, unrolled
-from verifier.kernel.terms import FALSE, REAL, TRUE, Term, conjunction
+from verifier.kernel.terms import BINDERS, FALSE, REAL, TRUE, ZERO, Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.bernstein import by_bernstein
 from verifier.tactics.closed import prove_closed
+from verifier.tactics.methods import in_order
 from verifier.tactics.passes import QUICK, UTMOST, Prover
 from verifier.tactics.prover import prove
 from verifier.tactics.relations import ORDERS, negated
-from verifier.tactics.steps import conjuncts, eq, follows, open_subterms, rewritten, supposing
+from verifier.tactics.steps import (
+    conjuncts,
+    eq,
+    follows,
+    formulas_in,
+    open_subterms,
+    replace,
+    rewritten,
+    supposing,
+)
 from verifier.tactics.symbolic.connectives import by_introduction, by_logic
 from verifier.tactics.symbolic.generalisation import generalising
 from verifier.tactics.symbolic.proof_state import Scope
 
 SECONDS_FOR_A_GUESS = 4.0
-_assumed = lru_cache(maxsize=1 << 12)(assume)  # tactics remember their work by the identity of its facts
+assumed = lru_cache(maxsize=1 << 12)(assume)  # tactics remember their work by the identity of its facts
 
 
 class Lemmas(NamedTuple):
@@ -60,6 +70,22 @@ def probabilities(*terms: Term) -> list[Term]:
     return [term for term in open_subterms(*terms) if term.op == "pr"]
 
 
+def routinely(goal: Term, given: Sequence[Theorem]) -> Theorem | None:
+    """A side condition, if it is true and plain."""
+    with suppress(RuleError):
+        return follows(goal, *given)
+    prover = Prover(formulas_in(given), 0, Budget.of(SECONDS_FOR_A_GUESS), None)
+    return prover.attempt(goal, QUICK, prover.search.budget)
+
+
+def _is_bound(goal: Term) -> bool:
+    """Whether some probability stands under a binder."""
+    inside = (
+        part.args for part in open_subterms(goal) if part.op in BINDERS - {"pr"} or part.op == "wellposed"
+    )
+    return any(part.op == "pr" for args in inside for part in subterms(*args))
+
+
 class SuppliedProver:
     """`thorough` adds the lemmas that need the general prover, which may use all the time that it has."""
 
@@ -70,6 +96,9 @@ class SuppliedProver:
 
     def proved(self, budget: Budget, thorough: bool) -> Certificate | None:
         show = unrolled(self.statement.show)
+        if _is_bound(show):  # that it has a value is then no list of conditions
+            theorem = self._prove(unrolled(holds(self.statement.show)), self._scope, budget, thorough)
+            return theorem and self._certificate("proved", [theorem])
         if (theorem := self._prove(show, self._scope, budget, thorough)) is None:
             return None
         needed = unrolled(defined(self.statement.show))
@@ -124,14 +153,20 @@ class SuppliedProver:
     def _strategy(self, goal: Term, scope: Scope) -> Theorem | None:
         with suppress(RuleError):
             return follows(goal, *map(assume, scope.formulas))
-        if goal.op == "and":
+        if goal.op == "and" or (goal.op == "forall" and _is_bound(goal)):
             return by_introduction(goal, scope)
         by_connective = {"implies": by_introduction, "iff": by_logic, "or": by_logic, "not": by_logic}
         if goal.op in by_connective and (theorem := by_connective[goal.op](goal, scope)):
             return theorem
         alternative = any(outer.op == "or" for outer in scope.search.goals[:-1])
         budget = scope.search.budget.share(1 / 2 if alternative else 1)
-        return self._by_sources(goal, scope, budget, scope.search.effort is UTMOST)
+        thorough = scope.search.effort is UTMOST
+        if not any(part.op == "pr" for part in subterms(goal)) and (goal.op in BINDERS):
+            return routinely(goal, [*map(assumed, scope.formulas)])
+        theorem = self._by_sources(goal, scope, budget, thorough)
+        return theorem or (
+            prove(goal, [*map(assumed, scope.formulas)], budget) if thorough and _is_bound(goal) else None
+        )
 
     def _by_sources(self, goal: Term, scope: Scope, budget: Budget, thorough: bool) -> Theorem | None:
         supply, hopeless = self._supply(scope.formulas), scope.search.hopeless
@@ -183,13 +218,30 @@ def _by_lemmas(goal: Term, scope: Scope, lemmas: Lemmas, budget: Budget) -> Theo
         formula, by = _rewritten(fact.conclusion, lemmas.equations)
         known += [follows(formula, fact, *by)] if by else []
     hidden = probabilities(target, *(f.conclusion for f in known)) if lemmas.hidden is None else lemmas.hidden
-    tactic, budget = (prove, budget.share(lemmas.share)) if lemmas.share else (by_bernstein, budget)
+    if _is_bound(replace(target, dict.fromkeys(hidden, ZERO), within=True)):
+        return None
+    plain = _by_analysis if _is_bound(target) else by_bernstein
+    tactic, budget = (prove, budget.share(lemmas.share)) if lemmas.share else (plain, budget)
 
     def method(inner: Scope, general: Term) -> Theorem | None:
-        return tactic(general, [*map(_assumed, inner.formulas)], budget)
+        return tactic(general, [*map(assumed, inner.formulas)], budget)
 
-    theorem = generalising(target, scope, known, [[term] for term in dict.fromkeys(hidden)], REAL, method)
+    groups = [[term] for term in dict.fromkeys(hidden)]
+    theorem = generalising(target, scope, known, groups, REAL, method, within=True)
     return follows(goal, theorem, *steps) if theorem and steps else theorem
+
+
+def _by_analysis(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
+    """The engine works out derivatives, limits and extrema, and Bernstein coefficients decide the rest."""
+
+    def strategy(inner: Term, scope: Scope) -> Theorem | None:
+        rational = inner.op in ORDERS or inner.op in ("eq", "ne")
+        found = by_bernstein(inner, [*map(assumed, scope.formulas)], budget) if rational else None
+        return found or in_order(inner, scope)
+
+    prover = Prover(formulas_in(facts), 0, budget, None)
+    prover.search.strategy = strategy
+    return prover.attempt(goal, QUICK, budget.share(1 / 2))
 
 
 def _rewritten(formula: Term, equations: Sequence[Theorem]) -> tuple[Term, list[Theorem]]:

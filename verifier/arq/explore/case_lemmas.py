@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import cache, partial
 from itertools import permutations
 
 from verifier.arq.explore import events
+from verifier.arq.explore.combining import averaged
 from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.designs import MIXED
 from verifier.arq.explore.failure_facts import Facts
 from verifier.arq.explore.likely_bounds import likely_bounds, likely_ends, outside_terms
+from verifier.arq.explore.several_designs import designs_in, inclusions
 from verifier.arq.model import R
 from verifier.kernel.definedness import defined
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
@@ -20,7 +22,7 @@ from verifier.limits.budget import Budget
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.prover import prove
 from verifier.tactics.steps import follows, open_subterms
-from verifier.tactics.supplied import SECONDS_FOR_A_GUESS, Lemmas, Source, probabilities
+from verifier.tactics.supplied import SECONDS_FOR_A_GUESS, Lemmas, Source, assumed, probabilities
 
 
 class CaseLemmas:
@@ -29,62 +31,101 @@ class CaseLemmas:
 
     def __init__(self, space: Space, given: tuple[Term, ...]) -> None:
         case = space.case
-        self.case, self.space, self.given = case, space, [assume(formula) for formula in given]
-        self.links = [(m.protocol, case.channel(m.channel)) for m in case.taken.values()]
-        self.facts = Facts(case, self.given, self.links)
+        self.case, self.space, self.given = case, space, [assumed(formula) for formula in given]
+        self.links = tuple((m.protocol, case.channel(m.channel)) for m in case.taken.values())
         # Where an a(m) has no closed form, a worse protocol's has one, and bounds it.
-        worse = [
+        self.worse = tuple(
             ("rtd", "long") if link == ("inr", "long") else ("basic", "short") if link[1] == "short" else link
             for link in self.links
-        ]
-        self.wider = Facts(case, self.given, self.links + worse)
+        )
+        self._designs = cache(partial(designs_in, case, self.given))
+        self._facts_of = cache(partial(Facts, case, self.given))
         self.quick = (self._order, self._ties, self._products, self._parts_of_the_mixture)
-        self.thorough = (self._bounds, self._thresholds, self._metrics, self._cdf, self._all)
+        self.thorough = (
+            self._related,
+            self._bounds,
+            self._thresholds,
+            self._averaged,
+            self._metrics,
+            self._cdf,
+            self._all,
+        )
+
+    def _facts(self, goal: Term, wider: bool = False) -> Facts:
+        return self._facts_of(self.links + self.worse * wider, self._designs(goal))
 
     def definedness(self, needed: Term, budget: Budget) -> Iterator[Theorem]:
         """Every event has a truth value, and the law is a law."""
         for part in open_subterms(needed):
             if part.op == "forall" and part.free:
                 with suppress(RuleError):
-                    yield events.has_a_truth_value(part, self.case.powers)
+                    yield events.has_a_truth_value(part, *self._designs(unrolled(self.case.statement.show)))
         if self.case.law.op == "density" and (lawful := prove_closed(defined(self.case.law), (), budget)):
             yield from (lawful, unroll(lawful.conclusion))
 
-    def _known(self, *more: Theorem) -> list[Theorem]:
-        return [*self.wider.order, *self.facts.ties, *more]
+    def _known(self, goal: Term, *more: Theorem) -> list[Theorem]:
+        return [*self._facts(goal, True).order, *self._facts(goal).ties, *more]
 
-    def _opening(self, equations: Sequence[Theorem], *more: Theorem, share: float = 0) -> Lemmas:
-        return Lemmas(self._known(*more), equations=[*equations, *self.wider.starts], share=share)
+    def _opening(self, goal: Term, equations: Sequence[Theorem], *more: Theorem, share: float = 0) -> Lemmas:
+        starts = self._facts(goal, True).starts
+        return Lemmas(self._known(goal, *more), equations=[*equations, *starts], share=share)
 
     def _order(self, goal: Term, budget: Budget) -> Lemmas:
-        return Lemmas(self.facts.order, self.facts.terms)
+        facts = self._facts(goal)
+        return Lemmas(facts.order, facts.terms)
 
     def _ties(self, goal: Term, budget: Budget) -> Lemmas | None:
-        return Lemmas(self.facts.order + self.facts.ties, self.facts.terms) if self.facts.ties else None
+        facts = self._facts(goal)
+        return Lemmas(facts.order + facts.ties, facts.terms) if facts.ties else None
 
     def _products(self, goal: Term, budget: Budget) -> Lemmas | None:
-        equations, facts = self.wider.products
-        return self._opening(equations, *facts) if equations else None
+        equations, facts = self._facts(goal, True).products
+        return self._opening(goal, equations, *facts) if equations else None
 
     def _parts_of_the_mixture(self, goal: Term, budget: Budget) -> Lemmas | None:
-        links = [(p, part) for p, c in self.links for part in (("long", "short") if c == MIXED else (c,))]
-        parts = Facts(self.case, self.given, links)
+        links = tuple(
+            (p, part) for p, c in self.links for part in (("long", "short") if c == MIXED else (c,))
+        )
+        parts = self._facts_of(links, self._designs(goal))
         return None if links == self.links else Lemmas(parts.order + parts.ties, parts.terms)
+
+    def _related(self, goal: Term, budget: Budget) -> Lemmas | None:
+        """Events of two designs that the general prover finds to lie one within the other."""
+        facts = self._facts(goal)
+        found = inclusions(facts, goal, budget.share(1 / 2))
+        return Lemmas(facts.order + facts.ties + found, facts.terms) if found else None
+
+    def _averaged(self, goal: Term, budget: Budget) -> Lemmas | None:
+        """What the engine's methods for means make of the a(m) that the cdf does not give."""
+        forms = self._facts(goal).closed_forms
+        solved = {form.conclusion.args[0] for form in forms}
+        rest = [
+            a
+            for a in probabilities(goal)
+            if a not in solved and a.args[2].op == "iid" and self.case.law.op == "law"
+        ]
+        found = averaged(rest, self.given, budget.share(1 / 2))
+        return (
+            self._opening(goal, [*forms, *found.equations], *found.facts, share=0.6)
+            if found.equations
+            else None
+        )
 
     def _bounds(self, goal: Term, budget: Budget) -> Lemmas | None:
         """Bounds on the a(m) that samples suggest, each to be proved from the cdf."""
-        forms = {form.conclusion.args[0]: form for form in self.wider.closed_forms}
+        wider = self._facts(goal, True)
+        forms = {form.conclusion.args[0]: form for form in wider.closed_forms}
         outside = outside_terms(goal)
         likely = {
-            bound: self._opening([forms[chance] for chance in probabilities(bound)], share=1)
+            bound: self._opening(goal, [forms[chance] for chance in probabilities(bound)], share=1)
             for bound in likely_bounds(self.space, [form.conclusion for form in forms.values()], outside)
         }
-        return Lemmas(self._known(), self.wider.terms + outside, likely=likely) if likely else None
+        return Lemmas(self._known(goal), wider.terms + outside, likely=likely) if likely else None
 
     def _thresholds(self, goal: Term, budget: Budget) -> Lemmas | None:
         """Where the hypotheses confine a threshold, the law's cdf at the ends bounds a(m)."""
-        bounds = []
-        for equation in () if self.case.law.op == "var" else self.wider.thresholds:
+        bounds, wider = [], self._facts(goal, True)
+        for equation in () if self.case.law.op == "var" else wider.thresholds:
             chance, below = equation.conclusion.args
             drawn, event, law = below.args
             for relation, end, limit in likely_ends(self.space, below):
@@ -94,13 +135,14 @@ class CaseLemmas:
                     pair = (below, at_end) if relation == "le" else (at_end, below)
                     order = events.by_outcomes(*pair, confined)
                     bounds.append(follows(make(relation, chance, limit), equation, order, value))
-        return Lemmas(self._known(*bounds), self.wider.terms) if bounds else None
+        return Lemmas(self._known(goal, *bounds), wider.terms) if bounds else None
 
     def _metrics(self, goal: Term, budget: Budget) -> Lemmas:
         """Plain facts on whole metrics. That serves where they stand in a min, a log or a product."""
         case = self.case
         metrics = {unrolled(case.metrics[v]): metric.name for v, metric in case.taken.items()}
-        limits = {"outage": 1, "feedback_load": case.count, "expected_rounds": case.count + 1}
+        rounds = len(case.powers)
+        limits = {"outage": 1, "feedback_load": rounds - 1, "expected_rounds": rounds}
         guesses = [a <= b for a, b in permutations(metrics, 2) if metrics[a] == metrics[b]]
         for metric, name in metrics.items():
             guesses += [metric >= int(name == "expected_rounds"), metric > 0]
@@ -108,7 +150,9 @@ class CaseLemmas:
         return Lemmas(hidden=list(metrics), plain=guesses, share=1 / 8)
 
     def _cdf(self, goal: Term, budget: Budget) -> Lemmas | None:
-        return self._opening(forms, share=0.6) if (forms := self.wider.closed_forms) else None
+        forms = self._facts(goal, True).closed_forms
+        return self._opening(goal, forms, share=0.6) if forms else None
 
     def _all(self, goal: Term, budget: Budget) -> Lemmas:
-        return Lemmas(self.facts.order + self.facts.ties, self.facts.terms, share=1)
+        facts = self._facts(goal)
+        return Lemmas(facts.order + facts.ties, facts.terms, share=1)

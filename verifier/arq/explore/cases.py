@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from verifier.arq import model
-from verifier.arq.explore.changes import count_at, listed, metrics_in, with_metrics
-from verifier.arq.explore.designs import channel_of, failure, law_of, term_of
+from verifier.arq.explore.changes import count_at, listed, metrics_in, varies, with_metrics
+from verifier.arq.explore.designs import channel_of, law_of, term_of
 from verifier.arq.explore.names import Metric, errors_of, is_new, metric_of, parameter, power, range_of
 from verifier.arq.explore.question import Question
 from verifier.arq.model import M, R
@@ -51,6 +51,11 @@ class Case:
         own = (x for x in self.conjecture.typed.variables if "." not in x.name and is_new(x.name, True))
         return (*self.parameters, *own)
 
+    def role_of(self, variable: Term) -> Term:
+        """The parameter for which a variable of the user's stands in, or else the variable."""
+        roles = {value: x for metric in self.taken.values() for x, value in metric.changes}
+        return variable if variable in self.parameters else roles.get(variable, variable)
+
     @cached_property
     def standing(self) -> tuple[Term, ...]:
         """The hypotheses that the model supplies."""
@@ -76,6 +81,11 @@ class Case:
         return {term: metric_of(term, options, rules) for term in metrics_in(*self._formulas)}
 
     @cached_property
+    def varied(self) -> bool:
+        """Whether a derivative, a limit or the like varies the design of a metric."""
+        return varies(*self._formulas)
+
+    @cached_property
     def plain(self) -> Statement:
         """The conjecture at this M, with each metric still a name."""
         return Statement((*self.standing, *self._formulas[:-1]), self._formulas[-1])
@@ -98,10 +108,6 @@ class Case:
 
     def channel(self, written: str) -> str:
         return channel_of(written, self.conjecture.options)
-
-    def failure(self, protocol: str, channel: str) -> Term:
-        """The sequence a(m)."""
-        return failure(protocol, channel, self.conjecture.options, Table(self.powers))
 
     def point(self, law: Term, design: Point) -> Point:
         """A counterexample in full: it lists M, the law and every power, even where the case fixes them."""

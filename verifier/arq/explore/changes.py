@@ -57,6 +57,11 @@ def metrics_in(*formulas: Term) -> dict[Term, Changed]:
     return {term: changed for term in subterms(*formulas) if (changed := changed_of(term))}
 
 
+def varies(*formulas: Term) -> bool:
+    binders = (term for term in subterms(*formulas) if term.op in BINDERS)
+    return any(binder.args[0] in metric.free for binder in binders for metric in metrics_in(binder.args[1]))
+
+
 def with_metrics(formula: Term, image: Callable[[Term], Term]) -> Term:
     """The formula with each metric replaced. Its binders capture the variables of the images."""
     if not has_metric(formula) or changed_of(formula):

@@ -1,20 +1,18 @@
-"""Batches of designs for one case, and the conjecture's truth on them in floats. Floats only nominate."""
+"""Batches of designs for one case."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from verifier.arq import fast
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.designs import MIXED
+from verifier.arq.explore.changes import has_metric
 from verifier.arq.fast import Floats
-from verifier.arq.fast.laws import Discrete
 from verifier.arq.model import R
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import Term, conjunction, num, subterms
@@ -28,8 +26,7 @@ Columns = dict[Term, Floats]
 _RATES = (1, 2, 0.5, 3, 1, 2, 0.1, 0.2, 1.5, 4, 5, 8, 0.01)
 _POWERS = (1, 2, 3, 5, 10, 20, 0.5, 0.1, 0, 1, 2, 4, 10, 50, 100, 1000, 0.01, 0.2)
 _CHANCES = (0, 0, 0.1, 0.5, 1, 0.25, 0.75, 0.9, 0.01, 0.2, 0.3, 0.4, 0.6, 0.99)
-_TOLERANCE, _INTEGRATION_TOLERANCE = 1e-12, 1e-8
-_HIGHEST_RATE, _WIDEST = 100, 1e30  # beyond these, doubles overflow
+HIGHEST_RATE, WIDEST = 100, 1e30  # beyond these, doubles overflow
 
 
 @dataclass(frozen=True)
@@ -65,9 +62,9 @@ class Space:
     def __init__(self, case: Case, seed: int) -> None:
         self.case, self.random = case, np.random.default_rng([seed, case.count])
         hypotheses = conjuncts(conjunction(*case.plain.given))
-        self.limits = conjunction(*(h for h in hypotheses if h.free.isdisjoint(case.conjecture.metrics)))
-        self._sample = Sampler(Statement(conjuncts(self.limits), R > 0), seed).draw(600)
-        self._first = {x: floats.evaluate(x, self._sample.columns).value for x in case.parameters}
+        self.limits = conjunction(*(h for h in hypotheses if not has_metric(h)))
+        self._sample = Sampler(Statement(conjuncts(self.limits), sum(case.variables, R) > 0), seed).draw(600)
+        self._first = {x: floats.evaluate(x, self._sample.columns).value for x in case.variables}
         self._inside = np.flatnonzero(floats.judge(self.limits, self._sample.columns).holds)
 
     @cached_property
@@ -75,7 +72,7 @@ class Space:
         """The numbers that the conjecture mentions: it is most likely to break at them."""
         typed = self.case.conjecture.typed
         numbers = [t.data for t in subterms(*typed.given, typed.show) if t.op == "num"]
-        return [float(x) for x in numbers if 0 <= x < _WIDEST and Fraction(f"{float(x):.12g}") == x]
+        return [float(x) for x in numbers if 0 <= x < WIDEST and Fraction(f"{float(x):.12g}") == x]
 
     def draw(self, count: int) -> Designs:
         """Designs of round numbers, as far as the hypotheses allow them."""
@@ -100,7 +97,8 @@ class Space:
         return self._evaluable(self._moved(designs, scaled))
 
     def _round_values(self, variable: Term, values: Floats) -> Floats:
-        usual = _RATES if variable is R else _CHANCES if variable in self.case.chances else _POWERS
+        like = self.case.role_of(variable)
+        usual = _RATES if like is R else _CHANCES if like in self.case.chances else _POWERS
         chosen = self.random.choice([*usual, *self._landmarks * 3], len(values))
         return chosen.astype(float)
 
@@ -115,10 +113,10 @@ class Space:
 
     def _evaluable(self, designs: Designs) -> Designs:
         columns = designs.columns
-        fair = [(x == 0) | ((1 / _WIDEST < x) & (x < _WIDEST)) for x in columns.values()]
+        fair = [(x == 0) | ((1 / WIDEST < abs(x)) & (abs(x) < WIDEST)) for x in columns.values()]
         fair += [columns[x] <= 1 for x in self.case.chances]
         fair += [columns[x] > 0 for x in (R, self.case.powers[0])]
-        return designs.take(np.flatnonzero(np.all(fair, axis=0) & (columns[R] < _HIGHEST_RATE)))
+        return designs.take(np.flatnonzero(np.all(fair, axis=0) & (columns[R] < HIGHEST_RATE)))
 
     def as_sampled(self) -> Iterator[Point]:
         """Exact designs that meet the hypotheses, even where doubles cannot evaluate them."""
@@ -135,56 +133,3 @@ class Space:
 
 def _rounded(values: Floats, digits: int) -> Floats:
     return np.array([float(f"{value:.{digits}g}") for value in values])
-
-
-def strength(case: Case, columns: Columns) -> Floats:
-    """The correlation rho of each design."""
-    rho = case.conjecture.options.rho or num(0)
-    return columns[rho] if rho.free else np.full(len(columns[R]), float(rho.data))
-
-
-def errors(case: Case, columns: Columns) -> tuple[Floats, Floats]:
-    """p_ack and p_nack."""
-    return columns[case.chances[0]], columns[case.chances[case.conjecture.options.feedback == "asymmetric"]]
-
-
-def metrics_at(case: Case, law: fast.Fading, columns: Columns) -> dict[Term, floats.Values]:
-    """The value of each metric's variable."""
-    powers = np.column_stack([columns[power] for power in case.powers])
-    p_ack, p_nack = errors(case, columns)
-    evaluate = partial(fast.evaluate, fading=law, powers=powers, rate=columns[R], p_ack=p_ack, p_nack=p_nack)
-
-    @cache
-    def on(protocol: str, channel: str) -> fast.Metrics:
-        tolerance = _INTEGRATION_TOLERANCE if channel == "short" else _TOLERANCE
-        return evaluate(protocol, channel, tolerance=tolerance)
-
-    found = {}
-    for variable, (channel, protocol, name, _) in case.conjecture.metrics.items():
-        with np.errstate(all="ignore"):
-            if case.channel(channel) == MIXED:
-                value = _mixed(name, strength(case, columns), on(protocol, "long"), on(protocol, "short"))
-            else:
-                value = on(protocol, channel)[name]
-        integrated = channel == "short" and protocol != "basic" and not isinstance(law, Discrete)
-        error = np.abs(value) * (3e-7 if integrated else 1e-9)
-        if not isinstance(law, Discrete):  # a tiny value may have come out as 0
-            error += 1e-15 * columns[R] if name.endswith("throughput") else 1e-250
-        found[variable] = floats.Values(np.nan_to_num(value), np.where(np.isnan(value), np.inf, error))
-    return found
-
-
-def _mixed(name: str, rho: Floats, kept: fast.Metrics, redrawn: fast.Metrics) -> Floats:
-    """An expectation mixes with the weights rho and 1 - rho. In a ratio per round, so do both its parts."""
-    first, second = rho, 1 - rho
-    if name in ("long_term_throughput", "average_power"):
-        first, second = first * kept.expected_rounds, second * redrawn.expected_rounds
-    return (first * kept[name] + second * redrawn[name]) / (first + second)
-
-
-def judged(
-    case: Case, columns: Columns, metrics: dict[Term, floats.Values]
-) -> tuple[NDArray[np.bool_], floats.Truth]:
-    """Which rows meet the hypotheses, and the truth of the conclusion."""
-    batch = floats.Batch({**columns, **metrics})
-    return batch.judge(conjunction(*case.plain.given)).holds, batch.judge(case.plain.show)

@@ -43,13 +43,13 @@ def term_of(metric: Metric, options: Options, retransmissions: Term, powers: Ter
     return substitute(getattr(link, metric.name), values)
 
 
-def failure(protocol: str, channel: str, options: Options, powers: Term) -> Term:
+def failure(protocol: str, channel: str, options: Options, powers: Term, rate: Term = R) -> Term:
     """The sequence a(m)."""
     name, rho = f"a_{_label(protocol, channel)}", options.rho
     if channel == MIXED and rho:
-        kept, redrawn = (failure(protocol, part, options, powers) for part in ("long", "short"))
+        kept, redrawn = (failure(protocol, part, options, powers, rate) for part in ("long", "short"))
         return Lambda(m, rho * kept(m) + (1 - rho) * redrawn(m), name)
-    return model.failure(protocol, channel, powers, R, law_of(options), name)
+    return model.failure(protocol, channel, powers, rate, law_of(options), name)
 
 
 def _label(protocol: str, channel: str) -> str:

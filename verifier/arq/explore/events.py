@@ -1,20 +1,34 @@
 """Compares probabilities of failure, by comparing their events at each outcome."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import accumulate, permutations
+from typing import NamedTuple
 
-from verifier.arq.explore.names import range_of
-from verifier.arq.model import R
-from verifier.kernel.logical.deduction import assume, conjoin, generalise
+from verifier.kernel.logical.deduction import conjoin, generalise
 from verifier.kernel.logical.probability import compare_events
 from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.language import Eq, Iff, Implies, exp, log, reals
 from verifier.tactics.steps import at, detach, fact, follows, identity
 
-Powers = tuple[Term, ...]
 x, y, z = reals("x y z")
+
+
+class Rounds(NamedTuple):
+    """All of a design that decoding depends on. `signs` put the rate, and then each power, in its range."""
+
+    rate: Term
+    powers: tuple[Term, ...]
+    signs: tuple[Theorem, ...]
+
+    def upto(self, round_: int) -> Rounds:
+        return Rounds(self.rate, self.powers[:round_], self.signs[: round_ + 1])
+
+    def only(self, round_: int) -> Rounds:
+        return Rounds(self.rate, (self.powers[round_ - 1],), (self.signs[0], self.signs[round_]))
 
 
 @cache
@@ -47,38 +61,38 @@ def _scaled(gain: Term, low: Term, high: Term) -> Theorem:
     return at(identity(Implies((x >= 0) & (y <= z), x * y <= x * z)), x=gain, y=low, z=high)
 
 
-def _gains(drawn: Term, powers: Powers) -> list[Term]:
-    return [abs(drawn(n) if drawn.sort == SEQUENCE else drawn) for n in range(1, len(powers) + 1)]
+def _gains(drawn: Term, rounds: Rounds) -> list[tuple[Term, Term]]:
+    """Each round's gain, with its power."""
+    return [(abs(drawn(n) if drawn.sort == SEQUENCE else drawn), p) for n, p in enumerate(rounds.powers, 1)]
 
 
 @lru_cache(maxsize=256)
-def _snr_signs(drawn: Term, powers: Powers) -> Theorem:
-    signs = [_scaled(gain, ZERO, power) for gain, power in zip(_gains(drawn, powers), powers, strict=True)]
-    return conjoin((assume(R > 0), *(assume(range_of(power)) for power in powers), *signs))
+def _snr_signs(drawn: Term, rounds: Rounds) -> Theorem:
+    return conjoin((*rounds.signs, *(_scaled(gain, ZERO, power) for gain, power in _gains(drawn, rounds))))
 
 
 @lru_cache(maxsize=256)
-def _about_logs(drawn: Term, powers: Powers) -> Theorem:
+def _about_logs(drawn: Term, rounds: Rounds) -> Theorem:
     """How the information of the rounds, alone and combined, is ordered."""
-    snrs = [gain * power for gain, power in zip(_gains(drawn, powers), powers, strict=True)]
-    facts = [_snr_signs(drawn, powers), fact("log-one")]
+    snrs = [gain * power for gain, power in _gains(drawn, rounds)]
+    facts = [_snr_signs(drawn, rounds), fact("log-one")]
     for snr, before in zip(snrs, accumulate(snrs, initial=ZERO), strict=False):
         facts += [at(_log_rises(), x=low, y=before + snr) for low in (before, snr)]
         facts += [at(_log_rises(), x=ZERO, y=snr), at(_log_subadditive(), x=before, y=snr)]
     return conjoin(tuple(facts))
 
 
-def _about_powers(drawn: Term, powers: Powers, others: Powers) -> Iterator[Theorem]:
+def _about_powers(drawn: Term, rounds: Rounds, *others: Term) -> Iterator[Theorem]:
     """A silent round adds nothing, and at one gain the weaker round gives less."""
-    for gain, power in zip(_gains(drawn, powers), powers, strict=True):
+    for gain, power in _gains(drawn, rounds):
         yield from (_scaled(gain, power, ZERO), at(_log_rises(), x=gain * power, y=ZERO))
-    for low, high in permutations(dict.fromkeys(powers + others), 2) if drawn.sort != SEQUENCE else ():
+    for low, high in permutations(dict.fromkeys(rounds.powers + others), 2) if drawn.sort != SEQUENCE else ():
         yield _scaled(abs(drawn), low, high)
         yield at(_log_rises(), x=abs(drawn) * low, y=abs(drawn) * high)
 
 
-def _compared(smaller: Term, larger: Term, powers: Powers, facts: Sequence[Theorem]) -> Theorem:
-    return by_outcomes(smaller, larger, _about_logs(_drawn(smaller, larger), powers), *facts)
+def _compared(smaller: Term, larger: Term, rounds: Rounds, facts: Sequence[Theorem]) -> Theorem:
+    return by_outcomes(smaller, larger, _about_logs(_drawn(smaller, larger), rounds), *facts)
 
 
 def _drawn(*chances: Term) -> Term:
@@ -86,36 +100,50 @@ def _drawn(*chances: Term) -> Term:
 
 
 @lru_cache(maxsize=1 << 10)
-def no_likelier(smaller: Term, larger: Term, powers: Powers) -> Theorem:
+def no_likelier(smaller: Term, larger: Term, rounds: Rounds) -> Theorem:
     """smaller <= larger at every design. Each is a probability or a number. Raises RuleError if it is not."""
-    return _compared(smaller, larger, powers, ())
+    return _compared(smaller, larger, rounds, ())
 
 
-def no_likelier_given(smaller: Term, larger: Term, powers: Powers, given: Sequence[Theorem]) -> Theorem:
+def no_likelier_given(smaller: Term, larger: Term, rounds: Rounds, given: Sequence[Theorem]) -> Theorem:
     """The same, where it rests on what is given about the powers."""
-    return _compared(smaller, larger, powers, [*given, *_about_powers(_drawn(smaller, larger), powers, ())])
+    return _compared(smaller, larger, rounds, [*given, *_about_powers(_drawn(smaller, larger), rounds)])
 
 
-def as_likely(first: Term, second: Term, powers: Powers, facts: Sequence[Theorem] = ()) -> Theorem:
-    both_ways = _compared(first, second, powers, facts), _compared(second, first, powers, facts)
+def by_more_power(
+    smaller: Term, larger: Term, better: Rounds, worse: Rounds, given: Sequence[Theorem]
+) -> Theorem:
+    """smaller <= larger, where what is given shows that the one has more power, or a lower rate."""
+    drawn = _drawn(smaller, larger)
+    facts = [_snr_signs(drawn, better), _snr_signs(drawn, worse), *given]
+    high, low = ([gain * power for gain, power in _gains(drawn, rounds)] for rounds in (better, worse))
+    facts += [_scaled(gain, p, q) for (gain, p), q in zip(_gains(drawn, worse), better.powers, strict=True)]
+    if drawn.sort != SEQUENCE:
+        facts.append(_scaled(abs(drawn), sum(worse.powers, ZERO), sum(better.powers, ZERO)))
+    pairs = [*zip(low, high, strict=True), (sum(low, ZERO), sum(high, ZERO))]
+    return by_outcomes(smaller, larger, *facts, *(at(_log_rises(), x=a, y=b) for a, b in pairs))
+
+
+def as_likely(first: Term, second: Term, rounds: Rounds, facts: Sequence[Theorem] = ()) -> Theorem:
+    both_ways = _compared(first, second, rounds, facts), _compared(second, first, rounds, facts)
     return follows(Eq(first, second), *both_ways)
 
 
-def by_threshold(chance: Term, powers: Powers, positive: Theorem, rounds: int) -> Theorem:
-    """On the long channel, `chance` is that of a gain too weak for so many rounds at a positive power."""
+def by_threshold(chance: Term, rounds: Rounds, positive: Theorem, shares: int) -> Theorem:
+    """On the long channel, `chance` is that of a gain too weak for one of so many shares of the rate."""
     (drawn, _, law), power = chance.args, positive.conclusion.args[0]
-    rate = R if rounds == 1 else R / num(rounds)
+    rate = rounds.rate if shares == 1 else rounds.rate / num(shares)
     below = make("pr", drawn, drawn < (exp(rate) - 1) / power, law)
     facts = [positive, at(_threshold(), x=abs(drawn), y=power, z=rate)]
     if power.op == "max":
-        facts += _about_powers(drawn, powers, (power,))
-    return as_likely(chance, below, powers, facts)
+        facts += _about_powers(drawn, rounds, power)
+    return as_likely(chance, below, rounds, facts)
 
 
-def has_a_truth_value(condition: Term, powers: Powers) -> Theorem:
+def has_a_truth_value(condition: Term, *designs: Rounds) -> Theorem:
     """That an event is defined at every outcome, as `definedness` words it."""
     drawn, body = condition.args
-    return generalise(drawn, follows(body, _snr_signs(drawn, powers)))
+    return generalise(drawn, follows(body, *(_snr_signs(drawn, rounds) for rounds in designs)))
 
 
 def by_outcomes(smaller: Term, larger: Term, *facts: Theorem) -> Theorem:

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.conjecture import Conjecture
-from verifier.arq.explore.design_space import Columns, Space, judged, metrics_at
-from verifier.arq.explore.names import check_parameter, round_of
+from verifier.arq.explore.design_space import Columns, Space
+from verifier.arq.explore.in_floats import judged, metrics_at
+from verifier.arq.explore.names import CHANCES, check_parameter, round_of
 from verifier.arq.explore.screen import needs_integrals, usual_laws
 from verifier.arq.explore.sweeper import Sweeper
 from verifier.arq.fast import fading_of
@@ -58,9 +59,9 @@ class Map:
 
 def _effort(conjecture: Conjecture) -> tuple[int, int]:
     """The points on an axis, and the designs drawn for the other parameters."""
-    if conjecture.simulated:
-        return 11, 3
     law, largest = conjecture.options.law, Case(conjecture, conjecture.options.counts[-1])
+    if conjecture.simulated or largest.varied:
+        return 11, 3
     return (21, 6) if law is not None and law.op != "discrete" and needs_integrals(largest) else (41, 60)
 
 
@@ -77,12 +78,15 @@ def read_axes(text: str, conjecture: Conjecture) -> tuple[Axis, Axis]:
 
 
 def _axis(name: str, first: str | None, last: str | None, conjecture: Conjecture) -> Axis:
-    check_parameter(name, conjecture.options)
+    case = Case(conjecture, conjecture.options.counts[0])
+    if var(name) not in case.variables:
+        check_parameter(name, conjecture.options)
     if name == "M":
         if first is not None:
             raise InputError("the range of M on a map is that of the retransmissions")
         return Axis(name, list(map(float, conjecture.options.counts)))
-    is_power, is_chance = round_of(name) is not None, round_of(name) is None and name != "R"
+    like = case.role_of(var(name)).name
+    is_power, is_chance = round_of(like) is not None, like in CHANCES
     usual = (0.1, 1000.0) if is_power else (0.0, 1.0) if is_chance else (0.1, 6.1)
     low, high = usual if first is None or last is None else (float(first), float(last))
     if not low < high <= (1 if is_chance else 1e30 if is_power else 100):
@@ -125,7 +129,7 @@ def _outcomes(case: Case, columns: Columns, seed: int) -> Iterator[NDArray[np.bo
     else:
         laws, evaluate = usual_laws(case), partial(metrics_at)
     for law in laws:
-        meets, truth = judged(case, columns, evaluate(case, fading_of(law), columns))
+        meets, truth = judged(case, columns, evaluate(case, fading_of(law), columns), fading_of(law))
         fails = (truth.fails & truth.sure) | truth.undefined
         yield np.column_stack([meets, meets & fails, meets & ~fails & ~truth.sure])
 

@@ -91,7 +91,7 @@ def is_new(name: str, is_value: bool) -> bool:
     """Whether a name is free for a variable of the user's. In a changed value it may be like a parameter."""
     plain = name.lower().replace("_", "")
     taken = {other.lower().replace("_", "") for other in (*CHANCES, *METRICS, *_SHORT_FORMS)}
-    if name in ("R", "M", "P") or plain in taken or round_of(name.upper()) is not None:
+    if name in ("R", "M", "P", "g", "fading") or plain in taken or round_of(name.upper()) is not None:
         return False
     return is_value or not suggest(name, ["R", "M", "P", *CHANCES, *METRICS, *PROTOCOLS])
 
@@ -119,6 +119,7 @@ def check_parameter(name: str, options: Options, rounds: int = 0) -> None:
         "p_ack": " It needs asymmetric feedback; symmetric feedback has `pb`.",
         "p_nack": " It needs asymmetric feedback; symmetric feedback has `pb`.",
         "rho": " It needs the correlation `rho`.",
+        "g": " The gain is random, and no part of a design.",
         "P": " Did you mean `P1`?",
     }.get(name, f" Did you mean `rtd.{metric}`?" if metric in METRICS else "")
     dotted = [f"{protocol}.{metric}" for protocol in PROTOCOLS for metric in METRICS]

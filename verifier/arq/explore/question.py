@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from verifier.arq.explore.changes import count_at, has_metric, metrics_in, ranges_to_assume, spelt_out
+from verifier.arq.explore.changes import count_at, has_metric, metrics_in, ranges_to_assume, spelt_out, varies
 from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_of, round_of
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS, M
@@ -65,8 +65,6 @@ class Question:
         metrics = {
             term: metric_of(term, options, self.rules) for term in metrics_in(*explicit.given, explicit.show)
         }
-        if any(metric.changes for metric in metrics.values()):
-            raise InputError("a metric is taken at one design: its parameters cannot vary inside it")
         _check_channels({metric.channel for metric in metrics.values()}, options)
         read = {
             "given": given,
@@ -80,6 +78,8 @@ class Question:
         }
         for name, value in read.items():
             object.__setattr__(self, name, value)
+        if self.simulated and varies(*explicit.given, explicit.show):
+            raise InputError("a simulation cannot vary a parameter: compare designs, as in rtd.outage(R=2*R)")
 
     def _checked(self, typed: Statement) -> tuple[Statement, Options, Statement]:
         parts = (*typed.given, typed.show)

@@ -45,7 +45,7 @@ def case_of(cases: list[Case], scope: Mapping[str, Any]) -> Case:
 
 def fits(case: Case, point: Point) -> bool:
     """Whether what `point` lists beyond the statement's variables, such as M, is what the case fixes."""
-    design = {variable: point.get(variable, variable) for variable in case.parameters}
+    design = {variable: point.get(variable, variable) for variable in case.variables}
     full = case.point(case.conjecture.options.law or fading, design)
     free = {*case.statement.variables, *case.law.free}
     return all(variable in free or full.get(variable) is value for variable, value in point.items())

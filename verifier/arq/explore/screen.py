@@ -9,7 +9,8 @@ import numpy as np
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.design_space import Designs, Space, judged, metrics_at
+from verifier.arq.explore.design_space import Designs, Space
+from verifier.arq.explore.in_floats import judged, metrics_at
 from verifier.arq.fast import fading_of
 from verifier.arq.model import R
 from verifier.errors import InputError
@@ -38,8 +39,8 @@ def usual_laws(case: Case) -> list[Term]:
 
 def needs_integrals(case: Case) -> bool:
     """Under a continuous law, combining independent rounds is slow to evaluate and slower to certify."""
-    metrics = case.conjecture.metrics.values()
-    return case.count > 0 and any(m.channel == "short" and m.protocol != "basic" for m in metrics)
+    metrics = case.taken.values()
+    return len(case.powers) > 1 and any(m.channel == "short" and m.protocol != "basic" for m in metrics)
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class DesignScreen:
         law = self.case.conjecture.options.law
         self._slow = law is not None and law.op != "discrete" and needs_integrals(self.case)
         self._size = 200 if law is None else 600 if not self._slow else 400 if self.case.count == 1 else 120
+        self._size //= 5 if self.case.varied else 1
         self._plain = -0.2 if self._slow else -0.01  # a margin that the kernel confirms with ease
 
     def margins(self, budget: Budget) -> tuple[float, ...]:
@@ -109,11 +111,11 @@ class DesignScreen:
             metrics = None
         if metrics is None:
             return _Trial(law, designs.take(np.arange(0)), np.zeros(0), np.zeros(0, bool))
-        meets, truth = judged(self.case, designs.columns, metrics)
+        meets, truth = judged(self.case, designs.columns, metrics, fading_of(law))
         margins = np.where(truth.undefined, -1.0, np.where(truth.sure, np.nan_to_num(truth.margin), 0.0))
         for variable, values in metrics.items() if self._slow else ():
             # The kernel has a throughput as 1 less a chance, so it cannot confirm a tiny one.
-            if variable.name.endswith("throughput"):
+            if self.case.taken[variable].name.endswith("throughput"):
                 margins *= np.clip(10 * values.value / designs.columns[R], 1e-9, 1)
         rows = np.flatnonzero(meets & ~truth.unknown)
         rows = rows[np.argsort(margins[rows], kind="stable")]

@@ -1,8 +1,9 @@
 """What only simulation can evaluate gets confidence intervals, and never a certified verdict."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from enum import IntEnum
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from scipy.special import expit, logit
 
 from verifier.arq import fast
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.design_space import Columns, Designs, Space, errors, judged, strength
+from verifier.arq.explore.design_space import Columns, Designs, Space
+from verifier.arq.explore.in_floats import batch_of, design_of, judged
+from verifier.arq.explore.names import Metric
 from verifier.arq.explore.options import GAUSS_MARKOV
 from verifier.arq.explore.question import Question
 from verifier.arq.fast import Floats
@@ -23,10 +26,11 @@ from verifier.errors import InputError
 from verifier.kernel.terms import Term, conjunction
 from verifier.limits.budget import Budget
 from verifier.numeric import floats
+from verifier.numeric.floats.doubles import exact
 from verifier.numeric.witnesses import Witnesses
 from verifier.report import wording
 from verifier.result import Result, Verdict
-from verifier.syntax import law_name, parse_law, point_to_text
+from verifier.syntax import law_name, parse_law, point_to_text, to_text
 from verifier.tactics.steps import conjuncts
 
 CONFIDENCE = 0.999
@@ -98,21 +102,24 @@ def _guarded(name: str, rule: Rule, snr: Floats, lengths: Floats) -> NDArray[np.
 
 def estimates(case: Case, law: fast.Fading, design: Columns, seed: int, packets: int) -> dict[Term, Estimate]:
     """Each metric of the one design in `design`. All protocols meet the same gains and errors."""
-    conjecture, (p_ack, p_nack) = case.conjecture, errors(case, design)
-    links, rules = {}, {name: partial(_guarded, name, rule) for name, rule in conjecture.rules.items()}
-    for channel, protocol in dict.fromkeys(metric[:2] for metric in conjecture.metrics.values()):
-        links[channel, protocol] = simulate(
-            rules.get(protocol, protocol),
-            _gains(case, channel, law, strength(case, design)[0]),
-            [design[power][0] for power in case.powers],
-            rate=design[R][0],
-            p_ack=p_ack[0],
-            p_nack=p_nack[0],
+    rules = {name: partial(_guarded, name, rule) for name, rule in case.conjecture.rules.items()}
+
+    @cache
+    def simulation(metric: Metric) -> Mapping[str, Estimate]:
+        at = design_of(case, metric, floats.Batch(design).evaluate)
+        return simulate(
+            rules.get(metric.protocol, metric.protocol),
+            _gains(case, metric.channel, law, at.rho[0]),
+            at.powers[0].tolist(),
+            rate=at.rate[0],
+            p_ack=at.p_ack[0],
+            p_nack=at.p_nack[0],
             packets=packets,
             confidence=CONFIDENCE,
             seed=seed,
         )
-    return {x: links[m.channel, m.protocol][m.name] for x, m in conjecture.metrics.items()}
+
+    return {x: simulation(metric._replace(name=""))[metric.name] for x, metric in case.taken.items()}
 
 
 def _intervals(rows: list[dict[Term, Estimate]]) -> dict[Term, floats.Values]:
@@ -136,7 +143,7 @@ def simulated_law(conjecture: Question) -> Term:
 def _trial(space: Space, law: fast.Fading, design: Designs, seed: int, packets: int) -> _Trial:
     case, found = space.case, estimates(space.case, law, design.columns, seed, packets)
     meets, truth = judged(case, design.columns, _intervals([found]))
-    estimated = floats.Batch({**design.columns, **{x: np.array([e.value]) for x, e in found.items()}})
+    estimated = batch_of(case, design.columns, {x: exact(np.array([e.value])) for x, e in found.items()})
     # Estimates never meet an equation exactly, so only the intervals can speak against one.
     bounds = conjunction(*(part for part in conjuncts(case.plain.show) if part.op != "eq"))
     at_estimates = estimated.judge(case.plain.show)
@@ -160,7 +167,7 @@ def _account(trial: _Trial, law: Term) -> str:
         _Standing.UNRESOLVED: "The intervals are too wide to tell",
     }.get(trial.standing, "It is tightest")
     values = "; ".join(
-        f"{x.name} = {e.value:.5g} in [{e.low:.5g}, {e.high:.5g}]" for x, e in trial.found.items()
+        f"{to_text(x)} = {e.value:.5g} in [{e.low:.5g}, {e.high:.5g}]" for x, e in trial.found.items()
     )
     at = wording.values(point_to_text(trial.space.case.point(law, trial.space.exact(trial.design, 0))))
     return f"{opening} at {at}. There {values}."

@@ -11,7 +11,7 @@ from verifier.numeric.floats.row_calculus import integral, root, series
 from verifier.numeric.floats.row_limits import derivative, eventually, limit, tends
 from verifier.numeric.floats.row_means import expectation
 from verifier.numeric.floats.row_ranges import extremum, trend
-from verifier.numeric.floats.row_walk import Scope
+from verifier.numeric.floats.row_walk import Scope, Supplied
 from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length, take
 
 __all__ = [
@@ -41,14 +41,16 @@ class _FullScope(Scope):
 class Batch:
     """Points, as a column for each variable. What several terms share is computed once."""
 
-    def __init__(self, columns: Columns, size: int = 1, simulates: bool = False) -> None:
+    def __init__(
+        self, columns: Columns, size: int = 1, simulates: bool = False, supplied: Supplied | None = None
+    ) -> None:
         self.size = max(map(length, columns.values()), default=size)
         bound: dict[Term, Any] = {
             x: exact(column.astype(float)) if isinstance(column, np.ndarray) else column
             for x, column in columns.items()
         }
         self._scope = _FullScope(bound, np.arange(self.size))
-        self._scope.simulates = simulates
+        self._scope.simulates, self._scope.supplied = simulates, supplied
 
     @property
     def simulated(self) -> Array:

@@ -28,6 +28,7 @@ MAX_INDEX = 300  # of a recursion, or of a sequence whose values are kept
 MAX_WORK = 200_000_000  # rows times operations, in one batch
 _CHUNK = 4_000  # rows at a time, which leaves room for a binder inside
 _OVERHEAD = 500  # an operation costs as much as this many rows
+Supplied = Callable[["Scope", Term], Values | None]  # a model's own way to evaluate some terms
 
 
 class TooMuchWork(Exception):
@@ -40,6 +41,7 @@ class Scope:
     methods: dict[str, Callable[[Scope, Term], Values]]  # a subclass's, for binders that cannot be listed
     tests: dict[str, Callable[[Scope, Any], Truth]]  # likewise for formulas
     simulates = False  # of the top scope: whether simulation is worth its cost
+    supplied: Supplied | None = None  # also of the top scope
     simulated: Array | None = None  # and the largest error of one, in each row
 
     def __init__(self, bound: dict[Term, Any], rows: Array, parent: Scope | None = None) -> None:
@@ -134,6 +136,8 @@ class Scope:
 
     def _number(self, term: Term) -> Values:
         op, args = term.op, term.args
+        if self.top.supplied and (found := self.top.supplied(self, term)) is not None:
+            return found
         match op:
             case "num" | "pi":
                 pair = doubles.rounded(term.data) if op == "num" else (np.pi, 2e-16)

@@ -4,6 +4,7 @@ from verifier.kernel.distributions import resolved, valid
 from verifier.kernel.expectation import parts
 from verifier.kernel.logical.calculus import differentiable
 from verifier.kernel.logical.deduction import congruence, generalise, modus_ponens
+from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import (
     APPROACHES,
@@ -29,7 +30,7 @@ from verifier.tactics.probability.exchange import exchanged
 from verifier.tactics.probability.means import mean_of, means_in, roughly
 from verifier.tactics.probability.outcomes import Evaluator, itself
 from verifier.tactics.probability.ranges import rewritten_by, termwise
-from verifier.tactics.steps import as_stated, eq, follows, open_subterms, replace, supposing, walk
+from verifier.tactics.steps import as_stated, eq, follows, open_subterms, replace, supposing, transitive, walk
 from verifier.tactics.symbolic.proof_state import Scope
 
 _MOVING = (*APPROACHES, "derivative")
@@ -48,12 +49,24 @@ def binders_in(goal: Term) -> list[Term]:
 
 def _has_mean(body: Term) -> bool:
     """What `on_the_way` leaves in a last branch does not count."""
-    return any(t.op == "expect" for t in walk([body], lambda t: t.args[:2] if t.op == "ite" else t.args))
+    return any(map(_is_mean, walk([body], lambda t: t.args[:2] if t.op == "ite" else t.args)))
+
+
+def _is_mean(term: Term) -> bool:
+    return term.op == "expect" or is_released(term)
+
+
+def is_released(term: Term) -> bool:
+    """It is a probability under a named fading law, which unfolds to a mean."""
+    return term.op == "pr" and term.args[2].op in ("law", "iid")
 
 
 def evaluated(term: Term, scope: Scope, evaluate: Evaluator = mean_of) -> Theorem | None:
     """That the term equals itself with values for the means in it."""
     equations = [value.equation for mean in means_in(term) if (value := evaluate(mean, scope))]
+    for opened in map(unfold, filter(is_released, open_subterms(term))):
+        if value := evaluate(opened.conclusion.args[1], scope):
+            equations.append(transitive(opened, value.equation))
     equations += [
         e
         for total in binders_in(term)

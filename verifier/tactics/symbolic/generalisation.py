@@ -37,12 +37,13 @@ def generalising(
     groups: Sequence[Sequence[Term]],
     kind: str = "",
     method: Callable[[Scope, Term], Theorem | None] = Scope.prove,
+    within: bool = False,
 ) -> Theorem | None:
     """The goal from `known`, with one variable for each group of terms that share a normal form."""
     values = stand_ins(goal, scope, known, groups, kind)
     images = {term: name for name, group in zip(values, groups, strict=True) for term in group}
-    general = {replace(theorem.conclusion, images): theorem for theorem in known}
-    theorem = method(scope.only(general), replace(goal, images))
+    general = {replace(theorem.conclusion, images, within): theorem for theorem in known}
+    theorem = method(scope.only(general), replace(goal, images, within))
     if theorem is None:
         return None
     used = [f for f in general if f in theorem.hypotheses or not theorem.hypotheses.isdisjoint(f.args)]
