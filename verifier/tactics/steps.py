@@ -216,6 +216,17 @@ def rewritten(term: Term, equation: Theorem) -> Theorem:
     return modus_ponens(congruence(replace(term, {left: hole}), hole, left, right), equation)
 
 
+def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:
+    """That the term equals itself with the right side of each equation for its left, one after another."""
+    chain = compute(eq(term, term))
+    for equation in equations:
+        current = chain.conclusion.args[1]
+        old, new = equation.conclusion.args
+        if replace(current, {old: new}) is not current:
+            chain = transitive(chain, rewritten(current, equation))
+    return chain
+
+
 def walk(roots: Iterable[Term], children: Callable[[Term], Iterable[Term]]) -> list[Term]:
     """The distinct terms that can be reached, children first."""
     done: dict[Term, None] = {}

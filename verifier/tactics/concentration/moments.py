@@ -18,8 +18,7 @@ from verifier.tactics.concentration.plain import collated, need, remembered, suc
 from verifier.tactics.concentration.totals import gathered
 from verifier.tactics.concentration.wordings import Step
 from verifier.tactics.inspection import is_explicit, is_finite_sum
-from verifier.tactics.probability.ranges import rewritten_by
-from verifier.tactics.steps import as_stated, eq, open_subterms, parts_of, transitive
+from verifier.tactics.steps import as_stated, eq, open_subterms, parts_of, rewritten_by, transitive
 from verifier.tactics.symbolic.proof_state import Scope
 
 

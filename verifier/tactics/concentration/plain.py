@@ -19,6 +19,7 @@ from verifier.tactics.symbolic.generalisation import generalising
 from verifier.tactics.symbolic.proof_state import Scope
 
 T = TypeVar("T")
+Found = TypeVar("Found", Theorem, Theorem | None)
 
 
 class Unproved(VerifierError):
@@ -52,10 +53,11 @@ def remembered(key: Hashable, scope: Scope, derive: Callable[[], Theorem]) -> Th
     return theorem
 
 
-def knowing(facts: Iterable[Theorem], scope: Scope, prove: Callable[[Scope], Theorem]) -> Theorem:
+def knowing(facts: Iterable[Theorem], scope: Scope, prove: Callable[[Scope], Found]) -> Found:
     """A theorem from a scope that also has the facts."""
     new = {p.conclusion: p for fact in facts for p in parts_of(fact) if p.conclusion not in scope.formulas}
-    return cut(prove(scope.given(*new)), new.values())
+    theorem = prove(scope.given(*new))
+    return theorem and cut(theorem, new.values())
 
 
 def instances(index: Term, scope: Scope) -> list[Theorem]:

@@ -42,7 +42,6 @@ from verifier.tactics.concentration.plain import (
 from verifier.tactics.concentration.totals import gathered
 from verifier.tactics.concentration.wordings import Step
 from verifier.tactics.probability.outcomes import total_of
-from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.rational import factorise, root_in, tidy
 from verifier.tactics.relations import ORDERS, gap_of, low_and_high, negated, plain_bounds
 from verifier.tactics.steps import (
@@ -54,6 +53,7 @@ from verifier.tactics.steps import (
     open_subterms,
     replace,
     rewritten,
+    rewritten_by,
     supposing,
     transitive,
 )

@@ -16,7 +16,7 @@ from verifier.tactics.integration import Value
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.linearity import summands_of
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, used
-from verifier.tactics.probability.ranges import inductively, rewritten_by
+from verifier.tactics.probability.ranges import inductively
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import (
     as_stated,
@@ -27,6 +27,7 @@ from verifier.tactics.steps import (
     identity,
     implies,
     open_subterms,
+    rewritten_by,
     supposing,
 )
 from verifier.tactics.symbolic.proof_state import Scope

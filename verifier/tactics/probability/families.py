@@ -27,7 +27,6 @@ from verifier.tactics.probability.ranges import (
     exp_of_sum,
     inductively,
     member_scope,
-    rewritten_by,
     termwise,
     without_constant_totals,
 )
@@ -43,6 +42,7 @@ from verifier.tactics.steps import (
     implies,
     open_subterms,
     replace,
+    rewritten_by,
     supposing,
     transitive,
 )

@@ -23,11 +23,10 @@ from verifier.tactics.probability.linearity import by_summands
 from verifier.tactics.probability.masses import by_masses
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, stated, used
 from verifier.tactics.probability.pieces import by_pieces, has_branches
-from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.probability.tails import by_tail
 from verifier.tactics.probability.totals import by_density
 from verifier.tactics.probability.wording import Step, routinely, tidied
-from verifier.tactics.steps import as_stated, eq, open_subterms
+from verifier.tactics.steps import as_stated, eq, open_subterms, rewritten_by
 from verifier.tactics.symbolic.proof_state import Scope
 
 Ways = tuple[Callable[[Outcomes, Evaluator], Value | None], ...]

@@ -17,7 +17,6 @@ from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.events import Solver, Undecided, Unsolved, plainly
 from verifier.tactics.probability.linearity import summands_of
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred, used
-from verifier.tactics.probability.ranges import rewritten_by
 from verifier.tactics.probability.wording import Step
 from verifier.tactics.relations import PIECEWISE, branches, negated
 from verifier.tactics.steps import (
@@ -28,6 +27,7 @@ from verifier.tactics.steps import (
     implies,
     open_subterms,
     replace,
+    rewritten_by,
     supposing,
     transitive,
 )

@@ -1,9 +1,8 @@
 """Sums and products with any number of terms, by induction on the upper limit."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from verifier.kernel.functions.elementary import exp
-from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import (
     assume,
     congruence,
@@ -27,25 +26,13 @@ from verifier.tactics.steps import (
     implies,
     open_subterms,
     parts_of,
-    replace,
     rewritten,
+    rewritten_by,
     specialised,
     supposing,
-    transitive,
 )
 from verifier.tactics.summation.ranges import index_for, reached
 from verifier.tactics.symbolic.proof_state import Scope
-
-
-def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:
-    """That the term equals itself with the right side of each equation for its left, one after another."""
-    chain = compute(eq(term, term))
-    for equation in equations:
-        current = chain.conclusion.args[1]
-        old, new = equation.conclusion.args
-        if replace(current, {old: new}) is not current:
-            chain = transitive(chain, rewritten(current, equation))
-    return chain
 
 
 def up_to(total: Term, last: Term) -> Term:

@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from verifier.kernel.definedness import holds
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, ZERO, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, size
-from verifier.tactics.rational import coefficients
+from verifier.tactics.rational import atoms_in, coefficients
 from verifier.tactics.relations import ORDERS, as_sign, gap_of, plain_bounds
 from verifier.tactics.sequences.indices import unknowns_in
 from verifier.tactics.sequences.wording import Wording
@@ -77,27 +78,33 @@ class _Elimination:
         solved = ((formula, *pair) for formula in scope.formulas for pair in self._solutions(formula))
         if found := next(solved, None):
             return self._substituted(goal, scope, *found)
-        if scope.refutes(goal):
-            return None
+        return None if scope.refutes(goal) else self._reduced(goal, scope)
+
+    def _reduced(self, goal: Term, scope: Scope, spent: Sequence[Term] = ()) -> Theorem | None:
         if len(sides := plain_bounds(goal)) == 2 and self.meanings.keys() & goal.free:
-            both = each(sides, partial(self.prove, scope=scope))
+            both = each(sides, partial(self._reduced, scope=scope, spent=spent))
             return both and follows(goal, *both)
-        if goal.op in ORDERS and scope.samples(goal).size and (theorem := self._bounded(goal, scope)):
+        if goal.op in ORDERS and scope.samples(goal).size and (theorem := self._bounded(goal, scope, spent)):
             return theorem
         self.rest = goal
         return self._plainly(goal, scope)
 
     def _plainly(self, goal: Term, scope: Scope) -> Theorem | None:
         """With no samples, a false guess would take all the time of the other methods."""
-        hopeful = self.hard and (scope.search.effort.level or scope.samples(goal).size)
+        absent = self.meanings.keys() - goal.free
+        narrow = scope.only(formula for formula in scope.formulas if absent.isdisjoint(formula.free))
+        if narrow.refutes(goal):
+            narrow = scope.only(self._needed(goal, list(scope.formulas)))
+        hopeful = self.hard and (scope.search.effort.level or narrow.samples(goal).size)
+        hopeful = hopeful and not narrow.refutes(holds(goal))
         scope.search.limited |= self.hard and not hopeful
-        return scope.see(goal) or (scope.prove if hopeful else scope.deduce)(goal)
+        return narrow.see(goal) or (hopeful and narrow.prove(goal)) or scope.deduce(goal)
 
     def _needed(self, goal: Term, formulas: list[Term]) -> list[Term]:
         """Without the relations that only limit an unknown which nothing else mentions."""
         count = Counter(x for formula in (goal, *formulas) for x in formula.free)
         alone = [x for x in self.meanings if count[x] == 1]
-        kept = [f for f in formulas if not any((c := _slope(f, x)) and c.op == "num" for x in alone)]
+        kept = [f for f in formulas if not any((c := slope_in(f, x)) and c.op == "num" for x in alone)]
         return formulas if len(kept) == len(formulas) else self._needed(goal, kept)
 
     def _solutions(self, formula: Term) -> Iterator[tuple[Term, Term]]:
@@ -109,7 +116,7 @@ class _Elimination:
             yield left, right
         named = [left] if left.op == "var" and not left.integer else []
         for x in [*named, *(x for x in variables_of(formula) if x in self.meanings)]:
-            if (slope := _slope(formula, x)) and slope.op == "num":
+            if (slope := slope_in(formula, x)) and slope.op == "num":
                 yield x, right if x is left and x not in right.free else normal(x - gap_of(formula) / slope)
 
     def _substituted(self, goal: Term, scope: Scope, formula: Term, x: Term, value: Term) -> Theorem | None:
@@ -124,21 +131,21 @@ class _Elimination:
         link = rewritten(replace(whole, alike), follows(eq(x, value), assume(formula)))
         return follows(goal, supposing(premise, theorem), link, *map(assume, others))
 
-    def _bounded(self, goal: Term, scope: Scope) -> Theorem | None:
+    def _bounded(self, goal: Term, scope: Scope, spent: Sequence[Term]) -> Theorem | None:
         """Where g has c*x and a hypothesis h >= 0 has d*x, it is enough that d*g - c*h >= 0."""
         gap = gap_of(goal)
-        for x, formula, c, d in self._bounds(goal, scope):
+        for _, formula, c, d in self._bounds(goal, scope, spent):
             rest, op = normal(d * gap - c * gap_of(formula)), as_sign(goal).of(_G).op
             strict = op == "gt" and as_sign(formula).strict and scope.vanishes(rest)
             weak, firm = ("gt", "ge") if strict else ("ge", op)
             needs = [d > 0, make(weak, c, 0), make(firm, rest, 0)]
-            if x in rest.free or any(map(scope.refutes, needs)):
+            if any(map(scope.refutes, needs)):
                 continue
             if (signs := each(needs[:2], partial(self._plainly, scope=scope))) is None:
                 continue
             count = len(self.used)
             self.used.append(formula)
-            if (theorem := self.prove(needs[2], scope.without(formula))) is None:
+            if (theorem := self._reduced(needs[2], scope, [*spent, formula])) is None:
                 del self.used[count:]
                 return None
             premises = _D > 0, make(weak, _C, 0), make(weak, _H, 0), make(firm, _D * _G - _C * _H, 0)
@@ -148,20 +155,23 @@ class _Elimination:
             )
         return None
 
-    def _bounds(self, goal: Term, scope: Scope) -> list[tuple[Term, Term, Term, Term]]:
+    def _bounds(self, goal: Term, scope: Scope, spent: Sequence[Term]) -> list[tuple[Term, Term, Term, Term]]:
         """Each unknown of the goal with a hypothesis that bounds it, the plainest slopes first."""
         found = []
-        for x in (x for x in variables_of(goal) if x in self.meanings):
-            for formula in scope.formulas if (c := _slope(goal, x)) else ():
-                if c and formula.op in ORDERS and (d := _slope(formula, x)) and (sign := scope.sign(d)):
+        for x in (x for x in atoms_in(gap_of(goal)) if self.meanings.keys() & x.free):
+            for formula in scope.formulas if (c := slope_in(goal, x)) else ():
+                usable = formula.op in ORDERS and formula not in spent
+                if c and usable and (d := slope_in(formula, x)) and (sign := scope.sign(d)):
                     found.append((x, formula, normal(sign * c), normal(sign * d)))
-        return sorted(found, key=lambda row: (len(row[1].free) < 2, size(row[3]), -size(row[1])))
+        return sorted(
+            found, key=lambda row: (len(row[1].free) < 2, row[0].op != "var", size(row[3]), -size(row[1]))
+        )
 
 
-def _slope(relation: Term, x: Term) -> Term | None:
-    """The coefficient of x in the gap, if that is linear in x."""
-    if x not in relation.free or relation.op not in (*ORDERS, "eq"):
+def slope_in(relation: Term, atom: Term) -> Term | None:
+    """The coefficient of an atom in the gap, if that is linear in it."""
+    if not atom.free <= relation.free or relation.op not in (*ORDERS, "eq"):
         return None
-    parts = coefficients(gap_of(relation), x)
-    linear = max(parts, default=0) == 1 and not any(x in part.free for part in parts.values())
+    parts = coefficients(gap_of(relation), atom)
+    linear = max(parts, default=0) == 1 and atom not in open_subterms(*parts.values())
     return parts[1] if linear else None

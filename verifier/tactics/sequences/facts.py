@@ -1,12 +1,13 @@
 """What the hypotheses say of the members, totals and extrema that a goal mentions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import combinations, permutations
 
-from verifier.kernel.logical.deduction import assume, instance
+from verifier.kernel.logical.deduction import assume, generalise, instance
 from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.substitution import body_at
+from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import FALSE, RELATIONS, TRUE, Term, in_range, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, is_finite_total
@@ -17,13 +18,15 @@ from verifier.tactics.sequences.indices import (
     is_member,
     matches,
     members_in,
-    neighbours,
     places,
+    recursions,
+    tidied_indices,
     unknowns_in,
 )
 from verifier.tactics.sequences.pieces import alike, in_pieces, power_steps, written_out
 from verifier.tactics.sequences.wording import Wording
 from verifier.tactics.steps import (
+    as_stated,
     at,
     congruent,
     conjuncts,
@@ -32,9 +35,11 @@ from verifier.tactics.steps import (
     follows,
     parts_of,
     specialised,
+    supposing,
+    variables_of,
 )
 from verifier.tactics.summation.hypergeometric import difference
-from verifier.tactics.summation.laws import PROPERTIES, inherited, sequence, telescoping, term_within
+from verifier.tactics.summation.laws import PROPERTIES, between, inherited, sequence, telescoping, term_within
 from verifier.tactics.summation.ranges import index_for, ordered, reached, terms_of, throughout
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
@@ -56,16 +61,17 @@ def directly(goal: Term, scope: Scope, hard: bool = True) -> Theorem | None:
 
 
 class Facts:
-    def __init__(self, goal: Term, scope: Scope) -> None:
+    def __init__(self, goal: Term, scope: Scope, lemmas: Sequence[Theorem] = ()) -> None:
         self.goal, self.scope = goal, scope
         self.sure: dict[Term, Theorem] = {}
         self.guarded: dict[Term, Theorem] = {}  # they hold if an index is in a range, or equals another
         self.universals: list[Theorem] = []
         self.unknowns: dict[Term, Term] = {}  # by normal form
         self._done: set[object] = set()
-        self._meet(goal)
-        for formula in scope.bearing_on(goal):
-            self.add(assume(formula))
+        self.meet(goal)
+        for theorem in (*lemmas, *map(assume, scope.bearing_on(goal))):
+            self.add(theorem)
+        self._stated = list(self.unknowns.values())
         self.grow()
 
     def add(self, theorem: Theorem | None) -> None:
@@ -74,8 +80,8 @@ class Facts:
             if formula.op == "forall":
                 self.universals.append(part)
             elif normal(formula) is not TRUE and normal(formula) not in self.sure:
-                self.sure[normal(formula)] = part
-                self._meet(formula)
+                self.sure[normal(formula)] = part = as_stated(part, tidied_indices(formula))
+                self.meet(part.conclusion)
                 for side in plain_bounds(formula):
                     self.add(follows(side, part))
 
@@ -86,18 +92,24 @@ class Facts:
             for universal in self.universals:  # the list grows where quantifiers are nested
                 for value in matches(universal.conclusion, mentioned):
                     if len(self.unknowns) < MAX_UNKNOWNS and self._is_new(universal.conclusion, value):
-                        self._add_instance(specialised(universal, value), widely=not turn or not value.free)
+                        widely = not turn if value.free else self._has_latest(universal.conclusion, value)
+                        self._add_instance(specialised(universal, value), widely)
         for first, second in combinations(filter(is_member, self.unknowns.values()), 2):
             if first.args[0] is second.args[0] and self._is_new(first, second):
                 self.guarded |= {law.conclusion: law for law in congruent(first, second)}
 
     def prove(self, hard: bool = True) -> Theorem | None:
-        if theorem := self._linearly(self.goal):
-            return self._told(theorem)
-        self.add_signs()
-        self._add_trends()
+        """Signs and trends cost proofs of their own, so a goal that is worth a search first does without."""
         for step in power_steps([self.goal, *(fact.conclusion for fact in self.sure.values())], self.scope):
             self.add(step)
+        if hard and (theorem := self._finished(hard)):
+            return theorem
+        count = len(self.sure)
+        self._add_signs(list(self.unknowns.values()) if hard else self._stated)
+        self._add_trends()
+        return self._finished(hard) if len(self.sure) > count or not hard else None
+
+    def _finished(self, hard: bool) -> Theorem | None:
         if theorem := self._linearly(self.goal):
             return self._told(theorem)
         self._lift_guards()
@@ -123,12 +135,17 @@ class Facts:
         self._done.add(key)
         return new
 
-    def _meet(self, formula: Term) -> None:
+    def meet(self, formula: Term) -> None:
         for term in unknowns_in(formula):
             self.unknowns.setdefault(normal(term), term)
 
     def has(self, formula: Term) -> bool:
         return all(normal(term) in self.unknowns for term in unknowns_in(formula))
+
+    def _has_latest(self, universal: Term, index: Term) -> bool:
+        """At numerals a recursion is followed backwards alone, where it comes to an end."""
+        latest = (near[-1] for near in recursions(universal).values())
+        return all(self.has(substitute(member, {universal.args[0]: index})) for member in latest)
 
     def _add_instance(self, theorem: Theorem, widely: bool) -> None:
         """Only the first round may bring in further terms of a sequence, or a recursion would never end."""
@@ -172,9 +189,9 @@ class Facts:
             if alike(whole, part) and self._is_new(whole, part):
                 self.add(in_pieces(whole, part, self.scope))
 
-    def add_signs(self) -> None:
+    def _add_signs(self, terms: list[Term]) -> None:
         """A total has the sign of its terms, and a sum of terms of one sign is beyond each of them."""
-        for total in filter(is_finite_total, list(self.unknowns.values())):
+        for total in filter(is_finite_total, terms):
             for kind, every in _properties(total, self.scope) if self._is_new("sign", total) else ():
                 low, high = total.args[2:]
                 values = {"u": terms_of(total), "a": low, "b": high}
@@ -192,16 +209,12 @@ class Facts:
 
     def _add_trends(self) -> None:
         """A sequence that moves one way from each index to the next does so between any two."""
-        recursive = {x for fact in self.universals for x in recursions(fact.conclusion)}
-        members = [t for t in self.unknowns.values() if is_member(t) and t.args[0] in recursive]
+        members = list(filter(is_member, self.unknowns.values()))
         for first, last in permutations(members, 2):
-            x, low, high = first.args[0], first.args[1], last.args[1]
-            if x is last.args[0] and difference(high, low) is None and ordered(low <= high, self.scope):
-                self.add(next(filter(None, (_trend(x, s, low, high, self.scope) for s in (1, -1))), None))
-
-
-def recursions(universal: Term) -> dict[Term, list[Term]]:
-    return neighbours(universal.args[1], universal.args[0]) if universal.op == "forall" else {}
+            (x, low), high = first.args, last.args[1]
+            if x is last.args[0] and difference(high, low) is None:
+                for steps in _trends(x, self.scope):
+                    self.add(_chained(steps, low, high, self.scope))
 
 
 def bounds_all(extremum: Term, scope: Scope) -> Theorem | None:
@@ -212,19 +225,58 @@ def bounds_all(extremum: Term, scope: Scope) -> Theorem | None:
     return follows(least.conclusion.args[1].args[1], least, meaning, attained)
 
 
-def _trend(x: Term, sign: int, low: Term, high: Term, scope: Scope) -> Theorem | None:
-    k, last = index_for(low, high, *scope.formulas), normal(high - 1)
-    step = make("le" if sign > 0 else "ge", x(k), x(k + 1))
-    steps = [f for f in scope.formulas if is_explicit(f) or f.op == "forall"]
-    every = throughout(step, k, low, last, scope.only(steps), _if_plain)
-    if every is None or (forwards := ordered(last >= low - 1, scope)) is None:
+def _trends(x: Term, scope: Scope) -> list[Theorem]:
+    scope = _lasting(scope)
+    known, key = scope.search.derived, ("trends", x, scope.formulas)
+    if key not in known:
+        known[key] = []  # its own proof cannot use it
+        known[key] = list(_steady_steps(x, scope))
+        if scope.search.budget.spent:
+            return known.pop(key)
+    return known[key]
+
+
+def _steady_steps(x: Term, scope: Scope) -> Iterator[Theorem]:
+    """That a sequence rises, or else falls, at each step of a recursion."""
+    for universal in (f for f in scope.formulas if x in recursions(f) and f.args[1].op == "implies"):
+        k = index_for(*scope.formulas)
+        guard = body_at(universal, k).args[0]
+        later = substitute(recursions(universal)[x][-1].args[1], {universal.args[0]: k})
+        for op in ("le", "ge"):
+            if step := if_plain(make(op, x(normal(later - 1)), x(normal(later))), scope.given(guard)):
+                yield generalise(k, supposing(guard, step))
+                break
+
+
+def _lasting(scope: Scope) -> Scope:
+    """Without the indices that are only passing, so that what is found serves every case of a proof."""
+    universals = [formula for formula in scope.formulas if formula.op == "forall"]
+    stated = variables_of(*universals)
+    return scope.only(f for f in scope.formulas if all(x in stated or not x.integer for x in f.free))
+
+
+def _chained(steps: Theorem, low: Term, high: Term, scope: Scope) -> Theorem | None:
+    i, (_, step) = steps.conclusion.args[0], steps.conclusion.args[1].args
+    (x, index), k, last = step.args[0].args, index_for(low, high, *scope.formulas), normal(high - 1)
+    if (forwards := ordered(low <= high, scope)) is None:
         return None
-    rule = at(telescoping(0, "le"), G=sequence(k, sign * x(k)), a=low, b=last)
+    link, here = make(step.op, x(k), x(k + 1)), specialised(steps, normal(k + i - index))
+    if (every := throughout(link, k, low, last, scope, partial(in_range_of, here))) is None:
+        return None
+    rule = at(telescoping(0, "le"), G=sequence(k, x(k) if step.op == "le" else -x(k)), a=low, b=last)
     theorem = follows(make(step.op, x(low), x(high)), rule, every, forwards)
-    return Wording.NEIGHBOURS.on(theorem, scope, step=step, k=k, low=low, high=last)
+    return Wording.NEIGHBOURS.on(theorem, scope, step=link, k=k, low=low, high=last)
 
 
-def _if_plain(goal: Term, scope: Scope) -> Theorem | None:
+def in_range_of(instance: Theorem, goal: Term, scope: Scope) -> Theorem | None:
+    """The goal from an instance of a "for all", if the index is in its range."""
+    if instance.conclusion.op != "implies":
+        return follows(goal, instance)
+    met = ordered(instance.conclusion.args[0], scope)
+    return met and follows(goal, instance, met)
+
+
+def if_plain(goal: Term, scope: Scope) -> Theorem | None:
     """For a guess, from a scope that is too small to lead back to the question."""
     routine, scope.search.routine = scope.search.routine, True
     try:
@@ -237,9 +289,16 @@ def _properties(total: Term, scope: Scope) -> Iterator[tuple[str, Theorem]]:
     """What all the terms of a total are seen to be, and why."""
     useful = (f for f in scope.formulas if f.op == "forall" or len(unknowns_in(f)) <= 1)
     scope = scope.only(f for f in useful if normal(total) not in map(normal, unknowns_in(f)))
-    k = index_for(total, *scope.formulas)
+    k, (low, high) = fresh(total.args[0], [total, *scope.formulas]), total.args[2:]
+    lasting = _lasting(scope).formulas
+    end = high if high.free <= set(variables_of(*lasting)) else low
     for group in PROPERTIES[total.op]:
         for kind, holds in group.items():
-            if every := throughout(holds(body_at(total, k)), k, *total.args[2:], scope, _if_plain):
+            key = (kind, normal(between(total, low, end)), lasting)  # a guess is not repeated at each index
+            if key in scope.search.failed or scope.search.budget.spent:
+                continue
+            if every := throughout(holds(body_at(total, k)), k, low, high, scope, if_plain):
                 yield kind, every
                 break
+            if not scope.search.budget.spent:
+                scope.search.failed.add(key)

@@ -5,11 +5,13 @@ from functools import lru_cache
 
 from verifier.catalogue.arguments import indices_of
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import BINDERS, EXTREMA, REAL, Term, subterms
+from verifier.kernel.substitution import body_at, substitute
+from verifier.kernel.terms import BINDERS, EXTREMA, REAL, Term, make, subterms
+from verifier.tactics.concentration.plain import spelt
 from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.rational import coefficients
-from verifier.tactics.steps import open_subterms
+from verifier.tactics.relations import ORDERS, low_and_high, plain_bounds, tightened
+from verifier.tactics.steps import conjuncts, open_subterms, replace
 from verifier.tactics.summation.hypergeometric import difference
 
 Place = tuple[Hashable, Term]  # what is indexed, and the index
@@ -75,3 +77,53 @@ def neighbours(formula: Term, k: Term) -> dict[Term, list[Term]]:
         if (offset := next((o for o in offsets if o is not None), None)) is not None:
             found.setdefault(member.args[0], {})[offset] = member
     return {x: [near[offset] for offset in sorted(near)] for x, near in found.items() if len(near) > 1}
+
+
+def recursions(universal: Term) -> dict[Term, list[Term]]:
+    return neighbours(universal.args[1], universal.args[0]) if universal.op == "forall" else {}
+
+
+def range_of(universal: Term) -> tuple[Term | None, Term | None]:
+    """The least and the greatest index of a "for all", where it states them."""
+    k, body = universal.args
+    guard = conjuncts(body.args[0]) if body.op == "implies" else ()
+    pairs = [low_and_high(tightened(part)) for part in guard if part.op in ORDERS]
+    lows = (a for a, b in pairs if b is k and k not in a.free and a.integer)
+    highs = (
+        normal(b - a + k) for a, b in pairs if difference(a, k) is not None and k not in b.free and b.integer
+    )
+    return next(lows, None), next(highs, None)
+
+
+def said_at(universal: Term, index: Term) -> tuple[Term, ...]:
+    body = body_at(universal, index)
+    return conjuncts(body.args[1] if body.op == "implies" else body)
+
+
+def fixed_bounds(universals: Iterable[Term], term: Term, k: Term) -> list[tuple[Term, Term]]:
+    """Each part of a term in k that a hypothesis compares with something free of k, and that bound."""
+    parts, found = set(map(normal, open_subterms(term))), []
+    for universal in universals:
+        for index in matches(universal, places(members_in(term))):
+            relations = (side for f in said_at(universal, index) for side in (f, *plain_bounds(f)))
+            for sides in (f.args for f in relations if f.op in ORDERS):
+                found += [
+                    (a, b) for a, b in (sides, sides[::-1]) if k in a.free - b.free and normal(a) in parts
+                ]
+    return found
+
+
+def tidied_indices(term: Term) -> Term:
+    """With a[j] for a[j - 1 + 1], and likewise in the limits of totals."""
+    images = {}
+    for part in unknowns_in(term):
+        if is_member(part) and part.args[1].op != "ite":
+            images[part] = part.args[0](normal(part.args[1]))
+        elif is_finite_total(part):
+            images[part] = make(part.op, *part.args[:2], *map(normal, part.args[2:]))
+    return replace(term, images)
+
+
+def tidied(term: Term, *sources: Term) -> Term:
+    """Multiplied out, with the names that its totals have for their indices."""
+    return tidied_indices(spelt(normal(term), term, *sources))

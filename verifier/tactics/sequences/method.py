@@ -1,13 +1,22 @@
 """The two rows of the table of methods for goals about sequences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
-from verifier.kernel.terms import APPROACHES, Term, subterms
+from verifier.kernel.logical.deduction import assume, generalise
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import APPROACHES, TRUE, Term, subterms
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.sequences.facts import directly
-from verifier.tactics.sequences.indices import is_finite_extremum, is_member
-from verifier.tactics.steps import follows
-from verifier.tactics.summation.ranges import reached
+from verifier.tactics.analysis.quantifiers import obtaining
+from verifier.tactics.concentration.plain import knowing
+from verifier.tactics.inspection import is_finite_total
+from verifier.tactics.sequences.algebra import add_algebra
+from verifier.tactics.sequences.facts import Facts, directly
+from verifier.tactics.sequences.indices import is_finite_extremum, is_member, recursions, unknowns_in
+from verifier.tactics.sequences.induction import induct
+from verifier.tactics.sequences.invariants import Guesses, Plan
+from verifier.tactics.steps import follows, parts_of, supposing
+from verifier.tactics.summation.ranges import index_for, ordered, reached
 from verifier.tactics.symbolic.proof_state import Scope
 
 _FOREIGN = APPROACHES | {"expect", "pr", "integral", "root", "derivative", "rec", "named", "oo"}
@@ -23,4 +32,74 @@ def by_members(goal: Term, scope: Scope) -> Theorem | None:
     if goal.op == "wellposed":
         attained = reached(goal.args[0], scope) if is_finite_extremum(goal.args[0]) else None
         return attained and follows(goal, attained)
-    return directly(goal, scope)
+    return directly(goal, scope) or _where_reached(goal, scope)
+
+
+def _where_reached(goal: Term, scope: Scope) -> Theorem | None:
+    """An extremum is one of the terms."""
+
+    def there(_: Term, found: Theorem) -> Theorem | None:
+        return knowing([found], scope, partial(directly, goal))
+
+    for extremum in filter(is_finite_extremum, unknowns_in(goal)):
+        attained = reached(extremum, scope)
+        if attained and (theorem := obtaining(parts_of(attained)[-1], [goal, *scope.formulas], there)):
+            return theorem
+    return None
+
+
+def by_induction(goal: Term, scope: Scope) -> Theorem | None:
+    guesses = Guesses(goal, index_for(goal, *scope.formulas), scope)
+    recursive = any(recursions(f) or _has_total(f) for f in guesses.universals)
+    if not recursive and all(term.op == "call" for term in unknowns_in(goal, *guesses.formulas)):
+        return None
+    algebra, likely = partial(_by_algebra, goal, scope), partial(_by_plans, guesses.likely(), guesses)
+    inductive = recursive and not any(map(is_finite_extremum, unknowns_in(goal)))
+    if theorem := (likely() or algebra()) if inductive else (algebra() or likely()):
+        return theorem
+    if lemmas := list(_lasting(guesses)):
+        return knowing(lemmas, scope, lambda inner: directly(goal, inner) or by_induction(goal, inner))
+    return _by_plans(guesses.others(), guesses)
+
+
+def _has_total(formula: Term) -> bool:
+    return any(map(is_finite_total, subterms(formula)))
+
+
+def _by_algebra(goal: Term, scope: Scope) -> Theorem | None:
+    if (key := ("algebra", goal, scope.formulas)) in scope.search.failed:
+        return None
+    facts = Facts(goal, scope)
+    count = len(facts.sure)
+    add_algebra(facts)
+    theorem = facts.prove() if len(facts.sure) > count else None
+    if not scope.search.budget.spent:
+        scope.search.failed.add(key)
+    return theorem
+
+
+def _by_plans(plans: Iterable[Plan], guesses: Guesses) -> Theorem | None:
+    goal, j, scope = guesses.goal, guesses.j, guesses.scope
+    for plan in plans:
+        result = substitute(plan.invariant, {j: plan.end})
+        forwards = plan.direction * plan.start <= plan.direction * plan.end
+        if (inside := ordered(forwards, scope)) is None:
+            outside = directly(goal, scope.given(plan.direction * plan.start > plan.direction * plan.end))
+            inside = outside and supposing(plan.direction * plan.start > plan.direction * plan.end, outside)
+        enough = inside and directly(goal, scope.given(result))
+        if inside and enough and (theorem := induct(plan, j, scope)):
+            return follows(goal, theorem, inside, supposing(result, enough))
+    return None
+
+
+def _lasting(guesses: Guesses) -> Iterator[Theorem]:
+    """Bounds on all the terms of each recursion, for which the hypotheses have none."""
+    j, scope = guesses.j, guesses.scope
+    m = index_for(j, guesses.goal, *scope.formulas)
+    for invariants, start, end in guesses.lasting():
+        inside = (start <= m) & (m <= end if end else TRUE)
+        for invariant in invariants:
+            if theorem := induct(Plan(invariant, start, m), j, scope.given(inside)):
+                result = follows(substitute(invariant, {j: m}), theorem, assume(start <= m))
+                yield generalise(m, supposing(inside, result))
+                break

@@ -59,7 +59,11 @@ def power_steps(formulas: Sequence[Term], scope: Scope) -> Iterator[Theorem]:
     for power, lower in permutations([t for t in powers.values() if t.args[1].integer], 2):
         (base, exponent), count = power.args, difference(power.args[1], lower.args[1]) or 0
         for drop in range(count) if count <= FEW and normal(base) is normal(lower.args[0]) else ():
-            n = normal(exponent - drop - 1)
-            if allowed := ordered(n >= 0, scope) or scope.see(make("ne", base, 0)):
-                step = eq(base ** normal(n + 1), base * base**n)
-                yield follows(step, fact("power-step", x=base, n=n), allowed)
+            if step := power_step(base, normal(exponent - drop), scope):
+                yield step
+
+
+def power_step(base: Term, exponent: Term, scope: Scope) -> Theorem | None:
+    n = normal(exponent - 1)
+    allowed = ordered(n >= 0, scope) or scope.see(make("ne", base, 0))
+    return allowed and follows(eq(base**exponent, base * base**n), fact("power-step", x=base, n=n), allowed)

@@ -17,9 +17,11 @@ class Wording(StrEnum):
     LINEAR = "Sums are linear"
     UPWARDS = "By induction on {j} from {start} up to {end}, with the invariant {invariant}"
     DOWNWARDS = "By induction on {j} from {start} down to {end}, with the invariant {invariant}"
+    BASE = "The base case {j} = {index}"
+    STEP = "The step to {j}"
 
     def on(self, theorem: Theorem, scope: Scope, **blanks: Term | str) -> Theorem:
         if scope.search.routine:
             return theorem
         filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
-        return labelled(theorem, self.format(**filled))
+        return labelled(theorem, self.value.format(**filled))

@@ -1,14 +1,15 @@
 """Finite sums over one range: how to bring them there, and how to add them term by term."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
+from math import ceil, floor
 
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, generalise, instance
 from verifier.kernel.logical.extrema import extreme_value
-from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import FALSE, INTEGER, TRUE, Term, in_range, make, var
+from verifier.kernel.terms import FALSE, INTEGER, TRUE, Term, in_range, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import itself, right
 from verifier.tactics.inspection import is_explicit
@@ -103,3 +104,33 @@ def termwise(
     values |= {f"u{i}": terms_of(total) for i, (_, total) in enumerate(parts)}
     low, high = parts[0][1].args[2:]
     return granted(at(telescoping(len(parts), relation), **values, G=primitive, a=low, b=high), scope, *known)
+
+
+def limits(variable: Term, facts: Sequence[Theorem]) -> tuple[list[Term], list[Term]]:
+    """Lower and upper limits that the facts state for an integer variable, the tightest numeral first."""
+    lows: list[Term] = []
+    highs: list[Term] = []
+    for fact in facts:
+        relation = normal(fact.conclusion)
+        if relation.op == "not" and relation.args[0].op in ("lt", "le"):
+            relation = normal(make("ge" if relation.args[0].op == "lt" else "gt", *relation.args[0].args))
+        if relation.op not in ("lt", "le", "eq"):
+            continue
+        slope = polynomial(relation.args[0]).get(((variable, 1),))
+        if slope is None:
+            continue
+        limit = normal(variable - relation.args[0] * int(slope.q) / int(slope.p))
+        if variable in limit.free or not (limit.integer or limit.op == "num"):
+            continue
+        strict = relation.op == "lt"
+        if slope < 0 or relation.op == "eq":
+            lows.append(_rounded(limit, floor, 1) if strict else _rounded(limit, ceil, 0))
+        if slope > 0 or relation.op == "eq":
+            highs.append(_rounded(limit, ceil, -1) if strict else _rounded(limit, floor, 0))
+    lows.sort(key=lambda low: (0, -low.data) if low.op == "num" else (1, 0))
+    highs.sort(key=lambda high: (0, high.data) if high.op == "num" else (1, 0))
+    return lows, highs
+
+
+def _rounded(limit: Term, rounding: Callable[..., int], shift: int) -> Term:
+    return num(rounding(limit.data) + shift) if limit.op == "num" else normal(limit + shift)

@@ -1,12 +1,11 @@
 """Small inferences that the methods for sums share."""
 
-from collections.abc import Callable, Iterable, Sequence
-from math import ceil, floor
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, congruence, modus_ponens
-from verifier.kernel.logical.normal import normal, polynomial
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, Term, conjunction, make, num
 from verifier.kernel.theorem import Theorem
@@ -65,33 +64,3 @@ class Setting(NamedTuple):
             return None
         above = self.implication(variable >= values.stop, goal)
         return above and linear(goal, [*cases, above, *self.facts])
-
-
-def limits(variable: Term, facts: Sequence[Theorem]) -> tuple[list[Term], list[Term]]:
-    """Lower and upper limits that the facts state for an integer variable, the tightest numeral first."""
-    lows: list[Term] = []
-    highs: list[Term] = []
-    for fact in facts:
-        relation = normal(fact.conclusion)
-        if relation.op == "not" and relation.args[0].op in ("lt", "le"):
-            relation = normal(make("ge" if relation.args[0].op == "lt" else "gt", *relation.args[0].args))
-        if relation.op not in ("lt", "le", "eq"):
-            continue
-        slope = polynomial(relation.args[0]).get(((variable, 1),))
-        if slope is None:
-            continue
-        limit = normal(variable - relation.args[0] * int(slope.q) / int(slope.p))
-        if variable in limit.free or not (limit.integer or limit.op == "num"):
-            continue
-        strict = relation.op == "lt"
-        if slope < 0 or relation.op == "eq":
-            lows.append(_rounded(limit, floor, 1) if strict else _rounded(limit, ceil, 0))
-        if slope > 0 or relation.op == "eq":
-            highs.append(_rounded(limit, ceil, -1) if strict else _rounded(limit, floor, 0))
-    lows.sort(key=lambda low: (0, -low.data) if low.op == "num" else (1, 0))
-    highs.sort(key=lambda high: (0, high.data) if high.op == "num" else (1, 0))
-    return lows, highs
-
-
-def _rounded(limit: Term, rounding: Callable[..., int], shift: int) -> Term:
-    return num(rounding(limit.data) + shift) if limit.op == "num" else normal(limit + shift)

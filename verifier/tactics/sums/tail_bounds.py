@@ -14,8 +14,9 @@ from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import replace
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import between
+from verifier.tactics.summation.ranges import limits
 from verifier.tactics.sums.induction import induct, new_index
-from verifier.tactics.sums.inferences import Setting, limits, linear, totals
+from verifier.tactics.sums.inferences import Setting, linear, totals
 from verifier.tactics.sums.plain import plausible, prove_plain
 
 HEADS = (0, 1, 3, 10, 40, 200)  # how many terms to take exactly

@@ -1,6 +1,7 @@
 """Takes a goal apart by its logic, and splits into cases."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.normal import normal
@@ -19,20 +20,31 @@ from verifier.tactics.steps import (
     implies,
     supposing,
 )
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Attempt, Scope
 
 _A, _B = var("a"), var("b")
 
 
 def by_introduction(goal: Term, scope: Scope) -> Theorem | None:
     """For a conjunction, an implication or a "for all". Nothing is lost, so no other method need be tried."""
+    return _taken_apart(goal, scope, lambda part, inner: inner.prove(part))
+
+
+def introduced(goal: Term, scope: Scope, prove: Attempt) -> Theorem | None:
+    """The same, for a method that proves the parts in its own way."""
+    if goal.op not in ("and", "implies", "forall"):
+        return prove(goal, scope)
+    return _taken_apart(goal, scope, partial(introduced, prove=prove))
+
+
+def _taken_apart(goal: Term, scope: Scope, prove: Attempt) -> Theorem | None:
     if goal.op == "and":
-        theorem = each_part(goal, scope.prove)
+        theorem = each_part(goal, lambda part: prove(part, scope))
         return theorem and as_stated(theorem, goal)  # a substitution can make two parts alike
     if goal.op == "implies":
-        theorem = scope.given(goal.args[0]).prove(goal.args[1])
+        theorem = prove(goal.args[1], scope.given(goal.args[0]))
         return theorem and supposing(goal.args[0], theorem)
-    return for_any(goal, scope.formulas, scope.prove)
+    return for_any(goal, scope.formulas, lambda body: prove(body, scope))
 
 
 def by_logic(goal: Term, scope: Scope) -> Theorem | None:

@@ -1,0 +1,197 @@
+"""Guesses at what to prove by induction. Each is a formula in an index, with a range for it."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.substitution import body_at, substitute
+from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, conjunction, make, subterms
+from verifier.tactics.inspection import is_finite_sum, is_finite_total
+from verifier.tactics.rational import coefficients, tidy
+from verifier.tactics.relations import ORDERS, gap_of, low_and_high
+from verifier.tactics.sequences.arithmetic import slope_in
+from verifier.tactics.sequences.indices import (
+    fixed_bounds,
+    is_finite_extremum,
+    is_member,
+    matches,
+    members_in,
+    neighbours,
+    places,
+    range_of,
+    recursions,
+    said_at,
+    tidied,
+    unknowns_in,
+)
+from verifier.tactics.steps import implies, open_subterms, replace, variables_of
+from verifier.tactics.summation.hypergeometric import difference
+from verifier.tactics.summation.laws import between
+from verifier.tactics.summation.ranges import limits, ordered
+from verifier.tactics.symbolic.proof_state import Scope
+
+
+class Plan(NamedTuple):
+    invariant: Term
+    start: Term
+    end: Term
+    direction: int = 1
+    order: int = 1  # how many earlier cases a step may use, and so how many base cases there are
+
+
+class Guesses:
+    def __init__(self, goal: Term, j: Term, scope: Scope) -> None:
+        self.goal, self.j, self.scope = goal, j, scope
+        self.formulas = scope.bearing_on(goal)
+        self.universals = [formula for formula in self.formulas if formula.op == "forall"]
+        self.totals = list(filter(is_finite_total, open_subterms(goal)))
+        indexing = variables_of(*(index for _, index in places(unknowns_in(goal))))
+        self.indices = [n for n in indexing if n.integer]
+
+    def plain(self) -> Iterator[Plan]:
+        """The goal as it stands, with j for an integer wherever that stands, or else in the indices alone."""
+        for n in self.indices:
+            fixed = {t: ZERO for t in unknowns_in(self.goal) if is_finite_extremum(t)}
+            lows = limits(n, list(map(assume, self.formulas)))[0]
+            empty = [normal(n + t.args[2] - 1 - t.args[3]) for t in self.totals]
+            for start in [start for start in (*lows, *empty) if n not in start.free][:1]:
+                moving = (t for t in unknowns_in(self.goal) if t not in fixed)
+                indexed = replace(self.goal, {t: substitute(t, {n: self.j}) for t in moving})
+                yield Plan(indexed if fixed else substitute(self.goal, {n: self.j}), start, n)
+                yield Plan(indexed, start, n)
+
+    def likely(self) -> Iterator[Plan]:
+        """Those that the form of a hypothesis suggests, and the plain ones."""
+        plain = list(self.plain())
+        for strengthened in (self._with_potential, self._through_bound, self._reciprocal):
+            for plan in plain:
+                yield from (plan._replace(invariant=invariant) for invariant in strengthened(plan.invariant))
+        yield from plain
+        yield from self._solved_recursions()
+
+    def others(self) -> Iterator[Plan]:
+        plain = list(self.plain())
+        for plan in plain[:1]:
+            yield from (plan._replace(invariant=invariant) for invariant in self._squared(plan.invariant))
+        yield from self._over_ranges()
+        for n in self.indices:
+            highs = limits(n, list(map(assume, self.formulas)))[1]
+            yield from (Plan(substitute(self.goal, {n: self.j}), high, n, -1) for high in highs[:1])
+        if any(map(recursions, self.universals)):
+            yield from (plan._replace(order=2) for plan in plain[:1])
+
+    def _over_ranges(self) -> Iterator[Plan]:
+        """Only one limit of the totals moves, whatever else mentions it."""
+        for total in self.totals[:1]:
+            low, high = total.args[2:]
+            start = low if ordered(low <= high, self.scope) else normal(low - 1)
+            so_far = self._moved(self.goal, 3, high)
+            yield Plan(so_far, start, high)
+            assumed = (_weakened(f) for f in self.formulas if f.op in RELATIONS)
+            if prefixes := [g for f in assumed if (g := self._moved(f, 3, high)) is not f]:
+                yield Plan(implies(conjunction(*prefixes), so_far), start, high)
+            if any(
+                is_finite_total(t) and t.args[2].free for t in subterms(*(t.args[1] for t in self.totals))
+            ):
+                yield Plan(self._moved(self.goal, 2, low), normal(high + 1), low, -1)
+
+    def _moved(self, formula: Term, side: int, limit: Term) -> Term:
+        images = {}
+        for total in filter(is_finite_total, open_subterms(formula)):
+            if (offset := difference(total.args[side], limit)) is not None:
+                ends = [normal(self.j + offset) if i == side else total.args[i] for i in (2, 3)]
+                images[total] = between(total, *ends)
+        return replace(formula, images)
+
+    def _said_about(self, term: Term) -> Iterator[Term]:
+        """The relations that the hypotheses have about its members, whether or not the index is in range."""
+        for universal in self.universals:
+            for index in matches(universal, places(members_in(term))):
+                yield from (part for part in said_at(universal, index) if part.op in (*ORDERS, "eq"))
+
+    def _with_potential(self, formula: Term) -> Iterator[Term]:
+        """The gap keeps in reserve what the bound on the next term will take back."""
+        if formula.op not in ORDERS:
+            return
+        gap, j = gap_of(formula), self.j
+        sums = [t for t in open_subterms(gap) if is_finite_sum(t) and j in t.args[3].free]
+        gain = sum((coefficients(gap, normal(t)).get(1, ZERO) * body_at(t, t.args[3]) for t in sums), ZERO)
+        for step in self._said_about(gain):
+            latest = [near[-1] for near in neighbours(step, j).values()]
+            for member in members_in(gain) if latest else ():
+                wanted, given = (coefficients(term, normal(member)) for term in (gain, gap_of(step)))
+                if (power := max(wanted, default=0)) and power in given and member not in latest[1:]:
+                    for last in latest:
+                        floors = [bound for _, bound in fixed_bounds(self.universals, last, j)]
+                        for floor in floors[:1] or [ZERO]:
+                            reserve = gap_of(replace(step, {last: floor})) - gap_of(step)
+                            reserve = tidied(tidy(reserve * wanted[power] / given[power]), formula)
+                            low, high = low_and_high(formula)
+                            yield make("lt" if formula.op in ("lt", "gt") else "le", low + reserve, high)
+
+    def _through_bound(self, formula: Term) -> Iterator[Term]:
+        """As in Gronwall's lemma, a member gives way to its bound by the earlier ones."""
+        for member in (member for member in members_in(formula) if self.j in member.free):
+            for step in self._said_about(member):
+                if member in step.args and any(map(is_finite_total, open_subterms(step))):
+                    yield replace(formula, {member: step.args[step.args[0] is member]})
+
+    def _reciprocal(self, formula: Term) -> Iterator[Term]:
+        """A recursion that takes off a square adds a constant to the reciprocal."""
+        low, high = low_and_high(formula) if formula.op in ORDERS else (ZERO, ZERO)
+        if is_member(low) and high.op == "div" and self.j in high.args[1].free:
+            steps = (step for step in self._said_about(low) if neighbours(step, self.j))
+            if any(not slope_in(step, normal(low)) for step in steps):
+                yield make(formula.op, *(1 / low if side is high else 1 / high for side in formula.args))
+
+    def _squared(self, formula: Term) -> Iterator[Term]:
+        if formula.op in ORDERS and any(side.op == "sqrt" for side in formula.args):
+            yield make(formula.op, *(side.args[0] if side.op == "sqrt" else side**2 for side in formula.args))
+
+    def _solved_recursions(self) -> Iterator[Plan]:
+        """x[k + 1] <= rate*x[k] + c nears its fixed point geometrically."""
+        j = self.j
+        for universal in self.universals:
+            low = range_of(universal)[0]
+            for step in said_at(universal, j) if low else ():
+                for x, (*before, last) in neighbours(step, j).items():
+                    old, new = (slope_in(step, normal(member)) for member in (before[0], last))
+                    rest = gap_of(replace(step, {before[0]: ZERO, last: ZERO})) if old and new else j
+                    if not (old and new and low) or j in variables_of(normal(rest), old, new):
+                        continue
+                    if new.op != "num" or normal(old + new) is ZERO:
+                        continue
+                    start, fixed = normal(substitute(before[0].args[1], {j: low})), tidy(-rest / (old + new))
+                    value = tidied(-old / new) ** normal(j - start) * tidied(x(start) - fixed)
+                    op = "eq" if step.op == "eq" else "le" if new.data < 0 else "ge"
+                    invariant = make(op, x(j), value if fixed is ZERO else value + fixed)
+                    ends = (m.args[1] for m in members_in(self.goal) if m.args[0] is x and m.args[1].free)
+                    yield from (Plan(invariant, start, end) for end in ends)
+
+    def lasting(self) -> Iterator[tuple[list[Term], Term, Term | None]]:
+        """For each recursion, what may hold of all its terms since it does of the first, and their range."""
+        j = self.j
+        for universal in self.universals:
+            low, high = range_of(universal)
+            for x, near in recursions(universal).items() if low else ():
+                first, last = (
+                    substitute(near[i].args[1], {universal.args[0]: k})
+                    for i, k in ((0, low), (-1, high or ZERO))
+                )
+                start = {t: x(j) for t in members_in(*self.formulas) if normal(t) is normal(x(first))}
+                stated = [
+                    replace(f, start) for f in self.formulas if f.op in ORDERS and start.keys() & f.args
+                ]
+                if start and not fixed_bounds(self.universals, x(j), j):
+                    guesses = [conjunction(*stated), *stated] if stated else []
+                    yield (
+                        list(dict.fromkeys([*guesses, x(j) > 0, x(j) >= 0])),
+                        normal(first),
+                        high and normal(last),
+                    )
+
+
+def _weakened(formula: Term) -> Term:
+    """Of weights that add up to 1, a prefix can at best have a positive sum."""
+    return formula.args[0] > 0 if formula.op == "eq" and formula.args[1] is ONE else formula
