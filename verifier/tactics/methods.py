@@ -28,7 +28,7 @@ from verifier.tactics.integration.orders import by_reordering, mirrored_in
 from verifier.tactics.integration.parameters import PASSAGES, by_passing_inside, moving_totals
 from verifier.tactics.probability import Step, by_averaging, has_bound_mean, has_mean
 from verifier.tactics.relations import ORDERS, gap_of
-from verifier.tactics.sequences import Wording, by_induction, by_members, is_about_sequences
+from verifier.tactics.sequences import Wording, by_induction, by_members, has_recursion, is_about_sequences
 from verifier.tactics.steps import open_subterms
 from verifier.tactics.summation import WORDINGS, by_closed_limits, by_summation, has_growing_sums, has_sums
 from verifier.tactics.symbolic.abstraction import (
@@ -239,6 +239,7 @@ _expansion = partial(Method, by_expansion, SUBGOALS, reads=_EXPANDS, family=_REW
 _concentration = partial(Method, by_concentration, SUBGOALS, reads=_AVERAGES, family="pointwise bounds")
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
+_induction = partial(Method, by_induction, SUBGOALS, reads=tuple(Wording)[4:], family="induction")
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
 _averaging = partial(Method, by_averaging, TIMED, reads=tuple(Step), family="averaging")
 _trend = partial(Method, by_trend, SUBGOALS, reads=_TRENDS, family=_CALCULUS)
@@ -262,8 +263,9 @@ METHODS = (
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),
     Method(by_members, SUBGOALS, _has_sequences, tuple(Wording)[:4], "facts about the terms"),
-    Method(by_induction, SUBGOALS, _has_sequences, tuple(Wording)[4:], "induction"),
+    _induction(lambda t: _has_sequences(t) and has_recursion(t.formulas)),
     Method(by_reordering, SUBGOALS, lambda t: not t.explicit and mirrored_in(t.goal), _REORDERS),
+    _induction(lambda t: _has_sequences(t) and not has_recursion(t.formulas)),
     _summation(lambda t: not t.explicit and t.goal.op in ("eq", "wellposed") and has_sums(t.goal)),
     _integration(lambda t: not t.explicit and not t.goal.free and t.goal.op in ("eq", "wellposed")),
     _expansion(_equates_special_constants),

@@ -23,6 +23,7 @@ from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
 from verifier.tactics.pinholes import leniently
 from verifier.tactics.prover import prove
 from verifier.tactics.refute import refute
+from verifier.tactics.sequences import is_about_sequences
 from verifier.tactics.steps import conjuncts, each_part, follows, implies, parts_of, supposing, variables_of
 from verifier.tactics.summation import has_sums
 from verifier.tactics.sums import by_sums
@@ -82,6 +83,7 @@ class _Settlement:
         self.shown: dict[Term, Theorem] = {}  # by link
         self.prover = Prover(conjuncts(self.context), seed, budget, by_sums)
         self.search = self.prover.search
+        self.has_sequences = is_about_sequences(self.goal, self.prover.scope.formulas)
         self.may_be_vacuous = bool(statement.given) and not self.prover.scope.samples(self.goal).size
         self.worth_more = True  # a harder pass might get further than the last one did
 
@@ -217,14 +219,15 @@ _induction = partial(Stage, "Induction", _Settlement.by_induction)
 _thorough_search = partial(Stage, "Thorough search", lambda c, time: c.by_counterexample(time, True))
 
 SCHEDULE = (
-    _quick_pass(0.4, seconds=0.7, applies=lambda c: not _starts_afresh(c.goal)),
-    _quick_pass(0.6, seconds=8, applies=lambda c: _starts_afresh(c.goal)),
+    _quick_pass(0.4, seconds=0.7, applies=lambda c: not c.has_sequences and not _starts_afresh(c.goal)),
+    _quick_pass(0.35, seconds=4, applies=lambda c: c.has_sequences),
+    _quick_pass(0.6, seconds=8, applies=lambda c: not c.has_sequences and _starts_afresh(c.goal)),
     Stage("Quick search", lambda c, time: c.by_counterexample(time, False), 0.3, seconds=8),
     _induction(0.8, applies=lambda c: has_factorial(c.goal)),  # the other methods know little of one
     _quick_pass(0.15, applies=lambda c: c.search.roomy),  # it goes on from where it was stopped
     _quick_pass(0.4, applies=lambda c: not c.search.roomy),
     _long_boxes(0.6, applies=lambda c: c.search.roomy),
-    _induction(0.6),
+    _induction(0.6, applies=lambda c: not c.has_sequences),  # those have theirs in each pass
     Stage("Second pass", lambda c, time: c.by_methods(time, STEADY), 0.4),
     _thorough_search(0.25, seconds=8, applies=lambda c: c.worth_more),
     _thorough_search(1, seconds=8, applies=lambda c: not c.worth_more),

@@ -30,7 +30,17 @@ from verifier.tactics.probability.exchange import exchanged
 from verifier.tactics.probability.means import mean_of, means_in, roughly
 from verifier.tactics.probability.outcomes import Evaluator, itself
 from verifier.tactics.probability.ranges import termwise
-from verifier.tactics.steps import as_stated, eq, follows, open_subterms, replace, rewritten_by, supposing, transitive, walk
+from verifier.tactics.steps import (
+    as_stated,
+    eq,
+    follows,
+    open_subterms,
+    replace,
+    rewritten_by,
+    supposing,
+    transitive,
+    walk,
+)
 from verifier.tactics.symbolic.proof_state import Scope
 
 _MOVING = (*APPROACHES, "derivative")

@@ -33,7 +33,7 @@ from verifier.tactics.symbolic.generalisation import generalising, stand_ins
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
-_SHARE = 0.4  # of the time that is left, since the goal may be only a guess
+_SECONDS = (1.0, 2.5, 600)  # for one goal, which may be only a guess, in each pass
 _G, _H, _C, _D = map(var, "ghcd")
 
 
@@ -48,7 +48,7 @@ def by_arithmetic(goal: Term, scope: Scope, facts: Sequence[Theorem], hard: bool
         return None
     elimination = _Elimination(stand_ins(goal, scope, facts, list(groups.values())), hard)
     search, whole = scope.search, scope.search.budget
-    search.budget = whole.share(_SHARE)
+    search.budget = whole.at_most(_SECONDS[search.effort.level])
     try:
         theorem = generalising(
             goal, scope, facts, list(groups.values()), method=lambda inner, g: elimination.prove(g, inner)

@@ -121,7 +121,11 @@ class Guesses:
             latest = [near[-1] for near in neighbours(step, j).values()]
             for member in members_in(gain) if latest else ():
                 wanted, given = (coefficients(term, normal(member)) for term in (gain, gap_of(step)))
-                if (power := max(wanted, default=0)) and power in given and member not in latest[1:]:
+                if (
+                    (power := max(wanted, default=0))
+                    and power in given
+                    and member.args[0] not in neighbours(step, j)
+                ):
                     for last in latest:
                         floors = [bound for _, bound in fixed_bounds(self.universals, last, j)]
                         for floor in floors[:1] or [ZERO]:

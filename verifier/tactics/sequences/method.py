@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from verifier.kernel.logical.deduction import assume, generalise
+from verifier.kernel.logical.definitions import integer_range
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import APPROACHES, TRUE, Term, subterms
 from verifier.kernel.theorem import Theorem
@@ -16,6 +17,7 @@ from verifier.tactics.sequences.indices import is_finite_extremum, is_member, re
 from verifier.tactics.sequences.induction import induct
 from verifier.tactics.sequences.invariants import Guesses, Plan
 from verifier.tactics.steps import follows, parts_of, supposing
+from verifier.tactics.summation.finding import FEW
 from verifier.tactics.summation.ranges import index_for, ordered, reached
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -24,8 +26,22 @@ _FOREIGN = APPROACHES | {"expect", "pr", "integral", "root", "derivative", "rec"
 
 def is_about_sequences(goal: Term, formulas: Sequence[Term]) -> bool:
     """An unknown sequence, or function of an integer, and nothing that other methods must open first."""
-    indexed = (t for t in subterms(goal, *formulas) if is_member(t) and t.args[1].integer and t.args[1].free)
-    return any(True for _ in indexed) and not any(part.op in _FOREIGN for part in subterms(goal))
+    parts = subterms(goal, *formulas)
+    if not any(is_member(t) and t.args[1].integer and t.args[1].free for t in parts):
+        return False
+    return not any(part.op in _FOREIGN for part in subterms(goal)) and not any(map(_is_short, parts))
+
+
+def _is_short(binder: Term) -> bool:
+    """It runs over a few numerals, and is better written out."""
+    ends = integer_range(binder) if binder.op == "forall" else is_finite_total(binder) and binder.args[2:]
+    return bool(ends) and all(end.op == "num" for end in ends) and 0 <= ends[1].data - ends[0].data < FEW
+
+
+def has_recursion(formulas: Sequence[Term]) -> bool:
+    """A hypothesis relates each term to its neighbours, or to a total."""
+    universals = (formula for formula in formulas if formula.op == "forall")
+    return any(recursions(f) or any(map(is_finite_total, subterms(f))) for f in universals)
 
 
 def by_members(goal: Term, scope: Scope) -> Theorem | None:
@@ -50,7 +66,7 @@ def _where_reached(goal: Term, scope: Scope) -> Theorem | None:
 
 def by_induction(goal: Term, scope: Scope) -> Theorem | None:
     guesses = Guesses(goal, index_for(goal, *scope.formulas), scope)
-    recursive = any(recursions(f) or _has_total(f) for f in guesses.universals)
+    recursive = has_recursion(guesses.formulas)
     if not recursive and all(term.op == "call" for term in unknowns_in(goal, *guesses.formulas)):
         return None
     algebra, likely = partial(_by_algebra, goal, scope), partial(_by_plans, guesses.likely(), guesses)
@@ -60,10 +76,6 @@ def by_induction(goal: Term, scope: Scope) -> Theorem | None:
     if lemmas := list(_lasting(guesses)):
         return knowing(lemmas, scope, lambda inner: directly(goal, inner) or by_induction(goal, inner))
     return _by_plans(guesses.others(), guesses)
-
-
-def _has_total(formula: Term) -> bool:
-    return any(map(is_finite_total, subterms(formula)))
 
 
 def _by_algebra(goal: Term, scope: Scope) -> Theorem | None:
