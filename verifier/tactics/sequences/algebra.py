@@ -23,6 +23,7 @@ from verifier.tactics.sequences.indices import (
     range_of,
     recursions,
     said_at,
+    sequences_in,
     tidied,
 )
 from verifier.tactics.sequences.pieces import FEW, last_apart, power_step, written_out
@@ -53,14 +54,14 @@ def add_algebra(facts: Facts) -> None:
         for theorem in _summed_recursions(universal, facts):
             facts.add(theorem)
     add_linearity(facts)
-    for total in _sums(facts):
-        if not members_in(total.args[1]):
-            facts.add(closed_form(total, facts.scope))
     if facts.goal.op != "eq":
         _cut_at_members(facts)
         for total in _sums(facts):
             for theorem in _frozen(total, facts):
                 facts.add(theorem)
+    for total in _sums(facts):
+        if not sequences_in(total):
+            facts.add(closed_form(total, facts.scope))
     facts.grow()
 
 
@@ -135,7 +136,7 @@ def _shifted(total: Term, scope: Scope) -> Theorem | None:
 
 
 def _summed_recursions(universal: Theorem, facts: Facts) -> Iterator[Theorem]:
-    """A relation between neighbours, added over the range of a total of the goal or else up to its members."""
+    """A relation between neighbours, added over the range of a total of the goal, or up to its members."""
     formula, scope = universal.conclusion, facts.scope
     if not recursions(formula):
         return
@@ -164,7 +165,7 @@ def _summed_recursions(universal: Theorem, facts: Facts) -> Iterator[Theorem]:
 
 
 def _telescopes(gap: Term, k: Term, wholly: bool) -> bool:
-    """Each sequence that has neighbours leaves at most a plain sum, and `wholly` asks that one leaves none."""
+    """Each sequence that has neighbours leaves at most a plain sum, and, if `wholly`, one leaves none."""
     moving = neighbours(gap, k).keys()
     left = [product for product in _decomposed(gap, k)[0] if moving & product.free]
     return all(len(atoms_in(p)) == 1 for p in left) and (not wholly or len(left) < len(moving))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations, permutations
 
+from verifier.kernel.definedness import defined
 from verifier.kernel.logical.deduction import assume, generalise, instance
 from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.logical.normal import normal
@@ -100,6 +101,8 @@ class Facts:
 
     def prove(self, hard: bool = True) -> Theorem | None:
         """Signs and trends cost proofs of their own, so a goal that is worth a search first does without."""
+        for condition in conjuncts(defined(self.goal)):  # as a rule, these have just been proved
+            self.add(self.scope.known(condition))
         for step in power_steps([self.goal, *(fact.conclusion for fact in self.sure.values())], self.scope):
             self.add(step)
         if hard and (theorem := self._finished(hard)):

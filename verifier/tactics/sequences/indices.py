@@ -95,9 +95,14 @@ def range_of(universal: Term) -> tuple[Term | None, Term | None]:
     return next(lows, None), next(highs, None)
 
 
-def said_at(universal: Term, index: Term) -> tuple[Term, ...]:
+def said_at(universal: Term, index: Term) -> list[Term]:
+    """Its parts at an index, with the plain bounds that those with a max, a min or an abs imply."""
     body = body_at(universal, index)
-    return conjuncts(body.args[1] if body.op == "implies" else body)
+    parts = conjuncts(body.args[1] if body.op == "implies" else body)
+    orders = (
+        make(op, *f.args) for f in parts for op in (("le", "ge") if f.op == "eq" else (f.op,)) if op in ORDERS
+    )
+    return [*parts, *(side for order in orders for side in plain_bounds(order))]
 
 
 def fixed_bounds(universals: Iterable[Term], term: Term, k: Term) -> list[tuple[Term, Term]]:
@@ -105,8 +110,7 @@ def fixed_bounds(universals: Iterable[Term], term: Term, k: Term) -> list[tuple[
     parts, found = set(map(normal, open_subterms(term))), []
     for universal in universals:
         for index in matches(universal, places(members_in(term))):
-            relations = (side for f in said_at(universal, index) for side in (f, *plain_bounds(f)))
-            for sides in (f.args for f in relations if f.op in ORDERS):
+            for sides in (f.args for f in said_at(universal, index) if f.op in ORDERS):
                 found += [
                     (a, b) for a, b in (sides, sides[::-1]) if k in a.free - b.free and normal(a) in parts
                 ]

@@ -1,12 +1,14 @@
 """Guesses at what to prove by induction. Each is a formula in an index, with a range for it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, conjunction, make, subterms
+from verifier.tactics.concentration.plain import grouped
 from verifier.tactics.inspection import is_finite_sum, is_finite_total
 from verifier.tactics.rational import coefficients, tidy
 from verifier.tactics.relations import ORDERS, gap_of, low_and_high
@@ -27,7 +29,7 @@ from verifier.tactics.sequences.indices import (
 )
 from verifier.tactics.steps import implies, open_subterms, replace, variables_of
 from verifier.tactics.summation.hypergeometric import difference
-from verifier.tactics.summation.laws import between
+from verifier.tactics.summation.laws import between, combined
 from verifier.tactics.summation.ranges import limits, ordered
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -45,6 +47,7 @@ class Guesses:
         self.goal, self.j, self.scope = goal, j, scope
         self.formulas = scope.bearing_on(goal)
         self.universals = [formula for formula in self.formulas if formula.op == "forall"]
+        self.has_logs = any(part.op == "log" for part in open_subterms(*self.formulas))
         self.totals = list(filter(is_finite_total, open_subterms(goal)))
         indexing = variables_of(*(index for _, index in places(unknowns_in(goal))))
         self.indices = [n for n in indexing if n.integer]
@@ -63,17 +66,14 @@ class Guesses:
 
     def likely(self) -> Iterator[Plan]:
         """Those that the form of a hypothesis suggests, and the plain ones."""
-        plain = list(self.plain())
-        for strengthened in (self._with_potential, self._through_bound, self._reciprocal):
-            for plan in plain:
-                yield from (plan._replace(invariant=invariant) for invariant in strengthened(plan.invariant))
+        plain = list(dict.fromkeys(self.plain()))
+        yield from _changed(plain, self._with_potential, self._through_bound, self._reciprocal)
         yield from plain
         yield from self._solved_recursions()
 
     def others(self) -> Iterator[Plan]:
         plain = list(self.plain())
-        for plan in plain[:1]:
-            yield from (plan._replace(invariant=invariant) for invariant in self._squared(plan.invariant))
+        yield from _changed(plain[:1], self._by_parts, _squared)
         yield from self._over_ranges()
         for n in self.indices:
             highs = limits(n, list(map(assume, self.formulas)))[1]
@@ -112,27 +112,30 @@ class Guesses:
 
     def _with_potential(self, formula: Term) -> Iterator[Term]:
         """The gap keeps in reserve what the bound on the next term will take back."""
-        if formula.op not in ORDERS:
-            return
         gap, j = gap_of(formula), self.j
         sums = [t for t in open_subterms(gap) if is_finite_sum(t) and j in t.args[3].free]
         gain = sum((coefficients(gap, normal(t)).get(1, ZERO) * body_at(t, t.args[3]) for t in sums), ZERO)
         for step in self._said_about(gain):
-            latest = [near[-1] for near in neighbours(step, j).values()]
-            for member in members_in(gain) if latest else ():
+            near = neighbours(step, j)
+            for member in (member for member in members_in(gain) if member.args[0] not in near):
                 wanted, given = (coefficients(term, normal(member)) for term in (gain, gap_of(step)))
-                if (
-                    (power := max(wanted, default=0))
-                    and power in given
-                    and member.args[0] not in neighbours(step, j)
-                ):
-                    for last in latest:
-                        floors = [bound for _, bound in fixed_bounds(self.universals, last, j)]
-                        for floor in floors[:1] or [ZERO]:
-                            reserve = gap_of(replace(step, {last: floor})) - gap_of(step)
-                            reserve = tidied(tidy(reserve * wanted[power] / given[power]), formula)
-                            low, high = low_and_high(formula)
-                            yield make("lt" if formula.op in ("lt", "gt") else "le", low + reserve, high)
+                power = max(wanted, default=0)
+                for *_, last in near.values() if power and power in given else ():
+                    floor = next((bound for _, bound in fixed_bounds(self.universals, last, j)), ZERO)
+                    slack = gap_of(replace(step, {last: floor})) - gap_of(step)
+                    yield _keeping(formula, tidied(tidy(slack * wanted[power] / given[power])))
+
+    def _by_parts(self, formula: Term) -> Iterator[Term]:
+        """Abel's argument: with monotone weights, the sums are no worse than with the last weight for all."""
+        sums = [t for t in open_subterms(formula) if is_finite_sum(t) and self.j in t.args[3].free]
+        for x in dict.fromkeys(x for universal in self.universals for x in recursions(universal)):
+            images = {}
+            for total in sums:
+                k, term, low, high = total.args
+                if (parts := coefficients(term, x(k))).keys() == {1}:
+                    images[total] = x(high) * make("sum", k, tidied(parts[1], term), low, high)
+            if images:
+                yield _keeping(formula, gap_of(replace(formula, images)))
 
     def _through_bound(self, formula: Term) -> Iterator[Term]:
         """As in Gronwall's lemma, a member gives way to its bound by the earlier ones."""
@@ -143,57 +146,73 @@ class Guesses:
 
     def _reciprocal(self, formula: Term) -> Iterator[Term]:
         """A recursion that takes off a square adds a constant to the reciprocal."""
-        low, high = low_and_high(formula) if formula.op in ORDERS else (ZERO, ZERO)
+        low, high = low_and_high(formula)
         if is_member(low) and high.op == "div" and self.j in high.args[1].free:
             steps = (step for step in self._said_about(low) if neighbours(step, self.j))
             if any(not slope_in(step, normal(low)) for step in steps):
                 yield make(formula.op, *(1 / low if side is high else 1 / high for side in formula.args))
 
-    def _squared(self, formula: Term) -> Iterator[Term]:
-        if formula.op in ORDERS and any(side.op == "sqrt" for side in formula.args):
-            yield make(formula.op, *(side.args[0] if side.op == "sqrt" else side**2 for side in formula.args))
-
     def _solved_recursions(self) -> Iterator[Plan]:
-        """x[k + 1] <= rate*x[k] + c nears its fixed point geometrically."""
+        """V[k + 1] <= rate*V[k] + c nears its fixed point geometrically, whatever V is made of."""
         j = self.j
         for universal in self.universals:
-            low = range_of(universal)[0]
-            for step in said_at(universal, j) if low else ():
-                for x, (*before, last) in neighbours(step, j).items():
-                    old, new = (slope_in(step, normal(member)) for member in (before[0], last))
-                    rest = gap_of(replace(step, {before[0]: ZERO, last: ZERO})) if old and new else j
-                    if not (old and new and low) or j in variables_of(normal(rest), old, new):
-                        continue
-                    if new.op != "num" or normal(old + new) is ZERO:
-                        continue
-                    start, fixed = normal(substitute(before[0].args[1], {j: low})), tidy(-rest / (old + new))
-                    value = tidied(-old / new) ** normal(j - start) * tidied(x(start) - fixed)
-                    op = "eq" if step.op == "eq" else "le" if new.data < 0 else "ge"
-                    invariant = make(op, x(j), value if fixed is ZERO else value + fixed)
-                    ends = (m.args[1] for m in members_in(self.goal) if m.args[0] is x and m.args[1].free)
-                    yield from (Plan(invariant, start, end) for end in ends)
+            start = range_of(universal)[0]
+            for step in said_at(universal, j - 1) if start else ():
+                if start is None or (form := _linear_form(step, j)) is None:
+                    continue
+                (potential, rate, fixed), count = form, normal(j - start)
+                first = tidied(substitute(potential, {j: start}) - fixed)
+                decays = [make("exp", tidied(rate - 1) * count)] if self.has_logs else []
+                for factor in (*decays, rate**count):
+                    bound = factor * first if fixed is ZERO else factor * first + fixed
+                    invariant = make("eq" if step.op == "eq" else "le", potential, bound)
+                    ends = matches(make("lambda", j, potential, data=""), places(members_in(self.goal)))
+                    yield from (Plan(invariant, start, end) for end in ends if end.free)
 
     def lasting(self) -> Iterator[tuple[list[Term], Term, Term | None]]:
         """For each recursion, what may hold of all its terms since it does of the first, and their range."""
-        j = self.j
         for universal in self.universals:
-            low, high = range_of(universal)
+            k, (low, high) = universal.args[0], range_of(universal)
             for x, near in recursions(universal).items() if low else ():
-                first, last = (
-                    substitute(near[i].args[1], {universal.args[0]: k})
-                    for i, k in ((0, low), (-1, high or ZERO))
-                )
-                start = {t: x(j) for t in members_in(*self.formulas) if normal(t) is normal(x(first))}
+                first, last = (normal(near[i].args[1] - k + (end or k)) for i, end in ((0, low), (-1, high)))
+                start = {t: x(self.j) for t in members_in(*self.formulas) if normal(t) is x(first)}
                 stated = [
                     replace(f, start) for f in self.formulas if f.op in ORDERS and start.keys() & f.args
                 ]
-                if start and not fixed_bounds(self.universals, x(j), j):
-                    guesses = [conjunction(*stated), *stated] if stated else []
-                    yield (
-                        list(dict.fromkeys([*guesses, x(j) > 0, x(j) >= 0])),
-                        normal(first),
-                        high and normal(last),
-                    )
+                if start and not fixed_bounds(self.universals, x(self.j), self.j):
+                    together = [conjunction(*stated)] if stated[1:] else []
+                    yield [*together, *stated, x(self.j) > 0, x(self.j) >= 0], first, high and last
+
+
+def _changed(plans: list[Plan], *changes: Callable[[Term], Iterator[Term]]) -> Iterator[Plan]:
+    for change, plan in product(changes, plans):
+        if plan.invariant.op in ORDERS:
+            yield from (plan._replace(invariant=invariant) for invariant in change(plan.invariant))
+
+
+def _squared(formula: Term) -> Iterator[Term]:
+    if any(side.op == "sqrt" for side in formula.args):
+        yield make(formula.op, *(side.args[0] if side.op == "sqrt" else side**2 for side in formula.args))
+
+
+def _keeping(inequality: Term, reserve: Term) -> Term:
+    low, high = low_and_high(inequality)
+    return make("le", low + reserve, high)
+
+
+def _linear_form(step: Term, j: Term) -> tuple[Term, Term, Term] | None:
+    """V, the rate and the fixed point, if the step says that V(j) <= rate*V(j - 1) + c."""
+    if step.op not in (*ORDERS, "eq") or not (near := neighbours(step, j)):
+        return None
+    latest = {normal(members[-1]) for members in near.values()}
+    parts = grouped(gap_of(step) * (-1 if step.op == "eq" else 1), lambda atom: j in atom.free)
+    constant = parts.pop(ONE, ZERO)
+    new = sum((w * p for p, w in parts.items() if not latest.isdisjoint(map(normal, members_in(p)))), ZERO)
+    old = combined(list(parts.values()), list(parts)) - new
+    rate = tidy(-old / substitute(new, {j: j - 1}))
+    if j in rate.free or normal(rate) in (ZERO, ONE):
+        return None
+    return tidied(-new), rate, tidy(constant / (1 - rate))
 
 
 def _weakened(formula: Term) -> Term:
