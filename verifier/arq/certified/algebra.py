@@ -1,6 +1,8 @@
 """Small steps on signs and quotients, after which linear arithmetic suffices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from operator import add, mul
 
 from verifier.kernel.terms import Operand, Term
 from verifier.kernel.theorem import Theorem
@@ -8,6 +10,14 @@ from verifier.language import Implies, reals
 from verifier.tactics.steps import at, follows, identity, rewritten
 
 u, v, w, z = reals("u v w z")
+
+
+def total(terms: Iterable[Term]) -> Term:
+    return reduce(add, terms)
+
+
+def product(terms: Iterable[Term]) -> Term:
+    return reduce(mul, terms)
 
 
 def times(left: Operand, right: Operand) -> Theorem:
@@ -21,15 +31,10 @@ def quotient(top: Operand, bottom: Operand) -> Theorem:
     return at(identity(Implies(v > 0, signs & (u / v * v <= u) & (u / v * v >= u))), u=top, v=bottom)
 
 
-def rewriting(formula: Term, equations: Sequence[Theorem]) -> tuple[Term, list[Theorem]]:
-    """The formula with each right side for its left, and the equivalences that lead there."""
-    steps = []
+def rewrite(theorem: Theorem, equations: Sequence[Theorem]) -> Theorem:
+    """The theorem with each right side in the place of its left, in this order."""
+    formula, steps = theorem.conclusion, []
     for equation in equations:
         steps.append(rewritten(formula, equation))
         formula = steps[-1].conclusion.args[1]
-    return formula, steps
-
-
-def rewrite(theorem: Theorem, equations: Sequence[Theorem]) -> Theorem:
-    formula, steps = rewriting(theorem.conclusion, equations)
     return follows(formula, theorem, *steps)

@@ -5,14 +5,15 @@ A strength of 0 needs no case of its own, as an infinite threshold would.
 
 from fractions import Fraction
 from functools import cache
+from math import isqrt, prod
 
-from verifier.arq.certified.algebra import quotient, rewrite, times, u, v
+from verifier.arq.certified.algebra import quotient, rewrite, times, u, v, w
 from verifier.arq.model import g
 from verifier.kernel import laws
 from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.logical.deduction import assume, discharge, generalise
 from verifier.kernel.logical.probability import compare_events, distribution
-from verifier.kernel.terms import ONE, ZERO, Term, num, var
+from verifier.kernel.terms import ONE, ZERO, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import Eq, Iff, Implies, Pr, exp, log
 from verifier.limits.budget import Budget
@@ -20,6 +21,7 @@ from verifier.tactics.prover import prove
 from verifier.tactics.steps import at, detach, fact, follows, identity, open_subterms, replace
 
 x, t = var("x"), var("t")
+_TERMS = 12
 
 
 def weak(law: Term, strength: Term) -> Term:
@@ -62,23 +64,42 @@ def by_cdf(law: Term) -> Theorem:
 
 @cache
 def by_series(law: Term) -> Theorem:
-    """The same in functions that have Taylor forms, if it can be, though under a stronger premise."""
+    """The same in functions that have Taylor forms, as far as it can be. The premise may be stronger."""
     premise, equation = by_cdf(law).conclusion.args
     known = [by_cdf(law), assume(premise), quotient(1, x), times(1 / x, 1 / x)]
     if law.data == "uniform":
         return follows(Implies(x > 1, Eq(weak(law, x), 1 / x)), *known[::2], times(1 / x, x - 1))
-    incomplete = [term for term in open_subterms(equation) if term.op == "lowergamma"]
-    if not incomplete or not law.args[0].integer or law.args[0].data > 12:
+    incomplete = next((term for term in open_subterms(equation) if term.op == "lowergamma"), None)
+    if incomplete is None:
         return by_cdf(law)
-    (shape, level), whole = incomplete[0].args, equation.args[1].args[1]
-    # lowergamma(k, level) is (k - 1)! - exp(-level) * partial, by induction on k.
-    factorial, partial = 1, ONE
-    known.append(fact("lowergamma-one", x=level))
-    for k in range(1, int(shape.data)):
-        known.append(fact("lowergamma-step", y=k, x=level))
+    shape, level = incomplete.args
+    form, facts = (_finite if shape.integer and shape.data <= _TERMS else _ascending)(shape.data, level)
+    return discharge(
+        premise, rewrite(follows(equation, *known), [follows(Eq(incomplete, form), *known, *facts)])
+    )
+
+
+def _finite(shape: Fraction, level: Term) -> tuple[Term, list[Theorem]]:
+    """lowergamma at a whole shape, by its recurrence from 1."""
+    factorial, partial, facts = 1, ONE, [fact("lowergamma-one", x=level)]
+    for k in range(1, int(shape)):
+        facts.append(fact("lowergamma-step", y=k, x=level))
         factorial, partial = k * factorial, k * partial + level**k
-    opened = follows(Eq(incomplete[0], factorial - exp(-level) * partial), *known)
-    return discharge(premise, rewrite(follows(equation, *known), [opened, enclose(Eq(whole, factorial))]))
+    return factorial - exp(-level) * partial, facts
+
+
+def _ascending(shape: Fraction, level: Term) -> tuple[Term, list[Theorem]]:
+    """The start of its series at any shape. The rest is a lowergamma too, but so small that intervals do."""
+    shapes = [shape + k for k in range(_TERMS + 2 * isqrt(int(shape)))]
+    start, facts, partial = level ** num(shape), list[Theorem](), ZERO
+    for k, each in reversed(list(enumerate(shapes))):
+        step = fact("lowergamma-step", y=num(each), x=level)
+        split = fact("power-sum", x=level, y=num(shape), z=k)
+        scaled = identity(Implies(Eq(u, v), Eq(u * w, v * w)))
+        facts += [step, split, at(scaled, u=level ** num(each), v=start * level**k, w=exp(-level))]
+        partial = num(1 / prod(shapes[: k + 1])) + (level * partial if partial is not ZERO else 0)
+    rest = make("lowergamma", num(shapes[-1] + 1), level) / num(prod(shapes))
+    return start * exp(-level) * partial + rest, [*facts, at(identity(Implies(u > 0, u * u > 0)), u=1 / x)]
 
 
 def hopeless(law: Term, strength: Fraction, chance: Fraction) -> Theorem:
@@ -93,7 +114,7 @@ def hopeless(law: Term, strength: Fraction, chance: Fraction) -> Theorem:
 
 def thin_tail(law: Term, strength: Fraction, slope: Fraction, budget: Budget) -> Theorem | None:
     """Up to this strength x, the gain suffices with a chance of at most slope * x."""
-    form = by_series(law) if by_series(law).conclusion.args[0] is (x > 0) else by_cdf(law)
+    form = by_cdf(law)
     end, rest = num(strength), 1 - form.conclusion.args[1].args[1]
     if law.data == "lognormal":  # its tail is the normal one in t = log(1/x), where the prover knows it
         start, level = log(1 / end), log(1 / x)

@@ -9,13 +9,14 @@ from verifier.kernel.terms import Term, conjunction
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.boxes.geometry import FAR, ends, middle
+from verifier.tactics.steps import conjuncts
 
 Box = Mapping[Term, tuple[Fraction, Fraction]]
 Widths = Callable[[Box], Mapping[Term, float]]  # each variable that may be cut, with its relative width
-BITS = 128
+_BITS = 128
 _NARROW: Step = ("narrow", ())
-_ORDERS = {1: 8, 2: 6, 3: 5}
-_WIDEST, _THINNEST = 0.7, 1e-7
+_ORDERS = {1: 8, 2: 6, 3: 5}  # of Taylor forms in so many variables
+_WIDEST, _THINNEST, _FARTHEST = 0.7, 1e-7, 10**200
 
 
 def excluded(
@@ -23,34 +24,42 @@ def excluded(
 ) -> Theorem | None:
     """That the formulas do not all hold. Taylor forms suit the `smooth` ones, and intervals the `tight`."""
     goal = ~conjunction(*dict.fromkeys([*ranges, *smooth, *tight]))
-    with precision(BITS):
+    for_intervals = [*ranges, *tight]
+    reach = _WIDEST  # a Taylor form is tried on a box that is not much wider than those that it has closed
+    with precision(_BITS):
         cases, plan = take(_NARROW, first_case(goal, ()), ()), [_NARROW]
         while cases:
             case = cases.pop()
-            if budget.spent:
-                return None
-            narrowed = take(_NARROW, case, ())
-            if not narrowed or narrowed[0].formula is not case.formula:
+            tried = _only(case, for_intervals)
+            if not (left := take(_NARROW, tried, ())) or left[0].formula is not tried.formula:
                 plan.append(_NARROW)
-                cases += narrowed
+                cases += left and take(_NARROW, case, ())
                 continue
             box = {x: ends(span) for x, span in case.box.items()}
             spread = widths(box)
             x = max(spread, key=lambda x: spread[x], default=None)
-            if x is None or spread[x] < _THINNEST or box[x][0] > 1e200:
+            if budget.spent or x is None or spread[x] < _THINNEST or box[x][0] > _FARTHEST:
                 return None
-            taylor = ("taylor", (_ORDERS.get(len(spread), 4),))
-            parts = conjunction(*(part for part in smooth if part in (case.formula, *case.formula.args)))
-            if spread[x] < _WIDEST and not take(taylor, Case(case.box, parts), ()):
-                plan.append(taylor)
-                continue
+            if spread[x] < reach:
+                taylor = ("taylor", (_ORDERS.get(len(spread), 4),))
+                if not take(taylor, _only(case, smooth), ()):
+                    plan.append(taylor)
+                    reach = min(_WIDEST, reach * 1.1)
+                    continue
+                reach *= 0.9
+            else:
+                reach = min(_WIDEST, reach * 1.02)
             at = middle(*box[x])
             plan.append(("cut", (list(box).index(x), at.numerator, at.denominator)))
             cases += reversed(take(plan[-1], case, ()))
-    return subdivide(goal, (), tuple(plan), (), BITS)
+    return subdivide(goal, (), tuple(plan), (), _BITS)
+
+
+def _only(case: Case, parts: Sequence[Term]) -> Case:
+    return Case(case.box, conjunction(*(part for part in conjuncts(case.formula) if part in parts)))
 
 
 def relative(span: tuple[Fraction, Fraction], offset: Fraction) -> float:
     """The width of a span, as a share of the greatest value that it gives with the offset."""
     low, high = span
-    return 1 + 1 / (1 + float(min(low, 10**100))) if high == FAR else float((high - low) / (high + offset))
+    return 1 + 1 / (1 + float(min(low, _FARTHEST))) if high == FAR else float((high - low) / (high + offset))

@@ -1,32 +1,30 @@
 """Proves that no design within the budget beats a bound, by reducing that to inequalities in the strengths.
 
-The metrics are linear in the a(m), and a(m) depends on the strength x(m) alone. So the variables are the
-steps y(m) = x(m) - x(m - 1), and a silent round is a face of their box.
+The metrics are linear in the a(m), which depend on the strengths alone. The variables are the steps from one
+strength to the next, so a silent round is a face of their box.
 
 - At a free rate, the strengths say which rate would beat the bound, and so what the powers must be at least.
   One inequality is left: that those break the budget.
 - At a fixed rate, a Lagrange multiplier joins the bound and the budget in a term that is flat at the optimum.
 - At uniform power, the variables are the rate and the power.
 
-The first rounds may be hopeless: their a(m) are then 1, up to an error. If all are, the law's tail decides.
+Each case takes some rounds to be hopeless, and their chances of failure to be 1 up to an error. Where all are
+hopeless and the rate is free, the law's tail decides.
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace as changed
 from fractions import Fraction
-from functools import cached_property, reduce
-from itertools import accumulate, product
-from operator import add
+from functools import cached_property
+from itertools import pairwise, product
 
 from verifier.arq.certified import fading
-from verifier.arq.certified.algebra import rewrite, times, u, v, w, z
+from verifier.arq.certified.algebra import rewrite, times, total, u, v, w, z
+from verifier.arq.certified.estimates import estimates
 from verifier.arq.certified.plans import Box, excluded, relative
 from verifier.arq.certified.setting import Setting, rounded
 from verifier.arq.certified.strengths import Strengths
-from verifier.arq.fast import fading_of
-from verifier.arq.model import Link, R, m
-from verifier.arq.optimize import search
+from verifier.arq.model import Link, P, R, m
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import defined
 from verifier.kernel.enclosures.enclose import enclose
@@ -41,35 +39,32 @@ from verifier.language import And, Eq, Iff, Implies, Lambda, Table, exp
 from verifier.limits.budget import Budget, patience
 from verifier.tactics.steps import at, fact, follows, identity, open_subterms, supposing
 
-_NEGLIGIBLE = Fraction(1, 10**7)  # a chance of success, beside the optimum's
-_STEP_DB = 1e-3
-
-
-def _total(terms: Sequence[Term] | Iterator[Term]) -> Term:
-    return reduce(add, terms)
+Flags = tuple[bool, ...]  # one for each round
 
 
 def unbeaten(setting: Setting, bound: Fraction, budget: Budget) -> Certificate | None:
     """A proof of `setting.unbeaten(bound)`, unless that is false or takes too long."""
+    optimum = estimates(setting).optimum
+    if bound >= optimum if setting.minimises else bound <= optimum:
+        return None
     with suppress(RuleError), patience(budget.left):  # Z3 may give up on a step
         return Reduction(setting, bound).proved(budget)
     return None
 
 
 class Forms:
-    """The model's sums, each as a linear form in the given a(m), at a rate of 1."""
+    """The model's sums at a rate of 1, each as a linear form in the given a(m)."""
 
     def __init__(self, setting: Setting, failures: Sequence[Term]) -> None:
         rounds = range(1, len(failures) + 1)
         unknowns = [var(f"a{k}") for k in rounds]
-        a = Lambda(m, Table([ONE, *unknowns])(m + 1))
-        errors = {"p_ack": setting.p_ack, "p_nack": setting.p_nack}
-        link = Link(a, rates=Lambda(m, 1 / m), retransmissions=num(setting.retransmissions), **errors)
+        a, rates = Lambda(m, Table([ONE, *unknowns])(m + 1)), Lambda(m, 1 / m)
+        link = Link(a, "", P, rates, setting.p_ack, setting.p_nack, num(setting.retransmissions))
 
         def form(term: Term) -> Term:
             return substitute(normal(unrolled(term)), dict(zip(unknowns, failures, strict=True)))
 
-        self.sent = [form(_total(link.stops(n) for n in rounds[k - 1 :])) for k in rounds]
+        self.sent = [form(total(link.stops(n) for n in rounds[k - 1 :])) for k in rounds]
         self.rounds, self.outage = form(link.expected_rounds), form(link.outage)
         long_term = setting.objective == "long_term_throughput"
         # A throughput is R * gained / spent.
@@ -77,7 +72,7 @@ class Forms:
         self.spent = self.rounds if long_term else ONE
 
     def spare(self, budget: Term, powers: Sequence[Term]) -> Term:
-        return _total(sent * (budget - power) for sent, power in zip(self.sent, powers, strict=True))
+        return total(sent * (budget - power) for sent, power in zip(self.sent, powers, strict=True))
 
 
 class Reduction:
@@ -86,218 +81,199 @@ class Reduction:
     def __init__(self, setting: Setting, bound: Fraction) -> None:
         self.setting, self.bound, self.law = setting, num(bound), setting.law
         self.statement, self.strengths = setting.unbeaten(bound), Strengths(setting)
-        self.rate, self.count = setting.first_rate, len(setting.powers)
-        self.chances = [fading.weak(self.law, x) for x in self.strengths.values]
-        self.forms = Forms(setting, self.chances)
-        self.eliminates_rate = setting.rate is None and not setting.uniform
-        self.steps = [var(f"y{k}") for k in range(1, self.count + 1)]
         self.within, self.better = unrolled(self.statement.given[-1]), ~unrolled(self.statement.show)
-        self._estimate()
+        self.forms = Forms(setting, self.strengths.failures(self.strengths.chances))
+        self.guide = guide = estimates(setting)
+        self.ceiling, self.faint, self.error = num(guide.ceiling), num(guide.faint), num(guide.error)
+        self.hopeless = fading.hopeless(self.law, guide.faint, guide.error)
 
-    def _estimate(self) -> None:
-        """In floats: the price of power, and the strength up to which a round is hopeless."""
-        problem = self.setting.problem
-        shifts = (0, -_STEP_DB, _STEP_DB) if problem.rate and not problem.uniform else (0,)
-        problems = [changed(problem, snr_db=problem.snr_db + shift) for shift in shifts]
-        self.best, *near = search(problems)
-        if near:
-            price = abs(near[1].value - near[0].value) / (problems[2].budget - problems[1].budget)
-            rounds = (
-                1 if problem.objective == "long_term_throughput" else self.best.metrics["expected_rounds"]
-            )
-            self.price = num(rounded(price / rounds, 6))
-        self.ceiling = rounded(problem.budget * (1 + 1e-11), 13)
-        success = self.best.value / (1 if self.setting.minimises else self.best.rate)
-        self.error = _NEGLIGIBLE * rounded(max(success, 1e-30) if not self.setting.minimises else 1, 1)
-        threshold = float(fading_of(self.law).quantile([float(self.error) / 4], upper=True)[0])
-        self.faint = Fraction(1) if self.law.data == "uniform" else rounded(1 / threshold / 1.01, 3)
+    def proved(self, budget: Budget) -> Certificate | None:
+        cases = []
+        for case in self._cases(budget):
+            if case is None:
+                return None
+            cases.append(case)
+        absurd = self.strengths.without_thresholds(follows(FALSE, self.strengths.rising, *cases))
+        bounded = follows(self.better.args[0], supposing(self.better, absurd))
+        conditional = supposing(And(*self.setting.ranges, self.within), conjoin((bounded, *self._defined())))
+        obligation = self.statement.obligation("proved")
+        theorem = follows(obligation, unroll(obligation), conditional)
+        return Certificate(self.statement, "proved", theorem, NO_POINT)
+
+    def _cases(self, budget: Budget) -> Iterator[Theorem | None]:
+        setting, long = self.setting, self.strengths.long
+        flags = list(product((False, True), repeat=len(setting.powers)))
+        by_pattern = setting.protocol == "basic" and long and not setting.uniform
+        patterns = [paid for paid in flags if all(paid) or (by_pattern and paid[0])]
+        alike = setting.uniform and (setting.protocol == "basic" or not long)
+        for hopeless in reversed(flags):
+            if all(hopeless) and setting.rate is None:
+                yield self._tail(budget)
+            elif len(set(hopeless)) == 1 if alike else not long or sorted(hopeless) == [*hopeless[::-1]]:
+                yield from (self._case(hopeless, paid, by_pattern, budget) for paid in patterns)
 
     def _lead(self, forms: Forms) -> Term:
         """It is positive where the bound is beaten."""
         if self.setting.minimises:
             return self.bound - forms.outage
-        return self.rate * forms.gained - self.bound * forms.spent
+        return self.setting.first_rate * forms.gained - self.bound * forms.spent
 
     def _least_excess(self, forms: Forms) -> Term:
-        return exp(self.bound * forms.spent / forms.gained if self.eliminates_rate else self.rate) - 1
+        rate = self.setting.rate
+        return exp(self.bound * forms.spent / forms.gained if rate is None else rate) - 1
 
-    def _conditions(
-        self, steps: Sequence[Term], chances: Sequence[Term], useful: Sequence[bool]
-    ) -> list[Term]:
+    def _conditions(self, steps: Sequence[Term], chances: Sequence[Term], paid: Flags) -> list[Term]:
         """What such a design meets, the most telling first."""
-        forms = Forms(self.setting, chances)
+        forms = Forms(self.setting, self.strengths.failures(chances))
         if self.setting.uniform:
             return [self._lead(forms) > 0]
-        powers = self.strengths.least_powers(steps, self._least_excess(forms), useful)
-        spare = forms.spare(num(self.ceiling), powers)
-        if self.eliminates_rate:
+        spare = forms.spare(self.ceiling, self.strengths.least_powers(steps, self._least_excess(forms), paid))
+        if self.setting.rate is None:
             return [spare >= 0]
-        return [self._lead(forms) + self.price * spare > 0, self._lead(forms) > 0, spare >= 0]
+        return [self._lead(forms) + num(self.guide.price) * spare > 0, self._lead(forms) > 0, spare >= 0]
 
     @cached_property
     def _order(self) -> Theorem:
-        """1 >= a(1) >= a(2) >= ... >= 0."""
-        values, law = self.strengths.values, self.law
-        facts = [at(fading.is_a_chance(law), x=x) for x in values]
-        facts += [at(fading.falls(law), u=x, v=later) for x, later in zip(values, values[1:], strict=False)]
-        chain = zip([ONE, *self.chances], [*self.chances, ZERO], strict=True)
-        return follows(And(*(earlier >= later for earlier, later in chain)), self.strengths.rising, *facts)
+        """Each chance is one, and 1 >= a(1) >= a(2) >= ... >= 0."""
+        values, chances = self.strengths.values, self.strengths.chances
+        failures = self.strengths.failures(chances)
+        bounds = [at(fading.is_a_chance(self.law), x=x) for x in values]
+        if self.strengths.long:
+            facts = [at(fading.falls(self.law), u=x, v=later) for x, later in pairwise(values)]
+        else:
+            facts = [times(a, p) for a, f in zip(failures, chances[1:], strict=False) for p in (f, 1 - f)]
+        chain = And(*(earlier >= later for earlier, later in pairwise([ONE, *failures, ZERO])))
+        return conjoin((*bounds, follows(chain, self.strengths.rising, *bounds, *facts)))
 
     @cached_property
     def _cleared(self) -> Theorem:
         """The budget and the bound in the strengths, with no divisor."""
-        setting, forms, rate, ceiling = self.setting, self.forms, self.rate, num(self.ceiling)
-        known = [rewrite(assume(formula), self.strengths.chances) for formula in (self.within, self.better)]
-        known += [self._order, self.strengths.ranges, enclose(setting.budget <= ceiling, 256)]
+        setting, forms, rate = self.setting, self.forms, self.setting.first_rate
+        known = [rewrite(assume(formula), self.strengths.equations) for formula in (self.within, self.better)]
+        known += [self._order, self.strengths.ranges, enclose(setting.budget <= self.ceiling, 256)]
         ratio = identity(Implies((z > 0) & (v > 0), Iff(u / (v / z) <= w, u * z <= w * v)))
         power = identity(Implies((z > 0) & (v > 0), Iff((u / z) / (v / z) <= w, u <= w * v)))
-        energy = -forms.spare(ZERO, setting.powers)
-        known.append(at(power, u=energy, v=forms.rounds, w=ceiling, z=rate))
+        known.append(at(power, u=-forms.spare(ZERO, setting.powers), v=forms.rounds, w=self.ceiling, z=rate))
         known.append(at(ratio, u=forms.gained, v=forms.rounds, w=self.bound, z=rate))
-        cleared = follows((forms.spare(ceiling, setting.powers) >= 0) & (self._lead(forms) > 0), *known)
+        cleared = follows((forms.spare(self.ceiling, setting.powers) >= 0) & (self._lead(forms) > 0), *known)
         return label(
-            cleared, "step", "Write the a(m) by the strengths x(m), the reciprocals of the thresholds"
+            cleared,
+            "step",
+            "Suppose that a design within the budget is better, and write its a(m) by thresholds",
         )
 
     @cached_property
     def _excess(self) -> Theorem:
         """The rate is no less than the one that the strengths need."""
-        least, forms = self._least_excess(self.forms), self.forms
-        claim = (0 < least) & (least <= self.strengths.excess)
-        if not self.eliminates_rate:
-            return follows(claim, self.strengths.ranges)
-        needed, rate = self.bound * forms.spent, least.args[0].args[0]
-        law = identity(Implies(And(z > 0, u > 0, z * v > u), (0 < u / v) & (u / v < z)))
-        facts = fact("exp-tangent", x=rate), fact("exp-increasing", x=rate, y=R)
-        divided = at(law, u=needed, v=forms.gained, z=R)
-        return follows(claim, self._cleared, self._order, self.strengths.ranges, divided, *facts)
+        least, forms, known = self._least_excess(self.forms), self.forms, [self.strengths.ranges]
+        if self.setting.rate is None:
+            needed = self.bound * forms.spent / forms.gained
+            law = identity(Implies(And(z > 0, u > 0, z * v > u), (0 < u / v) & (u / v < z)))
+            known += [self._cleared, self._order, at(law, u=needed.args[0], v=forms.gained, z=R)]
+            known += [fact("exp-tangent", x=needed), fact("exp-increasing", x=needed, y=R)]
+        return follows((0 < least) & (least <= self.strengths.excess), *known)
 
-    def _met(self, useful: Sequence[bool], pattern: Sequence[Term]) -> Theorem:
-        """The conditions, in the design's own terms."""
+    def _met(self, paid: Flags, region: Term) -> Theorem:
+        """The conditions in the design's own terms, where it lies in the region."""
         strengths, forms, powers = self.strengths, self.forms, self.setting.powers
-        conditions = conjunction(*self._conditions(strengths.steps, self.chances, useful))
-        known = [self._cleared, self._order]
+        conditions = conjunction(*self._conditions(strengths.steps, strengths.chances, paid))
+        known = [self._cleared, self._order, assume(region)]
         if self.setting.uniform:
-            within = at(
-                identity(Implies((u > 0) & (u * v >= 0), v >= 0)),
-                u=forms.rounds,
-                v=num(self.ceiling) - powers[0],
-            )
-            return follows(conditions & (powers[0] <= num(self.ceiling)), within, *known)
+            law = identity(Implies((u > 0) & (u * v >= 0), v >= 0))
+            within = at(law, u=forms.rounds, v=self.ceiling - powers[0])
+            return follows(conditions & (powers[0] <= self.ceiling), within, *known)
         excess = self._least_excess(forms)
-        known += [self._excess, at(strengths.enough_power(useful), c0=excess)]
-        least = strengths.least_powers(strengths.steps, excess, useful)
+        known += [self._excess, at(strengths.enough_power(paid), c0=excess)]
+        least = strengths.least_powers(strengths.steps, excess, paid)
         known += [
-            times(sent, power - low) for sent, power, low in zip(forms.sent, powers, least, strict=True)
+            times(sent, more - less) for sent, more, less in zip(forms.sent, powers, least, strict=True)
         ]
-        return follows(Implies(conjunction(*pattern), conditions), *known)
+        return follows(conditions, *known)
 
     def _widths(self, box: Box) -> dict[Term, float]:
         if self.setting.uniform:
             return {x: relative(box[x], Fraction(0)) for x in (R, self.setting.powers[0]) if x in box}
-        offset, widths = Fraction(0), {}
-        for step in self.steps:
-            if box[step][0] < box[step][1]:
-                widths[step] = relative(box[step], max(offset, self.faint - box[step][1]))
-            offset += box[step][0]
+        before, widths = Fraction(0), {}
+        for step in self.strengths.variables:
+            low, high = box[step]
+            if low < high:
+                widths[step] = relative(box[step], max(before, self.guide.faint - high))
+            before += low if self.strengths.long else 0
         return widths
 
-    def _case(self, hopeless: int, useful: Sequence[bool], budget: Budget) -> Theorem | None:
-        """No design has so many hopeless rounds, and this pattern of useful ones."""
-        setting, strengths, faint, error = self.setting, self.strengths, num(self.faint), num(self.error)
-        values = strengths.values if setting.uniform else list(accumulate(self.steps))
-        ranges = [x <= faint if k < hopeless else x > faint for k, x in enumerate(values)]
-        pattern = [step > 0 if pays else step <= 0 for step, pays in zip(self.steps, useful, strict=True)][1:]
-        pattern = pattern if len(self._patterns) > 1 else []
-        own = dict(zip(self.steps, strengths.steps, strict=True))
+    def _case(self, hopeless: Flags, paid: Flags, by_pattern: bool, budget: Budget) -> Theorem | None:
+        """No design has just these hopeless rounds, and if `by_pattern`, just these that add strength."""
+        setting, strengths, error = self.setting, self.strengths, self.error
+        steps, own = strengths.variables, dict(zip(strengths.variables, strengths.steps, strict=True))
         if setting.uniform:
-            signs = [*setting.ranges, setting.powers[0] <= num(self.ceiling)]
+            values, ranges = strengths.values, [*setting.ranges, setting.powers[0] <= self.ceiling]
         else:
-            signs = [step >= 0 for step in self.steps]
-        region = substitute(conjunction(*pattern, *ranges), own)
-        # An unbounded variable is no dimension of a Taylor form, so it holds the error of a hopeless round.
-        errors = {chance: var(f"e{k}") for k, chance in enumerate(self.chances[:hopeless])}
-        own |= {e: error / (chance - 1 + error) - 1 for chance, e in errors.items()}
-        near_one = identity(
-            Implies(And(u <= 1, u > 1 - v), And(v / (u - 1 + v) >= 1, Eq(u, 1 - v + v / (v / (u - 1 + v)))))
-        )
+            values, ranges = strengths.from_steps(steps), [step >= 0 for step in steps]
+        case = [y > 0 if adds else y <= 0 for y, adds in zip(steps[1:], paid[1:], strict=True) if by_pattern]
+        case += [
+            x <= self.faint if lost else x > self.faint for x, lost in zip(values, hopeless, strict=True)
+        ]
+        region = substitute(conjunction(*case), own)
         known = [assume(region), self._order, strengths.rising, strengths.ranges]
-        known += [at(self._hopeless, x=x) for x in strengths.values[:hopeless]]
-        known += [at(near_one, u=chance, v=error) for chance in errors]
-        met = self._met(useful, [substitute(part, own) for part in pattern])
-        versions = []
-        for closed_form in (fading.by_series(self.law), fading.by_cdf(self.law)):
-            live = [at(closed_form, x=x).conclusion.args[1].args[1] for x in values[hopeless:]]
-            forms = [*(1 - error + error / (1 + errors[chance]) for chance in self.chances[:hopeless]), *live]
-            facts = [at(closed_form, x=x) for x in strengths.values[hopeless:]]
+        forms: dict[Term, tuple[Term, ...]] = {}  # of each chance: for Taylor forms, and for intervals
+        for k, (x, chance) in enumerate(zip(values, strengths.chances, strict=True)):
+            if chance in forms:
+                continue
+            if hopeless[k]:  # an unbounded variable is no dimension of a Taylor form, so one holds the error
+                e = var(f"e{k + 1}")
+                own[e], forms[chance] = error / (chance - 1 + error) - 1, (1 - error + error / (1 + e),) * 2
+                near_one = identity(Implies(And(u <= 1, u > 1 - v), v / (u - 1 + v) >= 1))
+                known += [at(self.hopeless, x=strengths.values[k]), at(near_one, u=chance, v=error)]
+                ranges.append(e >= 0)
+            else:
+                closed = fading.by_series(self.law), fading.by_cdf(self.law)
+                forms[chance] = tuple(at(each, x=x).conclusion.args[1].args[1] for each in closed)
+                known += [at(each, x=strengths.values[k]) for each in closed]
+
+        def conditions(version: int, paid: Flags) -> list[Term]:
             equations = [
-                follows(Eq(chance, substitute(form, own)), *known, *facts)
-                for chance, form in dict(zip(self.chances, forms, strict=True)).items()
+                follows(Eq(chance, substitute(form[version], own)), *known) for chance, form in forms.items()
             ]
-            versions.append((self._conditions(self.steps, forms, useful), rewrite(met, equations)))
-        bounds = [*signs, *(e >= 0 for e in errors.values()), *pattern, *ranges]
-        if not (none := excluded(bounds, versions[0][0], versions[1][0], self._widths, budget)):
+            met.append(rewrite(self._met(paid, region), equations))
+            return self._conditions(steps, [forms[chance][version] for chance in strengths.chances], paid)
+
+        met: list[Theorem] = []
+        smooth, tight = conditions(0, paid), conditions(1, paid)
+        if setting.protocol == "inr" and not setting.uniform and hopeless == (True, True, False):
+            tight += conditions(1, (True, False, True))  # the exact powers are 0/0 where both are silent
+        if not (none := excluded([*ranges, *case], smooth, tight, self._widths, budget)):
             return None
-        there = instantiate(none, tuple(own.items()))
-        return supposing(region, follows(FALSE, there, *known, *(theorem for _, theorem in versions)))
-
-    @cached_property
-    def _hopeless(self) -> Theorem:
-        return fading.hopeless(self.law, self.faint, self.error)
-
-    @cached_property
-    def _patterns(self) -> list[tuple[bool, ...]]:
-        if self.setting.protocol != "basic" or self.setting.uniform:
-            return [(True,) * self.count]
-        return [(True, *later) for later in product((False, True), repeat=self.count - 1)]
+        absurd = follows(FALSE, instantiate(none, tuple(own.items())), *known, *met)
+        return label(follows(~region, supposing(region, absurd)), "step", "Branch and bound")
 
     def _tail(self, budget: Budget) -> Theorem | None:
-        """Not all rounds are hopeless at a free rate: each is then sent, so that the powers are bounded."""
+        """Not all rounds are hopeless. Each would be sent, so that the powers would be bounded."""
         setting, strengths, forms = self.setting, self.strengths, self.forms
-        strength, faint = strengths.values[-1], num(self.faint)
-        sent = (1 - setting.p_nack.data) ** setting.retransmissions * (1 - self.error)
-        slope = rounded(float(self.bound.data * sent / (self.count * self.ceiling)) * 0.9, 2)
-        if not slope or not (thin := fading.thin_tail(self.law, self.faint, slope, budget)):
+        count, chances = len(setting.powers), strengths.chances
+        sent = ((1 - setting.p_nack.data) * (1 - self.guide.error)) ** setting.retransmissions
+        slope = rounded(self.bound.data * sent / (count * self.guide.ceiling) / 2, 2)
+        if not slope or not (thin := fading.thin_tail(self.law, self.guide.faint, slope, budget)):
             return None
-        rest = 1 - self.chances[-1]
-        known = [self._cleared, self._order, strengths.rising, strengths.ranges, strengths.shannon]
-        known += [at(self._hopeless, x=x) for x in strengths.values]
+        region = conjunction(*(x <= self.faint for x in strengths.values))
+        known = [assume(region), self._cleared, self._order, strengths.rising, strengths.ranges]
+        known += [at(self.hopeless, x=x) for x in strengths.values]
         known += [
-            times(chance - num(sent), power) for chance, power in zip(forms.sent, setting.powers, strict=True)
+            times(each - num(sent), power) for each, power in zip(forms.sent, setting.powers, strict=True)
         ]
-        known += [at(thin, x=strength), times(R, rest - forms.gained), times(R, num(slope) * strength - rest)]
-        return label(follows(strength > faint, *known), "step", "By the law's tail, some round has a chance")
+        rounds = strengths.rounds[-1:] if strengths.long else strengths.rounds
+        for k in rounds:
+            x, rest = strengths.values[k - 1], 1 - chances[k - 1]
+            known += [strengths.shannon(k), at(thin, x=x), times(R, num(slope) * x - rest)]
+        known += [times(1 - a, 1 - f) for a, f in zip(strengths.failures(chances), chances[1:], strict=False)]
+        known.append(times(R, total(1 - chances[k - 1] for k in rounds) - forms.gained))
+        absurd = supposing(region, follows(FALSE, *known))
+        return label(follows(~region, absurd), "step", "By the law's tail, some round is not hopeless")
 
     def _defined(self) -> Iterator[Theorem]:
-        """Every event has a truth value, and no divisor is 0."""
-        ranges = self.strengths.ranges
+        """Every event has a truth value."""
         for part in open_subterms(unrolled(defined(self.statement.show))):
             if part.op == "forall":
                 drawn, body = part.args
-                signs = (times(abs(drawn), power) for power in self.setting.powers)
-                yield generalise(drawn, follows(body, ranges, *signs))
-
-    def proved(self, budget: Budget) -> Certificate | None:
-        gain = (self.best.value - float(self.bound.data)) * (-1 if self.setting.minimises else 1)
-        if gain > 1e-9 * self.best.value:
-            return None
-        free = self.setting.rate is None
-        cases = [self._tail(budget)] if free else []
-        for hopeless, useful in product(range(self.count + (not free)), self._patterns):
-            if not all(cases):
-                return None
-            cases.append(self._case(hopeless, useful, budget))
-        if not all(cases):
-            return None
-        absurd = label(
-            follows(FALSE, self.strengths.rising, *filter(None, cases)),
-            "step",
-            "Branch and bound over the strengths",
-        )
-        absurd = self.strengths.without_thresholds(absurd)
-        bounded = follows(self.better.args[0], supposing(self.better, absurd))
-        conditional = supposing(And(*self.setting.ranges, self.within), conjoin((bounded, *self._defined())))
-        obligation = self.statement.obligation("proved")
-        return Certificate(
-            self.statement, "proved", follows(obligation, unroll(obligation), conditional), NO_POINT
-        )
+                gains = (drawn if self.strengths.long else drawn(k) for k in self.strengths.rounds)
+                signs = map(times, map(abs, gains), self.setting.powers)
+                yield generalise(drawn, follows(body, self.strengths.ranges, *signs))

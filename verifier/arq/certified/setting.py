@@ -17,6 +17,8 @@ from verifier.kernel.terms import Term, num, var
 from verifier.language import And, Lambda, Table
 from verifier.numeric import precise
 
+_MOST_ADAPTIVE, _MOST_UNIFORM = 2, 8
+
 
 class Uncertifiable(InputError):
     """No bound can be proved for a problem of this kind."""
@@ -42,12 +44,18 @@ class Setting:
     uniform: bool = False
 
     def __post_init__(self) -> None:
-        if self.law.op != "law":
-            raise Uncertifiable("an optimum is certified only under a named continuous law")
-        if self.channel != "long" and self.retransmissions:
-            raise Uncertifiable("an optimum is certified only on the long channel")
-        if self.protocol == "inr" and self.retransmissions > 1 and not self.uniform:
-            raise Uncertifiable("INR's optimal powers are certified only up to one retransmission")
+        if self.law.op != "law" or self.law.data == "rician":
+            raise Uncertifiable(
+                "an optimum is certified only under the laws rayleigh, nakagami, paper-nakagami, lognormal "
+                "and uniform"
+            )
+        if self.channel == "short" and self.protocol != "basic" and self.retransmissions:
+            raise Uncertifiable("on the short channel an optimum is certified only for basic ARQ")
+        if self.retransmissions > (most := _MOST_UNIFORM if self.uniform else _MOST_ADAPTIVE):
+            raise Uncertifiable(
+                f"an optimum is certified only up to {most} retransmissions"
+                + ("" if self.uniform else f", or {_MOST_UNIFORM} at uniform power")
+            )
         if not self.p_ack.op == self.p_nack.op == "num":
             raise Uncertifiable("an optimum is certified only at rational feedback errors")
 
