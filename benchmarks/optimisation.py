@@ -1,6 +1,6 @@
 """The speed of the fast path and the optimiser, each beside plain SciPy in the same run.
 
-    python benchmarks/optimisation.py [OPTIMA.jsonl] [--only batch search growth figures optima]
+    python benchmarks/optimisation.py [OPTIMA.jsonl] [--only batch search growth figures optima certified]
 
 OPTIMA.jsonl has a best known value a line, with the keys objective, protocol, channel, fading,
 retransmissions, pb, snr_db, fixed_rate, uniform and best. Times are processor time, except for the figures.
@@ -13,20 +13,35 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
 from scipy import integrate, special
 from scipy import optimize as scipy_optimize
 
+from verifier.arq.certified import Setting, Uncertifiable, brackets
 from verifier.arq.fast import evaluate
 from verifier.arq.model import METRICS
 from verifier.arq.optimize import Problem, optimize, search
+from verifier.evidence import replay
+from verifier.limits.budget import Budget
 
 LAW = "paper-nakagami:2"
 LT, DL = "long_term_throughput", "delay_limited_throughput"
 USUAL, WIDE = (0, 1), (-2, 2)  # the decades over which powers are drawn
+KEYS = [
+    "objective",
+    "protocol",
+    "channel",
+    "fading",
+    "retransmissions",
+    "snr_db",
+    "pb",
+    "fixed_rate",
+    "uniform",
+]
+GAP, TARGET_SECONDS = 1e-3, 30
 
 
 def cdf(x: float) -> float:
@@ -195,29 +210,51 @@ def figures() -> None:
     )
 
 
+def cases_in(path: Path) -> Iterator[tuple[str, Problem, float]]:
+    """The name, the problem and the best known value."""
+    for case in map(json.loads, path.read_text().splitlines()):
+        values = [case[key] for key in KEYS]
+        yield " ".join(map(str, values[:7])), Problem(*values), case["best"]
+
+
 def optima(path: Path) -> bool:
     print(f"The best known values in {path.name} (target: no more than 1e-5 behind)")
     leads = []
-    for case in map(json.loads, path.read_text().splitlines()):
-        keys = (
-            "objective",
-            "protocol",
-            "channel",
-            "fading",
-            "retransmissions",
-            "snr_db",
-            "pb",
-            "fixed_rate",
-            "uniform",
-        )
-        best = optimize(Problem(*(case[key] for key in keys)))
-        lead = (best.value / case["best"] - 1) * (-1 if case["objective"] == "outage" else 1)
-        name = " ".join(str(case[key]) for key in keys[:7])
+    for name, problem, known in cases_in(path):
+        best = optimize(problem)
+        lead = (best.value / known - 1) * (-1 if problem.objective == "outage" else 1)
         leads.append(lead if best.confirmed else -math.inf)
         print(f"  {name:<64} {best.value:.10g}, ahead by {leads[-1]:+.0e}")
     matched = sum(lead >= -1e-5 for lead in leads)
     print(f"  {matched} of {len(leads)} matched or beaten, and confirmed within the budget")
     return matched == len(leads)
+
+
+def certified(path: Path, seconds: float) -> bool:
+    print(f"Certified to {GAP:g} (target: the long channel with M = 1, in {TARGET_SECONDS} s each)")
+    on_target = True
+    for name, problem, known in cases_in(path):
+        try:
+            taken, met, told = certify(problem, known, seconds)
+        except Uncertifiable as refusal:
+            taken, met, told = 0.0, False, str(refusal)
+        print(f"  {name:<64} {taken:5.1f} s, {told}", flush=True)
+        if (problem.channel, problem.retransmissions) == ("long", 1):
+            on_target &= met and taken <= TARGET_SECONDS
+    return on_target
+
+
+def certify(problem: Problem, known: float, seconds: float) -> tuple[float, bool, str]:
+    """The time taken, whether the gap was reached with the best known value inside it, and the figures."""
+    taken, found = timed(lambda: list(brackets(Setting.of(problem), GAP, Budget.of(seconds))))
+    if not found or (last := found[-1]).certificate is None:
+        return taken, False, "no bound"
+    saved = json.dumps(replay.dump(last.certificate), separators=(",", ":"))
+    again, _ = timed(lambda: replay.load(json.loads(saved)))
+    low, high = sorted(map(float, (last.design.value, last.bound)))
+    told = f"in [{low:.8g}, {high:.8g}], gap {float(last.gap):.1e}"
+    told += f"; {len(saved) // 1000} kB, replayed in {again:.1f} s"
+    return taken, last.is_within(GAP) and low * (1 - 1e-5) <= known <= high * (1 + 1e-5), told
 
 
 def main() -> int:
@@ -226,13 +263,17 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("optima", nargs="?", type=Path)
-    parser.add_argument("--only", nargs="+", choices=[*parts, "optima"], default=[*parts, "optima"])
+    names = [*parts, "optima", "certified"]
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--timeout", type=float, default=300, help="for certifying one optimum, in seconds")
     options = parser.parse_args()
     for name, part in parts.items():
         if name in options.only:
             part()
             sys.stdout.flush()
-    return int(bool(options.optima) and "optima" in options.only and not optima(options.optima))
+    of_file = {"optima": optima, "certified": lambda path: certified(path, options.timeout)}
+    met = [part(options.optima) for name, part in of_file.items() if options.optima and name in options.only]
+    return int(not all(met))
 
 
 if __name__ == "__main__":

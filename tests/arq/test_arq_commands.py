@@ -10,6 +10,9 @@ import pytest
 from verifier.arq import evaluate
 from verifier.arq.model import METRICS
 from verifier.cli import main
+from verifier.cli.model_checks import check_model
+from verifier.limits.settings import Settings
+from verifier.recheck import entries_in, recheck
 
 EVAL = "eval --protocol inr --channel long --fading uniform --pb 1/4 --powers 6,6"
 OPTIMIZE = "optimize --objective long_term_throughput --protocol inr --fading rayleigh --snr-db -3"
@@ -121,3 +124,43 @@ def test_bad_input_gets_one_message_and_exit_code_2(run, command, message, tmp_p
     code, out, err = run(command)
     assert (code, out) == (2, "") and err.count("error:") == 1 and message in err
     assert not list(tmp_path.iterdir())
+
+
+CERTIFY = "optimize --objective outage --protocol basic --fading uniform --rate log(2) --pb 1/3 --certify"
+
+
+def test_a_certified_optimum_is_saved_with_its_figures_and_its_exact_model(run, tmp_path):
+    code, out, _ = run(f"{CERTIFY} --retransmissions 0 --snr-db 10 --gap 0.01 --json --out {tmp_path}")
+    answer = json.loads(out)
+    assert code == 0 and answer["certified"] and answer["bound"] < answer["value"] <= answer["reached"]
+    assert 0.009 < answer["gap"] <= 0.01
+
+    def faults(report):
+        (tmp_path / "report.json").write_text(report)
+        found = recheck(tmp_path, entries_in(tmp_path), Settings(jobs=1), check_model)
+        return [bool(outcome.fault) for _, outcome in found]
+
+    report = (tmp_path / "report.json").read_text()
+    assert faults(report) == [False, False]
+    assert faults(report.replace(str(answer["bound"]), str(answer["reached"]))) == [False, True]
+    assert faults(report.replace("1/3", "1/4")) == [True, True]
+
+
+def test_a_gap_that_is_not_reached_shows_in_the_words_and_the_exit_code(run, monkeypatch):
+    monkeypatch.setattr("verifier.arq.certified.optima.unbeaten", lambda *_: None)
+    code, out, _ = run(f"{CERTIFY} --snr-db 5..5")
+    assert code == 3 and "optimality at 5 dB: not proved: this design is within the budget" in out
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (f"{OPTIMIZE} --gap 0.1", "go with --certify"),
+        (f"{OPTIMIZE} --certify --gap 0", "must lie between"),
+        (f"{OPTIMIZE} --certify --pb 1/pi", "rational feedback errors"),
+        (f"{LEAST} --target-outage 0.1 --certify", "needs --snr-db"),
+    ],
+)
+def test_certifying_refuses_what_it_cannot_do(run, options, cause):
+    code, _, error = run(options)
+    assert code == 2 and cause in error

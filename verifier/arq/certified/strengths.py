@@ -1,8 +1,8 @@
 """What a protocol and a channel contribute: the strengths, and the least powers that give them.
 
-Rounds of strength x suffice exactly when the gain g has g * x >= 1. On the long channel x(m) is the strength of
-rounds 1 to m, and on the short one that of round m alone. Each theorem rests on the ranges of the rate and the
-powers, and under INR on the equations of its thresholds, which `without_thresholds` removes.
+Rounds of strength x suffice exactly when the gain g has g * x >= 1. On the long channel x(m) is that of
+rounds 1 to m, and on the short one that of round m alone. Each theorem rests on the ranges of the rate and
+the powers, and under INR on the equations of its thresholds, which `without_thresholds` removes.
 """
 
 from collections.abc import Sequence
