@@ -1,104 +1,73 @@
-"""Theorems 2 and 3 under asymmetric feedback, at M = 2.
+"""Theorems 2 and 3 under asymmetric feedback, for every M.
 
-They compare two designs, which a conjecture cannot. The paper's lemmas on the a(m) do not involve the
-feedback, so they carry over; the step from the a(m) to the metrics is new, and is a polynomial inequality.
+The paper's lemmas on the a(m) do not involve the feedback, and the model's lemmas on the metrics allow
+unequal errors.
 """
 
 from claims.noisy_arq.lemmas.channel import failures_fall, r, slow_rtd_fails_less
 from claims.noisy_arq.lemmas.matching import inr_match, matches_rtd, rtd_match
-from claims.noisy_arq.setting import CHANNEL, a, b, every_round, is_failure, link, up_to
+from claims.noisy_arq.setting import CHANNEL, every_round, link
 from claims.noisy_arq.stating import proved
-from verifier.arq.model import Link, M, P, R, m, n, p_ack, p_nack
-from verifier.language import And, Between, Eq, Exists, Lambda, Term, num, reals, sequences, substitute
-from verifier.proof import Proof, lemma
+from verifier.arq.lemmas.comparison import better, cheaper
+from verifier.arq.lemmas.invariants import cite
+from verifier.arq.lemmas.state import State
+from verifier.arq.model import Link, R, m, p_ack, p_nack
+from verifier.language import And, Between, Eq, Exists, Term, sequences
+from verifier.proof import Proof
 
-COUNT = num(2)
-SCOPE = {"retransmissions": [2], "fading": "any"}
 (P_inr,) = sequences("P_inr")
-(slow_rate,) = reals("slow_rate")
+DESIGN = [Between(0, p_ack, 1), Between(0, p_nack, 1), *CHANNEL]
 
 
-def at_count(*formulas: Term) -> list[Term]:
-    return [substitute(formula, {M: COUNT}) for formula in formulas]
+def asymmetric(symmetric: Link, rate: Term = R) -> State:
+    return State(symmetric.a, symmetric.label, symmetric.powers, rate)
 
 
-def asymmetric(symmetric: Link) -> Link:
-    return Link(symmetric.a, symmetric.label, symmetric.powers, symmetric.rates, p_ack, p_nack, COUNT)
-
-
-ERRORS = [Between(0, p_ack, 1), Between(0, p_nack, 1)]
-DESIGN = [*ERRORS, *at_count(*CHANNEL[1:])]
-BOTH = [*ERRORS, R > 0, *at_count(*is_failure(a), *is_failure(b))]
-
-
-def as_good_for_less(new: Link, old: Link) -> Term:
-    return And(
-        new.average_power <= old.average_power,
-        Eq(new.outage, old.outage),
-        Eq(new.long_term_throughput, old.long_term_throughput),
-    )
-
-
-def sending(*links: Link) -> Term:
-    return And(*(each.channel_uses > 0 for each in links))
-
-
-first, cheaper = asymmetric(Link(a)), asymmetric(Link(b, "b", P_inr))
-less_power = lemma(
-    "With the same failures, smaller partial sums of power use less",
-    [*BOTH, *at_count(every_round(Eq(b(m), a(m))), every_round(up_to(m, P_inr(n)) <= up_to(m, P(n))))],
-    as_good_for_less(cheaper, first) & sending(cheaper, first),
-)(Proof.by_coefficients)
-
-rtd, retuned = asymmetric(link("rtd", "long")), asymmetric(link("inr", "long", powers=P_inr))
-(matched_powers,) = at_count(rtd_match)
+rtd, retuned = asymmetric(link("rtd", "long")), asymmetric(link("inr", "long", powers=P_inr)).link
+as_good_for_less = And(
+    retuned.average_power <= rtd.link.average_power,
+    Eq(retuned.outage, rtd.link.outage),
+    Eq(retuned.long_term_throughput, rtd.link.long_term_throughput),
+)
 
 
 @proved(
     "asymmetric-theorem-2",
     DESIGN,
-    Exists(P_inr, And(*at_count(every_round(P_inr(m) >= 0)), as_good_for_less(retuned, rtd))),
+    Exists(P_inr, every_round(P_inr(m) >= 0) & as_good_for_less),
     place="Theorem 2 and Corollary 2",
     title="Whatever the two errors are, INR matches the outage and throughput of any RTD design on the long "
     "channel, with no more average power.",
-    scope=SCOPE,
-    draw={"retransmissions": (2, 2), "values": {P_inr: matched_powers}},
+    draw={"values": {P_inr: rtd_match}},
 )
 def theorem_2(p: Proof) -> None:
-    p.use(matches_rtd, M=COUNT)
-    p.use(failures_fall("rtd", "long"), M=COUNT)
-    p.use(failures_fall("inr", "long"), M=COUNT, P=matched_powers)
-    p.use(less_power, a=rtd.a, b=inr_match.a, P_inr=matched_powers)
-    p.witness(P_inr, matched_powers)
+    matched = asymmetric(inr_match)
+    p.use(matches_rtd)
+    p.use(failures_fall("rtd", "long"))
+    p.use(failures_fall("inr", "long"), P=rtd_match)
+    cite(p, cheaper, rtd, matched)
+    both_ways = cite(p, better, rtd, matched), cite(p, better, matched, rtd)
+    p.have(Eq(matched.link.long_term_throughput, rtd.link.long_term_throughput), *both_ways)
+    p.witness(P_inr, rtd_match)
 
 
-def within_the_ratio(fast: Link, slow: Link, rate: Term) -> Term:
-    return (slow.outage <= fast.outage) & (fast.long_term_throughput <= R / rate * slow.long_term_throughput)
-
-
-slower = asymmetric(Link(b, "b", rates=Lambda(m, slow_rate / m)))
-fewer_failures = lemma(
-    "Fewer failures give more throughput for each nat of the rate",
-    [*BOTH, slow_rate > 0, *at_count(every_round(b(m) <= a(m)))],
-    within_the_ratio(first, slower, slow_rate) & sending(first, slower),
-)(Proof.by_coefficients)
-
-inr, slow_rtd = asymmetric(link("inr", "short")), asymmetric(link("rtd", "short", rate=r, tag="r"))
+inr, slow = asymmetric(link("inr", "short")), asymmetric(link("rtd", "short", rate=r, tag="r"), r)
 
 
 @proved(
     "correlated-theorem-3",
     DESIGN,
-    within_the_ratio(inr, slow_rtd, r),
+    And(
+        slow.link.outage <= inr.link.outage,
+        inr.link.long_term_throughput <= R / r * slow.link.long_term_throughput,
+    ),
     place="Theorem 3",
     title="With dependent gains and unequal errors, RTD at the rate r = log(1 + R) fails no more often than "
     "INR at R, and INR's throughput is at most R/r times its own.",
-    scope=SCOPE,
-    draw={"retransmissions": (2, 2)},
 )
 def theorem_3(p: Proof) -> None:
-    p.have(r > 0)
-    p.use(failures_fall("inr", "short"), M=COUNT)
-    p.use(failures_fall("rtd", "short"), M=COUNT, R=r)
-    p.use(slow_rtd_fails_less("short"), M=COUNT)
-    p.use(fewer_failures, a=inr.a, b=slow_rtd.a, slow_rate=r)
+    positive = p.have(r > 0)
+    p.use(failures_fall("inr", "short"))
+    p.use(failures_fall("rtd", "short"), R=r)
+    p.use(slow_rtd_fails_less("short"))
+    p.qed(cite(p, better, inr, slow), positive)

@@ -47,7 +47,7 @@ def explore(
         str | None, _option("long|short", "One gain a packet, or one a round. [default: long]")
     ] = None,
     fading: Annotated[str | None, _option("any|LAW", "The law of the gain. [default: any]")] = None,
-    retransmissions: Annotated[str | None, _option("M|A..B", "The values of M. [default: 1..3]")] = None,
+    retransmissions: Annotated[str | None, _option("M|A..B|all", "The values of M. [default: 1..3]")] = None,
     feedback: Annotated[
         str | None, _option("symmetric|asymmetric", "With pb, or with p_ack and p_nack. [default: symmetric]")
     ] = None,

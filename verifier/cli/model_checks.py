@@ -26,12 +26,13 @@ def check_model(entry: Entry, cases: Sequence[Case], result: Result) -> Result:
         if not fits(case, certificate.point):
             raise Mismatch(f"its counterexample is not a design of the case {json.dumps(scope)}")
     scopes = [scope for scope, _ in cases]
+    if repeated := [scope for scope in scopes if scopes.count(scope) > 1]:
+        raise Mismatch(f"it has several proofs of the case {json.dumps(repeated[0])}")
     for case in expected:
-        if scopes.count(case.scope) > 1:
-            raise Mismatch(f"it has several proofs of the case {json.dumps(case.scope)}")
         if case.scope not in scopes and result.verdict in (Verdict.PROVED, Verdict.VACUOUS):
             raise Mismatch(f"it has no proof of the case {json.dumps(case.scope)}")
-    empty = [str(scope["retransmissions"][0]) for scope, proof in cases if proof.verdict == Verdict.VACUOUS]
+    counts = (scope["retransmissions"] for scope, proof in cases if proof.verdict == Verdict.VACUOUS)
+    empty = [str(count[0]) for count in counts if isinstance(count, list)]
     remarks = (f"The hypotheses never hold when M = {', '.join(empty)}.",) if empty else ()
     notes = {"model": conjecture.setting}
     return replace(result, statement=read(conjecture.typed), remarks=remarks, notes=notes)

@@ -51,44 +51,67 @@ class ModelClaim(Claim):
 
 def decide_cases(blank: Result, name: str, claims: Mapping[int, ModelClaim], settings: Settings) -> Result:
     """`blank`, decided. There is a claim for each value of `name`, and one counterexample is enough."""
-    budget = allowance(settings)
-    cases = {value: _Case(claim, settings, blank) for value, claim in claims.items()}
-    stages = {case: case.stages() for case in cases.values()}
+    budget, turns = allowance(settings), Turns(blank, name, claims, settings)
     for share in _SHARES:
-        stage, waiting = budget.share(share), [case for case in stages if not case.result.evidence]
+        if (against := turns.take(budget.share(share))) is not None:
+            return against
+    return turns.result
+
+
+class Turns:
+    """Each claim has five turns: its hint; a quick search and a quick proof; then thorough ones."""
+
+    def __init__(
+        self, blank: Result, name: str, claims: Mapping[int, ModelClaim], settings: Settings
+    ) -> None:
+        self.blank, self.name = blank, name
+        self.cases = {value: _Case(claim, settings, blank) for value, claim in claims.items()}
+        self._stages = {case: case.stages() for case in self.cases.values()}
+
+    def take(self, budget: Budget) -> Result | None:
+        """Each open claim takes its next turn. Gives the result, if one goes against the question."""
+        waiting = [case for case in self._stages if not case.result.evidence]
         for place, case in enumerate(waiting):
-            case.budget = stage.share(min(1, 2 / (len(waiting) - place)))
-            next(stages[case], None)
+            case.budget = budget.share(min(1, 2 / (len(waiting) - place)))
+            next(self._stages[case], None)
             if case.result.against:
                 said = [c.result.remarks for c in waiting if c.result.verdict is not Verdict.PROVED]
-                return replace(_counted(case.result, cases), remarks=tuple(dict.fromkeys(chain(*said))))
-            post(_combined(blank, name, cases))
-    return _combined(blank, name, cases)
+                return replace(self.counted(case.result), remarks=tuple(dict.fromkeys(chain(*said))))
+            self.post()
+        return None
 
+    def post(self) -> None:
+        post(self.result)
 
-def _counted(result: Result, cases: Mapping[int, _Case]) -> Result:
-    return with_witnesses(result, Witnesses(tuple(m for case in cases.values() for m in case.found.margins)))
+    @property
+    def margins(self) -> tuple[float, ...]:
+        return tuple(margin for case in self.cases.values() for margin in case.found.margins)
 
+    def counted(self, result: Result) -> Result:
+        return with_witnesses(result, Witnesses(self.margins))
 
-def _combined(blank: Result, name: str, cases: Mapping[int, _Case]) -> Result:
-    results = {value: case.result for value, case in cases.items()}
+    @property
+    def result(self) -> Result:
+        """What the claims show together, so far."""
+        name, results = self.name, {value: case.result for value, case in self.cases.items()}
 
-    def where(*verdicts: Verdict) -> str:
-        values = ", ".join(str(value) for value, result in results.items() if result.verdict in verdicts)
-        return values and f"{name} = {values}"
+        def where(*verdicts: Verdict) -> str:
+            values = ", ".join(str(value) for value, result in results.items() if result.verdict in verdicts)
+            return values and f"{name} = {values}"
 
-    proved, remarks = where(Verdict.PROVED), []
-    if waiting := where(Verdict.UNKNOWN, Verdict.SUPPORTED):
-        remarks.append(f"Proved for {proved}; open for {waiting}." if proved else f"Open for {waiting}.")
-    elif proved and (empty := where(Verdict.VACUOUS)):
-        remarks.append(f"The hypotheses never hold when {empty}.")
-    for remark in dict.fromkeys(remark for result in results.values() for remark in result.remarks):
-        some = [str(value) for value, result in results.items() if remark in result.remarks]
-        remarks.append(remark if len(some) == len(cases) else f"For {name} = {', '.join(some)}: {remark}")
-    weakest_first = (Verdict.UNKNOWN, Verdict.SUPPORTED, Verdict.PROVED, Verdict.VACUOUS)
-    verdict = min((result.verdict for result in results.values()), key=weakest_first.index)
-    evidence = tuple(part for result in results.values() for part in result.evidence)
-    return replace(_counted(blank, cases), verdict=verdict, evidence=evidence, remarks=tuple(remarks))
+        proved, remarks = where(Verdict.PROVED), []
+        if waiting := where(Verdict.UNKNOWN, Verdict.SUPPORTED):
+            remarks.append(f"Proved for {proved}; open for {waiting}." if proved else f"Open for {waiting}.")
+        elif proved and (empty := where(Verdict.VACUOUS)):
+            remarks.append(f"The hypotheses never hold when {empty}.")
+        for remark in dict.fromkeys(remark for result in results.values() for remark in result.remarks):
+            some = [str(value) for value, result in results.items() if remark in result.remarks]
+            everywhere = len(some) == len(results)
+            remarks.append(remark if everywhere else f"For {name} = {', '.join(some)}: {remark}")
+        weakest_first = (Verdict.UNKNOWN, Verdict.SUPPORTED, Verdict.PROVED, Verdict.VACUOUS)
+        verdict = min((result.verdict for result in results.values()), key=weakest_first.index)
+        evidence = tuple(part for result in results.values() for part in result.evidence)
+        return replace(self.counted(self.blank), verdict=verdict, evidence=evidence, remarks=tuple(remarks))
 
 
 class _Case(Decision):

@@ -58,16 +58,16 @@ def _retransmissions(declared: Any, conditions: list[Term], show: Term) -> Any:
     count, first = named[0], int(onwards[1] or onwards[2]) if onwards else 1
     if not (every or onwards):
         listed = _values_in(declared)
-        kept = [k for k in listed if _admits(conditions, count, k)]
+        kept = [k for k in listed if admits(conditions, count, k)]
         return declared if kept == listed else kept or RESTRICTED
-    if _impossible([*conditions, count > _LARGEST_LISTED]):
-        values = [k for k in range(first, _LARGEST_LISTED + 1) if _admits(conditions, count, k)]
-        return values or ([0] if not onwards and _admits(conditions, count, 0) else RESTRICTED)
+    if impossible([*conditions, count > _LARGEST_LISTED]):
+        values = [k for k in range(first, _LARGEST_LISTED + 1) if admits(conditions, count, k)]
+        return values or ([0] if not onwards and admits(conditions, count, 0) else RESTRICTED)
     numerals = [int(term.data) for term in subterms(*conditions) if term.op == "num"][:_MOST_NUMERALS]
     probes = {max(k, first) for k in (*_PROBES, *numerals, *(k + 1 for k in numerals))}
     own = [condition for condition in conditions if condition.free == {count}]
-    free = all(_impossible([count >= first, ~condition]) for condition in own)
-    return declared if free and all(_admits(conditions, count, k) for k in probes) else RESTRICTED
+    free = all(impossible([count >= first, ~condition]) for condition in own)
+    return declared if free and all(admits(conditions, count, k) for k in probes) else RESTRICTED
 
 
 def _values_in(declared: Any) -> list[int]:
@@ -78,12 +78,12 @@ def _values_in(declared: Any) -> list[int]:
     return [k for a, b in ends if a <= b for k in (*range(a, min(b, a + _LONGEST_SPAN)), b)]
 
 
-def _admits(conditions: list[Term], count: Term, value: int) -> bool:
+def admits(conditions: list[Term], count: Term, value: int) -> bool:
     there = [substitute(condition, {count: num(value)}) for condition in conditions]
-    return not _impossible(there, unroll=abs(value) <= _LARGEST_LISTED + 1)
+    return not impossible(there, unroll=abs(value) <= _LARGEST_LISTED + 1)
 
 
-def _impossible(conditions: list[Term], unroll: bool = False) -> bool:
+def impossible(conditions: list[Term], unroll: bool = False) -> bool:
     """Whether the kernel sees at once that the conditions never hold together."""
     costly = {"rec", "pr"} if unroll else BINDERS
     with suppress(VerifierError, RecursionError), patience(10, _WORK):

@@ -26,7 +26,8 @@ class Case:
 
     def count_of(self, metric: Metric) -> int:
         """The M of a metric's design."""
-        return count_at(dict(metric.changes).get(M, M), self.count)
+        changes = dict(metric.changes)
+        return count_at(changes[M], self.count) if M in changes else self.count
 
     @cached_property
     def powers(self) -> tuple[Term, ...]:
@@ -123,7 +124,7 @@ def read_hint(conjecture: Question) -> tuple[Case, Point]:
     if not isinstance(hint, Mapping):
         raise InputError("`hint` gives a value to M, the fading, R, the feedback errors and the powers")
     count = str(hint.get("M", options.retransmissions)).strip()
-    if count not in map(str, options.counts):
+    if count not in map(str, options.reach):
         raise InputError(f"the hint needs an M among the retransmissions, {options.retransmissions}")
     case = Case(conjecture, int(count))
     unknowns = [*case.variables, *map(power, range(1, len(case.powers) + 1))]

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from verifier.arq.explore.cases import read_hint
+from verifier.arq.explore.every_m.case import check_endless
 from verifier.arq.explore.options import Options
 from verifier.arq.explore.question import Question
 from verifier.errors import InputError
@@ -24,6 +25,8 @@ class Conjecture(Question):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.options.endless:
+            check_endless(self)
         if self.hint is not None:
             read_hint(self)
 

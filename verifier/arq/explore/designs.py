@@ -4,7 +4,7 @@ from verifier.arq import model
 from verifier.arq.explore.names import Metric, errors_of, round_of
 from verifier.arq.explore.options import Options
 from verifier.arq.model import Link, M, R, m, n
-from verifier.kernel.substitution import substitute
+from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import Term, var
 from verifier.language import Eq, If, Lambda
 
@@ -24,7 +24,6 @@ def term_of(metric: Metric, options: Options, retransmissions: Term, powers: Ter
 
     `powers` is the sequence `model.P`, or is made of the variables P1, P2 and so on.
     """
-    changes = dict(metric.changes)
     channel, errors = channel_of(metric.channel, options), [var(name) for name in errors_of(options)]
     link = Link(
         failure(metric.protocol, channel, options, powers),
@@ -33,14 +32,20 @@ def term_of(metric: Metric, options: Options, retransmissions: Term, powers: Ter
         p_ack=errors[0],
         p_nack=errors[-1],
     )
+    return substitute(getattr(link, metric.name), moved(metric, retransmissions, powers))
+
+
+def moved(metric: Metric, retransmissions: Term, powers: Term) -> dict[Term, Term]:
+    """The values that take a term of the model to the metric's design."""
+    changes = dict(metric.changes)
     rounds = {round_: value for x, value in changes.items() if (round_ := round_of(x.name))}
     if rounds and powers.op == "var":
-        index, entry = var("j", n.kind), powers(var("j", n.kind))
+        index = fresh(var("j", n.kind), rounds.values())
+        entry = powers(index)
         for round_, value in rounds.items():
             entry = If(Eq(index, round_), value, entry)
         changes[powers] = Lambda(index, entry)
-    values = {x: substitute(value, {M: retransmissions}) for x, value in {M: M, **changes}.items()}
-    return substitute(getattr(link, metric.name), values)
+    return {x: substitute(value, {M: retransmissions}) for x, value in {M: M, **changes}.items()}
 
 
 def failure(protocol: str, channel: str, options: Options, powers: Term, rate: Term = R) -> Term:

@@ -58,7 +58,12 @@ def answer(conjecture: Question, settings: Settings) -> Result:
         from verifier.arq.explore.simulated_verdicts import simulated
 
         return simulated(conjecture, blank, allowance(settings))
-    claims = {count: claim_of(Case(conjecture, count), settings.seed) for count in options.counts}
-    result = decide_cases(blank, "M", claims, settings)
+    if options.endless:
+        from verifier.arq.explore.every_m.deciding import decide_every
+
+        result = decide_every(conjecture, blank, partial(claim_of, seed=settings.seed), settings)
+    else:
+        claims = {count: claim_of(Case(conjecture, count), settings.seed) for count in options.counts}
+        result = decide_cases(blank, "M", claims, settings)
     limits = (_INDEPENDENT, _TRIED) if options.correlation == "any" else (_TRIED,)
     return result if result.verdict.certified else replace(result, remarks=(*result.remarks, *limits))

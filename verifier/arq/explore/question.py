@@ -92,6 +92,7 @@ class Question:
         names = [x.name for x in typed.variables if "." not in x.name and x not in own]
         bound = [b.args[0].name for b in binders if not is_new(b.args[0].name, True) and not _is_point(b)]
         options = self._options([*names, *bound, *(name for name, _ in changes)])
+        options = options.meeting(typed.given, chosen=self.retransmissions is not None)
         *given, show = (spelt_out(part, options, {}) for part in parts)
         ranges = ranges_to_assume(Statement(tuple(given), show))
         counts = [value for name, value in changes if name == "M" and value.free <= {M}]

@@ -1,10 +1,11 @@
 """States a saved conjecture again, so that `recheck` can hold its proofs against it. No tactic is loaded."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.conjecture import Conjecture
+from verifier.arq.explore.every_m.case import EveryCase
 from verifier.arq.explore.question import FORMAT
 from verifier.arq.model import fading
 from verifier.errors import InputError
@@ -31,20 +32,26 @@ def restate(model: Mapping[str, Any], scope: Mapping[str, Any]) -> Statement:
     return case_of(cases_of(model), scope).statement
 
 
-def cases_of(model: Mapping[str, Any]) -> list[Case]:
+def cases_of(model: Mapping[str, Any]) -> Sequence[Case | EveryCase]:
+    """Those that a proof must cover."""
     conjecture = _conjecture(model)
-    return [Case(conjecture, count) for count in conjecture.options.counts]
+    options = conjecture.options
+    return [EveryCase(conjecture)] if options.endless else [Case(conjecture, k) for k in options.counts]
 
 
-def case_of(cases: list[Case], scope: Mapping[str, Any]) -> Case:
-    case = next((case for case in cases if case.scope == scope), None)
+def case_of(cases: Sequence[Case | EveryCase], scope: Mapping[str, Any]) -> Case | EveryCase:
+    conjecture = cases[0].conjecture
+    possible = (*cases, *(Case(conjecture, count) for count in conjecture.options.reach))
+    case = next((case for case in possible if case.scope == scope), None)
     if case is None or case.conjecture.simulated:
         raise InputError("it has a proof whose scope is no case of the conjecture")
     return case
 
 
-def fits(case: Case, point: Point) -> bool:
+def fits(case: Case | EveryCase, point: Point) -> bool:
     """Whether what `point` lists beyond the statement's variables, such as M, is what the case fixes."""
+    if isinstance(case, EveryCase):
+        return not point
     design = {variable: point.get(variable, variable) for variable in case.variables}
     full = case.point(case.conjecture.options.law or fading, design)
     free = {*case.statement.variables, *case.law.free}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import product
+from itertools import chain, product
 from math import prod
 from typing import Any
 
@@ -27,8 +27,9 @@ def _axis(text: str) -> tuple[str, list[str]]:
     if name not in NAMES and (advice := suggest(name, NAMES)):
         raise InputError(f"there is no option `{shorten(name)}` to sweep.{advice}")
     if name in ("retransmissions", "M"):
-        counts = [str(m) for value in values for m in Options.read({"retransmissions": value}).counts]
-        return "retransmissions", counts
+        ranges = [Options.read({"retransmissions": value}) for value in values]
+        counts = [[each.retransmissions] if each.endless else map(str, each.counts) for each in ranges]
+        return "retransmissions", [*chain(*counts)]
     return name, values
 
 

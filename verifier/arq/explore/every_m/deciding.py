@@ -1,0 +1,137 @@
+"""Decides a conjecture for every M. Its first cases, one proof for all, and a search far out take turns."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, partial
+
+from verifier.arq.explore.cases import Case, read_hint
+from verifier.arq.explore.every_m.case import EveryCase
+from verifier.arq.explore.every_m.proving import EveryProver
+from verifier.arq.explore.options import LARGEST
+from verifier.arq.explore.question import Question
+from verifier.deciding.cases import ModelClaim, Turns
+from verifier.deciding.decide import allowance
+from verifier.errors import InputError, SoundnessAlarm
+from verifier.evidence import describe
+from verifier.limits.budget import Budget
+from verifier.limits.settings import Settings
+from verifier.result import Result, Verdict
+
+_RUNGS = (4, 6, 8, 12, 16, 24, 32, 48, 64, 96, LARGEST)
+
+
+def decide_every(
+    conjecture: Question, blank: Result, claim_of: Callable[[Case], ModelClaim], settings: Settings
+) -> Result:
+    budget, whole = allowance(settings), _Every(conjecture, blank, claim_of, settings)
+    turns = [
+        (whole.hinted, 1),
+        (whole.take, 1),
+        (whole.take, 1 / 4),
+        (partial(whole.prove, thorough=False), 1 / 3),
+        (whole.far_out, 1 / 2),
+        (whole.take, 1 / 4),
+        (partial(whole.prove, thorough=True), 1 / 2),
+        (whole.take, 1 / 2),
+        (whole.take, 1),
+    ]
+    for turn, share in turns:
+        if (settled := turn(budget.share(share))) is not None:
+            return settled
+    return whole.result
+
+
+class _Every(Turns):
+    """The first cases, which settle nothing by being true."""
+
+    def __init__(
+        self, conjecture: Question, blank: Result, claim_of: Callable[[Case], ModelClaim], settings: Settings
+    ) -> None:
+        self.case, self.settings = EveryCase(conjecture), settings
+        self._claim = cache(lambda count: claim_of(Case(conjecture, count)))
+        self._far: dict[int, tuple[float, ...]] = {}  # the margins at each larger M that has passed
+        self._doubt: int | None = None  # an M that seems to fail
+        claims = {count: self._claim(count) for count in conjecture.options.counts}
+        super().__init__(replace(blank, scope=self.case.scope), "M", claims, settings)
+        self.post()
+
+    @property
+    def margins(self) -> tuple[float, ...]:
+        return (*super().margins, *(margin for margins in self._far.values() for margin in margins))
+
+    @property
+    def result(self) -> Result:
+        result = super().result
+        proved = [count for count, case in self.cases.items() if case.result.verdict is Verdict.PROVED]
+        borne_out = result.verdict is not Verdict.UNKNOWN and (proved or result.witnesses) and not self._doubt
+        remarks = [f"No proof covers every M. Designs were tried up to M = {max(*self.cases, *self._far)}."]
+        if self._doubt:
+            remarks.append(f"It seems to fail at M = {self._doubt}, but the kernel could not confirm that.")
+        return replace(
+            result,
+            verdict=Verdict.SUPPORTED if borne_out else Verdict.UNKNOWN,
+            scope={**result.scope, "retransmissions": proved} if proved else result.scope,
+            remarks=(*remarks, *result.remarks),
+        )
+
+    def hinted(self, budget: Budget) -> Result | None:
+        conjecture = self.case.conjecture
+        count = None if conjecture.hint is None else read_hint(conjecture)[0].count
+        return None if count is None or count in self.cases else self._refuted(count, budget)
+
+    def prove(self, budget: Budget, thorough: bool) -> Result | None:
+        prover = EveryProver(self.case, budget, thorough)
+        certificate = (None if self.margins else prover.vacuous()) or prover.proved()
+        if certificate is None:
+            return None
+        if any(case.found.suspects for case in self.cases.values()):
+            raise SoundnessAlarm(f"{self.blank.id} has a proof for every M, yet it evaluates as false")
+        evidence = describe(certificate, self.blank.id, self.case.scope, self.settings.keep_proofs)
+        empty = evidence.verdict is Verdict.PROVED and not self.margins
+        remarks = ("No point that meets the hypotheses was found, so the claim may be vacuous.",) * empty
+        return replace(
+            self.counted(self.blank), verdict=evidence.verdict, evidence=(evidence,), remarks=remarks
+        )
+
+    def far_out(self, budget: Budget) -> Result | None:
+        """Climbs in floats to an M that fails, and then halves the gap to the last M that passed."""
+        passed = max(self.cases)
+        for count in (count for count in _RUNGS if count > passed):
+            if budget.spent:
+                break
+            if not self._fails(count, budget):
+                passed = count
+                continue
+            failing = [count]
+            while failing[-1] - passed > 1 and not budget.spent:
+                middle = (passed + failing[-1]) // 2
+                failing, passed = (
+                    ([*failing, middle], passed) if self._fails(middle, budget) else (failing, middle)
+                )
+            for least in dict.fromkeys((failing[-1], count)):
+                if (result := self._refuted(least, budget.share(2 / 3))) is not None:
+                    return result
+            self._doubt = failing[-1]
+            break
+        self.post()
+        return None
+
+    def _fails(self, count: int, budget: Budget) -> bool:
+        with suppress(InputError):  # a changed M may be past its limit
+            screen = self._claim(count).screen
+            margins = screen.margins(budget)
+            if any(next(group, None) for group in screen.suspects(budget, False)):
+                return True
+            self._far |= {count: margins} if margins else {}
+        return False
+
+    def _refuted(self, count: int, budget: Budget) -> Result | None:
+        alone = _Quiet(self.blank, "M", {count: self._claim(count)}, self.settings)
+        turns = (alone.take(budget) for _ in ("the hint", "the quick search"))
+        return next((self.counted(found) for found in turns if found is not None), None)
+
+
+class _Quiet(Turns):
+    def post(self) -> None:
+        """One case says nothing of the whole."""
