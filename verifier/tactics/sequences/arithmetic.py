@@ -8,13 +8,13 @@ from verifier.kernel.definedness import holds
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import TRUE, ZERO, Term, conjunction, make, var
+from verifier.kernel.terms import RELATIONS, TRUE, ZERO, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, size
-from verifier.tactics.rational import atoms_in, coefficients
+from verifier.tactics.rational import atoms_in, coefficients, tidy
 from verifier.tactics.relations import ORDERS, as_sign, gap_of, plain_bounds
 from verifier.tactics.sequences.indices import unknowns_in
-from verifier.tactics.sequences.wording import Wording
+from verifier.tactics.sequences.wording import Wording, is_routine
 from verifier.tactics.steps import (
     at,
     conjuncts,
@@ -68,10 +68,14 @@ class _Elimination:
         self.rest = TRUE
 
     def told(self, theorem: Theorem, scope: Scope) -> Theorem:
-        if not self.used or scope.search.routine:
+        """Names the facts that were put in, but for the opening of totals, and what was left."""
+        used = (substitute(formula, self.meanings) for formula in dict.fromkeys(self.used))
+        facts = " and ".join(text(formula) for formula in used if not is_routine(formula))
+        if not facts or scope.search.routine:
             return theorem
-        *facts, rest = (text(substitute(formula, self.meanings)) for formula in (*self.used, self.rest))
-        return Wording.REDUCED.on(theorem, scope, facts=" and ".join(dict.fromkeys(facts)), rest=rest)
+        if self.rest.op not in RELATIONS or tidy(gap_of(self.rest)).op == "num":
+            return Wording.COMBINED.on(theorem, scope, facts=facts)
+        return Wording.REDUCED.on(theorem, scope, facts=facts, rest=substitute(self.rest, self.meanings))
 
     def prove(self, goal: Term, scope: Scope) -> Theorem | None:
         scope = scope.only(self._needed(goal, scope.bearing_on(goal)))
@@ -84,10 +88,16 @@ class _Elimination:
         if len(sides := plain_bounds(goal)) == 2 and self.meanings.keys() & goal.free:
             both = each(sides, partial(self._reduced, scope=scope, spent=spent))
             return both and follows(goal, *both)
-        if goal.op in ORDERS and scope.samples(goal).size and (theorem := self._bounded(goal, scope, spent)):
-            return theorem
-        self.rest = goal
-        return self._plainly(goal, scope)
+        bound = self._bound(goal, scope, spent) if goal.op in ORDERS and scope.samples(goal).size else None
+        if bound is None:
+            self.rest = goal
+            return self._plainly(goal, scope)
+        formula, rest, links = bound
+        self.used.append(formula)
+        if theorem := self._reduced(rest, scope, [*spent, formula]):
+            return follows(goal, theorem, assume(formula), *links)
+        self.used, self.rest = self.used[: self.used.index(formula)], goal
+        return self._plainly(goal, scope) if scope.search.effort.level else scope.deduce(goal)
 
     def _plainly(self, goal: Term, scope: Scope) -> Theorem | None:
         """With no samples, a false guess would take all the time of the other methods."""
@@ -131,28 +141,23 @@ class _Elimination:
         link = rewritten(replace(whole, alike), follows(eq(x, value), assume(formula)))
         return follows(goal, supposing(premise, theorem), link, *map(assume, others))
 
-    def _bounded(self, goal: Term, scope: Scope, spent: Sequence[Term]) -> Theorem | None:
-        """Where g has c*x and a hypothesis h >= 0 has d*x, it is enough that d*g - c*h >= 0."""
-        gap = gap_of(goal)
+    def _bound(
+        self, goal: Term, scope: Scope, spent: Sequence[Term]
+    ) -> tuple[Term, Term, list[Theorem]] | None:
+        """Where g has c*x and a hypothesis h >= 0 has d*x, it is enough that d*g - c*h >= 0, and why."""
+        gap, op = gap_of(goal), as_sign(goal).of(_G).op
         for _, formula, c, d in self._bounds(goal, scope, spent):
-            rest, op = normal(d * gap - c * gap_of(formula)), as_sign(goal).of(_G).op
+            rest = normal(d * gap - c * gap_of(formula))
             strict = op == "gt" and as_sign(formula).strict and scope.vanishes(rest)
             weak, firm = ("gt", "ge") if strict else ("ge", op)
             needs = [d > 0, make(weak, c, 0), make(firm, rest, 0)]
-            if any(map(scope.refutes, needs)):
+            if any(map(scope.refutes, needs)) or not (
+                signs := each(needs[:2], partial(self._plainly, scope=scope))
+            ):
                 continue
-            if (signs := each(needs[:2], partial(self._plainly, scope=scope))) is None:
-                continue
-            count = len(self.used)
-            self.used.append(formula)
-            if (theorem := self._reduced(needs[2], scope, [*spent, formula])) is None:
-                del self.used[count:]
-                return None
             premises = _D > 0, make(weak, _C, 0), make(weak, _H, 0), make(firm, _D * _G - _C * _H, 0)
             law = identity(implies(conjunction(*premises), make(op, _G, 0)))
-            return follows(
-                goal, at(law, g=gap, h=gap_of(formula), c=c, d=d), assume(formula), theorem, *signs
-            )
+            return formula, needs[2], [at(law, g=gap, h=gap_of(formula), c=c, d=d), *signs]
         return None
 
     def _bounds(self, goal: Term, scope: Scope, spent: Sequence[Term]) -> list[tuple[Term, Term, Term, Term]]:

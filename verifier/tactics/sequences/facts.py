@@ -25,7 +25,7 @@ from verifier.tactics.sequences.indices import (
     unknowns_in,
 )
 from verifier.tactics.sequences.pieces import alike, in_pieces, power_steps, written_out
-from verifier.tactics.sequences.wording import Wording
+from verifier.tactics.sequences.wording import Wording, is_routine
 from verifier.tactics.steps import (
     as_stated,
     at,
@@ -127,8 +127,15 @@ class Facts:
             fewer = [other for other in facts if other is not fact]
             if shorter := deduced(self.goal, fewer, "linear", _SECONDS):
                 theorem, facts = shorter, fewer
-        named = [text(fact.conclusion) for fact in facts if not is_explicit(fact.conclusion)]
-        return Wording.COMBINED.on(theorem, self.scope, facts=" and ".join(named)) if named[1:] else theorem
+        named = [
+            f.conclusion for f in facts if not is_explicit(f.conclusion) and not is_routine(f.conclusion)
+        ]
+        words = " and ".join(map(text, named))
+        return (
+            Wording.COMBINED.on(theorem, self.scope, facts=words)
+            if named and named != [self.goal]
+            else theorem
+        )
 
     def _linearly(self, goal: Term) -> Theorem | None:
         return deduced(goal, [*self.sure.values(), *self.guarded.values()], "linear", _SECONDS)

@@ -6,9 +6,9 @@ from functools import lru_cache
 from verifier.catalogue.arguments import indices_of
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import BINDERS, EXTREMA, REAL, Term, make, subterms
+from verifier.kernel.terms import BINDERS, EXTREMA, REAL, ZERO, Term, make, subterms
 from verifier.tactics.concentration.plain import spelt
-from verifier.tactics.inspection import is_finite_total
+from verifier.tactics.inspection import is_explicit, is_finite_total
 from verifier.tactics.rational import coefficients
 from verifier.tactics.relations import ORDERS, low_and_high, plain_bounds, tightened
 from verifier.tactics.steps import conjuncts, open_subterms, replace
@@ -117,14 +117,20 @@ def fixed_bounds(universals: Iterable[Term], term: Term, k: Term) -> list[tuple[
     return found
 
 
+def _tidied_index(index: Term) -> Term:
+    offset = normal(substitute(index, dict.fromkeys(index.free, ZERO))) if is_explicit(index) else ZERO
+    moving = normal(index - offset)
+    return normal(index) if moving is ZERO or offset.op != "num" or offset.data <= 0 else moving + offset
+
+
 def tidied_indices(term: Term) -> Term:
     """With a[j] for a[j - 1 + 1], and likewise in the limits of totals."""
     images = {}
     for part in unknowns_in(term):
         if is_member(part) and part.args[1].op != "ite":
-            images[part] = part.args[0](normal(part.args[1]))
+            images[part] = part.args[0](_tidied_index(part.args[1]))
         elif is_finite_total(part):
-            images[part] = make(part.op, *part.args[:2], *map(normal, part.args[2:]))
+            images[part] = make(part.op, *part.args[:2], *map(_tidied_index, part.args[2:]))
     return replace(term, images)
 
 

@@ -4,12 +4,14 @@ from enum import StrEnum
 
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
+from verifier.tactics.inspection import is_finite_total
+from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.symbolic.labels import labelled, text
 from verifier.tactics.symbolic.proof_state import Scope
 
 
 class Wording(StrEnum):
-    COMBINED = "Combine {facts}"
+    COMBINED = "Use {facts}"
     REDUCED = "Use {facts}, which leaves {rest}"
     EACH = "Each term has {property}"
     NEIGHBOURS = "Chain {step} for {k} from {low} to {high}"
@@ -25,3 +27,16 @@ class Wording(StrEnum):
             return theorem
         filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
         return labelled(theorem, self.value.format(**filled))
+
+
+def is_routine(fact: Term) -> bool:
+    """It only empties a total, or takes a last term out of one, or a factor out of a power."""
+    if fact.op != "eq":
+        return False
+    left, right = fact.args
+    if is_finite_total(left) and right.op == "num":
+        return difference(left.args[3], left.args[2]) == -1
+    shorter = (t for t in right.args if t.op == left.op and t.args[:-1] == left.args[:-1])
+    return left.op in ("sum", "product", "pow") and any(
+        difference(left.args[-1], t.args[-1]) == 1 for t in shorter
+    )
