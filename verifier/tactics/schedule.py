@@ -1,6 +1,6 @@
 """The schedule for a whole claim: passes of growing effort, with induction and the refuter between them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -12,28 +12,27 @@ from verifier.kernel.definedness import Events, fails, holds
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.definitions import expand, expanded
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import FALSE, ONE, REAL, Term, conjunction, make, subterms
+from verifier.kernel.terms import FALSE, ONE, REAL, Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.limits.watchdog import watched
 from verifier.tactics.certify import certify, has_gaps
 from verifier.tactics.inspection import has_factorial, has_limit
-from verifier.tactics.methods import BREAKDOWNS
+from verifier.tactics.links import Links
 from verifier.tactics.passes import QUICK, STEADY, UTMOST, Prover
 from verifier.tactics.pinholes import leniently
 from verifier.tactics.prover import prove
 from verifier.tactics.refute import refute
 from verifier.tactics.sequences import is_about_sequences
-from verifier.tactics.steps import conjuncts, each_part, follows, implies, parts_of, supposing, variables_of
+from verifier.tactics.steps import conjuncts, follows, implies, supposing
 from verifier.tactics.summation import has_sums
 from verifier.tactics.sums import by_sums
 from verifier.tactics.symbolic.labels import text
-from verifier.tactics.symbolic.proof_state import Effort, Scope
+from verifier.tactics.symbolic.proof_state import Effort
 
 __all__ = ["Open", "prove", "settle"]
 
 _BOXES = QUICK._replace(boxes_seconds=600)
-_A_LAST_GLANCE = 0.2  # seconds
 _LONGEST_SHOWN, _MAX_LEADS = 200, 24
 
 
@@ -78,9 +77,7 @@ class _Settlement:
             expanded(holds(show, events)),
             expanded(statement.context),
         )
-        links = show.args if show.op == "and" else [show]
-        self.links = {link: expanded(holds(link, events)) for link in links}
-        self.shown: dict[Term, Theorem] = {}  # by link
+        self.links = Links(show, events)
         self.prover = Prover(conjuncts(self.context), seed, budget, by_sums)
         self.search = self.prover.search
         self.has_sequences = is_about_sequences(self.goal, self.prover.scope.formulas)
@@ -92,31 +89,20 @@ class _Settlement:
             return None
         if certificate := self._vacuous(effort, budget.share(0.5)):
             return certificate
-        for link, time in _turns(self.open_links, budget):
-            self._keep(link, self.prover.attempt(self.links[link], effort, time))
+        for link, time in self.links.turns(budget):
+            self.links.keep(link, self.prover.attempt(self.links.goals[link], effort, time))
         self.worth_more = self.search.limited or self.may_be_vacuous
-        return self._proved(self._joined())
+        return self._proved(self.links.joined(self.goal))
 
     def by_induction(self, budget: Budget) -> Certificate | None:
         """Links may need each other's induction hypotheses, so they are also tried together."""
-        for link, time in _turns(self.open_links, budget.share(1 if len(self.open_links) == 1 else 0.6)):
-            self._keep(link, self.prover.induct(self.links[link], time))
-        rest = [self.links[link] for link in self.open_links]
+        links = self.links
+        for link, time in links.turns(budget.share(1 if len(links.open) == 1 else 0.6)):
+            links.keep(link, self.prover.induct(links.goals[link], time))
+        rest = [links.goals[link] for link in links.open]
         if len(rest) > 1 and (together := self.prover.induct(conjunction(*rest), budget)):
-            for link in self.open_links:
-                self._keep(link, _assembled(self.links[link], [together]))
-        return self._proved(self._joined())
-
-    @property
-    def open_links(self) -> list[Term]:
-        return [link for link in self.links if link not in self.shown]
-
-    def _keep(self, link: Term, theorem: Theorem | None) -> None:
-        if theorem is not None:
-            self.shown[link] = theorem
-
-    def _joined(self) -> Theorem | None:
-        return None if self.open_links else _assembled(self.goal, list(self.shown.values()))
+            links.keep_all(together)
+        return self._proved(links.joined(self.goal))
 
     def _proved(self, theorem: Theorem | None) -> Certificate | None:
         """Anything follows from hypotheses that never hold, so that is looked into once more."""
@@ -154,7 +140,7 @@ class _Settlement:
 
     def by_counterexample(self, budget: Budget, thorough: bool) -> Certificate | None:
         self.search.tried["search for a counterexample"] = None
-        for link, time in _turns(self.open_links, budget):
+        for link, time in self.links.turns(budget):
             found = self._against(link, time, thorough)
             if found and (
                 certificate := found if link is self.statement.show else self._lifted(found, budget)
@@ -183,25 +169,20 @@ class _Settlement:
 
     def _leads(self, link: Term) -> list[Point]:
         """Samples that fail, then the solver's models and the boxes left open."""
-        goal, variables = self.links[link], set(self.statement.variables)
+        goal, variables = self.links.goals[link], set(self.statement.variables)
         samples = self.prover.scope.samples(goal)
         failing = [samples.point(i) for i, truth in enumerate(samples.truths(goal)) if truth is False]
         found = [lead for lead in self.search.leads if lead and lead.keys() <= variables]
         return [*failing[:2], *found[:_MAX_LEADS]]
 
     def left_open(self) -> Open:
-        parts = (
-            link if _has_tends(part) and not _has_tends(link) else part  # what a Limit means is hard to read
-            for link in self.open_links
-            for part in _remaining(self.links[link], self.prover.scope)
-        )
-        goal = next(parts, self.statement.show)
+        goal = next(self.links.open_parts(self.prover.scope), self.statement.show)
         why = "Time ran out" if self.worth_more and self.budget.left < 0.1 else "No method is left to try"
         reason = f"{why}. Still open: {_shortened(text(goal))}."
         if (point := self.search.stuck.get(goal)) is not None:
             place = ", ".join(f"{x.name} = {_shortened(text(value))}" for x, value in point.items())
             reason += f" Subdivision stopped near {place}."
-        proved = [self._certificate(link, theorem) for link, theorem in self.shown.items()]
+        proved = [self._certificate(link, theorem) for link, theorem in self.links.shown.items()]
         return Open(self.prover.tried, goal, reason, tuple(proved))
 
 
@@ -246,42 +227,6 @@ def _starts_afresh(goal: Term) -> bool:
 def _by_name(stated: Term, theorem: Theorem) -> Theorem:
     """A formula with definitions, from a theorem of its expansion."""
     return theorem if theorem.conclusion is stated else follows(stated, theorem, expand(stated))
-
-
-def _turns(links: list[Term], budget: Budget) -> Iterator[tuple[Term, Budget]]:
-    """Each link with an equal share of the time that those before it have left."""
-    for place, link in enumerate(links):
-        yield link, budget.share(1 / (len(links) - place))
-
-
-def _assembled(goal: Term, theorems: list[Theorem]) -> Theorem | None:
-    """A conjunction whose parts are among those of the theorems."""
-    known = {part.conclusion: part for theorem in theorems for part in (*parts_of(theorem), theorem)}
-
-    def joined(part: Term) -> Theorem | None:
-        return known.get(part) or (each_part(part, joined) if part.op == "and" else follows(part, *theorems))
-
-    return joined(goal)
-
-
-def _remaining(goal: Term, scope: Scope) -> Iterator[Term]:
-    """The parts of a goal that are not assumed, not proved, and not plain from the hypotheses."""
-    for part in conjuncts(goal):
-        scope.search.budget = Budget.of(_A_LAST_GLANCE)  # time may have run out before this part's turn
-        with suppress(*BREAKDOWNS):
-            if scope.see(part):
-                continue
-        if part.op == "implies":
-            premise, conclusion = part.args
-            yield from (implies(premise, rest) for rest in _remaining(conclusion, scope.given(premise)))
-        elif part.op == "forall" and part.args[0] not in variables_of(*scope.formulas):
-            yield from (make("forall", part.args[0], rest) for rest in _remaining(part.args[1], scope))
-        else:
-            yield part
-
-
-def _has_tends(formula: Term) -> bool:
-    return any(part.op == "tends" for part in subterms(formula))
 
 
 def _shortened(words: str) -> str:

@@ -12,7 +12,7 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import ONE, REAL, SEQUENCE, TRUE, ZERO, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.concentration.plain import grouped, instances, need, plainly, plausible, spelt
+from verifier.tactics.concentration.plain import grouped, need, plainly, plausible, spelt
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.rational import coefficients, collected
 from verifier.tactics.relations import ORDERS, gap_of, plain_bounds
@@ -27,6 +27,7 @@ from verifier.tactics.steps import (
     open_subterms,
     supposing,
 )
+from verifier.tactics.summation.members import instances
 from verifier.tactics.symbolic.proof_state import Scope
 
 Summands = Sequence[tuple[Term, Term]]  # weights with their expectations

@@ -29,8 +29,8 @@ from verifier.tactics.concentration.independence import of_product
 from verifier.tactics.concentration.plain import first, need, plausible, remembered
 from verifier.tactics.concentration.totals import at_member, index_for, inductively, opened, over
 from verifier.tactics.inspection import is_finite_sum
-from verifier.tactics.probability.ranges import up_to
 from verifier.tactics.steps import conjuncts, eq, follows, parts_of, replace, rewritten
+from verifier.tactics.summation.members import up_to
 from verifier.tactics.symbolic.proof_state import Scope
 
 _MAX_CORNERS = 3  # variables

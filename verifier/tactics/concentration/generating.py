@@ -31,20 +31,13 @@ from verifier.tactics.concentration.averages import (
 )
 from verifier.tactics.concentration.independence import of_product, with_member
 from verifier.tactics.concentration.plain import knowing, need, plainly, remembered, spelt
-from verifier.tactics.concentration.totals import (
-    at_member,
-    by_terms,
-    index_for,
-    member_scope,
-    over,
-    termwise,
-)
+from verifier.tactics.concentration.totals import at_member, by_terms, index_for, over, termwise
 from verifier.tactics.concentration.wordings import Step
 from verifier.tactics.inspection import is_finite_sum
-from verifier.tactics.probability.ranges import up_to
 from verifier.tactics.rational import root_in
 from verifier.tactics.relations import ORDERS, low_and_high
 from verifier.tactics.steps import at, conjuncts, eq, fact, follows, rewritten, specialised, supposing
+from verifier.tactics.summation.members import member_scope, up_to
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -112,7 +105,7 @@ def _of_one(w: Term, quantity: Term, draws: Draws, scope: Scope) -> Iterator[Bou
     bound = partial(Bound, w * quantity, draws)
     if is_finite_sum(quantity):
         j = index_for(quantity, scope, w)
-        for each in bounds(w * body_at(quantity, j), draws, member_scope(quantity, j, scope)):
+        for each in bounds(w * body_at(quantity, j), draws, member_scope(quantity, j, scope)[0]):
             if j not in each.condition.free:
                 yield bound(
                     over(quantity, j, each.cumulant), each.condition, partial(_of_sum, w, quantity, each)

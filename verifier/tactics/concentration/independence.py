@@ -18,9 +18,9 @@ from verifier.tactics.concentration.plain import knowing, need, spelt, sums_in
 from verifier.tactics.concentration.totals import index_for, termwise
 from verifier.tactics.probability.iteration import by_independence
 from verifier.tactics.probability.outcomes import Outcomes, itself
-from verifier.tactics.probability.ranges import up_to
 from verifier.tactics.rational import product_of
 from verifier.tactics.steps import conjuncts, eq, follows, implies, replace, rewritten, supposing
+from verifier.tactics.summation.members import up_to
 from verifier.tactics.symbolic.proof_state import Scope
 
 

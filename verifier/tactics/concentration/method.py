@@ -28,7 +28,6 @@ from verifier.tactics.concentration.moments import expanded, in_moments, is_arbi
 from verifier.tactics.concentration.plain import (
     Unproved,
     first,
-    instances,
     knowing,
     need,
     plainly,
@@ -40,6 +39,7 @@ from verifier.tactics.concentration.totals import compared, sign_of
 from verifier.tactics.concentration.wordings import Step
 from verifier.tactics.relations import ORDERS, as_sign, gap_of
 from verifier.tactics.steps import eq, follows, open_subterms, replace, supposing
+from verifier.tactics.summation.members import instances
 from verifier.tactics.symbolic.proof_state import Scope
 
 Attempts = Iterator[Callable[[], Theorem]]

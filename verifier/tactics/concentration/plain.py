@@ -14,7 +14,7 @@ from verifier.kernel.terms import BINDERS, INTEGER, REAL, TRUE, Term, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, is_finite_sum
 from verifier.tactics.rational import collected, product_of
-from verifier.tactics.steps import as_stated, cut, deduced, eq, open_subterms, parts_of, replace, specialised
+from verifier.tactics.steps import as_stated, cut, eq, open_subterms, parts_of, replace
 from verifier.tactics.symbolic.generalisation import generalising
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -58,20 +58,6 @@ def knowing(facts: Iterable[Theorem], scope: Scope, prove: Callable[[Scope], Fou
     new = {p.conclusion: p for fact in facts for p in parts_of(fact) if p.conclusion not in scope.formulas}
     theorem = prove(scope.given(*new))
     return theorem and cut(theorem, new.values())
-
-
-def instances(index: Term, scope: Scope) -> list[Theorem]:
-    """What the hypotheses about every member say of this one."""
-    guards = [assume(formula) for formula in scope.formulas if is_explicit(formula)]
-    general = (f for f in scope.formulas if f.op == "forall" and f.args[0].integer)
-    found = (specialised(assume(formula), index) for formula in general)
-    met = (
-        deduced(each.conclusion.args[1], [each, *guards], "linear", 1)
-        if each.conclusion.op == "implies"
-        else each
-        for each in found
-    )
-    return [part for theorem in met if theorem for part in parts_of(theorem)]
 
 
 def sums_in(*terms: Term) -> list[Term]:

@@ -3,29 +3,28 @@
 from collections.abc import Callable
 from functools import partial
 
-from verifier.kernel.logical.deduction import assume, discharge, induction, induction_premise
+from verifier.kernel.logical.deduction import assume, generalise
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.normal import normal, polynomial, rank
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import INTEGER, ONE, RELATIONS, ZERO, Term, conjunction, make, num
+from verifier.kernel.terms import INTEGER, ONE, RELATIONS, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
 from verifier.numeric.rationals import as_fraction
 from verifier.tactics.concentration.averages import unknown
-from verifier.tactics.concentration.plain import grouped, instances, knowing, need, plainly, spelt, sums_in
+from verifier.tactics.concentration.plain import grouped, knowing, need, plainly, spelt, sums_in
 from verifier.tactics.inspection import is_finite_sum
-from verifier.tactics.probability.ranges import up_to
 from verifier.tactics.rational import factorise, tidy
 from verifier.tactics.relations import gap_of
 from verifier.tactics.steps import (
     deduced,
+    detach,
     eq,
     follows,
-    implies,
     open_subterms,
     rewritten,
-    specialised,
     supposing,
 )
+from verifier.tactics.summation.members import instances, member_scope, over_terms, passed_on, up_to
 from verifier.tactics.symbolic.proof_state import Scope
 
 Case = Callable[[Term, Scope], Theorem]  # proves a formula in a scope
@@ -47,20 +46,12 @@ def at_member(total: Term, index: Term, scope: Scope, prove: Callable[[Scope], T
     return supposing(inside, knowing(instances(index, inner), inner, prove))
 
 
-def member_scope(total: Term, index: Term, scope: Scope) -> Scope:
-    inner = scope.given(total.args[2] <= index, index <= total.args[3])
-    return inner.given(*(fact.conclusion for fact in instances(index, inner)))
-
-
 def inductively(claim: Term, j: Term, total: Term, scope: Scope, base: Case, step: Case) -> Theorem:
     """The claim with the total's upper limit for j, from the case of no terms and the step from j - 1."""
-    low, high = total.args[2:]
-    start, formula = normal(low - 1), implies(j <= high, claim)
-    premise, earlier = induction_premise(j, start, formula), substitute(claim, {j: j - 1})
+    start, earlier = normal(total.args[2] - 1), substitute(claim, {j: j - 1})
     empty = supposing(eq(j, start), base(claim, scope.given(eq(j, start))))
     later = supposing(earlier, at_member(total, j, scope.given(earlier), partial(step, claim)))
-    always = induction(j, start, discharge(premise, follows(formula, assume(premise), empty, later)))
-    return follows(substitute(claim, {j: high}), specialised(always, high), plainly(high >= start, scope))
+    return detach(over_terms(claim, j, total, empty, later), plainly(total.args[3] >= start, scope))
 
 
 def opened(total: Term, empty: bool, scope: Scope) -> Theorem:
@@ -97,18 +88,16 @@ def by_terms(last: Callable[[Scope], Theorem], goal: Term, scope: Scope) -> Theo
 def sign_of(total: Term, op: str, scope: Scope) -> Theorem:
     """A sum of terms that are "ge" or "gt" 0 is so too."""
     j = index_for(total, scope)
-    so_far, low = up_to(total, j), total.args[2]
-    claim = conjunction(so_far >= 0, implies(j >= low, make(op, so_far, 0)))
-    last = partial(plainly, make(op, body_at(total, j), 0))
-    theorem = termwise(claim, j, total, scope, partial(by_terms, last))
-    return follows(make(op, total, 0), theorem, plainly(total.args[3] >= low, scope))
+    every = generalise(j, at_member(total, j, scope, partial(plainly, make(op, body_at(total, j), 0))))
+    theorem = passed_on(total, "positive" if op == "gt" else "non-negative", every)
+    return follows(make(op, total, 0), theorem, plainly(total.args[3] >= total.args[2], scope))
 
 
 def gathered(total: Term, scope: Scope, simplify: Callable[[Term, Scope], Theorem]) -> Theorem:
     """A sum with its terms simplified and the constants taken out, spelt as in the goals where it can be."""
     j = index_for(total, scope, *scope.search.goals)
     known = [t for t in sums_in(*scope.search.goals, *scope.formulas) if t.args[2:] == total.args[2:]]
-    simpler = simplify(body_at(total, j), member_scope(total, j, scope))
+    simpler = simplify(body_at(total, j), member_scope(total, j, scope)[0])
     value, k = ZERO, index_for(total, scope, j, *known)
     for weight, varying in grouped(simpler.conclusion.args[1], lambda atom: j not in atom.free).items():
         if twin := next((t for t in known if _ratio(varying, body_at(t, j))), None):

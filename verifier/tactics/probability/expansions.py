@@ -16,7 +16,6 @@ from verifier.tactics.integration import Value
 from verifier.tactics.integration.equality import equal
 from verifier.tactics.probability.linearity import summands_of
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, used
-from verifier.tactics.probability.ranges import inductively
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import (
     as_stated,
@@ -28,8 +27,10 @@ from verifier.tactics.steps import (
     implies,
     open_subterms,
     rewritten_by,
+    specialised,
     supposing,
 )
+from verifier.tactics.summation.laws import inductively
 from verifier.tactics.symbolic.proof_state import Scope
 
 _X, _M, _N, _K = var("x"), *(var(name, INTEGER) for name in "mnk")
@@ -53,7 +54,7 @@ def _erlang() -> Theorem:
     start = rewritten_by(substitute(value, {_N: ONE}), [only, fact("gamma-one")])
     facts = [step, start, congruence(claim, _N, _N, ONE), fact("lowergamma-one"), unfold(terms)]
     facts += [fact("lowergamma-step", y=_N - 1), fact("gamma-step", x=_N - 1), fact("gamma-positive", x=_N)]
-    always = inductively(implies(_X >= 0, claim), _N, ONE, _M, *facts)
+    always = specialised(inductively(implies(_X >= 0, claim), _N, ONE, *facts), _M)
     return follows(implies((_M >= 1) & (_X >= 0), substitute(claim, {_N: _M})), always)
 
 

@@ -23,13 +23,7 @@ from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration import Value
 from verifier.tactics.probability.events import Solver, Undecided, Unsolved
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, inferred
-from verifier.tactics.probability.ranges import (
-    exp_of_sum,
-    inductively,
-    member_scope,
-    termwise,
-    without_constant_totals,
-)
+from verifier.tactics.probability.ranges import exp_of_sum, termwise, without_constant_totals
 from verifier.tactics.probability.wording import Step
 from verifier.tactics.relations import ORDERS, low_and_high, negated
 from verifier.tactics.steps import (
@@ -46,7 +40,7 @@ from verifier.tactics.steps import (
     supposing,
     transitive,
 )
-from verifier.tactics.summation.ranges import index_for, reached
+from verifier.tactics.summation.members import index_for, member_scope, over_terms, reached
 from verifier.tactics.symbolic.proof_state import Scope
 
 _A, _B = var("a"), var("b")
@@ -222,5 +216,5 @@ def _counts(product: Term) -> Theorem:
     law = identity(implies(eq(_B, 0), eq(_A * _B, 0)) & implies(eq(_B, 1), eq(_A * _B, _A)))
     facts = [unfold(part), instance(every, n), at(law, a=substitute(part, {n: n - 1}), b=last), *cases]
     claim = eq(make("ite", every, 1, 0), part)
-    always = inductively(claim, n, low - 1, high, *facts)
+    always = over_terms(claim, n, product, *facts)
     return follows(substitute(claim, {n: high}), always, at(cases[-1], **{n.name: high}), unfold(product))

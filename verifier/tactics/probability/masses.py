@@ -16,9 +16,10 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.integration import Value
 from verifier.tactics.limit_lemmas import beyond, squeeze
 from verifier.tactics.probability.outcomes import Outcomes, inferred, total_of, used
-from verifier.tactics.probability.ranges import inductively, up_to
 from verifier.tactics.probability.wording import Step
-from verifier.tactics.steps import at, eq, follows, identity, implies, parts_of, supposing
+from verifier.tactics.steps import at, eq, follows, identity, implies, parts_of, specialised, supposing
+from verifier.tactics.summation.laws import inductively
+from verifier.tactics.summation.members import up_to
 
 MAX_WRITTEN_OUT = 12
 _K, _N, _START, _LOW, _HIGH, _END = (var(name, INTEGER) for name in ("k", "n", "start", "low", "high", "end"))
@@ -37,7 +38,7 @@ def _finite() -> Theorem:
     law = identity(implies(eq(_A, _B), eq(_A * _P(_N), _B * _P(_N))))
     facts = [at(law, a=indicator, b=branch) for branch in indicator.args[1:]]
     facts += [congruence(part, _N, _N - 1, _HIGH), *map(unfold, (whole, part, up_to(_WINDOW, _N - 1)))]
-    always = inductively(claim, _N, _START - 1, _END, *facts)
+    always = specialised(inductively(claim, _N, _START - 1, *facts), _END)
     goal = implies(_FITS & (_HIGH <= _END), eq(_WINDOWED, _WINDOW))
     return follows(goal, always, congruence(part, _N, _END, _HIGH))
 

@@ -7,8 +7,6 @@ from verifier.kernel.logical.deduction import (
     assume,
     congruence,
     generalise,
-    induction,
-    induction_premise,
 )
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.normal import normal
@@ -23,28 +21,13 @@ from verifier.tactics.steps import (
     eq,
     fact,
     follows,
-    implies,
     open_subterms,
-    parts_of,
     rewritten,
     rewritten_by,
-    specialised,
     supposing,
 )
-from verifier.tactics.summation.ranges import index_for, reached
+from verifier.tactics.summation.members import index_for, member_scope, over_terms, passed_on, reached, up_to
 from verifier.tactics.symbolic.proof_state import Scope
-
-
-def up_to(total: Term, last: Term) -> Term:
-    return make(total.op, *total.args[:3], last)
-
-
-def inductively(claim: Term, n: Term, start: Term, end: Term, *facts: Theorem) -> Theorem:
-    """That the claim holds at `end` if that is not before `start`. The facts may assume it at n - 1."""
-    premise = induction_premise(n, start, claim)
-    before = substitute(claim, {n: n - 1})
-    steps = [supposing(before, fact) if before in fact.hypotheses else fact for fact in facts]
-    return specialised(induction(n, start, follows(implies(premise, claim), *steps)), end)
 
 
 def of_constant(total: Term, scope: Scope) -> Theorem | None:
@@ -59,29 +42,19 @@ def of_constant(total: Term, scope: Scope) -> Theorem | None:
     facts = [unfold(part), congruence(value, n, n, low - 1)]
     if total.op == "product":
         before = substitute(claim, {n: n - 1})
-        facts += [fact("power-step", x=c, n=n - low), rewritten(before.args[0] * c, assume(before))]
+        facts += [
+            fact("power-step", x=c, n=n - low),
+            supposing(before, rewritten(before.args[0] * c, assume(before))),
+        ]
     size = normal(high - low + 1)
     plain = times(size, c) if total.op == "sum" else raised(c, size)
     plain = plain if total.op == "sum" or normal(plain) is normal(c**size) else c**size
-    return follows(eq(total, plain), inductively(claim, n, low - 1, high, *facts), long_enough)
+    return follows(eq(total, plain), over_terms(claim, n, total, *facts), long_enough)
 
 
 def without_constant_totals(term: Term, scope: Scope) -> Theorem:
     totals = [t for t in open_subterms(term) if is_finite_total(t) and t.args[0] not in t.args[1].free]
     return rewritten_by(term, filter(None, (of_constant(total, scope) for total in totals)))
-
-
-def member_scope(total: Term, k: Term, scope: Scope) -> tuple[Scope, list[Theorem]]:
-    """For one term of a total: its index is in the range, and what holds of every member holds of it."""
-    inside = scope.given(total.args[2] <= k, k <= total.args[3])
-    universals = [f for f in scope.formulas if f.op == "forall" and f.args[0].integer]
-    facts: list[Theorem] = []
-    for theorem in (specialised(assume(formula), k) for formula in universals):
-        if theorem.conclusion.op != "implies":
-            facts += parts_of(theorem)
-        elif within := inside.given(*(fact.conclusion for fact in facts)).see(theorem.conclusion.args[0]):
-            facts += parts_of(follows(theorem.conclusion.args[1], theorem, cut(within, facts)))
-    return inside.given(*(theorem.conclusion for theorem in facts)), facts
 
 
 def positive(total: Term, scope: Scope) -> Theorem | None:
@@ -97,9 +70,7 @@ def positive(total: Term, scope: Scope) -> Theorem | None:
         return None
     each = supposing(in_range(total, k), cut(each, facts))
     if total.op == "sum":
-        part, claim = up_to(total, k), implies(k <= high, up_to(total, k) > 0)
-        always = inductively(claim, k, low, high, each, unfold(part), unfold(up_to(total, k - 1)))
-        return follows(total > 0, always, inhabited)
+        return follows(total > 0, passed_on(total, "positive", generalise(k, each)), inhabited)
     if (attained := reached(total, scope)) is None:
         return None
     missed = follows(~body_at(attained.conclusion.args[-1], k), each, assume(total <= 0))
@@ -125,7 +96,7 @@ def exp_of_sum(term: Term, scope: Scope) -> Theorem | None:
     facts += [fact("exp-zero"), fact("exp-sum", x=c * earlier, y=last)]
     if (long_enough := scope.deduce(high >= low - 1)) is None:
         return None
-    return follows(eq(term, up_to(product, high)), inductively(claim, n, low - 1, high, *facts), long_enough)
+    return follows(eq(term, up_to(product, high)), over_terms(claim, n, total, *facts), long_enough)
 
 
 def termwise(
@@ -147,5 +118,5 @@ def termwise(
         congruence(make(joined.op, before.args[1], hole), hole, *each.conclusion.args),
         supposing((low <= n) & (n <= high), cut(each, facts)),
     ]
-    always = inductively(implies(n <= high, same), n, low - 1, high, *map(unfold, same.args), *step)
+    always = over_terms(same, n, total, *map(unfold, same.args), *step)
     return follows(eq(total, new), always, unfold(total), unfold(new))

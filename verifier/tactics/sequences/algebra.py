@@ -26,7 +26,7 @@ from verifier.tactics.sequences.indices import (
     sequences_in,
     tidied,
 )
-from verifier.tactics.sequences.pieces import FEW, last_apart, power_step, written_out
+from verifier.tactics.sequences.pieces import FEW, power_step, written_out
 from verifier.tactics.sequences.wording import Wording
 from verifier.tactics.steps import (
     at,
@@ -42,7 +42,7 @@ from verifier.tactics.steps import (
 from verifier.tactics.summation import closed_form
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import between, combined, sequence, shifting, telescoping
-from verifier.tactics.summation.ranges import ordered, terms_of, throughout
+from verifier.tactics.summation.members import last_term, ordered, terms_of, throughout
 from verifier.tactics.symbolic.proof_state import Attempt, Scope
 
 MAX_SUMS = 24
@@ -213,13 +213,13 @@ def _knowing(universals: Sequence[Theorem], goal: Term, scope: Scope) -> Theorem
 
 def stepped(total: Term, j: Term, scope: Scope) -> list[Theorem]:
     """A sum whose terms depend on j, in terms of what they are at j - 1."""
-    facts = [last_apart(total, scope)] if j in total.args[3].free else []
+    facts = [last_term(total, scope)] if j in total.args[3].free else []
     if facts and facts[0]:
         total = facts[0].conclusion.args[1].args[0]
     k = fresh(total.args[0], [total, j, *scope.formulas])
     term, inside = body_at(total, k), scope.given((total.args[2] <= k) & (k <= total.args[3]))
     moving = [t for t in open_subterms(term) if t.args and j in t.args[-1].free]
-    steps = [last_apart(t, inside) for t in moving if is_finite_total(t)]
+    steps = [last_term(t, inside) for t in moving if is_finite_total(t)]
     steps += [power_step(*t.args, inside) for t in moving if t.op == "pow" and t.args[1].integer]
     same = rewritten_by(term, filter(None, steps))
     while short := [

@@ -40,8 +40,8 @@ from verifier.tactics.steps import (
     variables_of,
 )
 from verifier.tactics.summation.hypergeometric import difference
-from verifier.tactics.summation.laws import PROPERTIES, between, inherited, sequence, telescoping, term_within
-from verifier.tactics.summation.ranges import index_for, ordered, reached, terms_of, throughout
+from verifier.tactics.summation.laws import PROPERTIES, between, sequence, telescoping, term_within
+from verifier.tactics.summation.members import index_for, ordered, passed_on, reached, terms_of, throughout
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -171,7 +171,7 @@ class Facts:
             return
         integers = all(x.integer for x in guard.free)
         if met := ordered(guard, self.scope) if integers else self._linearly(guard):
-            whole = theorem if guard is TRUE else detach(theorem, met)
+            whole = theorem if body is formula else detach(theorem, met)
             for part in (part for part in parts_of(whole) if part.conclusion in parts):
                 self._add_instance(part, widely) if part.conclusion.op == "implies" else self.add(part)
         else:
@@ -205,7 +205,7 @@ class Facts:
             for kind, every in _properties(total, self.scope) if self._is_new("sign", total) else ():
                 low, high = total.args[2:]
                 values = {"u": terms_of(total), "a": low, "b": high}
-                kept = detach(at(inherited(total.op, kind), **values), every)
+                kept = passed_on(total, kind, every)
                 if kind == "positive" and total.op == "sum":
                     kept = (
                         follows(total > 0, kept, some) if (some := ordered(low <= high, self.scope)) else kept

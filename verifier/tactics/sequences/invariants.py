@@ -30,7 +30,7 @@ from verifier.tactics.sequences.indices import (
 from verifier.tactics.steps import implies, open_subterms, replace, variables_of
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import between, combined
-from verifier.tactics.summation.ranges import limits, ordered
+from verifier.tactics.summation.members import limits, ordered
 from verifier.tactics.symbolic.proof_state import Scope
 
 

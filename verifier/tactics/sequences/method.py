@@ -18,7 +18,7 @@ from verifier.tactics.sequences.induction import induct
 from verifier.tactics.sequences.invariants import Guesses, Plan
 from verifier.tactics.steps import follows, parts_of, supposing
 from verifier.tactics.summation.finding import FEW
-from verifier.tactics.summation.ranges import index_for, ordered, reached
+from verifier.tactics.summation.members import index_for, ordered, reached
 from verifier.tactics.symbolic.proof_state import Scope
 
 _FOREIGN = APPROACHES | {"expect", "pr", "integral", "root", "derivative", "rec", "named", "oo"}

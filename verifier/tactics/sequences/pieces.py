@@ -11,7 +11,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.steps import at, eq, fact, follows, open_subterms
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import between, first_term, splitting
-from verifier.tactics.summation.ranges import ordered, terms_of
+from verifier.tactics.summation.members import last_term, ordered, terms_of
 from verifier.tactics.symbolic.proof_state import Scope
 
 FEW = 4  # so many terms are written out
@@ -27,21 +27,14 @@ def written_out(total: Term, scope: Scope) -> Theorem | None:
     if nothing := ordered(high < low, scope):
         return follows(eq(total, int(total.op == "product")), unfold(total), nothing)
     length = difference(high, low)
-    return last_apart(total, scope) if length is not None and length < FEW else None
-
-
-def last_apart(total: Term, scope: Scope) -> Theorem | None:
-    low, high = total.args[2:]
-    rest, last = between(total, low, normal(high - 1)), body_at(total, high)
-    value = rest + last if total.op == "sum" else rest * last
-    return (some := ordered(low <= high, scope)) and follows(eq(total, value), unfold(total), some)
+    return last_term(total, scope) if length is not None and length < FEW else None
 
 
 def in_pieces(whole: Term, part: Term, scope: Scope) -> Theorem | None:
     """The whole, cut where a part with the same terms ends, or else where it starts."""
     (low, high), (first, last) = whole.args[2:], part.args[2:]
     if 0 < (difference(high, last) or 0) <= FEW:
-        return last_apart(whole, scope)
+        return last_term(whole, scope)
     cut = normal(first if difference(high, last) == 0 else last + 1)
     inside = (low <= first) & (first <= last + 1) & (last <= high)
     if whole.op != "sum" or difference(cut, low) == 0 or (known := ordered(inside, scope)) is None:

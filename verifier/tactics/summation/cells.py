@@ -23,8 +23,9 @@ from verifier.tactics.integration.inferences import Inside, applied
 from verifier.tactics.steps import at, cut, eq, follows, implies, specialised, supposing
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import a, b, between, for_all, inductively, k, law, n, sequence, total, u
+from verifier.tactics.summation.members import terms_of
 from verifier.tactics.summation.premises import Unproved, equal, granted, needed, shown
-from verifier.tactics.summation.ranges import moved, opened, terms_of
+from verifier.tactics.summation.ranges import moved, opened
 from verifier.tactics.summation.series import evaluate, telescoped
 from verifier.tactics.summation.series_laws import (
     further,

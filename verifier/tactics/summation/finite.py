@@ -24,9 +24,10 @@ from verifier.tactics.summation.hypergeometric import (
     shifted,
 )
 from verifier.tactics.summation.laws import between, sequence, telescoping_product, times
+from verifier.tactics.summation.members import terms_of
 from verifier.tactics.summation.premises import Unproved, equal, granted, simplified, tidied
 from verifier.tactics.summation.primitives import by_polygamma, cancelling
-from verifier.tactics.summation.ranges import moved, opened, terms_of, termwise
+from verifier.tactics.summation.ranges import moved, opened, termwise
 from verifier.tactics.summation.recurrences import by_recurrence
 from verifier.tactics.summation.wording import noted
 from verifier.tactics.symbolic.proof_state import Scope

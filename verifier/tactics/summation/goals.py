@@ -26,8 +26,9 @@ from verifier.tactics.summation.finding import sums_in
 from verifier.tactics.summation.finite import closed_form
 from verifier.tactics.summation.hypergeometric import difference, neat
 from verifier.tactics.summation.laws import between, combined, sequence, times
+from verifier.tactics.summation.members import terms_of
 from verifier.tactics.summation.premises import Unproved, cancels, granted, shown, simplified
-from verifier.tactics.summation.ranges import moved, opened, reindexed, terms_of, termwise
+from verifier.tactics.summation.ranges import moved, opened, reindexed, termwise
 from verifier.tactics.summation.recurrences import by_recurrence
 from verifier.tactics.summation.series import added, evaluate
 from verifier.tactics.summation.series_laws import shifting_series

@@ -8,7 +8,6 @@ from itertools import permutations
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.normal import normal, polynomial
-from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import ONE, OO, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import A, B, C, D
@@ -26,7 +25,8 @@ from verifier.tactics.steps import (
     specialised,
 )
 from verifier.tactics.summation.hypergeometric import MAX_SHIFT, difference
-from verifier.tactics.summation.laws import between, inductively, law, m, n, times
+from verifier.tactics.summation.laws import inductively, law, m, n, times
+from verifier.tactics.summation.members import last_term
 from verifier.tactics.symbolic.proof_state import Scope
 
 _LARGEST_FACTORIAL = 30
@@ -54,13 +54,6 @@ def _used(rule: Theorem, atom: Term, scope: Scope) -> Theorem | None:
             return None
         rule = modus_ponens(rule, met)
     return as_stated(rule, eq(atom, rule.conclusion.args[1]))
-
-
-def last_term(total: Term, scope: Scope) -> Theorem | None:
-    low, high = total.args[2:]
-    rest, last = between(total, low, normal(high - 1)), body_at(total, high)
-    value = rest + last if total.op == "sum" else rest * last
-    return (some := scope.see(low <= high)) and follows(eq(total, value), unfold(total), some)
 
 
 def _value(atom: Term, scope: Scope) -> Theorem | None:

@@ -33,7 +33,7 @@ from verifier.tactics.summation.hypergeometric import (
     shifted,
 )
 from verifier.tactics.summation.laws import between, combined, inductively, sequence, times
-from verifier.tactics.summation.neighbours import last_term
+from verifier.tactics.summation.members import last_term
 from verifier.tactics.summation.premises import Unproved, equal, needed, shown
 from verifier.tactics.summation.ranges import moved, opened, termwise
 from verifier.tactics.summation.wording import noted

@@ -34,10 +34,10 @@ from verifier.tactics.summation.hypergeometric import (
     shifted,
 )
 from verifier.tactics.summation.laws import between, combined, sequence, times
+from verifier.tactics.summation.members import terms_of
 from verifier.tactics.summation.power_series import POWER_SERIES, PowerSeries
 from verifier.tactics.summation.premises import Unproved, granted, needed, simplified, tidied
 from verifier.tactics.summation.primitives import by_polygamma, cancelling
-from verifier.tactics.summation.ranges import terms_of
 from verifier.tactics.summation.series_laws import c, d, linearity, tail, telescoping_series, z
 from verifier.tactics.summation.wording import noted
 from verifier.tactics.symbolic.proof_state import Scope

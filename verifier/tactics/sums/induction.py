@@ -24,7 +24,7 @@ from verifier.tactics.steps import (
 )
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import between
-from verifier.tactics.summation.ranges import limits
+from verifier.tactics.summation.members import limits
 from verifier.tactics.sums.inferences import Setting, consequence, linear, totals
 from verifier.tactics.sums.plain import plausible
 from verifier.tactics.sums.recurrences import MAX_SHIFT, join, next_alignment, recurs

@@ -24,7 +24,7 @@ from verifier.tactics.steps import (
     supposing,
     variables_of,
 )
-from verifier.tactics.summation.ranges import limits
+from verifier.tactics.summation.members import limits
 from verifier.tactics.sums.inferences import consequence
 
 MAX_NESTED = 2  # quantifiers over indices, one inside the other

@@ -14,7 +14,7 @@ from verifier.tactics.relations import ORDERS
 from verifier.tactics.steps import replace
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import between
-from verifier.tactics.summation.ranges import limits
+from verifier.tactics.summation.members import limits
 from verifier.tactics.sums.induction import induct, new_index
 from verifier.tactics.sums.inferences import Setting, linear, totals
 from verifier.tactics.sums.plain import plausible, prove_plain

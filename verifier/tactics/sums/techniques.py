@@ -14,7 +14,7 @@ from verifier.tactics.steps import cut, follows, open_subterms, replace, rewritt
 from verifier.tactics.summation import closed_form
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import between
-from verifier.tactics.summation.ranges import limits
+from verifier.tactics.summation.members import limits
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
 from verifier.tactics.sums.inferences import Setting, linear, totals
 from verifier.tactics.sums.plain import plausible_for_reals, prove_plain
