@@ -19,6 +19,8 @@ class Estimates:
     price: Fraction  # the budget's Lagrange multiplier, at a fixed rate
     faint: Fraction  # a round is hopeless up to this strength,
     error: Fraction  # and then succeeds with less than this chance
+    sent: Fraction  # if all are hopeless, each is sent with at least this chance,
+    slope: Fraction  # and chances of success below this times the strength cannot reach the optimum
 
 
 @lru_cache(maxsize=64)
@@ -30,7 +32,15 @@ def estimates(setting: Setting) -> Estimates:
     if near:
         price = abs(near[1].value - near[0].value) / (problems[2].budget - problems[1].budget)
         price /= 1 if problem.objective == "long_term_throughput" else best.metrics["expected_rounds"]
+    sent, count = Fraction(9, 10) * (1 - setting.p_nack.data) ** setting.retransmissions, len(setting.powers)
+    slope = rounded(best.value * sent / (count * problem.budget) / 2, 2)
     error = _NEGLIGIBLE * rounded(1 if setting.minimises else max(best.value / best.rate, 1e-30), 1)
+    while (faint := _faint(setting, error)) * slope < error and setting.rate is None:
+        error /= 100
+    ceiling = rounded(problem.budget * (1 + 1e-11), 13)
+    return Estimates(best.value, ceiling, rounded(price, 6), faint, error, sent, slope)
+
+
+def _faint(setting: Setting, error: Fraction) -> Fraction:
     threshold = float(fading_of(setting.law).quantile([float(error) / 4], upper=True)[0])
-    faint = Fraction(1) if setting.law.data == "uniform" else rounded(0.99 / threshold, 3)
-    return Estimates(best.value, rounded(problem.budget * (1 + 1e-11), 13), rounded(price, 6), faint, error)
+    return Fraction(1) if setting.law.data == "uniform" else rounded(0.99 / threshold, 3)

@@ -13,20 +13,24 @@ from verifier.tactics.steps import conjuncts
 
 Box = Mapping[Term, tuple[Fraction, Fraction]]
 Widths = Callable[[Box], Mapping[Term, float]]  # each variable that may be cut, with its relative width
-_BITS = 128
 _NARROW: Step = ("narrow", ())
 _ORDERS = {1: 8, 2: 6, 3: 5}  # of Taylor forms in so many variables
 _WIDEST, _THINNEST, _FARTHEST = 0.7, 1e-7, 10**200
 
 
 def excluded(
-    ranges: Sequence[Term], smooth: Sequence[Term], tight: Sequence[Term], widths: Widths, budget: Budget
+    ranges: Sequence[Term],
+    smooth: Sequence[Term],
+    tight: Sequence[Term],
+    widths: Widths,
+    bits: int,
+    budget: Budget,
 ) -> Theorem | None:
     """That the formulas do not all hold. Taylor forms suit the `smooth` ones, and intervals the `tight`."""
     goal = ~conjunction(*dict.fromkeys([*ranges, *smooth, *tight]))
     for_intervals = [*ranges, *tight]
     reach = _WIDEST  # a Taylor form is tried on a box that is not much wider than those that it has closed
-    with precision(_BITS):
+    with precision(bits):
         cases, plan = take(_NARROW, first_case(goal, ()), ()), [_NARROW]
         while cases:
             case = cases.pop()
@@ -52,7 +56,7 @@ def excluded(
             at = middle(*box[x])
             plan.append(("cut", (list(box).index(x), at.numerator, at.denominator)))
             cases += reversed(take(plan[-1], case, ()))
-    return subdivide(goal, (), tuple(plan), (), _BITS)
+    return subdivide(goal, (), tuple(plan), (), bits)
 
 
 def _only(case: Case, parts: Sequence[Term]) -> Case:

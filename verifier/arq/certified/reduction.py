@@ -21,21 +21,21 @@ from itertools import pairwise, product
 from verifier.arq.certified import fading
 from verifier.arq.certified.algebra import rewrite, times, total, u, v, w, z
 from verifier.arq.certified.estimates import estimates
+from verifier.arq.certified.forms import Forms, forms_of
 from verifier.arq.certified.plans import Box, excluded, relative
-from verifier.arq.certified.setting import Setting, rounded
+from verifier.arq.certified.setting import Setting
 from verifier.arq.certified.strengths import Strengths
-from verifier.arq.model import Link, P, R, m
+from verifier.arq.model import R
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import defined
 from verifier.kernel.enclosures.enclose import enclose
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.deduction import assume, conjoin, generalise, instantiate, label
 from verifier.kernel.logical.definitions import unroll, unrolled
-from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import FALSE, ONE, ZERO, Term, conjunction, num, var
 from verifier.kernel.theorem import Theorem
-from verifier.language import And, Eq, Iff, Implies, Lambda, Table, exp
+from verifier.language import And, Eq, Iff, Implies, exp
 from verifier.limits.budget import Budget, patience
 from verifier.tactics.steps import at, fact, follows, identity, open_subterms, supposing
 
@@ -52,29 +52,6 @@ def unbeaten(setting: Setting, bound: Fraction, budget: Budget) -> Certificate |
     return None
 
 
-class Forms:
-    """The model's sums at a rate of 1, each as a linear form in the given a(m)."""
-
-    def __init__(self, setting: Setting, failures: Sequence[Term]) -> None:
-        rounds = range(1, len(failures) + 1)
-        unknowns = [var(f"a{k}") for k in rounds]
-        a, rates = Lambda(m, Table([ONE, *unknowns])(m + 1)), Lambda(m, 1 / m)
-        link = Link(a, "", P, rates, setting.p_ack, setting.p_nack, num(setting.retransmissions))
-
-        def form(term: Term) -> Term:
-            return substitute(normal(unrolled(term)), dict(zip(unknowns, failures, strict=True)))
-
-        self.sent = [form(total(link.stops(n) for n in rounds[k - 1 :])) for k in rounds]
-        self.rounds, self.outage = form(link.expected_rounds), form(link.outage)
-        long_term = setting.objective == "long_term_throughput"
-        # A throughput is R * gained / spent.
-        self.gained = form(link.delivered if long_term else link.delay_limited_throughput)
-        self.spent = self.rounds if long_term else ONE
-
-    def spare(self, budget: Term, powers: Sequence[Term]) -> Term:
-        return total(sent * (budget - power) for sent, power in zip(self.sent, powers, strict=True))
-
-
 class Reduction:
     """Its theorems are about a design that is within the budget, and better than the bound."""
 
@@ -82,7 +59,7 @@ class Reduction:
         self.setting, self.bound, self.law = setting, num(bound), setting.law
         self.statement, self.strengths = setting.unbeaten(bound), Strengths(setting)
         self.within, self.better = unrolled(self.statement.given[-1]), ~unrolled(self.statement.show)
-        self.forms = Forms(setting, self.strengths.failures(self.strengths.chances))
+        self.forms = forms_of(setting, self.strengths.failures(self.strengths.chances))
         self.guide = guide = estimates(setting)
         self.ceiling, self.faint, self.error = num(guide.ceiling), num(guide.faint), num(guide.error)
         self.hopeless = fading.hopeless(self.law, guide.faint, guide.error)
@@ -124,7 +101,7 @@ class Reduction:
 
     def _conditions(self, steps: Sequence[Term], chances: Sequence[Term], paid: Flags) -> list[Term]:
         """What such a design meets, the most telling first."""
-        forms = Forms(self.setting, self.strengths.failures(chances))
+        forms = forms_of(self.setting, self.strengths.failures(chances))
         if self.setting.uniform:
             return [self._lead(forms) > 0]
         spare = forms.spare(self.ceiling, self.strengths.least_powers(steps, self._least_excess(forms), paid))
@@ -238,10 +215,12 @@ class Reduction:
             return self._conditions(steps, [forms[chance][version] for chance in strengths.chances], paid)
 
         met: list[Theorem] = []
-        smooth, tight = conditions(0, paid), conditions(1, paid)
+        smooth = conditions(0, paid)
+        tight = conditions(1, paid) if any(a is not b for a, b in forms.values()) else [*smooth]
         if setting.protocol == "inr" and not setting.uniform and hopeless == (True, True, False):
             tight += conditions(1, (True, False, True))  # the exact powers are 0/0 where both are silent
-        if not (none := excluded([*ranges, *case], smooth, tight, self._widths, budget)):
+        bits = 128 + self.bound.data.denominator.bit_length()  # a tiny outage is a difference from 1
+        if not (none := excluded([*ranges, *case], smooth, tight, self._widths, bits, budget)):
             return None
         absurd = follows(FALSE, instantiate(none, tuple(own.items())), *known, *met)
         return label(follows(~region, supposing(region, absurd)), "step", "Branch and bound")
@@ -249,10 +228,8 @@ class Reduction:
     def _tail(self, budget: Budget) -> Theorem | None:
         """Not all rounds are hopeless. Each would be sent, so that the powers would be bounded."""
         setting, strengths, forms = self.setting, self.strengths, self.forms
-        count, chances = len(setting.powers), strengths.chances
-        sent = ((1 - setting.p_nack.data) * (1 - self.guide.error)) ** setting.retransmissions
-        slope = rounded(self.bound.data * sent / (count * self.guide.ceiling) / 2, 2)
-        if not slope or not (thin := fading.thin_tail(self.law, self.guide.faint, slope, budget)):
+        chances, sent, slope = strengths.chances, self.guide.sent, self.guide.slope
+        if not (thin := fading.thin_tail(self.law, self.guide.faint, slope, budget)):
             return None
         region = conjunction(*(x <= self.faint for x in strengths.values))
         known = [assume(region), self._cleared, self._order, strengths.rising, strengths.ranges]

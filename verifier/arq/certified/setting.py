@@ -17,7 +17,8 @@ from verifier.kernel.terms import Term, num, var
 from verifier.language import And, Lambda, Table
 from verifier.numeric import precise
 
-_MOST_ADAPTIVE, _MOST_UNIFORM = 2, 8
+_MOST_ADAPTIVE, _MOST_UNIFORM = 2, 4
+_LARGEST_SNR_DB = 100
 
 
 class Uncertifiable(InputError):
@@ -58,12 +59,16 @@ class Setting:
             )
         if not self.p_ack.op == self.p_nack.op == "num":
             raise Uncertifiable("an optimum is certified only at rational feedback errors")
+        if self.p_nack.data == 1 and self.retransmissions and self.rate is None:
+            raise Uncertifiable("if no NACK ever arrives, an optimum is certified only at a fixed rate")
 
     @staticmethod
     def of(problem: Problem) -> Setting:
         """Each float is read as the decimal that it prints."""
         if problem.variable_length:
             raise Uncertifiable("an optimum is certified only for rounds of equal length")
+        if abs(problem.snr_db) > _LARGEST_SNR_DB:
+            raise Uncertifiable(f"an optimum is certified only within {_LARGEST_SNR_DB} dB of 0")
         decades = Fraction(str(problem.snr_db)) / 10
         budget = num(10**decades) if decades.denominator == 1 else 10 ** num(decades)
         p_ack, p_nack = (num(Fraction(str(chance))) for chance in problem.feedback_errors)
