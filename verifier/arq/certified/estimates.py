@@ -9,7 +9,7 @@ from verifier.arq.fast import fading_of
 from verifier.arq.optimize import search
 
 _NEGLIGIBLE = Fraction(1, 10**8)  # a chance of success, beside the optimum's
-_STEP_DB = 1e-3
+_STEP_DB, _LEAST = 1e-3, 1e-100
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def estimates(setting: Setting) -> Estimates:
     sent, count = Fraction(9, 10) * (1 - setting.p_nack.data) ** setting.retransmissions, len(setting.powers)
     slope = rounded(best.value * sent / (count * problem.budget) / 2, 2)
     error = _NEGLIGIBLE * rounded(1 if setting.minimises else max(best.value / best.rate, 1e-30), 1)
-    while (faint := _faint(setting, error)) * slope < error and setting.rate is None:
+    while (faint := _faint(setting, error)) * slope < error and setting.rate is None and error > _LEAST:
         error /= 100
     ceiling = rounded(problem.budget * (1 + 1e-11), 13)
     return Estimates(best.value, ceiling, rounded(price, 6), faint, error, sent, slope)

@@ -82,11 +82,12 @@ class Reduction:
         flags = list(product((False, True), repeat=len(setting.powers)))
         by_pattern = setting.protocol == "basic" and long and not setting.uniform
         patterns = [paid for paid in flags if all(paid) or (by_pattern and paid[0])]
-        alike = setting.uniform and (setting.protocol == "basic" or not long)
+        if setting.uniform and setting.protocol == "basic":  # all strengths are the same
+            flags = [flags[0], flags[-1]]
         for hopeless in reversed(flags):
             if all(hopeless) and setting.rate is None:
                 yield self._tail(budget)
-            elif len(set(hopeless)) == 1 if alike else not long or sorted(hopeless) == [*hopeless[::-1]]:
+            elif not long or all(earlier >= later for earlier, later in pairwise(hopeless)):
                 yield from (self._case(hopeless, paid, by_pattern, budget) for paid in patterns)
 
     def _lead(self, forms: Forms) -> Term:
@@ -133,11 +134,7 @@ class Reduction:
         known.append(at(power, u=-forms.spare(ZERO, setting.powers), v=forms.rounds, w=self.ceiling, z=rate))
         known.append(at(ratio, u=forms.gained, v=forms.rounds, w=self.bound, z=rate))
         cleared = follows((forms.spare(self.ceiling, setting.powers) >= 0) & (self._lead(forms) > 0), *known)
-        return label(
-            cleared,
-            "step",
-            "Suppose that a design within the budget is better, and write its a(m) by thresholds",
-        )
+        return label(cleared, "step", "Suppose that some design is better, and write its a(m) by thresholds")
 
     @cached_property
     def _excess(self) -> Theorem:
