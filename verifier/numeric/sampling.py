@@ -32,9 +32,9 @@ from verifier.kernel.terms import (
     subterms,
 )
 from verifier.language import Root, Table
-from verifier.numeric import floats, precise
+from verifier.numeric import fitting, floats, precise
 from verifier.numeric.draws import has_mean
-from verifier.numeric.floats.doubles import Array, exact
+from verifier.numeric.floats.doubles import Array, exact, select
 from verifier.numeric.small_laws import (
     INDEX,
     atoms_in,
@@ -45,9 +45,9 @@ from verifier.numeric.small_laws import (
 )
 from verifier.numeric.solving import zeros
 from verifier.numeric.structure import (
-    conjuncts,
     difference,
     examples,
+    index_range,
     is_estimated,
     kinks,
     stated_bounds,
@@ -57,6 +57,7 @@ from verifier.numeric.structure import (
 __all__ = ["Sample", "Sampler"]
 
 TABLE_LENGTH = 14  # a free sequence has values from index 0 to 13
+_LONGEST_TABLE = 128  # or as far as the statement's own numbers ask
 SQUARE_LENGTH = 36  # and one of two indices has them from 0 to 5
 _TRIES = 4  # candidates for each value, of which the first that fits is kept
 _MAX_SOLUTIONS = 6  # of one relation
@@ -65,7 +66,7 @@ _ROOT_RANGES = ((ZERO, OO), (-OO, ZERO), (ZERO, ONE), (ONE, OO), (ONE, num(4)), 
 _FAVOURITES = np.array([0, 1, -1, 2, 0.5, 3, -2, 10, 0.25, 4])
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     """How one variable is drawn, given those before it."""
 
     variable: Term
@@ -73,6 +74,7 @@ class _Step(NamedTuple):
     cuts: tuple[Term, ...]  # where one of them may change
     equation: Term | None  # if it has to meet one, the cuts are its solutions
     options: tuple[Term, ...] = ()  # the values of a variable that is no number and no sequence
+    fits: tuple[Term, ...] = ()  # of a sequence
 
 
 @dataclass
@@ -83,6 +85,7 @@ class Sample:
     columns: dict[Term, floats.Column] = field(default_factory=dict)
     _cuts: dict[Term, floats.Choices] = field(default_factory=dict)  # the cut that a row lies on, or -1
     _equations: dict[Term, Term] = field(default_factory=dict)
+    _drawn: dict[Term, tuple[Array, tuple[Term, ...]]] = field(default_factory=dict)  # tables, and their fits
 
     def solved(self, row: int) -> list[Term]:
         """The equations that a row meets by construction."""
@@ -95,7 +98,10 @@ class Sample:
             if isinstance(column, floats.Choices):
                 point[x] = _closed(column.terms[column.which[row]], point)
             elif isinstance(column, floats.Tables):
-                point[x] = Table([_decimal(entry) for entry in column.entries.value[row]], column.start)
+                drawn, fits = self._drawn[x]
+                point[x] = Table([_decimal(entry) for entry in drawn[row]], 0)
+                if column.entries.error[row].any() or (column.entries.value[row] != drawn[row]).any():
+                    point[x] = fitting.exactly(x, fits, point)
             elif x in self._cuts and (which := self._cuts[x].which[row]) >= 0:
                 point[x] = precise.simplified(substitute(self._cuts[x].terms[which], point))
             else:
@@ -134,10 +140,12 @@ class Sampler:
 
     def __init__(self, statement: Statement, seed: int) -> None:
         self._random = np.random.default_rng(seed % 2**64)
-        hypotheses = [part for given in statement.given for part in conjuncts(given)]
-        self._steps = _plan(statement.variables, hypotheses, kinks(statement.show))
+        hypotheses = [part for given in statement.given for part in fitting.split(given)]
+        self.steps = _plan(statement.variables, hypotheses, kinks(statement.show))
         parts = subterms(statement.show, *statement.given)
-        self._paired = paired(statement.show, *statement.given)
+        self.paired = paired(statement.show, *statement.given)
+        ends = [end.data for part in parts for end in index_range(part) or () if end.op == "num"]
+        self.reach = int(max(ends, default=0))  # the last index that a range states as a numeral
         self._short_integers = any(x.sort == SEQUENCE for x in statement.variables) or any(
             part.op == "draw" and part.args[0].sort == SEQUENCE for part in parts
         )
@@ -151,16 +159,16 @@ class Sampler:
         met = np.ones(count, bool)
         self._parents = {x: np.resize(values, count) for x, values in self._parents.items()}
         with np.errstate(all="ignore"):
-            for step in self._steps:
+            for step in self.steps:
                 met &= self._extend(sample, step, spread)
         numbers = {x: column for x, column in sample.columns.items() if isinstance(column, floats.Values)}
         if met.any() and (self._parents or met.mean() < 0.3):
             self._parents = {x: column.value[met] for x, column in numbers.items()}
         return sample
 
-    def _extend(self, sample: Sample, step: _Step, spread: Array) -> Array:
+    def _extend(self, sample: Sample, step: Step, spread: Array) -> Array:
         """Adds a variable's column, and tells in which rows it fits."""
-        x, tries = step.variable, _TRIES if step.conditions.op != "true" else 1
+        x, tries = step.variable, 1 if step.conditions is TRUE else 2 if step.fits else _TRIES
         rows = np.repeat(np.arange(sample.size), tries)
         earlier = floats.take(sample.columns, rows)
         which = None
@@ -170,9 +178,10 @@ class Sampler:
             cuts = [batch.evaluate(cut).take(rows) for cut in step.cuts]
             candidates, which = self._numbers(step, cuts, spread[rows], earlier)
         elif x.sort == SEQUENCE:
-            candidates = self._tables(spread[rows], SQUARE_LENGTH if x in self._paired else TABLE_LENGTH)
-            for equation in [h for h in conjuncts(step.conditions) if _is_equation(h)][:1]:
-                candidates = _balanced(candidates, difference(equation), x, earlier)
+            drawn = self._tables(spread[rows], SQUARE_LENGTH if x in self.paired else self._length(sample))
+            fitted = fitting.in_doubles(x, step.fits, {**earlier, x: drawn}, 0).entries
+            usable = np.isfinite(fitted.error).all(axis=1, keepdims=True)
+            candidates = floats.Tables(select(usable, fitted, drawn.entries), 0)
         else:
             candidates = floats.Choices(
                 step.options, self._random.integers(len(step.options), size=len(rows))
@@ -180,14 +189,21 @@ class Sampler:
         fits = floats.judge(step.conditions, {**earlier, x: candidates}).holds.reshape(-1, tries)
         kept = np.arange(sample.size) * tries + fits.argmax(axis=1)
         sample.columns[x] = candidates.take(kept)
+        if x.sort == SEQUENCE:
+            sample._drawn[x] = drawn.entries.value[kept], step.fits
         if which is not None:
             sample._cuts[x] = floats.Choices(step.cuts, which[kept])
             if step.equation is not None:
                 sample._equations[x] = step.equation
         return np.any(fits, axis=1)
 
+    def _length(self, sample: Sample) -> int:
+        counts = [c.value for x, c in sample.columns.items() if x.integer and isinstance(c, floats.Values)]
+        needed = max([self.reach, *(int(np.nanquantile(count, 0.9)) for count in counts)]) + 2
+        return max(TABLE_LENGTH, needed if needed <= _LONGEST_TABLE else 0)
+
     def _numbers(
-        self, step: _Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns
+        self, step: Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns
     ) -> tuple[floats.Values, Array | None]:
         random, size, x = self._random, len(spread), step.variable
         every = np.arange(size)
@@ -200,13 +216,13 @@ class Sampler:
         twins = [c for y, c in earlier.items() if y.kind == x.kind and isinstance(c, floats.Values)]
         if twins:
             twin = twins[random.integers(len(twins))].value
-            near = twin if x.integer else _rounded(twin * (1 + random.normal(size=size) / 50), 5)
+            near = twin if x.integer else to_digits(twin * (1 + random.normal(size=size) / 50), 5)
             luck = random.random(size)
             value = np.where(luck < 0.06, twin, np.where(luck < 0.14, near, value))
         if x in self._parents:
             parent = np.repeat(self._parents[x], size // len(self._parents[x]))
             change = random.normal(size=size) * 10 ** random.uniform(-4, -0.5, size)
-            value[: size // 2] = (parent if x.integer else _rounded(parent * (1 + change), 7))[: size // 2]
+            value[: size // 2] = (parent if x.integer else to_digits(parent * (1 + change), 7))[: size // 2]
         if not cuts or (x.integer and step.equation is None):
             return exact(value), None
         which = random.integers(len(cuts), size=size)
@@ -233,11 +249,11 @@ class Sampler:
         reach = np.where(random.random(size) < 0.3, np.maximum(np.abs(start), 1), 1) * distance
         offset = np.where(np.isinf(width), reach, np.where(distance < width / 100, distance, width * share))
         value = start + direction * offset
-        return _rounded(value, np.minimum(4 + np.ceil(np.log10(1 + np.abs(value) / offset)), 15))
+        return to_digits(value, np.minimum(4 + np.ceil(np.log10(1 + np.abs(value) / offset)), 15))
 
     def _integers(self, places: Array, size: int) -> Array:
         random = self._random
-        top = 0.9 if self._short_integers else 2.3 if self._counted else 6
+        top = 0.75 if self.paired else 0.9 if self._short_integers else 2.3 if self._counted else 6
         decades = np.where(random.random(size) < 0.7, min(top, 1.3), top)
         offset = np.floor(10 ** (random.random(size) * decades)) - 1
         cut = places[random.integers(len(places), size=size), np.arange(size)] if len(places) else 0
@@ -250,7 +266,7 @@ class Sampler:
         kind, order = random.integers(6, size=(2, len(spread), 1))
         entries = 10 ** (np.minimum(spread, 2)[:, None] * random.normal(size=shape))
         entries = np.where(kind < 2, random.random(shape), np.where(kind == 2, 1 + entries, entries))
-        entries = _rounded(np.where(kind == 3, entries * random.choice([1, -1], shape), entries), 3)
+        entries = to_digits(np.where(kind == 3, entries * random.choice([1, -1], shape), entries), 3)
         rising = np.sort(entries, axis=1)
         entries = np.where(order < 2, rising[:, ::-1], np.where(order == 2, rising, entries))
         entries = np.where(random.random((len(spread), 1)) < 0.05, entries[:, :1], entries)
@@ -258,33 +274,14 @@ class Sampler:
         return floats.Tables(exact(entries), 0)
 
 
-def _balanced(tables: floats.Tables, gap: Term, x: Term, earlier: floats.Columns) -> floats.Tables:
-    """Scaled to meet an equation such as Sum(p[k]) == 1. One entry makes up for the rounding of the rest."""
-
-    def missed(entries: Array) -> Array:
-        return floats.evaluate(gap, {**earlier, x: floats.Tables(exact(entries), tables.start)}).value
-
-    drawn = tables.entries.value
-    at_zero = missed(0 * drawn)
-    entries = _rounded(drawn * (at_zero / (at_zero - missed(drawn)))[:, None], 3).round(9)
-    rest = missed(entries)
-    for position in range(1, 5):
-        weight = (missed(entries + (np.arange(drawn.shape[1]) == position)) - rest).round(9)
-        met = (np.abs(weight) == 1) & (np.abs(rest - rest.round(9)) < 1e-13) & entries.any(axis=1)
-        if met.any():
-            entries[:, position] = (entries[:, position] - rest * weight).round(9)
-            return floats.Tables(exact(np.where(met[:, None], entries, drawn)), tables.start)
-    return tables
-
-
-def _rounded(value: Array, digits: Array | int) -> Array:
+def to_digits(value: Array, digits: Array | int) -> Array:
     """To so many significant digits, so that the exact point is short."""
     shift = np.clip(digits - 1 - np.floor(np.log10(np.abs(value))), -300, 300)
     unit = 10.0 ** np.abs(shift)
     return np.nan_to_num(np.where(shift > 0, np.round(value * unit) / unit, np.round(value / unit) * unit))
 
 
-def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> list[_Step]:
+def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> list[Step]:
     """Chooses the order from the last variable back, leaving for last those that an equation fixes."""
     steps, left, pending = [], list(variables), list(hypotheses)
 
@@ -303,10 +300,14 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
         shared = [h for h in own if len(h.free) > 1]
         stubborn = sum(h.op not in RELATIONS or not zeros(difference(h), x) for h in shared)
         rank = 2 if x.kind == REAL else 1 if x.sort != REAL else 0
+        if x.sort == SEQUENCE and fitting.fits(x, own):  # after the reals, unless one is defined from it
+            return 2, 2, *fitting.claim_to(x, own), left.index(x)
         if x.sort in (DISTRIBUTION, FAMILY):  # it is fitted to the others, unless they are set by its moments
             rank = 3
         elif closed and x.kind == REAL and not any(is_sure_event(h) for h in own) and has_mean(*found):
             rank = 4
+        elif closed and x.kind == REAL and any(y.sort == SEQUENCE for y in found[0].free):
+            rank += all(h.op != "forall" for h in own)
         return (
             rank,
             equations == 1,
@@ -327,7 +328,8 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
             gaps += [gap for gap in bends if x in gap.free and gap.free <= set(left)]
             cuts = tuple(dict.fromkeys(cut for gap in gaps for cut in zeros(gap, x)[:_MAX_SOLUTIONS]))
         options = small_laws(x, own) if x.sort in (DISTRIBUTION, FAMILY) else examples(x.kind)
-        steps.append(_Step(x, conjunction(*own), cuts, equation, options))
+        fits = fitting.fits(x, own) if x.sort == SEQUENCE else ()
+        steps.append(Step(x, conjunction(*own), cuts, equation, options, fits))
         left.remove(x)
         pending = [h for h in pending if x not in h.free] + _implied(own, x, equation, cuts)
     return steps[::-1]

@@ -1,13 +1,13 @@
 """Whole statements, their definitions and their counterexamples, written out."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from verifier.catalogue.arguments import application, applied, pair_at, paired
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.logical.definitions import expanded, unrolled
-from verifier.kernel.substitution import apply, substitute
+from verifier.kernel.substitution import apply, body_at, fresh, substitute
 from verifier.kernel.terms import BOOL, JOINT, LAW, SEQUENCE, Term, make, num, subterms
 from verifier.language import AnyLaw
 from verifier.syntax import latex, text
@@ -89,7 +89,7 @@ def statement_to_latex(statement: Statement) -> str:
 def point_to_text(point: Point, among: Iterable[Term] = ()) -> dict[str, str]:
     """Exact values, by the names that the variables have in the terms `among`.
 
-    A table P gives P1, P2 and so on, and a law gives its name.
+    A table P gives P1, P2 and so on, a nameless recursion gives P[k>=0], and a law gives its name.
     """
     entries, names = point_entries(point, among)
     return {
@@ -101,11 +101,17 @@ def point_to_text(point: Point, among: Iterable[Term] = ()) -> dict[str, str]:
 def point_entries(point: Point, among: Iterable[Term], spelt: bool = True) -> tuple[dict[str, Term], Names]:
     """Each value under its key, and the names to print it with. It is printed as it is when `spelt`."""
     roots, variables = tuple(among), sorted(point, key=lambda v: v.data)
-    values = [_spelt(point[variable]) if spelt else point[variable] for variable in variables]
+    own = {value: x for x, value in point.items() if value.op == "rec" and not value.data}
+    values = [_step(point[x], x, roots) if point[x] in own else point[x] for x in variables]
+    values = [_spelt(value, own) for value in values] if spelt else values
     names, entries, twice = Names(*roots, *variables, *values), {}, paired(*roots)
     for variable, value in zip(variables, values, strict=True):
         name = point_key(names[variable])
-        if value.op != "table":
+        if point[variable] in own:
+            entries[f"{name}[{names[_index(point[variable], roots)]}>={point[variable].args[2].data}]"] = (
+                value
+            )
+        elif value.op != "table":
             entries[name] = value
         elif variable in twice:
             for (i, j), place in _pairs_read(variable, point, roots):
@@ -115,6 +121,15 @@ def point_entries(point: Point, among: Iterable[Term], spelt: bool = True) -> tu
                 unclear = index < 0 or names.holders(f"{name}{index}") or name[-1] in "0123456789`"
                 entries[f"{name}({index})" if unclear else f"{name}{index}"] = entry
     return entries, names
+
+
+def _index(recursion: Term, roots: Sequence[Term]) -> Term:
+    return fresh(recursion.args[1].args[0], roots)
+
+
+def _step(recursion: Term, x: Term, roots: Sequence[Term]) -> Term:
+    """An entry of a nameless recursion, from the earlier entries of the sequence x that it stands for."""
+    return body_at(body_at(recursion, x), _index(recursion, roots))
 
 
 def _pairs_read(sequence: Term, point: Point, roots: Sequence[Term]) -> list[tuple[tuple[int, int], int]]:
@@ -134,18 +149,20 @@ def point_key(name: str) -> str:
     return name if re.fullmatch(r"[^(),=]+", name) and escaped(name) == name else f"`{escaped(name)}`"
 
 
-def _spelt(term: Term) -> Term:
+def _spelt(term: Term, own: Mapping[Term, Term]) -> Term:
     """With abbreviations written out, and 10**400 for 1e400, which a script could take for a float."""
+    if term in own:
+        return own[term]
     if term.op == "named":
-        return _spelt(term.args[0])
+        return _spelt(term.args[0], own)
     if term.op == "call" and term.args[0].op == "lambda" and application(term)[1][1:]:
-        return _spelt(expanded(term))
+        return _spelt(expanded(term), own)
     if term.op == "lambda":
-        return make("lambda", *map(_spelt, term.args), data="")
+        return make("lambda", *(_spelt(part, own) for part in term.args), data="")
     if term.op != "num":
         if term.sort in (LAW, JOINT) or term.op == "rec":  # their numerals must stay numerals
             return term
-        return make(term.op, *map(_spelt, term.args), data=term.data)
+        return make(term.op, *(_spelt(part, own) for part in term.args), data=term.data)
     figures, _, exponent = (decimal_form(abs(term.data)) or "").partition("e")
     if not exponent:
         return term

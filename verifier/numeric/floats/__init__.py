@@ -5,13 +5,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from verifier.kernel.terms import Term
-from verifier.numeric.floats.doubles import Array, Truth, Values, exact
+from verifier.kernel.terms import BOOL, INTEGER, ZERO, Term, var
+from verifier.numeric.floats.doubles import Array, Truth, Values, exact, unknown
+from verifier.numeric.floats.forward import forward
 from verifier.numeric.floats.row_calculus import integral, root, series
 from verifier.numeric.floats.row_limits import derivative, eventually, limit, tends
 from verifier.numeric.floats.row_means import expectation
 from verifier.numeric.floats.row_ranges import extremum, trend
-from verifier.numeric.floats.row_walk import Scope, Supplied
+from verifier.numeric.floats.row_walk import Scope, Supplied, TooMuchWork
 from verifier.numeric.floats.rows import Choices, Column, Columns, Tables, columns, keys, length, take
 
 __all__ = [
@@ -26,6 +27,8 @@ __all__ = [
     "evaluate",
     "judge",
     "keys",
+    "length",
+    "tabulated",
     "take",
 ]
 _Subject = TypeVar("_Subject")
@@ -74,6 +77,27 @@ class Batch:
 def evaluate(term: Term, columns: Columns) -> Values:
     """The value of `term` in each row, with an estimate of its error."""
     return Batch(columns).evaluate(term)
+
+
+def tabulated(sequence: Term, columns: Columns, width: int) -> Tables:
+    """The entries of a sequence in each row, from index 0 on."""
+    batch = Batch(columns)
+    k = sequence.args[1].args[0] if sequence.op == "rec" else var("#index", INTEGER)
+    rows, places = np.divmod(np.arange(batch.size * width), width)
+    each = batch._scope.within(k, exact(places * 1.0), rows)
+
+    def known(part: Term) -> Array:
+        return (each.truth(part).holds if part.sort == BOOL else each.real(part).value).reshape(-1, width)
+
+    with np.errstate(all="ignore"):
+        try:
+            quick = (
+                forward(sequence, width, known) if sequence.op == "rec" and sequence.args[2] is ZERO else None
+            )
+            entries = quick or each.real(sequence(k))
+        except TooMuchWork:
+            entries = unknown(len(rows))
+    return Tables(Values(*np.reshape(entries, (2, -1, width))), 0)
 
 
 def judge(formula: Term, columns: Columns) -> Truth:

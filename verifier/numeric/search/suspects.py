@@ -10,6 +10,7 @@ from verifier.numeric.drawing import draw
 from verifier.numeric.numerals import point_length
 from verifier.numeric.sampling import Sampler
 from verifier.numeric.search.evolution import generations
+from verifier.numeric.search.sequences import counterexamples, has_plain_sequences
 from verifier.numeric.search.shortening import shortened
 from verifier.numeric.search.space import Space, bracketed
 from verifier.numeric.search.stages import Numbers, Stage
@@ -29,6 +30,8 @@ def suspects(
     thorough: bool = False,
 ) -> Iterator[Point]:
     """Short exact points where the statement seems false or undefined. False ones tend to come first."""
+    if scenarios is None and has_plain_sequences(statement):
+        yield from counterexamples(statement, seed, budget, thorough)
     undefined: list[tuple[Space, Point, Standing]] = []
     for space, stage in _stages(statement, seed, budget, scenarios, leads, thorough):
         for point, how in _screened(space, stage, budget, thorough):
