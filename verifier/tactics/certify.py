@@ -24,7 +24,7 @@ from verifier.tactics.closed import prove_closed
 from verifier.tactics.constants import GLANCE
 from verifier.tactics.pinholes import leniently
 from verifier.tactics.prover import prove
-from verifier.tactics.steps import conjuncts, deduced, enclosed_under, follows, open_subterms, replace
+from verifier.tactics.steps import conjuncts, deduced, follows, open_subterms, replace
 
 __all__ = ["certify"]
 
@@ -103,7 +103,7 @@ def _given(steps: list[Theorem], goal: Term, closed: Callable[[Term], Theorem | 
 
 
 def _recurrences(statement: Statement, point: Point, budget: Budget) -> Iterator[Theorem]:
-    """The hypotheses that a recursion meets with equality. Enclosures cannot show that; one step of it can."""
+    """The hypotheses that a recursion meets with equality, which one step shows and no enclosure can."""
     own = {x: value for x, value in point.items() if value.op == "rec" and not value.data}
     others = {x: value for x, value in point.items() if x not in own}
     for given in conjuncts(statement.context) if own else ():
@@ -124,7 +124,7 @@ def _recurrences(statement: Statement, point: Point, budget: Budget) -> Iterator
             last = [unfold(call) for call in sorted(calls, key=lambda call: call.args[1].data)[-1:]]
             if not budget.spent and (theorem := deduced(tie, last, "linear", 1) or prove(tie, last, budget)):
                 ties.append(theorem)
-        if theorem := enclosed_under(listed, ties, GLANCE):
+        if theorem := _given(ties, listed, Averaged(budget).prove):
             yield follows(goal, theorem, opened)
 
 

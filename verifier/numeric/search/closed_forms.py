@@ -1,6 +1,6 @@
-"""Ways to write a fitted sequence exactly: as a table if it is short, or else as a formula or a recursion."""
+"""Writes a fitted sequence exactly: as a table if it is short, or else as a formula or a recursion."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,19 +16,22 @@ from verifier.numeric.floats.doubles import Array
 from verifier.numeric.numerals import length, tidy
 from verifier.numeric.rationals import as_fraction
 
-_LONGEST_ENTRY = 60  # in characters, roughly
+_LONGEST_ENTRY, _PER_ENTRY = 60, 4  # in characters, roughly
 _SHORT, _LONGEST_TABLE = 6, 40  # entries: a few read better than a formula
 
 
-def forms(x: Term, drawn: Term, fits: Sequence[Term], point: Point, read: range) -> Iterator[Term]:
-    """The plainest first. Each is right at the indices that are `read`."""
-    ways = [_formula] if read.stop > _LONGEST_TABLE else [_table, _formula]
-    for way in ways if drawn.op == "table" or len(read) <= _SHORT else ways[::-1]:
+def plainest(x: Term, drawn: Term, fits: Sequence[Term], point: Point, read: range) -> Term | None:
+    """The sequence that the fits make of the one drawn. It is right at the indices that are `read`."""
+    found = []
+    for way in (_table, _formula)[drawn.op != "table" and read.stop > _LONGEST_TABLE :]:
         value: Term | None = drawn
         for fit in fits or [x]:
             value = value and way(substitute(fit, {**point, x: value}), read)
+        if value and value.op == "table" and len(read) <= _SHORT:
+            return value
         if value and {part for part in subterms(value) if part.op == "rec"} <= {value, *point.values()}:
-            yield value  # any other recursion would be printed without its definition
+            found.append(value)  # any other recursion would be printed without its definition
+    return min(found, key=lambda value: length(value) + _PER_ENTRY * len(value.args), default=None)
 
 
 def _table(sequence: Term, read: range) -> Term | None:
@@ -65,9 +68,9 @@ def _plain(term: Term, columns: floats.Columns, rows: Array) -> Term:
             if cases[0] is cases[1]
             else _by_cases(term.args[0], *cases, columns, rows & taken, rows & ~taken)
         )
-    if term.sort == REAL and not term.free and (value := enclosure(term).exact) is not None:
-        if length(numeral := num(as_fraction(value))) <= _LONGEST_ENTRY or term.op not in BINDERS:
-            return numeral
+    value = enclosure(term).exact if term.sort == REAL and not term.free else None
+    if value is not None and length(numeral := num(as_fraction(value))) <= length(term) + _PER_ENTRY:
+        return numeral
     if term.op in BINDERS or not term.args:
         return term
     plain = tidy(make(term.op, *(_plain(part, columns, rows) for part in term.args), data=term.data))

@@ -18,7 +18,7 @@ from verifier.numeric.floats.doubles import Array, exact
 from verifier.numeric.floats.row_walk import MAX_INDEX
 from verifier.numeric.numerals import tidy
 from verifier.numeric.sampling import SQUARE_LENGTH, Sampler, to_digits
-from verifier.numeric.search.closed_forms import forms
+from verifier.numeric.search.closed_forms import plainest
 from verifier.numeric.search.shortening import shortened
 from verifier.numeric.search.space import Space
 from verifier.numeric.structure import depth
@@ -30,7 +30,7 @@ _ROUND = (*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 80, 100, 150, 200, 300, 500
 _LONGEST_NESTED = 1000  # the kernel adds up every inner sum afresh
 _ISLANDS, _BROOD = 32, 12  # points that are improved apart, and how many changes of each a round tries
 _TERMS = 30_000  # in one round over long sequences
-_SECONDS, _SECONDS_TO_SHORTEN = 1.5, 1.5  # the first is for the quick search, which true claims pay for
+_SECONDS, _SECONDS_TO_SHORTEN = 1.0, 1.0  # the first is for the quick search, which true claims pay for
 _COMFORTABLE = 1e-9  # a smaller margin is a tie, with no slope to follow
 _FAVOURITES = np.array([0, 1, -1, 2, 0.5, 0.1, 10, 1000, -1000])
 
@@ -75,28 +75,37 @@ class _Search:
 
     def failures(self, budget: Budget, effort: int) -> Iterator[Point]:
         drawn = self.sampler.draw(_ISLANDS * _BROOD).columns
-        short = {x: _as_drawn(column) for x, column in drawn.items()}
-        yield from self._improved(short, _ISLANDS, 12 * effort, budget.share(0.4))
-        if self.sampler.paired:
-            return
+        genes, paired = {x: _as_drawn(column) for x, column in drawn.items()}, self.sampler.paired
+        short = paired or _numbers(genes[self.sequences[0]]).shape[1] <= LENGTHS[0]
+        if short:
+            yield from self._improved(genes, _ISLANDS, 12 * effort, budget.share(0.8 if paired else 0.35))
+        if not paired:
+            met = floats.judge(conjunction(*self.statement.given), drawn).holds
+            rows = np.resize(np.flatnonzero(met | ~met.any()), len(met))
+            yield from self._long_failures(self._shaped(floats.take(genes, rows)), budget, effort)
+        if not short:  # a long table is hard to read, so it is the last resort
+            yield from self._improved(genes, _ISLANDS, 12 * effort, budget)
+
+    def _long_failures(self, genes: Genes, budget: Budget, effort: int) -> Iterator[Point]:
+        """The tightest shapes at each length go on to the next."""
         nested = Space(self.statement).nested
         recursive = any(fit.op == "rec" for step in self.sampler.steps for fit in step.fits)
         longest = MAX_INDEX if recursive else _LONGEST_NESTED if nested else np.inf
-        met = floats.judge(conjunction(*self.statement.given), drawn).holds
-        genes = self._shaped(floats.take(short, np.resize(np.flatnonzero(met | ~met.any()), len(met))))
         for length in [n for n in LENGTHS if n <= longest] if self.integers else [self.sampler.reach + 1]:
-            rows = int(np.clip(_TERMS // (length * (length // 2 + 1 if nested else 1)), 2, len(met)))
+            if budget.spent:
+                return
+            rows = int(np.clip(_TERMS // (length * (length // 2 + 1 if nested else 1)), 2, _ISLANDS * _BROOD))
             genes = self._stretched(floats.take(genes, np.resize(np.arange(_size(genes)), rows)), length)
             rounds = effort * (5 if length <= LENGTHS[0] else 2 if rows > _BROOD else 0)
-            genes = yield from self._improved(genes, max(2, rows // _BROOD), rounds, budget)
+            genes = yield from self._improved(genes, max(2, rows // _BROOD), rounds, budget.share(0.4))
 
     def _improved(
         self, genes: Genes, islands: int, rounds: int, budget: Budget
     ) -> Generator[Point, None, Genes]:
-        """Yields a point that fails, if it comes upon one. Returns the last round, the best of each island first."""
+        """Yields a point if one fails. Returns the last round, with the best of each island first."""
         order = np.arange(_size(genes))
         for turn in range(rounds + 1):
-            if budget.spent:
+            if turn and budget.spent:
                 break
             if turn:
                 genes = self._varied(floats.take(genes, np.resize(order[:islands], len(order))), islands)
@@ -104,6 +113,10 @@ class _Search:
             if (wrong := np.flatnonzero(margins < -_COMFORTABLE)).size:
                 counts = sum((abs(_numbers(genes[x])) for x in self.integers), np.zeros(len(order)))
                 yield _point(genes, wrong[np.argmin((counts + margins / 2)[wrong])])
+                break
+            if (
+                np.isfinite(margins).any() and (margins[np.isfinite(margins)] < _COMFORTABLE).all()
+            ):  # an identity
                 break
             margins[margins < _COMFORTABLE] = 2
             ranked = np.argsort(margins, kind="stable")
@@ -155,7 +168,7 @@ class _Search:
         return genes
 
     def _moved(self, old: Array) -> Array:
-        """Each row scaled as a whole or entry by entry, or moved towards 1, to a plain number or by one place."""
+        """Each row scaled entry by entry, as a whole or about 1; or made constant, shifted or negated."""
         random, row = self.random, (len(old), 1)
         scale = random.choice([0.03, 0.15, 0.6, 2], row)
         each, whole = (10 ** (scale * random.normal(size=shape)) for shape in (old.shape, row))
@@ -215,7 +228,7 @@ class _Search:
             if (x := step.variable).sort != SEQUENCE:
                 point[x] = tidy(substitute(self.solved[x], point)) if x in self.solved else genes[x]
                 continue
-            form = next(forms(x, substitute(genes[x], genes), step.fits, point, self._read(x, columns)), None)
+            form = plainest(x, substitute(genes[x], genes), step.fits, point, self._read(x, columns))
             if form is None:
                 return None
             point[x] = form

@@ -64,6 +64,7 @@ def _stages(
     yield space, whole
     if scenarios is not None or not space.numeric:
         for count, rounds in DRAWS[: 2 if thorough else 1]:
+            count = FEW if scenarios is None and not thorough and has_plain_sequences(statement) else count
             drawn = [] if budget.spent else _drawn(statement, seed, scenarios, count)
             for points in generations(statement, [*whole, *drawn], rounds * thorough, seed, budget):
                 yield space, points
