@@ -62,13 +62,13 @@ def run_script(claim: Claim) -> Certificate:
     if claim.disproof is None:
         return Certificate(statement, "proved", _proved(claim), NO_POINT)
     point = claim.hint or NO_POINT
-    proof = Proof(statement.obligation("refuted", point), Context())
+    proof = Proof(statement.obligation("refuted", point), Context(script=claim.disproof))
     claim.disproof(proof)
     return Certificate(statement, "refuted", proof.theorem, point)
 
 
 def _run(script: Script, given: Term, show: Term) -> Theorem:
-    proof = Proof(show, Context(assumed=(given,)).knowing(assume(given)))
+    proof = Proof(show, Context(assumed=(given,), script=script).knowing(assume(given)))
     script(proof)
     return discharge(given, proof.theorem)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -16,7 +17,7 @@ from verifier.limits.budget import Budget
 from verifier.proof.derived import forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.reductions import termwise
-from verifier.proof.unsat_cores import by_linear, by_nonlinear, is_linear
+from verifier.proof.unsat_cores import EFFORT, by_linear, by_nonlinear, is_linear
 from verifier.tactics.steps import as_stated
 
 SECONDS_OF_SEARCH = 3
@@ -39,6 +40,8 @@ class Context:
     cited: tuple[Theorem, ...] = ()
     opened: tuple[Term, ...] = ()  # definitions to unfold, in normal form
     automatic: bool = True  # a step that is not routine goes to the automatic prover
+    effort: int = EFFORT  # Z3's work on a nonlinear step
+    script: Callable[..., object] | None = None  # the written proof, whose names a failure speaks in
     witnesses: dict[str, Term] = field(default_factory=dict)
     proved: dict[Term, list[Theorem]] = field(default_factory=dict)  # shared by the whole proof
 
@@ -103,7 +106,8 @@ def _by_arithmetic(goal: Term, context: Context) -> Theorem:
         theorem = by_linear(goal, list(instances.relevant().values()))
     if theorem is None:
         relevant = instances.relevant()
-        theorem = by_nonlinear(goal, [relevant[f] for f in relevant if f in instances.cited or is_linear(f)])
+        facts = [relevant[f] for f in relevant if f in instances.cited or is_linear(f)]
+        theorem = by_nonlinear(goal, facts, context.effort)
     if theorem is None and context.automatic:
         theorem = _by_search(goal, context)
     if theorem is None:

@@ -128,7 +128,7 @@ class Proof:
         """The goal as it stands, by logic and linear arithmetic from `by` and what this step assumes."""
         theorem = by_linear(goal, self._citing(by).cited)
         if theorem is None:
-            raise ProofError(explain_failure(self.name, goal, self.context.assumed))
+            raise ProofError(explain_failure(self.name, Stuck(goal, self.context)))
         self.know(theorem)
         return theorem
 
@@ -180,7 +180,7 @@ class Proof:
         try:
             theorem = routine(self.goal, context)
         except Stuck as stuck:
-            raise ProofError(explain_failure(self.name, stuck.goal, stuck.context.assumed)) from None
+            raise ProofError(explain_failure(self.name, stuck, self.goal, context)) from None
         for close in reversed(self._closers):
             theorem = close(theorem)
         self._theorem = label(theorem, "step", self.name) if self.name and self._parent else theorem

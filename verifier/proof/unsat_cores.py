@@ -14,7 +14,9 @@ from verifier.tactics.steps import deduced
 EFFORT = 2_000_000
 
 
-def needed_facts(goal: Term, facts: Sequence[Theorem], method: str) -> tuple[Theorem, ...] | None:
+def needed_facts(
+    goal: Term, facts: Sequence[Theorem], method: str, effort: int = EFFORT
+) -> tuple[Theorem, ...] | None:
     """The facts that Z3 used to prove the goal, or None if it did not."""
     import z3
 
@@ -26,7 +28,7 @@ def needed_facts(goal: Term, facts: Sequence[Theorem], method: str) -> tuple[The
     # Z3's nonlinear search depends on what its context has seen, so that gets a new one.
     context = z3.main_ctx() if method == "linear" else z3.Context()
     solver = z3.SimpleSolver(ctx=context)
-    solver.set("rlimit", EFFORT, "timeout", 20_000)
+    solver.set("rlimit", effort, "timeout", 20_000)
     solver.from_string(script.text + switches)
     if solver.check(*(z3.Bool(f"use{i}", context) for i in range(len(facts)))) != z3.unsat:
         return None
@@ -38,8 +40,8 @@ def by_linear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
     return None if needed is None else arithmetic(goal, needed, "linear")
 
 
-def by_nonlinear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
-    needed = needed_facts(goal, facts, "mixed")
+def by_nonlinear(goal: Term, facts: Sequence[Theorem], effort: int = EFFORT) -> Theorem | None:
+    needed = needed_facts(goal, facts, "mixed", effort)
     if needed is None:
         return None
     return deduced(goal, needed, "real", 0.5) or deduced(goal, needed, "mixed", 20)

@@ -1,6 +1,6 @@
 """Turns a suspected counterexample into a certificate."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
@@ -8,23 +8,18 @@ from verifier.catalogue.quantifiers import QUANTIFIERS, Opened, openings
 from verifier.intervals import truth
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.definedness import defined, fails
-from verifier.kernel.enclosures.enclose import precision
-from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.errors import RuleError, VerifierError
 from verifier.kernel.logical.deduction import instance, instantiate
-from verifier.kernel.logical.definitions import unfold, unroll
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import ONE, REAL, RELATIONS, TRUE, Term, subterms
-from verifier.kernel.theorem import Theorem
+from verifier.kernel.terms import ONE, REAL, Term, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric.search import suspects
 from verifier.tactics.analysis.quantifiers import if_witness
 from verifier.tactics.averaged import Averaged
 from verifier.tactics.closed import prove_closed
-from verifier.tactics.constants import GLANCE
+from verifier.tactics.listed import with_sequences
 from verifier.tactics.pinholes import leniently
-from verifier.tactics.prover import prove
-from verifier.tactics.steps import conjuncts, deduced, follows, open_subterms, replace
+from verifier.tactics.steps import follows, open_subterms
 
 __all__ = ["certify"]
 
@@ -86,46 +81,13 @@ def _at(statement: Statement, point: Point, budget: Budget) -> Certificate | Non
         }
     except VerifierError:  # a value of the wrong kind, such as 1/2 for an integer
         return None
-    closed, steps = Averaged(budget).prove, list(_recurrences(statement, point, budget))
+    prove = with_sequences(Averaged(budget).prove, statement, point, budget)
     for obligation, verdict in obligations.items():
         if verdict == "undefined" and not _beyond_dispute(statement, obligation, budget):
             continue
-        if (theorem := _given(steps, obligation, closed)) is not None:
+        if (theorem := prove(obligation)) is not None:
             return Certificate(statement, verdict, theorem, point)
     return None
-
-
-def _given(steps: list[Theorem], goal: Term, closed: Callable[[Term], Theorem | None]) -> Theorem | None:
-    if not steps:
-        return closed(goal)
-    rest = closed(replace(goal, {step.conclusion: TRUE for step in steps}))
-    return rest and follows(goal, rest, *steps)
-
-
-def _recurrences(statement: Statement, point: Point, budget: Budget) -> Iterator[Theorem]:
-    """The hypotheses that a recursion meets with equality, which one step shows and no enclosure can."""
-    own = {x: value for x, value in point.items() if value.op == "rec" and not value.data}
-    others = {x: value for x, value in point.items() if x not in own}
-    for given in conjuncts(statement.context) if own else ():
-        if given.op != "forall" or truth(goal := substitute(given, point)) is not None:
-            continue
-        opened = instantiate(unroll(substitute(given, others)), tuple(own.items()))
-        listed, scope, ties = opened.conclusion.args[1], Scope({}, GLANCE[1]), []
-        with precision(GLANCE[0]):
-            undecided = [
-                part for part in open_subterms(listed) if part.op in RELATIONS and scope(part) is None
-            ]
-        for tie in undecided:
-            calls = [
-                part
-                for part in open_subterms(tie)
-                if part.op == "call" and part.args[0].op == "rec" and part.args[1].op == "num"
-            ]
-            last = [unfold(call) for call in sorted(calls, key=lambda call: call.args[1].data)[-1:]]
-            if not budget.spent and (theorem := deduced(tie, last, "linear", 1) or prove(tie, last, budget)):
-                ties.append(theorem)
-        if theorem := _given(ties, listed, Averaged(budget).prove):
-            yield follows(goal, theorem, opened)
 
 
 def has_gaps(statement: Statement, point: Point) -> bool:

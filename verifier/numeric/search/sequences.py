@@ -237,7 +237,7 @@ class _Search:
     def _read(self, x: Term, columns: Genes) -> range:
         """The indices that matter at one point: it does not fail if the first or the last has no value."""
         width = _numbers(columns[x]).shape[1]
-        probes = np.unique(np.r_[:3, width - (width if width <= SQUARE_LENGTH else 6) : width])
+        probes = np.unique(np.r_[: min(3, width), width - (width if width <= SQUARE_LENGTH else 6) : width])
         copies = floats.take(columns, np.zeros(len(probes), int))
         _numbers(copies[x])[np.arange(len(probes)), probes] = np.nan
         read = probes[~(self._margins(copies) < 0)]
