@@ -21,7 +21,7 @@ from verifier.syntax import point_to_text, to_text
 from verifier.tactics.steps import open_subterms
 
 SECONDS_FOR_A_COUNTEREXAMPLE, SECONDS_FOR_CITATIONS, SECONDS_FOR_A_SIDE_FACT = 1.5, 3, 1
-_EFFORT = 200_000  # Z3's work on one guess
+_EFFORT = 1_000_000  # Z3's work on one guess
 
 _explaining = ContextVar("explaining", default=False)  # a lemma that is tried may fail in its turn
 

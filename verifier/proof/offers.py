@@ -172,7 +172,9 @@ def _matched(pattern: Term, target: Term, values: dict[Term, Term]) -> dict[Term
     if pattern.op in ("sum", "product"):
         (k, _), (body, _), *pairs = pairs
         if body.op == "call" and body.args[1] is k and body.args[0].op == "var":
-            values.setdefault(body.args[0], make("lambda", *target.args[:2], data=""))
+            i, term = target.args[:2]
+            bare = term.op == "call" and term.args[1] is i and i not in term.args[0].free
+            values.setdefault(body.args[0], term.args[0] if bare else make("lambda", i, term, data=""))
     for part, aim in pairs:
         unknown = [x for x in part.free if x not in values]
         if len(unknown) == 1 and part.sort == aim.sort == SEQUENCE and part.op == "var":
