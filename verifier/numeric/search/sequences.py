@@ -30,7 +30,7 @@ _ROUND = (*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 80, 100, 150, 200, 300, 500
 _LONGEST_NESTED = 1000  # the kernel adds up every inner sum afresh
 _ISLANDS, _BROOD = 32, 12  # points that are improved apart, and how many changes of each a round tries
 _TERMS = 30_000  # in one round over long sequences
-_SECONDS, _SECONDS_TO_SHORTEN = 1.0, 1.0  # the first is for the quick search, which true claims pay for
+_SECONDS, _SECONDS_TO_SHORTEN = 0.8, 1.0  # the first is for the quick search, which true claims pay for
 _COMFORTABLE = 1e-9  # a smaller margin is a tie, with no slope to follow
 _FAVOURITES = np.array([0, 1, -1, 2, 0.5, 0.1, 10, 1000, -1000])
 
@@ -43,7 +43,7 @@ def has_plain_sequences(statement: Statement) -> bool:
 
 def counterexamples(statement: Statement, seed: int, budget: Budget, thorough: bool) -> Iterator[Point]:
     """Points at which it is false in doubles, with numbers and formulas as short as could be found."""
-    search = _Search(statement, seed + thorough)
+    search = _Search(statement, seed + thorough, budget)
     for genes in search.failures(
         budget.share(0.7).at_most(np.inf if thorough else _SECONDS), 1 + 3 * thorough
     ):
@@ -63,7 +63,8 @@ def _shapes(x: Term) -> tuple[Term, ...]:
 
 
 class _Search:
-    def __init__(self, statement: Statement, seed: int) -> None:
+    def __init__(self, statement: Statement, seed: int, budget: Budget) -> None:
+        self.budget = budget  # each length gets one round within this, however short the time for more
         self.statement, self.sampler = statement, Sampler(statement, seed)
         self.random = np.random.default_rng(seed % 2**64)
         steps = self.sampler.steps
@@ -92,7 +93,7 @@ class _Search:
         recursive = any(fit.op == "rec" for step in self.sampler.steps for fit in step.fits)
         longest = MAX_INDEX if recursive else _LONGEST_NESTED if nested else np.inf
         for length in [n for n in LENGTHS if n <= longest] if self.integers else [self.sampler.reach + 1]:
-            if budget.spent:
+            if self.budget.spent:
                 return
             rows = int(np.clip(_TERMS // (length * (length // 2 + 1 if nested else 1)), 2, _ISLANDS * _BROOD))
             genes = self._stretched(floats.take(genes, np.resize(np.arange(_size(genes)), rows)), length)
