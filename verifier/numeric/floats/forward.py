@@ -25,8 +25,8 @@ def forward(recursion: Term, width: int, known: Callable[[Term], Array]) -> Valu
     if not all(part.op in _OPERATIONS or (part.op == "call" and part.args[0] is itself) for part in steps):
         return None
     inputs = {a: known(a).T for part in steps for a in part.args if itself not in a.free}
-    entries = np.zeros(next(iter(inputs.values())).shape)
-    rows = np.arange(entries.shape[1])
+    rows = np.arange(len(next(iter(inputs.values()))[0]))
+    entries = np.zeros((width, len(rows)))
     for k in range(width):
         values = {part: table[k] for part, table in inputs.items()}
         for part in steps:
