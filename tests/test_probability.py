@@ -76,4 +76,4 @@ def test_a_proof_tells_its_ideas_and_no_side_condition():
     proof = certificate(UNIT, "t > 0", "Pr(log(1 + X/Y) > t) == exp(-t)")
     *ideas, _ = (step.text for step in outline(proof.theorem, proof.statement, "c")[0])
     assert ideas[0].startswith("Solve the event for") and ideas[-1].endswith("average over the rest")
-    assert not any("Branch and bound" in idea or "goes to" in idea for idea in ideas)
+    assert not any("pieces" in idea or "goes to" in idea for idea in ideas)

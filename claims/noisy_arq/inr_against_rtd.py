@@ -87,19 +87,22 @@ def tuned_rates(p: Proof) -> None:
         unfold=[matched_rates],
     ) as inverse:
         inverse.qed(inverse.have((exp(R) - 1) / m > 0, above_one))
-    with p.step(RATES_FALL, "the rates fall") as s:
+    with p.step(RATES_FALL, "The rates fall, since (exp(R) - 1)/m does") as s:
         s.qed(
             s.have((exp(R) - 1) / m < (exp(R) - 1) / (m - 1), above_one),
             at(inverse.theorem, m),
             at(inverse.theorem, m - 1),
         )
-    with p.step(every_round(matched_rates(m) >= R / m), "they are at least RTD's") as s:
+    with p.step(every_round(matched_rates(m) >= R / m), "So INR's rates are at least RTD's") as s:
         s.qed(s.use(exp_below_chord, s=R, u=m), at(inverse.theorem, m))
     p.use(failures_fall("rtd", "long"))
     p.use(variable_failures_fall, rates=matched_rates)
     by_cdf = p.use(rtd_by_cdf), p.use(uniform_by_cdf, rates=matched_rates)
     sums = p.induction(every_round(Eq(total_power(m), m * P(1)), first=0)).qed()
-    with p.step(every_round(Eq(tuned_inr.a(m), rtd.a(m))), "the thresholds agree") as s:
+    with p.step(
+        every_round(Eq(tuned_inr.a(m), rtd.a(m))),
+        "The two thresholds agree, since exp(rate(m)) - 1 is (exp(R) - 1)/m",
+    ) as s:
         thresholds = (exp(matched_rates(m)) - 1) / P(1), (exp(R) - 1) / total_power(m)
         facts = (
             s.have(Eq(total_power(m), m * P(1)), at(sums, m)),
@@ -214,7 +217,7 @@ def matched_design(p: Proof) -> None:
 
 def by_matching(p: Proof) -> None:
     p.use(matched_design)
-    p.have(every_round(rtd_match(m) >= 0), name="give INR the powers that put its thresholds at RTD's")
+    p.have(every_round(rtd_match(m) >= 0), name="Take P_match for P_inr: it puts INR's thresholds at RTD's")
     p.witness(P_inr, rtd_match)
 
 

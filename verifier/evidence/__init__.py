@@ -50,7 +50,7 @@ def describe(
         undefined_term=None if no_value is None else written(no_value, statement),
         steps=steps,
         lemmas=lemmas,
-        uses=claims_cited(steps, lemmas),
+        uses=claims_cited(certificate.theorem, claim_id),
         size=len(distinct),
         saved=_saved(certificate, claim_id, scope) if keep else b"",
         link=None if link is None else described(statement, link, certificate.verdict),

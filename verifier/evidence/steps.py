@@ -6,35 +6,21 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from verifier.evidence.reading import read, written
+from verifier.evidence.ideas import TELLING_RULES, Finder, Idea, conjuncts
+from verifier.evidence.reading import read
+from verifier.evidence.telling import Teller
 from verifier.kernel.certificate import Statement
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import TRUE, Term
 from verifier.kernel.theorem import Theorem
-from verifier.result import Formula, Lemma, Step
-from verifier.syntax.names import bottom_up, is_definition, shown_parts
+from verifier.result import Lemma, Reading, Step
 
-_MOST_MILESTONES = 12
-_MOST_SYMBOLS = 400  # a larger formula helps no reader
-
-# In a proof with no named steps, each use of one of these rules is a step of its own.
-_MILESTONES = {
-    "induction": "By induction",
-    "monotone": "By the sign of the derivative",
-    "intermediate_value": "By the intermediate value theorem",
-    "subdivide": "By interval bounds and expansions, on boxes that cover the range",
-    "fundamental_theorem": "By the fundamental theorem of calculus",
-    "telescoping_series": "The series telescopes",
-    "compare_totals": "By comparing term by term",
-    "dominated": "By comparison with a convergent integral or series",
-    "compare_events": "By comparing events at each outcome",
-    "independence": "By independence",
-}
 _ROUTINE = {
     "definitions": ("unfold", "unroll", "expand", "unique_root"),
     "exact algebra": ("compute", "restate", "field"),
     "polynomial arithmetic": ("arithmetic",),
     "interval enclosures": ("enclose", "subdivide"),
-    "axioms": ("axiom",),
+    "the standard facts about functions": ("axiom",),
     "induction": ("induction",),
     "calculus": ("monotone", "intermediate_value", "fundamental_theorem", "telescoping_series", "dominated"),
     "the laws of probability": ("compare_events", "independence", "distribution", "total_probability"),
@@ -57,54 +43,68 @@ def outline(
     theorem: Theorem, statement: Statement, claim_id: str
 ) -> tuple[tuple[Step, ...], tuple[Lemma, ...]]:
     """The steps of a proof, and the lemmas on which it rests."""
-    theorems = list(_own_part(theorem, claim_id))
-    lemmas: dict[Theorem, Lemma] = {}
-    cited = _lemmas_among(theorems)
-    for lemma in cited:  # the list grows
-        if lemma not in lemmas:
-            lemmas[lemma], further = _lemma(lemma)
-            cited += further
-    return _steps(theorems, statement, claim_id), tuple(dict.fromkeys(lemmas.values()))
+    lemmas = (_lemma(labelled) for labelled in _cited(theorem, claim_id) if labelled.args[1] == "lemma")
+    return _steps(theorem, statement, read(statement), claim_id), tuple(dict.fromkeys(lemmas))
 
 
-def claims_cited(steps: tuple[Step, ...], lemmas: tuple[Lemma, ...]) -> tuple[str, ...]:
-    every_step = (*steps, *(step for lemma in lemmas for step in lemma.steps))
-    return tuple(dict.fromkeys(step.text for step in every_step if step.kind == "claim"))
+def claims_cited(theorem: Theorem, claim_id: str) -> tuple[str, ...]:
+    """The ids of the claims that a proof cites, then of those that its lemmas cite."""
+    return tuple(dict.fromkeys(t.args[2] for t in _cited(theorem, claim_id) if t.args[1] == "claim"))
+
+
+def _cited(theorem: Theorem, claim_id: str) -> list[Theorem]:
+    found = list(_citations(theorem, claim_id))
+    for labelled in found:  # the list grows
+        if labelled.args[1] == "lemma":
+            found += [further for further in _citations(labelled.args[0], None) if further not in found]
+    return found
 
 
 @lru_cache(maxsize=1024)
-def _lemma(labelled: Theorem) -> tuple[Lemma, list[Theorem]]:
+def _citations(theorem: Theorem, claim_id: str | None) -> tuple[Theorem, ...]:
+    labels = (t for t in _own_part(theorem, claim_id) if t.rule == "label" and t.args[1] != "step")
+    return tuple(t for t in labels if t.args[1:] != ("claim", claim_id))
+
+
+@lru_cache(maxsize=1024)
+def _lemma(labelled: Theorem) -> Lemma:
     proof, _, title = labelled.args
     formula = labelled.conclusion
     premise, show = formula.args if formula.op == "implies" else (TRUE, formula)
     given = premise.args if premise.op == "and" else () if premise is TRUE else (premise,)
-    statement, theorems = Statement(given, show), list(_own_part(proof))
-    return Lemma(title, read(statement), _steps(theorems, statement)), _lemmas_among(theorems)
+    statement = Statement(given, show)
+    reading = read(statement)
+    return Lemma(title, reading, _steps(proof, statement, reading, None))
 
 
-def _lemmas_among(theorems: list[Theorem]) -> list[Theorem]:
-    return [theorem for theorem in theorems if theorem.rule == "label" and theorem.args[1] == "lemma"]
-
-
-def _steps(theorems: list[Theorem], statement: Statement, claim_id: str | None = None) -> tuple[Step, ...]:
-    """Named steps and citations, with milestones if no step is named; then the rules that do the rest."""
-    named = any(theorem.rule == "label" and theorem.args[1] == "step" for theorem in theorems)
-    notable: dict[Term, Theorem] = {}
-    for theorem in () if named else theorems:
-        # An induction over other variables is a general fact about sums, which routine steps bring in.
-        general = theorem.rule == "induction" and not theorem.conclusion.free.issubset(statement.variables)
-        if theorem.rule in ("axiom", *_MILESTONES) and not general:
-            notable.setdefault(theorem.conclusion, theorem)
-    milestones = set(list(notable.values())[-_MOST_MILESTONES:])
-    steps = [
-        _step(theorem, statement)
-        for theorem in theorems
-        if theorem in milestones or (theorem.rule == "label" and theorem.args[1:] != ("claim", claim_id))
-    ]
-    rules = {theorem.rule for theorem in theorems}
+def _steps(
+    theorem: Theorem, statement: Statement, reading: Reading, claim_id: str | None
+) -> tuple[Step, ...]:
+    """The ideas, and then the kinds of rule that do the rest."""
+    own = list(_own_part(theorem, claim_id))
+    wordless = not any(part.rule == "label" and part.args[1:] != ("claim", claim_id) for part in own)
+    ideas = Finder(statement, claim_id, wordless).ideas(theorem)
+    cited = [idea for idea in _within(ideas) if idea.kind == "lemma"]
+    if claim_id is not None and len({idea.source for idea in cited}) == 1:
+        cited[0].restates = _restates(cited[0], statement)
+        own += _own_part(cited[0].source.args[0]) if cited[0].restates else ()
+    steps, rules = Teller(statement, reading, _lemma).tell(ideas), {part.rule for part in own}
     *kinds, last = ["logic", *(kind for kind, names in _ROUTINE.items() if rules.intersection(names))]
     means = f"{', '.join(kinds)} and {last}" if kinds else last
-    return (*dict.fromkeys(steps), Step("rules", f"It follows by {means}."))
+    closing = f"The rest, with the side conditions, is by {means}." if steps else f"It follows by {means}."
+    return (*steps, Step("rules", closing))
+
+
+def _within(ideas: list[Idea]) -> list[Idea]:
+    return [inner for idea in ideas for inner in (*_within(idea.parts), idea)]
+
+
+def _restates(idea: Idea, statement: Statement) -> bool:
+    """The lemma is used in its own variables, and has the claim's conclusion or a witness for it."""
+    said = idea.source.conclusion
+    parts = set(conjuncts(said.args[1] if said.op == "implies" else said))
+    shared = not set(map(normal, parts)).isdisjoint(map(normal, conjuncts(statement.show)))
+    return parts == set(conjuncts(idea.formula)) and (shared or statement.show.op == "exists")
 
 
 def _own_part(root: Theorem, claim_id: str | None = None) -> Iterator[Theorem]:
@@ -133,8 +133,8 @@ class PossibleStep(NamedTuple):
 
 
 def possible_steps(root: Theorem, statement: Statement, claim_id: str) -> list[PossibleStep]:
-    """Every step that an outline of the proof may tell."""
-    notable = (t for t in _own_part(root, claim_id) if t.rule in ("label", "axiom", *_MILESTONES))
+    """The theorems of the proof that any outline may give as steps, word for word."""
+    notable = (t for t in _own_part(root, claim_id) if t.rule in TELLING_RULES)
     return [*(_possible(t, statement) for t in notable), PossibleStep("rules", None, None, statement)]
 
 
@@ -146,20 +146,3 @@ def _possible(theorem: Theorem, statement: Statement) -> PossibleStep:
         case "label", (_, "claim" | "lemma" as kind, name):
             return PossibleStep(kind, name, None, statement)
     return PossibleStep("step", theorem.args[2] if theorem.rule == "label" else None, formula, statement)
-
-
-def _step(theorem: Theorem, statement: Statement) -> Step:
-    kind, name, formula, among = _possible(theorem, statement)
-    text = _MILESTONES[theorem.rule] if name is None else name
-    lemma = _lemma(theorem)[0].statement if kind == "lemma" else None
-    return Step(kind, text, None if formula is None else _readable(formula, among), lemma)
-
-
-def _readable(formula: Term, statement: Statement) -> Formula | None:
-    """Subterms are shared, so a small formula can be too long to print: count its symbols first."""
-    symbols: int = bottom_up(formula, lambda term, done: 1 + sum(done[part] for part in _printed(term)))
-    return written(formula, statement) if symbols <= _MOST_SYMBOLS else None
-
-
-def _printed(term: Term) -> tuple[Term, ...]:
-    return () if is_definition(term) else shown_parts(term)

@@ -45,15 +45,15 @@ def confirmed(entry: Entry, cases: Sequence[Case], saved: Mapping[Theorem, Theor
         require_statement(listed.get("statement", entry["statement"]), certificate.statement)
         if not in_model and "statement" in listed:
             require("statement", entry["statement"], listed["statement"])
-        theorem, steps, lemmas = saved.get(certificate.theorem, certificate.theorem), part.steps, part.lemmas
+        theorem, steps = saved.get(certificate.theorem, certificate.theorem), part.steps
         if theorem is not certificate.theorem:
-            steps, lemmas = outline(theorem, certificate.statement, entry["id"])
+            steps, _ = outline(theorem, certificate.statement, entry["id"])
         told = [step.to_json() for step in steps]
         _require_steps(
             [s for s in listed["steps"] if s not in told], theorem, certificate.statement, entry["id"]
         )
         trusts.update(theorem.trusts)
-        uses += claims_cited(steps, lemmas)
+        uses += claims_cited(theorem, entry["id"])
     require("trusts", entry["trusts"], sorted(trusts))
     require("uses", entry.get("uses", []), list(dict.fromkeys(uses)))
     result = Result(entry["id"], verdict, evidence[0].statement if evidence else None, evidence=evidence)
@@ -94,7 +94,7 @@ def _require_steps(listed: Sequence[Entry], theorem: Theorem, statement: Stateme
         told = (
             formula is None or (p.formula is not None and says(formula, p.formula, p.among)) for p in alike
         )
-        if not any(told):
+        if not any(told) or step.keys() & {"given", "where"}:
             raise Mismatch(f"its proof has no step {json.dumps(step)[:300]}")
 
 

@@ -53,9 +53,22 @@ class Step:
     text: str
     formula: Formula | None = None
     lemma: Reading | None = None  # what a cited lemma says, since two may share a title
+    given: Formula | None = None  # what the formula assumes, beyond the claim and the steps that it is under
+    where: tuple[Formula, ...] = ()  # the definitions of the names that it is the first to use
+    depth: int = 0  # a step serves the last one before it that is less deep
 
     def to_json(self) -> dict[str, Any]:
-        return {"kind": self.kind, "text": self.text, "formula": self.formula and self.formula.text}
+        optional = {
+            "given": self.given and self.given.text,
+            "where": [formula.text for formula in self.where],
+            "depth": self.depth,
+        }
+        return {
+            "kind": self.kind,
+            "text": self.text,
+            "formula": self.formula and self.formula.text,
+            **{key: value for key, value in optional.items() if value},
+        }
 
 
 @dataclass(frozen=True, slots=True)

@@ -86,8 +86,11 @@ def _statement(statement: Reading) -> Iterator[tuple[str, str]]:
 
 def _proof(steps: Sequence[Step]) -> str:
     lines = []
-    for number, step in enumerate(steps, 1):
-        lines.append(f"{number}. {_CITED.get(step.kind, '')}{step.text}")
+    for number, step in wording.numbered(steps):
+        margin = "   " * step.depth
+        lines.append(f"{margin}{number} {_CITED.get(step.kind, '')}{step.text}")
         if step.formula:
-            lines.append(f"     {step.formula.text}")
+            given = f",  for {step.given.text}" if step.given else ""
+            lines.append(f"{margin}     {step.formula.text}{given}")
+        lines += [f"{margin}     where {formula.text}" for formula in step.where]
     return "\n".join(lines)

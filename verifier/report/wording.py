@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from verifier.limits.settings import Settings
-from verifier.report.data import Checked, Evidence, Lemma, Link, Reading, Side, Unreadable, Verdict
+from verifier.report.data import Checked, Evidence, Lemma, Link, Reading, Side, Step, Unreadable, Verdict
 
 MEANINGS = {
     Verdict.PROVED: "defined and true wherever the hypotheses hold",
@@ -123,6 +123,17 @@ def lemmas(results: Sequence[Checked]) -> dict[tuple[str, Reading], Lemma]:
     for lemma in (lemma for result in results for part in result.evidence for lemma in part.lemmas):
         new = tuple(formula for formula in lemma.statement.where if formula.text not in known)
         found[lemma.title, lemma.statement] = replace(lemma, statement=replace(lemma.statement, where=new))
+    return found
+
+
+def numbered(steps: Sequence[Step]) -> list[tuple[str, Step]]:
+    """Each step with its number, such as 2.1. for the first that serves step 2."""
+    counts: list[int] = []
+    found = []
+    for step in steps:
+        *counts, last = [*counts, *[0] * (step.depth + 1)][: step.depth + 1]
+        counts.append(last + 1)
+        found.append(("".join(f"{count}." for count in counts), step))
     return found
 
 

@@ -32,7 +32,7 @@ class Definition:
 def definitions(*terms: Term) -> list[Definition]:
     """The definitions that `terms` use, then those that these use. Print the terms with `among=terms`."""
     names = Names(*terms)
-    return [*laws_listed(names), *(_definition(term, names) for term in names.definitions)]
+    return [*laws_listed(names), *(definition_of(term, names) for term in names.definitions)]
 
 
 def laws_listed(names: Names) -> list[Definition]:
@@ -61,7 +61,7 @@ def definition_frame(term: Term, names: Names) -> tuple[str, str]:
     return f"{head} {'means' if body.sort == BOOL else '='} ", start
 
 
-def _definition(term: Term, names: Names) -> Definition:
+def definition_of(term: Term, names: Names) -> Definition:
     (parameters, body), (before, after) = opened(term), definition_frame(term, names)
     head = latex.write(applied(term, parameters) if parameters else term, names)
     sign = r"\;:\Leftrightarrow\;" if body.sort == BOOL else "="

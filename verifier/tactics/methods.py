@@ -53,7 +53,13 @@ from verifier.tactics.symbolic.delegation import (
     by_unrolling,
 )
 from verifier.tactics.symbolic.differences import by_coefficients
-from verifier.tactics.symbolic.differentiation import by_concavity, by_differentiation, has_easier_derivative
+from verifier.tactics.symbolic.differentiation import (
+    CONTACT,
+    by_concavity,
+    by_differentiation,
+    has_easier_derivative,
+    has_rational_slope,
+)
 from verifier.tactics.symbolic.elimination import by_equation, by_plain_bounds, by_projection
 from verifier.tactics.symbolic.expansion import by_expansion
 from verifier.tactics.symbolic.expansion.function_rules import is_angle
@@ -69,7 +75,7 @@ from verifier.tactics.symbolic.monotone_functions import by_monotone_function
 from verifier.tactics.symbolic.monotone_roots import by_roots
 from verifier.tactics.symbolic.multipliers import by_multiplier
 from verifier.tactics.symbolic.piecewise import by_branches, by_opening_bounds, by_zero_base
-from verifier.tactics.symbolic.proof_state import Attempt, Scope
+from verifier.tactics.symbolic.proof_state import Attempt, Scope, routinely
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring
 from verifier.tactics.symbolic.standard_bounds import bounded_values, by_standard_bounds
 from verifier.tactics.symbolic.task import Task
@@ -103,6 +109,12 @@ class Method(NamedTuple):
 
 def _boxes_first(t: Task) -> object:
     return t.explicit and t.one_variable and not t.has_equation and t.functions and t.suits_boxes
+
+
+def _has_a_short_proof(t: Task) -> object:
+    """Subdivision would do too, but the sign of one derivative tells a reader more."""
+    wanted = not t.scope.search.routine and not t.scope.derivatives and _boxes_first(t) and t.smooth
+    return wanted and has_rational_slope(t.goal, t.scope)
 
 
 def _has_bounds(t: Task) -> object:
@@ -198,40 +210,41 @@ def _irreducible(t: Task) -> bool:
 
 
 _ARITHMETIC, _REWRITING, _CALCULUS = "polynomial arithmetic", "rewriting", "differentiation"
-_EXPANDS = ["Expand the functions of sums and products"]
-_FACTORS = ["Factor the gap, and find the sign of each factor"]
+_EXPANDS = ["Expand the functions of sums and products, which leaves:", "An identity"]
+_FACTORS = ["Factor the gap, which leaves:"]
+_SQUARES = ["Put {squares}, which leaves:"]
 _ONE_ZERO = ["The function is strictly monotone and changes sign, so it has one zero"]
-_CONTACT = ["Differentiate in {x}: the gap is least at {x} = {contact}"]
-_BOUND = ["By the bound {bound}"]
-_CONCAVE = ["The gap is concave in {x}, so it is least at {low} or at {high}"]
-_MULTIPLIER = ["Take {multiplier} times the slack of {hypothesis} from the gap"]
+_BOUND = ["A standard bound", "Put in that bound, which leaves:"]
+_BOXES = ["The leading term of the gap at {x} = {centre} is {lead}", "Cut {range} into {count} pieces"]
+_CONCAVE = ["The gap is concave in {x}, so it is least at {low} or at {high}", "At {x} = {end}:"]
+_MULTIPLIER = ["Take {multiplier} times the slack of {hypothesis} from the gap, which leaves:"]
 _LEADS = [
     "As {x} goes to {point}, the leading term is {lead}",
     "As {x} goes to {point}, the leading terms are {lead} above the line and {below} below it",
     "Expand as {x} goes to {point}",
 ]
-_TRENDS = [f"The function is {trend}" for trend in ("increasing", "decreasing", "convex", "concave")]
+_TRENDS = [f"So {{f}} is {trend} in {{x}}" for trend in ("increasing", "decreasing", "convex", "concave")]
 _EXTREMA = [
-    "The extremum is reached at {x} = {point}",
+    "So the extremum is reached at {x} = {point}",
     "The extremum is approached as {x} goes to {point}",
     "Every value keeps to the bound",
     "The extremum lies between one value and a bound on all",
 ]
 _WITNESSES = ["Take {x} = {value}", "The sign changes, so there is a zero", "It holds from some place on"]
 _TOTALS = [
-    "Put each integral or series in closed form",
-    "Compare the bodies of the integrals or series",
+    "Put each integral or series in closed form, which leaves:",
     "Substitute in an integral",
 ]
 _REORDERS = ["Exchange the order of the integrals or sums"]
 _AVERAGES = [step.value for step in concentration.Step]
 _DIFFERENCES = [
-    "No coefficient is negative",
-    "In each order of the variables, their differences have no negative coefficient",
+    "Multiplied out in {unknowns}, none of which is negative, the gap has no negative coefficient",
+    "In each order of {unknowns}, write each as the next smaller plus a difference. "
+    "Multiplied out, and split again where need be, the gap has no negative coefficient",
 ]
 
 # These have several rows: early where they are likely to succeed, and later for any goal.
-_subdivision = partial(Method, by_subdivision, TIMED, reads=["Branch and bound"], family="branch and bound")
+_subdivision = partial(Method, by_subdivision, TIMED, reads=_BOXES, family="branch and bound")
 _standard_bounds = partial(Method, by_standard_bounds, SUBGOALS, reads=_BOUND, family="standard bounds")
 _integration = partial(Method, by_integration, TIMED, reads=_TOTALS, family="integration")
 _summation = partial(Method, by_summation, SUBGOALS, reads=tuple(WORDINGS.values()), family="summation")
@@ -243,7 +256,7 @@ _induction = partial(Method, by_induction, SUBGOALS, reads=tuple(Wording)[4:], f
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
 _averaging = partial(Method, by_averaging, TIMED, reads=tuple(Step), family="averaging")
 _trend = partial(Method, by_trend, SUBGOALS, reads=_TRENDS, family=_CALCULUS)
-_differentiation = partial(Method, by_differentiation, SUBGOALS, reads=_CONTACT, family=_CALCULUS)
+_differentiation = partial(Method, by_differentiation, SUBGOALS, reads=CONTACT, family=_CALCULUS)
 
 METHODS = (
     Method(by_intervals, GLANCE, family="interval arithmetic"),
@@ -274,7 +287,8 @@ METHODS = (
         by_enclosure, TIMED, lambda t: t.goal.args and not t.goal.free and not is_beyond_enclosures(t.goal)
     ),
     Method(by_monotone_function, SUBGOALS, _compares_values, ["{function} is monotone"]),
-    Method(by_inverting, SUBGOALS, _has_inverse, ["Take {value} for an unknown, with its equation"]),
+    Method(by_inverting, SUBGOALS, _has_inverse),
+    _differentiation(_has_a_short_proof),
     _subdivision(_boxes_first),
     Method(by_linear_arithmetic, GLANCE, _worth_linear, family=_ARITHMETIC),
     # Sums, integrals, roots, sequences and definitions. Every row after these sees explicit goals alone.
@@ -291,9 +305,9 @@ METHODS = (
     Method(by_hiding_implicit_terms, SUBGOALS, lambda t: not t.explicit, last=True),
     _small_abstraction(lambda t: not t.functions or (not t.has_equation and t.original)),
     _trend(lambda t: t.goal.op in ORDERS and len(t.goal.free) > 1 and (t.functions or t.has_roots)),
-    Method(by_naming_arguments, SUBGOALS, _has_many_variables, ["Take {parts} for variables"]),
+    Method(by_naming_arguments, SUBGOALS, _has_many_variables),
     # Simpler hypotheses.
-    Method(by_equation, SUBGOALS, reads=["Solve an equation for {x}"]),
+    Method(by_equation, SUBGOALS),
     Method(by_splitting_hypothesis, SUBGOALS),
     Method(by_opening_bounds, SUBGOALS),
     Method(by_plain_bounds, SUBGOALS, lambda t: len(t.goal.free) > 1),
@@ -303,24 +317,31 @@ METHODS = (
     Method(by_branches, SUBGOALS, lambda t: t.goal.op in RELATIONS and not t.smooth, family=_REWRITING),
     _standard_bounds(_bounds_before_recurrences),
     Method(by_zero_base, SUBGOALS, lambda t: t.smooth),
-    Method(by_naming_a_subterm, SUBGOALS, lambda t: t.smooth, ["Take {part} for a variable"]),
+    Method(by_naming_a_subterm, SUBGOALS, lambda t: t.smooth),
     _expansion(lambda t: t.rewriting == "expand"),
     _standard_bounds(_has_bounds),
-    Method(by_reduction, SUBGOALS, lambda t: t.rewriting == "reduce", family=_REWRITING),
+    Method(by_reduction, SUBGOALS, lambda t: t.rewriting == "reduce", _SQUARES, _REWRITING),
     _differentiation(_derivative_before_factors),
     Method(by_factoring, SUBGOALS, lambda t: t.rewriting == "factor", _FACTORS, _REWRITING),
     # The methods that work on one.
     Method(by_coefficients, SUBGOALS, _irreducible, _DIFFERENCES),
-    Method(by_merging_logs, SUBGOALS, _irreducible, ["Merge the logs"]),
+    Method(
+        by_merging_logs, SUBGOALS, _irreducible, ["Merge the logs and compare their arguments, which leaves:"]
+    ),
     _small_abstraction(_irreducible),
-    Method(by_homogeneity, SUBGOALS, _irreducible, ["Put {changes}"]),
-    Method(by_squaring, SUBGOALS, _irreducible, ["Square both sides"]),
-    Method(by_discriminant, SUBGOALS, _irreducible, ["The discriminant in {atom}"]),
-    Method(by_taking_logs, SUBGOALS, _irreducible, ["Take logs of both sides"]),
+    Method(by_homogeneity, SUBGOALS, _irreducible),
+    Method(by_squaring, SUBGOALS, _irreducible, ["Square both sides, which leaves:"]),
+    Method(
+        by_discriminant,
+        SUBGOALS,
+        _irreducible,
+        ["The gap is quadratic in {atom}, so take its discriminant, which leaves:"],
+    ),
+    Method(by_taking_logs, SUBGOALS, _irreducible, ["Take logs of both sides, which leaves:"]),
     _abstraction(lambda t: t.irreducible and not t.functions),
     _differentiation(_worth_differentiating),
     Method(by_concavity, SUBGOALS, _irreducible, _CONCAVE, _CALCULUS),
-    Method(by_plain_argument, SUBGOALS, _irreducible, ["Put {changes}"]),
+    Method(by_plain_argument, SUBGOALS, _irreducible),
     Method(by_relaxing_integers, SUBGOALS, _irreducible),
     # Whatever is left.
     Method(by_multiplier, SUBGOALS, lambda t: t.goal.op in ORDERS and t.original, _MULTIPLIER),
@@ -354,7 +375,8 @@ def in_order(goal: Term, scope: Scope) -> Theorem | None:
 
 def _costing(cost: Cost, goal: Term, scope: Scope) -> Theorem | None:
     attempts = dict.fromkeys(method.prove for method in METHODS if method.cost is cost)
-    return next(filter(None, (attempt(goal, scope) for attempt in attempts)), None)
+    with routinely(scope):
+        return next(filter(None, (attempt(goal, scope) for attempt in attempts)), None)
 
 
 def glance(goal: Term, scope: Scope) -> Theorem | None:

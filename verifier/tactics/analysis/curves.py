@@ -46,7 +46,8 @@ from verifier.tactics.steps import (
     specialised,
     supposing,
 )
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Scope, routinely
+from verifier.tactics.symbolic.slopes import with_slope_of
 
 MAX_CUTS = 4  # one inside another
 _a, _b, _c, _A, _B, _C, _k, _s = map(var, "abcABCks")
@@ -69,6 +70,7 @@ class Curve(NamedTuple):
     scope: Scope
     strict: bool = False
     cuts: int = 0
+    slope_of: Term | None = None  # the function whose derivative it is, if a reader knows it so
 
     def at(self, point: Term) -> Term:
         return substitute(self.f, {self.x: point})
@@ -159,10 +161,11 @@ def _smoothness(curve: Curve) -> list[Theorem] | None:
     """That f is continuous within the bounds, and smooth inside them."""
     if curve.x.integer:
         return []
-    laws = [
-        curve.wherever(place, regular(curve.f, curve.x, smooth))
-        for place, smooth in ((curve.interior, True), (curve.bounds, False))
-    ]
+    with routinely(curve.scope):
+        laws = [
+            curve.wherever(place, regular(curve.f, curve.x, smooth))
+            for place, smooth in ((curve.interior, True), (curve.bounds, False))
+        ]
     return None if None in laws else [law.theorem for law in laws if law]
 
 
@@ -213,8 +216,11 @@ def _peeled(goal: Term, scope: Scope) -> Theorem | None:
 def _rising_by_slope(curve: Curve) -> Law | None:
     if (slope := _slope(curve)) is None:
         return _rising_by_mean_value(curve)
-    sign = curve.wherever(curve.interior, slope > 0 if curve.strict else slope >= 0)
-    return sign and rising_with(curve, sign.theorem)
+    inside = curve.scope.given(curve.interior)
+    if (sign := shown(slope > 0 if curve.strict else slope >= 0, inside)) is None:
+        return None
+    f, which = (curve.f, "derivative") if curve.slope_of is None else (curve.slope_of, "second derivative")
+    return rising_with(curve, supposing(curve.interior, with_slope_of(f, curve.x, sign, inside, which)))
 
 
 def rising_with(curve: Curve, *sign: Theorem) -> Law | None:
@@ -268,7 +274,7 @@ def _convex_by_slope(curve: Curve) -> Law | None:
         return _convex_by_mean_value(curve)
     x, ((a, b, c), ordered) = curve.x, curve.points(3)
     inner = curve.bounds & curve.has(x + 1) if x.integer else curve.interior
-    steeper = rising(curve._replace(f=slope, bounds=inner))
+    steeper = rising(curve._replace(f=slope, bounds=inner, slope_of=None if x.integer else curve.f))
     if steeper is None or (facts := _smoothness(curve)) is None:
         return None
     middle = substitute(slope, {x: b})

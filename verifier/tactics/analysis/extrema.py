@@ -63,6 +63,8 @@ from verifier.tactics.symbolic.proof_state import Scope
 
 _DIGITS = range(0, 13)  # to which a numerical extremum may be enclosed
 
+_STATIONARY = "The derivative of {f} {sign} {slope}, which is 0 at {x} = {point}"
+
 
 def by_extremum(goal: Term, scope: Scope) -> Theorem | None:
     stated = goal.args[0] if goal.op == "not" else goal
@@ -150,10 +152,8 @@ class _Extremum(Landscape):
         if upper is None or (lower := self._reached(peak, self.is_a_bound(upper))) is None:
             return None
         where: dict[str, Term | str] = {"x": self.term.args[0].name, "point": peak.point}
-        value = self.scope.noted(
-            follows(eq(self.term, peak.value), upper, lower), peak.side is not None, **where
-        )
-        search.proved.setdefault(goal, []).append(theorem := follows(goal, upper, value))
+        theorem = self.scope.noted(follows(goal, upper, lower), peak.side is not None, **where)
+        search.proved.setdefault(goal, []).append(theorem)
         return theorem
 
     def _by_slopes(self, peak: Peak) -> Theorem | None:
@@ -165,7 +165,7 @@ class _Extremum(Landscape):
             return None
         lower, upper = (conjunction(*(p for p in conjuncts(self.inside) if p.args[k] is x)) for k in (1, 0))
         sides = [(f, lower & (x <= c), (x, c), "+"), (-f, upper & (x >= c), (c, x), "-")]
-        facts = [congruence(f, x, x, c), scope.prove(conjunction() if peak.side else in_range(self.term, c))]
+        facts = [congruence(f, x, x, c), scope.aside(conjunction() if peak.side else in_range(self.term, c))]
         bending = self._bending(f, c) if peak.side is None else []
         for g, bounds, points, side in sides:
             if side != peak.side:
@@ -184,13 +184,17 @@ class _Extremum(Landscape):
         if kinks(f, x) or (falling := self._falling(slope)) is None:
             return []
         flat = eq(substitute(falling, {x: c}), 0)
-        there = None if self.outer.refutes(flat) else self.scope.prove(in_range(self.term, c) & flat)
+        there = None if self.outer.refutes(flat) else self.scope.aside(in_range(self.term, c) & flat)
         law = rising(Curve(-falling, x, self.inside, self.scope)) if there else None
         if there is None or law is None:
             return []
+        sign = "is" if falling is slope else "has the sign of"
+        stationary = self.scope.told(
+            follows(flat, there), _STATIONARY, f=self.f, sign=sign, slope=self.sign * falling, x=x, point=c
+        )
         signs = (implies(self.inside & make(op, falling, 0), make(op, slope, 0)) for op in ("ge", "le"))
-        alike = each(signs if falling is not slope else (), self.scope.prove)
-        return [] if alike is None else [there, law.at(x, c), law.at(c, x), *alike]
+        alike = each(signs if falling is not slope else (), self.scope.aside)
+        return [] if alike is None else [there, stationary, law.at(x, c), law.at(c, x), *alike]
 
     def _falling(self, slope: Term) -> Term | None:
         """The slope, or else a factor of it with its sign, if that seems to fall."""

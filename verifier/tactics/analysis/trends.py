@@ -57,7 +57,8 @@ def _common(first: Term, second: Term, scope: Scope) -> tuple[Term, Term, Term, 
         a, b = first.args[1], second.args[1]
     if a is first or a.sort != REAL or b.sort != REAL:
         return None
-    x = fresh(var("t", INTEGER if a.integer and b.integer else REAL), [first, second, *scope.formulas])
+    name = a.name if a.op == "var" else "t"  # for a reader, it is the variable that takes both values
+    x = fresh(var(name, INTEGER if a.integer and b.integer else REAL), [first, second, *scope.formulas])
     if a.op == b.op == "var" and a in first.free and a.kind == b.kind:
         f = substitute(first, {a: x})
     elif not is_arbitrary(f := replace(first, {a: x}), x):
@@ -91,7 +92,9 @@ def _two_points(goal: Term, scope: Scope) -> Theorem | None:
             continue
         curve = _curve(-f if sign else f, x, (a, b), strict, scope)
         if (law := rising(curve)) and (inside := scope.prove(curve.has(a) & curve.has(b))):
-            return scope.noted(carried(goal, law.at(a, b), curve.alike(a, b), ordered, inside), sign)
+            return scope.noted(
+                carried(goal, law.at(a, b), curve.alike(a, b), ordered, inside), sign, f=f, x=x
+            )
     return None
 
 
@@ -110,7 +113,7 @@ def _three_points(goal: Term, scope: Scope) -> Theorem | None:
         curve = _curve(-f if sign else f, x, (a, b, c), as_sign(goal).strict, scope)
         if normal(curve.chord(a, b, c, *map(curve.at, (a, b, c)))) is normal(goal) and (law := convex(curve)):
             theorem = scope.use(law.at(a, b, c))
-            return theorem and scope.noted(follows(goal, theorem), 2 + sign)
+            return theorem and scope.noted(follows(goal, theorem), 2 + sign, f=f, x=x)
     return None
 
 
@@ -140,7 +143,7 @@ def _weighted_mean(goal: Term, scope: Scope) -> Theorem | None:
             curve = _curve(-f if sign else f, x, (a, b), as_sign(goal).strict, scope)
             if law := _assumed_convex(curve) or convex(curve):
                 theorem = _jensen(curve, law, (a, mean, b), w, scope)
-                return theorem and scope.noted(follows(goal, theorem), 2 + sign)
+                return theorem and scope.noted(follows(goal, theorem), 2 + sign, f=f, x=x)
     return None
 
 

@@ -6,6 +6,7 @@ from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.enclosures.enclose import precision
@@ -16,11 +17,13 @@ from verifier.kernel.interval import Interval
 from verifier.kernel.terms import Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
+from verifier.tactics.boxes.account import Piece, account
 from verifier.tactics.boxes.centres import NARROW, Centres
 from verifier.tactics.boxes.geometry import ends, middle, towards
 from verifier.tactics.boxes.influence import influences
 from verifier.tactics.relations import PIECEWISE, branches
 from verifier.tactics.steps import open_subterms
+from verifier.tactics.symbolic.labels import labelled
 
 MAX_BOXES, MAX_LEADS = 50_000, 8
 MAX_CUTS, MAX_REACH = 100, 2**1000  # for each variable: how deep the search goes, and how far out
@@ -30,9 +33,12 @@ _ORDERS = {2: 7, 3: 5, 4: 3, 5: 3}  # of Taylor forms in several variables
 
 
 def by_boxes(
-    goal: Term, facts: Sequence[Theorem], budget: Budget, leads: list[Point] | None = None
+    goal: Term, facts: Sequence[Theorem], budget: Budget, leads: list[Point] | None = None, told: bool = False
 ) -> Theorem | None:
-    """Prove a goal by subdivision. On failure, points of the boxes left open are appended to `leads`."""
+    """Prove a goal by subdivision. On failure, points of the boxes left open are appended to `leads`.
+
+    If `told`, the theorem is labelled with what the subdivision showed.
+    """
     premises = tuple(facts)
     root = Node(first_case(goal, premises))
     numerals = [t.data for t in open_subterms(root.case.formula) if t.op == "num"]
@@ -42,7 +48,11 @@ def by_boxes(
         unclosed = search.run(budget)
         if unclosed and leads is not None:
             leads += search.leads(unclosed)
-    return None if unclosed else subdivide(goal, premises, root.plan(), tuple(search.centres.terms), bits)
+    if unclosed:
+        return None
+    theorem = subdivide(goal, premises, root.plan(), tuple(search.centres.terms), bits)
+    with precision(bits):
+        return reduce(labelled, account(theorem, search.pieces) if told else [], theorem)
 
 
 @dataclass
@@ -86,6 +96,7 @@ class Search:
         self.queue = deque([root])
         self.centres = Centres(root.case.formula)
         self.boxes = self.ties = 0
+        self.pieces: list[Piece] = []
         self.tries, self.wins = Counter[str](), Counter[str]()
         self.has_many_kinks = len(_switches(root.case.formula)) > MAX_KINKS
 
@@ -149,6 +160,7 @@ class Search:
         left, method = take(step, node.case, tuple(self.centres.terms)), step[0]
         self.tries[method] += 1
         self.wins[method] += not left
+        self.pieces += [] if left else [(node.case, step)]
         if not left or left[0].formula is not node.case.formula or method in ("narrow", "period"):
             node.steps.append(step)
             node.case = left[0] if left else node.case

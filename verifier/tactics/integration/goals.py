@@ -58,7 +58,7 @@ def _by_closed_forms(goal: Term, scope: Scope, evaluator: Evaluator) -> Theorem 
             steps.append(rewritten(rest, value.equation))
             rest = steps[-1].conclusion.args[1]
     theorem = shown(rest, scope) if steps else None
-    return theorem and scope.noted(follows(goal, theorem, *steps))
+    return theorem and follows(goal, scope.noted(theorem), *steps)
 
 
 def _by_substitution(goal: Term, totals: list[Term], scope: Scope) -> Theorem | None:
@@ -68,7 +68,7 @@ def _by_substitution(goal: Term, totals: list[Term], scope: Scope) -> Theorem | 
         if posed and (value := as_multiple(first, Value(posed, compute(eq(second, second))), scope)):
             step = rewritten(goal, value.equation)
             theorem = shown(step.conclusion.args[1], scope)
-            return theorem and scope.noted(follows(goal, theorem, step), 2)
+            return theorem and scope.noted(follows(goal, theorem, step), 1)
     return None
 
 
@@ -77,7 +77,7 @@ def _by_comparison(goal: Term, totals: list[Term], scope: Scope) -> Theorem | No
     for more in _comparisons(goal, totals, scope):
         lemmas += more
         if theorem := _from_lemmas(goal, lemmas, scope):
-            return scope.noted(theorem, 1)
+            return theorem
     return None
 
 

@@ -18,11 +18,11 @@ from verifier.tactics.probability.iteration import Iteration, plainly_converges
 from verifier.tactics.probability.means import converges, in_sums, mean_of, means_in, otherwise, roughly
 from verifier.tactics.probability.outcomes import Evaluator, Outcomes, itself, total_of
 from verifier.tactics.probability.ranges import positive, termwise
-from verifier.tactics.probability.wording import Step, routinely
+from verifier.tactics.probability.wording import Step
 from verifier.tactics.rational import collected
 from verifier.tactics.steps import cut, eq, follows, open_subterms, rewritten, rewritten_by
 from verifier.tactics.symbolic.labels import labelled
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Scope, routinely
 
 
 def has_mean(goal: Term) -> bool:

@@ -25,9 +25,9 @@ from verifier.tactics.probability.outcomes import Evaluator, Outcomes, stated, u
 from verifier.tactics.probability.pieces import by_pieces, has_branches
 from verifier.tactics.probability.tails import by_tail
 from verifier.tactics.probability.totals import by_density
-from verifier.tactics.probability.wording import Step, routinely, tidied
+from verifier.tactics.probability.wording import Step, tidied
 from verifier.tactics.steps import as_stated, eq, open_subterms, rewritten_by
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Scope, routinely
 
 Ways = tuple[Callable[[Outcomes, Evaluator], Value | None], ...]
 _FOR_SEVERAL: Ways = (by_independence, by_named_sum)

@@ -1,7 +1,5 @@
 """How the steps of a mean's evaluation read in a proof."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from enum import StrEnum
 
 from verifier.kernel.logical.normal import normal
@@ -13,7 +11,7 @@ from verifier.tactics.integration.radicals import without_squares
 from verifier.tactics.rational import tidy
 from verifier.tactics.steps import as_stated, eq, open_subterms, transitive
 from verifier.tactics.symbolic.factoring import equate
-from verifier.tactics.symbolic.labels import labelled, readable, text
+from verifier.tactics.symbolic.labels import labelled, readable
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -31,21 +29,8 @@ class Step(StrEnum):
     SAME = "The two sides average the same function"
 
     def of(self, value: Value, scope: Scope, **blanks: Term) -> Value:
-        value, words = (
-            tidied(value, scope),
-            self.value.format(**{name: text(t) for name, t in blanks.items()}),
-        )
-        return value._replace(equation=labelled(value.equation, words))
-
-
-@contextmanager
-def routinely(scope: Scope) -> Iterator[None]:
-    """What the other methods prove meanwhile are side conditions."""
-    outer, scope.search.routine = scope.search.routine, True
-    try:
-        yield
-    finally:
-        scope.search.routine = outer
+        value = tidied(value, scope)
+        return value._replace(equation=labelled(value.equation, self.value, **blanks))
 
 
 def tidied(value: Value, scope: Scope) -> Value:
@@ -56,7 +41,6 @@ def tidied(value: Value, scope: Scope) -> Value:
         plain = min(plain, tidy(without_squares(tidy(simplified(plain, scope).conclusion.args[1]))), key=size)
     if size(plain) >= size(term):
         plain = min(term, readable(normal(term)), key=size) if is_explicit(term) else term
-        plain = plain if normal(plain) is normal(term) else term
         return value._replace(equation=as_stated(value.equation, eq(value.total, plain)))
     same = equate(term, plain, scope) if plain is tidy(term) else equal(term, plain, scope)
     return value._replace(equation=transitive(value.equation, same)) if same else value

@@ -80,7 +80,7 @@ def _by_closed_forms(goal: Term, scope: Scope) -> Theorem:
             rest = right(steps[-1])
     if not steps:
         raise Unproved
-    return noted(follows(goal, shown(rest, scope), *steps), "closed")
+    return follows(goal, noted(shown(rest, scope), "closed"), *steps)
 
 
 def _multiples(gap: Term) -> tuple[list[tuple[Term, Term]], Term]:

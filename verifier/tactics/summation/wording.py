@@ -2,7 +2,7 @@
 
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.symbolic.labels import labelled, text
+from verifier.tactics.symbolic.labels import labelled
 
 WORDINGS = {
     "standard": "By the {name} series",
@@ -19,10 +19,9 @@ WORDINGS = {
     "alternating": "The terms alternate and vanish, and the means of neighbours are summable",
     "diverges": "The partial sums grow without bound",
     "partial": "The sum is a part of its series",
-    "closed": "Put in the closed forms",
+    "closed": "Put in the closed forms, which leaves:",
 }
 
 
 def noted(theorem: Theorem, wording: str, **blanks: Term | str) -> Theorem:
-    filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
-    return labelled(theorem, WORDINGS[wording].format(**filled))
+    return labelled(theorem, WORDINGS[wording], **blanks)

@@ -12,6 +12,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, is_whole_power
 from verifier.tactics.steps import enclosed_under, implies, open_subterms, variables_of
 from verifier.tactics.symbolic.function_facts import TIERS, atoms_of, facts_about
+from verifier.tactics.symbolic.needed_facts import with_needed_facts
 from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.solver import Values, ask, size_of, succeeds_apart
 
@@ -44,7 +45,7 @@ def by_linear_arithmetic(goal: Term, scope: Scope) -> Theorem | None:
         return None
     premises = [*map(assume, formulas), *facts_about(atoms_of(goal, *formulas), 0)]
     answer = ask(goal, premises, "linear", scope.search.budget.left, LINEAR_WORK)
-    return answer if isinstance(answer, Theorem) else None
+    return with_needed_facts(answer, scope) if isinstance(answer, Theorem) else None
 
 
 def _has_a_loose_summand(goal: Term, formulas: list[Term]) -> bool:
@@ -79,7 +80,7 @@ def by_small_abstraction(goal: Term, scope: Scope) -> Theorem | None:
     theorem = refinement.run(small=True)
     if refinement.exhausted:
         search.hopeless.add(refinement.key)
-    return theorem
+    return theorem and with_needed_facts(theorem, scope)
 
 
 def by_abstraction(goal: Term, scope: Scope) -> Theorem | None:
@@ -95,7 +96,8 @@ def by_abstraction(goal: Term, scope: Scope) -> Theorem | None:
     search.limited |= outcome is None
     if outcome is False:
         search.hopeless.add(refinement.key)
-    return refinement.run() if outcome else None
+    theorem = refinement.run() if outcome else None
+    return theorem and with_needed_facts(theorem, scope)
 
 
 class _Refinement:

@@ -13,7 +13,6 @@ from verifier.tactics.rational import collected
 from verifier.tactics.relations import gap_of, with_gap
 from verifier.tactics.steps import as_stated, open_subterms, replace, variables_of
 from verifier.tactics.symbolic.generalisation import generalising
-from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -99,4 +98,4 @@ def _named(goal: Term, scope: Scope, parts: list[Term], written_out: bool) -> Th
         return None
     known = [*map(assume, kept), *filter(None, (_order(order, scope) for order in orders))]
     theorem = generalising(same, scope, known, [[part] for part in parts], REAL)
-    return theorem and scope.noted(as_stated(theorem, goal), parts=" and ".join(map(text, parts)))
+    return theorem and as_stated(theorem, goal)

@@ -1,8 +1,10 @@
 """Takes a goal apart by its logic, and splits into cases."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 
+from verifier.kernel.definedness import defined
 from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import FALSE, RELATIONS, Term, conjunction, make, var
@@ -20,8 +22,9 @@ from verifier.tactics.steps import (
     implies,
     supposing,
 )
-from verifier.tactics.symbolic.proof_state import Attempt, Scope
+from verifier.tactics.symbolic.proof_state import Attempt, Scope, routinely
 
+CASE = "Where {condition}:"
 _A, _B = var("a"), var("b")
 
 
@@ -39,7 +42,14 @@ def introduced(goal: Term, scope: Scope, prove: Attempt) -> Theorem | None:
 
 def _taken_apart(goal: Term, scope: Scope, prove: Attempt) -> Theorem | None:
     if goal.op == "and":
-        theorem = each_part(goal, lambda part: prove(part, scope))
+        needs = (need for part in goal.args if part.op in RELATIONS for need in conjuncts(defined(part)))
+        conditions = set(map(normal, filter(is_explicit, needs)))
+
+        def one(part: Term) -> Theorem | None:
+            with routinely(scope) if normal(part) in conditions else nullcontext():
+                return prove(part, scope)
+
+        theorem = each_part(goal, one)
         return theorem and as_stated(theorem, goal)  # a substitution can make two parts alike
     if goal.op == "implies":
         theorem = prove(goal.args[1], scope.given(goal.args[0]))
@@ -86,7 +96,7 @@ def by_cases(goal: Term, scope: Scope, conditions: Sequence[Term], *why: Theorem
     for condition in conditions:
         if (theorem := scope.given(condition).prove(goal)) is None:
             return None
-        cases.append(supposing(condition, theorem))
+        cases.append(supposing(condition, scope.told(theorem, CASE, condition=condition)))
     return follows(goal, *cases, *why)
 
 

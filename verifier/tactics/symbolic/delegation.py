@@ -35,14 +35,14 @@ def by_subdivision(goal: Term, scope: Scope) -> Theorem | None:
     budget = search.budget.share(0.7).at_most(seconds)
     leads: list[Point] = []
     facts = [assume(formula) for formula in formulas]
-    theorem = watched(lambda budget: by_boxes(goal, facts, budget, leads), budget)
+    theorem = watched(lambda budget: by_boxes(goal, facts, budget, leads, not search.routine), budget)
     if theorem is None:
         search.leads += leads
         if leads and leads[0]:
             search.stuck[goal] = leads[0]
         search.limited |= budget.spent
         (search.failed if budget.spent else search.hopeless).add(key)
-    return theorem and scope.noted(theorem)
+    return theorem
 
 
 def by_unrolling(goal: Term, scope: Scope) -> Theorem | None:

@@ -20,6 +20,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.rational import as_term, atoms_in
 from verifier.tactics.relations import as_sign
 from verifier.tactics.steps import follows, implies
+from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
 Plan: TypeAlias = dict[tuple[int, ...], "Plan"]  # how each piece is cut further; empty if it is not
@@ -49,7 +50,7 @@ def by_coefficients(goal: Term, scope: Scope) -> Theorem | None:
     unknowns = [var(f"x{i}") for i in range(len(atoms))]
     law = instantiate(_non_negative(whole, unknowns, plan), tuple(zip(unknowns, atoms, strict=True)))
     theorem = scope.use(law)
-    return theorem and scope.noted(restate(theorem, goal), wording=1 if plan else 0)
+    return theorem and scope.noted(restate(theorem, goal), bool(plan), unknowns=", ".join(map(text, atoms)))
 
 
 def _in_differences(whole: Any, order: Sequence[int]) -> Any:

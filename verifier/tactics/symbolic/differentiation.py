@@ -5,6 +5,7 @@ variable fewer, and it remains that f' has the sign of x - c: a goal of the same
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -16,27 +17,40 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, REAL, TRUE, ZERO, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
+from verifier.syntax.tidying import tidied
 from verifier.tactics.inspection import functions_in, is_differentiable, size
 from verifier.tactics.rational import atoms_in, coefficients, factorise, root_in, tidy
 from verifier.tactics.relations import ORDERS, Sign, as_sign
 from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import (
+    as_stated,
     at,
     conjuncts,
     detach,
+    each,
     eq,
     follows,
     identity,
     implies,
+    parts_of,
     supposing,
     variables_of,
 )
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import equate, through
 from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.slopes import with_slope, with_slope_of
 
 MAX_COMPARED = 6
 Sloping = Callable[[Term, Term, Scope], Theorem | None]
+Telling = Callable[[Theorem, Scope], Theorem]
+CONTACT = (
+    "At {x} = {contact}, {f} is 0",
+    "{f} is least at {x} = {contact}, where:",
+    "It rises for {x} > {contact}, by its derivative in {x}:",
+    "It falls for {x} < {contact}, by its derivative in {x}:",
+)
+_DIVIDE = "Divide the gap by {scale}, which leaves:"
 _A, _B = var("a"), var("b")
 
 
@@ -96,6 +110,14 @@ def has_easier_derivative(goal: Term) -> bool:
     return any(slope.free < gap.free for slope in slopes)
 
 
+def has_rational_slope(goal: Term, scope: Scope) -> bool:
+    """The sign of one derivative rests on no function, and the gap is least at a point with a name."""
+    forms = _forms_of(gap := as_sign(goal).gap, scope)
+    return (
+        bool(forms) and forms[0].cost[0] <= 1 and any(form.cost[0] <= 1 for form, _ in _plans(gap, scope)[:1])
+    )
+
+
 def _guesses(form: Form, scope: Scope) -> list[Term]:
     """Zeros of the derivative, ends of the range, and values at which functions cancel or simplify."""
     x, f, _, slope = form
@@ -135,7 +157,7 @@ def by_differentiation(goal: Term, scope: Scope) -> Theorem | None:
             search.limited = True
             return None
         if theorem := _from_contact(form, c, sign.strict, scope):
-            return _scaled(goal, form, scope.noted(theorem, x=form.x.name, contact=c), scope)
+            return _scaled(goal, form, theorem, scope)
     return None
 
 
@@ -144,12 +166,13 @@ def _scaled(goal: Term, form: Form, theorem: Theorem, scope: Scope) -> Theorem |
     sign = as_sign(goal)
     if form.scale is ONE:
         return theorem if theorem.conclusion is goal else follows(goal, theorem)
-    positive = scope.prove(form.scale > 0)
+    positive = scope.aside(form.scale > 0)
     if positive is None:
         weak = (form.scale > 0) not in scope.formulas and scope.prove(form.scale >= 0)
         return by_cases(goal, scope, [eq(form.scale, 0), form.scale > 0], weak) if weak else None
     law = identity(implies((_A > 0) & sign.of(_B), sign.of(_A * _B)))
     equation = equate(sign.gap, form.scale * form.f, scope)
+    theorem = scope.told(theorem, _DIVIDE, scale=form.scale)
     return equation and through(goal, equation, detach(at(law, a=form.scale, b=form.f), positive, theorem))
 
 
@@ -161,15 +184,22 @@ def _from_contact(form: Form, c: Term, strict: bool, scope: Scope) -> Theorem | 
     if (start := start or scope.prove(value >= 0)) is None:
         return None
     less = "lt" if rising_strictly else "le"
+    start = scope.noted(start, tidied(value) is not ZERO, f=f, x=x, contact=c)
     premises = [start]
+
+    def away(low: Term, high: Term) -> Theorem | None:
+        words = CONTACT[2 if high is x else 3]
+        told = partial(with_slope, falling=low is x, words=words, x=x, contact=c)
+        return rise(f if high is x else -f, x, low, high, rising_strictly, scope, told=told)
+
     for low, high in ((c, x), (x, c)):
-        if not scope.refutes(side := make(less, low, high)) and (always := scope.prove(side)):
-            step = rise(f if high is x else -f, x, low, high, rising_strictly, scope)
+        if not scope.refutes(side := make(less, low, high)) and (always := scope.aside(side)):
+            step = away(low, high)
             return step and follows(goal, start, modus_ponens(step, always))
     for low, high in ((c, x), (x, c)):
-        if empty := (not scope.refutes(low >= high) and rising_strictly and scope.prove(low >= high)):
+        if empty := (not scope.refutes(low >= high) and rising_strictly and scope.aside(low >= high)):
             premises.append(empty)
-        elif step := rise(f if high is x else -f, x, low, high, rising_strictly, scope):
+        elif step := away(low, high):
             premises.append(step)
         else:
             return None
@@ -181,32 +211,48 @@ def _from_contact(form: Form, c: Term, strict: bool, scope: Scope) -> Theorem | 
 
 
 def rise(
-    f: Term, x: Term, low: Term, high: Term, strict: bool, scope: Scope, sloping: Sloping | None = None
+    f: Term,
+    x: Term,
+    low: Term,
+    high: Term,
+    strict: bool,
+    scope: Scope,
+    sloping: Sloping | None = None,
+    told: Telling | None = None,
 ) -> Theorem | None:
     """That low <= high implies f(low) <= f(high), or both strictly. The ends may mention x.
 
-    `sloping` shows the derivative's sign at a point between the ends. By default that is a new subgoal.
+    `sloping` shows the derivative's sign at a point between the ends. By default that is a new subgoal,
+    which `told` labels.
     """
     t = fresh(x, [f, low, high, *scope.formulas])
     law = monotone(substitute(f, {x: t}), t, low, high, strict)
     ordered, continuous, inside = law.conclusion.args[0].args
     scope = scope.given(ordered)
-    if (unbroken := scope.prove(continuous)) is None:
+    if (unbroken := scope.aside(continuous)) is None:
         return None
     between, rising = inside.args[1].args
     interior = scope.given(between)
-    theorem = sloping(rising, t, interior) if sloping else _afresh(rising, x, t, interior)
+    told = told or partial(with_slope_of, substitute(f, {x: t}), t)
+    theorem = sloping(rising, t, interior) if sloping else _afresh(rising, x, t, interior, told)
     if theorem is None:
         return None
     parts = (assume(ordered), unbroken, generalise(t, supposing(between, theorem)))
     return supposing(ordered, modus_ponens(law, conjoin(parts)))
 
 
-def _afresh(goal: Term, x: Term, t: Term, interior: Scope) -> Theorem | None:
+def _afresh(goal: Term, x: Term, t: Term, interior: Scope, told: Telling) -> Theorem | None:
     """Proves a goal about t from those hypotheses that can be had without x."""
     carried = [theorem for formula in interior.formulas if (theorem := _carried(formula, x, t, interior))]
     inner = Scope(interior.search, interior.formulas, interior.derivatives + 1)
-    return inner.prove_from(carried, goal, (f for f in interior.formulas if x not in f.free))
+
+    def attempt(goal: Term, scope: Scope) -> Theorem | None:
+        if each(conjuncts(goal)[:-1], scope.aside) is None or (theorem := scope.prove(goal)) is None:
+            return None
+        *smooth, sign = theorem.args[0] if theorem.rule == "conjoin" else parts_of(theorem)
+        return as_stated(conjoin((*smooth, told(sign, scope))), goal)
+
+    return inner.prove_from(carried, goal, (f for f in interior.formulas if x not in f.free), attempt)
 
 
 def _carried(formula: Term, x: Term, t: Term, interior: Scope) -> Theorem | None:
@@ -235,22 +281,22 @@ def by_concavity(goal: Term, scope: Scope) -> Theorem | None:
         if low is None or high is None or 1 in samples.signs(derivative(form.slope, x)):
             continue
         theorem = _between_ends(form, low, high, sign.of(f), scope)
-        return theorem and _scaled(goal, form, scope.noted(theorem, x=x.name, low=low, high=high), scope)
+        return theorem and _scaled(goal, form, scope.noted(theorem, x=x, low=low, high=high), scope)
     return None
 
 
 def _between_ends(form: Form, low: Term, high: Term, goal: Term, scope: Scope) -> Theorem | None:
     """If f' >= 0 at x then f rose all the way from the low end; if not, it falls to the high one."""
     x, f, _, slope = form
-    premises = [scope.prove(substitute(goal, {x: end})) for end in (low, high)]
-    premises += [scope.prove(low <= x), scope.prove(x <= high)]
+    premises = [scope.leaving(substitute(goal, {x: end}), 1, x=x, end=end) for end in (low, high)]
+    premises += [scope.aside(low <= x), scope.aside(x <= high)]
     for case, g, start, end in ((slope >= 0, f, low, x), (slope <= 0, -f, x, high)):
         if None in premises:
             return None
 
         def steeper(goal: Term, t: Term, inside: Scope, left: bool = end is x) -> Theorem | None:
             falling = rise(-slope, x, *((t, x) if left else (x, t)), False, inside)
-            smooth = inside.prove(conjunction(*conjuncts(goal)[:-1]))
+            smooth = inside.aside(conjunction(*conjuncts(goal)[:-1]))
             return falling and smooth and follows(goal, falling, smooth, *map(assume, inside.formulas))
 
         step = rise(g, x, start, end, False, scope.given(case), steeper)

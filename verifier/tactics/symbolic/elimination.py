@@ -15,6 +15,7 @@ from verifier.tactics.relations import ORDERS, as_sign, gap_of, with_gap
 from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import eq, fact, follows, rewritten, variables_of
 from verifier.tactics.symbolic.connectives import by_cases
+from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_PROJECTED = 12
@@ -43,6 +44,8 @@ def substituting(
     theorem = moved.prove_from([*kept, *lemmas], substitute(goal, values), ())
     if theorem is None:
         return None
+    changes = " and ".join(f"{x.name} = {text(value)}" for x, value in values.items())
+    theorem = scope.told(theorem, "Put {changes}, which leaves:", changes=changes)
     used = [f for f in scope.formulas if images[f] is not f and images[f] in theorem.hypotheses]
     for formula in used:
         theorem = discharge(images[formula], theorem)
@@ -66,7 +69,7 @@ def by_equation(goal: Term, scope: Scope) -> Theorem | None:
     scope.search.limited |= len(options) > scope.search.effort.choices
     for _, _, formula, x, power, slope, rest in options[: scope.search.effort.choices]:
         if theorem := _solved(goal, scope, formula, x, power, slope, rest):
-            return scope.noted(theorem, x=x.name)
+            return theorem
     return None
 
 

@@ -78,7 +78,8 @@ def by_factoring(goal: Term, scope: Scope) -> Theorem | None:
         demand = Sign(base, sign.strict or power < 0)
         if power % 2 == 0 and not demand.strict:
             continue
-        theorem = scope.prove(demand.of(base)) if base not in varying else _square(base, power, scope)
+        prove = scope.aside if power < 0 else scope.prove
+        theorem = prove(demand.of(base)) if base not in varying else _square(base, power, scope)
         if theorem is None:
             return None
         signs.append(theorem)

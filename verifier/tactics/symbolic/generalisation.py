@@ -12,6 +12,7 @@ from verifier.tactics.inspection import is_explicit, is_whole_power
 from verifier.tactics.relations import tightened
 from verifier.tactics.steps import as_stated, at, eq, follows, open_subterms, replace, supposing, variables_of
 from verifier.tactics.symbolic.function_facts import MAX_PAIRED, comparing_powers
+from verifier.tactics.symbolic.labels import has_steps, text
 from verifier.tactics.symbolic.lemmas import lemma
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -46,6 +47,14 @@ def generalising(
     theorem = method(scope.only(general), replace(goal, images, within))
     if theorem is None:
         return None
+    if values and has_steps(theorem):
+        used_names = theorem.conclusion.free.union(*(formula.free for formula in theorem.hypotheses))
+        meanings = " and ".join(
+            f"{name.name} for {text(term)}" for name, term in values if name in used_names
+        )
+        theorem = (
+            scope.told(theorem, "Write {meanings}, which leaves:", meanings=meanings) if meanings else theorem
+        )
     used = [f for f in general if f in theorem.hypotheses or not theorem.hypotheses.isdisjoint(f.args)]
     for formula in used:
         theorem = supposing(formula, theorem)

@@ -27,5 +27,4 @@ def by_inverting(goal: Term, scope: Scope) -> Theorem | None:
         own, *more = parts_of(equation)  # its symmetry serves only beside another value
         facts = [scope.use(fact) if fact.conclusion.op == "implies" else fact for fact in more]
         known += [own, *(f for f in facts if f and (f.conclusion.op != "eq" or len(groups) > 1))]
-    theorem = generalising(goal, scope, known, list(groups.values()))
-    return theorem and scope.noted(theorem, value=next(iter(groups.values()))[0])
+    return generalising(goal, scope, known, list(groups.values()))

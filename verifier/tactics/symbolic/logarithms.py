@@ -32,8 +32,8 @@ def by_taking_logs(goal: Term, scope: Scope) -> Theorem | None:
             order = _order_by_logs(small, large, sign.strict, scope)
             if order is None and scope.see(small > 0) is None and (small <= 0) not in scope.formulas:
                 return by_cases(goal, scope, [small <= 0, small > 0])
-            if order and (theorem := scope.prove(sign.of(make("log", large) - make("log", small)))):
-                return scope.noted(follows(goal, order, theorem))
+            if order and (theorem := scope.leaving(sign.of(make("log", large) - make("log", small)))):
+                return follows(goal, order, theorem)
     return None
 
 
@@ -65,7 +65,7 @@ def by_merging_logs(goal: Term, scope: Scope) -> Theorem | None:
     if constant:
         powers.append((make("exp", num(abs(constant) * scale)), 1 if constant > 0 else -1))
     large, small = (product_of((base, k * side) for base, k in powers if k * side > 0) for side in (1, -1))
-    theorem = scope.prove(sign.of(large - small))
+    theorem = scope.leaving(sign.of(large - small))
     order = theorem and _order_by_logs(small, large, sign.strict, scope)
     if theorem is None or order is None:
         return None
@@ -73,4 +73,4 @@ def by_merging_logs(goal: Term, scope: Scope) -> Theorem | None:
     equation = expand(scale * sign.gap - difference, scope)
     if normal(equation.conclusion.args[1] if equation else scale * sign.gap - difference) is not num(0):
         return None
-    return scope.noted(follows(goal, theorem, order, *([equation] if equation else [])))
+    return follows(goal, theorem, order, *([equation] if equation else []))

@@ -28,8 +28,7 @@ def by_multiplier(goal: Term, scope: Scope) -> Theorem | None:
         for multiplier in map(num, _MULTIPLIERS):
             rest = wanted.of(sign.gap - multiplier * slack.gap)
             if others.samples(rest).size and not others.refutes(rest):
-                if theorem := others.prove(rest):
-                    theorem = follows(goal, theorem, assume(formula))
-                    return scope.noted(theorem, multiplier=multiplier, hypothesis=formula)
+                if theorem := others.leaving(rest, multiplier=multiplier, hypothesis=formula):
+                    return follows(goal, theorem, assume(formula))
                 break
     return None

@@ -5,7 +5,7 @@ from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.relations import PIECEWISE, branches, plain_bounds
 from verifier.tactics.steps import eq, follows, open_subterms, replace, rewritten, supposing
-from verifier.tactics.symbolic.connectives import by_cases
+from verifier.tactics.symbolic.connectives import CASE, by_cases
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -13,8 +13,11 @@ def by_branches(goal: Term, scope: Scope) -> Theorem | None:
     term = next(part for part in reversed(open_subterms(goal)) if part.op in PIECEWISE)
     options = [(condition, value, replace(goal, {term: value})) for condition, value in branches(term)]
     for condition, value, branch in options:
-        if not scope.refutes(condition) and (always := scope.prove(condition)):
+        if not scope.refutes(condition) and (always := scope.aside(condition)):
             theorem = scope.prove(branch)
+            theorem = theorem and scope.told(
+                theorem, "Here {term} is {value}, which leaves:", term=term, value=value
+            )
             return theorem and follows(goal, theorem, always, _taken(goal, term, condition, value))
     cases = []
     for condition, value, branch in options:
@@ -23,6 +26,7 @@ def by_branches(goal: Term, scope: Scope) -> Theorem | None:
         theorem = theorem or scope.given(condition).prove(branch)
         if theorem is None:
             return None
+        theorem = scope.told(theorem, CASE, condition=condition)
         needed = condition not in scope.formulas
         cases += [supposing(condition, theorem) if needed else theorem, _taken(goal, term, condition, value)]
     return follows(goal, *cases)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.samples import Samples, draw
 from verifier.tactics.steps import Tactic, conjuncts, cut, parts_of, variables_of
-from verifier.tactics.symbolic.labels import labelled, text
+from verifier.tactics.symbolic.labels import labelled
 
 MAX_NESTING = 36
 
@@ -131,23 +132,37 @@ class Scope:
         """The goal if it is plain. For guesses, which are not worth a search."""
         return self._attempt(self.search.glance, goal)
 
+    def aside(self, goal: Term) -> Theorem | None:
+        """Proves a side condition, whose steps a reader is spared."""
+        with routinely(self):
+            return self.prove(goal)
+
     def use(self, implication: Theorem) -> Theorem | None:
         """The conclusion of an implication whose premise can be proved here."""
-        premise = self.prove(implication.conclusion.args[0])
+        premise = self.aside(implication.conclusion.args[0])
         return None if premise is None else modus_ponens(implication, premise)
 
-    def prove_from(self, lemmas: Iterable[Theorem], goal: Term, keep: Iterable[Term]) -> Theorem | None:
+    def prove_from(
+        self, lemmas: Iterable[Theorem], goal: Term, keep: Iterable[Term], attempt: Attempt | None = None
+    ) -> Theorem | None:
         """The goal, from the lemmas and the formulas `keep` alone."""
         lemmas = [part for lemma in lemmas for part in parts_of(lemma)]
-        theorem = self.only([*keep, *(lemma.conclusion for lemma in lemmas)]).prove(goal)
+        inner = self.only([*keep, *(lemma.conclusion for lemma in lemmas)])
+        theorem = attempt(goal, inner) if attempt else inner.prove(goal)
         return theorem and cut(theorem, [lemma for lemma in lemmas if lemma.conclusion not in self._set])
 
     def noted(self, theorem: Theorem, wording: int = 0, **blanks: Term | str) -> Theorem:
         """The same theorem, labelled in the words that the running method has in its row."""
-        if self.search.routine:
-            return theorem
-        filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
-        return labelled(theorem, self.search.wordings[wording].format(**filled))
+        return theorem if self.search.routine else labelled(theorem, self.search.wordings[wording], **blanks)
+
+    def told(self, theorem: Theorem, words: str, **blanks: Term | str) -> Theorem:
+        """The same, for a step that several methods share."""
+        return theorem if self.search.routine else labelled(theorem, words, **blanks)
+
+    def leaving(self, goal: Term, wording: int = 0, **blanks: Term | str) -> Theorem | None:
+        """Proves what the running method leaves to show, and announces it."""
+        theorem = self.prove(goal)
+        return theorem and self.noted(theorem, wording, **blanks)
 
     def known(self, goal: Term) -> Theorem | None:
         """The goal if it is assumed here, or has been proved from what is."""
@@ -176,3 +191,13 @@ class Scope:
             raise RuleError(f"a method answered {goal!r} with {theorem!r}")
         search.proved.setdefault(goal, []).append(theorem)
         return theorem
+
+
+@contextmanager
+def routinely(scope: Scope) -> Iterator[None]:
+    """What the other methods prove meanwhile are side conditions."""
+    outer, scope.search.routine = scope.search.routine, True
+    try:
+        yield
+    finally:
+        scope.search.routine = outer

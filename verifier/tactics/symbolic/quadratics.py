@@ -12,6 +12,7 @@ from verifier.tactics.relations import as_sign, gap_of, negated, with_gap
 from verifier.tactics.steps import at, eq, fact, identity, implies, transitive
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.factoring import through
+from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
 _A, _B, _C, _X = map(var, "abcx")
@@ -26,17 +27,20 @@ def squared_atoms(gap: Term) -> list[Term]:
 def by_reduction(goal: Term, scope: Scope) -> Theorem | None:
     """Replaces the square of a root by its radicand, and that of a cosine by 1 - sin**2."""
     gap = gap_of(goal)
-    reduced, equation = gap, None
+    reduced, equation, squares = gap, None, []
     while atoms := squared_atoms(reduced):
         atom = max(atoms, key=size)
         if (square := _square_of(atom, scope)) is None:
             return None
+        squares.append(" = ".join(map(text, square.conclusion.args)))
         hole, parts = fresh(_X, [gap]), coefficients(reduced, atom)
         shape = sum((part * hole ** (k // 2) * atom ** (k % 2) for k, part in parts.items()), ZERO)
         step = modus_ponens(congruence(shape, hole, *square.conclusion.args), square)
         step = restate(step, eq(reduced, normal(step.conclusion.args[1])))
         reduced, equation = step.conclusion.args[1], step if equation is None else transitive(equation, step)
-    theorem = equation and scope.prove(with_gap(goal, reduced))
+    theorem = equation and scope.leaving(
+        with_gap(goal, reduced), squares=" and ".join(dict.fromkeys(squares))
+    )
     return equation and theorem and through(goal, equation, theorem)
 
 
@@ -65,8 +69,8 @@ def by_squaring(goal: Term, scope: Scope) -> Theorem | None:
     for premise in (harmless, squares, implies(negated(harmless), squares)):
         law = at(identity(implies((_A >= 0) & premise, sign.of(_A + _B))), a=large, b=small)
         if not scope.refutes(law.conclusion.args[0]):
-            theorem = scope.use(law)
-            return theorem and scope.noted(restate(theorem, goal))
+            theorem = scope.leaving(law.conclusion.args[0])
+            return theorem and restate(modus_ponens(law, theorem), goal)
     return None
 
 
@@ -81,6 +85,6 @@ def by_discriminant(goal: Term, scope: Scope) -> Theorem | None:
         general = identity(implies(premise, sign.of(_A * _X**2 + _B * _X + _C)))
         law = at(general, a=parts[2], b=parts[1], c=parts[0], x=atom)
         if not scope.refutes(law.conclusion.args[0]):
-            theorem = scope.use(law)
-            return theorem and scope.noted(restate(theorem, goal), atom=atom)
+            theorem = scope.leaving(law.conclusion.args[0], atom=atom)
+            return theorem and restate(modus_ponens(law, theorem), goal)
     return None

@@ -171,6 +171,6 @@ def _through_bound(goal: Term, bound: Bound, scope: Scope) -> Theorem | None:
     equation = equate(sign.gap, ratio * slack.gap + rest, scope)
     premises = factor.of(_RATIO) & slack.of(_SLACK) & remainder.of(_REST)
     law = at(identity(implies(premises, sign.of(_RATIO * _SLACK + _REST))), a=ratio, b=slack.gap, c=rest)
-    known = parts_of(modus_ponens(bound.law, condition))[bound.side]
-    total = follows(law.conclusion.args[1], law, positive, known, left)
-    return equation and scope.noted(through(goal, equation, total), bound=known.conclusion)
+    known = scope.noted(parts_of(modus_ponens(bound.law, condition))[bound.side])
+    total = follows(law.conclusion.args[1], law, positive, known, scope.noted(left, 1))
+    return equation and through(goal, equation, total)

@@ -15,7 +15,6 @@ from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import eq, open_subterms, replace, supposing, variables_of
 from verifier.tactics.symbolic.elimination import substituting
 from verifier.tactics.symbolic.generalisation import generalising
-from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_SYMMETRIC = 5
@@ -82,9 +81,7 @@ def _changed(
         return None
     # With their meanings for the new variables, the equations are identities.
     conditional = supposing(conjunction(*known, *equations), theorem)
-    theorem = scope.use(instantiate(conditional, tuple(meanings.items())))
-    changes = ", Put ".join(f"{x.name} = {text(image)}" for x, image in images.items())
-    return theorem and scope.noted(theorem, changes=changes)
+    return scope.use(instantiate(conditional, tuple(meanings.items())))
 
 
 def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
@@ -105,7 +102,7 @@ def by_naming_a_subterm(goal: Term, scope: Scope) -> Theorem | None:
             continue
         known = [*map(assume, formulas), *filter(None, (_bound(part, *side, scope) for side in sides))]
         if theorem := generalising(goal, scope, known, [[part]], REAL):
-            return scope.noted(theorem, part=part)
+            return theorem
     return None
 
 

@@ -8,10 +8,11 @@ from collections.abc import Callable, Sequence
 
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.logical.deduction import assume
+from verifier.kernel.logical.deduction import assume, conjoin, conjunct
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import RELATIONS, Term
+from verifier.kernel.terms import RELATIONS, TRUE, Term
 from verifier.kernel.theorem import Theorem
+from verifier.syntax.tidying import tidied
 from verifier.tactics.inspection import functions_in, is_whole_power
 from verifier.tactics.relations import gap_of, with_gap
 from verifier.tactics.steps import follows, open_subterms, rewritten, transitive
@@ -20,7 +21,7 @@ from verifier.tactics.symbolic.expansion.rewriter import Rewriter, stating
 from verifier.tactics.symbolic.factoring import through
 from verifier.tactics.symbolic.proof_state import Scope
 
-MAX_STEPS = 150
+MAX_STEPS, _MOST_SHOWN = 150, 6
 _RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
     "exp": power_rules.expand_exp,
     "log": power_rules.expand_log,
@@ -56,7 +57,21 @@ def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
     if goal not in equations:
         return scope.prove_from(lemmas, goal, kept)
     expanded = scope.prove_from(lemmas, with_gap(goal, equations[goal].conclusion.args[1]), kept)
-    return expanded and scope.noted(through(goal, equations[goal], expanded))
+    if expanded is None:
+        return None
+    equation, left = equations[goal], normal(tidied(expanded.conclusion))
+    if left is normal(tidied(goal)):  # a reader would see no change
+        return through(goal, equation, expanded)
+    theorem = through(goal, equation, scope.noted(expanded))
+    if left is not TRUE or scope.search.routine:
+        return theorem
+    # Nothing is left to see, so the expansion of each function is shown.
+    outermost = [
+        f for f in functions_in(goal) if not any(f in open_subterms(*g.args) for g in functions_in(goal))
+    ]
+    identities = filter(None, (expand(f, scope, list(equations)) for f in outermost[:_MOST_SHOWN]))
+    shown = [scope.noted(each, 1) for each in identities if normal(tidied(each.conclusion)) is not TRUE]
+    return conjunct(conjoin((*shown, theorem)), goal) if shown else theorem
 
 
 def expand(term: Term, scope: Scope, beside: Sequence[Term] = ()) -> Theorem | None:

@@ -1,0 +1,119 @@
+"""An explanation gives the idea of a proof and the formulas that carry it, and no more."""
+
+import random
+import re
+from fractions import Fraction
+from functools import cache
+
+import pytest
+
+from verifier import Claim
+from verifier.evidence import describe
+from verifier.intervals import enclosure, truth
+from verifier.kernel.definedness import defined
+from verifier.kernel.interval import Interval
+from verifier.kernel.terms import num
+from verifier.language import exp, log, reals
+from verifier.limits.budget import Budget
+from verifier.proof import claim, lemma, run_script
+from verifier.recheck.entries import _require_steps
+from verifier.recheck.texts import Mismatch
+from verifier.report.text import _proof
+from verifier.syntax import parse, to_text
+from verifier.syntax.tidying import tidied
+from verifier.tactics.schedule import settle
+
+x, y = reals("x y")
+
+# A claim, its hypotheses, and what its explanation says, in order.
+TOLD = {
+    "derivative": (
+        "log(1 + x) >= 2*x/(2 + x)",
+        ["x >= 0"],
+        ["At x = 0, log(1 + x) - 2*x/(2 + x) is 0", "rises for x > 0", "x**2/((1 + x)*(2 + x)**2) >= 0"],
+    ),
+    "contact": ("sin(x) >= x - x**3/6", ["0 <= x <= 1"], ["at x = 0 is x**5/120", "0 <= x <= 1"]),
+    "tail": ("erfc(x) < exp(-x**2)/(x*sqrt(pi))", ["x >= 1"], ["x goes to oo", "0.2821", "exp(-x**2)/x**3"]),
+    "pieces": ("exp(x)*cos(x) < 1.56", ["0 <= x <= 3"], ["Cut 0 <= x <= 3 into 2 pieces, at 3/2"]),
+    "facts": ("y*log(x) <= y*(x - 1)", ["x > 0", "y > 0"], ["log(x) <= x - 1", "Z3"]),
+    "cases": ("abs(atan(x) - atan(y)) <= x - y", ["y <= x"], ["At x = y", "x**2/(1 + x**2) >= 0"]),
+    "identity": ("log(a*b**2) == log(a) + 2*log(b)", ["a > 0", "b > 0"], ["everything cancels"]),
+    "trend": (
+        "Concave(log(1 + s*p), (p, 0, oo))",
+        ["s > 0"],
+        ["second derivative", "-s**2/", "concave in p"],
+    ),
+    "optimum": ("Minimum(exp(t) - c*t, (t, 0, oo)) == c - c*log(c)", ["c > 1"], ["exp(t) - c", "t = log(c)"]),
+    "limit": ("Limit((exp(c*t) - 1)/t, t, oo) == oo", ["c > 0"], ["As t goes to oo", "exp(c*t)"]),
+    "integral": ("Integral(1/(1 + t**2), (t, 0, b)) == atan(b)", ["b > 0"], ["antiderivative is atan(t)"]),
+}
+
+
+@cache
+def explained(name):
+    show, given, _ = TOLD[name]
+    certificate = settle(Claim("c", show, given).statement, 0, Budget.of(60))
+    return certificate, describe(certificate, "c", {}, keep=False)
+
+
+@pytest.mark.parametrize("name", TOLD)
+def test_it_gives_the_formulas_that_carry_the_proof(name):
+    _, evidence = explained(name)
+    told = _proof(evidence.steps)
+    assert re.search(".*".join(map(re.escape, TOLD[name][2])), told, re.S), told
+    assert not re.search(r"#\d|\b[a-z]_\d|\*\*1\b|axiom", told), told
+    assert evidence.statement.show not in [step.formula for step in evidence.steps]
+    assert len(evidence.steps) <= 9, told
+
+
+def test_recheck_refuses_a_step_that_is_changed():
+    certificate, evidence = explained("derivative")
+    step = evidence.steps[1].to_json()
+    for change in ({"formula": "x**2/((1 + x)*(2 + x)**2) > 0"}, {"given": "x < 0"}, {"where": ["x = 1"]}):
+        with pytest.raises(Mismatch, match="no step"):
+            _require_steps([step | change], certificate.theorem, certificate.statement, "c")
+
+
+def test_a_lemma_that_restates_its_claim_is_opened():
+    @lemma("It is above its tangent", [x > 0], (exp(x) > x) & (x > -1))
+    def above(p):
+        p.have(exp(x) > 1 + x, name="The tangent at 0")
+
+    written = claim("c", [x > 0], exp(x) > x)(lambda p: p.use(above))
+    cited, inner, *_ = describe(run_script(written), "c", {}, keep=False).steps
+    assert (cited.kind, cited.depth) == ("lemma", 0)
+    assert ("The tangent at 0", "exp(x) > 1 + x", 1) in [
+        (step.text, step.formula and step.formula.text, step.depth) for step in (inner, *_)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("raw", "tidy"),
+    [
+        ("(1/y)**2*x**3*y/x", "x**2/y"),
+        ("x**2/(1 + x/2)/2", "x**2/(2 + x)"),
+        ("-1*x + y**1", "y - x"),
+        ("exp(log(1 - x)*y)", "(1 - x)**y"),
+        ("x/y + y/y - log(1)", "x/y + 1"),
+    ],
+)
+def test_a_formula_is_tidied(raw, tidy):
+    assert to_text(tidied(parse(raw))) == tidy
+
+
+def test_tidying_keeps_the_value():
+    rng, compared = random.Random(0), 0
+
+    def term(depth):
+        if not depth:
+            return rng.choice([x, y, x, y, num(1), num(-2), num(Fraction(1, 2)), num(0)])
+        a, b = term(depth - 1), term(rng.randrange(depth))
+        ways = [a + b, a - b, a * b, a / b, -a, a ** rng.choice([-2, -1, 1, 2]), exp(log(a) * b), log(a)]
+        return rng.choice(ways)
+
+    point = {x: Interval.of(Fraction(7, 5)), y: Interval.of(Fraction(3, 11))}
+    for _ in range(400):
+        if truth(defined(raw := term(3)), point):
+            compared += 1
+            assert enclosure(raw, point).ball.overlaps(enclosure(tidied(raw), point).ball), to_text(raw)
+    assert compared > 100
