@@ -47,14 +47,10 @@ def generalising(
     theorem = method(scope.only(general), replace(goal, images, within))
     if theorem is None:
         return None
-    if values and has_steps(theorem):
-        used_names = theorem.conclusion.free.union(*(formula.free for formula in theorem.hypotheses))
-        meanings = " and ".join(
-            f"{name.name} for {text(term)}" for name, term in values if name in used_names
-        )
-        theorem = (
-            scope.told(theorem, "Write {meanings}, which leaves:", meanings=meanings) if meanings else theorem
-        )
+    mentioned = variables_of(theorem.conclusion, *theorem.hypotheses)
+    if (named := [name for name in values if name in mentioned]) and has_steps(theorem):
+        meanings = " and ".join(f"{name.name} for {text(values[name])}" for name in named)
+        theorem = scope.told(theorem, "Write {meanings}, which leaves:", meanings=meanings)
     used = [f for f in general if f in theorem.hypotheses or not theorem.hypotheses.isdisjoint(f.args)]
     for formula in used:
         theorem = supposing(formula, theorem)
