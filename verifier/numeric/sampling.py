@@ -180,7 +180,7 @@ class Sampler:
         elif x.sort == SEQUENCE:
             drawn = self._tables(spread[rows], SQUARE_LENGTH if x in self.paired else self._length(sample))
             fitted = fitting.in_doubles(x, step.fits, {**earlier, x: drawn}, 0).entries
-            usable = np.isfinite(fitted.error).all(axis=1, keepdims=True)
+            usable = np.isfinite(fitted.error.sum(axis=1, keepdims=True))
             candidates = floats.Tables(select(usable, fitted, drawn.entries), 0)
         else:
             candidates = floats.Choices(

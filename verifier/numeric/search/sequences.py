@@ -137,7 +137,7 @@ class _Search:
 
     def _stretched(self, genes: Genes, length: int) -> Genes:
         """With its largest integer at this length. Each of the others grows in step, or stays."""
-        top = np.max([_numbers(genes[x]) for x in self.integers] or [length], axis=0)
+        top = np.max([_numbers(genes[x]) for x in self.integers] or [np.array([length])], axis=0)
         for x in [x for x in genes if x.integer]:
             value, own = _numbers(genes[x]), x in self.integers
             grown = np.round(value * length / np.maximum(top if own else LENGTHS[0], 1)).clip(None, length)
@@ -254,7 +254,7 @@ def _size(genes: Genes) -> int:
 
 
 def _numbers(column: floats.Column) -> Array:
-    return column.entries.value if isinstance(column, floats.Tables) else column[0]
+    return column.entries.value if isinstance(column, floats.Tables) else np.asarray(column[0])
 
 
 def _as_drawn(column: floats.Column) -> floats.Column:
