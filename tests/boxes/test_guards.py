@@ -100,6 +100,10 @@ def test_a_taylor_form_takes_an_argument_that_is_exactly_zero(zero):
     assert taylor_bound(x + zero, BOX, 3).lo <= 1
 
 
+def test_a_taylor_form_holds_fixed_what_has_no_series():
+    assert taylor_bound(abs(x), {x: Interval.of(Fraction(1, 2), Fraction(3, 5))}, 3).lo <= fmpq(1, 2)
+
+
 @pytest.mark.parametrize("order", [0, 33])
 def test_a_taylor_form_of_no_or_too_many_terms_says_nothing(order):
     assert taylor_bound(x * y, BOX, order) is WHOLE

@@ -85,6 +85,10 @@ def posed(term):
         ~posed(Sum(y * k, (k, 1, oo))),
         ForAll(y, Implies(y < 2 * y, y < 5)),
         Integral(If(Eq(t, -5), 9, t), (t, 0, 1)) > 1,
+        posed(Sum((3 * y) ** k / 2**k, (k, 0, oo))),
+        posed(make("sup", x, x, 0, oo)),
+        Integral(make("LambertW", t), (t, 0, 1)) > 1,
+        make("marcumq", -HALF, 0, y + HALF) >= 0,
         posed(Sum((y / 2) ** -k / 9**k, (k, 0, oo))),
     ],
     ids=repr,
@@ -108,6 +112,7 @@ def test_a_guard_leaves_a_true_formula_to_the_method_that_fits(formula):
 
 
 def test_past_a_limit_nothing_is_said():
+    assert Interval.of(10**4).natural is None
     assert not enclosure(Recursion("f", k, 0, lambda f: num(1))(MAX_TERMS)).bounded
     assert enclosure(Pr(g(0) + g(MAX_DRAWS) < 1, g, COINS)).hi == 1
 

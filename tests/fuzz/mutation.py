@@ -29,7 +29,14 @@ from .conditions import conditions
 
 ROOT = Path(__file__).resolve().parents[2]
 KERNEL = ROOT / "verifier" / "kernel"
-TESTS = ["kernel", "enclosure", "boxes", "fuzz/test_kernel.py", "fuzz/test_degenerate.py"]
+TESTS = [
+    "kernel",
+    "enclosure",
+    "boxes",
+    "test_function_records.py",
+    "fuzz/test_kernel.py",
+    "fuzz/test_degenerate.py",
+]
 MEMORY = 4 << 30
 HUNG = " (it hung or died)"
 

@@ -21,7 +21,7 @@ mp.dps = 130
 NOISE = mp.mpf(10) ** -70
 EDGES = [mp.mpf(k) for k in (0, 1, -1, 2, -2, 0.5, -0.5, 3)] + [mp.pi / 2, -mp.pi / 2, mp.pi, mp.mpf("1e-6")]
 SLOW = ("besseli", "besselj", "besselk", "expint", "marcumq", "uppergamma")
-x, y, n = *reals("x y"), *integers("n")
+x, y, z, n = *reals("x y z"), *integers("n")
 
 
 def cleaned(value, scale=1):
@@ -139,6 +139,32 @@ def test_axiom_holds_at_edges_and_random_points(name):
 def test_the_points_reach_the_conclusion_of_each_axiom(name):
     formula = axiom(name).conclusion
     assert is_caught(Implies(formula.args[0], ~formula.args[1]) if formula.op == "implies" else ~formula)
+
+
+@pytest.mark.parametrize(
+    ("name", "point"),
+    [
+        ("besseli-large", {"x": 0.125, "y": -2.5}),
+        ("marcumq-integral", {"x": 0, "y": 2, "z": 1}),
+        ("polygamma-step", {"n": 0, "x": 0}),
+        ("uppergamma-shape", {"x": 0.125, "y": -1.5, "z": 1}),
+        ("zeta-pole", {"x": -21}),
+    ],
+)
+def test_a_premise_fails_where_the_conclusion_does(name, point):
+    premise, conclusion = axiom(name).conclusion.args
+    point = {v: mp.mpf(point[v.name]) for v in conclusion.free}
+    assert not value(premise, point) and not value(conclusion, point)
+
+
+def test_marcums_integral_is_not_stated_where_his_function_has_no_value():
+    premise = axiom("marcumq-integral").conclusion.args[0]
+    assert not any(value(premise, {x: 1, y: order, z: start}) for order, start in [(-0.5, 0), (0.5, -1)])
+
+
+def test_an_integral_is_said_to_converge_to_its_value():
+    posed, equation = axiom("besseli0-integral").conclusion.args
+    assert posed is make("wellposed", equation.args[0]) and equation.op == "eq"
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from verifier.kernel.logical.exchanges import dominated_limit, exchange_totals, 
 from verifier.kernel.logical.integrals import change_variable, primitive_limits, reverse_integral, scale_total
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import ONE, OO, ZERO, make, num, var
-from verifier.language import exp, sin
+from verifier.language import Eq, Iff, Implies, exp, sin
 from verifier.tactics.integration.leibniz import differentiate_total
 
 x, y, p, g = var("x"), var("y"), var("p"), var("g", "function")
@@ -49,6 +49,27 @@ def test_a_moving_bump_has_no_convergent_bound():
         assert truth(substitute(at(asked, ONE / 100), {p: ONE})) is False
 
 
+def test_a_limit_goes_inside_only_under_a_convergent_bound_and_where_the_bodies_tend_to_it():
+    claim, bound = make("tends", p, integral(x / p), OO, integral(ONE), data=""), integral(1 / x)
+    rule = dominated_limit(claim, bound)
+    assert premise(rule, "wellposed").args[0] is bound
+    assert at(premise(rule, "forall"), ONE / 2) is make("tends", p, ONE / 2 / p, OO, 1, data="")
+
+
+def test_an_exchange_gives_that_both_orders_converge_to_one_value():
+    outer, swapped = integral(integral(x * y, y)), integral(integral(x * y), y)
+    posed = make("wellposed", outer) & make("wellposed", swapped)
+    assert exchange_totals(outer, outer).conclusion.args[1] is posed & make("eq", swapped, outer)
+
+
+def test_the_parts_of_an_integral_must_run_upwards_and_converge():
+    """Those of 1/x from 0 diverge, and the one value that they are all given has a limit."""
+    upwards, same = limit_of_parts(integral(1 / x, high=p), True, y).conclusion.args
+    assert upwards is (ZERO < p)
+    each = substitute(same.args[1].args[1], {p: ONE})
+    assert at(each, ONE / 2) is make("wellposed", integral(1 / x, high=ONE / 2))
+
+
 def test_dirichlets_integral_is_not_differentiated_inside():
     """It is constant, and the slope of its body is cos(p*x), which no decaying function bounds."""
     slope = make("derivative", p, integral(sin(p * x) / x, high=OO), 1)
@@ -77,6 +98,37 @@ def test_a_primitive_may_not_cross_a_pole():
     assert truth(at(premise(rule, "forall"), 0)) is False
 
 
+def test_a_primitive_needs_its_slope_its_limits_and_a_range_that_runs_upwards():
+    total, wrong = integral(ONE, x, 0, p), make("lambda", x, x**2, data="")
+    for last in (y, OO):
+        rule = primitive_limits(total, wrong, ZERO, last)
+        assert premise(rule, "lt") is (ZERO < p)
+        assert premise(rule, "tends") is make("tends", x, x**2, p, last, data="-")
+        assert truth(at(substitute(premise(rule, "forall"), {p: ONE}), ONE / 4)) is False
+
+
+def test_a_substitution_must_carry_one_range_onto_the_other():
+    old, new = integral(x, x, 0, p), integral(y, y, 0, p + 1)
+    needs, same = change_variable(old, new, make("lambda", y, y**3, data=""), True).conclusion.args
+    ends = [make("tends", y, y**3, 0, 0, data="+"), make("tends", y, y**3, p + 1, p, data="-")]
+    assert {ZERO < p, ZERO < p + 1, *ends} <= set(needs.args)
+    posed = make("wellposed", new)
+    assert same is Iff(make("wellposed", old), posed) & Implies(posed, Eq(old, new))
+
+
+@pytest.mark.parametrize("change", [2 * y, abs(y - ONE / 2)])
+def test_a_substitution_must_carry_the_body_and_be_smooth(change):
+    rule = change_variable(integral(ONE), integral(ONE, y), make("lambda", y, change, data=""), True)
+    assert truth(at(premise(rule, "forall"), ONE / 2)) is False
+
+
+def test_an_integral_is_reversed_if_it_converges_and_is_zero_between_equal_limits():
+    forth, back = integral(1 / x, x, y, p), integral(1 / x, x, p, y)
+    posed, (turned, empty) = make("wellposed", forth), reverse_integral(forth).conclusion.args
+    assert turned is Implies(make("wellposed", back), posed & Eq(forth, -back))
+    assert empty is Implies(Eq(y, p), posed & Eq(forth, 0))
+
+
 def test_a_factor_cannot_move_with_the_variable():
     asked = at(premise(scale_total(integral(x), x, integral(ONE)), "forall"), ONE / 2)
     assert truth(substitute(asked, {x: ONE})) is False
@@ -97,3 +149,8 @@ def test_a_factor_cannot_move_with_the_variable():
 def test_moving_limits_and_arbitrary_functions_are_refused(misuse):
     with pytest.raises((RuleError, TermError)):
         misuse()
+
+
+def test_only_a_limit_is_taken_inside():
+    with pytest.raises(RuleError, match="is not a limit"):
+        dominated_limit(integral(integral(ONE), p), integral(ONE))

@@ -1,14 +1,18 @@
 """The rules of expectation suffice for textbook proofs, and refuse what the textbooks warn of."""
 
 from fractions import Fraction
+from itertools import product
+from math import isnan
 
 import pytest
 
 from verifier.evidence import replay
+from verifier.intervals import truth
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.definedness import defined, existence
+from verifier.kernel.distributions import DISTRIBUTIONS, possible, resolved, valid
 from verifier.kernel.errors import RuleError, TermError
-from verifier.kernel.expectation import expectation, surely
+from verifier.kernel.expectation import event_of, expectation, surely
 from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.logical.closure import same_law
 from verifier.kernel.logical.deduction import (
@@ -33,7 +37,7 @@ from verifier.kernel.logical.expectations import (
     iterated_expectation,
     linear_expectation,
 )
-from verifier.kernel.terms import ONE, TRUE, ZERO, make, subterms
+from verifier.kernel.terms import ONE, TRUE, ZERO, make, num, subterms, var
 from verifier.language import (
     AnyLaw,
     Atoms,
@@ -43,6 +47,8 @@ from verifier.language import (
     Family,
     ForAll,
     If,
+    Iff,
+    Implies,
     Integral,
     Lambda,
     Law,
@@ -60,6 +66,8 @@ from verifier.language import (
     substitute,
 )
 from verifier.tactics.steps import conjuncts, fact, supposing
+
+from ..fuzz.chances import SCIPY
 
 X, Y, a, b, p, t = reals("X Y a b p t")
 k, n = integers("k n")
@@ -196,6 +204,7 @@ def test_a_law_cannot_depend_on_another_draw():
 
 NORMAL = {X: Distribution("Normal", 0, 1)}
 NORMALS = {G: Family(k, NORMAL[X])}
+CHI_SQUARE = {Y: Distribution("Gamma", Fraction(1, 2), 2)}
 REFUSED = {
     "dependent factors": lambda: independent_product(E(Product(G(k) * G(k + 1), (k, 1, n)), NORMALS)),
     "a common factor": lambda: independent_product(E(Product(G(k) + X, (k, 1, n)), NORMALS | NORMAL)),
@@ -212,6 +221,17 @@ REFUSED = {
     "a number as a sequence": lambda: draw_member(E(X, NORMAL), X, ONE),
     "nothing left": lambda: iterated_expectation(E(X, NORMAL), (X,)),
     "a mean as an event": lambda: compare_expectations(E(X, ANY), E(X, ANY), (E(X, ANY),)),
+    "a series of draws": lambda: same_law(E(X, NORMAL), E(Sum(G(k), (k, 1, oo)), NORMALS)),
+    "a cube": lambda: same_law(E(Y, CHI_SQUARE), E(X**3, NORMAL)),
+    "the square of a gamma": lambda: same_law(E(X, {X: CHI_SQUARE[Y]}), E(Y**2, CHI_SQUARE)),
+    "a law of another name": lambda: same_law(E(X, {X: Distribution("Poisson", 1)}), E(Y, CHI_SQUARE)),
+    "nothing first": lambda: iterated_expectation(E(X, NORMAL), ()),
+    "a sequence that is not drawn": lambda: draw_member(E(X, NORMAL), G, ONE),
+    "a sum as a product": lambda: independent_product(E(Sum(G(k), (k, 1, n)), NORMALS)),
+    "a product of constants": lambda: independent_product(expectation(Product(k, (k, 1, n)), NORMALS)),
+    "two draws as one": lambda: expectation_by_law(E(X * Y, NORMAL | {Y: NORMAL[X]})),
+    "the cdf of another term": lambda: cumulative(Pr(2 * X < 1, NORMAL)),
+    "the cdf of atoms": lambda: cumulative(Pr(X < 1, {X: Atoms((0, 1))})),
     "a number as a mean": lambda: linear_expectation(E(X, ANY), ZERO, ((ONE, X),)),
 }
 
@@ -244,3 +264,139 @@ def test_gammas_add_only_with_one_scale():
     assert used(theorem, assume(a > 0), assume(Eq(a, b)))
     with pytest.raises(RuleError):
         used(theorem, assume(a > 0), assume(b > a))
+
+
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
+def test_scipy_has_a_law_for_all_valid_parameters(name):
+    edges = [Fraction(k, 2) for k in (-2, -1, 0, 1, 4)]
+    grid = product(edges, repeat=len(DISTRIBUTIONS[name].parameters))
+    lawful = [values for values in grid if truth(valid(make("distribution", *values, data=name)))]
+    assert lawful
+    assert not [values for values in lawful if isnan(SCIPY[name](*map(float, values)).support()[0])]
+
+
+def test_weights_are_a_law_only_if_none_is_negative_and_they_add_to_one():
+    found = [truth(valid(make("atoms", 0, u, 1, v))) for u, v in [(0, 1), (-1, 2), (1, 1)]]
+    assert found == [True, False, False]
+
+
+def test_what_is_known_of_a_draw():
+    assert truth(possible(Distribution("Poisson", 1), num(Fraction(1, 2)))) is False
+    assert possible(NORMAL[X], X) is TRUE
+    assert resolved(unknown := make("member", var("laws", "family"), k)) is unknown
+
+
+def test_only_the_mean_of_an_indicator_is_a_probability():
+    others = [If(X > 0, 1, 0), E(If(X > 0, X, 0), ANY), E(make("marcumq", X, 1, 0), ANY)]
+    assert list(map(event_of, [Pr(X > 0, ANY), *others])) == [X > 0, None, None, None]
+
+
+# A divergent mean has no known value, so there is no point at which to see these conclusions fail.
+MEAN, SQUARE, FACTOR = E(X, ANY), E(X**2, ANY), E(var("G_1"), {var("G_1"): NORMAL[X]})
+NEEDED = {
+    "linear": (lambda: linear_expectation(E(2 * X, ANY), ZERO, ((num(2), MEAN),)), {posed(MEAN)}),
+    "compare": (lambda: compare_expectations(MEAN, SQUARE), {posed(MEAN), posed(SQUARE)}),
+    "dominated": (
+        lambda: dominated_expectation(MEAN, SQUARE),
+        {posed(SQUARE), ForAll(X, abs(X) <= abs(X**2))},
+    ),
+    "product": (
+        lambda: independent_product(E(Product(G(k), (k, 1, n)), NORMALS)),
+        {ForAll((k, 1, n), posed(FACTOR))},
+    ),
+    "cdf": (lambda: cumulative(Pr(X < 1, {X: Distribution("Exponential", a)})), {a > 0}),
+    "density": (lambda: expectation_by_law(E(X, {X: Distribution("Exponential", a)})), {a > 0}),
+    "atoms": (lambda: expectation_by_law(E(X, {X: make("atoms", 1, a)})), {a >= 0, Eq(a, 1)}),
+}
+
+
+@pytest.mark.parametrize("name", NEEDED)
+def test_a_rule_asks_that_its_laws_are_laws_and_its_means_converge(name):
+    use, needs = NEEDED[name]
+    assert needs <= set(conjuncts(use().conclusion.args[0]))
+
+
+def law(name, *parameters):
+    return make("distribution", *parameters, data=name)
+
+
+def waits(rate):
+    return E(Sum(G(k), (k, 1, 2)), {G: Family(k, law("Exponential", rate))})
+
+
+@pytest.mark.parametrize(
+    ("stated", "quantity", "need"),
+    [
+        (law("Normal", 0, a), E(X, NORMAL), a > 0),
+        (law("Normal", a, 1), E(X, NORMAL), Eq(a, 0)),
+        (law("Gamma", 1, a), E(b * X, {X: law("Exponential", p)}), p > 0),
+        (law("Gamma", 1, a), E(b * X, {X: law("Exponential", p)}), b > 0),
+        (CHI_SQUARE[Y], E(X**2, {X: law("Normal", a, b)}), b > 0),
+        (CHI_SQUARE[Y], E(X**2, {X: law("Normal", a, b)}), Eq(a, 0)),
+        (CHI_SQUARE[Y], E(X**2, {X: law("Normal", a, b)}), b**2 > 0),
+        (law("Gamma", 2, 1), waits(k), ForAll((k, 1, 2), (k > 0) & Eq(1 / k, 1))),
+    ],
+)
+def test_a_quantity_has_a_named_law_only_under_its_conditions(stated, quantity, need):
+    assert need in same_law(E(t, {t: stated}), quantity).conclusion.args[0].args
+
+
+def test_a_mean_is_defined_only_if_its_laws_are():
+    assert defined(Pr(X > 1, {X: law("Exponential", a)})) is (a > 0)
+    index, laws = make("floor", 1 / a), var("laws", "family")
+    for family in (laws, Family(k, NORMAL[X])):
+        assert make("ne", a, 0) in conjuncts(defined(make("member", family, index)))
+    chosen = make("member", laws, make("floor", Sum(1 / (k - a), (k, 1, n))))
+    assert defined(Pr(X > 1, {X: chosen})) is defined(chosen)
+
+
+@pytest.mark.parametrize(
+    ("term", "assumed"),
+    [
+        (If(MEAN > 0, 1, 0), posed(MEAN)),
+        (Integral(1, (t, 0, MEAN)), posed(MEAN)),
+        (Sum(MEAN, (k, 1, n)), posed(MEAN)),
+        (Sum(E(X**k, ANY), (k, 1, n)), ForAll((k, 1, n), posed(E(X**k, ANY)))),
+        (make("exists", a, (a > 0) | (MEAN > a)), posed(MEAN)),
+    ],
+    ids=repr,
+)
+def test_a_mean_is_assumed_to_exist_wherever_it_is_read(term, assumed):
+    assert existence(term) is assumed
+
+
+def test_a_verdict_is_about_the_laws_under_which_the_means_exist():
+    assert Statement((), MEAN > 0).obligation("proved").args[0] is posed(MEAN)
+    assert posed(MEAN) in conjuncts(Statement((), MEAN > 0).obligation("undefined"))
+
+
+def test_released_draws_unfold_to_a_family_only_if_they_are_independent():
+    chance = Pr(G(0) < 1, G, make("iid", Law("uniform")))
+    assert unfold(chance).conclusion.args[1].args[0].args[2].args[1] is law("Uniform", 0, 1)
+    with pytest.raises(RuleError):
+        unfold(Pr(G(0) < 1, G, var("laws", "joint")))
+
+
+def test_a_mean_by_its_law_converges_exactly_when_its_integral_does_absolutely():
+    mean = E(X, {X: Distribution("Uniform", a, b)})
+    total, size = (Integral(body * (1 / (b - a)), (X, a, b)) for body in (X, abs(X)))
+    converges, value = expectation_by_law(mean).conclusion.args[1].args
+    assert converges is Iff(posed(mean), posed(total) & posed(size))
+    assert value is Implies(posed(mean), Eq(mean, total))
+
+
+def test_conclusions_say_all_that_they_should():
+    strictly = Implies(Eq(MEAN, SQUARE), surely(Eq(X, X**2), ANY))
+    assert compare_expectations(MEAN, SQUARE).conclusion.args[1] is (MEAN <= SQUARE) & strictly
+
+    point = E(X, {X: make("atoms", a, p)})
+    assert expectation_by_law(point).conclusion.args[1] is posed(point) & Eq(point, p * a)
+
+    joint, inner = E(X * Y, ANY | {Y: AnyLaw(Y)}), E(X * Y, {Y: AnyLaw(Y)})
+    fubini = surely(posed(inner), ANY) & posed(E(inner, ANY)) & Eq(joint, E(inner, ANY))
+    assert iterated_expectation(joint, (Y,)).conclusion.args[0] is Implies(posed(joint), fubini)
+
+    series, inside = Sum(X**k, (k, 0, oo)), Sum(E(X**k, ANY), (k, 0, oo))
+    mean = E(series, ANY)
+    converge = posed(mean) & posed(inside) & surely(posed(series), ANY)
+    assert expectation_of_total(mean).conclusion.args[1] is converge & Eq(mean, inside)

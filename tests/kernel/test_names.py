@@ -1,21 +1,26 @@
 """No name matters: a free variable may take one that is bound nearby, or one that the kernel would pick."""
 
-from itertools import permutations
+from itertools import permutations, product
 
 import pytest
 
 from verifier.intervals import enclosure
+from verifier.kernel.approach import spelled_out
 from verifier.kernel.definedness import defined, fails, holds
 from verifier.kernel.enclosures.primitives import fundamental_theorem, limit, telescoping_series
+from verifier.kernel.expectation import expectation
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.calculus import derivative, regular, unique_root
 from verifier.kernel.logical.deduction import congruence
 from verifier.kernel.logical.definitions import unfold
+from verifier.kernel.logical.exchanges import dominated_limit
+from verifier.kernel.logical.expectations import draw_member, independent_product, linear_expectation
+from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.logical.integrals import add_totals, compare_totals, continuous_integrand, dominated
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.logical.probability import compare_events, distribution, independence, total_probability
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import BINDERS, OO, TRUE, Term, make, num, var
+from verifier.kernel.terms import BINDERS, OO, TRUE, Term, make, num, subterms, var
 from verifier.language import Discrete, Eq, Independent, Law, exp, integers, reals, sequences
 
 x, p, q, r = reals("x p q r")  # x, k and g are bound; the others are free
@@ -177,3 +182,55 @@ def test_an_enclosure_is_the_same_under_any_names(name):
 def test_the_normal_form_does_not_capture_a_variable_with_a_standard_name():
     taken = normal(integral(x)).args[0]
     assert normal(integral(x * taken)).free == {taken}
+
+
+def family(top):
+    return make("family", var("n", "integer"), make("distribution", 0, top, data="Uniform"))
+
+
+def towards(point, body, value):
+    return make("tends", r, body, point, value, data="")
+
+
+# Here any variable takes any name, bound or free, if the arguments still mean the same.
+CLASHES = {
+    "completeness": (completeness, make("sup", x, x + p, q, 1)),
+    "a limit spelled out": (spelled_out, towards(1, r + p, q)),
+    "draws unfolded": (unfold, make("pr", g, g(0) < 1, make("iid", make("density", x, x, 0, j)))),
+    "dominated limit": (dominated_limit, towards(q, integral(x * r), integral(x)), integral(p)),
+    "linear expectation": (
+        lambda mean, constant: linear_expectation(mean, constant),
+        expectation(x + g(0), {x: UNIFORM, g: family(j)}),
+        q,
+    ),
+    "draw member": (
+        lambda mean, index: draw_member(mean, mean.args[0].args[0], index),
+        expectation(g(0) + p, {g: family(1)}),
+        j + make("floor", q),
+    ),
+    "independent product": (
+        independent_product,
+        expectation(make("product", k, g(k) * u(k) + p, 1, i), {g: family(j), u: family(q)}),
+    ),
+}
+
+
+def respelled(term, old, new):
+    return new if term is old else make(term.op, *(respelled(a, old, new) for a in term.args), data=term.data)
+
+
+@pytest.mark.parametrize("name", CLASHES)
+def test_a_result_is_the_same_whichever_variable_is_renamed(name):
+    def result(arguments):
+        found = use(*arguments)
+        return found if type(found) is Term else found.conclusion
+
+    use, *arguments = CLASHES[name]
+    plain, variables = result(arguments), [part for part in subterms(*arguments) if part.op == "var"]
+    free = {y for argument in arguments for y in argument.free}
+    for old, spelling in product(variables, ["x", "r", "b", "i", "k", "x_1", "g_1", "g_2"]):
+        new = var(spelling, old.kind)
+        others, renaming = [respelled(a, old, new) for a in arguments], {old: new}
+        same = [nameless(a, {}) for a in others] == [nameless(a, renaming) for a in arguments]
+        if same and not (old in free and new in free):
+            assert nameless(result(others), {}) == nameless(plain, renaming), renaming

@@ -9,10 +9,19 @@ from verifier.intervals import truth
 from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined, fails, holds
 from verifier.kernel.enclosures.primitives import fundamental_theorem, telescoping_series
+from verifier.kernel.expectation import expectation
 from verifier.kernel.logical.arithmetic import arithmetic, field
-from verifier.kernel.logical.calculus import intermediate_value, monotone, regular, unique_root
+from verifier.kernel.logical.calculus import (
+    differentiable,
+    intermediate_value,
+    mean_value,
+    monotone,
+    regular,
+    unique_root,
+)
 from verifier.kernel.logical.deduction import congruence, induction_premise, instance
-from verifier.kernel.logical.definitions import MAX_UNROLLED, unfold, unroll
+from verifier.kernel.logical.definitions import MAX_UNROLLED, expand, unfold, unroll
+from verifier.kernel.logical.expectations import compare_expectations
 from verifier.kernel.logical.integrals import (
     add_totals,
     compare_totals,
@@ -89,6 +98,10 @@ def compares(smaller, larger, low, high, strict=False):
     return compare_totals(*(Integral(body, (t, low, high)) for body in (smaller, larger)), strict)
 
 
+def is_certain(chance, sure=()):
+    return compare_expectations(expectation(1, {x: COIN}), chance, sure)
+
+
 def on_the_unit_interval(term):
     return positivity(term, (((x,), ((((1, 0), (1, 1)), (1 - y, y)),), 0),))
 
@@ -110,6 +123,7 @@ MISUSES = {
     "positivity by a negative weight": (lambda: on_the_unit_interval(x), {"x": -1, "y": -1}),
     "positivity by a negative divisor": (lambda: on_the_unit_interval(1 / (x - 2)), {"x": 0, "y": 0}),
     "a larger event": (lambda: compare_events((Pr(x < 3, x, COIN),), (Pr(x < 1, x, COIN),)), {}),
+    "an event that is not sure": (lambda: is_certain(Pr(x > 0, {x: COIN}), (Pr(x > 0, {x: COIN}),)), {}),
     "a wrong primitive": (lambda: integrates(t, 0, 1, t), {}),
     "a primitive with a pole at an end": (lambda: integrates(0, 0, 1, t / t), {}),
     "a primitive with a jump inside": (lambda: integrates(0, 0, 2, abs(t - 1) / (t - 1), True), {}),
@@ -168,6 +182,11 @@ def test_the_premises_of_a_right_use_hold(name):
     assert is_true(use().conclusion.args[0], **point) is True
 
 
+def test_a_member_whose_law_is_not_valid_may_be_outside_the_support():
+    chance = Pr(f(0) > 0, {f: make("family", k, make("distribution", k, data="Exponential"))})
+    assert is_true(is_certain(chance).conclusion.args[0].args[-1]) is False
+
+
 def test_a_change_of_sign_over_a_pole_is_no_zero():
     premise, conclusion = crosses(1 / x + HALF, -1, 1).conclusion.args
     assert is_true(premise) is False and arithmetic(~conclusion.args[1], (), "real")
@@ -176,6 +195,16 @@ def test_a_change_of_sign_over_a_pole_is_no_zero():
 def test_monotone_asks_for_a_derivative_inside():
     """A kink is harmless only if there are few, which the rule cannot know."""
     assert is_true(rises(2 * x + abs(x), -1, 1).conclusion.args[0]) is False
+
+
+def test_the_mean_value_theorem_asks_for_a_derivative_throughout():
+    smooth = mean_value(abs(x), x, -ONE, ONE).conclusion.args[0].args[-1]
+    assert smooth.args[1].args[1] is differentiable(make("derivative", x, abs(x), x))
+
+
+@pytest.mark.parametrize("term", [f(1), make("call", make("lambda", x, x, data=""), 1)], ids=repr)
+def test_only_what_has_a_name_and_a_definition_is_expanded(term):
+    assert expand(term).conclusion.args[1] is term
 
 
 def test_induction_assumes_the_start_and_the_case_before():
@@ -369,6 +398,11 @@ def test_a_compound_is_defined_only_if_each_part_that_it_uses_is(term):
         (make("uppergamma", HALF, x), [-1], [0], [1]),
         (make("uppergamma", y + HALF, x), [-1], [0], [1]),
         (make("min", x, 1) + make("max", x, 2) + abs(x), [], [0, 1, 2], [3]),
+        (make("marcumq", HALF, 1, x), [-1], [0], [1]),
+        (make("marcumq", -HALF, 1, x), [0, 1], [], []),
+        (make("marcumq", 1, x, 1), [], [0], [1]),
+        (make("binomial", x, -HALF), [-1], [], [1]),
+        (make("LambertW", x), [-1], [], [1]),
         (exp(1 / x), [0], [], [1]),
         (If(y < 1, 1 / x, 1 / (x - 1)), [0], [], [1]),
         (If(y > 1, 1 / x, 1 / (x - 1)), [1], [], [0]),
