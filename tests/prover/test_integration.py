@@ -2,10 +2,15 @@
 
 import pytest
 
+from verifier.intervals import truth
 from verifier.kernel.definedness import holds
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import num, var
 from verifier.limits.budget import Budget
 from verifier.syntax import parse, parse_hypotheses
 from verifier.tactics.integration import evaluate
+from verifier.tactics.integration.closed_forms import evaluate_plainly
+from verifier.tactics.integration.exponents import by_exponent
 from verifier.tactics.passes import QUICK, Prover
 
 
@@ -28,6 +33,8 @@ def attempt(goal, given, seconds):
         ("Integral(Integral(exp(-t - s), (s, 0, c*t)), (t, 0, oo)) == c/(1 + c)", "c > 0"),
         ("Integral(sin(3*t)/t, (t, 0, oo)) == pi/2", ""),
         ("Integral(t*exp(-t**6), (t, 0, c)) == Integral(exp(-s**3), (s, 0, c**2))/2", "c > 0"),
+        ("Sum(c**k/gamma(k + s + 1), (k, 0, oo)) == exp(c)*lowergamma(s, c)/(gamma(s)*c**s)", "s > 0, c > 0"),
+        ("Sum((-1)**k*c**(s + k)/(factorial(k)*(s + k)), (k, 0, oo)) == lowergamma(s, c)", "s > 0, c > 0"),
         ("WellPosed(Integral(atan(t)/(c + t**3), (t, 0, oo)))", "c > 0"),
         ("not WellPosed(Integral(1/(c + t), (t, 0, oo)))", "c > 0"),
     ],
@@ -54,3 +61,10 @@ def test_a_value_is_two_theorems_about_the_integral():
     value = evaluate(integral, Prover(given, 0, Budget.of(120), None).scope)
     assert value.posed.conclusion.args == (integral,) and value.total is integral
     assert value.term.free == integral.free and value.equation.hypotheses == set(given)
+
+
+def test_a_log_is_the_slope_of_a_power():
+    integral, given = parse("Integral(t**(s - 1)*log(t)*exp(-t), (t, 0, oo))"), parse_hypotheses("s > 0")
+    value = by_exponent(integral, Prover(given, 0, Budget.of(120), None).scope, evaluate_plainly)
+    gap = substitute(value.term - parse("gamma(s)*digamma(s)"), {var("s"): num(3)})
+    assert value.total is integral and truth(abs(gap) * 10**12 < 1)

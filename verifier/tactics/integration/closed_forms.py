@@ -10,7 +10,8 @@ from verifier.kernel.logical.integrals import reverse_integral
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, make, var
 from verifier.tactics.inspection import is_finite_sum
-from verifier.tactics.integration.exchanges import by_feynman, by_laplace, exchanged, from_inside
+from verifier.tactics.integration.exchanges import by_feynman, by_laplace, by_moments, exchanged, from_inside
+from verifier.tactics.integration.exponents import by_exponent
 from verifier.tactics.integration.fundamental import from_primitive
 from verifier.tactics.integration.inferences import (
     Evaluator,
@@ -177,7 +178,7 @@ _STANDARD = (
 )
 _EVERY = (
     *_STANDARD,
-    *(_after(way, _STANDARD) for way in (by_summands, by_parts, by_laplace)),
+    *(_after(way, _STANDARD) for way in (by_summands, by_parts, by_laplace, by_exponent)),
     _after(by_symmetry, _PLAIN),
     _after(by_feynman, _STANDARD),
     by_halves,
@@ -187,5 +188,6 @@ _EVERY = (
 _FOR_SERIES: tuple[Way, ...] = (
     lambda total, scope, again: scope.search.series(total, scope),
     _by_own_primitive,
+    _after(by_moments, _STANDARD),
     _by_proposal,
 )

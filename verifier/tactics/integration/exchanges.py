@@ -9,6 +9,7 @@ from verifier.kernel.logical.exchanges import exchange_totals
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, OO, ZERO, Term, make, var
+from verifier.language import gamma
 from verifier.tactics.integration.inferences import (
     Evaluator,
     Inside,
@@ -126,3 +127,30 @@ def by_laplace(integral: Term, scope: Scope, evaluate: Evaluator) -> Value | Non
     return scaled(
         integral, ONE, exchanged(inside.over(make("integral", y, body, 0, OO)), scope, evaluate), scope
     )
+
+
+def by_moments(series: Term, scope: Scope, evaluate: Evaluator) -> Value | None:
+    """A divisor k + s or gamma(k + s) of a series' term, written as an integral of a k-th power."""
+    inside = Inside.of(series, scope)
+    t = fresh(var("t"), [series, inside.x, *scope.formulas])
+    for divisor, base, weight in _moments(inside, t):
+        rest = tidy(inside.body * divisor)
+        turning = [p for p in open_subterms(rest) if p.op == "pow" and scope.sign(p.args[0]) < 0]
+        size = replace(rest, {power: (-power.args[0]) ** power.args[1] for power in turning})
+        double = inside.over(make("integral", t, rest * weight * base**inside.x, 0, 1))
+        if value := exchanged(double, scope, evaluate, size * weight if turning else None):
+            return scaled(series, ONE, value, scope)
+    return None
+
+
+def _moments(inside: Inside, t: Term) -> Iterator[tuple[Term, Term, Term]]:
+    """Divisors of the term, each with b and w such that its reciprocal is the integral of w * b**k."""
+    shapes = inside.reader.shapes(inside.body)
+    for divisor, power in shapes[0].powers.items() if len(shapes) == 1 else ():
+        line = inside.reader.polynomial(divisor.args[0] if divisor.op == "gamma" else divisor, 1)
+        if power is -ONE and line and line[0].free and line[1] is ONE:
+            s = normal(line[0] - 1)
+            if divisor.op == "gamma":
+                yield divisor, 1 - t, t ** (s - 1) / (gamma(inside.x + 1) * gamma(s))
+            else:
+                yield divisor, t, t**s
