@@ -4,6 +4,7 @@ from claims.noisy_arq.lemmas.channel import failures_fall, one_round
 from claims.noisy_arq.long_channel import chance
 from claims.noisy_arq.setting import CHANNEL, DESIGN, every_round, first_decodes, j, k, link, too_weak, x
 from claims.noisy_arq.stating import proved, refuted
+from verifier.arq.lemmas.channel import independent_rounds
 from verifier.arq.model import M, P, R, fading, g, gains, m, n, pb
 from verifier.language import (
     And,
@@ -24,7 +25,7 @@ from verifier.language import (
     log,
 )
 from verifier.library.sums import ends_lowest
-from verifier.proof import Proof, at, independence, lemma
+from verifier.proof import Proof, at, lemma
 
 basic, short_basic = link("basic", "long"), link("basic", "short", fading)
 previous = If(m > 1, P(m - 1), 0)  # no power is sent before the first round
@@ -131,12 +132,7 @@ def eq_39(p: Proof) -> None:
     a = short_basic.a
     p.use(failures_fall("basic", "short", fading))
     with p.step(every_round(Eq(a(m), a(m - 1) * too_weak(P(m)))), "the rounds are independent") as factor:
-        single = factor.use(one_round, power=P(m))
-        rule = independence(of_rounds(all_fail(m - 1)), single.conclusion.args[0], m)
-        both, (earlier, _) = rule.conclusion.args[0], rule.conclusion.args[1].args
-        factor.qed(
-            rule, single, factor.outcomes(Eq(a(m), both)).qed(), factor.outcomes(Eq(a(m - 1), earlier)).qed()
-        )
+        factor.qed(at(p.use(independent_rounds), m), factor.use(one_round, power=P(m)))
     with p.induction(every_round(Eq(a(m), all_weak(m)), first=0)) as product:
         product.qed(at(factor.theorem, m))
     with p.step(p.goal) as s:

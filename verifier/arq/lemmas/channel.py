@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from verifier.arq.lemmas.setting import CHANNEL, F, every_round, is_failure, j, k, link, too_weak, up_to
-from verifier.arq.model import P, R, fading, g, gains, joint_fading, m, n
+from verifier.arq.lemmas.setting import CHANNEL, F, every_round, is_failure, j, k, link, too_weak, up_to, x
+from verifier.arq.model import M, P, R, fading, g, gains, joint_fading, m, n
 from verifier.kernel.substitution import body_at
 from verifier.language import (
     And,
@@ -23,6 +23,7 @@ from verifier.language import (
     exp,
     log,
     num,
+    oo,
     reals,
     sequences,
 )
@@ -220,3 +221,28 @@ def diversity(p: Proof) -> None:
             )
     with p.step(p.goal.args[0]) as each:
         each.qed(at(s.theorem, m), at(t.theorem, m))
+
+
+@cache
+def at_one_power(protocol: str, channel: str) -> Lemma:
+    """The chance of failure by that of a single round. On the short channel, only basic ARQ has this."""
+    a = link(protocol, channel, fading, Lambda(k, power)).a
+    combined, rate = m * power if protocol == "rtd" else power, R / m if protocol == "inr" else R
+    single = Pr(log(1 + g * combined) < rate, g, fading)
+
+    def script(p: Proof) -> None:
+        if channel == "short":
+            factors = p.use(independent_rounds, P=Lambda(k, power))
+            p.use(failures_fall(protocol, channel, fading), P=Lambda(k, power))
+            with p.induction(every_round(Eq(a(m), single**m), first=0)) as s:
+                s.qed(at(factors, m))
+            return
+        copies = p.induction(ForAll((j, 0, oo), ForAll(x, Eq(up_to(j, x), j * x)))).qed()
+        with p.outcomes(p.goal) as s:
+            received = abs(s.drawn) * power
+            added = at(copies, m, received if protocol == "rtd" else log(1 + received))
+            s.qed(added, s.have(Iff(m * log(1 + received) < R, log(1 + received) < R / m)))
+
+    show = every_round(Eq(a(m), single if channel == "long" else single**m))
+    title = f"At one power, the rounds act as one ({protocol}, {channel} channel)"
+    return Lemma(title, [M >= 0, R > 0, power >= 0], show, script)

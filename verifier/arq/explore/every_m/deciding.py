@@ -8,6 +8,7 @@ from functools import cache, partial
 from verifier.arq.explore.cases import Case, read_hint
 from verifier.arq.explore.every_m.case import EveryCase
 from verifier.arq.explore.every_m.proving import EveryProver
+from verifier.arq.explore.names import power, round_of
 from verifier.arq.explore.options import LARGEST
 from verifier.arq.explore.question import Question
 from verifier.deciding.cases import ModelClaim, Turns
@@ -18,7 +19,8 @@ from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.result import Result, Verdict
 
-_RUNGS = (4, 6, 8, 12, 16, 24, 32, 48, 64, 96, LARGEST)
+_RUNGS = (4, 6, 8, 16, 32, 64, LARGEST)
+_FREE_POWERS = 8  # beyond this M, floats try equal powers
 
 
 def decide_every(
@@ -50,9 +52,11 @@ class _Every(Turns):
     ) -> None:
         self.case, self.settings = EveryCase(conjecture), settings
         self._claim = cache(lambda count: claim_of(Case(conjecture, count)))
+        self._screen = cache(lambda count: claim_of(Case(_screened(conjecture, count), count)).screen)
         self._far: dict[int, tuple[float, ...]] = {}  # the margins at each larger M that has passed
         self._doubt: int | None = None  # an M that seems to fail
         claims = {count: self._claim(count) for count in conjecture.options.counts}
+        self._rungs = [count for count in _RUNGS if count > max(claims)]
         super().__init__(replace(blank, scope=self.case.scope), "M", claims, settings)
         self.post()
 
@@ -88,7 +92,11 @@ class _Every(Turns):
         if any(case.found.suspects for case in self.cases.values()):
             raise SoundnessAlarm(f"{self.blank.id} has a proof for every M, yet it evaluates as false")
         evidence = describe(certificate, self.blank.id, self.case.scope, self.settings.keep_proofs)
-        empty = evidence.verdict is Verdict.PROVED and not self.margins
+        proved = evidence.verdict is Verdict.PROVED
+        for count in self._rungs:  # the hypotheses may need a large M
+            if proved and not self.margins and not budget.spent:
+                self._fails(count, budget)
+        empty = proved and not self.margins
         remarks = ("No point that meets the hypotheses was found, so the claim may be vacuous.",) * empty
         return replace(
             self.counted(self.blank), verdict=evidence.verdict, evidence=(evidence,), remarks=remarks
@@ -97,7 +105,7 @@ class _Every(Turns):
     def far_out(self, budget: Budget) -> Result | None:
         """Climbs in floats to an M that fails, and then halves the gap to the last M that passed."""
         passed = max(self.cases)
-        for count in (count for count in _RUNGS if count > passed):
+        for count in self._rungs:
             if budget.spent:
                 break
             if not self._fails(count, budget):
@@ -119,7 +127,7 @@ class _Every(Turns):
 
     def _fails(self, count: int, budget: Budget) -> bool:
         with suppress(InputError):  # a changed M may be past its limit
-            screen = self._claim(count).screen
+            screen = self._screen(count)
             margins = screen.margins(budget)
             if any(next(group, None) for group in screen.suspects(budget, False)):
                 return True
@@ -127,9 +135,19 @@ class _Every(Turns):
         return False
 
     def _refuted(self, count: int, budget: Budget) -> Result | None:
-        alone = _Quiet(self.blank, "M", {count: self._claim(count)}, self.settings)
+        claim = replace(self._claim(count), screen=self._screen(count))
+        alone = _Quiet(self.blank, "M", {count: claim}, self.settings)
         turns = (alone.take(budget) for _ in ("the hint", "the quick search"))
         return next((self.counted(found) for found in turns if found is not None), None)
+
+
+def _screened(conjecture: Question, count: int) -> Question:
+    """The conjecture whose designs are tried at this M. They are designs of the given one too."""
+    changed = [x for metric in conjecture.metrics.values() for x, _ in metric.changes]
+    named = [x for x in conjecture.explicit.variables if x is not power(1)]
+    if count <= _FREE_POWERS or any(round_of(x.name) for x in (*changed, *named)):
+        return conjecture
+    return replace(conjecture, powers="uniform", hint=None)
 
 
 class _Quiet(Turns):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from itertools import combinations, permutations, product
 
 from verifier.arq.explore.designs import channel_of, failure, law_of, moved
@@ -27,8 +28,9 @@ _OF_ONE = (
 )  # fmt: skip
 _OF_TWO = comparison.less_outage, comparison.sooner
 _SAME_ERRORS = comparison.fewer_rounds, comparison.more_per_round
+_SAME_FAILURES = (comparison.stops_sooner,)
 _MOST_STATES, _LONGEST_STRIDE = 8, 3
-REMOTENESS = range(4)
+_NEVER = 4  # the remoteness of what is of no use to the goal
 
 
 class Facts:
@@ -46,8 +48,24 @@ class Facts:
         found = (part for fact in self._all() for part in detached(fact, citations.context.cited))
         self.all = list({normal(f.conclusion): f for f in found if f.conclusion.op != "forall"}.values())
 
-    def within(self, remoteness: int, goal: Term, given: list[Theorem]) -> list[Theorem]:
-        """`given`, and the facts that speak of nothing more remote than this."""
+    def layers(self, goal: Term) -> Iterator[list[Theorem]]:
+        """Ever larger sets of facts, each with the hypotheses. A named law's cdf comes last."""
+        given = [fact for fact in self.citations.given if fact.conclusion.op != "forall"]
+        yield from (self._within(remoteness, goal, given) for remoteness in range(_NEVER))
+        if self._closed_forms:
+            yield from (self._within(remoteness, goal, given + self._closed_forms) for remoteness in (1, 2))
+
+    @cached_property
+    def _closed_forms(self) -> list[Theorem]:
+        terms = steps.open_subterms(*(fact.conclusion for fact in self.all))
+        singles = (term for term in terms if term.op == "pr" and term.args[2] is self.failures.law)
+        forms = [fact for single in singles for fact in self.failures.closed_form(single)]
+        raised = product((term for term in terms if term.op == "pow"), forms)
+        return forms + [
+            steps.rewritten(t, form) for t, form in raised if t.args[0] is form.conclusion.args[0]
+        ]
+
+    def _within(self, remoteness: int, goal: Term, given: list[Theorem]) -> list[Theorem]:
         asked = {atom for formula in (goal, *(fact.conclusion for fact in given)) for atom in _atoms(formula)}
 
         def near(fact: Theorem) -> bool:
@@ -64,15 +82,11 @@ class Facts:
         case, options = self.case, self.case.conjecture.options
         metric = metric_of(term, options)
         channel, errors = channel_of(metric.channel, options), [var(name) for name in errors_of(options)]
-        design = (
+        failures, changes = (
             failure(metric.protocol, channel, options, case.powers),
-            case.powers,
-            R,
-            errors[0],
-            errors[-1],
-            M,
+            moved(metric, M, case.powers),
         )
-        changes = moved(metric, M, case.powers)
+        design = failures, case.powers, R, errors[0], errors[-1], M
         a, powers, rate, *rest = (case.in_model(substitute(part, changes)) for part in design)
         self.sources[a] = Source(metric.protocol, channel, powers, rate, a)
         return State(a, metric.protocol, powers, rate, *rest), metric.name
@@ -96,10 +110,10 @@ class Facts:
         source, first = self.sources[state.a], apply(state.powers, ONE)
         for fact in self.failures.falls(source, state.count):
             yield at(fact, state.count + 1) if fact.conclusion.op == "forall" else fact
-        yield from self.failures.first_round(source)
+        yield from self.failures.by_single_rounds(source, state.count)
         for lemma in _OF_ONE:
             yield from self._cite(lemma, state)
-        if normal(state.unit.energy) in self.remoteness and not self.remoteness[normal(state.unit.energy)]:
+        if not self.remoteness[normal(state.unit.energy)]:
             for sign, low in (1, num(0)), (1, first), (-1, -first):
                 yield from self._cite(protocol.power_bounds, state, c=sign, low=low)
         if not self.citations.met(state.count >= 1):
@@ -110,10 +124,8 @@ class Facts:
         if order := self.failures.no_likelier(*sources, worse.count):
             yield from (at(order, round_) for round_ in (1, worse.count + 1))
         same_errors = (worse.p_ack, worse.p_nack) == (better.p_ack, better.p_nack)
-        for lemma in (
-            *_OF_TWO,
-            *_SAME_ERRORS * same_errors,
-            *[comparison.stops_sooner] * (worse.a is better.a),
+        for lemma in _OF_TWO + (
+            _SAME_ERRORS if same_errors else _SAME_FAILURES if worse.a is better.a else ()
         ):
             yield from self._cite(lemma, worse, better)
 
@@ -137,7 +149,7 @@ def _with_neighbours(states: list[State]) -> list[State]:
 
 def _remoteness(states: list[State], names: set[str]) -> dict[Term, int]:
     """How far each quantity is from the metrics of these names. Some are of use to their own metric alone."""
-    found, never = {}, len(REMOTENESS)
+    found: dict[Term, int] = {}
     for state in states:
         link, unit = state.link, state.unit
         lingers = substitute(protocol.lingers, {var("p_ack"): state.p_ack, M: state.count})
@@ -145,14 +157,14 @@ def _remoteness(states: list[State], names: set[str]) -> dict[Term, int]:
             1: (link.outage, link.expected_rounds, state.a(0), state.a(1), state.last),
             2: (state.pending, state.decoded, state.heard, link.feedback_load),
             3: (lingers, state.p_ack**state.count),
-            never: (link.delivered, link.channel_uses, unit.energy, unit.delay_limited_throughput),
+            _NEVER: (link.delivered, link.channel_uses, unit.energy, unit.delay_limited_throughput),
         }
         needs = {
             "long_term_throughput": (link.outage, link.expected_rounds),
             "delay_limited_throughput": (unit.delay_limited_throughput,),
             "average_power": (unit.energy, link.expected_rounds),
         }
-        levels[never] += tuple(getattr(link, name) for name in needs)
+        levels[_NEVER] += tuple(getattr(link, name) for name in needs)
         levels[0] = tuple(term for name in names for term in (getattr(link, name), *needs.get(name, ())))
         found |= {normal(term): level for level in sorted(levels, reverse=True) for term in levels[level]}
     return found

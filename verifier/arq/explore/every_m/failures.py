@@ -6,17 +6,16 @@ from typing import NamedTuple
 from verifier.arq.explore.designs import MIXED
 from verifier.arq.explore.every_m.citations import Citations, has_probability
 from verifier.arq.lemmas import channel as lemmas
-from verifier.arq.lemmas.setting import every_round, is_failure
+from verifier.arq.lemmas.setting import a, b, every_round, is_failure
 from verifier.arq.model import CHANNELS, PROTOCOLS, M, m
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.substitution import substitute
+from verifier.kernel.logical.probability import distribution, total_probability
+from verifier.kernel.substitution import apply, substitute
 from verifier.kernel.terms import LAW, ZERO, Term
 from verifier.kernel.theorem import Theorem
-from verifier.language import Independent, log, sequences
+from verifier.language import Independent, log
 from verifier.proof import Lemma, at
 from verifier.tactics import steps
-
-_A, _B = sequences("a b")
 
 
 class Source(NamedTuple):
@@ -56,12 +55,11 @@ class Failures:
         known = [f for p in parts for f in self._cite(lemmas.failures_fall(p.protocol, p.channel), p, count)]
         if len(parts) == 1:
             return known
-        start, falling = (substitute(part, {M: count}) for part in is_failure(_A))
-        wanted = (substitute(part, {_A: source.a}) for part in (start, falling))
+        wanted = (substitute(part, {M: count, a: source.a}) for part in is_failure(a))
         return [found for goal in wanted if (found := self._in_each_round(goal, known, source))]
 
     def no_likelier(self, better: Source, worse: Source, count: Term) -> Theorem | None:
-        goal = substitute(substitute(every_round(_A(m) <= _B(m)), {M: count}), {_A: better.a, _B: worse.a})
+        goal = substitute(every_round(b(m) <= a(m)), {M: count, a: worse.a, b: better.a})
         pairs = [(low, high) for low in better.parts for high in worse.parts]
         pairs += [(side.parts[1], side.parts[0]) for side in (better, worse) if side.channel == MIXED]
         known = [fact for pair in pairs for fact in self._chain(*pair, count)]
@@ -93,7 +91,7 @@ class Failures:
         def at_round(formula: Term) -> Theorem | None:
             index = next(iter(formula.free - goal.free), ZERO)
             facts = [at(fact, index) if fact.conclusion.op == "forall" else fact for fact in known]
-            facts += [unfold(a(index - back)) for a in means for back in (0, 1)]
+            facts += [unfold(mean(index - back)) for mean in means for back in (0, 1)]
             ranges = [fact for fact in self.citations.given if means and not has_probability(fact.conclusion)]
             return steps.deduced(formula, [*facts, *ranges], "real" if means else "linear", 2)
 
@@ -101,14 +99,36 @@ class Failures:
         theorem = steps.for_any(goal, avoid, at_round) if goal.op == "forall" else at_round(goal)
         return theorem and self.citations.know(theorem)
 
-    def first_round(self, source: Source) -> Iterator[Theorem]:
-        """a(1) is the same for every protocol and channel."""
+    def by_single_rounds(self, source: Source, count: Term) -> Iterator[Theorem]:
+        """a(1) is the same for every protocol and channel. At one power, a(M + 1) may reduce to it."""
         if source.channel == MIXED:
-            yield unfold(source.a(1))
+            yield from (unfold(source.a(round_)) for round_ in (1, count + 1))
         for part in source.parts:
+            power = apply(part.powers, m)
+            if (
+                m not in power.free
+                and self.law.sort == LAW
+                and (part.channel == "long" or part.protocol == "basic")
+            ):
+                lemma, kept = lemmas.at_one_power(part.protocol, part.channel), part._replace(channel="long")
+                yield from (at(fact, count + 1) for fact in self._cite(lemma, kept, count, power=power))
             yield from self._cite(lemmas.first_round(part.protocol, part.channel), part, ZERO)
             if part.channel == "short" and self.law.sort == LAW:
                 kept = part._replace(channel="long")
                 yield from self._cite(lemmas.diversity, kept, ZERO)
                 for side in (part, kept):
                     yield from self._cite(lemmas.first_round("basic", side.channel), side, ZERO)
+
+    def closed_form(self, single: Term) -> Iterator[Theorem]:
+        """The value of Pr(log(1 + g*power) < rate) under a named law."""
+        if self.law.op == "discrete":
+            yield total_probability(single)
+        elif self.law.op == "law":
+            information, rate = single.args[1].args
+            power = information.args[0].args[1].args[1]
+            if threshold := self.citations.cite(lemmas.one_round, power=power, R=rate, fading=self.law):
+                below = unfold(threshold.conclusion.args[1].args[1])
+                cdf = distribution(below.conclusion.args[1])
+                positive, value, _ = cdf.conclusion.args[1].args
+                if signs := self.citations.met(positive & (power > 0)):
+                    yield steps.follows(steps.eq(single, value), threshold, below, cdf, signs)

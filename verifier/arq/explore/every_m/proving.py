@@ -8,7 +8,7 @@ from verifier.arq.explore.changes import has_metric, metrics_in
 from verifier.arq.explore.designs import law_of
 from verifier.arq.explore.every_m.case import EveryCase
 from verifier.arq.explore.every_m.citations import Citations
-from verifier.arq.explore.every_m.facts import REMOTENESS, Facts
+from verifier.arq.explore.every_m.facts import Facts
 from verifier.arq.model import M
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import defined, holds
@@ -108,20 +108,16 @@ class EveryProver:
         self, goal: Term, given: Given, metrics: Sequence[Term], earlier: bool = False
     ) -> Theorem | None:
         citations = Citations(given)
-        plain = [fact for fact in citations.given if fact.conclusion.op != "forall"]
         facts = Facts(self.case, citations, metrics, earlier)
-        layers = [facts.within(remoteness, goal, plain) for remoteness in REMOTENESS]
-        for method in self._methods():
-            for layer in layers:
-                if not self.budget.spent and (theorem := method(goal, layer, citations)):
-                    return citations.paid(theorem)
+        for layer in facts.layers(goal):
+            if not self.budget.spent and (
+                theorem := by_linear(goal, layer) or self._by_z3(goal, layer, citations)
+            ):
+                return citations.paid(theorem)
+        for layer in facts.layers(goal) if self.thorough and not earlier else ():
+            if theorem := prove(goal, layer, self.budget.share(1 / 6)):
+                return citations.paid(theorem)
         return None
-
-    def _methods(self):
-        yield lambda goal, layer, _: by_linear(goal, layer)
-        yield lambda goal, layer, citations: self._by_z3(goal, layer, citations)
-        if self.thorough:
-            yield lambda goal, layer, _: prove(goal, layer, self.budget.share(1 / 4))
 
     def _by_z3(self, goal: Term, facts: list[Theorem], citations: Citations) -> Theorem | None:
         """From as few lemmas as will do, since each must be proved and then read."""
