@@ -18,7 +18,6 @@ from verifier.limits.workers import post
 from verifier.numeric import precise
 from verifier.numeric.witnesses import Witnesses
 from verifier.result import Result, Verdict
-from verifier.tactics.certify import certify
 from verifier.tactics.refute import QUICK_ATTEMPTS
 from verifier.tactics.supplied import SuppliedProver, Supply
 
@@ -132,7 +131,7 @@ class _Case(Decision):
         return self.found
 
     def _certify(self, point: Point, budget: Budget) -> Certificate | None:
-        return certify(self.claim.statement, point, budget.share(0.8)) or self._prover.refuted(point, budget)
+        return self._prover.refuted(point, budget)
 
     def _searches(self) -> Sequence[Callable[[], Certificate | None]]:
         searches = self._refute, self._prove

@@ -13,19 +13,21 @@ from typing import NamedTuple, Protocol
 from verifier.kernel.certificate import NO_POINT, Certificate, Point, Statement
 from verifier.kernel.definedness import defined, domain, holds
 from verifier.kernel.errors import RuleError
-from verifier.kernel.logical.deduction import assume, conjoin, instantiate, label
+from verifier.kernel.logical.deduction import assume, conjoin, instantiate, label, modus_ponens
 from verifier.kernel.logical.definitions import unroll, unrolled
-from verifier.kernel.terms import BINDERS, FALSE, REAL, TRUE, ZERO, Term, conjunction, subterms
+from verifier.kernel.terms import APPROACHES, FALSE, REAL, TRUE, ZERO, Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.bernstein import by_bernstein
+from verifier.tactics.bound_chances import by_analysis, has_bound_chance, lightened
+from verifier.tactics.certify import certify
 from verifier.tactics.closed import prove_closed
-from verifier.tactics.methods import in_order
 from verifier.tactics.passes import QUICK, UTMOST, Prover
 from verifier.tactics.prover import prove
 from verifier.tactics.relations import ORDERS, negated
 from verifier.tactics.steps import (
     conjuncts,
+    each,
     eq,
     follows,
     formulas_in,
@@ -65,6 +67,9 @@ class Supply(Protocol):
     def definedness(self, needed: Term, budget: Budget) -> Iterator[Theorem]:
         """Those parts of `needed` that say that the probabilities have values."""
 
+    def sufficient(self, needed: Term, moving: frozenset[Term]) -> Theorem | None:
+        """That a plain condition, which is strict in the variables that are `moving`, implies one of them."""
+
 
 def probabilities(*terms: Term) -> list[Term]:
     return [term for term in open_subterms(*terms) if term.op == "pr"]
@@ -78,12 +83,9 @@ def routinely(goal: Term, given: Sequence[Theorem]) -> Theorem | None:
     return prover.attempt(goal, QUICK, prover.search.budget)
 
 
-def _is_bound(goal: Term) -> bool:
-    """Whether some probability stands under a binder."""
-    inside = (
-        part.args for part in open_subterms(goal) if part.op in BINDERS - {"pr"} or part.op == "wellposed"
-    )
-    return any(part.op == "pr" for args in inside for part in subterms(*args))
+def _stay_fixed(goal: Term) -> bool:
+    chances = {part: ZERO for part in subterms(goal) if part.op == "pr"}
+    return not has_bound_chance(replace(goal, chances, within=True))
 
 
 class SuppliedProver:
@@ -96,9 +98,10 @@ class SuppliedProver:
 
     def proved(self, budget: Budget, thorough: bool) -> Certificate | None:
         show = unrolled(self.statement.show)
-        if _is_bound(show):  # that it has a value is then no list of conditions
-            theorem = self._prove(unrolled(holds(self.statement.show)), self._scope, budget, thorough)
-            return theorem and self._certificate("proved", [theorem])
+        if has_bound_chance(show):  # that it has a value is then no list of conditions
+            links = (unrolled(holds(link)) for link in conjuncts(self.statement.show))
+            shown = each(links, lambda link: self._prove(link, self._scope, budget, thorough))
+            return self._certificate("proved", list(shown)) if shown else None
         if (theorem := self._prove(show, self._scope, budget, thorough)) is None:
             return None
         needed = unrolled(defined(self.statement.show))
@@ -121,7 +124,13 @@ class SuppliedProver:
         return None
 
     def refuted(self, point: Point, budget: Budget) -> Certificate | None:
-        """At a tie no enclosure can tell the sides apart, so the failure at `point` is proved by algebra."""
+        statement, show = self.statement, unrolled(self.statement.show)
+        if has_bound_chance(show) and show.op != "forall":  # `certify` opens a quantifier
+            return self._under_binders_at(point, budget.share(0.8)) or certify(statement, point, budget)
+        return certify(statement, point, budget.share(0.8)) or self._at_a_tie(point, budget)
+
+    def _at_a_tie(self, point: Point, budget: Budget) -> Certificate | None:
+        """No enclosure can tell the sides apart, so the failure at `point` is proved by algebra."""
         statement = self.statement
         there = self._scope.given(*(eq(x, point[x]) for x in statement.variables if x.sort == REAL))
         if (denial := self._prove(negated(unrolled(statement.show)), there, budget, False)) is None:
@@ -133,6 +142,15 @@ class SuppliedProver:
             with suppress(RuleError):
                 theorem = follows(obligation, denial, rest, unroll(failure))
                 return Certificate(statement, "refuted", theorem, point)
+        return None
+
+    def _under_binders_at(self, point: Point, budget: Budget) -> Certificate | None:
+        obligation = self.statement.obligation("refuted", point)
+        with suppress(RuleError):
+            step = lightened(unrolled(obligation), self._supply(self._scope.formulas).sufficient)
+            if theorem := by_analysis(step.conclusion.args[0], (), budget, True):
+                theorem = follows(obligation, unroll(obligation), modus_ponens(step, theorem))
+                return Certificate(self.statement, "refuted", theorem, point)
         return None
 
     def _certificate(self, verdict: str, lemmas: list[Theorem]) -> Certificate | None:
@@ -153,20 +171,29 @@ class SuppliedProver:
     def _strategy(self, goal: Term, scope: Scope) -> Theorem | None:
         with suppress(RuleError):
             return follows(goal, *map(assume, scope.formulas))
-        if goal.op == "and" or (goal.op == "forall" and _is_bound(goal)):
+        thorough = scope.search.effort is UTMOST
+        if goal.op == "and" and not any(part.op in APPROACHES for part in open_subterms(goal)):
             return by_introduction(goal, scope)
+        if has_bound_chance(goal) and goal.op not in ("implies", "forall"):
+            return self._under_binders(goal, scope, thorough)
+        if goal.op == "forall":
+            lemma = self._supply(scope.formulas).sufficient(goal, frozenset())
+            return scope.use(lemma) if lemma else by_introduction(goal, scope)
         by_connective = {"implies": by_introduction, "iff": by_logic, "or": by_logic, "not": by_logic}
         if goal.op in by_connective and (theorem := by_connective[goal.op](goal, scope)):
             return theorem
         alternative = any(outer.op == "or" for outer in scope.search.goals[:-1])
         budget = scope.search.budget.share(1 / 2 if alternative else 1)
-        thorough = scope.search.effort is UTMOST
-        if not any(part.op == "pr" for part in subterms(goal)) and (goal.op in BINDERS):
-            return routinely(goal, [*map(assumed, scope.formulas)])
-        theorem = self._by_sources(goal, scope, budget, thorough)
-        return theorem or (
-            prove(goal, [*map(assumed, scope.formulas)], budget) if thorough and _is_bound(goal) else None
-        )
+        return self._by_sources(goal, scope, budget, thorough)
+
+    def _under_binders(self, goal: Term, scope: Scope, thorough: bool) -> Theorem | None:
+        """With the probabilities as unknowns, or else, as when they vary, from their law."""
+        step, budget = lightened(goal, self._supply(scope.formulas).sufficient), scope.search.budget
+        light = step.conclusion.args[0]
+        theorem = self._by_sources(light, scope, budget, thorough) if _stay_fixed(light) else None
+        if theorem is None and thorough:
+            theorem = by_analysis(light, [*map(assumed, scope.formulas)], budget, True)
+        return theorem and modus_ponens(step, theorem)
 
     def _by_sources(self, goal: Term, scope: Scope, budget: Budget, thorough: bool) -> Theorem | None:
         supply, hopeless = self._supply(scope.formulas), scope.search.hopeless
@@ -218,9 +245,7 @@ def _by_lemmas(goal: Term, scope: Scope, lemmas: Lemmas, budget: Budget) -> Theo
         formula, by = _rewritten(fact.conclusion, lemmas.equations)
         known += [follows(formula, fact, *by)] if by else []
     hidden = probabilities(target, *(f.conclusion for f in known)) if lemmas.hidden is None else lemmas.hidden
-    if _is_bound(replace(target, dict.fromkeys(hidden, ZERO), within=True)):
-        return None
-    plain = _by_analysis if _is_bound(target) else by_bernstein
+    plain = by_analysis if has_bound_chance(target) else by_bernstein
     tactic, budget = (prove, budget.share(lemmas.share)) if lemmas.share else (plain, budget)
 
     def method(inner: Scope, general: Term) -> Theorem | None:
@@ -229,19 +254,6 @@ def _by_lemmas(goal: Term, scope: Scope, lemmas: Lemmas, budget: Budget) -> Theo
     groups = [[term] for term in dict.fromkeys(hidden)]
     theorem = generalising(target, scope, known, groups, REAL, method, within=True)
     return follows(goal, theorem, *steps) if theorem and steps else theorem
-
-
-def _by_analysis(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:
-    """The engine works out derivatives, limits and extrema, and Bernstein coefficients decide the rest."""
-
-    def strategy(inner: Term, scope: Scope) -> Theorem | None:
-        rational = inner.op in ORDERS or inner.op in ("eq", "ne")
-        found = by_bernstein(inner, [*map(assumed, scope.formulas)], budget) if rational else None
-        return found or in_order(inner, scope)
-
-    prover = Prover(formulas_in(facts), 0, budget, None)
-    prover.search.strategy = strategy
-    return prover.attempt(goal, QUICK, budget.share(1 / 2))
 
 
 def _rewritten(formula: Term, equations: Sequence[Theorem]) -> tuple[Term, list[Theorem]]:

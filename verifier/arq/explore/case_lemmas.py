@@ -6,15 +6,16 @@ from functools import cache, partial
 from itertools import permutations
 
 from verifier.arq.explore import events
-from verifier.arq.explore.combining import averaged
+from verifier.arq.explore.combining import TwoRounds, averaged
 from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.designs import MIXED
-from verifier.arq.explore.failure_facts import Facts
+from verifier.arq.explore.failure_facts import Facts, Failure, titled
 from verifier.arq.explore.likely_bounds import likely_bounds, likely_ends, outside_terms
 from verifier.arq.explore.several_designs import designs_in, inclusions
 from verifier.arq.model import R
 from verifier.kernel.definedness import defined
 from verifier.kernel.errors import RuleError
+from verifier.kernel.logical.deduction import modus_ponens
 from verifier.kernel.logical.definitions import unroll, unrolled
 from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import Theorem
@@ -22,7 +23,7 @@ from verifier.limits.budget import Budget
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.prover import prove
 from verifier.tactics.steps import follows, open_subterms
-from verifier.tactics.supplied import SECONDS_FOR_A_GUESS, Lemmas, Source, assumed, probabilities
+from verifier.tactics.supplied import SECONDS_FOR_A_GUESS, Lemmas, Source, assumed, probabilities, routinely
 
 
 class CaseLemmas:
@@ -46,6 +47,7 @@ class CaseLemmas:
             self._bounds,
             self._thresholds,
             self._averaged,
+            self._integrated,
             self._metrics,
             self._cdf,
             self._all,
@@ -57,11 +59,16 @@ class CaseLemmas:
     def definedness(self, needed: Term, budget: Budget) -> Iterator[Theorem]:
         """Every event has a truth value, and the law is a law."""
         for part in open_subterms(needed):
-            if part.op == "forall" and part.free:
-                with suppress(RuleError):
-                    yield events.has_a_truth_value(part, *self._designs(unrolled(self.case.statement.show)))
+            if part.op == "forall" and part.free and (lemma := self.sufficient(part, frozenset())):
+                if signs := routinely(lemma.conclusion.args[0], self.given):
+                    yield modus_ponens(lemma, signs)
         if self.case.law.op == "density" and (lawful := prove_closed(defined(self.case.law), (), budget)):
             yield from (lawful, unroll(lawful.conclusion))
+
+    def sufficient(self, needed: Term, moving: frozenset[Term]) -> Theorem | None:
+        with suppress(RuleError):
+            return events.has_a_truth_value(needed, moving) if needed.args[0].name.startswith("g") else None
+        return None
 
     def _known(self, goal: Term, *more: Theorem) -> list[Theorem]:
         return [*self._facts(goal, True).order, *self._facts(goal).ties, *more]
@@ -95,20 +102,27 @@ class CaseLemmas:
         found = inclusions(facts, goal, budget.share(1 / 2))
         return Lemmas(facts.order + facts.ties + found, facts.terms) if found else None
 
+    def _combined(self, goal: Term) -> list[Failure]:
+        """The a(m) of the goal that combine independent gains of a named law, which no cdf gives."""
+        facts, used = self._facts(goal), probabilities(goal)
+        short = (f for f in facts.failures if f.channel == "short" and f.protocol != "basic" and f.round > 1)
+        return list(
+            {facts.term(f): f for f in short if facts.term(f) in used and self.case.law.op == "law"}.values()
+        )
+
     def _averaged(self, goal: Term, budget: Budget) -> Lemmas | None:
-        """What the engine's methods for means make of the a(m) that the cdf does not give."""
-        forms = self._facts(goal).closed_forms
-        solved = {form.conclusion.args[0] for form in forms}
-        rest = [
-            a
-            for a in probabilities(goal)
-            if a not in solved and a.args[2].op == "iid" and self.case.law.op == "law"
-        ]
-        found = averaged(rest, self.given, budget.share(1 / 2))
+        facts, sums = self._facts(goal), [f for f in self._combined(goal) if f.protocol == "rtd"]
+        equations = averaged(facts, sums, budget.share(1 / 2))
+        return self._opening(goal, [*facts.closed_forms, *equations], share=0.4) if equations else None
+
+    def _integrated(self, goal: Term, budget: Budget) -> Lemmas | None:
+        facts, equations, bounds = self._facts(goal), [], []
+        for both in (TwoRounds(facts, f, budget.share(1 / 2)) for f in self._combined(goal) if f.round == 2):
+            if equation := both.equation():
+                equations += titled("Condition on the first gain", [equation])
+                bounds += titled("The density is at most its leading term", [*filter(None, [both.bound()])])
         return (
-            self._opening(goal, [*forms, *found.equations], *found.facts, share=0.6)
-            if found.equations
-            else None
+            self._opening(goal, [*facts.closed_forms, *equations], *bounds, share=0.4) if equations else None
         )
 
     def _bounds(self, goal: Term, budget: Budget) -> Lemmas | None:

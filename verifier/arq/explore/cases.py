@@ -11,10 +11,12 @@ from verifier.arq.explore.designs import channel_of, law_of, term_of
 from verifier.arq.explore.names import Metric, errors_of, is_new, metric_of, parameter, power, range_of
 from verifier.arq.explore.question import Question
 from verifier.arq.model import M, R
+from verifier.catalogue.quantifiers import openings
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
+from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Term, num, var
+from verifier.kernel.terms import TRUE, Term, num, var
 from verifier.language import Independent, Table
 from verifier.syntax.inputs import read_point
 
@@ -48,13 +50,14 @@ class Case:
 
     @cached_property
     def variables(self) -> tuple[Term, ...]:
-        """Those, and the user's own."""
+        """Those, the user's own, and the points that are sampled."""
         own = (x for x in self.conjecture.typed.variables if "." not in x.name and is_new(x.name, True))
-        return (*self.parameters, *own)
+        return (*self.parameters, *own, *(self.points if self.sampled is not self.plain else ()))
 
     def role_of(self, variable: Term) -> Term:
         """The parameter for which a variable of the user's stands in, or else the variable."""
-        roles = {value: x for metric in self.taken.values() for x, value in metric.changes}
+        metrics = metrics_in(*self.sampled.given, self.sampled.show).values()
+        roles = {value: var(name) for metric in metrics for name, value in metric.changes}
         return variable if variable in self.parameters else roles.get(variable, variable)
 
     @cached_property
@@ -92,6 +95,22 @@ class Case:
         return Statement((*self.standing, *self._formulas[:-1]), self._formulas[-1])
 
     @cached_property
+    def points(self) -> tuple[Term, ...]:
+        """The variables of a "for all" in the conclusion, such as a trend, which a counterexample names."""
+        return tuple(dict.fromkeys(x for opened in openings(self.plain) for _, x in opened.names))
+
+    @cached_property
+    def sampled(self) -> Statement:
+        """`plain`, where those variables are free."""
+        plain = self.plain
+        opened = next(openings(plain), None) if plain.show.op == "forall" else None
+        if opened is None or any(x.integer for x in self.points):
+            return plain
+        show = unrolled(opened.statement.show)
+        guard, show = show.args if show.op == "implies" else (TRUE, show)
+        return Statement((*plain.given, guard), show)
+
+    @cached_property
     def statement(self) -> Statement:
         """What a certificate for this M is about."""
         plain = self.plain
@@ -127,7 +146,7 @@ def read_hint(conjecture: Question) -> tuple[Case, Point]:
     if count not in map(str, options.reach):
         raise InputError(f"the hint needs an M among the retransmissions, {options.retransmissions}")
     case = Case(conjecture, int(count))
-    unknowns = [*case.variables, *map(power, range(1, len(case.powers) + 1))]
+    unknowns = [*case.variables, *case.points, *map(power, range(1, len(case.powers) + 1))]
     every_name = Statement((M >= 0, *(v >= 0 for v in unknowns)), model.failure("rtd", "long")(1) >= 0)
     values = read_point(hint, every_name)
     law = options.law or values.get(model.fading)

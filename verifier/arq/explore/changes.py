@@ -90,7 +90,10 @@ def spelt_out(term: Term, options: Options, bound: Mapping[Term, Term]) -> Term:
             raise InputError(
                 f"compare a metric at {trend.x.name} and at {trend.x.name} + 1, in place of a trend"
             )
-        return trend._replace(body=span.args[1], low=span.args[2], high=span.args[3]).formula
+        x = (
+            fresh(var("power"), [span]) if round_of(trend.x.name) else trend.x
+        )  # its points are no P_1 and P_2
+        return trend._replace(x=x, body=body_at(span, x), low=span.args[2], high=span.args[3]).formula
     parts = [spelt_out(part, options, bound) for part in term.args[2 * (term.op in BINDERS) :]]
     if term.op in BINDERS:
         x, body = term.args[:2]

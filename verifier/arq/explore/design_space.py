@@ -61,7 +61,7 @@ class Space:
 
     def __init__(self, case: Case, seed: int) -> None:
         self.case, self.random = case, np.random.default_rng([seed, case.count])
-        hypotheses = conjuncts(conjunction(*case.plain.given))
+        hypotheses = conjuncts(conjunction(*case.sampled.given))
         self.limits = conjunction(*(h for h in hypotheses if not has_metric(h)))
         self._sample = Sampler(Statement(conjuncts(self.limits), sum(case.variables, R) > 0), seed).draw(600)
         self._first = {x: floats.evaluate(x, self._sample.columns).value for x in case.variables}

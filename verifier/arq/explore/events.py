@@ -7,11 +7,11 @@ from functools import cache, lru_cache
 from itertools import accumulate, permutations
 from typing import NamedTuple
 
-from verifier.kernel.logical.deduction import conjoin, generalise
+from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise
 from verifier.kernel.logical.probability import compare_events
-from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num
+from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num, subterms
 from verifier.kernel.theorem import Theorem
-from verifier.language import Eq, Iff, Implies, exp, log, reals
+from verifier.language import And, Eq, Iff, Implies, exp, log, reals
 from verifier.tactics.steps import at, detach, fact, follows, identity
 
 x, y, z = reals("x y z")
@@ -140,10 +140,14 @@ def by_threshold(chance: Term, rounds: Rounds, positive: Theorem, shares: int) -
     return as_likely(chance, below, rounds, facts)
 
 
-def has_a_truth_value(condition: Term, *designs: Rounds) -> Theorem:
-    """That an event is defined at every outcome, as `definedness` words it."""
+def has_a_truth_value(condition: Term, moving: frozenset[Term]) -> Theorem:
+    """That an event is defined at every outcome, as `definedness` words it, if no power is negative."""
     drawn, body = condition.args
-    return generalise(drawn, follows(body, *(_snr_signs(drawn, rounds) for rounds in designs)))
+    snrs = [part.args for part in subterms(body) if part.op == "mul" and part.args[0].op == "abs"]
+    snrs = [(gain, power) for gain, power in snrs if drawn in gain.free]
+    signs = And(*(power >= 0 if moving.isdisjoint(power.free) else power > 0 for _, power in snrs))
+    defined = follows(body, assume(signs), *(_scaled(gain, ZERO, power) for gain, power in snrs))
+    return discharge(signs, generalise(drawn, defined))
 
 
 def by_outcomes(smaller: Term, larger: Term, *facts: Theorem) -> Theorem:

@@ -132,4 +132,4 @@ def judged(
 ) -> tuple[NDArray[np.bool_], floats.Truth]:
     """Which rows meet the hypotheses, and the truth of the conclusion."""
     batch = batch_of(case, columns, metrics, law)
-    return batch.judge(conjunction(*case.plain.given)).holds, batch.judge(case.plain.show)
+    return batch.judge(conjunction(*case.sampled.given)).holds, batch.judge(case.sampled.show)

@@ -54,5 +54,5 @@ def fits(case: Case | EveryCase, point: Point) -> bool:
         return not point
     design = {variable: point.get(variable, variable) for variable in case.variables}
     full = case.point(case.conjecture.options.law or fading, design)
-    free = {*case.statement.variables, *case.law.free}
+    free = {*case.statement.variables, *case.law.free, *case.points}
     return all(variable in free or full.get(variable) is value for variable, value in point.items())

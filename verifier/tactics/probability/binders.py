@@ -53,28 +53,25 @@ def binders_in(goal: Term) -> list[Term]:
     return [
         b
         for b in candidates
-        if b.op in (*_MOVING, *_TOTALS) and b.args[1].sort == REAL and _has_mean(b.args[1])
+        if b.op in (*_MOVING, *_TOTALS) and b.args[1].sort == REAL and _has_mean(*b.args[:2])
     ]
 
 
-def _has_mean(body: Term) -> bool:
+def _has_mean(x: Term, body: Term) -> bool:
     """What `on_the_way` leaves in a last branch does not count."""
-    return any(map(_is_mean, walk([body], lambda t: t.args[:2] if t.op == "ite" else t.args)))
+    parts = walk([body], lambda t: t.args[:2] if t.op == "ite" else t.args)
+    return any(t.op == "expect" or (_unfolds(t) and x in t.free) for t in parts)
 
 
-def _is_mean(term: Term) -> bool:
-    return term.op == "expect" or is_released(term)
-
-
-def is_released(term: Term) -> bool:
-    """It is a probability under a named fading law, which unfolds to a mean."""
-    return term.op == "pr" and term.args[2].op in ("law", "iid")
+def _unfolds(term: Term) -> bool:
+    """It is a probability under a given fading law, and so a mean."""
+    return term.op == "pr" and term.args[2].op in ("law", "discrete", "iid")
 
 
 def evaluated(term: Term, scope: Scope, evaluate: Evaluator = mean_of) -> Theorem | None:
     """That the term equals itself with values for the means in it."""
     equations = [value.equation for mean in means_in(term) if (value := evaluate(mean, scope))]
-    for opened in map(unfold, filter(is_released, open_subterms(term))):
+    for opened in map(unfold, filter(_unfolds, open_subterms(term))):
         if value := evaluate(opened.conclusion.args[1], scope):
             equations.append(transitive(opened, value.equation))
     equations += [

@@ -11,7 +11,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import shown, totals_in
-from verifier.tactics.probability.binders import binders_in, evaluated, is_released, of_total, on_the_way
+from verifier.tactics.probability.binders import binders_in, evaluated, of_total, on_the_way
 from verifier.tactics.probability.events import plainly
 from verifier.tactics.probability.expansions import gammas_as_sums
 from verifier.tactics.probability.iteration import Iteration, plainly_converges
@@ -39,7 +39,7 @@ def by_averaging(goal: Term, scope: Scope) -> Theorem | None:
         return _inside(binders[0], goal, scope)
     if goal.op == "wellposed":
         return converges(goal.args[0], scope)
-    if released := list(filter(is_released, open_subterms(goal))):
+    if released := [p for p in open_subterms(goal) if p.op == "pr" and p.args[2].op in ("law", "iid")]:
         return _using([unfold(part) for part in released], goal, scope)
     if goal.op == "eq" and (theorem := _by_support(goal, scope) or _by_same_function(goal, scope)):
         return theorem
