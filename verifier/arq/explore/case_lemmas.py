@@ -9,7 +9,7 @@ from verifier.arq.explore import events
 from verifier.arq.explore.combining import TwoRounds, averaged
 from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.designs import MIXED
-from verifier.arq.explore.failure_facts import Facts, Failure, titled
+from verifier.arq.explore.failure_facts import Facts, Failure
 from verifier.arq.explore.likely_bounds import likely_bounds, likely_ends, outside_terms
 from verifier.arq.explore.several_designs import designs_in, inclusions
 from verifier.arq.model import R
@@ -59,9 +59,9 @@ class CaseLemmas:
     def definedness(self, needed: Term, budget: Budget) -> Iterator[Theorem]:
         """Every event has a truth value, and the law is a law."""
         for part in open_subterms(needed):
-            if part.op == "forall" and part.free and (lemma := self.sufficient(part, frozenset())):
-                if signs := routinely(lemma.conclusion.args[0], self.given):
-                    yield modus_ponens(lemma, signs)
+            lemma = self.sufficient(part, frozenset()) if part.op == "forall" and part.free else None
+            if lemma and (signs := routinely(lemma.conclusion.args[0], self.given)):
+                yield modus_ponens(lemma, signs)
         if self.case.law.op == "density" and (lawful := prove_closed(defined(self.case.law), (), budget)):
             yield from (lawful, unroll(lawful.conclusion))
 
@@ -116,14 +116,12 @@ class CaseLemmas:
         return self._opening(goal, [*facts.closed_forms, *equations], share=0.4) if equations else None
 
     def _integrated(self, goal: Term, budget: Budget) -> Lemmas | None:
-        facts, equations, bounds = self._facts(goal), [], []
-        for both in (TwoRounds(facts, f, budget.share(1 / 2)) for f in self._combined(goal) if f.round == 2):
-            if equation := both.equation():
-                equations += titled("Condition on the first gain", [equation])
-                bounds += titled("The density is at most its leading term", [*filter(None, [both.bound()])])
-        return (
-            self._opening(goal, [*facts.closed_forms, *equations], *bounds, share=0.4) if equations else None
-        )
+        """Two rounds' a(2) as an integral if the goal has one, and otherwise a bound on that."""
+        facts, exact = self._facts(goal), [part for part in open_subterms(goal) if part.op == "integral"]
+        pairs = (TwoRounds(facts, f, budget.share(1 / 2)) for f in self._combined(goal) if f.round == 2)
+        found = [theorem for pair in pairs if (theorem := pair.equation(*exact) if exact else pair.bound())]
+        equations, bounds = (found, []) if exact else ([], found)
+        return self._opening(goal, [*facts.closed_forms, *equations], *bounds, share=0.3) if found else None
 
     def _bounds(self, goal: Term, budget: Budget) -> Lemmas | None:
         """Bounds on the a(m) that samples suggest, each to be proved from the cdf."""

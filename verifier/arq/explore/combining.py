@@ -7,6 +7,7 @@ from verifier.kernel import laws
 from verifier.kernel.logical.deduction import generalise
 from verifier.kernel.logical.definitions import unfold, unroll
 from verifier.kernel.logical.integrals import compare_totals, scale_total
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.logical.probability import total_probability
 from verifier.kernel.substitution import fresh, substitute
 from verifier.kernel.terms import ONE, OO, ZERO, Term, in_range, subterms
@@ -14,9 +15,10 @@ from verifier.kernel.theorem import Theorem
 from verifier.language import And, Eq, Implies, Integral, exp, reals
 from verifier.limits.budget import Budget
 from verifier.tactics import integration
+from verifier.tactics.inspection import is_explicit
 from verifier.tactics.integration import Value
 from verifier.tactics.integration.inferences import applied, shown, split, value_of
-from verifier.tactics.passes import STEADY, Prover
+from verifier.tactics.passes import Prover
 from verifier.tactics.probability import mean_of
 from verifier.tactics.steps import (
     at,
@@ -30,6 +32,7 @@ from verifier.tactics.steps import (
     transitive,
 )
 from verifier.tactics.supplied import probabilities
+from verifier.tactics.symbolic.labels import labelled
 from verifier.tactics.symbolic.proof_state import Scope
 
 _x, _t, _a, _b, _c, _d = reals("x t a b c d")
@@ -39,7 +42,6 @@ def _scope(given: Sequence[Theorem], budget: Budget) -> Scope:
     prover = Prover(
         [formula for formula in formulas_in(given) if not probabilities(formula)], 0, budget, None
     )
-    prover.search.effort = STEADY
     return prover.scope
 
 
@@ -47,13 +49,13 @@ def averaged(facts: Facts, failures: Sequence[Failure], budget: Budget) -> list[
     """Closed forms, such as Erlang's cdf."""
     scope, equations = _scope(facts.given, budget), []
     for opened in (unfold(facts.term(failure)) for failure in failures):
-        if value := mean_of(opened.conclusion.args[1], scope):
+        if (value := mean_of(opened.conclusion.args[1], scope)) and is_explicit(value.term):
             equations.append(transitive(opened, value.equation))
     return titled("Averaging over the gains gives the chance of failure", equations)
 
 
 class TwoRounds:
-    """a(2) as an integral over the first gain, of the chance that the second is below what is still needed."""
+    """a(2) as an integral over the first gain, of the chance that the second is too weak."""
 
     def __init__(self, facts: Facts, failure: Failure, budget: Budget) -> None:
         self.chance, self.law, self.scope = facts.term(failure), facts.case.law, _scope(facts.given, budget)
@@ -63,10 +65,15 @@ class TwoRounds:
         self.needed, self.ends = left / second, (ZERO, (exp(rate) - 1) / first)
         self.integral = Integral(laws.density(self.law, x) * laws.cdf(self.law, self.needed), (x, *self.ends))
 
-    def equation(self) -> Theorem | None:
-        posed, total = reversed(parts_of(total_probability(self.chance, ONE)))
+    def equation(self, *stated: Term) -> Theorem | None:
+        """An integral that is `stated` over the same range is tried for the right side."""
+        ends = list(map(normal, self.ends))
+        self.integral = next((i for i in stated if list(map(normal, i.args[2:])) == ends), self.integral)
+        self.ends = self.integral.args[2], self.integral.args[3]
+        total = parts_of(total_probability(self.chance, ONE))[0]
         value = split(total.conclusion.args[1], self.ends[1], self.scope, self._piece)
-        return value and follows(Eq(self.chance, self.integral), total, value.equation)
+        same = value and follows(Eq(self.chance, self.integral), total, value.equation)
+        return same and labelled(same, "Condition on the first gain")
 
     def _piece(self, part: Term, scope: Scope) -> Value | None:
         """Beyond the end of the integral, the first round suffices."""
@@ -126,4 +133,7 @@ class TwoRounds:
         facts = products, at(tangents, t=x), at(tangents, t=self.needed), supposing(way, needed), upwards
         pointwise = generalise(x, follows(Implies(in_range(larger, x), a * c <= b * d), *facts))
         less = applied(compare_totals(self.integral, larger, False), scope, posed, value.posed, pointwise)
-        return less and follows(self.integral <= value.term, less, value.equation)
+        if less is None or (same := self.equation()) is None:
+            return None
+        bound = follows(self.chance <= value.term, same, less, value.equation)
+        return labelled(bound, "The density is at most its leading term")

@@ -8,8 +8,9 @@ from itertools import accumulate, permutations
 from typing import NamedTuple
 
 from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.logical.probability import compare_events
-from verifier.kernel.terms import SEQUENCE, ZERO, Term, make, num, subterms
+from verifier.kernel.terms import FALSE, RELATIONS, SEQUENCE, TRUE, ZERO, Term, make, num, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Eq, Iff, Implies, exp, log, reals
 from verifier.tactics.steps import at, detach, fact, follows, identity
@@ -146,6 +147,8 @@ def has_a_truth_value(condition: Term, moving: frozenset[Term]) -> Theorem:
     snrs = [part.args for part in subterms(body) if part.op == "mul" and part.args[0].op == "abs"]
     snrs = [(gain, power) for gain, power in snrs if drawn in gain.free]
     signs = And(*(power >= 0 if moving.isdisjoint(power.free) else power > 0 for _, power in snrs))
+    fixed = (part for part in subterms(body) if part.op in RELATIONS and drawn not in part.free)
+    signs &= And(*(part for part in fixed if normal(part) not in (TRUE, FALSE)))  # as the rate may be a log
     defined = follows(body, assume(signs), *(_scaled(gain, ZERO, power) for gain, power in snrs))
     return discharge(signs, generalise(drawn, defined))
 
