@@ -13,13 +13,15 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails, holds
 from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.errors import VerifierError
+from verifier.kernel.interval import Interval
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, RELATIONS, Term, make, num, var
+from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, RELATIONS, Term, make, num, subterms, var
 from verifier.kernel.theorem import Theorem
 
 _PRECISIONS = ((64, 8), (128, 20), (256, 40))  # bits, and the digits shown
 _LONGEST_FRACTION = 12  # bits in each part of a fraction that reads better than a decimal
+_ENOUGH_BITS, _EFFORT = 16, 512
 _MOST_RELATIONS, _LONGEST_RANGE = 3, 64
 
 
@@ -40,7 +42,12 @@ def _values_of_a_trend(relation: Term) -> list[Term]:
     calls = [part.args[1] if part.op == "mul" else part for part in products]
     if not all(call.op == "call" and call.args[0].op == "lambda" and not call.args[0].data for call in calls):
         return []
-    return [_spelt(call) for call in sorted(calls, key=lambda call: repr(call.args[1]))]
+    calls.sort(key=lambda call: repr(call.args[1]))
+    return calls if _has_chance(relation) else list(map(_spelt, calls))  # a model is too long to write out
+
+
+def _has_chance(term: Term) -> bool:
+    return any(part.op == "pr" for part in subterms(term))
 
 
 def _spelt(call: Term) -> Term:
@@ -152,8 +159,15 @@ def _value(term: Term, bits: int, digits: int) -> str:
     exact = interval.exact
     if exact is not None and max(abs(exact.p), exact.q).bit_length() <= _LONGEST_FRACTION:
         return str(exact)
-    if not interval.bounded:
-        return ""
+    # A probability of several draws is enclosed by cutting up the outcomes, which gives few digits, slowly.
+    is_cut = bits == _PRECISIONS[0][0] and _has_chance(term)
+    if is_cut and _accuracy(interval) <= _ENOUGH_BITS:
+        interval = enclosure(term, bits=bits, effort=_EFFORT)
     with precision(bits):
-        ball = interval.ball
-        return ball.str(digits, radius=False) if ball.rel_accuracy_bits() > 16 else ""
+        if _accuracy(interval) > _ENOUGH_BITS:
+            return interval.ball.str(digits, radius=False)
+        return interval.ball.str(digits, more=True) if is_cut and interval.bounded else ""
+
+
+def _accuracy(interval: Interval) -> int:
+    return interval.ball.rel_accuracy_bits() if interval.bounded else 0

@@ -87,7 +87,7 @@ class Names:
         variables = sorted((t for t in seen if t.op == "var"), key=lambda v: v not in self._free)
         self._names: dict[Term, str] = {}
         self._holders: dict[str, list[Term]] = {}
-        for term in (*variables, *self.definitions):
+        for term in (*variables, *self.definitions, *(self._free - self.parts)):  # a change hides a function
             name = next(n for n in _primed(_own_name(term)) if self._available(n, term))
             self._names[term] = name
             self._holders.setdefault(name, []).append(term)

@@ -17,7 +17,8 @@ from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, Term, num, var
-from verifier.language import Independent, Table
+from verifier.language import Independent, Named, Table
+from verifier.syntax import to_text
 from verifier.syntax.inputs import read_point
 
 
@@ -121,10 +122,12 @@ class Case:
     def metrics(self) -> dict[Term, Term]:
         """The model's term for each metric."""
         options = self.conjecture.options
-        return {
-            term: term_of(metric, options, num(self.count), Table(self.powers[: self.count_of(metric) + 1]))
-            for term, metric in self.taken.items()
-        }
+        found = {}
+        for term, metric in self.taken.items():
+            whole = term_of(metric, options, num(self.count), Table(self.powers[: self.count_of(metric) + 1]))
+            is_changed = any(x is not value for x, value in metric.changes)
+            found[term] = Named(to_text(term), whole.args[0]) if is_changed else whole
+        return found
 
     def channel(self, written: str) -> str:
         return channel_of(written, self.conjecture.options)

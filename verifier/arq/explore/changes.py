@@ -101,6 +101,10 @@ def spelt_out(term: Term, options: Options, bound: Mapping[Term, Term]) -> Term:
         if has_metric(body) and (x.sort != REAL or _changeable(x.name, options).name != x.name):
             advice = f"write `{named.name}`" if x.sort == REAL else "only a number can"
             raise InputError(f"`{x.name}` cannot vary around a metric: {advice}")
+        if has_metric(body) and x not in body.free and range_of(x) is TRUE:
+            raise InputError(
+                f"`{_shown(body)}` does not depend on `{x.name}`: write a change, as in rtd.outage(R={x.name})"
+            )
         parts[:0] = x, spelt_out(body, options, {**bound, named if named.name == x.name else x: x})
     return make(term.op, *parts, data=term.data)
 
@@ -133,6 +137,15 @@ def _changeable(name: str, options: Options) -> Term:
 
 def _shown(term: Term) -> str:
     return shorten(to_text(term))
+
+
+def left_behind(statement: Statement) -> Iterator[str]:
+    """A hypothesis such as P2 == 2*P1 is about the first design. A sentence for each that a change undoes."""
+    changes = [dict(changed.changes) for changed in metrics_in(statement.show).values()]
+    for given in (given for given in statement.given if given.op == "eq"):
+        tied = {x.name for x in given.free if range_of(x) is not TRUE}
+        if any(set() < tied & changed.keys() < tied for changed in changes):
+            yield f"`{_shown(given)}` ties no changed design: a parameter that is not changed stays as it is."
 
 
 def ranges_to_assume(statement: Statement) -> list[Term]:

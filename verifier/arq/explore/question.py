@@ -6,14 +6,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from verifier.arq.explore.changes import count_at, has_metric, metrics_in, ranges_to_assume, spelt_out, varies
+from verifier.arq.explore.changes import (
+    count_at,
+    has_metric,
+    left_behind,
+    listed,
+    metrics_in,
+    ranges_to_assume,
+    spelt_out,
+    varies,
+)
 from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_of, round_of
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS, M
 from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.kernel.terms import BINDERS, REAL, Term, subterms
+from verifier.kernel.substitution import substitute
+from verifier.kernel.terms import BINDERS, REAL, Term, num, subterms
 from verifier.syntax.declarations import Declarations
 from verifier.syntax.inputs import read_with_cautions
 
@@ -70,7 +80,7 @@ class Question:
             "given": given,
             "typed": typed,
             "explicit": explicit,
-            "cautions": cautions,
+            "cautions": (*cautions, *left_behind(explicit)),
             "options": options,
             "metrics": metrics,
             "expect": one_of("expect", self.expect, VERDICTS),
@@ -95,7 +105,8 @@ class Question:
         options = options.meeting(typed.given, chosen=self.retransmissions is not None)
         *given, show = (spelt_out(part, options, {}) for part in parts)
         ranges = ranges_to_assume(Statement(tuple(given), show))
-        counts = [value for name, value in changes if name == "M" and value.free <= {M}]
+        first = (listed(substitute(part, {M: num(options.counts[0])})) for part in (*given, show))
+        counts = (dict(changed.changes).get("M", M) for changed in metrics_in(*first).values())
         rounds = max((count_at(value, options.counts[0]) + 1 for value in counts), default=0)
         for name in (*names, *bound, *(name for name, _ in changes)):
             check_parameter(name, options, rounds)
