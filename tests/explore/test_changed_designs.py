@@ -31,7 +31,7 @@ def test_a_change_prints_and_reads_back():
     reading = read(typed)
     assert [given.text for given in reading.given] == ["0 <= q <= 1"]
     require_statement(
-        {"show": reading.show.text, "given": ["0 <= q <= 1"], "integers": [], "definitions": []}, typed
+        {"show": reading.show.text, "given": ["0 <= q <= 1"], "integers": [], "where": []}, typed
     )
 
 
@@ -95,6 +95,7 @@ def test_a_counterexample_gives_a_side_that_is_hard_to_enclose():
         ("rtd.outage(P3=1) <= 1", (), {}, "there is no power `P3`"),
         ("rtd.outage(M=M/2) <= 1", (), {}, "must be an integer"),
         ("Limit(rtd.outage, M, oo) == 0", (), {}, "must be an integer"),
+        ("Limit(rtd.outage(M=1, P1=M), M, oo) == 0", (), {}, "must be an integer"),
         ("rtd.outage(snr=2) <= 1", (), {}, "the model has no `snr`"),
         ("rtd.outage(2) <= 1", (), {}, "this names no parameter"),
         ("rtd.outage(P1=2*p1) <= 1", (), {}, "Did you mean `P1`?"),

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from verifier.arq import model
-from verifier.arq.explore.changes import count_at, listed, metrics_in, varies, with_metrics
+from verifier.arq.explore.changes import at_count, count_at, metrics_in, varies, with_metrics
 from verifier.arq.explore.designs import channel_of, law_of, term_of
 from verifier.arq.explore.names import Metric, errors_of, is_new, metric_of, parameter, power, range_of
 from verifier.arq.explore.question import Question
@@ -15,7 +15,6 @@ from verifier.catalogue.quantifiers import openings
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.logical.definitions import unrolled
-from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import TRUE, Term, num, var
 from verifier.language import Independent, Named, Table
 from verifier.syntax import to_text
@@ -76,8 +75,7 @@ class Case:
 
     @cached_property
     def _formulas(self) -> list[Term]:
-        explicit = self.conjecture.explicit
-        return [listed(substitute(part, {M: num(self.count)})) for part in (*explicit.given, explicit.show)]
+        return at_count(self.conjecture.explicit, self.count)
 
     @cached_property
     def taken(self) -> dict[Term, Metric]:

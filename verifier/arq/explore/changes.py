@@ -103,7 +103,7 @@ def spelt_out(term: Term, options: Options, bound: Mapping[Term, Term]) -> Term:
             raise InputError(f"`{x.name}` cannot vary around a metric: {advice}")
         if has_metric(body) and x not in body.free and range_of(x) is TRUE:
             raise InputError(
-                f"`{_shown(body)}` does not depend on `{x.name}`: write a change, as in rtd.outage(R={x.name})"
+                f"`{_shown(body)}` does not depend on `{x.name}`: write a change, as in (R={x.name})"
             )
         parts[:0] = x, spelt_out(body, options, {**bound, named if named.name == x.name else x: x})
     return make(term.op, *parts, data=term.data)
@@ -111,14 +111,25 @@ def spelt_out(term: Term, options: Options, bound: Mapping[Term, Term]) -> Term:
 
 def listed(term: Term) -> Term:
     """With each sum, product or quantifier written out in which the M of a metric varies."""
-    counts = (dict(changed.changes).get("M") for changed in metrics_in(term).values())
-    if not any(count.free for count in counts if count):
+    if not any(map(_moves_count, metrics_in(term).items())):
         return term
     ends = integer_range(term) if term.op in ("forall", "exists") else term.args[2:]
     if term.op not in _JOINS or not term.args[0].integer or not ends or any(e.free or e is OO for e in ends):
         return make(term.op, *map(listed, term.args), data=term.data)
     low, high = (count_at(end, 0) for end in ends)
     return _JOINS[term.op](*(listed(body_at(term, num(k))) for k in range(low, high + 1)))
+
+
+def _moves_count(metric: tuple[Term, Changed]) -> bool:
+    return M in metric[0].free or bool(dict(metric[1].changes).get("M", ZERO).free)
+
+
+def at_count(statement: Statement, count: int) -> list[Term]:
+    """The hypotheses and the conclusion at one M, where the M of each metric is then a number."""
+    parts = [listed(substitute(part, {M: num(count)})) for part in (*statement.given, statement.show)]
+    if any(map(_moves_count, metrics_in(*parts).items())):
+        raise InputError("the M of a metric must be an integer in terms of M, or run through a finite list")
+    return parts
 
 
 def count_at(value: Term, count: int) -> int:

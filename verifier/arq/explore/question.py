@@ -7,10 +7,10 @@ from dataclasses import KW_ONLY, asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from verifier.arq.explore.changes import (
+    at_count,
     count_at,
     has_metric,
     left_behind,
-    listed,
     metrics_in,
     ranges_to_assume,
     spelt_out,
@@ -22,8 +22,7 @@ from verifier.arq.model import CHANNELS, PROTOCOLS, M
 from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import BINDERS, REAL, Term, num, subterms
+from verifier.kernel.terms import BINDERS, REAL, Term, subterms
 from verifier.syntax.declarations import Declarations
 from verifier.syntax.inputs import read_with_cautions
 
@@ -105,7 +104,7 @@ class Question:
         options = options.meeting(typed.given, chosen=self.retransmissions is not None)
         *given, show = (spelt_out(part, options, {}) for part in parts)
         ranges = ranges_to_assume(Statement(tuple(given), show))
-        first = (listed(substitute(part, {M: num(options.counts[0])})) for part in (*given, show))
+        first = at_count(Statement(tuple(given), show), options.counts[0])
         counts = (dict(changed.changes).get("M", M) for changed in metrics_in(*first).values())
         rounds = max((count_at(value, options.counts[0]) + 1 for value in counts), default=0)
         for name in (*names, *bound, *(name for name, _ in changes)):
