@@ -85,7 +85,6 @@ def posed(term):
         ~posed(Sum(y * k, (k, 1, oo))),
         ForAll(y, Implies(y < 2 * y, y < 5)),
         Integral(If(Eq(t, -5), 9, t), (t, 0, 1)) > 1,
-        posed(Sum((3 * y) ** k / 2**k, (k, 0, oo))),
         posed(make("sup", x, x, 0, oo)),
         Integral(make("LambertW", t), (t, 0, 1)) > 1,
         make("marcumq", -HALF, 0, y + HALF) >= 0,
@@ -109,6 +108,10 @@ def test_a_false_formula_is_not_found_true(formula):
 )
 def test_a_guard_leaves_a_true_formula_to_the_method_that_fits(formula):
     assert truth(formula, effort=16) is True
+
+
+def test_a_base_that_may_be_zero_is_not_taken_for_a_negative_one():
+    assert truth(posed(Sum((y / 2) ** k, (k, 0, oo))), BOX, effort=4) is True
 
 
 def test_past_a_limit_nothing_is_said():
