@@ -12,7 +12,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import right
 from verifier.tactics.concentration.plain import grouped, knowing
 from verifier.tactics.inspection import is_finite_sum, is_finite_total
-from verifier.tactics.rational import atoms_in
+from verifier.tactics.rational import atoms_in, coefficients
 from verifier.tactics.relations import gap_of
 from verifier.tactics.sequences.facts import Facts, if_plain, in_range_of
 from verifier.tactics.sequences.indices import (
@@ -194,7 +194,9 @@ def _frozen(total: Term, facts: Facts) -> Iterator[Theorem]:
     for part, bound in bounds:
         alike = [t for t in open_subterms(term) if normal(t) is normal(part)]
         frozen = [replace(term, dict.fromkeys(alike, bound))]
-        frozen += [part * bound] if normal(term) is normal(part**2) else []
+        if (cofactor := coefficients(term, normal(part))).keys() in ({1}, {2}):  # it may also be a weight
+            rest = tidied(sum((c * part ** (power - 1) for power, c in cofactor.items()), ZERO), term)
+            frozen += [part * other] if (other := replace(rest, {normal(part): bound})) is not rest else []
         for value, op in ((value, op) for value in frozen for op in ("le", "ge")):
             if theorem := added(total, op, value, k, scope, partial(_knowing, facts.universals)):
                 step = make(op, term, value)

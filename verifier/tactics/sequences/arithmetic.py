@@ -82,6 +82,9 @@ class _Elimination:
         solved = ((formula, *pair) for formula in scope.formulas for pair in self._solutions(formula))
         if found := next(solved, None):
             return self._substituted(goal, scope, *found)
+        loose = self.meanings.keys() - variables_of(*scope.formulas)
+        if any((c := slope_in(goal, x)) and c.op == "num" for x in loose):
+            return None
         return None if scope.refutes(goal) else self._reduced(goal, scope)
 
     def _reduced(self, goal: Term, scope: Scope, spent: Sequence[Term] = ()) -> Theorem | None:
@@ -146,7 +149,7 @@ class _Elimination:
     ) -> tuple[Term, Term, list[Theorem]] | None:
         """Where g has c*x and a hypothesis h >= 0 has d*x, it is enough that d*g - c*h >= 0, and why."""
         gap, op = gap_of(goal), as_sign(goal).of(_G).op
-        for _, formula, c, d in self._bounds(goal, scope, spent):
+        for formula, c, d in self._bounds(goal, scope, spent):
             rest = normal(d * gap - c * gap_of(formula))
             strict = op == "gt" and as_sign(formula).strict and scope.vanishes(rest)
             weak, firm = ("gt", "ge") if strict else ("ge", op)
@@ -160,23 +163,25 @@ class _Elimination:
             return formula, needs[2], [at(law, g=gap, h=gap_of(formula), c=c, d=d), *signs]
         return None
 
-    def _bounds(self, goal: Term, scope: Scope, spent: Sequence[Term]) -> list[tuple[Term, Term, Term, Term]]:
-        """Each unknown of the goal with a hypothesis that bounds it, the plainest slopes first."""
+    def _bounds(self, goal: Term, scope: Scope, spent: Sequence[Term]) -> Iterator[tuple[Term, Term, Term]]:
+        """Each hypothesis that bounds an unknown of the goal, with the slopes. Rare unknowns go first."""
         found = []
+        usable = [formula for formula in scope.formulas if formula.op in ORDERS and formula not in spent]
         for x in (x for x in atoms_in(gap_of(goal)) if self.meanings.keys() & x.free):
-            for formula in scope.formulas if (c := slope_in(goal, x)) else ():
-                usable = formula.op in ORDERS and formula not in spent
-                if c and usable and (d := slope_in(formula, x)) and (sign := scope.sign(d)):
-                    found.append((x, formula, normal(sign * c), normal(sign * d)))
-        return sorted(
-            found, key=lambda row: (len(row[1].free) < 2, row[0].op != "var", size(row[3]), -size(row[1]))
-        )
+            power = max(coefficients(gap_of(goal), x))
+            bounds = {f: d for f in usable if (d := slope_in(f, x, power))}
+            for formula, d in bounds.items() if (c := slope_in(goal, x, power)) else ():
+                rank = len(formula.free) < 2, x.op != "var", size(d), len(bounds), -size(formula)
+                found.append((rank, formula, c, d))
+        for _, formula, c, d in sorted(found, key=lambda row: row[0]):
+            if c and (sign := scope.sign(d)):
+                yield formula, normal(sign * c), normal(sign * d)
 
 
-def slope_in(relation: Term, atom: Term) -> Term | None:
-    """The coefficient of an atom in the gap, if that is linear in it."""
+def slope_in(relation: Term, atom: Term, power: int = 1) -> Term | None:
+    """The coefficient of a power of an atom in the gap, if that has the atom nowhere else."""
     if not atom.free <= relation.free or relation.op not in (*ORDERS, "eq"):
         return None
     parts = coefficients(gap_of(relation), atom)
-    linear = max(parts, default=0) == 1 and atom not in open_subterms(*parts.values())
-    return parts[1] if linear else None
+    alone = parts.keys() - {0} == {power} and atom not in open_subterms(*parts.values())
+    return parts[power] if alone else None

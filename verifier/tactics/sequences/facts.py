@@ -68,11 +68,11 @@ class Facts:
         self.guarded: dict[Term, Theorem] = {}  # they hold if an index is in a range, or equals another
         self.universals: list[Theorem] = []
         self.unknowns: dict[Term, Term] = {}  # by normal form
+        self._pieces: set[Term] = set()  # of the totals that have been cut
         self._done: set[object] = set()
         self.meet(goal)
         for theorem in (*lemmas, *map(assume, scope.bearing_on(goal))):
             self.add(theorem)
-        self._stated = list(self.unknowns.values())
         self.grow()
 
     def add(self, theorem: Theorem | None) -> None:
@@ -87,6 +87,7 @@ class Facts:
                     self.add(follows(side, part))
 
     def grow(self) -> None:
+        self._stated = [term for term in self.unknowns.values() if term not in self._pieces]
         for turn in range(ROUNDS):
             self._open_totals()
             mentioned = list(places(self.unknowns.values()))
@@ -196,8 +197,12 @@ class Facts:
             elif is_finite_extremum(term) and self._is_new(term):
                 self.add(bounds_all(term, self.scope))
         for whole, part in permutations(filter(is_finite_total, list(self.unknowns.values())), 2):
-            if alike(whole, part) and self._is_new(whole, part):
+            near = None not in map(difference, whole.args[2:], part.args[2:])
+            asked = part not in self._pieces and (whole in self._stated or part in self._stated)
+            if (near or asked) and self._is_new(whole, part) and alike(whole, part):
+                count = len(self.unknowns)
                 self.add(in_pieces(whole, part, self.scope))
+                self._pieces.update(list(self.unknowns.values())[count:])
 
     def _add_signs(self, terms: list[Term]) -> None:
         """A total has the sign of its terms, and a sum of terms of one sign is beyond each of them."""

@@ -71,7 +71,7 @@ def _case(j: Term, goal: Term, scope: Scope) -> Theorem | None:
         if is_finite_sum(t) and any(map(is_finite_total, open_subterms(t.args[1])))
     ]
     lemmas = [fact for total in (moving if j in goal.free else nested) for fact in stepped(total, j, scope)]
-    if not lemmas:
+    if not lemmas and not (nested and goal.op == "eq"):
         return directly(goal, scope)
     facts = Facts(goal, scope, lemmas)
     add_linearity(facts)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from verifier.kernel.logical.deduction import assume
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, conjunction, make, subterms
+from verifier.kernel.substitution import body_at, fresh, substitute
+from verifier.kernel.terms import INTEGER, ONE, RELATIONS, ZERO, Term, conjunction, make, subterms, var
 from verifier.tactics.concentration.plain import grouped
 from verifier.tactics.inspection import is_finite_sum, is_finite_total
 from verifier.tactics.rational import coefficients, tidy
@@ -25,11 +25,12 @@ from verifier.tactics.sequences.indices import (
     recursions,
     said_at,
     tidied,
+    tidied_indices,
     unknowns_in,
 )
 from verifier.tactics.steps import implies, open_subterms, replace, variables_of
 from verifier.tactics.summation.hypergeometric import difference
-from verifier.tactics.summation.laws import between, combined
+from verifier.tactics.summation.laws import between, combined, sequence
 from verifier.tactics.summation.members import limits, ordered
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -47,7 +48,6 @@ class Guesses:
         self.goal, self.j, self.scope = goal, j, scope
         self.formulas = scope.bearing_on(goal)
         self.universals = [formula for formula in self.formulas if formula.op == "forall"]
-        self.has_logs = any(part.op == "log" for part in open_subterms(*self.formulas))
         self.totals = list(filter(is_finite_total, open_subterms(goal)))
         indexing = variables_of(*(index for _, index in places(unknowns_in(goal))))
         self.indices = [n for n in indexing if n.integer]
@@ -57,6 +57,7 @@ class Guesses:
         for n in self.indices:
             fixed = {t: ZERO for t in unknowns_in(self.goal) if is_finite_extremum(t)}
             lows = limits(n, list(map(assume, self.formulas)))[0]
+            lows.sort(key=lambda low: low.free.isdisjoint(self.goal.free))
             empty = [normal(n + t.args[2] - 1 - t.args[3]) for t in self.totals]
             for start in [start for start in (*lows, *empty) if n not in start.free][:1]:
                 moving = (t for t in unknowns_in(self.goal) if t not in fixed)
@@ -123,7 +124,7 @@ class Guesses:
                 for *_, last in near.values() if power and power in given else ():
                     floor = next((bound for _, bound in fixed_bounds(self.universals, last, j)), ZERO)
                     slack = gap_of(replace(step, {last: floor})) - gap_of(step)
-                    yield _keeping(formula, tidied(tidy(slack * wanted[power] / given[power])))
+                    yield _keeping(formula, tidied(tidy(slack * wanted[power] / given[power]), step))
 
     def _by_parts(self, formula: Term) -> Iterator[Term]:
         """Abel's argument: with monotone weights, the sums are no worse than with the last weight for all."""
@@ -147,27 +148,39 @@ class Guesses:
     def _reciprocal(self, formula: Term) -> Iterator[Term]:
         """A recursion that takes off a square adds a constant to the reciprocal."""
         low, high = low_and_high(formula)
+        if low.op == high.op == "div" and self.j not in variables_of(low.args[0], high.args[0]):
+            yield make(formula.op, *(side.args[1] / side.args[0] for side in formula.args[::-1]))
         if is_member(low) and high.op == "div" and self.j in high.args[1].free:
             steps = (step for step in self._said_about(low) if neighbours(step, self.j))
             if any(not slope_in(step, normal(low)) for step in steps):
                 yield make(formula.op, *(1 / low if side is high else 1 / high for side in formula.args))
 
     def _solved_recursions(self) -> Iterator[Plan]:
-        """V[k + 1] <= rate*V[k] + c nears its fixed point geometrically, whatever V is made of."""
-        j = self.j
+        """V[k + 1] <= rate*V[k] + c, solved for whatever V is made of, up to where V is mentioned."""
+        j, mentioned = self.j, list(places(members_in(self.goal, *self.formulas)))
         for universal in self.universals:
             start = range_of(universal)[0]
             for step in said_at(universal, j - 1) if start else ():
                 if start is None or (form := _linear_form(step, j)) is None:
                     continue
-                (potential, rate, fixed), count = form, normal(j - start)
+                potential, rate, fixed = form
                 first = tidied(substitute(potential, {j: start}) - fixed)
-                decays = [make("exp", tidied(rate - 1) * count)] if self.has_logs else []
-                for factor in (*decays, rate**count):
+                ends = [end for end in matches(sequence(j, potential), mentioned) if end.free]
+                for factor in self._growths(rate, start):
                     bound = factor * first if fixed is ZERO else factor * first + fixed
                     invariant = make("eq" if step.op == "eq" else "le", potential, bound)
-                    ends = matches(make("lambda", j, potential, data=""), places(members_in(self.goal)))
-                    yield from (Plan(invariant, start, end) for end in ends if end.free)
+                    yield from (Plan(invariant, start, end) for end in ends)
+
+    def _growths(self, rate: Term, start: Term) -> list[Term]:
+        """The product of the rates after the start, or a bound on it."""
+        j, count = self.j, normal(self.j - start)
+        exponent = tidied(rate.args[0] if rate.op == "exp" else rate - 1)
+        if j in rate.free:
+            k = fresh(var("k", INTEGER), [j, rate])
+            terms = tidied_indices(substitute(exponent, {j: k + 1}))
+            return [make("exp", make("sum", k, terms, start, j - 1))]
+        rough = any(part.op == "log" for part in open_subterms(*self.formulas))
+        return [*([make("exp", exponent * count)] if rough else []), rate**count]
 
     def lasting(self) -> Iterator[tuple[list[Term], Term, Term | None]]:
         """For each recursion, what may hold of all its terms since it does of the first, and their range."""
@@ -210,7 +223,8 @@ def _linear_form(step: Term, j: Term) -> tuple[Term, Term, Term] | None:
     new = sum((w * p for p, w in parts.items() if not latest.isdisjoint(map(normal, members_in(p)))), ZERO)
     old = combined(list(parts.values()), list(parts)) - new
     rate = tidy(-old / substitute(new, {j: j - 1}))
-    if j in rate.free or normal(rate) in (ZERO, ONE):
+    varies = j in rate.free and (constant is not ZERO or not rate.free.isdisjoint(near))
+    if varies or normal(rate) in (ZERO, ONE):
         return None
     return tidied(-new), rate, tidy(constant / (1 - rate))
 

@@ -5,12 +5,13 @@ from functools import partial
 
 from verifier.kernel.logical.deduction import assume, generalise
 from verifier.kernel.logical.definitions import integer_range
+from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import APPROACHES, TRUE, Term, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.analysis.quantifiers import obtaining
 from verifier.tactics.concentration.plain import knowing
-from verifier.tactics.inspection import is_finite_total
+from verifier.tactics.inspection import is_finite_sum, is_finite_total
 from verifier.tactics.sequences.algebra import add_algebra
 from verifier.tactics.sequences.facts import Facts, directly
 from verifier.tactics.sequences.indices import is_finite_extremum, is_member, recursions, unknowns_in
@@ -99,9 +100,16 @@ def _by_plans(plans: Iterable[Plan], guesses: Guesses) -> Theorem | None:
             outside = directly(goal, scope.given(plan.direction * plan.start > plan.direction * plan.end))
             inside = outside and supposing(plan.direction * plan.start > plan.direction * plan.end, outside)
         enough = inside and directly(goal, scope.given(result))
+        if inside and not enough and _brings_sums(result, goal):
+            enough = _by_algebra(goal, scope.given(result))
         if inside and enough and (theorem := induct(plan, j, scope)):
             return follows(goal, theorem, inside, supposing(result, enough))
     return None
+
+
+def _brings_sums(lemma: Term, goal: Term) -> bool:
+    new, old = ({normal(t) for t in unknowns_in(f) if is_finite_sum(t)} for f in (lemma, goal))
+    return bool(old and new - old)
 
 
 def _lasting(guesses: Guesses) -> Iterator[Theorem]:
