@@ -9,7 +9,7 @@ from verifier.catalogue.quantifiers import QUANTIFIERS
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.terms import EXTREMA, REAL, RELATIONS, Term, subterms
 from verifier.kernel.theorem import Theorem
-from verifier.tactics import concentration
+from verifier.tactics import concentration, termwise
 from verifier.tactics.analysis.derivatives import by_derivative, by_openness, has_derivative
 from verifier.tactics.analysis.existence import by_witness
 from verifier.tactics.analysis.extrema import by_extremum
@@ -205,6 +205,10 @@ def _has_sequences(t: Task) -> bool:
     return not t.explicit and is_about_sequences(t.goal, t.formulas)
 
 
+def _sums_sequences(t: Task) -> bool:
+    return not t.explicit and termwise.sums_sequences(t.goal, t.formulas)
+
+
 def _irreducible(t: Task) -> bool:
     return t.irreducible
 
@@ -237,6 +241,7 @@ _TOTALS = [
 ]
 _REORDERS = ["Exchange the order of the integrals or sums"]
 _AVERAGES = [step.value for step in concentration.Step]
+_TERMWISE = [step.value for step in termwise.Step]
 _DIFFERENCES = [
     "Multiplied out in {unknowns}, none of which is negative, the gap has no negative coefficient",
     "In each order of {unknowns}, write each as the next smaller plus a difference. "
@@ -278,6 +283,7 @@ METHODS = (
     Method(by_members, SUBGOALS, _has_sequences, tuple(Wording)[:4], "facts about the terms"),
     _induction(lambda t: _has_sequences(t) and has_recursion(t.formulas)),
     Method(by_reordering, SUBGOALS, lambda t: not t.explicit and mirrored_in(t.goal), _REORDERS),
+    Method(termwise.by_terms, SUBGOALS, _sums_sequences, _TERMWISE, "comparison of terms"),
     _induction(lambda t: _has_sequences(t) and not has_recursion(t.formulas)),
     _summation(lambda t: not t.explicit and t.goal.op in ("eq", "wellposed") and has_sums(t.goal)),
     _integration(lambda t: not t.explicit and not t.goal.free and t.goal.op in ("eq", "wellposed")),

@@ -141,13 +141,13 @@ def _weighted_mean(goal: Term, scope: Scope) -> Theorem | None:
             if a in f.free or b in f.free or normal(values) is not normal(other) or seems_false(goal, scope):
                 continue
             curve = _curve(-f if sign else f, x, (a, b), as_sign(goal).strict, scope)
-            if law := _assumed_convex(curve) or convex(curve):
+            if law := assumed_convex(curve) or convex(curve):
                 theorem = _jensen(curve, law, (a, mean, b), w, scope)
                 return theorem and scope.noted(follows(goal, theorem), 2 + sign, f=f, x=x)
     return None
 
 
-def _assumed_convex(curve: Curve) -> Law | None:
+def assumed_convex(curve: Curve) -> Law | None:
     points, ordered = curve.points(3)
     theorem = by_instances(curve.chord(*points, *map(curve.at, points)), curve.scope.given(ordered))
     return None if theorem is None else Law(supposing(ordered, theorem), points)
