@@ -120,7 +120,9 @@ def fixed_bounds(universals: Iterable[Term], term: Term, k: Term) -> list[tuple[
 def _tidied_index(index: Term) -> Term:
     offset = normal(substitute(index, dict.fromkeys(index.free, ZERO))) if is_explicit(index) else ZERO
     moving = normal(index - offset)
-    return normal(index) if moving is ZERO or offset.op != "num" or offset.data <= 0 else moving + offset
+    if moving is ZERO or offset is ZERO or offset.op != "num":
+        return normal(index)
+    return moving + offset if offset.data > 0 else moving - -offset
 
 
 def tidied_indices(term: Term) -> Term:

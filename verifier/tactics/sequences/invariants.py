@@ -1,6 +1,7 @@
 """Guesses at what to prove by induction. Each is a formula in an index, with a range for it."""
 
 from collections.abc import Callable, Iterator
+from functools import reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -153,7 +154,9 @@ class Guesses:
         if is_member(low) and high.op == "div" and self.j in high.args[1].free:
             steps = (step for step in self._said_about(low) if neighbours(step, self.j))
             if any(not slope_in(step, normal(low)) for step in steps):
-                yield make(formula.op, *(1 / low if side is high else 1 / high for side in formula.args))
+                parts = grouped(high.args[1], lambda atom: self.j in atom.free).items()
+                flipped = reduce(Term.__add__, (tidy(weight * part / high.args[0]) for part, weight in parts))
+                yield make(formula.op, *(1 / low if side is high else flipped for side in formula.args))
 
     def _solved_recursions(self) -> Iterator[Plan]:
         """V[k + 1] <= rate*V[k] + c, solved for whatever V is made of, up to where V is mentioned."""
