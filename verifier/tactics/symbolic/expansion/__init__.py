@@ -71,6 +71,7 @@ def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
     ]
     identities = filter(None, (expand(f, scope, list(equations)) for f in outermost[:_MOST_SHOWN]))
     shown = [scope.noted(each, 1) for each in identities if normal(tidied(each.conclusion)) is not TRUE]
+    shown = [each for each in shown if each.conclusion is not goal]
     return conjunct(conjoin((*shown, theorem)), goal) if shown else theorem
 
 
