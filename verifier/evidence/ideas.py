@@ -63,7 +63,7 @@ class Idea:
 class _Place(NamedTuple):
     siblings: list[Idea]
     values: Values | None = None  # in the proof of a general law: those at which it is used
-    explained: bool = False  # by a label that concludes it
+    explained: bool = False  # by a label that concludes it, or that names its induction
 
 
 class Finder:
@@ -108,10 +108,8 @@ class Finder:
         if (kind, words) == ("claim", self.claim_id):
             return [*before, (proof, inside)]
         if kind == "step" and words.endswith(":"):
-            return [
-                *before,
-                (proof, _Place(self._filed(kind, words, source, source, _Place(place.siblings)).parts)),
-            ]
+            idea = self._filed(kind, words, source, source, _Place(place.siblings))
+            return [*before, (proof, _Place(idea.parts, explained=place.explained or "induction" in words))]
         within = place._replace(
             siblings=self._filed(kind, words, theorem, source, place).parts, explained=True
         )

@@ -80,7 +80,8 @@ class Teller:
                 return
             if formula is not None and _cancels(formula):
                 words, formula = words.removesuffix(_LEAVES) + ", and everything cancels", TRUE
-        known = formula is None or formula is TRUE or formula in setting.goals
+        repeated = formula in setting.goals and all(_says(words, condition) for condition in conditions)
+        known = formula is None or formula is TRUE or repeated
         yield self._step(idea, words, conditions, None if known else formula, setting.depth)
         goals = setting.goals if formula is None else _alike(formula)
         assumed = setting.assumed.union(map(meaning, conditions))

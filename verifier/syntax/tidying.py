@@ -34,6 +34,8 @@ def tidied(term: Term) -> Term:
         return _sum(summands) if len(summands) <= _LONGEST_SUM else term
     if op == "call" and (indices := indices_of(term))[1:]:
         return args[0](position(*map(tidied, indices)))
+    if op == "call" and args[0].op == "var" and (index := tidied(args[1])).kind == args[1].kind:
+        return args[0](index)
     if not args or op in _AS_WRITTEN or ((chance := chance_of(term)) and chance.name == "Var"):
         return term
     if op in ("draw", "pr"):  # its law keeps the form in which it is listed

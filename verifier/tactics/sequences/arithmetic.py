@@ -31,7 +31,7 @@ from verifier.tactics.steps import (
 )
 from verifier.tactics.symbolic.generalisation import generalising, stand_ins
 from verifier.tactics.symbolic.labels import text
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Scope, routinely
 
 _SECONDS = (1.0, 2.5, 600)  # for one goal, which may be only a guess, in each pass
 _G, _H, _C, _D = map(var, "ghcd")
@@ -50,9 +50,10 @@ def by_arithmetic(goal: Term, scope: Scope, facts: Sequence[Theorem], hard: bool
     search, whole = scope.search, scope.search.budget
     search.budget = whole.at_most(_SECONDS[search.effort.level])
     try:
-        theorem = generalising(
-            goal, scope, facts, list(groups.values()), method=lambda inner, g: elimination.prove(g, inner)
-        )
+        with routinely(scope):  # it is told afterwards, in the terms that the unknowns stand for
+            theorem = generalising(
+                goal, scope, facts, list(groups.values()), method=lambda inner, g: elimination.prove(g, inner)
+            )
     finally:
         search.limited |= search.budget.spent
         search.budget = whole

@@ -6,7 +6,6 @@ from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.summation.hypergeometric import difference
-from verifier.tactics.symbolic.labels import labelled, text
 from verifier.tactics.symbolic.proof_state import Scope
 
 
@@ -17,16 +16,13 @@ class Wording(StrEnum):
     NEIGHBOURS = "Chain {step} for {k} from {low} to {high}"
     SUMMED = "Sum {step} over {k} from {low} to {high}"
     LINEAR = "Sums are linear"
-    UPWARDS = "By induction on {j} from {start} up to {end}, with the invariant {invariant}"
-    DOWNWARDS = "By induction on {j} from {start} down to {end}, with the invariant {invariant}"
-    BASE = "The base case {j} = {index}"
-    STEP = "The step to {j}"
+    UPWARDS = "By induction on {j} from {start} up to {end}, with the invariant {invariant}:"
+    DOWNWARDS = "By induction on {j} from {start} down to {end}, with the invariant {invariant}:"
+    BASE = "The base case {j} = {index}:"
+    STEP = "The step to {j}:"
 
     def on(self, theorem: Theorem, scope: Scope, **blanks: Term | str) -> Theorem:
-        if scope.search.routine:
-            return theorem
-        filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
-        return labelled(theorem, self.value.format(**filled))
+        return scope.told(theorem, self.value, **blanks)
 
 
 def is_routine(fact: Term) -> bool:
