@@ -65,7 +65,7 @@ def test_a_proof_names_the_leading_terms():
     certificate = settle(statement('Limit(log(cos(x))/x**2, x, 0, "+") == -1/2'), 0, Budget.of(600))
     (words,) = [step.args[2] for step in replay.steps_of(certificate.theorem) if step.rule == "label"]
     assert (
-        words == "As x goes to 0 from above, the leading terms are -(x**2/2) above the line and x**2 below it"
+        words == "As x goes to 0 from above, the leading terms are -x**2/2 above the line and x**2 below it"
     )
 
 
