@@ -7,7 +7,7 @@ concludes, and is told after. Side conditions and the proofs of general laws are
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined
@@ -153,7 +153,7 @@ class Finder:
 
 def _applied(theorem: Theorem) -> tuple[Theorem, list[Theorem], Values]:
     """The law that a theorem applies, the premises that it meets, and the values that it is given."""
-    source, met, values = theorem, [], []
+    source, met, values = theorem, list[Theorem](), list[Any]()
     while source.rule in ("instantiate", "modus_ponens"):
         (met if source.rule == "modus_ponens" else values).insert(0, source.args[1])
         source = source.args[0]
