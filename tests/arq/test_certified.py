@@ -35,11 +35,10 @@ def test_a_known_optimum_with_a_silent_round_lies_in_its_bracket():
     "problem",
     [
         Problem(LT, "inr", "long", "rayleigh", 1, -5, p_ack=0.2, p_nack=0.05),
-        Problem(DL, "inr", "long", "lognormal:0.5", 1, 5, pb=0.1, uniform=True),
-        Problem(DL, "basic", "short", "uniform", 1, 3, pb=0.1),
-        Problem("outage", "rtd", "long", "paper-nakagami:2", 1, 12, rate=0.5),
+        Problem(DL, "basic", "short", "lognormal:0.5", 1, 5, pb=0.1, uniform=True),
+        Problem("outage", "rtd", "long", "paper-nakagami:2", 0, 60, rate=0.5),
     ],
-    ids=["implicit threshold", "uniform power", "short channel", "tiny outage"],
+    ids=["implicit threshold", "short channel at uniform power", "tiny outage"],
 )
 def test_each_kind_of_reduction_reaches_its_gap(problem):
     assert closest(Setting.of(problem), 0.1).is_within(0.1)

@@ -20,6 +20,7 @@ from verifier.kernel.logical.deduction import (
     modus_ponens,
 )
 from verifier.kernel.logical.normal import normal
+from verifier.kernel.logical.probability import compare_events
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import BINDERS, REAL, TRUE, Operand, Term, conjunction, make, num, var
 from verifier.kernel.theorem import Theorem
@@ -168,6 +169,13 @@ def enclosed_under(goal: Term, lemmas: Sequence[Theorem], level: Level = (64, 64
 def detach(implication: Theorem, *premises: Theorem) -> Theorem:
     """The conclusion of an implication, from a theorem for each part of its premise."""
     return modus_ponens(implication, premises[0] if len(premises) == 1 else conjoin(premises))
+
+
+def by_outcomes(smaller: Term, larger: Term, *facts: Theorem) -> Theorem:
+    """smaller <= larger, where the facts show that the one event lies within the other."""
+    inclusion = compare_events((smaller,), (larger,))
+    drawn, counts = inclusion.conclusion.args[0].args
+    return detach(inclusion, generalise(drawn, follows(counts, *facts)))
 
 
 def cut(theorem: Theorem, lemmas: Iterable[Theorem]) -> Theorem:

@@ -11,14 +11,14 @@ from verifier.arq.certified.algebra import quotient, rewrite, times, u, v, w
 from verifier.arq.model import g
 from verifier.kernel import laws
 from verifier.kernel.enclosures.enclose import enclose
-from verifier.kernel.logical.deduction import assume, discharge, generalise
-from verifier.kernel.logical.probability import compare_events, distribution
+from verifier.kernel.logical.deduction import assume, discharge
+from verifier.kernel.logical.probability import distribution
 from verifier.kernel.terms import ONE, ZERO, Term, make, num, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import Eq, Iff, Implies, Pr, exp, log
 from verifier.limits.budget import Budget
 from verifier.tactics.prover import prove
-from verifier.tactics.steps import at, detach, fact, follows, identity, open_subterms, replace
+from verifier.tactics.steps import at, by_outcomes, detach, fact, follows, identity, open_subterms, replace
 
 x, t = var("x"), var("t")
 _TERMS = 12
@@ -28,28 +28,21 @@ def weak(law: Term, strength: Term) -> Term:
     return Pr(g * strength < 1, g, law)
 
 
-def no_likelier(smaller: Term, larger: Term, *facts: Theorem) -> Theorem:
-    """smaller <= larger, where the facts show that the one event lies within the other."""
-    inclusion = compare_events((smaller,), (larger,))
-    drawn, counts = inclusion.conclusion.args[0].args
-    return detach(inclusion, generalise(drawn, follows(counts, *facts)))
-
-
 def as_likely(first: Term, second: Term, *facts: Theorem) -> Theorem:
-    return follows(Eq(first, second), no_likelier(first, second, *facts), no_likelier(second, first, *facts))
+    return follows(Eq(first, second), by_outcomes(first, second, *facts), by_outcomes(second, first, *facts))
 
 
 @cache
 def is_a_chance(law: Term) -> Theorem:
     chance = weak(law, x)
-    return follows((0 <= chance) & (chance <= 1), no_likelier(ZERO, chance), no_likelier(chance, ONE))
+    return follows((0 <= chance) & (chance <= 1), by_outcomes(ZERO, chance), by_outcomes(chance, ONE))
 
 
 @cache
 def falls(law: Term) -> Theorem:
     """From the strength u to v."""
     rises = u <= v
-    return discharge(rises, no_likelier(weak(law, v), weak(law, u), assume(rises), times(abs(g), v - u)))
+    return discharge(rises, by_outcomes(weak(law, v), weak(law, u), assume(rises), times(abs(g), v - u)))
 
 
 @cache
@@ -97,7 +90,7 @@ def _ascending(shape: Fraction, level: Term) -> tuple[Term, list[Theorem]]:
         split = fact("power-sum", x=level, y=num(shape), z=k)
         scaled = identity(Implies(Eq(u, v), Eq(u * w, v * w)))
         facts += [step, split, at(scaled, u=level ** num(each), v=start * level**k, w=exp(-level))]
-        partial = num(1 / prod(shapes[: k + 1])) + (level * partial if partial is not ZERO else 0)
+        partial = num(Fraction(1) / prod(shapes[: k + 1])) + (level * partial if partial is not ZERO else 0)
     rest = make("lowergamma", num(shapes[-1] + 1), level) / num(prod(shapes))
     return start * exp(-level) * partial + rest, [*facts, at(identity(Implies(u > 0, u * u > 0)), u=1 / x)]
 
@@ -127,6 +120,6 @@ def thin_tail(law: Term, strength: Fraction, slope: Fraction, budget: Budget) ->
         thin = prove(rest <= num(slope) * x, [assume(x > 0), assume(x <= end)], budget)
     if thin is None:
         return None
-    silent = no_likelier(ONE, weak(law, x), assume(x <= 0), times(abs(g), -x))
+    silent = by_outcomes(ONE, weak(law, x), assume(x <= 0), times(abs(g), -x))
     cases = discharge(x > 0, discharge(x <= end, thin)), discharge(x <= 0, silent)
     return follows(Implies((x >= 0) & (x <= end), 1 - weak(law, x) <= num(slope) * x), form, *cases)

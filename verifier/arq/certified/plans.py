@@ -66,4 +66,4 @@ def _only(case: Case, parts: Sequence[Term]) -> Case:
 def relative(span: tuple[Fraction, Fraction], offset: Fraction) -> float:
     """The width of a span, as a share of the greatest value that it gives with the offset."""
     low, high = span
-    return 1 + 1 / (1 + float(min(low, _FARTHEST))) if high == FAR else float((high - low) / (high + offset))
+    return float(1 + 1 / (1 + low) if high == FAR else (high - low) / (high + offset))

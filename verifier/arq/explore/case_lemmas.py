@@ -22,7 +22,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.prover import prove
-from verifier.tactics.steps import follows, open_subterms
+from verifier.tactics.steps import by_outcomes, follows, open_subterms
 from verifier.tactics.supplied import SECONDS_FOR_A_GUESS, Lemmas, Source, assumed, probabilities, routinely
 
 
@@ -145,7 +145,7 @@ class CaseLemmas:
                 confined = prove(make(relation, event.args[1], end), self.given, share)
                 if confined and (value := prove_closed(make(relation, at_end, limit), (), share)):
                     pair = (below, at_end) if relation == "le" else (at_end, below)
-                    order = events.by_outcomes(*pair, confined)
+                    order = by_outcomes(*pair, confined)
                     bounds.append(follows(make(relation, chance, limit), equation, order, value))
         return Lemmas(self._known(goal, *bounds), wider.terms) if bounds else None
 

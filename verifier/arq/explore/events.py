@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.logical.probability import compare_events
 from verifier.kernel.terms import FALSE, RELATIONS, SEQUENCE, TRUE, ZERO, Term, make, num, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Eq, Iff, Implies, exp, log, reals
-from verifier.tactics.steps import at, detach, fact, follows, identity
+from verifier.tactics.steps import at, by_outcomes, fact, follows, identity
 
 x, y, z = reals("x y z")
 
@@ -151,10 +150,3 @@ def has_a_truth_value(condition: Term, moving: frozenset[Term]) -> Theorem:
     signs &= And(*(part for part in fixed if normal(part) not in (TRUE, FALSE)))  # as the rate may be a log
     defined = follows(body, assume(signs), *(_scaled(gain, ZERO, power) for gain, power in snrs))
     return discharge(signs, generalise(drawn, defined))
-
-
-def by_outcomes(smaller: Term, larger: Term, *facts: Theorem) -> Theorem:
-    """smaller <= larger, where the facts show that the one event lies within the other."""
-    inclusion = compare_events((smaller,), (larger,))
-    drawn, counts = inclusion.conclusion.args[0].args
-    return detach(inclusion, generalise(drawn, follows(counts, *facts)))

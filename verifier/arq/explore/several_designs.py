@@ -6,7 +6,7 @@ from itertools import permutations, product
 
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.designs import failure
-from verifier.arq.explore.events import Rounds, by_outcomes
+from verifier.arq.explore.events import Rounds
 from verifier.arq.explore.failure_facts import Facts, titled
 from verifier.arq.explore.names import power, range_of, round_of
 from verifier.arq.explore.options import Options
@@ -18,7 +18,7 @@ from verifier.kernel.terms import Term, subterms, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Implies, Table
 from verifier.limits.budget import Budget
-from verifier.tactics.steps import replace
+from verifier.tactics.steps import by_outcomes, replace
 from verifier.tactics.supplied import assumed, probabilities, routinely
 
 
