@@ -17,8 +17,7 @@ from verifier.kernel.logical.normal import normal, rank
 from verifier.kernel.substitution import body_at, substitute
 from verifier.kernel.terms import REAL, Term, conjunction, make
 from verifier.kernel.theorem import Theorem
-from verifier.syntax import to_text
-from verifier.syntax.tidying import tidied
+from verifier.syntax.tidying import text
 
 Values = tuple[tuple[tuple[Term, Term], ...], ...]  # substitutions, to be made one after another
 
@@ -169,7 +168,7 @@ def _blanks(law: Theorem) -> dict[str, str]:
     if function is None:
         return {}
     own = law.args[1 if law.rule == "change_variable" else 0].args[0]
-    forms = (to_text(tidied(form)) for form in (body_at(function, own), normal(body_at(function, own))))
+    forms = (text(form) for form in (body_at(function, own), normal(body_at(function, own))))
     return {"x": law.args[0].args[0].name, "f": min(forms, key=len)}
 
 

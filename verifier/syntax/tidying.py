@@ -8,6 +8,7 @@ from verifier.catalogue.arguments import indices_of, position
 from verifier.catalogue.chances import chance_of
 from verifier.kernel.terms import BINDERS, ONE, REAL, ZERO, Term, make, num
 from verifier.syntax.names import is_definition
+from verifier.syntax.text import to_text
 
 _LONGEST_SUM = 60  # a chain of more summands is left balanced, to keep the tree shallow
 _HIGHEST_POWER, _MOST_SYMBOLS = 64, 5000
@@ -49,6 +50,10 @@ def tidied(term: Term) -> Term:
 def _symbols(term: Term) -> int:
     """Subterms are shared, so a small term may be vast once it is written out."""
     return 1 if is_definition(term) else 1 + sum(map(_symbols, term.args))
+
+
+def text(term: Term) -> str:
+    return to_text(tidied(term))
 
 
 def mirrored(formula: Term) -> Term:

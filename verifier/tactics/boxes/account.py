@@ -17,10 +17,10 @@ from verifier.kernel.enclosures.taylor import EFFORT, Box
 from verifier.kernel.interval import WHOLE, Interval
 from verifier.kernel.terms import FALSE, LIMIT, OO, REAL, Term, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.syntax.tidying import text
 from verifier.tactics.boxes.centres import NARROW
 from verifier.tactics.boxes.geometry import FAR, ends
 from verifier.tactics.relations import ORDERS, as_sign
-from verifier.tactics.symbolic.labels import text
 
 Piece = tuple[Case, Step]  # a box, and the step that closed it
 _MOST_LISTED = 8

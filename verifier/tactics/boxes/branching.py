@@ -6,7 +6,6 @@ from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
 
 from verifier.kernel.certificate import Point
 from verifier.kernel.enclosures.enclose import precision
@@ -14,6 +13,7 @@ from verifier.kernel.enclosures.interval_scope import Scope, Truth
 from verifier.kernel.enclosures.subdivision import Case, Step, first_case, subdivide, take
 from verifier.kernel.enclosures.taylor import EFFORT
 from verifier.kernel.interval import Interval
+from verifier.kernel.logical.deduction import label
 from verifier.kernel.terms import Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
@@ -23,7 +23,6 @@ from verifier.tactics.boxes.geometry import ends, middle, towards
 from verifier.tactics.boxes.influence import influences
 from verifier.tactics.relations import PIECEWISE, branches
 from verifier.tactics.steps import open_subterms
-from verifier.tactics.symbolic.labels import labelled
 
 MAX_BOXES, MAX_LEADS = 50_000, 8
 MAX_CUTS, MAX_REACH = 100, 2**1000  # for each variable: how deep the search goes, and how far out
@@ -52,7 +51,9 @@ def by_boxes(
         return None
     theorem = subdivide(goal, premises, root.plan(), tuple(search.centres.terms), bits)
     with precision(bits):
-        return reduce(labelled, account(theorem, search.pieces) if told else [], theorem)
+        for line in account(theorem, search.pieces) if told else ():
+            theorem = label(theorem, "step", line)
+    return theorem
 
 
 @dataclass

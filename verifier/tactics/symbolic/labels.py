@@ -7,7 +7,7 @@ from verifier.kernel.logical.deduction import label
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
-from verifier.syntax import to_text
+from verifier.syntax.tidying import text as text
 from verifier.syntax.tidying import tidied
 
 BY_SOLVER = "By polynomial arithmetic, which Z3 decides"
@@ -16,10 +16,6 @@ BY_SOLVER = "By polynomial arithmetic, which Z3 decides"
 def labelled(theorem: Theorem, words: str, **blanks: Term | str) -> Theorem:
     filled = {name: value if isinstance(value, str) else text(value) for name, value in blanks.items()}
     return label(theorem, "step", words.format(**filled) if filled else words)
-
-
-def text(term: Term) -> str:
-    return to_text(tidied(term))
 
 
 def readable(term: Term) -> Term:
