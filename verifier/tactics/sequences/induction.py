@@ -35,8 +35,8 @@ def induct(plan: Plan, j: Term, scope: Scope) -> Theorem | None:
     def case(index: Term, *premises: Term) -> Theorem | None:
         premise = conjunction(before(index, end), *premises)
         theorem = introduced(at_index(index), scope.given(premise), partial(_case, j))
-        wording = Wording.STEP if premises else Wording.BASE
-        return theorem and supposing(premise, wording.on(theorem, scope, j=j, index=index))
+        wording, shown = (Wording.STEP, normal(j - direction)) if premises else (Wording.BASE, index)
+        return theorem and supposing(premise, wording.on(theorem, scope, j=j, index=shown))
 
     firsts = [normal(start + direction * i) for i in range(order)]
     earlier = [at_index(j - direction * (i + 1)) for i in range(order)]

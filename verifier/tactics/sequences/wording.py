@@ -18,8 +18,8 @@ class Wording(StrEnum):
     LINEAR = "Sums are linear"
     UPWARDS = "By induction on {j} from {start} up to {end}, with the invariant {invariant}:"
     DOWNWARDS = "By induction on {j} from {start} down to {end}, with the invariant {invariant}:"
-    BASE = "The base case {j} = {index}:"
-    STEP = "The step to {j}:"
+    BASE = "The base case, {j} = {index}:"
+    STEP = "The step, from the invariant at {index}:"
 
     def on(self, theorem: Theorem, scope: Scope, **blanks: Term | str) -> Theorem:
         return scope.told(theorem, self.value, **blanks)

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import cache
 
+from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.deduction import assume, congruence, conjoin, discharge, generalise
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.exchanges import limit_of_parts
@@ -22,7 +23,7 @@ from verifier.tactics.asymptotics.tail import value_of
 from verifier.tactics.integration.inferences import Inside, applied
 from verifier.tactics.steps import at, cut, eq, follows, implies, specialised, supposing
 from verifier.tactics.summation.hypergeometric import difference
-from verifier.tactics.summation.laws import a, b, between, for_all, inductively, k, law, n, sequence, total, u
+from verifier.tactics.summation.laws import a, b, between, inductively, k, law, n, sequence, total, u
 from verifier.tactics.summation.members import terms_of
 from verifier.tactics.summation.premises import Unproved, equal, granted, needed, shown
 from verifier.tactics.summation.ranges import moved, opened
@@ -50,7 +51,7 @@ def _adding_cells(relation: str) -> Theorem:
     def up_to(end: Term) -> Term:
         return compared(total(u(k), a, end), a, end)
 
-    each = for_all(k, (a <= k) & (k <= b), compared(u(k), k, k))
+    each = everywhere(k, (a <= k) & (k <= b), compared(u(k), k, k))
     facts = [unfold(total(u(k), a, end)) for end in (a - 1, a, n)]
     facts += [specialised(assume(each), place) for place in (a, n)]
     facts += [

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 
+from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.deduction import assume, congruence, discharge, induction, induction_premise
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.substitution import body_at
@@ -37,10 +38,6 @@ def between(binder: Term, low: Term, high: Term) -> Term:
 
 def sequence(index: Term, body: Term) -> Term:
     return make("lambda", index, body, data="")
-
-
-def for_all(index: Term, guard: Term, formula: Term) -> Term:
-    return make("forall", index, implies(guard, formula))
 
 
 def times(factor: Term, equation: Theorem) -> Theorem:
@@ -81,7 +78,7 @@ def telescoping(count: int, relation: str) -> Theorem:
     def up_to(end: Term) -> Term:
         return make(relation, combined(weights, [total(term, a, end) for term in terms]), G(end + 1) - G(a))
 
-    each = for_all(k, (a <= k) & (k <= b), make(relation, combined(weights, terms), G(k + 1) - G(k)))
+    each = everywhere(k, (a <= k) & (k <= b), make(relation, combined(weights, terms), G(k + 1) - G(k)))
     steps = [
         fact
         for weight, term in zip(weights, terms, strict=True)
@@ -125,7 +122,7 @@ def telescoping_product() -> Theorem:
     def up_to(end: Term) -> Term:
         return eq(make("product", k, u(k), a, end), G(end + 1))
 
-    each, earlier = for_all(k, (a <= k) & (k <= b), eq(G(k + 1), u(k) * G(k))), up_to(n - 1)
+    each, earlier = everywhere(k, (a <= k) & (k <= b), eq(G(k + 1), u(k) * G(k))), up_to(n - 1)
     part = up_to(n).args[0]
     last = follows(eq(part, earlier.args[0] * u(n)), unfold(part), assume(n >= a))
     steps = (
@@ -157,7 +154,7 @@ def inherited(op: str, kind: str) -> Theorem:
         part = make(op, k, u(k), a, end)
         return (part >= 0) & implies(a <= end, part > 0) if (op, kind) == ("sum", "positive") else holds(part)
 
-    each, x, y = for_all(k, (a <= k) & (k <= b), holds(u(k))), var("x"), var("y")
+    each, x, y = everywhere(k, (a <= k) & (k <= b), holds(u(k))), var("x"), var("y")
     steps = [unfold(make(op, k, u(k), a, end)) for end in (n, a - 1)]
     if op == "product":
         closed = identity(implies(holds(x) & holds(y), holds(x * y)))

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.calculus import derivative, monotone
 from verifier.kernel.logical.deduction import assume, generalise
 from verifier.kernel.logical.extrema import completeness, extreme_value
@@ -30,7 +31,7 @@ from verifier.tactics.steps import (
     supposing,
 )
 from verifier.tactics.summation.hypergeometric import shifted
-from verifier.tactics.summation.laws import a, first_term, for_all, k, n, sequence, telescoping, total, u
+from verifier.tactics.summation.laws import a, first_term, k, n, sequence, telescoping, total, u
 from verifier.tactics.summation.premises import granted, needed, shown
 from verifier.tactics.summation.series_laws import (
     by_laws,
@@ -101,7 +102,7 @@ def _table() -> list[PowerSeries]:
 
 
 def _proof(row: PowerSeries, scope: Scope) -> Theorem:
-    each = for_all(k, a <= k, eq(u(k + 1), row.ratio * u(k)))
+    each = everywhere(k, a <= k, eq(u(k + 1), row.ratio * u(k)))
     premise = conjunction(row.valid, eq(u(a), row.first), each, goes_to(u(k), 0))
     scope, (e, p, g) = scope.given(row.valid), row.slope
     largest = make("sup", t, abs(g), 0, 1)

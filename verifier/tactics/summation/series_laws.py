@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache, wraps
 
+from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
 from verifier.kernel.logical.definitions import unfold
@@ -31,7 +32,6 @@ from verifier.tactics.steps import (
 from verifier.tactics.summation.laws import (
     G,
     a,
-    for_all,
     inductively,
     k,
     law,
@@ -153,7 +153,7 @@ def _termwise(rule: Theorem, *facts: Theorem) -> Theorem:
 
 @cache
 def linearity() -> Theorem:
-    each = for_all(k, a <= k, eq(u(k), c * v(k) + d * w(k)))
+    each = everywhere(k, a <= k, eq(u(k), c * v(k) + d * w(k)))
     first, second = series(c * v(k)), series(d * w(k))
     rules = (
         scale_total(first, c, series(v(k))),
@@ -232,7 +232,7 @@ def limit_comparison() -> Theorem:
 @once
 def ratio_test(scope: Scope) -> Theorem:
     """If u(k + 1)/u(k) tends to r, where |r| < 1, then u vanishes faster than any power w grows."""
-    each = for_all(k, a <= k, eq(u(k + 1), v(k) * u(k)))
+    each = everywhere(k, a <= k, eq(u(k + 1), v(k) * u(k)))
     limits = goes_to(v(k), r), goes_to(w(k) / k**d, L)
     rate, inside = (1 + abs(r)) / 2, conjunction(-q < r, r < q, q < 1, d > 0)
     premise, goal = conjunction(each, *limits, inside), goes_to(w(k) * u(k), 0)

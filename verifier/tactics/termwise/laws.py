@@ -2,18 +2,19 @@
 
 from functools import cache
 
+from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.deduction import assume, congruence, discharge
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.terms import Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import exp, log
 from verifier.tactics.steps import at, eq, fact, follows, identity, implies, rewritten, specialised
-from verifier.tactics.summation.laws import a, b, for_all, inductively, k, law, m, n, times, total, u, w
+from verifier.tactics.summation.laws import a, b, inductively, k, law, m, n, times, total, u, w
 
 
 def _from_each(each: Term, claim: Term, totals: list[Term], *steps: Theorem) -> Theorem:
     """A claim about totals up to n holds of those up to b, if every term meets a condition."""
-    premise = for_all(k, (a <= k) & (k <= b), each)
+    premise = everywhere(k, (a <= k) & (k <= b), each)
     opened = [unfold(make(t.op, *t.args[:3], end)) for t in totals for end in (a - 1, n)]
     always = inductively(implies(n <= b, claim), n, a - 1, specialised(assume(premise), n), *opened, *steps)
     at_end = specialised(always, b)
