@@ -44,7 +44,7 @@ def test_what_the_lemmas_do_not_say_may_follow_by_induction():
     assert proof(every("rtd.feedback_load >= M/2", ["p_ack == 1", "p_nack == 0"])).verdict == "proved"
 
 
-@pytest.mark.parametrize("show", ["rtd.expected_rounds <= 1000", "rtd.outage/rtd.outage >= 0"])
+@pytest.mark.parametrize("show", ["rtd.expected_rounds <= 1000", "1/rtd.outage >= 0"])
 def test_the_prover_proves_nothing_false_or_undefined(show):
     assert proof(every(show)) is None
 

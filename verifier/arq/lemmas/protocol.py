@@ -59,6 +59,12 @@ flow = invariant(
     ),
     signs,
 )
+going_on = invariant(
+    "A round is followed by another with a chance between p_ack and 1 - p_nack",
+    Implies(p_ack + p_nack <= 1, Between(p_ack**M, _sent, _heard))
+    & Implies(p_ack + p_nack >= 1, Between(_heard, _sent, p_ack**M)),
+    signs,
+)
 lingers = Sum(p_ack**n, (n, 0, M))
 lingering = invariant(
     "Delivered packets keep sending while their ACKs are misread",

@@ -147,7 +147,10 @@ def _screened(conjecture: Question, count: int) -> Question:
     named = [x for x in conjecture.explicit.variables if x is not power(1)]
     if count <= _FREE_POWERS or any(round_of(x.name) for x in (*changed, *named)):
         return conjecture
-    return replace(conjecture, powers="uniform", hint=None)
+    options, short = conjecture.options, any(m.channel == "short" for m in conjecture.metrics.values())
+    # The kernel cannot list the outcomes of so many independent gains, unless each has a single value.
+    sure = short and options.fading == "any" and options.correlation != "any"
+    return replace(conjecture, powers="uniform", fading="discrete:1" if sure else options.fading, hint=None)
 
 
 class _Quiet(Turns):

@@ -24,7 +24,7 @@ from verifier.tactics import steps
 
 _OF_ONE = (
     protocol.signs, protocol.counts, protocol.ratios, protocol.outage_bounds, protocol.delay,
-    protocol.second_round, protocol.flow, protocol.lingering, protocol.mean_delay,
+    protocol.second_round, protocol.flow, protocol.going_on, protocol.lingering, protocol.mean_delay,
 )  # fmt: skip
 _OF_TWO = comparison.less_outage, comparison.sooner
 _SAME_ERRORS = comparison.fewer_rounds, comparison.more_per_round
