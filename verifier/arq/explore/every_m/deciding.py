@@ -26,8 +26,8 @@ _FREE_POWERS = 8  # beyond this M, floats try equal powers
 def decide_every(
     conjecture: Question, blank: Result, claim_of: Callable[[Case], ModelClaim], settings: Settings
 ) -> Result:
-    budget, whole = allowance(settings), _Every(conjecture, blank, claim_of, settings)
-    turns = [
+    whole = _Every(conjecture, blank, claim_of, settings)
+    turns: list[tuple[Callable[[Budget], Result | None], float]] = [
         (whole.hinted, 1),
         (whole.take, 1),
         (whole.take, 1 / 4),
@@ -39,7 +39,7 @@ def decide_every(
         (whole.take, 1),
     ]
     for turn, share in turns:
-        if (settled := turn(budget.share(share))) is not None:
+        if (settled := turn(whole.budget.share(share))) is not None:
             return settled
     return whole.result
 
@@ -50,7 +50,7 @@ class _Every(Turns):
     def __init__(
         self, conjecture: Question, blank: Result, claim_of: Callable[[Case], ModelClaim], settings: Settings
     ) -> None:
-        self.case, self.settings = EveryCase(conjecture), settings
+        self.case, self.settings, self.budget = EveryCase(conjecture), settings, allowance(settings)
         self._claim = cache(lambda count: claim_of(Case(conjecture, count)))
         self._screen = cache(lambda count: claim_of(Case(_screened(conjecture, count), count)).screen)
         self._far: dict[int, tuple[float, ...]] = {}  # the margins at each larger M that has passed
@@ -118,7 +118,7 @@ class _Every(Turns):
                     ([*failing, middle], passed) if self._fails(middle, budget) else (failing, middle)
                 )
             for least in dict.fromkeys((failing[-1], count)):
-                if (result := self._refuted(least, budget.share(2 / 3))) is not None:
+                if (result := self._refuted(least, self.budget.share(2 / 3))) is not None:
                     return result
             self._doubt = failing[-1]
             break

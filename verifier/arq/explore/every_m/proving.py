@@ -69,7 +69,7 @@ class EveryProver:
         """That a part of the conjecture is defined and true."""
         if show.op == "and":
             parts = steps.each(show.args, lambda part: self._holds(part, given))
-            return parts and conjoin(parts)
+            return conjoin(parts) if parts else None
         if show.op == "forall" and has_metric(show):
             x = fresh(
                 show.args[0], [show, *given, *self.case.conjecture.explicit.given, self.case.in_model(show)]
