@@ -37,7 +37,9 @@ _SECONDS = (1.0, 2.5, 600)  # for one goal, which may be only a guess, in each p
 _G, _H, _C, _D = map(var, "ghcd")
 
 
-def by_arithmetic(goal: Term, scope: Scope, facts: Sequence[Theorem], hard: bool = True) -> Theorem | None:
+def by_arithmetic(
+    goal: Term, scope: Scope, facts: Sequence[Theorem], hard: bool = True, patience: int = 1
+) -> Theorem | None:
     """The goal, whatever values the facts allow its unknowns. Only a `hard` one gets every method."""
     groups: dict[Term, list[Term]] = {}
     for term in unknowns_in(goal, *(fact.conclusion for fact in facts)):
@@ -48,7 +50,7 @@ def by_arithmetic(goal: Term, scope: Scope, facts: Sequence[Theorem], hard: bool
         return None
     elimination = _Elimination(stand_ins(goal, scope, facts, list(groups.values())), hard)
     search, whole = scope.search, scope.search.budget
-    search.budget = whole.at_most(_SECONDS[search.effort.level])
+    search.budget = whole.at_most(patience * _SECONDS[search.effort.level])
     try:
         with routinely(scope):  # it is told afterwards, in the terms that the unknowns stand for
             theorem = generalising(

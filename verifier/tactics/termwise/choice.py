@@ -65,7 +65,7 @@ class Choice:
     def _from(self, goal: Term, facts: Sequence[Fact], hard: bool = True) -> Theorem | None:
         """A fact that turns out to have no proof is forgotten."""
         known, lemmas = self.table.known, []
-        if (theorem := known.supposing(*(fact.formula for fact in facts)).prove(goal, hard)) is None:
+        if (theorem := known.supposing(*(fact.formula for fact in facts)).prove(goal, hard, 1)) is None:
             formulas = [fact.formula for fact in facts]
             self.failed.append(set(formulas)) if hard else self.postponed.append(formulas)
             return None

@@ -14,6 +14,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics import steps
 from verifier.tactics.concentration.plain import knowing, sums_in
 from verifier.tactics.inspection import size
+from verifier.tactics.rational import atoms_in
 from verifier.tactics.sequences.facts import if_plain
 from verifier.tactics.steps import as_stated, at, deduced, detach, eq, follows, implies, supposing
 from verifier.tactics.summation.laws import inherited, sequence, telescoping, term_within
@@ -214,7 +215,7 @@ class Table:
         def prove(goal: Term) -> Theorem | None:
             return self._in_member(lambda real, scope: scope.prove(real), self.names.real(goal))
 
-        if self.inner_sums(column.term):
+        if any(self.names.hidden(inner) in atoms_in(column.term) for inner in self.inner_sums(column.term)):
             yield Fact(whole, partial(self._added_up, column, termwise, prove, Step.SUM, {}))
 
     def _added_up(

@@ -33,9 +33,11 @@ from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.termwise.choice import Choice
 from verifier.tactics.termwise.columns import Column, Fact, Table
 from verifier.tactics.termwise.jensen import jensen
+from verifier.tactics.termwise.laws import exchanged
 from verifier.tactics.termwise.multipliers import chords, guesses, identities, tangents, targets
 from verifier.tactics.termwise.schwarz import curvatures, schwarz
 from verifier.tactics.termwise.unknowns import Names, Unknowns
+from verifier.tactics.termwise.wording import Step
 
 MAX_SUMS = 9
 Source = Callable[[Column, Table], Iterator[Fact]]
@@ -163,8 +165,15 @@ def _between(table: Table) -> Iterator[Term]:
 
 def _marginal(column: Column, table: Table) -> Iterator[Fact]:
     """It may add up to 1, in the other order."""
-    if table.inner_sums(column.term):
-        yield Fact(eq(column.total, 1), partial(table.scope.prove, table.names.real(eq(column.total, 1))))
+    total, scope = table.names.real(column.total), table.scope
+
+    def prove() -> Theorem | None:
+        same = scope.use(exchanged(total))
+        whole = same and scope.prove(eq(same.conclusion.args[1], 1))
+        return same and whole and table.noted(follows(eq(total, 1), same, whole), Step.EXCHANGE)
+
+    if table.inner_sums(column.term) == [total.args[1]]:
+        yield Fact(eq(column.total, 1), prove)
 
 
 def _inequalities(gap: Term, table: Table, sources: Sequence[Source]) -> Iterator[Fact]:

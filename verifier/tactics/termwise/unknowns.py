@@ -32,6 +32,7 @@ from verifier.tactics.steps import (
 )
 from verifier.tactics.symbolic.proof_state import Scope, routinely
 
+PATIENCE = 4  # times what a guess gets, for a relation between terms that the samples bear out
 Values = dict[Term, Term]
 _draw = lru_cache(maxsize=256)(draw)
 
@@ -134,20 +135,22 @@ class Unknowns:
         scope, (moved,) = self.solved(term)
         return scope.vanishes(moved)
 
-    def explain(self, goal: Term, hard: bool = True) -> Theorem | None:
+    def explain(self, goal: Term, hard: bool = True, patience: int = PATIENCE) -> Theorem | None:
         """A theorem of what the goal stands for, with its steps labelled."""
         real = self.names.real(goal)
         if normal(goal) is TRUE:
             return compute(real)
         if goal in self._sources:
             return as_stated(self._sources[goal], real)
-        return by_arithmetic(real, self.scope, [self._sources[f] for f in self.scope.bearing_on(goal)], hard)
+        return by_arithmetic(
+            real, self.scope, [self._sources[f] for f in self.scope.bearing_on(goal)], hard, patience
+        )
 
-    def prove(self, goal: Term, hard: bool = True) -> Theorem | None:
+    def prove(self, goal: Term, hard: bool = True, patience: int = PATIENCE) -> Theorem | None:
         """The same for a routine step, which a reader is spared."""
         with routinely(self.scope):
-            return self.explain(goal, hard)
+            return self.explain(goal, hard, patience)
 
     def deduce(self, goal: Term) -> Theorem | None:
         """For a guess, which is not worth a long search."""
-        return self.prove(goal, hard=False) if self.plausible(goal) else None
+        return self.prove(goal, hard=False, patience=1) if self.plausible(goal) else None

@@ -8,4 +8,5 @@ class Step(StrEnum):
     CONTACT = "Sum {termwise} over {k}: with these multipliers, its sides touch at {contact}"
     JENSEN = "Jensen: {f} is {bend}. Take its tangent at {mean}, put {point}, and sum with the weights {w}"
     SCHWARZ = "The Cauchy-Schwarz inequality, since {termwise}"
+    EXCHANGE = "Exchange the order of the sums"
     UNKNOWNS = "Take the sums for unknowns, and combine what is known of them"
