@@ -112,7 +112,7 @@ def _by_chords(curve: Curve, law: Law, y: Term, z: Term, ranges: Term) -> Line |
         *(curve.alike(y, t), at(_between_chords(), a=y, b=t, c=tilt, A=curve.at(y), B=curve.f)),
     ]
     theorem = deduced(curve.at(y) >= curve.f + tilt * (y - t), facts, "linear", 1)
-    return theorem and Line(discharge(ranges, theorem), tilt, y, t)
+    return Line(discharge(ranges, theorem), tilt, y, t) if theorem else None
 
 
 def _chord(x: Term, value: Term, t: Term, height: Term) -> Term:
