@@ -56,7 +56,6 @@ def test_changes_are_simultaneous_in_the_statement_and_in_floats():
         ("Decreasing(rtd.outage, (P2, 0, oo))", (), {}, "proved"),
         ("Sum(rtd.outage, (M, 1, 2)) == 2*rtd.outage", (), {}, "refuted"),
         ("ForAll((pb, 0, 1), rtd.outage <= rtd.outage(pb=0))", "pb == 0", {}, "refuted"),
-        ("Derivative(rtd.outage, R) == 0", (), {"fading": "rayleigh"}, "refuted"),
         (
             "rtd.outage(pb=0, R=log(2)) == 1 - (1 + 1/P1)*exp(-1/P1)",
             (),

@@ -121,7 +121,11 @@ class CaseLemmas:
         pairs = (TwoRounds(facts, f, budget.share(1 / 2)) for f in self._combined(goal) if f.round == 2)
         found = [theorem for pair in pairs if (theorem := pair.equation(*exact) if exact else pair.bound())]
         equations, bounds = (found, []) if exact else ([], found)
-        return self._opening(goal, [*facts.closed_forms, *equations], *bounds, share=0.3) if found else None
+        stated = [integral for integral in exact if any(integral in e.conclusion.args for e in equations)]
+        if not found:
+            return None
+        lemmas = self._opening(goal, [*facts.closed_forms, *equations], *bounds, share=0.3)
+        return lemmas._replace(hidden=[*facts.terms, *stated])
 
     def _bounds(self, goal: Term, budget: Budget) -> Lemmas | None:
         """Bounds on the a(m) that samples suggest, each to be proved from the cdf."""

@@ -77,7 +77,7 @@ class TwoRounds:
 
     def _piece(self, part: Term, scope: Scope) -> Value | None:
         """Beyond the end of the integral, the first round suffices."""
-        plain = Integral(ZERO, (self.x, *part.args[2:])) if part.args[3] is OO else self.integral
+        plain = Integral(ZERO, (self.x, part.args[2], OO)) if part.args[3] is OO else self.integral
         if (posed := integration.converges(plain, scope)) is None:
             return None
         rule = scale_total(part, ZERO if part.args[3] is OO else ONE, plain)
