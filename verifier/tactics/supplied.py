@@ -15,7 +15,7 @@ from verifier.kernel.definedness import defined, domain, holds
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.deduction import assume, conjoin, instantiate, label, modus_ponens
 from verifier.kernel.logical.definitions import unroll, unrolled
-from verifier.kernel.terms import APPROACHES, FALSE, REAL, TRUE, ZERO, Term, conjunction, subterms
+from verifier.kernel.terms import APPROACHES, BINDERS, FALSE, REAL, TRUE, ZERO, Term, conjunction, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.tactics.bernstein import by_bernstein
@@ -109,6 +109,10 @@ class SuppliedProver:
         lemmas += self._supply(self._scope.formulas).definedness(needed, budget)
         conditions = (c for c in dict.fromkeys(map(domain, open_subterms(show))) if c is not TRUE)
         lemmas += filter(None, (self._prove(c, self._scope, budget, True) for c in conditions))
+        for part in open_subterms(self.statement.show):  # such as an integral that a metric is compared with
+            if part.op in BINDERS and part.sort == REAL and all(t.op != "pr" for t in subterms(part)):
+                given = [*map(assumed, self._scope.formulas)]
+                lemmas += filter(None, [prove(unrolled(defined(part)), given, budget)])
         return self._certificate("proved", lemmas)
 
     def vacuous(self, budget: Budget, thorough: bool) -> Certificate | None:
