@@ -69,9 +69,9 @@ class Certifier:
         from verifier.arq.certified.setting import approximately
         from verifier.arq.evaluate import metrics
 
-        design, errors = bracket.design, {"p_ack": setting.p_ack, "p_nack": setting.p_nack}
+        design = bracket.design
         link = setting.protocol, setting.channel, setting.law
-        exact = metrics(*link, None, design.powers, design.rate, None, 17, **errors)
+        exact = metrics(*link, None, design.powers, design.rate, p_ack=setting.p_ack, p_nack=setting.p_nack)
         figures: Answer = {name: float(value) for name, value in exact.items()}
         figures |= {"value": figures[setting.objective], "rate": approximately(design.rate)}
         figures |= {"powers": [float(power.data) for power in design.powers], "reached": float(design.value)}

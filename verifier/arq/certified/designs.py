@@ -33,5 +33,6 @@ def attained(setting: Setting, budget: Budget) -> Attained | None:
     margin, rounding = (1 + 1e-8, ROUND_CEILING) if setting.minimises else (1 - 1e-8, ROUND_FLOOR)
     value = rounded(best.value * margin, _VALUE_DIGITS, rounding)
     statement = setting.reached(rate, powers, value)
-    theorem = prove_closed(statement.obligation("proved"), (), budget)
-    return theorem and Attained(rate, powers, value, Certificate(statement, "proved", theorem, NO_POINT))
+    if (theorem := prove_closed(statement.obligation("proved"), (), budget)) is None:
+        return None
+    return Attained(rate, powers, value, Certificate(statement, "proved", theorem, NO_POINT))

@@ -52,7 +52,7 @@ def brackets(setting: Setting, gap: float, budget: Budget) -> Iterator[Bracket]:
         sign, inwards = (-1, ROUND_CEILING) if setting.minimises else (1, ROUND_FLOOR)
         bound = rounded(design.value * (1 + sign * Fraction(str(width))), 3 + ceil(-log10(width)), inwards)
         certificate = unbeaten(setting, bound, time)
-        return certificate and Bracket(design, bound, certificate)
+        return Bracket(design, bound, certificate) if certificate else None
 
     if not design.value:
         return

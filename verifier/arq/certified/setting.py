@@ -70,7 +70,7 @@ class Setting:
         if abs(problem.snr_db) > _LARGEST_SNR_DB:
             raise Uncertifiable(f"an optimum is certified only within {_LARGEST_SNR_DB} dB of 0")
         decades = Fraction(str(problem.snr_db)) / 10
-        budget = num(10**decades) if decades.denominator == 1 else 10 ** num(decades)
+        budget = num(Fraction(10) ** int(decades)) if decades.denominator == 1 else 10 ** num(decades)
         p_ack, p_nack = (num(Fraction(str(chance))) for chance in problem.feedback_errors)
         rate = None if problem.rate is None else num(Fraction(str(problem.rate)))
         kind = problem.objective, problem.protocol, problem.channel, problem.law, problem.retransmissions
