@@ -31,7 +31,7 @@ def decide_every(
         (whole.hinted, 1),
         (whole.take, 1),
         (whole.take, 1 / 4),
-        (partial(whole.prove, thorough=False), 1 / 3),
+        (partial(whole.prove, thorough=False), 3 / 4),  # Z3's work is limited, so one that fails ends early
         (whole.far_out, 1 / 2),
         (whole.take, 1 / 4),
         (partial(whole.prove, thorough=True), 1 / 2),
@@ -69,7 +69,8 @@ class _Every(Turns):
         result = super().result
         proved = [count for count, case in self.cases.items() if case.result.verdict is Verdict.PROVED]
         borne_out = result.verdict is not Verdict.UNKNOWN and (proved or result.witnesses) and not self._doubt
-        remarks = [f"No proof covers every M. Designs were tried up to M = {max(*self.cases, *self._far)}."]
+        largest = max(*self.cases, *self._far)
+        remarks = [f"No proof for every M was found. Designs were tried up to M = {largest}."]
         if self._doubt:
             remarks.append(f"It seems to fail at M = {self._doubt}, but the kernel could not confirm that.")
         return replace(
@@ -111,16 +112,14 @@ class _Every(Turns):
             if not self._fails(count, budget):
                 passed = count
                 continue
-            failing = [count]
-            while failing[-1] - passed > 1 and not budget.spent:
-                middle = (passed + failing[-1]) // 2
-                failing, passed = (
-                    ([*failing, middle], passed) if self._fails(middle, budget) else (failing, middle)
-                )
-            for least in dict.fromkeys((failing[-1], count)):
-                if (result := self._refuted(least, self.budget.share(2 / 3))) is not None:
+            least = count
+            while least - passed > 1 and not budget.spent:
+                middle = (passed + least) // 2
+                passed, least = (passed, middle) if self._fails(middle, budget) else (middle, least)
+            for failing in dict.fromkeys((least, count)):
+                if (result := self._refuted(failing, self.budget.share(2 / 3))) is not None:
                     return result
-            self._doubt = failing[-1]
+            self._doubt = least
             break
         self.post()
         return None

@@ -14,20 +14,14 @@ from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.arithmetic import arithmetic
-from verifier.kernel.logical.deduction import (
-    assume,
-    conjoin,
-    discharge,
-    generalise,
-    induction,
-    induction_premise,
-    label,
-)
+from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise, label
 from verifier.kernel.substitution import apply, body_at, fresh
-from verifier.kernel.terms import FALSE, TRUE, ZERO, Term, conjunction
+from verifier.kernel.terms import FALSE, TRUE, Term, conjunction
 from verifier.kernel.theorem import Theorem
+from verifier.language import ForAll, oo
 from verifier.limits.budget import Budget, patience
 from verifier.proof import at
+from verifier.proof.reductions import by_induction
 from verifier.proof.routine import Stuck, routine
 from verifier.proof.unsat_cores import by_linear
 from verifier.syntax import to_text
@@ -137,12 +131,13 @@ class EveryProver:
 
     def _by_induction(self, goal: Term, given: Given, metrics: Sequence[Term]) -> Theorem | None:
         on_count = conjunction(*(formula for formula in given if M in formula.free))
-        claim = steps.implies(on_count, goal)
-        premise = induction_premise(M, ZERO, claim)
+        reduction = by_induction(ForAll((M, 0, oo), steps.implies(on_count, goal)))
+        premise, claim = reduction.goal.args
         if (theorem := self._directly(goal, (*given, premise), metrics, earlier=True)) is None:
             return None
-        step = label(discharge(premise, steps.supposing(on_count, theorem)), "step", "By induction on M")
-        return steps.follows(goal, at(induction(M, ZERO, step), M), *map(assume, steps.conjuncts(on_count)))
+        step = discharge(premise, discharge(claim.args[0], steps.supposing(on_count, theorem)))
+        whole = label(reduction.conclude(step), "step", "By induction on M")
+        return steps.follows(goal, at(whole, M), *map(assume, steps.conjuncts(on_count)))
 
 
 def _called(formula: Term) -> Term:
