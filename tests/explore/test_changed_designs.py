@@ -27,7 +27,9 @@ def test_a_change_prints_and_reads_back():
     term = parse("long.rtd.outage(pb=q + 1, R=2*R + P1)", dotted=True)
     assert to_text(term) == "long.rtd.outage(pb=q + 1, R=2*R + P1)"
     assert to_latex(term) == r"\mathsf{long.rtd.outage}(\mathrm{pb} = q + 1, R = 2 R + P_{1})"
-    typed = one("rtd.outage(pb=q) <= 1").typed
+    conjecture = one("rtd.outage(pb=q) <= rtd.outage")
+    typed = conjecture.typed
+    assert not conjecture.cautions
     reading = read(typed)
     assert [given.text for given in reading.given] == ["0 <= q <= 1"]
     require_statement(

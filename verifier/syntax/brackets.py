@@ -90,7 +90,7 @@ def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Itera
             continue  # the bracket belongs to the exponent
         if marked[at].value != name:
             yield f"`{name}` is the Bessel function, {marked[at].value}."
-        elif marked[at].kind == "CALL" and name in numbers:
+        elif marked[at].kind == "CALL" and name in numbers and "." not in name:
             yield f"`{name}` is a function before a bracket, and a variable elsewhere."
         elif marked[at].kind == "NAME" and passage.opens_arguments(opening) and name not in ("pi", "e"):
             index = _shifted(passage, opening)
