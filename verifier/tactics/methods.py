@@ -31,6 +31,7 @@ from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.sequences import Wording, by_induction, by_members, has_recursion, is_about_sequences
 from verifier.tactics.steps import open_subterms
 from verifier.tactics.summation import WORDINGS, by_closed_limits, by_summation, has_growing_sums, has_sums
+from verifier.tactics.symbolic import expansion
 from verifier.tactics.symbolic.abstraction import (
     by_abstraction,
     by_intervals,
@@ -214,7 +215,6 @@ def _irreducible(t: Task) -> bool:
 
 
 _ARITHMETIC, _REWRITING, _CALCULUS = "polynomial arithmetic", "rewriting", "differentiation"
-_EXPANDS = ["Expand the functions of sums and products, which leaves:", "An identity"]
 _FACTORS = ["Factor the gap, which leaves:"]
 _SQUARES = ["Put {squares}, which leaves:"]
 _ONE_ZERO = ["The function is strictly monotone and changes sign, so it has one zero"]
@@ -253,7 +253,7 @@ _subdivision = partial(Method, by_subdivision, TIMED, reads=_BOXES, family="bran
 _standard_bounds = partial(Method, by_standard_bounds, SUBGOALS, reads=_BOUND, family="standard bounds")
 _integration = partial(Method, by_integration, TIMED, reads=_TOTALS, family="integration")
 _summation = partial(Method, by_summation, SUBGOALS, reads=tuple(WORDINGS.values()), family="summation")
-_expansion = partial(Method, by_expansion, SUBGOALS, reads=_EXPANDS, family=_REWRITING)
+_expansion = partial(Method, by_expansion, SUBGOALS, reads=expansion.WORDINGS, family=_REWRITING)
 _concentration = partial(Method, by_concentration, SUBGOALS, reads=_AVERAGES, family="pointwise bounds")
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)

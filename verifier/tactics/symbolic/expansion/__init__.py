@@ -22,6 +22,7 @@ from verifier.tactics.symbolic.factoring import through
 from verifier.tactics.symbolic.proof_state import Scope
 
 MAX_STEPS, _MOST_SHOWN = 150, 6
+WORDINGS = _EXPANDS, _IDENTITY = "Expand the functions of sums and products, which leaves:", "An identity"
 _RULES: dict[str, Callable[[Rewriter, Term], Theorem | None]] = {
     "exp": power_rules.expand_exp,
     "log": power_rules.expand_log,
@@ -62,7 +63,7 @@ def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
     equation, left = equations[goal], normal(tidied(expanded.conclusion))
     if left is normal(tidied(goal)):  # a reader would see no change
         return through(goal, equation, expanded)
-    theorem = through(goal, equation, scope.noted(expanded))
+    theorem = through(goal, equation, scope.told(expanded, _EXPANDS))
     if left is not TRUE or scope.search.routine:
         return theorem
     # Nothing is left to see, so the expansion of each function is shown.
@@ -70,7 +71,9 @@ def by_expansion(goal: Term, scope: Scope) -> Theorem | None:
         f for f in functions_in(goal) if not any(f in open_subterms(*g.args) for g in functions_in(goal))
     ]
     identities = filter(None, (expand(f, scope, list(equations)) for f in outermost[:_MOST_SHOWN]))
-    shown = [scope.noted(each, 1) for each in identities if normal(tidied(each.conclusion)) is not TRUE]
+    shown = [
+        scope.told(each, _IDENTITY) for each in identities if normal(tidied(each.conclusion)) is not TRUE
+    ]
     shown = [each for each in shown if each.conclusion is not goal]
     return conjunct(conjoin((*shown, theorem)), goal) if shown else theorem
 
