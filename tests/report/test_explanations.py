@@ -45,6 +45,7 @@ TOLD = {
     ),
     "optimum": ("Minimum(exp(t) - c*t, (t, 0, oo)) == c - c*log(c)", ["c > 1"], ["exp(t) - c", "t = log(c)"]),
     "limit": ("Limit((exp(c*t) - 1)/t, t, oo) == oo", ["c > 0"], ["As t goes to oo", "exp(c*t)"]),
+    "angles": ("atan(t) + atan(1/t) == pi/2", ["t > 0"], ["The sine of the difference is 0"]),
     "integral": ("Integral(1/(1 + t**2), (t, 0, b)) == atan(b)", ["b > 0"], ["antiderivative is atan(t)"]),
 }
 
