@@ -37,7 +37,7 @@ class Column(NamedTuple):
 
     @property
     def summands(self) -> tuple[tuple[Term, Column], ...]:
-        return self.parts or ((ONE, self),)
+        return self.parts or (() if self.total is ZERO else ((ONE, self),))
 
     def compared(self, op: str) -> tuple[Term, Term]:
         """The total and the term against 0, with what has a minus sign on the other side."""
