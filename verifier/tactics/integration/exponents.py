@@ -28,7 +28,9 @@ def by_exponent(integral: Term, scope: Scope, evaluate: Evaluator) -> Value | No
     shapes = inside.reader.shapes(inside.body)
     logs = [base for shape in shapes for base, e in shape.powers.items() if base.op == "log" and e is ONE]
     if logs and len(shapes) > 1:
-        return by_summands(integral, scope, lambda *part: evaluate(*part) or by_exponent(*part, evaluate))
+        return by_summands(
+            integral, scope, lambda part, s: evaluate(part, s) or by_exponent(part, s, evaluate)
+        )
     for logarithm in logs:
         weight, (u,) = shapes[0].without(logarithm).varying, logarithm.args
         room = normal(shapes[0].powers.get(u, ZERO) + 1)  # a lower power of u may diverge, or a higher

@@ -222,7 +222,7 @@ def stepped(total: Term, j: Term, scope: Scope) -> list[Theorem]:
     term, inside = body_at(total, k), scope.given((total.args[2] <= k) & (k <= total.args[3]))
     moving = [t for t in open_subterms(term) if t.args and j in t.args[-1].free]
     steps = [last_term(t, inside) for t in moving if is_finite_total(t)]
-    steps += [power_step(*t.args, inside) for t in moving if t.op == "pow" and t.args[1].integer]
+    steps += [power_step(t.args[0], t.args[1], inside) for t in moving if t.op == "pow" and t.args[1].integer]
     same = rewritten_by(term, filter(None, steps))
     while short := [
         s for t in open_subterms(right(same)) if is_finite_total(t) and (s := written_out(t, inside))

@@ -93,7 +93,7 @@ class _Elimination:
     def _reduced(self, goal: Term, scope: Scope, spent: Sequence[Term] = ()) -> Theorem | None:
         if len(sides := plain_bounds(goal)) == 2 and self.meanings.keys() & goal.free:
             both = each(sides, partial(self._reduced, scope=scope, spent=spent))
-            return both and follows(goal, *both)
+            return follows(goal, *both) if both else None
         bound = self._bound(goal, scope, spent) if goal.op in ORDERS and scope.samples(goal).size else None
         if bound is None:
             self.rest = goal

@@ -35,8 +35,12 @@ def is_about_sequences(goal: Term, formulas: Sequence[Term]) -> bool:
 
 def _is_short(binder: Term) -> bool:
     """It runs over a few numerals, and is better written out."""
-    ends = integer_range(binder) if binder.op == "forall" else is_finite_total(binder) and binder.args[2:]
-    return bool(ends) and all(end.op == "num" for end in ends) and 0 <= ends[1].data - ends[0].data < FEW
+    if binder.op != "forall" and not is_finite_total(binder):
+        return False
+    ends = integer_range(binder) if binder.op == "forall" else binder.args[2:]
+    if not ends or any(end.op != "num" for end in ends):
+        return False
+    return 0 <= ends[1].data - ends[0].data < FEW
 
 
 def has_recursion(formulas: Sequence[Term]) -> bool:
