@@ -56,6 +56,7 @@ def test_changes_are_simultaneous_in_the_statement_and_in_floats():
         ("inr.outage(R=R/2, P2=P2 + 1) <= inr.outage", (), {}, "proved"),
         ("Derivative(rtd.outage, pb) == rtd.outage(pb=1) - rtd.outage(pb=0)", (), {}, "proved"),
         ("Decreasing(rtd.outage, (P2, 0, oo))", (), {}, "proved"),
+        ("If(pb <= 1/2, rtd.outage(pb=2*pb), 2) <= 1", (), {}, "refuted"),
         ("Sum(rtd.outage, (M, 1, 2)) == 2*rtd.outage", (), {}, "refuted"),
         ("ForAll((pb, 0, 1), rtd.outage <= rtd.outage(pb=0))", "pb == 0", {}, "refuted"),
         (
@@ -77,6 +78,43 @@ def test_the_prover_alone_takes_no_two_designs_for_one(show):
     assert prover.proved(Budget.of(1.5), thorough=False) is None
 
 
+@pytest.mark.parametrize(
+    ("show", "added"),
+    [
+        ("rtd.outage(pb=2*pb) <= 1", ["0 <= 2*pb <= 1"]),
+        ("If(pb <= 1/2, rtd.outage(pb=2*pb), 2) <= 1", []),
+        ("If(pb <= 1/2, 2, rtd.outage(pb=2*pb - 1)) <= 1", []),
+        ("pb > 1/2 or rtd.outage(pb=2*pb) <= 1", []),
+        ("pb <= 1/2 and rtd.outage(pb=2*pb) <= 1", []),
+        ("Implies(R <= 1, rtd.outage(pb=2*pb) <= 1)", ["Implies(R <= 1, 0 <= 2*pb <= 1)"]),
+    ],
+)
+def test_a_range_is_assumed_only_of_the_branch_that_needs_it(show, added):
+    conjecture = one(show)
+    assert [to_text(given) for given in conjecture.typed.given] == added
+    assert [caution.split("`")[1] for caution in conjecture.cautions] == added
+
+
+@pytest.mark.parametrize(
+    ("show", "given", "caution"),
+    [
+        ("Derivative(rtd.outage(P2=q), P1) <= 0", "q == 2*P1", "`q` stays fixed while `P1` varies"),
+        ("Decreasing(rtd.outage, (P1, 0, oo))", "P1 >= P2", "does not reach the conclusion's `P1`"),
+        ("Maximum(rtd.outage, (pb, 0, 1)) >= rtd.outage", "pb <= 1/2", ""),
+        ("Derivative(rtd.outage, pb) >= 0", ["pb <= a", "a <= b", "b <= 1/2"], ""),
+        ("inr.outage <= 1/9", "rtd.outage <= 1/9", ""),
+    ],
+)
+def test_a_hypothesis_that_a_metric_escapes_gets_a_caution(show, given, caution):
+    cautions = " ".join(one(show, given).cautions)
+    assert caution in cautions and bool(caution) == bool(cautions)
+
+
+@pytest.mark.parametrize(("limit", "side"), [("pb, 0", "+"), ("pb, 1", "-"), ("R, 0", "+"), ("R, 1", "")])
+def test_a_limit_at_an_end_of_a_range_is_from_inside(limit, side):
+    assert one(f"Limit(rtd.outage, {limit}) <= 1").explicit.show.args[0].data == side
+
+
 def test_a_counterexample_gives_a_side_that_is_hard_to_enclose():
     hint = {"M": 1, "R": "3/5", "pb": 0, "P1": "1/5", "P2": "1/5"}
     result = one("short.rtd.outage <= long.rtd.outage", fading="rayleigh", hint=hint).decide(Settings())
@@ -90,7 +128,16 @@ def test_a_counterexample_gives_a_side_that_is_hard_to_enclose():
         ("rtd.outage(pb=2) <= 1", (), {}, "a metric needs 0 <= pb <= 1"),
         ("Increasing(rtd.outage, (pb, 0, 2))", "pb <= 1", {}, "Narrow its range"),
         ("ForAll(q, rtd.outage(pb=q) <= 1)", "0 <= q <= 1", {}, "Narrow its range"),
-        ("Limit(rtd.outage, R, 0) == 0", (), {}, "give the side of its limit"),
+        ("Limit(rtd.outage(R=r), r, 0) == 0", (), {}, "give the side of its limit"),
+        ("Limit(rtd.outage, pb, 0, '-') == 0", (), {}, "give the side of its limit"),
+        ("rtd.outage <= 1/2", "snr >= 100 and pb <= 1/2", {}, "the model has no `snr`, and nothing ties"),
+        ("rtd.outage <= 1/2", ["a <= b", "b <= 1"], {}, "the model has no `a`, and nothing ties"),
+        ("Increasing(rtd.expected_rounds, (pb, 0, 1))", "pb <= 1/2", {}, "does not reach the bound variable"),
+        ("Maximum(rtd.outage, (P1, 0, oo)) <= 1/2", "P1 >= 9", {}, "does not reach the bound variable"),
+        ("Convex(rtd.outage(pb=q), (q, 0, 1))", "q <= 1/2", {}, "does not reach the bound variable"),
+        ("rtd.outage(M=2 - M) <= 1", (), {"retransmissions": "1..3"}, "when M = 3"),
+        ("rtd.outage(M=4 - M) <= P4 + 1", (), {"retransmissions": "1..3"}, "there is no power `P4`"),
+        ("Sum(rtd.outage(M=5 - k), (k, 1, M)) >= 0", (), {"retransmissions": "all"}, "not negative"),
         ("rtd.outage(P2=1) <= 1", (), {"powers": "uniform"}, "`P1` changes them all"),
         ("rtd.outage(P1=1, P_1=2) <= 1", (), {}, "each parameter may change once"),
         ("rtd.outage(P3=1) <= 1", (), {}, "there is no power `P3`"),

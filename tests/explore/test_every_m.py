@@ -69,15 +69,25 @@ def test_the_first_cases_settle_nothing(given, verdict, covered, monkeypatch):
     assert (result.verdict, result.scope["retransmissions"]) == (verdict, covered)
 
 
-@pytest.mark.parametrize(("claimed", "message"), [([1], "no proof of the case"), ("all", "not of that case")])
-def test_a_proof_for_one_m_does_not_pass_for_all(claimed, message):
+@pytest.mark.parametrize(
+    ("verdict", "claimed", "message"),
+    [
+        ("proved", [1], "no proof of the case"),
+        ("proved", "all", "not of that case"),
+        ("supported", [1], "scope"),
+    ],
+)
+def test_a_proof_for_one_m_does_not_pass_for_more(verdict, claimed, message):
     conjecture = every("rtd.outage <= 1")
     case = Case(conjecture, 1)
     certificate = SuppliedProver(case.statement, claim_of(case, 0).lemmas).proved(Budget.of(60), False)
     evidence = (describe(certificate, "every", case.scope, False),)
-    result = Result(
-        "every", Verdict.PROVED, read(conjecture.typed), evidence=evidence, model=conjecture.model
-    )
+    told = {
+        "evidence": evidence,
+        "model": conjecture.model,
+        "scope": {**case.scope, "retransmissions": [1, 2]},
+    }
+    result = Result("every", Verdict(verdict), read(conjecture.typed), **told)
     with pytest.raises(Mismatch, match=message):
         check_model(result.to_json(), [({**case.scope, "retransmissions": claimed}, certificate)], result)
 
@@ -94,6 +104,8 @@ def test_a_proof_for_one_m_does_not_pass_for_all(claimed, message):
         ("all", "M >= 5", "5.."),
         ("all", "2 <= M <= 4", "2..4"),
         ("ALL", "M <= 40", "all"),
+        ("all", "rtd.outage(M=M, pb=1) > rtd.outage(M=2, pb=0)", "all"),
+        ("all", "M >= 5 and rtd.outage <= 1/2", "5.."),
     ],
 )
 def test_a_hypothesis_on_m_moves_the_range(asked, given, expected):

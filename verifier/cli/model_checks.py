@@ -31,6 +31,9 @@ def check_model(entry: Entry, cases: Sequence[Case], result: Result) -> Result:
     for case in expected:
         if case.scope not in scopes and result.verdict in (Verdict.PROVED, Verdict.VACUOUS):
             raise Mismatch(f"it has no proof of the case {json.dumps(case.scope)}")
+    if conjecture.options.endless and not result.verdict.certified:  # its scope lists the M that are proved
+        proved = [scope["retransmissions"][0] for scope, proof in cases if proof.verdict == Verdict.PROVED]
+        require("scope", entry["scope"], expected[0].scope | ({"retransmissions": proved} if proved else {}))
     counts = (scope["retransmissions"] for scope, proof in cases if proof.verdict == Verdict.VACUOUS)
     empty = [str(count[0]) for count in counts if isinstance(count, list)]
     remarks = (f"The hypotheses never hold when M = {', '.join(empty)}.",) if empty else ()

@@ -47,6 +47,8 @@ def held_fixed(statement: Statement) -> Iterator[str]:
     """After the hypothesis y == x**2, a derivative or a limit in x still leaves y where it is."""
     for x, body in _varying(statement.show, *statement.given):
         if _is_modelled(body):
+            for y in (y for y in _ties(statement, x, body) if not _is_modelled(y)):
+                yield f"`{y.name}` stays fixed while `{x.name}` varies. To make it follow, write its value."
             continue
         fixed = _ties(statement, x, body) or ([body] if body.op == "var" and body is not x else [])
         if not fixed and body.op != "num" and _lacks(body, x):
@@ -69,9 +71,19 @@ def refuse_lost_hypotheses(statement: Statement) -> None:
                 f"given: `{tied[0].name}` would stay fixed while `{x.name}` varies, and so would all that"
                 " depends on it. To make it follow, put it under `define`"
             )
-    facts = [part for given in statement.given for part in (given.args if given.op == "and" else [given])]
-    free = statement.show.free.union(*(fact.free for fact in facts if len(fact.free) > 1))
-    for term in () if _is_modelled(statement.show) else visible(statement.show):
+    if not _is_modelled(statement.show):
+        refuse_unreached(statement)
+
+
+def facts_of(statement: Statement) -> list[Term]:
+    return [part for given in statement.given for part in (given.args if given.op == "and" else [given])]
+
+
+def refuse_unreached(statement: Statement, hidden: Set[Term] = frozenset()) -> None:
+    """Refuses a bound on a variable that is nowhere free. Those in `hidden` are free, though not shown."""
+    facts = facts_of(statement)
+    free = statement.show.free.union(hidden, *(fact.free for fact in facts if len(fact.free) > 1))
+    for term in visible(statement.show):
         for fact in facts:
             if advice := _against(fact, term, free):
                 raise InputError(

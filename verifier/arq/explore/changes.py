@@ -1,10 +1,11 @@
 """What a change of design means. A metric depends on every parameter, within its range."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from math import prod
+from typing import NamedTuple
 
-from verifier.arq.explore.names import parameter, range_of, round_of
+from verifier.arq.explore.names import CHANCES, parameter, range_of, round_of
 from verifier.arq.explore.options import MOST_RETRANSMISSIONS, Options
 from verifier.arq.model import M
 from verifier.catalogue.changes import Changed, changed_of
@@ -36,6 +37,7 @@ from verifier.kernel.terms import (
     var,
 )
 from verifier.syntax import to_text
+from verifier.syntax.reach import facts_of
 from verifier.syntax.source import shorten
 
 _MOST = 2 * MOST_RETRANSMISSIONS
@@ -106,6 +108,8 @@ def spelt_out(term: Term, options: Options, bound: Mapping[Term, Term]) -> Term:
                 f"`{_shown(body)}` does not depend on `{x.name}`: write a change, as in (R={x.name})"
             )
         parts[:0] = x, spelt_out(body, options, {**bound, named if named.name == x.name else x: x})
+        if term.op == "limit" and has_metric(body) and not term.data:
+            return make("limit", *parts, data=_inside(x, parts[2]))
     return make(term.op, *parts, data=term.data)
 
 
@@ -128,7 +132,10 @@ def at_count(statement: Statement, count: int) -> list[Term]:
     """The hypotheses and the conclusion at one M, where the M of each metric is then a number."""
     parts = [listed(substitute(part, {M: num(count)})) for part in (*statement.given, statement.show)]
     if any(map(_moves_count, metrics_in(*parts).items())):
-        raise InputError("the M of a metric must be an integer in terms of M, or run through a finite list")
+        raise InputError(
+            "the M of a metric must be an integer in terms of M, or run through a finite sum or quantifier,"
+            " as k does in ForAll((k: integer, 1, M), ...)"
+        )
     return parts
 
 
@@ -150,41 +157,63 @@ def _shown(term: Term) -> str:
     return shorten(to_text(term))
 
 
+def unchanged(variables: Iterable[Term], *formulas: Term) -> set[Term]:
+    """Those of the variables that are parameters, and that some metric takes as they are."""
+    changes = [dict(changed.changes) for changed in metrics_in(*formulas).values()]
+    return {x for x in variables if range_of(x) is not TRUE and any(x.name not in each for each in changes)}
+
+
 def left_behind(statement: Statement) -> Iterator[str]:
     """A hypothesis such as P2 == 2*P1 is about the first design. A sentence for each that a change undoes."""
-    changes = [dict(changed.changes) for changed in metrics_in(statement.show).values()]
-    for given in (given for given in statement.given if given.op == "eq"):
-        tied = {x.name for x in given.free if range_of(x) is not TRUE}
-        if any(set() < tied & changed.keys() < tied for changed in changes):
+    show = statement.show
+    changes = [dict(changed.changes) for changed in metrics_in(show).values()]
+    for given in facts_of(statement) if changes else ():
+        tied = {x for x in given.free if range_of(x) is not TRUE}
+        names = {x.name for x in tied}
+        if given.op == "eq" and any(set() < names & changed.keys() < names for changed in changes):
             yield f"`{_shown(given)}` ties no changed design: a parameter that is not changed stays as it is."
+        elif lost := sorted(x.name for x in tied - unchanged(tied, show) - show.free):
+            yield f"`{_shown(given)}` does not reach the conclusion's `{lost[0]}`, which is bound or changed."
 
 
-def ranges_to_assume(statement: Statement) -> list[Term]:
+def ranges_to_assume(statement: Statement, options: Options) -> list[Term]:
     """The hypotheses that keep the changed designs in the model's range, where the others do not.
 
-    No hypothesis reaches a bound variable, so one that may take a design out of range is refused.
+    Each asks that only of the branch in which its metric stands. No hypothesis reaches a bound variable, so
+    one that may take a design out of range is refused.
     """
     parts = (*statement.given, statement.show)
     if not any(changed.changes for changed in metrics_in(*parts).values()):
         return []
     hidden = (var(name) for changed in metrics_in(*parts).values() for name, _ in changed.changes)
-    known = [range_of(x) for x in (M, *statement.variables, *hidden)]
-    known += [given for given in statement.given if not has_metric(given)]
+    known = [M >= options.counts[0], *(range_of(x) for x in (*statement.variables, *hidden))]
+    known += [fact for fact in facts_of(statement) if not has_metric(fact)]
     assumed: list[Term] = []
-    for name, value, place in (found for part in parts for found in _changes(part, [], parts)):
+    for name, value, place in (found for part in parts for found in _changes(part, _Place(), parts)):
         needed = range_of(var(name), value)
-        if name == "M" or _follows(needed, [*known, *assumed, *(limits for _, limits in place)]):
+        if (name == "M" and not options.endless) or _follows(needed, [*known, *assumed, *place.known]):
             continue
-        if not needed.free or any(x in needed.free for x, _ in place):
+        if name == "M":
+            raise InputError("the M of a metric must be an integer, and not negative, for every M")
+        if not needed.free or not needed.free.isdisjoint(place.bound):
             raise InputError(
                 f"a metric needs {to_text(range_of(var(name)))}, and this takes `{name}` where that may fail."
-                + " Narrow its range, or give the side of its limit" * bool(place)
+                + " Narrow its range, or give the side of its limit" * bool(place.bound)
             )
-        assumed.append(needed)
+        branch = conjunction(*(fact for fact in place.known if fact.free.isdisjoint(place.bound)))
+        assumed.append(needed if branch is TRUE else make("implies", branch, needed))
     return assumed
 
 
-_Place = list[tuple[Term, Term]]  # the bound variables, each with what is known of it
+class _Place(NamedTuple):
+    """Where a term stands: the variables that are bound there, and what holds wherever its value matters."""
+
+    bound: tuple[Term, ...] = ()
+    known: tuple[Term, ...] = ()
+
+    def where(self, *conditions: Term) -> "_Place":
+        facts = facts_of(Statement(conditions, TRUE))
+        return self._replace(known=(*self.known, *(fact for fact in facts if not has_metric(fact))))
 
 
 def _changes(term: Term, place: _Place, avoid: Sequence[Term]) -> Iterator[tuple[str, Term, _Place]]:
@@ -195,18 +224,27 @@ def _changes(term: Term, place: _Place, avoid: Sequence[Term]) -> Iterator[tuple
     elif trend := trend_of(term):
         yield from _changes(make("sup", trend.x, trend.body, trend.low, trend.high), place, avoid)
     elif term.op in BINDERS:
-        x = fresh(var("bound", term.args[0].kind), [*avoid, *(y for y, _ in place)])
-        body = body_at(term, x)
-        guard = body.args[0] if body.op == "implies" else body if term.op == "exists" else TRUE
-        yield from _changes(body, [*place, (x, _reach(term, x) & _without_metrics(guard))], avoid)
+        x = fresh(var("bound", term.args[0].kind), [*avoid, *place.bound])
+        inside = place._replace(bound=(*place.bound, x)).where(_reach(term, x))
+        yield from _changes(body_at(term, x), inside, avoid)
         yield from (found for end in term.args[2:] for found in _changes(end, place, avoid))
     else:
-        yield from (found for part in term.args for found in _changes(part, place, avoid))
+        for position, part in enumerate(term.args):
+            yield from _changes(part, place.where(*_guards(term, position)), avoid)
 
 
-def _without_metrics(guard: Term) -> Term:
-    parts = guard.args if guard.op == "and" else (guard,)
-    return conjunction(*(part for part in parts if not has_metric(part)))
+def _guards(term: Term, position: int) -> Sequence[Term]:
+    """What holds wherever the argument at this position matters."""
+    if term.op in ("ite", "implies") and position:
+        return [term.args[0] if position == 1 else ~term.args[0]]
+    return term.args if term.op == "and" else [~part for part in term.args] if term.op == "or" else ()
+
+
+def _inside(x: Term, point: Term) -> str:
+    """The only side from which a parameter can approach this point, if it is an end of its range."""
+    if point is ZERO and range_of(x) is not TRUE:
+        return "+"
+    return "-" if point is ONE and x.name in CHANCES else ""
 
 
 def _reach(binder: Term, x: Term) -> Term:

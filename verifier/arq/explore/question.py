@@ -14,17 +14,20 @@ from verifier.arq.explore.changes import (
     metrics_in,
     ranges_to_assume,
     spelt_out,
+    unchanged,
     varies,
 )
-from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_of, round_of
+from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_of, range_of, round_of
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS, M
 from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.kernel.terms import BINDERS, REAL, Term, subterms
+from verifier.kernel.terms import BINDERS, REAL, TRUE, Term, subterms
+from verifier.syntax import to_text
 from verifier.syntax.declarations import Declarations
 from verifier.syntax.inputs import read_with_cautions
+from verifier.syntax.reach import facts_of, refuse_unreached
 
 if TYPE_CHECKING:
     from verifier.arq.simulator import Rule
@@ -69,8 +72,13 @@ class Question:
         for name, decodes in self.rules.items():
             if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
                 raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
-        typed, cautions = read_with_cautions(self.show, given, Declarations("M"), dotted=True)
-        typed, options, explicit = self._checked(typed)
+        written, cautions = read_with_cautions(self.show, given, Declarations("M"), dotted=True)
+        typed, options, explicit = self._checked(written)
+        added = [
+            f"`{to_text(needed)}` is added to the hypotheses, to keep a changed design in the model's range."
+            for needed in typed.given[len(written.given) :]
+            if any(range_of(x) is not TRUE for x in needed.free)
+        ]
         metrics = {
             term: metric_of(term, options, self.rules) for term in metrics_in(*explicit.given, explicit.show)
         }
@@ -79,7 +87,7 @@ class Question:
             "given": given,
             "typed": typed,
             "explicit": explicit,
-            "cautions": (*cautions, *left_behind(explicit)),
+            "cautions": (*cautions, *added, *left_behind(explicit)),
             "options": options,
             "metrics": metrics,
             "expect": one_of("expect", self.expect, VERDICTS),
@@ -97,18 +105,19 @@ class Question:
         valued = {x for _, value in changes for x in value.free}
         valued.update(*(end.free for binder in binders for end in binder.args[2:]))
         introduced = valued.union(*(given.free for given in typed.given))
-        own = {x for x in introduced if x.kind == REAL and is_new(x.name, x in valued)}
+        own = {x for x in introduced if x.kind == REAL and not has_metric(x) and is_new(x.name, x in valued)}
         names = [x.name for x in typed.variables if "." not in x.name and x not in own]
         bound = [b.args[0].name for b in binders if not is_new(b.args[0].name, True) and not _is_point(b)]
         options = self._options([*names, *bound, *(name for name, _ in changes)])
-        options = options.meeting(typed.given, chosen=self.retransmissions is not None)
+        on_design = [fact for fact in facts_of(typed) if not has_metric(fact)]
+        options = options.meeting(on_design, chosen=self.retransmissions is not None)
         *given, show = (spelt_out(part, options, {}) for part in parts)
-        ranges = ranges_to_assume(Statement(tuple(given), show))
-        first = at_count(Statement(tuple(given), show), options.counts[0])
-        counts = (dict(changed.changes).get("M", M) for changed in metrics_in(*first).values())
-        rounds = max((count_at(value, options.counts[0]) + 1 for value in counts), default=0)
+        rounds = min(_rounds(Statement(tuple(given), show), count) for count in options.counts)
+        ranges = ranges_to_assume(Statement(tuple(given), show), options)
         for name in (*names, *bound, *(name for name, _ in changes)):
             check_parameter(name, options, rounds)
+        refuse_unreached(typed, unchanged(typed.variables, *given, show))
+        _refuse_loose(own.intersection(typed.variables), typed)
         return Statement((*typed.given, *ranges), typed.show), options, Statement((*given, *ranges), show)
 
     def _options(self, names: list[str]) -> Options:
@@ -140,6 +149,24 @@ class Question:
         """The conjecture as JSON data, from which `recheck` states its cases again."""
         options = asdict(self.options)
         return {"format": FORMAT, "show": self.show, "given": list(self.given), "options": options}
+
+
+def _rounds(statement: Statement, count: int) -> int:
+    """The most rounds that a metric's design has at this M."""
+    counts = (dict(each.changes).get("M", M) for each in metrics_in(*at_count(statement, count)).values())
+    return max([count, *(count_at(value, count) for value in counts if value is not M)]) + 1
+
+
+def _refuse_loose(own: set[Term], statement: Statement) -> None:
+    """A hypothesis such as snr >= 100 is meant for the design, and would restrict nothing."""
+    loose, facts = own - statement.show.free, facts_of(statement)
+    while tied := {x for fact in facts if not fact.free <= loose for x in fact.free & loose}:
+        loose -= tied
+    if loose:
+        raise InputError(
+            f"given: the model has no `{min(x.name for x in loose)}`, and nothing ties it to the conclusion."
+            " A design has the rate R, the powers P1, P2 and so on, M and the feedback errors"
+        )
 
 
 def _is_point(binder: Term) -> bool:

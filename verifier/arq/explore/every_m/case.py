@@ -11,7 +11,7 @@ from verifier.arq.explore.names import metric_of, power, range_of, round_of
 from verifier.arq.explore.question import Question
 from verifier.arq.model import M, P, R, m
 from verifier.errors import InputError
-from verifier.evidence.coverage import RESTRICTED, impossible, scope_of
+from verifier.evidence.coverage import RESTRICTED, scope_of
 from verifier.kernel.certificate import Statement
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import Term
@@ -67,10 +67,7 @@ def check_endless(conjecture: Question) -> None:
     if conjecture.simulated:
         raise InputError("a simulation cannot cover every M: give the retransmissions a range, such as 1..8")
     explicit = conjecture.explicit
-    known = [M >= conjecture.options.counts[0], *explicit.given]
     for changed in metrics_in(*explicit.given, explicit.show).values():
         count = dict(changed.changes).get("M", M)
-        if not count.integer or (
-            count is not M and count.free <= {M} and not impossible([*known, count < 0])
-        ):
-            raise InputError(f"`M={to_text(count)}` must be an integer, and not negative, for every M")
+        if not count.integer:
+            raise InputError(f"`M={to_text(count)}` must be an integer for every M")
