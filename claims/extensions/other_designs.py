@@ -5,11 +5,11 @@ unequal errors.
 """
 
 from claims.noisy_arq.lemmas.channel import failures_fall, r, slow_rtd_fails_less
-from claims.noisy_arq.lemmas.matching import inr_match, matches_rtd, rtd_match
 from claims.noisy_arq.setting import CHANNEL, every_round, link
 from claims.noisy_arq.stating import proved
 from verifier.arq.lemmas.comparison import better, cheaper
 from verifier.arq.lemmas.invariants import cite
+from verifier.arq.lemmas.matching import inr_match, matches_rtd, rtd_match
 from verifier.arq.lemmas.state import State
 from verifier.arq.model import Link, R, m, p_ack, p_nack
 from verifier.language import And, Between, Eq, Exists, Term, sequences

@@ -5,9 +5,9 @@ from fractions import Fraction
 from claims.noisy_arq.basic_arq import latest_decides, rising
 from claims.noisy_arq.lemmas.channel import failures_fall, rtd_by_cdf
 from claims.noisy_arq.lemmas.comparison import same_metrics
-from claims.noisy_arq.lemmas.matching import fails_below_thresholds, matching_powers, t
 from claims.noisy_arq.setting import DESIGN, FEEDBACK, UNIFORM, F, every_round, inr, link, up_to
 from claims.noisy_arq.stating import proved, refuted
+from verifier.arq.lemmas.matching import fails_below_thresholds, matching_powers, t
 from verifier.arq.model import PROTOCOLS, M, P, R, fading, m, n, pb
 from verifier.arq.scenarios import falling_rates, probability
 from verifier.language import (

@@ -12,10 +12,10 @@ from claims.noisy_arq.lemmas.channel import (
     total_power,
 )
 from claims.noisy_arq.lemmas.comparison import better, higher_rates, less_power, same_metrics
-from claims.noisy_arq.lemmas.matching import inr_match, matches_rtd, rtd_match
 from claims.noisy_arq.long_channel import failure_at, uniform_by_cdf, variable_failures_fall
 from claims.noisy_arq.setting import DESIGN, UNIFORM, every_round, inr, link, rtd, x
 from claims.noisy_arq.stating import proved, refuted
+from verifier.arq.lemmas.matching import inr_match, matches_rtd, rtd_match
 from verifier.arq.model import CHANNELS, Link, M, P, R, fading, m, pb
 from verifier.language import (
     And,

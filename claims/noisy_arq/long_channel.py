@@ -1,7 +1,6 @@
 """The long channel: equations (12) and (14) to (22), and the threshold Delta_m."""
 
 from claims.noisy_arq.lemmas.channel import one_round, rtd_by_cdf, total_power
-from claims.noisy_arq.lemmas.matching import below_threshold
 from claims.noisy_arq.setting import (
     CHANNEL,
     FALLING_RATES,
@@ -20,6 +19,7 @@ from claims.noisy_arq.setting import (
 )
 from claims.noisy_arq.stating import proved
 from claims.noisy_arq.throughput import LENGTHS, equivalent_rates, l, lengths_and_rates, nats
+from verifier.arq.lemmas.matching import below_threshold
 from verifier.arq.model import M, P, R, fading, failure, g, length, m, n, rates
 from verifier.language import (
     And,

@@ -1,5 +1,7 @@
 """The engine's side of a conjecture, on a model that knows nothing of ARQ."""
 
+from functools import partial
+
 import grimp
 
 from verifier.deciding.cases import ModelClaim, decide_cases
@@ -10,7 +12,7 @@ from verifier.language import Law, Pr, laws, reals
 from verifier.limits.settings import Settings
 from verifier.result import Result, Verdict
 from verifier.tactics.steps import detach, follows
-from verifier.tactics.supplied import Lemmas
+from verifier.tactics.supplied import Lemmas, SuppliedProver
 
 x, y = reals("x y")
 (law,) = laws("law")
@@ -47,7 +49,14 @@ class Listed:
 
 def decided(show, *points):
     claims = {
-        n: ModelClaim("c", show(n), (x > 0,), scope={"n": [n]}, screen=Listed(*points), lemmas=UnitInterval)
+        n: ModelClaim(
+            "c",
+            show(n),
+            (x > 0,),
+            scope={"n": [n]},
+            screen=Listed(*points),
+            prover=partial(SuppliedProver, supply=UnitInterval),
+        )
         for n in (1, 2)
     }
     return decide_cases(Result("c", Verdict.UNKNOWN, None, scope={"n": [1, 2]}), "n", claims, Settings())

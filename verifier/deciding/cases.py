@@ -11,7 +11,7 @@ from typing import Protocol
 from verifier.claim import Claim
 from verifier.deciding.decide import Decision, allowance, with_witnesses
 from verifier.kernel.certificate import Certificate, Point, Statement
-from verifier.kernel.terms import Term, conjunction
+from verifier.kernel.terms import conjunction
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.limits.workers import post
@@ -19,7 +19,6 @@ from verifier.numeric import precise
 from verifier.numeric.witnesses import Witnesses
 from verifier.result import Result, Verdict
 from verifier.tactics.refute import QUICK_ATTEMPTS
-from verifier.tactics.supplied import SuppliedProver, Supply
 
 _SHARES = (1, 0.5, 0.6, 0.5, 1)  # of the time that is left: for the hint, and then for each search
 _CHECK_WORK = 20_000
@@ -37,12 +36,23 @@ class Screen(Protocol):
         """Groups of points that seem to fail, with the best of each group first."""
 
 
+class Prover(Protocol):
+    """Certifies one statement, from what its model knows."""
+
+    def proved(self, budget: Budget, thorough: bool) -> Certificate | None: ...
+
+    def vacuous(self, budget: Budget, thorough: bool) -> Certificate | None: ...
+
+    def refuted(self, point: Point, budget: Budget) -> Certificate | None: ...
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ModelClaim(Claim):
     """A claim in a model's own terms, which brings scenarios and lemmas along."""
 
     screen: Screen
-    lemmas: Callable[[tuple[Term, ...]], Supply]
+    prover: Callable[[Statement], Prover]
+    evaluable: bool = True  # if not, only its screen can judge a point, and its points are slow to certify
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "statement", Statement(self.given, self.show))
@@ -121,7 +131,7 @@ class _Case(Decision):
     def __init__(self, claim: ModelClaim, settings: Settings, blank: Result) -> None:
         super().__init__(claim, settings, replace(blank, scope=claim.scope))
         self.found, self._tried = Witnesses(), list[Point]()
-        self._prover = SuppliedProver(claim.statement, claim.lemmas)
+        self._prover = claim.prover(claim.statement)
 
     def _post(self) -> None:
         """Only the result of all the cases may stand."""
@@ -141,9 +151,13 @@ class _Case(Decision):
         for group in self.claim.screen.suspects(self.budget, thorough):
             for point in islice((point for point in group if point not in self._tried), QUICK_ATTEMPTS):
                 self._tried.append(point)
-                if certificate := self._certify(point, self.budget.share(1 / 2)):
+                time = self.budget.share(1 / 2 if self.claim.evaluable else 1)
+                if certificate := self._certify(point, time):
                     return certificate
                 self._confirm(point)
+                if time.spent and not self.claim.evaluable:
+                    self._tried.remove(point)  # a second attempt goes on from the lemmas of the first
+                    break
         return self._weigh(self.found)
 
     def _prove(self, thorough: bool) -> Certificate | None:
@@ -156,6 +170,10 @@ class _Case(Decision):
 
     def _confirm(self, point: Point) -> None:
         """Evaluates the statement itself at high precision, and records the point if it does not pass."""
+        if not self.claim.evaluable:
+            self.found.doubtful.append(point)
+            self.result = replace(self.result, verdict=Verdict.UNKNOWN)
+            return
         given, show = (
             precise.judge(formula, point, 30, accept_ties=True, work=_CHECK_WORK, budget=self.budget)
             for formula in (conjunction(*self.claim.given), self.claim.show)

@@ -4,10 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from decimal import MAX_EMAX, MIN_EMIN, Decimal, InvalidOperation, localcontext
+from decimal import (
+    MAX_EMAX,
+    MIN_EMIN,
+    ROUND_CEILING,
+    ROUND_FLOOR,
+    Context,
+    Decimal,
+    InvalidOperation,
+    localcontext,
+)
+
+from flint import fmpq
 
 from verifier.catalogue.quantifiers import is_nested
-from verifier.evidence.values import with_values
+from verifier.evidence.values import with_ranges, with_values
 from verifier.intervals import enclosure, truth
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails, holds
@@ -22,6 +33,7 @@ from verifier.kernel.theorem import Theorem
 _PRECISIONS = ((64, 8), (128, 20), (256, 40))  # bits, and the digits shown
 _LONGEST_FRACTION = 12  # bits in each part of a fraction that reads better than a decimal
 _ENOUGH_BITS, _EFFORT = 16, 512
+_RANGE_DIGITS = 8
 _MOST_RELATIONS, _LONGEST_RANGE = 3, 64
 
 
@@ -31,9 +43,27 @@ def compared_values(show: Term, point: Point, theorem: Theorem) -> list[tuple[Te
     with suppress(VerifierError):
         for _, relation in zip(range(_MOST_RELATIONS), _deciding(show, False, point), strict=False):
             sides = _values_of_a_trend(relation) or list(relation.args)
-            values = _told_apart([with_values(_at(side, point), theorem) for side in sides])
+            ranges = [_range(substitute(side, point), theorem) for side in sides]
+            if any(ranges):
+                pairs = zip(ranges, sides, strict=True)
+                values = [known or _value(_at(side, point), *_PRECISIONS[0]) for known, side in pairs]
+            else:
+                values = _told_apart([with_values(_at(side, point), theorem) for side in sides])
             found |= {side: value for side, value in zip(sides, values, strict=True) if value}
     return list(found.items())
+
+
+def _range(side: Term, theorem: Theorem) -> str:
+    """An interval, rounded outwards, for a side with extrema that the proof only bounds."""
+    term, box = with_ranges(side, theorem)
+    if not box or not (span := enclosure(unrolled(term), box)).bounded:
+        return ""
+    ends = (end if type(end) is fmpq else end.fmpq() for end in (span.lo, span.hi))
+    low, high = (
+        Context(_RANGE_DIGITS, rounding).divide(int(end.p), int(end.q))
+        for end, rounding in zip(ends, (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    )
+    return f"[{low:g}, {high:g}]"
 
 
 def _values_of_a_trend(relation: Term) -> list[Term]:

@@ -1,6 +1,9 @@
 """The values that a proof finds for limits, derivatives, extrema and means, which enclosures cannot give."""
 
+from collections.abc import Iterator
+
 from verifier.evidence.replay import steps_of
+from verifier.kernel.interval import INF, NINF, WHOLE, Interval
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import BINDERS, EXTREMA, LIMIT, Term, make, subterms, var
 from verifier.kernel.theorem import Theorem
@@ -13,14 +16,12 @@ def with_values(term: Term, theorem: Theorem) -> Term:
     if _is_plain(term):
         return term
     values = {}
-    for step in steps_of(theorem):
-        shown = step.conclusion
-        for fact in () if step.hypotheses else shown.args if shown.op == "and" else (shown,):
-            if fact.op == "tends" and _is_plain(fact.args[3]):
-                values[_key(make("limit", *fact.args[:3], data=fact.data))] = fact.args[3]
-            for side, value in (fact.args, fact.args[::-1]) if fact.op == "eq" else ():
-                if _is_found(side) and _is_plain(value):
-                    values.setdefault(_key(side), value)
+    for fact in _facts(theorem):
+        if fact.op == "tends" and _is_plain(fact.args[3]):
+            values[_key(make("limit", *fact.args[:3], data=fact.data))] = fact.args[3]
+        for side, value in (fact.args, fact.args[::-1]) if fact.op == "eq" else ():
+            if _is_found(side) and _is_plain(value):
+                values.setdefault(_key(side), value)
 
     def replaced(part: Term, whole: bool = False) -> Term:
         if _is_found(part):
@@ -33,6 +34,30 @@ def with_values(term: Term, theorem: Theorem) -> Term:
         return make(part.op, *map(replaced, part.args), data=part.data)
 
     return replaced(term, whole=True)
+
+
+def with_ranges(term: Term, theorem: Theorem) -> tuple[Term, dict[Term, Interval]]:
+    """`term` with a variable for each named extremum that steps of the proof compare with numbers."""
+    extrema = [part for part in subterms(term) if part.op == "named" and part.args[0].op in EXTREMA]
+    names, box = {part: var(f"#{n}") for n, part in enumerate(extrema)}, dict[Term, Interval]()
+    for fact in _facts(theorem) if names else ():
+        low, high = fact.args[:: 1 if fact.op == "le" else -1] if fact.op in ("le", "ge") else (fact, fact)
+        if high in names and low.op == "num":
+            box[names[high]] = Interval.of(low.data, INF).meet(box.get(names[high], WHOLE))
+        if low in names and high.op == "num":
+            box[names[low]] = Interval.of(NINF, high.data).meet(box.get(names[low], WHOLE))
+
+    def replaced(part: Term) -> Term:
+        if names.get(part) in box or not part.args or part.op in BINDERS:
+            return names.get(part, part)
+        return make(part.op, *map(replaced, part.args), data=part.data)
+
+    return replaced(term) if box else term, box
+
+
+def _facts(theorem: Theorem) -> Iterator[Term]:
+    for shown in (step.conclusion for step in steps_of(theorem) if not step.hypotheses):
+        yield from shown.args if shown.op == "and" else (shown,)
 
 
 def _is_found(term: Term) -> bool:

@@ -44,6 +44,14 @@ Flags = tuple[bool, ...]  # one for each round
 
 def unbeaten(setting: Setting, bound: Fraction, budget: Budget) -> Certificate | None:
     """A proof of `setting.unbeaten(bound)`, unless that is false or takes too long."""
+    if (conditional := bounding(setting, bound, budget)) is None:
+        return None
+    obligation = (statement := setting.unbeaten(bound)).obligation("proved")
+    return Certificate(statement, "proved", follows(obligation, unroll(obligation), conditional), NO_POINT)
+
+
+def bounding(setting: Setting, bound: Fraction, budget: Budget) -> Theorem | None:
+    """That its hypotheses imply its conclusion, with both written out."""
     optimum = estimates(setting).optimum
     if bound >= optimum if setting.minimises else bound <= optimum:
         return None
@@ -64,7 +72,7 @@ class Reduction:
         self.ceiling, self.faint, self.error = num(guide.ceiling), num(guide.faint), num(guide.error)
         self.hopeless = fading.hopeless(self.law, guide.faint, guide.error)
 
-    def proved(self, budget: Budget) -> Certificate | None:
+    def proved(self, budget: Budget) -> Theorem | None:
         cases = []
         for case in self._cases(budget):
             if case is None:
@@ -72,10 +80,7 @@ class Reduction:
             cases.append(case)
         absurd = self.strengths.without_thresholds(follows(FALSE, self.strengths.rising, *cases))
         bounded = follows(self.better.args[0], supposing(self.better, absurd))
-        conditional = supposing(And(*self.setting.ranges, self.within), conjoin((bounded, *self._defined())))
-        obligation = self.statement.obligation("proved")
-        theorem = follows(obligation, unroll(obligation), conditional)
-        return Certificate(self.statement, "proved", theorem, NO_POINT)
+        return supposing(And(*self.setting.ranges, self.within), conjoin((bounded, *self._defined())))
 
     def _cases(self, budget: Budget) -> Iterator[Theorem | None]:
         setting, long = self.setting, self.strengths.long

@@ -8,7 +8,17 @@ from typing import Any
 from verifier.arq import model
 from verifier.arq.explore.changes import at_count, count_at, metrics_in, varies, with_metrics
 from verifier.arq.explore.designs import channel_of, law_of, term_of
-from verifier.arq.explore.names import Metric, errors_of, is_new, metric_of, parameter, power, range_of
+from verifier.arq.explore.names import (
+    BUDGET,
+    Metric,
+    errors_of,
+    is_new,
+    metric_of,
+    parameter,
+    power,
+    range_of,
+)
+from verifier.arq.explore.optimum import Optimum, finite, optima_among, read_by
 from verifier.arq.explore.question import Question
 from verifier.arq.model import M, R
 from verifier.catalogue.quantifiers import openings
@@ -46,7 +56,10 @@ class Case:
     @cached_property
     def parameters(self) -> tuple[Term, ...]:
         """The variables of a design."""
-        return (R, *self.chances, *dict.fromkeys(self.powers))
+        conjecture, every = self.conjecture, (R, *self.chances, *dict.fromkeys(self.powers))
+        if not conjecture.optimised:
+            return every
+        return (BUDGET, *(x for x in every if read_by(conjecture.metrics.values(), conjecture.explicit, x)))
 
     @cached_property
     def variables(self) -> tuple[Term, ...]:
@@ -114,7 +127,11 @@ class Case:
         """What a certificate for this M is about."""
         plain = self.plain
         *given, show = (with_metrics(part, self.metrics.__getitem__) for part in (*plain.given, plain.show))
-        return Statement(tuple(given), show)
+        return Statement((*given, *finite(self.optima.values())), show)
+
+    @cached_property
+    def optima(self) -> dict[Term, Optimum]:
+        return optima_among(self.taken, self.conjecture.options, num(self.count))
 
     @cached_property
     def metrics(self) -> dict[Term, Term]:
@@ -125,14 +142,14 @@ class Case:
             whole = term_of(metric, options, num(self.count), Table(self.powers[: self.count_of(metric) + 1]))
             is_changed = any(x is not value for x, value in metric.changes)
             found[term] = Named(to_text(term), whole.args[0]) if is_changed else whole
-        return found
+        return found | {term: optimum.term for term, optimum in self.optima.items()}
 
     def channel(self, written: str) -> str:
         return channel_of(written, self.conjecture.options)
 
     def point(self, law: Term, design: Point) -> Point:
         """A counterexample in full: it lists M, the law and every power, even where the case fixes them."""
-        powers = {power(round_): design[variable] for round_, variable in enumerate(self.powers, 1)}
+        powers = {power(round_): design[x] for round_, x in enumerate(self.powers, 1) if x in design}
         joint = self.law is model.joint_fading
         fading = {self.law: Independent(law)} if joint else {model.fading: law}
         return {M: num(self.count), **fading, **design, **powers}
@@ -148,7 +165,9 @@ def read_hint(conjecture: Question) -> tuple[Case, Point]:
         raise InputError(f"the hint needs an M among the retransmissions, {options.retransmissions}")
     case = Case(conjecture, int(count))
     unknowns = [*case.variables, *case.points, *map(power, range(1, len(case.powers) + 1))]
-    every_name = Statement((M >= 0, *(v >= 0 for v in unknowns)), model.failure("rtd", "long")(1) >= 0)
+    every_name = Statement(
+        (M >= 0, *(v >= 0 for v in unknowns)), model.failure("rtd", "long", Table([1]))(1) >= 0
+    )
     values = read_point(hint, every_name)
     law = options.law or values.get(model.fading)
     if law is None or (missing := [v.name for v in case.variables if v not in values]):

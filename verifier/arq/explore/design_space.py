@@ -115,8 +115,8 @@ class Space:
         columns = designs.columns
         fair = [(x == 0) | ((1 / WIDEST < abs(x)) & (abs(x) < WIDEST)) for x in columns.values()]
         fair += [columns[x] <= 1 for x in self.case.chances]
-        fair += [columns[x] > 0 for x in (R, self.case.powers[0])]
-        return designs.take(np.flatnonzero(np.all(fair, axis=0) & (columns[R] < HIGHEST_RATE)))
+        fair += [columns[x] > 0 for x in (R, self.case.powers[0]) if x in columns]
+        return designs.take(np.flatnonzero(np.all(fair, axis=0) & (columns.get(R, 0) < HIGHEST_RATE)))
 
     def as_sampled(self) -> Iterator[Point]:
         """Exact designs that meet the hypotheses, even where doubles cannot evaluate them."""

@@ -49,6 +49,7 @@ def design_of(case: Case, metric: Metric, evaluate: Evaluate) -> Design:
 def metrics_at(case: Case, law: fast.Fading, columns: Columns) -> dict[Term, Values]:
     """The value of each metric, except those whose design may vary under a binder."""
     fixed = {term: metric for term, metric in case.taken.items() if not (case.varied and metric.changes)}
+    fixed = {term: metric for term, metric in fixed.items() if not metric.best}
     return _evaluated(case, law, fixed, floats.Batch(columns).evaluate)
 
 
@@ -74,7 +75,7 @@ def _evaluated(
 
     found = {}
     for term, metric in metrics.items():
-        link, (channel, protocol, name, _) = metric._replace(name=""), metric
+        link, (channel, protocol, name, *_) = metric._replace(name=""), metric
         at, fair = located(link)
         with np.errstate(all="ignore"):
             if case.channel(channel) == MIXED:

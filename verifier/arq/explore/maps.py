@@ -67,6 +67,8 @@ def _effort(conjecture: Conjecture) -> tuple[int, int]:
 
 def read_axes(text: str, conjecture: Conjecture) -> tuple[Axis, Axis]:
     """From X,Y, where each may have a range: R=0.5..3,P1."""
+    if conjecture.optimised:
+        raise InputError("a map would need an optimum at each of its points: use --sweep, as in P=1,10")
     if conjecture.options.endless:
         raise InputError("a map samples each value of M: give --retransmissions a range, such as 1..8")
     matches = [match for part in text.split(",") if (match := _AXIS.fullmatch(part))]

@@ -14,6 +14,7 @@ from verifier.syntax import suggest
 from verifier.syntax.source import shorten
 
 CHANCES = ("pb", "p_ack", "p_nack", "rho")
+BUDGET = var("P")  # of an optimum
 _SHORT_FORMS = {
     "lt": "long_term_throughput",
     "dl": "delay_limited_throughput",
@@ -30,6 +31,7 @@ class Metric(NamedTuple):
     protocol: str
     name: str
     changes: tuple[tuple[Term, Term], ...] = ()  # parameters, each with the value that it takes instead
+    best: bool = False  # its optimum over the designs
 
 
 def power(round_: int) -> Term:
@@ -45,7 +47,9 @@ def round_of(name: str) -> int | None:
 def metric_of(term: Term, options: Options, rules: Collection[str] = ()) -> Metric:
     """What PROTOCOL.METRIC or CHANNEL.PROTOCOL.METRIC means. `rules` are the user's own protocols."""
     name, changes = changed_of(term) or Changed(term.name)
-    parts = name.split(".")
+    best, parts = name.startswith("best."), name.removeprefix("best.").split(".")
+    if best and (len(parts) < 2 or parts[-2] in rules):
+        raise InputError(f"`{shorten(name)}` is not of the form best.rtd.outage, with basic, rtd or inr")
     slots = [CHANNELS, (*PROTOCOLS, *rules), METRICS][-len(parts) :]
     if len(parts) > 3:
         raise InputError(f"`{shorten(name)}` is not of the form rtd.outage or long.rtd.outage")
@@ -57,7 +61,7 @@ def metric_of(term: Term, options: Options, rules: Collection[str] = ()) -> Metr
         if part not in choices:
             kind = ("channel", "protocol", "metric")[place - len(parts)]
             meant = _SHORT_FORMS.get(part.lower(), part.lower())
-            offers = [".".join([*parts[:place], choice, *parts[place + 1 :]]) for choice in choices]
+            offers = ["best." * best + ".".join([*parts[:place], c, *parts[place + 1 :]]) for c in choices]
             nearest = suggest(meant, choices) if meant not in choices else f"`{meant}`"
             offer = next((o for o, c in zip(offers, choices, strict=True) if f"`{c}`" in nearest), None)
             advice = f" Did you mean `{offer}`?" if offer else ""
@@ -65,7 +69,8 @@ def metric_of(term: Term, options: Options, rules: Collection[str] = ()) -> Metr
                 f"there is no {kind} `{shorten(part)}`.{advice} The {kind}s are {', '.join(choices)}"
             )
     channel, protocol, metric = [options.channel, *parts][-3:]
-    return Metric(channel, protocol, metric, tuple((parameter(x, options), value) for x, value in changes))
+    changed = tuple((parameter(x, options), value) for x, value in changes)
+    return Metric(channel, protocol, metric, changed, best)
 
 
 def errors_of(options: Options) -> tuple[str, ...]:
@@ -84,7 +89,9 @@ def range_of(variable: Term, value: Term | None = None) -> Term:
     name, x = variable.name, value or variable
     if name in CHANCES:
         return Between(0, x, 1)
-    return x > 0 if name in ("R", "P1") else x >= 0 if name == "M" or name == f"P{round_of(name)}" else TRUE
+    return (
+        x > 0 if name in ("R", "P", "P1") else x >= 0 if name == "M" or name == f"P{round_of(name)}" else TRUE
+    )
 
 
 def is_new(name: str, is_value: bool) -> bool:
@@ -120,7 +127,7 @@ def check_parameter(name: str, options: Options, rounds: int = 0) -> None:
         "p_nack": " It needs asymmetric feedback; symmetric feedback has `pb`.",
         "rho": " It needs the correlation `rho`.",
         "g": " The gain is random, and no part of a design.",
-        "P": " Did you mean `P1`?",
+        "P": " Did you mean `P1`? `P` is the budget of an optimum, such as best.rtd.outage.",
     }.get(name, f" Did you mean `rtd.{metric}`?" if metric in METRICS else "")
     dotted = [f"{protocol}.{metric}" for protocol in PROTOCOLS for metric in METRICS]
     raise InputError(

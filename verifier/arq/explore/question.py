@@ -18,6 +18,7 @@ from verifier.arq.explore.changes import (
     varies,
 )
 from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_of, range_of, round_of
+from verifier.arq.explore.optimum import check_finite, check_optima
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS, M
 from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
@@ -72,6 +73,8 @@ class Question:
         for name, decodes in self.rules.items():
             if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
                 raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
+        for text in (self.show, *given):
+            check_finite(text)
         written, cautions = read_with_cautions(self.show, given, Declarations("M"), dotted=True)
         typed, options, explicit = self._checked(written)
         added = [
@@ -82,6 +85,7 @@ class Question:
         metrics = {
             term: metric_of(term, options, self.rules) for term in metrics_in(*explicit.given, explicit.show)
         }
+        check_optima(explicit, options, metrics)
         _check_channels({metric.channel for metric in metrics.values()}, options)
         read = {
             "given": given,
@@ -115,7 +119,8 @@ class Question:
         rounds = min(_rounds(Statement(tuple(given), show), count) for count in options.counts)
         ranges = ranges_to_assume(Statement(tuple(given), show), options)
         for name in (*names, *bound, *(name for name, _ in changes)):
-            check_parameter(name, options, rounds)
+            if name != "P" or not any(each.name.startswith("best.") for each in metrics_in(*parts).values()):
+                check_parameter(name, options, rounds)
         refuse_unreached(typed, unchanged(typed.variables, *given, show))
         _refuse_loose(own.intersection(typed.variables), typed)
         return Statement((*typed.given, *ranges), typed.show), options, Statement((*given, *ranges), show)
@@ -137,12 +142,19 @@ class Question:
         return own_rule or self.options.correlation.startswith(GAUSS_MARKOV)
 
     @property
+    def optimised(self) -> bool:
+        return any(metric.best for metric in self.metrics.values())
+
+    @property
     def setting(self) -> str:
         """The model in words."""
         options = self.options
         channels = " and ".join(sorted({m.channel for m in self.metrics.values()})) or options.channel
         correlation = "" if options.correlation == "none" else f", correlation {options.correlation}"
-        return f"{channels} channel, {options.feedback} feedback, {options.powers} powers{correlation}"
+        more = "; optima at an average power of at most P" * self.optimised
+        if any(metric.best and metric.name != "outage" for metric in self.metrics.values()):
+            more += ", where they are finite"
+        return f"{channels} channel, {options.feedback} feedback, {options.powers} powers{correlation}{more}"
 
     @property
     def model(self) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from verifier.arq.explore.cases import Case
 from verifier.arq.explore.changes import metrics_in, with_metrics
 from verifier.arq.explore.designs import term_of
 from verifier.arq.explore.names import metric_of, power, range_of, round_of
+from verifier.arq.explore.optimum import Optimum, finite, optima_among
 from verifier.arq.explore.question import Question
 from verifier.arq.model import M, P, R, m
 from verifier.errors import InputError
@@ -35,15 +36,23 @@ class EveryCase:
     def in_model(self, formula: Term) -> Term:
         """A part of the conjecture, with the model's terms for its metrics and its powers."""
         options = self.conjecture.options
-        filled = with_metrics(
-            formula, lambda term: term_of(metric_of(term, options), options, M, self.powers)
-        )
-        return substitute(filled, self._named_powers)
+
+        def image(term: Term) -> Term:
+            optimum = self.optima.get(term)
+            return optimum.term if optimum else term_of(metric_of(term, options), options, M, self.powers)
+
+        return substitute(with_metrics(formula, image), self._named_powers)
+
+    @cached_property
+    def optima(self) -> dict[Term, Optimum]:
+        return optima_among(self.conjecture.metrics, self.conjecture.options, M)
 
     @cached_property
     def standing(self) -> tuple[Term, ...]:
         """The hypotheses that the model supplies."""
         least = Case(self.conjecture, self.conjecture.options.counts[0])
+        if self.optima:
+            return (M >= least.count, *least.standing)
         powers = (P(1) > 0, ForAll((m, 1, oo), P(m) >= 0)) if self.powers is P else (power(1) > 0,)
         return (M >= least.count, *map(range_of, (R, *least.chances)), *powers)
 
@@ -51,7 +60,7 @@ class EveryCase:
     def statement(self) -> Statement:
         explicit = self.conjecture.explicit
         given = dict.fromkeys((*self.standing, *map(self.in_model, explicit.given)))
-        return Statement(tuple(given), self.in_model(explicit.show))
+        return Statement((*given, *finite(self.optima.values())), self.in_model(explicit.show))
 
     @cached_property
     def scope(self) -> dict[str, Any]:
@@ -67,6 +76,9 @@ def check_endless(conjecture: Question) -> None:
     if conjecture.simulated:
         raise InputError("a simulation cannot cover every M: give the retransmissions a range, such as 1..8")
     explicit = conjecture.explicit
+    named = [x for x in explicit.variables if round_of(x.name)]
+    if conjecture.optimised and (named or not all(metric.best for metric in conjecture.metrics.values())):
+        raise InputError("an optimum is compared with one design at each M: give the retransmissions a range")
     for changed in metrics_in(*explicit.given, explicit.show).values():
         count = dict(changed.changes).get("M", M)
         if not count.integer:

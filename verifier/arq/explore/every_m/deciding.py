@@ -11,7 +11,7 @@ from verifier.arq.explore.every_m.proving import EveryProver
 from verifier.arq.explore.names import power, round_of
 from verifier.arq.explore.options import LARGEST
 from verifier.arq.explore.question import Question
-from verifier.deciding.cases import ModelClaim, Turns
+from verifier.deciding.cases import ModelClaim, Prover, Turns
 from verifier.deciding.decide import allowance
 from verifier.errors import InputError, SoundnessAlarm
 from verifier.evidence import describe
@@ -24,9 +24,14 @@ _FREE_POWERS = 8  # beyond this M, floats try equal powers
 
 
 def decide_every(
-    conjecture: Question, blank: Result, claim_of: Callable[[Case], ModelClaim], settings: Settings
+    conjecture: Question,
+    blank: Result,
+    claim_of: Callable[[Case], ModelClaim],
+    settings: Settings,
+    of_optima: Prover | None = None,
 ) -> Result:
     whole = _Every(conjecture, blank, claim_of, settings)
+    whole.of_optima = of_optima
     turns: list[tuple[Callable[[Budget], Result | None], float]] = [
         (whole.hinted, 1),
         (whole.take, 1),
@@ -47,6 +52,8 @@ def decide_every(
 class _Every(Turns):
     """The first cases, which settle nothing by being true."""
 
+    of_optima: Prover | None  # takes the place of the prover for metrics
+
     def __init__(
         self, conjecture: Question, blank: Result, claim_of: Callable[[Case], ModelClaim], settings: Settings
     ) -> None:
@@ -56,7 +63,9 @@ class _Every(Turns):
         self._far: dict[int, tuple[float, ...]] = {}  # the margins at each larger M that has passed
         self._doubt: int | None = None  # an M that seems to fail
         claims = {count: self._claim(count) for count in conjecture.options.counts}
-        self._rungs = [count for count in _RUNGS if count > max(claims)]
+        self._rungs = [
+            count for count in _RUNGS[: 1 if conjecture.optimised else None] if count > max(claims)
+        ]
         super().__init__(replace(blank, scope=self.case.scope), "M", claims, settings)
         self.post()
 
@@ -86,8 +95,11 @@ class _Every(Turns):
         return None if count is None or count in self.cases else self._refuted(count, budget)
 
     def prove(self, budget: Budget, thorough: bool) -> Result | None:
-        prover = EveryProver(self.case, budget, thorough)
-        certificate = (None if self.margins else prover.vacuous()) or prover.proved()
+        if self.of_optima:
+            certificate = self.of_optima.proved(budget, thorough)
+        else:
+            prover = EveryProver(self.case, budget, thorough)
+            certificate = (None if self.margins else prover.vacuous()) or prover.proved()
         if certificate is None:
             return None
         if any(case.found.suspects for case in self.cases.values()):

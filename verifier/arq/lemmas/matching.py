@@ -1,16 +1,18 @@
-"""INR powers that put the long channel's decoding thresholds wherever we like."""
+"""Powers with which a better protocol has the long channel's thresholds wherever a worse one has them."""
 
-from claims.noisy_arq.lemmas.channel import rtd_by_cdf, total_power
-from claims.noisy_arq.setting import CHANNEL, F, every_round, j, k, link, rtd, up_to
-from verifier.arq.model import M, R, fading, g, m, n
+from verifier.arq.lemmas.channel import one_round, power, rtd_by_cdf, total_power
+from verifier.arq.lemmas.setting import CHANNEL, POWERS, F, every_round, j, k, link, too_weak, up_to, x
+from verifier.arq.model import M, P, R, fading, g, m, n
 from verifier.language import (
     And,
+    Between,
     Eq,
     ForAll,
     If,
     Iff,
     Implies,
     Lambda,
+    Max,
     Operand,
     Pr,
     Recursion,
@@ -34,6 +36,7 @@ from verifier.proof import Proof, at, lemma, parts
 
 (t,) = sequences("t")  # t(m) = 0 stands for "no gain suffices yet"
 ONES = Lambda(k, 1)
+rtd = link("rtd", "long")
 
 
 @lemma(
@@ -160,3 +163,62 @@ def matches_rtd(p: Proof) -> None:
                 c.have(Eq(gain(m) * total_power(m), exp(R) - 1), at(signs.theorem, m), unfold=[gain]),
             )
         s.qed(c, at(reaches, m), at(by_cdf, m))
+
+
+_peak = Recursion("peak", m, 0, lambda peak: If(m <= 0, 0, Max(peak(m - 1), P(m))))
+basic_match = Lambda(k, _peak(k) - _peak(k - 1))
+_basic, _combined = link("basic", "long").a, link("rtd", "long", powers=basic_match).a
+
+
+@lemma(
+    "RTD matches basic ARQ's failures if each round adds what the strongest so far has gained",
+    CHANNEL,
+    And(
+        every_round(basic_match(m) >= 0),
+        every_round(Eq(_combined(m), _basic(m))),
+        every_round(up_to(m, basic_match(n)) <= total_power(m)),
+    ),
+)
+def matches_basic(p: Proof) -> None:
+    added = up_to(m, basic_match(n))
+    with p.step(p.goal.args[0]) as signs:
+        signs.have(signs.goal, unfold=[_peak(m)])
+    with p.induction(
+        every_round(Eq(added, _peak(m)) & Between(0, _peak(m), total_power(m)), first=0)
+    ) as sums:
+        sums.have(sums.goal, unfold=[_peak(m)])
+    with p.induction(every_round(ForAll((j, 1, m), P(j) <= _peak(m)), first=0)) as highest:
+        highest.have(highest.goal, unfold=[_peak(m)])
+    short, at_peak = ForAll((j, 1, m), log(1 + abs(x) * P(j)) < R), log(1 + abs(x) * power) < R
+    with p.induction(every_round(Implies(short, substitute(at_peak, {power: _peak(m)})), first=0)) as met:
+        moved = (met.congruent(at_peak, power, _peak(m), value) for value in (0, P(m), _peak(m - 1)))
+        met.have(met.goal, *moved, unfold=[_peak(m)])
+    by_cdf = p.use(rtd_by_cdf, P=basic_match)
+    with p.step(p.goal.args[1]) as s:
+        single = s.use(one_round, at(sums.theorem, m), power=_peak(m))
+        with s.outcomes(Eq(_basic(m), single.conclusion.args[0])) as t:
+            gain = abs(t.drawn)
+            with t.step(Implies(log(1 + gain * _peak(m)) < R, substitute(short, {x: t.drawn}))) as weaker:
+                below = Between(0, gain * P(j), gain * _peak(m))
+                weaker.qed(weaker.have(below, at(highest.theorem, m, j), weaker.have(P(j) >= 0)))
+            t.qed(weaker, at(t.instance(met.theorem, x=t.drawn), m))
+        same = s.congruent(too_weak(power), power, added, _peak(m))
+        s.follows(s.goal, t, single, same, at(by_cdf, m), at(sums.theorem, m))
+    with p.step(p.goal.args[2]) as s:
+        s.qed(at(sums.theorem, m))
+
+
+padded = Lambda(k, If(k <= M + 1, P(k), 0))
+
+
+@lemma(
+    "Silent rounds may follow the last",
+    [M >= 0, POWERS],
+    And(
+        every_round(padded(m) >= 0),
+        ForAll((m, 1, M + 2), padded(m) >= 0),
+        every_round(up_to(m, padded(n)) <= total_power(m)),
+    ),
+)
+def pads(p: Proof) -> None:
+    p.termwise(p.goal.args[2], j).qed()

@@ -1,0 +1,1 @@
+"""Conjectures about optima: proved by a design that matches another, or decided by certified bounds."""
