@@ -44,8 +44,22 @@ TRUE = {
     "the log of a product": (
         "log(Product(a[k], (k, 1, n))) == Sum(log(a[k]), (k, 1, n))", each("a[k] > 0", 1, "n"),
     ),
+    "some term is at most the mean": (
+        "Exists((k: integer, 1, n), a[k] <= c/n)", "n >= 1", "Sum(a[k], (k, 1, n)) <= c",
+    ),
+    "the last value of a telescope": (
+        "Sum(2*a[k]*b[k] - b[k]**2, (k, 0, n - 1)) <= a[0]**2", "n >= 1", each("a[k + 1] == a[k] - b[k]"),
+    ),
+    "all but one": ("Sum(If(k != m, a[k], 0), (k, 1, n)) + a[m] == Sum(a[k], (k, 1, n))", "1 <= m <= n"),
+    "the sign of a bound": ("c >= 0", "n >= 1", each("abs(a[k]) <= c")),
+    "a hypothesis added up": (
+        "Sum(a[k], (k, 0, n - 1)) <= 4", "n >= 1", each("a[k]**2 <= b[k] and 0 <= a[k] <= 2*b[k]"),
+        "Sum(b[k], (k, 0, n - 1))**3 <= 8",
+    ),
+    "complementary slackness": ("a[m] == 0", "0 <= m < n", "b[m] > 0", each("a[k]*b[k] == 0")),
 }  # fmt: skip
 FALSE = {
+    "a bound on no terms has no sign": ("c >= 0", "n >= 0", each("abs(a[k]) <= c")),
     "outside the range": ("a[n] > 0", "n >= 1", each("a[k] > 0")),
     "the rate may be negative": ("a[n] <= q**n*a[0]", "n >= 0", each("a[k + 1] <= q*a[k]")),
     "an empty sum is not positive": ("Sum(a[k], (k, 1, n)) > 0", "n >= 0", each("a[k] > 0", 1, "n")),

@@ -257,7 +257,7 @@ _expansion = partial(Method, by_expansion, SUBGOALS, reads=expansion.WORDINGS, f
 _concentration = partial(Method, by_concentration, SUBGOALS, reads=_AVERAGES, family="pointwise bounds")
 _small_abstraction = partial(Method, by_small_abstraction, SOLVER, family=_ARITHMETIC)
 _abstraction = partial(Method, by_abstraction, TIMED, family=_ARITHMETIC)
-_induction = partial(Method, by_induction, SUBGOALS, reads=tuple(Wording)[4:], family="induction")
+_induction = partial(Method, by_induction, SUBGOALS, reads=tuple(Wording)[5:], family="induction")
 _introduction = partial(Method, by_introduction, SUBGOALS, last=True)
 _averaging = partial(Method, by_averaging, TIMED, reads=tuple(Step), family="averaging")
 _trend = partial(Method, by_trend, SUBGOALS, reads=_TRENDS, family=_CALCULUS)
@@ -280,7 +280,7 @@ METHODS = (
     Method(by_hiding_powers, SUBGOALS, lambda t: t.explicit),
     Method(by_normal_form, GLANCE),
     Method(by_samples, SAMPLES, lambda t: t.explicit),
-    Method(by_members, SUBGOALS, _has_sequences, tuple(Wording)[:4], "facts about the terms"),
+    Method(by_members, SUBGOALS, _has_sequences, tuple(Wording)[:5], "facts about the terms"),
     _induction(lambda t: _has_sequences(t) and has_recursion(t.formulas)),
     Method(by_reordering, SUBGOALS, lambda t: not t.explicit and mirrored_in(t.goal), _REORDERS),
     Method(termwise.by_terms, SUBGOALS, _sums_sequences, _TERMWISE, "comparison of terms"),

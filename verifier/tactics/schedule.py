@@ -197,13 +197,15 @@ class Stage(NamedTuple):
 _quick_pass = partial(Stage, "Quick pass", lambda c, time: c.by_methods(time, QUICK))
 _long_boxes = partial(Stage, "Long branch and bound", lambda c, time: c.by_methods(time, _BOXES))
 _induction = partial(Stage, "Induction", _Settlement.by_induction)
+_quick_search = partial(Stage, "Quick search", lambda c, time: c.by_counterexample(time, False))
 _thorough_search = partial(Stage, "Thorough search", lambda c, time: c.by_counterexample(time, True))
 
 SCHEDULE = (
     _quick_pass(0.4, seconds=0.7, applies=lambda c: not c.has_sequences and not _starts_afresh(c.goal)),
-    _quick_pass(0.35, seconds=4, applies=lambda c: c.has_sequences),
+    _quick_pass(0.88, seconds=15, applies=lambda c: c.has_sequences),
     _quick_pass(0.6, seconds=8, applies=lambda c: not c.has_sequences and _starts_afresh(c.goal)),
-    Stage("Quick search", lambda c, time: c.by_counterexample(time, False), 0.3, seconds=8),
+    _quick_search(0.3, seconds=8, applies=lambda c: not c.has_sequences),
+    _quick_search(0.7, seconds=3, applies=lambda c: c.has_sequences),
     _induction(0.8, applies=lambda c: has_factorial(c.goal)),  # the other methods know little of one
     _quick_pass(0.15, applies=lambda c: c.search.roomy),  # it goes on from where it was stopped
     _quick_pass(0.4, applies=lambda c: not c.search.roomy),

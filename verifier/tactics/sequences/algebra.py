@@ -5,6 +5,7 @@ from functools import partial
 
 from verifier.catalogue.arguments import indices_of
 from verifier.kernel.logical.arithmetic import compute
+from verifier.kernel.logical.deduction import congruence, generalise
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import ONE, ZERO, Term, make
@@ -30,6 +31,8 @@ from verifier.tactics.sequences.pieces import FEW, power_step, written_out
 from verifier.tactics.sequences.wording import Wording
 from verifier.tactics.steps import (
     at,
+    conjuncts,
+    deduced,
     detach,
     eq,
     follows,
@@ -37,6 +40,7 @@ from verifier.tactics.steps import (
     replace,
     rewritten_by,
     specialised,
+    supposing,
     transitive,
 )
 from verifier.tactics.summation import closed_form
@@ -66,7 +70,7 @@ def add_algebra(facts: Facts) -> None:
 
 
 def add_linearity(facts: Facts) -> None:
-    for step in (_expanded, _shifted):
+    for step in (_singled_out, _expanded, _shifted):
         for total in _sums(facts):
             facts.add(step(total, facts.scope))
     facts.grow()
@@ -125,6 +129,29 @@ def _expanded(total: Term, scope: Scope) -> Theorem | None:
         return None
     theorem = added(total, "eq", term, k, scope, lambda same, _: compute(same))
     return theorem and Wording.LINEAR.on(theorem, scope)
+
+
+def _singled_out(total: Term, scope: Scope) -> Theorem | None:
+    """A sum whose terms have another form at one index, as the interference from all users but one."""
+    k, (low, high) = fresh(total.args[0], [total, *scope.formulas]), total.args[2:]
+    term = body_at(total, k)
+    for kink in (t for t in open_subterms(term) if t.op == "ite" and t.args[0].op in ("eq", "ne")):
+        m = normal(kink.args[0].args[0] + kink.args[0].args[1] - k)
+        if k in m.free or not m.integer or (inside := ordered((low <= m) & (m <= high), scope)) is None:
+            continue
+        own, usual = (
+            replace(term, {kink: value}) for value in kink.args[1:][:: 1 if kink.args[0].op == "eq" else -1]
+        )
+        excess, others = substitute(own - usual, {k: m}), make("sum", k, usual, low, high)
+        G = sequence(k, make("ite", k > m, excess, 0))
+        rule = at(
+            telescoping(2, "eq"), c0=1, c1=-1, u0=terms_of(total), u1=terms_of(others), G=G, a=low, b=high
+        )
+        step = body_at(conjuncts(rule.conclusion.args[0])[0], k).args[1]
+        if each := deduced(step, [congruence(own - usual, k, k, m)], "real", 1):
+            every = generalise(k, supposing((low <= k) & (k <= high), each))
+            return follows(eq(total, tidied(others + excess)), rule, every, inside)
+    return None
 
 
 def _shifted(total: Term, scope: Scope) -> Theorem | None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 from verifier.kernel.definedness import holds
@@ -33,8 +34,19 @@ from verifier.tactics.symbolic.generalisation import generalising, stand_ins
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope, routinely
 
-_SECONDS = (1.0, 2.5, 600)  # for one goal, which may be only a guess, in each pass
+_SECONDS = (1.5, 3, 600)  # for one goal, which may be only a guess, in each pass
 _G, _H, _C, _D = map(var, "ghcd")
+
+
+@contextmanager
+def within(scope: Scope, seconds: float) -> Iterator[None]:
+    search, whole = scope.search, scope.search.budget
+    search.budget = whole.at_most(seconds)
+    try:
+        yield
+    finally:
+        search.limited |= search.budget.spent
+        search.budget = whole
 
 
 def by_arithmetic(
@@ -49,16 +61,11 @@ def by_arithmetic(
     if not is_explicit(replace(goal, hidden)):
         return None
     elimination = _Elimination(stand_ins(goal, scope, facts, list(groups.values())), hard)
-    search, whole = scope.search, scope.search.budget
-    search.budget = whole.at_most(patience * _SECONDS[search.effort.level])
-    try:
-        with routinely(scope):  # it is told afterwards, in the terms that the unknowns stand for
-            theorem = generalising(
-                goal, scope, facts, list(groups.values()), method=lambda inner, g: elimination.prove(g, inner)
-            )
-    finally:
-        search.limited |= search.budget.spent
-        search.budget = whole
+    # It is told afterwards, in the terms that the unknowns stand for.
+    with within(scope, patience * _SECONDS[scope.search.effort.level]), routinely(scope):
+        theorem = generalising(
+            goal, scope, facts, list(groups.values()), method=lambda inner, g: elimination.prove(g, inner)
+        )
     return theorem and elimination.told(theorem, scope)
 
 
@@ -82,6 +89,8 @@ class _Elimination:
 
     def prove(self, goal: Term, scope: Scope) -> Theorem | None:
         scope = scope.only(self._needed(goal, scope.bearing_on(goal)))
+        if (slack := next(filter(_is_complementary, scope.formulas), None)) is not None:
+            return self._by_factors(goal, scope, slack)
         solved = ((formula, *pair) for formula in scope.formulas for pair in self._solutions(formula))
         if found := next(solved, None):
             return self._substituted(goal, scope, *found)
@@ -89,6 +98,19 @@ class _Elimination:
         if any((c := slope_in(goal, x)) and c.op == "num" for x in loose):
             return None
         return None if scope.refutes(goal) else self._reduced(goal, scope)
+
+    def _by_factors(self, goal: Term, scope: Scope, slack: Term) -> Theorem | None:
+        """One of the two is 0. No sample would meet that by chance."""
+        first, second = slack.args[0].args
+
+        def case(zero: Term) -> Theorem | None:
+            theorem = self.prove(goal, scope.without(slack).given(zero))
+            return theorem and supposing(zero, theorem)
+
+        cases = each([eq(first, 0), eq(second, 0)], case)
+        self.used, self.rest = [slack], TRUE
+        either = at(identity(implies(eq(_C * _D, 0), eq(_C, 0) | eq(_D, 0))), c=first, d=second)
+        return follows(goal, either, assume(slack), *cases) if cases else None
 
     def _reduced(self, goal: Term, scope: Scope, spent: Sequence[Term] = ()) -> Theorem | None:
         if len(sides := plain_bounds(goal)) == 2 and self.meanings.keys() & goal.free:
@@ -109,7 +131,7 @@ class _Elimination:
         """With no samples, a false guess would take all the time of the other methods."""
         absent = self.meanings.keys() - goal.free
         narrow = scope.only(formula for formula in scope.formulas if absent.isdisjoint(formula.free))
-        if narrow.refutes(goal):
+        if narrow.refutes(holds(goal)):
             narrow = scope.only(self._needed(goal, list(scope.formulas)))
         hopeful = self.hard and (scope.search.effort.level or narrow.samples(goal).size)
         hopeful = hopeful and not narrow.refutes(holds(goal))
@@ -179,6 +201,10 @@ class _Elimination:
         for _, formula, c, d in sorted(found, key=lambda row: row[0]):
             if c and (sign := scope.sign(d)):
                 yield formula, normal(sign * c), normal(sign * d)
+
+
+def _is_complementary(formula: Term) -> bool:
+    return formula.op == "eq" and formula.args[0].op == "mul" and formula.args[1] is ZERO
 
 
 def slope_in(relation: Term, atom: Term, power: int = 1) -> Term | None:

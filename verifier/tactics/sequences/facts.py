@@ -1,7 +1,7 @@
 """What the hypotheses say of the members, totals and extrema that a goal mentions."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations, permutations
 
 from verifier.kernel.definedness import defined
@@ -12,7 +12,7 @@ from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import FALSE, RELATIONS, TRUE, Term, in_range, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, is_finite_total
-from verifier.tactics.relations import plain_bounds
+from verifier.tactics.relations import ORDERS, low_and_high, plain_bounds
 from verifier.tactics.sequences.arithmetic import by_arithmetic
 from verifier.tactics.sequences.indices import (
     is_finite_extremum,
@@ -20,6 +20,7 @@ from verifier.tactics.sequences.indices import (
     matches,
     members_in,
     places,
+    range_of,
     recursions,
     tidied_indices,
     unknowns_in,
@@ -34,6 +35,7 @@ from verifier.tactics.steps import (
     deduced,
     detach,
     follows,
+    implies,
     parts_of,
     specialised,
     supposing,
@@ -71,7 +73,7 @@ class Facts:
         self._pieces: set[Term] = set()  # of the totals that have been cut
         self._done: set[object] = set()
         self.meet(goal)
-        for theorem in (*lemmas, *map(assume, scope.bearing_on(goal))):
+        for theorem in (*lemmas, *map(assume, scope.bearing_on(goal)), *signs_of_bounds(goal, scope)):
             self.add(theorem)
         self.grow()
 
@@ -230,6 +232,31 @@ class Facts:
             if x is last.args[0] and difference(high, low) is None:
                 for steps in _trends(x, self.scope):
                     self.add(_chained(steps, low, high, self.scope))
+
+
+def signs_of_bounds(goal: Term, scope: Scope) -> Iterator[Theorem]:
+    """A parameter that bounds the terms from above has its sign from the first of them."""
+    for universal in (formula for formula in scope.formulas if formula.op == "forall"):
+        for sign in _signs_from_first(universal):
+            guard, stated = sign.conclusion.args
+            if stated.free <= goal.free and (met := ordered(guard, scope)):
+                yield detach(sign, met)
+
+
+@lru_cache(maxsize=256)
+def _signs_from_first(universal: Term) -> list[Theorem]:
+    if (low := range_of(universal)[0]) is None:
+        return []
+    first = specialised(assume(universal), low)
+    guard, body = first.conclusion.args
+    bounds = {low_and_high(part)[1]: None for part in conjuncts(body) if part.op in ORDERS}
+    signs = (
+        deduced(implies(guard, x > 0), [first], "linear", 1)
+        or deduced(implies(guard, x >= 0), [first], "linear", 1)
+        for x in bounds
+        if x.op == "var"
+    )
+    return list(filter(None, signs))
 
 
 def bounds_all(extremum: Term, scope: Scope) -> Theorem | None:

@@ -111,6 +111,7 @@ def fixed_bounds(universals: Iterable[Term], term: Term, k: Term) -> list[tuple[
     for universal in universals:
         for index in matches(universal, places(members_in(term))):
             for sides in (f.args for f in said_at(universal, index) if f.op in ORDERS):
+                sides = (sides[0].args[0], -sides[1]) if sides[0].op == "neg" else sides
                 found += [
                     (a, b) for a, b in (sides, sides[::-1]) if k in a.free - b.free and normal(a) in parts
                 ]

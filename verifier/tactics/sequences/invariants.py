@@ -55,21 +55,22 @@ class Guesses:
 
     def plain(self) -> Iterator[Plan]:
         """The goal as it stands, with j for an integer wherever that stands, or else in the indices alone."""
+        unknowns = unknowns_in(self.goal)
         for n in self.indices:
-            fixed = {t: ZERO for t in unknowns_in(self.goal) if is_finite_extremum(t)}
             lows = limits(n, list(map(assume, self.formulas)))[0]
             lows.sort(key=lambda low: low.free.isdisjoint(self.goal.free))
             empty = [normal(n + t.args[2] - 1 - t.args[3]) for t in self.totals]
             for start in [start for start in (*lows, *empty) if n not in start.free][:1]:
-                moving = (t for t in unknowns_in(self.goal) if t not in fixed)
-                indexed = replace(self.goal, {t: substitute(t, {n: self.j}) for t in moving})
-                yield Plan(indexed if fixed else substitute(self.goal, {n: self.j}), start, n)
-                yield Plan(indexed, start, n)
+                moved = {t: t if is_finite_extremum(t) else substitute(t, {n: self.j}) for t in unknowns}
+                yield Plan(replace(self.goal, moved | {n: self.j}), start, n)
+                yield Plan(replace(self.goal, moved), start, n)
 
     def likely(self) -> Iterator[Plan]:
         """Those that the form of a hypothesis suggests, and the plain ones."""
         plain = list(dict.fromkeys(self.plain()))
-        yield from _changed(plain, self._with_potential, self._through_bound, self._reciprocal)
+        yield from _changed(
+            plain, self._with_potential, self._with_last_value, self._through_bound, self._reciprocal
+        )
         yield from plain
         yield from self._solved_recursions()
 
@@ -126,6 +127,18 @@ class Guesses:
                     floor = next((bound for _, bound in fixed_bounds(self.universals, last, j)), ZERO)
                     slack = gap_of(replace(step, {last: floor})) - gap_of(step)
                     yield _keeping(formula, tidied(tidy(slack * wanted[power] / given[power]), step))
+
+    def _with_last_value(self, formula: Term) -> Iterator[Term]:
+        """A part of the bound in first terms is what remains of a telescope, whose last value was dropped."""
+        low, high = low_and_high(formula)
+        moving = {x for universal in self.universals for x in recursions(universal)}
+        for total in [t for t in open_subterms(low) if is_finite_sum(t) and self.j in t.args[3].free][:1]:
+            count = total.args[3] - total.args[2] + 1
+            firsts = (m for m in members_in(high) if m.args[0] in moving and m.args[1].op == "num")
+            later = {m: m.args[0](m.args[1] + count) for m in firsts}
+            parts = [replace(part, later) for part in _summands(high) if later.keys() & members_in(part)]
+            if parts and not members_in(low):
+                yield _keeping(formula, tidied_indices(reduce(Term.__add__, parts)))
 
     def _by_parts(self, formula: Term) -> Iterator[Term]:
         """Abel's argument: with monotone weights, the sums are no worse than with the last weight for all."""
@@ -209,6 +222,10 @@ def _changed(plans: list[Plan], *changes: Callable[[Term], Iterator[Term]]) -> I
 def _squared(formula: Term) -> Iterator[Term]:
     if any(side.op == "sqrt" for side in formula.args):
         yield make(formula.op, *(side.args[0] if side.op == "sqrt" else side**2 for side in formula.args))
+
+
+def _summands(term: Term) -> list[Term]:
+    return [part for side in term.args for part in _summands(side)] if term.op == "add" else [term]
 
 
 def _keeping(inequality: Term, reserve: Term) -> Term:

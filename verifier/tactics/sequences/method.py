@@ -2,27 +2,32 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 
 from verifier.kernel.logical.deduction import assume, generalise
 from verifier.kernel.logical.definitions import integer_range
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import APPROACHES, TRUE, Term, subterms
+from verifier.kernel.terms import APPROACHES, RELATIONS, TRUE, Term, make, subterms
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.analysis.quantifiers import obtaining
+from verifier.tactics.analysis.quantifiers import obtaining, witnessed
 from verifier.tactics.concentration.plain import knowing
 from verifier.tactics.inspection import is_finite_sum, is_finite_total
+from verifier.tactics.relations import ORDERS, low_and_high, with_gap
 from verifier.tactics.sequences.algebra import add_algebra
+from verifier.tactics.sequences.arithmetic import within
 from verifier.tactics.sequences.facts import Facts, directly
 from verifier.tactics.sequences.indices import is_finite_extremum, is_member, recursions, unknowns_in
 from verifier.tactics.sequences.induction import induct
 from verifier.tactics.sequences.invariants import Guesses, Plan
-from verifier.tactics.steps import follows, parts_of, supposing
+from verifier.tactics.sequences.wording import Wording
+from verifier.tactics.steps import conjuncts, follows, parts_of, replace, supposing
 from verifier.tactics.summation.finding import FEW
 from verifier.tactics.summation.members import index_for, ordered, reached
 from verifier.tactics.symbolic.proof_state import Scope
 
 _FOREIGN = APPROACHES | {"expect", "pr", "integral", "root", "derivative", "rec", "named", "oo"}
+_A_TRY = 0.7  # seconds
 
 
 def is_about_sequences(goal: Term, formulas: Sequence[Term]) -> bool:
@@ -53,7 +58,26 @@ def by_members(goal: Term, scope: Scope) -> Theorem | None:
     if goal.op == "wellposed":
         attained = reached(goal.args[0], scope) if is_finite_extremum(goal.args[0]) else None
         return attained and follows(goal, attained)
+    if goal.op == "exists":
+        return _at_the_best(goal, scope)
     return directly(goal, scope) or _where_reached(goal, scope)
+
+
+def _at_the_best(goal: Term, scope: Scope) -> Theorem | None:
+    """Some index meets an inequality, as the one with the widest gap does."""
+    (k, body), ends = goal.args, integer_range(goal)
+    if not ends or (wanted := conjuncts(body)[-1]).op not in ORDERS:
+        return None
+    low, high = low_and_high(wanted)
+    kind, moving = ("inf", low) if k not in high.free else ("sup", high if k not in low.free else high - low)
+    best = make(kind, k, moving, *ends)
+    enough = replace(wanted, {moving: best}) if moving in wanted.args else with_gap(wanted, best)
+    if not (attained := reached(best, scope)) or not (bound := scope.prove(enough)):
+        return None
+    theorem = obtaining(
+        parts_of(attained)[-1], [goal, *scope.formulas], lambda z, at: witnessed(goal, z, at, bound)
+    )
+    return theorem and Wording.BEST.on(theorem, scope, k=k, extremum=best)
 
 
 def _where_reached(goal: Term, scope: Scope) -> Theorem | None:
@@ -81,6 +105,15 @@ def by_induction(goal: Term, scope: Scope) -> Theorem | None:
     if lemmas := list(_lasting(guesses)):
         return knowing(lemmas, scope, lambda inner: directly(goal, inner) or by_induction(goal, inner))
     return _by_plans(guesses.others(), guesses)
+
+
+def by_plain_induction(goal: Term, scope: Scope) -> Theorem | None:
+    """The likeliest ways alone. A hypothesis on a whole sum says nothing of a part of it."""
+    if any(is_finite_total(t) for f in scope.formulas if f.op in RELATIONS for t in unknowns_in(f)):
+        return None
+    guesses = Guesses(goal, index_for(goal, *scope.formulas), scope)
+    with within(scope, _A_TRY):
+        return _by_algebra(goal, scope) or _by_plans(islice(guesses.plain(), 1), guesses)
 
 
 def _by_algebra(goal: Term, scope: Scope) -> Theorem | None:

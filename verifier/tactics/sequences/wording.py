@@ -14,6 +14,7 @@ class Wording(StrEnum):
     REDUCED = "Use {facts}, which leaves {rest}"
     EACH = "Each term has {property}"
     NEIGHBOURS = "Chain {step} for {k} from {low} to {high}"
+    BEST = "Take the {k} at which {extremum} is reached"
     SUMMED = "Sum {step} over {k} from {low} to {high}"
     LINEAR = "Sums are linear"
     UPWARDS = "By induction on {j} from {start} up to {end}, with the invariant {invariant}:"

@@ -20,11 +20,12 @@ class Choice:
     def __init__(self, goal: Term, table: Table) -> None:
         self.goal, self.table = goal, table
         self.facts: dict[Term, Fact] = {}
+        self.seen: set[Term] = set()
         self.failed: list[set[Term]] = []
         self.postponed: list[list[Term]] = []  # samples often miss where two facts fall short
 
     def first_proof(self, candidates: Iterable[Fact]) -> Theorem | None:
-        search, seen = self.table.scope.search, set()
+        search, seen = self.table.scope.search, self.seen
         if theorem := self._attempt([]):
             return theorem
         for found in candidates:
@@ -36,11 +37,11 @@ class Choice:
             if len(self.failed) > MAX_FAILURES + search.effort.choices or search.budget.spent:
                 search.limited = True
                 return None
-        later = (
-            self._attempt(formulas)
-            for formulas in [*self.postponed[: 1 + search.effort.choices], list(self.facts)]
-        )
-        return next(filter(None, later), None)
+        return None
+
+    def last_try(self) -> Theorem | None:
+        postponed = self.postponed[: 1 + self.table.scope.search.effort.choices]
+        return next(filter(None, map(self._attempt, [*postponed, list(self.facts)])), None)
 
     def _with(self, fact: Fact) -> Theorem | None:
         """Tries a new fact beside the equations, and then beside one earlier inequality too."""

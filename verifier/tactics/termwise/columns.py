@@ -16,11 +16,13 @@ from verifier.tactics.concentration.plain import knowing, sums_in
 from verifier.tactics.inspection import size
 from verifier.tactics.rational import atoms_in
 from verifier.tactics.sequences.facts import if_plain
+from verifier.tactics.sequences.induction import induct
+from verifier.tactics.sequences.invariants import Plan
 from verifier.tactics.steps import as_stated, at, deduced, detach, eq, follows, implies, supposing
 from verifier.tactics.summation.laws import inherited, sequence, telescoping, term_within
-from verifier.tactics.summation.members import instances
+from verifier.tactics.summation.members import index_for, instances, up_to
 from verifier.tactics.symbolic.labels import text
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Scope, routinely
 from verifier.tactics.termwise import laws
 from verifier.tactics.termwise.unknowns import Unknowns
 from verifier.tactics.termwise.wording import Step
@@ -134,9 +136,15 @@ class Table:
             member = self.member.given(follows(unless_zero, factors, *self.member.theorems))
             if each := self.member.deduce(column.term > 0) or member.deduce(column.term > 0):
                 self.member, logs = self.member.given(each), self.over(make("log", column.term))
-                law = self._law(laws.product_by_logs(), each, u=column)
-                yield follows(eq(total, make("exp", logs)), law, self._inhabited)
+                yield from self._by_induction(total, logs, self._everywhere(each))
                 yield from self.add(logs)
+
+    def _by_induction(self, product: Term, logs: Term, every: Theorem) -> Iterator[Theorem]:
+        j = index_for(product, logs, *self.scope.formulas)
+        plan = Plan(eq(up_to(product, j), make("exp", up_to(logs, j))), normal(self.low - 1), self.high)
+        with routinely(self.scope):
+            law = knowing([every], self.scope.only([]), partial(induct, plan, j))
+        yield from [follows(eq(product, make("exp", logs)), law, self._inhabited)] if law else ()
 
     def _in_member(self, prove: Callable[[Term, Scope], Theorem | None], goal: Term) -> Theorem | None:
         """By a method that looks inside the terms."""

@@ -3,25 +3,19 @@
 from functools import cache
 
 from verifier.kernel.formulas import everywhere
-from verifier.kernel.logical.deduction import assume, congruence, discharge, generalise
+from verifier.kernel.logical.deduction import assume, congruence
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.substitution import body_at, fresh, substitute
-from verifier.kernel.terms import INTEGER, ONE, ZERO, Term, make, var
+from verifier.kernel.terms import Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.language import exp, log
-from verifier.tactics.steps import at, detach, eq, fact, follows, identity, implies, rewritten, specialised
+from verifier.tactics.steps import at, identity, implies, specialised
 from verifier.tactics.summation.laws import (
     a,
     b,
-    between,
     inductively,
     k,
     law,
     m,
     n,
-    sequence,
-    telescoping,
-    times,
     total,
     u,
     w,
@@ -54,48 +48,3 @@ def positive_factors() -> Theorem:
     claim = (product >= 0) & implies((product > 0) & (a <= m) & (m <= n), u(m) > 0)
     steps = at(identity(signs), x=earlier, y=u(n)), congruence(u(m), m, m, n)
     return _from_each(u(k) >= 0, claim, [product], *steps)
-
-
-@cache
-def product_by_logs() -> Theorem:
-    product, earlier = (make("product", k, u(k), a, end) for end in (n, n - 1))
-    logs, before, none = (total(log(u(k)), a, end) for end in (n, n - 1, a - 1))
-    undone = follows(eq(exp(log(u(n))), u(n)), fact("exp-log", x=u(n)), assume(u(n) > 0))
-    last = follows(eq(logs, before + log(u(n))), unfold(logs), assume(n >= a))
-    steps = (
-        discharge(eq(earlier, exp(before)), times(u(n), assume(eq(earlier, exp(before))))),
-        discharge(u(n) > 0, times(exp(before), undone)),
-        discharge(n >= a, rewritten(exp(logs), last)),
-        fact("exp-sum", x=before, y=log(u(n))),
-        rewritten(exp(none), follows(eq(none, 0), unfold(none))),
-        fact("exp-zero"),
-    )
-    return _from_each(u(k) > 0, eq(product, exp(logs)), [product], *steps)
-
-
-def exchanged(double: Term) -> Theorem:
-    """A double sum over a rectangle equals that in the other order, unless a range runs backwards."""
-    i, inner, low, high = double.args
-    j, end = fresh(inner.args[0], [double, i]), fresh(var("n", INTEGER), [double, *inner.args[:2]])
-    term, (first, last) = body_at(inner, j), inner.args[2:]
-
-    def column(up_to: Term) -> Term:
-        return make("sum", i, term, low, up_to)
-
-    def added(case: Term, *terms: Term) -> Theorem:
-        """In this case the first of the terms is the sum of the others, and so it is for their sums."""
-        values = {f"u{place}": sequence(j, part) for place, part in enumerate(terms)}
-        values |= {f"c{place}": -ONE if place else ONE for place in range(len(terms))}
-        rule = at(telescoping(len(terms), "eq"), **values, G=sequence(j, ZERO), a=first, b=last)
-        same = follows(eq(terms[0], sum(terms[1:], ZERO)), unfold(terms[0]), assume(case))
-        every = generalise(j, discharge((first <= j) & (j <= last), same))
-        return discharge(case, detach(rule, every, assume(last >= first - 1)))
-
-    steps = (
-        added(low - 1 < low, column(low - 1)),
-        added(end >= low, column(end), column(end - 1), substitute(term, {i: end})),
-        *(unfold(between(double, low, up_to)) for up_to in (low - 1, end)),
-    )
-    claim = eq(between(double, low, end), make("sum", j, column(end), first, last))
-    at_end = specialised(inductively(claim, end, low - 1, *steps), high)
-    return law((last >= first - 1) & (high >= low - 1), at_end.conclusion.args[1], at_end)

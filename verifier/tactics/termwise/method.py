@@ -14,8 +14,9 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import functions_in, is_explicit, is_finite_total
 from verifier.tactics.rational import collected, product_of, tidy
 from verifier.tactics.relations import gap_of
-from verifier.tactics.sequences.facts import bounds_all
+from verifier.tactics.sequences.facts import bounds_all, signs_of_bounds
 from verifier.tactics.sequences.indices import is_finite_extremum, members_in, unknowns_in
+from verifier.tactics.sequences.method import by_plain_induction
 from verifier.tactics.steps import (
     as_stated,
     conjuncts,
@@ -29,12 +30,11 @@ from verifier.tactics.steps import (
 )
 from verifier.tactics.summation.members import instances
 from verifier.tactics.symbolic.labels import readable
-from verifier.tactics.symbolic.proof_state import Scope
+from verifier.tactics.symbolic.proof_state import Scope, routinely
 from verifier.tactics.termwise.choice import Choice
 from verifier.tactics.termwise.columns import Column, Fact, Table
 from verifier.tactics.termwise.jensen import jensen
-from verifier.tactics.termwise.laws import exchanged
-from verifier.tactics.termwise.multipliers import chords, guesses, identities, tangents, targets
+from verifier.tactics.termwise.multipliers import chords, guesses, hypotheses, identities, tangents, targets
 from verifier.tactics.termwise.schwarz import curvatures, schwarz
 from verifier.tactics.termwise.unknowns import Names, Unknowns
 from verifier.tactics.termwise.wording import Step
@@ -66,6 +66,7 @@ def by_terms(goal: Term, scope: Scope) -> Theorem | None:
         return None
     extrema = filter(is_finite_extremum, unknowns_in(*relations))
     bounds = list(filter(None, (bounds_all(extremum, scope) for extremum in extrema)))
+    bounds += signs_of_bounds(goal, scope)
     theorem = _by_tables(goal, totals, members_in(*relations), scope.given(*(t.conclusion for t in bounds)))
     return theorem and cut(as_stated(theorem, goal), bounds)
 
@@ -91,9 +92,13 @@ def _by_tables(goal: Term, totals: Sequence[Term], members: Sequence[Term], scop
     for index in dict.fromkeys(indices if indices or _totals(goal) else [tables[0].low]):
         _share(instances(index, scope), tables)
         _share([theorem for table in tables for theorem in table.ceilings(index, table.known)], tables)
+    choice = Choice(plain, tables[0])
     return (
         _unless_zero(goal, tables)
-        or Choice(plain, tables[0]).first_proof(_facts(plain, tables))
+        or choice.first_proof(_plain_facts(plain, tables))
+        or by_plain_induction(goal, scope)
+        or choice.first_proof(_facts(plain, tables))
+        or choice.last_try()
         or _unless_zero(goal, tables)
     )
 
@@ -130,12 +135,16 @@ def _in_case(goal: Term, scope: Scope, case: Term) -> Theorem | None:
     return theorem and supposing(case, theorem)
 
 
-def _facts(goal: Term, tables: Sequence[Table]) -> Iterator[Fact]:
-    """The cheapest and likeliest first."""
-    gap = gap_of(goal) if goal.op in RELATIONS else ZERO
+def _plain_facts(goal: Term, tables: Sequence[Table]) -> Iterator[Fact]:
     for table in tables:
         yield from guesses(goal, table)
         yield from identities(table)
+        yield from hypotheses(table)
+
+
+def _facts(goal: Term, tables: Sequence[Table]) -> Iterator[Fact]:
+    """The cheapest and likeliest first."""
+    gap = gap_of(goal) if goal.op in RELATIONS else ZERO
     for table in tables if goal.op != "eq" else ():
         yield from _inequalities(gap, table, (tangents, schwarz, jensen, chords, curvatures))
         count = len(table.columns)
@@ -168,8 +177,13 @@ def _marginal(column: Column, table: Table) -> Iterator[Fact]:
     total, scope = table.names.real(column.total), table.scope
 
     def prove() -> Theorem | None:
-        same = scope.use(exchanged(total))
-        whole = same and scope.prove(eq(same.conclusion.args[1], 1))
+        (i, inner), j = total.args[:2], total.args[1].args[0]
+        other = make("sum", j, make("sum", i, inner.args[1], *total.args[2:]), *inner.args[2:])
+        with routinely(scope):
+            whole = scope.prove(eq(other, 1))
+            same = whole and by_plain_induction(
+                eq(total, other), scope.only(filter(is_explicit, scope.formulas))
+            )
         return same and whole and table.noted(follows(eq(total, 1), same, whole), Step.EXCHANGE)
 
     if table.inner_sums(column.term) == [total.args[1]]:

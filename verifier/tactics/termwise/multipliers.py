@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import combinations, islice, product
+from itertools import combinations, islice, permutations, product
 
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, RELATIONS, ZERO, Term, disjunction
 from verifier.tactics.rational import coefficients, collected, factorise, product_of, tidy
-from verifier.tactics.relations import gap_of, plain_bounds
+from verifier.tactics.relations import ORDERS, gap_of, plain_bounds
 from verifier.tactics.samples import limit_on
 from verifier.tactics.steps import eq, open_subterms, replace, variables_of
 from verifier.tactics.termwise.columns import Column, Fact, Table, combination
@@ -36,29 +36,43 @@ def _constraints(table: Table) -> list[Constraint]:
     return [(sums, slack) for sums, slack in (_linear_part(gap_of(f), table) for f in stated) if sums]
 
 
+def _priced(rest: Term, constraints: Sequence[Constraint]) -> Iterator[tuple[Term, Constraint]]:
+    """The multiple of a constraint that takes one of its parameters out of a gap."""
+    for constraint, x in product(constraints, variables_of(rest)):
+        if x in constraint[1].free and (price := coefficients(rest, x).get(1)):
+            yield tidy(price * x / constraint[1]), constraint
+
+
 def targets(gap: Term, table: Table) -> list[Column]:
     """What to bound: the gap's sums together, also with those for which its parameters stand; then each."""
     sums, rest = _linear_part(gap, table)
     together = [sums] if sums and sums.parts[1:] else []
-    for (column, slack), x in product(_constraints(table), variables_of(rest)):
-        if sums and x in slack.free and (price := coefficients(rest, x).get(1)):
-            together.append(combination((ONE, sums), (tidy(-price * x / slack), column)))
+    for price, (column, _) in _priced(rest, _constraints(table)):
+        together += [combination((ONE, sums), (-price, column))] if sums else []
     return [*together, *sorted(table.columns[1:], key=lambda column: column.total not in gap.free)]
+
+
+def _equal(wanted: Term, term: Term) -> list[Term]:
+    return [wanted - term]
 
 
 def identities(table: Table) -> Iterator[Fact]:
     """Each sum whose terms are a combination of those of plainer sums."""
-
-    def equal(column: Column, term: Term) -> list[Term]:
-        return [column.term - term]
-
     basis = [table.count]
     for column in table.others(table.count):
-        same = fitted(table, basis, partial(equal, column))
+        same = fitted(table, basis, partial(_equal, column.term))
         if same and (facts := table.facts(combination((ONE, column), (-ONE, same)), "eq", Step.SUM)):
             yield from facts
         else:
             basis.append(column)
+
+
+def hypotheses(table: Table) -> Iterator[Fact]:
+    """What is assumed of every term, added up, where it is a combination of those of the sums."""
+    for formula in table.member.scope.formulas:
+        relates = formula.op in ORDERS and len(table.entries(formula)) > 1
+        if relates and (same := fitted(table, table.columns, partial(_equal, gap_of(formula)))):
+            yield from table.facts(same, "ge", Step.SUM)
 
 
 def guesses(goal: Term, table: Table) -> Iterator[Fact]:
@@ -74,7 +88,8 @@ def guesses(goal: Term, table: Table) -> Iterator[Fact]:
             if facts := table.facts(column, op, Step.SUM, bounded=True):
                 yield from facts
                 break
-            yield from table.nested(column, op) if len(multiples) < 2 else ()
+            if len(multiples) < 2 and left.free.isdisjoint(table.names.meanings):
+                yield from table.nested(column, op)
 
 
 def _gaps(goal: Term, table: Table) -> Iterator[Term]:
@@ -97,10 +112,14 @@ def _multiples(
     for size in range(1 if rest is ZERO else 3):
         for chosen in combinations([c for c in constraints if c[1] is not ZERO], size):
             yield [(tidy(rest / c[1] / size), c) for c in chosen]
+    yield from ([multiple] for multiple in _priced(rest, constraints))
     about_terms = [formula for formula in table.member.scope.formulas if table.entries(formula)]
     prices = [x for x in variables_of(*about_terms) if not x.integer and not table.moves(x)]
     for price, sign, c in product([ONE, *prices, *(1 / x for x in prices)], (1, -1), constraints):
         yield [(sign * price, c)]
+    alike = [(c, d) for c, d in permutations(constraints, 2) if c[1] is d[1]]  # as for two distributions
+    for price, (c, d) in product([ONE, *prices], alike):
+        yield from ([(share, c), (-share, d)] for share in (price, price / 2))
 
 
 def contacts(target: Column, table: Table) -> list[tuple[Term, Term]]:
