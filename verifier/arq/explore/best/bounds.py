@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from math import ceil, log10
 
-from verifier.arq.certified import Setting, Uncertifiable, attained
+from verifier.arq.certified import Attained, Setting, Uncertifiable, attained
 from verifier.arq.certified.reduction import bounding
 from verifier.arq.certified.setting import rounded
 from verifier.arq.explore.best import extrema
@@ -78,7 +78,11 @@ class _Searchable(Setting):
 
 
 _PROVED: dict[tuple[Setting, Fraction], Theorem] = {}
-_attained = lru_cache(maxsize=64)(lambda setting: attained(setting, Budget.of(10)))
+
+
+@lru_cache(maxsize=64)
+def _attained(setting: Setting | None) -> Attained | None:
+    return attained(setting, Budget.of(10)) if setting else None
 
 
 class Bounds:
@@ -96,7 +100,7 @@ class Bounds:
         with suppress(Uncertifiable, InputError):
             link = o.objective, o.protocol, o.channel, o.law
             setting = kind(*link, int(count.data), budget, p_ack, p_nack, rate, o.uniform)
-            return setting if setting.problem and _attained(setting) else None
+            return setting if _attained(setting) else None
         return None
 
     @cached_property
@@ -109,20 +113,22 @@ class Bounds:
 
     @property
     def reached(self) -> Fraction | None:
-        return self._least and _attained(self._least).value
+        return found.value if (found := _attained(self._least)) else None
 
     def limit(self, width: float) -> Fraction | None:
         """A value that is better than the optimum by about this share."""
-        if self._greatest is None or not (value := _attained(self._greatest).value):
+        if not (found := _attained(self._greatest)) or not (value := found.value):
             return None
         share, digits = 1 + Fraction(str(width)), 2 + ceil(-log10(width))
         if self.optimum.minimises:
             return rounded(value / share, digits, ROUND_CEILING)
         return rounded(value * share, digits, ROUND_FLOOR)
 
-    def by_a_design(self) -> Theorem:
+    def by_a_design(self) -> Theorem | None:
         """If it exists, the optimum is no worse than `reached`."""
         o, found = self.optimum, _attained(self._least)
+        if found is None:
+            return None
         design = Design(o, o.rate or found.rate, found.powers[0] if o.uniform else Table(list(found.powers)))
         level, budget = num(found.value), self.numbers.end(o.budget, False)
         exhibited = self.numbers.carried(

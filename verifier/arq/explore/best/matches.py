@@ -188,7 +188,7 @@ class Matcher:
             padded = design.changed(substitute(matching.padded, {P: design.powers, M: count}))
             self.failures.falls(padded.source, count)
             pairs = permutations((design.source, padded.source))
-            self._compare(padded, *filter(None, (self.failures.no_likelier(*pair, count) for pair in pairs)))
+            self._compare(padded, *filter(None, (self.failures.no_likelier(x, y, count) for x, y in pairs)))
         shorter, longer = self.design, self.design.changed(count=normal(count + 1))
         self._describe(longer)
         self._cite(protocol.longer, longer, j=count)

@@ -36,6 +36,7 @@ from verifier.tactics.closed import prove_closed
 from verifier.tactics.prover import prove
 
 _WIDTHS = (0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 5e-3, 2e-3, 1e-3, 5e-4, 2e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6)
+_TO_FINISH = 5  # seconds for each small step after the bounds, which would otherwise be wasted
 _TELLING = 0.01  # a counterexample shows its optima to this share at least, where that is cheap
 
 
@@ -58,7 +59,7 @@ class BestProver:
     def vacuous(self, budget: Budget, thorough: bool) -> Certificate | None:
         """Only by the hypotheses on the parameters: that an optimum is infinite earns no verdict."""
         absurd = prove(FALSE, [assume(part) for part in self.given if not has_probability(part)], budget)
-        return absurd and self._certificate("vacuous", absurd)
+        return self._certificate("vacuous", absurd) if absurd else None
 
     def _certificate(self, verdict: str, theorem: Theorem) -> Certificate:
         statement, context = self.statement, assume(self.statement.context)
@@ -82,7 +83,7 @@ class BestProver:
             obligation = statement.obligation("refuted", point)
             closed = [substitute(holds(h), values) for h in known]
             closed += [part for part in steps.conjuncts(obligation) if not has_probability(part)]
-            if met := prove_closed(conjunction(*closed), (), budget):
+            if met := prove_closed(conjunction(*closed), (), Budget.of(_TO_FINISH)):
                 there = instantiate(whole, tuple(values.items()))
                 there = steps.cut(there, [steps.follows(h, met) for h in sorted(there.hypotheses, key=repr)])
                 return Certificate(statement, "refuted", steps.follows(obligation, there, met), point)
@@ -137,7 +138,7 @@ class _Argument:
         known = [part for fact in known for part in steps.parts_of(fact) if part.conclusion.op != "wellposed"]
         general = [assume(self.hidden(fact.conclusion)) for fact in known]
         theorem = steps.deduced(goal, [*general, self.numbers.moved(goal)[1]], "linear", 5)
-        if not (theorem := theorem or (budget and prove(goal, general, budget))):
+        if not (theorem := theorem or (prove(goal, general, budget) if budget else None)):
             return None
         back = instantiate(theorem, tuple((x, term) for term, x in self.names.items()))
         return steps.cut(steps.cut(back, known), self.existence)
@@ -216,12 +217,12 @@ class _Argument:
                     return None
                 facts.append(limited)
                 self.existence.append(steps.parts_of(limited)[0])
-            facts += [each.by_a_design()] if each.reached is not None else []
+            facts += filter(None, [each.by_a_design()])
         for term, span in spans.items():
             between = Between(span[0], term, span[1])
-            if enclosed := prove_closed(unrolled(self.numbers.put_in(between)), (), budget):
+            if enclosed := prove_closed(unrolled(self.numbers.put_in(between)), (), Budget.of(_TO_FINISH)):
                 facts.append(self.numbers.carried(between, enclosed))
-        shown = self._follows(goal, facts, budget)
+        shown = self._follows(goal, facts, Budget.of(_TO_FINISH))
         return shown and steps.cut(conjoin((shown, *facts)), self.existence)  # the report shows the bounds
 
     def _span(self, metric: Term) -> tuple[Fraction, Fraction] | None:

@@ -44,8 +44,8 @@ class OptimumScreen:
         self._turn = 0
 
     def margins(self, budget: Budget) -> tuple[float, ...]:
-        if not self._turn:
-            self._search()
+        self._search()
+        self._go_on(len(_LAWS), budget.at_most(1))
         return tuple(max(row.margin, 0) for row in self._rows if row.passed)
 
     def tightest(self) -> Point | None:
@@ -53,10 +53,12 @@ class OptimumScreen:
         return None
 
     def suspects(self, budget: Budget, thorough: bool) -> Iterator[Iterator[Point]]:
-        time = budget.share(1 / 3)
-        while thorough and self._turn < _BATCHES and not time.spent and not self._failing(_PLAIN / 10):
-            self._search()
+        self._go_on(_BATCHES * thorough, budget.share(1 / 3))
         yield (row.point for row in self._failing())
+
+    def _go_on(self, batches: int, budget: Budget) -> None:
+        while self._turn < batches and not budget.spent and not self._failing(_PLAIN / 10):
+            self._search()
 
     def _failing(self, by: float = 0) -> list[_Row]:
         return sorted(
@@ -81,7 +83,7 @@ class OptimumScreen:
         uncertifiable = sum(designs.columns[x] == 1 for x in case.chances)
         costs = 1e3 * (margins.clip(-_PLAIN) + uncertifiable + _extremes(designs)) + designs.oddness()
         for row in np.flatnonzero(meets & ~truth.unknown):
-            point = case.point(law, self.space.exact(designs, row))
+            point = case.point(law, self.space.exact(designs, int(row)))
             self._rows.append(_Row(margins[row], truth.holds[row], costs[row], point))
 
 
