@@ -9,11 +9,15 @@ import pytest
 
 from verifier import Claim
 from verifier.evidence import describe
+from verifier.evidence.steps import outline
 from verifier.intervals import enclosure, truth
+from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined
 from verifier.kernel.interval import Interval
+from verifier.kernel.logical.arithmetic import arithmetic
+from verifier.kernel.logical.deduction import assume, instantiate, modus_ponens
 from verifier.kernel.terms import num
-from verifier.language import exp, log, reals
+from verifier.language import exp, log, reals, sin
 from verifier.limits.budget import Budget
 from verifier.proof import claim, lemma, run_script
 from verifier.recheck.entries import _require_steps
@@ -45,6 +49,7 @@ TOLD = {
     ),
     "optimum": ("Minimum(exp(t) - c*t, (t, 0, oo)) == c - c*log(c)", ["c > 1"], ["exp(t) - c", "t = log(c)"]),
     "limit": ("Limit((exp(c*t) - 1)/t, t, oo) == oo", ["c > 0"], ["As t goes to oo", "exp(c*t)"]),
+    "power": ("Limit((1 + a/n)**n, n, oo) == exp(a)", ["a > 0"], ["n in the exponent", "a/n in the log"]),
     "angles": ("atan(t) + atan(1/t) == pi/2", ["t > 0"], ["The sine of the difference is 0"]),
     "integral": ("Integral(1/(1 + t**2), (t, 0, b)) == atan(b)", ["b > 0"], ["antiderivative is atan(t)"]),
 }
@@ -72,7 +77,37 @@ def test_recheck_refuses_a_step_that_is_changed():
     step = evidence.steps[1].to_json()
     for change in ({"formula": "x**2/((1 + x)*(2 + x)**2) > 0"}, {"given": "x < 0"}, {"where": ["x = 1"]}):
         with pytest.raises(Mismatch, match="no step"):
-            _require_steps([step | change], certificate.theorem, certificate.statement, "c")
+            _require_steps([step | change], evidence.steps, certificate.theorem, certificate.statement, "c")
+
+
+def test_recheck_accepts_another_tidying_and_other_words_of_our_own():
+    certificate, evidence = explained("trend")
+    step = next(step.to_json() for step in evidence.steps if step.given)
+
+    def recheck(**change):
+        _require_steps([step | change], evidence.steps, certificate.theorem, certificate.statement, "c")
+
+    recheck(formula="0 >= -(s/(p*s + 1))**2", given="0 < p", text="Differentiate twice:")
+    for change in ({"given": None}, {"given": "p > -1"}, {"formula": "0 >= (s/(p*s + 1))**2"}):
+        with pytest.raises(Mismatch, match="no step"):
+            recheck(**change)
+
+
+def test_a_title_is_told_as_it_was_written():
+    written = claim("c", [x > 0], exp(x) > x)(lambda p: p.have(exp(x) > 1 + x, name="By eq_17 and x_1"))
+    steps = describe(run_script(written), "c", {}, keep=False).steps
+    assert "By eq_17 and x_1" in [step.text for step in steps]
+
+
+def test_a_lemma_is_told_under_its_own_premises():
+    @lemma("It is above its tangent", [x > 0], exp(x) > 1 + x)
+    def above(p):
+        pass
+
+    wider = assume((y > 1) & (y < 5) & (sin(y) > 0))
+    used = modus_ponens(instantiate(above.theorem, ((x, y),)), arithmetic(y > 0, (wider,)))
+    (step, _), _ = outline(used, Statement((), exp(y) > 0), "c")
+    assert (step.formula.text, step.given.text) == ("exp(y) > 1 + y", "y > 0")
 
 
 def test_a_lemma_that_restates_its_claim_is_opened():
@@ -95,6 +130,9 @@ def test_a_lemma_that_restates_its_claim_is_opened():
         ("x**2/(1 + x/2)/2", "x**2/(2 + x)"),
         ("-1*x + y**1", "y - x"),
         ("exp(log(1 - x)*y)", "(1 - x)**y"),
+        ("-1*(x - 1)", "1 - x"),
+        ("Implies(1 <= 1 <= 2, x > y) and 1 <= x <= 1", "x > y and x == 1"),
+        ("Implies(2 <= 1, x > y) and 1 <= x <= 2", "Implies(2 <= 1, x > y) and 1 <= x <= 2"),
         ("x/y + y/y - log(1)", "x/y + 1"),
     ],
 )

@@ -6,6 +6,7 @@ concludes, and is told after. Side conditions and the proofs of general laws are
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from verifier.kernel.errors import TermError
 from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.logical.normal import normal, rank
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import REAL, Term, conjunction, make
+from verifier.kernel.terms import REAL, Term, conjunction, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.syntax.tidying import text
 
@@ -75,6 +76,7 @@ class Finder:
         self._routine = {*conjuncts(needs := defined(statement.show)), *conjuncts(expanded(needs))}
         self._routine -= {*conjuncts(show), *conjuncts(statement.show)}
         self._known = set(map(meaning, conjuncts(conjunction(*statement.given, context, expanded(context)))))
+        self._met = defaultdict[frozenset[Term], list[tuple[Term, Theorem]]](list)  # by their variables
 
     def ideas(self, root: Theorem) -> list[Idea]:
         top = _Place([])
@@ -89,7 +91,9 @@ class Finder:
     def _visit(self, theorem: Theorem, place: _Place) -> list[tuple[Theorem, _Place]]:
         """Files the theorem's idea, if it has one. Returns the premises to look into."""
         source, met, values = _applied(theorem)
-        self._known.update(meaning(t.conclusion) for t in met if self._known.issuperset(_assumed(t)))
+        for premise in met:
+            for part in conjuncts(premise.conclusion):
+                self._met[part.free].append((part, premise))
         if place.values is None and not self.wordless and (n := self._links.pop(theorem.conclusion, None)):
             place = _Place(self._filed("part", f"Part {n}:", theorem, source, place).parts)
         before = [(premise, place) for premise in met if source.rule not in _WITH_SIDE_CONDITIONS]
@@ -133,6 +137,8 @@ class Finder:
 
     def _filed(self, kind: str, words: str, theorem: Theorem, source: Theorem, place: _Place) -> Idea:
         formula, hypotheses = theorem.conclusion, sorted(theorem.hypotheses, key=rank)
+        if kind == "lemma" and place.values is None:  # its own premises may be fewer than what proved them
+            hypotheses = min(hypotheses, _premises(theorem), key=lambda parts: _length(self._unknown(parts)))
         while formula.op == "implies" or (formula.op == "forall" and source.rule == "induction"):
             hypotheses += formula.args[:1] if formula.op == "implies" else ()
             formula = formula.args[1]
@@ -144,10 +150,27 @@ class Finder:
             formula = make("eq", make("limit", *formula.args[:3], data=formula.data), formula.args[3])
         for values in place.values or ():
             formula, *hypotheses = (substitute(part, dict(values)) for part in (formula, *hypotheses))
-        parts = (part for hypothesis in hypotheses for part in conjuncts(hypothesis))
-        conditions = [part for part in parts if part.op != "wellposed" and meaning(part) not in self._known]
-        place.siblings.append(Idea(kind, words, formula, conditions, source))
+        place.siblings.append(Idea(kind, words, formula, self._unknown(hypotheses), source))
         return place.siblings[-1]
+
+    def _unknown(self, formulas: list[Term]) -> list[Term]:
+        """Their parts that neither are hypotheses of the claim, nor have been proved from those."""
+        parts = [part for formula in formulas for part in conjuncts(formula) if part.op != "wellposed"]
+        for part in parts:  # normal forms are costly, so a premise is looked at only if it may be wanted
+            for met, proof in () if meaning(part) in self._known else self._met.pop(part.free, ()):
+                self._known.update([meaning(met)] if self._known.issuperset(_assumed(proof)) else [])
+        return [part for part in parts if meaning(part) not in self._known]
+
+
+def _premises(theorem: Theorem) -> list[Term]:
+    """What the theorem was last detached from, and what that assumes."""
+    if theorem.rule != "modus_ponens":
+        return sorted(theorem.hypotheses, key=rank)
+    return [*_premises(theorem.args[0]), theorem.args[1].conclusion]
+
+
+def _length(formulas: list[Term]) -> int:
+    return sum(1 for _ in subterms(*formulas))
 
 
 def _applied(theorem: Theorem) -> tuple[Theorem, list[Theorem], Values]:

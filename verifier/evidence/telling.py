@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from verifier.evidence.ideas import Idea, conjuncts, meaning
+from verifier.evidence.replay import steps_of
 from verifier.kernel.certificate import Statement
 from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.logical.normal import normal
@@ -90,7 +91,7 @@ class Teller:
 
     def _concluded(self, idea: Idea, setting: _Setting) -> Iterator[Step]:
         words, conditions, formula = self._sequent(idea, setting)
-        evident = formula is not None and _cancels(formula) and not formula.free
+        evident = formula is TRUE or (formula is not None and _cancels(formula) and not formula.free)
         known = formula is None or evident or formula in setting.goals or meaning(formula) in self._claim
         step = self._step(idea, words, conditions, None if known else formula, setting.depth)
         if step.formula and (anywhere := replace(step, depth=0)) in self._told:
@@ -106,20 +107,21 @@ class Teller:
     def _sequent(self, idea: Idea, setting: _Setting) -> tuple[str, list[Term], Term | None]:
         """Its words, the conditions that are new to the reader, and its formula if that can be read."""
         whole = conjunction(idea.formula, *idea.conditions)
-        words, names = self._renaming(idea.words, whole)
+        words, names = self._renaming(idea, whole)
         if names is None or not _is_readable(whole):
             return words, [], None
         formula, *conditions = (tidied(substitute(part, names)) for part in (idea.formula, *idea.conditions))
         new = {meaning(part): part for part in conditions if meaning(part) not in (TRUE, *setting.assumed)}
         return words, list(new.values()), formula
 
-    def _renaming(self, words: str, sequent: Term) -> tuple[str, dict[Term, Term] | None]:
+    def _renaming(self, idea: Idea, sequent: Term) -> tuple[str, dict[Term, Term] | None]:
         """Gives x_1 the name x where no other x is in sight. None, if there are several such points."""
-        variables = {v.name: v for v in sequent.free}
+        words, variables = idea.words, {v.name: v for v in sequent.free}
         stated = {v.name: v for v in self.statement.variables}
         names = {}
         for stem, namesakes in self._new_names([*variables, *re.findall(r"\w+", words)]).items():
-            if len(said := namesakes.intersection(re.findall(r"\w+", words))) == 1 and stem not in variables:
+            said = namesakes.intersection(re.findall(r"\w+", words))
+            if len(said) == 1 and stem not in variables and _has_variable(idea.source, *said):
                 words = re.sub(rf"\b{said.pop()}\b", stem, words)
             if len(points := [variables[name] for name in namesakes if name in variables]) > 1:
                 return words, None
@@ -158,6 +160,12 @@ class Teller:
         """The definitions that a reader has not met."""
         direct = [part for part in visible(term) if is_definition(part) and part not in self._among]
         return [part for part in Names(*direct).definitions if part not in self._among]
+
+
+def _has_variable(theorem: Theorem, name: str) -> bool:
+    """In the title of a written step, eq_17 may be just a word."""
+    formulas = (step.conclusion for step in steps_of(theorem))
+    return any(x.name == name for formula in formulas for x in formula.free)
 
 
 def _written(term: Term, names: Names) -> Formula:

@@ -12,7 +12,7 @@ from verifier.evidence.coverage import scope_of
 from verifier.evidence.links import broken_links
 from verifier.evidence.points import exhibited
 from verifier.evidence.sides import compared_values, filled_with_zero, undefined_term
-from verifier.evidence.steps import claims_cited, outline, possible_steps
+from verifier.evidence.steps import PossibleStep, claims_cited, outline, possible_steps
 from verifier.kernel.certificate import Certificate, Statement
 from verifier.kernel.theorem import Theorem
 from verifier.recheck.files import Entry
@@ -24,8 +24,9 @@ from verifier.recheck.texts import (
     require_point,
     require_statement,
     says,
+    says_alike,
 )
-from verifier.result import Evidence, Result, Verdict
+from verifier.result import Evidence, Result, Step, Verdict
 
 Case = tuple[Mapping[str, Any], Certificate]  # a replayed certificate, with the scope claimed for it
 _AGAINST = (Verdict.REFUTED, Verdict.UNDEFINED)
@@ -48,10 +49,7 @@ def confirmed(entry: Entry, cases: Sequence[Case], saved: Mapping[Theorem, Theor
         theorem, steps = saved.get(certificate.theorem, certificate.theorem), part.steps
         if theorem is not certificate.theorem:
             steps, _ = outline(theorem, certificate.statement, entry["id"])
-        told = [step.to_json() for step in steps]
-        _require_steps(
-            [s for s in listed["steps"] if s not in told], theorem, certificate.statement, entry["id"]
-        )
+        _require_steps(listed["steps"], steps, theorem, certificate.statement, entry["id"])
         trusts.update(theorem.trusts)
         uses += claims_cited(theorem, entry["id"])
     require("trusts", entry["trusts"], sorted(trusts))
@@ -85,16 +83,33 @@ def _require_verdict(verdict: Verdict, cases: Sequence[Verdict], in_model: bool)
         raise Mismatch("it has several proofs, but nothing splits it into cases")
 
 
-def _require_steps(listed: Sequence[Entry], theorem: Theorem, statement: Statement, claim_id: str) -> None:
-    """Each step must be one of the proof's. Which are told, and the wording that is ours, may differ."""
-    possible = possible_steps(theorem, statement, claim_id)
-    for step in listed:
-        kind, text, formula = step["kind"], step["text"], step["formula"]
-        alike = [p for p in possible if p.kind == kind and p.name in (None, text)]
-        told = (
-            formula is None or (p.formula is not None and says(formula, p.formula, p.among)) for p in alike
+def _require_steps(
+    listed: Sequence[Entry], steps: Sequence[Step], theorem: Theorem, statement: Statement, claim_id: str
+) -> None:
+    """Each step must be one of the proof's. Which are told, their tidying and our own wording may differ."""
+    told, possible = [step.to_json() for step in steps], possible_steps(theorem, statement, claim_id)
+    labels, lines = {p.name for p in possible}, [line for own in told for line in own.get("where", ())]
+
+    def retells(step: Entry, own: Entry) -> bool:
+        reworded = own["kind"] == "step" and own["text"] not in labels
+        return (
+            step["kind"] == own["kind"]
+            and (reworded or step["text"] == own["text"])
+            and all(line in lines for line in step.get("where", ()))
+            and all(says_alike(step.get(key), own.get(key), statement) for key in ("formula", "given"))
         )
-        if not any(told) or step.keys() & {"given", "where"}:
+
+    def quotes(step: Entry, own: PossibleStep) -> bool:
+        formula = step["formula"]
+        return (
+            step["kind"] == own.kind
+            and own.name in (None, step["text"])
+            and not step.keys() & {"given", "where"}
+            and (formula is None or (own.formula is not None and says(formula, own.formula, own.among)))
+        )
+
+    for step in (step for step in listed if step not in told):
+        if not (any(quotes(step, own) for own in possible) or any(retells(step, own) for own in told)):
             raise Mismatch(f"its proof has no step {json.dumps(step)[:300]}")
 
 

@@ -13,6 +13,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from verifier.errors import InputError, VerifierError
+from verifier.evidence.ideas import meaning
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import JOINT, LAW, REAL, Term
 from verifier.syntax import law_name, parse
@@ -20,6 +21,7 @@ from verifier.syntax.escapes import appearance, escaped, unescaped
 from verifier.syntax.names import Names, is_definition, names_for, opened, visible
 from verifier.syntax.statements import definition_frame, laws_listed, point_entries, point_key
 from verifier.syntax.text import write
+from verifier.syntax.tidying import tidied
 from verifier.syntax.vocabulary import is_recent, quoted
 
 _QUOTED = re.compile(r"`([^`]+)`")
@@ -49,6 +51,18 @@ def mismatch(name: str, reported: object, proved: object) -> Mismatch:
 def says(text: str, term: Term, statement: Statement) -> bool:
     """Whether `text` is `term`, with the names that its parts have in `statement`."""
     return _reads_as(text, term, names_for(term, (*statement.given, statement.show)))
+
+
+def says_alike(text: str | None, own: str | None, statement: Statement) -> bool:
+    """Whether `text` is our `own` formula, however each was tidied."""
+    if text is None or own is None or text == own or not _PLAIN.fullmatch(text):
+        return text == own
+    known = Names(*statement.given, statement.show).meanings()
+    try:
+        first, second = (meaning(tidied(parse(line, known=known, dotted=True))) for line in (text, own))
+    except InputError:
+        return False
+    return first is second
 
 
 def require_statement(shown: Mapping[str, Any], statement: Statement) -> None:

@@ -6,7 +6,8 @@ from math import lcm
 
 from verifier.catalogue.arguments import indices_of, position
 from verifier.catalogue.chances import chance_of
-from verifier.kernel.terms import BINDERS, ONE, REAL, ZERO, Term, make, num
+from verifier.kernel.logical.normal import normal
+from verifier.kernel.terms import BINDERS, ONE, REAL, TRUE, ZERO, Term, conjunction, make, num
 from verifier.syntax.names import is_definition
 from verifier.syntax.text import to_text
 
@@ -35,7 +36,8 @@ def tidied(term: Term) -> Term:
         return _sum(summands) if len(summands) <= _LONGEST_SUM else term
     if op == "call" and (indices := indices_of(term))[1:]:
         return args[0](position(*map(tidied, indices)))
-    if op == "call" and args[0].op == "var" and (index := tidied(args[1])).kind == args[1].kind:
+    named = op == "call" and (args[0].op == "var" or is_definition(args[0]))
+    if named and (index := tidied(args[1])).kind == args[1].kind:
         return args[0](index)
     if not args or op in _AS_WRITTEN or ((chance := chance_of(term)) and chance.name == "Var"):
         return term
@@ -63,6 +65,10 @@ def mirrored(formula: Term) -> Term:
 
 def _simplified(term: Term) -> Term:
     op, first = term.op, term.args[0]
+    if op == "implies" and _is_trivial(first):
+        return term.args[1]
+    if op == "and":
+        return conjunction(*_with_equations([part for part in term.args if not _is_trivial(part)]))
     if op in _MIRRORED and first is ZERO and term.args[1].op != "num":
         return mirrored(term)
     if (op, first.op) in (("exp", "log"), ("log", "exp")):
@@ -78,6 +84,19 @@ def _simplified(term: Term) -> Term:
     if op == "pow" and (first is ONE or _is_small_power(term)):
         return ONE if first is ONE else tidied(term)
     return _VALUES.get((op, first), term)
+
+
+def _is_trivial(formula: Term) -> bool:
+    """Such as 1 <= 2, which an unrolled range leaves."""
+    return all(part.op == "num" for part in formula.args) and normal(formula) is TRUE
+
+
+def _with_equations(parts: list[Term]) -> list[Term]:
+    """With a == b for the pair a <= b and b <= a."""
+    converses = {part: make("le", *part.args[::-1]) for part in parts if part.op == "le"}
+    joined = {part: converse for part, converse in converses.items() if converse in parts}
+    earlier = {part for part, converse in joined.items() if parts.index(converse) > parts.index(part)}
+    return [make("eq", *part.args) if part in joined else part for part in parts if part not in earlier]
 
 
 def _is_small_power(term: Term) -> bool:
@@ -100,7 +119,7 @@ def _summands(term: Term) -> list[Summand]:
             continue
         constant, factors = _product(part)
         only = next(iter(factors)) if list(factors.values()) == [1] else ONE
-        if abs(constant) == 1 and only.op in ("add", "sub") and part is not term or part.op == "neg":
+        if abs(constant) == 1 and only.op in ("add", "sub") or part.op == "neg":
             pending.append((-scale, part.args[0]) if part.op == "neg" else (scale * constant, only))
             continue
         earlier, factors = found.get(key := frozenset(factors.items()), (Fraction(0), factors))

@@ -226,6 +226,7 @@ _LEADS = [
     "As {x} goes to {point}, the leading term is {lead}",
     "As {x} goes to {point}, the leading terms are {lead} above the line and {below} below it",
     "Expand as {x} goes to {point}",
+    "As {x} goes to {point}, the leading terms are {lead} in the exponent and {below} in the log of the base",
 ]
 _TRENDS = [f"So {{f}} is {trend} in {{x}}" for trend in ("increasing", "decreasing", "convex", "concave")]
 _EXTREMA = [

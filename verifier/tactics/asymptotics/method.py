@@ -229,16 +229,19 @@ class _Limits:
         return equal
 
     def _noted(self, theorem: Theorem) -> Theorem:
-        """Labelled with its leading term, or for a quotient with the two."""
+        """Labelled with its leading term, or for a quotient or a power with the two."""
         x, body, point = theorem.conclusion.args[:3]
         side = theorem.conclusion.data
         end = text(point) + {"+": " from above", "-": " from below", "": ""}[side]
-        parts = body.args if body.op == "div" and all(x in a.free for a in body.args) else (body,)
+        parts, wording = tuple[Term, ...]([body]), 0
+        if body.op in ("div", "pow") and all(x in a.free for a in body.args):
+            first, second = body.args
+            parts, wording = (body.args, 1) if body.op == "div" else ((second, make("log", first)), 3)
         try:
             leads = [self.finder.leading_term(make("limit", x, part, point, data=side)) for part in parts]
         except Stuck:
             return self.scope.noted(theorem, 2, x=x, point=end)
-        return self.scope.noted(theorem, len(leads) - 1, x=x, point=end, lead=leads[0], below=leads[-1])
+        return self.scope.noted(theorem, wording, x=x, point=end, lead=leads[0], below=leads[-1])
 
 
 def _clear(approach: Term) -> Term:
