@@ -26,6 +26,7 @@ from verifier.report.text import _proof
 from verifier.syntax import parse, to_text
 from verifier.syntax.tidying import tidied
 from verifier.tactics.schedule import settle
+from verifier.tactics.symbolic.squares import sum_of_squares
 
 x, y = reals("x y")
 
@@ -50,6 +51,22 @@ TOLD = {
     "optimum": ("Minimum(exp(t) - c*t, (t, 0, oo)) == c - c*log(c)", ["c > 1"], ["exp(t) - c", "t = log(c)"]),
     "limit": ("Limit((exp(c*t) - 1)/t, t, oo) == oo", ["c > 0"], ["As t goes to oo", "exp(c*t)"]),
     "power": ("Limit((1 + a/n)**n, n, oo) == exp(a)", ["a > 0"], ["n in the exponent", "a/n in the log"]),
+    "numbered": (
+        "log(1 + P1) >= P1/(1 + P1)",
+        ["P1 > 0", "P < 0"],
+        ["derivative in P1", "P1/(1 + P1)**2 >= 0"],
+    ),
+    "bound": (
+        "Decreasing(log(1 + P1)/P1, (P1, 0, oo))",
+        [],
+        ["At P1 = 0", "P1/(1 + P1)**2", "decreasing in P1"],
+    ),
+    "unknown": ("log(1 + u) >= u/(1 + u)", ["u > 0"], ["derivative in u", "u/(1 + u)**2 >= 0"]),
+    "squares": (
+        "a**2 + 2*b**2 + 2 > 2*a*b + 2*b",
+        [],
+        ["Complete the squares", "(a - b)**2 + (b - 1)**2"],
+    ),
     "angles": ("atan(t) + atan(1/t) == pi/2", ["t > 0"], ["The sine of the difference is 0"]),
     "integral": ("Integral(1/(1 + t**2), (t, 0, b)) == atan(b)", ["b > 0"], ["antiderivative is atan(t)"]),
 }
@@ -67,9 +84,14 @@ def test_it_gives_the_formulas_that_carry_the_proof(name):
     _, evidence = explained(name)
     told = _proof(evidence.steps)
     assert re.search(".*".join(map(re.escape, TOLD[name][2])), told, re.S), told
-    assert not re.search(r"#\d|\b[a-z]_\d|\*\*1\b|axiom", told), told
+    assert not re.search(r"#\d|\b[a-zP]_\d|\*\*1\b|axiom", told), told
     assert evidence.statement.show not in [step.formula for step in evidence.steps]
     assert len(evidence.steps) <= 9, told
+
+
+@pytest.mark.parametrize("show", ["x**2 + y**2 >= 3*x*y", "x**2 + 1 > 2*x", "x**4 + x**3 >= 0", "x**2 >= 1"])
+def test_squares_are_given_only_where_they_prove_the_goal(show):
+    assert sum_of_squares(parse(show)) is None
 
 
 def test_recheck_refuses_a_step_that_is_changed():

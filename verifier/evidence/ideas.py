@@ -7,6 +7,7 @@ concludes, and is told after. Side conditions and the proofs of general laws are
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -193,6 +194,10 @@ def _blanks(law: Theorem) -> dict[str, str]:
     own = law.args[1 if law.rule == "change_variable" else 0].args[0]
     forms = (text(form) for form in (body_at(function, own), normal(body_at(function, own))))
     return {"x": law.args[0].args[0].name, "f": min(forms, key=len)}
+
+
+def within(ideas: Sequence[Idea]) -> list[Idea]:
+    return [inner for idea in ideas for inner in (*within(idea.parts), idea)]
 
 
 def conjuncts(formula: Term) -> list[Term]:

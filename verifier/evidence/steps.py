@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from verifier.evidence.ideas import TELLING_RULES, Finder, Idea, conjuncts
+from verifier.evidence.ideas import TELLING_RULES, Finder, Idea, conjuncts, within
 from verifier.evidence.reading import read
 from verifier.evidence.telling import Teller
 from verifier.kernel.certificate import Statement
@@ -84,7 +84,7 @@ def _steps(
     own = list(_own_part(theorem, claim_id))
     wordless = not any(part.rule == "label" and part.args[1:] != ("claim", claim_id) for part in own)
     ideas = Finder(statement, claim_id, wordless).ideas(theorem)
-    cited = [idea for idea in _within(ideas) if idea.kind == "lemma"]
+    cited = [idea for idea in within(ideas) if idea.kind == "lemma"]
     if claim_id is not None and len({idea.source for idea in cited}) == 1:
         cited[0].restates = _restates(cited[0], statement)
         own += _own_part(cited[0].source.args[0]) if cited[0].restates else ()
@@ -93,10 +93,6 @@ def _steps(
     means = f"{', '.join(kinds)} and {last}" if kinds else last
     closing = f"The rest, with the side conditions, is by {means}." if steps else f"It follows by {means}."
     return (*steps, Step("rules", closing))
-
-
-def _within(ideas: list[Idea]) -> list[Idea]:
-    return [inner for idea in ideas for inner in (*_within(idea.parts), idea)]
 
 
 def _restates(idea: Idea, statement: Statement) -> bool:

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from verifier.evidence.ideas import Idea, conjuncts, meaning
-from verifier.evidence.replay import steps_of
+from verifier.evidence.ideas import Idea, conjuncts, meaning, within
+from verifier.evidence.new_points import NewPoints
 from verifier.kernel.certificate import Statement
 from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import BINDERS, REAL, RELATIONS, TRUE, ZERO, Term, conjunction, make, var
+from verifier.kernel.terms import BINDERS, REAL, RELATIONS, TRUE, ZERO, Term, conjunction, make
 from verifier.kernel.theorem import Theorem
 from verifier.result import Formula, Lemma, Reading, Step
 from verifier.syntax import latex, text
@@ -23,7 +22,6 @@ from verifier.syntax.tidying import mirrored, tidied
 
 _MOST_SYMBOLS = 400  # a larger formula helps no reader
 _MOST_DEFINITIONS = 3  # a lemma that needs more new names is shown in the parts that need none
-_NUMBERED = re.compile(r"(.+)_[1-9]\d*")  # how the prover names a new variable after an old one
 _LEAVES = ", which leaves:"
 
 
@@ -43,13 +41,14 @@ class Teller:
         self._among = (*roots, *names_for(statement.show, roots).definitions)  # which keep their names
         self._defined = {definition.text for definition in reading.where}
         stated = (formula.text for formula in (reading.show, *reading.given, *reading.where))
-        self._own_names = {name for line in stated for name in re.findall(r"\w+", line)}
+        self._points = NewPoints(statement, " ".join(stated))
         self._goals = frozenset(map(tidied, filter(_is_readable, (statement.show, expanded(statement.show)))))
         self._claim = set(map(meaning, self._goals)) - {TRUE}
         self._told: set[Step] = set()
 
     def tell(self, ideas: Sequence[Idea]) -> list[Step]:
         assumed = frozenset(meaning(part) for given in self.statement.given for part in conjuncts(given))
+        self._points.meet(idea.source for idea in within(ideas))
         steps = []
         for step in self._all(ideas, _Setting(assumed, self._goals)):
             steps.append(replace(step, where=tuple(d for d in step.where if d.text not in self._defined)))
@@ -107,36 +106,12 @@ class Teller:
     def _sequent(self, idea: Idea, setting: _Setting) -> tuple[str, list[Term], Term | None]:
         """Its words, the conditions that are new to the reader, and its formula if that can be read."""
         whole = conjunction(idea.formula, *idea.conditions)
-        words, names = self._renaming(idea, whole)
+        words, names = self._points.renamed(idea.words, whole)
         if names is None or not _is_readable(whole):
             return words, [], None
         formula, *conditions = (tidied(substitute(part, names)) for part in (idea.formula, *idea.conditions))
         new = {meaning(part): part for part in conditions if meaning(part) not in (TRUE, *setting.assumed)}
         return words, list(new.values()), formula
-
-    def _renaming(self, idea: Idea, sequent: Term) -> tuple[str, dict[Term, Term] | None]:
-        """Gives x_1 the name x where no other x is in sight. None, if there are several such points."""
-        words, variables = idea.words, {v.name: v for v in sequent.free}
-        stated = {v.name: v for v in self.statement.variables}
-        names = {}
-        for stem, namesakes in self._new_names([*variables, *re.findall(r"\w+", words)]).items():
-            said = namesakes.intersection(re.findall(r"\w+", words))
-            if len(said) == 1 and stem not in variables and _has_variable(idea.source, *said):
-                words = re.sub(rf"\b{said.pop()}\b", stem, words)
-            if len(points := [variables[name] for name in namesakes if name in variables]) > 1:
-                return words, None
-            if points and stem not in variables and points[0].sort == REAL:
-                own = stated.get(stem, points[0])  # an integer may have been made real
-                names[points[0]] = var(stem, own.kind if own.integer else points[0].kind)
-        return words, names
-
-    def _new_names(self, names: Iterable[str]) -> dict[str, set[str]]:
-        """Those that the prover made from another, by that one. Its own unknowns, u and u_1, it defines."""
-        found: dict[str, set[str]] = {}
-        for name in set(names) - self._own_names:
-            if (match := _NUMBERED.fullmatch(name)) and match[1] != "u":
-                found.setdefault(match[1], set()).add(name)
-        return dict(sorted(found.items()))
 
     def _step(self, idea: Idea, words: str, conditions: list[Term], formula: Term | None, depth: int) -> Step:
         kind = "step" if idea.kind == "part" else idea.kind
@@ -160,12 +135,6 @@ class Teller:
         """The definitions that a reader has not met."""
         direct = [part for part in visible(term) if is_definition(part) and part not in self._among]
         return [part for part in Names(*direct).definitions if part not in self._among]
-
-
-def _has_variable(theorem: Theorem, name: str) -> bool:
-    """In the title of a written step, eq_17 may be just a word."""
-    formulas = (step.conclusion for step in steps_of(theorem))
-    return any(x.name == name for formula in formulas for x in formula.free)
 
 
 def _written(term: Term, names: Names) -> Formula:

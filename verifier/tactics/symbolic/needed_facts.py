@@ -17,10 +17,12 @@ from verifier.tactics.symbolic.function_facts import atoms_of, facts_about
 from verifier.tactics.symbolic.labels import BY_SOLVER
 from verifier.tactics.symbolic.proof_state import Scope
 from verifier.tactics.symbolic.solver import ask, size_of
+from verifier.tactics.symbolic.squares import sum_of_squares
 
 _MOST_CALLS, _WORK, _SECONDS = 10, 60_000, 0.5
 _GIVING_UP = 5  # the calls that one counts for, if it uses up its work
 _FACT = "A standard fact"
+_SQUARES = "Complete the squares: the gap is {squares}"
 _BY_FACTS = "With an unknown for each value of a function, Z3 does the rest by polynomial arithmetic"
 _WEAK = {"lt": "le", "gt": "ge"}
 _BOUND, _ORDER, _STRICT = range(3)  # the kinds of clause, the most telling first
@@ -49,7 +51,11 @@ def with_needed_facts(theorem: Theorem, scope: Scope) -> Theorem:
     for fact in facts:
         theorem = modus_ponens(theorem, fact if _is_evident(fact.conclusion) else scope.told(fact, _FACT))
     if all(_is_evident(fact.conclusion) for fact in facts):
-        return theorem if method == "linear" else scope.told(theorem, BY_SOLVER)
+        if method == "linear":
+            return theorem
+        if (squares := sum_of_squares(goal)) is not None:
+            return scope.told(theorem, _SQUARES, squares=squares)
+        return scope.told(theorem, BY_SOLVER)
     return scope.told(theorem, _BY_FACTS)
 
 
@@ -101,7 +107,9 @@ def _instances(fact: Theorem, spelt: dict[Term, Term]) -> list[_Clause]:
     def there(proof: Callable[[], Theorem]) -> Theorem:
         return instantiate(proof(), values)
 
-    return [_Clause(substitute(c.formula, dict(values)), c.kind, partial(there, c.proof)) for c in _clauses(law)]
+    return [
+        _Clause(substitute(c.formula, dict(values)), c.kind, partial(there, c.proof)) for c in _clauses(law)
+    ]
 
 
 @lru_cache(maxsize=1 << 8)
@@ -116,7 +124,10 @@ def _clauses(law: Theorem) -> list[_Clause]:
             if isinstance(
                 answer := ask(weak, [law, *facts_about(atoms_of(weak), 0)], "real", _SECONDS, _WORK), Theorem
             ):
-                found[-1:] = found[-1]._replace(kind=_STRICT), _Clause(weak, _BOUND, partial(as_stated, answer, weak))
+                found[-1:] = (
+                    found[-1]._replace(kind=_STRICT),
+                    _Clause(weak, _BOUND, partial(as_stated, answer, weak)),
+                )
     return found
 
 
