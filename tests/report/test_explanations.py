@@ -153,7 +153,7 @@ def test_a_lemma_that_restates_its_claim_is_opened():
         ("-1*x + y**1", "y - x"),
         ("exp(log(1 - x)*y)", "(1 - x)**y"),
         ("-1*(x - 1)", "1 - x"),
-        ("Implies(1 <= 1 <= 2, x > y) and 1 <= x <= 1", "x > y and x == 1"),
+        ("Implies(1 <= 1 <= 2, x > y) and 1 <= x <= 1 and y <= y", "x > y and x == 1"),
         ("Implies(2 <= 1, x > y) and 1 <= x <= 2", "Implies(2 <= 1, x > y) and 1 <= x <= 2"),
         ("x/y + y/y - log(1)", "x/y + 1"),
     ],

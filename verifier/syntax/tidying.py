@@ -87,7 +87,9 @@ def _simplified(term: Term) -> Term:
 
 
 def _is_trivial(formula: Term) -> bool:
-    """Such as 1 <= 2, which an unrolled range leaves."""
+    """Such as 1 <= 2 or a <= a, which an unrolled range leaves."""
+    if formula.op in ("eq", "le", "ge") and formula.args[0] is formula.args[1]:
+        return True
     return all(part.op == "num" for part in formula.args) and normal(formula) is TRUE
 
 
