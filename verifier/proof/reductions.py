@@ -8,24 +8,17 @@ from flint import fmpq
 
 from verifier.errors import ProofError
 from verifier.kernel.logical.arithmetic import arithmetic
-from verifier.kernel.logical.deduction import (
-    assume,
-    discharge,
-    generalise,
-    induction,
-    induction_premise,
-    instance,
-    instantiate,
-)
+from verifier.kernel.logical.deduction import generalise, induction, induction_premise
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.normal import Monomial, from_polynomial, normal, polynomial
 from verifier.kernel.logical.probability import compare_events
 from verifier.kernel.substitution import body_at
-from verifier.kernel.terms import ONE, ZERO, Term, make
+from verifier.kernel.terms import ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.language import Eq, ForAll, Implies, Lambda, Sum, integers, reals, sequences
-from verifier.proof import builtin
+from verifier.language import Eq, ForAll, Implies
 from verifier.proof.derived import at, replace_atom
+from verifier.tactics import steps
+from verifier.tactics.summation import laws
 
 
 class Reduction(NamedTuple):
@@ -97,23 +90,24 @@ def termwise(goal: Term, index: Term) -> Reduction:
             "a termwise step needs sums over one range, and an index that the goal does not mention"
         )
     limits = scaled[0][1].args[2], scaled[0][1].args[3]
-    ends, combined = ((_low, limits[0]), (_high, limits[1])), ZERO
-    for factor, total in scaled:
+    combined, equal = ZERO, goal.op == "eq"
+    values = {"a": limits[0], "b": limits[1], "G": laws.sequence(index, ZERO)}
+    for place, (factor, total) in enumerate(scaled):
         term = body_at(total, index)
-        values = (_f, Lambda(index, term)), (_h, Lambda(index, combined)), (_c, factor), *ends
-        equations.append(instantiate(_linearity(), values))
+        weight, terms = factor if equal else -factor, laws.sequence(index, term)
+        values |= {f"c{place}": weight, f"u{place}": terms}
+        equations.append(steps.at(_no_terms(), c=factor, u=terms, a=limits[0], b=limits[1]))
         term = term if factor in (ONE, -ONE) else factor * term
         combined = combined - term if factor is -ONE else term if combined is ZERO else combined + term
-    each = ForAll((index, *limits), Eq(combined, 0) if goal.op == "eq" else combined >= 0)
+    summed = steps.at(laws.telescoping(len(scaled), "eq" if equal else "le"), **values)
+    each = ForAll((index, *limits), Eq(combined, 0) if equal else combined >= 0)
+    return Reduction(each, lambda theorem: arithmetic(goal, (theorem, summed, *equations)))
 
-    def conclude(theorem: Theorem) -> Theorem:
-        def lift(term: Term, relation: str) -> Theorem:
-            return instantiate(_sign_carries(relation), ((_f, Lambda(index, term)), *ends))
 
-        signs = lift(ZERO, "eq"), lift(combined, "eq" if goal.op == "eq" else "ge")
-        return arithmetic(goal, (theorem, *signs, *equations))
-
-    return Reduction(each, conclude)
+@cache
+def _no_terms() -> Theorem:
+    """A multiple of an empty sum is 0."""
+    return laws.unfolded(laws.total(laws.u(laws.k), laws.a, laws.b), var("c"))[0]
 
 
 def _split(monomial: Monomial, coefficient: fmpq, written: dict[Term, Term]) -> tuple[Term, Term]:
@@ -150,31 +144,3 @@ def by_outcomes(goal: Term) -> Reduction:
         return arithmetic(goal, (*shown, *rules, *equations))
 
     return Reduction(each, conclude)
-
-
-_f, _h = sequences("f h")
-_k, _j, _low, _high = integers("k j low high")
-(_c,) = reals("c")
-
-
-def _over_any_range(formula: Term, sums: list[Term], facts: tuple[Theorem, ...], method: str) -> Theorem:
-    """Prove a formula about sums from `low` to `high` by induction on `high`."""
-    empty = tuple(fact for total in sums for fact in builtin.about(normal(total)))
-    premise = induction_premise(_high, _low - 1, formula)
-    step = arithmetic(formula, (assume(premise), *facts, *map(unfold, sums)), method)
-    each = at(induction(_high, _low - 1, discharge(premise, step)), _high)
-    return arithmetic(formula, (each, *empty), method)
-
-
-@cache
-def _linearity() -> Theorem:
-    sums = [Sum(term, (_k, _low, _high)) for term in (_h(_k) + _c * _f(_k), _h(_k), _f(_k))]
-    return _over_any_range(Eq(sums[0], sums[1] + _c * sums[2]), sums, (), "real")
-
-
-@cache
-def _sign_carries(relation: str) -> Theorem:
-    total, each = Sum(_f(_k), (_k, _low, _high)), ForAll((_k, _low, _j), make(relation, _f(_k), 0))
-    formula = Implies(each & (_high <= _j), make(relation, total, 0))
-    theorem = _over_any_range(formula, [total], (instance(each, _high),), "linear")
-    return instantiate(theorem, ((_j, _high),))
