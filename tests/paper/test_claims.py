@@ -45,8 +45,8 @@ TWINS = {
 
 @pytest.mark.parametrize("name", TWINS)
 def test_a_proof_fails_on_its_damaged_twin(name, monkeypatch):
+    assert run_script(BY_ID[name]).verdict == "proved"
     monkeypatch.setattr(routine, "SECONDS_OF_SEARCH", 0.2)
     monkeypatch.setattr(script, "explain_failure", lambda *_: "a step failed")
-    assert run_script(BY_ID[name]).verdict == "proved"
     with pytest.raises(ProofError):
         run_script(TWINS[name](BY_ID[name]))

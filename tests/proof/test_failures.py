@@ -16,6 +16,7 @@ energy = Named("energy", power + 1)
 
 @pytest.fixture(autouse=True)
 def routine_alone(monkeypatch):
+    _ = log_of_sum.theorem  # its own proof needs the automatic prover
     monkeypatch.setattr(routine, "_by_search", lambda *_: None)
     monkeypatch.setattr(failure, "SECONDS_FOR_A_COUNTEREXAMPLE", 0)
     monkeypatch.setattr(failure, "SECONDS_FOR_CITATIONS", 60)

@@ -1,4 +1,5 @@
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -27,7 +28,8 @@ from verifier.language import (
     substitute,
 )
 from verifier.library import logs, sums
-from verifier.proof import Lemma, at, enclosed, exact_value, run_script
+from verifier.limits.budget import Budget
+from verifier.proof import Lemma, at, enclosed, exact_value, routine, run_script
 
 x, y, g = reals("x y g")
 j, k, n = integers("j k n")
@@ -99,6 +101,37 @@ def test_atoms_are_not_forgotten():
 
 def test_a_step_that_is_not_routine_goes_to_the_automatic_prover():
     proved(sin(x) <= x + y**2, [x >= 0], lambda p: p.have(sin(x) <= x))
+
+
+def test_the_automatic_prover_gets_the_hypotheses_on_every_term():
+    falling = ForAll((k, 1, n), f(k) <= f(k - 1))
+    proved(f(n) <= f(0), [n >= 0, falling], lambda p: None)
+
+
+def test_a_hypothesis_on_every_term_does_not_distract_from_a_goal_without_them():
+    given = [n >= 1, x > 0, x < 1, ForAll((k, 1, n), Between(0, f(k), x * f(k - 1)))]
+    proved(Sum(x**k, (k, 0, n)) <= 1 / (1 - x), given, lambda p: None)
+
+
+@pytest.mark.parametrize(("worked", "tries"), [(0, 2), (3, 1)])
+def test_a_search_is_repeated_only_if_the_machine_was_busy(worked, tries, monkeypatch):
+    allowed, clock = [], iter([(0,), (worked,)])
+    monkeypatch.setattr(routine, "os", SimpleNamespace(times=lambda: next(clock)))
+    monkeypatch.setattr(routine, "Budget", SimpleNamespace(of=lambda s: allowed.append(s) or Budget(0)))
+    with pytest.raises(routine.Stuck):
+        routine.routine(sin(x) >= x, routine.Context())
+    assert allowed == [3, 12][:tries]
+
+
+def test_a_lemma_with_no_script_is_still_checked():
+    with pytest.raises(ProofError, match="in the lemma 'hasty'"):
+        _ = Lemma("hasty", [x >= 0], x**2 >= x).theorem
+
+
+@pytest.mark.parametrize("relation", [Eq, lambda a, b: a >= b])
+def test_termwise_needs_no_term_in_the_range(relation):
+    goal = relation(Sum(x * f(k), (k, j, n)), x * Sum(f(k), (k, j, n)))
+    proved(goal, [], lambda p: p.termwise(goal, k).qed())
 
 
 def test_a_proof_must_show_definedness_too():

@@ -1,11 +1,10 @@
 """Logarithms, and weighted sums of them. Sequences are indexed from 1 to N."""
 
-from verifier.kernel.logical.axioms import axiom
 from verifier.kernel.logical.calculus import intermediate_value, unique_root
 from verifier.kernel.terms import ZERO, Operand, Term, make
 from verifier.language import And, Eq, Exists, ForAll, Iff, Implies, Lambda, Root, exp, log, oo, reals
 from verifier.library.sums import N, each, i, j, k, positive_term, term_below_sum, total, w, x
-from verifier.proof import Proof, at, lemma, parts
+from verifier.proof import Lemma, Proof, at, lemma, parts
 
 __all__ = [
     "exp_above_tangent", "exp_below_chord", "log_above_pade", "log_below_tangent", "log_of_sum",
@@ -15,31 +14,13 @@ __all__ = [
 s, t, u, v, z, level = reals("s t u v z level")
 
 
-@lemma("log(1 + s) is subadditive", [s >= 0, t >= 0], log(1 + s + t) <= log(1 + s) + log(1 + t))
-def log_subadditive(p: Proof) -> None:
-    product = p.use(axiom("log-product"), x=1 + s, y=1 + t)
-    p.chain(log(1 + s + t), ("<=", log((1 + s) * (1 + t))), ("==", log(1 + s) + log(1 + t), product))
-
-
-@lemma("log(1 + s) is at most s", [s > -1], log(1 + s) <= s)
-def log_below_tangent(p: Proof) -> None:
-    p.qed(p.instance(axiom("log-tangent"), x=1 + s))
-
-
-@lemma("Pade's lower bound on the logarithm", [s >= 0], 2 * s / (2 + s) <= log(1 + s))
-def log_above_pade(p: Proof) -> None:
-    p.qed(p.rises(log(1 + t) - 2 * t / (2 + t), (t, 0, s)))
-
-
-@lemma("exp lies above its tangents", [], exp(s) * (1 + t - s) <= exp(t))
-def exp_above_tangent(p: Proof) -> None:
-    p.qed(p.instance(axiom("exp-tangent"), x=t - s), p.use(axiom("exp-sum"), x=s, y=t - s))
-
-
-@lemma("exp lies below its chords", [u >= 1], exp(s / u) <= 1 + (exp(s) - 1) / u)
-def exp_below_chord(p: Proof) -> None:
-    tangents = [p.use(exp_above_tangent, s=s / u, t=end) for end in (ZERO, s)]
-    p.qed(*tangents)
+log_subadditive = Lemma(
+    "log(1 + s) is subadditive", [s >= 0, t >= 0], log(1 + s + t) <= log(1 + s) + log(1 + t)
+)
+log_below_tangent = Lemma("log(1 + s) is at most s", [s > -1], log(1 + s) <= s)
+log_above_pade = Lemma("Pade's lower bound on the logarithm", [s >= 0], 2 * s / (2 + s) <= log(1 + s))
+exp_above_tangent = Lemma("exp lies above its tangents", [], exp(s) * (1 + t - s) <= exp(t))
+exp_below_chord = Lemma("exp lies below its chords", [u >= 1], exp(s / u) <= 1 + (exp(s) - 1) / u)
 
 
 @lemma(
@@ -74,12 +55,10 @@ def logs_rise(p: Proof) -> None:
 )
 def logs_rise_strictly(p: Proof) -> None:
     gain = Lambda(k, w(k) * (log(1 + t * x(k)) - log(1 + s * x(k))))
-    with p.step(each(Implies(x(k) > 0, gain(k) > 0) & (gain(k) >= 0))) as term:
-        weak = term.have(log(1 + s * x(k)) <= log(1 + t * x(k)))
-        term.qed(weak, term.have(Implies(x(k) > 0, log(1 + s * x(k)) < log(1 + t * x(k)))))
+    gains = p.have(each(Implies(x(k) > 0, gain(k) > 0) & (gain(k) >= 0)))
     p.obtain(i, p.use(positive_term))
     p.termwise(Eq(total(gain(k)), weighted_logs(t) - weighted_logs(s)), j).qed()
-    p.qed(at(p.use(term_below_sum, term, x=gain), i), at(term.theorem, i))
+    p.qed(at(p.use(term_below_sum, gains, x=gain), i), at(gains, i))
 
 
 @lemma("Logs of 1 sum to 0", [each(x(k) >= 0), Eq(s, 0) | (total(x(k)) <= 0)], Eq(weighted_logs(s), 0))
@@ -117,9 +96,8 @@ def logs_have_root(p: Proof) -> None:
         exists.have(Eq(1 + far * x(i), exp(level / w(i))), positive)
         exists.have(Eq(log(1 + far * x(i)), level / w(i)))
         exists.have(Eq(w(i) * log(1 + far * x(i)), level), positive)
-        with exists.step(each(w(k) * log(1 + far * x(k)) >= 0)) as term:
-            term.qed(term.have(far * x(k) >= 0, exists.have(far >= 0)))
-        largest = at(exists.use(term_below_sum, term, x=Lambda(k, w(k) * log(1 + far * x(k)))), i)
+        terms = exists.have(each(w(k) * log(1 + far * x(k)) >= 0))
+        largest = at(exists.use(term_below_sum, terms, x=Lambda(k, w(k) * log(1 + far * x(k)))), i)
         exists.have(weighted_logs(far) >= level, largest)
         exists.use(logs_vanish, s=0)
         zero = exists.obtain(z, exists.use(intermediate_value(weighted_logs(v) - level, v, ZERO, far)))

@@ -37,9 +37,7 @@ def each(formula: Term) -> Term:
     return ForAll((k, 1, N), formula)
 
 
-@lemma("Telescoping", [N >= 0], Eq(total(x(k) - x(k - 1)), x(N) - x(0)))
-def telescoping(p: Proof) -> None:
-    p.qed(at(p.induction(ForAll((j, 0, N), Eq(total(x(k) - x(k - 1), j), x(j) - x(0)))).qed(), N))
+telescoping = Lemma("Telescoping", [N >= 0], Eq(total(x(k) - x(k - 1)), x(N) - x(0)))
 
 
 @lemma(
@@ -74,21 +72,14 @@ def exchange_of_sums(term: Callable[[Term, Term], Term]) -> Lemma:
     return Lemma("Exchange of sums", [N >= 0], sides(N), script)
 
 
-@lemma(
+partial_sums = Lemma(
     "Partial sums of non-negative terms",
     [each(x(k) >= 0)],
     ForAll((j, 0, N), Between(0, total(x(k), j), total(x(k)))),
 )
-def partial_sums(p: Proof) -> None:
-    with p.step(p.goal) as s:
-        s.qed(at(s.induction(ForAll((i, j, N), total(x(k), j) <= total(x(k), i))).qed(), N))
-
-
-@lemma("No non-negative term exceeds the sum", [each(x(k) >= 0)], ForAll((j, 1, N), x(j) <= total(x(k))))
-def term_below_sum(p: Proof) -> None:
-    partial = p.use(partial_sums)
-    with p.step(p.goal) as s:
-        s.qed(at(partial, j), at(partial, j - 1))
+term_below_sum = Lemma(
+    "No non-negative term exceeds the sum", [each(x(k) >= 0)], ForAll((j, 1, N), x(j) <= total(x(k)))
+)
 
 
 @lemma("A positive sum has a positive term", [total(x(k)) > 0], Exists((j, 1, N), x(j) > 0))
@@ -106,12 +97,9 @@ def positive_mean(p: Proof) -> None:
     p.qed(heavy, at(p.use(term_below_sum, x=Lambda(k, w(k) * x(k))), i))
 
 
-@lemma(
+ends_lowest = Lemma(
     "A falling sequence ends lowest", [ForAll((k, 2, N), x(k) <= x(k - 1))], ForAll((j, 1, N), x(N) <= x(j))
 )
-def ends_lowest(p: Proof) -> None:
-    with p.step(p.goal) as s:
-        s.qed(at(s.induction(ForAll((i, j, N), x(i) <= x(j))).qed(), N))
 
 
 @lemma(

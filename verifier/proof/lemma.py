@@ -31,12 +31,15 @@ Script = Callable[[Proof], object]
 
 @dataclass(frozen=True)
 class Lemma:
-    """A fact for other proofs to `use`. It is proved when first needed, and is no claim about definedness."""
+    """A fact for other proofs to `use`. It is proved when first needed, and is no claim about definedness.
+
+    With no script, it must follow as one routine step.
+    """
 
     title: str
     given: Sequence[Term]
     show: Term
-    script: Script
+    script: Script = Proof.qed
 
     @cached_property
     def theorem(self) -> Theorem:

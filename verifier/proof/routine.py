@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,7 +12,7 @@ from verifier.kernel.logical.arithmetic import arithmetic, compute
 from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise, instance
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import TRUE, Term, make
+from verifier.kernel.terms import SEQUENCE, TRUE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.proof.derived import forget, parts
@@ -21,6 +22,7 @@ from verifier.proof.unsat_cores import EFFORT, by_linear, by_nonlinear, is_linea
 from verifier.tactics.steps import as_stated
 
 SECONDS_OF_SEARCH = 3
+_WHEN_BUSY = 4  # times as long
 
 
 class Stuck(VerifierError):
@@ -118,11 +120,23 @@ def _by_arithmetic(goal: Term, context: Context) -> Theorem:
 
 
 def _by_search(goal: Term, context: Context) -> Theorem | None:
-    """The automatic prover, on the facts that have no quantifier."""
+    """The automatic prover. A "for all" can lead it astray, so its last try is without them."""
+    facts = context.cited + context.ambient
+    plain = tuple(fact for fact in facts if fact.conclusion.op != "forall")
+    general = plain != facts and any(x.sort == SEQUENCE for x in goal.free)
+    return (_patiently(goal, facts) if general else None) or _patiently(goal, plain)
+
+
+def _patiently(goal: Term, facts: tuple[Theorem, ...]) -> Theorem | None:
+    """A search that ran out of time on less than half a processor is repeated with more."""
     from verifier.tactics.prover import prove
 
-    facts = [fact for fact in context.cited + context.ambient if fact.conclusion.op != "forall"]
-    return prove(goal, facts, Budget.of(SECONDS_OF_SEARCH))
+    budget, before = Budget.of(SECONDS_OF_SEARCH), sum(os.times()[:4])  # Z3 may run in a child process
+    theorem = prove(goal, facts, budget)
+    elapsed, worked = SECONDS_OF_SEARCH - budget.left, sum(os.times()[:4]) - before
+    if theorem is None and elapsed > max(SECONDS_OF_SEARCH / 2, 2 * worked):
+        return prove(goal, facts, Budget.of(_WHEN_BUSY * SECONDS_OF_SEARCH))
+    return theorem
 
 
 def _signs_of_sums(goal: Term, context: Context) -> list[Theorem]:
