@@ -75,7 +75,6 @@ def eq_37(p: Proof) -> None:
     with p.step(p.goal) as s:
         ordered = s.have(Between(0, previous, P(m)))
         now, before = (s.use(one_round, power=power).conclusion.args[0] for power in (P(m), previous))
-        s.have(Eq(basic.a(m), too_weak(P(m))))
         s.have(
             Eq(basic.a(m - 1), too_weak(previous)),
             at(latest, m - 1),
@@ -133,9 +132,8 @@ def eq_39(p: Proof) -> None:
     p.use(failures_fall("basic", "short", fading))
     with p.step(every_round(Eq(a(m), a(m - 1) * too_weak(P(m)))), "the rounds are independent") as factor:
         factor.qed(at(p.use(independent_rounds), m), factor.use(one_round, power=P(m)))
-    with p.induction(every_round(Eq(a(m), all_weak(m)), first=0)) as product:
-        product.qed(at(factor.theorem, m))
+    product = p.induction(every_round(Eq(a(m), all_weak(m)), first=0)).qed(factor)
     with p.step(p.goal) as s:
         s.outcomes(Eq(first_decodes(m, a), first_success)).qed()
         s.outcomes(Eq(1 - a(m), some_success)).qed()
-        s.qed(at(product.theorem, m), at(product.theorem, m - 1))
+        s.qed(at(product, m), at(product, m - 1))

@@ -128,8 +128,7 @@ def theorem_4_ii(p: Proof) -> None:
 )
 def noise_free(p: Proof) -> None:
     p.have(every_round(Eq(fixed.decoded(m), first_decodes(m))), p.use(recursion))
-    p.have(every_round(Eq(S(m), fixed.decoded(m))), unfold=[S])
-    p.have(p.goal, unfold=[lost])
+    p.have(p.goal, unfold=[S, lost])
 
 
 def below_delta(round_: Term) -> Term:

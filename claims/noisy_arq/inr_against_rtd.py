@@ -82,19 +82,14 @@ RATES_FALL = every_round(matched_rates(m) < matched_rates(m - 1), first=2)
 )
 def tuned_rates(p: Proof) -> None:
     above_one = p.have(exp(R) > 1)
-    with p.step(
+    inverse = p.have(
         every_round(Eq(exp(matched_rates(m)), 1 + (exp(R) - 1) / m) & (matched_rates(m) > 0)),
+        above_one,
         unfold=[matched_rates],
-    ) as inverse:
-        inverse.qed(inverse.have((exp(R) - 1) / m > 0, above_one))
-    with p.step(RATES_FALL, "The rates fall, since (exp(R) - 1)/m does") as s:
-        s.qed(
-            s.have((exp(R) - 1) / m < (exp(R) - 1) / (m - 1), above_one),
-            at(inverse.theorem, m),
-            at(inverse.theorem, m - 1),
-        )
+    )
+    p.have(RATES_FALL, name="The rates fall, since (exp(R) - 1)/m does", unfold=[matched_rates])
     with p.step(every_round(matched_rates(m) >= R / m), "So INR's rates are at least RTD's") as s:
-        s.qed(s.use(exp_below_chord, s=R, u=m), at(inverse.theorem, m))
+        s.qed(s.use(exp_below_chord, s=R, u=m), at(inverse, m))
     p.use(failures_fall("rtd", "long"))
     p.use(variable_failures_fall, rates=matched_rates)
     by_cdf = p.use(rtd_by_cdf), p.use(uniform_by_cdf, rates=matched_rates)

@@ -80,8 +80,7 @@ def eq_12(p: Proof) -> None:
     uniform = p.induction(every_round(Implies(UNIFORM, Eq(total_power(m), m * P(1))), first=0)).qed()
     with p.step(p.goal) as s:
         for last in (m - 1, m):
-            s.have(total_power(last) >= 0, at(by_cdf, last))
-            s.have(Eq(rtd.a(last), too_weak(total_power(last))), at(by_cdf, last))
+            s.know(at(by_cdf, last))
             s.have(
                 Implies(UNIFORM, Eq(too_weak(total_power(last)), too_weak(last * P(1)))),
                 at(uniform, last),
@@ -116,13 +115,11 @@ weights = Lambda(k, length(rates, k))
     And(every_round(length(rates, m) > 0), *is_failure(a_variable)),
 )
 def variable_failures_fall(p: Proof) -> None:
-    with p.step(every_round(length(rates, m) > 0)) as positive:
-        positive.qed(positive.have((rates(m) > 0) & Implies(m > 1, rates(m) < rates(m - 1))))
+    positive = p.have(every_round(length(rates, m) > 0), p.have(And(*FALLING_RATES)))
     p.outcomes(Eq(a_variable(0), 1)).qed()
     p.outcomes(every_round(a_variable(m) >= 0)).qed()
     with p.outcomes(every_round(a_variable(m) <= a_variable(m - 1))) as s:
-        added = s.have(log(1 + abs(s.drawn) * P(m)) >= 0)
-        s.qed(s.have(length(rates, m) * log(1 + abs(s.drawn) * P(m)) >= 0, added, at(positive.theorem, m)))
+        s.qed(at(positive, m), s.have(log(1 + abs(s.drawn) * P(m)) >= 0))
 
 
 @lemma(
@@ -184,8 +181,7 @@ weak_before = If(Eq(m, 1), 1, too_weak(P(1), rate(m - 1)))
 )
 def eq_17(p: Proof) -> None:
     related = p.use(lengths_and_rates)
-    with p.step(every_round(length(rate, m) > 0)) as positive:
-        positive.qed(positive.have(Eq(nats * length(rate, m), l(m)) & (l(m) > 0), at(related, m)))
+    positive = p.have(every_round(length(rate, m) > 0), related)
     with p.step(
         every_round(ForAll(x, Iff(mean_information(m, x) < rate(m), theta(rate, x, m) < 1))), "the two forms"
     ) as forms:
@@ -218,7 +214,7 @@ def eq_17(p: Proof) -> None:
             with s.outcomes(goal, name) as t:
                 gain = abs(t.drawn)
                 added = t.have(log(1 + gain * P(m)) >= 0)
-                t.have(length(rate, m) * log(1 + gain * P(m)) >= 0, added, at(positive.theorem, m))
+                t.have(length(rate, m) * log(1 + gain * P(m)) >= 0, added, at(positive, m))
                 t.have(theta(rate, gain, m - 1) <= theta(rate, gain, m))
                 t.have(Implies(Eq(m, 1), Eq(theta(rate, gain, m - 1), 0)))
                 for last in (m - 1, m):
@@ -258,7 +254,6 @@ delta = Lambda(m, Root(theta(rates, x, m) - 1, (x, 0, oo)), "Delta")
 )
 def delta_unique(p: Proof) -> None:
     positive = parts(p.use(variable_failures_fall))[0]
-    p.have(ForAll((k, 1, M + 1), (length(rates, k) > 0) & (P(k) >= 0)), positive)
     facts = {"w": weights, "x": P, "level": num(1)}
 
     def root(s: Proof, last: Term) -> None:

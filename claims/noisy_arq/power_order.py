@@ -46,11 +46,7 @@ NO_STRONGER = [Between(1, j, m - 1), m <= M + 1, P(m) <= P(j)]
 def lemma_2_step(p: Proof) -> None:
     with p.outcomes(Eq(basic.a(m), basic.a(m - 1))) as s:
         gain = abs(s.drawn)
-        s.qed(
-            s.have(
-                Implies(fails(gain, P(j)), fails(gain, P(m))), s.have(Between(0, gain * P(m), gain * P(j)))
-            )
-        )
+        s.qed(s.have(Between(0, gain * P(m), gain * P(j))))
 
 
 (P_rising,) = sequences("P_rising")
@@ -144,10 +140,11 @@ silenced = link("basic", "long", powers=P_silenced, tag="silenced")
 )
 def lemma_2_repaired(p: Proof) -> None:
     smaller = p.have(every_round(Between(0, P_silenced(m), P(m))), unfold=[P_silenced])
-    with p.step(
-        every_round(Eq(P_silenced(m), 0) | ForAll((k, 1, m - 1), P_silenced(k) < P_silenced(m)))
-    ) as s:
-        s.have(s.goal, smaller, unfold=[P_silenced(m)])
+    p.have(
+        every_round(Eq(P_silenced(m), 0) | ForAll((k, 1, m - 1), P_silenced(k) < P_silenced(m))),
+        smaller,
+        unfold=[P_silenced(m)],
+    )
     with p.outcomes(every_round(Eq(silenced.a(m), basic.a(m))), "the same gains fail") as s:
         gain = abs(s.drawn)
 

@@ -128,7 +128,6 @@ def eq_27(p: Proof) -> None:
 )
 def eq_28(p: Proof) -> None:
     p.use(delivered_or_lost)
-    p.have(Eq(over_rounds(S(m)), 1 - fixed.outage), unfold=[fixed.delivered])
 
 
 @proved(
@@ -180,17 +179,15 @@ FIRST_LINE = up_to(m, first_decodes(n) * q ** (n - 1) * pb ** (m + 1 - n)) + a(m
     title="With a(n) in its last line, (45) gives the probability of not stopping by round m.",
 )
 def eq_45_repaired(p: Proof) -> None:
-    p.use(carrying_on)
+    carried = p.use(carrying_on)
     with p.step(ForAll((m, 1, M), Eq(goes_on(m), FIRST_LINE)), "the first line", [u]) as s:
         shifted = s.termwise(Eq(FIRST_LINE.args[0], pb * decoded_earlier(m, 0)), k).qed()
         s.qed(shifted, at(s.use(closed_form), m), s.have(Eq(goes_on(m), pb * d(m) + q * u(m))))
-    with p.step(
-        ForAll((m, 1, M), Eq(goes_on(m), pb * goes_on(m - 1) + (1 - 2 * pb) * u(m))), "a recursion"
-    ) as step:
-        step.qed(step.have(Eq(u(m) + d(m), goes_on(m - 1))), step.have(Eq(goes_on(m), pb * d(m) + q * u(m))))
+    onwards = Eq(goes_on(m), pb * goes_on(m - 1) + (1 - 2 * pb) * u(m))
+    step = p.have(ForAll((m, 1, M), onwards), carried, name="a recursion")
     with p.induction(ForAll((m, 0, M), Eq(goes_on(m), by_failures(m, a(n)))), "the last line", [u]) as s:
         terms = [up_to(m - 1, a(n) * pb ** (last - n) * q ** (n - 1)) for last in (m, m - 1)]
-        s.qed(at(step.theorem, m), s.termwise(Eq(terms[0], pb * terms[1]), k).qed())
+        s.qed(at(step, m), s.termwise(Eq(terms[0], pb * terms[1]), k).qed())
 
 
 def geometric(last: Operand) -> Term:

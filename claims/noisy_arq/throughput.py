@@ -64,12 +64,7 @@ def eq_08(p: Proof) -> None:
 )
 def lengths_and_rates(p: Proof) -> None:
     positive = p.induction(every_round(up_to(m, l(n)) > 0)).qed()
-    p.have(every_round(equivalent_rates(m) > 0), positive, unfold=[equivalent_rates])
-    back = p.have(
-        every_round(Eq(nats / equivalent_rates(m), up_to(m, l(n)))), positive, unfold=[equivalent_rates]
-    )
-    with p.step(every_round(Eq(nats * length(equivalent_rates, m), l(m)))) as s:
-        s.qed(at(back, m), at(back, m - 1))
+    p.have(p.goal, positive, unfold=[equivalent_rates])
 
 
 mean_uses = over_rounds(up_to(m, l(n)) * A(m))  # (7)
@@ -108,10 +103,7 @@ def uniform_power(p: Proof) -> None:
     p.use(uses_positive)
     p.use(eq_08)
     so_far = Eq(up_to(m, P(n) * length(rates, n)), If(m >= 1, P(1) / rates(m), 0))
-    with p.induction(every_round(so_far, first=0), "the lengths telescope") as telescoped:
-        telescoped.qed()
-    energy = over_rounds(up_to(m, P(n) * length(rates, n)) * A(m))
-    p.termwise(Eq(energy, P(1) * uses_by_4(rates)), k).qed(telescoped)
+    p.induction(every_round(so_far, first=0), "the lengths telescope").qed()
     p.qed(p.have(Eq(power_by_5(rates).args[0], P(1) * uses_by_4(rates))))
 
 
@@ -163,5 +155,4 @@ def corollary_1(p: Proof) -> None:
     title="With rounds of length L, expected channel uses are L times expected rounds.",
 )
 def remark_1(p: Proof) -> None:
-    lengths = p.induction(every_round(Eq(up_to(m, L), m * L), first=0)).qed()
-    p.termwise(Eq(over_rounds(up_to(m, L) * A(m)), L * fixed.expected_rounds), k).qed(lengths)
+    p.termwise(Eq(over_rounds(up_to(m, L) * A(m)), L * fixed.expected_rounds), k).qed()

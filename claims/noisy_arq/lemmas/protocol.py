@@ -49,8 +49,7 @@ def recursion(p: Proof) -> None:
 def signs(p: Proof) -> None:
     with p.induction(every_round(d(m) >= 0, first=0)) as s:
         s.qed(s.use(recursion))
-    p.have(every_round(u(m) >= 0), unfold=[u])
-    p.have(p.goal, unfold=STOPPING)
+    p.have(p.goal, unfold=[*STOPPING, u])
 
 
 @lemma(
@@ -68,11 +67,7 @@ def carrying_on(p: Proof) -> None:
     p.have(ForAll((m, 1, M), Eq(A(m), q * d(m) + pb * u(m))), unfold=STOPPING)
     p.have(Eq(A(M + 1), sent(M + 1)), unfold=STOPPING)
     onwards = p.have(every_round(Eq(sent(m), pb * d(m - 1) + q * u(m - 1)), first=2), step, unfold=[u])
-    with p.induction(p.goal.args[0]) as s:
-        s.qed(at(onwards, m))
-    with p.step(p.goal.args[1]) as t:
-        t.qed(at(s.theorem, m))
-    p.qed(at(s.theorem, M + 1))
+    p.qed(at(p.induction(p.goal.args[0]).qed(onwards), M + 1))
 
 
 @lemma("A packet is delivered or lost", PROTOCOL, Eq(fixed.delivered, 1 - fixed.outage) & (fixed.outage >= 0))
@@ -132,5 +127,3 @@ def counting_rounds(p: Proof) -> None:
 def spending(p: Proof) -> None:
     p.use(carrying_on)
     p.use(summation_by_parts, x=cost, w=A, N=M + 1)
-    tails = over_rounds(cost(m) * (over_rounds(A(m)) - up_to(m - 1, A(n))))
-    p.termwise(Eq(tails, p.goal.args[1]), k).qed()
