@@ -9,6 +9,7 @@ from verifier.arq.explore.cases import Case
 from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.expanding import claim_of
 from verifier.arq.explore.in_floats import metrics_at
+from verifier.arq.explore.simulated_verdicts import estimates
 from verifier.errors import InputError
 from verifier.evidence.reading import read
 from verifier.limits.budget import Budget
@@ -115,6 +116,13 @@ def test_a_limit_at_an_end_of_a_range_is_from_inside(limit, side):
     assert one(f"Limit(rtd.outage, {limit}) <= 1").explicit.show.args[0].data == side
 
 
+def test_a_branch_that_is_not_taken_is_not_simulated():
+    case = Case(one("If(pb <= 1/2, rtd.outage(pb=2*pb), 1) >= 0", correlation="gauss-markov:0.5"), 1)
+    design = {x: np.array([0.75]) for x in case.variables}
+    (found,) = estimates(case, fast.fading_of(parse_law("rayleigh")), design, 0, 1000).values()
+    assert (found.low, found.high) == (-np.inf, np.inf)
+
+
 def test_a_counterexample_gives_a_side_that_is_hard_to_enclose():
     hint = {"M": 1, "R": "3/5", "pb": 0, "P1": "1/5", "P2": "1/5"}
     result = one("short.rtd.outage <= long.rtd.outage", fading="rayleigh", hint=hint).decide(Settings())
@@ -144,6 +152,8 @@ def test_a_counterexample_gives_a_side_that_is_hard_to_enclose():
         ("rtd.outage(M=M/2) <= 1", (), {}, "must be an integer"),
         ("Limit(rtd.outage, M, oo) == 0", (), {}, "must be an integer"),
         ("Limit(rtd.outage(M=1, P1=M), M, oo) == 0", (), {}, "must be an integer"),
+        ("rtd.delay < oo", (), {}, "there is no metric `delay`"),
+        ("rtd.delay in Reals", (), {}, "there is no metric `delay`"),
         ("rtd.outage(snr=2) <= 1", (), {}, "the model has no `snr`"),
         ("rtd.outage(2) <= 1", (), {}, "this names no parameter"),
         ("rtd.outage(P1=2*p1) <= 1", (), {}, "Did you mean `P1`?"),

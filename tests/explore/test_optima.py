@@ -76,7 +76,10 @@ def test_only_a_throughput_is_assumed_to_be_finite():
         ("rtd.outage(P=2) >= best.rtd.outage", (), {}, "no part of `rtd.outage`"),
         ("rtd.average_power <= P", (), {}, "budget of an optimum"),
         ("best.rtd.outage(P=0) <= 1", (), {}, "needs P > 0"),
-        (f"best.rtd.{LT} < oo", (), {}, "infinity"),
+        (f"best.rtd.{LT} < oo", (), {}, "assumed to be finite"),
+        (f"best.rtd.{LT} in Reals", (), {}, "assumed to be finite"),
+        (f"Exists(c, best.rtd.{LT} <= c)", (), {}, "assumed to be finite"),
+        ("Limit(best.rtd.outage, P, oo) == 0", (), {}, "compare two values"),
         ("Derivative(best.rtd.outage, P) <= 0", (), {}, "compare two values"),
         ("best.rtd.outage <= 1", (), {"correlation": "rho"}, "leave out the correlation"),
         ("best.mine.outage <= 1", (), {"rules": {"mine": min}}, "with basic, rtd or inr"),
@@ -86,6 +89,12 @@ def test_only_a_throughput_is_assumed_to_be_finite():
 def test_refusals(show, given, options, message):
     with pytest.raises(InputError, match=message):
         Conjecture("c", show, given, **options)
+
+
+def test_a_hypothesis_on_one_design_is_said_to_constrain_no_optimum():
+    (caution,) = Conjecture("c", f"best.rtd.{LT} <= 1", ["rtd.outage <= 0.01", "P == 1"]).cautions
+    assert caution.startswith("`rtd.outage <= 0.01` is about one design")
+    assert not Conjecture("c", "best.rtd.outage <= rtd.outage", "rtd.average_power <= P").cautions
 
 
 def test_a_map_is_refused():

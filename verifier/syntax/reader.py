@@ -143,8 +143,13 @@ def _chain(reader: Reader, node: Node) -> Term:
 def _compare(reader: Reader, op: str, left: tuple[Term, Node], right: tuple[Term, Node]) -> Term:
     low, high = (left[0], right[0]) if op in ("lt", "le") else (right[0], left[0])
     if op not in ("eq", "ne") and (low.op, high.op) in (("var", "oo"), ("-oo", "var")):
-        return TRUE
+        return _has_value(low if low.op == "var" else high)
     return _relate(reader, op, left, right)
+
+
+def _has_value(x: Term) -> Term:
+    """A variable always has one. A dotted name stands for a model's term."""
+    return TRUE if x.op == "var" and "." not in x.name else make("eq", x, x)
 
 
 def _relate(reader: Reader, op: str, left: tuple[Term, Node], right: tuple[Term, Node]) -> Term:
@@ -172,7 +177,7 @@ def _member(reader: Reader, node: Node) -> Term:
     elif name in ("R", "Reals") and is_limit(x):
         inside = (x > -OO) & (x < OO)
     elif name in ("R", "Reals", "Z", "Integers"):
-        inside = TRUE if x.op == "var" else make("eq", x, x)  # which holds where x is defined
+        inside = _has_value(x)
     elif collection.kind == "group" and collection.parts[0].value in ("{", "\\{"):
         reader.check_brackets(collection)
         inside = disjunction(*(make("eq", x, reader.number(item)) for item in collection.items))
@@ -193,7 +198,7 @@ def _in_interval(reader: Reader, x: Term, node: Node) -> Term:
         bounds.append(_relate(reader, "le" if brackets[0] == "[" else "lt", (low, node.items[0]), inside))
     if high.op != "oo" or is_limit(x):
         bounds.append(_relate(reader, "le" if brackets[1] == "]" else "lt", inside, (high, node.items[1])))
-    return conjunction(*bounds) if bounds or x.op == "var" else make("eq", x, x)
+    return conjunction(*bounds) if bounds else _has_value(x)
 
 
 def _call(reader: Reader, node: Node) -> Term:

@@ -36,6 +36,12 @@ class Design(NamedTuple):
     p_nack: Floats
     rho: Floats
 
+    @property
+    def in_range(self) -> NDArray[np.bool_]:
+        """A changed design may leave the model's range in a branch that is not taken."""
+        chances = np.column_stack([self.p_ack, self.p_nack, self.rho])
+        return (self.powers >= 0).all(1) & ((0 <= chances) & (chances <= 1)).all(1) & (self.rate > 0)
+
 
 def design_of(case: Case, metric: Metric, evaluate: Evaluate) -> Design:
     """The design of a metric, with its changes made."""
@@ -68,8 +74,7 @@ def _evaluated(
     def located(link: Metric) -> tuple[Design, NDArray[np.bool_]]:
         """A design that floats cannot evaluate gives way to one that they can."""
         at = design_of(case, link, evaluate)
-        chances = np.column_stack([at.p_ack, at.p_nack, at.rho])
-        fair = ((0 <= at.powers) & (at.powers < WIDEST)).all(1) & ((0 <= chances) & (chances <= 1)).all(1)
+        fair = at.in_range & (at.powers < WIDEST).all(1)
         fair &= (1 / WIDEST < at.rate) & (at.rate < HIGHEST_RATE) & (at.powers[:, 0] > 1 / WIDEST)
         return Design(*(np.where(fair, part.T, 1.0).T for part in at)), fair
 

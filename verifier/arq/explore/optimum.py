@@ -6,8 +6,7 @@ metric can have, which leaves the bound as it is.
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,7 +19,7 @@ from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import fresh, substitute
-from verifier.kernel.terms import ONE, ZERO, Term, make, var
+from verifier.kernel.terms import ONE, ZERO, Term, make, subterms, var
 from verifier.language import And, Exists, ForAll, If, Lambda, Maximum, Minimum, Named, oo
 from verifier.syntax import to_text
 
@@ -121,10 +120,19 @@ def _chooses(metric: Metric, x: Term) -> bool:
     return metric.best and (bool(round_of(x.name)) or (x is R and metric.name != "outage"))
 
 
-def check_finite(text: str) -> None:
-    """On the text, since a reader takes `x < oo` for plainly true."""
-    if re.search(r"\bbest\.", text) and re.search(r"(?i)\b(oo|inf|infty|infinity)\b|∞", text):
-        raise InputError("an optimum is assumed to be finite, so it cannot be compared with infinity")
+def _asks_if_finite(term: Term) -> bool:
+    """As `x in Reals`, `x < oo` and Exists(c, x <= c) do."""
+    asks = term.op == "exists" or (term.op == "eq" and term.args[0] is term.args[1])
+    names = (changed.name for changed in metrics_in(term).values()) if asks else ()
+    return any(name.startswith("best.") and name.endswith("throughput") for name in names)
+
+
+def unconstrained(statement: Statement, metrics: Mapping[Term, Metric]) -> Iterator[str]:
+    """A sentence for each hypothesis that may be taken for a constraint on the optimum."""
+    if (shown := metrics_in(statement.show)) and all(metrics[term].best for term in shown):
+        for given in statement.given:
+            if not all(metrics[term].best for term in metrics_in(given)):
+                yield f"`{to_text(given)}` is about one design: only the budget limits those of an optimum."
 
 
 def check_optima(statement: Statement, options: Options, metrics: Mapping[Term, Metric]) -> None:
@@ -149,6 +157,10 @@ def check_optima(statement: Statement, options: Options, metrics: Mapping[Term, 
         raise InputError(
             "beside an optimum, no derivative, limit, trend or quantifier may vary a design:"
             " compare two values, as in best.rtd.outage(P=2*P) <= best.rtd.outage"
+        )
+    if any(map(_asks_if_finite, subterms(*parts))):
+        raise InputError(
+            "a best throughput is assumed to be finite, so a conjecture cannot ask whether it is"
         )
     for x in statement.variables:
         if not read_by(list(metrics.values()), statement, x):

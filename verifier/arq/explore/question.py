@@ -18,7 +18,7 @@ from verifier.arq.explore.changes import (
     varies,
 )
 from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_of, range_of, round_of
-from verifier.arq.explore.optimum import check_finite, check_optima
+from verifier.arq.explore.optimum import check_optima, unconstrained
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS, M
 from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
@@ -73,8 +73,6 @@ class Question:
         for name, decodes in self.rules.items():
             if name in (*PROTOCOLS, *CHANNELS) or not str(name).isidentifier() or not callable(decodes):
                 raise InputError(f"the rule `{name}` must be a function, under a name that is not yet in use")
-        for text in (self.show, *given):
-            check_finite(text)
         written, cautions = read_with_cautions(self.show, given, Declarations("M"), dotted=True)
         typed, options, explicit = self._checked(written)
         added = [
@@ -91,7 +89,7 @@ class Question:
             "given": given,
             "typed": typed,
             "explicit": explicit,
-            "cautions": (*cautions, *added, *left_behind(explicit)),
+            "cautions": (*cautions, *added, *left_behind(explicit), *unconstrained(explicit, metrics)),
             "options": options,
             "metrics": metrics,
             "expect": one_of("expect", self.expect, VERDICTS),

@@ -19,7 +19,7 @@ from verifier.arq.explore.options import GAUSS_MARKOV
 from verifier.arq.explore.question import Question
 from verifier.arq.fast import Floats
 from verifier.arq.fast.laws import Discrete
-from verifier.arq.model import R
+from verifier.arq.model import METRICS, R
 from verifier.arq.simulator import Estimate, Gains, Rule, held, simulate
 from verifier.deciding.decide import with_witnesses
 from verifier.errors import InputError
@@ -107,6 +107,8 @@ def estimates(case: Case, law: fast.Fading, design: Columns, seed: int, packets:
     @cache
     def simulation(metric: Metric) -> Mapping[str, Estimate]:
         at = design_of(case, metric, floats.Batch(design).evaluate)
+        if not at.in_range[0]:
+            return dict.fromkeys(METRICS, Estimate(0, -np.inf, np.inf))
         return simulate(
             rules.get(metric.protocol, metric.protocol),
             _gains(case, metric.channel, law, at.rho[0]),
@@ -167,7 +169,9 @@ def _account(trial: _Trial, law: Term) -> str:
         _Standing.UNRESOLVED: "The intervals are too wide to tell",
     }.get(trial.standing, "It is tightest")
     values = "; ".join(
-        f"{to_text(x)} = {e.value:.5g} in [{e.low:.5g}, {e.high:.5g}]" for x, e in trial.found.items()
+        f"{to_text(x)} = {e.value:.5g} in [{e.low:.5g}, {e.high:.5g}]"
+        for x, e in trial.found.items()
+        if e.high < np.inf
     )
     at = wording.values(point_to_text(trial.space.case.point(law, trial.space.exact(trial.design, 0))))
     return f"{opening} at {at}. There {values}."
