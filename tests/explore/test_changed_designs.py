@@ -17,7 +17,6 @@ from verifier.limits.settings import Settings
 from verifier.numeric import precise
 from verifier.recheck.texts import require_statement
 from verifier.syntax import parse, parse_law, to_latex, to_text
-from verifier.tactics.supplied import SuppliedProver
 
 
 def one(show, given=(), **options):
@@ -75,7 +74,7 @@ def test_a_changed_design_gets_its_verdict(show, given, options, verdict):
 @pytest.mark.parametrize("show", ["rtd.outage(R=2*R) <= rtd.outage", "Derivative(rtd.outage, P1) == 0"])
 def test_the_prover_alone_takes_no_two_designs_for_one(show):
     case = Case(one(show), 1)
-    prover = SuppliedProver(case.statement, claim_of(case, 0).lemmas)
+    prover = claim_of(case, 0).prover(case.statement)
     assert prover.proved(Budget.of(1.5), thorough=False) is None
 
 

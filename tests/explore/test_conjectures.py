@@ -18,7 +18,6 @@ from verifier.limits.settings import Settings
 from verifier.loading import load_claims
 from verifier.numeric import precise
 from verifier.syntax import parse_law
-from verifier.tactics.supplied import SuppliedProver
 
 _BENCHMARK = {c.id: c for c in load_claims([Path(__file__).parents[2] / "benchmarks" / "conjectures.toml"])}
 SELECTION = [
@@ -92,7 +91,7 @@ def test_a_counterexample_under_any_law_is_a_real_design():
 )
 def test_the_prover_alone_proves_nothing_false_or_undefined(show, given, options):
     case = Case(Conjecture("false", show, given, retransmissions=1, **options), 1)
-    prover = SuppliedProver(case.statement, claim_of(case, 0).lemmas)
+    prover = claim_of(case, 0).prover(case.statement)
     assert prover.proved(Budget.of(1.5), thorough=False) is None
 
 

@@ -20,7 +20,6 @@ from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.recheck import Mismatch
 from verifier.result import Result, Verdict
-from verifier.tactics.supplied import SuppliedProver
 
 
 def every(show, given=(), **options):
@@ -80,7 +79,7 @@ def test_the_first_cases_settle_nothing(given, verdict, covered, monkeypatch):
 def test_a_proof_for_one_m_does_not_pass_for_more(verdict, claimed, message):
     conjecture = every("rtd.outage <= 1")
     case = Case(conjecture, 1)
-    certificate = SuppliedProver(case.statement, claim_of(case, 0).lemmas).proved(Budget.of(60), False)
+    certificate = claim_of(case, 0).prover(case.statement).proved(Budget.of(60), False)
     evidence = (describe(certificate, "every", case.scope, False),)
     told = {
         "evidence": evidence,
