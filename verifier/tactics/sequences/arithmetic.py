@@ -13,7 +13,7 @@ from verifier.kernel.terms import RELATIONS, TRUE, ZERO, Term, conjunction, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit, size
 from verifier.tactics.rational import atoms_in, coefficients, tidy
-from verifier.tactics.relations import ORDERS, as_sign, gap_of, plain_bounds
+from verifier.tactics.relations import ORDERS, as_sign, gap_of, plain_bounds, with_gap
 from verifier.tactics.sequences.indices import unknowns_in
 from verifier.tactics.sequences.wording import Wording, is_routine
 from verifier.tactics.steps import (
@@ -79,13 +79,14 @@ class _Elimination:
 
     def told(self, theorem: Theorem, scope: Scope) -> Theorem:
         """Names the facts that were put in, but for the opening of totals, and what was left."""
-        used = (substitute(formula, self.meanings) for formula in dict.fromkeys(self.used))
+        used = [substitute(formula, self.meanings) for formula in dict.fromkeys(self.used)]
         facts = " and ".join(text(formula) for formula in used if not is_routine(formula))
-        if not facts or scope.search.routine:
+        if not facts or scope.search.routine or [*map(normal, used)] == [normal(theorem.conclusion)]:
             return theorem
-        if self.rest.op not in RELATIONS or tidy(gap_of(self.rest)).op == "num":
+        if self.rest.op not in RELATIONS or (gap := tidy(gap_of(self.rest))).op == "num":
             return Wording.COMBINED.on(theorem, scope, facts=facts)
-        return Wording.REDUCED.on(theorem, scope, facts=facts, rest=substitute(self.rest, self.meanings))
+        rest = min(self.rest, with_gap(self.rest, gap), key=size) if self.rest.op in ORDERS else self.rest
+        return Wording.REDUCED.on(theorem, scope, facts=facts, rest=substitute(rest, self.meanings))
 
     def prove(self, goal: Term, scope: Scope) -> Theorem | None:
         scope = scope.only(self._needed(goal, scope.bearing_on(goal)))
@@ -159,15 +160,16 @@ class _Elimination:
 
     def _substituted(self, goal: Term, scope: Scope, formula: Term, x: Term, value: Term) -> Theorem | None:
         others = scope.without(formula).formulas
-        whole = implies(conjunction(*others), goal)
-        alike = {t: x for t in open_subterms(whole) if t.op == x.op and normal(t) is normal(x)}
-        premise, rest = replace(whole, dict.fromkeys(alike, value)).args
-        self.used += [formula] if rest is not goal else []
-        inner = scope.only(part for part in conjuncts(premise) if normal(part) is not TRUE)
-        if (theorem := self.prove(rest, inner)) is None:
+        alike = {t: x for t in open_subterms(goal, *others) if t.op == x.op and normal(t) is normal(x)}
+        images = {f: replace(f, dict.fromkeys(alike, value)) for f in (goal, *others)}
+        self.used += [formula] if images[goal] is not goal else []
+        inner = scope.only(images[f] for f in others if normal(images[f]) is not TRUE)
+        if (theorem := self.prove(images[goal], inner)) is None:
             return None
+        needed = [f for f in others if not theorem.hypotheses.isdisjoint(conjuncts(images[f]))]
+        whole, premise = implies(conjunction(*needed), goal), conjunction(*(images[f] for f in needed))
         link = rewritten(replace(whole, alike), follows(eq(x, value), assume(formula)))
-        return follows(goal, supposing(premise, theorem), link, *map(assume, others))
+        return follows(goal, supposing(premise, theorem), link, *map(assume, needed))
 
     def _bound(
         self, goal: Term, scope: Scope, spent: Sequence[Term]
@@ -199,7 +201,7 @@ class _Elimination:
                 rank = len(formula.free) < 2, x.op != "var", size(d), len(bounds), -size(formula)
                 found.append((rank, formula, c, d))
         for _, formula, c, d in sorted(found, key=lambda row: row[0]):
-            if c and (sign := scope.sign(d)):
+            if c and not scope.vanishes(c) and (sign := scope.sign(d)):
                 yield formula, normal(sign * c), normal(sign * d)
 
 

@@ -140,6 +140,8 @@ def _by_plans(plans: Iterable[Plan], guesses: Guesses) -> Theorem | None:
         if inside and not enough and _brings_sums(result, goal):
             enough = _by_algebra(goal, scope.given(result))
         if inside and enough and (theorem := induct(plan, j, scope)):
+            restated = normal(result) is normal(goal)
+            enough = enough if restated else Wording.RESULT.on(enough, scope, end=plan.end)
             return follows(goal, theorem, inside, supposing(result, enough))
     return None
 

@@ -21,6 +21,7 @@ class Wording(StrEnum):
     DOWNWARDS = "By induction on {j} from {start} down to {end}, with the invariant {invariant}:"
     BASE = "The base case, {j} = {index}:"
     STEP = "The step, from the invariant at {index}:"
+    RESULT = "The invariant at {end} gives:"
 
     def on(self, theorem: Theorem, scope: Scope, **blanks: Term | str) -> Theorem:
         return scope.told(theorem, self.value, **blanks)
