@@ -40,6 +40,10 @@ TRUE = {
     "downwards": ("a[m] <= 2**(n - m)", "0 <= m <= n", "a[n] == 1", each("a[k] <= 2*a[k + 1]")),
     "linearity": ("Sum(c*a[k] + 1, (k, 1, n)) == c*Sum(a[k - 1], (k, 2, n + 1)) + n", "n >= 0"),
     "a triangular exchange": ("Sum(k*a[k], (k, 1, n)) == Sum(Sum(a[i], (i, k, n)), (k, 1, n))", "n >= 0"),
+    "a rectangle in either order": (
+        "Sum(Sum(p[i, j], (j, 1, m)), (i, 1, n)) == Sum(Sum(p[i, j], (i, 1, n)), (j, 1, m))",
+        "m >= 1", "n >= 1",
+    ),
     "a mean below the maximum": ("Sum(a[k], (k, 1, n)) <= n*Maximum(a[k], (k: integer, 1, n))", "n >= 1"),
     "the log of a product": (
         "log(Product(a[k], (k, 1, n))) == Sum(log(a[k]), (k, 1, n))", each("a[k] > 0", 1, "n"),

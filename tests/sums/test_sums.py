@@ -21,6 +21,7 @@ TRUE = {
     "telescoping": ("Sum(sqrt(k + 1) - sqrt(k), (k, 1, n)) < sqrt(n + 1)", "n >= 1"),
     "partial fractions": ("Sum(1/(k*(k + 2)), (k, 1, n)) < 3/4", "n >= 1"),
     "harmonic": ("log(n + 1) <= Sum(1/k, (k, 1, n)) <= 1 + log(n)", "n >= 1"),
+    "term by term": ("Sum(1/(n + k**2), (k, 1, n)) <= Sum(1/(n + k), (k, 1, n))", "n >= 1"),
     "both limits move": ("Sum(1/k, (k, n + 1, 2*n)) > 13/24", "n >= 2"),
     "needs a stronger statement": ("Sum(1/k**2, (k, 1, n)) < 1.645", "n >= 1"),
     "the term depends on the limit": ("Sum(1/(n + k), (k, 1, n)) >= 1/2", "n >= 1"),

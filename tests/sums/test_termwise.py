@@ -5,12 +5,10 @@ import pytest
 from verifier.evidence.replay import dump, load, steps_of
 from verifier.kernel.certificate import NO_POINT, Certificate
 from verifier.kernel.definedness import holds
-from verifier.kernel.logical.normal import normal
 from verifier.limits.budget import Budget
 from verifier.syntax import read_statement
 from verifier.tactics.passes import QUICK, UTMOST, Prover
 from verifier.tactics.steps import conjuncts, supposing
-from verifier.tactics.termwise.laws import exchanged
 
 
 def total(term):
@@ -92,11 +90,3 @@ def test_a_true_statement_is_proved_and_told(kind):
 @pytest.mark.parametrize("kind", FALSE)
 def test_a_false_statement_is_given_up(kind):
     assert attempt(QUICK, *FALSE[kind]) is None
-
-
-def test_a_rectangle_is_summed_in_either_order():
-    double = read_statement("Sum(Sum(p[i, j], (j, 1, m)), (i, 1, n)) > 0", [], ["m", "n"]).show.args[0]
-    other = read_statement("Sum(Sum(p[i, j], (i, 1, n)), (j, 1, m)) > 0", [], ["m", "n"]).show.args[0]
-    law = exchanged(double)
-    assert not law.hypotheses
-    assert [*map(normal, law.conclusion.args[1].args)] == [normal(double), normal(other)]

@@ -18,7 +18,7 @@ from verifier.tactics.sums.plain import prove_plain
 from verifier.tactics.sums.tail_bounds import by_bound
 
 MAX_DEPTH = 3  # inductions within inductions
-_INDUCTIVE = techniques.by_induction, techniques.by_closed_form
+_INDUCTIVE = techniques.by_induction, techniques.by_closed_form, techniques.termwise
 
 
 def by_sums(goal: Term, facts: Sequence[Theorem], budget: Budget) -> Theorem | None:

@@ -10,9 +10,10 @@ from verifier.kernel.terms import Term
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_finite_total
 from verifier.tactics.passes import Prover
-from verifier.tactics.steps import cut, follows, open_subterms, rewritten, variables_of
+from verifier.tactics.steps import cut, follows, open_subterms, replace, rewritten, variables_of
 from verifier.tactics.summation import closed_form
 from verifier.tactics.summation.hypergeometric import difference
+from verifier.tactics.summation.laws import between
 from verifier.tactics.summation.members import limits
 from verifier.tactics.sums.induction import DELAYS, induct, new_index
 from verifier.tactics.sums.inferences import Setting, linear, totals
@@ -81,6 +82,12 @@ def by_emptiness(total: Term, goal: Term, setting: Setting) -> Theorem | None:
     return nothing and something and linear(goal, [nothing, something])
 
 
+def _up_to_limit(formula: Term, j: Term, total: Term, setting: Setting) -> Theorem | None:
+    """Induction over the range of a sum, from the empty sum unless it is known to have a term."""
+    low, high = total.args[2:]
+    return induct(formula, j, low if linear(high >= low, setting.facts) else normal(low - 1), high, setting)
+
+
 def by_closed_form(goal: Term, setting: Setting) -> Theorem | None:
     scope = Prover([fact.conclusion for fact in setting.facts], 0, setting.budget, None).scope
     for total in totals(*_formulas(goal, setting.facts)):
@@ -125,3 +132,14 @@ def by_induction(goal: Term, setting: Setting) -> Theorem | None:
             if proof := induct(formula, j, lows[0], variable, setting):
                 return proof
     return None
+
+
+def termwise(goal: Term, setting: Setting) -> Theorem | None:
+    """Induction on the upper limit alone, which compares sums term by term."""
+    found = totals(goal)
+    if not found:
+        return None
+    j, high = new_index([goal], setting.facts), found[0].args[3]
+    so_far = {t: between(t, t.args[2], j) for t in found if difference(t.args[3], high) == 0}
+    proof = _up_to_limit(replace(goal, so_far), j, found[0], setting)
+    return proof and linear(goal, [proof])
