@@ -118,8 +118,8 @@ def _multiples(
     for price, sign, c in product([ONE, *prices, *(1 / x for x in prices)], (1, -1), constraints):
         yield [(sign * price, c)]
     alike = [(c, d) for c, d in permutations(constraints, 2) if c[1] is d[1]]  # as for two distributions
-    for price, (c, d) in product([ONE, *prices], alike):
-        yield from ([(share, c), (-share, d)] for share in (price, price / 2))
+    for share, (c, d) in product([ONE / 2, *prices, *(x / 2 for x in prices)], alike):
+        yield [(share, c), (-share, d)]
 
 
 def contacts(target: Column, table: Table) -> list[tuple[Term, Term]]:
