@@ -136,7 +136,8 @@ class Guesses:
             count = total.args[3] - total.args[2] + 1
             firsts = (m for m in members_in(high) if m.args[0] in moving and m.args[1].op == "num")
             later = {m: m.args[0](m.args[1] + count) for m in firsts}
-            parts = [replace(part, later) for part in _summands(high) if later.keys() & members_in(part)]
+            own = (t for t in _summands(high) if members_in(t) and later.keys() >= {*members_in(t)})
+            parts = [replace(part, later) for part in own]
             if parts and not members_in(low):
                 yield _keeping(formula, tidied_indices(reduce(Term.__add__, parts)))
 
