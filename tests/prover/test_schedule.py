@@ -103,7 +103,7 @@ def test_a_method_that_breaks_down_costs_no_other_its_proof(monkeypatch):
 def test_a_proof_names_its_steps_and_is_the_same_each_time():
     first, second = (settled("x*y <= x*log(x) - x + exp(y)", "x > 0") for _ in range(2))
     labels = [step.args[2] for step in steps_of(first.theorem) if step.rule == "label"]
-    assert any(label.startswith("Differentiate in") for label in labels)
+    assert any("by its derivative" in label for label in labels)
     assert dump(first) == dump(second)
 
 

@@ -29,7 +29,7 @@ def call(reader: Reader, node: Node) -> Term:
     head, group = node.parts
     name = function_named(head.value) if head.kind == "CALL" else None
     reader.check_brackets(group)
-    if reader.dotted and "." in head.value and head.kind == "CALL":
+    if reader.dotted and "." in head.value and head.kind == "CALL" and not sequences.is_own(reader, head):
         return _changed(reader, node)
     if name in FORMS:
         return _form(reader, name, node)
