@@ -15,7 +15,7 @@ from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.arithmetic import arithmetic
-from verifier.kernel.logical.deduction import assume, instantiate, modus_ponens
+from verifier.kernel.logical.deduction import assume, discharge, instantiate, label, modus_ponens
 from verifier.kernel.terms import num
 from verifier.language import exp, log, reals, sin
 from verifier.limits.budget import Budget
@@ -113,6 +113,20 @@ def test_recheck_accepts_another_tidying_and_other_words_of_our_own():
     for change in ({"given": None}, {"given": "p > -1"}, {"formula": "0 >= (s/(p*s + 1))**2"}):
         with pytest.raises(Mismatch, match="no step"):
             recheck(**change)
+
+
+def test_a_proof_is_told_as_its_replay_is_though_the_search_made_a_step_twice():
+    def twice_over(first, second):
+        cases = [
+            label(discharge(x > n, fact), "step", f"Case {n}:") for n, fact in enumerate([first, second])
+        ]
+        return outline(arithmetic(y**2 + 1 > 0, tuple(cases)), Statement((), y**2 + 1 > 0), "c")
+
+    def shown():
+        return label(arithmetic(x**2 + 2 > x), "step", "A square")
+
+    once = shown()
+    assert twice_over(shown(), shown()) == twice_over(once, once)
 
 
 def test_a_title_is_told_as_it_was_written():

@@ -7,7 +7,7 @@ concludes, and is told after. Side conditions and the proofs of general laws are
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -79,13 +79,14 @@ class Finder:
         self._known = set(map(meaning, conjuncts(conjunction(*statement.given, context, expanded(context)))))
         self._met = defaultdict[frozenset[Term], list[tuple[Term, Theorem]]](list)  # by their variables
 
-    def ideas(self, root: Theorem) -> list[Idea]:
+    def ideas(self, root: Theorem, numbers: Mapping[Theorem, int]) -> list[Idea]:
+        """Theorems with one number are told once."""
         top = _Place([])
-        seen, stack = set[Theorem](), [(root, top)]
+        seen, stack = set[int](), [(root, top)]
         while stack:
             theorem, place = stack.pop()
-            if theorem not in seen and theorem.conclusion not in self._routine:
-                seen.add(theorem)
+            if numbers[theorem] not in seen and theorem.conclusion not in self._routine:
+                seen.add(numbers[theorem])
                 stack += reversed(self._visit(theorem, place))
         return top.siblings
 

@@ -83,9 +83,10 @@ def _steps(
     """The ideas, and then the kinds of rule that do the rest."""
     own = list(_own_part(theorem, claim_id))
     wordless = not any(part.rule == "label" and part.args[1:] != ("claim", claim_id) for part in own)
-    ideas = Finder(statement, claim_id, wordless).ideas(theorem)
+    numbers = _numbered(own)
+    ideas = Finder(statement, claim_id, wordless).ideas(theorem, numbers)
     cited = [idea for idea in within(ideas) if idea.kind == "lemma"]
-    if claim_id is not None and len({idea.source for idea in cited}) == 1:
+    if claim_id is not None and len({numbers[idea.source] for idea in cited}) == 1:
         cited[0].restates = _restates(cited[0], statement)
         own += _own_part(cited[0].source.args[0]) if cited[0].restates else ()
     steps, rules = Teller(statement, reading, _lemma).tell(ideas), {part.rule for part in own}
@@ -93,6 +94,21 @@ def _steps(
     means = f"{', '.join(kinds)} and {last}" if kinds else last
     closing = f"The rest, with the side conditions, is by {means}." if steps else f"It follows by {means}."
     return (*steps, Step("rules", closing))
+
+
+def _numbered(theorems: list[Theorem]) -> dict[Theorem, int]:
+    """Copies of a step get one number: a replay merges them, and must be told as the search's proof was."""
+    numbers: dict[Theorem, int] = {}
+    steps: dict[object, int] = {}
+
+    def plain(value: object) -> object:
+        if isinstance(value, Theorem):  # one that has no number is the proof of something cited
+            return numbers.get(value, value.conclusion)
+        return tuple(map(plain, value)) if isinstance(value, tuple) else value
+
+    for theorem in theorems:
+        numbers[theorem] = steps.setdefault((theorem.rule, plain(theorem.args)), len(steps))
+    return numbers
 
 
 def _restates(idea: Idea, statement: Statement) -> bool:

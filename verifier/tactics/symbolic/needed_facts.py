@@ -24,6 +24,8 @@ _GIVING_UP = 5  # the calls that one counts for, if it uses up its work
 _FACT = "A standard fact"
 _SQUARES = "Complete the squares: the gap is {squares}"
 _BY_FACTS = "With an unknown for each value of a function, Z3 does the rest by polynomial arithmetic"
+_MOST_FACTS = 8  # a longer list hides the idea
+_BY_MANY_FACTS = "By the signs, order and standard bounds of the functions, Z3 does the rest"
 _WEAK = {"lt": "le", "gt": "ge"}
 _BOUND, _ORDER, _STRICT = range(3)  # the kinds of clause, the most telling first
 
@@ -48,15 +50,17 @@ def with_needed_facts(theorem: Theorem, scope: Scope) -> Theorem:
             theorem, facts = fewer, [c.proof() for c in clauses.values() if c.formula in fewer.hypotheses]
     for fact in reversed(facts):
         theorem = discharge(fact.conclusion, theorem)
+    telling = [fact for fact in facts if not _is_evident(fact.conclusion)]
+    listed = telling if len(telling) <= _MOST_FACTS else []
     for fact in facts:
-        theorem = modus_ponens(theorem, fact if _is_evident(fact.conclusion) else scope.told(fact, _FACT))
-    if all(_is_evident(fact.conclusion) for fact in facts):
+        theorem = modus_ponens(theorem, scope.told(fact, _FACT) if fact in listed else fact)
+    if not telling:
         if method == "linear":
             return theorem
         if (squares := sum_of_squares(goal)) is not None:
             return scope.told(theorem, _SQUARES, squares=squares)
         return scope.told(theorem, BY_SOLVER)
-    return scope.told(theorem, _BY_FACTS)
+    return scope.told(theorem, _BY_FACTS if listed else _BY_MANY_FACTS)
 
 
 def _is_evident(formula: Term) -> bool:
