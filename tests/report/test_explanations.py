@@ -120,13 +120,20 @@ def test_a_proof_is_told_as_its_replay_is_though_the_search_made_a_step_twice():
         cases = [
             label(discharge(x > n, fact), "step", f"Case {n}:") for n, fact in enumerate([first, second])
         ]
-        return outline(arithmetic(y**2 + 1 > 0, tuple(cases)), Statement((), y**2 + 1 > 0), "c")
+        return outline(arithmetic(y + 1 > y, tuple(cases)), Statement((), y + 1 > y), "c")
 
     def shown():
-        return label(arithmetic(x**2 + 2 > x), "step", "A square")
+        return label(arithmetic(x**2 + 2 > x, (), "real"), "step", "A square")
 
     once = shown()
     assert twice_over(shown(), shown()) == twice_over(once, once)
+
+
+def test_two_points_in_one_sentence_keep_their_names():
+    (r_1,) = reals("r_1")
+    words = "At r = 0, r + r_1 is r_1"
+    told, _ = outline(label(assume(r_1 > 1), "step", words), Statement((), x > 0), "c")
+    assert (told[0].text, told[0].formula.text) == (words, "r_1 > 1")
 
 
 def test_a_title_is_told_as_it_was_written():

@@ -12,6 +12,7 @@ from verifier.kernel.theorem import Theorem
 
 _NUMBERED, _WORD = re.compile(r".+_[1-9]\d*"), re.compile(r"\w+")
 _UNKNOWN = "u"  # the prover's own unknowns, u and u_1, are defined by the words of a step
+_DEFINED = re.compile(r"\b(u_\d+) for ")
 
 
 class NewPoints:
@@ -30,6 +31,8 @@ class NewPoints:
     def renamed(self, words: str, sequent: Term) -> tuple[str, dict[Term, Term] | None]:
         """Gives x_1 the name x where no other x is in sight. None, if there are several such points."""
         variables, said = {v.name: v for v in sequent.free}, set(_WORD.findall(words))
+        self._own.update(_DEFINED.findall(words))
+        self._own.update(name for name in said if self._origin(name) in said)  # two points, so two names
         self._learn_origins(said, set(variables))
         namesakes: dict[str, list[str]] = {}
         for name in sorted({*variables, *(said & self._in_proof)}):
@@ -57,7 +60,8 @@ class NewPoints:
                 self._origins[name] = self._origin(kin[0]) or kin[0]
 
     def _origin(self, name: str) -> str | None:
-        if name in {*self._origins, *self._own} or not _NUMBERED.fullmatch(name) or _stem(name) == _UNKNOWN:
+        unknown = _stem(name) == _UNKNOWN and _UNKNOWN not in self._variables - self._stated.keys()
+        if name in {*self._origins, *self._own} or not _NUMBERED.fullmatch(name) or unknown:
             return self._origins.get(name)
         kin = _kin(name, self._variables & self._own)
         return kin[0] if len(kin) == 1 else _stem(name)
