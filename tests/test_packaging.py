@@ -34,7 +34,7 @@ def from_git(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("packaged", [from_wheel, from_git])
+@pytest.mark.parametrize("packaged", [from_wheel, pytest.param(from_git, marks=pytest.mark.slow)])
 def test_the_installed_command_checks_the_paper_from_any_folder(packaged, tmp_path):
     source, target, folder = tmp_path / "source", tmp_path / "target", tmp_path / "empty"
     for name in ("verifier", "claims"):

@@ -22,7 +22,10 @@ def operations():
     return {*terms._SIGNATURES, *terms.BINDERS, *(part.value for part in named if type(part) is ast.Constant)}
 
 
-@pytest.mark.parametrize("name", CLASSES)
+SLOW = {"zero weight": pytest.mark.slow, "negative range": pytest.mark.slow}
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=SLOW.get(name, ())) for name in CLASSES])
 def test_everything_is_reached_and_all_that_is_said_is_true_together(name):
     by_scene = [list(theorems(scene)) for scene in scenes(name)]
     assert [fault for claims in by_scene for fault in faults(claims)] == []

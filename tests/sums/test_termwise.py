@@ -79,8 +79,10 @@ def attempt(effort, show, *given):
 
 
 @pytest.mark.parametrize("kind", TRUE)
-def test_a_true_statement_is_proved_and_told(kind):
+def test_a_true_statement_is_proved_and_told(kind, monkeypatch):
     words, *statement = TRUE[kind]
+    if "Cauchy" in words or "chord" in kind:  # induction has its turn first, and proves some of these too
+        monkeypatch.setattr("verifier.tactics.termwise.method.by_plain_induction", lambda *_, **__: None)
     certificate = attempt(UTMOST, *statement)  # the other passes limit the time of a step
     assert load(dump(certificate)).verdict == "proved"
     labels = [step.args[2] for step in steps_of(certificate.theorem) if step.rule == "label"]
