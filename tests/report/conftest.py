@@ -7,7 +7,8 @@ from verifier.deciding.decide import decide
 from verifier.language import Named, reals
 from verifier.limits.settings import Settings
 from verifier.report.appendix import Appendix, Figure, Observation, Part
-from verifier.report.document import Report, check_command
+from verifier.report.commands import check_command
+from verifier.report.document import Report
 from verifier.result import Lemma, Step
 
 HOSTILE = "../../<script>alert(1)</script> | $x$ [a](b) ``` \"'><img src=//example.invalid/x>"

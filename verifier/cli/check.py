@@ -17,8 +17,9 @@ from verifier.deciding.runner import Runner
 from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, terminal, wording
+from verifier.report.commands import check_command, shown_path
 from verifier.report.data import Checked, Unreadable
-from verifier.report.document import FORMAT, Report, check_command, errors_json, shown_path
+from verifier.report.document import FORMAT, Report, errors_json
 from verifier.report.text import account, cautions, tell
 from verifier.result import Result
 

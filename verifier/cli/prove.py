@@ -9,7 +9,8 @@ from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, emit, em
 from verifier.deciding.runner import run
 from verifier.limits.settings import PROVE_TIMEOUT, Settings
 from verifier.report import folder
-from verifier.report.document import Report, prove_command
+from verifier.report.commands import prove_command
+from verifier.report.document import Report
 from verifier.report.text import account
 
 

@@ -19,8 +19,9 @@ from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.loading import claims_held_by, load_claims
 from verifier.loading.python_files import salvaged
 from verifier.report import folder
+from verifier.report.commands import check_command, shown_path
 from verifier.report.data import Unreadable
-from verifier.report.document import Report, check_command, shown_path
+from verifier.report.document import Report
 from verifier.report.text import account, cautions, printable
 from verifier.result import Result, Verdict
 

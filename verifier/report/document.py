@@ -3,16 +3,16 @@
 import hashlib
 import platform
 import re
-import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from verifier.limits.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
+from verifier.limits.settings import Settings
 from verifier.report.appendix import Appendix, Figure
+from verifier.report.commands import shown_path
 from verifier.report.data import Checked, Unreadable
 
 FORMAT = 1
@@ -109,25 +109,3 @@ def figure_files(figure: Figure) -> dict[str, bytes]:
     stem = f"figures/{slug(figure.name)}"
     files = {f"{stem}.{slug(figure.suffix)}": figure.image, f"{stem}.csv": figure.csv.encode()}
     return {name: content for name, content in files.items() if content}
-
-
-def shown_path(path: Path) -> str:
-    """A path relative to the working folder; of a file elsewhere, just the name."""
-    absolute = path.absolute()
-    name = absolute.relative_to(Path.cwd()).as_posix() if absolute.is_relative_to(Path.cwd()) else path.name
-    return f"./{name}" if name.startswith("-") else name
-
-
-def check_command(paths: Sequence[str], claim_id: str, settings: Settings) -> str:
-    return shlex.join(["verifier", "check", *paths, "--only", claim_id, *_options(settings, CHECK_TIMEOUT)])
-
-
-def prove_command(show: str, options: Mapping[str, Sequence[str] | None], settings: Settings) -> str:
-    """`options` has the texts of each option as they were typed, so that they are read as they were."""
-    words = [word for name, texts in options.items() for text in texts or () for word in (f"--{name}", text)]
-    return shlex.join(["verifier", "prove", show, *words, *_options(settings, PROVE_TIMEOUT)])
-
-
-def _options(settings: Settings, usual_timeout: float) -> list[str]:
-    timeout = [] if settings.timeout == usual_timeout else ["--timeout", f"{settings.timeout:g}"]
-    return ["--seed", str(settings.seed), *timeout]
