@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from verifier.errors import InputError
@@ -24,8 +24,32 @@ FINDINGS = ("misprint", "gap in a proof", "limit of an informal statement", "hyp
 VERDICTS = tuple(map(str, Verdict))
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Marked:
+    """How a claim bears on its source. A report's rows follow from these and the verdicts."""
+
+    part_of: Any = ()  # the source's own statements that it helps to settle, such as "Theorem 2"
+    variant: bool = False  # the source does not assert it
+    objection: bool = False  # it contradicts the source, so that its proof shows the `finding`
+    proviso: str = ""  # a hypothesis that it adds to the source's, in words
+
+    def _read_marks(self, finding: str) -> dict[str, Any]:
+        names = self.part_of if isinstance(self.part_of, list | tuple) else [self.part_of]
+        if not all(isinstance(name, str) and name.strip() for name in names):
+            raise InputError('`part_of` must name statements, as in part_of = ["Theorem 2"]')
+        for name, kind in {"variant": bool, "objection": bool, "proviso": str}.items():
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"`{name}` must be {'text' if kind is str else 'True or False'}")
+        finding = finding and one_of("finding", finding, FINDINGS)
+        return {
+            "finding": finding,
+            "part_of": tuple(dict.fromkeys(" ".join(name.split()) for name in names)),
+            "variant": self.variant or finding == "limit of an informal statement",
+        }
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Claim:
+class Claim(Marked):
     """`show` holds wherever everything `given` does. Each is text, a term or a SymPy expression.
 
     Once the claim is built, `show`, `given` and `hint` hold terms.
@@ -67,7 +91,7 @@ class Claim:
                 "given": statement.given,
                 "integers": tuple(v.name for v in statement.variables if v.integer),
                 "expect": one_of("expect", self.expect, VERDICTS),
-                "finding": self.finding and one_of("finding", self.finding, FINDINGS),
+                **self._read_marks(self.finding),
                 "hint": None if self.hint is None else read_point(self.hint, statement),
                 "source": self.source or _running_module(),
             }
@@ -99,6 +123,14 @@ class Claim:
 
 
 AnyClaim: TypeAlias = Claim | Checkable
+
+
+def marks(claim: AnyClaim | Marked) -> dict[str, Any]:
+    """What a result keeps of them, whatever its verdict."""
+    if not isinstance(claim, Marked):
+        return {}
+    names = [mark.name for mark in fields(Marked)] + ["finding", "repair"] * claim.objection
+    return {name: getattr(claim, name) for name in names}
 
 
 def checked_id(name: object) -> str:

@@ -27,7 +27,15 @@ _TOPICS = (
     power_order,
 )
 
-# A claim that one topic imports from another is listed where it first appears.
-CLAIMS = list(dict.fromkeys(v for topic in _TOPICS for v in vars(topic).values() if isinstance(v, Claim)))
+_STATEMENTS = (
+    *("Lemma 1", "Corollary 1", "Remark 1", "Theorem 1", "Theorem 2", "Corollary 2", "Theorem 3"),
+    *("Remark 2", "Theorem 4", "Corollary 3", "Theorem 5", "Theorem 6", "Lemma 2"),
+)
+
+# A report's rows follow the order of the claims, so these follow the paper's statements.
+CLAIMS = sorted(
+    dict.fromkeys(v for topic in _TOPICS for v in vars(topic).values() if isinstance(v, Claim)),
+    key=lambda claim: min(map(_STATEMENTS.index, claim.part_of), default=len(_STATEMENTS)),
+)
 
 __all__ = ["CLAIMS"]

@@ -91,6 +91,7 @@ eq_37_any_powers = refuted(
     Eq(first_decodes(m, basic.a), BY_37),
     {fading: Law("uniform"), M: 1, m: 2, R: log(2), pb: 0, P: Table([4, 2])},
     place="(37), without its hypothesis",
+    variant=True,
     title="Equation (37) holds at any powers.",
     finding="hypothesis needed",
     repair="Keep the powers non-decreasing, as the paper does: eq-37. Otherwise (37) can be negative.",

@@ -37,6 +37,7 @@ theorem_6_marginals = refuted(
     Eq(inr.a(m), link("inr", "short", fading).a(m)),
     {fading: Law("uniform"), M: 1, m: 2, R: log(4), pb: 0, P: Table([3, 3])},
     place="proof of Theorem 6, (46), (47)",
+    part_of="Theorem 6",
     title="If each round's SNR has the same law on both channels, as at constant power, the a(m) agree.",
     finding="gap in a proof",
     repair="Matching each round's law does not match the joint law. Match the a(m) themselves: theorem-6.",
@@ -60,6 +61,7 @@ eq_48 = refuted(
     Eq(mean("energy") / mean("channel_uses"), mean("average_power")),
     {fading: Law("uniform"), M: 1, R: log(2), pb: 0, low: 1, high: 4, chance: Fraction(1, 2)},
     place="(48)",
+    variant=True,
     title="If one random power serves a whole packet, average power is the mean of (10) over its law.",
     finding="limit of an informal statement",
     repair="None is needed: (48) is right on its likelier reading, where each round draws its own power, as "
@@ -95,6 +97,7 @@ def maps_to_long(protocol: str) -> Term:
     [*DESIGN, every_round(t(m) > 0), every_round(t(m) <= t(m - 1), first=2)],
     And(*map(maps_to_long, PROTOCOLS)),
     place="Theorem 6",
+    part_of="Theorem 6",
     title="Part of Theorem 6: given thresholds t(m) with F(t(m)) equal to the short channel's a(m), some "
     "powers give the long channel the same a(m), outage and throughput.",
     draw={"values": {t: falling_rates, **{LONG_POWERS[h]: MATCHING[h] for h in PROTOCOLS}}},

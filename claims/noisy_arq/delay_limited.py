@@ -92,6 +92,7 @@ def jensen_for_delivered(p: Proof) -> None:
     [*PROTOCOL, *FALLING_RATES],
     DL >= (1 - fixed.outage) * LT,
     place="Theorem 4 (I), (31)",
+    part_of="Theorem 4",
     title="Delay-limited throughput is at least (1 - outage) times long-term throughput.",
 )
 def theorem_4_i(p: Proof) -> None:
@@ -109,6 +110,7 @@ def theorem_4_i(p: Proof) -> None:
         *(between_rtds(channel, "delay_limited_throughput") for channel in CHANNELS),
     ),
     place="Theorem 4 (II)",
+    part_of="Theorem 4",
     title="Theorems 1 and 2, and the step towards Theorem 3, hold for delay-limited throughput.",
     draw=MATCHED,
 )
@@ -146,6 +148,7 @@ BY_30 = over_rounds(rates(m) * (below_delta(m - 1) - below_delta(m)))
     [*DESIGN, *FALLING_RATES, Eq(pb, 0)],
     Eq(rtd.delay_limited_throughput, BY_29) & Eq(any_inr.delay_limited_throughput, BY_30),
     place="Theorem 4 (III), (29), (30)",
+    part_of="Theorem 4",
     title="Delay-limited throughput on the long channel without feedback errors, for RTD and INR.",
     draw={"pb": 0},
 )
@@ -177,6 +180,7 @@ def theorem_4_iii(p: Proof) -> None:
     [*PROTOCOL, *FALLING_RATES],
     LT <= over_rounds(rates(m) * A(m)),
     place="Corollary 3",
+    part_of="Corollary 3",
     title="Long-term throughput is at most the mean rate at which sending stops.",
     repair="The proof needs outage >= 0, where the paper cites outage <= 1.",
 )
@@ -208,6 +212,9 @@ spike = Link(spike_failure, "", spike_powers, spike_rates, num(0), num(0), num(1
         Implies(peak >= 2 * exp(2 * bound), spike.delay_limited_throughput > bound),
     ),
     place="Remark 2",
+    part_of="Remark 2",
+    objection=True,
+    finding="hypothesis needed",
     title="With variable lengths, delay-limited throughput at average power 1 exceeds any bound: it has no "
     "maximum.",
     repair="Remark 2 needs fixed lengths, uniform power or a peak-power limit for its maximum to exist.",
@@ -246,6 +253,7 @@ dl_above_lt = refuted(
     rtd.delay_limited_throughput >= rtd.long_term_throughput,
     {fading: Law("uniform"), M: 1, R: log(4), pb: Fraction(1, 4), P: Table([3, 3])},
     place="end of Section VII",
+    variant=True,
     title="Delay-limited throughput is at least long-term throughput, at every design.",
     finding="limit of an informal statement",
     repair="The paper observes this at its optimised designs. At any design it holds when pb = 0 "
@@ -258,6 +266,7 @@ dl_above_lt = refuted(
     [*PROTOCOL, *FALLING_RATES, Eq(pb, 0)],
     DL >= LT,
     place="end of Section VII",
+    variant=True,
     title="Without feedback errors, delay-limited throughput is at least long-term throughput.",
     draw={"pb": 0},
 )

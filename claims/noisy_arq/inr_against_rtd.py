@@ -119,6 +119,7 @@ def tuned_rates(p: Proof) -> None:
         tuned_inr.long_term_throughput >= rtd.long_term_throughput,
     ),
     place="Theorem 1",
+    part_of="Theorem 1",
     title="At uniform power on the long channel, INR can have RTD's load and rounds, and no lower "
     "throughput.",
     draw={"powers": "uniform"},
@@ -160,6 +161,7 @@ def inr_no_worse(channel: str) -> Lemma:
     DESIGN,
     And(*(no_worse(link("inr", channel), link("rtd", channel)) for channel in CHANNELS)),
     place="proofs of Theorems 2 and 5",
+    part_of=["Theorem 2", "Theorem 5"],
     title="At the same rate and powers, INR has no more outage and no lower throughput than RTD, for every "
     "pb.",
 )
@@ -174,6 +176,7 @@ theorem_2_power_step = refuted(
     inr.average_power <= rtd.average_power,
     {fading: Law("uniform"), M: 2, R: log(4), pb: 0, P: Table([6, 6, 1])},
     place="proof of Theorem 2",
+    part_of=["Theorem 2", "Corollary 2", "Theorem 4", "Theorem 5"],
     title="At the same rate and powers, INR uses no more average power than RTD.",
     finding="gap in a proof",
     repair="Stopping early can skip a cheap round and so raise the average. The argument fits a receiver "
@@ -223,6 +226,7 @@ theorem_2 = proved(
     DESIGN,
     some_inr_design(retuned.long_term_throughput >= rtd.long_term_throughput),
     place="Theorem 2",
+    part_of="Theorem 2",
     title="On the long channel, INR matches the throughput of any RTD design with no more average power.",
     draw=MATCHED,
 )(by_matching)
@@ -232,6 +236,7 @@ corollary_2 = proved(
     DESIGN,
     some_inr_design(retuned.outage <= rtd.outage),
     place="Corollary 2",
+    part_of="Corollary 2",
     title="On the long channel, INR matches the outage of any RTD design with no more average power.",
     draw=MATCHED,
 )(by_matching)
@@ -280,6 +285,7 @@ def low_rate(channel: str) -> Lemma:
         Between(1, R / r, 1 + R / 2),
     ),
     place="Theorem 3, (24), (25)",
+    part_of="Theorem 3",
     title="A step towards Theorem 3, with no limit and no optimum in it: INR lies between RTD at R and RTD "
     "at r = log(1 + R), and 1 <= R/r <= 1 + R/2.",
 )
@@ -302,6 +308,7 @@ theorem_3_fixed_rate = refuted(
         P: Table([Fraction(1, 10)] * 2),
     },
     place="Theorem 3, read at a fixed rate",
+    variant=True,
     title="At or below -10 dB, INR's throughput is at most twice RTD's.",
     finding="limit of an informal statement",
     repair="The paper does not assert this at a fixed rate. (24) and (25) need the rate to fall with the "

@@ -41,6 +41,7 @@ NO_STRONGER = [Between(1, j, m - 1), m <= M + 1, P(m) <= P(j)]
     [*CHANNEL, *NO_STRONGER],
     Eq(basic.a(m), basic.a(m - 1)),
     place="proof of Lemma 2",
+    part_of="Lemma 2",
     title="On the long channel, a round of basic ARQ no stronger than an earlier one decodes nothing new.",
 )
 def lemma_2_step(p: Proof) -> None:
@@ -114,6 +115,7 @@ lemma_2 = refuted(
     FRONT_LOADED,
     disproof=no_rising_design_matches,
     place="Lemma 2",
+    part_of="Lemma 2",
     title="On the long channel, basic ARQ loses nothing by non-decreasing powers, whatever the objective: "
     "here, outage.",
     finding="false",
@@ -135,6 +137,7 @@ silenced = link("basic", "long", powers=P_silenced, tag="silenced")
         silenced.average_power <= basic.average_power,
     ),
     place="Lemma 2",
+    part_of="Lemma 2",
     title="Silencing the useless rounds changes no probability and adds no power, so each power may be taken "
     "zero or above all earlier ones.",
 )

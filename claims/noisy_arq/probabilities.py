@@ -176,6 +176,7 @@ FIRST_LINE = up_to(m, first_decodes(n) * q ** (n - 1) * pb ** (m + 1 - n)) + a(m
     PROTOCOL,
     ForAll((m, 1, M), Eq(goes_on(m), FIRST_LINE) & Eq(goes_on(m), by_failures(m, a(n)))),
     place="(45)",
+    part_of="Theorem 5",
     title="With a(n) in its last line, (45) gives the probability of not stopping by round m.",
 )
 def eq_45_repaired(p: Proof) -> None:
@@ -227,6 +228,7 @@ eq_42 = refuted(
     Eq(rtd.gives_up(m) / rtd.stops(m), rtd.a(m)),
     {**HALF_LOST, M: 1, m: 1, P: Table([6, 6])},
     place="(42)",
+    part_of="Theorem 2",
     title="Given that sending stops in round m, the packet is undecoded with probability a(m).",
     finding="gap in a proof",
     repair="The left side is conditional and the right side is not. Compare the a(m) and use (43), as "
@@ -239,6 +241,7 @@ eq_45 = refuted(
     Eq(goes_on(m, rtd.stops), by_failures(m, rtd.a(m))),
     {**HALF_LOST, M: 2, m: 2, P: Table([6, 6, 6])},
     place="(45)",
+    part_of="Theorem 5",
     title="The probability of not stopping by round m, as printed, with a(m) inside the sum over n.",
     finding="misprint",
     repair="Write a(n) for a(m) in the last line: eq-45-repaired. Equation (44) is right as printed.",

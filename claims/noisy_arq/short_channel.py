@@ -66,6 +66,7 @@ def eq_33(p: Proof) -> None:
         short_inr.long_term_throughput >= short_rtd.long_term_throughput,
     ),
     place="Theorem 5, as far as its proof goes",
+    part_of="Theorem 5",
     title="Part of Theorem 5: on the short channel with pb <= 1/2, INR has no more outage, rounds and load "
     "than RTD at the same design, and no lower throughput.",
     draw={"pb": (0, Fraction(1, 2))},
@@ -82,6 +83,7 @@ theorem_5_any_pb = refuted(
     iid_inr.expected_rounds <= iid_rtd.expected_rounds,
     {fading: PAPER_LAW, M: 2, R: 1, pb: Fraction(3, 4), P: Table([1, 1, 1])},
     place="proof of Theorem 5, without its hypothesis",
+    variant=True,
     title="On the short channel, INR takes no more rounds than RTD, for every pb.",
     finding="hypothesis needed",
     repair="Keep pb <= 1/2, as the paper does: theorem-5. Above it, decoding early makes the sender go on.",
@@ -93,6 +95,7 @@ theorem_5_every_assertion = refuted(
     Eq(short_basic.a(m), short_basic.a(m - 1)),
     {fading: PAPER_LAW, M: 1, m: 2, j: 1, R: 1, pb: 0, P: Table([2, 1])},
     place='Theorem 5, read as "all assertions"',
+    variant=True,
     title="On the short channel too, a round of basic ARQ no stronger than an earlier one decodes nothing "
     "new.",
     finding="limit of an informal statement",
@@ -106,6 +109,7 @@ theorem_5_every_assertion = refuted(
     [*DESIGN, Eq(M, 1)],
     (short_inr.average_power <= short_rtd.average_power) & no_worse(short_inr, short_rtd),
     place="Theorem 2 by Theorem 5, for M = 1",
+    part_of="Theorem 5",
     title="On the short channel with one retransmission, INR at RTD's design uses no more power and is no "
     "worse.",
     scope={"retransmissions": [1], "fading": "any"},
@@ -124,6 +128,7 @@ short_beats_long = refuted(
     iid_rtd.outage <= rtd.outage,
     {fading: PAPER_LAW, M: 1, R: Fraction(2, 5), pb: 0, P: Table([Fraction(4, 25)] * 2)},
     place="end of Section VII",
+    variant=True,
     title="RTD has no more outage on the short channel than on the long one, at every design.",
     finding="limit of an informal statement",
     repair="The paper observes this in its simulations. At low SNR only a rare strong gain decodes, and "

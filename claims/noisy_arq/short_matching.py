@@ -220,6 +220,7 @@ theorem_2_short = refuted(
     disproof=no_inr_design_matches,
     scenarios=matched_scenarios,
     place="Theorem 2 by Theorem 5, for M >= 2",
+    variant=True,
     title="On the short channel, for each RTD design some INR design, at any rate, has no more average power "
     "and outage, and no lower throughput of either kind.",
     finding="limit of an informal statement",

@@ -44,6 +44,7 @@ def power_by_5(rates: Term) -> Term:
     [*PROTOCOL, *FALLING_RATES],
     Eq(over_rounds(up_to(m, P(n) * length(rates, n)) * A(m)), over_rounds(P(m) * length(rates, m) * reached)),
     place="(8)",
+    part_of="Lemma 1",
     title="The two orders of summation of the expected energy agree.",
 )
 def eq_08(p: Proof) -> None:
@@ -77,6 +78,7 @@ mean_energy = over_rounds(up_to(m, P(n) * l(n)) * A(m))  # the first line of (8)
     Eq(nats * (1 - fixed.outage) / mean_uses, throughput_by_4(equivalent_rates))
     & Eq(mean_energy / mean_uses, power_by_5(equivalent_rates)),
     place="Lemma 1",
+    part_of=["Lemma 1", "Remark 2"],
     title="Throughput and average power, as defined in (2) and (3), equal (4) and (5).",
 )
 def lemma_1(p: Proof) -> None:
@@ -135,6 +137,7 @@ def equal_lengths(p: Proof) -> None:
     Eq(throughput_by_4(fixed_rates), R * (1 - fixed.outage) / rounds)
     & Eq(power_by_5(fixed_rates), over_rounds(P(m) * reached) / rounds),
     place="Corollary 1",
+    part_of="Corollary 1",
     title="With rounds of equal length, (4) and (5) are (9) and (10).",
 )
 def corollary_1(p: Proof) -> None:
@@ -152,6 +155,7 @@ def corollary_1(p: Proof) -> None:
     [*PROTOCOL, L > 0],
     Eq(over_rounds(up_to(m, L) * A(m)), L * fixed.expected_rounds),
     place="Remark 1",
+    part_of="Remark 1",
     title="With rounds of length L, expected channel uses are L times expected rounds.",
 )
 def remark_1(p: Proof) -> None:

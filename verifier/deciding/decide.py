@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from verifier.claim import AnyClaim, Claim
+from verifier.claim import AnyClaim, Claim, marks
 from verifier.errors import ProofError, SoundnessAlarm
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
@@ -114,6 +114,7 @@ def _blank(claim: Claim, settings: Settings) -> Result:
         place=claim.place,
         notes={str(name): str(note) for name, note in claim.notes.items()},
         cautions=claim.cautions,
+        **marks(claim),
     )
 
 

@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 from importlib import import_module
 from typing import Any
 
-from verifier.claim import AnyClaim, Claim
+from verifier.claim import AnyClaim, Claim, marks
 from verifier.deciding.decide import decide
 from verifier.errors import InputError, VerifierError
 from verifier.limits.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
@@ -119,7 +119,9 @@ class Runner(AbstractContextManager["Runner"]):
         claim = self._claims[outcome.index]
         so_far: Result | None = outcome.value
         if so_far is None:
-            so_far = Result(claim.id, Verdict.UNKNOWN, None, claim.expect, self._settings.seed)
+            so_far = Result(
+                claim.id, Verdict.UNKNOWN, None, claim.expect, self._settings.seed, **marks(claim)
+            )
         if outcome.timed_out:
             remark = f"Stopped at the time limit of {self._settings.timeout:g} s."
         else:

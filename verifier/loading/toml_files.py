@@ -163,6 +163,7 @@ def _fields(table: dict[str, Any]) -> dict[str, Any]:
         "hint": None,
         "notes": notes,
         **{key: _text(key, known.get(key, "")) for key in PROSE},
+        **_take_marks(notes),
     }
     for key in known.keys() & {"hint", "arq"}:
         if not isinstance(known[key], dict):
@@ -172,6 +173,16 @@ def _fields(table: dict[str, Any]) -> dict[str, Any]:
     if "arq" in known:
         fields["arq"] = {standard(key).replace("-", "_"): value for key, value in known["arq"].items()}
     return fields
+
+
+def _take_marks(notes: dict[str, Any]) -> dict[str, Any]:
+    """A mark has its own type. With any other, as in variant = "of Lemma 3", the key stays a note."""
+    marks = {}
+    for key, kind in {"part_of": list, "variant": bool, "objection": bool, "proviso": str}.items():
+        written = next((name for name in notes if standard(name) == key), None)
+        if written and isinstance(notes[written], kind) and (kind is not str or "part_of" in marks):
+            marks[key] = notes.pop(written)
+    return marks
 
 
 def _split(table: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

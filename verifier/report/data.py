@@ -146,6 +146,10 @@ class Checked:
     unevaluated: int = 0  # sampled points that met the hypotheses, and could not be evaluated
     cautions: tuple[str, ...] = ()  # on readings that may surprise
     progress: tuple[Link, ...] = ()  # the links, as the search left them
+    part_of: tuple[str, ...] = ()  # this and the next three are the claim's own marks
+    variant: bool = False
+    objection: bool = False
+    proviso: str = ""
 
     def __post_init__(self) -> None:
         if self.verdict.certified and all(part.verdict is not self.verdict for part in self.evidence):
@@ -196,6 +200,10 @@ class Checked:
             "uses": self.uses or None,
             "title": self.title or None,
             "place": self.place or None,
+            "part_of": list(self.part_of) or None,
+            "variant": self.variant or None,
+            "objection": self.objection or None,
+            "proviso": self.proviso or None,
             "finding": self.finding or None,
             "repair": self.repair or None,
             "notes": dict(self.notes) or None,

@@ -10,6 +10,7 @@ from verifier.arq.explore.design_space import Space
 from verifier.arq.explore.every_m.case import EveryCase
 from verifier.arq.explore.question import Question
 from verifier.arq.explore.screen import DesignScreen
+from verifier.claim import marks
 from verifier.deciding.cases import ModelClaim, Prover, Screen, decide_cases
 from verifier.deciding.decide import allowance
 from verifier.evidence.reading import read
@@ -73,6 +74,7 @@ def answer(conjecture: Question, settings: Settings) -> Result:
         notes={"model": conjecture.setting, **{str(k): str(note) for k, note in conjecture.notes.items()}},
         model=conjecture.model,
         cautions=conjecture.cautions,
+        **marks(conjecture),
     )
     post(blank)
     if conjecture.simulated:

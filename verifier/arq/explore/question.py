@@ -21,7 +21,7 @@ from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_o
 from verifier.arq.explore.optimum import check_optima, unconstrained
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS, M
-from verifier.claim import FINDINGS, VERDICTS, checked_id, one_of
+from verifier.claim import VERDICTS, Marked, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.kernel.terms import BINDERS, REAL, TRUE, Term, subterms
@@ -37,7 +37,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Question:
+class Question(Marked):
     """All of a `Conjecture` but the means to decide it."""
 
     id: str
@@ -93,7 +93,7 @@ class Question:
             "options": options,
             "metrics": metrics,
             "expect": one_of("expect", self.expect, VERDICTS),
-            "finding": self.finding and one_of("finding", self.finding, FINDINGS),
+            **self._read_marks(self.finding),
         }
         for name, value in read.items():
             object.__setattr__(self, name, value)
