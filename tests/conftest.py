@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import sys
 from types import SimpleNamespace
@@ -6,6 +7,9 @@ from types import SimpleNamespace
 import pytest
 
 from verifier.cli import main
+
+# Tests patch this process and count on forks of it, whatever threads an earlier test has left.
+os.environ.setdefault("VERIFIER_WORKERS", "fork")
 
 
 @pytest.fixture

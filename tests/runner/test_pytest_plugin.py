@@ -187,3 +187,13 @@ def test_an_unrelated_project_loads_nothing_but_the_hooks(project):
     )
     done = subprocess.run([sys.executable, "-m", "pytest", *ONLY_OURS], capture_output=True, text=True)
     assert done.returncode == 0 and "1 passed" in done.stdout
+
+
+def test_a_test_modules_own_proof_reaches_a_worker_that_is_started_afresh(project, run_pytest, monkeypatch):
+    module = (
+        "from verifier import Claim\nmine = Claim('mine', 'x >= x', proof=lambda p: print('in', __name__))"
+    )
+    project({"test_afresh.py": module})
+    monkeypatch.setenv("VERIFIER_WORKERS", "fresh")
+    code, output = run_pytest("--import-mode=importlib", "-s")
+    assert code == 0 and "in test_afresh" in output

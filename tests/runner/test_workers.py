@@ -78,10 +78,3 @@ def test_a_worker_is_reused_and_one_killed_while_idle_is_replaced():
 def test_what_a_task_prints_stays_off_standard_output(capfd):
     outcomes(lambda: print("chatter"))
     assert capfd.readouterr() == ("", "chatter\n")
-
-
-def test_without_fork_tasks_run_in_this_process(monkeypatch):
-    monkeypatch.delattr(os, "fork")
-    here, crashed = outcomes(os.getpid, lambda: 1 / 0)
-    assert here.value == os.getpid()
-    assert "ZeroDivisionError" in crashed.crash

@@ -7,17 +7,18 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
-from importlib import import_module
+from functools import partial
 from typing import Any
 
 from verifier.claim import AnyClaim, Claim, marks
 from verifier.deciding.decide import decide
 from verifier.errors import InputError, VerifierError
+from verifier.limits.serving import Each
 from verifier.limits.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
 from verifier.limits.workers import Outcome, Pool
 from verifier.result import Checkable, Result, Verdict
 
-# Loaded before the workers fork, so that they share it and no claim's time is spent on it.
+# Loaded before a worker's first claim, so that no claim's time is spent on it. Forks share it.
 _ENGINE = (
     "verifier.numeric.witnesses",
     "verifier.numeric.gaps",
@@ -25,7 +26,7 @@ _ENGINE = (
     "verifier.tactics.refute",
     "z3",
 )
-# Slow to load, and only some claims need them: they are shared too, once this process has met a few claims.
+# Slow to load, and only some claims need them: they join it once this process has met a few claims.
 _LIBRARIES, _FEW = ("scipy.special", "sympy"), 8
 
 
@@ -85,10 +86,10 @@ class Runner(AbstractContextManager["Runner"]):
 
     def __init__(self, claims: Sequence[AnyClaim], settings: Settings) -> None:
         Runner._met += len(claims)
-        for module in (*_ENGINE, *(_LIBRARIES if Runner._met > _FEW else ())):
-            import_module(module)
+        modules = (*_ENGINE, *(_LIBRARIES if Runner._met > _FEW else ()))
         self._claims, self._settings = claims, settings
-        self._pool = Pool(self._decide, settings.workers, settings.timeout)
+        task = partial(_decide, Each(claims), [claim.id for claim in claims], settings)
+        self._pool = Pool(task, settings.workers, settings.timeout, modules)
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -102,16 +103,6 @@ class Runner(AbstractContextManager["Runner"]):
         """Each result as it arrives, with the index of its claim. `watch` gets the results so far."""
         for outcome in self._pool.run(indices, watch):
             yield outcome.index, replace(self._result(outcome), seconds=outcome.seconds)
-
-    def _decide(self, index: int) -> Result:
-        claim = self._claims[index]
-        try:
-            return decide(claim, self._settings)
-        except InputError as error:
-            if len(self._claims) == 1:
-                raise InputError(f"claim `{claim.id}`: {error}") from None
-            # As a crash, so that the other claims still run.
-            raise VerifierError(f"bad input: {error}") from None
 
     def _result(self, outcome: Outcome) -> Result:
         if outcome.finished:
@@ -129,3 +120,17 @@ class Runner(AbstractContextManager["Runner"]):
             if not so_far.verdict.certified:  # the search that crashed might have refuted it
                 so_far = replace(so_far, verdict=Verdict.UNKNOWN)
         return replace(so_far, remarks=(*so_far.remarks, remark), crashed=not outcome.timed_out)
+
+
+def _decide(
+    claims: Sequence[AnyClaim | InputError], ids: Sequence[str], settings: Settings, index: int
+) -> Result:
+    try:
+        if isinstance(claim := claims[index], InputError):
+            raise claim
+        return decide(claim, settings)
+    except InputError as error:
+        if len(claims) == 1:
+            raise InputError(f"claim `{ids[index]}`: {error}") from None
+        # As a crash, so that the other claims still run.
+        raise VerifierError(f"bad input: {error}") from None

@@ -84,7 +84,7 @@ def _within(size: int, limit: int, place: str, what: str) -> None:
 
 
 def _json_in(path: Path, place: str) -> Any:
-    descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)  # or a pipe would wait for its writer
+    descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0))  # or a pipe waits for its writer
     try:
         status = os.fstat(descriptor)
         if not stat.S_ISREG(status.st_mode):
