@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import inspect
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from verifier.errors import InputError
@@ -59,9 +61,11 @@ class Claim(Marked):
     """
 
     id: str
-    show: Any
+    show: Any = None
     given: Any = ()  # one hypothesis, or a list of them
     _: KW_ONLY
+    tex: str | os.PathLike[str] = ""  # a manuscript, relative to `source`; its macros serve in every text
+    equation: str | int = ""  # a label or a printed number there, in place of `show`; beside it, a note
     integers: Sequence[str] = ()  # the integer variables of the parts given as text
     define: Sequence[str] = ()  # abbreviations in order, such as "snr = P/N0" and "C(x) = log(1 + x)"
     random: Sequence[str] = ()  # independent variables and families, such as "X ~ Exponential(1)"
@@ -79,26 +83,41 @@ class Claim(Marked):
     source: str = ""  # the file that states it; by default the module that is being run
     statement: Statement = field(init=False)
     cautions: tuple[str, ...] = field(init=False, default=())  # sentences on readings that may surprise
+    link_places: tuple[str, ...] = field(init=False, default=())  # the manuscript's line for each link
 
     def __post_init__(self) -> None:
         with located(f"claim `{shorten(checked_id(self.id))}`"):
             self._check_types()
-            statement, cautions = read_with_cautions(self.show, self.given, Declarations.of(self))
-            read = {
-                "statement": statement,
-                "cautions": cautions,
+            source = self.source or _running_module()
+            read = self._read_texts(Path(source).parent)
+            statement, hint = read["statement"], read.get("hint", self.hint)
+            read |= {
                 "show": statement.show,
                 "given": statement.given,
                 "integers": tuple(v.name for v in statement.variables if v.integer),
                 "expect": one_of("expect", self.expect, VERDICTS),
                 **self._read_marks(self.finding),
-                "hint": None if self.hint is None else read_point(self.hint, statement),
-                "source": self.source or _running_module(),
+                "hint": None if hint is None else read_point(hint, statement),
+                "source": source,
             }
         for name, value in read.items():
             object.__setattr__(self, name, value)
 
+    def _read_texts(self, folder: Path) -> dict[str, Any]:
+        if self.show is None and (self.equation == "" or not self.tex):
+            raise InputError("it needs `show`, or else `equation` and the manuscript's path in `tex`")
+        noted = {"equation": self.equation} if self.show is not None and self.equation != "" else {}
+        read = {"notes": {**self.notes, **noted}} if noted else {}
+        if self.tex:
+            from verifier.manuscript import read_claim  # slow to load
+
+            return read | read_claim(self, folder)
+        statement, cautions = read_with_cautions(self.show, self.given, Declarations.of(self))
+        return read | {"statement": statement, "cautions": cautions}
+
     def _check_types(self) -> None:
+        if not isinstance(self.tex, str | os.PathLike) or type(self.equation) not in (str, int):
+            raise InputError('`tex` must be a path, and `equation` a label or a number, such as "2.10"')
         for name in ("title", "place", "repair", "source"):
             if not isinstance(getattr(self, name), str):
                 raise InputError(f"`{name}` must be text")

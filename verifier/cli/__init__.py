@@ -19,6 +19,7 @@ BAD_INPUT, ALARM = 2, 4
 _COMMANDS = {
     "check": "Check claim files, or the paper.",
     "prove": "Prove or refute one statement.",
+    "scan": "List a manuscript's displays, and draft a claim file.",
     "explore": "Prove or refute a conjecture about the ARQ model.",
     "explain": "Show a claim, and its proof or counterexample in steps.",
     "recheck": "Replay saved proofs through the kernel alone.",

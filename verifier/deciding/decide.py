@@ -112,6 +112,7 @@ def _blank(claim: Claim, settings: Settings) -> Result:
         scope=scope_of(claim.statement, json.loads(json.dumps(dict(claim.scope), default=str))),
         title=claim.title,
         place=claim.place,
+        link_places=claim.link_places,
         notes={str(name): str(note) for name, note in claim.notes.items()},
         cautions=claim.cautions,
         **marks(claim),

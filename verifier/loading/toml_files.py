@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from importlib import import_module
@@ -10,15 +11,16 @@ from typing import Any
 
 from verifier.claim import VERDICTS, AnyClaim, Claim, checked_id, one_of
 from verifier.errors import InputError
-from verifier.loading.decoding import parse_toml, read_text, refuse_swallowed_latex
+from verifier.loading.decoding import parse_toml, refuse_swallowed_latex
 from verifier.loading.keys import KEYS, MODEL_OPTIONS, PROSE, near_key, refuse_mathematics, standard
 from verifier.report.data import Unreadable
 from verifier.syntax.declarations import DECLARATIONS, Common
+from verifier.syntax.encodings import read_text
 from verifier.syntax.parser import variable_names
 from verifier.syntax.source import located, shorten
 
 FORMAT = 1
-Top = dict[str, tuple[str, ...]]  # the declarations that serve every claim of a file
+Top = dict[str, tuple[str, ...]]  # the declarations that serve every claim of a file, and its manuscript
 
 _CLAIM_LINE = re.compile(r"(?im)^(?=[ \t]*\[\[[ \t]*claims?[ \t]*\]\])")
 _ID_LINE = re.compile(r"""(?im)^[ \t]*id[ \t]*=[ \t]*(["'])([^"'\\\n]+)\1""")
@@ -39,9 +41,11 @@ def load_toml(path: Path, errors: list[Unreadable] | None = None) -> list[AnyCla
     """With `errors`, a claim that cannot be read goes there. What may bear on every claim still raises."""
     text, claims = read_text(path), []
     top: dict[str, tuple[str, ...]] = {}
-    for number, (name, table) in enumerate(_tables(text, top, in_parts=errors is not None), 1):
+    tables = _tables(text, top, in_parts=errors is not None)
+    quotes = any(_quotes(table) for _, table in tables)
+    for number, (name, table) in enumerate(tables, 1):
         try:
-            claims.append(_claim(table, name, number, path, text, top))
+            claims.append(_claim(table, name, number, path, text, top, quotes))
         except InputError as error:
             if errors is None:
                 raise
@@ -92,6 +96,8 @@ def _claim_tables(document: dict[str, Any], top: Top) -> Iterator[tuple[str | No
             if key in top:
                 raise InputError(f"`{key}` is given twice, in different cases")
             top[key] = tuple(map(Common, _texts(key, value)))
+        elif key == "tex" and isinstance(value, str):
+            top[key] = (value,)
         elif any(map(_holds_statement, entries)):
             error = InputError(f"the table `{shorten(written)}` would be ignored. Did you mean `[[claim]]`?")
             if not all(map(_id, entries)):  # it may hold hypotheses for the other claims
@@ -109,12 +115,19 @@ def _holds_statement(table: Any) -> bool:
     return isinstance(table, dict) and any(standard(key) in ("show", "given", "integers") for key in table)
 
 
+def _quotes(table: Any) -> bool:
+    """Whether it takes its formula from a manuscript."""
+    return isinstance(table, dict) and {*map(standard, table)} & {"equation", "show"} == {"equation"}
+
+
 def _id(table: Any) -> str | None:
     entries = table.items() if isinstance(table, dict) else ()
     return next((str(value).strip() for key, value in entries if standard(key) == "id"), None) or None
 
 
-def _claim(table: Any, name: str | None, number: int, path: Path, file_text: str, top: Top) -> AnyClaim:
+def _claim(
+    table: Any, name: str | None, number: int, path: Path, file_text: str, top: Top, quotes: bool
+) -> AnyClaim:
     with located(f"claim `{shorten(name)}`" if name else f"claim {number}"):
         if isinstance(table, InputError):
             raise table
@@ -126,7 +139,7 @@ def _claim(table: Any, name: str | None, number: int, path: Path, file_text: str
         else:
             fields |= {key: (*top.get(key, ()), *fields.get(key, ())) for key in DECLARATIONS}
         for statement in (
-            fields["show"],
+            fields["show"] or fields.get("equation", ""),
             *fields["given"],
             *fields.get("define", ()),
             *fields.get("random", ()),
@@ -136,7 +149,26 @@ def _claim(table: Any, name: str | None, number: int, path: Path, file_text: str
             # The engine knows nothing of the model, so it is looked up only when a claim asks for it.
             conjecture: AnyClaim = import_module("verifier.arq.explore").from_table(fields, str(path))
             return conjecture
-    return Claim(**fields, source=str(path))
+        tex = _manuscript(fields, top, path)
+    if not quotes:  # `tex` may be a mere note, so it must not change what can be read without it
+        try:
+            return Claim(**fields, source=str(path))
+        except InputError:
+            if not tex:
+                raise
+    return Claim(**fields, tex=tex, source=str(path))
+
+
+def _manuscript(fields: dict[str, Any], top: Top, path: Path) -> str:
+    """The claim's `tex`, or else the file's. Beside `show`, one that names no file is only a note."""
+    notes = fields["notes"]
+    own = [key for key in notes if standard(key) == "tex"]
+    if fields["show"] is not None:
+        names = [*(notes[key] for key in own), *top.get("tex", ())]
+        return next((n for n in names if isinstance(n, str) and os.path.isfile(path.parent / n)), "")
+    if not (names := [*(_text("tex", notes.pop(key)) for key in own), *top.get("tex", ())]):
+        raise InputError('`show` is missing. To take `equation` from a manuscript, add tex = "paper.tex"')
+    return names[0]
 
 
 def _refuse_declared(fields: dict[str, Any], top: Top) -> None:
@@ -150,15 +182,16 @@ def _refuse_declared(fields: dict[str, Any], top: Top) -> None:
 
 def _fields(table: dict[str, Any]) -> dict[str, Any]:
     known, notes = _split(table)
-    if "show" not in known:
+    quoted = [key for key in notes if standard(key) == "equation" and not known.keys() & {"show", "arq"}]
+    if "show" not in known and len(quoted) != 1:
         raise InputError('`show` is missing: it is the statement, such as show = "x**2 >= 0"')
     name = known.get("id")
     fields = {
         "id": checked_id(str(name) if type(name) is int else name).strip(),
-        "show": _text("show", known["show"]),
+        "show": None if quoted else _text("show", known["show"]),
+        **({"equation": _text("equation", notes.pop(quoted[0]))} if quoted else {}),
         "given": _texts("given", known.get("given", [])),
         **{key: _texts(key, known.get(key, [])) for key in DECLARATIONS},
-        "integers": tuple(variable_names(_texts("integers", known.get("integers", [])))),
         "expect": one_of("expect", known.get("expect", "proved"), VERDICTS),
         "hint": None,
         "notes": notes,
@@ -171,6 +204,7 @@ def _fields(table: dict[str, Any]) -> dict[str, Any]:
     if "hint" in known:
         fields["hint"] = {k: v if isinstance(v, list) else _text("hint", v) for k, v in known["hint"].items()}
     if "arq" in known:
+        fields["integers"] = tuple(variable_names(fields["integers"]))
         fields["arq"] = {standard(key).replace("-", "_"): value for key, value in known["arq"].items()}
     return fields
 

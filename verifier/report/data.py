@@ -1,7 +1,7 @@
 """What checking a claim gives. It is plain data, so every table, page and test reads the same thing."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
@@ -95,10 +95,12 @@ class Link:
     number: int  # from 1
     formula: Formula
     status: str
+    place: str = ""  # its line in a manuscript
 
     def to_json(self) -> dict[str, Any]:
         unsaved = {"proof_saved": False} if self.status == "proved" else {}
-        return {"number": self.number, "formula": self.formula.text, "status": self.status, **unsaved}
+        placed = {"place": self.place} if self.place else {}
+        return {"number": self.number, "formula": self.formula.text, "status": self.status} | placed | unsaved
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,6 +152,7 @@ class Checked:
     variant: bool = False
     objection: bool = False
     proviso: str = ""
+    link_places: tuple[str, ...] = ()  # a manuscript's line for each link
 
     def __post_init__(self) -> None:
         if self.verdict.certified and all(part.verdict is not self.verdict for part in self.evidence):
@@ -183,9 +186,11 @@ class Checked:
     @property
     def links(self) -> tuple[Link, ...]:
         """The link that the counterexample breaks; or every link, if the claim is not decided."""
+        links = () if self.verdict.certified else self.progress
         if self.against and self.against.link:
-            return (self.against.link,)
-        return () if self.verdict.certified else self.progress
+            links = (self.against.link,)
+        places = dict(enumerate(self.link_places, 1))
+        return tuple(replace(link, place=places.get(link.number, "")) for link in links)
 
     def to_json(self) -> dict[str, Any]:
         against = self.against

@@ -89,7 +89,7 @@ def point(result: Checked) -> str:
 
 
 def status(link: Link) -> str:
-    return f"link {link.number} {_STATUS[link.status]}"
+    return f"link {link.number} {_STATUS[link.status]}" + f" at {link.place}" * bool(link.place)
 
 
 def link_numbers(result: Checked) -> str:

@@ -29,6 +29,12 @@ class Token:
     end: int
 
 
+class TextError(InputError):
+    """Bad input at a position of a text."""
+
+    text, start = "", 0
+
+
 @dataclass(frozen=True)
 class Source:
     text: str
@@ -45,7 +51,9 @@ class Source:
         before = ("..." if start > _WINDOW else "") + self.text[max(0, start - _WINDOW) : start]
         after = self.text[end : end + _WINDOW] + ("..." if end + _WINDOW < len(self.text) else "")
         line = _printable(before + self.text[start:end] + after)
-        return InputError(f"{message}\n    {line}\n    {' ' * len(before)}{'^' * max(1, end - start)}")
+        error = TextError(f"{message}\n    {line}\n    {' ' * len(before)}{'^' * max(1, end - start)}")
+        error.text, error.start = self.text, start
+        return error
 
     def ambiguous(self, first: Token, last: Token, *choices: str) -> InputError:
         listed = " or ".join(f"`{choice}`" for choice in choices)

@@ -11,11 +11,11 @@ import tomli_w
 
 from verifier.arq.explore.conjecture import Conjecture
 from verifier.errors import InputError
-from verifier.loading.decoding import read_text
 from verifier.loading.toml_files import FORMAT, load_toml
 from verifier.report import folder
 from verifier.report.document import slug
 from verifier.result import Result
+from verifier.syntax.encodings import read_text
 from verifier.syntax.source import located
 
 UNNAMED = "statement"  # the id of a conjecture that was typed without one

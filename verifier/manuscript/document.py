@@ -1,0 +1,326 @@
+"""Goes through a manuscript from its first line to its last, and gathers its displays with their numbers."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from verifier.errors import InputError
+from verifier.manuscript import preludes
+from verifier.manuscript.counters import Counters
+from verifier.manuscript.displays import Equation, Row, equations
+from verifier.manuscript.expansion import Expander, TooLarge
+from verifier.manuscript.macros import Macro
+from verifier.manuscript.tokens import END, Stream, Token, text_of
+from verifier.syntax.encodings import read_text
+
+MAX_FILES = 1_000  # read in all, each time counted
+MAX_CHARACTERS = 5_000_000
+MAX_ROWS = 200  # of one display
+
+_ROWS = ("align", "flalign", "alignat", "xalignat", "gather", "eqnarray", "IEEEeqnarray")  # a number for each
+_WHOLE = ("equation", "multline", "dmath", "displaymath")
+_DISPLAYS = [name + star for name in (*_ROWS, *_WHOLE) for star in ("", "*")]
+_VERBATIM = (
+    "verbatim",
+    "verbatim*",
+    "Verbatim",
+    "lstlisting",
+    "minted",
+    "comment",
+    "filecontents",
+    "filecontents*",
+)
+_COUNTS_TOO = re.compile(
+    r"\\begin\{((sub)?numcases|empheq|dgroup|dseries|darray|subeqnarray|mathletters|subappendices)\}"
+    r"|\\IEEE(yes|no)?subnumber"
+)
+_BY_REFERENCE = re.compile(r"showonlyrefs(?!\s*=\s*false)|\bautonum\b")
+_INSTALLED = ("glyphtounicode", "epsf", "psfig", "xy", "xypic", "amssym", "amssym.def", "pdfcolor")
+
+
+def contents(path: Path) -> str | None:
+    """Nothing, if it is no file that can be read."""
+    try:
+        return read_text(path, lenient=True) if path.is_file() else None
+    except (OSError, ValueError):
+        return None
+
+
+class Document:
+    """`name` is what messages call the main file. Other files are named from it."""
+
+    def __init__(self, path: Path, name: str) -> None:
+        self.equations: list[Equation] = []
+        self.labels: dict[str, list[str]] = defaultdict(list)  # the places of each, in displays or not
+        self.groups: dict[str, list[Equation]] = {}  # subequations, by the label and the number of the whole
+        self.gaps: list[str] = []  # why some text was not read
+        self.files: dict[Path, str | None] = {}  # all that was looked for, to tell whether it has changed
+        self.path, self.name, self._opened, self._size = path, name, 0, 0
+        self._expander = Expander(Stream("", name), _short_forms())
+        self._counters = Counters(self._expander)
+        self._verbatim = {rf"\begin{{{name}}}" for name in _VERBATIM}
+        self._at_begin: list[Token] = []
+        self._parents: list[tuple[int | str, int, list[str]]] = []  # open subequations: count, start, names
+        self._preamble = self._inline = self._amsmath = False
+        self._open(path, path.parent, END)
+        self._run(preludes.LATEX)
+        self.macros = self._expander.macros
+        self._read()
+
+    def _read(self) -> None:
+        while True:
+            with self._past_faults():
+                self._expander.stream.skip_prose()
+                self.macros, token = self._expander.macros, self._expander.take()
+                if token.text == r"\end{document}" and self._expander.streams[2:]:  # of a subfile
+                    token = token._replace(text=r"\endinput")
+                if not token.text or (token.text == r"\end{document}" and not self._expander.doubt):
+                    return
+                self._obey(token)
+
+    @contextmanager
+    def _past_faults(self, row: Row | None = None) -> Iterator[None]:
+        """What cannot be followed costs its own display and the numbers after it, and not the manuscript."""
+        try:
+            yield
+        except TooLarge:
+            raise
+        except (InputError, RecursionError) as error:
+            reason = str(error) if isinstance(error, InputError) else "macros are nested too deeply"
+            self._counters.forget(reason)
+            (self.gaps if row is None else row.faults).append(reason)
+
+    def _obey(self, token: Token) -> None:
+        text, stream = token.text, self._expander.stream
+        if text == "$":
+            following = stream.next()
+            if following.text == "$" and not self._inline:
+                return self._display(token, "$$", "$")
+            stream.push([following] if following.text else [])
+            self._inline = not self._inline
+        elif text == r"\[":
+            self._display(token, "displaymath", r"\]")
+        elif text.startswith(r"\begin{") and text[7:-1] in _DISPLAYS:
+            self._display(token, text[7:-1], text.replace("begin", "end"))
+        elif text in self._verbatim:
+            stream.skip_verbatim(token)
+        elif text in (
+            r"\excludecomment",
+            r"\lstnewenvironment",
+            r"\DefineVerbatimEnvironment",
+            r"\includecomment",
+        ):
+            change = self._verbatim.discard if "include" in text else self._verbatim.add
+            change(rf"\begin{{{self._argument()}}}")
+        elif text in (r"\documentclass", r"\usepackage", r"\RequirePackage", r"\mathtoolsset"):
+            self._load(token, text_of(stream.optional() or ()), self._argument())
+        elif text == r"\AtBeginDocument":
+            self._at_begin += [*token.saying(r"\ifunknown") * bool(self._expander.doubt), *stream.argument()]
+            self._at_begin += token.saying(r"\fi") * bool(self._expander.doubt)
+        elif text == r"\begin{document}":
+            stream.push(self._at_begin)
+            self._at_begin, self._preamble, self._inline = [], False, False
+        elif text in (r"\begin{subequations}", r"\end{subequations}"):
+            self._subequations(token)
+        elif text == r"\label":
+            label = self._label(token)
+            if self._parents and len(self.equations) == self._parents[-1][1]:
+                self._parents[-1][2].append(label)
+        else:
+            self._obey_anywhere(token)
+        return None
+
+    def _obey_anywhere(self, token: Token) -> bool:
+        text, stream = token.text, self._expander.stream
+        if text in (r"\input", r"\include", r"\subfile", r"\import", r"\subimport"):
+            self._input(token)
+        elif text == r"\endinput":
+            if not self._expander.doubt:  # the rest of its line is still read
+                stream.text = stream.text[: (stream.text + "\n").index("\n", max(stream.position - 1, 0))]
+        elif text == r"\@unknown":
+            self._counters.forget(f"the numbers after {token.place} depend on the class", self._argument())
+        elif _COUNTS_TOO.fullmatch(text):
+            self._counters.forget(str(token.error("has numbers of its own")), "equation")
+        else:
+            return not (self._preamble and text.endswith("section")) and self._counters.obey(token)
+        return True
+
+    def _argument(self) -> str:
+        return text_of(self._expander.expanded(self._expander.stream.argument()))
+
+    def _label(self, command: Token) -> str:
+        self._expander.stream.optional()
+        self.labels[label := self._argument()].append(command.place)
+        return label
+
+    def _run(self, prelude: str) -> None:
+        self._expander.stream.push(list(iter(Stream(prelude, "LaTeX").next, END)))
+
+    def _load(self, command: Token, options: str, names: str) -> None:
+        self._amsmath |= bool(re.search(r"\b(amsmath|mathtools|amsart|acmart)\b", names))
+        if _BY_REFERENCE.search(f"{options} {names}"):
+            self._counters.lost = str(command.error("numbers only the equations that are cited"))
+        if command.text == r"\documentclass" and not self._expander.streams[2:]:
+            self._preamble = True
+            chosen = re.findall(r"\w+", options) if names == "IEEEtran" else []
+            self._run(
+                preludes.CLASSES.get(names, "") + "".join(preludes.IEEE_OPTIONS.get(o, "") for o in chosen)
+            )
+            if names not in preludes.CLASSES:
+                self._counters.lost = f"the class `{names}` may number equations in its own way"
+        elif command.text in (r"\usepackage", r"\RequirePackage"):
+            paths = [self.path.parent / f"{name.strip()}.sty" for name in reversed(names.split(","))]
+            for path in paths:
+                if path not in self.files and self._exists(path):
+                    self._open(path, self.path.parent, END)
+
+    def _exists(self, path: Path) -> bool:
+        if path not in self.files:
+            self.files[path] = contents(path)
+        return self.files[path] is not None
+
+    def _input(self, command: Token) -> None:
+        stream, folder = self._expander.stream, self._expander.stream.folder
+        if "import" in command.text:
+            folder = (folder if "sub" in command.text else self.path.parent) / self._argument()
+        braced = stream.peek().text == "{"
+        name = (self._argument() if braced else text_of(stream.until(" ", command))).strip('"')
+        paths = (base / (name + suffix) for base in (folder, self.path.parent) for suffix in (".tex", ""))
+        if path := next(filter(self._exists, paths), None):
+            self._open(path, path.parent if command.text == r"\subfile" else folder, command)
+        elif name not in _INSTALLED:
+            raise command.error(f"names `{self._shown(folder / name)}`, which is missing or cannot be read")
+
+    def _shown(self, path: Path) -> str:
+        """A report may be published, so it does not say where on this machine the file is."""
+        if not path.is_relative_to(self.path.parent):
+            return path.name
+        return Path(os.path.normpath(Path(self.name).parent / path.relative_to(self.path.parent))).as_posix()
+
+    def _open(self, path: Path, folder: Path, command: Token) -> None:
+        text = (self._exists(path) and self.files[path]) or ""
+        self._opened, self._size = self._opened + 1, self._size + len(text)
+        if any(stream.path == path.resolve() for stream in self._expander.streams):
+            raise TooLarge(str(command.error(f"reads {self._shown(path)} inside itself")))
+        if self._opened > MAX_FILES or self._size > MAX_CHARACTERS:
+            raise TooLarge(
+                f"it is too large: the limits are {MAX_FILES:,} files and {MAX_CHARACTERS:,} characters"
+            )
+        self._expander.streams.append(Stream(text + "\n", self._shown(path), path.resolve(), folder))
+
+    def _subequations(self, token: Token) -> None:
+        counters = self._counters
+        if token.text.startswith(r"\begin"):
+            counters.step("equation")
+            number, doubt = self._number(token)
+            self._parents.append((counters.values["equation"], len(self.equations), [number]))
+            counters.set("equation", doubt or 0)
+            self._expander.define(r"\theparentequation", Macro(tuple(token.saying(*number))))
+            lettered = token.saying(r"\theparentequation", r"\alph", "{", *"equation", "}")
+            self._expander.define(r"\theequation", Macro(tuple(lettered)))
+        elif self._parents:
+            count, start, names = self._parents.pop()
+            counters.set("equation", count)
+            self.groups |= dict.fromkeys(filter(None, names), self.equations[start:])
+
+    def _number(self, at: Token) -> tuple[str, str]:
+        """The number that would be printed here, or else why it is not known."""
+        try:
+            return self._counters.number(at), ""
+        except InputError as error:
+            return "", str(error)
+
+    def _display(self, opening: Token, name: str, closing: str) -> None:
+        expander, kind = self._expander, name.rstrip("*")
+        if self._preamble:
+            raise opening.error("stands before the document begins")
+        if kind in ("alignat", "xalignat", "IEEEeqnarray"):
+            expander.stream.optional()
+            expander.stream.argument()
+        rows, more, expander.math, self._inline = [], True, True, False
+        while more:
+            rows.append(row := Row(opening, numbered=name == kind and kind not in ("displaymath", "$$")))
+            before = self._counters.values["equation"]
+            more = self._fill(row, kind, closing)
+            if self._counters.values["equation"] != before and row.numbered and "align" not in kind:
+                self._counters.forget(str(opening.error("changes the count inside itself")), "equation")
+            if len(rows) > MAX_ROWS:
+                raise TooLarge(str(opening.error(f"has too many lines: the limit is {MAX_ROWS}")))
+            if row.numbered and not row.number:
+                self._counters.step("equation")
+                row.number, row.doubt = self._number(opening)
+        expander.math = False
+        self.equations += equations(rows, kind)
+
+    def _fill(self, row: Row, kind: str, closing: str) -> bool:
+        """Reads up to the next place for a number. Says whether the display goes on."""
+        expander, depth, known = self._expander, 0, len(self._expander.doubts)
+        while True:
+            with self._past_faults(row):
+                row.macros, token = expander.macros, expander.take()
+                text = token.text
+                if (doubts := expander.doubts[known:]) and (known := len(expander.doubts)):
+                    row.faults.append(doubts[0])
+                    self._counters.forget(doubts[0], "equation")
+                if text == closing and (kind != "$$" or (depth == 0 and expander.stream.accept("$"))):
+                    return False
+                if text in ("", r"\end{document}") or (
+                    text.startswith(r"\begin{") and text[7:-1] in _DISPLAYS
+                ):
+                    expander.stream.push([token] if text else [])
+                    row.faults.append(str(row.opening.error("is never closed")))
+                    self._counters.forget(row.faults[-1])
+                    return False
+                if text == "\\\\":
+                    _skip_spacing(expander.stream)
+                    if depth == 0 and kind in _ROWS:
+                        return True
+                if not (self._mark(row, token, kind) or self._obey_anywhere(token)):
+                    depth += (text == "{" or text[:7] == r"\begin{") - (text == "}" or text[:5] == r"\end{")
+                    row.tokens.append(token)
+
+    def _mark(self, row: Row, token: Token, kind: str) -> bool:
+        """Takes what says something of the row, and is no part of its formula."""
+        stream = self._expander.stream
+        if token.text == r"\label":
+            row.labels.append(self._label(token))
+        elif token.text == r"\tag":
+            stream.accept("*")
+            row.numbered, argument = False, stream.argument()
+            try:
+                row.number = self._counters.printed(argument).removeprefix("(").removesuffix(")")
+            except InputError as error:
+                row.doubt = str(error)
+        elif token.text in (r"\nonumber", r"\IEEEyesnumber"):
+            row.numbered = token.text != r"\nonumber"
+            if (kind == "IEEEeqnarray" and stream.accept("*")) or (kind == "equation" and not self._amsmath):
+                self._counters.forget(str(token.error("has an effect that cannot be followed")), "equation")
+                row.numbered = True
+        elif token.text in (r"\intertext", r"\shortintertext", r"\noalign", r"\vspace"):
+            stream.accept("*")
+            stream.argument()
+        else:
+            return False
+        return True
+
+
+def _skip_spacing(stream: Stream) -> None:
+    """The `*` and `[2pt]` after a line break. A bracket that holds no length starts the next line."""
+    stream.accept("*")
+    if (opening := stream.peek()).text == "[":
+        ahead = [stream.next() for _ in range(24)]
+        found = re.match(r"\[[-+\d., ]*([a-z]{2}|\\jot|\\\w+(skip|amount)) ?\]", text_of(ahead))
+        end = [token.text for token in ahead].index("]") + 1 if found and opening else 0
+        stream.push([token for token in ahead[end:] if token.text])
+
+
+def _short_forms() -> dict[str, Macro]:
+    """\\align and \\endalign, which an environment of the author's may use."""
+    return {
+        f"\\{prefix}{name}": Macro((Token(rf"\{side}{{{name}}}", builtin=True),))
+        for name in (*_DISPLAYS, "subequations")
+        for side, prefix in (("begin", ""), ("end", "end"))
+    }
