@@ -3,9 +3,9 @@
 import json
 from pathlib import Path
 
-from verifier.cli.sources import claims_in
 from verifier.evidence.coverage import scope_of
 from verifier.evidence.reading import read
+from verifier.loading import paper_claims
 
 REPORT = Path(__file__).parent.parent / "reports" / "report.json"
 
@@ -14,7 +14,7 @@ def test_the_saved_report_has_the_current_statements_scopes_and_verdicts():
     """`pytest claims` shows that each claim gets its expected verdict, so that is the one to have saved."""
     current = {
         claim.id: (claim.expect, scope_of(claim.statement, claim.scope), read(claim.statement).to_json())
-        for claim in claims_in(None)
+        for claim in paper_claims()
     }
     entries = json.loads(REPORT.read_text(encoding="utf-8"))["results"]
     saved = {entry["id"]: [entry["verdict"], entry["scope"], entry["statement"]] for entry in entries}

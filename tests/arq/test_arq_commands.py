@@ -141,6 +141,10 @@ def test_a_certified_optimum_is_saved_with_its_figures_and_its_exact_model(run, 
         return [bool(outcome.fault) for _, outcome in found]
 
     report = (tmp_path / "report.json").read_text()
+    assert json.loads(report)["results"][0]["command"] == (
+        "verifier arq optimize --protocol basic --objective outage --snr-db 10 --retransmissions 0"
+        " --channel long --fading uniform --pb 1/3 --rate 'log(2)' --certify --gap 0.01 --seed 0"
+    )
     assert faults(report) == [False, False]
     assert faults(report.replace(str(answer["bound"]), str(answer["reached"]))) == [False, True]
     assert faults(report.replace("1/3", "1/4")) == [True, True]

@@ -1,7 +1,4 @@
-import json
-import shlex
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -64,19 +61,6 @@ def test_explain_shows_the_statement_and_the_proof(cli, claim_file):
     run = cli("explain", "square", claim_file(TRUE, FALSE))
     assert run.code == 0 and "x**2 >= 0" in run.out and "The kernel checked" in run.out
     assert cli("explain", "square", "some.claims.toml", "--json").json()["steps"]
-
-
-def test_the_commands_in_a_report_reproduce_its_results(cli, claim_file, tmp_path):
-    name = claim_file(TRUE, {**FALSE, "id": "-it's [odd]*"}, name="my claims.toml")
-    cli("check", tmp_path / name, "--out", "checked", "--seed", 4)
-    cli("prove", "-n**2 < -n", "--integer", "n", "--given", "n > -3", "--out", "proved")
-    for folder in ("checked", "proved"):
-        text = Path(folder, "report.json").read_text()
-        assert str(tmp_path) not in text
-        saved = json.loads(text)["results"][-1]
-        again = cli(*shlex.split(saved["command"])[1:], "--json").json()
-        (again,) = again.get("results", [again])
-        assert (again["id"], again["counterexample"]) == (saved["id"], saved["counterexample"])
 
 
 @pytest.mark.parametrize(

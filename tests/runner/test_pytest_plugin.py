@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -9,6 +11,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from verifier.cli import app
 from verifier.report import folder
 from verifier.tactics import schedule
 
@@ -197,3 +200,24 @@ def test_a_test_modules_own_proof_reaches_a_worker_that_is_started_afresh(projec
     monkeypatch.setenv("VERIFIER_WORKERS", "fresh")
     code, output = run_pytest("--import-mode=importlib", "-s")
     assert code == 0 and "in test_afresh" in output
+
+
+def test_from_a_subfolder_each_failures_command_reproduces_it(project, run_pytest, capfd, monkeypatch):
+    project(
+        {
+            "pytest.ini": "[pytest]\nverifier_timeout = 45.5",
+            "a.claims.toml": '[[claim]]\nid = "twin"\nshow = "1 > 2"',
+            "stating.py": "from verifier import Claim\nthird = Claim('twin', '3 > 4')",
+            "test_using.py": "from dataclasses import replace\nfrom stating import third\n"
+            "renamed = replace(third, id='made [here]')",
+            "below/empty": "",
+        }
+    )
+    monkeypatch.chdir("below")
+    lines = re.findall("(?m)^To reproduce: (.*)", run_pytest("..", "--rootdir", ".")[1])
+    *ours, by_pytest = map(shlex.split, lines)
+    assert [command[-2:] for command in ours] == [["--timeout", "45.5"]] * 2
+    for command, show in zip(ours, ["1 > 2", "3 > 4"], strict=True):
+        assert app(command[1:], standalone_mode=False) == 1 and show in capfd.readouterr().out
+    code, out = run_pytest(*by_pytest[1:])
+    assert code == 1 and "1 failed in" in out and "made [here]: refuted" in out

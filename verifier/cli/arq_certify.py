@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
-import sys
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -103,12 +101,11 @@ class Certifier:
             name, Verdict.PROVED, evidence.statement, seconds=seconds, evidence=(evidence,), scope=scope
         )
 
-    def save(self, answers: Sequence[Answer], out: Path) -> None:
+    def save(self, answers: Sequence[Answer], out: Path, command: str) -> None:
         from verifier.report.document import Report
 
         results = {result.id: result for answer in answers for result in answer.get("proofs", ())}
         if results:
-            command = shlex.join(["verifier", *sys.argv[1:]])
             folder.save(
                 Report([*results.values()], self.settings, lambda _: command, "Certified optima"), out
             )

@@ -32,6 +32,7 @@ from verifier.errors import InputError, VerifierError
 from verifier.limits.settings import Settings
 from verifier.limits.workers import Pool, post
 from verifier.report import folder
+from verifier.report.commands import command
 from verifier.report.text import printable, tell
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _MOST_SNRS, _GAP_NOT_REACHED = 1000, 3
+_TIMEOUT = 300.0
+_ASIDE = ("out", "jobs", "as_json", "seed", "timeout")  # options that are no part of the problem
 _NOT_PROVED = "not proved: this is the best that a numerical search found"
 
 Answer = dict[str, Any]
@@ -77,10 +80,11 @@ def optimize_design(
     jobs: Jobs = None,
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="The hard time limit for each SNR.")
-    ] = 300.0,
+    ] = _TIMEOUT,
     as_json: Json = False,
 ) -> None:
     """The best design within a power budget, or the least budget for a target outage."""
+    asked = dict(locals())
     from verifier.arq.optimize import Problem, optimize
 
     settings = Settings(seed, timeout, jobs)
@@ -119,7 +123,9 @@ def optimize_design(
                 _each(solved, problems, settings, as_json, done)
         finally:  # what is proved is kept, whatever stops the run
             if certifier and out is not None:
-                certifier.save([done[index] for index in sorted(done)], out)
+                typed = {name.replace("_", "-"): value for name, value in asked.items() if name not in _ASIDE}
+                again = command(["arq", "optimize"], typed, settings, _TIMEOUT)
+                certifier.save([done[index] for index in sorted(done)], out, again)
     if certifier and not all(answer.get("certified") for answer in done.values()):
         raise typer.Exit(_GAP_NOT_REACHED)
 

@@ -17,7 +17,7 @@ from verifier.deciding.runner import Runner
 from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, terminal, wording
-from verifier.report.commands import check_command, shown_path
+from verifier.report.commands import check_command, path_from, shown_path
 from verifier.report.data import Checked, Unreadable
 from verifier.report.document import FORMAT, Report, errors_json
 from verifier.report.text import account, cautions, tell
@@ -47,7 +47,8 @@ def check(
     settings = Settings(seed, timeout, jobs, keep_proofs=out is not None)
     if figures and (out is None or paths):
         raise InputError("--figures adds to the paper's report: give --out DIR, and no claim file")
-    claims, errors = chosen(paths, only or ())
+    homes: dict[str, Path] = {}
+    claims, errors = chosen(paths, only or (), homes)
     out = out if claims else None  # a run that checks nothing leaves the earlier report
     show = partial(_show, errors=errors, settings=settings, as_json=as_json)
     with folder.locked(out):
@@ -56,7 +57,7 @@ def check(
             show(results, finished=True)
         finally:  # a closed pipe must not cost the report
             if out is not None:
-                command = partial(_command, {c.id: c for c in claims}, paths or (), settings)
+                command = partial(_command, homes, settings)
                 appendices = paper_appendices(settings) if figures else ()
                 folder.save(Report(results, settings, command, _title(paths or ()), appendices, errors), out)
                 tell(f"Saved {out / 'report.html'}")
@@ -104,6 +105,5 @@ def _title(paths: Sequence[Path]) -> str:
     return f"Claims in {names}" if 0 < len(paths) <= 2 else "Claims" if paths else PAPER_TITLE
 
 
-def _command(claims: dict[str, AnyClaim], paths: Sequence[Path], settings: Settings, result: Checked) -> str:
-    source = getattr(claims[result.id], "source", "") if paths else ""
-    return check_command([shown_path(p) for p in ([Path(source)] if source else paths)], result.id, settings)
+def _command(homes: dict[str, Path], settings: Settings, result: Checked) -> str:
+    return check_command([path_from(Path.cwd(), homes[result.id])] if homes else [], result.id, settings)

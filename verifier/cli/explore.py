@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import runpy
-import shlex
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,6 +20,7 @@ from verifier.deciding.runner import select
 from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, wording
+from verifier.report.commands import command, path_from, statement_word
 from verifier.report.document import Report
 from verifier.report.terminal import progress
 from verifier.report.text import account, printable, tell
@@ -118,7 +117,10 @@ def explore(
             from verifier.arq.explore.maps import read_axes
 
             plane = read_axes(axes, claim)
-    keep = partial(_report, claim, sweeper.settings, out)
+    typed = {"from": origin, "drop": drop, "given": given, **options, "id": None if name == UNNAMED else name}
+    typed["rule"] = [path_from(Path.cwd(), Path(text)) for text in rule or ()]
+    again = command(["explore", *([] if start else [statement_word(text)])], typed, sweeper.settings)
+    keep = partial(_report, again, sweeper.settings, out)
     with folder.locked(out):
         result = _decided(claim, sweeper, stopped=partial(_stopped, keep=keep, as_json=as_json))
         try:
@@ -161,10 +163,9 @@ def _stopped(result: Result, keep: Callable[[Result], None], as_json: bool) -> N
         emit(account(result))
 
 
-def _report(claim: Claim | Conjecture, settings: Settings, out: Path | None, result: Result) -> None:
+def _report(again: str, settings: Settings, out: Path | None, result: Result) -> None:
     if out is not None:
-        command = partial(_command, claim, settings.seed)
-        folder.save(Report([result], settings, command, "One conjecture"), out)
+        folder.save(Report([result], settings, lambda _: again, "One conjecture"), out)
 
 
 def _rules(named: Sequence[str] | None) -> dict[str, Rule]:
@@ -249,12 +250,3 @@ def _map(conjecture: Conjecture, plane: tuple[Axis, Axis], sweeper: Sweeper) -> 
     write_whole(stem.with_suffix(".png"), drawn(found))
     write_whole(stem.with_suffix(".csv"), found.csv().encode())
     tell(f"Saved {stem}.png, and its data in {stem}.csv")
-
-
-def _command(claim: Claim | Conjecture, seed: int, result: Result) -> str:
-    """How to reproduce a result."""
-    if isinstance(claim, Claim) or claim.rules:
-        return shlex.join(["verifier", *sys.argv[1:]])
-    words = [word for text in claim.given for word in ("--given", text)]
-    words += [word for name, value in claim.options.written.items() for word in (f"--{name}", value)]
-    return shlex.join(["verifier", "explore", claim.show, *words, "--seed", str(seed)])

@@ -9,7 +9,7 @@ from verifier.cli.options import Given, Jobs, Json, Out, Seed, Timeout, emit, em
 from verifier.deciding.runner import run
 from verifier.limits.settings import PROVE_TIMEOUT, Settings
 from verifier.report import folder
-from verifier.report.commands import prove_command
+from verifier.report.commands import command, statement_word
 from verifier.report.document import Report
 from verifier.report.text import account
 
@@ -50,8 +50,6 @@ def prove(
             emit(account(result))
         if out is not None:
             typed = {"given": given, "integer": integer, "define": define, "random": random}
-            report = Report(
-                [result], settings, lambda _: prove_command(show, typed, settings), "One statement"
-            )
-            folder.save(report, out)
+            again = command(["prove", statement_word(show)], typed, settings, PROVE_TIMEOUT)
+            folder.save(Report([result], settings, lambda _: again, "One statement"), out)
     raise typer.Exit(exit_code(result))

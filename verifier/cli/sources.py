@@ -19,14 +19,12 @@ Paths = Annotated[
 PAPER_TITLE = "On Noisy ARQ in Block-Fading Channels"
 
 
-def claims_in(paths: Sequence[Path] | None, errors: list[Unreadable] | None = None) -> list[AnyClaim]:
-    return load_claims(paths, errors=errors) if paths else paper_claims()
-
-
-def chosen(paths: Sequence[Path] | None, patterns: Sequence[str]) -> tuple[list[AnyClaim], list[Unreadable]]:
+def chosen(
+    paths: Sequence[Path] | None, patterns: Sequence[str], homes: dict[str, Path] | None = None
+) -> tuple[list[AnyClaim], list[Unreadable]]:
     """The claims that the patterns ask for, and what may be among them but cannot be read."""
     errors: list[Unreadable] = []
-    claims = claims_in(paths, errors)
+    claims = load_claims(paths, errors=errors, homes=homes) if paths else paper_claims()
     try:
         ids = matching([*(c.id for c in claims), *(e.id for e in errors if e.id)], patterns)
     except InputError:

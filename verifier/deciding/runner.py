@@ -16,6 +16,7 @@ from verifier.errors import InputError, VerifierError
 from verifier.limits.serving import Each
 from verifier.limits.settings import CHECK_TIMEOUT, PROVE_TIMEOUT, Settings
 from verifier.limits.workers import Outcome, Pool
+from verifier.report.text import printable
 from verifier.result import Checkable, Result, Verdict
 
 # Loaded before a worker's first claim, so that no claim's time is spent on it. Forks share it.
@@ -70,13 +71,19 @@ def matching(ids: Sequence[str], patterns: Sequence[str]) -> set[str]:
     """With no pattern, every id. A pattern that is itself an id means that id alone."""
     chosen: set[str] = set()
     for pattern in patterns:
-        matches = [pattern] if pattern in ids else [name for name in ids if fnmatchcase(name, pattern)]
+        matches = [pattern] if pattern in ids else [name for name in ids if _spelt(name) == _spelt(pattern)]
+        matches = matches or [name for name in ids if fnmatchcase(name, pattern)]
         if not matches:
             near = get_close_matches(pattern, ids)
             offer = f"; did you mean {' or '.join(map(repr, near))}?" if near else ""
             raise InputError(f"no claim has an id that matches {pattern!r}{offer}")
         chosen.update(matches)
     return chosen if patterns else set(ids)
+
+
+def _spelt(name: str) -> str:
+    """As it is printed where a character cannot be shown."""
+    return printable(name).encode("ascii", "backslashreplace").decode()
 
 
 class Runner(AbstractContextManager["Runner"]):

@@ -24,10 +24,12 @@ def load_claims(
     allow_empty: bool = False,
     *,
     errors: list[Unreadable] | None = None,
+    homes: dict[str, Path] | None = None,
 ) -> list[AnyClaim]:
     """The claims in files and directories, in order. Each path must hold one, and no two may share an id.
 
     With `errors`, a claim or a file that cannot be read is added to that list, and does not raise.
+    `homes` gets the file that gave each id.
     """
     holds_any: dict[Path, bool] = {}
     by_id: dict[str, tuple[AnyClaim, Path]] = {}
@@ -49,6 +51,8 @@ def load_claims(
                 else "a [[claim]] table with `id` and `show`"
             )
             raise InputError(f"{path}: there are no claims here; write {form}")
+    if homes is not None:
+        homes |= {name: file for name, (_, file) in by_id.items()}
     return [claim for claim, _ in by_id.values()]
 
 

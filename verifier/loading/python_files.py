@@ -49,7 +49,7 @@ def load_python(path: Path, errors: list[Unreadable] | None = None) -> list[AnyC
         if errors is None:
             raise InputError(_describe(error, path)) from None
         module = salvaged(path, error, errors)
-    return _stated_by(module)
+    return stated_by(module)
 
 
 def salvaged(path: Path, failure: BaseException, errors: list[Unreadable]) -> ModuleType:
@@ -71,7 +71,7 @@ def salvaged(path: Path, failure: BaseException, errors: list[Unreadable]) -> Mo
     return module
 
 
-def _stated_by(module: ModuleType) -> list[AnyClaim]:
+def stated_by(module: ModuleType) -> list[AnyClaim]:
     """The claims that a module states at its top level, in order.
 
     Claims that it imports are left out, unless it lists them in its own `CLAIMS`.

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import pickle
+import shlex
+import sys
 from base64 import b64decode, b64encode
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
@@ -17,9 +19,9 @@ from verifier.deciding.runner import Runner
 from verifier.errors import InputError, SoundnessAlarm
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.loading import claims_held_by, load_claims
-from verifier.loading.python_files import salvaged
+from verifier.loading.python_files import salvaged, stated_by
 from verifier.report import folder
-from verifier.report.commands import check_command, shown_path
+from verifier.report.commands import check_command, path_from
 from verifier.report.data import Unreadable
 from verifier.report.document import Report
 from verifier.report.text import account, cautions, printable
@@ -111,8 +113,23 @@ class ClaimTest(pytest.Item):
 
     @property
     def command(self) -> str:
+        start, settings = self.config.invocation_params.dir, self.settings
+        if home := self._home():
+            return check_command([path_from(start, home)], self.claim.id, settings)
+        test = path_from(start, self.path) + f"::{self.name}" * ("::" not in self.name)
+        options = [f"--verifier-seed={settings.seed}", f"--verifier-timeout={settings.timeout}"]
+        return shlex.join(["pytest", test, *options])
+
+    def _home(self) -> Path | None:
+        """The file in which `verifier check` finds the claim, unless that takes pytest's own imports."""
+        if self.path.suffix == ".py" and self.config.getini("pythonpath"):
+            return None
+        if not isinstance(self.parent, pytest.Module) or self.claim in stated_by(self.parent.obj):
+            return self.path
         source = getattr(self.claim, "source", "")
-        return check_command([shown_path(Path(source or self.path))], self.claim.id, self.settings)
+        modules = [module for module in sys.modules.values() if getattr(module, "__file__", None) == source]
+        found = source.lower().endswith(".toml") or any(self.claim in stated_by(module) for module in modules)
+        return Path(source) if found else None
 
     def runtest(self) -> None:
         runner, indices = self._runner()
