@@ -221,3 +221,12 @@ def test_from_a_subfolder_each_failures_command_reproduces_it(project, run_pytes
         assert app(command[1:], standalone_mode=False) == 1 and show in capfd.readouterr().out
     code, out = run_pytest(*by_pytest[1:])
     assert code == 1 and "1 failed in" in out and "made [here]: refuted" in out
+
+
+@pytest.mark.parametrize("place", [["--verifier-out", "out"], ["-p", "cacheprovider"]])
+def test_the_next_session_replays_the_proofs(project, run_pytest, monkeypatch, place):
+    project({"some.claims.toml": TOML})
+    assert run_pytest("-k", "true", *place)[0] == 0
+    monkeypatch.setattr(schedule, "settle", lambda *_: 1 / 0)
+    assert run_pytest("-k", "true", *place)[0] == 0
+    assert run_pytest("-k", "true", "--verifier-fresh", *place)[0] == 1

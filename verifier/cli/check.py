@@ -13,7 +13,7 @@ from verifier.cli import BAD_INPUT
 from verifier.cli.appendices import paper_appendices
 from verifier.cli.options import Jobs, Json, Out, Seed, Timeout, emit, emit_json
 from verifier.cli.sources import PAPER_TITLE, Paths, chosen, tell_of
-from verifier.deciding.runner import Runner
+from verifier.deciding.rerun import Rerunner
 from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, terminal, wording
@@ -39,6 +39,9 @@ def check(
     seed: Seed = 0,
     jobs: Jobs = None,
     timeout: Timeout = CHECK_TIMEOUT,
+    fresh: Annotated[
+        bool, typer.Option("--fresh", help="Search again, and replay no proof that is saved in --out DIR.")
+    ] = False,
 ) -> None:
     """Check claim files, or the paper.
 
@@ -52,23 +55,29 @@ def check(
     out = out if claims else None  # a run that checks nothing leaves the earlier report
     show = partial(_show, errors=errors, settings=settings, as_json=as_json)
     with folder.locked(out):
-        results = _run(claims, settings, out, partial(show, finished=False))
+        results = _run(claims, settings, out, fresh, partial(show, finished=False))
         try:
             show(results, finished=True)
         finally:  # a closed pipe must not cost the report
             if out is not None:
                 command = partial(_command, homes, settings)
                 appendices = paper_appendices(settings) if figures else ()
-                folder.save(Report(results, settings, command, _title(paths or ()), appendices, errors), out)
+                report = Report(results, settings, command, _title(paths or ()), appendices, errors)
+                folder.save(report, out, partial=bool(only))
                 tell(f"Saved {out / 'report.html'}")
+    if count := sum(result.replayed for result in results):
+        tell(f"Replayed the saved proofs of {wording.counted(count, 'claim')}; --fresh searches again.")
     raise typer.Exit(BAD_INPUT if errors else 0 if all(result.as_expected for result in results) else 1)
 
 
-def _run(claims: Sequence[AnyClaim], settings: Settings, out: Path | None, stopped: Callable) -> list[Result]:
+def _run(
+    claims: Sequence[AnyClaim], settings: Settings, out: Path | None, fresh: bool, stopped: Callable
+) -> list[Result]:
     """After Ctrl-C, `stopped` gets the results so far."""
     done: dict[int, Result] = {}
     try:
-        with Runner(claims, settings) as runner, terminal.progress("checking", len(claims)) as show:
+        runner = Rerunner(claims, settings, [] if fresh or out is None else [out])
+        with runner, terminal.progress("checking", len(claims)) as show:
             for index, result in runner.results(range(len(claims))):
                 done[index] = result
                 if out is not None:

@@ -6,10 +6,11 @@ import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from verifier.claim import AnyClaim, Claim, marks
+from verifier.deciding import saved
 from verifier.errors import ProofError, SoundnessAlarm
 from verifier.evidence import describe
 from verifier.evidence.coverage import scope_of
@@ -39,6 +40,7 @@ _AFTER_A_QUICK_PROOF = 0.1  # seconds for a first witness, if a glance found non
 _FOR_A_DOUBT = 1.0  # seconds, before the prover has had its turn: an estimate may be off, far out in a tail
 _NO_TIME = 0.1
 _PLOTTED_MARGINS = 60
+_OUTLIVED = "Its written proof fails as it stands, so the verdict rests on a saved one."
 _SIMULATED = "rest on quasi-Monte Carlo, with an estimated error in an expectation"
 
 
@@ -49,12 +51,15 @@ def allowance(settings: Settings) -> Budget:
 
 def decide(claim: AnyClaim, settings: Settings) -> Result:
     """Decide a claim in this process. Only `runner` makes the time limit a hard one."""
-    if not isinstance(claim, Claim):
-        return claim.decide(settings)
-    decision = Decision(claim, settings, _blank(claim, settings))
-    for _ in decision.stages():
-        pass
-    return decision.result
+    try:
+        if not isinstance(claim, Claim):
+            return claim.decide(settings)
+        decision = Decision(claim, settings, _blank(claim, settings))
+        for _ in decision.stages():
+            pass
+        return decision.result
+    except saved.Unusable:
+        return saved.UNSETTLED
 
 
 def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
@@ -134,9 +139,13 @@ class Decision:
     def stages(self) -> Iterator[None]:
         """The work, with a pause wherever other claims may take a turn."""
         self._post()
-        self._accept(self._from_author())
-        yield
-        self._sample(glance=not self.result.evidence)
+        if not self._recall():
+            self._accept(self._from_author(), by_author=True)
+        if not self.result.replayed:
+            yield
+        elif self.result.against:
+            return
+        self._sample(glance=self.result.replayed or not self.result.evidence)
         for turn, search in enumerate(self._searches()):
             if turn and not self.result.evidence:
                 yield
@@ -146,7 +155,7 @@ class Decision:
             if seen.unconfirmed:  # a point that looks false must be held against the proof
                 self._sample()
             elif not seen.count:
-                self._sample(seconds=_AFTER_A_QUICK_PROOF)
+                self._sample(seconds=math.inf if self.result.replayed else _AFTER_A_QUICK_PROOF)
         if self.witnesses is not None:
             self._compare(self.witnesses)
         self.result = self._advised(self.budget.left < _NO_TIME)
@@ -180,14 +189,42 @@ class Decision:
         self.result = replace(self.result, remarks=(*self.result.remarks, text))
         self._post()
 
-    def _accept(self, certificate: Certificate | None) -> None:
+    @cached_property
+    def _author(self) -> str:
+        """The fingerprint of what the author gave towards a certificate; empty if that is nothing."""
+        claim = self.claim
+        if claim.hint is None and claim.proof is None and claim.disproof is None:
+            return ""
+        from verifier.proof.fingerprint import fingerprint
+
+        return fingerprint(claim)
+
+    def _recall(self) -> bool:
+        """Replays a saved proof, if there is one. An edited hint or written proof is then tried too."""
+        claim = self.claim
+        if not (proofs := saved.proofs_of(claim.statement, claim.id, self.settings)):
+            return False
+        proof, certificate = saved.replayed(proofs, claim.statement, self.settings)
+        current = not self._author or proof.author in (None, self._author)
+        self._accept(certificate, by_author=current)
+        self.result = saved.as_replayed(self.result)
+        self._post()
+        if not current and (own := self._from_author()):
+            self.result = replace(self.result, remarks=self.result.remarks[1:])
+            self._accept(own, by_author=True)
+        elif not current and (claim.proof or claim.disproof):
+            self.result = replace(self.result, cautions=(*self.result.cautions, _OUTLIVED))
+        return True
+
+    def _accept(self, certificate: Certificate | None, by_author: bool = False) -> None:
         if certificate is None:
             return
         claim = self.claim
         if type(certificate) is not Certificate or certificate.statement != claim.statement:
             raise SoundnessAlarm(f"{claim.id}: a search returned something other than its certificate")
         keep, only_own = self.settings.keep_proofs, not self.result.model
-        evidence = describe(certificate, claim.id, self.result.scope, keep, only_own)
+        author = self._author if keep and by_author else ""
+        evidence = describe(certificate, claim.id, self.result.scope, keep, only_own, author)
         self.result = replace(self.result, verdict=evidence.verdict, evidence=(evidence,))
         if evidence.counterexample is not None:
             point = certificate.point

@@ -20,11 +20,17 @@ __all__ = ["describe"]
 
 
 def describe(
-    certificate: Certificate, claim_id: str, scope: Mapping[str, Any], keep: bool, only_own: bool = False
+    certificate: Certificate,
+    claim_id: str,
+    scope: Mapping[str, Any],
+    keep: bool,
+    only_own: bool = False,
+    author: str = "",
 ) -> Evidence:
     """`scope` is what this certificate covers, and `keep` whether to save it.
 
     With `only_own`, the counterexample leaves out any variable that the statement does not have.
+    `author` is the fingerprint of the hint or written proof that the certificate stands for.
     """
     statement, point, verdict = certificate.statement, certificate.point, Verdict(certificate.verdict)
     distinct = {
@@ -52,11 +58,11 @@ def describe(
         lemmas=lemmas,
         uses=claims_cited(certificate.theorem, claim_id),
         size=len(distinct),
-        saved=_saved(certificate, claim_id, scope) if keep else b"",
+        saved=_saved(certificate, claim_id, scope, author) if keep else b"",
         link=None if link is None else described(statement, link, certificate.verdict),
     )
 
 
-def _saved(certificate: Certificate, claim_id: str, scope: Mapping[str, Any]) -> bytes:
-    data = {"claim": claim_id, "scope": dict(scope), **replay.dump(certificate)}
+def _saved(certificate: Certificate, claim_id: str, scope: Mapping[str, Any], author: str) -> bytes:
+    data = {"claim": claim_id, "scope": dict(scope), "author": author, **replay.dump(certificate)}
     return json.dumps(data, separators=(",", ":")).encode() + b"\n"

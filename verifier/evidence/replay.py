@@ -7,18 +7,22 @@ import importlib
 import pkgutil
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import verifier.kernel
 from verifier.kernel.certificate import Certificate, Point, Statement
 from verifier.kernel.errors import RuleError, VerifierError
-from verifier.kernel.terms import Term, make, subterms
+from verifier.kernel.terms import Term, make
 from verifier.kernel.theorem import RULES, Theorem
 
 FORMAT = 2  # as 1, but some statements have another obligation: see docs/trust.md
 Replayed = dict[tuple[Any, ...], Theorem]  # lets several proofs share the work on a common lemma
 Migration = Callable[[Statement, str, Theorem, Point], Certificate]
+
+
+class _Row(int):
+    """The number of a step."""
 
 
 class TermTable:
@@ -29,8 +33,12 @@ class TermTable:
         self._numbers: dict[Term, int] = {}
 
     def number(self, root: Term) -> int:
-        for term in subterms(root) if root not in self._numbers else ():
-            if term not in self._numbers:
+        stack = [root]
+        while stack:
+            term = stack.pop()
+            if new := [part for part in reversed(term.args) if part not in self._numbers]:
+                stack += (term, *new)
+            elif term not in self._numbers:
                 self._numbers[term] = len(self.rows)
                 # Hexadecimal, because Python refuses to convert long decimal integers.
                 data = f"{term.data.numerator:x}/{term.data.denominator:x}" if term.op == "num" else term.data
@@ -48,7 +56,8 @@ def load_terms(rows: list[list[Any]]) -> dict[int, Term]:
     return terms
 
 
-def steps_of(theorem: Theorem) -> list[Theorem]:
+@lru_cache(maxsize=2)
+def steps_of(theorem: Theorem) -> tuple[Theorem, ...]:
     """Every theorem of a proof, premises first."""
     done: dict[Theorem, None] = {}
     stack = [(theorem, False)]
@@ -59,28 +68,36 @@ def steps_of(theorem: Theorem) -> list[Theorem]:
         elif step not in done:
             stack.append((step, True))
             stack.extend((premise, False) for premise in reversed(step.premises))
-    return list(done)
+    return tuple(done)
 
 
 def dump(certificate: Certificate) -> dict[str, Any]:
-    """A certificate as JSON data."""
+    """A certificate as JSON data. Copies of a step share a row, so its replay gives the same data."""
     table, statement = TermTable(), certificate.statement
-    steps = {step: number for number, step in enumerate(steps_of(certificate.theorem))}
+    numbers: dict[Theorem, int] = {}
+    rows: dict[tuple[Any, ...], int] = {}
+
+    def merged(value: Any) -> Any:
+        if type(value) is Theorem:
+            return _Row(numbers[value])
+        return tuple(map(merged, value)) if type(value) is tuple else value
 
     def encode(value: Any) -> Any:
         if type(value) is Term:
             return {"term": table.number(value)}
-        if type(value) is Theorem:
-            return {"step": steps[value]}
+        if type(value) is _Row:
+            return {"step": int(value)}
         return [encode(item) for item in value] if type(value) is tuple else value
 
+    for step in steps_of(certificate.theorem):
+        numbers[step] = rows.setdefault((step.rule, *merged(step.args)), len(rows))
     return {
         "format": FORMAT,
         "verdict": certificate.verdict,
         "given": encode(statement.given),
         "show": encode(statement.show),
         "point": encode(tuple(certificate.point.items())),
-        "steps": [[step.rule, *encode(step.args)] for step in steps],
+        "steps": encode(tuple(rows)),
         "terms": table.rows,
     }
 

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from verifier.errors import InputError
 
@@ -12,12 +15,24 @@ MAX_TIMEOUT = 1e7
 MAX_SEED = 2**32 - 1
 
 
+class SavedProof(NamedTuple):
+    """What a proof file says of itself. None of it is checked."""
+
+    path: Path
+    written: float
+    claim: str
+    verdict: str
+    scope: Mapping[str, Any]
+    author: str | None  # the fingerprint of the hint and the written proof; None in older files
+
+
 @dataclass(frozen=True)
 class Settings:
     seed: int = 0
     timeout: float = CHECK_TIMEOUT  # seconds for each claim
     jobs: int | None = None  # worker processes; one for each core unless given
     keep_proofs: bool = False  # whether results carry their proofs as data, to be saved
+    saved: Mapping[str, Sequence[SavedProof]] = field(default_factory=dict, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.seed, int) or not 0 <= self.seed <= MAX_SEED:

@@ -18,6 +18,10 @@ _OPTIONS = (
     ("timeout", "SECONDS", "the hard time limit for each claim (default 60)"),
     ("out", "DIR", "save a report of the claims in this folder"),
 )
+_FLAGS = (
+    ("allow_supported", "let `supported` pass where `proved` is expected"),
+    ("fresh", "search again, and replay no saved proof"),
+)
 _IMPORTS_US = re.compile(rb"^\s*(from|import)\s+verifier\b", re.MULTILINE)
 
 
@@ -26,9 +30,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     for name, metavar, text in _OPTIONS:
         group.addoption(f"--verifier-{name}", metavar=metavar, help=text)
         parser.addini(f"verifier_{name}", text)
-    text = "let `supported` pass where `proved` is expected"
-    group.addoption("--verifier-allow-supported", action="store_true", help=text)
-    parser.addini("verifier_allow_supported", text, type="bool", default=False)
+    for name, text in _FLAGS:
+        group.addoption(f"--verifier-{name.replace('_', '-')}", action="store_true", help=text)
+        parser.addini(f"verifier_{name}", text, type="bool", default=False)
 
 
 def pytest_configure(config: pytest.Config) -> None:

@@ -7,7 +7,7 @@ import shlex
 import sys
 from base64 import b64decode, b64encode
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from typing import Any
 import pytest
 
 from verifier.claim import AnyClaim, Claim
+from verifier.deciding.rerun import Rerunner
 from verifier.deciding.runner import Runner
 from verifier.errors import InputError, SoundnessAlarm
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
@@ -23,7 +24,7 @@ from verifier.loading.python_files import salvaged, stated_by
 from verifier.report import folder
 from verifier.report.commands import check_command, path_from
 from verifier.report.data import Unreadable
-from verifier.report.document import Report
+from verifier.report.document import Report, proof_name
 from verifier.report.text import account, cautions, printable
 from verifier.result import Result, Verdict
 
@@ -34,10 +35,25 @@ def _option(config: pytest.Config, name: str) -> Any:
     return config.getoption(f"verifier_{name}") or config.getini(f"verifier_{name}")
 
 
+def _report_folder(config: pytest.Config) -> Path | None:
+    base = config.invocation_params.dir if config.getoption("verifier_out") else config.rootpath
+    return base / _option(config, "out") if _option(config, "out") else None
+
+
+def _cache_folder(config: pytest.Config) -> Path | None:
+    """Where proofs wait for the next session, if there is no report to hold them."""
+    if hasattr(config, "cache") and not _option(config, "out"):
+        with suppress(OSError):
+            return config.cache.mkdir("verifier")
+    return None
+
+
 def _settings(config: pytest.Config) -> Settings:
     try:
         seed, timeout = int(_option(config, "seed") or 0), float(_option(config, "timeout") or CHECK_TIMEOUT)
-        return Settings(seed, timeout, jobs=1, keep_proofs=bool(_option(config, "out")))
+        return Settings(
+            seed, timeout, jobs=1, keep_proofs=bool(_option(config, "out")) or hasattr(config, "cache")
+        )
     except (InputError, ValueError) as error:
         raise pytest.UsageError(f"--verifier-seed or --verifier-timeout: {error}") from error
 
@@ -45,8 +61,8 @@ def _settings(config: pytest.Config) -> Settings:
 def configure(config: pytest.Config) -> None:
     """Refuse bad options before anything is collected, and set up the report if one is asked for."""
     settings = _settings(config)
-    if _option(config, "out"):
-        config.pluginmanager.register(ReportWriter(config, settings))
+    if out := _report_folder(config):
+        config.pluginmanager.register(ReportWriter(config, settings, out))
 
 
 class ClaimFile(pytest.File):
@@ -141,6 +157,7 @@ class ClaimTest(pytest.Item):
         except InputError as error:
             raise pytest.fail.Exception(printable(str(error), keep="\n"), pytrace=False) from None
         self.result = result
+        self._cache(result)
         self.user_properties.append(("verdict", str(result.verdict)))
         self.user_properties += [("verifier_note", line) for line in cautions([result])]
         nearly = result.verdict is Verdict.SUPPORTED and result.expected == Verdict.PROVED
@@ -154,11 +171,23 @@ class ClaimTest(pytest.Item):
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, f"claim {self.name}"
 
+    def _cache(self, result: Result) -> None:
+        """The files are named after the test, so that its next proofs replace them."""
+        if cache := _cache_folder(self.config):
+            names = (
+                proof_name(result.id, f"{self.nodeid!a} {part.scope!a}".encode()) for part in result.evidence
+            )
+            with suppress(OSError):
+                files = {name: part.saved for name, part in zip(names, result.evidence, strict=True)}
+                folder.write_whole(files, cache / "proofs")
+
     def _runner(self) -> tuple[Runner, dict[ClaimTest, int]]:
         """One worker serves the whole session, so that claims share their lemmas."""
         if _RUNNER not in self.config.stash:
             tests = [item for item in self.session.items if isinstance(item, ClaimTest)]
-            runner = Runner([test.claim for test in tests], self.settings)
+            saved = _report_folder(self.config) or _cache_folder(self.config)
+            folders = [saved] if saved and not _option(self.config, "fresh") else []
+            runner = Rerunner([test.claim for test in tests], self.settings, folders)
             self.config.add_cleanup(runner.close)
             self.config.stash[_RUNNER] = runner, {test: index for index, test in enumerate(tests)}
         return self.config.stash[_RUNNER]
@@ -167,9 +196,8 @@ class ClaimTest(pytest.Item):
 class ReportWriter:
     """Gathers results from the tests' reports, which is how they travel from xdist's workers."""
 
-    def __init__(self, config: pytest.Config, settings: Settings) -> None:
-        base = config.invocation_params.dir if config.getoption("verifier_out") else config.rootpath
-        self.folder, self.settings = base / _option(config, "out"), settings
+    def __init__(self, config: pytest.Config, settings: Settings, out: Path) -> None:
+        self.folder, self.settings = out, settings
         self.is_worker = hasattr(config, "workerinput")
         self.checked: dict[int, tuple[Result, str]] = {}
         self.errors: list[Unreadable] = []
@@ -214,7 +242,7 @@ class ReportWriter:
         results = [self.checked[position][0] for position in sorted(self.checked)]
         report = Report(results, self.settings, lambda result: commands[id(result)], errors=self.errors)
         try:
-            folder.save(report, self.folder)
+            folder.save(report, self.folder, partial=True)  # a session may run any part of the claims
             self.message = f"verifier report: {self.folder / 'report.html'}"
         except InputError as error:
             self.message, session.exitstatus = f"error: {error}", pytest.ExitCode.USAGE_ERROR

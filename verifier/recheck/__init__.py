@@ -20,7 +20,7 @@ from verifier.limits.budget import patience
 from verifier.limits.settings import Settings
 from verifier.limits.workers import Pool
 from verifier.recheck.entries import Case, confirmed
-from verifier.recheck.files import Entry, entries_in, proof_in, require_printable
+from verifier.recheck.files import Entry, certificate_in, entries_in, proof_in
 from verifier.recheck.texts import Mismatch, from_format_1, require
 from verifier.result import Result
 
@@ -110,13 +110,7 @@ def _was_corrected(statement: Statement, verdict: str, point: Point) -> bool:
 
 def _replay(folder: Path, entry: Entry, listed: Entry, load: Callable[[Entry], Certificate]) -> Case:
     data = proof_in(folder, listed["file"])
-    terms = replay.load_terms(data["terms"])
-    require_printable(*(terms[place["term"]] for place in (data["show"], *data["given"])))
-    require_printable(*(terms[value["term"]] for _, value in data["point"]), by_name=False)
-    certificate = load(data)
-    for step in replay.steps_of(certificate.theorem):
-        if step.rule == "label" and step.args[1] == "lemma":
-            require_printable(step.conclusion)
+    certificate = certificate_in(data, load)
     require("id", entry["id"], data.get("claim"))
     require("scope", listed["scope"], data.get("scope"))
     return listed["scope"], certificate

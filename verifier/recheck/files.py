@@ -6,11 +6,13 @@ import json
 import os
 import stat
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from verifier.errors import InputError
+from verifier.evidence import replay
+from verifier.kernel.certificate import Certificate
 from verifier.kernel.terms import Term, subterms
 from verifier.report.document import FORMAT
 from verifier.syntax.names import is_definition
@@ -57,6 +59,18 @@ def proof_in(folder: Path, name: str) -> Any:
         _within(depths[-1], MAX_DEPTH, place, "terms inside one another")
         _within(len(str(value)), MAX_WORD, place, "hexadecimal digits in a numeral, or characters in a name")
     return data
+
+
+def certificate_in(data: Any, load: Callable[[Any], Certificate]) -> Certificate:
+    """Replays a proof, if all that a report would print of it is within the limits."""
+    terms = replay.load_terms(data["terms"])
+    require_printable(*(terms[place["term"]] for place in (data["show"], *data["given"])))
+    require_printable(*(terms[value["term"]] for _, value in data["point"]), by_name=False)
+    certificate = load(data)
+    for step in replay.steps_of(certificate.theorem):
+        if step.rule == "label" and step.args[1] == "lemma":
+            require_printable(step.conclusion)
+    return certificate
 
 
 def require_printable(*terms: Term, by_name: bool = True) -> None:

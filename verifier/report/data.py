@@ -120,6 +120,7 @@ class Evidence:
     size: int  # kernel steps
     saved: bytes = field(default=b"", repr=False)  # the proof file, if the settings ask to keep it
     link: Link | None = None  # the one that the counterexample breaks
+    replayed: bool = False  # its steps come from a proof that an earlier run saved
 
 
 @dataclass(frozen=True, slots=True)
@@ -171,6 +172,10 @@ class Checked:
         return sorted({name for part in self.evidence for name in part.trusts})
 
     @property
+    def replayed(self) -> bool:
+        return any(part.replayed for part in self.evidence)
+
+    @property
     def uses(self) -> list[str]:
         return list(dict.fromkeys(name for part in self.evidence for name in part.uses))
 
@@ -202,6 +207,7 @@ class Checked:
             "unevaluated": self.unevaluated or None,
             "cautions": list(self.cautions) or None,
             "crashed": self.crashed or None,
+            "replayed": self.replayed or None,
             "uses": self.uses or None,
             "title": self.title or None,
             "place": self.place or None,

@@ -6,13 +6,13 @@ import shutil
 import signal
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from verifier.errors import InputError
 from verifier.report.data import Checked
-from verifier.report.document import FORMAT, Report, figure_files, proof_name
+from verifier.report.document import FORMAT, Report, figure_files, proof_name, slug
 
 JOURNAL = "unfinished.jsonl"
 _LOCK = ".verifier.lock"  # never removed: two runs could then each lock a file of this name
@@ -53,12 +53,18 @@ def locked(folder: Path | None) -> Iterator[None]:
         lock.release()
 
 
-def save(report: Report, folder: Path) -> None:
-    """Write everything aside, and only then move it into place. report.json moves last."""
+def save(report: Report, folder: Path, partial: bool = False) -> None:
+    """Write everything aside, and only then move it into place. report.json moves last.
+
+    An earlier proof stays, for the next run, if its claim is left open; or is left out of a `partial` run.
+    """
+    settled = {slug(result.id) for result in report.results if result.verdict.certified}
+    waiting = {slug(result.id) for result in report.results if not result.verdict.certified}
+    partial |= bool(report.errors)
     with locked(folder), explained(f"cannot save the report in {folder}"):
         files = _files(report)
         _put(files, folder)
-        _tidy(folder, set(files))
+        _tidy(folder, set(files), lambda name: name in waiting or (partial and name not in settled))
 
 
 def write_whole(files: Mapping[str, bytes], folder: Path) -> None:
@@ -117,14 +123,15 @@ def _files(report: Report) -> dict[str, bytes]:
     return files | {name: text.encode(errors="backslashreplace") for name, text in texts.items()}
 
 
-def _tidy(folder: Path, current: set[str]) -> None:
+def _tidy(folder: Path, current: set[str], spared: Callable[[str], bool]) -> None:
     """Remove what earlier runs left. A proof is ours only if its name holds the digest of its content."""
     with suppress(OSError):
         (folder / JOURNAL).unlink()
     for path in (folder / "proofs").glob("*.*.json"):
         with suppress(OSError):
-            stale = f"proofs/{path.name}" not in current and path.is_file()
-            if stale and path.name == proof_name(path.name.partition(".")[0], path.read_bytes()):
+            name = path.name.partition(".")[0]
+            stale = f"proofs/{path.name}" not in current and not spared(name) and path.is_file()
+            if stale and path.name == proof_name(name, path.read_bytes()):
                 path.unlink()
     for path in folder.glob(f"{_STAGING}*"):
         with suppress(OSError):

@@ -11,12 +11,15 @@ from verifier.arq.explore.every_m.proving import EveryProver
 from verifier.arq.explore.names import power, round_of
 from verifier.arq.explore.options import LARGEST
 from verifier.arq.explore.question import Question
+from verifier.deciding import saved
 from verifier.deciding.cases import ModelClaim, Prover, Turns
 from verifier.deciding.decide import allowance
 from verifier.errors import InputError, SoundnessAlarm
 from verifier.evidence import describe
+from verifier.kernel.certificate import Certificate
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
+from verifier.limits.workers import post
 from verifier.result import Result, Verdict
 
 _RUNGS = (4, 6, 8, 16, 32, 64, LARGEST)
@@ -33,6 +36,7 @@ def decide_every(
     whole = _Every(conjecture, blank, claim_of, settings)
     whole.of_optima = of_optima
     turns: list[tuple[Callable[[Budget], Result | None], float]] = [
+        (whole.recalled, 1),
         (whole.hinted, 1),
         (whole.take, 1),
         (whole.take, 1 / 4),
@@ -89,6 +93,23 @@ class _Every(Turns):
             remarks=(*remarks, *result.remarks),
         )
 
+    def recalled(self, budget: Budget) -> Result | None:
+        """From a saved proof for every M, or a saved counterexample beyond the first cases."""
+        name, settings = self.blank.id, self.settings
+        if proofs := saved.proofs_of(self.case.statement, name, settings):
+            _, certificate = saved.replayed(proofs, self.case.statement, settings)
+            post(saved.as_replayed(self._settled(certificate, Budget.of(0))))
+            for count in self.cases:
+                self._fails(count, budget)
+            return saved.as_replayed(self._settled(certificate, budget))
+        refuted = (p.scope for proofs in settings.saved.values() for p in proofs if p.verdict == "refuted")
+        counts = [scope.get("retransmissions") for scope in refuted]
+        for count in (count for count in range(max(self.cases) + 1, LARGEST + 1) if [count] in counts):
+            with suppress(InputError):  # a changed M may be past its limit
+                if saved.proofs_of(self._claim(count).statement, name, settings):
+                    return self._refuted(count, budget)
+        return None
+
     def hinted(self, budget: Budget) -> Result | None:
         conjecture = self.case.conjecture
         count = None if conjecture.hint is None else read_hint(conjecture)[0].count
@@ -100,8 +121,9 @@ class _Every(Turns):
         else:
             prover = EveryProver(self.case, budget, thorough)
             certificate = (None if self.margins else prover.vacuous()) or prover.proved()
-        if certificate is None:
-            return None
+        return certificate and self._settled(certificate, budget)
+
+    def _settled(self, certificate: Certificate, budget: Budget) -> Result:
         if any(case.found.suspects for case in self.cases.values()):
             raise SoundnessAlarm(f"{self.blank.id} has a proof for every M, yet it evaluates as false")
         evidence = describe(certificate, self.blank.id, self.case.scope, self.settings.keep_proofs)
