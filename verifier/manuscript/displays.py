@@ -145,6 +145,9 @@ def equations(rows: list[Row], kind: str) -> Iterator[Equation]:
     for row in rows:
         row.tokens = _in_one_column(row, kind)
         joins = _continues(_joined(chains[-1]), row.tokens) if chains else False
+        if row.counted and not outline(row.tokens) and (not chains or any(r.counted for r in chains[-1])):
+            joins = False
+            row.faults.append("its number stands on an empty line, after the last `\\\\` of a display")
         if joins is None:
             row.faults.append(
                 f"{outline(row.tokens)[0].place} may go on with the line above, or start another formula:"

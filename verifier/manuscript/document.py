@@ -35,10 +35,10 @@ _VERBATIM = (
 )
 _COUNTS_TOO = re.compile(
     r"\\begin\{((sub)?numcases|empheq|dgroup|dseries|darray|subeqnarray|mathletters|subappendices)\}"
-    r"|\\IEEE(yes|no)?subnumber"
+    r"|\\IEEE(yes|no)?subnumber|\\halign|\\l?eqno"
 )
 _BY_REFERENCE = re.compile(r"showonlyrefs(?!\s*=\s*false)|\bautonum\b")
-_INSTALLED = ("glyphtounicode", "epsf", "psfig", "xy", "xypic", "amssym", "amssym.def", "pdfcolor")
+_INSTALLED = ("IEEEtrantools", "amsmath", "mathtools", "glyphtounicode", "epsf", "psfig", "xy", "xypic", "amssym", "amssym.def", "pdfcolor")
 
 
 def contents(path: Path) -> str | None:
@@ -139,7 +139,7 @@ class Document:
             self._input(token)
         elif text == r"\endinput":
             if not self._expander.doubt:  # the rest of its line is still read
-                stream.text = stream.text[: (stream.text + "\n").index("\n", max(stream.position - 1, 0))]
+                stream.stop = stream.text.find("\n", max(stream.position - 1, 0))
         elif text == r"\@unknown":
             self._counters.forget(f"the numbers after {token.place} depend on the class", self._argument())
         elif _COUNTS_TOO.fullmatch(text):
@@ -174,7 +174,7 @@ class Document:
         elif command.text in (r"\usepackage", r"\RequirePackage"):
             paths = [self.path.parent / f"{name.strip()}.sty" for name in reversed(names.split(","))]
             for path in paths:
-                if path not in self.files and self._exists(path):
+                if path not in self.files and path.stem not in _INSTALLED and self._exists(path):
                     self._open(path, self.path.parent, END)
 
     def _exists(self, path: Path) -> bool:
@@ -320,7 +320,7 @@ def _skip_spacing(stream: Stream) -> None:
 def _short_forms() -> dict[str, Macro]:
     """\\align and \\endalign, which an environment of the author's may use."""
     return {
-        f"\\{prefix}{name}": Macro((Token(rf"\{side}{{{name}}}", builtin=True),))
+        f"\\{prefix}{name}": Macro((Token(rf"\{side}{{{name}}}"),))
         for name in (*_DISPLAYS, "subequations")
         for side, prefix in (("begin", ""), ("end", "end"))
     }

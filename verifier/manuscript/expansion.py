@@ -121,7 +121,7 @@ class Expander:
         elif macro:
             self._put(token, macro.called(token, stream))
         elif text in (r"\begin", r"\end"):
-            stream.push(token.saying(f"{text}{{{text_of(self.expanded(stream.argument()))}}}"))
+            self._environment(token, text_of(self.expanded(stream.argument())))
         elif text == r"\csname":
             self._put(
                 token, token.saying("\\" + text_of(self.expanded(stream.until([r"\endcsname"], token))))
@@ -147,6 +147,15 @@ class Expander:
             self._brace(token, _ARGUMENTS.get(text, 0) if self.math else 0)
             return False
         return True
+
+    def _environment(self, side: Token, name: str) -> None:
+        """One of the author's is a pair of macros in a group. Any other is one token, name and all."""
+        if f"\\{name}" not in self.macros or name == "document":
+            self.stream.push(side.saying(f"{side.text}{{{name}}}"))
+        elif side.text == r"\begin":
+            self._put(side, side.saying(r"\begingroup", f"\\{name}"))
+        else:
+            self._put(side, side.saying(*{rf"\end{name}"} & self.macros.keys(), r"\endgroup"))
 
     def _brace(self, command: Token, count: int) -> None:
         arguments = [self.stream.argument() for _ in range(count)]

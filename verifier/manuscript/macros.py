@@ -76,11 +76,8 @@ def _command(command: Token, stream: Stream, macros: Macros) -> Defined:
 
 
 def _environment(command: Token, stream: Stream, macros: Macros) -> Defined:
-    name, begin = _name(stream), _with_parameters(stream)
-    return {
-        rf"\begin{{{name}}}": Macro((Token(r"\begingroup"), *begin.body), begin.ends, begin.default),
-        rf"\end{{{name}}}": Macro((*stream.argument(), Token(r"\endgroup"))),
-    }
+    name = _name(stream)
+    return {f"\\{name}": _with_parameters(stream), rf"\end{name}": Macro(tuple(stream.argument()))}
 
 
 def _def(command: Token, stream: Stream, macros: Macros) -> Defined:
@@ -127,7 +124,7 @@ def _delimiters(command: Token, stream: Stream, macros: Macros) -> Defined:
 def _unread(command: Token, stream: Stream, macros: Macros) -> Defined:
     name = _name(stream)
     doubt = f"`{name}` is defined at {command.place} by `{command.text}`, which is not read"
-    return {name if name[:1] == "\\" else rf"\begin{{{name}}}": Macro(tuple(stream.groups()), doubt=doubt)}
+    return {"\\" + name.removeprefix("\\"): Macro(tuple(stream.groups()), doubt=doubt)}
 
 
 _READERS = {

@@ -6,14 +6,15 @@ LATEX = r"""
 \let\@chapter\chapter \let\@section\section \let\@subsection\subsection
 \def\@startsection#1#2#3#4#5#6{\csname @#1\endcsname}
 \def\appendix{\setcounter{section}{0}\gdef\thesection{\Alph{section}}}
-\def\appendices{\appendix} \newenvironment{appendices}{\appendix}{\@unknown{chapter}\@unknown{section}}
+\newenvironment{appendices}{\appendix}{\@unknown{chapter}\@unknown{section}}
 \def\ensuremath#1{#1} \def\xspace{} \def\protect{} \def\relax{} \def\long{} \let\notag\nonumber
 \let\IEEEnonumber\nonumber \def\qedhere{} \def\IEEEQEDhereeqn{} \newcommand\displaybreak[1][]{}
 """
 _CHAPTERS = r"""
 \numberwithin{equation}{chapter} \numberwithin{section}{chapter}
 \def\appendix{\setcounter{chapter}{0}\setcounter{section}{0}\gdef\thechapter{\Alph{chapter}}}
-\def\frontmatter{\def\chapter{}} \def\mainmatter{\let\chapter\@chapter} \let\backmatter\frontmatter
+\def\frontmatter{\def\chapter{}} \def\mainmatter{\let\chapter\@chapter}
+\def\backmatter{\def\chapter{}\@unknown{chapter}}
 """
 _IEEE = r"""
 \def\thesection{\Roman{section}} \def\thesubsection{\thesection-\Alph{subsection}}

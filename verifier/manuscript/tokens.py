@@ -62,7 +62,7 @@ class Stream:
 
     def __init__(self, text: str, name: str, path: Path = Path(), folder: Path = Path()) -> None:
         self.text, self.name, self.path, self.folder = text, name, path, folder
-        self.position = 0
+        self.position, self.stop = 0, len(text)
         self.pending: list[Token] = []  # the next is last
         self._starts = [0, *(found.end() for found in re.finditer("\n", text))]
         self._walker = LatexWalker(text, LatexContextDb())
@@ -72,7 +72,7 @@ class Stream:
     def next(self) -> Token:
         while not self.pending:
             start = self.position
-            if not (text := self._scan()):
+            if start >= self.stop or not (text := self._scan()):
                 return END
             if text != "%":
                 return Token(text, self.name, bisect_right(self._starts, start))
