@@ -7,23 +7,22 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from verifier.errors import InputError
 from verifier.kernel.errors import TermError
 from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import BOOL, LIMIT, REAL, Term, make
 from verifier.syntax.grammar import Node
-from verifier.syntax.source import Source
+from verifier.syntax.source import Source, TextError
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "\\{": "\\}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
 _SORT_NAMES = {REAL: "a number", BOOL: "a formula", LIMIT: "infinite", "joint": "a joint law"}
 Rules = Mapping[str, Callable[["Reader", Node], Term]]  # for each kind of node
 
 
-class NotWhole(InputError):
+class NotWhole(TextError):
     """An integer is needed, and these real variables stand in the way."""
 
-    def __init__(self, message: object, reals: Sequence[Term] = ()) -> None:
-        super().__init__(str(message))
+    def __init__(self, error: TextError, reals: Sequence[Term] = ()) -> None:
+        super().__init__(str(error), error.text, error.start)
         self.reals = reals
 
 

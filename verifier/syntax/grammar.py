@@ -29,13 +29,15 @@ items: item (COMMA item)*
 
 ?atom: NUMBER | NAME | QUOTED | FUNCTION | SIDE | group
      | (CALL | QUOTED_CALL) group -> call
+     | CASES group -> cases
+     | INDICATOR group -> indicator
      | SERIES group group -> series
      | OPERATOR group -> series
      | INTEGRAL group group sum DIFFERENTIAL -> integral
 group: OPEN item (COMMA item)* CLOSE
 
 %declare NUMBER NAME QUOTED FUNCTION CALL QUOTED_CALL SERIES INTEGRAL DIFFERENTIAL OPEN CLOSE COMMA COLON
-%declare ARROW OR AND NOT RELATION IN SIGN TIMES POWER RAISED BANG SIDE OPERATOR
+%declare ARROW OR AND NOT RELATION IN SIGN TIMES POWER RAISED BANG SIDE OPERATOR CASES INDICATOR
 """
 
 

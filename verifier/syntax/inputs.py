@@ -58,7 +58,8 @@ def read_with_cautions(
             formulas += texts.hypotheses(next(typed))
         else:
             formulas.append(built[position] if position in built else texts.term(next(typed), formula=True))
-    statement = Statement(tuple(formulas[:-1]), formulas[-1])
+    *assumed, shown = formulas
+    statement = Statement((*assumed, *texts.conditions(shown, assumed)), shown)
     refuse_outside(statement, {x.name for x in texts.own.random if x.name in texts.names or texts.random})
     whole = {*declared, *(v.name for v in statement.variables if v.integer)}
     for variable in statement.variables:

@@ -4,7 +4,7 @@ import re
 
 from verifier.syntax import lexer
 from verifier.syntax.source import Source, Token, shorten
-from verifier.syntax.vocabulary import DERIVATIVE, GREEK, ORDER, WITHOUT_UNITS
+from verifier.syntax.vocabulary import DERIVATIVE, GREEK, INEXACT, ORDER, WITHOUT_UNITS
 
 _SAME_AS = {
     "<=": "le leq leqslant leqq",
@@ -16,7 +16,7 @@ _SAME_AS = {
     "/": "div",
     "∈": "in",
     "∉": "notin",
-    "∧": "land wedge",
+    "∧": "land wedge &",
     "∨": "lor vee",
     "¬": "neg lnot",
     "⇒": "Rightarrow Longrightarrow implies",
@@ -30,28 +30,48 @@ _SAME_AS = {
 }
 SYMBOLS = {name: lexer.SYMBOLS[symbol] for symbol, names in _SAME_AS.items() for name in names.split()}
 SYMBOLS |= {"{": ("OPEN", "\\{"), "}": ("CLOSE", "\\}"), "lvert": ("OPEN", "|"), "rvert": ("CLOSE", "|")}
+SYMBOLS |= {"lbrace": SYMBOLS["{"], "rbrace": SYMBOLS["}"], "lbrack": ("OPEN", "["), "rbrack": ("CLOSE", "]")}
+SYMBOLS |= {"colon": ("COLON", ":"), "forall": ("CONDITION", "forall")}
+SYMBOLS |= dict.fromkeys(["dots", "ldots", "cdots", "dotsc", "dotsb"], ("DOTS", "..."))
 LETTERS = {name: name for name in GREEK.values()} | {"ell": "ell"}
 LETTERS |= {f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")}
 FONTS = ["mathrm", "mathit", "mathsf", "text", "textrm", "textit", "mbox", "operatorname"]
 ACCENTS = ["bar", "hat", "tilde", "overline", "widehat", "widetilde"]
 NUMBER_SETS = {"R": "Reals", "Z": "Integers", "N": "Naturals"}
+# By their letter and its script. Authors differ on whether a `plus` set holds 0.
+_SIGNED = {
+    "Reals_positive": "R>0 R++",
+    "Reals_nonnegative": r"R\ge0",
+    "Reals_plus": "R+",
+    "Integers_positive": r"Z>0 Z++ Z\ge1 N>0 N+ N* N\ge1",
+    "Integers_nonnegative": r"Z\ge0 N0 N\ge0",
+    "Integers_plus": "Z+",
+}
+NUMBER_SETS |= {spelling: name for name, spellings in _SIGNED.items() for spelling in spellings.split()}
 CONDITIONS = ("for", "if", "iff", "then", "implies", "otherwise", "where", "when", "with", "given")
+# The words that may start a condition, each with the one that it counts as.
+PHRASES = {word: word for word in ("for", "if", "when", "whenever", "where", "with")}
+PHRASES |= dict.fromkeys(["for all", "for any", "for every", "for each"], "forall")
+PHRASES |= dict.fromkeys(["otherwise", "Otherwise", "else", "elsewhere", "o w"], "otherwise")
 ACRONYMS = frozenset(["SNR", "SINR", "snr", "sinr", "BER", "MSE", "MMSE", "mmse"])  # one name in italics too
 _LACKING = {
     f"{DERIVATIVE}, or \\frac{{d}}{{dx}}": "partial nabla dot ddot",
-    "it is read before E, P, R and Z; an indicator is If(event, 1, 0)": "mathbb",
-    'a law is given apart, as in random = ["X ~ Exponential(1)"]': "sim",
-    ORDER: "ll gg lesssim gtrsim asymp",
+    "it is read before E, P, R, Z, N and the 1 of an indicator": "mathbb",
+    f'a law is given apart, as in random = ["X ~ Exponential(1)"]. Between numbers {INEXACT}': "sim",
+    INEXACT: "approx simeq cong approxeq thickapprox lessapprox gtrapprox",
+    ORDER: "ll gg lesssim gtrsim asymp propto",
+    "a definition goes in `define`": "triangleq coloneqq equiv buildrel",
+    f"a definition goes in `define`. As an approximation {INEXACT}": "doteq",
+    "only a reference such as (a) over a relation is passed over": "stackrel overset underset",
     "write the base, as in \\log_2": "lg",
     f"a styled letter needs a plain name of its own; {ORDER}": "mathcal",
     "a styled letter needs a plain name of its own": "mathbf boldsymbol bm vec mathfrak mathscr",
     WITHOUT_UNITS: "circ degree % si SI",
     "write \\binom{n}{k}": "choose",
-    "write Sum(term, (k, low, high))": "dots ldots cdots",
     "it needs a subscript, as in \\lim_{x \\to 0} or \\sup_{x > 0}": "lim inf sup",
     "write a limit of \\sup or \\inf": "liminf limsup",
     "a limit is written \\lim_{x \\to a} f": "to rightarrow",
-    "every variable is already quantified, so give its range as a hypothesis": "forall exists",
+    "give a variable's range as a hypothesis, or write ForAll(...) or Exists(...)": "forall exists",
 }
 ADVICE = {name: advice for advice, names in _LACKING.items() for name in names.split()}
 

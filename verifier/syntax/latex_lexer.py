@@ -10,25 +10,33 @@ from dataclasses import replace
 from itertools import accumulate
 
 from verifier.syntax import lexer
-from verifier.syntax.latex_commands import ACCENTS, ADVICE, CONDITIONS, FONTS, LETTERS, NUMBER_SETS, SYMBOLS
+from verifier.syntax.latex_commands import (
+    ACCENTS,
+    ADVICE,
+    CONDITIONS,
+    FONTS,
+    LETTERS,
+    SYMBOLS,
+)
+from verifier.syntax.layout import closing_braces
 from verifier.syntax.source import MAX_NESTING, Source, Token, shorten, suggest
-from verifier.syntax.vocabulary import GREEK, KEYWORDS, LABELS, LACKING, RESERVED, function_named
+from verifier.syntax.vocabulary import GREEK, KEYWORDS, LABELS, LACKING, PROSE, RESERVED, function_named
 
 _IGNORED = re.compile(
-    r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|\\end|$))
-          | \\begin\{(?:array|alignat\*?|IEEEeqnarray\*?)\}\{[^{}]*\}
-          | \\(?:begin|end|label|tag)\{(?![a-zA-Z]matrix)[^{}]*\} | [.,](?=\s*(?:\$|\\[)\]]|\\end|\\label|$))
+    r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|$))
+          | [.,](?=\s*(?:\$|\\[)\]]|$)) | \.(?=\s*\\\\)
           | \\(?:left(?!\s*\.\s*[^\s$])|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
-          | \\(?:displaystyle|textstyle|limits|nolimits|nonumber|notag)(?![a-zA-Z]) )*""",
+          | \\(?:displaystyle|textstyle|limits|nolimits|middle)(?![a-zA-Z]) )*""",
     re.VERBOSE,
 )
 _COMMAND = re.compile(r"\\([a-zA-Z]+|.?)", re.DOTALL)
 _DIFFERENTIAL = re.compile(r"(?:d|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*(?=[A-Za-z]|\\(\w+))")
-_NEED_BACKSLASH = {name for name in SYMBOLS if len(name) > 2} | {"frac", "left", "right"}
+_NEED_BACKSLASH = {name for name in SYMBOLS if len(name) > 2} - {"forall"} | {"frac", "left", "right"}
 _COMMON = [f"\\{name}" for name in (*SYMBOLS, *LETTERS, *sorted(RESERVED), "frac", "sum", "prod", "int")]
 _GLUED = frozenset(["sin", "cos", "tan", "log", "sqrt", "exp"])  # sinx is no product of four letters
+_JOINTS = [re.escape(name) for name, (kind, _) in SYMBOLS.items() if kind not in ("OPEN", "NAME", "NOT")]
 _JOINER = re.compile(
-    r"[<>=+*/,;≤≥]|\\([lg]eq?|neq?|times|cdot|q?quad|land|lor|text\{\s*(and|or)\s*\})(?![a-z])"
+    rf"[])}}<>=+*/,;≤≥]|\{{\s*[+=}}]|\\(\\|right|({'|'.join(_JOINTS)}|q?quad|text\{{\s*(and|or)\s*\}})(?![a-z]))"
 )
 _PIECE = re.compile(r"\\([a-zA-Z]+)|\\?(.)", re.DOTALL)
 
@@ -38,11 +46,19 @@ def _is_group(tokens: list[Token]) -> bool:
     return len(depths) > 2 and depths[-1] == 0 and all(depths[:-1])
 
 
+def _is_loose(tokens: list[Token]) -> bool:
+    """Whether braces around these cannot be brackets, as in {}, {=} and {f(x})."""
+    depths = [0, *accumulate((token.kind == "OPEN") - (token.kind == "CLOSE") for token in tokens)]
+    ends = ("RELATION", "SIGN", "TIMES", "COMMA", "CONDITION", "DOTS", "AND", "OR")
+    return not tokens or bool(min(depths) or depths[-1]) or tokens[-1].kind in ends
+
+
 class Scanner:
     def __init__(self, source: Source, words: Set[str]) -> None:
         self.words, self.stems = words, {*words, *_GLUED}
         self.source, self.text, self.position, self.depth = source, lexer.plain_characters(source.text), 0, 0
         self.tokens: list[Token] = []
+        self.closing = closing_braces(self.text)
         self.integrals: list[Token] = []  # those still waiting for their differential
 
     def scan(self) -> list[Token]:
@@ -131,6 +147,9 @@ class Scanner:
         is_argument = kinds[-1:] == ["FUNCTION"] or kinds[:2] == ["FUNCTION", "RAISED"]  # \sin{x}, \sin^2{x}
         self.argument()
         _, first, *rest = self.tokens[count:]
+        if _is_loose([first, *rest][:-1]):
+            self.tokens[count:] = [first, *rest][:-1]
+            return
         end, rest, following = self.position, rest[:-1], self.peek()
         raised = _is_group(rest[1:]) and rest[0].kind == "RAISED"
         named = first.kind in ("NAME", "FUNCTION") and "'" not in first.value
@@ -193,7 +212,7 @@ class Scanner:
         if word in KEYWORDS:
             self.emit(KEYWORDS[word], word.lower(), start)
         elif word in CONDITIONS or " " in word:
-            raise self.refuse("words cannot be read: give hypotheses apart from the statement", start)
+            raise self.refuse(PROSE, start)
         else:
             function = function_named(word) and word not in (*LACKING, "Q", "beta", "zeta", "Phi")
             self.name(word, start, "FUNCTION" if function else "NAME")
@@ -224,7 +243,9 @@ class Scanner:
             if command in LETTERS or command in ("min", "max"):
                 label += LETTERS.get(command, command)
             elif command not in (*FONTS, "rm") and character not in ("{", "}"):
-                label += "\\" if command else GREEK.get(character, character.replace(",", "_"))
+                label += (
+                    "\\" if command else GREEK.get(character, character.replace(",", "_").replace("~", " "))
+                )
         label = label.strip() if " " in allowed else label.replace(" ", "")
         if not re.fullmatch(allowed, label, re.ASCII) or self.take(r"(?<=_[0-9])[0-9]+"):
             raise self.refuse("this part of a name must be letters or digits, in braces if several", start)
@@ -269,16 +290,9 @@ class Scanner:
         elif name in ("sum", "prod", "int"):
             self.large_operator(name, start)
         elif name in FONTS:
-            self.word(self.label(r"[A-Za-z][\w. ]*"), start)
+            self.word(self.label(r"(_ +)?[A-Za-z][\w. ]*"), start)
         elif name in ACCENTS and (letter := self.label()).isalpha() and (letter in LETTERS or not letter[1:]):
             self.name(f"{letter}_{name.removeprefix('wide').replace('overline', 'bar')}", start)
-        elif name == "mathbb" and (letter := self.label()) in NUMBER_SETS:
-            self.emit("NAME", NUMBER_SETS[letter], start)
-        elif name == "Pr" or (name == "mathbb" and letter in ("E", "P")):
-            over = f"_{self.label()}" if self.take(r"\s*_\s*") else ""
-            self.emit("CALL", ("Pr" if name == "Pr" else letter) + over, start)
-            if self.peek() not in ("(", "[", "{", "\\"):
-                raise self.refuse("this takes a bracket, and a power goes inside it or after it", start)
         elif name in ("quad", "qquad", "\\"):
             self.gap(start)
         elif name.islower() and function_named(name):
@@ -293,8 +307,8 @@ class Scanner:
         if not self.tokens or self.tokens[-1].kind not in lexer.OPERAND_ENDS | {"BAR"} or not self.peek():
             return
         if self.peek() == "-":
-            raise self.refuse("this break is ambiguous: put a comma before it, or leave it out", start)
-        if not _JOINER.match(self.text, self.position):
+            self.emit("COMMA", "-", start)
+        elif not _JOINER.match(self.text, self.position):
             self.emit("COMMA", ";", start)
 
     def fraction(self, start: int) -> None:

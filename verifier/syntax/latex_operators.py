@@ -3,6 +3,7 @@ r"""Scans \lim, \sup, \max and Leibniz's fractions, each into an OPERATOR and a 
 import re
 from collections.abc import Callable, Set
 
+from verifier.syntax.conditions import counts_up
 from verifier.syntax.latex_commands import LETTERS
 from verifier.syntax.latex_lexer import Scanner
 from verifier.syntax.source import MAX_ORDER, Source, Token
@@ -10,7 +11,7 @@ from verifier.syntax.vocabulary import DERIVATIVE, GREEK, OPERATORS
 
 _SPACE = r"(?:\s|\\[,;:! ])*"
 _NAME = "(?P<name>lim|sup|inf|max|min)"
-_OPERATOR = re.compile(rf"(\\mathop\s*\{{\s*)?\\?{_NAME}\s*(?(1)\}}\s*)(?:\\(?:no)?limits\s*)?_\s*")
+_OPERATOR = re.compile(rf"\\?{_NAME}\s*(?:\\(?:no)?limits\s*)?_\s*")
 _UNDERSET, _OVER = re.compile(r"\\underset\s*"), re.compile(rf"\s*\{{\s*\\{_NAME}\s*\}}")
 _ARROW = re.compile(r"\\(to|(?:long)?rightarrow|(?:down|up|se|ne)arrow)(?![a-zA-Z])|->|[→↓↑↘↗]")
 _FROM = dict.fromkeys([r"\downarrow", r"\searrow", "↓", "↘"], "+")
@@ -37,15 +38,10 @@ _JOINTS = ("OPEN", "RELATION", "COMMA", "COLON", "AND", "OR", "NOT", "ARROW")
 _MAX_SUBSCRIPT = 2000  # characters
 
 
-def scan(source: Source, words: Set[str]) -> list[Token]:
-    """`words` are the names of several letters that the claim has, which are not taken apart."""
-    return _OperatorScanner(source, words).scan()
-
-
-class _OperatorScanner(Scanner):
+class OperatorScanner(Scanner):
     def __init__(self, source: Source, words: Set[str]) -> None:
         super().__init__(source, words)
-        self.closing, self.last_comma = _closing_braces(self.text), self.text.rfind(",")
+        self.last_comma = self.text.rfind(",")
         self.in_call = False  # of Limit(...) or the like, which has keywords
         self.sums: set[int] = set()  # numerators that are no differentials, so as to try each once
         known = "".join(f"|{re.escape(word)}" for word in sorted(words))
@@ -196,7 +192,7 @@ class _OperatorScanner(Scanner):
         spans = self.entries(*listed.span(listed.lastindex or 0)) if listed else []
         texts = [self.text[a:b].strip() for a, b in spans]
         dots = [place for place, text in enumerate(texts) if _DOTS.fullmatch(text)]
-        counting = len(dots) == 1 and _counts_up(texts[: dots[0]]) and len(texts) - dots[0] <= 2
+        counting = len(dots) == 1 and counts_up(texts[: dots[0]]) and len(texts) - dots[0] <= 2
         if not (listed and counting and len(texts) > 1):
             raise self.refuse(r"a range of integers is written k \in \{1, \dots, n\}", start)
         bounded = "below" if dots[0] == len(texts) - 1 else "above" if dots[0] == 0 else "both"
@@ -300,22 +296,3 @@ class _OperatorScanner(Scanner):
         with self.bracket(start):
             self.point(start, fence.end())
             self.items(inside, end, (inside, fence.start()))
-
-
-def _closing_braces(text: str) -> dict[int, int]:
-    """For each opening brace, the position of its partner."""
-    opened, closing = [], {}
-    for found in re.finditer(r"\\.|[{}]", text):
-        if found[0] == "{":
-            opened.append(found.start())
-        elif found[0] == "}" and opened:
-            closing[opened.pop()] = found.start()
-    return closing
-
-
-def _counts_up(entries: list[str]) -> bool:
-    """Whether dots after these go on in steps of one, as after 1, 2 and not after 1, 3."""
-    if len(entries) < 2:
-        return True
-    numerals = all(re.fullmatch("-?[0-9]{1,9}", entry) for entry in entries)
-    return numerals and all(int(entry) == int(entries[0]) + place for place, entry in enumerate(entries))

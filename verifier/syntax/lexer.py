@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from verifier.syntax.escapes import unescaped
 from verifier.syntax.source import Source, Token
-from verifier.syntax.vocabulary import DERIVATIVE, GREEK, KEYWORDS, RESERVED, WITHOUT_UNITS
+from verifier.syntax.vocabulary import DERIVATIVE, DOTS, GREEK, INEXACT, KEYWORDS, RESERVED, WITHOUT_UNITS
 
 _SPELLINGS = {
     "RELATION": {"lt": "<", "le": "<= ≤ ⩽ ≦", "gt": ">", "ge": ">= ≥ ⩾ ≧", "eq": "== =", "ne": "!= ≠ <>"},
@@ -39,9 +39,9 @@ _REFUSED = {  # patterns at the start of a token
     "=<": "write `<=` for at most",
     "//": "there is no `//`: write floor(a/b)",
     "!!": "there is no double factorial",
-    r"\.\.\.|…": "dots cannot be read: write Sum(term, (k, low, high))",
+    r"\.\.\.|…": DOTS,
     "±": "`±` stands for two statements: write each, joined by `and` or `or`",
-    "≈": "`≈` has no exact meaning: write abs(a - b) < tolerance",
+    "[≈≃≅]": f"this sign cannot be read, as {INEXACT}",
     "%": "there is no `%`: write a/100, or a - b*floor(a/b) for a remainder",
     "[°º]": WITHOUT_UNITS,
     "[∂∇]": DERIVATIVE,
@@ -81,7 +81,7 @@ _TABLES = {False: _REFUSED, True: _LATEX_REFUSED}
 _ANY_REFUSED = {latex: re.compile("|".join(f"({p})" for p in table)) for latex, table in _TABLES.items()}
 OPERAND_ENDS = frozenset(["NUMBER", "NAME", "QUOTED", "CLOSE", "BANG", "DIFFERENTIAL"])
 OPERAND_STARTS = frozenset(["NUMBER", "NAME", "QUOTED", "OPEN", "CALL", "FUNCTION", "SERIES", "INTEGRAL"])
-OPERAND_STARTS |= {"OPERATOR"}
+OPERAND_STARTS |= {"OPERATOR", "CASES", "INDICATOR"}
 
 
 def plain_characters(text: str) -> str:

@@ -12,9 +12,11 @@ from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term,
 from verifier.syntax import (
     brackets,
     chances,
+    conditions,
     conventions,
     heads,
-    latex_operators,
+    latex_displays,
+    layout,
     leibniz,
     lexer,
     notations,
@@ -30,7 +32,16 @@ from verifier.syntax.latex_commands import ACRONYMS, LETTERS, refuse_lost_backsl
 from verifier.syntax.names import LAW_OF, Names, visible
 from verifier.syntax.passage import Passage
 from verifier.syntax.reader import RULES
-from verifier.syntax.source import MAX_DEPTH, MAX_LENGTH, MAX_SIZE, Source, Token, located, shorten, suggest
+from verifier.syntax.source import (
+    MAX_DEPTH,
+    MAX_LENGTH,
+    MAX_SIZE,
+    Source,
+    Token,
+    located,
+    shorten,
+    suggest,
+)
 from verifier.syntax.vocabulary import CONSTANTS, FUNCTIONS, LACKING, function_named, is_letter
 
 _LATEX = re.compile(r"\A(?:`[^`]*`|[^`])*?(?:[\\$]|[_^]\s*\{)")  # outside backquotes
@@ -96,6 +107,8 @@ class Texts:
         of_terms = {*meanings, *(t.name for t in visible(*terms) if t.op == "var")}
         self.cautions: list[str] = []
         self._scan(texts, define, random, declared | of_terms)
+        counters = (self._trailing.indices | self._trailing.limits) - self.defined - self.random.keys()
+        self.scope = {name: var(name, INTEGER) for name in counters} | self.scope
         if isinstance(known, Mapping):  # the text is printed from a term, so its bound names are meant too
             of_terms |= self.names
         of_terms |= self.heads.keys() | self.random.keys()
@@ -130,7 +143,10 @@ class Texts:
             passages = [_passage(place, text, words, operators) for place, text in every]
             drawn = randoms.declared(random, partial(_excerpt, words, operators))
         defined = heads.read_heads(passages[len(texts) : len(every)])
-        self.passages = [heads.marked(passage, defined) for passage in passages[: len(texts)]]
+        self.passages = [heads.marked(passage, defined) for passage in self._parted(passages[: len(texts)])]
+        for passage in (*self.passages, *passages[len(texts) :]):
+            with located(passage.place):
+                conditions.refuse_leftovers(passage.source, passage.tokens)
         self.heads, self.random = randoms.needed(defined, drawn, self.passages)
         self.defined = frozenset(defined)
         self.everything = [*self.passages, *(head.body for head in self._bodies)]
@@ -146,6 +162,17 @@ class Texts:
                     structure(head.body.source, head.body.tokens)
                 if not isinstance(text, Common) and name not in self.scope:
                     self.cautions.append(f"`{name}` is defined, and not used.")
+
+    def _parted(self, passages: list[Passage]) -> list[Passage]:
+        """The conditions that follow a conclusion in LaTeX become a last passage."""
+        self._trailing = conditions.Conditions()
+        if not passages or (show := passages[-1]).place != "show" or not show.source.latex:
+            return passages
+        with located("show"):
+            settled = {name for passage in passages[:-1] for name in passage.first}
+            formula, self._trailing = conditions.parted(show.source, show.tokens, settled)
+        parts = [formula, self._trailing.tokens] if self._trailing.tokens else [formula]
+        return [*passages[:-1], *(Passage("show", show.source, tokens) for tokens in parts)]
 
     @property
     def _bodies(self) -> list[heads.Head]:
@@ -235,10 +262,17 @@ class Texts:
             return []
         with self._reading(self.passages[position]) as (reader, root):
             reader.refuse_decimal_comma(root.parts)
-            _refuse_shared_range(reader, root)
-            items = _distributed(root.parts[0::2])
-            formulas = [_finished(reader, reader.formula(item), item) for item in items]
-            return [formula for formula in formulas if formula is not TRUE]
+            return [formula for _, formula in _listed(reader, root)]
+
+    def conditions(self, show: Term, given: Sequence[Term]) -> list[Term]:
+        """The further hypotheses that follow the conclusion."""
+        if not self._trailing.tokens:
+            return []
+        with self._reading(self.passages[-1]) as (reader, root):
+            found = _listed(reader, root)
+            for item, formula in found:
+                self._trailing.check(reader.source, show, given, item, formula)
+            return [formula for _, formula in found if formula not in given]
 
     @contextmanager
     def _reading(self, passage: Passage) -> Iterator[tuple[Reader, Node]]:
@@ -282,13 +316,13 @@ def _excerpt(
     with _guarded("random", text):
         source = _source(text)
         keywords = conventions.WORDS & {*re.findall(r"(\w+)\s*=", text)}
-        tokens = _tokens(Source(text[start:end].rjust(end), source.latex), words | _words(keywords))
+        tokens = _tokens(replace(source, text=source.text[start:end].rjust(end)), words | _words(keywords))
         return Passage("random", source, chances.marked(source, [*before, *tokens], operators))
 
 
 def _tokens(source: Source, words: Set[str]) -> list[Token]:
     if source.latex:
-        return latex_operators.scan(source, words | ACRONYMS)
+        return latex_displays.scan(source, words | ACRONYMS)
     return leibniz.marked(lexer.scan(source), words)
 
 
@@ -297,9 +331,8 @@ def _source(text: str) -> Source:
         raise InputError(f"text is needed, not {type(text).__name__}")
     if (length := len(text)) > MAX_LENGTH:
         raise InputError(f"the text is too long, at {length:,} characters: the limit is {MAX_LENGTH:,}")
-    source = Source(text, _LATEX.search(text) is not None)
-    refuse_lost_backslash(source)
-    return source
+    refuse_lost_backslash(Source(text))
+    return Source(layout.as_printed(text), True, text) if _LATEX.search(text) else Source(text)
 
 
 def _words(names: Set[str]) -> set[str]:
@@ -332,6 +365,12 @@ def _separate_lines(source: Source, tokens: list[Token]) -> list[Token]:
         joined += line
         related = related or relates
     return joined
+
+
+def _listed(reader: Reader, root: Node) -> list[tuple[Node, Term]]:
+    _refuse_shared_range(reader, root)
+    found = [(item, _finished(reader, reader.formula(item), item)) for item in _distributed(root.parts[0::2])]
+    return [(item, formula) for item, formula in found if formula is not TRUE]
 
 
 def _distributed(items: tuple[Node, ...]) -> list[Node]:

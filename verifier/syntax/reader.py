@@ -21,7 +21,7 @@ from verifier.kernel.terms import (
     num,
     var,
 )
-from verifier.syntax import analysis, calls, chances, operators, products, sequences
+from verifier.syntax import analysis, calls, cases, chances, operators, products, sequences
 from verifier.syntax.cursor import NotWhole, Reader
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
@@ -172,7 +172,12 @@ def _member(reader: Reader, node: Node) -> Term:
     if name in ("N", "Naturals"):
         advice = "declare the variable integer, and give its least value"
         raise reader.source.error(f"the natural numbers may start at 0 or 1: {advice}", collection)
-    if name in ("Z", "Integers") and not x.integer:
+    if name in ("Reals_plus", "Integers_plus"):
+        raise reader.source.error("this set may hold 0 or not: give the variable's least value", collection)
+    if signed := re.fullmatch("(Reals|Integers)_(positive|nonnegative)", name):
+        inside = x > 0 if signed[2] == "positive" else x >= 0
+        inside = inside if x.integer or signed[1] == "Reals" else inside & make("eq", language.floor(x), x)
+    elif name in ("Z", "Integers") and not x.integer:
         inside = make("eq", language.floor(x), x)
     elif name in ("R", "Reals") and is_limit(x):
         inside = (x > -OO) & (x < OO)
@@ -223,6 +228,8 @@ RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "product": products.product,
     "call": _call,
     "integral": calls.integral,
+    "cases": cases.cases,
+    "indicator": lambda reader, node: language.If(reader.formula(reader.only_item(node.parts[1])), 1, 0),
     "group": _group,
     "sum": _sum,
     "power": _power,

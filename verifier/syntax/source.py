@@ -1,6 +1,6 @@
 """The text being read: its limits, and errors that point into it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -29,31 +29,46 @@ class Token:
     end: int
 
 
-class TextError(InputError):
-    """Bad input at a position of a text."""
+def outermost(tokens: Sequence[Token]) -> Iterator[int]:
+    """The positions that no bracket holds. A bracket is given by its opening."""
+    depth = 0
+    for at, token in enumerate(tokens):
+        if depth == 0:
+            yield at
+        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
 
-    text, start = "", 0
+
+class TextError(InputError):
+    """Bad input that stands at `start` in `text`."""
+
+    def __init__(self, message: str, text: str = "", start: int = 0) -> None:
+        super().__init__(message)
+        self.text, self.start = text, start
 
 
 @dataclass(frozen=True)
 class Source:
     text: str
     latex: bool = False
+    typed: str = ""  # if `text` is that with its layout blanked
+
+    def breaks(self, before: Token, after: Token) -> bool:
+        """Whether a line of a display ends between the two."""
+        return "\\\\" in self.text[before.end : after.start]
 
     def between(self, first: Token, last: Token | None = None) -> str:
         """What was typed from `first` to `last`, on one line, and shortened if it is long."""
         return shorten(self.text[first.start : (last or first).end])
 
-    def error(self, message: str, first: Token, last: Token | None = None) -> InputError:
+    def error(self, message: str, first: Token, last: Token | None = None) -> TextError:
         """An error that shows the text, with carets from `first` to `last`."""
-        start = first.start
+        text, start = self.typed or self.text, first.start
         end = min((last or first).end, start + 2 * _WINDOW)
-        before = ("..." if start > _WINDOW else "") + self.text[max(0, start - _WINDOW) : start]
-        after = self.text[end : end + _WINDOW] + ("..." if end + _WINDOW < len(self.text) else "")
-        line = _printable(before + self.text[start:end] + after)
-        error = TextError(f"{message}\n    {line}\n    {' ' * len(before)}{'^' * max(1, end - start)}")
-        error.text, error.start = self.text, start
-        return error
+        before = ("..." if start > _WINDOW else "") + text[max(0, start - _WINDOW) : start]
+        after = text[end : end + _WINDOW] + ("..." if end + _WINDOW < len(text) else "")
+        line = _printable(before + text[start:end] + after)
+        carets = " " * len(before) + "^" * max(1, end - start)
+        return TextError(f"{message}\n    {line}\n    {carets}", text, start)
 
     def ambiguous(self, first: Token, last: Token, *choices: str) -> InputError:
         listed = " or ".join(f"`{choice}`" for choice in choices)
@@ -66,7 +81,10 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except (InputError, TermError) as error:
-        raise InputError(f"{place}: {error}" if place else str(error)) from None
+        message = f"{place}: {error}" if place else str(error)
+        if isinstance(error, TextError):
+            raise TextError(message, error.text, error.start) from None
+        raise InputError(message) from None
 
 
 def shorten(text: str) -> str:

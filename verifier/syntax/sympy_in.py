@@ -29,7 +29,7 @@ from verifier.syntax import sympy_stats
 from verifier.syntax.numerals import read_decimal
 from verifier.syntax.products import fold
 from verifier.syntax.source import MAX_ORDER, shorten
-from verifier.syntax.vocabulary import FUNCTIONS, function_named
+from verifier.syntax.vocabulary import FUNCTIONS, NO_VALUE, function_named
 
 _CONSTANTS = {"Pi": PI, "Exp1": language.e, "Infinity": OO, "NegativeInfinity": -OO}
 _CONSTANTS |= {"BooleanTrue": TRUE, "BooleanFalse": FALSE, "EulerGamma": language.EulerGamma}
@@ -43,7 +43,6 @@ _SIGNS = {
     "nonpositive": "le",
     "nonzero": "ne",
 }
-_NO_VALUE = make("div", 1, 0)
 
 
 def is_sympy(value: object) -> bool:
@@ -231,7 +230,7 @@ def _product(factors: Sequence[Any], kinds: dict[str, str]) -> Term:
 
 
 def _piecewise(node: Any, kinds: dict[str, str]) -> Term:
-    result = _NO_VALUE  # where no condition holds
+    result = NO_VALUE  # where no condition holds
     for value, condition in reversed(node.args):
         term, test = _convert(value, kinds), _convert(condition, kinds)
         result = term if test is TRUE else language.If(test, term, result)

@@ -15,6 +15,7 @@ from verifier.syntax.source import suggest
 
 CONSTANTS = {"pi": PI, "e": language.e, "oo": OO, "inf": OO, "infinity": OO, "True": TRUE, "False": FALSE}
 CONSTANTS |= {"true": TRUE, "false": FALSE, "EulerGamma": language.EulerGamma}
+NO_VALUE = make("div", 1, 0)
 KEYWORDS = {word: word.upper() for word in ("and", "or", "not", "in")}
 KEYWORDS |= {word.upper(): kind for word, kind in KEYWORDS.items()}
 
@@ -115,7 +116,13 @@ OTHER_CONSTANTS = dict.fromkeys(["Inf", "INF", "Infinity", "infty"], "oo") | {"P
 DERIVATIVE = "a derivative is written Derivative(term, variable)"
 EXPECTATION = 'expectations E[...], Var[...] and Pr(...) need a law, as in random = ["X ~ Exponential(1)"]'
 PROBABILITY = "a probability is written Pr(event), with `random` variables, or Pr(event, variable, law)"
-ORDER = "orders of growth cannot be stated: write a bound, with its constant"
+DOTS = "dots cannot be read: write Sum(term, (k, low, high))"
+PROSE = "words cannot be read: give hypotheses apart from the statement"
+INEXACT = (
+    "it has no exact meaning: write a bound on the error, as in abs(a - b) <= tolerance, or a limit,"
+    " as in Limit(a/b, x, oo) == 1"
+)
+ORDER = "orders of growth cannot be stated: write a bound, with its constant, or a Limit of the ratio"
 COMPLEX = "there are no complex numbers. For a real variable, state its range, or rename it"
 WITHOUT_UNITS = (
     "units cannot be read: write a plain number, such as 10**(3/10) for 3 dB, or pi/6 for 30 degrees"
