@@ -142,6 +142,8 @@ class Document:
                 stream.stop = stream.text.find("\n", max(stream.position - 1, 0))
         elif text == r"\@unknown":
             self._counters.forget(f"the numbers after {token.place} depend on the class", self._argument())
+        elif text == r"\@lost":
+            self._counters.lost = f"the numbers after {token.place} depend on the class"
         elif _COUNTS_TOO.fullmatch(text):
             self._counters.forget(str(token.error("has numbers of its own")), "equation")
         else:
@@ -217,8 +219,8 @@ class Document:
             counters.step("equation")
             number, doubt = self._number(token)
             self._parents.append((counters.values["equation"], len(self.equations), [number]))
-            counters.set("equation", doubt or 0)
-            self._expander.define(r"\theparentequation", Macro(tuple(token.saying(*number))))
+            counters.set("equation", 0)
+            self._expander.define(r"\theparentequation", Macro(tuple(token.saying(*number)), doubt=doubt))
             lettered = token.saying(r"\theparentequation", r"\alph", "{", *"equation", "}")
             self._expander.define(r"\theequation", Macro(tuple(lettered)))
         elif self._parents:

@@ -14,14 +14,14 @@ _CHAPTERS = r"""
 \numberwithin{equation}{chapter} \numberwithin{section}{chapter}
 \def\appendix{\setcounter{chapter}{0}\setcounter{section}{0}\gdef\thechapter{\Alph{chapter}}}
 \def\frontmatter{\def\chapter{}} \def\mainmatter{\let\chapter\@chapter}
-\def\backmatter{\def\chapter{}\@unknown{chapter}}
+\let\backmatter\@lost
 """
 _IEEE = r"""
 \def\thesection{\Roman{section}} \def\thesubsection{\thesection-\Alph{subsection}}
 \let\appendices\appendix \def\appendix{\@unknown{section}}
 \newif\ifCLASSOPTIONonecolumn \newif\ifCLASSOPTIONtwocolumn \CLASSOPTIONtwocolumntrue
 """
-_OWN_APPENDIX = r"\def\appendix{\@unknown{equation}\@unknown{section}}"
+_OWN_APPENDIX = r"\let\appendix\@lost"
 CLASSES = {
     **dict.fromkeys(("article", "extarticle", "scrartcl", "amsart", "acmart", "llncs", "minimal"), ""),
     **dict.fromkeys(("book", "report", "extbook", "extreport", "scrbook", "scrreprt", "memoir"), _CHAPTERS),
