@@ -43,8 +43,14 @@ def numbers(document):
     ("body", "expected"),
     [
         (r"\[a=1\] $x$$y$ $$b=\text{$1$}$$ \begin{equation*}c=1\end{equation*}" + A, "a b c a1"),
-        (r"\begin{gather}a=1\\*b=1\notag\\[2pt]c=1\end{gather}\begin{multline}a=1\\+2\end{multline}", "a1 b c2 a3"),
-        (r"\begin{alignat}{2}a&=1\tag{S}\\b&=1\end{alignat}\begin{flalign*}c&=1\tag*{(T)}\end{flalign*}", "aS b1 cT"),
+        (
+            r"\begin{gather}a=1\\*b=1\notag\\[2pt]c=1\end{gather}\begin{multline}a=1\\+2\end{multline}",
+            "a1 b c2 a3",
+        ),
+        (
+            r"\begin{alignat}{2}a&=1\tag{S}\\b&=1\end{alignat}\begin{flalign*}c&=1\tag*{(T)}\end{flalign*}",
+            "aS b1 cT",
+        ),
         (r"\begin{IEEEeqnarray}{rCl}a&=&1\IEEEnonumber\\b&=&1\end{IEEEeqnarray}", "a b1"),
         (r"\begin{IEEEeqnarray*}{rCl}a&=&1\\b&=&1\IEEEyesnumber\end{IEEEeqnarray*}", "a b1"),
         (r"\begin{eqnarray}a&=&1\\\end{eqnarray}" + B, "a1 2 b3"),
@@ -66,11 +72,17 @@ def numbers(document):
         (rf"{A}\renewcommand{{\theequation}}{{S\roman{{equation}}}}{B}", "a1 bSii"),
         # What is not printed is not counted.
         (f"% {A}\n100\\% {B}", "b1"),
-        (rf"\begin{{verbatim}}{A}%\end{{verbatim}}\verb|\[|\url{{a%b}}\begin{{comment}}{A}\end{{comment}}{B}", "b1"),
+        (
+            rf"\begin{{verbatim}}{A}%\end{{verbatim}}\verb|\[|\url{{a%b}}\begin{{comment}}{A}\end{{comment}}{B}",
+            "b1",
+        ),
         (rf"\excludecomment{{old}}\begin{{old}}{A}\end{{old}}{B}", "b1"),
         (rf"\iffalse\ifx\a\b{A}\fi $\iff$ {A}\else{B}\fi\if0 {A}\fi", "b1"),
         (rf"\newif\iflong\longtrue\iflong{A}\else{B}\fi\longfalse\iflong{A}\fi{C}", "a1 c2"),
-        (rf"\newcommand{{\cut}}[1]{{}}\newcommand{{\new}}[1]{{\textcolor{{red}}{{#1}}}}\cut{{{A}}}\new{{{B}}}", "b1"),
+        (
+            rf"\newcommand{{\cut}}[1]{{}}\newcommand{{\new}}[1]{{\textcolor{{red}}{{#1}}}}\cut{{{A}}}\new{{{B}}}",
+            "b1",
+        ),
         (r"\def\be{\begin{equation}}\def\ee{\end{equation}}\let\nn\nonumber\be a=1\nn\ee\be b=1\ee", "a b1"),
         (r"\newenvironment{rows}{\align}{\endalign}\begin{rows}a&=1\\b&=1\end{rows}", "a1 b2"),
         # What cannot be followed leaves the count in doubt, until it is set.
@@ -78,6 +90,7 @@ def numbers(document):
         (rf"\ifthenelse{{\x}}{{{A}}}{{}}{B}", "a? b?"),
         (rf"\ifpdf\else\fi\ifthenelse{{\x}}{{yes}}{{no}}{A}", "a1"),
         (rf"{A}\input{{gone}}{B}", "a1 b?"),
+        (E % r"a=\ifpdf 1\fi" + E % r"b=1\ifpdf\nonumber\fi" + C, "a1 b c?"),
         (rf"\begin{{numcases}}{{x=}}1\\2\end{{numcases}}{A}", "a?"),
         (rf"\setcounter{{equation}}{{\numexpr1+1}}{A}", "a?"),
         (rf"\mathtoolsset{{showonlyrefs}}{A}", "a?"),
@@ -93,9 +106,17 @@ def test_numbers(read, body, expected):
 @pytest.mark.parametrize(
     ("kind", "body", "expected"),
     [
-        ("{book}", rf"\frontmatter\chapter{{P}}\mainmatter\chapter{{C}}{A}\appendix\chapter{{D}}{B}", "a1.1 bA.1"),
+        (
+            "{book}",
+            rf"\frontmatter\chapter{{P}}\mainmatter\chapter{{C}}{A}\appendix\chapter{{D}}{B}",
+            "a1.1 bA.1",
+        ),
         ("{IEEEtran}", rf"\section{{S}}{A}\appendices\section{{T}}{B}", "a1 b2"),
-        ("{IEEEtran}", rf"\numberwithin{{equation}}{{section}}\section{{S}}{A}\appendices\section{{T}}{B}", "aI.1 bA.1"),
+        (
+            "{IEEEtran}",
+            rf"\numberwithin{{equation}}{{section}}\section{{S}}{A}\appendices\section{{T}}{B}",
+            "aI.1 bA.1",
+        ),
         ("[onecolumn]{IEEEtran}", rf"\ifCLASSOPTIONtwocolumn{A}\else{B}\fi", "b1"),
         ("{elsarticle}", rf"{A}\appendix\section{{T}}{B}", "a1 bA.1"),
         ("{revtex4-2}", rf"{A}\appendix\section{{T}}{B}", "a1 b?"),
@@ -111,18 +132,24 @@ def test_classes(read, kind, body, expected):
     [
         (r"\newcommand*\f[2][2]{#2^#1}", r"\f{x}=\f[3]y", "x^2=y^3"),
         (r"\def\f(#1,#2){#2-#1}", r"\f(a,{b})", "{b}-a"),
-        (r"\newcommand{\a}{x}\providecommand{\a}{y}\providecommand{\b}{z}\providecommand{\ln}{w}", r"\a\b\ln", r"xz\ln"),
+        (
+            r"\newcommand{\a}{x}\providecommand{\a}{y}\providecommand{\b}{z}\providecommand{\ln}{w}",
+            r"\a\b\ln",
+            r"xz\ln",
+        ),
         (r"\def\a{x}\let\b=\a\edef\c{\a}\def\d{\a}\def\a{y}", r"\b\c\d", "xxy"),
         (r"\let\old\log\renewcommand{\log}{\old_2}", r"\log x", r"\log_2x"),
         (r"\DeclareMathOperator*{\erfc}{erfc}", r"\erfc(x)", r"\operatorname{erfc}(x)"),
         (r"\DeclarePairedDelimiter\abs{|}{|}", r"\abs*{x}\abs[\big]{y}", r"\left|x\right|\left|y\right|"),
         (r"\def\a{x+y}\def\b{\ensuremath{z}\xspace}", r"\frac\a\b", r"\frac{x+y}{z}"),
         (r"\def\a{x}{\def\a{y}\gdef\b{z}}\begin{center}\def\a{w}\end{center}", r"\a\b", "xz"),
+        (r"\NewDocumentCommand{\f}{m m}{#2-#1}", r"\f{a}b", "b-a"),
         (r"\AtBeginDocument{\def\a{y}}\def\a{x}", r"\a", "y"),
         (r"\makeatletter\def\a@b{x}\def\a{\a@b}\makeatother", r"\a", "x"),
         (r"\ifx\a\undefined\def\a{x}\fi\ifdefined\a\else\def\a{y}\fi", r"\a", "x"),
         (
-            r"\def\each#1{\ifx\each#1\else\expandafter\def\csname v#1\endcsname{#1_0}\expandafter\each\fi}\each ab\each",
+            r"\def\each#1{\ifx\each#1\else\expandafter\def\csname v#1\endcsname{#1_0}"
+            r"\expandafter\each\fi}\each ab\each",
             r"\va\vb",
             "a_0b_0",
         ),
@@ -142,10 +169,11 @@ def test_a_macro_means_what_it_did_at_that_place(read):
     [
         (r"\def\a{\a x}", r"`\\a` at p.tex:2 calls itself"),
         (r"\def\w#1{#1#1}\def\a{\w\w}", "calls itself"),
-        (r"\def\w#1{#1#1#1#1#1#1#1#1}\def\a{\w{\w{\w{\w{\w{\w{\w{\w x}}}}}}}}", "the limit is 100,000 tokens"),
+        (r"\def\w#1{#1#1#1#1#1#1#1#1}\def\a{\w{\w{\w{\w{\w{\w{\w{\w x}}}}}}}}", "the limit is 50,000 tokens"),
         (r"\ifpdf\def\a{x}\else\def\a{y}\fi", r"`\\a` has two meanings"),
         (r"\def\a{x}\ifthenelse{\b}{\renewcommand{\a}{y}}{}", r"`\\a` has two meanings"),
-        (r"\def\a{x}\RenewDocumentCommand{\a}{s}{y}", "which is not read"),
+        (r"\def\a{x}\RenewDocumentCommand{\a}{s}{y}", "arguments other than `m`"),
+        (r"\def\a{x}\patchcmd{\a}{x}{y}{}{}", "which is not read"),
     ],
 )
 def test_a_macro_that_cannot_be_followed_costs_only_its_own_display(read, preamble, message):
@@ -158,14 +186,22 @@ def test_a_macro_that_cannot_be_followed_costs_only_its_own_display(read, preamb
 @pytest.mark.parametrize(
     ("rows", "expected"),
     [
-        (r"a&=b\nonumber\\&\stackrel{(a)}{\le}c\nonumber\\&\quad-d", {"1": r"a=b\stackrel{(a)}{\le}c\quad-d"}),
-        (r"\label{x}&a\nonumber\\&=(b\nonumber\\&\quad c)\label{y}", {"x": r"a=(b\quadc)", "y": r"a=(b\quadc)"}),
+        (
+            r"a&=b\nonumber\\&\stackrel{(a)}{\le}c\nonumber\\&\quad-d",
+            {"1": r"a=b\stackrel{(a)}{\le}c\quad-d"},
+        ),
+        (
+            r"\label{x}&a\nonumber\\&=(b\nonumber\\&\quad c)\label{y}",
+            {"x": r"a=(b\quadc)", "y": r"a=(b\quadc)"},
+        ),
         (r"a&=b\\c&=d\\-e&<f", {"1": "a=b", "2": "c=d", "3": "-e<f"}),
         (r"a&=b\\\intertext{and so $x=1$}&\le c", {"1": "a=b", "2": r"a=b\lec"}),
         (r"a&=b\label{x}\\&\le c\nonumber", {"x": r"a=b\lec"}),
         (r"a&=b,\nonumber\\&\forall a>0", {"1": r"a=b,\foralla>0"}),
         (r"a&=b&c&=d", {"1": r"a=b\qquadc=d"}),
-        (r"a&=b\\[0,1]&\ni c", {"2": r"[0,1]\nic"}),
+        (r"a&=b\\[a+1]&=c\\\text{SNR}&=d", {"2": "[a+1]=c", "3": r"\text{SNR}=d"}),
+        (r"a&<b,\\&a>0\nonumber", {"1": "a<b,a>0"}),
+        (r"a&<b&&\text{(by Jensen)}\nonumber\\&<c&&\text{if }c>0", {"1": r"a<b<c\qquad\text{if}c>0"}),
     ],
 )
 def test_chains(read, rows, expected):
@@ -179,8 +215,8 @@ def test_chains(read, rows, expected):
         (r"\begin{align}a&=b\\&+c\end{align}", "1", "goes on at p.tex:2"),
         (r"\begin{align}a&<b\\&<c,\quad a>0\end{align}", "1", "goes on"),
         (r"\begin{align}&a=b\\&-c=d\end{align}", "2", "or start another formula"),
-        (r"\begin{align}a&=b\label{x}\nonumber\\c&=d\end{align}", "x", "gives it to the next number"),
-        (r"\begin{align}a&=b\\\end{align}", "2", "empty line"),
+        (r"\begin{align}a&=b\label{x}\nonumber\\c&=d\end{align}", "x", "names the next number"),
+        (r"\begin{align}a&=b\\\end{align}", "2", "its line is empty"),
         (E % r"a\label{x}" + "\n" + r"\section{S}\label{x}", "x", "more than once: at p.tex:2, p.tex:3"),
         (r"\section{S}\label{x}", "x", "in no display"),
         (A + r"\setcounter{equation}{0}" + B, "1", "ambiguous"),
@@ -207,7 +243,12 @@ def test_other_files_are_read_however_they_were_saved(read):
         in__five_tex="é".encode() + b"\xff" + (E % r"\a").encode(),
     )
     places = [(equation.place, plain(equation)) for equation in document.equations]
-    assert places == [("in/one.tex:3", "a=1"), ("two.tex:2", "b=1"), ("three.tex:1", "c=1"), ("in/five.tex:1", "x")]
+    assert places == [
+        ("in/one.tex:3", "a=1"),
+        ("two.tex:2", "b=1"),
+        ("three.tex:1", "c=1"),
+        ("in/five.tex:1", "x"),
+    ]
 
 
 def test_a_file_that_reads_itself_is_refused(read):

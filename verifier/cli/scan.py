@@ -41,7 +41,9 @@ def scan(
         integers: list[str] = []
         readable, lines = _reading(equation, integers)
         read += readable
-        heading = f"{equation.place}  {equation.name or 'no label or number'}"
+        heading = (
+            f"{equation.place}  {equation.name or ('(?)' if equation.row.doubt else 'no label or number')}"
+        )
         if equation.row.doubt:
             lines.append(f"note: its number is not sure: {equation.row.doubt}")
         emit("\n    ".join(map(printable, [heading, *lines])))

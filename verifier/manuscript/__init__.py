@@ -1,7 +1,9 @@
 """Takes formulas from a LaTeX manuscript, which is read as text, and never compiled or run."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Mapping
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +11,9 @@ from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
 from verifier.kernel.errors import TermError
 from verifier.manuscript.displays import Equation
-from verifier.manuscript.document import Document, contents
+from verifier.manuscript.document import Document
 from verifier.manuscript.expansion import Expander
+from verifier.manuscript.files import contents
 from verifier.manuscript.macros import Macro, Macros
 from verifier.manuscript.tokens import END, Stream, spelt, text_of
 from verifier.syntax.declarations import Declarations
@@ -23,7 +26,7 @@ _READ: dict[tuple[Path, str], Document] = {}
 def read(path: Path, name: str) -> Document:
     """The manuscript as it is now. It is gone through again only if one of its files has changed."""
     known = _READ.get(key := (path.absolute(), name))
-    if known is None or any(contents(file) != text for file, text in known.files.items()):
+    if known is None or known.files.changed():
         with located(name):
             if contents(path) is None:
                 raise InputError("there is no such manuscript, or it cannot be read")
@@ -43,9 +46,8 @@ def find(document: Document, wanted: str) -> Equation:
         return found[0]
     if found:
         listed = " or ".join(f"{equation.name} at {equation.place}" for equation in found[:5])
-        advice = f". Write `({label})` for the number, or `\\ref{{{label}}}` for the label" * (
-            label in found[0].labels + found[1].labels
-        )
+        both = bool(places) and number == label
+        advice = f". Write `({label})` for the number, or `\\ref{{{label}}}` for the label" * both
         raise InputError(f"`{shorten(wanted)}` is ambiguous: it may be {listed}{advice}")
     if places:
         raise InputError(f"the label `{shorten(label)}` at {places[0]} is in no display that can be read")
@@ -62,8 +64,8 @@ def find(document: Document, wanted: str) -> Equation:
 
 def formula(equation: Equation) -> str:
     """Dollars make it LaTeX, in which `xy` is a product, even if it has no command."""
-    if equation.refusal:
-        raise InputError(equation.refusal)
+    if equation.faults:
+        raise InputError(equation.faults[0])
     return f"${''.join(spelt(equation.tokens))}$"
 
 
@@ -72,15 +74,10 @@ def statement_of(equation: Equation, given: Any, declared: Declarations) -> tupl
     try:
         statement, cautions = read_with_cautions(formula(equation), given, declared)
     except (InputError, TermError) as error:
-        cause: BaseException = error
-        while not isinstance(cause, TextError) and cause.__context__:
-            cause = cause.__context__
         place = equation.place
-        if isinstance(cause, TextError) and cause.text == formula(equation):
-            owners = [
-                t for t, text in zip(equation.tokens, spelt(equation.tokens), strict=True) for _ in text
-            ]
-            place = owners[min(max(cause.start - 1, 0), len(owners) - 1)].place if owners else place
+        if isinstance(error, TextError) and error.text == formula(equation):
+            ends = list(accumulate(map(len, spelt(equation.tokens))))
+            place = equation.tokens[min(bisect_left(ends, error.start), len(ends) - 1)].place
         raise InputError(f"{place}: {str(error).removeprefix('show: ')}") from None
     return statement, (*cautions, *equation.cautions)
 
@@ -101,11 +98,7 @@ def read_claim(claim: Any, folder: Path) -> dict[str, Any]:
         statement, cautions = read_with_cautions(_expanded(claim.show, macros), given, declared)
     else:
         statement, cautions = statement_of(equation, given, declared)
-        links, places = (
-            statement.show.args * (statement.show.op == "and"),
-            [r.place for r in equation.relations],
-        )
-        found["link_places"] = tuple(places if len(places) == len(links) else [equation.place] * len(links))
+        found["link_places"] = equation.link_places(len(statement.show.args) * (statement.show.op == "and"))
         found["place"] = f"{claim.place}; " * bool(claim.place) + f"{equation.name} at {equation.place}"
     gaps = [f"Some of the manuscript was not read: {gap}." for gap in document.gaps[:1]]
     return {"statement": statement, "cautions": (*cautions, *gaps), **found}

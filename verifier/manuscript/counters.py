@@ -43,7 +43,10 @@ class Counters:
 
     def printed(self, tokens: list[Token]) -> str:
         """What `tokens`, such as \\theequation, print. It raises the reason if that is not known."""
-        return _FONTS.sub("", _STYLED.sub(self._styled, text_of(self.expander.expanded(tokens))))
+        text = _FONTS.sub("", _STYLED.sub(self._styled, text_of(self.expander.expanded(tokens))))
+        if re.search(r"\\(eq)?ref", text):
+            raise InputError("it cites another number")
+        return re.sub(r"^\((.*)\)$", r"\1", text)
 
     def number(self, at: Token) -> str:
         if self.lost:

@@ -3,27 +3,13 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from verifier.manuscript.macros import Macros
-from verifier.manuscript.tokens import Token
+from verifier.manuscript.outlines import kind_of, outline, shape
+from verifier.manuscript.tokens import Token, text_of
 
-_RELATION = re.compile(
-    r"[=<>≤≥≠]|\\(n?[lg]eq?q?(slant)?|neq?|[lg]t|approx|sim(eq)?|equiv|triangleq|doteq|coloneqq|ll|gg|propto"
-    r"|(less|gtr)sim|in|to)"
-)
-_JOINS = re.compile(r"[*/:]|\\(times|cdot|div|land|lor|iff|implies|(Long)?([rR]ight|[lL]eftright)arrow)")
-_SIGNS = ("+", "-", r"\pm", r"\mp")
-_CONDITION = re.compile(r"\\(forall|text\w*|mbox)")
-_UNSEEN = re.compile(
-    r"[ ~{}]|\\([ ,;:!>]|q?quad|left|right|[bB]igg?[lrm]?|\w+style|math(op|rel|bin)|(no)?limits|lefteqn|over"
-    r"|(begin|end)\{(split|aligned|gathered|array|IEEEeqnarraybox)\}|\\)"
-)
-_HIDES_AN_ARGUMENT = re.compile(
-    r"[_^]|\\(stackrel|(over|under)set|[hv]?phantom|hspace|color|IEEEeqnarraymulticol)"
-)
-_OPENS = re.compile(r"[(\[]|\\(\{|lbrace|begin\{\w*(cases|matrix)\})")
-_CLOSES = re.compile(r"[)\]]|\\(\}|rbrace|end\{\w*(cases|matrix)\})")
+_ALIGNED = re.compile("[^&]+&=|[^&]+=&")  # the shapes of `a &= b` and `a =& b`
+_REASON = re.compile(r"(\\q?quad|[ &])*\\text\w*\{ ?\(?(by|from|using|since|because)\b[^&]*\}[ .,]*", re.I)
 
 
 @dataclass
@@ -40,23 +26,23 @@ class Row:
     macros: Macros = field(default_factory=dict)
 
     @property
-    def counted(self) -> bool:
-        return bool(self.number or self.doubt)
+    def place(self) -> str:
+        return next(iter(outline(self.tokens)), self.opening).place
 
 
 @dataclass(frozen=True)
 class Equation:
     """A formula of the manuscript, with the author's macros expanded."""
 
-    tokens: tuple[Token, ...]
+    tokens: list[Token]
     row: Row  # the one that has its number
-    labels: tuple[str, ...]
-    refusal: str = ""
-    cautions: tuple[str, ...] = ()
+    labels: list[str]
+    faults: list[str]
+    cautions: list[str]
 
     @property
     def place(self) -> str:
-        seen = [token for token in self.tokens if not _UNSEEN.fullmatch(token.text)] or [self.row.opening]
+        seen = [token for token in self.tokens if kind_of(token.text) != " "] or [self.row.opening]
         last = max(token.line for token in seen if token.file == seen[0].file)
         return seen[0].place + f"-{last}" * (last > seen[0].line)
 
@@ -64,137 +50,92 @@ class Equation:
     def name(self) -> str:
         return " ".join([*self.labels, *[f"({self.row.number})"] * bool(self.row.number)])
 
-    @property
-    def relations(self) -> list[Token]:
-        """Those of its chain, before any condition."""
-        return [token for token in _chain(outline(self.tokens)) if _RELATION.fullmatch(token.text)]
-
-
-def outline(tokens: Sequence[Token]) -> list[Token]:
-    """What is seen outside all brackets, less scripts and spacing. A bracket that stays open comes last."""
-    seen: list[Token] = []
-    depth, rest, before = 0, (token for token in tokens if token.text != " "), ["", ""]
-    for token in rest:
-        if _HIDES_AN_ARGUMENT.fullmatch(token.text):
-            _skip_argument(rest)
-        elif token.text == "." and before[1] in (r"\left", r"\right"):
-            depth -= depth > 0 and before[0] == r"\end{array}"  # the end of a distinction of cases
-        elif not _UNSEEN.fullmatch(token.text):
-            seen += [token] * (depth == 0)
-            depth = max(depth + bool(_OPENS.fullmatch(token.text)) - bool(_CLOSES.fullmatch(token.text)), 0)
-            seen += [token] * bool(depth == 0 and seen[-1] is not token)
-        before = [before[1], token.text]
-    return seen
-
-
-def _skip_argument(tokens: Iterator[Token]) -> None:
-    depth = 0
-    for token in tokens:
-        if not (depth := depth + (token.text == "{") - (token.text == "}")):
-            return
-
-
-def _chain(seen: list[Token]) -> list[Token]:
-    """Up to the comma or the quantifier that starts a condition."""
-    return seen[: next((at for at, t in enumerate(seen[:-1]) if t.text in (",", ";", r"\forall")), len(seen))]
-
-
-def _continues(above: list[Token], tokens: list[Token]) -> bool | None:
-    """Whether a row goes on with the formula above it. None if it may be read either way."""
-    before, row = [t.text for t in outline(above) if t.text != "&"], [t.text for t in outline(tokens)]
-    seen = [text for text in row if text != "&"]
-    if not before or not seen:
-        return bool(before)
-    last, first = before[-1], seen[0]
-    if any(_RELATION.fullmatch(text) or _JOINS.fullmatch(text) for text in (last, first)):
-        return True
-    if last in _SIGNS or _OPENS.fullmatch(last) or _CONDITION.fullmatch(first):
-        return True
-    if not any(map(_RELATION.fullmatch, seen)):
-        return last != "."
-    if last in (",", ".", ";"):
-        return False
-    if not any(map(_RELATION.fullmatch, before)):
-        return True
-    if _aligned_at_relation(row):
-        return False
-    if _aligned_at_relation([token.text for token in outline(above)]) and row[0] == "&":
-        return True if first in _SIGNS else None
-    return first in _SIGNS and (first == "+" or None)
-
-
-def _aligned_at_relation(row: list[str]) -> bool:
-    """As `a &= b` and `a =& b` are."""
-    return row[0] != "&" and any(
-        "&" in pair and any(map(_RELATION.fullmatch, pair))
-        for pair in pairwise(row[: [*row, "&"].index("&") + 2])
-    )
-
-
-def _in_one_column(row: Row, kind: str) -> list[Token]:
-    """A tab that parts two columns parts their formulas, as wide space does."""
-    tabs = [id(token) for token in outline(row.tokens) if token.text == "&"]
-    inner = any(token.text.startswith(r"\begin") and _UNSEEN.fullmatch(token.text) for token in row.tokens)
-    parting = set(() if inner else tabs[1::2] if "align" in kind else tabs[2:])
-    return [token._replace(text=r"\qquad") if id(token) in parting else token for token in row.tokens]
+    def link_places(self, count: int) -> tuple[str, ...]:
+        """The line of each link's relation. If the relations do not tally, the lines of the whole."""
+        kinds = shape(self.tokens)
+        places = [t.place for t, kind in zip(outline(self.tokens), kinds, strict=True) if kind == "="]
+        in_chain = re.split("[,A]", kinds)[0].count("=")
+        return tuple(places[:count] if count in (in_chain, len(places)) else [self.place] * count)
 
 
 def equations(rows: list[Row], kind: str) -> Iterator[Equation]:
     """A chain belongs to the label or number on its last line. One on the way has the chain up to there."""
     chains: list[list[Row]] = []
     for row in rows:
-        row.tokens = _in_one_column(row, kind)
-        joins = _continues(_joined(chains[-1]), row.tokens) if chains else False
-        if row.counted and not outline(row.tokens) and (not chains or any(r.counted for r in chains[-1])):
-            joins = False
-            row.faults.append("its number stands on an empty line, after the last `\\\\` of a display")
+        row.tokens = _in_one_column(row.tokens, kind)
+        joins = _continues(chains[-1], row) if chains else False
         if joins is None:
             row.faults.append(
-                f"{outline(row.tokens)[0].place} may go on with the line above, or start another formula:"
-                " end the line above with a comma, or with its operator"
+                f"{row.place} may go on with the line above, or start another formula:"
+                " end the line above with its operator, or align each formula at its relation"
             )
         if joins is False:
             chains.append([])
         chains[-1].append(row)
     for at, chain in enumerate(chains):
-        later = any(row.counted for other in chains[at + 1 :] for row in other)
-        if later and any(row.labels for row in chain) and not any(row.counted for row in chain):
-            chain[0].faults.append(
-                "its label is on a line with no number, and LaTeX gives it to the next number"
-            )
-        # The author may take an unnumbered formula for a part of its numbered neighbour.
-        beside = [c for c in chains[max(at - 1, 0) : at + 2] if not any(row.counted for row in c)]
-        yield from _named(chain, [c for c in beside if c is not chain and outline(c[0].tokens)])
+        if not _counted(chain) and any(row.labels for row in chain) and any(map(_counted, chains[at:])):
+            chain[0].faults.append("its label is on a line with no number, so it names the next number")
+        beside = [other[0] for other in chains[max(at - 1, 0) : at + 2] if not _counted(other)]
+        cautions = [
+            f"The unnumbered line {row.place} is another formula, and no part of this one."
+            for row in beside
+            if _counted(chain) and outline(row.tokens)
+        ]
+        yield from _named(chain, cautions)
+
+
+def _counted(rows: Sequence[Row]) -> bool:
+    return any(row.number or row.doubt for row in rows)
+
+
+def _in_one_column(tokens: list[Token], kind: str) -> list[Token]:
+    """A tab between two columns parts them as wide space does. A column that gives a reason is left out."""
+    if any(token.text.startswith(r"\begin") and kind_of(token.text) == " " for token in tokens):
+        return tokens
+    tabs = [id(token) for token in outline(tokens) if token.text == "&"]
+    parting = set(tabs[1::2] if "align" in kind else tabs[2:])
+    cuts = (at for at, token in enumerate(tokens) if id(token) in parting)
+    end = next((at for at in cuts if _REASON.fullmatch(text_of(tokens[at:]))), len(tokens))
+    return [token._replace(text=r"\qquad") if id(token) in parting else token for token in tokens[:end]]
+
+
+def _continues(chain: list[Row], row: Row) -> bool | None:
+    """Whether a row goes on with the formula above it. None if it may be read either way."""
+    upper, lower = shape(_joined(chain)), shape(row.tokens)
+    above, below = upper.replace("&", ""), lower.replace("&", "")
+    one_number = _counted(chain) != _counted([row])
+    if not above or not below:
+        return bool(above) and not (_counted(chain) and _counted([row]))
+    if above[-1] in "=*+-(" or below[0] in "=*A":
+        return True
+    if "=" not in below or "=" not in above:
+        return above[-1] != "."
+    if above[-1] == "." or _ALIGNED.match(lower):
+        return False
+    if above[-1] == ",":
+        return one_number  # it may be a condition, which the formula's reader tells
+    if _ALIGNED.match(upper) and lower[0] == "&":
+        return below[0] in "+-" or None
+    return below[0] == "+" or (None if below[0] == "-" or (below[0] == "(" and one_number) else False)
 
 
 def _joined(rows: Sequence[Row]) -> list[Token]:
     tokens: list[Token] = []
     for row in rows:
-        seen = [token for token in outline(row.tokens) if token.text != "&"]
-        if tokens and seen:
-            tokens += seen[0].saying(" " if seen[0].text in _SIGNS else "\\\\", " ")
-        tokens += row.tokens
+        tokens += (tokens[-1].saying("\\\\", " ") if tokens else []) + row.tokens
     return tokens
 
 
-def _named(chain: list[Row], unnumbered: list[list[Row]]) -> Iterator[Equation]:
-    numbered = [at for at, row in enumerate(chain) if row.counted]
-    ends, start = numbered or [len(chain) - 1], 0
-    for end in ends:
-        last = end == ends[-1]
-        rows, rest = (chain, []) if last else (chain[: end + 1], chain[end + 1 :])
-        faults, cautions = [fault for row in rows for fault in row.faults], []
-        if after := [token for token in outline(_joined(rest)) if token.text != "&"]:
-            whole = _RELATION.fullmatch(after[0].text) and not _OPENS.fullmatch(
-                outline(_joined(rows))[-1].text
-            )
-            if not whole or _chain(after) != after or any(_CONDITION.fullmatch(t.text) for t in after):
-                faults.append(f"the formula goes on at {after[0].place}: name its last line")
-            cautions.append(f"The chain goes on at {after[0].place}, and is read up to there.")
-        for other in unnumbered if numbered else ():
-            place = outline(other[0].tokens)[0].place
-            cautions.append(f"The unnumbered line {place} is another formula, and no part of this one.")
-        labels = tuple(label for row in rows[start:] for label in row.labels)
-        if labels or numbered or faults or outline(chain[0].tokens):
-            yield Equation(tuple(_joined(rows)), chain[end], labels, next(iter(faults), ""), tuple(cautions))
-        start = end + 1
+def _named(chain: list[Row], cautions: list[str]) -> Iterator[Equation]:
+    ends = [at + 1 for at, row in enumerate(chain) if _counted([row])] or [len(chain)]
+    for start, end in zip([0, *ends], ends, strict=False):
+        rows, rest = (chain, []) if end == ends[-1] else (chain[:end], chain[end:])
+        tokens, faults, notes = _joined(rows), [fault for row in rows for fault in row.faults], [*cautions]
+        if after := shape(_joined(rest)).replace("&", ""):
+            notes.append(f"The chain goes on at {rest[0].place}, and is read up to there.")
+            if shape(tokens).endswith("(") or not re.fullmatch("=[^,A]*,?", after):
+                faults.append(f"the formula goes on at {rest[0].place}: name its last line")
+        labels = [label for row in rows[start:] for label in row.labels]
+        if labels or faults or _counted(rows) or outline(tokens):
+            faults += ["its line is empty, as after a last `\\\\`"] * (not outline(tokens))
+            yield Equation(tokens, chain[end - 1], labels, faults, notes)

@@ -1,6 +1,5 @@
 """Goes through a manuscript from its first line to its last, and gathers its displays with their numbers."""
 
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,61 +10,55 @@ from verifier.errors import InputError
 from verifier.manuscript import preludes
 from verifier.manuscript.counters import Counters
 from verifier.manuscript.displays import Equation, Row, equations
-from verifier.manuscript.expansion import Expander, TooLarge
+from verifier.manuscript.expansion import Expander, Unfollowable
+from verifier.manuscript.files import Files
 from verifier.manuscript.macros import Macro
 from verifier.manuscript.tokens import END, Stream, Token, text_of
-from verifier.syntax.encodings import read_text
 
-MAX_FILES = 1_000  # read in all, each time counted
-MAX_CHARACTERS = 5_000_000
 MAX_ROWS = 200  # of one display
+_KEPT = 100  # tokens of a row that cannot be followed
 
 _ROWS = ("align", "flalign", "alignat", "xalignat", "gather", "eqnarray", "IEEEeqnarray")  # a number for each
 _WHOLE = ("equation", "multline", "dmath", "displaymath")
 _DISPLAYS = [name + star for name in (*_ROWS, *_WHOLE) for star in ("", "*")]
-_VERBATIM = (
-    "verbatim",
-    "verbatim*",
-    "Verbatim",
-    "lstlisting",
-    "minted",
-    "comment",
-    "filecontents",
-    "filecontents*",
-)
+_VERBATIM = "verbatim verbatim* Verbatim lstlisting minted comment filecontents filecontents*"
 _COUNTS_TOO = re.compile(
     r"\\begin\{((sub)?numcases|empheq|dgroup|dseries|darray|subeqnarray|mathletters|subappendices)\}"
     r"|\\IEEE(yes|no)?subnumber|\\halign|\\l?eqno"
 )
 _BY_REFERENCE = re.compile(r"showonlyrefs(?!\s*=\s*false)|\bautonum\b")
-_INSTALLED = ("IEEEtrantools", "amsmath", "mathtools", "glyphtounicode", "epsf", "psfig", "xy", "xypic", "amssym", "amssym.def", "pdfcolor")
-
-
-def contents(path: Path) -> str | None:
-    """Nothing, if it is no file that can be read."""
-    try:
-        return read_text(path, lenient=True) if path.is_file() else None
-    except (OSError, ValueError):
-        return None
+# These come with LaTeX, and hold no macro of the author's.
+_INSTALLED = {
+    *[
+        "IEEEtrantools",
+        "amsmath",
+        "mathtools",
+        "glyphtounicode",
+        "epsf",
+        "psfig",
+        "xy",
+        "xypic",
+        "amssym",
+        "pdfcolor",
+    ]
+}
+_HIDING = (r"\excludecomment", r"\lstnewenvironment", r"\DefineVerbatimEnvironment")
 
 
 class Document:
-    """`name` is what messages call the main file. Other files are named from it."""
-
     def __init__(self, path: Path, name: str) -> None:
         self.equations: list[Equation] = []
         self.labels: dict[str, list[str]] = defaultdict(list)  # the places of each, in displays or not
         self.groups: dict[str, list[Equation]] = {}  # subequations, by the label and the number of the whole
         self.gaps: list[str] = []  # why some text was not read
-        self.files: dict[Path, str | None] = {}  # all that was looked for, to tell whether it has changed
-        self.path, self.name, self._opened, self._size = path, name, 0, 0
+        self.name, self.files = name, Files(path, name)
         self._expander = Expander(Stream("", name), _short_forms())
         self._counters = Counters(self._expander)
-        self._verbatim = {rf"\begin{{{name}}}" for name in _VERBATIM}
+        self._verbatim = {rf"\begin{{{name}}}" for name in _VERBATIM.split()}
         self._at_begin: list[Token] = []
         self._parents: list[tuple[int | str, int, list[str]]] = []  # open subequations: count, start, names
         self._preamble = self._inline = self._amsmath = False
-        self._open(path, path.parent, END)
+        self.files.open(path, path.parent, self._expander.streams, END)
         self._run(preludes.LATEX)
         self.macros = self._expander.macros
         self._read()
@@ -86,12 +79,15 @@ class Document:
         """What cannot be followed costs its own display and the numbers after it, and not the manuscript."""
         try:
             yield
-        except TooLarge:
+        except Unfollowable:
             raise
         except (InputError, RecursionError) as error:
             reason = str(error) if isinstance(error, InputError) else "macros are nested too deeply"
-            self._counters.forget(reason)
-            (self.gaps if row is None else row.faults).append(reason)
+            if row or self._expander.stream.path.suffix != ".sty":  # a package's own workings print nothing
+                self._counters.forget(reason)
+                (row.faults if row else self.gaps).append(reason)
+            if row:
+                del row.tokens[_KEPT:]
 
     def _obey(self, token: Token) -> None:
         text, stream = token.text, self._expander.stream
@@ -107,12 +103,7 @@ class Document:
             self._display(token, text[7:-1], text.replace("begin", "end"))
         elif text in self._verbatim:
             stream.skip_verbatim(token)
-        elif text in (
-            r"\excludecomment",
-            r"\lstnewenvironment",
-            r"\DefineVerbatimEnvironment",
-            r"\includecomment",
-        ):
+        elif text in (*_HIDING, r"\includecomment"):
             change = self._verbatim.discard if "include" in text else self._verbatim.add
             change(rf"\begin{{{self._argument()}}}")
         elif text in (r"\documentclass", r"\usepackage", r"\RequirePackage", r"\mathtoolsset"):
@@ -174,44 +165,24 @@ class Document:
             if names not in preludes.CLASSES:
                 self._counters.lost = f"the class `{names}` may number equations in its own way"
         elif command.text in (r"\usepackage", r"\RequirePackage"):
-            paths = [self.path.parent / f"{name.strip()}.sty" for name in reversed(names.split(","))]
-            for path in paths:
-                if path not in self.files and path.stem not in _INSTALLED and self._exists(path):
-                    self._open(path, self.path.parent, END)
-
-    def _exists(self, path: Path) -> bool:
-        if path not in self.files:
-            self.files[path] = contents(path)
-        return self.files[path] is not None
+            for name in reversed(names.split(",")):
+                path = self.files.folder / f"{name.strip()}.sty"
+                if path not in self.files.texts and path.stem not in _INSTALLED and self.files.exists(path):
+                    self.files.open(path, self.files.folder, self._expander.streams, command)
 
     def _input(self, command: Token) -> None:
-        stream, folder = self._expander.stream, self._expander.stream.folder
+        stream, folder, files = self._expander.stream, self._expander.stream.folder, self.files
         if "import" in command.text:
-            folder = (folder if "sub" in command.text else self.path.parent) / self._argument()
+            folder = (folder if "sub" in command.text else files.folder) / self._argument()
         braced = stream.peek().text == "{"
         name = (self._argument() if braced else text_of(stream.until(" ", command))).strip('"')
-        paths = (base / (name + suffix) for base in (folder, self.path.parent) for suffix in (".tex", ""))
-        if path := next(filter(self._exists, paths), None):
-            self._open(path, path.parent if command.text == r"\subfile" else folder, command)
-        elif name not in _INSTALLED:
-            raise command.error(f"names `{self._shown(folder / name)}`, which is missing or cannot be read")
-
-    def _shown(self, path: Path) -> str:
-        """A report may be published, so it does not say where on this machine the file is."""
-        if not path.is_relative_to(self.path.parent):
-            return path.name
-        return Path(os.path.normpath(Path(self.name).parent / path.relative_to(self.path.parent))).as_posix()
-
-    def _open(self, path: Path, folder: Path, command: Token) -> None:
-        text = (self._exists(path) and self.files[path]) or ""
-        self._opened, self._size = self._opened + 1, self._size + len(text)
-        if any(stream.path == path.resolve() for stream in self._expander.streams):
-            raise TooLarge(str(command.error(f"reads {self._shown(path)} inside itself")))
-        if self._opened > MAX_FILES or self._size > MAX_CHARACTERS:
-            raise TooLarge(
-                f"it is too large: the limits are {MAX_FILES:,} files and {MAX_CHARACTERS:,} characters"
+        paths = (base / (name + suffix) for base in (folder, files.folder) for suffix in (".tex", ""))
+        if path := next(filter(files.exists, paths), None):
+            files.open(
+                path, path.parent if command.text == r"\subfile" else folder, self._expander.streams, command
             )
-        self._expander.streams.append(Stream(text + "\n", self._shown(path), path.resolve(), folder))
+        elif name not in _INSTALLED:
+            raise command.error(f"names `{files.shown(folder / name)}`, which is missing or cannot be read")
 
     def _subequations(self, token: Token) -> None:
         counters = self._counters
@@ -250,7 +221,7 @@ class Document:
             if self._counters.values["equation"] != before and row.numbered and "align" not in kind:
                 self._counters.forget(str(opening.error("changes the count inside itself")), "equation")
             if len(rows) > MAX_ROWS:
-                raise TooLarge(str(opening.error(f"has too many lines: the limit is {MAX_ROWS}")))
+                raise Unfollowable(str(opening.error(f"has too many lines: the limit is {MAX_ROWS}")))
             if row.numbered and not row.number:
                 self._counters.step("equation")
                 row.number, row.doubt = self._number(opening)
@@ -264,9 +235,9 @@ class Document:
             with self._past_faults(row):
                 row.macros, token = expander.macros, expander.take()
                 text = token.text
-                if (doubts := expander.doubts[known:]) and (known := len(expander.doubts)):
-                    row.faults.append(doubts[0])
-                    self._counters.forget(doubts[0], "equation")
+                row.faults += expander.doubts[known : known + 1] if not row.faults else []
+                if expander.doubt and text in (closing, "\\\\", r"\tag", r"\nonumber", r"\IEEEyesnumber"):
+                    self._counters.forget(expander.doubt, "equation")
                 if text == closing and (kind != "$$" or (depth == 0 and expander.stream.accept("$"))):
                     return False
                 if text in ("", r"\end{document}") or (
@@ -293,7 +264,7 @@ class Document:
             stream.accept("*")
             row.numbered, argument = False, stream.argument()
             try:
-                row.number = self._counters.printed(argument).removeprefix("(").removesuffix(")")
+                row.number = self._counters.printed(argument)
             except InputError as error:
                 row.doubt = str(error)
         elif token.text in (r"\nonumber", r"\IEEEyesnumber"):

@@ -5,24 +5,26 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from verifier.errors import InputError
-from verifier.manuscript.macros import Macro, Macros, definer, is_defined
+from verifier.manuscript.macros import Macro, Macros, definer, is_defined, moved
 from verifier.manuscript.tokens import END, Stream, Token, text_of
 
 MAX_DEPTH = 200  # macros inside one another
-MAX_EXPANSION = 100_000  # tokens from one use of a macro
+MAX_EXPANSION = 50_000  # tokens from one use of a macro
 MAX_TOTAL = 1_000_000  # tokens from all of them
 MAX_MACROS = 10_000
 
 _CONDITIONAL = re.compile(r"\\if(?!f$)[A-Za-z@]*")
-_CHOOSES_A_GROUP = re.compile(r"\\(@?[iI]f(?!f$|true$|false$)\w+|At(Begin|End)\w+|AddToHook|foreach|forloop)")
+_CHOOSES_A_GROUP = re.compile(
+    r"\\(@?[iI]f(?!f$|true$|false$)\w+|At(Begin|End)\w+|AddToHook|DeclareOption|foreach|forloop)"
+)
 # These take a macro whole, where it stands for their argument: \frac\a\b.
 _ARGUMENTS = {f"\\{kind}{name}": 2 for kind in ("", "d", "t", "c") for name in ("frac", "binom")} | {
     f"\\{name}": 1 for name in ("bar", "hat", "tilde", "text", "mathrm", "mathit", "mathsf", "operatorname")
 }
 
 
-class TooLarge(InputError):
-    """The manuscript as a whole is past a limit."""
+class Unfollowable(InputError):
+    """It ends the reading of the whole manuscript, as a file that reads itself does."""
 
 
 class Expander:
@@ -31,7 +33,7 @@ class Expander:
     def __init__(self, stream: Stream, macros: Macros, math: bool = False) -> None:
         self.streams, self.macros, self.math = [stream], macros, math
         self.doubts: list[str] = []  # one for each conditional met that could not be decided
-        self._open: list[str] = []  # for each conditional that is open, its doubt or nothing
+        self._open: list[tuple[str, Stream]] = []  # conditionals, each with any doubt, and its file
         self._outer: list[Macros] = []
         self._use, self._size, self._total = END, 0, 0
 
@@ -42,7 +44,7 @@ class Expander:
     @property
     def doubt(self) -> str:
         """Why the text at this place may not be printed."""
-        return next(filter(None, self._open), "")
+        return next((doubt for doubt, _ in self._open if doubt), "")
 
     def take(self) -> Token:
         """The next token that is neither a macro, a definition nor a conditional."""
@@ -50,7 +52,8 @@ class Expander:
         while True:
             token = self.stream.next()
             if not token.text and self.streams[1:]:
-                self.streams.pop()
+                ended = self.streams.pop()
+                self._open = [(doubt, stream) for doubt, stream in self._open if stream is not ended]
             elif token.text == r"\global":
                 everywhere = True
             elif token.text[:1] != "\\" or not (self._expand(token) or self._define(token, everywhere)):
@@ -79,7 +82,7 @@ class Expander:
             doubt = f"`{name}` has two meanings, since {self.doubt}"
             macro = Macro(macro.body if old.doubt else (*old.body, *macro.body), doubt=doubt)
         if len(self.macros) > MAX_MACROS:
-            raise TooLarge(f"there are too many macros: the limit is {MAX_MACROS:,}")
+            raise Unfollowable(f"there are too many macros: the limit is {MAX_MACROS:,}")
         self.macros = {**self.macros, name: macro}
         if everywhere:
             self._outer = [{**macros, name: macro} for macros in self._outer]
@@ -107,7 +110,7 @@ class Expander:
         if text in ("{", r"\begingroup", r"\bgroup", r"\[") or text.startswith(r"\begin{"):
             self._outer.append(self.macros)
             if len(self._outer) > MAX_DEPTH * 5:
-                raise TooLarge(f"groups are nested too deeply: the limit is {MAX_DEPTH * 5:,}")
+                raise Unfollowable(f"groups are nested too deeply: the limit is {MAX_DEPTH * 5:,}")
         elif self._outer and (text in ("}", r"\endgroup", r"\egroup", r"\]") or text.startswith(r"\end{")):
             self.macros = self._outer.pop()
 
@@ -117,7 +120,9 @@ class Expander:
         macro = None if token.builtin else self.macros.get(text)
         if macro and macro.doubt:
             flag = _CONDITIONAL.fullmatch(text)
-            self._undecided(token, macro.doubt, None if flag else [*macro.body, *stream.groups()])
+            self._undecided(
+                token, macro.doubt, None if flag else [*moved(macro.body, token), *stream.groups()]
+            )
         elif macro:
             self._put(token, macro.called(token, stream))
         elif text in (r"\begin", r"\end"):
@@ -132,7 +137,7 @@ class Expander:
                 stream.push([second])
             stream.push([first])
         elif text in (r"\else", r"\fi"):
-            if self._open and (text == r"\fi" or not self._open[-1]):
+            if self._open and (text == r"\fi" or not self._open[-1][0]):
                 self._open.pop()
                 if text == r"\else":
                     self._skip(token, r"\fi")
@@ -142,7 +147,7 @@ class Expander:
             if (holds := self._test(text)) is None:
                 self._undecided(token, "", None)
             elif holds or self._skip(token, r"\fi", r"\else") == r"\else":
-                self._open.append("")
+                self._open.append(("", stream))
         else:
             self._brace(token, _ARGUMENTS.get(text, 0) if self.math else 0)
             return False
@@ -168,7 +173,7 @@ class Expander:
         self._size += len(tokens) + 1
         self._total += len(tokens) + 1
         if self._total > MAX_TOTAL:
-            raise TooLarge(
+            raise Unfollowable(
                 str(self._use.error(f"takes the macros past their limit of {MAX_TOTAL:,} tokens in all"))
             )
         if call.depth >= MAX_DEPTH or self._size > MAX_EXPANSION:
@@ -191,9 +196,9 @@ class Expander:
     def _undecided(self, token: Token, doubt: str, branches: list[Token] | None) -> None:
         """Every branch is then read, and what it does is in doubt."""
         if branches is not None:
-            self._put(token, [*(t._replace(file=token.file) for t in branches), *token.saying(r"\fi")])
+            self._put(token, [*branches, *token.saying(r"\fi")])
         self.doubts.append(doubt or str(token.error("cannot be decided without running LaTeX")))
-        self._open.append(self.doubts[-1])
+        self._open.append((self.doubts[-1], self.stream))
 
     def _skip(self, start: Token, *ends: str) -> str:
         depth = 0

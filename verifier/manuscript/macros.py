@@ -35,12 +35,12 @@ class Macro:
         arguments = []
         if self.default is not None:
             given = stream.optional()
-            arguments.append(_moved(self.default, call) if given is None else given)
+            arguments.append(moved(self.default, call) if given is None else given)
         for end in self.ends[len(arguments) :]:
             arguments.append(stream.until(end, call) if end else stream.argument())
         numbered = {str(number): argument for number, argument in enumerate(arguments, 1)}
         found: list[Token] = []
-        body = iter(_moved(self.body, call))
+        body = iter(moved(self.body, call))
         for token in body:
             following = next(body, token) if token.text == "#" else None
             found += numbered.get(following.text, [following]) if following else [token]
@@ -51,7 +51,7 @@ Macros = Mapping[str, Macro]
 Defined = dict[str, Macro]
 
 
-def _moved(tokens: tuple[Token, ...], call: Token) -> list[Token]:
+def moved(tokens: tuple[Token, ...], call: Token) -> list[Token]:
     return [Token(token.text, call.file, call.line, 0, token.builtin) for token in tokens]
 
 
@@ -121,6 +121,15 @@ def _delimiters(command: Token, stream: Stream, macros: Macros) -> Defined:
     return {name: Macro(body, ((), ()), default=(), starred=True)}
 
 
+def _document_command(command: Token, stream: Stream, macros: Macros) -> Defined:
+    name, signature, body = _name(stream), stream.argument(), tuple(stream.argument())
+    if "Provide" in command.text and is_defined(name, macros):
+        return {}
+    if re.fullmatch("[m ]*", text_of(signature)):
+        return {name: Macro(body, ((),) * text_of(signature).count("m"))}
+    return {name: Macro(body, doubt=f"`{name}`, defined at {command.place}, takes arguments other than `m`")}
+
+
 def _unread(command: Token, stream: Stream, macros: Macros) -> Defined:
     name = _name(stream)
     doubt = f"`{name}` is defined at {command.place} by `{command.text}`, which is not read"
@@ -135,6 +144,7 @@ _READERS = {
     r"newif": _flag,
     r"DeclareMathOperator": _operator,
     r"DeclarePairedDelimiter": _delimiters,
+    r"(New|Renew|Declare|Provide)DocumentCommand": _document_command,
     r"(New|Renew|Declare|Provide)\w*(Document\w+|Environ|DelimiterX\w*)"
     r"|(re)?newcommand\w+|x?(patch|appto|preto)cmd": _unread,
 }

@@ -4,7 +4,7 @@ LATEX = r"""
 \def\theequation{\arabic{equation}} \def\thechapter{\arabic{chapter}} \def\thesection{\arabic{section}}
 \def\thesubsection{\thesection.\arabic{subsection}}
 \let\@chapter\chapter \let\@section\section \let\@subsection\subsection
-\def\@startsection#1#2#3#4#5#6{\csname @#1\endcsname}
+\def\@setfontsize#1#2#3{} \def\@startsection#1#2#3#4#5#6{\csname @#1\endcsname}
 \def\appendix{\setcounter{section}{0}\gdef\thesection{\Alph{section}}}
 \newenvironment{appendices}{\appendix}{\@unknown{chapter}\@unknown{section}}
 \def\ensuremath#1{#1} \def\xspace{} \def\protect{} \def\relax{} \def\long{} \let\notag\nonumber
