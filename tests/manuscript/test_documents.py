@@ -231,6 +231,19 @@ def test_what_has_two_readings_or_none_is_refused(read, body, name, message):
         plain(manuscript.find(read(body), name))
 
 
+@pytest.mark.parametrize("typed", [r"c-\s", r"2\s", r"\s^2", r"\frac12{\s}", r"1={a-b}\pi", r"(x)\,\s"])
+def test_braces_that_print_no_bracket_are_refused(read, typed):
+    with pytest.raises(InputError, match="is not printed"):
+        plain(manuscript.find(read(E % typed, r"\def\s{{a+b}}"), "1"))
+
+
+def test_braces_that_change_nothing_are_kept(read):
+    typed = (
+        r"c+{a+b}=2({a+b})^{a+b}x-\frac1{a+b}y-{\frac{a+b}{2}}-\sqrt{a+b}z-2{-a}+\sum_k{a+b}-2{a+b\over c}"
+    )
+    assert manuscript.find(read(E % typed), "1").faults == []
+
+
 def test_other_files_are_read_however_they_were_saved(read):
     document = read(
         "\\input{in/one}\\include{two}\\input three.tex \\import{in/}{four}",

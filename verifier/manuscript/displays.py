@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from verifier.manuscript.macros import Macros
-from verifier.manuscript.outlines import kind_of, outline, shape
+from verifier.manuscript.outlines import hidden_bracket, kind_of, outline, shape
 from verifier.manuscript.tokens import Token, text_of
 
 _ALIGNED = re.compile("[^&]+&=|[^&]+=&")  # the shapes of `a &= b` and `a =& b`
@@ -135,6 +135,10 @@ def _named(chain: list[Row], cautions: list[str]) -> Iterator[Equation]:
             notes.append(f"The chain goes on at {rest[0].place}, and is read up to there.")
             if shape(tokens).endswith("(") or not re.fullmatch("=[^,A]*,?", after):
                 faults.append(f"the formula goes on at {rest[0].place}: name its last line")
+        if brace := hidden_bracket(tokens):
+            faults.append(
+                str(brace.error("groups a sum, and is not printed: write a bracket, or leave it out"))
+            )
         labels = [label for row in rows[start:] for label in row.labels]
         if labels or faults or _counted(rows) or outline(tokens):
             faults += ["its line is empty, as after a last `\\\\`"] * (not outline(tokens))

@@ -165,7 +165,8 @@ class Expander:
     def _brace(self, command: Token, count: int) -> None:
         arguments = [self.stream.argument() for _ in range(count)]
         for argument in reversed(arguments):
-            self.stream.push([*command.saying("{"), *argument, *command.saying("}")])
+            opening, closing = command._replace(builtin=True).saying("{", "}")
+            self.stream.push([opening, *argument, closing])
 
     def _put(self, call: Token, tokens: list[Token]) -> None:
         if call.depth == 0:
