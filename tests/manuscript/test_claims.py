@@ -128,6 +128,7 @@ def test_beside_show_macros_serve_where_the_file_relies_on_them(paper):
         ('equation = 1\ntex = "gone.tex"', 'tex = "paper.tex"', "gone.tex: there is no such manuscript"),
         ('equation = "eq:chian"', 'tex = "paper.tex"', "Did you mean `eq:chain`"),
         ("equation = 9", 'tex = "paper.tex"', "paper.tex has no equation `9`"),
+        ('equation = 1\n[[clam]]\nid = "b"\nequation = 2', 'tex = "paper.tex"', "would be ignored"),
         ("equation = [1]", 'tex = "paper.tex"', "`equation` must be text"),
     ],
 )

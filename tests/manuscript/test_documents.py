@@ -93,6 +93,9 @@ def numbers(document):
         (E % r"a=\ifpdf 1\fi" + E % r"b=1\ifpdf\nonumber\fi" + C, "a1 b c?"),
         (rf"\begin{{numcases}}{{x=}}1\\2\end{{numcases}}{A}", "a?"),
         (rf"\setcounter{{equation}}{{\numexpr1+1}}{A}", "a?"),
+        (rf"\newtheorem{{thm}}[equation]{{Theorem}}{A}", "a?"),
+        (rf"\newtheorem{{thm}}{{Theorem}}[section]\newtheorem{{lem}}[thm]{{Lemma}}{A}", "a1"),
+        (rf"\counterwithin*{{equation}}{{part}}{A}", "a?"),
         (rf"\mathtoolsset{{showonlyrefs}}{A}", "a?"),
         (r"\begin{IEEEeqnarray}{c}a=1\IEEEyessubnumber\end{IEEEeqnarray}" + B, "a? b?"),
         (E % r"a=1\setcounter{equation}{5}", "a?"),
@@ -269,6 +272,13 @@ def test_a_file_that_reads_itself_is_refused(read):
         read(r"\input{a}", a_tex=r"\input{b}", b_tex=r"\input{a}")
     with pytest.raises(InputError, match="1,000 files"):
         read(r"\input{a}" * 40, a_tex=r"\input{b}" * 40, b_tex="")
+
+
+def test_only_a_whole_document_has_numbers(read, tmp_path):
+    part = rf"\documentclass[p]{{subfiles}}\begin{{document}}{A}\end{{document}}" + f"\n{C}"
+    assert numbers(read(r"\subfile{one}\input{two}", one_tex=part, two_tex=B)) == "a1 b2"
+    assert numbers(manuscript.read(tmp_path / "two.tex", "two.tex")) == "b?"
+    assert numbers(read(A, r"\makeatletter\let\c@thm\c@equation")) == "a?"
 
 
 def test_a_file_that_appears_is_read_at_the_next_run(read):

@@ -77,6 +77,8 @@ def _load(file: Path, errors: list[Unreadable] | None) -> list[AnyClaim]:
         if file.suffix.lower() == ".py":
             return load_python(file, errors)
         with located(str(file)):
+            if file.suffix.lower() == ".tex":
+                raise InputError("this is a manuscript: `verifier scan` drafts a claim file for it")
             return load_toml(file, errors)
     except (InputError, OSError) as error:
         message = _cannot_read(error, file) if isinstance(error, OSError) else str(error)

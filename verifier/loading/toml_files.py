@@ -98,7 +98,7 @@ def _claim_tables(document: dict[str, Any], top: Top) -> Iterator[tuple[str | No
             top[key] = tuple(map(Common, _texts(key, value)))
         elif key == "tex" and isinstance(value, str):
             top[key] = (value,)
-        elif any(map(_holds_statement, entries)):
+        elif any(_holds_statement(e) or ("tex" in top and _quotes(e) and _id(e)) for e in entries):
             error = InputError(f"the table `{shorten(written)}` would be ignored. Did you mean `[[claim]]`?")
             if not all(map(_id, entries)):  # it may hold hypotheses for the other claims
                 raise error

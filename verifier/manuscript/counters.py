@@ -91,6 +91,12 @@ class Counters:
             )
         elif word in ("numberwithin", "counterwithin", "counterwithout", "@addtoreset", "@removefromreset"):
             self._nest(command, joins=word not in ("counterwithout", "@removefromreset"))
+        elif re.fullmatch(r"(sp)?newtheorem|declaretheorem|newaliascnt", word):
+            parts = stream.optional(), stream.argument(), stream.optional()
+            if word == "newaliascnt":
+                parts = None, parts[1], stream.argument()
+            if any(re.search(r"(^|=) ?equation\b|^(sub)?section$", text_of(part or ())) for part in parts):
+                self.lost = str(command.error("shares a counter on which equations may depend"))
         elif word == "c@equation":
             self.forget(str(command.error("may change the count")), "equation")
         else:
@@ -114,6 +120,8 @@ class Counters:
         silent, style = stream.accept("*") or "@" in command.text, stream.optional() or [Token(r"\arabic")]
         name, parent = self._name(), self._name()
         (self.resets.add if joins else self.resets.discard)((parent, name))
+        if name == "equation" and joins and parent not in self.values:
+            self.lost = str(command.error(f"restarts the count at each `{parent}`, which is not followed"))
         if self.expander.doubt:
             self.forget(self.expander.doubt, name, parent)
         if not silent:

@@ -27,7 +27,7 @@ class Row:
 
     @property
     def place(self) -> str:
-        return next(iter(outline(self.tokens)), self.opening).place
+        return next((token for token in self.tokens if kind_of(token.text) not in " &"), self.opening).place
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Equation:
 
     @property
     def place(self) -> str:
-        seen = [token for token in self.tokens if kind_of(token.text) != " "] or [self.row.opening]
+        seen = [token for token in self.tokens if kind_of(token.text) not in " &"] or [self.row.opening]
         last = max(token.line for token in seen if token.file == seen[0].file)
         return seen[0].place + f"-{last}" * (last > seen[0].line)
 

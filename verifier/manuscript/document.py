@@ -42,6 +42,7 @@ _INSTALLED = {
         "pdfcolor",
     ]
 }
+_FRAGMENT = "the file has no `\\documentclass`, so it may be a part of another"
 _HIDING = (r"\excludecomment", r"\lstnewenvironment", r"\DefineVerbatimEnvironment")
 
 
@@ -58,6 +59,7 @@ class Document:
         self._at_begin: list[Token] = []
         self._parents: list[tuple[int | str, int, list[str]]] = []  # open subequations: count, start, names
         self._preamble = self._inline = self._amsmath = False
+        self._begun, self._counters.lost = 0, _FRAGMENT
         self.files.open(path, path.parent, self._expander.streams, END)
         self._run(preludes.LATEX)
         self.macros = self._expander.macros
@@ -68,8 +70,8 @@ class Document:
             with self._past_faults():
                 self._expander.stream.skip_prose()
                 self.macros, token = self._expander.macros, self._expander.take()
-                if token.text == r"\end{document}" and self._expander.streams[2:]:  # of a subfile
-                    token = token._replace(text=r"\endinput")
+                if token.text == r"\end{document}" and self._begun > 1:  # of a subfile
+                    token, self._begun = token._replace(text=r"\endinput"), self._begun - 1
                 if not token.text or (token.text == r"\end{document}" and not self._expander.doubt):
                     return
                 self._obey(token)
@@ -113,7 +115,9 @@ class Document:
             self._at_begin += token.saying(r"\fi") * bool(self._expander.doubt)
         elif text == r"\begin{document}":
             stream.push(self._at_begin)
-            self._at_begin, self._preamble, self._inline = [], False, False
+            self._at_begin, self._preamble, self._inline, self._begun = [], False, False, self._begun + 1
+            if r"\c@equation" in {*self.macros, *(text_of(macro.body) for macro in self.macros.values())}:
+                self._counters.lost = "equations share their counter"
         elif text in (r"\begin{subequations}", r"\end{subequations}"):
             self._subequations(token)
         elif text == r"\label":
@@ -156,14 +160,14 @@ class Document:
         self._amsmath |= bool(re.search(r"\b(amsmath|mathtools|amsart|acmart)\b", names))
         if _BY_REFERENCE.search(f"{options} {names}"):
             self._counters.lost = str(command.error("numbers only the equations that are cited"))
-        if command.text == r"\documentclass" and not self._expander.streams[2:]:
+        if command.text == r"\documentclass" and not self._begun:
             self._preamble = True
             chosen = re.findall(r"\w+", options) if names == "IEEEtran" else []
             self._run(
                 preludes.CLASSES.get(names, "") + "".join(preludes.IEEE_OPTIONS.get(o, "") for o in chosen)
             )
-            if names not in preludes.CLASSES:
-                self._counters.lost = f"the class `{names}` may number equations in its own way"
+            unknown = f"the class `{names}` may number equations in its own way"
+            self._counters.lost = "" if names in preludes.CLASSES else unknown
         elif command.text in (r"\usepackage", r"\RequirePackage"):
             for name in reversed(names.split(",")):
                 path = self.files.folder / f"{name.strip()}.sty"
