@@ -15,7 +15,7 @@ from verifier.tactics import schedule
 @pytest.fixture
 def left_open(monkeypatch):
     def decided(show, *given, goal=None):
-        def idle(statement, seed, budget, scenarios, pause):
+        def idle(statement, seed, budget, scenarios, pause, inhabited):
             return pause() or schedule.Open(
                 ("idling",), parse(goal) if goal else statement.show, "Still open."
             )

@@ -32,7 +32,7 @@ def no_search(monkeypatch):
     monkeypatch.setattr(
         schedule,
         "settle",
-        lambda s, *rest: rest[-1]() or schedule.Open(("idling",), s.show, "It stayed open."),
+        lambda s, *rest: rest[3]() or schedule.Open(("idling",), s.show, "It stayed open."),
     )
     monkeypatch.setattr(refute, "refute", lambda *_: None)
 

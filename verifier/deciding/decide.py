@@ -321,7 +321,8 @@ class Decision:
             if certificate := self._look_closer():
                 return certificate
             budget = budget.at_most(_AFTER_A_FAILED_PROOF)
-        outcome = settle(claim.statement, seed, budget, claim.scenarios, self._pause)
+        inhabited = self.witnesses is not None and self.witnesses.certain is not None
+        outcome = settle(claim.statement, seed, budget, claim.scenarios, self._pause, inhabited)
         if not isinstance(outcome, Open):
             return outcome
         cautions = (*claim.cautions, *real_counters(claim.statement))

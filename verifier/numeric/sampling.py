@@ -6,6 +6,7 @@ variable's line into pieces; a value is drawn from a piece, or is a cut itself, 
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -45,6 +46,7 @@ from verifier.numeric.small_laws import (
 )
 from verifier.numeric.solving import zeros
 from verifier.numeric.structure import (
+    FEW_VARIABLES,
     difference,
     examples,
     index_range,
@@ -52,6 +54,7 @@ from verifier.numeric.structure import (
     kinks,
     stated_bounds,
     switches,
+    worth_solving_for,
 )
 
 __all__ = ["Sample", "Sampler"]
@@ -141,8 +144,13 @@ class Sampler:
     def __init__(self, statement: Statement, seed: int) -> None:
         self._random = np.random.default_rng(seed % 2**64)
         hypotheses = [part for given in statement.given for part in fitting.split(given)]
-        self.steps = _plan(statement.variables, hypotheses, kinks(statement.show))
-        parts = subterms(statement.show, *statement.given)
+        variables, parts = statement.variables, subterms(*statement.given, statement.show)
+        self._crowd = math.log10(len(variables)) if len(variables) > FEW_VARIABLES else 0.0
+        if self._crowd:  # by name, x10 would come between x1 and x2, and cut a chain into pieces
+            place = {part: position for position, part in enumerate(parts)}
+            variables.sort(key=place.__getitem__)
+        self._singled_out = statement.show.free if len(statement.show.free) <= FEW_VARIABLES else ()
+        self.steps = _plan(variables, hypotheses, kinks(statement.show))
         self.paired = paired(statement.show, *statement.given)
         ends = [end.data for part in parts for end in index_range(part) or () if end.op == "num"]
         self.reach = int(max(ends, default=0))  # the last index that a range states as a numeral
@@ -151,12 +159,16 @@ class Sampler:
         )
         self._counted = any(part.op in ("sum", "product", "rec", "forall", "exists") for part in parts)
         self._parents: dict[Term, Array] = {}  # rare rows that met the hypotheses, for the next draw to vary
+        self._only_numbers = all(x.sort == REAL for x in statement.variables)
+        self._common_seed = 0  # of the choices that a crowd of variables makes together, in one draw
 
     def draw(self, count: int) -> Sample:
         sample = Sample(count)
         # Most rows keep their variables at like sizes, where an inequality tends to be tight.
         spread = self._random.choice([0.4, 1.0, 2.5, 6.0], count, p=[0.45, 0.3, 0.17, 0.08])
         met = np.ones(count, bool)
+        if self._crowd:
+            self._common_seed = int(self._random.integers(2**62))
         self._parents = {x: np.resize(values, count) for x, values in self._parents.items()}
         with np.errstate(all="ignore"):
             for step in self.steps:
@@ -170,13 +182,20 @@ class Sampler:
         """Adds a variable's column, and tells in which rows it fits."""
         x, tries = step.variable, 1 if step.conditions is TRUE else 2 if step.fits else _TRIES
         rows = np.repeat(np.arange(sample.size), tries)
-        earlier = floats.take(sample.columns, rows)
+        read = sample.columns
+        if self._only_numbers:  # any other value may mention further variables
+            read = {
+                y: read[y]
+                for y in conjunction(step.conditions, *(c >= 0 for c in step.cuts)).free
+                if y in read
+            }
+        earlier = floats.take(read, rows)
         which = None
         candidates: floats.Values | floats.Tables | floats.Choices
         if x.sort == REAL:
-            batch = floats.Batch(sample.columns, sample.size)
+            batch = floats.Batch(read, sample.size)
             cuts = [batch.evaluate(cut).take(rows) for cut in step.cuts]
-            candidates, which = self._numbers(step, cuts, spread[rows], earlier)
+            candidates, which = self._numbers(step, cuts, spread[rows], sample.columns, rows)
         elif x.sort == SEQUENCE:
             drawn = self._tables(spread[rows], SQUARE_LENGTH if x in self.paired else self._length(sample))
             fitted = fitting.in_doubles(x, step.fits, {**earlier, x: drawn}, 0).entries
@@ -203,22 +222,17 @@ class Sampler:
         return max(TABLE_LENGTH, needed if needed <= _LONGEST_TABLE else 0)
 
     def _numbers(
-        self, step: Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns
+        self, step: Step, cuts: list[floats.Values], spread: Array, earlier: floats.Columns, rows: Array
     ) -> tuple[floats.Values, Array | None]:
         random, size, x = self._random, len(spread), step.variable
         every = np.arange(size)
         places = np.reshape([np.where(np.isinf(cut.error), np.nan, cut.value) for cut in cuts], (-1, size))
-        if x.integer:
-            value = self._integers(places, size)
+        if self._crowd:  # some rows are left to chance, but for their last try: one misfit loses a row
+            value = self._in_step(x, places, spread)
+            apart = every % ((1 if x in self._singled_out else 5) * _TRIES) < _TRIES - 1
+            value[apart] = self._by_chance(x, places[:, apart], spread[apart], earlier, rows[apart])
         else:
-            value = self._in_pieces(places, spread)
-            value = np.where(random.random(size) < 0.04, random.choice(_FAVOURITES, size), value)
-        twins = [c for y, c in earlier.items() if y.kind == x.kind and isinstance(c, floats.Values)]
-        if twins:
-            twin = twins[random.integers(len(twins))].value
-            near = twin if x.integer else to_digits(twin * (1 + random.normal(size=size) / 50), 5)
-            luck = random.random(size)
-            value = np.where(luck < 0.06, twin, np.where(luck < 0.14, near, value))
+            value = self._by_chance(x, places, spread, earlier, rows)
         if x in self._parents:
             parent = np.repeat(self._parents[x], size // len(self._parents[x]))
             change = random.normal(size=size) * 10 ** random.uniform(-4, -0.5, size)
@@ -226,7 +240,7 @@ class Sampler:
         if not cuts or (x.integer and step.equation is None):
             return exact(value), None
         which = random.integers(len(cuts), size=size)
-        chance = 1 if step.equation is not None else 0.05
+        chance = 1 if step.equation is not None else 0.05 / 10**self._crowd
         on_cut = ~np.isnan(places[which, every]) & (random.random(size) < chance)
         if x.integer:
             return exact(np.where(on_cut, np.round(places[which, every]), value)), None
@@ -234,25 +248,32 @@ class Sampler:
         value = np.where(on_cut, places[which, every], value)
         return floats.Values(value, error), np.where(on_cut, which, -1)
 
-    def _in_pieces(self, places: Array, spread: Array) -> Array:
-        """A value in a random piece of the line: evenly spread, or at a random scale from one end."""
+    def _by_chance(
+        self, x: Term, places: Array, spread: Array, earlier: floats.Columns, rows: Array
+    ) -> Array:
         random, size = self._random, len(spread)
-        edge, every = np.full((1, size), np.inf), np.arange(size)
-        ends = np.sort(np.concatenate([-edge, np.nan_to_num(places, nan=np.inf), edge]), axis=0)
-        piece = (random.random(size) * (np.isfinite(ends).sum(axis=0) + 1)).astype(int)
-        low, high = ends[piece, every], ends[piece + 1, every]
-        distance, upward = 10 ** (spread * random.normal(size=size)), random.random(size) < 0.5
-        width = high - low
-        share = np.where(random.random(size) < 0.55, random.random(size), distance / (1 + distance))
-        start = np.where(np.isfinite(low) & (upward | np.isinf(high)), low, np.where(np.isinf(high), 0, high))
-        direction = np.where(start == low, 1, np.where(start == high, -1, np.where(upward, 1, -1)))
-        reach = np.where(random.random(size) < 0.3, np.maximum(np.abs(start), 1), 1) * distance
-        offset = np.where(np.isinf(width), reach, np.where(distance < width / 100, distance, width * share))
-        value = start + direction * offset
-        return to_digits(value, np.minimum(4 + np.ceil(np.log10(1 + np.abs(value) / offset)), 15))
+        if x.integer:
+            value = self._integers(places, size, random)
+        else:
+            value = _in_pieces(places, spread, random)
+            value = np.where(random.random(size) < 0.04, random.choice(_FAVOURITES, size), value)
+        twins = [c for y, c in earlier.items() if y.kind == x.kind and isinstance(c, floats.Values)]
+        if twins:
+            twin = twins[random.integers(len(twins))].value[rows]
+            near = twin if x.integer else to_digits(twin * (1 + random.normal(size=size) / 50), 5)
+            luck = random.random(size)
+            value = np.where(luck < 0.06, twin, np.where(luck < 0.14, near, value))
+        return value
 
-    def _integers(self, places: Array, size: int) -> Array:
-        random = self._random
+    def _in_step(self, x: Term, places: Array, spread: Array) -> Array:
+        """Values by the same choices for every variable. By chance, many are never all small or all large."""
+        common, size = np.random.default_rng(self._common_seed), len(spread)
+        if x.integer:
+            return self._integers(places, size, common)
+        scatter = common.choice([0, 0.01, 0.1, 0.5], size) * self._random.normal(size=size)
+        return _in_pieces(places, spread + self._crowd, common, 10**scatter)
+
+    def _integers(self, places: Array, size: int, random: np.random.Generator) -> Array:
         top = 0.75 if self.paired else 0.9 if self._short_integers else 2.3 if self._counted else 6
         decades = np.where(random.random(size) < 0.7, min(top, 1.3), top)
         offset = np.floor(10 ** (random.random(size) * decades)) - 1
@@ -274,6 +295,25 @@ class Sampler:
         return floats.Tables(exact(entries), 0)
 
 
+def _in_pieces(places: Array, spread: Array, random: np.random.Generator, stretch: Array | int = 1) -> Array:
+    """A value in a random piece of the line: evenly spread, or at a random scale from one end."""
+    size = len(spread)
+    edge, every = np.full((1, size), np.inf), np.arange(size)
+    ends = np.sort(np.concatenate([-edge, np.nan_to_num(places, nan=np.inf), edge]), axis=0)
+    piece = (random.random(size) * (np.isfinite(ends).sum(axis=0) + 1)).astype(int)
+    low, high = ends[piece, every], ends[piece + 1, every]
+    distance, upward = 10 ** (spread * random.normal(size=size)), random.random(size) < 0.5
+    width = high - low
+    share = np.where(random.random(size) < 0.55, random.random(size), distance / (1 + distance))
+    start = np.where(np.isfinite(low) & (upward | np.isinf(high)), low, np.where(np.isinf(high), 0, high))
+    direction = np.where(start == low, 1, np.where(start == high, -1, np.where(upward, 1, -1)))
+    reach = np.where(random.random(size) < 0.3, np.maximum(np.abs(start), 1), 1) * distance
+    offset = np.where(np.isinf(width), reach, np.where(distance < width / 100, distance, width * share))
+    offset = offset * stretch
+    value = start + direction * offset
+    return to_digits(value, np.minimum(4 + np.ceil(np.log10(1 + np.abs(value) / offset)), 15))
+
+
 def to_digits(value: Array, digits: Array | int) -> Array:
     """To so many significant digits, so that the exact point is short."""
     shift = np.clip(digits - 1 - np.floor(np.log10(np.abs(value))), -300, 300)
@@ -286,7 +326,7 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
     steps, left, pending = [], list(variables), list(hypotheses)
 
     def equation_for(x: Term) -> tuple[Term | None, tuple[Term, ...]]:
-        gaps = {h: difference(h) for h in pending if _is_equation(h) and x in h.free and x.sort == REAL}
+        gaps = {h: difference(h) for h in near if _is_equation(h) and x in h.free and x.sort == REAL}
         solved = [(h, found[:_MAX_SOLUTIONS]) for h, gap in gaps.items() if (found := zeros(gap, x))]
         if solved or not gaps or x.integer or any(map(is_estimated, gaps)):
             return solved[0] if solved else (None, ())
@@ -294,7 +334,7 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
         return equation, tuple(Root(gap, (x, low, high)) for low, high in _ROOT_RANGES)
 
     def fitness_to_be_last(x: Term) -> tuple[int, ...]:
-        own = [h for h in pending if x in h.free]
+        own = [h for h in near if x in h.free]
         equations, found = sum(map(_is_equation, own)), equation_for(x)[1]
         closed = bool(found) and found[0].op != "root"
         shared = [h for h in own if len(h.free) > 1]
@@ -320,9 +360,11 @@ def _plan(variables: list[Term], hypotheses: list[Term], bends: list[Term]) -> l
         )
 
     while left:
-        x = max(left, key=fitness_to_be_last)
+        candidates = worth_solving_for(left, pending)
+        near = [h for h in pending if not h.free.isdisjoint(candidates)]
+        x = max(candidates, key=fitness_to_be_last)
         equation, cuts = equation_for(x)
-        own = [h for h in pending if x in h.free]
+        own = [h for h in near if x in h.free]
         if equation is None and x.sort == REAL:
             gaps = [gap for h in own for gap, binders in switches(h, x) if not binders]
             gaps += [gap for gap in bends if x in gap.free and gap.free <= set(left)]

@@ -41,6 +41,7 @@ from verifier.language import Atoms, Discrete, Family, Independent, Lambda, Law,
 
 OPERATIONS = frozenset(["add", "sub", "mul", "div", "neg", "pow", "min", "max"])  # besides the functions
 CONNECTIVES = frozenset(["and", "or", "not", "implies", "iff", "named"])
+FEW_VARIABLES = 12  # with more, what is done for each variable in turn is done for a few, or for all at once
 _ORDERS = ("lt", "le", "gt", "ge")
 _HALF = Fraction(1, 2)
 
@@ -220,6 +221,19 @@ def is_jumpy(term: Term, x: Term) -> bool:
         limits = index_range(term)
         return limits is None or x in limits[0].free | limits[1].free or is_jumpy(term.args[1], x)
     return term.op == "floor" or any(is_jumpy(a, x) for a in term.args)
+
+
+def worth_solving_for(variables: Sequence[Term], formulas: Sequence[Term]) -> list[Term]:
+    """Of many variables, the last few of each kind, and of those that an equation defines.
+
+    To solve a long sum for each of its variables would take the square of its length.
+    """
+    defined = {side for formula in formulas if formula.op == "eq" for side in formula.args}
+    groups: dict[object, list[Term]] = {}
+    for x in variables:
+        groups.setdefault((x.kind, x in defined), []).append(x)
+    chosen = {x for group in groups.values() for x in group[-FEW_VARIABLES:]}
+    return [x for x in variables if x in chosen]
 
 
 def stated_bounds(formulas: Sequence[Term], x: Term) -> tuple[list[Term], list[Term]]:

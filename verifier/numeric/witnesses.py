@@ -18,7 +18,7 @@ from verifier.numeric.draws import has_mean, quadratures
 from verifier.numeric.floats.doubles import Array
 from verifier.numeric.numerals import point_length
 from verifier.numeric.sampling import Sampler
-from verifier.numeric.structure import conjuncts, depth
+from verifier.numeric.structure import FEW_VARIABLES, conjuncts, depth
 
 __all__ = ["Witnesses", "gather"]
 
@@ -30,7 +30,7 @@ _SCENARIOS = (300, 400, 800, 1600)
 _SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
 _ENOUGH_FAILURES = 3
-_KEPT, _KEPT_TABLES = 200, 12  # points of each kind in a round, for a second look
+_KEPT, _KEPT_LONG = 200, 12  # points of each kind in a round, for a second look
 _ROUTINE_WORK = 20_000  # for a point that does not look false
 _MEAN_WORK = 60_000  # for one that does, if it has an expectation
 _TRIFLING_WORK = 300  # for each of many points beyond the range of doubles
@@ -221,10 +221,11 @@ class _Examiner:
         asked = meets & ~wrong if found.suspects or found.doubtful else meets
         skipped = sorted(set(np.flatnonzero(asked).tolist()) - self._settled - self._margins.keys())
         found.unevaluated += len(skipped)
-        tables = any(isinstance(column, floats.Tables) for column in points.columns.values())
-        found.skipped += map(points.point, skipped[: _KEPT_TABLES if tables else _KEPT])
+        many = len(points.columns) > FEW_VARIABLES
+        long = many or any(isinstance(column, floats.Tables) for column in points.columns.values())
+        found.skipped += map(points.point, skipped[: _KEPT_LONG if long else _KEPT])
         if self._keeps_passed:
-            found.passed += map(points.point, list(self._margins)[:_KEPT])
+            found.passed += map(points.point, list(self._margins)[: _KEPT_LONG if many else _KEPT])
         hopeless = show.unknown.all() and not self._margins
         return found.count < WANTED and not (found.suspects or self._finished or hopeless)
 

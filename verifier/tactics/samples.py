@@ -18,10 +18,9 @@ from verifier.kernel.interval import Interval
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import REAL, RELATIONS, ZERO, Term, make, num
 from verifier.numeric.rationals import as_fmpq, as_fraction
-from verifier.numeric.structure import slope
+from verifier.numeric.structure import FEW_VARIABLES, slope
 from verifier.tactics.rational import collected
 from verifier.tactics.relations import OPPOSITE, ORDERS, gap_of
-from verifier.tactics.steps import variables_of
 
 BITS, WANTED, ROUNDS = 160, 32, (40, 120, 400)
 Truth = bool | None
@@ -147,7 +146,7 @@ def draw(formulas: Sequence[Term], variables: Sequence[Term], seed: int) -> Samp
     kept: dict[Term, list[arb]] = {x: [] for x in order}
     count = 0
     with precision(BITS):
-        for size in ROUNDS:
+        for size in ROUNDS[: 1 if len(order) > FEW_VARIABLES else None]:  # of many, a miss is seldom chance
             trial = Samples({}, size)
             for x in order:
                 trial.variables[x] = trial._columns[x] = _draw_column(x, formulas, trial, random)
@@ -162,7 +161,7 @@ def draw(formulas: Sequence[Term], variables: Sequence[Term], seed: int) -> Samp
 
 
 def _draw_column(x: Term, formulas: Sequence[Term], trial: Samples, random: Random) -> list[arb]:
-    known = [f for f in formulas if all(v is x or v in trial.variables for v in variables_of(f))]
+    known = [f for f in formulas if x in f.free and f.free - {x} <= trial.variables.keys()]
     limits = [list(map(trial._column, limit)) for f in known if (limit := limit_on(x, f))]
     column = []
     for i in range(trial.size):

@@ -52,12 +52,15 @@ def settle(
     budget: Budget,
     scenarios: Any = None,
     pause: Callable[[], Certificate | None] = lambda: None,
+    inhabited: bool = False,
 ) -> Certificate | Open:
     """A certificate for the statement, whichever its verdict; or what stayed open.
 
-    `pause` is the caller's turn, once the first pass has failed.
+    `pause` is the caller's turn, once the first pass has failed. If a point is known to meet the hypotheses,
+    they are `inhabited`, and no time goes to showing that they contradict each other.
     """
     claim = _Settlement(statement, seed, budget, scenarios)
+    claim.may_be_vacuous &= not inhabited
     for turn, stage in enumerate(stage for stage in SCHEDULE if stage.applies(claim)):
         if found := stage.run(claim, budget.share(stage.share).at_most(stage.seconds)):
             return claim.undisputed(found)

@@ -46,11 +46,15 @@ class Scope:
 
     def __init__(self, bound: dict[Term, Any], rows: Array, parent: Scope | None = None) -> None:
         self.bound, self.rows, self.parent, self.size = bound, rows, parent, len(rows)
-        self.top: Scope = parent.top if parent else self
+        self._top = parent and parent.top  # never itself: a cycle would keep every array until a collection
         self.work = 0
         self._memo: dict[Term, Any] = {}
         self._shared: dict[Term, Values] = {}
         self._sequences: dict[Term, Known] = {}
+
+    @property
+    def top(self) -> Scope:
+        return self._top or self
 
     def within(self, variable: Term, column: Any, rows: Array | None = None) -> Scope:
         return type(self)({variable: column}, np.arange(self.size) if rows is None else rows, self)

@@ -8,10 +8,11 @@ from verifier.limits.budget import Budget
 from verifier.numeric.numerals import PLAIN, approximations, length, point_length, rational_near, rounded
 from verifier.numeric.search.variation import Slot, read, slots, with_entries, written
 from verifier.numeric.small_laws import simpler_laws
-from verifier.numeric.structure import examples
+from verifier.numeric.structure import FEW_VARIABLES, examples
 
 First = Callable[[Sequence[Point]], Point | None]  # the first of these points that is still a counterexample
 PASSES = 2
+_SHARED = 10  # values that are tried for a group
 
 
 def shortened(point: Point, variables: list[Term], first: First, budget: Budget) -> Point:
@@ -21,13 +22,40 @@ def shortened(point: Point, variables: list[Term], first: First, budget: Budget)
             point = smaller
         size = point_length(point)
         point = first([other for other in _together(point, variables) if point_length(other) < size]) or point
-        for slot in slots(point, variables):
+        for group in _groups(point, variables):
             if budget.spent:
                 return point
-            point = first([written(point, slot, value) for value in _replacements(point, slot)]) or point
+            point = first(_replaced(point, group)) or point
         if point == before or len(slots(point, variables)) == 1:
             break
     return point
+
+
+def _groups(point: Point, variables: list[Term]) -> list[list[Slot]]:
+    """The slots that are replaced together. A trial costs the whole statement, so many numbers share it."""
+    every = slots(point, variables)
+    numbers = [slot for slot in every if slot[1] is None]
+    if len(numbers) <= FEW_VARIABLES:
+        return [[slot] for slot in every]
+    numbers.sort(key=lambda slot: rational_near(read(point, slot)) or 0)
+    least, *middle, greatest = numbers
+    return [numbers, middle, [least], [greatest], *([slot] for slot in every if slot[1] is not None)]
+
+
+def _replaced(point: Point, group: list[Slot]) -> list[Point]:
+    """The point with one shorter value all through the group."""
+    typical = group[len(group) // 2]
+    values = _replacements(point, typical)
+    if len(group) == 1:
+        return [written(point, typical, value) for value in values]
+    variables, size = [x for x, _ in group], point_length(point)
+    unusual = [value for value in values if value.op != "num" or value.data not in PLAIN[2:]]
+    shared = (
+        v
+        for v in [*unusual[:_SHARED], read(point, typical)]
+        if v.integer or not any(x.integer for x in variables)
+    )
+    return [other for v in shared if point_length(other := {**point, **dict.fromkeys(variables, v)}) < size]
 
 
 def _replacements(point: Point, slot: Slot) -> list[Term]:

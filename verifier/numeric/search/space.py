@@ -25,7 +25,14 @@ from verifier.numeric import floats
 from verifier.numeric.numerals import length, rounded, tidy, to_float
 from verifier.numeric.small_laws import is_sure_event
 from verifier.numeric.solving import zeros
-from verifier.numeric.structure import as_trend, conjuncts, difference, is_estimated, stated_bounds
+from verifier.numeric.structure import (
+    as_trend,
+    conjuncts,
+    difference,
+    is_estimated,
+    stated_bounds,
+    worth_solving_for,
+)
 
 LOOPS = ("sum", "product", "rec", "forall", "exists")
 _SLOW = ("integral", "root", "pr", "expect", "oo", "derivative", *APPROACHES, *EXTREMA)  # screened in floats
@@ -63,10 +70,11 @@ class Space:
         gap = substitute(difference(equality), self.solved)
         if any(x.sort in (DISTRIBUTION, FAMILY) for x in gap.free):  # the sampler fits the two together
             return False
-        unknowns = [v for v in self.statement.variables if v in normal(gap).free and v.sort == REAL]
+        present = normal(gap).free
+        unknowns = [v for v in self.statement.variables if v in present and v.sort == REAL]
         options = [
             (x, values)
-            for x in unknowns
+            for x in worth_solving_for(unknowns, [equality])
             if (values := [y for y in zeros(gap, x) if y.integer or not x.integer])
         ]
         reals = [x for x in unknowns if not x.integer]
