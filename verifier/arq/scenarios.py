@@ -9,15 +9,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate, count
-from operator import mul
-from typing import TYPE_CHECKING, Any
+from itertools import accumulate
+from typing import TYPE_CHECKING
 
 from verifier.arq import model
 from verifier.errors import InputError
 from verifier.kernel.certificate import Point, Statement
-from verifier.kernel.terms import INTEGER, JOINT, LAW, REAL, SEQUENCE, Operand, Term, num, subterms
+from verifier.kernel.terms import INTEGER, JOINT, LAW, ONE, REAL, SEQUENCE, ZERO, Operand, Term, num, subterms
 from verifier.language import Discrete, Independent, Law, Table, log
+from verifier.numeric.drawing import Pick, by_choices
 
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
@@ -36,12 +36,20 @@ __all__ = [
     "round_index",
 ]
 
-Pick = Callable[[Sequence[Any]], Any]  # draws one of the options
 Recipe = Callable[[Pick, Point], Operand]  # a variable's value, given the values drawn before it
 
 
 def _numbers(text: str) -> tuple[Fraction, ...]:
     return tuple(map(Fraction, text.split()))
+
+
+def _numerals(text: str) -> tuple[Term, ...]:
+    return tuple(map(num, _numbers(text)))
+
+
+@lru_cache(maxsize=1 << 13)  # the same few recur, and a numeral is far quicker to look up than to make
+def _times(a: Term, b: Term) -> Term:
+    return num(a.data * b.data)
 
 
 def _discrete(values: str, weights: str) -> Term:
@@ -64,13 +72,13 @@ DISCRETE = (
 )
 POWER_SHAPES = ("any", "first-positive", "positive", "uniform", "non-decreasing")
 
-_BLOCK = 48  # choices that Hypothesis makes at once: a draw for each is three times slower
-_RATES = (*_numbers("1 2 1/2"), log(4), log(2), *_numbers("3/2 3 2/5 1/10 1 2 1/2 6 1/1000"))
+_RATES = (*_numerals("1 2 1/2"), log(4), log(2), *_numerals("3/2 3 2/5 1/10 1 2 1/2 6 1/1000"))
 _PROBABILITIES = _numbers("0 1/2 1/4 1/10 3/4 1 1/3 1/100 9/10 2/5 1/1000000 999/1000")
-_DECADES = _numbers("1 1 1 1 1 1/2 1/2 2 10 1/10 1/10 100 1/1000 10000 1000000")
-_POWERS = _numbers("1 2 3 4 6 1/2 5 3/2 1/10 10 1/1000 1000")
-_RATE_RATIOS = _numbers("1/2 2/3 3/4 1/4 9/10 1/10 99/100")
-_FAILURE_RATIOS = _numbers("1/2 1 3/4 1/4 2/3 9/10 1/3 4/5 1/10 99/100 1/1000 0")
+_DECADES = _numerals("1 1 1 1 1 1/2 1/2 2 10 1/10 1/10 100 1/1000 10000 1000000")
+_POWERS = _numerals("1 2 3 4 6 1/2 5 3/2 1/10 10 1/1000 1000")
+_FIRST_RATES = _numerals("1 2 1/2 3 3/2 1/10")
+_RATE_RATIOS = _numerals("1/2 2/3 3/4 1/4 9/10 1/10 99/100")
+_FAILURE_RATIOS = _numerals("1/2 1 3/4 1/4 2/3 9/10 1/3 4/5 1/10 99/100 1/1000 0")
 
 
 def _rounds(point: Point) -> int:
@@ -82,7 +90,7 @@ def probability(pick: Pick, point: Point) -> Operand:
 
 
 def positive(pick: Pick, point: Point) -> Operand:
-    return pick(_POWERS) * pick(_DECADES)
+    return _times(pick(_POWERS), pick(_DECADES)).data
 
 
 def round_index(pick: Pick, point: Point) -> Operand:
@@ -93,13 +101,13 @@ def round_index(pick: Pick, point: Point) -> Operand:
 def falling_rates(pick: Pick, point: Point) -> Term:
     """Equivalent rates for rounds 1 to M + 1: positive, and strictly falling."""
     ratios = [pick(_RATE_RATIOS) for _ in range(_rounds(point) - 1)]
-    return Table(list(accumulate(ratios, mul, initial=pick(_numbers("1 2 1/2 3 3/2 1/10")))))
+    return Table(list(accumulate(ratios, _times, initial=pick(_FIRST_RATES))))
 
 
 def failures(pick: Pick, point: Point) -> Term:
     """Any a(m): non-increasing and in [0, 1], from a(0) = 1 to a(M + 1)."""
     ratios = [pick(_FAILURE_RATIOS) for _ in range(_rounds(point))]
-    return Table(list(accumulate(ratios, mul, initial=Fraction(1))), start=0)
+    return Table(list(accumulate(ratios, _times, initial=ONE)), start=0)
 
 
 @lru_cache
@@ -108,15 +116,17 @@ def power_table(shape: str = "any") -> Recipe:
     if shape not in POWER_SHAPES:
         raise InputError(f"powers: {shape!r} is not one of {', '.join(POWER_SHAPES)}")
     repeat = (None, None, None)
-    later = (*repeat, *_POWERS, *(() if shape == "positive" else (0, 0)))
-    first = (*_POWERS, 0) if shape in ("any", "non-decreasing") else _POWERS
+    later = (*repeat, *_POWERS, *(() if shape == "positive" else (ZERO, ZERO)))
+    first = (*_POWERS, ZERO) if shape in ("any", "non-decreasing") else _POWERS
 
     def recipe(pick: Pick, point: Point) -> Term:
         decade, sizes = pick(_DECADES), [pick(first)]
         for _ in range(_rounds(point) - 1):
             size = None if shape == "uniform" else pick(later)
             sizes.append(sizes[-1] if size is None else size)
-        return Table([decade * size for size in (sorted(sizes) if shape == "non-decreasing" else sizes)])
+        if shape == "non-decreasing":
+            sizes.sort(key=lambda size: size.data)
+        return Table([_times(decade, size) for size in sizes])
 
     return recipe
 
@@ -180,24 +190,15 @@ def _strategy(
     laws: tuple[Term, ...],
     short: bool,
 ) -> SearchStrategy[Point]:
-    from hypothesis import strategies
-
     fewest, most = retransmissions
     low, high = (num(end).data for end in pb)
-    errors = tuple(dict.fromkeys(p for p in (*_PROBABILITIES, low, high) if low <= p <= high))
+    errors = tuple(dict.fromkeys(num(p) for p in (*_PROBABILITIES, low, high) if low <= p <= high))
     counts = {law: [k for k in _affordable(law, short) if fewest <= k <= most] for law in laws}
     usable = [law for law in laws if counts[law]] or list(laws)
     usable += [law for law in usable if short and law.op == "discrete"]
     has_law = any(x.kind in (LAW, JOINT) for x, _ in plan)
-    block = strategies.binary(min_size=_BLOCK, max_size=_BLOCK)
 
-    @strategies.composite
-    def points(draw: Callable[[SearchStrategy[bytes]], bytes]) -> Point:
-        choices = (byte for _ in count() for byte in draw(block))
-
-        def pick(options: Sequence[Any]) -> Any:
-            return options[next(choices) % len(options)]
-
+    def build(pick: Pick) -> Point:
         law = pick(usable) if has_law else usable[0]
         point = {model.M: num(pick(counts[law] or [fewest]))}
         for x, source in plan:
@@ -206,4 +207,4 @@ def _strategy(
             point[x] = num(source if isinstance(source, Operand) else source(pick, point))
         return {x: value for x, value in point.items() if has_m or x is not model.M}
 
-    return points()
+    return by_choices(build)

@@ -166,7 +166,8 @@ class Decision:
     def _gather(self, budget: Budget, glance: bool) -> Witnesses:
         from verifier.numeric.witnesses import gather
 
-        return gather(self.claim.statement, self.settings.seed, budget, self.claim.scenarios, glance)
+        claim, refuted = self.claim, self.result.verdict is Verdict.REFUTED
+        return gather(claim.statement, self.settings.seed, budget, claim.scenarios, glance, refuted)
 
     def _certify(self, point: Point, budget: Budget) -> Certificate | None:
         from verifier.tactics.certify import certify

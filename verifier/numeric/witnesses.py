@@ -28,6 +28,7 @@ _GLANCES = (320, 32, 8)  # candidates in the one round of a glance, by the depth
 _NESTED_DRAWS = {2: (96, 160), 3: (24, 24)}  # instead, by the depth of the quadrature in an expectation
 _SCENARIOS = (300, 400, 800, 1600)
 _SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
+_SOLVED = 30  # scenarios that a solver completes, for a claim that is refuted already
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
 _ENOUGH_FAILURES = 3
 _KEPT, _KEPT_LONG = 200, 12  # points of each kind in a round, for a second look
@@ -68,6 +69,11 @@ class Witnesses:
         return len(self.margins)
 
     @property
+    def lacking(self) -> int:
+        """How many more points to try."""
+        return WANTED + _SPARE - self.count
+
+    @property
     def smallest(self) -> float | None:
         return min(self.margins, default=None)
 
@@ -89,10 +95,12 @@ def gather(
     budget: Budget,
     scenarios: drawing.Scenarios | None = None,
     glance: bool = False,
+    refuted: bool = False,
 ) -> Witnesses:
     """Tests the statement at 200 or more different points that meet its hypotheses, if it finds so many.
 
     A `glance` is for a claim that may have a quick proof. It leaves out what is costly in mpmath.
+    One that is `refuted` already has no proof to be held against, so it gets few points that need a solver.
     """
     nesting = max(map(depth, (statement.show, *statement.given))) if glance else 0
     examiner = _Examiner(
@@ -102,8 +110,10 @@ def gather(
     in_full = _NESTED_DRAWS.get(levels, _DRAWS)
     draws = _GLANCES[: max(nesting, levels) * glance][-1:] or (_enough(examiner.found) if glance else in_full)
     examiner.found.partial = bool(nesting)
-    for points in _rounds(statement, seed, scenarios, draws):
-        if not examiner.examine(points):
+    for points in _rounds(
+        statement, seed, scenarios, draws, lambda: _SOLVED if refuted else examiner.found.lacking
+    ):
+        if not examiner.examine(points) or (refuted and points.costly):
             break
     return examiner.found
 
@@ -112,7 +122,7 @@ def _enough(found: Witnesses) -> Iterator[int]:
     """The rounds, each cut down to what the yield so far says is needed."""
     drawn = 0
     for count in _DRAWS:
-        needed = (WANTED + _SPARE - found.count) * drawn * 3 // (2 * found.count) if found.count else count
+        needed = found.lacking * drawn * 3 // (2 * found.count) if found.count else count
         drawn += min(count, needed)
         yield min(count, needed)
 
@@ -129,11 +139,15 @@ def may_hide_a_gap(statement: Statement) -> bool:
 
 
 def _rounds(
-    statement: Statement, seed: int, scenarios: drawing.Scenarios | None, draws: Iterable[int]
+    statement: Statement,
+    seed: int,
+    scenarios: drawing.Scenarios | None,
+    draws: Iterable[int],
+    most_solved: Callable[[], int],
 ) -> Iterator[_Round]:
     if scenarios is not None:
         for step, count in enumerate(_SCENARIOS):
-            if points := drawing.draw(scenarios, len(_SCENARIOS) * seed + step, count):
+            if points := drawing.draw(scenarios, len(_SCENARIOS) * seed + step, count, most_solved()):
                 yield _Round(floats.columns(points), points.__getitem__, costly=True)
     elif not statement.variables:
         yield _Round({}, lambda row: {})
@@ -172,7 +186,7 @@ class _Examiner:
         found, given = self.found, floats.judge(self._given, points.columns)
         rows = np.flatnonzero(self._fresh(points.columns) & (given.holds | given.unknown))
         if points.costly:
-            rows = rows[: WANTED - found.count + _SPARE]
+            rows = rows[: found.lacking]
         if not len(rows):
             return not self._finished
         points, meets = points.restricted(rows), given.holds[rows]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -108,9 +109,14 @@ def choices(scope: Scope, law: Term) -> Choices:
         families, which = choices(scope, law.args[0])
         return Choices(tuple(_resolved(make("member", one, law.args[1])) for one in families), which)
     owner, rows = scope.owner(law)
-    terms, which = owner.bound[law].take(rows) if law in owner.bound else ((law,), np.zeros(scope.size, int))
-    used, which = np.unique(which, return_inverse=True)
-    return Choices(tuple(_resolved(terms[position]) for position in used), which)
+    terms, which = _used(owner.bound[law].take(rows)) if law in owner.bound else ((law,), np.zeros_like(rows))
+    return Choices(tuple(map(_resolved, terms)), which)
+
+
+def _used(column: Choices) -> Choices:
+    """Without the values that no row has."""
+    present = np.bincount(column.which, minlength=len(column.terms)) > 0
+    return Choices(tuple(compress(column.terms, present.tolist())), (present.cumsum() - 1)[column.which])
 
 
 @lru_cache(maxsize=1 << 12)
@@ -132,12 +138,26 @@ def alike(laws: Sequence[Choices]) -> Iterator[tuple[Array, list[Choices]]]:
 def equal_rows(keys: Array) -> list[Array]:
     if (keys == keys[:1]).all():
         return [np.arange(len(keys))]
-    which = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
-    return [np.flatnonzero(which == key) for key in range(which.max() + 1)]
+    order = np.lexsort(keys.T[::-1])
+    return np.split(order, np.flatnonzero((keys[order[1:]] != keys[order[:-1]]).any(axis=1)) + 1)
 
 
 def row_law(scope: Scope, law: Choices) -> tuple[RowLaw, Array, Array]:
     """A law of one form; the rows in which it is valid; and those in which it surely is not."""
+    used, which = _used(law)
+    if any(term.free for term in used):
+        return _row_law(scope, Choices(used, which))
+    laws, lawful, invalid = _closed_laws(type(scope), used)
+    return laws.take(which), lawful[which], invalid[which]
+
+
+@lru_cache(maxsize=1 << 7)  # every draw of every mean asks for the same few
+def _closed_laws(kind: Callable[..., Scope], laws: tuple[Term, ...]) -> tuple[RowLaw, Array, Array]:
+    every = np.arange(len(laws))
+    return _row_law(kind({}, every), Choices(laws, every))
+
+
+def _row_law(scope: Scope, law: Choices) -> tuple[RowLaw, Array, Array]:
     form = law.terms[law.which[0]]
     names = [var(f"#{position}") for position in range(len(form.args))]
     columns = [_numbers(scope, law, position) for position in range(len(names))]
@@ -157,8 +177,7 @@ def row_law(scope: Scope, law: Choices) -> tuple[RowLaw, Array, Array]:
 
 
 def _numbers(scope: Scope, law: Choices, position: int) -> Values:
-    used, which = np.unique(law.which, return_inverse=True)
-    terms = [law.terms[one].args[position] for one in used]
+    terms, which = [term.args[position] for term in law.terms], law.which
     column = Values(
         *np.array([rounded(t.data) if t.op == "num" else (0.0, 0.0) for t in terms])[which].T.copy()
     )

@@ -91,7 +91,7 @@ def around(value: Real, error: Real) -> Interval:
 
 
 def sign(x: Number) -> int | None:
-    if isinstance(x, Fraction):
+    if not isinstance(x, Interval):  # to ask for a Fraction, whose class is abstract, is ten times slower
         return (x.numerator > 0) - (x.numerator < 0)
     low, high = map(mpf_sign, x.ends)
     return low if low == high else None
@@ -111,7 +111,7 @@ def operate(op: str, x: Number, y: Number, bits: int) -> Number:
         return between(*map(pick, bounds(x, bits), bounds(y, bits)))
     if op not in NATIVE:
         return catalogued(op, (x, y)[-FUNCTIONS[op].arity :], bits)
-    if isinstance(x, Fraction):
+    if not isinstance(x, Interval):
         return _of_rational(op, x, bits)
     return x.antilog if op == "exp" and x.antilog else _function(op, x.ends, bits)
 
@@ -132,15 +132,15 @@ def _field(op: str, x: Number, y: Number, bits: int) -> Number:
     exact, rounded = _FIELD[op]
     if op == "div" and not (divisor := sign(y)):
         raise Undefined("division by zero") if divisor == 0 else Imprecise("a divisor may be zero")
-    if isinstance(y, Fraction):
-        if isinstance(x, Fraction):
+    if not isinstance(y, Interval):
+        if not isinstance(x, Interval):
             result = exact(x, y)
             return result if _size(result) < MAX_EXACT_BITS else Interval(ends(result, bits))
         if y == (0 if op in ("add", "sub") else 1):
             return x
         if op == "mul" and not y:
             return ZERO
-    elif isinstance(x, Fraction):
+    elif not isinstance(x, Interval):
         if op in ("add", "mul") and x == (op == "mul"):
             return y
         if op in ("mul", "div") and not x:

@@ -42,6 +42,7 @@ def root(scope: Scope, term: Term) -> Number:
         raise Undefined("the range of a Root is empty")
     finite = [end for end, limit in zip((low, high), term.args[2:], strict=True) if limit.sort != LIMIT]
     at_ends = [end for end in finite if scope.order(scope.within(x, end).number(body), ZERO) == 0]
+    scope.run.iterated = True
     found = zeros(scope, body, x, bounds(low, scope.bits)[1], bounds(high, scope.bits)[0])
     roots = [*dict.fromkeys(at_ends)]
     for bracket in found.brackets:

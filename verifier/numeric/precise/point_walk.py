@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,7 +14,6 @@ from mpmath.libmp import libmpi
 from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.approach import with_infinities
 from verifier.kernel.definedness import domain
-from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import REAL, RELATIONS, Term, is_limit
 from verifier.limits.budget import Budget
 from verifier.numeric.precise import numbers
@@ -22,6 +22,7 @@ from verifier.numeric.structure import CONNECTIVES, OPERATIONS, as_trend, index_
 
 SIGNS = {"lt": (-1,), "le": (-1, 0), "gt": (1,), "ge": (0, 1), "eq": (0,), "ne": (-1, 1)}  # of left - right
 ROUGH_BITS = 30  # how well a limit or an extremum must agree with a number, to tie with it
+_STEPS_UNTIMED = 16
 _T = TypeVar("_T")
 
 
@@ -41,11 +42,14 @@ class Run:
     estimated: bool = False  # it rests on quadrature, extrapolation or trials
     iterated: bool = False  # it found a root or an integral, which a second precision must confirm
     rough: bool = False  # it estimated a limit or an extremum, to fewer digits than it works with
+    _next_look: float = math.inf  # at the clock, which costs as much as a step
 
     def spend(self, steps: float) -> None:
         self.work -= steps if self.bits < 500 else steps * self.bits / 500
-        if self.work < 0 or (self.budget is not None and self.budget.spent):
-            raise OutOfWork("it takes too many steps")
+        if self.work <= self._next_look:
+            if self.work < 0 or (self.budget is not None and self.budget.spent):
+                raise OutOfWork("it takes too many steps")
+            self._next_look = max(self.work - _STEPS_UNTIMED, 0)
 
 
 class Truth(NamedTuple):
@@ -132,6 +136,8 @@ class Scope:
 
     def _number(self, term: Term) -> Number:
         op, args = term.op, term.args
+        if op in OPERATIONS or (op in numbers.NATIVE and op != "floor"):
+            return numbers.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
         match op:
             case "var":
                 value = self.lookup(term)
@@ -156,13 +162,11 @@ class Scope:
             if self.ranged and op != "derivative":
                 raise Imprecise(f"a {op} has no bounds over a range")
             return self.run.methods[op](self, term)
-        if op not in OPERATIONS and op not in ENTRIES:
+        if op not in ENTRIES:
             raise Unevaluated(f"there is no method for `{op}`")
-        if op in FUNCTIONS and op not in numbers.NATIVE:
-            if not self.happens(domain(term)):
-                raise Undefined(f"{op} is outside its domain")
-            return numbers.catalogued(op, tuple(map(self.number, args)), self.bits)
-        return numbers.operate(op, self.number(args[0]), self.number(args[-1]), self.bits)
+        if not self.happens(domain(term)):
+            raise Undefined(f"{op} is outside its domain")
+        return numbers.catalogued(op, tuple(map(self.number, args)), self.bits)
 
     def lookup(self, variable: Term) -> Any:
         bound = self.owner(variable).bound

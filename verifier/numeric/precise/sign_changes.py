@@ -2,6 +2,7 @@
 
 from collections import deque
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 from verifier.kernel.terms import Term
@@ -16,10 +17,12 @@ from verifier.numeric.precise.numbers import (
     sign,
 )
 from verifier.numeric.precise.point_walk import Scope
+from verifier.numeric.solving import closed_zeros
 from verifier.numeric.structure import switches
 
 Span = tuple[Real, Real]
 _MAX_SPANS = 160  # examined in one search
+_VAST = 1e30  # beyond it, a sign that is lost is put down to magnified rounding, and is not pursued
 
 
 class Zeros(NamedTuple):
@@ -69,6 +72,15 @@ class _Search:
         value = self._seen[t] if self.sign(t) else None
         return self.mp.zero if value is None else centre(value, self.scope.bits)
 
+    def guesses(self, a: Real, b: Real) -> list[Real]:
+        """The closed forms inside a range at which the sign is seen to change."""
+        found = []
+        for place in closed_zeros(self.gap, self.x)[0]:
+            with suppress(Undefined, Imprecise):
+                if a < (t := centre(self.scope.number(place), self.scope.bits)) < b:
+                    found += [t] * ({*map(self.sign, self.bracket(t, a, b))} == {-1, 1})
+        return found
+
     def narrowed(self, a: Real, b: Real) -> Real:
         """A zero between points of opposite signs, by the Anderson-Bjorck method guarded by bisection."""
         fa, fb, stalled = self.height(a), self.height(b), 0
@@ -101,29 +113,33 @@ class _Search:
 
 def zeros(scope: Scope, gap: Term, x: Term, low: Real, high: Real) -> Zeros:
     """The zeros and other changes of sign of `gap`, for x from `low` to `high`."""
-    scope.run.iterated = True
     search, found, spans = _Search(scope, gap, x), [], deque([(low, high)])
+    guesses, lost = search.guesses(low, high), []
     for _ in range(_MAX_SPANS):
         if not spans:
             break
         a, b = spans.popleft()
         left, right = search.sign(a), search.sign(b)
-        crosses = bool(left and right and left != right)
-        if a == b or (not crosses and search.is_clear(a, b)):
+        crosses, zero = bool(left and right and left != right), next((t for t in guesses if a < t < b), None)
+        if a == b or (zero is None and not crosses and search.is_clear(a, b)):
             continue
-        zero = a if left == 0 else b if right == 0 else search.narrowed(a, b) if crosses else None
         if zero is None:
-            t = middle(a, b)
-            if search.sign(t) is None and (
-                left or right
-            ):  # a zero just there would be crossed by neither half
-                t = (t + middle(t, b)) / 2
-            spans += [(a, t), (t, b)]
+            zero = a if left == 0 else b if right == 0 else search.narrowed(a, b) if crosses else None
+        if zero is None and a > _VAST and (left is None or (right is None and b < search.mp.inf)):
+            lost.append((a, b))
+            continue
+        if zero is None:
+            cuts = [t := middle(a, b)]
+            if search.sign(t) is None and (left or right):  # neither half would cross a zero just there
+                cuts = [(middle(a, t) + t) / 2, (t + middle(t, b)) / 2]
+            spans += pairwise([a, *cuts, b])
             continue
         start, end = search.bracket(zero, a, b)
         found.append((zero, zero) if search.sign(zero) == 0 else (start, end))
         spans += [(a, start), (end, b)]
-    return Zeros(sorted(set(found)), [(a, b) for a, b in spans if a != b])
+    unsearched = [(a, b) for a, b in (*spans, *lost) if a != b]
+    scope.run.iterated |= bool(unsearched)  # or else intervals have shown all that a second precision would
+    return Zeros(sorted(set(found)), unsearched)
 
 
 def breaks(scope: Scope, term: Term, x: Term, low: Real, high: Real) -> Zeros:
