@@ -69,7 +69,8 @@ class Document:
         while True:
             with self._past_faults():
                 self._expander.stream.skip_prose()
-                self.macros, token = self._expander.macros, self._expander.take()
+                if (token := self._expander.take()).text != r"\end{document}":  # which ends their group
+                    self.macros = self._expander.macros
                 if token.text == r"\end{document}" and self._begun > 1:  # of a subfile
                     token, self._begun = token._replace(text=r"\endinput"), self._begun - 1
                 if not token.text or (token.text == r"\end{document}" and not self._expander.doubt):
