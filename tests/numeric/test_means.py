@@ -13,6 +13,7 @@ from verifier.intervals import enclosure
 from verifier.kernel import replay
 from verifier.kernel.distributions import DISTRIBUTIONS
 from verifier.kernel.terms import make, num
+from verifier.language import Discrete, E, Family, integers, laws, sequences
 from verifier.limits.budget import Budget
 from verifier.limits.settings import Settings
 from verifier.numeric import floats, precise
@@ -168,3 +169,11 @@ def test_a_false_claim_gets_an_exact_counterexample(laws, show, given, verdict):
         verdict,
     )
     assert len({side.value for side in evidence.sides}) == 2 * (verdict == "refuted")
+
+
+def test_a_family_may_follow_a_law_that_is_a_variable():
+    (draws,), (law,), (i,) = sequences("X"), laws("law"), integers("i")
+    product = E(draws(1) * draws(2), {draws: Family(i, law)})
+    point = {law: Discrete((1, Fraction(1, 2)), (4, Fraction(1, 2)))}
+    assert floats.evaluate(product, floats.columns([point])).value == pytest.approx([6.25])
+    assert precise.judge((product > 6) & (product < 7), point).truth == "true"

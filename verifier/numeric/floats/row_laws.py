@@ -105,6 +105,8 @@ def choices(scope: Scope, law: Term) -> Choices:
     """Each row's law of one draw, as a named law, as atoms or by a density."""
     if law.op == "iid":
         return choices(scope, law.args[0])
+    if law.op == "member" and law.args[0].op == "family":  # its law may be a variable
+        return choices(scope, resolved(law))
     if law.op == "member":
         families, which = choices(scope, law.args[0])
         return Choices(tuple(_resolved(make("member", one, law.args[1])) for one in families), which)

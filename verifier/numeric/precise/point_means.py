@@ -60,6 +60,7 @@ def _law(scope: Scope, law: Term) -> Term:
         family = law.args[0]
         law = make("member", scope.lookup(family) if family.op == "var" else family, law.args[1])
         law = resolved(law)
+        law = scope.lookup(law) if law.op == "var" else law
     if not scope.happens(valid(law)):
         raise Undefined("the parameters of a law are out of range")
     return law
