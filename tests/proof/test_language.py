@@ -203,6 +203,18 @@ def test_computed_facts():
         enclosed(log(3) < 1)
 
 
+def test_an_enclosure_holds_within_the_bounds_that_are_cited():
+    def within(top):
+        def script(p):
+            p.qed(enclosed(x * exp(x) < 3, p.have(x >= 0), p.have(x <= top)))
+
+        return Lemma("bounded", [Between(0, x, top)], x * exp(x) < 3, script).theorem
+
+    assert within(1).conclusion is Implies(Between(0, x, 1), x * exp(x) < 3)
+    with pytest.raises(ProofError, match="does not show x"):
+        within(2)
+
+
 def test_a_formula_cannot_be_cited():
     with pytest.raises(ProofError, match="only a lemma"):
         proved(x > 0, [], lambda p: p.use(x > 0))

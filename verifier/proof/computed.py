@@ -15,13 +15,16 @@ from verifier.limits.budget import Budget
 from verifier.numeric.rationals import as_fraction
 from verifier.syntax import to_text
 from verifier.tactics.bernstein import by_bernstein
+from verifier.tactics.boxes.branching import by_boxes
 from verifier.tactics.steps import conjuncts, eq, follows
 
-SECONDS_FOR_COEFFICIENTS = 60
+SECONDS_TO_COMPUTE = 60
 
 
-def enclosed(formula: Term) -> Theorem:
-    """A formula about numbers, by interval arithmetic."""
+def enclosed(formula: Term, *bounds: Theorem) -> Theorem:
+    """A formula about numbers, by interval arithmetic; or about variables within `bounds`, box by box."""
+    if bounds and (theorem := by_boxes(formula, bounds, Budget.of(SECONDS_TO_COMPUTE), told=True)):
+        return theorem
     try:
         return enclose(formula)
     except RuleError:
@@ -43,7 +46,7 @@ def by_coefficients(goal: Term, assumed: Sequence[Term]) -> Theorem:
         for part in conjuncts(unrolled(formula))
     ]
     facts = follows(conjunction(*written), *map(assume, assumed), *map(unroll, assumed))
-    theorem = by_bernstein(unrolled(goal), [facts], Budget.of(SECONDS_FOR_COEFFICIENTS))
+    theorem = by_bernstein(unrolled(goal), [facts], Budget.of(SECONDS_TO_COMPUTE))
     if theorem is None:
         raise ProofError(f"a Bernstein coefficient stayed negative for {to_text(goal)}")
     return follows(goal, theorem, unroll(goal))
