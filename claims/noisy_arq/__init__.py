@@ -3,11 +3,15 @@
 from claims.noisy_arq import (
     basic_arq,
     channel_mapping,
+    continuous_mapping,
     delay_limited,
     inr_against_rtd,
     long_channel,
+    noise_free_order,
+    optimisation,
     power_order,
     probabilities,
+    random_powers,
     short_channel,
     short_matching,
     throughput,
@@ -16,6 +20,7 @@ from verifier import Claim
 
 _TOPICS = (
     throughput,
+    optimisation,
     probabilities,
     long_channel,
     inr_against_rtd,
@@ -23,8 +28,11 @@ _TOPICS = (
     short_channel,
     short_matching,
     channel_mapping,
+    continuous_mapping,
+    random_powers,
     basic_arq,
     power_order,
+    noise_free_order,
 )
 
 _STATEMENTS = (

@@ -1,13 +1,16 @@
 """The paper's claims as a set. `pytest claims` checks their verdicts."""
 
 from dataclasses import replace
+from importlib import import_module
+from pkgutil import walk_packages
 
 import pytest
 
+from claims import noisy_arq
 from claims.noisy_arq import CLAIMS
 from claims.noisy_arq.setting import FALLING_RATES, POWERS, UNIFORM, a, every_round
 from verifier.arq.model import m, pb
-from verifier.claim import FINDINGS
+from verifier.claim import FINDINGS, Claim
 from verifier.errors import ProofError
 from verifier.kernel.terms import make
 from verifier.language import Between, Eq
@@ -16,8 +19,14 @@ from verifier.proof import routine, run_script, script
 BY_ID = {claim.id: claim for claim in CLAIMS}
 
 
+def test_every_stated_claim_is_listed_once():
+    found = walk_packages(noisy_arq.__path__, f"{noisy_arq.__name__}.")
+    values = [value for module in found for value in vars(import_module(module.name)).values()]
+    assert {value for value in values if isinstance(value, Claim)} == set(CLAIMS)
+    assert len(BY_ID) == len(CLAIMS)
+
+
 def test_each_claim_has_its_place_and_each_refutation_its_kind():
-    assert len(BY_ID) == len(CLAIMS) == 50
     assert all(claim.place and claim.title for claim in CLAIMS)
     assert all(claim.finding in FINDINGS and claim.repair for claim in CLAIMS if claim.expect == "refuted")
 
