@@ -10,7 +10,7 @@ from verifier.arq.model import Link, M, P, R, fading, failure, m, pb, rates
 from verifier.arq.scenarios import designs
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
-from verifier.language import And, Between, Eq, ForAll, reals, sequences
+from verifier.language import And, Between, Eq, ForAll, num, reals, sequences
 from verifier.limits.budget import Budget
 from verifier.numeric import floats
 from verifier.numeric.drawing import draw
@@ -52,6 +52,19 @@ def test_points_are_valid_and_cover_the_corners():
 )
 def test_options(options, promise):
     assert everywhere(promise, draw(designs([M, P, pb], **options), 0, 50))
+
+
+def test_shared_choices_follow_the_seed_and_never_run_out():
+    many = designs([M, *reals(" ".join(f"r{i}" for i in range(50)))])
+    first, other = draw(many, 0, 30), draw(many, 1, 30)
+    assert len(first) == 30 and first[1:] != other[1:]
+    assert all(len({point[x] for point in first}) > 3 for x in first[0])
+
+
+def test_a_strategy_of_ones_own_is_drawn_by_hypothesis():
+    own = hypothesis.strategies.fractions(0, 1).map(lambda value: {pb: num(value)})
+    points = draw(own, 0, 40)
+    assert len(points) > 20 and everywhere(Between(0, pb, 1), points)
 
 
 def test_an_unknown_shape_is_refused():

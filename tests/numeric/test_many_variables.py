@@ -13,6 +13,7 @@ from verifier.numeric.sampling import Sampler
 
 X = [f"x{i}" for i in range(1, 25)]
 TOTAL, POSITIVE = " + ".join(X), [f"{x} > 0" for x in X]
+SQUARES, UNIT = " + ".join(f"{x}**2" for x in X), [f"0 < {x} < 1" for x in X]
 CHAIN = [f"{low} < {high}" for low, high in zip(X, X[1:], strict=False)]
 
 
@@ -29,9 +30,9 @@ def test_two_hundred_positive_numbers_may_have_a_small_sum():
 @pytest.mark.parametrize(
     ("show", "given"),
     [
-        (f"{TOTAL} < 23.9", [f"0 < {x} < 1" for x in X]),
+        (f"{TOTAL} < 23.9", UNIT),
         ("x7 <= 1/2", [*POSITIVE, f"{TOTAL} <= 1"]),
-        (" + ".join(f"{x}**2" for x in X) + " >= 1/2", [*POSITIVE, f"{TOTAL} == 1"]),
+        (f"{SQUARES} >= 1/2", [*POSITIVE, f"{TOTAL} == 1"]),
     ],
     ids=["all near an end", "one apart", "an equation"],
 )
@@ -41,8 +42,8 @@ def test_false_claims_are_refuted(show, given):
 
 @pytest.mark.parametrize(
     ("show", "given"),
-    [("x1 < x24", CHAIN), ("x1 + x24 < 1", [*POSITIVE, f"{TOTAL} <= 1"])],
-    ids=["a chain", "a budget"],
+    [("x1 < x24", CHAIN), ("x1 + x24 < 1", [*POSITIVE, f"{TOTAL} <= 1"]), (f"{SQUARES} < {TOTAL}", UNIT)],
+    ids=["a chain", "a budget", "term by term"],
 )
 def test_true_claims_get_their_witnesses(show, given):
     result = decided(show, given)

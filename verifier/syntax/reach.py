@@ -83,6 +83,7 @@ def refuse_unreached(statement: Statement, hidden: Set[Term] = frozenset()) -> N
     """Refuses a bound on a variable that is nowhere free. Those in `hidden` are free, though not shown."""
     facts = facts_of(statement)
     free = statement.show.free.union(hidden, *(fact.free for fact in facts if len(fact.free) > 1))
+    facts = [fact for fact in facts if not fact.free <= free]
     for term in visible(statement.show):
         for fact in facts:
             if advice := _against(fact, term, free):

@@ -9,6 +9,7 @@ from verifier.catalogue.quantifiers import QUANTIFIERS
 from verifier.kernel.errors import VerifierError
 from verifier.kernel.terms import EXTREMA, REAL, RELATIONS, Term, subterms
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.structure import FEW_VARIABLES
 from verifier.tactics import concentration, termwise
 from verifier.tactics.analysis.derivatives import by_derivative, by_openness, has_derivative
 from verifier.tactics.analysis.existence import by_witness
@@ -79,6 +80,7 @@ from verifier.tactics.symbolic.piecewise import by_branches, by_opening_bounds, 
 from verifier.tactics.symbolic.proof_state import Attempt, Scope, routinely
 from verifier.tactics.symbolic.quadratics import by_discriminant, by_reduction, by_squaring
 from verifier.tactics.symbolic.standard_bounds import bounded_values, by_standard_bounds
+from verifier.tactics.symbolic.summands import by_summands
 from verifier.tactics.symbolic.task import Task
 from verifier.tactics.symbolic.variables import by_homogeneity, by_naming_a_subterm, by_plain_argument
 
@@ -139,6 +141,10 @@ def _equates_angles(t: Task) -> bool:
 
 def _has_many_variables(t: Task) -> bool:
     return t.goal.op in ORDERS and len(t.goal.free) > 2 and bool(t.functions) and t.original
+
+
+def _is_long(t: Task) -> bool:
+    return t.goal.op in ORDERS and len(t.goal.free) > FEW_VARIABLES and t.explicit
 
 
 def _compares_values(t: Task) -> object:
@@ -297,6 +303,7 @@ METHODS = (
     Method(by_inverting, SUBGOALS, _has_inverse),
     _differentiation(_has_a_short_proof),
     _subdivision(_boxes_first),
+    Method(by_summands, SUBGOALS, _is_long, ["Take the variables one by one. Each like this one leaves:"]),
     Method(by_linear_arithmetic, GLANCE, _worth_linear, family=_ARITHMETIC),
     # Sums, integrals, roots, sequences and definitions. Every row after these sees explicit goals alone.
     Method(by_obtaining, SUBGOALS, lambda t: not t.explicit),
