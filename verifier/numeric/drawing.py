@@ -77,9 +77,7 @@ def _points(strategy: SearchStrategy[Point], seed: int, count: int) -> tuple[Poi
 @lru_cache(maxsize=16)
 def _choices(seed: int, count: int) -> list[bytes]:
     examples = _examples(_blocks(_AT_ONCE), seed, count // _AT_ONCE + 2)  # the first is all zeros
-    blocks = (
-        example[start : start + _BLOCK] for example in examples for start in range(0, len(example), _BLOCK)
-    )
+    blocks = (example[k * _BLOCK : (k + 1) * _BLOCK] for example in examples for k in range(_AT_ONCE))
     return list(dict.fromkeys(blocks))[:count]
 
 
@@ -90,7 +88,7 @@ def _without_source_constants() -> Iterator[None]:
     from hypothesis.internal.conjecture import providers
 
     harvest: Any = getattr(providers, "_get_local_constants", None)
-    providers._get_local_constants = lambda: providers.Constants()  # an older Hypothesis has neither name
+    providers._get_local_constants = lambda: providers.Constants()  # harmless if the names should go
     try:
         yield
     finally:

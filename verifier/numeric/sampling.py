@@ -184,11 +184,7 @@ class Sampler:
         rows = np.repeat(np.arange(sample.size), tries)
         read = sample.columns
         if self._only_numbers:  # any other value may mention further variables
-            read = {
-                y: read[y]
-                for y in conjunction(step.conditions, *(c >= 0 for c in step.cuts)).free
-                if y in read
-            }
+            read = {y: read[y] for term in (step.conditions, *step.cuts) for y in term.free if y in read}
         earlier = floats.take(read, rows)
         which = None
         candidates: floats.Values | floats.Tables | floats.Choices
@@ -309,7 +305,7 @@ def _in_pieces(places: Array, spread: Array, random: np.random.Generator, stretc
     direction = np.where(start == low, 1, np.where(start == high, -1, np.where(upward, 1, -1)))
     reach = np.where(random.random(size) < 0.3, np.maximum(np.abs(start), 1), 1) * distance
     offset = np.where(np.isinf(width), reach, np.where(distance < width / 100, distance, width * share))
-    offset = offset * stretch
+    offset *= stretch
     value = start + direction * offset
     return to_digits(value, np.minimum(4 + np.ceil(np.log10(1 + np.abs(value) / offset)), 15))
 

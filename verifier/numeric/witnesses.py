@@ -110,10 +110,9 @@ def gather(
     in_full = _NESTED_DRAWS.get(levels, _DRAWS)
     draws = _GLANCES[: max(nesting, levels) * glance][-1:] or (_enough(examiner.found) if glance else in_full)
     examiner.found.partial = bool(nesting)
-    for points in _rounds(
-        statement, seed, scenarios, draws, lambda: _SOLVED if refuted else examiner.found.lacking
-    ):
-        if not examiner.examine(points) or (refuted and points.costly):
+    stated = None if scenarios is None else _scenarios(scenarios, seed, examiner.found, refuted)
+    for points in stated or _rounds(statement, seed, draws):
+        if not examiner.examine(points):
             break
     return examiner.found
 
@@ -138,18 +137,15 @@ def may_hide_a_gap(statement: Statement) -> bool:
     return asks or defined(statement.show) is not defined(statement.show, Events.NECESSARY)
 
 
-def _rounds(
-    statement: Statement,
-    seed: int,
-    scenarios: drawing.Scenarios | None,
-    draws: Iterable[int],
-    most_solved: Callable[[], int],
-) -> Iterator[_Round]:
-    if scenarios is not None:
-        for step, count in enumerate(_SCENARIOS):
-            if points := drawing.draw(scenarios, len(_SCENARIOS) * seed + step, count, most_solved()):
-                yield _Round(floats.columns(points), points.__getitem__, costly=True)
-    elif not statement.variables:
+def _scenarios(source: drawing.Scenarios, seed: int, found: Witnesses, refuted: bool) -> Iterator[_Round]:
+    for step, count in enumerate(_SCENARIOS[: 1 if refuted else None]):
+        solved = _SOLVED if refuted else found.lacking
+        if points := drawing.draw(source, len(_SCENARIOS) * seed + step, count, solved):
+            yield _Round(floats.columns(points), points.__getitem__, costly=True)
+
+
+def _rounds(statement: Statement, seed: int, draws: Iterable[int]) -> Iterator[_Round]:
+    if not statement.variables:
         yield _Round({}, lambda row: {})
     else:
         sampler = Sampler(statement, seed)

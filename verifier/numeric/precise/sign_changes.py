@@ -77,8 +77,9 @@ class _Search:
         found = []
         for place in closed_zeros(self.gap, self.x)[0]:
             with suppress(Undefined, Imprecise):
-                if a < (t := centre(self.scope.number(place), self.scope.bits)) < b:
-                    found += [t] * ({*map(self.sign, self.bracket(t, a, b))} == {-1, 1})
+                t = centre(self.scope.number(place), self.scope.bits)
+                if a < t < b and {*map(self.sign, self.bracket(t, a, b))} == {-1, 1}:
+                    found.append(t)
         return found
 
     def narrowed(self, a: Real, b: Real) -> Real:

@@ -49,12 +49,9 @@ def _replaced(point: Point, group: list[Slot]) -> list[Point]:
     if len(group) == 1:
         return [written(point, typical, value) for value in values]
     variables, size = [x for x, _ in group], point_length(point)
-    unusual = [value for value in values if value.op != "num" or value.data not in PLAIN[2:]]
-    shared = (
-        v
-        for v in [*unusual[:_SHARED], read(point, typical)]
-        if v.integer or not any(x.integer for x in variables)
-    )
+    near = [value for value in values if value.op != "num" or value.data not in PLAIN[2:]]  # or else 0 or 1
+    whole = any(x.integer for x in variables)
+    shared = [value for value in (*near[:_SHARED], read(point, typical)) if value.integer or not whole]
     return [other for v in shared if point_length(other := {**point, **dict.fromkeys(variables, v)}) < size]
 
 
