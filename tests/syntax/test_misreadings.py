@@ -179,11 +179,8 @@ x_\theta = x_\vartheta             :: would both be x_theta
 \sum_{k_1=1}^{n} x_{k_1,2} > 0     :: varies with k_1
 a_k > 0 |- Sum(a_k, (k, 1, n)) > 0 :: index of `a`
 Integral(x_t, (t, 0, 1)) == x_t    :: varies with t
-x^{\left(k\right)} > 0             :: label or a power
 x⁽ᵏ⁾ > 0                           :: label or a power
-x^{*} > 0                          :: label or a power
 x^+ - x > 0                        :: label or a power
-P^{max} > P^{\text{out}}           :: label or a power
 x^T x >= 0                         :: transpose
 P >= 10dB                          :: units
 P \ge 10\,dBm                      :: units
@@ -205,7 +202,6 @@ x > 1 & y > 1 \cdot 2              :: `1*y` or `1, y`
 n!=n(n-1)!                         :: factorial
 sigma^2_n > 0                      :: comes before its exponent
 ||x||_2 >= 0                       :: a subscript belongs to a name
-(x - 1)^+ y >= 0                   :: label or a power
 f(x) - f* + 1 > 0                  :: x_star
 x* - y > 0                         :: x_star
 x^1/2 >= 0                         :: x^(1/2)

@@ -143,7 +143,7 @@ x^10 \le 1      :: `^{10}`
 x \le 0{,}5     :: comma in a number
 \gamma(1 + x)   :: is ambiguous
 f(x + y) \le 1  :: no function `f`
-R^{(m)}         :: label or a power
+(1+R)^{(m)}     :: label or a power
 \sum_{k=1}^3 k + k^2 :: bracket its terms
 x_{n/2}         :: letters or digits
 \int_0^1 t      :: needs its differential

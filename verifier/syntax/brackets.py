@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Set
 from dataclasses import replace
 
+from verifier.syntax.lexer import OPERAND_STARTS
 from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token, shorten
 from verifier.syntax.vocabulary import (
@@ -54,9 +55,6 @@ def mark_calls(
         token, raised = passage[at], opening > at + 1
         if raised and (function_named(passage[opening - 1].value) or passage[opening - 1].value in callables):
             continue  # the bracket belongs to the exponent, as in x**log(y)
-        if token.value == "I_0" and token.kind == "NAME" and "I_0" not in {*numbers, *callables}:
-            called = passage[opening].value == "(" and not passage.holds_sum(opening)
-            token = replace(token, value="besseli0") if called else token
         if token.kind == "QUOTED" and raised and token.value in callables and "`" not in passage.typed(at):
             kind = "FUNCTION"  # Q^2(x), where the claim defines Q
         elif token.kind == "QUOTED":
@@ -83,14 +81,21 @@ def mark_calls(
 
 
 def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Iterator[str]:
-    """A sentence for each name that is both a number and a function, or that only looks like a function."""
+    """A sentence for each name that is both a number and a function, or that only looks like a function.
+
+    Another is for each sum that only braces hold together.
+    """
+    for at, token in enumerate(passage.tokens):
+        if token.value == "{" and passage.source.text.startswith("{", token.start) and passage.holds_sum(at):
+            before, after = passage[at - 1], passage[passage.partner[at] + 1]
+            free = before.kind in ("END", "RELATION", "SIGN") and after.kind in ("RAISED", *OPERAND_STARTS)
+            if free or before.value == "-" or before.kind in ("NAME", "NUMBER"):
+                yield f"`{passage.typed(at, passage.partner[at])}` has a bracket that does not print."
     for at, name in passage.names():
         opening = passage.after_power(at)
         if at + 1 < opening <= len(marked) and marked[opening - 1].kind in ("CALL", "QUOTED_CALL"):
             continue  # the bracket belongs to the exponent
-        if marked[at].value != name:
-            yield f"`{name}` is the Bessel function, {marked[at].value}."
-        elif marked[at].kind == "CALL" and name in numbers and "." not in name:
+        if marked[at].kind == "CALL" and name in numbers and "." not in name:
             yield f"`{name}` is a function before a bracket, and a variable elsewhere."
         elif marked[at].kind == "NAME" and passage.opens_arguments(opening) and name not in ("pi", "e"):
             index = _shifted(passage, opening)

@@ -50,7 +50,7 @@ def marked(source: Source, tokens: list[Token], operators: Collection[str]) -> l
         stem, bar, over = name.partition("_")
         # P(1 + x) and E_h(1 + x) are products.
         plain = related or (name != "P" and not (over and tokens[opening].value == "("))
-        chance = stem in OPERATORS and (over or not bar)
+        chance = stem in OPERATORS and not name.endswith("_")
         if chance := chance and (head.kind == "CALL" or (name in operators and plain)):
             keys = [at for at in keys if tokens[at].value == "given"]
             changed |= _condition(source, tokens, held)

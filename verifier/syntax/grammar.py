@@ -26,6 +26,7 @@ items: item (COMMA item)*
 ?signed: power | SIGN signed
 ?power: postfix | postfix POWER signed
 ?postfix: atom | postfix RAISED group -> power | postfix BANG -> factorial
+        | postfix PLUS -> positive_part
 
 ?atom: NUMBER | NAME | QUOTED | FUNCTION | SIDE | group
      | (CALL | QUOTED_CALL) group -> call
@@ -38,6 +39,7 @@ group: OPEN item (COMMA item)* CLOSE
 
 %declare NUMBER NAME QUOTED FUNCTION CALL QUOTED_CALL SERIES INTEGRAL DIFFERENTIAL OPEN CLOSE COMMA COLON
 %declare ARROW OR AND NOT RELATION IN SIGN TIMES POWER RAISED BANG SIDE OPERATOR CASES INDICATOR
+%declare PLUS INFIX
 """
 
 

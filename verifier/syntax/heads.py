@@ -7,13 +7,14 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from verifier.kernel.terms import INTEGER, REAL
+from verifier.syntax.decorations import stem_and_subscript
 from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token
 from verifier.syntax.vocabulary import CONSTANTS, OPERATORS, function_named
 
 _SIGN = re.compile(
     r"(?:`[^`]*`|[^`=])*?(:\s*=|[≔≜≝≡]|\bmeans\b|\\(?:triangleq|coloneqq|equiv|doteq)(?![a-z])"
-    r"|\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*\{=\})"
+    r"|\\(?:stackrel|overset)\s*\{(?:[^{}]|\{[^{}]*\})*\}\s*(?:\{=\}|=)|\\buildrel[^=]*\\over\s*=)"
 )
 _WORD = re.compile(r"[\s$]*([A-Za-z]{2,})")
 _NAMES = ("NAME", "FUNCTION", "QUOTED")
@@ -112,7 +113,7 @@ def uses(
 ) -> Iterator[tuple[int, str]]:
     """Where defined names stand. `a_k` may be a term of a defined sequence, and `f'` a derivative."""
     for at, token in enumerate(passage.tokens):
-        name, stem = token.value, token.value.partition("_")[0]
+        name, (stem, _) = token.value, stem_and_subscript(token.value)
         if token.kind not in ("NAME", "QUOTED", "CALL") or name in hidden:
             continue
         if name in heads and (token.kind == "QUOTED" or not _is_built_in(name)):

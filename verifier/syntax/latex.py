@@ -26,6 +26,7 @@ from verifier.kernel.terms import (
     Term,
     var,
 )
+from verifier.syntax.decorations import COMMANDS, NO_LABELS, stem_and_subscript
 from verifier.syntax.names import Names, bottom_up, is_definition, names_for, shown_parts
 from verifier.syntax.numerals import decimal_form, digits
 from verifier.syntax.shapes import chains, is_flat, quantified_range, repeated_derivative
@@ -47,7 +48,10 @@ _FUNCTIONS |= {"min": r"\min", "max": r"\max"}
 _RANDOM = ("expect", "draw", "distribution", "atoms", "family", "member")
 _FENCES = {"abs": ("|", "|"), "floor": (r"\lfloor ", r"\rfloor ")}
 _TALL = re.compile(r"\\(frac|sum|prod|int|begin|left|lim|sup|inf_)")
-_NAME = re.compile(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)('*|'[0-9]+)")
+_NAME = re.compile(
+    rf"(?P<stem>[A-Za-z]+)(?:(?P<number>[0-9]+)|(?P<marks>(?:_(?:{'|'.join(COMMANDS)}))*)"
+    r"(?:(?P<above>_star|_sup|__[A-Za-z][A-Za-z0-9]*)(?!.*'))?)(?P<label>(?:_[A-Za-z0-9]+)*)(?P<primes>'*|'[0-9]+)"
+)
 _CONSTANT_NAMES = ("EulerGamma", "e", "pi", "true", "false")
 _FUNCTION_NAMES = ("I0", "I_0", "pdf")  # beside those of the language
 _SETS = {
@@ -91,23 +95,34 @@ def _word(word: str) -> str:
     return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
 
 
-def _symbol(term: Term, names: Names, index: str = "") -> str:
-    """Greek names become letters, and digits or what follows an underscore a subscript."""
+def _symbol(term: Term, names: Names, *indices: str) -> str:
+    """Greek names become letters, marks accents or superscripts, and the rest a subscript."""
     name = names[term]
     match = _NAME.fullmatch(name)
     if match is None or _misleads(match, term, names):
         spelt = re.sub(r"[^A-Za-z0-9.'_]", lambda found: f"[{ord(found[0]):X}]", name).replace("_", r"\_")
-        return rf"\mathsf{{{spelt or '[]'}}}" + (f"_{{{index}}}" if index else "")
-    stem, number, label, primes = match.groups()
-    scripts = [_word(part) for part in (number, *label.split("_")) if part]
-    scripts += [index] if index else []
-    marks = f"^{{({primes[1:]})}}" if primes.strip("'") else primes
-    return _word(stem) + (f"_{{{','.join(scripts)}}}" if scripts else "") + marks
+        return rf"\mathsf{{{spelt or '[]'}}}" + (f"_{{{', '.join(indices)}}}" if indices else "")
+    stem, number, marks, above, label, primes = match.groups("")
+    letter = _word(stem)
+    for mark in marks.split("_")[1:]:
+        letter = rf"\{COMMANDS[mark][0]}{{{letter}}}"
+    scripts, places = [_word(part) for part in (number, *label.split("_")) if part], list(indices)
+    top = f"^{{({primes[1:]})}}" if primes.strip("'") else primes
+    if above == "_sup" and (places or scripts):
+        top = f"^{{({(places or scripts).pop()})}}"
+    elif above == "_sup":
+        scripts = [_word("sup")]
+    elif above:
+        top = r"^{\star}" if above == "_star" else rf"^{{\mathrm{{{above[2:]}}}}}"
+    scripts += [", ".join(places)] if places else []
+    return letter + (f"_{{{','.join(scripts)}}}" if scripts else "") + top
 
 
 def _misleads(name: re.Match[str], term: Term, names: Names) -> bool:
     """Whether the usual form would pass for a constant, a function, another name or an indexed entry."""
-    stem, number, label, primes = name.groups()
+    stem, number, _, above, label, primes = name.groups("")
+    if above[:2] == "__" and (above[2:] in NO_LABELS or names.holders(above[2:])):
+        return True
     if name[0] in _CONSTANT_NAMES or (number and names.holders(f"{stem}_{number}{label}{primes}")):
         return True
     if term.sort in (SEQUENCE, FUNCTION) and (name[0] in _FUNCTION_NAMES or function_named(name[0])):
@@ -120,7 +135,7 @@ def _takes_subscript(sequence: Term, names: Names) -> bool:
     name = names[sequence]
     stem = re.escape(name.partition("'")[0])
     rivals = (other for other in names if re.match(rf"{stem}[0-9_]", other))
-    return not re.search("[0-9_]", name) and not any(rivals)
+    return not re.search("[0-9]", name) and stem_and_subscript(name)[0] == name and not any(rivals)
 
 
 def _numeral(value: Fraction) -> Typeset:
@@ -138,7 +153,8 @@ def _numeral(value: Fraction) -> Typeset:
 def _typeset(term: Term, done: dict[Term, Typeset], names: Names) -> Typeset:
     op = term.op
     if op == "var" or is_definition(term):
-        return Typeset(_symbol(term, names), POWER if "'" in names[term] else ATOM)
+        symbol = _symbol(term, names)
+        return Typeset(symbol, POWER if "'" in names[term] or "^" in symbol else ATOM)
     args = [done[a] for a in shown_parts(term)]
     if (chance := names.chance(term)) or op in _RANDOM:
         return _chance(chance, done) if chance else _random(term, done)
@@ -171,7 +187,8 @@ def _call(term: Term, args: list[Typeset], names: Names) -> Typeset:
         parameters = (write(x := var(name), Names(x)) for name, _ in changed.changes)
         inside = ", ".join(f"{x} = {value.text}" for x, value in zip(parameters, args[1:], strict=True))
     if function.op == "var" and function.sort == SEQUENCE and _takes_subscript(function, names):
-        return Typeset(_symbol(function, names, inside), args[0].level)
+        symbol = _symbol(function, names, *(a.text for a in args[1:]))
+        return Typeset(symbol, POWER if "_sup" in names[function] else args[0].level)
     return Typeset(args[0].at(POWER) + _fenced(inside))
 
 

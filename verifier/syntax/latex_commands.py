@@ -35,8 +35,7 @@ SYMBOLS |= {"colon": ("COLON", ":"), "forall": ("CONDITION", "forall")}
 SYMBOLS |= dict.fromkeys(["dots", "ldots", "cdots", "dotsc", "dotsb"], ("DOTS", "..."))
 LETTERS = {name: name for name in GREEK.values()} | {"ell": "ell"}
 LETTERS |= {f"var{name}": name for name in ("epsilon", "phi", "theta", "rho")}
-FONTS = ["mathrm", "mathit", "mathsf", "text", "textrm", "textit", "mbox", "operatorname"]
-ACCENTS = ["bar", "hat", "tilde", "overline", "widehat", "widetilde"]
+FONTS = ["mathrm", "mathit", "mathsf", "text", "textrm", "textit", "mbox", "operatorname", "textnormal", "rm"]
 NUMBER_SETS = {"R": "Reals", "Z": "Integers", "N": "Naturals"}
 # By their letter and its script. Authors differ on whether a `plus` set holds 0.
 _SIGNED = {
@@ -64,10 +63,9 @@ _LACKING = {
     f"a definition goes in `define`. As an approximation {INEXACT}": "doteq",
     "only a reference such as (a) over a relation is passed over": "stackrel overset underset",
     "write the base, as in \\log_2": "lg",
-    f"a styled letter needs a plain name of its own; {ORDER}": "mathcal",
-    "a styled letter needs a plain name of its own": "mathbf boldsymbol bm vec mathfrak mathscr",
+    "a styled letter needs a plain name of its own": "mathbf boldsymbol bm vec",
     WITHOUT_UNITS: "circ degree % si SI",
-    "write \\binom{n}{k}": "choose",
+    "it is read in braces, as in {n \\choose k}": "choose over",
     "it needs a subscript, as in \\lim_{x \\to 0} or \\sup_{x > 0}": "lim inf sup",
     "write a limit of \\sup or \\inf": "liminf limsup",
     "a limit is written \\lim_{x \\to a} f": "to rightarrow",
@@ -85,12 +83,14 @@ _ALSO_LOST = (
     "tanh",
     "tag",
     "right",
-    "rm",
+    "bar",
+    "tilde",
+    "breve",
     "not",
     "nonumber",
     "rangle",
 )
-_COMMANDS = {*SYMBOLS, *LETTERS, *FONTS, *ACCENTS, *ADVICE, *_ALSO_LOST}
+_COMMANDS = {*SYMBOLS, *LETTERS, *FONTS, *ADVICE, *_ALSO_LOST}
 
 
 def refuse_lost_backslash(source: Source) -> None:

@@ -17,9 +17,9 @@ _BLACKBOARD = re.compile(
 )
 
 
-def scan(source: Source, words: Set[str]) -> list[Token]:
-    """`words` are the names of several letters that the claim has, which are not taken apart."""
-    return joined(source, _DisplayScanner(source, words).scan())
+def scan(source: Source, words: Set[str], used: Set[str]) -> list[Token]:
+    """`used` are the claim's names, and `words` the runs of letters in them that are not taken apart."""
+    return joined(source, _DisplayScanner(source, words, used).scan())
 
 
 class _DisplayScanner(OperatorScanner):

@@ -1,44 +1,33 @@
-"""Turns LaTeX into the tokens of typed text, so that one grammar reads both.
-
-As in print, each letter is a variable of its own: xy is x*y, and a longer name is written \\mathrm{snr}.
-"""
+"""Turns LaTeX into the tokens of typed text, so that one grammar reads both."""
 
 import re
-from collections.abc import Callable, Iterator, Set
-from contextlib import contextmanager
 from dataclasses import replace
 from itertools import accumulate
 
 from verifier.syntax import lexer
+from verifier.syntax.decorations import MARKS
 from verifier.syntax.latex_commands import (
-    ACCENTS,
     ADVICE,
-    CONDITIONS,
     FONTS,
     LETTERS,
     SYMBOLS,
 )
-from verifier.syntax.layout import closing_braces
-from verifier.syntax.source import MAX_NESTING, Source, Token, shorten, suggest
-from verifier.syntax.vocabulary import GREEK, KEYWORDS, LABELS, LACKING, PROSE, RESERVED, function_named
-
-_IGNORED = re.compile(
-    r"""(?: [\s~$&\u200b-\u200f\u2060\ufeff] | \\[,;:!\s()\[\]] | \\\\(?=\s*(?:&|$))
-          | [.,](?=\s*(?:\$|\\[)\]]|$)) | \.(?=\s*\\\\)
-          | \\(?:left(?!\s*\.\s*[^\s$])|right)(?![a-zA-Z]|\s*\|) | \\[bB]igg?[mlr]?(?![a-zA-Z])
-          | \\(?:displaystyle|textstyle|limits|nolimits|middle)(?![a-zA-Z]) )*""",
-    re.VERBOSE,
+from verifier.syntax.latex_names import NameScanner
+from verifier.syntax.source import Token, shorten, suggest
+from verifier.syntax.vocabulary import (
+    GREEK,
+    RESERVED,
+    function_named,
 )
+
 _COMMAND = re.compile(r"\\([a-zA-Z]+|.?)", re.DOTALL)
-_DIFFERENTIAL = re.compile(r"(?:d|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*(?=[A-Za-z]|\\(\w+))")
-_NEED_BACKSLASH = {name for name in SYMBOLS if len(name) > 2} - {"forall"} | {"frac", "left", "right"}
+LETTER_D = r"d|\\(?:mathrm|text|textrm|operatorname)(?:\s*\{d\}|\s+d)|\{\\rm(?: d|\{d\})\}"
+_DIFFERENTIAL = re.compile(rf"(?:{LETTER_D})(?:\s|(?<=\}})\\[,!])*(?=[A-Za-z]|\{{[^{{}}]*_|\\(\w+))")
 _COMMON = [f"\\{name}" for name in (*SYMBOLS, *LETTERS, *sorted(RESERVED), "frac", "sum", "prod", "int")]
-_GLUED = frozenset(["sin", "cos", "tan", "log", "sqrt", "exp"])  # sinx is no product of four letters
 _JOINTS = [re.escape(name) for name, (kind, _) in SYMBOLS.items() if kind not in ("OPEN", "NAME", "NOT")]
 _JOINER = re.compile(
     rf"[])}}<>=+*/,;≤≥]|\{{\s*[+=}}]|\\(\\|right|({'|'.join(_JOINTS)}|q?quad|text\{{\s*(and|or)\s*\}})(?![a-z]))"
 )
-_PIECE = re.compile(r"\\([a-zA-Z]+)|\\?(.)", re.DOTALL)
 
 
 def _is_group(tokens: list[Token]) -> bool:
@@ -47,20 +36,28 @@ def _is_group(tokens: list[Token]) -> bool:
 
 
 def _is_loose(tokens: list[Token]) -> bool:
-    """Whether braces around these cannot be brackets, as in {}, {=} and {f(x})."""
+    """Whether braces around these cannot be brackets, as in {}, {=}, {f(x}) and {x dx}."""
     depths = [0, *accumulate((token.kind == "OPEN") - (token.kind == "CLOSE") for token in tokens)]
     ends = ("RELATION", "SIGN", "TIMES", "COMMA", "CONDITION", "DOTS", "AND", "OR")
-    return not tokens or bool(min(depths) or depths[-1]) or tokens[-1].kind in ends
+    kinds = [token.kind for token in tokens]
+    closes = kinds.count("DIFFERENTIAL") > kinds.count("INTEGRAL")
+    return not tokens or bool(min(depths) or depths[-1]) or closes or kinds[-1] in ends
 
 
-class Scanner:
-    def __init__(self, source: Source, words: Set[str]) -> None:
-        self.words, self.stems = words, {*words, *_GLUED}
-        self.source, self.text, self.position, self.depth = source, lexer.plain_characters(source.text), 0, 0
-        self.tokens: list[Token] = []
-        self.closing = closing_braces(self.text)
-        self.integrals: list[Token] = []  # those still waiting for their differential
+def _infixed(tokens: list[Token]) -> list[Token]:
+    r"""What braces hold, with n \choose k and a \over b in the order of typed text."""
+    at = next((at for at, token in enumerate(tokens) if token.kind == "INFIX"), 0)
+    if not 0 < at < len(tokens) - 1:
+        return tokens
+    top, sign, bottom = tokens[:at], tokens[at], tokens[at + 1 :]
+    opening, closing = replace(top[0], kind="OPEN", value="{"), replace(bottom[-1], kind="CLOSE", value="}")
+    if sign.value == "over":
+        return [opening, *top, closing, replace(sign, kind="TIMES", value="/"), opening, *bottom, closing]
+    name, comma = replace(top[0], kind="CALL", value="binomial"), replace(sign, kind="COMMA", value=";")
+    return [name, opening, *top, comma, *bottom, closing]
 
+
+class Scanner(NameScanner):
     def scan(self) -> list[Token]:
         while self.peek():
             self.step()
@@ -68,41 +65,11 @@ class Scanner:
             raise self.source.error("this integral needs its differential, such as dt", self.integrals[-1])
         return self.tokens
 
-    def peek(self) -> str:
-        """The next character that matters, or nothing at the end."""
-        self.take(_IGNORED)
-        return self.text[self.position : self.position + 1]
-
-    def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
-        match = re.compile(pattern).match(self.text, self.position)
-        self.position = match.end() if match else self.position
-        return match
-
-    def emit(self, kind: str, value: str, start: int | None = None) -> None:
-        self.tokens.append(Token(kind, value, self.position if start is None else start, self.position))
-
-    def refuse(self, message: str, start: int) -> Exception:
-        return self.source.error(message, Token("", "", start, self.position))
-
-    @contextmanager
-    def bracket(self, start: int) -> Iterator[None]:
-        self.depth += 1
-        if self.depth > MAX_NESTING:
-            raise self.refuse(f"brackets are nested too deeply: the limit is {MAX_NESTING}", start)
-        self.emit("OPEN", "{", start)
-        yield
-        self.emit("CLOSE", "}")
-        self.depth -= 1
-
-    def aside(self, read: Callable[[], object]) -> list[Token]:
-        """The tokens that `read` finds, for the caller to place."""
-        count = len(self.tokens)
-        read()
-        found, self.tokens[count:] = self.tokens[count:], []
-        return found
-
     def step(self) -> None:
         character, start = self.peek(), self.position
+        if self.tokens and self.tokens[-1].kind == "CLOSE" and self.take(r"\^\s*(\+|\{\s*\+\s*\})"):
+            self.emit("PLUS", "", start)
+            return
         lexer.check_token(self.source, self.text, start)
         if self.integrals and self.differential():
             return
@@ -129,7 +96,7 @@ class Scanner:
             if self.take(r"\{"):
                 inside = self.aside(lambda: self.until("}", start))
                 doubled = _is_group(inside) and inside[0].value == "{"  # as equation editors write them
-                self.tokens += inside[1:-1] if doubled else inside
+                self.tokens += _infixed(inside[1:-1] if doubled else inside)
             elif simple := self.take(r"[0-9A-Za-z]"):
                 self.emit("NUMBER" if character.isdigit() else "NAME", simple[0], start)
             elif (command := _COMMAND.match(self.text, start)) and command[1] in LETTERS:
@@ -145,6 +112,9 @@ class Scanner:
         start, count = self.position, len(self.tokens)
         kinds = [token.kind for token in self.tokens[-5:]]
         is_argument = kinds[-1:] == ["FUNCTION"] or kinds[:2] == ["FUNCTION", "RAISED"]  # \sin{x}, \sin^2{x}
+        # Equation editors fill each bracket with braces. They keep I_0({1 + x}) from being a product.
+        before = [token.value for token in self.tokens[-2:]]
+        opened = before[-1:] in (["("], ["["], ["\\{"]) and before[0] != "I_0"
         self.argument()
         _, first, *rest = self.tokens[count:]
         if _is_loose([first, *rest][:-1]):
@@ -153,7 +123,10 @@ class Scanner:
         end, rest, following = self.position, rest[:-1], self.peek()
         raised = _is_group(rest[1:]) and rest[0].kind == "RAISED"
         named = first.kind in ("NAME", "FUNCTION") and "'" not in first.value
-        if named and not rest and (following == "_" or not is_argument):
+        fills = opened and (following in ")]" or self.text.startswith(("\\}", "\\rbrace"), self.position))
+        if fills and not (named and not rest):
+            self.tokens[count:] = [first, *rest]
+        elif named and not rest and (following == "_" or not is_argument):
             del self.tokens[count:]
             self.position = end
             self.name(first.value, start, first.kind)
@@ -178,83 +151,10 @@ class Scanner:
         if self.peek() == "^":
             raise self.refuse("a second exponent needs braces, as in x^{y^2}", self.position)
 
-    def letters(self) -> None:
-        """A word that is known, or else the first letter."""
-        start = self.position
-        run = re.compile(r"([A-Za-z]{1,24})(?:2|10)?").match(self.text, start)
-        whole, letters = run.group(0, 1) if run else ("", "")
-        span = Token("NAME", letters, start, start + len(letters))
-        first = not self.text[start - 1 : start].isalpha()
-        if whole in LETTERS or (first and letters in _NEED_BACKSLASH):
-            raise self.source.ambiguous(span, span, f"\\{letters}", " ".join(letters))
-        called = re.compile(r"\s*(\^(\w|\{[^{}]*\}))?(\\left)?[(\[]").match(self.text, start + len(whole))
-        function = function_named(whole) or whole in LACKING
-        if whole in RESERVED or whole in KEYWORDS or (function and (called or (first and len(whole) > 2))):
-            letters = whole
-        elif not (letters in self.words or (first and self.is_word(letters))):
-            if glued := next((letters[:n] for n in range(2, len(letters)) if letters[:n] in self.stems), ""):
-                raise self.source.ambiguous(span, span, f"{glued} {letters[len(glued) :]}", " ".join(letters))
-            letters = letters[0]
-        self.position += len(letters)
-        self.word(letters, start)
-        bare = self.position == start + len(letters) and self.tokens[-1].kind == "NAME"
-        if bare and self.take(r"[0-9]+(?![0-9^])"):
-            raise self.refuse(r"a digit after a letter is ambiguous: write a subscript, or \cdot", start)
-
-    def is_word(self, letters: str) -> bool:
-        """Whether these letters are no product where they stand: prose, infinity, a unit or a label."""
-        before = [token.kind for token in self.tokens[-2:]]
-        unit = before[-1:] == ["NUMBER"] and re.fullmatch("dB[mWi]?|[kMG]?Hz|deg", letters)
-        label = before == ["RAISED", "OPEN"] and len(letters) > 2 and letters in LABELS
-        return bool(unit) or label or letters in (*CONDITIONS, "oo", "inf")
-
-    def word(self, word: str, start: int) -> None:
-        if word in KEYWORDS:
-            self.emit(KEYWORDS[word], word.lower(), start)
-        elif word in CONDITIONS or " " in word:
-            raise self.refuse(PROSE, start)
-        else:
-            function = function_named(word) and word not in (*LACKING, "Q", "beta", "zeta", "Phi")
-            self.name(word, start, "FUNCTION" if function else "NAME")
-
-    def name(self, stem: str, start: int, kind: str = "NAME") -> None:
-        """A name with its subscript and primes, which may stand on either side of an exponent."""
-        raised = []
-        if sign := self.take(r"\^(?=(?:\w|\{[^{}]*\})_)"):
-            raised = [Token("RAISED", "", *sign.span()), *self.aside(self.argument)]
-        primes = self.take("'+")
-        if not primes and self.take(r"\s*_\s*(?=\{[^{}]*[-+][^{}]*\w[^{}]*\})"):  # p_{k+1} is a call
-            self.emit("CALL", f"{stem}_", start)
-            self.argument()
-            self.tokens += raised
-            return
-        name = f"{stem}_{self.label()}" if self.take(r"\s*_\s*") else stem
-        primes = primes or self.take("'+")
-        self.emit(kind, name + (primes[0] if primes else ""), start)
-        self.tokens += raised
-
-    def label(self, allowed: str = r"\w+") -> str:
-        """An argument that is part of a name."""
-        start = self.position
-        braced = r"\{(?:[^{}]|\{[^{}]*\})*\}"
-        written = self.take(rf"\s*(?:{braced}|\\(?:{'|'.join(FONTS)})\s*{braced}|\\[a-zA-Z]+|\w)")
-        label = ""
-        for command, character in _PIECE.findall(written[0] if written else ""):
-            if command in LETTERS or command in ("min", "max"):
-                label += LETTERS.get(command, command)
-            elif command not in (*FONTS, "rm") and character not in ("{", "}"):
-                label += (
-                    "\\" if command else GREEK.get(character, character.replace(",", "_").replace("~", " "))
-                )
-        label = label.strip() if " " in allowed else label.replace(" ", "")
-        if not re.fullmatch(allowed, label, re.ASCII) or self.take(r"(?<=_[0-9])[0-9]+"):
-            raise self.refuse("this part of a name must be letters or digits, in braces if several", start)
-        return label
-
     def differential(self) -> bool:
         start = self.position
         match = _DIFFERENTIAL.match(self.text, start)
-        if match is None or (match[1] and match[1] not in LETTERS):
+        if match is None or (match[1] and match[1] not in (*LETTERS, *MARKS)):
             return False
         sign, waiting = self.integrals.pop(), self.integrals
         self.position, self.integrals = match.end(), []
@@ -285,14 +185,18 @@ class Scanner:
             self.fraction(start)
         elif name in ("binom", "dbinom", "tbinom"):
             self.binomial(start)
+        elif name in ("choose", "over") and self.depth:
+            self.emit("INFIX", name, start)
         elif name == "sqrt":
             self.root(start)
         elif name in ("sum", "prod", "int"):
             self.large_operator(name, start)
+        elif name == "rm" and (word := self.take(r"\s+([A-Za-z]+)")):
+            self.word(word[1], start)
         elif name in FONTS:
             self.word(self.label(r"(_ +)?[A-Za-z][\w. ]*"), start)
-        elif name in ACCENTS and (letter := self.label()).isalpha() and (letter in LETTERS or not letter[1:]):
-            self.name(f"{letter}_{name.removeprefix('wide').replace('overline', 'bar')}", start)
+        elif name in MARKS:
+            self.decorated(MARKS[name], start)
         elif name in ("quad", "qquad", "\\"):
             self.gap(start)
         elif name.islower() and function_named(name):

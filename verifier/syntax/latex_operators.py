@@ -5,7 +5,7 @@ from collections.abc import Callable, Set
 
 from verifier.syntax.conditions import counts_up
 from verifier.syntax.latex_commands import LETTERS
-from verifier.syntax.latex_lexer import Scanner
+from verifier.syntax.latex_lexer import LETTER_D, Scanner
 from verifier.syntax.source import MAX_ORDER, Source, Token
 from verifier.syntax.vocabulary import DERIVATIVE, GREEK, OPERATORS
 
@@ -20,7 +20,7 @@ _SIDE = re.compile(r"(?:[\^_]\s*)?(?:\{\s*([-+])\s*\}|([-+]))\s*$")
 _WHOLE = re.compile(rf",{_SPACE}(?=[^,]+\\in\s*\\mathbb\s*\{{?[ZN]\}}?\s*$)")
 _DOTS = re.compile(r"\s*(?:\\[lc]?dots[bc]?|\.\.\.|…)\s*")
 _LISTED = re.compile(r"(?s)(.+?)(?:=(.+)|\\in\s*(?:\\left)?\\\{(.+?)(?:\\right)?\\\}\s*)")
-_D = r"(?:\\partial(?![a-zA-Z])|∂|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\}|d)"
+_D = rf"(?:\\partial(?![a-zA-Z])|∂|{LETTER_D})"
 _ORDER = r"(?:\s*\^\s*(?P<order>\w|\{[^{}]*\}))?"
 _VARIABLE = (
     rf"(?:\\(?:{'|'.join(LETTERS)})(?![a-zA-Z])|\\math(?:rm|it|sf)\{{\w+\}}|[A-Za-z{''.join(GREEK)}]@WORDS)"
@@ -39,8 +39,8 @@ _MAX_SUBSCRIPT = 2000  # characters
 
 
 class OperatorScanner(Scanner):
-    def __init__(self, source: Source, words: Set[str]) -> None:
-        super().__init__(source, words)
+    def __init__(self, source: Source, words: Set[str], used: Set[str]) -> None:
+        super().__init__(source, words, used)
         self.last_comma = self.text.rfind(",")
         self.in_call = False  # of Limit(...) or the like, which has keywords
         self.sums: set[int] = set()  # numerators that are no differentials, so as to try each once

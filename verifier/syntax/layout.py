@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from verifier.syntax.lexer import OPERAND_ENDS
-from verifier.syntax.source import Source, Token, outermost
+from verifier.syntax.source import Source, Token
 
-_GROUP = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+GROUP = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _LENGTH = r"\s*-?[\d.]+\s*(?:pt|[cm]m|e[mx]|in|mu|\\jot)"
 _END = r"(?![a-zA-Z])"
-_COLUMNS = rf"(?:array|alignat|alignedat|IEEEeqnarray(?:box)?)\*?\}}(?:\[[^][]*\])?{_GROUP}"
+_COLUMNS = rf"(?:array|alignat|alignedat|IEEEeqnarray(?:box)?)\*?\}}(?:\[[^][]*\])?{GROUP}"
 _BEGIN = rf"\\begin\s*\{{(?:{_COLUMNS}|(?![a-zA-Z]matrix)[a-zA-Z*]+\}}(?:\[[tbc]\])?)"
 _COMMENT = re.compile(r"(\\.)|%.*")
 _CASES = re.compile(
@@ -19,9 +19,9 @@ _CASES = re.compile(
 # What each of these leaves behind. Wide space may part two formulas, so it stays wide.
 _SETTINGS = {
     r"\\": rf"\\\\\*?(?:\[{_LENGTH}\s*\])?|\\end\{{(?:equation|align)\*?\}}(?=\s*\\begin)",
-    r"\quad": rf"\\hspace\*?(?!\s*\{{\s*-){_GROUP}|\\hfill{_END}",
-    r"\;": rf"\\>|\\(?:enspace|thinspace){_END}|\\m?kern{_LENGTH}|\\h?phantom{_GROUP}",
-    "": rf"{_BEGIN}|\\(?:end(?!\{{[a-zA-Z]matrix)|label|tag\*?|[hv]space\*?|vphantom|color){_GROUP}"
+    r"\quad": rf"\\hspace\*?(?!\s*\{{\s*-){GROUP}|\\hfill{_END}",
+    r"\;": rf"\\>|\\(?:enspace|thinspace){_END}|\\m?kern{_LENGTH}|\\h?phantom{GROUP}",
+    "": rf"{_BEGIN}|\\(?:end(?!\{{[a-zA-Z]matrix)|label|tag\*?|[hv]space\*?|vphantom|color){GROUP}"
     rf"|[_^]\{{\s*\}}"
     r"|\\(?:(?:IEEE)?(?:no|yes)(?:sub)?number\*?|notag|IEEEeqnarraynumspace|qedhere|(?:allow)?displaybreaks?"
     rf"|allowbreak|(?:script)+style|small|footnotesize|scriptsize|normalsize){_END}",
@@ -29,13 +29,13 @@ _SETTINGS = {
 _SETTING = re.compile("|".join(f"({pattern})" for pattern in _SETTINGS.values()))
 _WRAPPER = re.compile(
     r"\\(?:lefteqn|boxed|smash|shove(?:left|right)|math(?:op|rel|bin|clap)|ensuremath|(under|over)brace"
-    rf"|(?:IEEEeqnarraymulticol|multicolumn){_GROUP}{_GROUP}|textcolor{_GROUP}){_END}\s*"
+    rf"|(?:IEEEeqnarraymulticol|multicolumn){GROUP}{GROUP}|textcolor{GROUP}){_END}\s*"
 )
-_CAPTION = re.compile(rf"\s*[_^](?:{_GROUP}|\s*\\text{_GROUP}|\s*\w)")
+_CAPTION = re.compile(rf"\s*[_^](?:{GROUP}|\s*\\text{GROUP}|\s*\w)")
 _RELATION = r"[<>=≤≥]|\\(?:[lg]eq?(?:slant)?|neq?|[lg]t|approx|sim(?:eq)?)(?![a-zA-Z])"
 _MARKED = re.compile(
-    rf"\\(?:stackrel|overset|underset)(?P<before>{_GROUP})\s*(\{{\s*)?(?P<sign>{_RELATION})(?(2)\s*\}})"
-    rf"|(?P<first>{_RELATION})\s*\\limits\s*[_^](?P<after>{_GROUP})"
+    rf"\\(?:stackrel|overset|underset)(?P<before>{GROUP})\s*(\{{\s*)?(?P<sign>{_RELATION})(?(2)\s*\}})"
+    rf"|(?P<first>{_RELATION})\s*\\limits\s*[_^](?P<after>{GROUP})"
 )
 _DRESS = re.compile(r"\\(?:text\w*|math\w+|mbox|rm|tiny)|\\[,;! ]|[\s{}$~]")
 # A mark that only says where the step is explained. `(d)` is one, and `d` says "in distribution".
@@ -117,18 +117,18 @@ def _unmarked(source: Source, found: re.Match[str]) -> str:
 def joined(source: Source, tokens: list[Token]) -> list[Token]:
     """With the lines of a display run together. A comma of value `-` is a break before a minus sign."""
     kept: list[Token] = []
-    signs = [at for at in outermost(tokens) if tokens[at].kind == "RELATION"]
-    relations = iter(signs)
-    following = -1
-    for at, token in enumerate(tokens):
-        while following < at:
-            following = next(relations, len(tokens))
+    seen: list[list[Token]] = [[]]  # in each open bracket, the last relation and the breaks after it
+    for token in tokens:
         if (token.kind, token.value) == ("COMMA", "-"):
-            ahead = tokens[at + 1 : following + 1]
-            alone = not any(t.kind in ("COMMA", "CONDITION") for t in ahead if t.value != "-")
-            if signs and signs[0] < at <= signs[-1] and alone and not source.breaks(*ahead[-2:]):
-                raise source.error("this break is ambiguous: put a comma before it, or leave it out", token)
+            seen[-1] += [token] if seen[-1] else []
             continue
+        if token.kind == "RELATION" and seen[-1][1:2] and not source.breaks(kept[-1], token):
+            raise source.error(
+                "this break is ambiguous: put a comma before it, or leave it out", seen[-1][-1]
+            )
+        if token.kind in ("RELATION", "COMMA", "CONDITION"):
+            seen[-1] = [token] if token.kind == "RELATION" else []
+        seen = [*seen, []] if token.kind == "OPEN" else seen[:-1] or [[]] if token.kind == "CLOSE" else seen
         if kept and token.kind in ("RELATION", "SIGN", "TIMES") and source.breaks(kept[-1], token):
             if token.value == kept[-1].value == "-":
                 raise source.error("this sign may only repeat the one before: leave one out", token)

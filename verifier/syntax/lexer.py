@@ -79,7 +79,7 @@ _TOKEN = re.compile(
 )
 _TABLES = {False: _REFUSED, True: _LATEX_REFUSED}
 _ANY_REFUSED = {latex: re.compile("|".join(f"({p})" for p in table)) for latex, table in _TABLES.items()}
-OPERAND_ENDS = frozenset(["NUMBER", "NAME", "QUOTED", "CLOSE", "BANG", "DIFFERENTIAL"])
+OPERAND_ENDS = frozenset(["NUMBER", "NAME", "QUOTED", "CLOSE", "BANG", "DIFFERENTIAL", "PLUS"])
 OPERAND_STARTS = frozenset(["NUMBER", "NAME", "QUOTED", "OPEN", "CALL", "FUNCTION", "SERIES", "INTEGRAL"])
 OPERAND_STARTS |= {"OPERATOR", "CASES", "INDICATOR"}
 

@@ -20,7 +20,7 @@ from verifier.syntax.vocabulary import (
 )
 
 _FACTORS = 60  # tokens of a product that are looked at
-_UPRIGHT = re.compile(r"\{?\\(math(rm|sf)|text(rm)?|mbox|operatorname)\b|[ⅆⅈⅉ]")
+_UPRIGHT = re.compile(r"\{*\\(math(rm|sf)|text(rm|normal)?|mbox|operatorname|rm)\b|[ⅆⅈⅉ]")
 _RUN_ON = re.compile(r"(?<=_)[a-z]{2,}\b")
 _DIFFERENTIAL = re.compile(r"d(?!elta)\d?[A-Za-z]")  # typed as one name: dx, d2y
 
@@ -37,7 +37,7 @@ def refuse_foreign(passages: Sequence[Passage], settled: Set[str], integers: Set
             if name not in settled and (cause := _certain(passage, at)):
                 raise passage.error(cause, at)
             cause = _operator(passage, at) or _unit(passage, at) or _superscript(passage, at)
-            if cause := cause or _subscript(passage, at, names):
+            if cause := cause or _subscript(passage, at, names) or _conjugate(passage, at):
                 doubts.append((name, cause, passage, at))
             elif other := _other_meaning(passage, at):
                 likely[name] = f"`{name}` is a variable, and not {other}."
@@ -57,6 +57,8 @@ def _other_meaning(passage: Passage, at: int) -> str:
         return "a transpose" if passage[at - 2 - (before.value == "{")].kind == "NAME" else ""
     if name in ("E", "Q") and following.kind in OPERAND_STARTS and not passage.opens_arguments(at + 1):
         return "an expectation" if name == "E" else "the Gaussian tail"
+    if "_sup_" in name and name.partition("_")[0] in passage.first:
+        return "a power or a derivative"
     if name in ("C_n", "C_N", "C_m") and following.kind in ("POWER", "RAISED"):
         return "a binomial coefficient"
     return "an imaginary part" if _is_imaginary_part(passage, at) else ""
@@ -138,6 +140,12 @@ def _superscript(passage: Passage, at: int) -> str:
         return f"there are no matrices to transpose. For a power, state the range of {name}, or write `**`"
     labelled = base.kind == "NAME" and (name in LABELS or upright) and name not in ACRONYMS
     return f"{LABEL_OR_POWER} after `**`" if labelled else ""
+
+
+def _conjugate(passage: Passage, at: int) -> str:
+    plain = passage[at].value.replace("_star", "")
+    beside = "*" in passage.typed(at) and plain in (passage[at - 1].value, passage[at + 1].value)
+    return f"this star may be a conjugate, and {COMPLEX}" if beside else ""
 
 
 def _in_derivative(passage: Passage, at: int) -> bool:

@@ -20,6 +20,7 @@ from verifier.syntax import (
     leibniz,
     lexer,
     notations,
+    orders,
     randoms,
     spellings,
     unknowns,
@@ -27,6 +28,7 @@ from verifier.syntax import (
 from verifier.syntax.abbreviations import Abbreviation, Sizes, read_under
 from verifier.syntax.cursor import Own, Reader
 from verifier.syntax.declarations import Common
+from verifier.syntax.decorations import MARKS
 from verifier.syntax.grammar import Node, structure
 from verifier.syntax.latex_commands import ACRONYMS, LETTERS, refuse_lost_backslash
 from verifier.syntax.names import LAW_OF, Names, visible
@@ -45,6 +47,10 @@ from verifier.syntax.source import (
 from verifier.syntax.vocabulary import CONSTANTS, FUNCTIONS, LACKING, function_named, is_letter
 
 _LATEX = re.compile(r"\A(?:`[^`]*`|[^`])*?(?:[\\$]|[_^]\s*\{)")  # outside backquotes
+# P^* and [x]^+ are LaTeX too, where there is no word that it would take apart.
+_SCRIPTED = re.compile(r"(?s)\A(?!.*(?:[A-Za-z]{2}|`)).*(?:\w\^\*(?!\*)|[])]\^\+(?![\w(.]))")
+# A comma or a space parts two names, except inside one such as \hat x _{i, j}.
+_DECLARED = re.compile(rf"(?:(?<![\s,]){layout.GROUP}|\\(?:{'|'.join(MARKS)})\s+|\s+(?=_\{{)|[^\s,])+")
 Known = Iterable[Term] | Mapping[str, Term]  # some terms, or what each name means
 
 
@@ -80,7 +86,7 @@ def variable_names(names: Iterable[str]) -> list[str]:
     for entry in [names] if isinstance(names, str) else names:
         if not isinstance(entry, str):
             raise InputError(f"a variable is declared by its name, not by {entry!r}")
-        for word in _source(entry).text.replace(",", " ").split():
+        for word in _DECLARED.findall(_source(entry).text):
             tokens = _passage("", word, frozenset()).tokens
             if [token.kind for token in tokens] not in (["NAME"], ["QUOTED"]) or word in CONSTANTS:
                 raise InputError(f"`{shorten(word)}` is not the name of a variable")
@@ -137,10 +143,9 @@ class Texts:
         passages = [_passage(place, text, first, operators) for place, text in every]
         passages += [x.head.body for x in drawn.values()]
         if any(passage.source.latex for passage in passages):
-            words = _words(set(names).union(drawn, *(passage.first for passage in passages))) | (
-                names & {"d"}
-            )
-            passages = [_passage(place, text, words, operators) for place, text in every]
+            used = set(names).union(drawn, *(passage.first for passage in passages))
+            words = _words(used) | (names & {"d"})
+            passages = [_passage(place, text, words, operators, used) for place, text in every]
             drawn = randoms.declared(random, partial(_excerpt, words, operators))
         defined = heads.read_heads(passages[len(texts) : len(every)])
         self.passages = [heads.marked(passage, defined) for passage in self._parted(passages[: len(texts)])]
@@ -289,6 +294,7 @@ class Texts:
         callables |= {name for name, head in self.heads.items() if head.parameters}
         reader = Reader(RULES, source, self.scope, self.dotted, self.shared, self.own)
         reader.defined = {name: meaning for name, meaning in reader.defined.items() if name not in parameters}
+        passage, reader.cautions = orders.as_calls(passage, callables | numbers, numbers)
         tokens = brackets.mark_calls(passage, callables - parameters, numbers, self._typed | parameters)
         reader.cautions += brackets.surprises(passage, tokens, numbers)
         return reader, structure(source, _separate_lines(source, tokens))
@@ -303,10 +309,12 @@ def _guarded(place: str, text: str) -> Iterator[None]:
             raise InputError(f"`{shorten(text)}` is nested too deeply") from None
 
 
-def _passage(place: str, text: str, words: Set[str], operators: Set[str] = frozenset()) -> Passage:
+def _passage(
+    place: str, text: str, words: Set[str], operators: Set[str] = frozenset(), used: Set[str] = frozenset()
+) -> Passage:
     with _guarded(place, text):
         source = _source(text)
-        return Passage(place, source, chances.marked(source, _tokens(source, words), operators))
+        return Passage(place, source, chances.marked(source, _tokens(source, words, used), operators))
 
 
 def _excerpt(
@@ -320,9 +328,9 @@ def _excerpt(
         return Passage("random", source, chances.marked(source, [*before, *tokens], operators))
 
 
-def _tokens(source: Source, words: Set[str]) -> list[Token]:
+def _tokens(source: Source, words: Set[str], used: Set[str] = frozenset()) -> list[Token]:
     if source.latex:
-        return latex_displays.scan(source, words | ACRONYMS)
+        return latex_displays.scan(source, words | ACRONYMS, used)
     return leibniz.marked(lexer.scan(source), words)
 
 
@@ -332,7 +340,8 @@ def _source(text: str) -> Source:
     if (length := len(text)) > MAX_LENGTH:
         raise InputError(f"the text is too long, at {length:,} characters: the limit is {MAX_LENGTH:,}")
     refuse_lost_backslash(Source(text))
-    return Source(layout.as_printed(text), True, text) if _LATEX.search(text) else Source(text)
+    latex = _LATEX.search(text) or _SCRIPTED.search(text)
+    return Source(layout.as_printed(text), True, text) if latex else Source(text)
 
 
 def _words(names: Set[str]) -> set[str]:

@@ -11,6 +11,7 @@ from verifier.kernel.terms import INTEGER, REAL, SEQUENCE, Term, var
 from verifier.language import AnyLaw, Family
 from verifier.syntax import chances, conventions, heads
 from verifier.syntax.declarations import Common
+from verifier.syntax.decorations import stem_and_subscript
 from verifier.syntax.heads import Head
 from verifier.syntax.passage import Passage
 from verifier.syntax.source import Token, shorten
@@ -62,10 +63,10 @@ class Random:
 
 def declared(texts: Sequence[str], scan: Scan) -> dict[str, Random]:
     found = [(*entry, isinstance(text, Common)) for text in texts for entry in _entries(text, scan)]
-    stems = [token.value.partition("_")[0] for token, *_ in found]
+    stems = [stem_and_subscript(token.value)[0] for token, *_ in found]
     randoms: dict[str, Random] = {}
     for token, index, law, body, common in found:
-        name, (stem, _, subscript) = token.value, token.value.partition("_")
+        name, (stem, subscript) = token.value, stem_and_subscript(token.value)
         if not index and subscript in _INDICES and stems.count(stem) == 1:  # X_i
             name, index = stem, subscript
         if name in randoms or name in CONSTANTS or name in ("E", "Var", "Pr"):

@@ -23,6 +23,7 @@ from verifier.kernel.terms import (
 )
 from verifier.syntax import analysis, calls, cases, chances, operators, products, sequences
 from verifier.syntax.cursor import NotWhole, Reader
+from verifier.syntax.decorations import stem_and_subscript
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
 from verifier.syntax.vocabulary import CONSTANTS, LABELS, OTHER_CONSTANTS
@@ -56,7 +57,7 @@ def _name(reader: Reader, node: Node) -> Term:
         raise reader.source.error(f"`{name}`: a name has a dot only in a conjecture about a model", node)
     if name.endswith("'") and sequences.is_function(reader, name.rstrip("'")):
         raise reader.source.error(f"a derivative needs its argument, as in {name}(x)", node)
-    subscript = name.partition("_")[2]
+    subscript = stem_and_subscript(name)[1]
     if subscript and (entry := sequences.by_subscript(reader, node)) is not None:
         return entry
     for index in reader.bound if subscript else ():
@@ -74,7 +75,7 @@ def _own_name(reader: Reader, node: Node) -> Term:
     if node.value in reader.defined:
         return reader.defined[node.value].at(reader, node)
     meaning = reader.scope.get(node.value, var(node.value))
-    stem, _, subscript = node.value.partition("_")
+    stem, subscript = stem_and_subscript(node.value)
     declared = meaning in reader.own.random and meaning not in reader.own.fixed
     if declared and any(x.integer and x.name == subscript for x in reader.bound):
         advice = f"for independent ones, declare the family `{stem}[{subscript}] ~ ...`"
@@ -129,6 +130,13 @@ def _power(reader: Reader, node: Node) -> Term:
         if x.op != "num":
             reader.cautions.append(f"The root of `{source.between(base)}` is a power, with no value below 0.")
     return x**power
+
+
+def _positive_part(reader: Reader, node: Node) -> Term:
+    base = node.parts[0]
+    if base.kind != "group" or base.parts[0].value not in ("(", "[", "\\{"):
+        raise reader.source.error("it is not plain what this + acts on: write max(..., 0)", node)
+    return language.Max(reader.number(reader.only_item(base)), 0)
 
 
 def _chain(reader: Reader, node: Node) -> Term:
@@ -230,6 +238,7 @@ RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "integral": calls.integral,
     "cases": cases.cases,
     "indicator": lambda reader, node: language.If(reader.formula(reader.only_item(node.parts[1])), 1, 0),
+    "positive_part": _positive_part,
     "group": _group,
     "sum": _sum,
     "power": _power,

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from verifier.catalogue.arguments import applied, arity, parameters_and_body
 from verifier.kernel.terms import FUNCTION, REAL, SEQUENCE, Term, var
 from verifier.syntax.cursor import Reader
+from verifier.syntax.decorations import stem_and_subscript
 from verifier.syntax.grammar import Node
 from verifier.syntax.vocabulary import LABELS, function_named, is_letter
 
@@ -77,13 +78,16 @@ def by_subscript(reader: Reader, node: Node) -> Term | None:
 
     A bound integer in the subscript makes a sequence. Then p_1 and p_n are its terms too.
     """
-    stem, *pieces = node.value.split("_")
-    while len(pieces) > 1 and _is_label(reader, pieces[0]):  # gamma_bar_k
-        stem += f"_{pieces.pop(0)}"
+    stem, subscript = stem_and_subscript(node.value)
+    written = reader.source.between(node)
+    nested = re.search(r"_\s*\{[^,]*_[^,]*$", written) and "\\_" not in written  # x_{k_1} has one index
+    pieces = [subscript] if nested else subscript.split("_")
+    upright = bool(re.search(r"_\W*\\(math|text|rm)", written))
+    while len(pieces) > 1 and _is_label(reader, pieces[0]):  # P_out_k
+        stem, upright = f"{stem}_{pieces.pop(0)}", False
     bound = {x.name for x in reader.bound if x.integer and reader.scope.get(x.name) is x}
     if len(pieces) == 1 and len(pieces[0]) == 2 and pieces[0] not in (*reader.scope, *LABELS):
         pieces = list(pieces[0]) if set(pieces[0]) <= bound else pieces  # q_{ij}
-    upright = re.search(r"_\W*\\(math|text|rm)", reader.source.between(node))
     if not pieces or not stem or not all(piece.isdigit() or _is_name(reader, piece) for piece in pieces):
         return None
     items = [Node("NUMBER" if p.isdigit() else "NAME", p, node.start, node.end) for p in pieces]
@@ -94,7 +98,9 @@ def by_subscript(reader: Reader, node: Node) -> Term | None:
         indexed = not upright and (indexed or any(x is not None and x.integer for x in numbers))
     elif known is not None and known.sort != REAL:
         written_so = known in reader.own.unknown and known.sort == SEQUENCE and not upright
-        single = node.value.count("_") == 1 and (known.sort == SEQUENCE or bool(numbers))
+        single = (node.value.count("_") == stem.count("_") + 1 or "_sup" in stem) and (
+            known.sort == SEQUENCE or bool(numbers)
+        )
         indexed = written_so or (in_scope and (single or not bound.isdisjoint(pieces)))
     else:
         indexed = not upright and (stem in reader.own.subscripted or (in_scope and bool(bound & {*pieces})))

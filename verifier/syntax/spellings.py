@@ -25,11 +25,12 @@ def refuse_merged(passages: Sequence[Passage]) -> None:
     for passage in passages:
         for at, name in passage.names():
             written = re.sub(r"\^(\w|\{[^{}]*\})", "", passage.typed(at))  # the exponent of x^2_i
-            for aspect, form in _forms(written, passage.source.latex):
-                first, other = seen.setdefault((name, aspect), (form, written))
+            forms = [*_forms(written, passage.source.latex), *_decorations(passage, at)]
+            for aspect, form in forms:
+                first, other = seen.setdefault((name, aspect), (form, passage.typed(at)))
                 exempt = name in CONSTANTS or (aspect == "font" and function_named(name))
                 if first != form and not exempt:
-                    message = f"`{other}` and `{written}` would both be {name}: {_ONE_SPELLING}"
+                    message = f"`{other}` and `{passage.typed(at)}` would both be {name}: {_ONE_SPELLING}"
                     raise passage.error(message, at)
 
 
@@ -41,9 +42,18 @@ def _forms(written: str, latex: bool) -> Iterator[tuple[str, object]]:
         yield "character", ["SYMBOL" in title for title in greek]
     if commands := re.findall(r"\\((?:var)?(?:epsilon|phi|theta|rho))", written):
         yield "command", commands
-    if latex and (letter := re.match(r"\{?(?:\\(\w+)\s*\{\s*)?[A-Za-z](?![A-Za-z0-9])", written)):
-        upright = letter[1] in ("mathrm", "text", "textrm", "mbox", "operatorname")
+    if latex and (letter := re.match(r"\{*(?:\\(\w+)[\s{]+)?[A-Za-z](?![A-Za-z0-9])", written)):
+        upright = letter[1] in ("mathrm", "text", "textrm", "mbox", "operatorname", "rm")
         yield "font", "sans" if letter[1] == "mathsf" else upright
+
+
+def _decorations(passage: Passage, at: int) -> Iterator[tuple[str, object]]:
+    r"""What tells \mathcal{R} from R_{cal}, and in one text \bar{x} from x_{bar}, or x_{i,1} from x_{i_1}."""
+    if passage.source.latex and "_" in passage[at].value:
+        written = passage.typed(at)
+        yield "mark", set(re.findall(r"\\(?:math)?(cal|scr|frak|star)|\*|\\ast", written))
+        accented = re.search(r"\\(bar|overline|(wide)?(hat|tilde)|check|breve|underline)", written)
+        yield f"look in {id(passage.source)}", (bool(accented), "," in written)
 
 
 def refuse_respelled(passages: Sequence[Passage], settled: Set[str]) -> Iterator[str]:
@@ -55,7 +65,10 @@ def refuse_respelled(passages: Sequence[Passage], settled: Set[str]) -> Iterator
     for passage in passages:
         for name, at in passage.first.items():
             for twin in sorted(alike[_gist(name)] - {name}):
-                if "_" in twin and twin.partition("_")[:2] == name.partition("_")[:2] and "{" not in twin:
+                stems = twin.partition("_")[:2] == name.partition("_")[:2] and ("__" in twin) == (
+                    "__" in name
+                )
+                if "_" in twin and stems and "{" not in twin:
                     continue  # a_{1,2} and a_{12}
                 if not any({name, twin} <= names for names in held):
                     raise passage.error(f"`{name}` is `{twin}` in another part: {_ONE_SPELLING}", at)

@@ -136,6 +136,8 @@ _FIRST_FUNCTIONS = frozenset(
     independent wellposed sum product prod integral root density forall exists lambda pr law discrete table
     """.split()  # noqa: SIM905
 )
+# The letters that are these functions when they have an order as a subscript.
+ORDERED = {"I": "besseli", "J": "besselj", "K": "besselk", "E": "expint", "Q": "marcumq"}
 # What a power of -1 on these names means.
 INVERSES = {"Q": language.Qinv, "Phi": lambda p: -language.Qinv(p)}
 INVERSES |= {"erf": language.erfinv, "erfc": language.erfcinv}
@@ -159,8 +161,9 @@ def no_function(name: str, written: str, factor: str, indexed: bool = False) -> 
         DERIVATIVE: r"d[a-z]?|D|.*'",
         EXPECTATION: r"E(_[A-Za-z]+)?|[Vv]ar|[Cc]ov",
         PROBABILITY: "P|Prob",
-        ORDER: "O|o|Theta|Omega",
+        ORDER: "O|o|O_cal|O_tilde|O_cal_tilde|Theta|Omega",
         "the Bessel function is besseli0(x)": "I_?0",
+        f"for the special function, define it as {ORDERED.get(name[:1])}(order, ...)": r"[IJKEQ]_\d",
     }
     cause = next((cause for cause, names in causes.items() if re.fullmatch(names, name)), "")
     if indexed and not cause and name not in NO_SEQUENCES:
