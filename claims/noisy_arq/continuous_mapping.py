@@ -161,11 +161,21 @@ def mapped(protocol: str) -> Term:
 QUANTILES = {Law("uniform"): x, Law("gamma", 1): -log(1 - x)}
 
 
+MODERATE = {  # at extreme designs a(m) is too near 0 or 1 for its quantile to be computed
+    R: lambda pick, _: Fraction(pick(range(1, 21)), 10),
+    P: lambda pick, point: Table([pick(range(2, 12))] * int(point[M].data + 1)),
+}
+
+
 def matching(protocol: str) -> Recipe:
     """The powers that the proof finds, under a law whose quantiles have a closed form."""
     short = SHORT[protocol].a(m)
     by_law = {law: Lambda(m, substitute(inverse, {x: short}), "t") for law, inverse in QUANTILES.items()}
     return lambda _, point: substitute(MATCHING[protocol], {t: by_law[point[fading]]})
+
+
+def witnesses(*protocols: str) -> dict[str, object]:
+    return {"laws": tuple(QUANTILES), "values": MODERATE | {LONG_POWERS[h]: matching(h) for h in protocols}}
 
 
 @proved(
@@ -178,11 +188,7 @@ def matching(protocol: str) -> Recipe:
     "outage and throughput as at some powers on the long one. Fixed powers suffice, where the paper draws "
     "random ones.",
     scope={"retransmissions": "all", "fading": "continuous"},
-    draw={
-        "powers": "uniform",
-        "laws": tuple(QUANTILES),
-        "values": {LONG_POWERS[h]: matching(h) for h in PROTOCOLS},
-    },
+    draw=witnesses(*PROTOCOLS),
 )
 def theorem_6_continuous(p: Proof) -> None:
     p.use(continuous_tends, f=F)
@@ -191,7 +197,9 @@ def theorem_6_continuous(p: Proof) -> None:
         (WEAKEST > 0) & (ONE_ROUND > 0), p.have((exp(SLOW) > 1) & (exp(R) > 1) & (P(1) > 0), p.have(SLOW > 0))
     )
     for place, (protocol, powers) in enumerate(LONG_POWERS.items()):
-        with p.step(holds(mapped(protocol)), f"the powers of {protocol}") as s:
+        with p.step(
+            holds(mapped(protocol)), f"at those thresholds, theorem-6 gives the powers of {protocol}"
+        ) as s:
             s.use(failures_fall(protocol, "short", fading))
             found = s.obtain(t, s.use(has_thresholds, a=SHORT[protocol].a, low=WEAKEST, high=ONE_ROUND))
             at_thresholds, conditional = parts(s.obtain(powers, parts(s.use(theorem_6))[place]))
@@ -251,5 +259,5 @@ theorem_6_atoms = refuted(
     finding="hypothesis needed",
     repair="Keep the law continuous, as the paper's pdf makes it: theorem-6-continuous. No power helps "
     "a gain of 0, but a new gain does.",
-    draw={"powers": "uniform", "laws": tuple(QUANTILES), "values": {long_powers: matching("inr")}},
+    draw=witnesses("inr"),
 )

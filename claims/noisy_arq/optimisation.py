@@ -39,7 +39,7 @@ from verifier.language import (
     reals,
     substitute,
 )
-from verifier.proof import Proof, at, axiom, enclosed, lemma
+from verifier.proof import Lemma, Proof, at, axiom, enclosed, lemma
 
 budget, less = reals("budget P_less")
 FULL, LESS = Lambda(k, budget), Lambda(k, less)
@@ -132,58 +132,87 @@ def on_rate_line(place: Operand) -> Link:
 
 phi = {h: Lambda(along, on_power_line(h, along).average_power, f"phi_{h}") for h in ("rtd", "inr")}
 eta = Lambda(along, on_rate_line(along).long_term_throughput, "eta_inr")
-OVERSPENDS = {h: And(f(0) <= budget, f(1) <= budget, f(HALF) > budget) for h, f in phi.items()}
-DIP = (eta(HALF) < eta(0)) & (eta(HALF) < eta(1))
+PLACES, SIMPLEST = (0, 1, HALF), [*TWO_ROUNDS, budget > 0]
 
 
-def overspending(p: Proof, protocol: str) -> None:
-    """The first round's threshold on the gain is infinite, 1/2 and 1 in turn."""
-    needed, setting = p.have(Eq(exp(LOW_RATE), 1 + budget / 4)), {"R": LOW_RATE, "fading": PAPER_LAW}
-    p.know(enclosed(paper_cdf(HALF) < Fraction(1, 10)), enclosed(paper_cdf(1) > HALF))
-    for place, spends in zip((0, 1, HALF), OVERSPENDS[protocol].args, strict=True):
-        design, first = on_power_line(protocol, place), place * budget / 2
+def spends(protocol: str, place: Operand) -> Term:
+    return phi[protocol](place) > budget if place is HALF else phi[protocol](place) <= budget
+
+
+def power_on_line(protocol: str, place: Operand) -> Lemma:
+    design, first = on_power_line(protocol, place), place * budget / 2
+
+    def script(p: Proof) -> None:
+        p.have(LOW_RATE > 0)
+        needed, setting = p.have(Eq(exp(LOW_RATE), 1 + budget / 4)), {"R": LOW_RATE, "fading": PAPER_LAW}
         metrics = two_round_metrics(p, protocol, "long", P=design.powers, **setting)
         p.use(first_round(protocol, "long"), P=design.powers, **setting)
         p.use(one_round, power=first, **setting)
         if place:
             p.have(Eq((exp(LOW_RATE) - 1) / first, HALF / place), needed)
+            p.know(enclosed((paper_cdf(HALF) < Fraction(1, 10)) & (paper_cdf(1) > HALF)))
         fails = p.have(Eq(design.a(1), paper_cdf(HALF / place) if place else 1))
-        p.have(spends, fails, metrics, unfold=[phi[protocol]])
+        p.have(spends(protocol, place), fails, metrics, unfold=[phi[protocol]])
+
+    reason = {
+        0: "the first round is silent, so that both are sent",
+        1: "the first round fails less than one time in ten, so that the costly second is rare",
+        HALF: "the first round fails more than half the time, so that the second overspends",
+    }[place]
+    show = spends(protocol, place) & (design.channel_uses > 0)
+    return Lemma(f"At s = {place}, {reason} ({protocol})", SIMPLEST, show, script)
 
 
-def dipping(p: Proof) -> None:
-    """The low rate mostly takes one round, and the high one two. That between them takes two as well."""
-    needed, root = p.have(Eq(exp(HIGH_RATE), 1 + budget / 2)), HIGH_RATE / 2
-    p.have(Eq((exp(HIGH_RATE) - 1) / budget, HALF), needed)
-    products = [p.instance(axiom("exp-sum"), x=root, y=other) for other in (root, HIGH_RATE)]
-    hard, beyond = Fraction(4, 3), (exp(3 * root) - 1) / budget
-    p.use(cdf_rises, p.have(beyond >= hard, *products, needed), x=hard, y=beyond, fading=PAPER_LAW)
-    p.know(enclosed(paper_cdf(HALF) < Fraction(1, 10)), enclosed(paper_cdf(hard) > Fraction(17, 20)))
-    between = HIGH_RATE * Fraction(9, 11)
-    for place, rounds in [(0, 1), (1, 2), (HALF, 1)]:
-        a, rate = on_rate_line(place).a, (1 + num(place)) * HIGH_RATE
+def throughput_on_line(place: Operand) -> Lemma:
+    design, rate, rounds = on_rate_line(place), (1 + num(place)) * HIGH_RATE, 2 if place == 1 else 1
+    a, between = design.a, HIGH_RATE * Fraction(9, 11)
+    bound = eta(place) < between if place is HALF else eta(place) > between
+
+    def script(p: Proof) -> None:
+        positive, needed = p.have(HIGH_RATE > 0), p.have(Eq(exp(HIGH_RATE), 1 + budget / 2))
         metrics = two_round_metrics(p, "inr", "long", P=FULL, R=rate, fading=PAPER_LAW)
-        alone = at(p.use(at_one_power("inr", "long"), power=budget, R=rate, fading=PAPER_LAW), rounds)
-        by_cdf = p.use(one_round, power=budget, R=rate / rounds, fading=PAPER_LAW)
-        fails = a(1) > Fraction(17, 20) if place is HALF else a(rounds) < Fraction(1, 10)
-        known = p.have(And(fails, Between(0, a(2), a(1)), a(1) <= 1, HIGH_RATE > 0), alone, by_cdf)
-        p.have(eta(place) < between if place is HALF else eta(place) > between, metrics, known, unfold=[eta])
+        p.know(at(p.use(at_one_power("inr", "long"), power=budget, R=rate, fading=PAPER_LAW), rounds))
+        p.use(one_round, power=budget, R=rate / rounds, fading=PAPER_LAW)
+        threshold, hard = (exp(rate / rounds) - 1) / budget, Fraction(4, 3)
+        if place is HALF:
+            products = [p.instance(axiom("exp-sum"), x=rate / 3, y=y) for y in (rate / 3, HIGH_RATE)]
+            p.use(
+                cdf_rises, p.have(threshold >= hard, *products, needed), x=hard, y=threshold, fading=PAPER_LAW
+            )
+            fails = p.have(a(1) > Fraction(17, 20), enclosed(paper_cdf(hard) > Fraction(17, 20)))
+        else:
+            p.have(Eq(threshold, HALF), needed)
+            fails = p.have(a(rounds) < Fraction(1, 10), enclosed(paper_cdf(HALF) < Fraction(1, 10)))
+        p.have(bound, metrics, fails, positive, p.have(Between(0, a(2), a(1)) & (a(1) <= 1)), unfold=[eta])
+
+    reason = {
+        0: "one round suffices nine times in ten",
+        1: "the rate is doubled, and two rounds suffice nine times in ten",
+        HALF: "the rate is only half as high again, and 85% of packets take two rounds",
+    }[place]
+    return Lemma(
+        f"At s = {place}, {reason}", [*TWO_ROUNDS, budget >= 10], bound & (design.channel_uses > 0), script
+    )
+
+
+DIP = (eta(HALF) < eta(0)) & (eta(HALF) < eta(1))
 
 
 @proved(
     "nonconvex",
-    [*TWO_ROUNDS, budget > 0],
-    And(*OVERSPENDS.values(), Implies(budget >= 10, DIP)),
+    SIMPLEST,
+    And(*(spends(*case) for case in product(phi, PLACES)), Implies(budget >= 10, DIP)),
     place="Section III-C",
-    title="Neither problem is convex, even at pb = 0: at every budget, two designs keep to it and their "
-    "midpoint does not. From 10 dB on, INR's throughput at uniform power also dips between two rates.",
+    title="Neither the throughput nor the outage problem is convex, even at pb = 0: the powers (0, 2) and "
+    "(1/2, 6) times the budget keep to it, and their midpoint does not. From 10 dB on, INR's throughput at "
+    "uniform power also dips between two rates.",
     scope={"retransmissions": [1], "fading": "paper-nakagami:2"},
     scenarios=None,
 )
 def nonconvex(p: Proof) -> None:
     p.have((LOW_RATE > 0) & (HIGH_RATE > 0))
-    for protocol, overspends in OVERSPENDS.items():
-        with p.step(holds(overspends), f"the midpoint overspends ({protocol})") as s:
-            overspending(s, protocol)
-    with p.step(Implies(budget >= 10, holds(DIP)), "the throughput dips") as s:
-        dipping(s)
+    for case in product(phi, PLACES):
+        p.use(power_on_line(*case))
+    with p.step(Implies(budget >= 10, holds(DIP))) as s:
+        for place in PLACES:
+            s.use(throughput_on_line(place))
