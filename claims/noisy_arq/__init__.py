@@ -5,8 +5,10 @@ from claims.noisy_arq import (
     channel_mapping,
     continuous_mapping,
     delay_limited,
+    heavy_tail,
     inr_against_rtd,
     long_channel,
+    low_snr,
     noise_free_order,
     optimisation,
     power_order,
@@ -14,6 +16,7 @@ from claims.noisy_arq import (
     random_powers,
     short_channel,
     short_matching,
+    small_scale,
     throughput,
 )
 from verifier import Claim
@@ -25,6 +28,9 @@ _TOPICS = (
     long_channel,
     inr_against_rtd,
     delay_limited,
+    small_scale,
+    low_snr,
+    heavy_tail,
     short_channel,
     short_matching,
     channel_mapping,

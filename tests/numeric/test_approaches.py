@@ -158,3 +158,9 @@ def test_a_limit_among_the_hypotheses_filters_the_points():
     found = witnesses("a > 0", "Limit(exp(-a*x), x, oo) == 0")
     assert found.count >= 200
     assert not found.suspects + found.doubtful
+
+
+@pytest.mark.parametrize(("value", "truth"), [("1", "true"), ("0", "false")])
+def test_a_small_number_is_not_lost_in_the_log_of_one_more(value, truth):
+    limit = 'Limit(Pr(log(1 + t*g) < 2*t, g, Law(uniform)), t, 0, "+")'
+    assert in_doubles(parse(f"{limit} == {value}")) == truth

@@ -27,7 +27,7 @@ from verifier.language import (
     sin,
     substitute,
 )
-from verifier.library import logs, sums
+from verifier.library import chances, limits, logs, sums
 from verifier.limits.budget import Budget
 from verifier.proof import Lemma, at, enclosed, exact_value, routine, run_script
 
@@ -151,7 +151,12 @@ def test_a_misnamed_variable_is_reported():
         proved(x <= x, [], lambda p: p.use(sums.telescoping, q=1))
 
 
-LIBRARY = {name: v for module in (sums, logs) for name, v in vars(module).items() if isinstance(v, Lemma)}
+LIBRARY = {
+    name: v
+    for module in (sums, logs, limits, chances)
+    for name, v in vars(module).items()
+    if isinstance(v, Lemma)
+}
 LIBRARY["exchange_of_sums"] = sums.exchange_of_sums(lambda row, column: f(row) * f(row - column) * column)
 
 

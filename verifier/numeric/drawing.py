@@ -14,7 +14,9 @@ from verifier.kernel.certificate import Point
 if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
-__all__ = ["Completed", "Scenarios", "draw"]
+    from verifier.numeric.floats.row_walk import Supplied
+
+__all__ = ["Completed", "Guided", "Scenarios", "draw"]
 
 Pick = Callable[[Sequence[Any]], Any]  # draws one of the options
 _T = TypeVar("_T")
@@ -29,7 +31,14 @@ class Completed(NamedTuple):
     complete: Callable[[list[Point]], list[Point]]
 
 
-Source: TypeAlias = "SearchStrategy[Point] | Completed"
+class Guided(NamedTuple):
+    """A strategy at whose points a model evaluates some terms, in doubles only."""
+
+    strategy: SearchStrategy[Point]
+    supplied: Supplied
+
+
+Source: TypeAlias = "SearchStrategy[Point] | Completed | Guided"
 Scenarios: TypeAlias = "Source | Callable[[], Source]"
 
 
@@ -64,7 +73,7 @@ def draw(scenarios: Scenarios, seed: int, count: int, most_completed: int | None
     source = scenarios() if callable(scenarios) else scenarios
     if isinstance(source, Completed):
         return source.complete(draw(source.strategy, seed, count)[:most_completed])
-    return list(_points(source, seed, count))
+    return list(_points(source.strategy if isinstance(source, Guided) else source, seed, count))
 
 
 @lru_cache(maxsize=32)  # claims share strategies

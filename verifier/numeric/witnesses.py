@@ -103,14 +103,15 @@ def gather(
     One that is `refuted` already has no proof to be held against, so it gets few points that need a solver.
     """
     nesting = max(map(depth, (statement.show, *statement.given))) if glance else 0
-    examiner = _Examiner(
-        statement, seed, budget, (0 if nesting else _GLANCE_WORK) if glance else precise.WORK
-    )
+    source = scenarios() if callable(scenarios) else scenarios
+    supplied = source.supplied if isinstance(source, drawing.Guided) else None
+    work = (0 if nesting else _GLANCE_WORK) if glance else precise.WORK
+    examiner = _Examiner(statement, seed, budget, work, supplied)
     levels = min(quadratures(statement.show), 3) if has_mean(statement.show) else 0
     in_full = _NESTED_DRAWS.get(levels, _DRAWS)
     draws = _GLANCES[: max(nesting, levels) * glance][-1:] or (_enough(examiner.found) if glance else in_full)
     examiner.found.partial = bool(nesting)
-    stated = None if scenarios is None else _scenarios(scenarios, seed, examiner.found, refuted)
+    stated = None if source is None else _scenarios(source, seed, examiner.found, refuted)
     for points in stated or _rounds(statement, seed, draws):
         if not examiner.examine(points):
             break
@@ -161,8 +162,15 @@ def _oddness(columns: floats.Columns, size: int) -> Array:
 
 
 class _Examiner:
-    def __init__(self, statement: Statement, seed: int, budget: Budget, most_work: float) -> None:
-        self.found = Witnesses()
+    def __init__(
+        self,
+        statement: Statement,
+        seed: int,
+        budget: Budget,
+        most_work: float,
+        supplied: floats.Supplied | None,
+    ) -> None:
+        self.found, self._supplied = Witnesses(), supplied
         self._most_work = most_work  # for a point that does not look false
         self._given, self._show, self._budget = conjunction(*statement.given), statement.show, budget
         self._random = np.random.default_rng(seed % 2**64)
@@ -186,7 +194,7 @@ class _Examiner:
         if not len(rows):
             return not self._finished
         points, meets = points.restricted(rows), given.holds[rows]
-        batch = floats.Batch(points.columns, simulates=bool(self._most_work))
+        batch = floats.Batch(points.columns, simulates=bool(self._most_work), supplied=self._supplied)
         show = batch.judge(self._show)
         passed = np.flatnonzero(meets & show.holds)
         self._margins = dict(zip(passed.tolist(), show.margin[passed].clip(0).tolist(), strict=True))
@@ -259,7 +267,7 @@ class _Examiner:
         """Evaluates rows in mpmath until `wanted` are settled, or a few more than that have failed to be."""
         settled = unsettled = 0
         for row in rows.tolist():
-            if settled >= wanted or unsettled > 2 + settled or self._finished:
+            if settled >= wanted or unsettled > 2 + settled or self._finished or self._supplied:
                 return
             if self._settle(points, row, work):
                 settled += 1

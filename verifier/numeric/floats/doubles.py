@@ -123,6 +123,14 @@ def operate(op: str, arguments: Sequence[Values], whole: bool = False) -> Values
     return settled(value, error, (np.isnan([a.value for a in arguments]).sum(axis=0) > 0) | outside)
 
 
+def log_near_one(plain: Values, x: Values) -> Values:
+    """log(1 + x), given its plain value. That loses a small x, and then ties with every small number."""
+    value = np.log1p(x.value)
+    return select(
+        np.abs(x.value) + x.error < 1 / 2, Values(value, 2 * (x.error + EPSILON * np.abs(value))), plain
+    )
+
+
 def _operation(
     op: str, x: Array, dx: Array, y: Array, dy: Array, arguments: Sequence[Values]
 ) -> tuple[Array, Array, Array | bool]:

@@ -16,7 +16,7 @@ from verifier.catalogue.functions import ENTRIES
 from verifier.kernel.approach import with_infinities
 from verifier.kernel.definedness import domain
 from verifier.kernel.functions import FUNCTIONS
-from verifier.kernel.terms import BOOL, REAL, RELATIONS, SEQUENCE, TRUE, Term, is_limit, subterms
+from verifier.kernel.terms import BOOL, ONE, REAL, RELATIONS, SEQUENCE, TRUE, Term, is_limit, subterms
 from verifier.numeric.floats import doubles
 from verifier.numeric.floats.doubles import TIED, Array, Truth, Values, exact, select, settled, unknown
 from verifier.numeric.floats.rows import Choices, Known
@@ -165,6 +165,8 @@ class Scope:
         if op not in OPERATIONS and op not in ENTRIES:
             return unknown(self.size)
         values = doubles.operate(op, [self.real(a) for a in args], term.integer)
+        if op == "log" and args[0].op == "add" and ONE in args[0].args:
+            return doubles.log_near_one(values, self.real(args[0].args[args[0].args[0] is ONE]))
         if op not in FUNCTIONS or op in ("log", "sqrt") or (needed := domain(term)) is TRUE:
             return values
         inside = self.truth(needed)
