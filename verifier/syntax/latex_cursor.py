@@ -30,7 +30,7 @@ class Cursor:
         return self.text[self.position : self.position + 1]
 
     def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
-        match = re.compile(pattern).match(self.text, self.position)
+        match = (re.compile(pattern) if isinstance(pattern, str) else pattern).match(self.text, self.position)
         self.position = match.end() if match else self.position
         return match
 

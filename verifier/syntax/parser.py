@@ -340,7 +340,7 @@ def _source(text: str) -> Source:
     if (length := len(text)) > MAX_LENGTH:
         raise InputError(f"the text is too long, at {length:,} characters: the limit is {MAX_LENGTH:,}")
     refuse_lost_backslash(Source(text))
-    latex = _LATEX.search(text) or _SCRIPTED.search(text)
+    latex = _LATEX.match(text) or _SCRIPTED.match(text)
     return Source(layout.as_printed(text), True, text) if latex else Source(text)
 
 
