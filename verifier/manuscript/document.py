@@ -10,7 +10,7 @@ from verifier.errors import InputError
 from verifier.manuscript import preludes
 from verifier.manuscript.counters import Counters
 from verifier.manuscript.displays import Equation, Row, equations
-from verifier.manuscript.expansion import Expander, Unfollowable
+from verifier.manuscript.expansion import MAX_EXPANSION, Expander, Unfollowable
 from verifier.manuscript.files import Files
 from verifier.manuscript.macros import Macro
 from verifier.manuscript.tokens import END, Stream, Token, text_of
@@ -259,6 +259,10 @@ class Document:
                 if not (self._mark(row, token, kind) or self._obey_anywhere(token)):
                     depth += (text == "{" or text[:7] == r"\begin{") - (text == "}" or text[:5] == r"\end{")
                     row.tokens.append(token)
+                if len(row.tokens) > MAX_EXPANSION:
+                    raise Unfollowable(
+                        str(row.opening.error(f"is past the limit of {MAX_EXPANSION:,} tokens"))
+                    )
 
     def _mark(self, row: Row, token: Token, kind: str) -> bool:
         """Takes what says something of the row, and is no part of its formula."""

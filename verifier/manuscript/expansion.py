@@ -10,8 +10,9 @@ from verifier.manuscript.tokens import END, Stream, Token, text_of
 
 MAX_DEPTH = 200  # macros inside one another
 MAX_EXPANSION = 50_000  # tokens from one use of a macro
-MAX_TOTAL = 1_000_000  # tokens from all of them
+MAX_TOTAL = 500_000  # tokens from all of them
 MAX_MACROS = 10_000
+MAX_GROUPS = 255  # open at once, as in TeX
 
 _CONDITIONAL = re.compile(r"\\if(?!f$)[A-Za-z@]*")
 _CHOOSES_A_GROUP = re.compile(
@@ -85,7 +86,9 @@ class Expander:
             raise Unfollowable(f"there are too many macros: the limit is {MAX_MACROS:,}")
         self.macros = {**self.macros, name: macro}
         if everywhere:
-            self._outer = [{**macros, name: macro} for macros in self._outer]
+            distinct = {id(macros): macros for macros in self._outer}  # most groups define nothing
+            changed = {key: {**macros, name: macro} for key, macros in distinct.items()}
+            self._outer = [changed[id(macros)] for macros in self._outer]
 
     def _define(self, command: Token, everywhere: bool) -> bool:
         read = definer(command.text)
@@ -109,8 +112,8 @@ class Expander:
     def _enter(self, text: str) -> None:
         if text in ("{", r"\begingroup", r"\bgroup", r"\[") or text.startswith(r"\begin{"):
             self._outer.append(self.macros)
-            if len(self._outer) > MAX_DEPTH * 5:
-                raise Unfollowable(f"groups are nested too deeply: the limit is {MAX_DEPTH * 5:,}")
+            if len(self._outer) > MAX_GROUPS:
+                raise Unfollowable(f"groups are nested too deeply: the limit is {MAX_GROUPS}")
         elif self._outer and (text in ("}", r"\endgroup", r"\egroup", r"\]") or text.startswith(r"\end{")):
             self.macros = self._outer.pop()
 
