@@ -123,6 +123,8 @@ def test_numbers(read, body, expected):
         ("[onecolumn]{IEEEtran}", rf"\ifCLASSOPTIONtwocolumn{A}\else{B}\fi", "b1"),
         ("{elsarticle}", rf"{A}\appendix\section{{T}}{B}", "a1 bA.1"),
         ("{revtex4-2}", rf"{A}\appendix\section{{T}}{B}", "a1 b?"),
+        ("{scrartcl}", rf"\numberwithin{{equation}}{{section}}\section{{S}}{A}\section*{{T}}{B}", "a1.1 b?"),
+        ("{unheard}", E % r"a=1\stepcounter{equation}\tag{\theequation}", "a?"),
         ("{unheard}", A, "a?"),
     ],
 )
@@ -202,7 +204,7 @@ def test_a_macro_that_cannot_be_followed_costs_only_its_own_display(read, preamb
         (r"a&=b\label{x}\\&\le c\nonumber", {"x": r"a=b\lec"}),
         (r"a&=b,\nonumber\\&\forall a>0", {"1": r"a=b,\foralla>0"}),
         (r"a&=b&c&=d", {"1": r"a=b\qquadc=d"}),
-        (r"a&=b\\[a+1]&=c\\\text{SNR}&=d", {"2": "[a+1]=c", "3": r"\text{SNR}=d"}),
+        (r"a&=b\\ [ab]&=c\\\text{SNR}&=d", {"2": "[ab]=c", "3": r"\text{SNR}=d"}),
         (r"a&<b,\\&a>0\nonumber", {"1": "a<b,a>0"}),
         (r"a&<b&&\text{(by Jensen)}\nonumber\\&<c&&\text{if }c>0", {"1": r"a<b<c\qquad\text{if}c>0"}),
     ],

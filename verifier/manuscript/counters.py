@@ -19,6 +19,7 @@ class Counters:
         self.values: dict[str, int | str] = dict.fromkeys(("equation", *SECTIONS), 0)
         self.resets = {("chapter", "section"), ("section", "subsection")}
         self.lost = ""  # why no equation's number is known, whatever the counters hold
+        self.stars_reset = False  # an unnumbered heading may restart the count, as in KOMA-Script
 
     def forget(self, reason: str, *names: str) -> None:
         """With no names, every counter."""
@@ -49,15 +50,13 @@ class Counters:
         return re.sub(r"^\((.*)\)$", r"\1", text)
 
     def number(self, at: Token) -> str:
-        if self.lost:
-            raise InputError(self.lost)
         if "\\" in (number := self.printed(at.saying(r"\theequation"))):
             raise InputError(r"the definition of `\theequation` cannot be followed")
         return number
 
     def _styled(self, found: re.Match[str]) -> str:
         style, name = found.groups()
-        value = self.values.get(name, f"the counter `{name}` is not known")
+        value = (name == "equation" and self.lost) or self.values.get(name, f"`{name}` is no known counter")
         if isinstance(value, str):
             raise InputError(value)
         if style in ("arabic", "value") and (value or name not in SECTIONS):
@@ -75,6 +74,8 @@ class Counters:
         if word in SECTIONS:
             if stream.peek().text in ("{", "["):
                 self.step(word)
+            elif self.stars_reset and stream.peek().text == "*" and any("equation" in r for r in self.resets):
+                self.forget(str(command.error("may restart the count")), "equation")
         elif word in ("stepcounter", "refstepcounter"):
             self.step(self._name())
         elif word in ("setcounter", "addtocounter"):

@@ -20,7 +20,8 @@ _KEPT = 100  # tokens of a row that cannot be followed
 
 _ROWS = ("align", "flalign", "alignat", "xalignat", "gather", "eqnarray", "IEEEeqnarray")  # a number for each
 _WHOLE = ("equation", "multline", "dmath", "displaymath")
-_DISPLAYS = [name + star for name in (*_ROWS, *_WHOLE) for star in ("", "*")]
+_NAMES = [name + star for name in (*_ROWS, *_WHOLE) for star in ("", "*")]
+_DISPLAYS = {rf"\begin{{{name}}}" for name in _NAMES}
 _VERBATIM = "verbatim verbatim* Verbatim lstlisting minted comment filecontents filecontents*"
 _COUNTS_TOO = re.compile(
     r"\\begin\{((sub)?numcases|empheq|dgroup|dseries|darray|subeqnarray|mathletters|subappendices)\}"
@@ -28,20 +29,7 @@ _COUNTS_TOO = re.compile(
 )
 _BY_REFERENCE = re.compile(r"showonlyrefs(?!\s*=\s*false)|\bautonum\b")
 # These come with LaTeX, and hold no macro of the author's.
-_INSTALLED = {
-    *[
-        "IEEEtrantools",
-        "amsmath",
-        "mathtools",
-        "glyphtounicode",
-        "epsf",
-        "psfig",
-        "xy",
-        "xypic",
-        "amssym",
-        "pdfcolor",
-    ]
-}
+_INSTALLED = re.compile("IEEEtrantools|amsmath|mathtools|glyphtounicode|epsf|psfig|xy|xypic|amssym|pdfcolor")
 _FRAGMENT = "the file has no `\\documentclass`, so it may be a part of another"
 _HIDING = (r"\excludecomment", r"\lstnewenvironment", r"\DefineVerbatimEnvironment")
 
@@ -102,7 +90,7 @@ class Document:
             self._inline = not self._inline
         elif text == r"\[":
             self._display(token, "displaymath", r"\]")
-        elif text.startswith(r"\begin{") and text[7:-1] in _DISPLAYS:
+        elif text in _DISPLAYS:
             self._display(token, text[7:-1], text.replace("begin", "end"))
         elif text in self._verbatim:
             stream.skip_verbatim(token)
@@ -162,7 +150,7 @@ class Document:
         if _BY_REFERENCE.search(f"{options} {names}"):
             self._counters.lost = str(command.error("numbers only the equations that are cited"))
         if command.text == r"\documentclass" and not self._begun:
-            self._preamble = True
+            self._preamble, self._counters.stars_reset = True, names.startswith("scr")
             chosen = re.findall(r"\w+", options) if names == "IEEEtran" else []
             self._run(
                 preludes.CLASSES.get(names, "") + "".join(preludes.IEEE_OPTIONS.get(o, "") for o in chosen)
@@ -172,7 +160,9 @@ class Document:
         elif command.text in (r"\usepackage", r"\RequirePackage"):
             for name in reversed(names.split(",")):
                 path = self.files.folder / f"{name.strip()}.sty"
-                if path not in self.files.texts and path.stem not in _INSTALLED and self.files.exists(path):
+                if not (path in self.files.texts or _INSTALLED.fullmatch(path.stem)) and self.files.exists(
+                    path
+                ):
                     self.files.open(path, self.files.folder, self._expander.streams, command)
 
     def _input(self, command: Token) -> None:
@@ -186,7 +176,7 @@ class Document:
             files.open(
                 path, path.parent if command.text == r"\subfile" else folder, self._expander.streams, command
             )
-        elif name not in _INSTALLED:
+        elif not _INSTALLED.fullmatch(Path(name).stem):
             raise command.error(f"names `{files.shown(folder / name)}`, which is missing or cannot be read")
 
     def _subequations(self, token: Token) -> None:
@@ -245,9 +235,7 @@ class Document:
                     self._counters.forget(expander.doubt, "equation")
                 if text == closing and (kind != "$$" or (depth == 0 and expander.stream.accept("$"))):
                     return False
-                if text in ("", r"\end{document}") or (
-                    text.startswith(r"\begin{") and text[7:-1] in _DISPLAYS
-                ):
+                if text in ("", r"\end{document}") or text in _DISPLAYS:
                     expander.stream.push([token] if text else [])
                     row.faults.append(str(row.opening.error("is never closed")))
                     self._counters.forget(row.faults[-1])
@@ -292,10 +280,10 @@ class Document:
 def _skip_spacing(stream: Stream) -> None:
     """The `*` and `[2pt]` after a line break. A bracket that holds no length starts the next line."""
     stream.accept("*")
-    if (opening := stream.peek()).text == "[":
+    if stream.peek().text == "[":
         ahead = [stream.next() for _ in range(24)]
-        found = re.match(r"\[[-+\d., ]*([a-z]{2}|\\jot|\\\w+(skip|amount)) ?\]", text_of(ahead))
-        end = [token.text for token in ahead].index("]") + 1 if found and opening else 0
+        found = re.match(r"\[[-+\d., ]*([\d.] ?[a-z]{2}|\\jot|\\\w+(skip|amount)) ?\]", text_of(ahead))
+        end = [token.text for token in ahead].index("]") + 1 if found else 0
         stream.push([token for token in ahead[end:] if token.text])
 
 
@@ -303,6 +291,6 @@ def _short_forms() -> dict[str, Macro]:
     """\\align and \\endalign, which an environment of the author's may use."""
     return {
         f"\\{prefix}{name}": Macro((Token(rf"\{side}{{{name}}}"),))
-        for name in (*_DISPLAYS, "subequations")
+        for name in (*_NAMES, "subequations")
         for side, prefix in (("begin", ""), ("end", "end"))
     }
