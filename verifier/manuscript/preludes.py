@@ -22,13 +22,12 @@ _IEEE = r"""
 \newif\ifCLASSOPTIONonecolumn \newif\ifCLASSOPTIONtwocolumn \CLASSOPTIONtwocolumntrue
 """
 _OWN_APPENDIX = r"\let\appendix\@lost"
+_REVTEX = r"\def\thesection{\Roman{section}} \def\thesubsection{\Alph{subsection}}" + _OWN_APPENDIX
 CLASSES = {
     **dict.fromkeys(("article", "extarticle", "scrartcl", "amsart", "acmart", "llncs", "minimal"), ""),
     **dict.fromkeys(("book", "report", "extbook", "extreport", "scrbook", "scrreprt", "memoir"), _CHAPTERS),
     **dict.fromkeys(("IEEEtran", "ieeeconf"), _IEEE),
-    **dict.fromkeys(
-        ("revtex4", "revtex4-1", "revtex4-2"), r"\def\thesection{\Roman{section}}" + _OWN_APPENDIX
-    ),
+    **dict.fromkeys(("revtex4", "revtex4-1", "revtex4-2"), _REVTEX),
     "elsarticle": r"\let\@appendix\appendix \def\appendix{\@appendix\numberwithin{equation}{section}}",
     "svjour3": _OWN_APPENDIX,
 }
