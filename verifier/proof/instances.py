@@ -69,6 +69,7 @@ class Instances:
         self._mentioned = [goal, *formulas_in(cited + ambient)]
         self._family: dict[Head, list[Term]] = defaultdict(list)
         self._universals: dict[Term, bool] = {}
+        self._pairs: list[tuple[Term, Term, bool]] = []  # values of one function, which may be equal
         self._named = variables_of(goal)  # worth a try in any "for all"
         self._visit(~goal, True)
         for term in opened:
@@ -89,6 +90,14 @@ class Instances:
     def add(self, fact: Theorem, cited: bool) -> None:
         self._remember(fact, cited)
         self._visit(fact.conclusion, cited)
+
+    def add_congruences(self) -> bool:
+        """Whether there are any. They wait for this call, being many and seldom needed."""
+        known = len(self.facts)
+        for first, second, cited in self._pairs:
+            for fact in _congruence(first, second):
+                self._remember(fact, cited)
+        return len(self.facts) > known
 
     def relevant(self) -> dict[Term, Theorem]:
         """The facts that are linked to the goal or a citation by some chain of shared atoms."""
@@ -111,9 +120,7 @@ class Instances:
         for fact in ambient:
             for atom, _ in atoms(normal(fact.conclusion)):
                 if atom.op == "call" and _head(atom) in self._family and (atom, 1) not in self.seen:
-                    for other in self._family[atom.op, atom.args[:-1]]:
-                        for related in _congruence(atom, other):
-                            self._remember(related, False)
+                    self._pairs += [(atom, other, False) for other in self._family[atom.op, atom.args[:-1]]]
 
     def _visit(self, formula: Term, cited: bool) -> None:
         for atom, sign in atoms(normal(formula)):
@@ -147,8 +154,7 @@ class Instances:
         others = list(self._family[head])
         self._family[head].append(atom)
         for other in others:
-            for fact in _congruence(atom, other):
-                self._remember(fact, cited)
+            self._pairs.append((atom, other, cited))
             for fact in builtin.about_pair(atom, other):
                 self.add(fact, cited) if atom.op in ("sum", "product") else self._remember(fact, cited)
         for other in self._family.get(({"log": "exp", "exp": "log"}.get(atom.op, ""), ()), []):

@@ -101,15 +101,24 @@ def _by_shape(goal: Term, context: Context) -> Theorem:
 
 def _by_arithmetic(goal: Term, context: Context) -> Theorem:
     instances = Instances(goal, list(context.cited), list(context.ambient), context.opened)
-    theorem = by_linear(goal, list(instances.relevant().values()))
+
+    def linearly() -> Theorem | None:
+        return by_linear(goal, list(instances.relevant().values()))
+
+    def multiplying(effort: int) -> Theorem | None:
+        relevant = instances.relevant()
+        return by_nonlinear(
+            goal, [relevant[f] for f in relevant if f in instances.cited or is_linear(f)], effort
+        )
+
+    theorem = linearly()
     if theorem is None and (signs := _signs_of_sums(goal, context)):
         for sign in signs:
             instances.add(sign, True)
-        theorem = by_linear(goal, list(instances.relevant().values()))
-    if theorem is None:
-        relevant = instances.relevant()
-        facts = [relevant[f] for f in relevant if f in instances.cited or is_linear(f)]
-        theorem = by_nonlinear(goal, facts, context.effort)
+        theorem = linearly()
+    if theorem is None and instances.add_congruences():
+        theorem = linearly()
+    theorem = theorem or multiplying(context.effort)
     if theorem is None and context.automatic:
         theorem = _by_search(goal, context)
     if theorem is None:

@@ -1,7 +1,10 @@
 """Asks Z3 which facts a goal needs, then has the kernel prove it from those alone."""
 
+import re
 from collections.abc import Sequence
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
+from threading import local
 
 from verifier.kernel.logical.arithmetic import arithmetic
 from verifier.kernel.logical.normal import normal, polynomial
@@ -12,27 +15,59 @@ from verifier.tactics.steps import deduced
 
 # Z3's own count of work, which unlike a clock gives the same outcome on a busy machine.
 EFFORT = 2_000_000
+_thread = local()  # a Z3 context may serve one thread only
 
 
 def needed_facts(
     goal: Term, facts: Sequence[Theorem], method: str, effort: int = EFFORT
 ) -> tuple[Theorem, ...] | None:
     """The facts that Z3 used to prove the goal, or None if it did not."""
-    import z3
-
     script = Script(~goal, method)
     names = [script.define(fact.conclusion) for fact in facts]
-    switches = "".join(
-        f"(declare-const use{i} Bool)(assert (=> use{i} {name}))" for i, name in enumerate(names)
-    )
-    # Z3's nonlinear search depends on what its context has seen, so that gets a new one.
-    context = z3.main_ctx() if method == "linear" else z3.Context()
+    core = _core(script.text, tuple(names), method == "linear", effort)
+    return None if core is None else tuple(facts[i] for i in core)
+
+
+@lru_cache(maxsize=1 << 9)  # many steps differ only in the names of their unknowns
+def _core(text: str, names: tuple[str, ...], linear: bool, effort: int) -> list[int] | None:
+    import z3
+
+    text += "".join(f"(declare-const use{i} Bool)(assert (=> use{i} {name}))" for i, name in enumerate(names))
+    switches = [f"use{i}" for i in range(len(names))]
+    if linear:
+        return _linear_core(text, switches, effort)
+    context = z3.Context()  # Z3's nonlinear search depends on what its context has seen
     solver = z3.SimpleSolver(ctx=context)
     solver.set("rlimit", effort, "timeout", 20_000)
-    solver.from_string(script.text + switches)
-    if solver.check(*(z3.Bool(f"use{i}", context) for i in range(len(facts)))) != z3.unsat:
+    solver.from_string(text)
+    if solver.check(*(z3.Bool(switch, context) for switch in switches)) != z3.unsat:
         return None
-    return tuple(facts[i] for i in sorted(int(switch.decl().name()[3:]) for switch in solver.unsat_core()))
+    return _numbers(solver.unsat_core().sexpr())
+
+
+def _linear_core(text: str, switches: list[str], effort: int) -> list[int] | None:
+    """One interpreter serves every query, since starting a solver costs more than most of them do."""
+    import z3
+
+    # It is put back only after a clean answer, so that no assertion is ever left in it.
+    context = vars(_thread).pop("context", None)
+    setting = "" if context else "(set-option :produce-unsat-cores true)"
+    context = context or z3.Context()
+    run = partial(z3.Z3_eval_smtlib2_string, context.ref())
+    with suppress(z3.Z3Exception):
+        query = (
+            f"(set-option :reproducible-resource-limit {effort})(check-sat-assuming ({' '.join(switches)}))"
+        )
+        answer = run(f"{setting}(push){text}{query}").strip()
+        if answer in ("sat", "unsat"):
+            core = run("(get-unsat-core)(pop)" if answer == "unsat" else "(pop)")
+            _thread.context = context
+            return _numbers(core) if answer == "unsat" else None
+    return None
+
+
+def _numbers(core: str) -> list[int]:
+    return sorted(map(int, re.findall(r"use(\d+)", core)))
 
 
 def by_linear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
