@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from verifier.errors import VerifierError
@@ -79,6 +80,11 @@ def _values_in(declared: Any) -> list[int]:
 
 
 def admits(conditions: list[Term], count: Term, value: int) -> bool:
+    return _admits(tuple(conditions), count, value)
+
+
+@lru_cache(maxsize=1 << 10)  # the claims of a model share their hypotheses
+def _admits(conditions: tuple[Term, ...], count: Term, value: int) -> bool:
     there = [substitute(condition, {count: num(value)}) for condition in conditions]
     return not impossible(there, unroll=abs(value) <= _LARGEST_LISTED + 1)
 

@@ -52,7 +52,7 @@ def load_terms(rows: list[list[Any]]) -> dict[int, Term]:
     for op, data, *args in rows:
         if op == "num":
             data = Fraction(*(int(part, 16) for part in data.split("/")))
-        terms[len(terms)] = make(op, *(terms[a] for a in args), data=tuple(data) if op == "var" else data)
+        terms[len(terms)] = make(op, *map(terms.__getitem__, args), data=tuple(data) if op == "var" else data)
     return terms
 
 

@@ -133,6 +133,8 @@ class Term:
 
 
 Operand: TypeAlias = Term | int | Fraction
+_ONLY_TERM = frozenset([Term])
+_SETTERS = [vars(Term)[field].__set__ for field in ("op", "args", "data", "sort", "integer", "free")]
 
 
 def declare(function: str, arity: int) -> None:
@@ -145,7 +147,7 @@ def declare(function: str, arity: int) -> None:
 
 def make(op: str, *args: Operand, data: Any = None) -> Term:
     """The term `op(args)`, checked for sorts. Negated numerals and quotients of numerals become numerals."""
-    return _build(op, tuple(a if type(a) is Term else num(a) for a in args), data)
+    return _build(op, args if _ONLY_TERM.issuperset(map(type, args)) else tuple(map(num, args)), data)
 
 
 def num(value: Operand) -> Term:
@@ -229,9 +231,8 @@ def measurable(term: Term) -> bool:
 def _build(op: str, args: tuple[Term, ...], data: Any) -> Term:
     if op == "num" and type(data) is not Fraction:
         raise TermError(f"{data!r} is not a Fraction")
-    key = (op, args, data)
-    term = _interned.get(key)
-    if term is not None:
+    key = (op, args, data.as_integer_ratio() if op == "num" else data)  # a Fraction is slow to hash
+    if (term := _interned.get(key)) is not None:
         return term
     if op == "neg" and len(args) == 1 and args[0].op in ("num", "oo", "-oo"):
         return num(-args[0].data) if args[0].op == "num" else make("oo" if args[0].op == "-oo" else "-oo")
@@ -241,12 +242,11 @@ def _build(op: str, args: tuple[Term, ...], data: Any) -> Term:
     if op in BINDERS:
         free = (args[1].free - {args[0]}).union(*(a.free for a in args[2:]))
     else:
-        free = frozenset().union(*(a.free for a in args))
+        free = frozenset().union(*[a.free for a in args])
     term = object.__new__(Term)
-    fields = {"op": op, "args": args, "data": data, "sort": sort, "integer": _is_integer(op, args, data)}
-    for field, value in fields.items():
-        object.__setattr__(term, field, value)
-    object.__setattr__(term, "free", frozenset([term]) if op == "var" else free)
+    values = (op, args, data, sort, _is_integer(op, args, data), frozenset([term]) if op == "var" else free)
+    for setter, value in zip(_SETTERS, values, strict=True):
+        setter(term, value)
     with _interning:
         return _interned.setdefault(key, term)
 
@@ -262,7 +262,7 @@ def _is_integer(op: str, args: tuple[Term, ...], data: Any) -> bool:
 
 
 def _sort(op: str, args: tuple[Term, ...], data: Any) -> str:
-    sorts = tuple(a.sort for a in args)
+    sorts = tuple([a.sort for a in args])
     carried: Any = _CARRIES.get(op, type(None))
     if type(data) is not carried:
         raise TermError(f"`{op}` cannot carry {data!r}")

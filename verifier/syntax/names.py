@@ -19,6 +19,7 @@ def is_definition(term: Term) -> bool:
     return term.op in ("named", "rec") or (term.op == "lambda" and bool(term.data))
 
 
+@lru_cache(maxsize=1 << 10)
 def opened(definition: Term) -> tuple[list[Term], Term]:
     """The parameters of a definition, and its body. A recursion's body calls the recursion."""
     if definition.op == "named":
@@ -28,15 +29,19 @@ def opened(definition: Term) -> tuple[list[Term], Term]:
 
 def shown_parts(term: Term) -> tuple[Term, ...]:
     """The arguments of a term as it is printed: a call has its function, then all that is given to that."""
-    if term.op != "call":
-        return term.args
+    return _parts_of_call(term) if term.op == "call" else term.args
+
+
+@lru_cache(maxsize=1 << 12)
+def _parts_of_call(term: Term) -> tuple[Term, ...]:
     if changed := changed_of(term):
         return var(changed.name), *(value for _, value in changed.changes)
     function, arguments = application(term)
     return function, *arguments
 
 
-def visible(*roots: Term) -> list[Term]:
+@lru_cache(maxsize=1 << 10)
+def visible(*roots: Term) -> tuple[Term, ...]:
     """The distinct subterms that are printed, children first. A definition shows its name alone."""
     done: dict[Term, None] = {}
     stack = [(root, False) for root in reversed(roots)]
@@ -46,7 +51,7 @@ def visible(*roots: Term) -> list[Term]:
             done[term] = None
         elif term not in done:
             stack += [(term, True), *((a, False) for a in reversed(shown_parts(term)))]
-    return list(done)
+    return tuple(done)
 
 
 def bottom_up(root: Term, rule: Callable[[Term, dict[Term, T]], T]) -> T:

@@ -76,9 +76,9 @@ class Script:
         return f"(+ 0.0 {' '.join(summands)})" if summands else "0.0"
 
     def _monomial(self, monomial: Monomial) -> str:
+        if not monomial or (len(monomial) == 1 and monomial[0][1] == 1):
+            return self._atom(monomial[0][0]) if monomial else "1.0"
         factors = [self._atom(atom) for atom, power in monomial for _ in range(min(power, MAX_DEGREE))]
-        if len(factors) <= 1:
-            return factors[0] if factors else "1.0"
         if self.method != "linear" and all(power <= MAX_DEGREE for _, power in monomial):
             return f"(* {' '.join(factors)})"
         if monomial not in self.products:
