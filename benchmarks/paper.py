@@ -1,4 +1,4 @@
-"""Times the whole paper from cold: check, check with a report, recheck, and one `prove`.
+"""Times the whole paper from cold: check, check with a report and its rerun, recheck, and one `prove`.
 
 The baseline, taken in the same run, is a fresh Python that only imports the libraries that the check uses.
 """
@@ -23,7 +23,8 @@ def main() -> int:
         commands = {
             "baseline: imports alone": (BASELINE, ""),
             "check": (verifier("check", *jobs), "60 s, 1,024 MB"),
-            "check --out": (verifier("check", "--out", folder, *jobs), ""),
+            "check --out": (verifier("check", "--out", folder, "--fresh", *jobs), ""),
+            "check --out, again": (verifier("check", "--out", folder, *jobs), ""),
             "recheck": (verifier("recheck", folder, *jobs), "15 s"),
             "prove log(1+x) <= x": (verifier("prove", "log(1+x) <= x", "--given", "x > -1"), "1 s"),
         }
