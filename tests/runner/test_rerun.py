@@ -17,7 +17,7 @@ from verifier.language import reals
 from verifier.limits.settings import Settings
 from verifier.loading import load_claims
 from verifier.proof import Lemma
-from verifier.proof.fingerprint import fingerprint
+from verifier.proof.references import fingerprint
 from verifier.report.document import Report
 from verifier.report.folder import save
 

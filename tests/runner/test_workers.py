@@ -78,3 +78,11 @@ def test_a_worker_is_reused_and_one_killed_while_idle_is_replaced():
 def test_what_a_task_prints_stays_off_standard_output(capfd):
     outcomes(lambda: print("chatter"))
     assert capfd.readouterr() == ("", "chatter\n")
+
+
+def test_tasks_that_need_the_same_things_share_a_worker():
+    needs = {0: {"a"}, 1: {"a"}, 2: {"b"}, 3: {"b"}}
+    with Pool(lambda index: os.getpid(), 2, 30) as pool:
+        first = {outcome.index: outcome.value for outcome in pool.run([0, 2], needs=needs)}
+        then = {outcome.index: outcome.value for outcome in pool.run([3, 1], needs=needs)}
+    assert then[1] == first[0] != first[2] == then[3]

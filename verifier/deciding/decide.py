@@ -167,7 +167,8 @@ class Decision:
         from verifier.numeric.witnesses import gather
 
         claim, refuted = self.claim, self.result.verdict is Verdict.REFUTED
-        return gather(claim.statement, self.settings.seed, budget, claim.scenarios, glance, refuted)
+        brief = glance and self.result.replayed
+        return gather(claim.statement, self.settings.seed, budget, claim.scenarios, glance, refuted, brief)
 
     def _certify(self, point: Point, budget: Budget) -> Certificate | None:
         from verifier.tactics.certify import certify
@@ -196,7 +197,7 @@ class Decision:
         claim = self.claim
         if claim.hint is None and claim.proof is None and claim.disproof is None:
             return ""
-        from verifier.proof.fingerprint import fingerprint
+        from verifier.proof.references import fingerprint
 
         return fingerprint(claim)
 

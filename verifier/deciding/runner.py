@@ -108,8 +108,18 @@ class Runner(AbstractContextManager["Runner"]):
         self, indices: Iterable[int], watch: Callable[[Result], None] | None = None
     ) -> Iterator[tuple[int, Result]]:
         """Each result as it arrives, with the index of its claim. `watch` gets the results so far."""
-        for outcome in self._pool.run(indices, watch):
+        for outcome in self._pool.run(indices, watch, self._lemmas() if self._settings.workers > 1 else None):
             yield outcome.index, replace(self._result(outcome), seconds=outcome.seconds)
+
+    def _lemmas(self) -> dict[int, set[object]]:
+        written = {
+            i: c for i, c in enumerate(self._claims) if isinstance(c, Claim) and (c.proof or c.disproof)
+        }
+        if len(written) < 2:
+            return {}
+        from verifier.proof.references import results_needed
+
+        return {index: results_needed(claim) for index, claim in written.items()}
 
     def _result(self, outcome: Outcome) -> Result:
         if outcome.finished:

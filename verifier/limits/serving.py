@@ -76,7 +76,6 @@ def serve_fresh(handle: int, parent: int) -> NoReturn:
 
     try:
         _detach(pipe, parent)
-        gc.set_threshold(50_000)  # imports and terms make many objects and little garbage
         threading.Thread(target=listen, daemon=True).start()
         task, timeout, limited = None, 0.0, False
         while True:
@@ -140,6 +139,7 @@ def _detach(pipe: Connection, parent: int) -> None:
     """Leave standard output to the parent. Linux ends this process with it, unless `parent` is 0."""
     global _parent
     _parent = pipe
+    gc.set_threshold(50_000)  # imports and terms make many objects and little garbage
     for name in {"SIGALRM", "SIGTERM", "SIGHUP"} & vars(signal).keys():
         signal.signal(getattr(signal, name), signal.SIG_DFL)
     if parent and sys.platform == "linux":

@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -25,6 +25,9 @@ from verifier.limits.serving import post as post
 
 _SECONDS_TO_START = 300.0
 _GLANCE = 1.0 if sys.platform == "linux" else 0.1  # seconds between looks at the workers and their memory
+_FORESIGHT = 200  # tasks
+
+Needs = Mapping[int, set[object]]
 
 
 @dataclass
@@ -52,6 +55,7 @@ class Pool:
         self._task, self._size, self._timeout, self._modules = task, size, timeout, modules
         self._workers: list[Worker] = []
         self._deadlines: dict[Worker, float] = {}  # of those that are busy
+        self._made: dict[Worker | None, set[object]] = {}
 
     def __enter__(self) -> Pool:
         return self
@@ -64,18 +68,22 @@ class Pool:
         while self._workers:
             self._workers.pop().release()
 
-    def run(self, indices: Iterable[int], watch: Callable[[Any], None] | None = None) -> Iterator[Outcome]:
+    def run(
+        self, indices: Iterable[int], watch: Callable[[Any], None] | None = None, needs: Needs | None = None
+    ) -> Iterator[Outcome]:
         """Outcomes in the order in which they arrive. Bad input and alarms are raised here.
 
         `watch` gets what an unfinished task has last posted: when it does, and every second.
+        `needs` lists what a task makes and its worker keeps. Tasks that share some of it share a worker.
         """
         waiting = list(indices)[::-1]
         busy: dict[Worker, Outcome] = {}
         try:
             while waiting or busy:
                 while waiting and len(busy) < self._size:
-                    index = waiting.pop()
-                    busy[self._assign(index)] = Outcome(index)
+                    index = waiting.pop(self._best_suited(waiting, needs) if needs else -1)
+                    busy[worker := self._assign(index)] = Outcome(index)
+                    self._made.setdefault(worker, set()).update(needs.get(index, ()) if needs else ())
                 left = min(self._deadlines.values()) - time.monotonic()
                 wait([worker.pipe for worker in busy], min(_GLANCE, max(0, left)))
                 for worker, outcome in list(busy.items()):
@@ -87,9 +95,20 @@ class Pool:
         finally:
             self._stop_busy()
 
+    @property
+    def _idle(self) -> Worker | None:
+        return next((worker for worker in self._workers if worker not in self._deadlines), None)
+
+    def _best_suited(self, waiting: list[int], needs: Needs) -> int:
+        """The place of the task that repeats the least of other workers' work, and then needs the most."""
+        own = self._made.get(self._idle, set())
+        elsewhere = set().union(*(self._made.get(worker, ()) for worker in self._workers)) - own
+        wanted = {place: needs.get(waiting[place], set()) for place in range(len(waiting))[:-_FORESIGHT:-1]}
+        return min(wanted, key=lambda place: (len(wanted[place] & elsewhere), -len(wanted[place])))
+
     def _assign(self, index: int) -> Worker:
         while True:
-            idle = next((worker for worker in self._workers if worker not in self._deadlines), None)
+            idle = self._idle
             worker = idle or self._enlist()
             briefed = idle is None and worker.process is not None
             self._deadlines[worker] = time.monotonic() + (_SECONDS_TO_START if briefed else self._timeout)

@@ -26,7 +26,7 @@ WANTED = 200
 _DRAWS = (320, 1000, 3000)  # candidates in each round, until there are enough witnesses
 _GLANCES = (320, 32, 8)  # candidates in the one round of a glance, by the depth of the integrals
 _NESTED_DRAWS = {2: (96, 160), 3: (24, 24)}  # instead, by the depth of the quadrature in an expectation
-_SCENARIOS = (300, 400, 800, 1600)
+_SCENARIOS, _BRIEF = (300, 400, 800, 1600), 24
 _SPARE = 20  # scenarios beyond those needed, as doubles leave some undecided
 _SOLVED = 30  # scenarios that a solver completes, for a claim that is refuted already
 _FALSE_LOOKING = 12  # the most that are evaluated again, in a round
@@ -96,11 +96,13 @@ def gather(
     scenarios: drawing.Scenarios | None = None,
     glance: bool = False,
     refuted: bool = False,
+    brief: bool = False,
 ) -> Witnesses:
     """Tests the statement at 200 or more different points that meet its hypotheses, if it finds so many.
 
     A `glance` is for a claim that may have a quick proof. It leaves out what is costly in mpmath.
     One that is `refuted` already has no proof to be held against, so it gets few points that need a solver.
+    A `brief` look is for a claim whose proof was replayed: it takes one small round of its scenarios.
     """
     nesting = max(map(depth, (statement.show, *statement.given))) if glance else 0
     source = scenarios() if callable(scenarios) else scenarios
@@ -110,8 +112,9 @@ def gather(
     levels = min(quadratures(statement.show), 3) if has_mean(statement.show) else 0
     in_full = _NESTED_DRAWS.get(levels, _DRAWS)
     draws = _GLANCES[: max(nesting, levels) * glance][-1:] or (_enough(examiner.found) if glance else in_full)
-    examiner.found.partial = bool(nesting)
-    stated = None if source is None else _scenarios(source, seed, examiner.found, refuted)
+    examiner.found.partial = bool(nesting) or brief
+    counts = (_BRIEF,) if brief else _SCENARIOS[: 1 if refuted else None]
+    stated = None if source is None else _scenarios(source, seed, counts, examiner.found, refuted)
     for points in stated or _rounds(statement, seed, draws):
         if not examiner.examine(points):
             break
@@ -138,8 +141,10 @@ def may_hide_a_gap(statement: Statement) -> bool:
     return asks or defined(statement.show) is not defined(statement.show, Events.NECESSARY)
 
 
-def _scenarios(source: drawing.Scenarios, seed: int, found: Witnesses, refuted: bool) -> Iterator[_Round]:
-    for step, count in enumerate(_SCENARIOS[: 1 if refuted else None]):
+def _scenarios(
+    source: drawing.Scenarios, seed: int, counts: Iterable[int], found: Witnesses, refuted: bool
+) -> Iterator[_Round]:
+    for step, count in enumerate(counts):
         solved = _SOLVED if refuted else found.lacking
         if points := drawing.draw(source, len(_SCENARIOS) * seed + step, count, solved):
             yield _Round(floats.columns(points), points.__getitem__, costly=True)
