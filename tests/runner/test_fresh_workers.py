@@ -15,7 +15,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from verifier import Claim, InputError, check
+from verifier import Claim, InputError
 from verifier.deciding.runner import run, select
 from verifier.language import reals
 from verifier.limits import processes
@@ -24,6 +24,7 @@ from verifier.limits.settings import Settings
 from verifier.limits.workers import Pool, post
 from verifier.loading import paper_claims
 from verifier.proof import Lemma
+from verifier.proof.fingerprint import fingerprint
 
 x, y = reals("x y")
 square = Lemma("squares", [], x**2 >= 0)
@@ -94,14 +95,15 @@ def test_deep_terms_arrive_interned_and_so_do_the_names_that_advice_offers(fresh
     assert answer(lambda: globals()["unmentioned"]) is unmentioned
 
 
-def test_a_claim_that_cannot_be_sent_is_named_and_stops_no_other(fresh):
-    lock, theorem = threading.Lock(), square.theorem
-    locked = Claim("locked", "x >= x", proof=lambda p: lock)
-    failed, other = run([locked, Claim("other", "x**2 > 0")], Settings(jobs=1))
-    assert failed.crashed and "cannot be sent to a worker process: cannot pickle" in failed.remarks[0]
-    assert other.verdict == "refuted"
-    with pytest.raises(InputError, match="claim `forged`: it cannot be sent .* it holds a theorem"):
-        check(Claim("forged", x**2 >= 0, proof=lambda p: p.qed(theorem)))
+def test_a_written_proof_keeps_its_fingerprint_so_that_saved_proofs_replay(fresh):
+    claim = Claim("written", x**2 + 1 > 0, proof=lambda p: p.qed(p.use(square)))
+    assert answer(lambda: fingerprint(claim)) == fingerprint(claim)
+
+
+def test_a_theorem_is_never_sent():
+    theorem = square.theorem
+    with pytest.raises(InputError, match="cannot be sent to a worker process: it holds a theorem"):
+        packed(lambda: theorem)
 
 
 def test_a_lemma_of_the_library_travels_by_name():
@@ -112,9 +114,17 @@ def test_a_lemma_of_the_library_travels_by_name():
 
 
 def test_explore_and_recheck(fresh, cli):
-    arguments = ["rtd.outage <= basic.outage", "--retransmissions", "1", "--jobs", "1"]
+    arguments = ["rtd.outage >= 0", "--retransmissions", "1", "--jobs", "1"]
     assert cli("explore", *arguments, "--out", "out").code == 0
     assert cli("recheck", "out", "--jobs", "1").code == 0
+
+
+def test_a_claim_that_cannot_be_sent_says_why_and_stops_no_other(fresh):
+    lock = threading.Lock()
+    claims = [Claim("other", "1 > 2"), Claim("locked", "x >= x", proof=lambda p: lock)]
+    other, failed = run(claims, Settings(jobs=1))
+    assert failed.crashed and "cannot be sent to a worker process: cannot pickle" in failed.remarks[0]
+    assert other.verdict == "refuted"
 
 
 def test_where_the_system_sets_no_limit_memory_is_watched(fresh, monkeypatch):

@@ -5,6 +5,7 @@ again, and gets what a notebook defined last. A theorem never travels: the worke
 """
 
 import io
+import marshal
 import os
 import sys
 import threading
@@ -13,7 +14,7 @@ from functools import cache, cached_property, lru_cache
 from operator import getitem
 from pathlib import Path
 from pkgutil import resolve_name
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -29,14 +30,15 @@ _registering = threading.Lock()  # cloudpickle has one list, for all threads, of
 def packed(task: object) -> bytes:
     """Two pickles: the task, and the names in its functions' reach, which a failed proof's advice offers."""
     modules = {name: m for name, m in sys.modules.copy().items() if isinstance(m, ModuleType)}
+    users = _users_own(modules)
     ours = {
         id(value): f"{name}:{key}"
         for name, module in modules.items()
-        if name.startswith("verifier.")
+        if name.startswith(("verifier.", "claims.")) and module not in users  # what we install
         for key, value in vars(module).copy().items()
     }
     with _registering, ExitStack() as registered:
-        for module in _users_own(modules):
+        for module in users:
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 registered.callback(cloudpickle.unregister_pickle_by_value, module)
@@ -77,6 +79,8 @@ class _Packer(cloudpickle.Pickler):
             if isinstance(value, FunctionType) and reduced is not NotImplemented:
                 self._functions[id(value.__globals__)] = value
             return reduced
+        if kind is CodeType:  # cloudpickle drops its file's name, which messages and fingerprints need
+            return marshal.loads, (marshal.dumps(value),)
         if kind is Term:
             if value in self._terms:
                 return NotImplemented
