@@ -231,3 +231,10 @@ def test_the_evaluators_agree_on_random_terms():
                 assert precise.judge(near, point, accept_ties=True).truth != "false", (term, point)
                 compared += 1
     assert compared > 500
+
+
+def test_a_guessed_zero_hides_no_other():
+    """Arb finds one of the three, at log(2), log(3) and log(5)."""
+    cubic = "(exp(x) - 2)*(exp(x) - 3)*(exp(x) - 5)"
+    assert precise.judge(parse(f"Root({cubic}, (x, 0, 3)) > 0")).truth == "undefined"
+    assert precise.judge(parse(f"Root({cubic}, (x, 1.2, 3)) < log(5) + 1/10**40")).truth == "true"

@@ -177,9 +177,10 @@ def _measured(scope: Scope, mean: Mean, x: Term, law: Term) -> Number:
     def most(a: Real, b: Real) -> Real:
         return bounds(mass(a, b), scope.bits)[1]
 
-    if sum(most(*span) for span in unsearched) > 1e-4:
+    if (missed := sum(most(*span) for span in unsearched)) > 1e-4:
         raise Unevaluated("the places where an event changes could not all be found")
     scope.run.estimated |= bool(unsearched)
+    scope.run.iterated |= missed > mp.eps  # or else intervals have shown all that a second precision would
 
     # Neighbouring pieces that agree are joined, and each border is then known to within its bracket.
     spans = [(a, b) for (_, a), (b, _) in pairwise([(bottom, bottom), *cuts, (top, top)]) if a < b]

@@ -1,10 +1,14 @@
 """Changes of sign: bracketed, narrowed, and with the rest of the range cleared by interval arithmetic."""
 
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
+from flint import arb
+
+from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.terms import Term
 from verifier.numeric.precise.numbers import (
     Imprecise,
@@ -17,6 +21,7 @@ from verifier.numeric.precise.numbers import (
     sign,
 )
 from verifier.numeric.precise.point_walk import Scope
+from verifier.numeric.precise.unrolled import unrolled
 from verifier.numeric.solving import closed_zeros
 from verifier.numeric.structure import switches
 
@@ -73,24 +78,34 @@ class _Search:
         return self.mp.zero if value is None else centre(value, self.scope.bits)
 
     def guesses(self, a: Real, b: Real) -> list[Real]:
-        """The closed forms inside a range at which the sign is seen to change."""
+        """Places in a range at which the sign is seen to change: closed forms, or else one that Arb finds."""
         found = []
-        for place in closed_zeros(self.gap, self.x)[0]:
+        for place in closed_zeros(self.gap, self.x)[0] or [None]:
             with suppress(Undefined, Imprecise):
-                t = centre(self.scope.number(place), self.scope.bits)
+                t = centre(self.scope.number(place), self.scope.bits) if place else self._by_arb(a, b)
                 if a < t < b and {*map(self.sign, self.bracket(t, a, b))} == {-1, 1}:
                     found.append(t)
         return found
 
-    def narrowed(self, a: Real, b: Real) -> Real:
+    def _by_arb(self, a: Real, b: Real) -> Real:
+        def height(t: Real) -> Real:
+            value = gap(arb(t))
+            return self.mp.make_mpf(value.mid()._mpf_) if value > 0 or value < 0 else self.mp.zero
+
+        with precision(self.scope.bits):
+            gap, far = unrolled(self.scope, self.gap, self.x), self.mp.mpf(_VAST)
+            a, b = max(a, -far), min(b, far)
+            return self.narrowed(a, b, height) if a < b and height(a) * height(b) < 0 else self.mp.nan
+
+    def narrowed(self, a: Real, b: Real, height: Callable[[Real], Real]) -> Real:
         """A zero between points of opposite signs, by the Anderson-Bjorck method guarded by bisection."""
-        fa, fb, stalled = self.height(a), self.height(b), 0
+        fa, fb, stalled = height(a), height(b), 0
         for _ in range(3 * self.scope.bits):
             low, high = min(a, b), max(a, b)
             t = b - fb * (b - a) / (fb - fa)
             if stalled > 1 or low < 0 < high or high - low > 4 * min(abs(a), abs(b)) or self.mp.isnan(t):
                 t, stalled = middle(low, high), 0
-            if not low < t < high or not (ft := self.height(t)):
+            if not low < t < high or not (ft := height(t)):
                 break
             stalled = stalled + 1 if abs(ft) > abs(fb) / 2 else 0
             if (ft > 0) == (fb > 0):
@@ -125,7 +140,15 @@ def zeros(scope: Scope, gap: Term, x: Term, low: Real, high: Real) -> Zeros:
         if a == b or (zero is None and not crosses and search.is_clear(a, b)):
             continue
         if zero is None:
-            zero = a if left == 0 else b if right == 0 else search.narrowed(a, b) if crosses else None
+            zero = (
+                a
+                if left == 0
+                else b
+                if right == 0
+                else search.narrowed(a, b, search.height)
+                if crosses
+                else None
+            )
         if zero is None and a > _VAST and (left is None or (right is None and b < search.mp.inf)):
             lost.append((a, b))
             continue
@@ -138,9 +161,7 @@ def zeros(scope: Scope, gap: Term, x: Term, low: Real, high: Real) -> Zeros:
         start, end = search.bracket(zero, a, b)
         found.append((zero, zero) if search.sign(zero) == 0 else (start, end))
         spans += [(a, start), (end, b)]
-    unsearched = [(a, b) for a, b in (*spans, *lost) if a != b]
-    scope.run.iterated |= bool(unsearched)  # or else intervals have shown all that a second precision would
-    return Zeros(sorted(set(found)), unsearched)
+    return Zeros(sorted(set(found)), [(a, b) for a, b in (*spans, *lost) if a != b])
 
 
 def breaks(scope: Scope, term: Term, x: Term, low: Real, high: Real) -> Zeros:
