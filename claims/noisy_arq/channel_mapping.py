@@ -64,8 +64,8 @@ eq_48 = refuted(
     variant=True,
     title="If one random power serves a whole packet, average power is the mean of (10) over its law.",
     finding="limit of an informal statement",
-    repair="None is needed: (48) is right on its likelier reading, where each round draws its own power, as "
-    "the paper's index suggests. Only with one power for a packet does its mean of ratios differ from (3).",
+    repair="This is not the likelier reading of (48), in which each round draws its own power, as the "
+    "paper's index suggests. Only with one power for a packet does a mean of ratios differ from (3).",
     draw={"values": {chance: probability}},
 )
 
@@ -98,8 +98,9 @@ def maps_to_long(protocol: str) -> Term:
     And(*map(maps_to_long, PROTOCOLS)),
     place="Theorem 6",
     part_of="Theorem 6",
-    title="Part of Theorem 6: given thresholds t(m) with F(t(m)) equal to the short channel's a(m), some "
-    "powers give the long channel the same a(m), outage and throughput.",
+    title="A step towards Theorem 6, which assumes its thresholds: if falling t(m) have F(t(m)) equal to "
+    "the short channel's a(m), some fixed powers give the long channel the same a(m), outage and "
+    "throughput.",
     draw={"values": {t: falling_rates, **{LONG_POWERS[h]: MATCHING[h] for h in PROTOCOLS}}},
 )
 def theorem_6(p: Proof) -> None:

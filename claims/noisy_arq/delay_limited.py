@@ -93,12 +93,13 @@ def jensen_for_delivered(p: Proof) -> None:
     DL >= (1 - fixed.outage) * LT,
     place="Theorem 4 (I), (31)",
     part_of="Theorem 4",
-    title="Delay-limited throughput is at least (1 - outage) times long-term throughput.",
+    title="For every protocol and channel, DL >= (1 - outage)*LT.",
 )
 def theorem_4_i(p: Proof) -> None:
     positive = p.use(uses_positive)
     facts = p.use(jensen_for_delivered), p.use(delivered_or_lost), parts(positive)[0]
-    p.have(DL >= (1 - fixed.outage) * LT, *facts, unfold=[LT])
+    chain = "So delivered**2 <= DL*uses. That is the claim, since LT = delivered/uses"
+    p.have(DL >= (1 - fixed.outage) * LT, *facts, name=chain, unfold=[LT])
 
 
 @proved(
@@ -111,12 +112,13 @@ def theorem_4_i(p: Proof) -> None:
     ),
     place="Theorem 4 (II)",
     part_of="Theorem 4",
-    title="Theorems 1 and 2, and the step towards Theorem 3, hold for delay-limited throughput.",
+    title="For delay-limited throughput: Theorems 1 and 2 on the long channel, and the bounds of theorem-3, "
+    "which have no limit in them.",
     draw=MATCHED,
 )
 def theorem_4_ii(p: Proof) -> None:
     uniform = next(part for part in p.goal.args if part.op == "implies" and part.args[0] is UNIFORM)
-    with p.step(uniform, "Theorem 1") as s:
+    with p.step(uniform, "That gives the first line, which is Theorem 1 for this throughput") as s:
         s.use(tuned_rates)
     by_matching(p)
     for channel in CHANNELS:
@@ -149,28 +151,27 @@ BY_30 = over_rounds(rates(m) * (below_delta(m - 1) - below_delta(m)))
     Eq(rtd.delay_limited_throughput, BY_29) & Eq(any_inr.delay_limited_throughput, BY_30),
     place="Theorem 4 (III), (29), (30)",
     part_of="Theorem 4",
-    title="Delay-limited throughput on the long channel without feedback errors, for RTD and INR.",
+    title="On the long channel without feedback errors, delay-limited throughput is (29) for RTD and (30) "
+    "for INR.",
     draw={"pb": 0},
 )
 def theorem_4_iii(p: Proof) -> None:
     p.use(failures_fall("rtd", "long"))
     p.use(noise_free, a=rtd.a)
     by_cdf = p.use(rtd_by_cdf)
-    with p.termwise(Eq(rtd.delay_limited_throughput, BY_29), k, "(29)") as s:
+    with p.termwise(Eq(rtd.delay_limited_throughput, BY_29), k, "So RTD has (29), term by term") as s:
         share = too_weak(total_power(k - 1)) - too_weak(total_power(k))
         s.qed(s.have(Eq(rtd.succeeds(k), share), at(by_cdf, k), at(by_cdf, k - 1)))
     positive = parts(p.use(variable_failures_fall))[0]
     p.use(noise_free, a=a_variable)
-    with p.step(
-        every_round(holds(Eq(a_variable(m), below_delta(m))), first=0), "a(m) is F(Delta_m)"
-    ) as by_delta:
+    with p.step(every_round(holds(Eq(a_variable(m), below_delta(m))), first=0)) as by_delta:
         powered = total_power(m) > 0
         with by_delta.step(Implies(powered, defined(delta(m)) & Eq(a_variable(m), F(delta(m))))) as s:
             s.use(logs_have_root, positive, w=weights, x=P, level=1, N=m)
             s.use(delta_unique)
         with by_delta.outcomes(Implies(~powered, Eq(a_variable(m), 1))) as s:
             s.use(logs_vanish, w=weights, x=P, s=abs(s.drawn), N=m)
-    with p.termwise(Eq(any_inr.delay_limited_throughput, BY_30), k, "(30)") as s:
+    with p.termwise(Eq(any_inr.delay_limited_throughput, BY_30), k, "So INR has (30), term by term") as s:
         known = [at(by_delta.theorem, last) for last in (k, k - 1)]
         s.qed(s.have(Eq(any_inr.succeeds(k), below_delta(k - 1) - below_delta(k)), *known))
 
@@ -182,7 +183,7 @@ def theorem_4_iii(p: Proof) -> None:
     place="Corollary 3",
     part_of="Corollary 3",
     title="Long-term throughput is at most the mean rate at which sending stops.",
-    repair="The proof needs outage >= 0, where the paper cites outage <= 1.",
+    notes={"slip": "The proof needs outage >= 0, where the paper cites outage <= 1."},
 )
 def corollary_3(p: Proof) -> None:
     p.use(signs)
@@ -215,9 +216,10 @@ spike = Link(spike_failure, "", spike_powers, spike_rates, num(0), num(0), num(1
     part_of="Remark 2",
     objection=True,
     finding="hypothesis needed",
-    title="With variable lengths, delay-limited throughput at average power 1 exceeds any bound: it has no "
-    "maximum.",
-    repair="Remark 2 needs fixed lengths, uniform power or a peak-power limit for its maximum to exist.",
+    title="With variable lengths, delay-limited throughput at average power 1 exceeds any bound: under a "
+    "uniform gain it has no maximum.",
+    repair="Remark 2 holds where a maximum exists, by (26) and lemma-1. Fixed lengths, uniform power or a "
+    "limit on peak power would each exclude these designs.",
     scope={"retransmissions": [1], "fading": "uniform"},
     scenarios=None,
 )

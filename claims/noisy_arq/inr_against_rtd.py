@@ -107,6 +107,8 @@ def tuned_rates(p: Proof) -> None:
         s.have(Implies(P(1) > 0, Eq(*thresholds)), *facts)
         s.qed(*(at(fact, m) for fact in by_cdf))
     p.use(higher_rates, a=rtd.a, b=tuned_inr.a, other_rates=matched_rates)
+    alike = "The same a(m) give the same A(m), so the same load and rounds. Higher rates raise (4) and (26)"
+    p.have(And(*p.goal.args[2:6]), name=alike)
 
 
 @proved(
@@ -120,8 +122,8 @@ def tuned_rates(p: Proof) -> None:
     ),
     place="Theorem 1",
     part_of="Theorem 1",
-    title="At uniform power on the long channel, INR can have RTD's load and rounds, and no lower "
-    "throughput.",
+    title="On the long channel at uniform power, INR at the rates log(1 + (exp(R) - 1)/m) has RTD's "
+    "feedback load and rounds, and no lower long-term throughput.",
     draw={"powers": "uniform"},
 )
 def theorem_1(p: Proof) -> None:
@@ -180,8 +182,8 @@ theorem_2_power_step = refuted(
     title="At the same rate and powers, INR uses no more average power than RTD.",
     finding="gap in a proof",
     repair="Stopping early can skip a cheap round and so raise the average. The argument fits a receiver "
-    "that withholds ACKs, which (13) does not model. Theorem 2 still holds, with other powers for "
-    "INR: theorem-2.",
+    "that withholds ACKs, which (13) does not model. On the long channel the result still holds, with other "
+    "powers for INR: theorem-2.",
 )
 
 (P_inr,) = sequences("P_inr")
@@ -211,11 +213,14 @@ def matched_design(p: Proof) -> None:
     p.use(failures_fall("inr", "long"), P=rtd_match)
     p.use(same_metrics, a=rtd.a, b=inr_match.a)
     p.use(less_power, a=rtd.a, b=inr_match.a, other_powers=rtd_match)
+    p.have(no_worse(inr_match, rtd), name="At the same rate, the same a(m) give the same A(m) and S(m)")
+    p.have(p.goal.args[1], name="Energy weighs each partial sum of power by A(m), and INR's are no larger")
 
 
 def by_matching(p: Proof) -> None:
     p.use(matched_design)
-    p.have(every_round(rtd_match(m) >= 0), name="Take P_match for P_inr: it puts INR's thresholds at RTD's")
+    chosen = "So take P_match for P_inr: it puts INR's thresholds at RTD's, t(m), for no more power"
+    p.have(every_round(rtd_match(m) >= 0), name=chosen)
     p.witness(P_inr, rtd_match)
 
 
@@ -227,7 +232,8 @@ theorem_2 = proved(
     some_inr_design(retuned.long_term_throughput >= rtd.long_term_throughput),
     place="Theorem 2",
     part_of="Theorem 2",
-    title="On the long channel, INR matches the throughput of any RTD design with no more average power.",
+    title="On the long channel, for each RTD design some INR powers give no lower long-term throughput with "
+    "no more average power.",
     draw=MATCHED,
 )(by_matching)
 
@@ -237,7 +243,8 @@ corollary_2 = proved(
     some_inr_design(retuned.outage <= rtd.outage),
     place="Corollary 2",
     part_of="Corollary 2",
-    title="On the long channel, INR matches the outage of any RTD design with no more average power.",
+    title="On the long channel, for each RTD design some INR powers give no more outage with no more "
+    "average power.",
     draw=MATCHED,
 )(by_matching)
 
@@ -286,8 +293,9 @@ def low_rate(channel: str) -> Lemma:
     ),
     place="Theorem 3, (24), (25)",
     part_of="Theorem 3",
-    title="A step towards Theorem 3, with no limit and no optimum in it: INR lies between RTD at R and RTD "
-    "at r = log(1 + R), and 1 <= R/r <= 1 + R/2.",
+    title="A step towards Theorem 3, with no limit and no optimum in it: at the same powers, INR at rate R "
+    "lies between RTD at R and RTD at r = log(1 + R) in outage, and within a factor R/r <= 1 + R/2 of them "
+    "in long-term throughput.",
 )
 def theorem_3(p: Proof) -> None:
     for channel in CHANNELS:

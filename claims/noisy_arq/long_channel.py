@@ -123,7 +123,7 @@ def variable_failures_fall(p: Proof) -> None:
 
 
 @lemma(
-    "At uniform power, INR after m rounds is one round at the rate R^(m)",
+    "At uniform power, INR after m rounds is one round at the rate rates[m]",
     [M >= 0, POWERS, UNIFORM, FALLING_RATES[0]],
     every_round(Eq(a_variable(m), too_weak(P(1), rates(m)))),
 )

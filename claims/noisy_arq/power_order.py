@@ -116,8 +116,8 @@ lemma_2 = refuted(
     disproof=no_rising_design_matches,
     place="Lemma 2",
     part_of="Lemma 2",
-    title="On the long channel, basic ARQ loses nothing by non-decreasing powers, whatever the objective: "
-    "here, outage.",
+    title="On the long channel, basic ARQ loses nothing in outage by non-decreasing powers of no more "
+    "average power.",
     finding="false",
     repair="A useless round may be silenced instead of strengthened. Each power may be taken zero, or above "
     "all earlier ones: lemma-2-repaired.",

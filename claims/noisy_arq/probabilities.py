@@ -113,7 +113,8 @@ def eq_13(p: Proof) -> None:
     PROTOCOL,
     every_round(S(m) <= A(m)),
     place="(27)",
-    title="Stopping with the packet decoded is no likelier than stopping.",
+    title="Stopping with the packet decoded is no likelier than stopping. This is nearly true by the "
+    "model's definitions.",
 )
 def eq_27(p: Proof) -> None:
     p.use(signs)
@@ -136,7 +137,8 @@ def eq_28(p: Proof) -> None:
     Eq(fixed.feedback_load, Sum(m * A(m), (m, 1, M)) + M * A(M + 1))
     & Eq(fixed.expected_rounds, fixed.feedback_load + A(M + 1)),
     place="(41) and its footnote",
-    title="The feedback load; expected rounds exceed it by the chance of reaching the last round.",
+    title="The feedback load is (41), which is true by the model's definitions. Expected rounds exceed it "
+    "by the chance of reaching the last round.",
 )
 def eq_41(p: Proof) -> None:
     p.use(counting_rounds)
@@ -150,7 +152,8 @@ OUTAGE_SUM = pb * Sum(q ** (m - 1) * a(m), (m, 1, M)) + q**M * a(M + 1)
     PROTOCOL,
     Eq(fixed.outage, OUTAGE_SUM),
     place="(43)",
-    title="Outage is a sum of non-negative terms, for any powers.",
+    title="Outage is a sum of non-negative terms, for any powers. This is nearly true by the model's "
+    "definitions.",
 )
 def eq_43(p: Proof) -> None:
     early = Eq(Sum(lost(m), (m, 1, M)), pb * Sum(q ** (m - 1) * a(m), (m, 1, M)))

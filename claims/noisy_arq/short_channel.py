@@ -46,7 +46,7 @@ def decoding(protocol: str) -> list[Term]:
     And(*(And(*is_failure(link(h, "short").a), every_round(And(*decoding(h)))) for h in ("rtd", "inr"))),
     place="(33) to (36)",
     title="On the short channel, with any dependence between the gains, the failure events are nested, "
-    "so Pr(m) = a(m - 1) - a(m).",
+    "so Pr(m) is a(m - 1) - a(m).",
 )
 def eq_33(p: Proof) -> None:
     for protocol in ("rtd", "inr"):
@@ -110,8 +110,8 @@ theorem_5_every_assertion = refuted(
     (short_inr.average_power <= short_rtd.average_power) & no_worse(short_inr, short_rtd),
     place="Theorem 2 by Theorem 5, for M = 1",
     part_of="Theorem 5",
-    title="On the short channel with one retransmission, INR at RTD's design uses no more power and is no "
-    "worse.",
+    title="On the short channel with M = 1, INR at RTD's design has no more average power and outage, and "
+    "no lower throughput.",
     scope={"retransmissions": [1], "fading": "any"},
     draw={"retransmissions": (1, 1)},
 )

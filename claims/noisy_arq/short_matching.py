@@ -219,12 +219,12 @@ theorem_2_short = refuted(
     POINT,
     disproof=no_inr_design_matches,
     scenarios=matched_scenarios,
-    place="Theorem 2 by Theorem 5, for M >= 2",
+    place="Theorem 2 by Theorem 5, widened",
     variant=True,
-    title="On the short channel, for each RTD design some INR design, at any rate, has no more average power "
-    "and outage, and no lower throughput of either kind.",
+    title="On the short channel with M >= 2, each RTD design is matched in four metrics at once by some INR "
+    "design: average power, outage and both throughputs.",
     finding="limit of an informal statement",
-    repair="The paper asserts less: it compares optima, one metric at a time, and that holds wherever it was "
-    "computed. The counterexample has a law with atoms, and an RTD design that is not optimal. This "
-    "variant holds for M = 1 (theorem-2-short-one), and is open for continuous laws.",
+    repair="The paper asserts less: it compares optima, one metric at a time. No INR design has all these "
+    "values of RTD's, but the law has atoms, and the design is not optimal. For M = 1 it holds: "
+    "theorem-2-short-one.",
 )

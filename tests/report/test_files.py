@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from verifier import InputError
 from verifier.report import markdown
 from verifier.report.drawings import margin_plot
-from verifier.report.findings import findings, headline
+from verifier.report.findings import findings
 from verifier.report.folder import save
 from verifier.report.mathml import typeset
 from verifier.result import Formula
@@ -42,7 +42,10 @@ def test_findings_go_by_verdict_and_kind(report, hostile):
         "Supported, but not proved": ["open"],
         "Proved": ["square", "long"],
     }
-    assert headline(report.results[:3]) == "Of 3 claims, 2 are proved and 1 is refuted."
+    assert (
+        replace(report, results=report.results[:3]).summary.headline
+        == "Of 3 claims, 2 are proved and 1 is refuted."
+    )
 
 
 def test_the_files_stay_in_the_folder_and_record_the_run(report, hostile, tmp_path):
@@ -65,7 +68,7 @@ def test_markdown_keeps_users_text_as_text(report, hostile):
     rendered = MarkdownIt("commonmark").enable("table").render(source)
     parsed = Parsed(rendered)
     assert "script" not in parsed.tags and parsed.tags.count("img") == parsed.tags.count("a") == 1
-    assert f"<td>{MarkdownIt().utils.escapeHtml(hostile)}</td>" in rendered
+    assert f"<strong>{MarkdownIt().utils.escapeHtml(hostile)}</strong>" in rendered
     assert r"\$x\$" in source and "<script>" not in source
 
 

@@ -12,14 +12,16 @@ from verifier.claim import AnyClaim
 from verifier.cli import BAD_INPUT
 from verifier.cli.appendices import paper_appendices
 from verifier.cli.options import Jobs, Json, Out, Seed, Timeout, emit, emit_json
-from verifier.cli.sources import PAPER_TITLE, Paths, chosen, tell_of
+from verifier.cli.sources import PAPER_TITLE, Paths, chosen, paper_notation, tell_of
 from verifier.deciding.rerun import Rerunner
 from verifier.errors import InputError
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.report import folder, terminal, wording
-from verifier.report.commands import check_command, path_from, shown_path
+from verifier.report.commands import check_command, is_part_of_a_package, path_from, shown_path
 from verifier.report.data import Checked, Unreadable
 from verifier.report.document import FORMAT, Report, errors_json
+from verifier.report.notation import Notation
+from verifier.report.summary import Summary
 from verifier.report.text import account, cautions, tell
 from verifier.result import Result
 
@@ -53,7 +55,8 @@ def check(
     homes: dict[str, Path] = {}
     claims, errors = chosen(paths, only or (), homes)
     out = out if claims else None  # a run that checks nothing leaves the earlier report
-    show = partial(_show, errors=errors, settings=settings, as_json=as_json)
+    whole = not (only or errors or any(map(is_part_of_a_package, paths or ())))
+    show = partial(_show, errors=errors, whole=whole, settings=settings, as_json=as_json)
     with folder.locked(out):
         results = _run(claims, settings, out, fresh, partial(show, finished=False))
         try:
@@ -62,7 +65,8 @@ def check(
             if out is not None:
                 command = partial(_command, homes, settings)
                 appendices = paper_appendices(settings) if figures else ()
-                report = Report(results, settings, command, _title(paths or ()), appendices, errors)
+                title, notation = _title(paths or ()), Notation() if paths else paper_notation()
+                report = Report(results, settings, command, title, appendices, errors, whole, notation)
                 folder.save(report, out, partial=bool(only))
                 tell(f"Saved {out / 'report.html'}")
     if count := sum(result.replayed for result in results):
@@ -93,19 +97,27 @@ def _run(
 
 
 def _show(
-    results: Sequence[Result], errors: Sequence[Unreadable], settings: Settings, as_json: bool, finished: bool
+    results: Sequence[Result],
+    errors: Sequence[Unreadable],
+    whole: bool,
+    settings: Settings,
+    as_json: bool,
+    finished: bool,
 ) -> None:
     tell_of(errors)
+    summary = Summary.of(results, whole and finished)
     if as_json:
         data = {"format": FORMAT, "seed": settings.seed, "results": [r.to_json() for r in results]}
-        emit_json(data | errors_json(errors) | ({} if finished else {"unfinished": True}))
+        data |= {"summary": summary.to_json(), **errors_json(errors)}
+        emit_json(data | ({} if finished else {"unfinished": True}))
         return
     if not results:
         return
     surprises = {r.id: r for r in islice((r for r in results if not r.as_expected), _EXPLAINED)}
     notes = "\n".join(cautions([result for result in results if result.id not in surprises]))
     accounts = map(account, surprises.values())
-    blocks = [terminal.table(results), *accounts, notes, wording.totals(results, errors)]
+    blocks = [terminal.table(results), *accounts, notes, terminal.statements(summary)]
+    blocks.append(terminal.totals(summary, results, errors))
     emit("\n\n".join(filter(None, blocks)))
 
 

@@ -10,11 +10,13 @@ import typer
 from verifier import recheck as replaying
 from verifier.cli.model_checks import check_model
 from verifier.cli.options import Jobs, Json, Timeout, emit, emit_json
+from verifier.errors import VerifierError
 from verifier.kernel.certificate import Certificate
 from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.recheck import Rechecked, second_opinion
+from verifier.recheck.overview import confirmed_summary
 from verifier.report.document import FORMAT
-from verifier.report.terminal import progress
+from verifier.report.terminal import progress, statements
 from verifier.report.text import account, printable
 from verifier.report.wording import counted
 
@@ -43,11 +45,19 @@ def recheck(
     opinions = None
     if cvc5:
         outcomes, opinions = _ask_cvc5(outcomes, settings)
+    summary, fault, rejected = None, None, any(outcome.fault for outcome in outcomes)
+    try:
+        summary = None if rejected else confirmed_summary(folder)  # it rests on every verdict
+    except (VerifierError, OSError) as error:
+        fault = str(error)
     if as_json:
-        emit_json({"format": FORMAT, "results": list(map(_as_json, outcomes)), "cvc5": opinions})
+        data = {"format": FORMAT, "results": list(map(_as_json, outcomes)), "cvc5": opinions}
+        emit_json(data | {"summary": summary and summary.to_json(), "summary_fault": fault})
     else:
-        emit(_summary(outcomes, opinions))
-    raise typer.Exit(1 if any(outcome.fault for outcome in outcomes) else 0)
+        rows = [statements(summary), summary.totals] if summary and summary.is_marked else []
+        rows += [printable(f"REJECTED the summary: {fault}")] if fault else []
+        emit(_summary(outcomes, list(filter(None, rows)), opinions))
+    raise typer.Exit(1 if rejected or fault else 0)
 
 
 def _migrated(*saved: Any) -> Certificate:
@@ -84,13 +94,13 @@ def _as_json(outcome: Rechecked) -> dict[str, Any]:
     }
 
 
-def _summary(outcomes: list[Rechecked], opinions: dict[str, int] | None) -> str:
+def _summary(outcomes: list[Rechecked], rows: list[str], opinions: dict[str, int] | None) -> str:
     faults = [printable(f"REJECTED {outcome.id}: {outcome.fault}") for outcome in outcomes if outcome.fault]
     confirmed = [account(outcome.result) + "\n" for outcome in outcomes if outcome.result is not None]
     totals = f"{counted(len(outcomes), 'claim')}: {len(confirmed):,} confirmed, {len(faults):,} rejected"
     still_open = len(outcomes) - len(confirmed) - len(faults)
     totals += f", {still_open:,} open with no verdict to confirm." if still_open else "."
-    lines = [*confirmed, *faults, totals]
+    lines = [*confirmed, *faults, *rows, totals]
     if opinions is not None:
         answers = ", ".join(f"{number:,} {opinion}" for opinion, number in opinions.items())
         lines.append(f"cvc5 on {counted(sum(opinions.values()), 'arithmetic step')}: {answers}.")

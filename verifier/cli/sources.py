@@ -1,6 +1,7 @@
 """Where a command's claims come from: the files that it names, or else the paper."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -11,12 +12,17 @@ from verifier.deciding.runner import matching
 from verifier.errors import InputError
 from verifier.loading import load_claims, paper_claims
 from verifier.report.data import Unreadable
+from verifier.report.notation import Notation
 from verifier.report.text import tell
 
 Paths = Annotated[
     list[Path] | None, typer.Argument(metavar="FILE or DIR", help="Claim files. [default: the paper]")
 ]
 PAPER_TITLE = "On Noisy ARQ in Block-Fading Channels"
+
+
+def paper_notation() -> Notation:
+    return import_module("claims.noisy_arq.notation").NOTATION
 
 
 def chosen(

@@ -27,6 +27,10 @@ _CHECK_WORK = 20_000
 class Screen(Protocol):
     """Scenarios that a model evaluates in floats of its own, faster than its statement can be."""
 
+    @property
+    def failed(self) -> int:
+        """How many of the scenarios that `margins` drew seem to fail."""
+
     def margins(self, budget: Budget) -> tuple[float, ...]:
         """Draws scenarios, and gives the margins of those that pass."""
 
@@ -97,7 +101,8 @@ class Turns:
         return tuple(margin for case in self.cases.values() for margin in case.found.margins)
 
     def counted(self, result: Result) -> Result:
-        return with_witnesses(result, Witnesses(self.margins))
+        failed = sum(case.found.failed for case in self.cases.values())
+        return with_witnesses(result, Witnesses(self.margins, failed))
 
     @property
     def result(self) -> Result:
@@ -137,7 +142,7 @@ class _Case(Decision):
         """Only the result of all the cases may stand."""
 
     def _gather(self, budget: Budget, glance: bool) -> Witnesses:
-        self.found.margins = self.claim.screen.margins(budget)
+        self.found.margins, self.found.failed = self.claim.screen.margins(budget), self.claim.screen.failed
         return self.found
 
     def _certify(self, point: Point, budget: Budget) -> Certificate | None:

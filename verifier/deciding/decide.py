@@ -75,6 +75,7 @@ def with_witnesses(result: Result, witnesses: Witnesses) -> Result:
         result,
         remarks=tuple(remarks),
         witnesses=witnesses.count,
+        failed=witnesses.failed,
         unevaluated=witnesses.unevaluated,
         smallest_margin=min(margins, default=None),
         margins=tuple(margins),

@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from verifier.catalogue.formulas import conjuncts
 from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined
 from verifier.kernel.errors import TermError
@@ -199,12 +200,6 @@ def _blanks(law: Theorem) -> dict[str, str]:
 
 def within(ideas: Sequence[Idea]) -> list[Idea]:
     return [inner for idea in ideas for inner in (*within(idea.parts), idea)]
-
-
-def conjuncts(formula: Term) -> list[Term]:
-    if formula.op != "and":
-        return [] if formula.op == "true" else [formula]
-    return [inner for part in formula.args for inner in conjuncts(part)]
 
 
 def meaning(formula: Term) -> Term:

@@ -17,8 +17,9 @@ from decimal import (
 
 from flint import fmpq
 
+from verifier.catalogue.formulas import conjuncts
 from verifier.catalogue.quantifiers import is_nested
-from verifier.evidence.values import with_ranges, with_values
+from verifier.evidence.values import bound_under, with_ranges, with_values, worked_out
 from verifier.intervals import enclosure, truth
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined, fails, holds
@@ -27,7 +28,19 @@ from verifier.kernel.errors import VerifierError
 from verifier.kernel.interval import Interval
 from verifier.kernel.logical.definitions import integer_range, unrolled
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import BINDERS, BOOL, INTEGER, REAL, RELATIONS, Term, make, num, subterms, var
+from verifier.kernel.terms import (
+    BINDERS,
+    BOOL,
+    INTEGER,
+    REAL,
+    RELATIONS,
+    Term,
+    conjunction,
+    make,
+    num,
+    subterms,
+    var,
+)
 from verifier.kernel.theorem import Theorem
 
 _PRECISIONS = ((64, 8), (128, 20), (256, 40))  # bits, and the digits shown
@@ -50,7 +63,25 @@ def compared_values(show: Term, point: Point, theorem: Theorem) -> list[tuple[Te
             else:
                 values = _told_apart([with_values(_at(side, point), theorem) for side in sides])
             found |= {side: value for side, value in zip(sides, values, strict=True) if value}
+        found = found or dict(_out_of_reach(show, point, theorem))
     return list(found.items())
+
+
+def _out_of_reach(show: Term, point: Point, theorem: Theorem) -> Iterator[tuple[Term, str]]:
+    """Where "there is" fails: the values to be matched, and any bound that the proof puts on their rivals."""
+    chosen, conditions = set[Term](), list[Term]()
+    while show.op == "exists":
+        *others, last = conjuncts(show.args[1])
+        chosen, conditions, show = {*chosen, show.args[0]}, conditions + others, last
+    for relation in (part for part in (*conditions, show) if chosen and part.op in RELATIONS):
+        target, rival = sorted(relation.args, key=lambda side: not chosen.isdisjoint(side.free))
+        if chosen.isdisjoint(target.free) and target.op != "num" and rival.free & chosen:
+            rest = conjunction(*(part for part in (*conditions, show) if part is not relation))
+            if bound := bound_under(substitute(rest, point), substitute(rival, point), theorem):
+                yield rival, f"{bound}, under the other conditions"
+            there = unrolled(worked_out(substitute(target, point), theorem))
+            if value := _value(with_values(there, theorem), *_PRECISIONS[0]):
+                yield target, value
 
 
 def _range(side: Term, theorem: Theorem) -> str:

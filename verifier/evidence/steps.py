@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from verifier.evidence.ideas import TELLING_RULES, Finder, Idea, conjuncts, within
+from verifier.catalogue.formulas import conjuncts
+from verifier.evidence.ideas import TELLING_RULES, Finder, Idea, within
 from verifier.evidence.reading import read
 from verifier.evidence.telling import Teller
 from verifier.kernel.certificate import Statement

@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from verifier.evidence.ideas import Idea, conjuncts, meaning, within
+from verifier.catalogue.formulas import conjuncts
+from verifier.evidence.ideas import Idea, meaning, within
 from verifier.evidence.new_points import NewPoints
 from verifier.kernel.certificate import Statement
 from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import BINDERS, REAL, RELATIONS, TRUE, ZERO, Term, conjunction, make
+from verifier.kernel.terms import BINDERS, REAL, RELATIONS, TRUE, ZERO, Term, conjunction, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.result import Formula, Lemma, Reading, Step
 from verifier.syntax import latex, text
@@ -60,6 +61,8 @@ class Teller:
         if sum(idea.kind == "part" and bool(idea.parts) for idea in ideas) < 2:  # no need to tell links apart
             ideas = [inner for idea in ideas for inner in (idea.parts if idea.kind == "part" else [idea])]
         left = [idea for idea in ideas if idea.announces and (idea.parts or idea.kind != "part")]
+        parts = iter(sorted((i for i in left if i.kind == "part"), key=lambda i: (len(i.words), i.words)))
+        left = [next(parts) if idea.kind == "part" else idea for idea in left]  # Part 1 before Part 2
         for idea in sorted((idea for idea in ideas if not idea.announces), key=_is_no_value):
             yield from self._opened(idea, setting) if idea.restates else self._concluded(idea, setting)
         for idea in left:
@@ -69,7 +72,11 @@ class Teller:
         """A lemma with its own steps, in its own names."""
         title, said, steps = (lemma := self._lemma(idea.source)).title, lemma.statement, lemma.steps
         yield from self._all(idea.parts, setting)
-        yield Step("lemma", title, said.show, said, where=said.where, depth=setting.depth)
+        law = idea.source.conclusion
+        show = law.args[1] if law.op == "implies" else law
+        wanted = self._worth_telling(idea, show)
+        parts = tuple(line for line, part in zip(said.parts, show.args, strict=False) if part in wanted)
+        yield Step("lemma", title, said.show, said, None, said.where, setting.depth, parts or None)
         yield from (replace(step, depth=setting.depth + step.depth + 1) for step in steps[:-1])
 
     def _announced(self, idea: Idea, setting: _Setting, nested: bool) -> Iterator[Step]:
@@ -129,7 +136,18 @@ class Teller:
         self._among += tuple(new)
         where = tuple(Formula(line.text, line.latex) for line in (definition_of(term, names) for term in new))
         given = None if unsaid is TRUE else _written(unsaid, names)
-        return Step(kind, words, _written(formula, names), lemma, given, where, depth)
+        parts = tuple(_written(part, names) for part in self._worth_telling(idea, formula))
+        return Step(kind, words, _written(formula, names), lemma, given, where, depth, parts)
+
+    def _worth_telling(self, idea: Idea, formula: Term) -> Sequence[Term]:
+        """A cited result a part to a line, less the signs of divisors; and no sign that is plain to see."""
+        if idea.kind not in ("lemma", "claim"):
+            return () if not (idea.announces or idea.parts) and _is_evident(formula) else (formula,)
+        parts = conjuncts(formula)
+        if all(map(_signed, parts)):
+            return parts or (formula,)
+        divisors = {term.args[1] for term in subterms(formula, self.statement.show) if term.op == "div"}
+        return [part for part in parts if not (_signed(part) in divisors and is_definition(part.args[0]))]
 
     def _new_in(self, term: Term) -> list[Term]:
         """The definitions that a reader has not met."""
@@ -148,6 +166,16 @@ def _says(words: str, condition: Term) -> bool:
         else ()
     )
     return any(phrase in words for way in ways for phrase in (f"for {way},", f"Where {way}:"))
+
+
+def _signed(formula: Term) -> Term | None:
+    """What it says is positive, or not negative."""
+    return formula.args[0] if formula.op in ("gt", "ge") and formula.args[1] is ZERO else None
+
+
+def _is_evident(formula: Term) -> bool:
+    term = _signed(formula)
+    return term is not None and (term.op == "exp" or (formula.op == "ge" and term.op in ("sqrt", "abs")))
 
 
 def _is_no_value(idea: Idea) -> bool:

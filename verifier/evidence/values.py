@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from verifier.catalogue.formulas import conjuncts
 from verifier.evidence.replay import steps_of
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval
 from verifier.kernel.substitution import body_at
@@ -9,6 +10,7 @@ from verifier.kernel.terms import BINDERS, EXTREMA, LIMIT, Term, make, subterms,
 from verifier.kernel.theorem import Theorem
 
 _FOUND_BY_PROOF = frozenset(["limit", "derivative", "expect", *EXTREMA])
+_SIGNS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 
 
 def with_values(term: Term, theorem: Theorem) -> Term:
@@ -55,9 +57,26 @@ def with_ranges(term: Term, theorem: Theorem) -> tuple[Term, dict[Term, Interval
     return replaced(term) if box else term, box
 
 
+def bound_under(conditions: Term, term: Term, theorem: Theorem) -> str:
+    """The last bound by a number, such as "> 12/25", that the proof gives `term` under those conditions."""
+    allowed = set(conjuncts(conditions))
+    for step in reversed(steps_of(theorem)):
+        fact = step.conclusion
+        bounds = fact.op in _SIGNS and fact.args[0] is term and fact.args[1].op == "num"
+        if bounds and all(allowed.issuperset(conjuncts(assumed)) for assumed in step.hypotheses):
+            return f"{_SIGNS[fact.op]} {fact.args[1].data}"
+    return ""
+
+
+def worked_out(term: Term, theorem: Theorem) -> Term:
+    """The term with no probability in it to which the proof equates `term`, if there is one."""
+    values = (fact.args[1] for fact in _facts(theorem) if fact.op == "eq" and fact.args[0] is term)
+    return next((value for value in values if all(part.op != "pr" for part in subterms(value))), term)
+
+
 def _facts(theorem: Theorem) -> Iterator[Term]:
     for shown in (step.conclusion for step in steps_of(theorem) if not step.hypotheses):
-        yield from shown.args if shown.op == "and" else (shown,)
+        yield from conjuncts(shown)
 
 
 def _is_found(term: Term) -> bool:

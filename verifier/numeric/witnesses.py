@@ -51,6 +51,7 @@ class Witnesses:
     """The points that met the hypotheses and passed, and any that did not pass."""
 
     margins: tuple[float, ...] = ()
+    failed: int = 0  # points that met the hypotheses and did not pass; most are judged in doubles alone
     rechecked: int = 0  # points evaluated again at high precision
     suspects: list[Point] = field(default_factory=list)  # false or undefined, beyond doubt
     doubtful: list[Point] = field(default_factory=list)  # so by a tie or an estimate, or in doubles alone
@@ -235,6 +236,7 @@ class _Examiner:
             self._confirm(points, tightest, 2, work)
             self._confirm(points, self._random.permutation(others), 2, work)
         found.margins += tuple(self._margins.values())
+        found.failed += len(set(worst.tolist()) - self._settled) * bool(found.suspects or found.doubtful)
         errors = [error for row in self._margins.keys() - self._settled if (error := batch.simulated[row])]
         found.simulated += len(errors)
         found.simulation_error = max([found.simulation_error, *errors])
@@ -305,4 +307,5 @@ class _Examiner:
                 certain = show.certain and all(met[h].certain or h in points.solved(row) for h in met)
                 certain &= all(judge(Eq(v, v)).truth == "true" for v in point.values() if v.sort == REAL)
                 (found.suspects if certain else found.doubtful).append(point)
+                found.failed += 1
         return True

@@ -95,6 +95,14 @@ def pytest_terminal_summary(terminalreporter: Any) -> None:
         for name, note in getattr(report, "user_properties", ()):
             if name == "verifier_note":
                 terminalreporter.write_line(note)
+    calls = [
+        r for kind in ("passed", "failed") for r in terminalreporter.getreports(kind) if r.when == "call"
+    ]
+    entries = [{"id": r.nodeid, **dict(r.user_properties)} for r in calls if "claim" in r.keywords]
+    if any(entry.get("variant") for entry in entries):
+        from verifier.report.summary import Summary
+
+        terminalreporter.write_line(Summary.of(entry for entry in entries if "verdict" in entry).totals)
 
 
 def _is_claim_module(path: Path, config: pytest.Config) -> bool:

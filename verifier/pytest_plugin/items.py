@@ -22,7 +22,7 @@ from verifier.limits.settings import CHECK_TIMEOUT, Settings
 from verifier.loading import claims_held_by, load_claims
 from verifier.loading.python_files import salvaged, stated_by
 from verifier.report import folder
-from verifier.report.commands import check_command, path_from
+from verifier.report.commands import check_command, is_part_of_a_package, path_from
 from verifier.report.data import Unreadable
 from verifier.report.document import Report, proof_name
 from verifier.report.text import account, cautions, printable
@@ -159,6 +159,7 @@ class ClaimTest(pytest.Item):
         self.result = result
         self._cache(result)
         self.user_properties.append(("verdict", str(result.verdict)))
+        self.user_properties += [("variant", True)] * result.variant
         self.user_properties += [("verifier_note", line) for line in cautions([result])]
         nearly = result.verdict is Verdict.SUPPORTED and result.expected == Verdict.PROVED
         allowed = nearly and not result.crashed and _option(self.config, "allow_supported")
@@ -193,6 +194,13 @@ class ClaimTest(pytest.Item):
         return self.config.stash[_RUNNER]
 
 
+def _selects(config: pytest.Config) -> bool:
+    """Whether the command line may leave claims out."""
+    options = ("keyword", "markexpr", "deselect", "ignore", "ignore_glob", "lf", "stepwise")
+    named = any("::" in word or is_part_of_a_package(Path(word)) for word in config.args)
+    return named or any(config.getoption(name, None) for name in options)
+
+
 class ReportWriter:
     """Gathers results from the tests' reports, which is how they travel from xdist's workers."""
 
@@ -201,7 +209,7 @@ class ReportWriter:
         self.is_worker = hasattr(config, "workerinput")
         self.checked: dict[int, tuple[Result, str]] = {}
         self.errors: list[Unreadable] = []
-        self.message = ""
+        self.message, self.passed_over = "", False
         self.lock = ExitStack()
         config.add_cleanup(self.lock.close)
 
@@ -218,7 +226,13 @@ class ReportWriter:
             report.verifier_error = asdict(item.error)
         return report
 
+    def pytest_collectreport(self, report: pytest.CollectReport) -> None:
+        self.passed_over |= report.failed
+
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        self.passed_over |= "claim" in report.keywords and not (
+            report.passed or hasattr(report, "verifier_result")
+        )
         if error := getattr(report, "verifier_error", None):
             self.errors.append(Unreadable(**error))
         if not self.is_worker and (packed := getattr(report, "verifier_result", None)):
@@ -240,7 +254,8 @@ class ReportWriter:
             return
         commands = {id(result): command for result, command in self.checked.values()}
         results = [self.checked[position][0] for position in sorted(self.checked)]
-        report = Report(results, self.settings, lambda result: commands[id(result)], errors=self.errors)
+        whole = not (self.passed_over or session.shouldstop or session.shouldfail or _selects(session.config))
+        report = Report(results, self.settings, lambda r: commands[id(r)], errors=self.errors, whole=whole)
         try:
             folder.save(report, self.folder, partial=True)  # a session may run any part of the claims
             self.message = f"verifier report: {self.folder / 'report.html'}"

@@ -28,6 +28,10 @@ Entry = Mapping[str, Any]  # a result in report.json
 
 
 def entries_in(folder: Path) -> list[Entry]:
+    return list(report_in(folder)["results"])
+
+
+def report_in(folder: Path) -> Mapping[str, Any]:
     path = folder / "report.json"
     try:
         report = _json_in(path, str(path))
@@ -39,7 +43,7 @@ def entries_in(folder: Path) -> list[Entry]:
     listed = isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries)
     if not listed or not (entries or report.get("errors")):
         raise InputError(f"{path} holds no list of results")
-    return list(report["results"])
+    return report
 
 
 def proof_in(folder: Path, name: str) -> Any:
@@ -98,6 +102,13 @@ def _within(size: int, limit: int, place: str, what: str) -> None:
 
 
 def _json_in(path: Path, place: str) -> Any:
+    try:
+        return json.loads(bytes_in(path, place), object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{place} is not JSON: {error}") from error
+
+
+def bytes_in(path: Path, place: str) -> bytes:
     descriptor = os.open(path, os.O_RDONLY | getattr(os, "O_NONBLOCK", 0))  # or a pipe waits for its writer
     try:
         status = os.fstat(descriptor)
@@ -105,9 +116,7 @@ def _json_in(path: Path, place: str) -> Any:
             raise InputError(f"{place} is not a plain file")
         _within(status.st_size, MAX_BYTES, place, "bytes")
         with open(descriptor, "rb", closefd=False) as file:
-            return json.loads(file.read(MAX_BYTES), object_pairs_hook=_without_repeats)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{place} is not JSON: {error}") from error
+            return file.read(MAX_BYTES)
     finally:
         os.close(descriptor)
 

@@ -25,6 +25,11 @@ def path_from(folder: Path, path: Path) -> str:
     return "./" * str(name).startswith("-") + name.as_posix()
 
 
+def is_part_of_a_package(path: Path) -> bool:
+    """Then its neighbours may hold other claims of the same statements."""
+    return path.suffix == ".py" and path.name != "__init__.py" and path.with_name("__init__.py").exists()
+
+
 def check_command(paths: Sequence[str], claim_id: str, settings: Settings) -> str:
     return command(["check", *paths], {"only": printable(claim_id)}, settings)
 

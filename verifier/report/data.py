@@ -56,6 +56,11 @@ class Step:
     given: Formula | None = None  # what the formula assumes, beyond the claim and the steps that it is under
     where: tuple[Formula, ...] = ()  # the definitions of the names that it is the first to use
     depth: int = 0  # a step serves the last one before it that is less deep
+    parts: tuple[Formula, ...] | None = field(default=None, compare=False)  # those worth a reader's time
+
+    @property
+    def shown(self) -> tuple[Formula, ...]:
+        return self.parts if self.parts is not None else (self.formula,) if self.formula else ()
 
     def to_json(self) -> dict[str, Any]:
         optional = {
@@ -154,6 +159,7 @@ class Checked:
     objection: bool = False
     proviso: str = ""
     link_places: tuple[str, ...] = ()  # a manuscript's line for each link
+    failed: int = 0  # sampled points that met the hypotheses, and did not pass
 
     def __post_init__(self) -> None:
         if self.verdict.certified and all(part.verdict is not self.verdict for part in self.evidence):
@@ -204,6 +210,7 @@ class Checked:
             "sides": [{"term": s.formula.text, "value": s.value} for s in against.sides] if against else None,
             "undefined_term": against.undefined_term.text if against and against.undefined_term else None,
             "links": [link.to_json() for link in self.links] or None,
+            "failed": self.failed if against else None,
             "unevaluated": self.unevaluated or None,
             "cautions": list(self.cautions) or None,
             "crashed": self.crashed or None,

@@ -4,7 +4,7 @@ import hashlib
 import platform
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -14,6 +14,8 @@ from verifier.limits.settings import Settings
 from verifier.report.appendix import Appendix, Figure
 from verifier.report.commands import shown_path
 from verifier.report.data import Checked, Unreadable
+from verifier.report.notation import Notation
+from verifier.report.summary import Summary
 
 FORMAT = 1
 _LIBRARIES = ("z3-solver", "python-flint", "mpmath", "numpy", "scipy", "sympy", "hypothesis")
@@ -28,6 +30,12 @@ class Report:
     title: str = "Checked claims"
     appendices: Sequence[Appendix] = ()
     errors: Sequence[Unreadable] = ()
+    whole: bool = True  # false if only some of the source's claims were asked for
+    notation: Notation = field(default_factory=Notation)
+
+    @cached_property
+    def summary(self) -> Summary:
+        return Summary.of(self.results, self.whole and not self.errors)
 
     @cached_property
     def shown_errors(self) -> list[Unreadable]:
@@ -45,6 +53,7 @@ class Report:
             "seed": self.settings.seed,
             "timeout": self.settings.timeout,
             "versions": self.versions,
+            "summary": self.summary.to_json(),
             "results": [self._entry(result) for result in self.results],
             **errors_json(self.errors),
             "appendices": [_appendix(appendix) for appendix in self.appendices],

@@ -1,14 +1,20 @@
-"""report.md, for a repository or a review."""
+"""report.md: a summary that fits a review."""
 
 import re
 from collections.abc import Iterator
 
 from verifier.report import findings, wording
 from verifier.report.appendix import Appendix
-from verifier.report.data import Checked
+from verifier.report.data import Checked, Verdict
 from verifier.report.document import Report, figure_files
-from verifier.report.text import account, lemma_account, printable
+from verifier.report.notation import Notation
+from verifier.report.phrases import phrases
+from verifier.report.summary import RULE
+from verifier.report.text import account, printable
 
+_IN_FULL = 12  # a report of more claims leaves their proofs to the page
+# An underscore inside a word is no markup, and neither is a relation between spaces.
+_MARKUP = re.compile(r"[\\`*\[\]|$#~&]|(?<![^\W_])_|_(?![^\W_])|<(?!=? )|(?<! )>")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
 
@@ -17,43 +23,95 @@ def render(report: Report) -> str:
 
 
 def _blocks(report: Report) -> Iterator[str]:
+    summary, notation = report.summary, report.notation
     yield f"# {_text(report.title)}"
-    yield findings.headline(report.results)
+    if summary.statements:
+        yield _table(
+            [{"Statement": r.name, "Outcome": r.outcome, "Claims": r.basis} for r in summary.statements]
+        )
+    yield summary.headline
     if surprises := [_text(result.id) for result in report.results if not result.as_expected]:
         yield f"**Not as expected:** {', '.join(surprises)}"
     if report.errors:
         yield from ("## Not read", wording.UNREADABLE)
         yield from (_verbatim(printable(error.message, keep="\n")) for error in report.shown_errors)
-    yield "## Findings"
+    if notation.symbols:
+        yield from ("## Notation", _text(_prose(notation.introduction, notation)))
+        yield _table([{"Symbol": s.sample.text, "Meaning": s.meaning} for s in notation.symbols if s.meaning])
     for finding in findings.findings(report.results):
-        yield f"### {finding.heading}"
-        yield finding.meaning
-        yield _table([_finding_row(result) for result in finding.results])
-    yield "## Claims"
-    for result in report.results:
-        yield f"### {_text(result.id)}"
-        yield _verbatim(f"{account(result, steps=True)}\n\n$ {printable(report.command(result))}")
-    if lemmas := wording.lemmas(report.results).values():
-        yield from ("## Lemmas", wording.LEMMAS, *(_verbatim(lemma_account(lemma)) for lemma in lemmas))
+        usual = wording.scope(finding.usual_scope)
+        yield f"## {finding.heading}"
+        yield finding.meaning + f" Unless stated, the scope is {_text(usual)}." * bool(usual)
+        if finding.tone == "proved":
+            yield _table([_proved(result, finding, notation) for result in finding.results])
+        else:
+            yield "\n".join(line for result in finding.results for line in _item(result, finding, notation))
+    if len(report.results) <= _IN_FULL and not notation.symbols:
+        yield "## Claims"
+        for result in report.results:
+            yield _verbatim(f"{account(result, steps=True)}\n\n$ {printable(report.command(result))}")
     for appendix in report.appendices:
         yield from _appendix(appendix)
     yield "## How to read and check this"
-    yield _table([{"Verdict": verdict, "Meaning": meaning} for verdict, meaning in wording.MEANINGS.items()])
+    yield from [RULE] * bool(summary.statements)
     yield from wording.GUIDE
-    yield "To replay every proof with no search, run `verifier recheck .` in this report's folder."
+    yield (
+        "`report.html` has every statement with its proof. To replay the proofs with no search, run"
+        " `verifier recheck .` in this report's folder."
+    )
     yield _text(wording.provenance(report.settings, report.versions))
 
 
-def _finding_row(result: Checked) -> dict[str, str]:
+def _proved(result: Checked, finding: findings.Finding, notation: Notation) -> dict[str, str]:
     return {
         "Claim": result.id,
         "Place": result.place,
-        "Statement": result.title or (result.statement.show.text if result.statement else ""),
-        "Scope": "" if result.against else wording.scope(result.scope),
-        "Counterexample": wording.point(result),
-        "Link": wording.weak_links(result),
-        "Repair": result.repair,
+        "Statement": _said(result, notation),
+        "Scope": "" if result.scope == finding.usual_scope else wording.scope(result.scope),
+        "Note": " ".join(_notes(result, notation)),
     }
+
+
+def _item(result: Checked, finding: findings.Finding, notation: Notation) -> Iterator[str]:
+    place = f", {_text(result.place)}" * bool(result.place)
+    yield f"- **{_text(result.id)}**{place}. {result.verdict.capitalize()}: {_text(_said(result, notation))}"
+    evidence = [wording.weak_links(result)]
+    if against := result.against:
+        evidence.insert(0, f"Counterexample: {_prose(wording.point(result), notation)}")
+        if sides := wording.telling_sides(against):
+            values = (f"{notation.shown(side.formula).text} {wording.valued(side)}" for side in sides)
+            evidence.append(f"There {'; '.join(values)}")
+        if against.undefined_term:
+            evidence.append(f"{notation.shown(against.undefined_term).text} has no real value there")
+    elif result.scope and result.scope != finding.usual_scope:
+        evidence.append(f"Scope: {wording.scope(result.scope)}")
+    if result.verdict is not Verdict.PROVED:
+        evidence.append(f"Witnesses: {wording.witnesses(result)}")
+    repair = result.repair and f"{'Repair: ' * (not result.variant)}{_prose(result.repair, notation)}"
+    lines = [" ".join(f"{part[0].upper()}{part[1:]}." for part in evidence if part), repair]
+    yield from (f"  - {_text(line)}" for line in [*lines, " ".join(_notes(result, notation))] if line)
+
+
+def _said(result: Checked, notation: Notation) -> str:
+    """Its title, or else all that it states."""
+    if result.title or not (statement := result.statement):
+        return _prose(result.title, notation)
+    clauses = {"given": statement.given, "where": statement.where}
+    parts = [
+        f"{word} {', '.join(f.text for f in formulas)}" for word, formulas in clauses.items() if formulas
+    ]
+    return "; ".join([statement.show.text, *parts, *(f"{name} an integer" for name in statement.integers)])
+
+
+def _notes(result: Checked, notation: Notation) -> list[str]:
+    notes = (f"{name.capitalize()}: {_prose(note, notation)}" for name, note in result.notes.items())
+    remarks = result.remarks[result.replayed :]  # the first says only that its proof was replayed
+    return [*remarks, *result.cautions, *notes]
+
+
+def _prose(sentence: str, notation: Notation) -> str:
+    parts = phrases(sentence) if notation.symbols else [sentence]
+    return "".join(part if isinstance(part, str) else notation.shown(part).text for part in parts)
 
 
 def _appendix(appendix: Appendix) -> Iterator[str]:
@@ -81,7 +139,7 @@ def _table(rows: list[dict[str, str]]) -> str:
 def _text(text: str) -> str:
     """`text` on one line, with nothing that Markdown, or GitHub's mathematics, would act on."""
     line = printable(" ".join(text.split()))
-    return re.sub(r"[\\`*_\[\]|$#~&<>]", lambda found: _ENTITIES.get(found[0], "\\" + found[0]), line)
+    return _MARKUP.sub(lambda found: _ENTITIES.get(found[0], "\\" + found[0]), line)
 
 
 def _verbatim(text: str) -> str:

@@ -115,5 +115,9 @@ def _math(nodes: list[Element]) -> str:
 
 def _written(node: Element) -> str:
     """The converter's own writer unescapes its text, which would let a name become markup."""
+    if node.tag == "mrow" and len(node) == 1 and node[0].tag != "mo":
+        return _written(node[0])
+    if node.tag == "mrow" and len(node) > 1 and all(part.get("mathvariant") == "normal" for part in node):
+        return f"<mi>{html.escape(''.join(map(_text, node)))}</mi>"  # a word is upright, and far shorter
     attributes = "".join(f' {k}="{html.escape(v)}"' for k, v in node.attrib.items() if k in _ATTRIBUTES)
     return f"<{node.tag}{attributes}>{html.escape(_text(node))}{''.join(map(_written, node))}</{node.tag}>"

@@ -12,6 +12,9 @@ from verifier.report.appendix import Figure
 from verifier.report.data import Checked
 from verifier.report.document import Report, slug
 from verifier.report.mathml import typeset
+from verifier.report.notation import Notation, shared_definitions
+from verifier.report.phrases import phrases
+from verifier.report.summary import RULE
 from verifier.report.text import printable
 
 _MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
@@ -23,10 +26,16 @@ def render(report: Report) -> str:
         for name in result.uses:
             users.setdefault(name, []).append(result)
     anchors = _anchors(report.results)
-    lemmas = wording.lemmas(report.results)
+    lemmas = wording.lemmas(report.results, brief=False)
+    notation = report.notation
+    statements = (result.statement for result in report.results if result.statement)
+    shared = [line for line in shared_definitions(statements) if not notation.defines(line)]
     page = _templates().get_template("report.html")
     return page.render(
         report=report,
+        notation=notation,
+        shared=[*notation.definitions, *shared],
+        is_shared=cache(lambda line: line in shared or notation.defines(line)),
         anchor=lambda result: anchors[id(result)],
         by_id={result.id: result for result in report.results},
         users=users,
@@ -37,7 +46,11 @@ def render(report: Report) -> str:
 
 
 def fragment(result: Checked) -> str:
-    return _templates().get_template("notebook.html").render(result=result)
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(result=result, notation=Notation(), is_shared=lambda line: False)
+    )
 
 
 def _anchors(results: Sequence[Checked]) -> dict[int, str]:
@@ -65,6 +78,6 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: printable(value, keep="\n") if type(value) is str else value,
     )
-    templates.filters.update(typeset=typeset, embedded=_embedded, slug=slug)
-    templates.globals.update(wording=wording, findings=findings, margin_plot=drawings.margin_plot)
+    templates.filters.update(typeset=typeset, phrases=phrases, embedded=_embedded, slug=slug)
+    templates.globals.update(wording=wording, findings=findings, margin_plot=drawings.margin_plot, rule=RULE)
     return templates

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from verifier.report import wording
-from verifier.report.data import Checked, Verdict
+from verifier.report.data import Checked, Unreadable, Verdict
+from verifier.report.summary import Summary
 from verifier.report.text import printable
 
 _COLOURS = {Verdict.PROVED: "green", Verdict.REFUTED: "red", Verdict.SUPPORTED: "blue"}
@@ -25,7 +26,9 @@ def table(results: Sequence[Checked]) -> str:
         rows.add_column(heading, overflow="fold", justify="right" if heading[0] in "ws" else "left")
     for result in results:
         verdict = Text(result.verdict, _COLOURS.get(result.verdict, "yellow"))
-        cells = (f"{result.witnesses:,}", f"{result.seconds:.2f}", printable(_details(result)))
+        failed = f"{result.failed:,} of {result.failed + result.witnesses:,} fail"
+        seen = failed if result.against and result.failed + result.witnesses else f"{result.witnesses:,}"
+        cells = (seen, f"{result.seconds:.2f}", printable(_details(result)))
         rows.add_row(Text(printable(result.id)), verdict, *map(Text, cells))
     console = Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH)
     with console.capture() as captured:
@@ -41,7 +44,27 @@ def _details(result: Checked) -> str:
         detail = wording.scope(result.scope)
     else:
         detail = next(iter(result.remarks[-1:]), "").partition("\n")[0]
-    return "; ".join(filter(None, [surprise, wording.link_numbers(result), detail]))
+    return "; ".join(
+        filter(None, [surprise, "variant" * result.variant, wording.link_numbers(result), detail])
+    )
+
+
+def statements(summary: Summary) -> str:
+    """The rows of the source's statements, and then its faults."""
+    rows = summary.statements
+    width = max((len(row.name) for row in rows), default=0)
+    lines = [f"{row.name:<{width}}  {row.outcome}. {row.assumes}".rstrip() for row in rows]
+    if summary.faults and summary.is_marked:
+        lines.append(f"{wording.counted(len(summary.faults), 'fault')}: {', '.join(summary.faults)}.")
+    return "\n".join(map(printable, lines))
+
+
+def totals(summary: Summary, results: Sequence[Checked], errors: Sequence[Unreadable]) -> str:
+    surprises = sum(not result.as_expected for result in results)
+    ending = f"{surprises:,} not as expected." if surprises else "All as expected."
+    if errors:
+        ending = f"{ending * bool(surprises)} Not checked: {len(errors):,} that could not be read.".lstrip()
+    return f"{summary.totals} {ending}"
 
 
 @contextmanager

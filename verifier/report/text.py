@@ -33,12 +33,13 @@ def _fields(result: Checked, steps: bool) -> Iterator[tuple[str, str]]:
     yield "place", result.place
     if result.statement:
         yield from _statement(result.statement)
-    yield "scope", wording.scope(result.scope)
+    yield "variant", "the source does not assert it" * result.variant
+    yield "scope", wording.covered(result)
     if against := result.against:
         yield "counterexample", wording.point(result)
         yield "there", wording.weak_links(result)
         for side in wording.telling_sides(against):
-            yield "there", f"{side.formula.text} = {side.value}"
+            yield "there", f"{side.formula.text} {'= ' * (side.value[0] not in '<>')}{side.value}"
         if against.undefined_term:
             yield "there", f"{against.undefined_term.text} has no real value"
     else:
@@ -51,7 +52,7 @@ def _fields(result: Checked, steps: bool) -> Iterator[tuple[str, str]]:
             yield "case", wording.scope(part.scope)
         yield "proof", f"{_proof(part.steps)}\nThe kernel checked {wording.counted(part.size, 'step')}."
     yield "trusts", wording.trusts(result)
-    if (result.witnesses or result.unevaluated) and not against:
+    if result.witnesses or result.failed or result.unevaluated:
         yield "witnesses", wording.witnesses(result)
     yield from (("remark", remark) for remark in result.remarks)
     yield from (("note", caution) for caution in result.cautions)
@@ -89,8 +90,7 @@ def _proof(steps: Sequence[Step]) -> str:
     for number, step in wording.numbered(steps):
         margin = "   " * step.depth
         lines.append(f"{margin}{number} {_CITED.get(step.kind, '')}{step.text}")
-        if step.formula:
-            given = f",  for {step.given.text}" if step.given else ""
-            lines.append(f"{margin}     {step.formula.text}{given}")
+        lines += [f"{margin}     {formula.text}" for formula in step.shown]
+        lines[-1] += f",  for {step.given.text}" if step.given else ""
         lines += [f"{margin}     where {formula.text}" for formula in step.where]
     return "\n".join(lines)

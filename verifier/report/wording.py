@@ -1,12 +1,12 @@
 """The words that every form of report uses for a result."""
 
-from collections import Counter
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from verifier.limits.settings import Settings
-from verifier.report.data import Checked, Evidence, Lemma, Link, Reading, Side, Step, Unreadable, Verdict
+from verifier.report.data import Checked, Evidence, Lemma, Link, Reading, Side, Step, Verdict
 
 MEANINGS = {
     Verdict.PROVED: "defined and true wherever the hypotheses hold",
@@ -24,9 +24,7 @@ GUIDE = (
     " margin is the gap between the sides, relative to the size of their terms, and is 0 at equality. Proved"
     " claims get witnesses too, as a check on the kernel.",
 )
-LEMMAS = (
-    "Each is proved in the kernel, and none is assumed. Other names are defined in the claims that cite it."
-)
+LEMMAS = "Each is proved in the kernel, and none is assumed."
 UNREADABLE = "These could not be read, so they have no verdict, and no count in this report includes them."
 UNSAVED = "The kernel checked the links that are proved, but their proofs are not saved for recheck."
 _STATUS = {"refuted": "fails", "undefined": "has no truth value", "proved": "is proved", "open": "stays open"}
@@ -38,25 +36,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun if number == 1 else noun + 's'}"
 
 
-def tally(results: Sequence[Checked]) -> dict[Verdict, int]:
-    counts = Counter(result.verdict for result in results)
-    return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
-
-
-def totals(results: Sequence[Checked], errors: Sequence[Unreadable] = ()) -> str:
-    verdicts = ", ".join(f"{number:,} {verdict}" for verdict, number in tally(results).items())
-    surprises = sum(not result.as_expected for result in results)
-    ending = f"{surprises:,} not as expected." if surprises else "All as expected."
-    if errors:
-        ending = f"{ending * bool(surprises)} Not checked: {len(errors):,} that could not be read.".lstrip()
-    return f"{counted(len(results), 'claim')}: {verdicts}. {ending}" if results else "No claims."
-
-
 def scope(covered: Mapping[str, Any]) -> str:
     def value(part: Any) -> str:
         return ", ".join(map(str, part)) if isinstance(part, list | tuple) else str(part)
 
     return "; ".join(f"{name}: {value(part)}" for name, part in covered.items())
+
+
+def covered(result: Checked) -> str:
+    """Its scope. Beside a counterexample, that would read as false throughout."""
+    return "" if result.against else scope(result.scope)
 
 
 def trusts(result: Checked) -> str:
@@ -71,6 +60,9 @@ def trusts(result: Checked) -> str:
 
 def witnesses(result: Checked) -> str:
     skipped = f"; {counted(result.unevaluated, 'point')} could not be evaluated" * bool(result.unevaluated)
+    if result.against and (tried := result.failed + result.witnesses):
+        other = ", so sampling alone would have missed it" * (not result.failed)
+        return f"{result.failed:,} of {tried:,} failed at seed {result.seed}{other}{skipped}"
     if not result.witnesses:
         return f"none{skipped}"
     margin = "" if result.smallest_margin is None else f"; smallest margin {result.smallest_margin:.3g}"
@@ -116,9 +108,9 @@ def unsaved(result: Checked) -> str:
     return UNSAVED if any(link.status == "proved" for link in result.links) else ""
 
 
-def lemmas(results: Sequence[Checked]) -> dict[tuple[str, Reading], Lemma]:
-    """Each lemma once, by its title and statement, without the definitions that the claims give."""
-    known = {formula.text for result in results if result.statement for formula in result.statement.where}
+def lemmas(results: Sequence[Checked], brief: bool = True) -> dict[tuple[str, Reading], Lemma]:
+    """Each lemma once, by its title and statement. `brief` leaves out the definitions that claims give."""
+    known = {line.text for result in results if brief and result.statement for line in result.statement.where}
     found = {}
     for lemma in (lemma for result in results for part in result.evidence for lemma in part.lemmas):
         new = tuple(formula for formula in lemma.statement.where if formula.text not in known)
@@ -127,10 +119,10 @@ def lemmas(results: Sequence[Checked]) -> dict[tuple[str, Reading], Lemma]:
 
 
 def numbered(steps: Sequence[Step]) -> list[tuple[str, Step]]:
-    """Each step with its number, such as 2.1. for the first that serves step 2."""
+    """Each step with its number, such as 2.1. for the first that serves step 2. Plain signs are left out."""
     counts: list[int] = []
     found = []
-    for step in steps:
+    for step in (step for step in steps if step.shown or not step.formula):
         *counts, last = [*counts, *[0] * (step.depth + 1)][: step.depth + 1]
         counts.append(last + 1)
         found.append(("".join(f"{count}." for count in counts), step))
@@ -140,6 +132,15 @@ def numbered(steps: Sequence[Step]) -> list[tuple[str, Step]]:
 def telling_sides(evidence: Evidence) -> list[Side]:
     """Its sides, without those that are plain numbers already."""
     return [side for side in evidence.sides if side.formula.text != side.value]
+
+
+def valued(side: Side) -> str:
+    """What follows a side's term: its value, its enclosure or its bound."""
+    value = re.sub(r"(\.\d*[1-9]|(?=\.))\.?0+\b", r"\1", side.value)
+    if ball := re.fullmatch(r"\[(\S*) ?\+/- (\S+)\]", value):
+        return f"= {ball[1] or 0} ± {ball[2]}"
+    sign = "" if value[0] in "<>" else "in " if value[0] == "[" else "≈ " if "." in side.value else "= "
+    return sign + value
 
 
 def provenance(settings: Settings, versions: Mapping[str, str]) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
+from verifier.catalogue.formulas import conjuncts as conjuncts
 from verifier.kernel.enclosures.enclose import decide, enclose
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.arithmetic import arithmetic, compute, restate
@@ -37,12 +38,6 @@ def eq(left: Operand, right: Operand) -> Term:
 
 def implies(premise: Term, conclusion: Term) -> Term:
     return make("implies", premise, conclusion)
-
-
-def conjuncts(formula: Term) -> tuple[Term, ...]:
-    if formula.op != "and":
-        return () if formula is TRUE else (formula,)
-    return tuple(inner for part in formula.args for inner in conjuncts(part))  # unrolling can nest them
 
 
 def parts_of(theorem: Theorem) -> list[Theorem]:

@@ -147,8 +147,14 @@ def higher_rates(p: Proof) -> None:
     higher = p.have(every_round(other_rates(m) >= R / m))
     p.have(every_round(other_rates(m) > 0), higher)
     p.use(uses_positive, a=b, rates=other_rates)
-    with p.termwise(faster.channel_uses <= other.channel_uses, k) as s:
+    with p.termwise(
+        faster.channel_uses <= other.channel_uses, k, "Higher rates take fewer channel uses"
+    ) as s:
         s.qed(s.have(1 / other_rates(k) <= k / R, at(higher, k)), s.have(other.stops(k) >= 0))
     throughputs = [faster.long_term_throughput, other.long_term_throughput]
     p.have(throughputs[0] >= throughputs[1], s, unfold=throughputs)
-    p.termwise(faster.delay_limited_throughput >= other.delay_limited_throughput, k).qed(higher)
+    p.termwise(
+        faster.delay_limited_throughput >= other.delay_limited_throughput,
+        k,
+        "Each term of (26) is no smaller",
+    ).qed(higher)

@@ -74,6 +74,10 @@ class DesignScreen:
         self._trials = [self._try(law, designs) for law in usual_laws(self.case) if not budget.spent]
         return tuple(m for trial in self._trials for m in trial.margins[trial.passed].clip(0).tolist())
 
+    @property
+    def failed(self) -> int:
+        return sum(int((trial.margins < 0).sum()) for trial in self._trials)
+
     def tightest(self) -> Point | None:
         """Under a discrete law if it can be, which is the quickest to evaluate."""
         trials = [trial for trial in self._trials if trial.passed.any()]

@@ -48,6 +48,10 @@ class OptimumScreen:
         self._go_on(len(_LAWS), budget.at_most(1))
         return tuple(max(row.margin, 0) for row in self._rows if row.passed)
 
+    @property
+    def failed(self) -> int:
+        return len(self._failing())
+
     def tightest(self) -> Point | None:
         """None, as only the optimiser can evaluate the statement."""
         return None

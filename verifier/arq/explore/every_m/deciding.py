@@ -171,7 +171,7 @@ class _Every(Turns):
         claim = replace(self._claim(count), screen=self._screen(count))
         alone = _Quiet(self.blank, "M", {count: claim}, self.settings)
         turns = (alone.take(budget) for _ in ("the hint", "the quick search"))
-        return next((self.counted(found) for found in turns if found is not None), None)
+        return next((found for found in turns if found is not None), None)
 
 
 def _screened(conjecture: Question, count: int) -> Question:

@@ -1,0 +1,120 @@
+"""The rows of a source's statements, and what is counted apart."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from verifier import Claim
+from verifier.deciding.decide import decide
+from verifier.limits.settings import Settings
+from verifier.recheck.overview import confirmed_summary
+from verifier.recheck.texts import Mismatch
+from verifier.report import markdown, page, terminal
+from verifier.report.data import Unreadable
+from verifier.report.document import Report
+from verifier.report.folder import save
+from verifier.report.summary import Summary
+from verifier.report.text import account
+
+PROVED = {"verdict": "proved"}
+
+
+def refuted(finding="", **marks):
+    return {"verdict": "refuted", "finding": finding, **marks}
+
+
+def outcome(*entries, whole=True):
+    named = [{"id": str(n), "part_of": ["T"], **entry} for n, entry in enumerate(entries)]
+    (row,) = Summary.of(named, whole).statements
+    return row.outcome
+
+
+@pytest.mark.parametrize(
+    ("entries", "expected"),
+    [
+        ([PROVED], "holds"),
+        ([PROVED, refuted("false", variant=True), {"verdict": "unknown", "variant": True}], "holds"),
+        ([PROVED, refuted("gap in a proof")], "holds, with a repaired proof"),
+        ([PROVED, refuted("misprint"), refuted("hypothesis needed")], "holds under a further hypothesis"),
+        ([PROVED | {"proviso": "a finite mean"}], "holds under a further hypothesis"),
+        ([PROVED, PROVED | {"objection": True}], "false"),
+        ([PROVED, refuted("false", objection=True)], "holds"),
+        ([PROVED, refuted()], "false"),
+        ([refuted("hypothesis needed")], "false"),
+        ([refuted("gap in a proof"), PROVED | {"variant": True}], "open"),
+        ([PROVED, PROVED | {"crashed": True}], "open in part"),
+        *[
+            ([PROVED, {"verdict": v}], "open in part")
+            for v in ("supported", "unknown", "undefined", "vacuous")
+        ],
+    ],
+)
+def test_a_row_follows_from_verdicts_and_findings(entries, expected):
+    assert outcome(*entries) == expected
+    assert not outcome(*entries, whole=False).startswith("holds")
+
+
+def test_rows_follow_their_own_claims_and_not_a_shared_one():
+    parts = [["A", "C"], ["A"], ["B"], ["C"]]
+    summary = Summary.of({"id": str(n), "part_of": names, **PROVED} for n, names in enumerate(parts))
+    assert [row.name for row in summary.statements] == ["A", "B", "C"]
+
+
+@pytest.fixture(scope="module")
+def marked(hostile):
+    common = {"given": "x > 0", "define": ["h = x**2"], "scope": {"fading": "any"}}
+    claims = [
+        Claim("main", "h + 1 > x", part_of=["Theorem 1", hostile + "\t"], **common),
+        Claim("step", "h >= x", part_of="Theorem 1", finding="gap in a proof", **common),
+        Claim("wider", "h > 1", part_of="Theorem 1", variant=True, **common),
+    ]
+    settings = Settings(keep_proofs=True)
+    return Report([decide(claim, settings) for claim in claims], settings, lambda result: "")
+
+
+def test_every_form_counts_variants_apart(marked):
+    summary = marked.to_json()["summary"]
+    assert (summary["claims"], summary["variants"]) == ({"proved": 1, "refuted": 1}, {"refuted": 1})
+    assert summary["faults"] == ["step"]
+    assert marked.summary.totals == "2 claims: 1 proved, 1 refuted. 1 variant: 1 refuted."
+    assert terminal.statements(marked.summary).endswith("1 fault: step.")
+    text = markdown.render(marked)
+    assert "| Theorem 1 | holds, with a repaired proof | Proved: main. Gap in a proof: step. |" in text
+    assert text.index("**step**") < text.index("## Variants") < text.index("**wider**")
+
+
+def test_an_unreadable_claim_keeps_every_row_from_holding(marked):
+    summary = replace(marked, errors=[Unreadable("a.toml", "a.toml: bad")]).summary
+    assert {row.outcome for row in summary.statements} == {"not fully checked"}
+
+
+def test_a_refuted_claim_counts_its_failures_and_has_no_scope(marked):
+    step = marked.results[1]
+    assert step.failed > 10 and step.witnesses > 10
+    assert f"{step.failed} of {step.failed + step.witnesses} failed" in account(step)
+    assert "fading" in account(marked.results[0]) and "fading" not in account(step)
+
+
+def test_a_definition_that_all_claims_share_stands_once(marked):
+    assert page.render(marked).count("<mi>h</mi><mo>=</mo>") == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("report.json", '"holds, with a repaired proof"', '"holds"'),
+        ("report.json", '"refuted": 1', '"refuted": 0'),
+        ("report.json", '"whole": true', '"whole": []'),
+        ("report.md", "holds, with a repaired proof", "holds"),
+        ("report.html", "1 is refuted", "0 are refuted"),
+    ],
+)
+def test_recheck_holds_rows_and_counts_to_the_verdicts(marked, tmp_path, name, old, new):
+    save(marked, tmp_path)
+    assert (
+        confirmed_summary(tmp_path).to_json() == json.loads((tmp_path / "report.json").read_text())["summary"]
+    )
+    (tmp_path / name).write_text((tmp_path / name).read_text("utf-8").replace(old, new, 1), "utf-8")
+    with pytest.raises(Mismatch):
+        confirmed_summary(tmp_path)

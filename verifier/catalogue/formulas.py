@@ -1,0 +1,9 @@
+"""The parts of a formula."""
+
+from verifier.kernel.terms import TRUE, Term
+
+
+def conjuncts(formula: Term) -> tuple[Term, ...]:
+    if formula.op != "and":
+        return () if formula is TRUE else (formula,)
+    return tuple(inner for part in formula.args for inner in conjuncts(part))  # unrolling can nest them
