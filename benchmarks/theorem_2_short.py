@@ -1,153 +1,116 @@
-"""Hunts for counterexamples to Theorem 2 in the short channel, at M = 2 and 3.
+"""Hunts for laws under which RTD's optimum beats INR's on the short channel, at M = 2 and a low rate.
 
-    python benchmarks/theorem_2_short.py [--seconds 60] [--seed 0] [--laws discrete] [--free-rate]
+    python benchmarks/theorem_2_short.py [--seconds 60] [--seed 0]
 
-A counterexample is an RTD design that no INR design matches in average power, outage and both throughputs
-at once. Each random RTD design meets the obvious INR rivals first; those that survive meet a global search
-for a rival. What survives that is printed: it is a lead to be proved, since a search can miss a rival.
-docs/errata.md says for which laws the statement is refuted, and for which it is open.
+A law is a few very narrow bands, so an optimum lies where three outcomes just decode or just fail, and each
+such design is tried. RTD takes the outcomes on a boundary whole, and INR may take any share of them, so a
+lead is hard to explain away. It is still to be proved. The leads in outage gave `corollary-2-short`.
+Throughput is compared per unit of power, which is what counts as the SNR falls.
 """
 
 import argparse
 import time
-from dataclasses import dataclass
-from fractions import Fraction
+from collections import Counter
+from itertools import combinations, product
 
 import numpy as np
 
-from verifier.arq.fast import evaluate, fading_of
-from verifier.arq.fast.matching_powers import matching_powers
-
-CONTINUOUS = (
-    "rayleigh",
-    "paper-nakagami:2",
-    "nakagami:1/2",
-    "nakagami:12",
-    "uniform",
-    "lognormal:2",
-    "rician:8",
-)
-SIGNS = {"average_power": 1, "outage": 1, "long_term_throughput": -1, "delay_limited_throughput": -1}
-ROUNDING = 1e-7
+NEEDED = 0.02  # exp(R) - 1, and the unit of power
+ERRORS = (0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9)
+SHARES = (0, 0.5, 1)
+TIE, LEAD = 1e-9, 2e-6
 
 
-@dataclass
-class Designs:
-    law: str
-    powers: np.ndarray
-    rate: np.ndarray
-    pb: np.ndarray
-
-    def __getitem__(self, rows) -> "Designs":
-        return Designs(self.law, self.powers[rows], self.rate[rows], self.pb[rows])
-
-    def scores(self, protocol: str, powers: np.ndarray, rate: np.ndarray) -> np.ndarray:
-        """The logs of the four metrics, signed so that lower is better."""
-        found = evaluate(protocol, "short", self.law, powers, rate=rate, pb=self.pb, tolerance=1e-8)
-        return np.array([sign * np.log(found[name] + 1e-300) for name, sign in SIGNS.items()])
+def collected(gains, powers, inr):
+    """An outcome decodes when this reaches 1."""
+    received = gains * powers[:, None]
+    return ((1 + NEEDED * received).prod(-1) - 1) / NEEDED if inr else received.sum(-1)
 
 
-def discrete_law(generator: np.random.Generator) -> str:
-    """Small whole values, so that many outcomes tie under RTD, with weights that may be very uneven."""
-    count = generator.integers(2, 5)
-    values = np.sort(generator.choice(generator.choice([5, 9, 30]), count, replace=False))
-    if generator.random() < 0.6:  # near ties, which INR's preference for even rounds breaks the other way
-        values = np.sort(generator.choice(count + 2, count + 1, replace=False))
-        values = np.maximum(100 * values + generator.integers(-2, 3, count + 1), 0)
-    weights = generator.choice([1, 1, 2, 5, 20], values.size)
-    return "discrete:" + ",".join(
-        f"{v}@{Fraction(int(w), int(weights.sum()))}" for v, w in zip(values, weights, strict=True)
+def corners(gains, inr):
+    """The designs on three boundaries at once, and their slopes. A power of 0 is a boundary too."""
+    planes = np.vstack([np.unique(gains[gains.any(1)], axis=0), np.eye(3)])
+    triples = np.array(list(combinations(range(len(planes)), 3)))
+    triples = triples[np.abs(np.linalg.det(planes[triples])) > TIE]
+    slopes, levels = planes[triples], 1.0 * (triples < len(planes) - 3)
+    powers = np.zeros((len(triples), 3))
+    with np.errstate(all="ignore"):
+        for _ in range(13 if inr else 1):
+            powers -= np.linalg.solve(slopes, (collected(slopes, powers, inr) - levels)[..., None])[..., 0]
+        exact = np.abs(collected(slopes, powers, inr) - levels).max(1) < TIE / 100
+    kept = exact & (powers > -TIE).all(1) & (powers.sum(1) > 0.1)
+    return powers[kept].clip(0), slopes[kept]
+
+
+def rtd_designs(gains):
+    """Each corner, nudged to either side of each of its boundaries; and which outcomes fail there."""
+    powers, slopes = corners(gains, inr=False)
+    nudged = np.vstack(
+        [powers + 1e-7 * np.linalg.inv(slopes) @ signs for signs in product((-1, 1), repeat=3)]
     )
+    nudged = nudged[(nudged >= 0).all(1)]
+    fails = collected(gains, nudged, inr=False) < 1
+    _, distinct = np.unique(np.column_stack([nudged.round(4), fails]), axis=0, return_index=True)
+    return nudged[distinct], 1.0 * fails[distinct]
 
 
-def random_designs(law: str, count: int, rounds: int, generator: np.random.Generator) -> Designs:
-    rate = np.exp(generator.uniform(np.log(0.01), np.log(4), count))
-    pb = generator.choice([0, 0, 0, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9], count)
-    fading = fading_of(law)
-    needed = np.exp(generator.normal(-0.7, 1.2, (count, rounds))) / fading.quantile([0.7]).clip(min=0.1)
-    if law.startswith(
-        "discrete"
-    ):  # most powers put one outcome exactly on the threshold, or just short of it
-        for m in range(rounds):
-            gains = generator.choice(fading.values, (count, m + 1))
-            missing = 1 - (gains[:, :m] * needed[:, :m]).sum(axis=1)
-            tied = (missing > 1e-3) & (gains[:, m] > 0) & (generator.random(count) < 0.8)
-            nudge = generator.choice([1 + 1e-12, 1 + 1e-12, 0.999], count)
-            needed[:, m] = np.where(tied, nudge * missing / np.maximum(gains[:, m], 1), needed[:, m])
-    needed[:, 1:] *= generator.random((count, rounds - 1)) > np.linspace(0.1, 0.4, rounds - 1)
-    return Designs(law, needed * np.expm1(rate)[:, None], rate, pb)
+def metrics(a1, a2, a3, powers, p):
+    """Average power, outage, and the two throughputs per unit of average power."""
+    q, first = 1 - p, 1 - a1
+    second = p * first + q * (a1 - a2)
+    third = p * second + q * q * (a2 - a3)
+    sent = np.stack([np.ones_like(a1), p * first + q * a1, p * second + q * q * a2], -1)
+    energy, rounds, delivered = (sent * powers).sum(-1), sent.sum(-1), q * first + q * second + third
+    delay_limited = q * first + q * second / 2 + third / 3
+    return energy / rounds, 1 - delivered, delivered / energy, delay_limited * rounds / energy
 
 
-def unmatched(designs: Designs) -> Designs:
-    """Those that neither the same powers match, nor the powers that imitate each a(m)."""
-    for imitate in (False, True):
-        if designs.rate.size:
-            powers = designs.powers
-            if imitate:
-                powers = matching_powers("short", fading_of(designs.law), powers, designs.rate, 1e-8)
-            rtd = designs.scores("rtd", designs.powers, designs.rate)
-            designs = designs[(designs.scores("inr", powers, designs.rate) - rtd).max(axis=0) > ROUNDING]
-    return designs
+def leads(bands, trials, generator):
+    """For random weights of the bands and a random pb, each metric in which RTD is ahead, and by how much."""
+    outcomes = np.array(
+        [o + (-1,) * (3 - m) for m in (1, 2, 3) for o in product(range(len(bands)), repeat=m)]
+    )
+    gains = np.where(outcomes >= 0, np.array(bands)[outcomes], 0.0)
+    theirs, fails = rtd_designs(gains)
+    ours = np.unique(corners(gains, inr=True)[0].round(12), axis=0)
+    surely, possibly = (1.0 * (collected(gains, ours, inr=True) < 1 + tie) for tie in (-TIE, TIE))
+    for _ in range(trials):
+        weights, p = generator.dirichlet(np.full(len(bands), 0.8)), generator.choice(ERRORS)
+        masses = np.where(outcomes >= 0, weights[outcomes], 1).prod(1)[:, None]
+        masses = masses * ((outcomes >= 0).sum(1)[:, None] == np.arange(1, 4))
+        rtd, low, high = metrics(*(fails @ masses).T, theirs, p), surely @ masses, possibly @ masses
+        mixed = [low + np.array([*shares, 0]) * (high - low) for shares in product(SHARES, repeat=2)]
+        inr = np.array([metrics(a[:, 0], a[:, :2].min(1), a[:, 2], ours, p) for a in mixed])
+        cheapest, least = inr[:, 0].min(0), inr[0, 1]  # a corner is given the best of both
+        order = np.argsort(cheapest)
+        affordable = np.searchsorted(cheapest[order], rtd[0] + TIE, side="right")
+        gaps = {
+            "outage": (np.minimum.accumulate([1, *least[order]])[affordable] - rtd[1]).max(),
+            "long-term throughput": rtd[2].max() / inr[:, 2].max() - 1,
+            "delay-limited throughput": rtd[3].max() / inr[:, 3].max() - 1,
+        }
+        yield from ((name, gap, weights, p) for name, gap in gaps.items() if gap > LEAD)
 
 
-def shortfalls(designs: Designs, free_rate: bool, size: int, generations: int, generator) -> np.ndarray:
-    """For each design, the least total shortfall of an INR design that differential evolution finds."""
-    count, rounds = designs.powers.shape
-    rtd = designs.scores("rtd", designs.powers, designs.rate)[:, None]
-    scale = designs.powers.max(axis=1, keepdims=True) / 20
-    centre = np.column_stack([np.arcsinh(designs.powers / scale), np.zeros(count)])
-
-    def shortfall(x: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        rate = designs.rate[rows] * np.exp(x[..., -1].clip(-9, 9) / 3 * free_rate)
-        powers = scale[rows] * np.sinh(x[..., :-1].clip(0, 20)) * (rate / designs.rate[rows])[..., None]
-        return (designs[rows].scores("inr", powers, rate) - rtd[..., rows]).clip(min=0).sum(axis=0)
-
-    spread = generator.choice([0.02, 0.3, 1.5], (size, 1, 1))
-    moved = generator.random((size, count, rounds + 1)) < 0.7
-    members, rows = centre + spread * moved * generator.normal(size=moved.shape), np.arange(count)
-    scores = shortfall(members, rows)
-    for _ in range(generations):
-        rows = np.flatnonzero(scores.min(axis=0) > ROUNDING)
-        if not rows.size:
-            break
-        here = members[:, rows]
-        base, first, second = (here[generator.permutation(size)] for _ in range(3))
-        mutants = base + generator.uniform(0.2, 0.9, (size, 1, 1)) * (first - second)
-        trials = np.where(generator.random(here.shape) < 0.7, mutants, here)
-        found = shortfall(trials, rows)
-        members[:, rows] = np.where((found <= scores[:, rows])[..., None], trials, here)
-        scores[:, rows] = np.minimum(found, scores[:, rows])
-    return scores.min(axis=0)
-
-
-def main() -> None:
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=60, help="of processor time")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--laws", choices=["discrete", "continuous"], default="discrete")
-    parser.add_argument("--free-rate", action="store_true", help="let INR choose its own rate too")
     options = parser.parse_args()
-    generator, discrete = np.random.default_rng(options.seed), options.laws == "discrete"
-    tried = searched = leads = 0
+    generator, tried, counts, widest = np.random.default_rng(options.seed), 0, Counter(), {}
     while time.process_time() < options.seconds:
-        law = discrete_law(generator) if discrete else str(generator.choice(CONTINUOUS))
-        designs = random_designs(law, 300 if discrete else 40, generator.integers(3, 5), generator)
-        tried += designs.rate.size
-        designs = unmatched(designs)
-        searched += designs.rate.size
-        for size, generations in ((30, 30), (100, 120), (400, 200)) if discrete else ((20, 40),):
-            if designs.rate.size:
-                short = shortfalls(designs, options.free_rate, size, generations, generator)
-                designs, short = designs[short > ROUNDING], short[short > ROUNDING]
-        for i in range(designs.rate.size):
-            leads += 1
-            powers = designs.powers[i] / np.expm1(designs.rate[i])
-            print(
-                f"lead, short by {short[i]:.2e}: {law}, R = {designs.rate[i]:.6g}, pb = {designs.pb[i]}, "
-                f"powers (e^R - 1) * {np.array2string(powers, precision=6, separator=', ')}",
-                flush=True,
-            )
-    print(f"{tried} RTD designs, {searched} beyond the obvious rivals, {leads} with no rival found")
+        weak = generator.choice([0, 0.02, 0.05, 0.1, 0.2, 0.3])
+        # The first two make outcomes of the second round tie under RTD, and not under INR.
+        fair = generator.choice([1 - weak, 1 / (2 - weak), 1 / 2, 1 / 3, generator.uniform(weak, 1)])
+        bands, trials = sorted({float(weak), float(fair), 1.0}), 200
+        tried += trials
+        for name, gap, weights, p in leads(bands, trials, generator):
+            counts[name] += 1
+            lead = gap, f"gains {np.round(bands, 4)} with weights {weights.round(3)}, pb = {p}"
+            widest[name] = max(widest.get(name, lead), lead)
+    print(f"{tried} laws, {counts.total()} leads")
+    for name, (gap, where) in widest.items():
+        print(f"{name}: {counts[name]} leads; the widest, {gap:.2e}, at {where}")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
@@ -74,6 +75,7 @@ class Claim(Marked):
     hint: Mapping[Any, Any] | None = None  # a counterexample by variable or name, for the kernel to check
     disproof: Callable[[Any], object] | None = None  # proves that the claim fails at `hint`
     scenarios: Callable[[], SearchStrategy[Point]] | None = None  # points that meet the hypotheses
+    search_seconds: float = math.inf  # for the automatic prover, on a problem that is known to be hard
     title: str = ""  # the claim in plain words
     place: str = ""  # where its source states it
     finding: str = ""  # if it is refuted, which of FINDINGS that is
@@ -124,6 +126,8 @@ class Claim(Marked):
         for name in ("proof", "disproof", "scenarios"):
             if getattr(self, name) is not None and not callable(getattr(self, name)):
                 raise InputError(f"`{name}` must be a function")
+        if not isinstance(self.search_seconds, int | float) or not self.search_seconds >= 0:
+            raise InputError("`search_seconds` must be a number that is not negative")
         for name in ("scope", "notes"):
             if not isinstance(getattr(self, name), Mapping):
                 raise InputError(f"`{name}` must be a dict")

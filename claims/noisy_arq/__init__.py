@@ -16,6 +16,8 @@ from claims.noisy_arq import (
     random_powers,
     short_channel,
     short_matching,
+    short_outage,
+    short_throughput,
     small_scale,
     throughput,
 )
@@ -33,6 +35,8 @@ _TOPICS = (
     heavy_tail,
     short_channel,
     short_matching,
+    short_throughput,
+    short_outage,
     channel_mapping,
     continuous_mapping,
     random_powers,

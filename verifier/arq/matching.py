@@ -19,16 +19,22 @@ from verifier.numeric.drawing import Completed
 __all__ = ["matched_designs"]
 
 _HEADROOM = 1 + 1e-3  # so that rounding leaves INR's a(m) on the safe side of RTD's
+# Where a packet nearly always or never decodes, the two protocols tie, and no evaluator can order them.
+_POWERS, _RATES = (1, Fraction(3, 2), 2, 3, 4), (Fraction(3, 4), 1, Fraction(5, 4))
 
 
 def matched_designs(powers: Term, rate: Term) -> Completed:
     """RTD designs with M = 2 under continuous laws, each with INR's `powers` and `rate` to match its a(m)."""
     strategy = designs(
-        [model.M, model.pb, model.P, model.fading],
+        [model.M, model.pb, model.fading],
         retransmissions=(2, 2),
-        powers="first-positive",
+        pb=(0, Fraction(9, 10)),
         laws=CONTINUOUS[:3],
-        values={rate: model.R},
+        values={
+            model.P: lambda pick, _: Table([pick(_POWERS) for _ in range(3)]),
+            model.R: lambda pick, _: pick(_RATES),
+            rate: lambda _, point: point[model.R],
+        },
     )
     return Completed(strategy, partial(_matched, powers))
 

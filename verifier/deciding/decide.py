@@ -146,7 +146,8 @@ class Decision:
             yield
         elif self.result.against:
             return
-        self._sample(glance=self.result.replayed or not self.result.evidence)
+        hopeful = not self.result.evidence and self.claim.search_seconds == math.inf  # of a quick proof
+        self._sample(glance=self.result.replayed or hopeful)
         for turn, search in enumerate(self._searches()):
             if turn and not self.result.evidence:
                 yield
@@ -320,10 +321,12 @@ class Decision:
         from verifier.tactics.schedule import Open, settle
 
         claim, seed, budget = self.claim, self.settings.seed, self.budget
-        if claim.proof is not None or claim.disproof is not None:
+        written = claim.proof is not None or claim.disproof is not None
+        seconds = min(claim.search_seconds, _AFTER_A_FAILED_PROOF if written else math.inf)
+        if seconds < math.inf:
             if certificate := self._look_closer():
                 return certificate
-            budget = budget.at_most(_AFTER_A_FAILED_PROOF)
+            budget = budget.at_most(seconds)
         inhabited = self.witnesses is not None and self.witnesses.certain is not None
         outcome = settle(claim.statement, seed, budget, claim.scenarios, self._pause, inhabited)
         if not isinstance(outcome, Open):

@@ -7,8 +7,9 @@ from verifier.library.sums import N, each, i, j, k, positive_term, term_below_su
 from verifier.proof import Lemma, Proof, at, lemma, parts
 
 __all__ = [
-    "exp_above_tangent", "exp_below_chord", "log_above_pade", "log_below_tangent", "log_of_sum",
-    "log_subadditive", "logs_cross_once", "logs_have_root", "logs_rise", "logs_rise_strictly", "logs_vanish",
+    "exp_above_tangent", "exp_below_chord", "log_above_chord", "log_above_pade", "log_below_tangent",
+    "log_of_sum", "log_subadditive", "logs_cross_once", "logs_have_root", "logs_rise", "logs_rise_strictly",
+    "logs_vanish",
 ]  # fmt: skip
 
 s, t, u, v, z, level = reals("s t u v z level")
@@ -19,6 +20,11 @@ log_subadditive = Lemma(
 )
 log_below_tangent = Lemma("log(1 + s) is at most s", [s > -1], log(1 + s) <= s)
 log_above_pade = Lemma("Pade's lower bound on the logarithm", [s >= 0], 2 * s / (2 + s) <= log(1 + s))
+log_above_chord = Lemma(
+    "log(1 + s) lies above its chords from 0",
+    [s >= 0, u > 0, u <= v],
+    u * log(1 + v * s) <= v * log(1 + u * s),
+)
 exp_above_tangent = Lemma("exp lies above its tangents", [], exp(s) * (1 + t - s) <= exp(t))
 exp_below_chord = Lemma("exp lies below its chords", [u >= 1], exp(s / u) <= 1 + (exp(s) - 1) / u)
 

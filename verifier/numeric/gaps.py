@@ -8,7 +8,7 @@ from verifier.intervals import truth
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.definedness import Events, defined
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import REAL, Term, subterms
+from verifier.kernel.terms import REAL, SEQUENCE, Term, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric import floats, precise
 from verifier.numeric.draws import has_mean, is_arbitrary
@@ -32,7 +32,8 @@ def first_gap(statement: Statement, witnesses: Witnesses, budget: Budget) -> Gap
     unclear = [point for point in skipped[:_PLAINEST] if _ordinary(point)]
     if has_mean(statement.show):
         unclear = [point for point in unclear if not _overflows(statement.show, point)]
-    if may_hide_a_gap(statement):
+    promises = any(part.op == "exists" and part.args[0].sort == SEQUENCE for part in subterms(statement.show))
+    if may_hide_a_gap(statement) and not promises:  # no enclosure ranges over every sequence
         weighing, plainly = budget.share(1 / 2), defined(statement.show)
         for point in _extremes([*skipped, *witnesses.passed], statement):
             if truth(substitute(plainly | has_value, point), bits=_BITS, effort=_EFFORT) is False:

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from verifier.arq.lemmas.invariants import SECOND, before, consequence, invariant
-from verifier.arq.lemmas.protocol import counts, lingering, lingers, ratios, signs
+from verifier.arq.lemmas.protocol import c, counts, lingering, lingers, ratios, signs
 from verifier.arq.lemmas.setting import a, b, up_to
 from verifier.arq.lemmas.state import FIRST, State, each_round, most
 from verifier.arq.model import M, P, R, m, n, p_ack, p_nack
 from verifier.kernel.terms import Term
-from verifier.language import And, Eq, ForAll, Implies
+from verifier.language import And, Between, Eq, ForAll, Implies
 
 _SAME_ERRORS = replace(SECOND, p_ack=p_ack, p_nack=p_nack)
 _SAME_FAILURES = replace(SECOND, a=a)
@@ -84,6 +84,15 @@ more_per_round = invariant(
     ],
     so=(1 - _better.outage) * _worse.expected_rounds >= (1 - _worse.outage) * _better.expected_rounds,
     given=[_FEWER],
+    other=_SAME_ERRORS,
+)
+
+less_energy = invariant(
+    "If feedback is informative, fewer failures at c times the powers use at most c times the energy",
+    _SAME_ERRORS.unit.energy <= c * FIRST.unit.energy,
+    signs,
+    fewer_rounds,
+    given=[_FEWER, p_ack + p_nack <= 1, each_round(Between(0, SECOND.powers(m), c * P(m)))],
     other=_SAME_ERRORS,
 )
 

@@ -26,9 +26,10 @@ def values_for(link: State, other: State | None = None) -> dict[str, Operand]:
     return {**link.values, **{variable.name: value for variable, value in pairs}}
 
 
-def cite(p: Proof, source: Lemma, link: State, other: State | None = None) -> Theorem:
+def cite(p: Proof, source: Lemma, link: State, other: State | None = None, **more: Term) -> Theorem:
     """What an invariant says of one link, or of two, at their M."""
-    theorem = at(p.use(steps.at(source.theorem, **values_for(link, other), most=link.count)), link.count)
+    instance = steps.at(source.theorem, **values_for(link, other), **more, most=link.count)
+    theorem = at(p.use(instance), link.count)
     return p.follows(theorem.conclusion.args[1], theorem, p.have(link.count >= 0))
 
 
