@@ -98,6 +98,48 @@ def test_the_numbers_decide_a_remark(high, outcome, numbers):
     assert (Remark("id", (1,), "", (part,)).outcome, part.numbers) == (outcome, numbers)
 
 
+@pytest.mark.parametrize(
+    ("failing", "extent"),
+    [(0, "holds throughout"), (2, "holds nearly throughout"), (3, "holds at most points")]
+    + [(21, "fails at most points"), (40, "fails throughout")],
+)
+def test_a_remark_says_how_widely_it_holds(failing, extent):
+    x = np.arange(40)
+    part, sound = (finding("", [Series("x = {}", x, edge, x)]) for edge in (failing, 0))
+    assert Remark("id", (1,), "", (part,)).extent == extent
+    assert Remark("id", (1,), "", (part, sound)).extent == ("one part " if failing > 20 else "") + extent
+
+
+@pytest.mark.parametrize(
+    ("reversed_at", "where"),
+    [
+        (lambda channel, snr, pb: channel == "short", "It holds at long. Elsewhere it is reversed."),
+        (lambda channel, snr, pb: pb in (1, 2), "It is reversed at pb = 1 to 2. Elsewhere it holds."),
+        (
+            lambda channel, snr, pb: (snr, pb) == (0, 3) or (channel, snr, pb) == ("long", 10, 0),
+            "It is reversed at 0 dB, pb = 3; long, 10 dB, pb = 0. Elsewhere it holds.",
+        ),
+    ],
+)
+def test_a_finding_says_where_it_is_reversed(reversed_at, where):
+    series = [
+        Series(
+            f"{channel}, {snr} dB, pb = {{}}",
+            range(4),
+            [2 * reversed_at(channel, snr, pb) for pb in range(4)],
+            [1] * 4,
+        )
+        for channel in ("long", "short")
+        for snr in (0, 10)
+    ]
+    assert finding("", series).where == where
+
+
+def test_a_small_saving_in_outage_is_not_very_useful(sweeps):
+    useful = remarks.outage.power_control_stays_useful(sweeps).findings[0]
+    assert 0 < useful.held < useful.points and "falls short at pb = 0.1;" in useful.where
+
+
 def test_a_tie_or_a_missing_value_does_not_pass_for_less():
     assert not finding("", [Series("", 0, 1, 1)], strict=True).holds
     assert not finding("", [Series("", 0, np.nan, 1)]).holds

@@ -56,7 +56,9 @@ class Study:
                 {"number": f.number, "name": f.name, "title": f.title, "caption": f.caption}
                 for f in self.figures
             ],
-            "remarks": [found(remark, outcome=remark.outcome) for remark in self.remarks],
+            "remarks": [
+                found(remark, outcome=remark.outcome, extent=remark.extent) for remark in self.remarks
+            ],
             "witnesses": [found(witness, holds=witness.holds) for witness in self.witnesses],
         }
 

@@ -90,7 +90,7 @@ def corollary_2(s: Sweeps) -> Witness:
 
 def theorem_2_short(s: Sweeps) -> Witness:
     statement = (
-        "Short channel: INR's optima under this law are as good as RTD's. For other laws, see the errata."
+        "Short channel: INR's optima under this law are as good as RTD's. Under others they may not be."
     )
     objectives = {**THROUGHPUTS, "outage": "outage"}
     return Witness("theorem-2-short-optima", statement, _inr_does_as_well(s, "short", objectives, (1, 2)))

@@ -8,23 +8,26 @@ from verifier.report.terminal import progress
 
 
 def paper_appendices(settings: Settings) -> list[Appendix]:
-    from verifier.arq.study import study  # slow to load
+    from verifier.arq.remarks.findings import READING  # slow to load
+    from verifier.arq.study import study
 
     with progress("optimising") as show:
         found = study(seed=settings.seed, jobs=settings.workers, progress=show)
 
     def observed(place: str, entry: Any, outcome: str) -> Observation:
-        parts = tuple(Part(each.statement, each.holds, each.numbers) for each in entry.findings)
+        parts = tuple(Part(each.statement, each.holds, each.evidence, each.extent) for each in entry.findings)
         return Observation(place, entry.statement, outcome, parts)
 
-    remarks = tuple(observed(", ".join(f"Fig. {n}" for n in r.figures), r, r.outcome) for r in found.remarks)
-    optima = tuple(observed(w.id, w, "reproduced" if w.holds else "not reproduced") for w in found.witnesses)
+    remarks = tuple(observed(", ".join(f"Fig. {n}" for n in r.figures), r, r.extent) for r in found.remarks)
+    optima = tuple(
+        observed(w.id, w, "holds throughout" if w.holds else "fails somewhere") for w in found.witnesses
+    )
     figures = tuple(
         Figure(f.name, f"Fig. {f.number}. {f.title}", f.caption, f.png, csv=f.csv) for f in found.figures
     )
     numerical = "These rest on numerical optima, and no theorem stands behind them."
     return [
-        Appendix("Section VII", f"Each remark, checked over its figure's range. {numerical}", remarks),
+        Appendix("Section VII", f"{READING} {numerical}", remarks),
         Appendix("At the optima", f"The theorems, tried at the best designs found. {numerical}", optima),
         Appendix("Figures", f"Redrawn from the model, for the law {found.fading}.", figures=figures),
     ]

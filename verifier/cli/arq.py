@@ -128,6 +128,8 @@ def draw_figures(
 
 
 def _account(found: Study, out: Path) -> Iterator[str]:
+    from verifier.arq.remarks.findings import READING
+
     def indented(text: str, first: str) -> str:
         rest = " " * len(first)
         return textwrap.fill(text, 110, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
@@ -135,11 +137,12 @@ def _account(found: Study, out: Path) -> Iterator[str]:
     yield f"Figures, each as PNG, PDF and CSV in {out}"
     for figure in found.figures:
         yield indented(f"{figure.title}. {figure.caption}", f"  {figure.name}  ")
-    remarks = [(r, f"{r.outcome} (Fig. {', '.join(map(str, r.figures))})") for r in found.remarks]
+    remarks = [(r, f"{r.extent} (Fig. {', '.join(map(str, r.figures))})") for r in found.remarks]
     witnesses = [(w, "holds" if w.holds else "fails") for w in found.witnesses]
     for heading, entries in (("Remarks of Section VII", remarks), ("Theorems at the optima", witnesses)):
         yield f"\n{heading}. These rest on numerical optima, and prove nothing."
         for entry, outcome in entries:
             yield f"\n  {entry.id}: {outcome}\n{indented(entry.statement, '    ')}"
             for each in entry.findings:
-                yield indented(f"{each.statement} {each.numbers}", "    + " if each.holds else "    - ")
+                yield indented(f"{each.statement} {each.evidence}", "    + " if each.holds else "    - ")
+    yield f"\n{indented(READING, '')}"

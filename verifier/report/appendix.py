@@ -18,13 +18,18 @@ class Part:
     statement: str
     holds: bool
     numbers: str  # the values that decide it
+    extent: str = ""  # how widely it holds, where yes or no says too little
+
+    @property
+    def outcome(self) -> str:
+        return self.extent or ("holds" if self.holds else "fails")
 
 
 @dataclass(frozen=True)
 class Observation:
     place: str
     statement: str
-    outcome: str  # such as "reproduced", "in part" or "not reproduced"
+    outcome: str  # such as "holds throughout" or "fails at most points"
     parts: tuple[Part, ...]
 
 

@@ -120,7 +120,7 @@ def _appendix(appendix: Appendix) -> Iterator[str]:
     for observation in appendix.observations:
         yield f"**{_text(observation.place)}: {_text(observation.outcome)}.** {_text(observation.statement)}"
         yield "\n".join(
-            f"- {'Holds' if part.holds else 'Fails'}: {_text(part.statement)} {_text(part.numbers)}"
+            f"- {_text(part.outcome.capitalize())}: {_text(part.statement)} {_text(part.numbers)}"
             for part in observation.parts
         )
     for figure in appendix.figures:

@@ -9,12 +9,22 @@ from numpy.typing import ArrayLike
 
 from verifier.arq.fast import Floats
 from verifier.arq.figures.sweeps import Sweeps
+from verifier.arq.remarks.regions import Place, regions
 
 # How the paper's adjectives are read. "Considerable" is above this and "marginal" or "negligible" below
 # it; 5% is the tolerance that the paper itself chooses for its beta-region.
 NOTABLE = 0.05
+SHARP = 2  # "very effective" or "very useful" for outage, which is drawn in decades: it is at least halved
 STRAIGHT = 0.05  # "almost linear": no further from a straight line than this share of the curve's rise
+_NEARLY = 0.95
+READING = (
+    "Each remark is tried at every point of its redrawn figure, and is as good as its weakest part. The "
+    "paper's source has no plotted values, so the ranges and the thresholds are this project's, not the "
+    f"authors': considerable is above {NOTABLE:.0%} and marginal below it, very useful is a factor of "
+    f"{SHARP} in outage, and nearly throughout is at {_NEARLY:.0%} of the points."
+)
 _TIE = 1e-7  # relative; optima are no more exact than this
+_EXTENTS = ((_NEARLY, "holds nearly throughout"), (0.5, "holds at most points"), (0, "fails at most points"))
 
 
 @dataclass(frozen=True)
@@ -38,10 +48,22 @@ class Finding:
     held: int
     points: int
     numbers: str
+    where: str = ""  # it holds and does not, unless it does at every point or at none
 
     @property
     def holds(self) -> bool:
         return self.held == self.points
+
+    @property
+    def evidence(self) -> str:
+        return f"{self.numbers} {self.where}".rstrip()
+
+    @property
+    def extent(self) -> str:
+        if self.held in (0, self.points):
+            return "holds throughout" if self.held else "fails throughout"
+        share = self.held / self.points
+        return next(words for least, words in _EXTENTS if share >= least)
 
 
 @dataclass(frozen=True)
@@ -56,6 +78,15 @@ class Remark:
         if all(finding.holds for finding in self.findings):
             return "reproduced"
         return "in part" if any(finding.held for finding in self.findings) else "not reproduced"
+
+    @property
+    def extent(self) -> str:
+        """That of its weakest part."""
+        weakest = min(self.findings, key=lambda finding: finding.held / finding.points)
+        partly = weakest.extent.startswith("fails") and any(
+            f.extent.startswith("holds") for f in self.findings
+        )
+        return f"one part {weakest.extent}" if partly else weakest.extent
 
 
 Findings = Iterator[Finding]
@@ -72,14 +103,16 @@ def remark(name: str, *figures: int) -> Callable[[Callable[[Sweeps], Findings]],
 
 def finding(statement: str, series: Iterable[Series], strict: bool = False, unit: str = "") -> Finding:
     """Counts the points where `low <= high`, or with `strict` `low < high`, and quotes the worst of them."""
+    series = list(series)
     rows = [
-        (each.where.format(f"{x:.4g}"), low, high)
+        (Place(each.where, f"{x:.4g}"), low, high)
         for each in series
         for x, low, high in zip(*np.broadcast_arrays(np.atleast_1d(each.x), each.low, each.high), strict=True)
     ]
     low, high = np.array([row[1:] for row in rows], float).T
     margin = (high - low) / np.maximum(np.maximum(np.abs(low), np.abs(high)), 1e-300)
-    held = int((margin > _TIE if strict else margin >= -_TIE).sum())
+    passes = margin > _TIE if strict else margin >= -_TIE
+    held = int(passes.sum())
     equal = np.abs(margin) <= _TIE
     # Where all is well an equality says little, so the closest of the other points is quoted.
     worst = int(np.where(equal & (held == len(rows)), np.inf, margin).argmin())
@@ -90,9 +123,10 @@ def finding(statement: str, series: Iterable[Series], strict: bool = False, unit
     digits = 9 if sign != "=" and f"{left:.6g}" == f"{right:.6g}" else 6  # enough to tell them apart
     place = f"{'Closest' if held == len(rows) else 'Worst'} at {rows[worst][0]}"
     sides = f"{left:.{digits}g}{unit} {sign} {right:.{digits}g}{unit}"
-    return Finding(
-        statement, held, len(rows), f"True at {held} of {len(rows)} points{ties}. {place}: {sides}."
-    )
+    numbers = f"True at {held} of {len(rows)} points{ties}. {place}: {sides}."
+    by_threshold = any(np.isscalar(side) for each in series for side in (each.low, each.high))
+    where = regions({row[0]: bool(ok) for row, ok in zip(rows, passes, strict=True)}, by_threshold)
+    return Finding(statement, held, len(rows), numbers, where)
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:

@@ -7,7 +7,7 @@ from itertools import pairwise, product
 from verifier.arq.fast import Floats
 from verifier.arq.figures import sweeps as at
 from verifier.arq.figures.sweeps import ALLOCATIONS, OUTAGE_SNRS, PB, REGION_SNRS, Sweeps
-from verifier.arq.remarks.findings import NOTABLE, Findings, Series, finding, ratio, remark
+from verifier.arq.remarks.findings import NOTABLE, SHARP, Findings, Series, finding, ratio, remark
 
 _NOISY = at.OUTAGE_PBS[1:]
 _LARGE_PORTION = 0.75
@@ -19,19 +19,26 @@ def _saving(outage: Callable[..., Floats], pb: float) -> Floats:
 
 
 def _power_control(outages: Mapping[str, Callable[..., Floats]]) -> Findings:
-    large, growing, smaller, useful = [], [], [], []
+    large, sharp, growing, smaller = [], [], [], []
     for name, outage in outages.items():
         clean = _saving(outage, 0)
         large.append(Series(f"{name}, {{}} dB", OUTAGE_SNRS, 1 + NOTABLE, clean))
+        sharp.append(Series(f"{name}, {{}} dB", OUTAGE_SNRS[-1], SHARP, clean[-1]))
         growing.append(Series(f"{name}, {{}} dB", OUTAGE_SNRS[1:], clean[:-1], clean[1:]))
         for pb in _NOISY:
-            where, noisy = f"{name}, pb = {pb}, {{}} dB", _saving(outage, pb)
-            smaller.append(Series(where, OUTAGE_SNRS, noisy, clean))
-            useful.append(Series(where, OUTAGE_SNRS[-1], 1 + NOTABLE, noisy[-1]))
+            smaller.append(Series(f"{name}, pb = {pb}, {{}} dB", OUTAGE_SNRS, _saving(outage, pb), clean))
     yield finding("With no errors, optimal power divides outage by a considerable factor.", large)
     yield finding("That factor grows from each SNR to the next.", growing)
+    yield finding(f"At the highest SNR it is at least {SHARP}.", sharp)
     yield finding("It is smaller under errors.", smaller)
-    yield finding("Even under errors it is considerable at the highest SNR.", useful)
+
+
+def _rtd_outages(s: Sweeps) -> dict[str, Callable[..., Floats]]:
+    return {f"M = {m}": partial(s.outage, "rtd", retransmissions=m) for m in (1, 2)}
+
+
+def _inr_outages(s: Sweeps) -> dict[str, Callable[..., Floats]]:
+    return {name: partial(s.outage, "inr", fading=law) for name, law in s.compared_laws.items()}
 
 
 @remark("errors-raise-outage", 9)
@@ -50,14 +57,28 @@ def errors_raise_outage(s: Sweeps) -> Findings:
 
 @remark("power-cuts-outage", 9)
 def power_control_cuts_outage(s: Sweeps) -> Findings:
-    """Power control cuts RTD's outage sharply with no errors, and still usefully with them."""
-    yield from _power_control({f"M = {m}": partial(s.outage, "rtd", retransmissions=m) for m in (1, 2)})
+    """Power control cuts RTD's outage sharply with no errors, and by less with them."""
+    yield from _power_control(_rtd_outages(s))
+
+
+@remark("power-useful-under-errors", 9, 10)
+def power_control_stays_useful(s: Sweeps) -> Findings:
+    """Under errors, power control is still of great use to outage, above all at a high SNR."""
+    rtd = {f"RTD, {name}": outage for name, outage in _rtd_outages(s).items()}
+    outages = rtd | {f"INR, {name}": outage for name, outage in _inr_outages(s).items()}
+    useful, growing = [], []
+    for (name, outage), pb in product(outages.items(), _NOISY):
+        where, noisy = f"{name}, pb = {pb}, {{}} dB", _saving(outage, pb)
+        useful.append(Series(where, OUTAGE_SNRS[-1], SHARP, noisy[-1]))
+        growing.append(Series(where, OUTAGE_SNRS[-1], noisy[OUTAGE_SNRS == 0], noisy[-1:]))
+    yield finding(f"At the highest SNR, optimal power divides outage by at least {SHARP}.", useful)
+    yield finding("That factor is larger there than at 0 dB.", growing)
 
 
 @remark("laws-alike", 10)
 def every_law_behaves_alike(s: Sweeps) -> Findings:
     """Power control does the same for INR's outage under each fading law."""
-    outages = {name: partial(s.outage, "inr", fading=law) for name, law in s.compared_laws.items()}
+    outages = _inr_outages(s)
 
     def kept(name: str, pb: float) -> Floats:
         return ratio(_saving(outages[name], pb), _saving(outages[name], 0))
@@ -79,20 +100,31 @@ def sensitivity_grows_with_snr(s: Sweeps) -> Findings:
     yield finding("The largest pb in the beta-region does not rise from each SNR to the next.", series)
 
 
-@remark("optimal-power-recovers", 11, 12)
+@remark("optimal-power-recovers", 12)
 def optimal_power_recovers_much(s: Sweeps) -> Findings:
-    """Optimal power keeps much of the noise-free performance even when errors are frequent."""
-    laws = s.compared_laws.items()
+    """Optimal power keeps much of the noise-free throughput even when errors are frequent."""
     kept = [
         Series(f"{name}, {snr} dB, pb = {{}}", PB, _LARGE_PORTION, 1 + s.relative_gain(law, snr))
-        for (name, law), snr in product(laws, at.OPEN_SNRS)
+        for (name, law), snr in product(s.compared_laws.items(), at.OPEN_SNRS)
     ]
-
-    def wider(uniform_reference: bool) -> list[Series]:
-        uniform = partial(s.beta_region, uniform=True, uniform_reference=True)
-        optimal = partial(s.beta_region, uniform=False, uniform_reference=uniform_reference)
-        return [Series(f"{name}, {{}} dB", REGION_SNRS, uniform(law), optimal(law)) for name, law in laws]
-
     yield finding("Three quarters of the noise-free throughput at uniform power remain.", kept, unit="%")
-    yield finding("Held to noise-free uniform power, optimal power widens the beta-region.", wider(True))
-    yield finding("Held to noise-free optimal power, it widens it too.", wider(False))
+
+
+def _wider_region(s: Sweeps, uniform_reference: bool) -> Findings:
+    uniform = partial(s.beta_region, uniform=True, uniform_reference=True)
+    optimal = partial(s.beta_region, uniform=False, uniform_reference=uniform_reference)
+    laws = s.compared_laws.items()
+    edges = [Series(f"{name}, {{}} dB", REGION_SNRS, uniform(law), optimal(law)) for name, law in laws]
+    yield finding("The largest pb in the beta-region is no lower than at uniform power.", edges)
+
+
+@remark("region-beside-uniform", 11)
+def optimal_power_widens_the_region(s: Sweeps) -> Findings:
+    """First reading: held to noise-free uniform power, optimal power widens the beta-region."""
+    yield from _wider_region(s, uniform_reference=True)
+
+
+@remark("region-beside-optimal", 11)
+def optimal_power_widens_its_own_region(s: Sweeps) -> Findings:
+    """Second reading, which the paper may not mean: it does so when held to noise-free optimal power."""
+    yield from _wider_region(s, uniform_reference=False)
