@@ -89,10 +89,10 @@ def _spelt(name: str) -> str:
 class Runner(AbstractContextManager["Runner"]):
     """Workers for a list of claims, kept for as long as its `with` block lasts."""
 
-    _met = 0  # claims, by all the runners of this process
+    _met = 0  # claims to search, by all the runners of this process
 
     def __init__(self, claims: Sequence[AnyClaim], settings: Settings) -> None:
-        Runner._met += len(claims)
+        Runner._met += max(0, len(claims) - len(settings.saved))
         modules = (*_ENGINE, *(_LIBRARIES if Runner._met > _FEW else ()))
         self._claims, self._settings = claims, settings
         task = partial(_decide, Each(claims), [claim.id for claim in claims], settings)

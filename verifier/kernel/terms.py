@@ -133,7 +133,6 @@ class Term:
 
 
 Operand: TypeAlias = Term | int | Fraction
-_ONLY_TERM = frozenset([Term])
 _SETTERS = [vars(Term)[field].__set__ for field in ("op", "args", "data", "sort", "integer", "free")]
 
 
@@ -147,7 +146,8 @@ def declare(function: str, arity: int) -> None:
 
 def make(op: str, *args: Operand, data: Any = None) -> Term:
     """The term `op(args)`, checked for sorts. Negated numerals and quotients of numerals become numerals."""
-    return _build(op, args if _ONLY_TERM.issuperset(map(type, args)) else tuple(map(num, args)), data)
+    parts: Any = args if {Term}.issuperset(map(type, args)) else tuple(map(num, args))
+    return _build(op, parts, data)
 
 
 def num(value: Operand) -> Term:

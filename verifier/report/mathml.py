@@ -22,6 +22,7 @@ _NESTING = {**dict.fromkeys("([{", 1), **dict.fromkeys(")]}", -1)}
 _NARROWEST, _WIDEST = 6, 20  # symbols: too few for a line, and a little under the width of a phone
 _ATTRIBUTES = {"accent", "fence", "form", "largeop", "mathvariant", "movablelimits", "stretchy"}
 _ATTRIBUTES |= {"columnalign", "linethickness", "lspace", "rspace", "maxsize", "minsize", "width"}
+_unescaped = lru_cache(maxsize=4096)(html.unescape)
 
 
 @lru_cache(maxsize=4096)
@@ -96,6 +97,7 @@ def _cases(node: Element) -> str:
     return f'<span class="cases">{"".join(f"<span>{row}</span>" for row in rows)}</span>'
 
 
+@lru_cache(maxsize=4096)  # each level of the layout measures its parts again
 def _width(node: Element) -> float:
     parts = [_width(child) for child in node]
     if node.tag in ("mfrac", "mtable", "munderover", "munder"):
@@ -106,7 +108,7 @@ def _width(node: Element) -> float:
 
 
 def _text(node: Element) -> str:
-    return html.unescape(node.text or "")
+    return _unescaped(node.text or "")
 
 
 def _math(nodes: list[Element]) -> str:

@@ -121,7 +121,7 @@ class _Every(Turns):
         else:
             prover = EveryProver(self.case, budget, thorough)
             certificate = (None if self.margins else prover.vacuous()) or prover.proved()
-        return certificate and self._settled(certificate, budget)
+        return None if certificate is None else self._settled(certificate, budget)
 
     def _settled(self, certificate: Certificate, budget: Budget) -> Result:
         if any(case.found.suspects for case in self.cases.values()):
