@@ -149,7 +149,8 @@ def row_law(scope: Scope, law: Choices) -> tuple[RowLaw, Array, Array]:
     used, which = _used(law)
     if any(term.free for term in used):
         return _row_law(scope, Choices(used, which))
-    laws, lawful, invalid = _closed_laws(type(scope), used)
+    kind: Callable[..., Scope] = type(scope)
+    laws, lawful, invalid = _closed_laws(kind, used)
     return laws.take(which), lawful[which], invalid[which]
 
 
