@@ -1,5 +1,7 @@
 """The claims of "On Noisy ARQ in Block-Fading Channels", by Makki, Graell i Amat and Eriksson."""
 
+import re
+
 from claims.noisy_arq import (
     basic_arq,
     channel_mapping,
@@ -50,10 +52,18 @@ _STATEMENTS = (
     *("Remark 2", "Theorem 4", "Corollary 3", "Theorem 5", "Theorem 6", "Lemma 2"),
 )
 
-# A report's rows follow the order of the claims, so these follow the paper's statements.
+
+def _position(claim: Claim) -> tuple[int, int]:
+    """A report follows the order of the claims: here the paper's statements, and then its equations."""
+    if claim.part_of:
+        return 0, min(map(_STATEMENTS.index, claim.part_of))
+    equation = re.search(r"\((\d+)\)", claim.place)
+    return (1, int(equation[1])) if equation else (2, 0)
+
+
 CLAIMS = sorted(
     dict.fromkeys(v for topic in _TOPICS for v in vars(topic).values() if isinstance(v, Claim)),
-    key=lambda claim: min(map(_STATEMENTS.index, claim.part_of), default=len(_STATEMENTS)),
+    key=_position,
 )
 
 __all__ = ["CLAIMS"]

@@ -61,7 +61,7 @@ def compared_values(show: Term, point: Point, theorem: Theorem) -> list[tuple[Te
                 pairs = zip(ranges, sides, strict=True)
                 values = [known or _value(_at(side, point), *_PRECISIONS[0]) for known, side in pairs]
             else:
-                values = _told_apart([with_values(_at(side, point), theorem) for side in sides])
+                values = _told_apart([_found(side, point, theorem) for side in sides])
             found |= {side: value for side, value in zip(sides, values, strict=True) if value}
         found = found or dict(_out_of_reach(show, point, theorem))
     return list(found.items())
@@ -80,7 +80,7 @@ def _out_of_reach(show: Term, point: Point, theorem: Theorem) -> Iterator[tuple[
             if bound := bound_under(substitute(rest, point), substitute(rival, point), theorem):
                 yield rival, f"{bound}, under the other conditions"
             there = unrolled(worked_out(substitute(target, point), theorem))
-            if value := _value(with_values(there, theorem), *_PRECISIONS[0]):
+            if target.op != "var" and (value := _value(with_values(there, theorem), *_PRECISIONS[0])):
                 yield target, value
 
 
@@ -156,6 +156,11 @@ def filled_with_zero(statement: Statement, point: Point) -> list[str]:
 
 def _at(term: Term, point: Point) -> Term:
     return unrolled(substitute(term, point))
+
+
+def _found(side: Term, point: Point, theorem: Theorem) -> Term:
+    """With the values that the proof gives its parts, before or after their sums are written out."""
+    return with_values(unrolled(with_values(substitute(side, point), theorem)), theorem)
 
 
 def _deciding(formula: Term, value: bool, point: Point) -> Iterator[Term]:

@@ -12,7 +12,7 @@ from verifier.report.phrases import phrases
 from verifier.report.summary import RULE
 from verifier.report.text import account, printable
 
-_IN_FULL = 12  # a report of more claims leaves their proofs to the page
+_IN_FULL = 20  # a report of more claims leaves their proofs to the page
 # An underscore inside a word is no markup, and neither is a relation between spaces.
 _MARKUP = re.compile(r"[\\`*\[\]|$#~&]|(?<![^\W_])_|_(?![^\W_])|<(?!=? )|(?<! )>")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
