@@ -226,7 +226,7 @@ theorem_3_heavy_tail = refuted(
     place="Theorem 3",
     part_of="Theorem 3",
     title="As the SNR falls to 0, the ratio of INR's best long-term throughput to RTD's tends to 1 for every "
-    "gain that is not almost surely 0. The gain is written as exp(2 z) - 1, which can have any law.",
+    "gain that is not almost surely 0. The gain is written as exp(2*z) - 1, which can have any law.",
     finding="hypothesis needed",
     repair="A finite mean gain is enough: theorem-3-limit. Here z is exponential, so the gain has the cdf "
     "1 - 1/sqrt(1 + x) and no finite mean, and the ratio tends to sqrt(2).",

@@ -219,7 +219,7 @@ def matched_design(p: Proof) -> None:
 
 def by_matching(p: Proof) -> None:
     p.use(matched_design)
-    chosen = "So take P_match for P_inr: it puts INR's thresholds at RTD's, t(m), for no more power"
+    chosen = "So take P_match for P_inr: it has RTD's thresholds t(m), so RTD's metrics, for no more power"
     p.have(every_round(rtd_match(m) >= 0), name=chosen)
     p.witness(P_inr, rtd_match)
 

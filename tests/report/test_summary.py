@@ -81,6 +81,7 @@ def test_every_form_counts_variants_apart(marked):
     assert terminal.statements(marked.summary).endswith("1 fault: step.")
     text = markdown.render(marked)
     assert "| Theorem 1 | holds, with a repaired proof | Proved: main. Gap in a proof: step. |" in text
+    assert "The other side is 1." in text
     assert text.index("**step**") < text.index("## Variants") < text.index("**wider**")
 
 

@@ -230,3 +230,15 @@ def test_the_next_session_replays_the_proofs(project, run_pytest, monkeypatch, p
     monkeypatch.setattr(schedule, "settle", lambda *_: 1 / 0)
     assert run_pytest("-k", "true", *place)[0] == 0
     assert run_pytest("-k", "true", "--verifier-fresh", *place)[0] == 1
+
+
+def test_variants_are_counted_apart_and_a_selection_settles_no_row(project, run_pytest):
+    project({"a.claims.toml": TOML.replace('"true"', '"true"\npart_of = ["Lemma 1"]') + "variant = true"})
+
+    def outcome(*arguments):
+        _, out = run_pytest("--verifier-out", "out", *arguments)
+        return json.loads(Path("out/report.json").read_text())["summary"]["statements"][0]["outcome"], out
+
+    whole, out = outcome()
+    assert whole == "holds" and "1 claim: 1 proved. 1 variant: 1 refuted." in out
+    assert outcome("-k", "true")[0] == "not fully checked"

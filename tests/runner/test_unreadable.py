@@ -126,3 +126,15 @@ def test_mathematics_never_becomes_a_note(tmp_path, line, layout):
 @pytest.mark.parametrize("layout", ["{claim}{line}", "{line}\n{claim}"])
 def test_a_harmless_note_loads(tmp_path, line, layout):
     assert read(tmp_path / "a.toml", layout.format(claim=claim("a"), line=line)) == (["a"], [])
+
+
+def test_a_row_holds_only_in_a_run_of_every_claim(cli, claim_file):
+    def outcome(*claims, options=()):
+        name = claim_file({"id": "a", "show": "1 < 2", "part_of": ["Lemma 1"]}, *claims)
+        return cli("check", name, "--json", "--jobs", 1, *options).json()["summary"]["statements"][0][
+            "outcome"
+        ]
+
+    assert outcome() == "holds"
+    assert outcome({"id": "b", "show": "1 <"}) == "not fully checked"
+    assert outcome({"id": "b", "show": "1 < 3"}, options=["--only", "a"]) == "not fully checked"

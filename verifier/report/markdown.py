@@ -80,7 +80,7 @@ def _item(result: Checked, finding: findings.Finding, notation: Notation) -> Ite
         evidence.insert(0, f"Counterexample: {_prose(wording.point(result), notation)}")
         if sides := wording.telling_sides(against):
             values = (f"{notation.shown(side.formula).text} {wording.valued(side)}" for side in sides)
-            evidence.append(f"There {'; '.join(values)}")
+            evidence += [f"There {'; '.join(values)}", wording.plain_side(against)]
         if against.undefined_term:
             evidence.append(f"{notation.shown(against.undefined_term).text} has no real value there")
     elif result.scope and result.scope != finding.usual_scope:

@@ -134,6 +134,12 @@ def telling_sides(evidence: Evidence) -> list[Side]:
     return [side for side in evidence.sides if side.formula.text != side.value]
 
 
+def plain_side(evidence: Evidence) -> str:
+    """Where the statement is not in sight, a side that is a plain number must be named too."""
+    plain = [side.value for side in evidence.sides if side.formula.text == side.value]
+    return f"The other side is {plain[0]}" if len(plain) == 1 and len(evidence.sides) == 2 else ""
+
+
 def valued(side: Side) -> str:
     """What follows a side's term: its value, its enclosure or its bound."""
     value = re.sub(r"(\.\d*[1-9]|(?=\.))\.?0+\b", r"\1", side.value)
