@@ -4,6 +4,7 @@ import re
 
 from claims.noisy_arq import (
     basic_arq,
+    bounded_delay,
     channel_mapping,
     continuous_mapping,
     delay_limited,
@@ -32,6 +33,7 @@ _TOPICS = (
     long_channel,
     inr_against_rtd,
     delay_limited,
+    bounded_delay,
     small_scale,
     low_snr,
     heavy_tail,

@@ -213,7 +213,8 @@ def theorem_6_continuous(p: Proof) -> None:
             s.witness(powers, powers)
 
 
-COIN = {fading: Discrete((0, Fraction(1, 2)), (1, Fraction(1, 2))), M: 1, R: 1, pb: 0, P: Table([2, 2])}
+COIN_LAW = Discrete((0, Fraction(1, 2)), (1, Fraction(1, 2)))
+COIN: dict[Term, Operand] = {fading: COIN_LAW, M: 1, R: 1, pb: 0, P: Table([2, 2])}
 long_powers = LONG_POWERS["inr"]
 long_inr = link("inr", "long", powers=long_powers)
 
@@ -221,7 +222,7 @@ long_inr = link("inr", "long", powers=long_powers)
 def no_powers_match(p: Proof) -> None:
     long, short = (substitute(design.a, COIN) for design in (long_inr, SHORT["inr"]))
     outages = [substitute(design.outage, COIN) for design in (long_inr, SHORT["inr"])]
-    setting = {"M": 1, "R": 1, "fading": COIN[fading]}
+    setting: dict[str, Operand] = {"M": 1, "R": 1, "fading": COIN_LAW}
     with p.step(Eq(outages[1], Fraction(1, 4)), "the short channel fails if both gains are 0") as s:
         two_round_metrics(s, "inr", "short", P=COIN[P], **setting)
         s.qed(exact_value(short(2)))
@@ -233,7 +234,7 @@ def no_powers_match(p: Proof) -> None:
         "the long channel fails if its one gain is 0",
     ) as bound:
         two_round_metrics(bound, "inr", "long", P=long_powers, **setting)
-        dead = Pr(g <= 0, g, COIN[fading])
+        dead = Pr(g <= 0, g, COIN_LAW)
         with bound.outcomes(dead <= unrolled(long(2))) as each:
             each.qed(
                 *(

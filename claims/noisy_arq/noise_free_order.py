@@ -15,6 +15,7 @@ from verifier.language import (
     Exists,
     ForAll,
     Implies,
+    Operand,
     Table,
     Term,
     body_at,
@@ -137,8 +138,15 @@ def rising_falls_short(p: Proof) -> None:
 
 rival = link("basic", "long", powers=P_rising, rate=R_rising, tag="rising")
 ALLOWED = And(R_rising > 0, every_round(P_rising(m) >= 0), rising(P_rising))
-FRONT_LOADED = {M: 1, R: log(2), fading: PAPER_LAW, pb: 0, P: Table([Fraction(131, 100), 0]), budget: 1}
-SETTING = {"M": 1, "fading": PAPER_LAW}
+FRONT_LOADED: dict[Term, Operand] = {
+    M: 1,
+    R: log(2),
+    fading: PAPER_LAW,
+    pb: 0,
+    P: Table([Fraction(131, 100), 0]),
+    budget: 1,
+}
+SETTING: dict[str, Operand] = {"M": 1, "fading": PAPER_LAW}
 
 
 def here(term: Term) -> Term:

@@ -175,7 +175,9 @@ def eq_48_per_round(p: Proof) -> None:
     counted, weighted = p.use(mean_rounds), over_rounds(mean_power * reached(m))
     with p.step(Eq(weighted, mean_power * rounds)) as total:
         total.qed(counted, total.termwise(Eq(weighted, mean_power * over_rounds(reached(m))), k).qed())
-    with p.step(has_mean(mean(inr.energy), mean_power * rounds / R), "the expected energy") as energy:
+    with p.step(
+        has_mean(mean(inr.energy), mean_power * rounds / R), "so energy is P_mean times uses"
+    ) as energy:
         with energy.step(every_round(independent_power.show)) as s:
             s.use(independent_power)
         spent = mean(over_rounds(P(m) * sent(m)))
@@ -183,7 +185,7 @@ def eq_48_per_round(p: Proof) -> None:
         with linear(energy, mean(inr.energy), 0, (1 / R, spent)) as s:
             s.qed(parts(s.use(given_the_powers))[1])
         energy.qed(added, total, energy.have(Eq(mean(inr.energy), spent / R)))
-    with p.step(has_mean(BY_48, mean_power), "in (48) only the powers are random") as printed:
+    with p.step(has_mean(BY_48, mean_power), "(48) is a mean of the powers, with fixed weights") as printed:
         with printed.step(every_round(has_mean(mean(P(m) * reached(m)), mean_power * reached(m)))) as each:
             single = mean_of_member(each, mean(P(m)), mean_power)
             with linear(each, mean(P(m) * reached(m)), 0, (reached(m), mean(P(m)))):
