@@ -40,6 +40,7 @@ from verifier.language import (
     Pr,
     Term,
     log,
+    num,
     reals,
 )
 from verifier.library.chances import markov
@@ -72,7 +73,7 @@ def decoding_costs(p: Proof) -> None:
     scaled = p.termwise(ForAll(x, Eq(up_to(m, x * P(n)), x * total_power(m))), j).qed()
     with p.step(costs_power(inr.a)) as s:
         total, needed = s.have((total_power(m) >= 0) & (R > 0)), R / total_power(m)
-        for case, bound in [(total_power(m) > 0, Pr(g >= needed, g, fading)), (total_power(m) <= 0, 0)]:
+        for case, bound in [(total_power(m) > 0, Pr(g >= needed, g, fading)), (total_power(m) <= 0, num(0))]:
             with s.outcomes(Implies(case, 1 - inr.a(m) <= bound)) as each:
                 gain = abs(each.drawn)
                 with each.termwise(up_to(m, log(1 + gain * P(n))) <= up_to(m, gain * P(n)), j) as below:

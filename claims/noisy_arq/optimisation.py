@@ -132,7 +132,8 @@ def on_rate_line(place: Operand) -> Link:
 
 phi = {h: Lambda(along, on_power_line(h, along).average_power, f"phi_{h}") for h in ("rtd", "inr")}
 eta = Lambda(along, on_rate_line(along).long_term_throughput, "eta_inr")
-PLACES, SIMPLEST = (0, 1, HALF), [*TWO_ROUNDS, budget > 0]
+PLACES: tuple[Operand, ...] = (0, 1, HALF)
+SIMPLEST = [*TWO_ROUNDS, budget > 0]
 
 
 def spends(protocol: str, place: Operand) -> Term:
