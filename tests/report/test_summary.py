@@ -119,3 +119,14 @@ def test_recheck_holds_rows_and_counts_to_the_verdicts(marked, tmp_path, name, o
     (tmp_path / name).write_text((tmp_path / name).read_text("utf-8").replace(old, new, 1), "utf-8")
     with pytest.raises(Mismatch):
         confirmed_summary(tmp_path)
+
+
+def test_where_no_value_will_do_the_value_to_be_matched_is_shown():
+    result = decide(Claim("c", "Exists(y, y**2 <= x - 2)", "x == 1"), Settings())
+    assert [(side.formula.text, side.value) for side in result.against.sides] == [("x - 2", "-1")]
+
+
+def test_a_plain_sign_is_no_step_for_a_reader():
+    result = decide(Claim("c", "exp(x)/(1 + exp(x)) + b*exp(-x) >= 1/2", ["b > 0", "x > 0"]), Settings())
+    assert "exp(-x) > 0" in [step.formula.text for step in result.evidence[0].steps if step.formula]
+    assert "exp(-x) > 0" not in account(result, steps=True)
