@@ -35,7 +35,7 @@ class UnitInterval:
 
 class Listed:
     def __init__(self, *points):
-        self.points = points
+        self.points, self.failed = points, len(points)
 
     def margins(self, budget):
         return (0.5,)
@@ -76,6 +76,7 @@ def test_one_open_case_leaves_the_whole_open():
 def test_one_counterexample_refutes_the_whole_within_its_own_scope():
     result = decided(lambda n: n * CHANCE <= 1, {x: num(1) * 3 / 4, law: Law("uniform")})
     assert (result.verdict, result.scope) == ("refuted", {"n": [2]})
+    assert result.failed == 2  # the screen of each case has the one point
 
 
 def test_no_module_of_arq_is_in_an_import_circle():
