@@ -7,7 +7,6 @@ one early and loses that silent round, or misses the other by far and pays for i
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import zip_longest
 from math import prod
 from typing import Any
 
@@ -156,7 +155,7 @@ def multiplied(p: Proof) -> None:
 
 def compared(p: Proof, less: Sequence[Operand], more: Sequence[Operand]) -> Theorem:
     """That lemma at two outcomes. A round that is not sent has no gain."""
-    pairs = [*zip_longest(_LESS, less, fillvalue=0), *zip_longest(_MORE, more, fillvalue=0)]
+    pairs = [*zip(_LESS, [*less, 0, 0], strict=False), *zip(_MORE, [*more, 0, 0], strict=False)]
     return p.instance(multiplied, **{variable.name: value for variable, value in pairs})
 
 
@@ -175,7 +174,7 @@ def bound(p: Proof, listed: str, fails: bool) -> Theorem:
     outcomes = [outcome.split() for outcome in listed.split(",")]
     rounds = len(outcomes[0])
     a = here(inr.a)(rounds)
-    corners = [[LEVELS[b[-1]] + SPREAD if fails else LEVELS[b[0]] for b in outcome] for outcome in outcomes]
+    corners = [[num(LEVELS[b[-1]] + SPREAD if fails else LEVELS[b[0]]) for b in each] for each in outcomes]
     sure = [collected(c) < 1 + NEEDED if fails else collected(c) >= 1 + NEEDED for c in corners]
     boxes = list(zip(map(drawn_in, outcomes), sure, strict=True))
     counted = sum(chance(box & condition) for box, condition in boxes)

@@ -31,7 +31,7 @@ from verifier.proof import Proof, at, lemma, parts
 t, width = reals("t width")
 
 _SCALED = {"P": Lambda(k, t * P(k)), "R": t * R}
-scaled_rtd, scaled_inr = (link(name, "long", None, *_SCALED.values(), "t").a(m) for name in ("rtd", "inr"))
+scaled_rtd, scaled_inr = (link(name, "long", None, _SCALED["P"], t * R, "t").a(m) for name in ("rtd", "inr"))
 received = g * total_power(m)
 below, on_threshold = Pr(received < R, g, fading), Pr(Eq(received, R), g, fading)
 just_above = Pr((R < received) & (received < R + width), g, fading)

@@ -85,9 +85,7 @@ class Proof:
         inner.drawn = inner.context.arbitrary(reduction.goal)
         return inner._reduce(reduction)
 
-    def chain(
-        self, first: Term, *links: tuple[str, Operand] | tuple[str, Operand, Fact], name: str = ""
-    ) -> Theorem:
+    def chain(self, first: Term, *links: tuple[str, Operand, *tuple[Fact, ...]], name: str = "") -> Theorem:
         """`chain(a, ("<=", b), ("==", c, fact))` proves each link, and concludes a <= c."""
         used = {link[0] for link in links}
         rising, falling = used & {"<", "<="}, used & {">", ">="}
