@@ -155,3 +155,15 @@ def test_scan_replaces_no_file(paper, capsys):
     with pytest.raises(InputError, match="exists"):
         scan(paper, draft)
     assert draft.read_text() == "mine"
+
+
+def test_scan_drafts_a_claim_that_lacks_only_its_laws(paper, capsys):
+    (paper.parent / "parts/Body.tex").write_text(
+        r"\[\Pr(a S > T) \le \Pr(a > 0) T\tag{1}\] \[\Pr(aS > T) \le T/a \tag{2}\]"
+    )
+    scan(paper)
+    assert "a law for S, a: Pr(a*S > T) <= Pr(a > 0)*T" in capsys.readouterr().out
+    draft = paper.parent / "parts/paper.claims.toml"
+    head, _, table = draft.read_text().rpartition("# [[claim]]")
+    draft.write_text(f"{head}[[claim]]" + table.replace("# ", "").replace("...", "Exponential(1)"))
+    assert text(load_claims(draft)[0]).startswith("Pr(a*S > T) <= T/a")

@@ -7,6 +7,7 @@ import pytest
 from verifier import manuscript
 from verifier.errors import InputError
 from verifier.manuscript.tokens import text_of
+from verifier.syntax.declarations import Declarations
 
 E = r"\begin{equation}%s\end{equation}"
 A, B, C = (E % f"{name}=1" for name in "abc")
@@ -179,6 +180,8 @@ def test_a_macro_means_what_it_did_at_that_place(read):
         (r"\def\a{x}\ifthenelse{\b}{\renewcommand{\a}{y}}{}", r"`\\a` has two meanings"),
         (r"\def\a{x}\RenewDocumentCommand{\a}{s}{y}", "arguments other than `m`"),
         (r"\def\a{x}\patchcmd{\a}{x}{y}{}{}", "which is not read"),
+        (r"\def\a{x}\gappto\a{y}", "which is not read"),
+        (r"\newcommand\a{x}\newcommand\a{y}", "a second time"),
     ],
 )
 def test_a_macro_that_cannot_be_followed_costs_only_its_own_display(read, preamble, message):
@@ -203,6 +206,7 @@ def test_a_macro_that_cannot_be_followed_costs_only_its_own_display(read, preamb
         (r"a&=b\\\intertext{and so $x=1$}&\le c", {"1": "a=b", "2": r"a=b\lec"}),
         (r"a&=b\label{x}\\&\le c\nonumber", {"x": r"a=b\lec"}),
         (r"a&=b,\nonumber\\&\forall a>0", {"1": r"a=b,\foralla>0"}),
+        (r"a&<b&&\text{by Jensen for $a>0$}", {"1": r"a<b\qquad\text{byJensenfora>0}"}),
         (r"a&=b&c&=d", {"1": r"a=b\qquadc=d"}),
         (r"a&=b\\ [ab]&=c\\\text{SNR}&=d", {"2": "[ab]=c", "3": r"\text{SNR}=d"}),
         (r"a&<b,\\&a>0\nonumber", {"1": "a<b,a>0"}),
@@ -236,17 +240,43 @@ def test_what_has_two_readings_or_none_is_refused(read, body, name, message):
         plain(manuscript.find(read(body), name))
 
 
-@pytest.mark.parametrize("typed", [r"c-\s", r"2\s", r"\s^2", r"\frac12{\s}", r"1={a-b}\pi", r"(x)\,\s"])
-def test_braces_that_print_no_bracket_are_refused(read, typed):
-    with pytest.raises(InputError, match="is not printed"):
-        plain(manuscript.find(read(E % typed, r"\def\s{{a+b}}"), "1"))
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        *(
+            (typed, "does not print")
+            for typed in (r"c-\s", r"\s^2", r"\frac12{\s}", r"1/\s", r"\ln\s", "{2x}^2")
+        ),
+        ("x^{(k+1)}", "is a power"),
+        ("x^{[k+1]}", "is a power"),
+        ("P^{LB}", "is a product"),
+        (r"Q(1-p)+\bar Q", "is a function before a bracket"),
+        (r"\operatorname{C}x", "The operator `C`"),
+        ("E_0(r)", "exponential integral"),
+        ("K_1(2x)+K_2", "Bessel"),
+        ("K_1(d/r)^{-a}", "Bessel"),
+    ],
+)
+def test_a_reading_that_print_leaves_open_is_refused(read, typed, message):
+    (equation,) = read(E % f"y={typed}", r"\def\s{{a+b}}").equations
+    with pytest.raises(InputError, match=message):
+        manuscript.statement_of(equation, (), Declarations())
 
 
-def test_braces_that_change_nothing_are_kept(read):
-    typed = (
-        r"c+{a+b}=2({a+b})^{a+b}x-\frac1{a+b}y-{\frac{a+b}{2}}-\sqrt{a+b}z-2{-a}+\sum_k{a+b}-2{a+b\over c}"
-    )
-    assert manuscript.find(read(E % typed), "1").faults == []
+def test_a_missing_file_may_have_changed_the_macros_before_it(read):
+    uses = E % r"\a\notag\label{a}" + E % r"\b\notag\label{b}"
+    document = read(uses, r"\def\a{x}\input{gone}\def\b{y}")
+    with pytest.raises(InputError, match="may have changed"):
+        plain(manuscript.find(document, "a"))
+    assert plain(manuscript.find(document, "b")) == "y"
+    document = read(r"\begin{figure}\input{gone}\end{figure}" + uses, r"\def\a{x}")
+    assert plain(manuscript.find(document, "a")) == "x"
+
+
+def test_a_cell_is_a_group_and_a_condition_below_has_a_note(read):
+    first, second = read(r"\begin{align}\def\a{y}\a&<n!=c\\\a&<1,x>0\end{align}", r"\def\a{x}").equations
+    assert (plain(first), plain(second)) == ("y<n!=c", "x<1,x>0") and "! =" in manuscript.formula(first)
+    assert "is not read as one on this formula" in first.cautions[0] and not second.cautions
 
 
 def test_other_files_are_read_however_they_were_saved(read):

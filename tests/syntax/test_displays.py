@@ -72,6 +72,11 @@ rate > 0 |- x^{\mathrm{rate}} > \gamma_{R_1}                   :: rate > 0 |- x*
 [x]^+ \ge a{\left( {x - y} \right)^ + }                        :: max(x, 0) >= a*max(x - y, 0)
 K_1^2(x) + I_{n-1}(2x) > E_1(x) Q_1(a, b + 1)
     :: besselk(1, x)**2 + besseli(n - 1, 2*x) > expint(1, x)*marcumq(1, a, b + 1)
+y = \begin{cases} 1 & x = a \\ 0 & \text{else} \end{cases}     :: y == If(x == a, 1, 0)
+\begin{aligned} a &= b && \text{by Lemma 2} \\ &< c && \text{(AM--GM)} \end{aligned} :: a == b and b < c
+c + {a + b} = 2({a + b})^{a + b} + {\frac{a + b}{2}}^2 + 1/{ab} + {|x|}^2 + 2{a + b \over c}
+    :: c + (a + b) == 2*(a + b)**(a + b) + ((a + b)/2)**2 + 1/(a*b) + abs(x)**2 + 2*((a + b)/c)
+\sum_{k=1}^n {k + k^2} > a \; - \; b > 0                       :: Sum(k + k**2, (k, 1, n)) > a - b > 0
 K_1(1 + x) > \sqrt{K_1}                                        :: K_1*(1 + x) > sqrt(K_1)
 """
 
@@ -124,6 +129,20 @@ y^{(2)}(t + 1) > 0                                         :: a derivative is wr
 x^{+} > 0                                                  :: label or a power
 \log(x)^+ > 0                                              :: what this + acts on
 K_1(1 + x) > 0                                             :: besselk
+$y = c - {a + b}$                                          :: does not print
+y = x^{2}{a + b}                                           :: does not print
+y = {a + b}\sqrt{x}                                        :: does not print
+$y = 2{-a}$                                                :: does not print
+$y = 1{2}$                                                 :: does not print
+y = x \text{ eventually } z                                :: words cannot be read
+y = x \;\text{since}\; z > 0                               :: words cannot be read
+x > 2 \Rightarrow x > 3 \Rightarrow x > 1                  :: may be steps
+y = \left(\begin{array}{c} n \\ -k \end{array}\right)      :: a matrix
+y = \left|\begin{matrix} a & b \\ -c & d \end{matrix}\right| :: a matrix
+y = ax \;\; -1 < x < 1                                     :: this break is ambiguous
+a &= bx, \\ x &> 0                                         :: may be a second
+y = \begin{cases} 1 & 0 < x, z < 1 \\ 0 & \text{else} \end{cases} :: `and` or `or`
+\Pr(\text{Outage}) \le 1                                   :: is no event
 I_{n-1}(a + b) > 0                                         :: is ambiguous
 """
 

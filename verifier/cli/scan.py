@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -16,9 +17,10 @@ from verifier.manuscript.displays import Equation
 from verifier.manuscript.document import Document
 from verifier.report.text import printable, tell
 from verifier.report.wording import counted
-from verifier.syntax import statement_to_text
+from verifier.syntax import statement_to_text, to_text
 from verifier.syntax.declarations import Declarations
 
+_MOST_RANDOM = 4  # names that are tried as random, at once and in turn
 _ADVICE = """\
 # Each claim says that its equation holds for all real values of its variables, until it is told more:
 # add hypotheses under `given`, and use `define`, `random` and `integers`. Delete those that are definitions.
@@ -36,11 +38,11 @@ def scan(
     if out and os.path.lexists(out):
         raise InputError(f"{out} exists, and a draft replaces no file: give another name")
     document = manuscript.read(paper, paper.name)
-    claims, read = [], 0
+    claims, read, lawless = [], 0, 0
     for equation in document.equations:
         integers: list[str] = []
-        readable, lines = _reading(equation, integers)
-        read += readable
+        lines, random = _reading(equation, integers)
+        read, lawless = read + (random == ()), lawless + bool(random)
         heading = (
             f"{equation.place}  {equation.name or ('(?)' if equation.row.doubt else 'no label or number')}"
         )
@@ -48,10 +50,11 @@ def scan(
             lines.append(f"note: its number is not sure: {equation.row.doubt}")
         emit("\n    ".join(map(printable, [heading, *lines])))
         if name := _name(document, equation):
-            claims.append(_drafted(name, integers, [heading, *lines], readable))
+            claims.append(_drafted(name, integers, [heading, *lines], random))
     for gap in document.gaps:
         tell(f"warning: not read: {gap}")
-    emit(f"\n{counted(len(document.equations), 'formula')}: {read:,} read. Nothing was checked.")
+    more = f", and {lawless:,} more with `random`" * bool(lawless)
+    emit(f"\n{counted(len(document.equations), 'formula')}: {read:,} read{more}. Nothing was checked.")
     if os.path.lexists(draft):
         tell(f"{draft} exists, and is left as it is. For a new draft, give --out FILE.")
     elif claims:
@@ -62,19 +65,38 @@ def scan(
         tell(f"Drafted {draft}. Add hypotheses, then run `verifier check` on it.")
 
 
-def _reading(equation: Equation, integers: list[str]) -> tuple[bool, list[str]]:
-    """Adds to `integers` the names that can be nothing else, such as the limit of a sum."""
+def _reading(
+    equation: Equation, integers: list[str], random: Sequence[str] = ()
+) -> tuple[list[str], Sequence[str] | None]:
+    """The lines to show, and the names that lack only a law, or None if more is lacking.
+
+    Adds to `integers` the names that can be nothing else, such as the limit of a sum.
+    """
     try:
-        statement, cautions = manuscript.statement_of(equation, (), Declarations(integers))
+        declared = Declarations(integers, random=[f"{name} ~ Any" for name in random])
+        statement, cautions = manuscript.statement_of(equation, (), declared)
     except InputError as error:
         needed = re.search(r"integers = \[(.*?)\]", str(error))
         if new := [
             name for name in re.findall('"(.*?)"', needed[1] if needed else "") if name not in integers
         ]:
             integers += new
-            return _reading(equation, integers)
-        return False, f"not read: {str(error).removeprefix(f'{equation.place}: ')}".split("\n")
-    return True, [statement_to_text(statement), *(f"note: {caution}" for caution in cautions)]
+            return _reading(equation, integers, random)
+        offered = re.search(r"`random` may declare (.*)", str(error)) if len(random) < _MOST_RANDOM else None
+        first = None
+        for name in sorted(offered[1].split(", "), key=_less_random)[:_MOST_RANDOM] if offered else ():
+            if (tried := _reading(equation, integers, [*random, name]))[1] is not None:
+                return tried
+            first = first or tried
+        return first or (f"not read: {str(error).removeprefix(f'{equation.place}: ')}".split("\n"), None)
+    lines = [statement_to_text(statement), *(f"note: {caution}" for caution in cautions)]
+    if random:
+        lines[0] = f"lacks only `random`, such as a law for {', '.join(random)}: {to_text(statement.show)}"
+    return lines, random
+
+
+def _less_random(name: str) -> tuple[bool, bool]:
+    return name[0] not in "XYZgh", not name[0].isupper()
 
 
 def _name(document: Document, equation: Equation) -> str | None:
@@ -94,9 +116,10 @@ def _name(document: Document, equation: Equation) -> str | None:
     return None
 
 
-def _drafted(name: str, integers: list[str], lines: list[str], readable: bool) -> str:
+def _drafted(name: str, integers: list[str], lines: list[str], random: Sequence[str] | None) -> str:
     """One that cannot be read yet is left as a comment."""
     keys = {"id": name, "equation": name, **({"integers": integers} if integers else {}), "given": []}
     table = ["[[claim]]", *tomli_w.dumps(keys).split("\n")[:-1]]
+    table += ["random = [{}]".format(", ".join(f'"{x} ~ ..."' for x in random))] if random else []
     comments = (f"# {printable(line)}" for line in lines)
-    return "\n".join([*comments, *("# " * (not readable) + line for line in table)]) + "\n"
+    return "\n".join([*comments, *("# " * (random != ()) + line for line in table)]) + "\n"

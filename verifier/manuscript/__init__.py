@@ -18,7 +18,7 @@ from verifier.manuscript.macros import Macro, Macros
 from verifier.manuscript.tokens import END, Stream, spelt, text_of
 from verifier.syntax.declarations import Declarations
 from verifier.syntax.inputs import read_with_cautions
-from verifier.syntax.source import TextError, located, shorten, suggest
+from verifier.syntax.source import Guess, TextError, located, shorten, suggest
 
 _READ: dict[tuple[Path, str], Document] = {}
 
@@ -79,6 +79,8 @@ def statement_of(equation: Equation, given: Any, declared: Declarations) -> tupl
             ends = list(accumulate(map(len, spelt(equation.tokens))))
             place = equation.tokens[min(bisect_left(ends, error.start), len(ends) - 1)].place
         raise InputError(f"{place}: {str(error).removeprefix('show: ')}") from None
+    if guess := next((caution for caution in cautions if isinstance(caution, Guess)), None):
+        raise InputError(f"{equation.place}: this reading would be a guess: {guess} {guess.advice}")
     return statement, (*cautions, *equation.cautions)
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from verifier.manuscript.macros import Macros
-from verifier.manuscript.outlines import hidden_bracket, kind_of, outline, shape
+from verifier.manuscript.outlines import kind_of, outline, shape
 from verifier.manuscript.tokens import Token, text_of
+from verifier.syntax.layout import REMARK
 
 _ALIGNED = re.compile("[^&]+&=|[^&]+=&")  # the shapes of `a &= b` and `a =& b`
-_REASON = re.compile(r"(\\q?quad|[ &])*\\text\w*\{ ?\(?(by|from|using|since|because)\b[^&]*\}[ .,]*", re.I)
 
 
 @dataclass
@@ -81,7 +81,13 @@ def equations(rows: list[Row], kind: str) -> Iterator[Equation]:
             for row in beside
             if _counted(chain) and outline(row.tokens)
         ]
+        if _conditioned(chains[-1]) and not _conditioned(chain):
+            cautions.append(f"The condition at {chains[-1][-1].place} is not read as one on this formula.")
         yield from _named(chain, cautions)
+
+
+def _conditioned(rows: Sequence[Row]) -> bool:
+    return bool(re.search("=.*(A|,.*=)", shape(_joined(rows))))
 
 
 def _counted(rows: Sequence[Row]) -> bool:
@@ -95,7 +101,7 @@ def _in_one_column(tokens: list[Token], kind: str) -> list[Token]:
     tabs = [id(token) for token in outline(tokens) if token.text == "&"]
     parting = set(tabs[1::2] if "align" in kind else tabs[2:])
     cuts = (at for at, token in enumerate(tokens) if id(token) in parting)
-    end = next((at for at in cuts if _REASON.fullmatch(text_of(tokens[at:]))), len(tokens))
+    end = next((at for at in cuts if re.fullmatch(REMARK, text_of(tokens[at:]))), len(tokens))
     return [token._replace(text=r"\qquad") if id(token) in parting else token for token in tokens[:end]]
 
 
@@ -135,10 +141,6 @@ def _named(chain: list[Row], cautions: list[str]) -> Iterator[Equation]:
             notes.append(f"The chain goes on at {rest[0].place}, and is read up to there.")
             if shape(tokens).endswith("(") or not re.fullmatch("=[^,A]*,?", after):
                 faults.append(f"the formula goes on at {rest[0].place}: name its last line")
-        if brace := hidden_bracket(tokens):
-            faults.append(
-                str(brace.error("groups a sum, and is not printed: write a bracket, or leave it out"))
-            )
         labels = [label for row in rows[start:] for label in row.labels]
         if labels or faults or _counted(rows) or outline(tokens):
             faults += ["its line is empty, as after a last `\\\\`"] * (not outline(tokens))

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from verifier.errors import InputError
@@ -177,7 +178,13 @@ class Document:
                 path, path.parent if command.text == r"\subfile" else folder, self._expander.streams, command
             )
         elif not _INSTALLED.fullmatch(Path(name).stem):
-            raise command.error(f"names `{files.shown(folder / name)}`, which is missing or cannot be read")
+            error = command.error(f"names `{files.shown(folder / name)}`, which is missing or cannot be read")
+            known, standard = self._expander.macros, {*re.findall(r"\\\w+", preludes.LATEX), *_short_forms()}
+            self._expander.macros = {
+                name: macro if name in standard else replace(macro, stale=str(error))
+                for name, macro in known.items()
+            }
+            raise error
 
     def _subequations(self, token: Token) -> None:
         counters = self._counters
@@ -240,6 +247,10 @@ class Document:
                     row.faults.append(str(row.opening.error("is never closed")))
                     self._counters.forget(row.faults[-1])
                     return False
+                for brace in "}{" * (
+                    text in ("&", "\\\\") and depth == 0 and kind in _ROWS
+                ):  # a cell is a group
+                    expander.enter(brace)
                 if text == "\\\\":
                     _skip_spacing(expander.stream)
                     if depth == 0 and kind in _ROWS:

@@ -58,7 +58,7 @@ class Expander:
             elif token.text == r"\global":
                 everywhere = True
             elif token.text[:1] != "\\" or not (self._expand(token) or self._define(token, everywhere)):
-                self._enter(token.text)
+                self.enter(token.text)
                 return token
             elif token.text not in self.macros and token.text != r"\expandafter":
                 everywhere = False
@@ -109,12 +109,15 @@ class Expander:
             return Macro((), doubt=str(counter.error("is read too early to be followed")))
         return replace(macro, body=tuple(token._replace(builtin=token.text[:1] == "\\") for token in body))
 
-    def _enter(self, text: str) -> None:
-        if text in ("{", r"\begingroup", r"\bgroup", r"\[") or text.startswith(r"\begin{"):
+    def enter(self, text: str) -> None:
+        """Opens or closes a group, if `text` does."""
+        if text in ("{", r"\begingroup", r"\bgroup", r"\[", r"\(", r"\left") or text.startswith(r"\begin{"):
             self._outer.append(self.macros)
             if len(self._outer) > MAX_GROUPS:
                 raise Unfollowable(f"groups are nested too deeply: the limit is {MAX_GROUPS}")
-        elif self._outer and (text in ("}", r"\endgroup", r"\egroup", r"\]") or text.startswith(r"\end{")):
+        elif self._outer and (
+            text in ("}", r"\endgroup", r"\egroup", r"\]", r"\)", r"\right") or text.startswith(r"\end{")
+        ):
             self.macros = self._outer.pop()
 
     def _expand(self, token: Token) -> bool:
@@ -127,6 +130,9 @@ class Expander:
                 token, macro.doubt, None if flag else [*moved(macro.body, token), *stream.groups()]
             )
         elif macro:
+            self.doubts += [f"`{text}` may have changed, since {macro.stale}"] * bool(
+                macro.stale and self.math
+            )
             self._put(token, macro.called(token, stream))
         elif text in (r"\begin", r"\end"):
             self._environment(token, text_of(self.expanded(stream.argument())))

@@ -8,7 +8,7 @@ from verifier.manuscript.tokens import Stream, Token, text_of
 from verifier.syntax.latex_commands import LETTERS, SYMBOLS
 
 _OPERATORS = (
-    "log ln lg exp sin cos tan cot sec csc sinh cosh tanh arcsin arccos arctan min max sup inf lim Pr"
+    "log ln lg exp sin cos tan cot sec csc sinh cosh tanh arcsin arccos arctan min max sup inf lim Pr Re Im"
 )
 _STANDARD = {f"\\{name}" for name in (*LETTERS, *SYMBOLS, *_OPERATORS.split(), "frac", "sqrt", "sum", "int")}
 
@@ -21,6 +21,7 @@ class Macro:
     prefix: tuple[str, ...] = ()  # what must follow its name
     starred: bool = False  # a star may follow its name
     doubt: str = ""  # why its meaning is not known; `body` then holds all that it may mean
+    stale: str = ""  # why it may have been defined anew: it serves in prose, and in no formula
 
     @property
     def meaning(self) -> object:
@@ -72,6 +73,10 @@ def _with_parameters(stream: Stream) -> Macro:
 
 def _command(command: Token, stream: Stream, macros: Macros) -> Defined:
     name, macro = _name(stream), _with_parameters(stream)
+    old = macros.get(name, macro)
+    freed = re.fullmatch(r"(\\@?undefined)?", text_of(old.body))  # by \let
+    if command.text == r"\newcommand" and old.meaning != macro.meaning and not freed:  # LaTeX keeps the first
+        return {name: Macro(old.body, doubt=f"`{name}` is defined a second time at {command.place}")}
     return {} if command.text == r"\providecommand" and is_defined(name, macros) else {name: macro}
 
 
@@ -146,7 +151,8 @@ _READERS = {
     r"DeclarePairedDelimiter": _delimiters,
     r"(New|Renew|Declare|Provide)DocumentCommand": _document_command,
     r"(New|Renew|Declare|Provide)\w*(Document\w+|Environ|DelimiterX\w*)"
-    r"|(re)?newcommand\w+|x?(patch|appto|preto)cmd": _unread,
+    r"|(re)?newcommand\w+|x?(patch|appto|preto)cmd|(cs)?[gex]?(app|pre)to|g@addto@macro"
+    r"|cs[gex]?def|cslet(cs)?|letcs|@namedef|pgfmath(set|truncate)macro": _unread,
 }
 _DEFINING = re.compile("|".join(rf"\\(?P<{read.__name__}>{names})" for names, read in _READERS.items()))
 _BY_NAME = {read.__name__: read for read in _READERS.values()}

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from verifier.manuscript.tokens import END, Token
-from verifier.syntax.latex_commands import LETTERS
+from verifier.manuscript.tokens import Token
 
 _KINDS = {
     "=": r"[=<>≤≥≠]|\\(n?[lg]eq?q?(slant)?|neq?|[lg]t|approx|sim(eq)?|equiv|triangleq|doteq|coloneqq"
@@ -24,8 +23,6 @@ _KINDS = {
     r"|lefteqn|boxed|(begin|end)\{(split|aligned|gathered|array|IEEEeqnarraybox)\})",
     "_": r"[_^]|\\(stackrel|(over|under)set|[hv]?phantom|hspace|(text)?color)",  # with an argument
 }
-_FACTOR = rf"[A-Za-z0-9/]|\\(cdot|times|{'|'.join(LETTERS)})"
-_BINDS_RIGHT, _BINDS_LEFT = re.compile(rf"[-)]|{_FACTOR}"), re.compile(rf"[(^!]|\\frac|{_FACTOR}")
 _CONDITION = re.compile(r"\(?(for|if|whe(n|re)|with|provided|given|s\.t|subject|such)")
 
 
@@ -60,32 +57,6 @@ def shape(tokens: Sequence[Token]) -> str:
     for at in (at for at, kind in enumerate(kinds) if kind == "T"):
         kinds[at] = "A" if _CONDITION.match("".join(t.text for t in seen[at + 1 : at + 10])) else "x"
     return "".join(kinds)
-
-
-def hidden_bracket(tokens: Sequence[Token]) -> Token | None:
-    """A brace that acts as a bracket in the source and not in print, as in `c - {a + b}`."""
-    seen = [END, END, *(t for t in tokens if t.text in "{}" or kind_of(t.text) not in " &"), END]
-    opened: list[int] = []
-    sums: dict[int, bool] = {}  # for each opening, whether it holds a sum
-    for at, token in enumerate(seen):
-        kind = {"{": "(", "}": ")"}.get(token.text) or kind_of(token.text)
-        if kind == "(":
-            opened.append(at)
-        elif opened and token.text in (r"\over", r"\choose"):
-            sums[opened[-1]] = False
-        elif opened and kind in "+-" and at > opened[-1] + 1 and seen[at - 1].text not in "^_":
-            sums.setdefault(opened[-1], True)
-        elif opened and kind == ")" and sums.get(start := opened.pop()) and seen[start].text == "{":
-            script, before, after = seen[start - 2].text in ("^", "_"), seen[start - 1], seen[at + 1]
-            if opened and (before.text, after.text) == ("{", "}"):
-                sums[opened[-1]] = True
-            binds = _BINDS_RIGHT.fullmatch(before.text) or (before.text == "}" and before.builtin)
-            free = not before.text or before.text == "{" or kind_of(before.text) in "=+(,"
-            if not (seen[start].builtin or script) and (
-                binds or (free and _BINDS_LEFT.fullmatch(after.text))
-            ):
-                return seen[start]
-    return None
 
 
 def _skip_argument(tokens: Iterator[Token]) -> None:

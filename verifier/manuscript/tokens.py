@@ -45,10 +45,10 @@ END = Token("")
 
 
 def spelt(tokens: Iterable[Token]) -> list[str]:
-    """The text of each token, with a space where a command would run into a letter."""
+    """The text of each token, with a space where a command would run into a letter, or `!` into `=`."""
     texts = [token.text for token in tokens]
     return [
-        text + " " * bool(following[:1].isalpha() and _WORD.fullmatch(text))
+        text + " " * bool((following[:1].isalpha() and _WORD.fullmatch(text)) or text + following == "!=")
         for text, following in zip(texts, [*texts[1:], ""], strict=False)
     ]
 

@@ -5,9 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Set
 from dataclasses import replace
 
+from verifier.syntax.latex_commands import ACRONYMS
 from verifier.syntax.lexer import OPERAND_STARTS
 from verifier.syntax.passage import Passage
-from verifier.syntax.source import Token, shorten
+from verifier.syntax.source import Guess, Token, shorten
 from verifier.syntax.vocabulary import (
     DERIVATIVE,
     FUNCTIONS,
@@ -81,22 +82,22 @@ def mark_calls(
 
 
 def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Iterator[str]:
-    """A sentence for each name that is both a number and a function, or that only looks like a function.
-
-    Another is for each sum that only braces hold together.
-    """
-    for at, token in enumerate(passage.tokens):
-        if token.value == "{" and passage.source.text.startswith("{", token.start) and passage.holds_sum(at):
-            before, after = passage[at - 1], passage[passage.partner[at] + 1]
-            free = before.kind in ("END", "RELATION", "SIGN") and after.kind in ("RAISED", *OPERAND_STARTS)
-            if free or before.value == "-" or before.kind in ("NAME", "NUMBER"):
-                yield f"`{passage.typed(at, passage.partner[at])}` has a bracket that does not print."
+    """A sentence for each name that is both a number and a function, or that only looks like a function."""
+    stems = {name.partition("_")[0] for name in numbers}
     for at, name in passage.names():
         opening = passage.after_power(at)
         if at + 1 < opening <= len(marked) and marked[opening - 1].kind in ("CALL", "QUOTED_CALL"):
             continue  # the bracket belongs to the exponent
-        if marked[at].kind == "CALL" and name in numbers and "." not in name:
-            yield f"`{name}` is a function before a bracket, and a variable elsewhere."
+        if marked[at].kind == "CALL" and name in stems and "." not in name:
+            note = f"`{name}` is a function before a bracket, and a variable elsewhere."
+            listed = any(passage[inside].kind == "COMMA" for inside in passage.outermost(opening))
+            if passage.holds_sum(opening) and not listed:
+                yield Guess(note, r"For a product, write \cdot after it; for the function, define it.")
+            elif name in numbers:
+                yield note
+        elif marked[at].kind == "NAME" and "\\operatorname" in passage.typed(at) and name not in ACRONYMS:
+            if marked[opening : opening + 1] and marked[opening].kind in OPERAND_STARTS:
+                yield Guess(f"The operator `{name}` is a factor.", "For a function, define it.")
         elif marked[at].kind == "NAME" and passage.opens_arguments(opening) and name not in ("pi", "e"):
             index = _shifted(passage, opening)
             indexed = index and (passage[opening].value == "[" or index in {*"ijkt"} - {name})

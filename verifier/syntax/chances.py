@@ -9,7 +9,7 @@ from verifier import language
 from verifier.catalogue.chances import Chance
 from verifier.kernel.distributions import DISTRIBUTIONS, resolved
 from verifier.kernel.expectation import Draws, expectation
-from verifier.kernel.terms import INTEGER, Term, conjunction, make
+from verifier.kernel.terms import BOOL, INTEGER, SEQUENCE, Term, conjunction, make
 from verifier.syntax import calls, conventions, sequences
 from verifier.syntax.cursor import Reader
 from verifier.syntax.grammar import Node
@@ -105,8 +105,6 @@ def _chance(reader: Reader, name: str, over: str, node: Node) -> Term:
     items = group.items
     if name == "Pr" and len(items) == 3 and items[1].kind in ("NAME", "QUOTED", "typed"):
         return calls.call(reader, replace(node, parts=(replace(head, value=name), group)))
-    if not reader.own.random:
-        raise source.error(f"nothing here is declared random: {EXPECTATION}", head)
     split = next((at for at, item in enumerate(items) if item.kind == "SIDE"), len(items))
     bodies, conditions = items[:split], items[split + 1 :]
     listed = len(bodies) > 1 or len(conditions) > 1
@@ -127,7 +125,10 @@ def _chance(reader: Reader, name: str, over: str, node: Node) -> Term:
         raise source.error(f"`{hidden[0]}` is random, and is bound here too: rename the bound one", node)
     draws = {x: law(reader.bound) for x, law in reader.own.random.items() if x in free}
     if not draws:
-        raise source.error(f"`{source.between(node)}` has no random variable in it", node)
+        cause = f"`{source.between(node)}` has no random variable in it"
+        cause = cause if reader.own.random else f"nothing here is declared random: {EXPECTATION}"
+        names = sorted(x.name + "[i]" * (x.sort == SEQUENCE) for x in free if x not in reader.bound)
+        raise source.error(cause + f". `random` may declare {', '.join(names[:9])}" * bool(names), node)
     if not over:
         reader.own.averaged |= free
     return Chance(name, body, _named(reader, head, over, draws) if over else draws, given).term
@@ -157,7 +158,16 @@ def _refuse_doubtful_power(reader: Reader, name: str, node: Node) -> None:
 
 
 def _all(reader: Reader, items: Sequence[Node]) -> Term:
-    return conjunction(*map(reader.formula, items)) if items[1:] else reader.formula(items[0])
+    events = list(map(reader.read, items))
+    for event, item in zip(events, items, strict=True):
+        if event.sort != BOOL:
+            named = ': define it, as in "Outage = X < t" or "A[m] = X < m"' * (
+                item.kind in ("NAME", "call", "group")
+            )
+            raise reader.source.error(
+                f"`{reader.source.between(item)}` is no event, such as X < t{named}", item
+            )
+    return conjunction(*events) if events[1:] else events[0]
 
 
 def _form(reader: Reader, name: str, node: Node) -> Term:

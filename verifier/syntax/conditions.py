@@ -63,7 +63,12 @@ def parted(source: Source, tokens: list[Token], settled: Set[str]) -> tuple[list
     tokens, rows = list(tokens), 1
     for cut, end in zip(cuts, [*cuts[1:], len(tokens)], strict=False):
         piece = tokens[cut + 1 : end]
-        if tokens[cut].kind == "COMMA" and piece and _is_row(source, tokens[cut - 1], piece):
+        if (
+            tokens[cut].kind == "COMMA"
+            and piece
+            and _is_row(source, tokens[cut - 1], piece)
+            and not _bounds(piece, tokens[1:cut])
+        ):
             tokens[cut], rows = replace(tokens[cut], kind="AND", value="and"), rows + 1
             continue
         if rows > 1 or any(tokens[at].kind == "ARROW" for at in outermost(tokens[:cut])):
@@ -78,6 +83,13 @@ def _is_row(source: Source, before: Token, piece: list[Token]) -> bool:
     signs = [at for at in outermost(piece) if piece[at].kind == "RELATION" and 0 < at < len(piece) - 1]
     aligned = any("&" in source.text[piece[at - 1].end : piece[at + 1].start] for at in signs)
     return aligned and source.breaks(before, piece[0])
+
+
+def _bounds(piece: list[Token], earlier: list[Token]) -> bool:
+    """Whether this may be the range of a variable that stands earlier, as x > 0 may."""
+    names = [token.value for token in piece if token.kind == "NAME"]
+    plain = all(t.kind in ("NAME", "NUMBER", "RELATION", "SIGN") and t.value != "eq" for t in piece)
+    return plain and len(names) == 1 and any(token.value == names[0] for token in earlier)
 
 
 def conditions_in(source: Source, tokens: list[Token], settled: Set[str] = frozenset()) -> Conditions:
@@ -111,7 +123,7 @@ def conditions_in(source: Source, tokens: list[Token], settled: Set[str] = froze
         end = items[-1][-1].end
         if fresh or entries or defines or kinds == ["NAME", "IN"]:
             found.announced.add(end)
-        elif joint.value == ";" and "\\\\" in source.text[joint.start : joint.end]:
+        elif "\\\\" in source.text[joint.start : joint.end] or _is_row(source, joint, piece):
             found.aligned.add(end)
         run_on, fresh, names = bool(word) and end not in found.announced, False, []
     if names and word != "forall":
@@ -129,8 +141,14 @@ def case_in(source: Source, row: list[Token], last: bool) -> list[Token]:
         raise source.error("a case is a value and its condition, and `otherwise` comes last", row[0])
     parts = _split([row[-1], *test])
     about = [{token.value for token in part if token.kind == "NAME"} for part in parts]
-    for (comma, *_), before, after in zip(parts[1:], about, about[1:], strict=False):
-        if comma.kind == "COMMA" and before == after:
+    for left, (comma, *right), before, after in zip(parts, parts[1:], about, about[1:], strict=False):
+        shared = [t.kind for t in (*left[1:], *right[:1])] == [
+            "NUMBER",
+            "RELATION",
+            "NAME",
+            "NAME",
+        ]  # 0 < x, y < 1
+        if comma.kind == "COMMA" and (before == after or shared):
             raise source.error("write `and` or `or` between these conditions", comma)
     test = [token for _, *part in parts for token in (replace(row[-1], kind="AND", value="and"), *part)]
     for name in sorted(found.indices):
@@ -161,6 +179,7 @@ def _pieces(source: Source, tokens: list[Token]) -> Iterator[tuple[Token, list[T
             while at < len(parts) and _is_entry(parts[at]):
                 at += 1
             entries = _entries([piece[1:], *parts[start:at]]) if at > start else []
+            entries = entries if entries[1:] else []  # a case's row ends with a comma
         if joint.kind == "DOTS":
             raise source.error(DOTS, joint)
         if piece or joint.kind == "CONDITION":

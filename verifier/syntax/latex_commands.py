@@ -48,6 +48,11 @@ _SIGNED = {
 }
 NUMBER_SETS |= {spelling: name for name, spellings in _SIGNED.items() for spelling in spellings.split()}
 CONDITIONS = ("for", "if", "iff", "then", "implies", "otherwise", "where", "when", "with", "given")
+# Set as text, these are no names.
+LINKING = frozenset(
+    """also almost as assuming at because but by even hence holds is let odd on provided since so
+    subject surely that therefore thus unless until whereas while whence""".split()  # noqa: SIM905
+)
 # The words that may start a condition, each with the one that it counts as.
 PHRASES = {word: word for word in ("for", "if", "when", "whenever", "where", "with")}
 PHRASES |= dict.fromkeys(["for all", "for any", "for every", "for each"], "forall")

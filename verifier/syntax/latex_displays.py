@@ -5,10 +5,11 @@ from collections.abc import Set
 from functools import partial
 
 from verifier.syntax.conditions import case_in
-from verifier.syntax.latex_commands import NUMBER_SETS, PHRASES
+from verifier.syntax.latex_commands import ACRONYMS, ADVICE, LINKING, NUMBER_SETS, PHRASES
 from verifier.syntax.latex_operators import OperatorScanner
 from verifier.syntax.layout import joined
 from verifier.syntax.source import Source, Token
+from verifier.syntax.vocabulary import KEYWORDS, PROSE, UNITS, function_named
 
 _CELL = re.compile(r"\\.|[&{}]")
 _BLACKBOARD = re.compile(
@@ -27,6 +28,8 @@ class _DisplayScanner(OperatorScanner):
         character, start = self.peek(), self.position
         if character in ".…" and self.take(r"\.\.\.|…"):
             self.emit("DOTS", "...", start)
+        elif character in ":=" and self.take(r":\s*=|=\s*:"):
+            raise self.refuse(ADVICE["coloneqq"], start)
         else:
             super().step()
 
@@ -57,8 +60,16 @@ class _DisplayScanner(OperatorScanner):
         )
         if phrase in PHRASES and not more and word not in self.words:
             self.emit("CONDITION", PHRASES[phrase], start)
+        elif word not in KEYWORDS and self.is_prose(word, start):
+            raise self.refuse(PROSE, start)
         else:
             super().word(word, start)
+
+    def is_prose(self, word: str, start: int) -> bool:
+        r"""As in \text{since}, and in \text{ eventually }, whose spaces part it from the formula."""
+        padded = re.fullmatch(r"\\(text\w*|mbox)\s*\{([ ~].*|.*[ ~])\}", self.text[start : self.position])
+        plain = word[1:] and word not in (*UNITS, *ACRONYMS) and not function_named(word)
+        return self.text[start] == "\\" and bool(word.lower() in LINKING or (padded and plain))
 
     def indicator(self, start: int) -> None:
         """Its event is the subscript, or else the bracket after it."""

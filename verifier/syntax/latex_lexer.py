@@ -50,7 +50,10 @@ def _infixed(tokens: list[Token]) -> list[Token]:
     if not 0 < at < len(tokens) - 1:
         return tokens
     top, sign, bottom = tokens[:at], tokens[at], tokens[at + 1 :]
-    opening, closing = replace(top[0], kind="OPEN", value="{"), replace(bottom[-1], kind="CLOSE", value="}")
+    opening, closing = (
+        Token("OPEN", "{", top[0].start, top[0].start),
+        replace(bottom[-1], kind="CLOSE", value="}"),
+    )
     if sign.value == "over":
         return [opening, *top, closing, replace(sign, kind="TIMES", value="/"), opening, *bottom, closing]
     name, comma = replace(top[0], kind="CALL", value="binomial"), replace(sign, kind="COMMA", value=";")
@@ -116,7 +119,8 @@ class Scanner(NameScanner):
         before = [token.value for token in self.tokens[-2:]]
         opened = before[-1:] in (["("], ["["], ["\\{"]) and before[0] != "I_0"
         self.argument()
-        _, first, *rest = self.tokens[count:]
+        opening, first, *rest = self.tokens[count:]
+        self.tokens[count] = replace(opening, end=start + 1)  # those of an argument have no width
         if _is_loose([first, *rest][:-1]):
             self.tokens[count:] = [first, *rest][:-1]
             return

@@ -150,5 +150,7 @@ class NameScanner(Cursor):
         label = spelt(self.text[start : self.position])
         label = label.strip() if " " in allowed else label.replace(" ", "")
         if not re.fullmatch(allowed, label, re.ASCII) or self.take(r"(?<=_[0-9])[0-9]+"):
+            if " " in allowed and re.search("[a-z]{2}", label, re.I):
+                raise self.refuse(PROSE, start)
             raise self.refuse("this part of a name must be letters or digits, in braces if several", start)
         return label

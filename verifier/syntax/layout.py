@@ -10,19 +10,30 @@ GROUP = r"\s*\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _LENGTH = r"\s*-?[\d.]+\s*(?:pt|[cm]m|e[mx]|in|mu|\\jot)"
 _END = r"(?![a-zA-Z])"
 _COLUMNS = rf"(?:array|alignat|alignedat|IEEEeqnarray(?:box)?)\*?\}}(?:\[[^][]*\])?{GROUP}"
-_BEGIN = rf"\\begin\s*\{{(?:{_COLUMNS}|(?![a-zA-Z]matrix)[a-zA-Z*]+\}}(?:\[[tbc]\])?)"
+_BEGIN = rf"\\begin\s*\{{(?:{_COLUMNS}|[a-zA-Z*]+\}}(?:\[[tbc]\])?)"
 _COMMENT = re.compile(r"(\\.)|%.*")
 _CASES = re.compile(
     rf"(?P<open>\\begin\s*\{{d?cases\}}|\\left\s*(?:\\\{{|\\lbrace)(?:\s|\\[,;!])*(?:\{{\s*)?{_BEGIN})"
     r"|\\end\s*\{(?:d?cases\}|\w+\}\s*(?:\}\s*)?\\right\s*\.)"
+)
+# In brackets, only one column that is flush left holds the lines of a long term.
+_MATRIX = re.compile(
+    r"(?:[(\[|]|\\l?[vV]ert|\\lbrack)(?:[\s{]|\\[,;!])*\\begin\s*\{(?:matrix\}|array\}(?!\s*\{l\}))"
+    r"|\\begin\s*\{\w+matrix\*?\}"
+)
+_CITED = "Jensen|Markov|Chebyshev|Cauchy|AM-+GM|Lemma|Theorem"
+# A column of text that gives the reason for a step, and no condition.
+REMARK = (
+    rf"(?:\\q?quad|[\s&])*\\text\w*(?=\{{ ?\(?(?:(?i:by|from|using|since|because)|{_CITED})\b"
+    rf"(?![^}}]*\b(?:for|if|when|whenever|provided|assuming)\b[^}}]*\$)){GROUP}[\s.,]*"
 )
 # What each of these leaves behind. Wide space may part two formulas, so it stays wide.
 _SETTINGS = {
     r"\\": rf"\\\\\*?(?:\[{_LENGTH}\s*\])?|\\end\{{(?:equation|align)\*?\}}(?=\s*\\begin)",
     r"\quad": rf"\\hspace\*?(?!\s*\{{\s*-){GROUP}|\\hfill{_END}",
     r"\;": rf"\\>|\\(?:enspace|thinspace){_END}|\\m?kern{_LENGTH}|\\h?phantom{GROUP}",
-    "": rf"{_BEGIN}|\\(?:end(?!\{{[a-zA-Z]matrix)|label|tag\*?|[hv]space\*?|vphantom|color){GROUP}"
-    rf"|[_^]\{{\s*\}}"
+    "": rf"{_BEGIN}|\\(?:end|label|tag\*?|[hv]space\*?|vphantom|color){GROUP}"
+    rf"|[_^]\{{\s*\}}|&\s*&{REMARK}(?=\\(?:\\|end|label|tag|nonumber|notag))"
     r"|\\(?:(?:IEEE)?(?:no|yes)(?:sub)?number\*?|notag|IEEEeqnarraynumspace|qedhere|(?:allow)?displaybreaks?"
     rf"|allowbreak|(?:script)+style|small|footnotesize|scriptsize|normalsize){_END}",
 }
@@ -41,8 +52,9 @@ _DRESS = re.compile(r"\\(?:text\w*|math\w+|mbox|rm|tiny)|\\[,;! ]|[\s{}$~]")
 # A mark that only says where the step is explained. `(d)` is one, and `d` says "in distribution".
 _REASON = re.compile(
     r"\((?:[a-zA-Z]\d*|[ivx]+|[A-Z]?[\d.]+[a-z]?|\*|\\(?:star|ast|dagger)|\\ref.*)\)|\\eqref.*"
-    r"|\(?(?:Jensen|Markov|Chebyshev|Cauchy|AM-+GM|Lemma|Theorem).*"
+    rf"|\(?(?:{_CITED}).*"
 )
+_SPACED_MINUS = re.compile(r"\s*(?:(?:\\[;: ]|\\,\\,|[~&])\s*)+(?:\\,\s*)?-(?!\s*(?:\\[,;: ]|[~&]))")
 _FENCE = re.compile(rf"\\(left|right){_END}\s*(\.|(?:\||\\r?vert)\s*_)?")
 _MATH_IN_TEXT = re.compile(r"(\\(?:text\w*|mbox)\s*\{[^{}$]*)\$([^$]*)\$([\s.,]*)\}")
 _AFTER_END = re.compile(r"(?:\s|[&$}~]|[])\\,;:! ]\\|dauqq?\\)*")  # it is matched on the text reversed
@@ -54,6 +66,10 @@ def as_printed(typed: str) -> str:
     if "%" in text and re.search(r"\\(begin|label|\\|\[)", text):
         text = _COMMENT.sub(lambda found: found[1] or " " * len(found[0]), text)
     text = _CASES.sub(lambda found: (r"\cases{" if found["open"] else "}").ljust(len(found[0])), text)
+    if matrix := _MATRIX.search(text):
+        raise Source(typed).error(
+            r"a matrix cannot be read. A binomial is \binom{n}{k}", Token("", "", *matrix.span())
+        )
     left = ["", *_SETTINGS]
     text = _SETTING.sub(lambda found: left[found.lastindex or 0].ljust(len(found[0])), text)
     text = _blanked(text, [*_wrappers(text), *_half_fences(text)])
@@ -122,6 +138,8 @@ def joined(source: Source, tokens: list[Token]) -> list[Token]:
         if (token.kind, token.value) == ("COMMA", "-"):
             seen[-1] += [token] if seen[-1] else []
             continue
+        if token.value == "-" and seen[-1] and kept[-1].kind in OPERAND_ENDS:
+            seen[-1] += [token] * bool(_SPACED_MINUS.match(source.text, kept[-1].end))
         if token.kind == "RELATION" and seen[-1][1:2] and not source.breaks(kept[-1], token):
             raise source.error(
                 "this break is ambiguous: put a comma before it, or leave it out", seen[-1][-1]

@@ -1,10 +1,11 @@
 """Special functions that have their order as a subscript: I_0(x), K_{n+1}(x), E_1(x) and Q_1(a, b)."""
 
+import re
 from collections.abc import Set
 from dataclasses import replace
 
 from verifier.syntax.passage import Passage
-from verifier.syntax.source import Token
+from verifier.syntax.source import Guess, Token
 from verifier.syntax.vocabulary import ORDERED
 
 
@@ -48,7 +49,12 @@ def as_calls(passage: Passage, taken: Set[str], numbers: Set[str]) -> tuple[Pass
             *(replace(t, start=closing.end, end=closing.end) for t in power),
         ]
         what = {"E": "the exponential integral", "Q": "Marcum's function"}.get(letter, "the Bessel function")
-        cautions.append(f"`{head.value if index else passage.typed(at, last)}` is {what}, {name}.")
+        note = f"`{head.value if index else passage.typed(at, last)}` is {what}, {name}."
+        # Gallager's E_0(r), a constant beside K_2, and K_1(d/r)^{-a} are as likely.
+        raised = passage[passage.partner[opening] + 1].kind == "RAISED" and passage.shape(opening) != "n"
+        if head.value == "E_0" or raised or any(re.fullmatch(rf"{letter}_\d+", x) for x in numbers):
+            note = Guess(note, r"Define it, or for a factor write \cdot after it.")
+        cautions.append(note)
     if not changed:
         return passage, []
     tokens = [new for at, token in enumerate(passage.tokens) for new in changed.get(at, [token])]

@@ -10,6 +10,7 @@ from functools import partial
 from verifier.errors import InputError
 from verifier.kernel.terms import FUNCTION, INTEGER, REAL, SEQUENCE, TRUE, Term, subterms, var
 from verifier.syntax import (
+    braces,
     brackets,
     chances,
     conditions,
@@ -297,6 +298,8 @@ class Texts:
         passage, reader.cautions = orders.as_calls(passage, callables | numbers, numbers)
         tokens = brackets.mark_calls(passage, callables - parameters, numbers, self._typed | parameters)
         reader.cautions += brackets.surprises(passage, tokens, numbers)
+        if source.latex:
+            reader.cautions += braces.unprinted(Passage(passage.place, source, tokens))
         return reader, structure(source, _separate_lines(source, tokens))
 
 

@@ -26,9 +26,12 @@ from verifier.syntax.cursor import NotWhole, Reader
 from verifier.syntax.decorations import stem_and_subscript
 from verifier.syntax.grammar import Node
 from verifier.syntax.numerals import read_decimal
+from verifier.syntax.source import Guess
 from verifier.syntax.vocabulary import CONSTANTS, LABELS, OTHER_CONSTANTS
 
-_SHIFTED_LABEL = re.compile(r"\{ *(\\left)?\( *\\?[a-z]+ *[-+] *\d *(\\right)?\) *\}")  # x^{(k+1)}
+_SHIFTED_LABEL = re.compile(
+    r"\{ *(\\left)?[(\[][ {]*\\?[A-Za-z]+ *[-+] *[\di-n][ }]*(\\right)?[)\]] *\}"
+)  # x^{(k+1)}
 _FENCES: dict[str, Callable[[Term], Term]] = {
     "|": abs,
     "⌊": language.floor,
@@ -122,7 +125,10 @@ def _power(reader: Reader, node: Node) -> Term:
         name, argument, raised = map(source.between, (*base.parts, exponent))
         raise source.ambiguous(node, node, f"({name}{argument})^{raised}", f"{name}({argument}^{raised})")
     if base.kind == "NAME" and _SHIFTED_LABEL.fullmatch(source.between(exponent)):
-        reader.cautions.append(f"`{source.between(node)}` is a power, and not a term of a sequence.")
+        advice = "Without its bracket it is surely a power, and beside one such as x^{(k)} it is a term."
+        reader.cautions.append(
+            Guess(f"`{source.between(node)}` is a power, and not a term of a sequence.", advice)
+        )
     x, power = reader.number(base), reader.number(exponent)
     if sign.value == "root" and power.op == "num" and power.data.denominator % 2:
         if x.op == "num" and x.data < 0:
@@ -214,6 +220,13 @@ def _in_interval(reader: Reader, x: Term, node: Node) -> Term:
     return conjunction(*bounds) if bounds else _has_value(x)
 
 
+def _arrow(reader: Reader, node: Node) -> Term:
+    if reader.source.latex and node.parts[2].kind == "arrow":
+        message = "these arrows may be steps, or may nest: state each step as a claim, or write brackets"
+        raise reader.source.error(message, node.parts[1], node.parts[2].parts[1])
+    return make(node.parts[1].value, *map(reader.formula, node.parts[0::2]))
+
+
 def _call(reader: Reader, node: Node) -> Term:
     return analysis.call(reader, node) if (chance := chances.call(reader, node)) is None else chance
 
@@ -248,7 +261,7 @@ RULES: dict[str, Callable[[Reader, Node], Term]] = {
     "negation": lambda reader, node: ~reader.formula(node.parts[1]),
     "conjunction": lambda reader, node: conjunction(*map(reader.formula, node.parts[0::2])),
     "disjunction": lambda reader, node: disjunction(*map(reader.formula, node.parts[0::2])),
-    "arrow": lambda reader, node: make(node.parts[1].value, *map(reader.formula, node.parts[0::2])),
+    "arrow": _arrow,
     "typed": _misplaced_type,
     "SIDE": _misplaced_side,
 }

@@ -46,6 +46,17 @@ class TextError(InputError):
         self.text, self.start = text, start
 
 
+class Guess(str):
+    """A caution on a reading that print leaves open. One who types may mean it; manuscripts refuse it."""
+
+    advice: str
+
+    def __new__(cls, caution: str, advice: str = "") -> "Guess":
+        guess = super().__new__(cls, caution)
+        guess.advice = advice
+        return guess
+
+
 @dataclass(frozen=True)
 class Source:
     text: str

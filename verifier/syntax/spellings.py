@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence, Set
 
 from verifier.syntax.passage import Passage
-from verifier.syntax.source import shorten
+from verifier.syntax.source import Guess, shorten
 from verifier.syntax.vocabulary import CONSTANTS, GREEK, LABELS, function_named
 
 _INFORMAL = re.compile(r"[^\x00-\x7f]|\^|(?<![\w.'])[0-9]+[a-df-z]")  # no Python expression has these
@@ -109,7 +109,8 @@ def _split_words(passages: Sequence[Passage]) -> Iterator[str]:
         words.update(w[0] for w in _WORD.finditer(passage.source.text) if w.start() in letters)
     for word, times in words.items():
         if sum(uses[letter] > times * word.count(letter) for letter in set(word)) < 2:
-            yield f"`{shorten(word)}` is a product. As one name it is `\\mathrm{{{shorten(word)}}}`."
+            note = f"`{shorten(word)}` is a product. As one name it is `\\mathrm{{{shorten(word)}}}`."
+            yield Guess(note, "Use that name, or its letters, in `given`.") if word.isupper() else note
 
 
 def _run_together(passage: Passage, at: int, uses: Counter[str]) -> tuple[str, list[str]]:

@@ -172,7 +172,8 @@ def no_function(name: str, written: str, factor: str, indexed: bool = False) -> 
             f" them. For a product, write `{factor}*(...)`."
         )
     near = suggest(name, [*FUNCTIONS, *FORMS]) if len(name) > 2 and name not in LACKING and not cause else ""
-    advice = near or f" For a product, write `{factor}*(...)`."
+    own = " For a function of your own, use `define`." * (not cause)
+    advice = near or f" For a product, write `{factor}*(...)`.{own}"
     return f"there is no function `{written}`{'; ' if cause else ''}{cause}.{advice}"
 
 
