@@ -3,9 +3,9 @@
 import pytest
 
 from claims.noisy_arq import CLAIMS
-from claims.noisy_arq.notation import NOTATION
 from verifier.arq.lemmas.setting import a, link
 from verifier.arq.model import m, pb, rates
+from verifier.arq.notation import NOTATION
 from verifier.evidence.reading import read
 from verifier.language import reals
 from verifier.report.notation import shared_definitions

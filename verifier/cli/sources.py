@@ -1,7 +1,6 @@
 """Where a command's claims come from: the files that it names, or else the paper."""
 
 from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -22,7 +21,9 @@ PAPER_TITLE = "On Noisy ARQ in Block-Fading Channels"
 
 
 def paper_notation() -> Notation:
-    return import_module("claims.noisy_arq.notation").NOTATION
+    from verifier.arq.notation import NOTATION  # slow to load
+
+    return NOTATION
 
 
 def chosen(

@@ -1,7 +1,7 @@
 """The paper's symbols for the model's names, in which its report is written."""
 
-from claims.noisy_arq.setting import F, fixed, x
-from verifier.arq.model import METRICS
+from verifier.arq.lemmas.setting import F, a, x
+from verifier.arq.model import METRICS, Link
 from verifier.report.notation import Notation, Symbol
 from verifier.result import Formula
 from verifier.syntax import definitions
@@ -55,7 +55,7 @@ NOTATION = Notation(
     [
         Formula(line.text, line.latex)
         for line in sorted(
-            definitions(F(x), *(getattr(fixed, metric) for metric in METRICS)),
+            definitions(F(x), *(getattr(Link(a), metric) for metric in METRICS)),
             key=lambda line: list(_SYMBOLS).index(line.name),
         )
     ],
