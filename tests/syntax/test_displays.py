@@ -77,6 +77,8 @@ y = \begin{cases} 1 & x = a \\ 0 & \text{else} \end{cases}     :: y == If(x == a
 c + {a + b} = 2({a + b})^{a + b} + {\frac{a + b}{2}}^2 + 1/{ab} + {|x|}^2 + 2{a + b \over c}
     :: c + (a + b) == 2*(a + b)**(a + b) + ((a + b)/2)**2 + 1/(a*b) + abs(x)**2 + 2*((a + b)/c)
 \sum_{k=1}^n {k + k^2} > a \; - \; b > 0                       :: Sum(k + k**2, (k, 1, n)) > a - b > 0
+C := x^2 |- C \ge 0, \text{ where } C = x^2                    :: C == x**2 |- C >= 0
+y = 2\left\{\begin{array}{l} a \\ - b \end{array}\right\}      :: y == 2*(a - b)
 K_1(1 + x) > \sqrt{K_1}                                        :: K_1*(1 + x) > sqrt(K_1)
 """
 
@@ -143,6 +145,13 @@ y = ax \;\; -1 < x < 1                                     :: this break is ambi
 a &= bx, \\ x &> 0                                         :: may be a second
 y = \begin{cases} 1 & 0 < x, z < 1 \\ 0 & \text{else} \end{cases} :: `and` or `or`
 \Pr(\text{Outage}) \le 1                                   :: is no event
+x \le 1, x \in \{x_1, \dots, x_M\}                         :: a range of integers
+x \le 1, x = \Delta, \dots, M\Delta                        :: a range of integers
+y = x^2, \forall x, \text{ and } y \ge 0                   :: may bound `x` too
+C := x^2 - 1 |- C = (x - 1)(x + 1), \quad C \in [0, 1]     :: may be a second
+C := x^2 |- C \le 1, \text{ where } C = x                  :: may be a second
+y = \begin{cases} 1 & x > 0 \lor z > 0, w > 0 \\ 0 & \text{else} \end{cases} :: `and` or `or`
+y = \max\left(\begin{array}{l} a \\ b \\ -c \end{array}\right) :: a matrix
 I_{n-1}(a + b) > 0                                         :: is ambiguous
 """
 

@@ -112,7 +112,7 @@ def _continues(chain: list[Row], row: Row) -> bool | None:
     one_number = _counted(chain) != _counted([row])
     if not above or not below:
         return bool(above) and not (_counted(chain) and _counted([row]))
-    if above[-1] in "=*+-(" or below[0] in "=*A":
+    if above[-1] in "=*+-(A" or below[0] in "=*A":
         return True
     if "=" not in below or "=" not in above:
         return above[-1] != "."

@@ -9,7 +9,7 @@ from verifier.manuscript.tokens import Token
 _KINDS = {
     "=": r"[=<>≤≥≠]|\\(n?[lg]eq?q?(slant)?|neq?|[lg]t|approx|sim(eq)?|equiv|triangleq|doteq|coloneqq"
     r"|ll|gg|propto|asymp|cong|(less|gtr)sim|(prec|succ|subset|supset)(eq)?|(not)?in|to)",
-    "*": r"[*/:]|\\(times|cdot|div|land|lor|iff|implies|(Long)?([rR]ight|[lL]eftright)arrow)",
+    "*": r"[*/:]|\\(times|cdot|div|land|lor|wedge|vee|iff|implie\w+|(Long)?([rR]ight|[lL]eft(right)?)arrow)",
     "+": r"\+",
     "-": r"-|\\pm|\\mp",
     ",": "[,;]",
@@ -23,7 +23,7 @@ _KINDS = {
     r"|lefteqn|boxed|(begin|end)\{(split|aligned|gathered|array|IEEEeqnarraybox)\})",
     "_": r"[_^]|\\(stackrel|(over|under)set|[hv]?phantom|hspace|(text)?color)",  # with an argument
 }
-_CONDITION = re.compile(r"\(?(for|if|whe(n|re)|with|provided|given|s\.t|subject|such)")
+_CONDITION = re.compile(r"\(?(for(all)?|or|if|whe(n|re)|with|provided|given|s\.t|subject|such)")
 
 
 @lru_cache(maxsize=4096)
@@ -51,11 +51,12 @@ def outline(tokens: Sequence[Token]) -> list[Token]:
 
 
 def shape(tokens: Sequence[Token]) -> str:
-    """A character for each token of the outline, as in `x&=x+()`. `A` starts a condition."""
+    """A character for each token of the outline, as in `x&=x+()`. `A` starts a condition, or is `or`."""
     seen = outline(tokens)
     kinds = [kind_of(token.text) for token in seen]
     for at in (at for at, kind in enumerate(kinds) if kind == "T"):
-        kinds[at] = "A" if _CONDITION.match("".join(t.text for t in seen[at + 1 : at + 10])) else "x"
+        word = _CONDITION.match("".join(t.text for t in seen[at + 1 : at + 10]))
+        kinds[at : at + 1 + (word.end() if word else 0)] = "A" * (word.end() + 1) if word else "x"
     return "".join(kinds)
 
 

@@ -16,7 +16,7 @@ def unprinted(passage: Passage) -> Iterator[str]:
     """Refuses them, except where one who types may mean a bracket: by a power, a slash or a function."""
     for at in (at for at in passage.partner if passage.typed(at) == "{"):
         inside, end = list(passage.outermost(at)), passage.partner[at]
-        if not inside or any(passage[p].kind in ("RELATION", "IN", "COMMA") for p in inside):
+        if passage.holds(at, "RELATION", "IN", "COMMA"):
             continue
         before, first, after, owner = passage[at - 1], passage[at + 1], passage[end + 1], _owner(passage, at)
         applied, raised = owner in ("FUNCTION", "CALL"), after.kind in ("RAISED", "BANG")

@@ -84,14 +84,19 @@ def mark_calls(
 def surprises(passage: Passage, marked: list[Token], numbers: Set[str]) -> Iterator[str]:
     """A sentence for each name that is both a number and a function, or that only looks like a function."""
     stems = {name.partition("_")[0] for name in numbers}
+    for at in (at for at, token in enumerate(marked) if token.kind == "CALL" and token.value.endswith("_")):
+        opening = passage.partner.get(at + 1, at) + 1
+        if passage[opening].value == "(" and passage.shape(opening) == "n":
+            yield Guess(
+                f"`{passage.typed(at, opening - 1)}` is a factor, and no function.", r"Write \cdot after it."
+            )
     for at, name in passage.names():
         opening = passage.after_power(at)
         if at + 1 < opening <= len(marked) and marked[opening - 1].kind in ("CALL", "QUOTED_CALL"):
             continue  # the bracket belongs to the exponent
         if marked[at].kind == "CALL" and name in stems and "." not in name:
             note = f"`{name}` is a function before a bracket, and a variable elsewhere."
-            listed = any(passage[inside].kind == "COMMA" for inside in passage.outermost(opening))
-            if passage.holds_sum(opening) and not listed:
+            if passage.holds_sum(opening) and not passage.holds(opening, "COMMA"):
                 yield Guess(note, r"For a product, write \cdot after it; for the function, define it.")
             elif name in numbers:
                 yield note
@@ -110,7 +115,7 @@ def _stays_variable(passage: Passage, at: int, opening: int, local: Set[str], nu
     name = function_named(passage[at].value)
     if name not in FUNCTIONS or not is_recent(name) or passage[at].kind != "NAME":
         return False
-    listed = any(passage[inside].kind == "COMMA" for inside in passage.outermost(opening))
+    listed = passage.holds(opening, "COMMA")
     may_be_called = listed or (
         FUNCTIONS[name][1] == 1 and (opening > at + 1 or passage[at].value not in local)
     )
@@ -158,9 +163,7 @@ def is_factor(passage: Passage, at: int, opening: int, local: Set[str], numbers:
         return True
     if shape in ("n", "1"):  # a lone factor needs no bracket, so x(t) and x[1] are no products
         return False
-    if any(passage[inside].kind == "RELATION" for inside in passage.outermost(opening)):
-        return False
-    if name in OPERATORS and any(passage[inside].kind == "COMMA" for inside in passage.outermost(opening)):
+    if passage.holds(opening, "RELATION") or (name in OPERATORS and passage.holds(opening, "COMMA")):
         return False
     if name in local:
         return True

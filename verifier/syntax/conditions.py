@@ -3,8 +3,9 @@ r"""The conditions that follow a formula in print, such as `\forall x \ge 0` or 
 from collections.abc import Collection, Iterator, Sequence, Set
 from dataclasses import dataclass, field, replace
 
+from verifier.kernel.logical.definitions import expanded
 from verifier.kernel.terms import RELATIONS, TRUE, Term, subterms
-from verifier.syntax.latex_commands import ADVICE
+from verifier.syntax.latex_commands import ADVICE, LETTERS
 from verifier.syntax.source import Source, Token, outermost
 from verifier.syntax.vocabulary import CONSTANTS, DOTS, PROSE, is_letter
 
@@ -16,23 +17,24 @@ _WITH_ZERO |= {f"{name}_plus": f"{name}_nonnegative" for name in ("Reals", "Inte
 
 @dataclass
 class Conditions:
-    """`tokens` list them as hypotheses are listed. The last two sets hold the positions at which some end."""
+    """`tokens` list them as hypotheses are listed. The sets of numbers hold positions at which some end."""
 
     tokens: list[Token] = field(default_factory=list)
     indices: set[str] = field(default_factory=set)  # the names that run over integers
     limits: set[str] = field(default_factory=set)  # those at which they start and end
     announced: set[int] = field(default_factory=set)  # by a word, or by their form
-    aligned: set[int] = field(default_factory=set)  # as the formula is, on a line of their own
+    doubtful: set[int] = field(default_factory=set)  # aligned as a formula is, or said of a defined name
 
     def check(self, source: Source, show: Term, given: Collection[Term], item: Token, formula: Term) -> None:
         """Refuses what may be a second statement, or a hypothesis about every term of a sequence."""
         if any(x.integer for t in subterms(formula) if t.op == "call" for x in t.args[1].free & formula.free):
             raise source.error(f"this may speak of one term or of all: {ADVICE['forall']}", item)
         links = formula.args if formula.op == "and" else (formula,)
-        if item.end in self.announced or formula is TRUE or formula in given or {*links} <= {*given}:
+        repeats = formula.op == "eq" and expanded(formula.args[0]) is expanded(formula.args[1])
+        if repeats or formula is TRUE or formula in given or {*links} <= {*given}:
             return
-        ranged = _is_range(formula) and not _is_range(show) and item.end not in self.aligned
-        if not (ranged and formula.free & show.free):
+        ranged = _is_range(formula) and not _is_range(show) and formula.free & show.free
+        if item.end in self.doubtful or not (item.end in self.announced or ranged):
             raise source.error(f"one statement is needed here, and this may be a second: {_APART}", item)
 
 
@@ -49,7 +51,9 @@ def _is_range(formula: Term) -> bool:
     return True
 
 
-def parted(source: Source, tokens: list[Token], settled: Set[str]) -> tuple[list[Token], Conditions]:
+def parted(
+    source: Source, tokens: list[Token], settled: Set[str], defined: Set[str]
+) -> tuple[list[Token], Conditions]:
     """A formula, and its conditions. Formulas on lines of their own are joined by `and`.
 
     Hypotheses give the range of the names that are `settled`.
@@ -74,7 +78,7 @@ def parted(source: Source, tokens: list[Token], settled: Set[str]) -> tuple[list
         if rows > 1 or any(tokens[at].kind == "ARROW" for at in outermost(tokens[:cut])):
             message = "one statement is needed here, and this may bear on all before it, or on the last part"
             raise source.error(message, tokens[cut], tokens[-1])
-        return tokens[:cut], conditions_in(source, tokens[cut:], settled)
+        return tokens[:cut], conditions_in(source, tokens[cut:], settled, defined)
     return tokens, Conditions()
 
 
@@ -92,7 +96,9 @@ def _bounds(piece: list[Token], earlier: list[Token]) -> bool:
     return plain and len(names) == 1 and any(token.value == names[0] for token in earlier)
 
 
-def conditions_in(source: Source, tokens: list[Token], settled: Set[str] = frozenset()) -> Conditions:
+def conditions_in(
+    source: Source, tokens: list[Token], settled: Set[str] = frozenset(), defined: Set[str] = frozenset()
+) -> Conditions:
     """`tokens` start with a comma, or with a word such as `for`."""
     if [t.value for t in tokens[1:2]] == ["("] and len([*outermost(tokens)]) == 2:
         tokens = [tokens[0], *tokens[2:-1]]
@@ -106,6 +112,8 @@ def conditions_in(source: Source, tokens: list[Token], settled: Set[str] = froze
             names += piece
             continue
         _refuse_strays(source, piece)
+        if names and (joint.kind == "AND" or "quad" in source.text[joint.start : piece[0].start]):
+            raise source.error(f"this may bound `{names[-1].value}` too, or not: bound each apart", piece[0])
         if len(piece) == 3 and piece[1].kind == "IN" and all(x.value in settled for x in [*names, piece[0]]):
             piece[2] = replace(piece[2], value=_WITH_ZERO.get(piece[2].value, piece[2].value))
         if entries or (len(piece) == 3 and piece[1].value == "in" and piece[2].value.startswith("Integers")):
@@ -121,10 +129,15 @@ def conditions_in(source: Source, tokens: list[Token], settled: Set[str] = froze
         kinds = [t.kind for t in piece[:2]]
         defines = word in ("where", "with") and kinds == ["NAME", "RELATION"]
         end = items[-1][-1].end
+        if (
+            word in ("where", "with", "")
+            and next((t.value for t in piece if t.kind == "NAME"), "") in defined
+        ):
+            found.doubtful.add(end)  # it may state a fact
         if fresh or entries or defines or kinds == ["NAME", "IN"]:
             found.announced.add(end)
         elif "\\\\" in source.text[joint.start : joint.end] or _is_row(source, joint, piece):
-            found.aligned.add(end)
+            found.doubtful.add(end)
         run_on, fresh, names = bool(word) and end not in found.announced, False, []
     if names and word != "forall":
         raise source.error("a condition needs a relation, such as >", names[-1])
@@ -148,7 +161,9 @@ def case_in(source: Source, row: list[Token], last: bool) -> list[Token]:
             "NAME",
             "NAME",
         ]  # 0 < x, y < 1
-        if comma.kind == "COMMA" and (before == after or shared):
+        if comma.kind == "COMMA" and (
+            before == after or shared or any(t.kind == "OR" for t in (*left, *right))
+        ):
             raise source.error("write `and` or `or` between these conditions", comma)
     test = [token for _, *part in parts for token in (replace(row[-1], kind="AND", value="and"), *part)]
     for name in sorted(found.indices):
@@ -212,6 +227,10 @@ def _counted(source: Source, index: Token, entries: list[list[Token]]) -> list[T
         and (ends[1] < ends[0] if ends[0] is not None else texts[0][0] != "-")
     )
     inexact = any("." in text or "pi" in text for text in (*start, *rest))
+    # Neither x_1, ..., x_M nor h, ..., Mh need go up by one.
+    stem = texts[0].partition("_")[0]
+    listed = ("_" in texts[0] and texts[-1].startswith(f"{stem}_")) or "/" in texts[0] or stem in LETTERS
+    inexact |= listed or (stem.islower() and texts[-1][1:] == stem and texts[-1][0].isalpha())
     if not start or not counts_up(start) or rest[1:] or falls or inexact or index.kind != "NAME":
         message = r"a range of integers is written k = 1, \dots, n"
         raise source.error(message, index, entries[-1][-1])

@@ -13,13 +13,14 @@ _COLUMNS = rf"(?:array|alignat|alignedat|IEEEeqnarray(?:box)?)\*?\}}(?:\[[^][]*\
 _BEGIN = rf"\\begin\s*\{{(?:{_COLUMNS}|[a-zA-Z*]+\}}(?:\[[tbc]\])?)"
 _COMMENT = re.compile(r"(\\.)|%.*")
 _CASES = re.compile(
-    rf"(?P<open>\\begin\s*\{{d?cases\}}|\\left\s*(?:\\\{{|\\lbrace)(?:\s|\\[,;!])*(?:\{{\s*)?{_BEGIN})"
+    rf"(?P<open>\\begin\s*\{{d?cases\}}|\\left\s*(?:\\\{{|\\lbrace)(?:\s|\\[,;!])*(?:\{{\s*)?{_BEGIN}"
+    r"(?!(?s:(?!\\end).){0,2000}\\end\s*\{\w+\}[\s}]*\\right\s*\\(?:\}|rbrace)))"
     r"|\\end\s*\{(?:d?cases\}|\w+\}\s*(?:\}\s*)?\\right\s*\.)"
 )
 # In brackets, only one column that is flush left holds the lines of a long term.
 _MATRIX = re.compile(
-    r"(?:[(\[|]|\\l?[vV]ert|\\lbrack)(?:[\s{]|\\[,;!])*\\begin\s*\{(?:matrix\}|array\}(?!\s*\{l\}))"
-    r"|\\begin\s*\{\w+matrix\*?\}"
+    r"(?:[(\[|]|\\(?:\{|l?[vV]ert|lbrac[ek]))(?:[\s{]|\\[,;!])*\\begin\s*\{(?:matrix\}|array\}(?!\s*\{l\}))"
+    r"|\\begin\s*\{\w+matrix\*?\}|\\m(?:in|ax)\s*\\left\W{1,5}begin(?=[^,]{0,200}\\\\[\s&]*-)"
 )
 _CITED = "Jensen|Markov|Chebyshev|Cauchy|AM-+GM|Lemma|Theorem"
 # A column of text that gives the reason for a step, and no condition.

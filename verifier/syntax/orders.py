@@ -16,6 +16,14 @@ def as_calls(passage: Passage, taken: Set[str], numbers: Set[str]) -> tuple[Pass
     """
     changed: dict[int, list[Token]] = {}
     cautions = []
+    indexed = (
+        at for at, token in enumerate(passage.tokens) if token.kind == "CALL" and token.value[1:] == "_"
+    )
+    terms = {
+        passage[at].value[0]
+        for at in indexed
+        if passage[passage.after_power(passage.partner[at + 1])].value != "("
+    }
     for at, head in enumerate(passage.tokens):
         letter, bar, index = head.value.partition("_")
         if not bar or letter not in ORDERED or head.value in taken or letter in taken - numbers:
@@ -31,7 +39,7 @@ def as_calls(passage: Passage, taken: Set[str], numbers: Set[str]) -> tuple[Pass
         power = passage.tokens[last + 1 : opening]
         if passage[opening].value != "(" or any(t.kind in ("NAME", "SIGN") for t in power):
             continue
-        listed = any(passage[inside].kind == "COMMA" for inside in passage.outermost(opening))
+        listed = passage.holds(opening, "COMMA")
         summed = passage.holds_sum(opening) and not listed
         if summed and head.kind == "CALL" and letter != "Q":
             choices = f"{ORDERED[letter]}(order, ...)", f"{passage.typed(at, last)} \\cdot (...)"
@@ -52,7 +60,12 @@ def as_calls(passage: Passage, taken: Set[str], numbers: Set[str]) -> tuple[Pass
         note = f"`{head.value if index else passage.typed(at, last)}` is {what}, {name}."
         # Gallager's E_0(r), a constant beside K_2, and K_1(d/r)^{-a} are as likely.
         raised = passage[passage.partner[opening] + 1].kind == "RAISED" and passage.shape(opening) != "n"
-        if head.value == "E_0" or raised or any(re.fullmatch(rf"{letter}_\d+", x) for x in numbers):
+        if (
+            head.value == "E_0"
+            or raised
+            or letter in terms
+            or any(re.fullmatch(rf"{letter}_\d+", x) for x in numbers)
+        ):
             note = Guess(note, r"Define it, or for a factor write \cdot after it.")
         cautions.append(note)
     if not changed:

@@ -149,12 +149,12 @@ class Texts:
             passages = [_passage(place, text, words, operators, used) for place, text in every]
             drawn = randoms.declared(random, partial(_excerpt, words, operators))
         defined = heads.read_heads(passages[len(texts) : len(every)])
+        self.defined = frozenset(defined)
         self.passages = [heads.marked(passage, defined) for passage in self._parted(passages[: len(texts)])]
         for passage in (*self.passages, *passages[len(texts) :]):
             with located(passage.place):
                 conditions.refuse_leftovers(passage.source, passage.tokens)
         self.heads, self.random = randoms.needed(defined, drawn, self.passages)
-        self.defined = frozenset(defined)
         self.everything = [*self.passages, *(head.body for head in self._bodies)]
         heads.refuse_other_terms(defined, self.everything)
         heads.refuse_primes(defined, self.everything)
@@ -176,7 +176,7 @@ class Texts:
             return passages
         with located("show"):
             settled = {name for passage in passages[:-1] for name in passage.first}
-            formula, self._trailing = conditions.parted(show.source, show.tokens, settled)
+            formula, self._trailing = conditions.parted(show.source, show.tokens, settled, self.defined)
         parts = [formula, self._trailing.tokens] if self._trailing.tokens else [formula]
         return [*passages[:-1], *(Passage("show", show.source, tokens) for tokens in parts)]
 

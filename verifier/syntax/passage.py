@@ -53,6 +53,9 @@ class Passage:
             yield position
             position = self.partner.get(position, position) + 1
 
+    def holds(self, opening: int, *kinds: str) -> bool:
+        return any(self[at].kind in kinds for at in self.outermost(opening))
+
     def holds_sum(self, opening: int) -> bool:
         return any(self[at].kind == "SIGN" and at > opening + 1 for at in self.outermost(opening))
 
