@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from verifier.kernel.expectation import Draws, event_of, expectation, parts
-from verifier.kernel.terms import ZERO, Term, make
+from verifier.kernel.terms import ONE, ZERO, Term, make, subterms
 
 
 class Chance(NamedTuple):
@@ -22,10 +22,7 @@ class Chance(NamedTuple):
         if given is not None:
             joint = given & body if name == "Pr" else make("ite", given, body, 0)
             return Chance(name, joint, draws).term / Chance("Pr", given, draws).term
-        body = make("ite", body, 1, 0) if name == "Pr" else body
-        return expectation(
-            body, {x: draws[x] for x in sorted(body.free & draws.keys(), key=lambda x: x.data)}
-        )
+        return mean_of(make("ite", body, 1, 0) if name == "Pr" else body, draws)
 
 
 def chance_of(term: Term) -> Chance | None:
@@ -49,3 +46,17 @@ def _candidates(term: Term) -> list[Chance]:
         return []
     centred = body.op == "pow" and body.args[0].op == "sub"
     return [Chance("Var", body.args[0].args[0], draws, given), *found] if centred else found
+
+
+def has_probability(formula: Term) -> bool:
+    return any(term.op == "pr" for term in subterms(formula))
+
+
+def is_sure(formula: Term) -> bool:
+    """It says that an event has probability 1."""
+    return formula.op == "eq" and formula.args[1] is ONE and event_of(formula.args[0]) is not None
+
+
+def mean_of(body: Term, draws: Draws) -> Term:
+    """Over the draws that the body reads."""
+    return expectation(body, {x: draws[x] for x in sorted(body.free & draws.keys(), key=lambda x: x.data)})

@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from verifier.catalogue.formulas import conjuncts
+from verifier.catalogue.formulas import conjuncts, limit_of
 from verifier.kernel.certificate import Statement
 from verifier.kernel.definedness import defined
 from verifier.kernel.errors import TermError
@@ -150,7 +150,7 @@ class Finder:
                 *([part for part in formula.args if part.op != "wellposed"] or formula.args)
             )
         if formula.op == "tends" and formula.args[3].sort == REAL:
-            formula = make("eq", make("limit", *formula.args[:3], data=formula.data), formula.args[3])
+            formula = make("eq", limit_of(formula), formula.args[3])
         for values in place.values or ():
             formula, *hypotheses = (substitute(part, dict(values)) for part in (formula, *hypotheses))
         place.siblings.append(Idea(kind, words, formula, self._unknown(hypotheses), source))

@@ -17,6 +17,7 @@ from decimal import (
 
 from flint import fmpq
 
+from verifier.catalogue.chances import has_probability
 from verifier.catalogue.formulas import conjuncts
 from verifier.catalogue.quantifiers import is_nested
 from verifier.evidence.values import bound_under, with_ranges, with_values, worked_out
@@ -38,7 +39,6 @@ from verifier.kernel.terms import (
     conjunction,
     make,
     num,
-    subterms,
     var,
 )
 from verifier.kernel.theorem import Theorem
@@ -104,11 +104,9 @@ def _values_of_a_trend(relation: Term) -> list[Term]:
     if not all(call.op == "call" and call.args[0].op == "lambda" and not call.args[0].data for call in calls):
         return []
     calls.sort(key=lambda call: repr(call.args[1]))
-    return calls if _has_chance(relation) else list(map(_spelt, calls))  # a model is too long to write out
-
-
-def _has_chance(term: Term) -> bool:
-    return any(part.op == "pr" for part in subterms(term))
+    return (
+        calls if has_probability(relation) else list(map(_spelt, calls))
+    )  # a model is too long to write out
 
 
 def _spelt(call: Term) -> Term:
@@ -226,7 +224,7 @@ def _value(term: Term, bits: int, digits: int) -> str:
     if exact is not None and max(abs(exact.p), exact.q).bit_length() <= _LONGEST_FRACTION:
         return str(exact)
     # A probability of several draws is enclosed by cutting up the outcomes, which gives few digits, slowly.
-    is_cut = bits == _PRECISIONS[0][0] and _has_chance(term)
+    is_cut = bits == _PRECISIONS[0][0] and has_probability(term)
     if is_cut and _accuracy(interval) <= _ENOUGH_BITS:
         interval = enclosure(term, bits=bits, effort=_EFFORT)
     with precision(bits):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from verifier.catalogue.formulas import conjuncts
+from verifier.catalogue.formulas import conjuncts, limit_of
 from verifier.evidence.replay import steps_of
 from verifier.kernel.interval import INF, NINF, WHOLE, Interval
 from verifier.kernel.substitution import body_at
@@ -20,7 +20,7 @@ def with_values(term: Term, theorem: Theorem) -> Term:
     values = {}
     for fact in _facts(theorem):
         if fact.op == "tends" and _is_plain(fact.args[3]):
-            values[_key(make("limit", *fact.args[:3], data=fact.data))] = fact.args[3]
+            values[_key(limit_of(fact))] = fact.args[3]
         for side, value in (fact.args, fact.args[::-1]) if fact.op == "eq" else ():
             if _is_found(side) and _is_plain(value):
                 values.setdefault(_key(side), value)

@@ -2,7 +2,6 @@
 
 from verifier.kernel.approach import tends
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.logical.extrema import completeness
 from verifier.language import (
     Between,
     Eq,
@@ -19,6 +18,7 @@ from verifier.language import (
     holds,
     reals,
 )
+from verifier.library.order import least_upper_bound
 from verifier.proof import Proof, Theorem, at, lemma, parts
 
 __all__ = ["continuous", "continuous_tends", "intermediate_value", "tends_to_value"]
@@ -68,13 +68,7 @@ def _nearby(p: Proof) -> None:
 def intermediate_value(p: Proof) -> None:
     """The last place where f is at most the level is such a point."""
     last = Maximum(If(f(x) <= level, x, low), (x, low, high))
-    exists, least = parts(completeness(last))
-    inside, bounded = exists.conclusion.args[1].args
-    p.witness(inside.args[0], (low + high) / 2)
-    p.witness(bounded.args[0], high)
-    p.follows(exists.conclusion.args[0], exists, p.have(inside), p.have(bounded))
-    least = p.use(least)
-    above = p.follows(at(least, last).conclusion.args[1], at(least, last))
+    least, above = least_upper_bound(p, last, (low + high) / 2, high)
     p.have(Between(low, last, high), at(above, (low + high) / 2), at(least, high))
     with p.step(
         Implies(f(last) < level, Eq(f(last), level)), "below the level, f would stay so a little longer"

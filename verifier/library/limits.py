@@ -2,12 +2,12 @@
 
 from verifier.kernel.approach import eventually, tends
 from verifier.kernel.definedness import defined
-from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise, instance
+from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.logical.limits import approaching, eventual, unique_limit
 from verifier.kernel.terms import FALSE, ONE, Operand, Term, make
 from verifier.language import And, Eq, Exists, ForAll, Implies, Lambda, Limit, Maximum, functions, oo, reals
+from verifier.library.order import least_upper_bound
 from verifier.proof import Proof, Theorem, at, lemma, parts
 from verifier.tactics.limit_lemmas import beyond
 from verifier.tactics.steps import follows
@@ -39,12 +39,8 @@ def positive(variable: Term, formula: Term) -> Term:
     And(make("wellposed", _HIGHEST), _HIGHEST <= c, positive(x, f(x) <= _HIGHEST)),
 )
 def least_bound(p: Proof) -> None:
-    rule = completeness(_HIGHEST)
-    some, bounded = rule.conclusion.args[0].args[1].args
-    examples = [instance(ForAll(e.args[0], ~e.args[1]), value) for e, value in ((some, ONE), (bounded, c))]
-    bound = p.have(positive(x, f(x) <= c))
-    least = p.follows(rule.conclusion.args[1].args[1], rule, bound, *examples)
-    p.follows(p.goal, rule, bound, *examples, at(least, c), at(least, _HIGHEST))
+    least, above = least_upper_bound(p, _HIGHEST, ONE, c)
+    p.follows(p.goal, p.have(positive(x, f(x) <= c)), p.have(p.goal.args[0]), at(least, c), above)
 
 
 def take_supremum(p: Proof, highest: Term, bound: Operand, *facts: Theorem) -> Theorem:

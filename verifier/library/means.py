@@ -7,11 +7,12 @@ the expectation gives them, and are not negative if they follow a fading law.
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from verifier.kernel.expectation import event_of, expectation, posed
+from verifier.catalogue.chances import is_sure
+from verifier.kernel.expectation import expectation, posed
 from verifier.kernel.expectation import parts as body_and_draws
 from verifier.kernel.logical import expectations as rules
 from verifier.kernel.logical.normal import normal
-from verifier.kernel.terms import ONE, Operand, Term, num, subterms
+from verifier.kernel.terms import Operand, Term, num, subterms
 from verifier.language import Eq, ForAll, If, Implies, Lambda, integers, substitute
 from verifier.proof import Proof, Theorem, at, parts
 from verifier.tactics.steps import conjuncts
@@ -116,14 +117,10 @@ def fresh_member(p: Proof, mean: Term) -> Iterator[tuple[Proof, Term]]:
 def defined_surely(p: Proof, goal: Term, *facts: Theorem) -> None:
     """Shows the parts of a goal which say that the body of an expectation has a value almost surely."""
     for part in conjuncts(goal):
-        if part.op in ("forall", "implies") and any(map(_is_sure, subterms(part))):
+        if part.op in ("forall", "implies") and any(map(is_sure, subterms(part))):
             with p.step(part) as s:
                 defined_surely(s, s.goal, *facts)
                 s.qed(*facts)
-        elif _is_sure(part):
+        elif is_sure(part):
             with linear(p, part.args[0], 1) as s:
                 s.follows(s.goal, s.have(body_and_draws(part.args[0])[0].args[0]))
-
-
-def _is_sure(formula: Term) -> bool:
-    return formula.op == "eq" and formula.args[1] is ONE and event_of(formula.args[0]) is not None

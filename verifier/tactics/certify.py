@@ -14,12 +14,11 @@ from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, REAL, Term, subterms
 from verifier.limits.budget import Budget
 from verifier.numeric.search import suspects
-from verifier.tactics.analysis.quantifiers import if_witness
 from verifier.tactics.averaged import Averaged
 from verifier.tactics.closed import prove_closed
 from verifier.tactics.listed import with_sequences
 from verifier.tactics.pinholes import leniently
-from verifier.tactics.steps import follows, open_subterms
+from verifier.tactics.steps import follows, if_witness, open_subterms
 
 __all__ = ["certify"]
 

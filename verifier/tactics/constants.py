@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+from verifier.catalogue.chances import has_probability
 from verifier.intervals import enclosure
 from verifier.kernel.enclosures.enclose import decide, enclose, precision
 from verifier.kernel.enclosures.interval_scope import Scope
@@ -126,7 +127,7 @@ class Constants:
         return self._by_other_tactics(goal)
 
     def _by_other_tactics(self, goal: Term) -> Theorem | None:
-        if any(part.op == "pr" for part in subterms(goal)):
+        if has_probability(goal):
             return None
         with _working_on(goal):
             return self.general(goal, (), self.budget.share(1 if _has_total(goal) else 1 / 3))

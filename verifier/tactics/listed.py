@@ -11,17 +11,24 @@ from verifier.kernel.enclosures.enclose import precision
 from verifier.kernel.enclosures.interval_scope import Scope
 from verifier.kernel.logical.deduction import instance, instantiate
 from verifier.kernel.logical.definitions import unfold, unroll, unrolled
-from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.substitution import body_at, substitute
-from verifier.kernel.terms import RELATIONS, TRUE, Term, make, num
+from verifier.kernel.terms import RELATIONS, TRUE, Term, num
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.numeric import floats
-from verifier.tactics.analysis.quantifiers import if_witness
 from verifier.tactics.constants import GLANCE
 from verifier.tactics.prover import prove
 from verifier.tactics.sequences.indices import is_finite_extremum
-from verifier.tactics.steps import conjuncts, deduced, eq, follows, open_subterms, replace, rewritten
+from verifier.tactics.steps import (
+    conjuncts,
+    deduced,
+    eq,
+    follows,
+    open_subterms,
+    replace,
+    rewritten,
+)
+from verifier.tactics.suprema import Completeness
 
 Closed = Callable[[Term], Theorem | None]  # a prover of formulas without variables
 
@@ -72,14 +79,13 @@ def _by_largest_terms(closed: Closed, goal: Term) -> Theorem | None:
     indices = np.arange(int(ends[0].data), int(ends[1].data) + 1)
     values = floats.evaluate(extremum.args[1], {extremum.args[0]: indices}).value
     index = num(int(indices[np.argmax(values if extremum.op == "sup" else -values)]))
-    value, meaning = body_at(extremum, index), completeness(extremum)
-    (inhabited, bounded), least = meaning.conclusion.args[0].args[1].args, meaning.conclusion.args[1].args[1]
-    below = body_at(bounded, value)
+    value, rule = body_at(extremum, index), Completeness(extremum)
+    below, least = rule.below(value), rule.least
     if (bound := closed(unrolled(below))) is None:
         return closed(goal)
-    reasons = meaning, bound, unroll(below), if_witness(inhabited, index), if_witness(bounded, value)
-    posed = follows(make("wellposed", extremum), *reasons)
-    reached = instance(least, extremum), instance(body_at(least, extremum).args[1], index)
+    reasons = bound, unroll(below), *rule.exists_by(index, value)
+    posed = follows(rule.posed, *reasons)
+    reached = instance(least, extremum), instance(rule.below(extremum), index)
     equal = follows(eq(extremum, value), *reasons, instance(least, value), *reached)
     rest = _given(partial(_by_largest_terms, closed), [posed], replace(goal, {extremum: value}))
     return rest and follows(goal, rest, rewritten(goal, equal))

@@ -160,3 +160,7 @@ def _exponent_of(x: Term, atom: Term) -> Term | None:
         parts = coefficients(atom.args[0], make("log", x))
         return parts[1] if parts.keys() == {1} and x not in parts[1].free else None
     return atom.args[1] if atom.op == "pow" and atom.args[0] is x and x not in atom.args[1].free else None
+
+
+def cancels(term: Term) -> bool:
+    return normal(term) is ZERO or ((form := factorise(term)) is not None and not form.constant)

@@ -40,6 +40,10 @@ def implies(premise: Term, conclusion: Term) -> Term:
     return make("implies", premise, conclusion)
 
 
+def provided(conditions: Sequence[Term], conclusion: Term) -> Term:
+    return implies(conjunction(*conditions), conclusion) if conditions else conclusion
+
+
 def parts_of(theorem: Theorem) -> list[Theorem]:
     """A theorem for each part of a conjunction."""
     if theorem.conclusion.op != "and":
@@ -86,6 +90,16 @@ def for_any(goal: Term, avoid: Iterable[Term], prove: Callable[[Term], Theorem |
 
 def specialised(universal: Theorem, value: Term) -> Theorem:
     return modus_ponens(instance(universal.conclusion, value), universal)
+
+
+def none_of(existence: Term) -> Term:
+    """The "for all" that denies a "there is" formula."""
+    return make("forall", existence.args[0], ~existence.args[1])
+
+
+def if_witness(existence: Term, value: Term) -> Theorem:
+    """What a linear step needs to infer "there is" from its body at the value."""
+    return instance(none_of(existence), value)
 
 
 def congruent(first: Term, second: Term) -> list[Theorem]:
@@ -217,6 +231,15 @@ def rewritten(term: Term, equation: Theorem) -> Theorem:
     left, right = equation.conclusion.args
     hole = fresh(var("hole", left.kind if right.integer else left.sort), [term, left, right])
     return modus_ponens(congruence(replace(term, {left: hole}), hole, left, right), equation)
+
+
+def rewriting(formula: Term, equations: Iterable[Theorem]) -> tuple[list[Theorem], Term]:
+    """The steps that put each right side for its left, one after another, and the formula that results."""
+    steps = []
+    for equation in equations:
+        steps.append(rewritten(formula, equation))
+        formula = steps[-1].conclusion.args[1]
+    return steps, formula
 
 
 def rewritten_by(term: Term, equations: Iterable[Theorem]) -> Theorem:

@@ -7,7 +7,7 @@ from operator import add, mul
 from verifier.kernel.terms import Operand, Term
 from verifier.kernel.theorem import Theorem
 from verifier.language import Implies, reals
-from verifier.tactics.steps import at, follows, identity, rewritten
+from verifier.tactics.steps import at, follows, identity, rewriting
 
 u, v, w, z = reals("u v w z")
 
@@ -33,8 +33,5 @@ def quotient(top: Operand, bottom: Operand) -> Theorem:
 
 def rewrite(theorem: Theorem, equations: Sequence[Theorem]) -> Theorem:
     """The theorem with each right side in the place of its left, in this order."""
-    formula, steps = theorem.conclusion, []
-    for equation in equations:
-        steps.append(rewritten(formula, equation))
-        formula = steps[-1].conclusion.args[1]
+    steps, formula = rewriting(theorem.conclusion, equations)
     return follows(formula, theorem, *steps)

@@ -11,7 +11,7 @@ from verifier.kernel.interval import Interval
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.deduction import assume, congruence, discharge, generalise, instance
 from verifier.kernel.logical.definitions import unrolled
-from verifier.kernel.logical.extrema import completeness, extreme_value
+from verifier.kernel.logical.extrema import extreme_value
 from verifier.kernel.logical.limits import eventual
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
@@ -33,13 +33,7 @@ from verifier.kernel.theorem import Theorem
 from verifier.tactics.analysis.curves import Curve, rising, rising_with
 from verifier.tactics.analysis.derivatives import kinks
 from verifier.tactics.analysis.peaks import Landscape, Peak
-from verifier.tactics.analysis.quantifiers import (
-    if_witness,
-    obtaining,
-    shown,
-    somewhere,
-    with_value,
-)
+from verifier.tactics.analysis.quantifiers import obtaining, shown, somewhere, with_value
 from verifier.tactics.inspection import functions_in, is_explicit
 from verifier.tactics.limit_lemmas import beyond
 from verifier.tactics.rational import coefficients, factorise
@@ -51,6 +45,7 @@ from verifier.tactics.steps import (
     enclosed_under,
     eq,
     follows,
+    if_witness,
     implies,
     open_subterms,
     parts_of,
@@ -58,6 +53,7 @@ from verifier.tactics.steps import (
     specialised,
     supposing,
 )
+from verifier.tactics.suprema import Completeness
 from verifier.tactics.symbolic.connectives import by_cases
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -113,22 +109,13 @@ def _compared_with(term: Term, scope: Scope) -> list[Term]:
     return list(dict.fromkeys(value for value, _ in filter(None, solved) if is_explicit(unrolled(value))))
 
 
-class _Extremum(Landscape):
+class _Extremum(Landscape, Completeness):
     def __init__(self, term: Term, scope: Scope, hints: list[Term]) -> None:
         apart = (f for f in scope.formulas if not any(part.op in EXTREMA for part in subterms(f)))
         super().__init__(term, scope.only(apart), hints)  # or each subgoal would come back to the extrema
+        Completeness.__init__(self, term)
         self.whole_scope = scope
-        self.meaning, self.posed, self.guess = completeness(term), make("wellposed", term), self.best()
-        self.inhabited, self.bounded = self.meaning.conclusion.args[0].args[1].args
-        self.least = self.meaning.conclusion.args[1].args[1]
-        self.body = body_at(term, self.x)
-
-    def below(self, bound: Term) -> Term:
-        """No value passes the bound."""
-        return body_at(self.bounded, bound)
-
-    def is_a_bound(self, posed: Theorem) -> Theorem:
-        return follows(self.below(self.term), self.meaning, posed, instance(self.least, self.term))
+        self.guess, self.body = self.best(), body_at(term, self.x)
 
     def is_within(self, bound: Term, below: Theorem | None = None) -> Theorem | None:
         """It exists, and does not pass the bound."""

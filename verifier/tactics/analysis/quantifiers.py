@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from verifier.kernel.logical.deduction import assume, discharge, generalise, instance
+from verifier.kernel.logical.deduction import assume, discharge, generalise
 from verifier.kernel.logical.definitions import unfold, unrolled
 from verifier.kernel.logical.limits import approaching, eventual
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import FALSE, ONE, ZERO, Term, make, subterms, var
+from verifier.kernel.terms import FALSE, ONE, ZERO, Term, subterms, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.outlines import carried
@@ -19,7 +19,9 @@ from verifier.tactics.steps import (
     eq,
     follows,
     identity,
+    if_witness,
     implies,
+    none_of,
     open_subterms,
     parts_of,
     rewritten,
@@ -76,11 +78,6 @@ def _factor_of_sums(goal: Term) -> tuple[Term, Term] | None:
     return factor, sum((tidy(part / factor) * product_of(monomial) for monomial, part in parts.items()), ZERO)
 
 
-def if_witness(existence: Term, value: Term) -> Theorem:
-    """What a linear step needs to infer "there is" from its body at the value."""
-    return instance(make("forall", existence.args[0], ~existence.args[1]), value)
-
-
 def witnessed(existence: Term, value: Term, *premises: Theorem) -> Theorem:
     return follows(existence, if_witness(existence, value), *premises)
 
@@ -109,7 +106,7 @@ def from_some_place(eventually: Theorem, avoid: Sequence[Term], use: Use) -> The
 
 def somewhere(goal: Term, *nearby: Theorem) -> Theorem:
     """A "there is", from formulas that imply its body, and hold eventually on one way in one variable."""
-    way, nowhere = nearby[0].conclusion, make("forall", goal.args[0], ~goal.args[1])
+    way, nowhere = nearby[0].conclusion, none_of(goal)
     absurd = follows(
         FALSE, specialised(assume(nowhere), way.args[0]), *(assume(t.conclusion.args[1]) for t in nearby)
     )

@@ -9,11 +9,12 @@ from functools import reduce
 from operator import add, mul, neg, sub, truediv
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq_mpoly_ctx
 
 from verifier.kernel.logical.normal import balanced, normal
 from verifier.kernel.terms import ONE, ZERO, Term, make, num
 from verifier.kernel.theorem import Theorem
+from verifier.numeric.rationals import as_fmpq, as_fraction
 from verifier.tactics.asymptotics.equations import HOLE, inside
 from verifier.tactics.asymptotics.tail import Stuck, TooLong
 from verifier.tactics.inspection import is_whole_power
@@ -162,7 +163,7 @@ class Algebra:
         """The value of arithmetic on atoms."""
         if term not in self._ratios:
             if term.op == "num":
-                value = Ratio(_RING.constant(fmpq(term.data.numerator, term.data.denominator)), _ONE)
+                value = Ratio(_RING.constant(as_fmpq(term.data)), _ONE)
             elif is_whole_power(term):
                 value = self.ratio(term.args[0]) ** int(term.args[1].data)
             else:
@@ -177,7 +178,7 @@ class Algebra:
             scale, others = (
                 tuple(f for f in factors if (f[0].exponent is None) == plain) for plain in (False, True)
             )
-            found.append(Summand(Fraction(int(c.p), int(c.q)), scale, others))
+            found.append(Summand(as_fraction(c), scale, others))
         return found
 
     def sides(self, term: Term) -> tuple[list[Summand], list[Summand]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from verifier.catalogue.formulas import limit_of
 from verifier.kernel.approach import tends
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import assume, discharge, modus_ponens
@@ -38,6 +39,7 @@ from verifier.tactics.steps import (
     implies,
     open_subterms,
     parts_of,
+    provided,
     replace,
     rewritten,
 )
@@ -62,7 +64,7 @@ def find_limit(approach: Term, scope: Scope) -> Theorem | None:
 def by_limits(goal: Term, scope: Scope) -> Theorem | None:
     """Whatever cannot be found is left as it is."""
     hypotheses = [formula for formula in scope.bearing_on(goal) if approaches_in(formula)]
-    whole = implies(conjunction(*hypotheses), goal) if hypotheses else goal
+    whole = provided(hypotheses, goal)
     limits = _Limits(scope.without(*hypotheses), list(_given(hypotheses, scope)))
     try:
         rest = limits.resolved(whole)
@@ -126,7 +128,7 @@ class _Limits:
 
     def found(self, approach: Term) -> list[Theorem]:
         """The limit from each side."""
-        key = make("limit", *approach.args[:3], data=approach.data)
+        key = limit_of(approach)
         if key not in self._found:
             self._found[key] = []
             self._found[key] = [self._limit_from(side) for side in sides_of(key)]
@@ -187,7 +189,7 @@ class _Limits:
         meanings = [self._compared(side, theorem) for side, theorem in zip(sides, found, strict=True)]
         if FALSE in meanings:
             return FALSE
-        if normal(value) is not normal(make("limit", *claim.args[:3], data=claim.data)):
+        if normal(value) is not normal(limit_of(claim)):
             return conjunction(*meanings)
         if normal(value) is normal(value_of(found[0])):  # a hypothesis says so
             return conjunction(*meanings)

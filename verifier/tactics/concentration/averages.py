@@ -41,11 +41,6 @@ def draws_of(*means: Term) -> dict[Term, Term]:
     return {x: law for mean in means for x, law in parts(mean)[1].items()}
 
 
-def mean_of(body: Term, draws: Draws) -> Term:
-    """Over the draws that the body reads."""
-    return expectation(body, {x: draws[x] for x in sorted(body.free & draws.keys(), key=lambda x: x.data)})
-
-
 def is_random(term: Term, draws: Draws) -> bool:
     return not term.free.isdisjoint(draws)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import product
 
+from verifier.catalogue.chances import mean_of
 from verifier.kernel.expectation import Draws, expectation, parts, posed
 from verifier.kernel.logical.deduction import assume, generalise, modus_ponens
 from verifier.kernel.logical.expectations import (
@@ -20,7 +21,6 @@ from verifier.tactics.concentration.averages import (
     combined,
     draws_of,
     ends,
-    mean_of,
     monomials,
     outcomes,
     variables_in,

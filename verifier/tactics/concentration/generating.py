@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
+from verifier.catalogue.chances import mean_of
 from verifier.kernel.distributions import DISTRIBUTIONS, valid
 from verifier.kernel.expectation import Draws, expectation, posed
 from verifier.kernel.logical.deduction import assume, conjoin, generalise, instantiate, label, modus_ponens
@@ -23,7 +24,6 @@ from verifier.tactics.concentration.averages import (
     draws_of,
     ends,
     law_of,
-    mean_of,
     means_in,
     monomials,
     unknown,

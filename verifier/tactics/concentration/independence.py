@@ -1,19 +1,12 @@
 """Products of independent variables, and of members of a family."""
 
+from verifier.catalogue.chances import mean_of
 from verifier.kernel.expectation import Draws, parts, posed
 from verifier.kernel.logical.expectations import draw_member
 from verifier.kernel.logical.normal import polynomial
 from verifier.kernel.terms import ONE, ZERO, Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.concentration.averages import (
-    body_of,
-    combined,
-    draws_of,
-    exists,
-    law_of,
-    mean_of,
-    variables_in,
-)
+from verifier.tactics.concentration.averages import body_of, combined, draws_of, exists, law_of, variables_in
 from verifier.tactics.concentration.plain import knowing, need, spelt, sums_in
 from verifier.tactics.concentration.totals import index_for, termwise
 from verifier.tactics.probability.iteration import by_independence

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
+from verifier.catalogue.chances import mean_of
 from verifier.kernel.expectation import event_of, parts
 from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.normal import normal
@@ -17,7 +18,6 @@ from verifier.tactics.concentration.averages import (
     draws_of,
     ends,
     if_least,
-    mean_of,
     means_in,
     split,
     variables_in,

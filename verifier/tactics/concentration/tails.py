@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from verifier.catalogue.chances import mean_of
 from verifier.kernel.expectation import Draws, event_of
 from verifier.kernel.logical.calculus import derivative
 from verifier.kernel.logical.deduction import instantiate, modus_ponens
@@ -19,7 +20,6 @@ from verifier.tactics.concentration.averages import (
     draws_of,
     exists,
     is_random,
-    mean_of,
     means_in,
     monomials,
     split,

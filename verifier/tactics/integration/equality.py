@@ -16,7 +16,7 @@ from verifier.numeric.rationals import as_fraction
 from verifier.tactics.inspection import is_finite_sum, is_whole_power, size
 from verifier.tactics.integration.radicals import by_squares, dependent_log, without_squares
 from verifier.tactics.integration.termwise import cancelling_sums
-from verifier.tactics.rational import MAX_EXPONENT, factorise, product_of
+from verifier.tactics.rational import MAX_EXPONENT, cancels, factorise, product_of
 from verifier.tactics.relations import PIECEWISE, branches
 from verifier.tactics.steps import as_stated, eq, fact, follows, open_subterms, rewritten, transitive
 from verifier.tactics.symbolic.expansion import expand
@@ -55,9 +55,9 @@ def equal(left: Term, right: Term, scope: Scope) -> Theorem | None:
         ),
     )
     gap = chain.conclusion.args[1]
-    if _cancels(gap):
+    if cancels(gap):
         zero = equate(gap, ZERO, scope)
-    elif not _cancels(without_squares(gap)) and (same := by_squares(left, right, scope, equal)):
+    elif not cancels(without_squares(gap)) and (same := by_squares(left, right, scope, equal)):
         return same
     else:
         zero = scope.prove(eq(gap, 0))
@@ -72,15 +72,11 @@ def simplified(term: Term, scope: Scope) -> Theorem:
     return _rewrite(term, scope, (_opened, _branch, _squared_root, expand))
 
 
-def _cancels(gap: Term) -> bool:
-    return normal(gap) is ZERO or ((factored := factorise(gap)) is not None and not factored.constant)
-
-
 def _rewrite(term: Term, scope: Scope, steps: tuple[Step, ...]) -> Theorem:
     chain = compute(eq(term, term))
     for step in steps:
         for _ in range(1 if step is expand else MAX_STEPS):
-            if _cancels(term) or scope.search.budget.spent or (equation := step(term, scope)) is None:
+            if cancels(term) or scope.search.budget.spent or (equation := step(term, scope)) is None:
                 break
             equation = equation if equation.conclusion.args[0] is term else rewritten(term, equation)
             chain, term = transitive(chain, equation), equation.conclusion.args[1]
@@ -155,7 +151,7 @@ def _twin(term: Term, scope: Scope) -> Theorem | None:
         if first.op != second.op or normal(first) is normal(second):
             continue
         pairs = [(a, b) for a, b in zip(first.args, second.args, strict=True) if normal(a) is not normal(b)]
-        if all(_cancels(a - b) or scope.vanishes(a - b) for a, b in pairs):
+        if all(cancels(a - b) or scope.vanishes(a - b) for a, b in pairs):
             (short, long), atom = (
                 (pairs[0], second) if size(first) <= size(second) else (pairs[0][::-1], first)
             )

@@ -25,7 +25,7 @@ from verifier.tactics.relations import negated
 from verifier.tactics.steps import (
     as_stated,
     conjuncts,
-    each,
+    each_part,
     eq,
     follows,
     for_any,
@@ -137,7 +137,7 @@ def shown(goal: Term, scope: Scope, known: Sequence[Theorem] = ()) -> Theorem | 
     if at_hand := next((theorem for theorem in known if _states(theorem, goal)), None):
         return as_stated(at_hand, goal)
     if goal.op == "and":
-        return None if (parts := each(goal.args, again)) is None else conjoin(parts)
+        return each_part(goal, again)
     if goal.op == "forall":
         return for_any(goal, scope.formulas, again)
     if goal.op == "implies":

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import lru_cache
 
+from verifier.catalogue.formulas import limit_of
 from verifier.kernel.approach import difference_quotient, eventually, tends
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.calculus import derivative, differentiate, regular
@@ -93,7 +94,7 @@ def by_passing_inside(goal: Term, scope: Scope) -> Theorem | None:
 
 
 def _limits_in(approach: Term, scope: Scope) -> list[Theorem]:
-    key = ("limits", normal(make("limit", *approach.args[:3], data=approach.data)), scope.formulas)
+    key = ("limits", normal(limit_of(approach)), scope.formulas)
     if key in scope.search.failed or key in scope.search.derived:
         return scope.search.derived.get(key, [])
     near = Neighbourhood.of(approach, scope)

@@ -5,7 +5,6 @@ from verifier.kernel.expectation import event_of
 from verifier.kernel.logical.deduction import assume, congruence, generalise, instance, instantiate
 from verifier.kernel.logical.definitions import integer_range, unfold
 from verifier.kernel.logical.expectations import draw_member, expectation_of_total, independent_product
-from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import (
     EXTREMA,
@@ -35,12 +34,15 @@ from verifier.tactics.steps import (
     identity,
     implies,
     open_subterms,
+    provided,
     replace,
     rewritten_by,
+    specialised,
     supposing,
     transitive,
 )
 from verifier.tactics.summation.members import index_for, member_scope, over_terms, reached
+from verifier.tactics.suprema import Completeness
 from verifier.tactics.symbolic.proof_state import Scope
 
 _A, _B = var("a"), var("b")
@@ -165,7 +167,7 @@ def _as_universal(event: Term, scope: Scope) -> tuple[Term, Term, Term, Term, bo
         body, bounds = body_at(event, k), (low <= k, k <= high)
         guard = [p for p in conjuncts(body.args[0] if event.op == "forall" else body) if p not in bounds]
         if event.op == "forall":
-            condition = implies(conjunction(*guard), body.args[1]) if guard else body.args[1]
+            condition = provided(guard, body.args[1])
             stated_as = event
         else:
             condition, stated_as = negated(conjunction(*guard)), make("forall", k, ~body)
@@ -186,11 +188,7 @@ def _attained(extremum: Term, k: Term, bound: Term, universal: Term, scope: Scop
     """A bound on the extremum of finitely many terms is one on each of them."""
     if (attained := reached(extremum, scope)) is None:
         return None
-    complete = completeness(extremum)
-    least = complete.conclusion.args[1].args[1]
-    each = instance(least, extremum)
-    bounds = each.conclusion.args[1].args[1]
-    facts = [attained, complete, each, instance(bounds, k)]
+    facts = [attained, specialised(Completeness(extremum).is_a_bound(attained), k)]
     forwards = generalise(k, follows(body_at(universal, k), assume(bound), *facts))
     missed = make("forall", k, ~body_at(attained.conclusion.args[-1], k))
     never = generalise(k, follows(missed.args[1], assume(universal), instance(universal, k), assume(~bound)))

@@ -1,7 +1,5 @@
 """Goals with means in them: by their values, or by averaging the same function on both sides."""
 
-from collections.abc import Iterable
-
 from verifier.kernel.expectation import Draws, event_of, expectation, parts, posed
 from verifier.kernel.logical.definitions import unfold, unrolled
 from verifier.kernel.logical.normal import normal
@@ -20,7 +18,7 @@ from verifier.tactics.probability.outcomes import Evaluator, Outcomes, itself, t
 from verifier.tactics.probability.ranges import positive, termwise
 from verifier.tactics.probability.wording import Step
 from verifier.tactics.rational import collected
-from verifier.tactics.steps import cut, eq, follows, open_subterms, rewritten, rewritten_by
+from verifier.tactics.steps import cut, eq, follows, open_subterms, rewriting, rewritten_by
 from verifier.tactics.symbolic.labels import labelled
 from verifier.tactics.symbolic.proof_state import Scope, routinely
 
@@ -56,19 +54,11 @@ def _has_sum(goal: Term) -> bool:
 
 
 def _using(equations: list[Theorem], goal: Term, scope: Scope) -> Theorem | None:
-    steps, rest = _rewriting(goal, equations)
+    steps, rest = rewriting(goal, equations)
     if rest is goal:
         return None
     theorem = scope.prove(rest) if has_mean(rest) else _without_means(rest, scope)
     return theorem and follows(goal, theorem, *steps)
-
-
-def _rewriting(goal: Term, equations: Iterable[Theorem]) -> tuple[list[Theorem], Term]:
-    steps = []
-    for equation in equations:
-        steps.append(rewritten(goal, equation))
-        goal = steps[-1].conclusion.args[1]
-    return steps, goal
 
 
 def _without_means(goal: Term, scope: Scope) -> Theorem | None:
@@ -82,7 +72,7 @@ def _without_means(goal: Term, scope: Scope) -> Theorem | None:
             return _with_signs(eq(factor, body_at(second, k)), inside)
 
         equations += filter(None, [termwise(first, scope, alike)])
-    steps, rest = _rewriting(goal, equations)
+    steps, rest = rewriting(goal, equations)
     theorem = shown(rest, scope)
     return theorem and (follows(goal, theorem, *steps) if steps else theorem)
 

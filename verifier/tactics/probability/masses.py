@@ -87,12 +87,12 @@ def by_masses(outcomes: Outcomes) -> Value | None:
         facts.append(fact)
     window = (facts[0].conclusion.args[1] if end is OO else facts[0].conclusion).args[1]
     if end is OO:
-        facts += _same_size(total, facts[1])
+        facts += _same_size(total)
     value = inferred(outcomes.term, window, rule, *facts)
     return Step.AVERAGE.of(value.using(written_out(window)), scope, x=x)
 
 
-def _same_size(total: Term, sized: Theorem) -> list[Theorem]:
+def _same_size(total: Term) -> list[Theorem]:
     """The series of the absolute values is that with the absolute value taken inside the range."""
     k, body = total.args[:2]
     (indicator, mass), g = body.args, fresh(var("g", SEQUENCE), [total])

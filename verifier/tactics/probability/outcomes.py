@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import NamedTuple
 
+from verifier.catalogue.chances import is_sure
 from verifier.kernel.distributions import possible, resolved, valid
-from verifier.kernel.expectation import Draws, event_of, expectation, parts, posed
+from verifier.kernel.expectation import Draws, expectation, parts, posed
 from verifier.kernel.formulas import when
 from verifier.kernel.logical.arithmetic import compute
 from verifier.kernel.logical.deduction import conjoin, generalise, modus_ponens
@@ -64,7 +65,7 @@ class Outcomes(NamedTuple):
     @staticmethod
     def of(term: Term, outer: Scope) -> Outcomes:
         body, draws = parts(term)
-        facts = [f for f in outer.formulas if _is_sure(f) and parts(f.args[0])[1].items() <= draws.items()]
+        facts = [f for f in outer.formulas if is_sure(f) and parts(f.args[0])[1].items() <= draws.items()]
         supports = [possible(resolved(law), x) for x, law in draws.items() if x.sort == REAL]
         sure = tuple(fact.args[0] for fact in facts)
         events = [parts(chance)[0].args[0] for chance in sure]
@@ -148,10 +149,6 @@ def _members(x: Term, family: Term) -> Term:
     """What the rules grant of every member of a random sequence."""
     law = member(family, i := fresh(var("i", INTEGER), [x, family]))
     return TRUE if possible(law, x(i)) is TRUE else make("forall", i, when(valid(law), possible(law, x(i))))
-
-
-def _is_sure(formula: Term) -> bool:
-    return formula.op == "eq" and formula.args[1] is ONE and event_of(formula.args[0]) is not None
 
 
 def needed(goal: Term, scope: Scope, known: Sequence[Theorem] = ()) -> Theorem | None:

@@ -13,7 +13,7 @@ from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import EXTREMA, ZERO, Term, in_range, make, var
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.inspection import is_finite_total
+from verifier.tactics.inspection import is_finite_sum, is_finite_total
 from verifier.tactics.integration.shapes import raised, times
 from verifier.tactics.rational import coefficients
 from verifier.tactics.steps import (
@@ -79,7 +79,7 @@ def positive(total: Term, scope: Scope) -> Theorem | None:
 
 def exp_of_sum(term: Term, scope: Scope) -> Theorem | None:
     """The exponential of a multiple of a finite sum is a product."""
-    total = next((part for part in open_subterms(term) if part.op == "sum" and is_finite_total(part)), None)
+    total = next(filter(is_finite_sum, open_subterms(term)), None)
     if term.op != "exp" or total is None or coefficients(term.args[0], normal(total)).keys() != {1}:
         return None
     c, n, (low, high) = coefficients(term.args[0], normal(total))[1], index_for(term), total.args[2:]

@@ -5,8 +5,7 @@ from functools import lru_cache, partial
 from itertools import combinations, permutations
 
 from verifier.kernel.definedness import defined
-from verifier.kernel.logical.deduction import assume, generalise, instance
-from verifier.kernel.logical.extrema import completeness
+from verifier.kernel.logical.deduction import assume, generalise
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import body_at, fresh, substitute
 from verifier.kernel.terms import FALSE, RELATIONS, TRUE, Term, in_range, make
@@ -44,6 +43,7 @@ from verifier.tactics.steps import (
 from verifier.tactics.summation.hypergeometric import difference
 from verifier.tactics.summation.laws import PROPERTIES, between, sequence, telescoping, term_within
 from verifier.tactics.summation.members import index_for, ordered, passed_on, reached, terms_of, throughout
+from verifier.tactics.suprema import Completeness
 from verifier.tactics.symbolic.labels import text
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -260,11 +260,8 @@ def _signs_from_first(universal: Term) -> list[Theorem]:
 
 
 def bounds_all(extremum: Term, scope: Scope) -> Theorem | None:
-    if (attained := reached(extremum, scope)) is None:
-        return None
-    meaning = completeness(extremum)
-    least = instance(meaning.conclusion.args[1].args[1], extremum)
-    return follows(least.conclusion.args[1].args[1], least, meaning, attained)
+    attained = reached(extremum, scope)
+    return attained and Completeness(extremum).is_a_bound(attained)
 
 
 def _trends(x: Term, scope: Scope) -> list[Theorem]:

@@ -8,9 +8,9 @@ from verifier.kernel.substitution import body_at
 from verifier.kernel.terms import ONE, OO, ZERO, Term, make, subterms
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import itself, right
-from verifier.tactics.inspection import is_explicit, is_finite_total
+from verifier.tactics.inspection import is_explicit, is_finite_sum, is_finite_total
 from verifier.tactics.integration.inferences import Inside, deduced_value
-from verifier.tactics.rational import coefficients, collected
+from verifier.tactics.rational import cancels, coefficients, collected
 from verifier.tactics.relations import ORDERS, gap_of
 from verifier.tactics.steps import (
     as_stated,
@@ -27,7 +27,7 @@ from verifier.tactics.summation.finite import closed_form
 from verifier.tactics.summation.hypergeometric import difference, neat
 from verifier.tactics.summation.laws import between, combined, sequence, times
 from verifier.tactics.summation.members import terms_of
-from verifier.tactics.summation.premises import Unproved, cancels, granted, shown, simplified
+from verifier.tactics.summation.premises import Unproved, granted, shown, simplified
 from verifier.tactics.summation.ranges import moved, opened, reindexed, termwise
 from verifier.tactics.summation.recurrences import by_recurrence
 from verifier.tactics.summation.series import added, evaluate
@@ -85,7 +85,7 @@ def _by_closed_forms(goal: Term, scope: Scope) -> Theorem:
 
 def _multiples(gap: Term) -> tuple[list[tuple[Term, Term]], Term]:
     """A gap as multiples of two finite sums or more, and a rest."""
-    parts = collected(gap, lambda atom: atom.op == "sum" and is_finite_total(atom))
+    parts = collected(gap, is_finite_sum)
     sums = [(c, monomial[0][0]) for monomial, c in parts.items() if [power for _, power in monomial] == [1]]
     if len(sums) < max(2, len(parts.keys() - {()})):
         raise Unproved

@@ -41,7 +41,7 @@ def next_steps(term: Term, scope: Scope) -> list[Theorem]:
             return [step]
     atoms = [atom for atom in atoms if atom.op in ("pow", "exp", "gamma", "binomial", "sum", "product")]
     for first, second in permutations(atoms, 2):
-        if first.op == second.op and (step := _towards(first, second, atoms, scope)):
+        if first.op == second.op and (step := _towards(first, second, scope)):
             return [step]
     return _binomials([atom for atom in atoms if atom.op == "binomial"], scope)
 
@@ -75,7 +75,7 @@ def _value(atom: Term, scope: Scope) -> Theorem | None:
     return _edge(atom, scope) if atom.op == "binomial" and y.integer else None
 
 
-def _towards(atom: Term, other: Term, atoms: list[Term], scope: Scope) -> Theorem | None:
+def _towards(atom: Term, other: Term, scope: Scope) -> Theorem | None:
     """One step down from an atom to another of its kind."""
     if atom.args[:-1] != other.args[:-1] or atom.op == "binomial" or OO in (atom.args[-1], other.args[-1]):
         return None

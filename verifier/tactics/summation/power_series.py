@@ -11,7 +11,7 @@ from typing import NamedTuple
 from verifier.kernel.formulas import everywhere
 from verifier.kernel.logical.calculus import derivative, monotone
 from verifier.kernel.logical.deduction import assume, generalise
-from verifier.kernel.logical.extrema import completeness, extreme_value
+from verifier.kernel.logical.extrema import extreme_value
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import ONE, TRUE, ZERO, Term, conjunction, make, var
@@ -47,6 +47,7 @@ from verifier.tactics.summation.series_laws import (
     y,
     z,
 )
+from verifier.tactics.suprema import Completeness
 from verifier.tactics.symbolic.proof_state import Scope
 
 t, j = var("t"), k - a
@@ -126,10 +127,7 @@ def _using(equation: Theorem, goal: Term, scope: Scope) -> Theorem:
 
 def _at_most(largest: Term, scope: Scope) -> Theorem:
     """A continuous function of t is at most its supremum."""
-    least = completeness(largest)
-    tight = follows(least.conclusion.args[1].args[1], least, granted(extreme_value(largest), scope))
-    bounds = specialised(tight, largest)
-    return specialised(follows(right(bounds), bounds), t)
+    return specialised(Completeness(largest).is_a_bound(granted(extreme_value(largest), scope)), t)
 
 
 def _remainder(row: PowerSeries, each: Term, largest: Term, scope: Scope) -> Theorem:

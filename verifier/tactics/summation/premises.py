@@ -9,7 +9,7 @@ from verifier.kernel.terms import TRUE, ZERO, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.asymptotics.equations import A, B, law, right
 from verifier.tactics.integration import equality
-from verifier.tactics.rational import factorise
+from verifier.tactics.rational import cancels, factorise
 from verifier.tactics.steps import (
     as_stated,
     conjuncts,
@@ -58,10 +58,6 @@ def shown(goal: Term, scope: Scope, *known: Theorem) -> Theorem:
         if goal.op == "eq"
         else needed(scope.see(goal) or scope.prove(goal))
     )
-
-
-def cancels(term: Term) -> bool:
-    return normal(term) is ZERO or ((form := factorise(term)) is not None and not form.constant)
 
 
 def simplified(term: Term, scope: Scope) -> Theorem:

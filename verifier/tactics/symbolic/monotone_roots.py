@@ -18,7 +18,16 @@ from verifier.kernel.terms import LIMIT, ONE, ZERO, Term, in_range, make
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.inspection import is_explicit
 from verifier.tactics.relations import ORDERS, low_and_high
-from verifier.tactics.steps import eq, follows, implies, open_subterms, specialised, supposing, variables_of
+from verifier.tactics.steps import (
+    eq,
+    follows,
+    implies,
+    none_of,
+    open_subterms,
+    specialised,
+    supposing,
+    variables_of,
+)
 from verifier.tactics.symbolic.differentiation import rise
 from verifier.tactics.symbolic.proof_state import Scope
 
@@ -85,7 +94,7 @@ def _well_posed(rising: Rising, scope: Scope) -> Theorem | None:
     some_point = meaning.conclusion.args[0].args[1]
     only = body_at(some_point, z)
     unique = generalise(y, follows(body_at(only, y), assume(found), inside, *rising.ordering(y, z)))
-    no_point = make("forall", some_point.args[0], ~some_point.args[1])
+    no_point = none_of(some_point)
     # Were it not well posed, no point could be the zero that the crossing gives.
     if_found = discharge(found, follows(posed, meaning, unique, instance(no_point, z)))
     nowhere = generalise(z, follows(~found, if_found, assume(~posed)))

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from verifier.kernel.logical.deduction import assume, discharge, instantiate, modus_ponens
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import REAL, TRUE, Term, conjunction, make
+from verifier.kernel.terms import REAL, TRUE, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.syntax.tidying import tidied
 from verifier.tactics.inspection import is_explicit, size
 from verifier.tactics.relations import negated
-from verifier.tactics.steps import as_stated, conjuncts, follows, implies, open_subterms
+from verifier.tactics.steps import as_stated, conjuncts, follows, open_subterms, provided
 from verifier.tactics.symbolic.function_facts import atoms_of, facts_about
 from verifier.tactics.symbolic.labels import BY_SOLVER
 from verifier.tactics.symbolic.proof_state import Scope
@@ -121,10 +121,10 @@ def _clauses(law: Theorem) -> list[_Clause]:
     """A bound that is strict but for one point comes as a weak one too, where that follows."""
     found = []
     for conditions, said, kind in _split(law.conclusion, ()):
-        clause = _under(conditions, said)
+        clause = provided(conditions, said)
         found.append(_Clause(clause, kind, cache(partial(follows, clause, law))))
         if said.op in _WEAK and len(plain := [c for c in conditions if c.op != "ne"]) < len(conditions):
-            weak = _under(plain, make(_WEAK[said.op], *said.args))
+            weak = provided(plain, make(_WEAK[said.op], *said.args))
             if isinstance(
                 answer := ask(weak, [law, *facts_about(atoms_of(weak), 0)], "real", _SECONDS, _WORK), Theorem
             ):
@@ -133,10 +133,6 @@ def _clauses(law: Theorem) -> list[_Clause]:
                     _Clause(weak, _BOUND, partial(as_stated, answer, weak)),
                 )
     return found
-
-
-def _under(conditions: Sequence[Term], said: Term) -> Term:
-    return implies(conjunction(*conditions), said) if conditions else said
 
 
 def _split(formula: Term, conditions: Sequence[Term]) -> Iterator[tuple[Sequence[Term], Term, int]]:

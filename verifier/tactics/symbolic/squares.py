@@ -1,10 +1,10 @@
 """Completes squares, to show a reader why a polynomial inequality that Z3 has decided holds."""
 
 from collections import Counter
-from fractions import Fraction
 
 from verifier.kernel.logical.normal import Monomial, polynomial
 from verifier.kernel.terms import ZERO, Term, num
+from verifier.numeric.rationals import as_fraction
 from verifier.tactics.rational import product_of
 from verifier.tactics.relations import ORDERS, as_sign
 
@@ -17,7 +17,7 @@ def sum_of_squares(goal: Term) -> Term | None:
         return None
     (gap, strict), total = as_sign(goal), ZERO
     for _ in range(_MOST_SQUARES + 1):
-        rest = {m: Fraction(int(c.p), int(c.q)) for m, c in polynomial(gap - total).items()}
+        rest = {m: as_fraction(c) for m, c in polynomial(gap - total).items()}
         if not any(rest):
             constant = rest.get((), 0)
             shown = total is not ZERO and (constant > 0 if strict else constant >= 0)

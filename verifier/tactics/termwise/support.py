@@ -3,12 +3,10 @@
 from typing import NamedTuple
 
 from verifier.kernel.logical.deduction import assume, discharge, generalise, instance, instantiate
-from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import OO, Term, conjunction, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.tactics.analysis.curves import Curve, Law, convex
-from verifier.tactics.analysis.quantifiers import if_witness
 from verifier.tactics.analysis.trends import assumed_convex
 from verifier.tactics.rational import tidy
 from verifier.tactics.relations import as_sign
@@ -24,6 +22,7 @@ from verifier.tactics.steps import (
     implies,
     supposing,
 )
+from verifier.tactics.suprema import Completeness
 from verifier.tactics.symbolic.labels import readable
 from verifier.tactics.termwise.columns import Table
 from verifier.tactics.termwise.fitting import pieces, slope
@@ -86,9 +85,7 @@ def _by_chords(curve: Curve, law: Law, y: Term, z: Term, ranges: Term) -> Line |
         return [law.at(left, t, right), at(_steeper(curve.chord(_a, _b, _c, _A, _B, _C)), **values)]
 
     tilt = make("sup", z, make("ite", curve.has(z), chord(z), chord(before)), -OO, t)
-    meaning, known = completeness(tilt), assume(ranges)
-    bounded = meaning.conclusion.args[0].args[1].args
-    least = meaning.conclusion.args[1].args[1]
+    rule, known = Completeness(tilt), assume(ranges)
 
     def bounds_all(x: Term) -> Theorem | None:
         beyond = (t < x) & curve.has(x)
@@ -98,17 +95,9 @@ def _by_chords(curve: Curve, law: Law, y: Term, z: Term, ranges: Term) -> Line |
 
     if not (ceiling := bounds_all(after)) or not (later := bounds_all(y)):
         return None
-    at_slope = instance(least, tilt)
     facts = [
-        *(
-            meaning,
-            known,
-            ceiling,
-            later,
-            if_witness(bounded[0], t - 1),
-            if_witness(bounded[1], chord(after)),
-        ),
-        *(at_slope, instance(at_slope.conclusion.args[1].args[1], y), instance(least, chord(y))),
+        *(known, ceiling, later, *rule.exists_by(t - 1, chord(after))),
+        *(instance(rule.least, tilt), instance(rule.below(tilt), y), instance(rule.least, chord(y))),
         *(curve.alike(y, t), at(_between_chords(), a=y, b=t, c=tilt, A=curve.at(y), B=curve.f)),
     ]
     theorem = deduced(curve.at(y) >= curve.f + tilt * (y - t), facts, "linear", 1)

@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from verifier.arq.explore.best.matches import Design
 from verifier.arq.explore.optimum import Optimum
 from verifier.kernel.definedness import defined
-from verifier.kernel.logical.deduction import assume, discharge, generalise, instance
+from verifier.kernel.logical.deduction import assume, discharge, generalise
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.logical.extrema import completeness
 from verifier.kernel.substitution import body_at, fresh
 from verifier.kernel.terms import ZERO, Term, make
 from verifier.kernel.theorem import Theorem
 from verifier.proof.derived import forget, hardest_case
-from verifier.tactics.steps import cut, follows, parts_of, specialised
+from verifier.tactics.steps import cut, follows, if_witness, none_of, parts_of, specialised
+from verifier.tactics.suprema import Completeness
 
 
 def posed(optimum: Optimum) -> Term:
@@ -23,21 +23,17 @@ def _reached(optimum: Optimum, level: Term) -> Term:
     return body_at(optimum.extremum, level).args[0]
 
 
-def _none(existential: Term) -> Term:
-    return make("forall", existential.args[0], ~existential.args[1])
-
-
 def _least(optimum: Optimum, bound: Term) -> Theorem:
     """If it exists, the optimum is within the bound exactly if every level is."""
-    whole = completeness(optimum.extremum)
-    return specialised(follows(whole.conclusion.args[1].args[1], whole, assume(posed(optimum))), bound)
+    rule = Completeness(optimum.extremum)
+    return specialised(follows(rule.least, rule.meaning, assume(rule.posed)), bound)
 
 
 def covers(optimum: Optimum, level: Term, design: Design | None = None, *reaches: Theorem) -> Theorem:
     """If it exists, the optimum is no worse than a level that a design reaches, or than the worst value."""
     least, formula, known = _least(optimum, optimum.extremum), _reached(optimum, level), [*reaches]
     for value in (design.rate, design.powers)[bool(optimum.rate) :] if design else ():
-        known.append(instance(_none(formula), value))
+        known.append(if_witness(formula, value))
         formula = body_at(formula, value)
     here = specialised(follows(least.conclusion.args[1], least), level)
     return follows(optimum.no_worse(optimum.term, level), here, unfold(optimum.term), *known)
@@ -56,19 +52,15 @@ def within(
     cases = {}
     while formula.op == "exists":
         x = fresh(formula.args[0], avoid)
-        cases[x], formula = hardest_case(_none(formula), x), body_at(formula, x)
+        cases[x], formula = hardest_case(none_of(formula), x), body_at(formula, x)
     design = Design(optimum, *filter(None, [optimum.rate]), *cases)
     met = follows(optimum.reaches(design.rate, design.powers, level), assume(reached), *cases.values())
     limited = cut(limit(design, level), [met, *parts_of(met)])
     for x, case in reversed(cases.items()):
         limited = forget(case, x, limited)
-    whole = completeness(optimum.extremum)
-    some, bounded = whole.conclusion.args[0].args[1].args
-    bounds = body_at(bounded, bound)
-    each = generalise(level, follows(body_at(bounds, level), discharge(reached, limited), *known))
-    exists = follows(
-        posed(optimum), whole, each, instance(_none(bounded), bound), instance(_none(some), ZERO)
-    )
+    rule = Completeness(optimum.extremum)
+    each = generalise(level, follows(body_at(rule.below(bound), level), discharge(reached, limited), *known))
+    exists = follows(rule.posed, each, *rule.exists_by(ZERO, bound))
     least = cut(_least(optimum, bound), [exists])
     return follows(
         posed(optimum) & optimum.no_worse(bound, optimum.term), exists, least, each, unfold(optimum.term)

@@ -13,15 +13,16 @@ from verifier.arq.explore.best.bounds import Bounds, Numbers
 from verifier.arq.explore.best.matches import Design, Matcher, written_out
 from verifier.arq.explore.cases import Case
 from verifier.arq.explore.every_m.case import EveryCase
-from verifier.arq.explore.every_m.citations import has_probability
+from verifier.arq.explore.every_m.proving import certified
 from verifier.arq.explore.optimum import Optimum
 from verifier.arq.model import PROTOCOLS, R, fading
+from verifier.catalogue.chances import has_probability
 from verifier.intervals import enclosure, truth
-from verifier.kernel.certificate import NO_POINT, Certificate, Point
+from verifier.kernel.certificate import Certificate, Point
 from verifier.kernel.definedness import fails, holds
 from verifier.kernel.errors import RuleError
 from verifier.kernel.interval import Interval
-from verifier.kernel.logical.deduction import assume, conjoin, discharge, instantiate, label
+from verifier.kernel.logical.deduction import assume, conjoin, instantiate, label
 from verifier.kernel.logical.definitions import unrolled
 from verifier.kernel.substitution import substitute
 from verifier.kernel.terms import FALSE, REAL, Term, conjunction, num, var
@@ -53,19 +54,15 @@ class BestProver:
             goal = holds(argument.hidden(self.statement.show))
             shown = argument.by_bounds(goal, budget) if thorough else argument.by_matching(goal, budget)
             if shown:
-                return self._certificate("proved", conjoin((shown, *argument.values(self.statement.show))))
+                return certified(
+                    self.statement, "proved", conjoin((shown, *argument.values(self.statement.show)))
+                )
         return None
 
     def vacuous(self, budget: Budget, thorough: bool) -> Certificate | None:
         """Only by the hypotheses on the parameters: that an optimum is infinite earns no verdict."""
         absurd = prove(FALSE, [assume(part) for part in self.given if not has_probability(part)], budget)
-        return self._certificate("vacuous", absurd) if absurd else None
-
-    def _certificate(self, verdict: str, theorem: Theorem) -> Certificate:
-        statement, context = self.statement, assume(self.statement.context)
-        given = [steps.follows(part, context) for part in self.given if part in theorem.hypotheses]
-        whole = discharge(statement.context, steps.cut(theorem, given))
-        return Certificate(statement, verdict, steps.follows(statement.obligation(verdict), whole), NO_POINT)
+        return certified(self.statement, "vacuous", absurd) if absurd else None
 
     def refuted(self, point: Point, budget: Budget) -> Certificate | None:
         statement = self.statement

@@ -4,19 +4,16 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from verifier.catalogue.chances import has_probability
 from verifier.kernel.logical.deduction import assume, modus_ponens
 from verifier.kernel.logical.normal import normal
 from verifier.kernel.substitution import substitute
-from verifier.kernel.terms import Operand, Term, conjunction, num, subterms
+from verifier.kernel.terms import Operand, Term, conjunction, num
 from verifier.kernel.theorem import Theorem
 from verifier.proof import Lemma
 from verifier.proof.routine import Context, Stuck, routine
 from verifier.tactics import steps
 from verifier.tactics.inspection import functions_in
-
-
-def has_probability(formula: Term) -> bool:
-    return any(term.op == "pr" for term in subterms(formula))
 
 
 class Citations:

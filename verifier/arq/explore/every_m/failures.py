@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from verifier.arq.explore.designs import MIXED
-from verifier.arq.explore.every_m.citations import Citations, has_probability
+from verifier.arq.explore.every_m.citations import Citations
 from verifier.arq.lemmas import channel as lemmas
 from verifier.arq.lemmas.setting import a, b, every_round, is_failure
 from verifier.arq.model import CHANNELS, PROTOCOLS, M, m
+from verifier.catalogue.chances import has_probability
 from verifier.kernel.logical.definitions import unfold
 from verifier.kernel.logical.probability import distribution, total_probability
 from verifier.kernel.substitution import apply, substitute

@@ -10,7 +10,7 @@ from verifier.arq.explore.every_m.case import EveryCase
 from verifier.arq.explore.every_m.citations import Citations
 from verifier.arq.explore.every_m.facts import Facts
 from verifier.arq.model import M
-from verifier.kernel.certificate import NO_POINT, Certificate
+from verifier.kernel.certificate import NO_POINT, Certificate, Statement
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.errors import RuleError
 from verifier.kernel.logical.arithmetic import arithmetic
@@ -33,6 +33,14 @@ Given = tuple[Term, ...]
 _GLANCE, _LOOK = 100_000, 3_000_000  # in Z3's own steps, which a busy machine does not change
 
 
+def certified(statement: Statement, verdict: str, theorem: Theorem) -> Certificate:
+    """From a theorem that assumes parts of the hypotheses. Raises RuleError if it falls short."""
+    context, parts = assume(statement.context), steps.conjuncts(conjunction(*statement.given))
+    given = [steps.follows(part, context) for part in parts if part in theorem.hypotheses]
+    whole = discharge(statement.context, steps.cut(theorem, given))
+    return Certificate(statement, verdict, steps.follows(statement.obligation(verdict), whole), NO_POINT)
+
+
 class EveryProver:
     """`thorough` gives Z3 more work, and adds the general prover."""
 
@@ -48,15 +56,8 @@ class EveryProver:
         return self._certificate("vacuous", self._directly(FALSE, self.given, self.assumed_of))
 
     def _certificate(self, verdict: str, theorem: Theorem | None) -> Certificate | None:
-        statement = self.case.statement
         with suppress(RuleError):
-            if theorem:
-                context = assume(statement.context)
-                given = [steps.follows(part, context) for part in self.given if part in theorem.hypotheses]
-                whole = discharge(statement.context, steps.cut(theorem, given))
-                return Certificate(
-                    statement, verdict, steps.follows(statement.obligation(verdict), whole), NO_POINT
-                )
+            return certified(self.case.statement, verdict, theorem) if theorem else None
         return None
 
     def _holds(self, show: Term, given: Given) -> Theorem | None:
