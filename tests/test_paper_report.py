@@ -19,3 +19,14 @@ def test_the_saved_report_has_the_current_statements_scopes_and_verdicts():
     entries = json.loads(REPORT.read_text(encoding="utf-8"))["results"]
     saved = {entry["id"]: [entry["verdict"], entry["scope"], entry["statement"]] for entry in entries}
     assert saved == json.loads(json.dumps(current)), "renew it with `verifier check --out reports --figures`"
+
+
+def test_the_readme_gives_each_statement_the_outcome_that_the_report_does():
+    readme = (REPORT.parent.parent / "README.md").read_text(encoding="utf-8")
+    summary = json.loads(REPORT.read_text(encoding="utf-8"))["summary"]
+    for outcome in {row["outcome"] for row in summary["statements"]}:
+        names = ", ".join(row["name"] for row in summary["statements"] if row["outcome"] == outcome)
+        assert f"| {outcome} | {names} |" in readme
+    for kind in ("claims", "variants"):
+        counts = ", ".join(f"{count} {verdict}" for verdict, count in summary[kind].items())
+        assert f"{sum(summary[kind].values())} {kind}: {counts}." in readme

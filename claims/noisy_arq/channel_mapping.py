@@ -65,7 +65,8 @@ eq_48 = refuted(
     title="If one random power serves a whole packet, average power is the mean of (10) over its law.",
     finding="limit of an informal statement",
     repair="This is not the likelier reading of (48), in which each round draws its own power, as the "
-    "paper's index suggests. Only with one power for a packet does a mean of ratios differ from (3).",
+    "paper's index suggests: eq-48-per-round. Only with one power for a packet does a mean of ratios differ "
+    "from (3).",
     draw={"values": {chance: probability}},
 )
 

@@ -218,8 +218,8 @@ spike = Link(spike_failure, "", spike_powers, spike_rates, num(0), num(0), num(1
     finding="hypothesis needed",
     title="With variable lengths, delay-limited throughput at average power 1 exceeds any bound: under a "
     "uniform gain it has no maximum.",
-    repair="Remark 2 holds where a maximum exists, by (26) and lemma-1. Fixed lengths, uniform power or a "
-    "limit on peak power would each exclude these designs.",
+    repair="Remark 2 holds where a maximum exists, by (26) and lemma-1. Equal lengths bound the problem: "
+    "remark-2-bounded. Uniform power, or a limit on peak power, would exclude these designs too.",
     scope={"retransmissions": [1], "fading": "uniform"},
     scenarios=None,
 )

@@ -242,7 +242,7 @@ def same_optimum(id: str, metric: str, place: str) -> Claim:
         Eq(limit, 1),
         place=place,
         part_of=place.removesuffix(" (II)"),
-        proviso="uniform power, and a gain that has a finite mean and is not almost surely 0",
+        proviso="uniform power and a gain of finite mean, not almost surely 0, for the limit at low SNR",
         title=f"As the SNR falls to 0, the ratio of INR's best {THROUGHPUTS[metric]} throughput to RTD's "
         "tends to 1: on the long channel, at equal lengths and uniform power, for any gain that has a finite "
         "mean and is not almost surely 0.",

@@ -237,6 +237,9 @@ def no_inr_design_matches(p: Proof) -> None:
     matched = here((inr.average_power <= rtd.average_power) & (inr.outage <= rtd.outage))
     with p.step(ForAll(P_inr, Implies(INR_DESIGN, And(*map(defined, metrics), ~matched)))) as each:
         each.use(inr_falls_short)
+        with each.step(Implies(here(inr.average_power <= rtd.average_power), FALLS_SHORT.args[1])) as within:
+            within.qed()
+        each.have(~matched, within)
     with p.step(p.goal.args[-1]) as any_powers:
         any_powers.follows(any_powers.goal, at(each.theorem, P_inr))
 

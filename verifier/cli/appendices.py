@@ -1,5 +1,6 @@
 """The paper's numerical study, as appendices to its report."""
 
+import re
 from typing import Any
 
 from verifier.limits.settings import Settings
@@ -15,8 +16,11 @@ def paper_appendices(settings: Settings) -> list[Appendix]:
         found = study(seed=settings.seed, jobs=settings.workers, progress=show)
 
     def observed(place: str, entry: Any, outcome: str) -> Observation:
-        parts = tuple(Part(each.statement, each.holds, each.evidence, each.extent) for each in entry.findings)
-        return Observation(place, entry.statement, outcome, parts)
+        parts = tuple(
+            Part(_as_printed(each.statement), each.holds, _as_printed(each.evidence), each.extent)
+            for each in entry.findings
+        )
+        return Observation(place, _as_printed(entry.statement), outcome, parts)
 
     remarks = tuple(observed(", ".join(f"Fig. {n}" for n in r.figures), r, r.extent) for r in found.remarks)
     optima = tuple(
@@ -31,3 +35,8 @@ def paper_appendices(settings: Settings) -> list[Appendix]:
         Appendix("At the optima", f"The theorems, tried at the best designs found. {numerical}", optima),
         Appendix("Figures", f"Redrawn from the model, for the law {found.fading}.", figures=figures),
     ]
+
+
+def _as_printed(sentence: str) -> str:
+    """In the paper's symbols, as the rest of its report is."""
+    return re.sub(r"\bpb\b", "p_b", sentence).replace("a(m)", "alpha_m")

@@ -335,6 +335,10 @@ class Decision:
         self.result = replace(
             self.result, progress=progress(claim.statement, outcome.links), cautions=cautions
         )
+        if claim.search_seconds < math.inf:  # its author knows that it is hard, and needs no advice
+            self._remark(f"It is open. The automatic prover was given {claim.search_seconds:g} s.")
+            self._open = None
+            return None
         self._remark(f"Tried: {', '.join(outcome.tried) or 'nothing, for lack of time'}.")
         self._remark(outcome.reason)
         self._locate(outcome.goal, [link.statement.show for link in outcome.links])

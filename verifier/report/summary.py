@@ -47,7 +47,7 @@ class Row:
     @classmethod
     def of(cls, name: str, entries: Sequence[Entry], whole: bool) -> Self:
         claims: dict[str, list[str]] = {}
-        for entry in sorted(entries, key=lambda entry: kind(entry) != "proved"):
+        for entry in sorted(entries, key=lambda entry: (kind(entry) != "false", kind(entry) != "proved")):
             claims.setdefault(kind(entry), []).append(entry["id"])
         provisos = [e["proviso"] for e in entries if e.get("proviso") and kind(e) == "proved"]
         return cls(name, _outcome(set(claims), bool(provisos), whole), claims, list(dict.fromkeys(provisos)))
