@@ -1,11 +1,10 @@
 """Theorem 3 needs a hypothesis on the tail: under the cdf 1 - 1/sqrt(1 + x), the ratio tends to sqrt(2)."""
 
 from functools import cache
-from typing import Any
 
 from claims.noisy_arq.low_snr import best, ratio_of_optima, snr
 from claims.noisy_arq.setting import FEEDBACK, k, x
-from claims.noisy_arq.stating import refuted
+from claims.noisy_arq.stating import no_scenarios, refuted
 from verifier.arq.model import Link, M, R, m, pb, undecoded
 from verifier.language import (
     And,
@@ -39,6 +38,7 @@ from verifier.library.limits import (
     take_limit,
     take_supremum,
 )
+from verifier.library.logs import exp_above_tangent
 from verifier.proof import Lemma, Proof, at, axiom, distribution, lemma, parts, unroll
 
 METRIC = "long_term_throughput"
@@ -94,9 +94,6 @@ def two_rounds(p: Proof) -> None:
     p.have(Between(rho * success**2, rho * (u / w) ** 2, u**2), signs, parts(chance)[1], p.have(rho <= w**2))
 
 
-above_line = Lemma("exp lies above its tangent at 0", [], exp(x) >= 1 + x)
-
-
 def shape(rate: Term) -> Term:
     return rate / sqrt(exp(rate) - 1)
 
@@ -135,7 +132,7 @@ def throughput(protocol: str) -> Lemma:
         p.have(mean, counted, p.have((one >= 0) & (fails < 1), likely), *signs, unfold=[value])
         squares = p.have(And(size > 0, root > 0, Eq(size**2, power), Eq(root**2, exp(rate) - 1)), *signs)
         p.have(Eq(threshold * size**2, root**2), *parts(squares)[2:], signs[0])
-        p.use(above_line, x=rate)
+        p.use(exp_above_tangent, s=0, t=rate)
         values = {"y": threshold, "success": 1 - fails, "first": one, "speed": 2 * value / spread}
         p.use(two_rounds, u=size, w=root, rho=rate, **values)
 
@@ -148,7 +145,7 @@ def throughput(protocol: str) -> Lemma:
 def has_peak(p: Proof) -> None:
     with p.step(positive(x, (shape(x) > 0) & (shape(x) <= 2))) as s:
         square = s.use(axiom("exp-sum"), x=x / 2, y=x / 2)
-        s.qed(s.have(exp(x) - 1 >= x + x**2 / 4, square, s.use(above_line, x=x / 2)))
+        s.qed(s.have(exp(x) - 1 >= x + x**2 / 4, square, s.use(exp_above_tangent, s=0, t=x / 2)))
     p.qed(at(parts(p.use(least_bound, s, f=Lambda(x, shape(x)), c=2))[-1], 1), at(s.theorem, 1))
 
 
@@ -211,12 +208,6 @@ def tends_to_root_two(p: Proof) -> None:
     p.know(exists, p.have(sqrt(2) > 1))
 
 
-def _no_scenarios() -> Any:
-    from hypothesis.strategies import nothing  # the evaluator cannot reach this limit, and is slow to give up
-
-    return nothing()
-
-
 theorem_3_heavy_tail = refuted(
     "theorem-3-heavy-tail",
     [*FEEDBACK, NOT_ZERO],
@@ -230,5 +221,5 @@ theorem_3_heavy_tail = refuted(
     finding="hypothesis needed",
     repair="A finite mean gain is enough: theorem-3-limit. Here z is exponential, so the gain has the cdf "
     "1 - 1/sqrt(1 + x) and no finite mean, and the ratio tends to sqrt(2).",
-    scenarios=_no_scenarios,
+    scenarios=no_scenarios,  # the evaluator cannot reach this limit, and is slow to give up
 )

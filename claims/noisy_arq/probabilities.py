@@ -198,8 +198,8 @@ def geometric(last: Operand) -> Term:
     return Sum(pb**j, (j, 0, last))
 
 
-def rounds_by_failures(last: Term = M, failures: Term = a) -> Term:
-    weighted = Sum(q ** (m - 1) * geometric(last - m) * failures(m), (m, 1, last))
+def rounds_by_failures(last: Term = M) -> Term:
+    weighted = Sum(q ** (m - 1) * geometric(last - m) * a(m), (m, 1, last))
     return geometric(last) + (1 - 2 * pb) * weighted
 
 

@@ -8,11 +8,10 @@ one early and loses that silent round, or misses the other by far and pays for i
 from collections.abc import Sequence
 from fractions import Fraction
 from math import prod
-from typing import Any
 
 from claims.noisy_arq.inr_against_rtd import P_inr, some_inr_design
 from claims.noisy_arq.setting import DESIGN, every_round
-from claims.noisy_arq.stating import refuted
+from claims.noisy_arq.stating import no_scenarios, refuted
 from verifier.arq.model import Link, M, P, R, m, n, pb, undecoded
 from verifier.language import (
     And,
@@ -244,20 +243,13 @@ def no_inr_design_matches(p: Proof) -> None:
         any_powers.follows(any_powers.goal, at(each.theorem, P_inr))
 
 
-def no_scenarios() -> Any:
-    """No evaluator finds an INR design for such a law, so a drawn point would show nothing."""
-    from hypothesis.strategies import nothing  # late, because Hypothesis is slow to import
-
-    return nothing()
-
-
 corollary_2_short = refuted(
     "corollary-2-short",
     [*DESIGN, M >= 2, spread > 0],
     some_inr_design(inr.outage <= rtd.outage, design=inr, rival=rtd),
     POINT,
     disproof=no_inr_design_matches,
-    scenarios=no_scenarios,
+    scenarios=no_scenarios,  # no evaluator finds an INR design for such a law
     place="Corollary 2 by Theorem 5, for M >= 2",
     part_of="Theorem 5",
     title="On the short channel, INR matches the outage of any RTD design with no more average power, under "

@@ -38,3 +38,10 @@ def refuted(id: str, given: list[Term], show: Term, hint: dict[Term, Any], **det
     return stated(
         id, given, show, expect="refuted", hint={v: num(value) for v, value in hint.items()}, **details
     )
+
+
+def no_scenarios() -> Any:
+    """For a claim at which a drawn point would show nothing."""
+    from hypothesis.strategies import nothing  # late, because Hypothesis is slow to import
+
+    return nothing()

@@ -45,7 +45,7 @@ def witnesses(show, given="", seed=0):
 )
 def test_true_statements_get_their_witnesses_and_no_alarm(show, given):
     found = witnesses(show, given)
-    assert found.count >= 200 and found.rechecked >= 4 and found.smallest >= 0
+    assert found.count >= 200 and found.rechecked >= 4 and min(found.margins) >= 0
     assert not found.suspects and not found.doubtful
 
 

@@ -123,10 +123,6 @@ def directions(approach: Term) -> tuple[int, ...]:
     )
 
 
-def limit_of(tends: Term) -> Term:
-    return make("limit", *tends.args[:3], data=tends.data)
-
-
 @lru_cache(maxsize=1 << 10)
 def constants(term: Term, x: Term) -> tuple[Term, ...]:
     """The largest real parts of a term that do not vary with x."""

@@ -74,10 +74,6 @@ class Witnesses:
         """How many more points to try."""
         return WANTED + _SPARE - self.count
 
-    @property
-    def smallest(self) -> float | None:
-        return min(self.margins, default=None)
-
 
 class _Round(NamedTuple):
     columns: floats.Columns

@@ -26,7 +26,7 @@ from verifier.proof.derived import forget, hardest_case
 from verifier.proof.failure import explain_failure
 from verifier.proof.routine import Context, Stuck, routine
 from verifier.proof.unsat_cores import by_linear
-from verifier.tactics.steps import as_stated
+from verifier.tactics.steps import as_stated, none_of
 
 _RELATIONS = {"<=": "le", "<": "lt", ">=": "ge", ">": "gt", "==": "eq"}
 
@@ -162,7 +162,7 @@ class Proof:
             raise ProofError(
                 f"obtain needs a 'there is' fact, and a variable that is not in use: {variable!r}"
             )
-        case = hardest_case(make("forall", formula.args[0], ~formula.args[1]), variable)
+        case = hardest_case(none_of(formula), variable)
         fact = arithmetic(body_at(formula, variable), (existential, case))
         self.context = replace(self.context, assumed=(*self.context.assumed, case.conclusion)).citing(fact)
         self._closers.append(lambda theorem: forget(case, variable, theorem))

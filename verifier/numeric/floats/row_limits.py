@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from verifier.catalogue.formulas import limit_of
 from verifier.kernel.approach import difference_quotient
 from verifier.kernel.terms import LIMIT, Term
 from verifier.numeric.floats import doubles
 from verifier.numeric.floats.doubles import EPSILON, SURE, Array, Truth, Values, select, settled, unknown
 from verifier.numeric.floats.row_walk import Scope
-from verifier.numeric.structure import constants, directions, limit_of, slope
+from verifier.numeric.structure import constants, directions, slope
 
 _RUNGS = np.array([*range(0, 50, 2), *range(64, 1000, 64)], float)  # powers of 2
 _INTEGERS = 2**_RUNGS + _RUNGS / 2  # odd and even in turn

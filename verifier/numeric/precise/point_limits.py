@@ -4,6 +4,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
+from verifier.catalogue.formulas import limit_of
 from verifier.kernel.approach import difference_quotient
 from verifier.kernel.functions import FUNCTIONS
 from verifier.kernel.terms import LIMIT, Term, subterms
@@ -21,7 +22,7 @@ from verifier.numeric.precise.numbers import (
     sign,
 )
 from verifier.numeric.precise.point_walk import ROUGH_BITS, Scope, Truth
-from verifier.numeric.structure import constants, directions, limit_of, slope
+from verifier.numeric.structure import constants, directions, slope
 
 _RUNGS = (48, 96, 192, 384, 768, 1536)  # powers of 2
 _ASKEW = Fraction(739085133, 1000000007)  # so that no rung is a whole number, or in step with a period
