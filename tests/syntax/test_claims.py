@@ -182,7 +182,8 @@ def test_a_package_imports_its_own_files_and_each_claim_counts_once(write):
     assert load_claims([more])[0] is sys.modules["bounds.more"].z
 
 
-def test_a_directory_passes_over_what_is_not_a_claim_file(write):
+def test_a_directory_passes_over_what_is_not_a_claim_file(write, monkeypatch):
+    monkeypatch.setattr("builtins._", Claim("last-at-the-prompt", "x > 0"), raising=False)
     write("pyproject.toml", "[project]\nname = 'x'")
     write("script.py", "raise SystemExit")
     write("test_it.py", HEAD + "raise SystemExit")

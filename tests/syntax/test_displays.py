@@ -79,6 +79,7 @@ c + {a + b} = 2({a + b})^{a + b} + {\frac{a + b}{2}}^2 + 1/{ab} + {|x|}^2 + 2{a 
 \sum_{k=1}^n {k + k^2} > a \; - \; b > 0                       :: Sum(k + k**2, (k, 1, n)) > a - b > 0
 C := x^2 |- C \ge 0, \text{ where } C = x^2                    :: C == x**2 |- C >= 0
 y = 2\left\{\begin{array}{l} a \\ - b \end{array}\right\}      :: y == 2*(a - b)
+R_{sup}[m] := \frac{r}{m} |- R^{(n)} < R^{(n-1)}               :: R_sup(n) < R_sup(n - 1)
 K_1(1 + x) > \sqrt{K_1}                                        :: K_1*(1 + x) > sqrt(K_1)
 """
 
@@ -152,6 +153,7 @@ C := x^2 - 1 |- C = (x - 1)(x + 1), \quad C \in [0, 1]     :: may be a second
 C := x^2 |- C \le 1, \text{ where } C = x                  :: may be a second
 y = \begin{cases} 1 & x > 0 \lor z > 0, w > 0 \\ 0 & \text{else} \end{cases} :: `and` or `or`
 y = \max\left(\begin{array}{l} a \\ b \\ -c \end{array}\right) :: a matrix
+R^{(m)} := r/m |- R^{(n)} < R^{(n-1)}                      :: define `R_{sup}[m] = ...`
 I_{n-1}(a + b) > 0                                         :: is ambiguous
 """
 

@@ -79,7 +79,7 @@ def stated_by(module: ModuleType) -> list[AnyClaim]:
     imported = _imported_names(module)
     found: dict[int, AnyClaim] = {}
     for name, value in vars(module).items():
-        for item in claims_held_by(value):
+        for item in claims_held_by(value) if name != "__builtins__" else ():  # it has a prompt's last value
             if isinstance(item, Claim) and name != "CLAIMS":
                 if item.source == module.__file__ or (
                     name not in imported and not item.source.endswith(".py")

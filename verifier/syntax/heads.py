@@ -138,7 +138,8 @@ def refuse_other_terms(heads: Mapping[str, Head], passages: Sequence[Passage]) -
                     re.fullmatch(rf"{re.escape(stem)}_(\d*|\w)", token.value) and token.value not in heads
                 )
                 if indexed or sibling:
-                    message = f"`{name}` is one name: to have other terms, define `{stem}[{index}] = ...`"
+                    typed = re.sub("_(.+)", r"_{\1}", stem) if head.body.source.latex else stem
+                    message = f"`{name}` is one name: to have other terms, define `{typed}[{index}] = ...`"
                     raise passage.error(message, at)
 
 
