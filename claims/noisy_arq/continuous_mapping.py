@@ -184,9 +184,9 @@ def witnesses(*protocols: str) -> dict[str, object]:
     And(*map(mapped, PROTOCOLS)),
     place="Theorem 6",
     part_of="Theorem 6",
-    title="Under a continuous law, each protocol at uniform power on the short channel has the same a(m), "
-    "outage and throughput as at some powers on the long one. Fixed powers suffice, where the paper draws "
-    "random ones.",
+    title="Under a continuous law, each protocol at uniform power on the short channel, with independent "
+    "gains, has the same a(m), outage and throughput as at some powers on the long one. Fixed powers "
+    "suffice, where the paper draws random ones.",
     scope={"retransmissions": "all", "fading": "continuous"},
     draw=witnesses(*PROTOCOLS),
 )

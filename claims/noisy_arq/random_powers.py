@@ -163,8 +163,9 @@ def mean_rounds(p: Proof) -> None:
     Eq(mean(inr.energy) / mean(inr.channel_uses), mean_power) & Eq(BY_48, mean_power),
     place="(48)",
     part_of="Theorem 6",
-    title="If each round draws its power independently from one law of finite mean, and Pr(A_n) "
-    "averages over those draws too, (48) is the average power (3): both are the mean power.",
+    title="If each round of INR on the long channel draws its power independently from one law of finite "
+    "mean, and Pr(A_n) averages over those draws too, (48) is the average power (3): both are the mean "
+    "power.",
     draw={
         "retransmissions": (1, 2),
         "values": {power_law: lambda pick, _: pick(DISCRETE), mean_power: ONE_DRAW},

@@ -252,8 +252,8 @@ corollary_2_short = refuted(
     scenarios=no_scenarios,  # no evaluator finds an INR design for such a law
     place="Corollary 2 by Theorem 5, for M >= 2",
     part_of="Theorem 5",
-    title="On the short channel, INR matches the outage of any RTD design with no more average power, under "
-    "a continuous law: here, one that is uniform on each of three bands.",
+    title="On the short channel, INR matches the outage of any RTD design at its rate, with no more "
+    "average power, under a continuous law: here, one that is uniform on each of three bands.",
     finding="false",
     repair="RTD's design has the outage 0.8175, and no INR design within its budget has less than 0.8185. "
     "The law is contrived, with very narrow bands; under the paper's law INR's optimum was no worse "

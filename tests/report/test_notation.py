@@ -2,12 +2,12 @@
 
 import pytest
 
-from claims.noisy_arq import CLAIMS
 from verifier.arq.lemmas.setting import a, link
 from verifier.arq.model import m, pb, rates
 from verifier.arq.notation import NOTATION
 from verifier.evidence.reading import read
 from verifier.language import reals
+from verifier.loading import paper_claims
 from verifier.report.notation import shared_definitions
 from verifier.report.phrases import phrases
 from verifier.result import Formula, Reading
@@ -30,9 +30,16 @@ def test_the_papers_symbols(term, text, latex):
 
 
 def test_no_two_names_of_a_claim_get_one_symbol():
-    for claim in CLAIMS:
+    for claim in paper_claims():
         names = {v.name for v in claim.statement.variables} | {d.name for d in definitions(claim.show)}
         assert not {"rate", "rates"} <= names and not names & {"alpha", "tau", "xi", "phi", "p_b"}, claim.id
+
+
+def test_no_variable_of_a_claim_is_shown_as_a_metric():
+    for v in {v for claim in paper_claims() for v in claim.statement.variables} - {pb}:
+        plain = Formula(to_text(v), to_latex(v))
+        assert NOTATION.shown(plain) == plain or v.name.startswith("P"), v.name
+        assert NOTATION.shown(plain).text == plain.text
 
 
 def test_only_the_models_own_definitions_are_left_to_the_notation():
@@ -40,7 +47,7 @@ def test_only_the_models_own_definitions_are_left_to_the_notation():
     kept = [d.name for d in definitions(slow) if not NOTATION.defines(Formula(d.text, d.latex))]
     assert kept == ["uses_rtd", "a_rtd"]
     assert not NOTATION.defines(Formula("LT_rtd = delivered_rtd/uses", ""))
-    theorem = next(claim for claim in CLAIMS if claim.id == "theorem-2")
+    theorem = next(claim for claim in paper_claims() if claim.id == "theorem-2")
     assert sum(not NOTATION.defines(line) for line in read(theorem.statement).where) == 3
 
 

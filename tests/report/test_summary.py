@@ -6,7 +6,9 @@ from dataclasses import replace
 import pytest
 
 from verifier import Claim
+from verifier.arq.explore.origins import origin_of
 from verifier.deciding.decide import decide
+from verifier.deciding.saved import as_replayed
 from verifier.limits.settings import Settings
 from verifier.recheck.overview import confirmed_summary
 from verifier.recheck.texts import Mismatch
@@ -119,6 +121,27 @@ def test_recheck_holds_rows_and_counts_to_the_verdicts(marked, tmp_path, name, o
     (tmp_path / name).write_text((tmp_path / name).read_text("utf-8").replace(old, new, 1), "utf-8")
     with pytest.raises(Mismatch):
         confirmed_summary(tmp_path)
+
+
+@pytest.mark.parametrize("words", ["0 < x and y > 2", r"a rate \nu, x\theta", "a\xa0mean \n <b>&amp;\a"])
+def test_recheck_takes_any_words_in_a_row(marked, tmp_path, words):
+    result = replace(marked.results[0], id=words, part_of=(words,), proviso=words)
+    save(replace(marked, results=[result]), tmp_path)
+    assert confirmed_summary(tmp_path).statements[0].provisos == [words]
+
+
+def test_markdown_drops_no_remark_but_that_of_a_replay(marked):
+    result = as_replayed(marked.results[0])
+    result = replace(result, remarks=("The hypotheses never hold when M = 0.", *result.remarks))
+    findings = markdown.render(replace(marked, results=[result])).partition("## Claims")[0]
+    assert "never hold when M = 0" in findings and "earlier run" not in findings
+
+
+def test_a_claim_that_is_explored_settles_no_row():
+    origin = origin_of(Claim("c", "x**2 >= x", "x >= 1", part_of="Theorem 1"), {})
+    same, weaker = (Summary.of([decide(o.claim, Settings())]) for o in (origin, origin.without(["1"])))
+    assert (same.statements, same.claims) == ([], {"proved": 1})
+    assert (weaker.statements, weaker.faults, weaker.variants) == ([], [], {"refuted": 1})
 
 
 def test_where_no_value_will_do_the_value_to_be_matched_is_shown():

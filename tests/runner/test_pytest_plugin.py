@@ -241,4 +241,6 @@ def test_variants_are_counted_apart_and_a_selection_settles_no_row(project, run_
 
     whole, out = outcome()
     assert whole == "holds" and "1 claim: 1 proved. 1 variant: 1 refuted." in out
-    assert outcome("-k", "true")[0] == "not fully checked"
+    assert outcome("-k", "true")[0] == "not fully checked" and outcome("-m", "claim")[0] == "holds"
+    project({"conftest.py": "def pytest_collection_modifyitems(items):\n    del items[1:]"})
+    assert outcome()[0] == "not fully checked"

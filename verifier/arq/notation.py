@@ -41,6 +41,7 @@ _SYMBOLS = {
     "uses": ("tau@", r"\tau@", "Expected channel uses per nat: (7) over Q."),
     "energy": ("xi@", r"\xi@", "Expected energy per nat: (8) over Q."),
     "power": ("phi@", r"\phi@", "Average power, (3)."),
+    "power_law": ("power_law", r"\mathrm{power}_{\mathrm{law}}"),
     "LT": ("eta_LT@", r"\eta_{\mathrm{LT}}@", "Long-term throughput, (2)."),
     "DL": ("eta_DL@", r"\eta_{\mathrm{DL}}@", "Delay-limited throughput, (26)."),
     "load": ("Bbar@", r"\bar{B}@", "The feedback load, (41)."),

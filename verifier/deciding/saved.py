@@ -22,12 +22,9 @@ from verifier.limits.budget import patience
 from verifier.limits.settings import SavedProof, Settings
 from verifier.limits.workers import post
 from verifier.recheck.files import certificate_in, proof_in
+from verifier.report.wording import REPLAYED
 from verifier.result import Result, Verdict
 
-_REPLAYED = (
-    "The kernel replayed a proof that an earlier run saved, with the names that its steps had then. "
-    "Any witnesses are from a brief look in this run."
-)
 UNSETTLED = Result("", Verdict.UNKNOWN, None)  # stands while a replay is under way; no claim has this id
 _MOST_SHARED = 200_000  # steps, kept so that the next proof need not replay a common lemma
 _MALFORMED = (VerifierError, OSError, AttributeError, LookupError, TypeError, ValueError)
@@ -83,7 +80,7 @@ def replayed(
 
 def as_replayed(result: Result) -> Result:
     evidence = tuple(replace(part, replayed=True) for part in result.evidence)
-    return replace(result, evidence=evidence, remarks=(_REPLAYED, *result.remarks))
+    return replace(result, evidence=evidence, remarks=(REPLAYED, *result.remarks))
 
 
 def _read(path: Path) -> Any:

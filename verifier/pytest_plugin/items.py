@@ -195,8 +195,8 @@ class ClaimTest(pytest.Item):
 
 
 def _selects(config: pytest.Config) -> bool:
-    """Whether the command line may leave claims out."""
-    options = ("keyword", "markexpr", "deselect", "ignore", "ignore_glob", "lf", "stepwise")
+    """Whether the command line may keep claims from being collected."""
+    options = ("ignore", "ignore_glob", "lf")
     named = any("::" in word or is_part_of_a_package(Path(word)) for word in config.args)
     return named or any(config.getoption(name, None) for name in options)
 
@@ -209,19 +209,27 @@ class ReportWriter:
         self.is_worker = hasattr(config, "workerinput")
         self.checked: dict[int, tuple[Result, str]] = {}
         self.errors: list[Unreadable] = []
-        self.message, self.passed_over = "", False
+        self.collected: list[pytest.Item] = []  # before any option or hook selects among them
+        self.message, self.passed_over, self.total = "", False, 0
         self.lock = ExitStack()
         config.add_cleanup(self.lock.close)
 
     def pytest_sessionstart(self, session: pytest.Session) -> None:
         self.session = session
 
+    def pytest_itemcollected(self, item: pytest.Item) -> None:
+        self.collected += [item] * isinstance(item, ClaimTest | UnreadableTest)
+
+    def pytest_collection_finish(self) -> None:
+        self.total = len(without_repeats(self.collected))
+
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, Any, Any]:
         report = yield
         if isinstance(item, ClaimTest) and item.result is not None and report.when == "call":
             position = item.config.stash[_RUNNER][1][item]
-            report.verifier_result = b64encode(pickle.dumps((position, item.result, item.command))).decode()
+            sent = position, self.total, item.result, item.command
+            report.verifier_result = b64encode(pickle.dumps(sent)).decode()
         if isinstance(item, UnreadableTest) and report.when == "call":
             report.verifier_error = asdict(item.error)
         return report
@@ -230,15 +238,12 @@ class ReportWriter:
         self.passed_over |= report.failed
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        self.passed_over |= "claim" in report.keywords and not (
-            report.passed or hasattr(report, "verifier_result")
-        )
         if error := getattr(report, "verifier_error", None):
             self.errors.append(Unreadable(**error))
         if not self.is_worker and (packed := getattr(report, "verifier_result", None)):
             if not self.checked:  # not before, so that runs with no claim leave the folder alone
                 self._take_folder()
-            position, result, command = pickle.loads(b64decode(packed))
+            position, self.total, result, command = pickle.loads(b64decode(packed))
             self.checked[position] = result, command
 
     def _take_folder(self) -> None:
@@ -254,7 +259,7 @@ class ReportWriter:
             return
         commands = {id(result): command for result, command in self.checked.values()}
         results = [self.checked[position][0] for position in sorted(self.checked)]
-        whole = not (self.passed_over or session.shouldstop or session.shouldfail or _selects(session.config))
+        whole = len(results) == self.total and not (self.passed_over or _selects(session.config))
         report = Report(results, self.settings, lambda r: commands[id(r)], errors=self.errors, whole=whole)
         try:
             folder.save(report, self.folder, partial=True)  # a session may run any part of the claims

@@ -24,16 +24,18 @@ def confirmed_summary(folder: Path) -> Summary | None:
                 raise Mismatch(
                     f"its `{name}` are not what the verdicts give, which is {json.dumps(derived):.300}"
                 )
-        opening = "".join(row.name + row.outcome + row.basis for row in summary.statements) + summary.headline
+        opening = (
+            " ".join(row.name + row.outcome + row.basis for row in summary.statements) + summary.headline
+        )
     except (AttributeError, LookupError, TypeError) as error:
         raise Mismatch(f"it is malformed ({error!r:.300})") from None
     for path in (path for path in (folder / "report.md", folder / "report.html") if path.exists()):
-        text = re.sub(r"<[^<>]*>", "", bytes_in(path, path.name).decode(errors="replace"))
+        text = re.sub(r"<[/a-z][^<>]*>", "", bytes_in(path, path.name).decode(errors="replace"))
         if _letters(printable(opening)) not in _letters(html.unescape(text)):
             raise Mismatch(f"{path.name} does not have the rows and counts that the verdicts give")
     return summary
 
 
 def _letters(text: str) -> str:
-    """What is left of it in any layout."""
-    return re.sub(r"\\[nrt]|[\W_]+", "", text)
+    """What is left of it in any layout, whether a space is spelt out or not."""
+    return re.sub(r"\\(?:[nrt]|x[0-9a-f]{2}|u[0-9a-f]{4})|[\W_]", "", text)

@@ -105,7 +105,7 @@ def _said(result: Checked, notation: Notation) -> str:
 
 def _notes(result: Checked, notation: Notation) -> list[str]:
     notes = (f"{name.capitalize()}: {_prose(note, notation)}" for name, note in result.notes.items())
-    remarks = result.remarks[result.replayed :]  # the first says only that its proof was replayed
+    remarks = (remark for remark in result.remarks if not remark.endswith(wording.REPLAYED))
     return [*remarks, *result.cautions, *notes]
 
 

@@ -60,6 +60,8 @@ class Notation:
         pieces, at = [], 0
         while found := (_IN_LATEX if latex else _IN_TEXT).search(source, at):
             name, label, primes = (re.sub(r"\\mathrm\{(\w+)\}", r"\1", part or "") for part in found.groups())
+            if f"{name}_{label}" in self._by_name:  # a name of its own, and no copy under a label
+                name, label = f"{name}_{label}", ""
             symbol, start, end, argument = self._by_name.get(name), found.start(), found.end(), ""
             form = (symbol.shown.latex if latex else symbol.shown.text) if symbol else ""
             if "#" in form and _OPENING.match(source, end):

@@ -25,6 +25,10 @@ GUIDE = (
     " claims get witnesses too, as a check on the kernel.",
 )
 LEMMAS = "Each is proved in the kernel, and none is assumed."
+REPLAYED = (
+    "The kernel replayed a proof that an earlier run saved, with the names that its steps had then. "
+    "Any witnesses are from a brief look in this run."
+)
 UNREADABLE = "These could not be read, so they have no verdict, and no count in this report includes them."
 UNSAVED = "The kernel checked the links that are proved, but their proofs are not saved for recheck."
 _STATUS = {"refuted": "fails", "undefined": "has no truth value", "proved": "is proved", "open": "stays open"}

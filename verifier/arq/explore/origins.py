@@ -122,7 +122,10 @@ def _as_stated(claim: Claim, given: Sequence[str]) -> Origin:
         """The written proof is tried again, and goes through if it never used what was dropped."""
         # The claim's own scenarios never leave its hypotheses.
         scenarios = claim.scenarios if len(kept) == len(hypotheses) else None
-        return replace(claim, given=[*(hypotheses[text] for text in kept), *given], scenarios=scenarios)
+        assumed = [*(hypotheses[text] for text in kept), *given]
+        variant = claim.variant or bool(given) or len(kept) < len(hypotheses)
+        # Alone, or under other hypotheses, it settles none of the paper's statements.
+        return replace(claim, given=assumed, scenarios=scenarios, part_of=(), variant=variant)
 
     return Origin(tuple(hypotheses), under)
 
