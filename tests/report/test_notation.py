@@ -63,7 +63,7 @@ def test_a_definition_is_not_shared_if_a_claim_has_the_name_free():
     [
         ("At x = 0, log(1 + x) - x/(1 + x) is 0", ["x = 0", "log(1 + x) - x/(1 + x)"]),
         ("So P[m] <= rate(m), for a positive y.", ["P[m] <= rate(m)", "y"]),
-        ("By (23), INR's non-decreasing theorem-2 (long channel) <b>", []),
+        ("By (23), INR's non-decreasing theorem-2 (long channel) <em>", []),
     ],
 )
 def test_formulas_are_found_among_words(sentence, formulas):
