@@ -171,6 +171,31 @@ def test_a_macro_means_what_it_did_at_that_place(read):
 
 
 @pytest.mark.parametrize(
+    ("body", "message"),
+    [
+        (r"$\def\a{y}$" + E % r"\a\label{a}", "inside the inline mathematics"),
+        (r"\foreach \b/\a in {1/2, 3/4} {" + E % r"\a\label{a}" + "}", "foreach"),
+        (r"\foreach \a in \list {" + E % r"\a\label{a}" + "}", "foreach"),
+    ],
+)
+def test_a_local_meaning_is_never_taken_for_the_outer_one(read, body, message):
+    with pytest.raises(InputError, match=message):
+        plain(manuscript.find(read(body, r"\def\a{x}"), "a"))
+
+
+@pytest.mark.parametrize(
+    "before", [r"$$\def\a{y}$$", r"\(\def\a{y}\)", r"$\a$", r"\tikz{\foreach \a in {1,2} \draw (\a,0);}"]
+)
+def test_a_local_meaning_ends_with_its_mathematics_or_its_loop(read, before):
+    assert plain(manuscript.find(read(before + E % r"\a", r"\def\a{x}"), "1")) == "x"
+
+
+def test_a_display_in_a_loop_costs_the_numbers_after_it(read):
+    with pytest.raises(InputError, match="foreach"):
+        manuscript.find(read(r"\foreach \k in {1,2} {" + A + "}" + B), "2")
+
+
+@pytest.mark.parametrize(
     ("preamble", "message"),
     [
         (r"\def\a{\a x}", r"`\\a` at p.tex:2 calls itself"),

@@ -51,7 +51,7 @@ class Document:
         self._begun, self._counters.lost = 0, _FRAGMENT
         self.files.open(path, path.parent, self._expander.streams, END)
         self._run(preludes.LATEX)
-        self.macros = self._expander.macros
+        self.macros = self._before_inline = self._expander.macros
         self._read()
 
     def _read(self) -> None:
@@ -86,9 +86,11 @@ class Document:
         if text == "$":
             following = stream.next()
             if following.text == "$" and not self._inline:
-                return self._display(token, "$$", "$")
+                self._expander.enter("{")
+                self._display(token, "$$", "$")
+                return self._expander.enter("}")
             stream.push([following] if following.text else [])
-            self._inline = not self._inline
+            self._pass_dollar(token)
         elif text == r"\[":
             self._display(token, "displaymath", r"\]")
         elif text in _DISPLAYS:
@@ -117,6 +119,20 @@ class Document:
         else:
             self._obey_anywhere(token)
         return None
+
+    def _pass_dollar(self, dollar: Token) -> None:
+        """What inline mathematics defines ends with it. A stray dollar hides that end, so it is in doubt."""
+        expander, self._inline = self._expander, not self._inline
+        if self._inline:
+            self._before_inline = expander.macros
+        elif expander.macros is not self._before_inline:
+            doubt = f"is defined inside the inline mathematics that ends at {dollar.place}"
+            expander.macros = {
+                name: macro
+                if macro is self._before_inline.get(name)
+                else replace(macro, doubt=f"`{name}` {doubt}")
+                for name, macro in expander.macros.items()
+            }
 
     def _obey_anywhere(self, token: Token) -> bool:
         text, stream = token.text, self._expander.stream

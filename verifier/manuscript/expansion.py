@@ -16,7 +16,7 @@ MAX_GROUPS = 255  # open at once, as in TeX
 
 _CONDITIONAL = re.compile(r"\\if(?!f$)[A-Za-z@]*")
 _CHOOSES_A_GROUP = re.compile(
-    r"\\(@?[iI]f(?!f$|true$|false$)\w+|At(Begin|End)\w+|AddToHook|DeclareOption|foreach|forloop)"
+    r"\\(@?[iI]f(?!f$|true$|false$)\w+|At(Begin|End)\w+|AddToHook|DeclareOption|forloop)"
 )
 # These take a macro whole, where it stands for their argument: \frac\a\b.
 _ARGUMENTS = {f"\\{kind}{name}": 2 for kind in ("", "d", "t", "c") for name in ("frac", "binom")} | {
@@ -150,6 +150,8 @@ class Expander:
                 self._open.pop()
                 if text == r"\else":
                     self._skip(token, r"\fi")
+        elif text == r"\foreach":
+            self._loop(token)
         elif _CHOOSES_A_GROUP.fullmatch(text) and text != r"\AtBeginDocument" and stream.peek().text == "{":
             self._undecided(token, "", stream.groups())
         elif _CONDITIONAL.fullmatch(text):
@@ -170,6 +172,15 @@ class Expander:
             self._put(side, side.saying(r"\begingroup", f"\\{name}"))
         else:
             self._put(side, side.saying(*{rf"\end{name}"} & self.macros.keys(), r"\endgroup"))
+
+    def _loop(self, command: Token) -> None:
+        """Its body is printed an unknown number of times, with other meanings for its variables."""
+        head = text_of(self.stream.until("{", command))
+        self.stream.push(command.saying("{"))
+        names = re.findall(r"\\[A-Za-z@]+", head)
+        hidden = [token for name in names for token in command.saying(r"\foreach@variable", name)]
+        body = [*hidden, *command.saying(r"\relax"), *self.stream.groups()]
+        self._undecided(command, "", [*command.saying("{"), *body, *command.saying("}")])
 
     def _brace(self, command: Token, count: int) -> None:
         arguments = [self.stream.argument() for _ in range(count)]

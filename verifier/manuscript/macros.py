@@ -152,7 +152,7 @@ _READERS = {
     r"(New|Renew|Declare|Provide)DocumentCommand": _document_command,
     r"(New|Renew|Declare|Provide)\w*(Document\w+|Environ|DelimiterX\w*)"
     r"|(re)?newcommand\w+|x?(patch|appto|preto)cmd|(cs)?[gex]?(app|pre)to|g@addto@macro"
-    r"|cs[gex]?def|cslet(cs)?|letcs|@namedef|pgfmath(set|truncate)macro": _unread,
+    r"|cs[gex]?def|cslet(cs)?|letcs|@namedef|pgfmath(set|truncate)macro|foreach@variable": _unread,
 }
 _DEFINING = re.compile("|".join(rf"\\(?P<{read.__name__}>{names})" for names, read in _READERS.items()))
 _BY_NAME = {read.__name__: read for read in _READERS.values()}
