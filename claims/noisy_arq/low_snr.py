@@ -174,7 +174,7 @@ def optima_agree(metric: str) -> Lemma:
     def script(p: Proof) -> None:
         highest = parts(p.use(optima_exist(metric)))[-1]
         earns, small = p.have(best_rtd > 0), p.have(snr < low_enough)
-        signs = [p.have(sign) for sign in (M >= 0, snr > 0, epsilon > 0, far > 0, *REACHED)]
+        signs = p.have(And(M >= 0, snr > 0, epsilon > 0, far > 0, *REACHED))
         beaten = inr <= (1 + epsilon / 2) * best_rtd
         name = "Below the rate epsilon, RTD at the rate r = log(1 + R) nearly matches INR"
         with p.step(positive(R, Implies(R <= epsilon, beaten)), name) as low:
@@ -190,20 +190,20 @@ def optima_agree(metric: str) -> Lemma:
         name = "Above it, INR needs a gain so rare that RTD at the rate log(1 + level snr) does better"
         with p.step(positive(R, Implies(R > epsilon, inr <= best_rtd)), name) as high:
             high.use(inr_ceiling)
-            high.have(needed >= far, high.have(snr < low_enough.args[1], small), *signs)
+            high.have(needed >= far, high.have(snr < low_enough.args[1], small), signs)
             rare = high.have(needed * tail(needed) <= thin, at(high.have(THIN_BEYOND[1]), needed))
-            weak = high.have(Between(0, level * snr, 1), high.have(snr < 1 / level, small), *signs)
+            weak = high.have(Between(0, level * snr, 1), high.have(snr < 1 / level, small), signs)
             rate = high.have(modest >= level * snr / 2, weak, high.use(log_above_pade, s=level * snr))
             high.chain(
                 inr,
                 ("<=", (M + 1) * snr * (needed * tail(needed))),
-                ("<=", (M + 1) * snr * thin, rare, *signs),
-                ("<=", floor, rate, *signs),
+                ("<=", (M + 1) * snr * thin, rare, signs),
+                ("<=", floor, rate, signs),
                 ("<=", best_rtd),
             )
-        p.have(epsilon * best_rtd > 0, earns, *signs)
+        p.have(epsilon * best_rtd > 0, earns, signs)
         p.use(least_bound, p.have(positive(R, beaten), low, high), f=Lambda(R, inr), c=beaten.args[1])
-        p.qed(p.have(Between(best_rtd, best_inr, beaten.args[1])), earns, *signs)
+        p.qed(p.have(Between(best_rtd, best_inr, beaten.args[1])), earns, signs)
 
     given = [*FEEDBACK, FINITE_MEAN, *REACHED, *THIN_BEYOND, epsilon > 0, snr > 0, snr < low_enough]
     title = f"At a low enough SNR, the optima are within a factor of 1 + epsilon/2 ({THROUGHPUTS[metric]})"
