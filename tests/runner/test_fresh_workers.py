@@ -14,7 +14,6 @@ from pathlib import Path
 
 import psutil
 import pytest
-from verifier.proof.fingerprint import fingerprint
 
 from verifier import Claim, InputError
 from verifier.deciding.runner import run, select
@@ -25,6 +24,7 @@ from verifier.limits.settings import Settings
 from verifier.limits.workers import Pool, post
 from verifier.loading import paper_claims
 from verifier.proof import Lemma
+from verifier.proof.references import fingerprint
 
 x, y = reals("x y")
 square = Lemma("squares", [], x**2 >= 0)
