@@ -1,6 +1,7 @@
 """Proves a fact about the states of one or two links by induction on M, and cites it."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 from verifier.arq.lemmas.setting import b
 from verifier.arq.lemmas.state import FIRST, State, each_count, most, start, step
@@ -127,11 +128,19 @@ def _nearby(fact: Theorem) -> list[Theorem]:
 
 def detached(fact: Theorem, known: Sequence[Theorem]) -> Iterator[Theorem]:
     """The parts of a fact, without the conditions on M that `known` settles, which would slow Z3."""
+    stated = (part for whole in known for part in steps.parts_of(whole))
+    counts = [part for part in stated if all(x.integer for x in part.conclusion.free)]
+    ranges = And(*(part.conclusion for part in counts))
     for part in steps.parts_of(fact):
         condition = part.conclusion.args[0] if part.conclusion.op == "implies" else None
         if condition is None or not condition.free <= {M, most}:
             yield part
-        elif met := steps.deduced(condition, known, "linear", 5):
-            yield from detached(modus_ponens(part, met), known)
-        elif not steps.deduced(~condition, known, "linear", 5):
+        elif met := _implied(ranges, condition):
+            yield from detached(modus_ponens(part, steps.detach(met, *counts)), known)
+        elif not _implied(ranges, ~condition):
             yield part
+
+
+@cache  # every invariant meets the same few
+def _implied(ranges: Term, condition: Term) -> Theorem | None:
+    return steps.deduced(Implies(ranges, condition), (), "linear", 5)
