@@ -27,7 +27,7 @@ from verifier.language import (
     reals,
     substitute,
 )
-from verifier.proof import Proof, at, axiom, distribution, enclosed, lemma
+from verifier.proof import Lemma, Proof, at, axiom, distribution, enclosed, lemma
 
 budget, R_rising, first, second = reals("budget R_rising P1 P2")
 BEST_RISING = Fraction(42, 100)
@@ -62,6 +62,9 @@ THRESHOLDS = (
 )
 
 
+_scaled = Lemma("A non-negative factor keeps an inequality", [x <= y, first >= 0], x * first <= y * first)
+
+
 @lemma(
     "If the first threshold x on the gain is at most 3, the rate that the budget allows is too low",
     [*AT_0_DB, *THRESHOLDS[0], *THRESHOLDS[1], Between(Fraction(1, 2), x, 3), y > 0, a1 >= 0],
@@ -75,11 +78,10 @@ def fair_first_round(p: Proof) -> None:
     p.have(needed <= (1 + a1) / (1 / x + a1 / y), known)
     p.know(p.congruent((1 + first) / (1 / x + first / y), first, a1, lost))
     rate = p.have(R <= log(1 + highest))
-    chances = (
-        p.have(Eq(2 - a1 - a2, both)),
-        p.have(both >= 0, p.have(suffices(x) >= 0), p.have(suffices(y) >= 0)),
-    )
-    p.qed(enclosed(log(1 + highest) * both < 2 * BEST_RISING, *box), rate, *chances)
+    p.multiply(p.have(Eq(2 - a1 - a2, both)), R)
+    chances = p.have(both >= 0, p.have(suffices(x) >= 0), p.have(suffices(y) >= 0))
+    p.use(_scaled, rate, chances, x=R, y=log(1 + highest), P1=both)
+    p.qed(enclosed(log(1 + highest) * both < 2 * BEST_RISING, *box))
 
 
 @lemma("A high threshold is seldom reached", [x >= 3, THRESHOLDS[0][1]], x * (1 - a1) < Fraction(1, 100))

@@ -47,6 +47,12 @@ def odd_numbers(square):
     return lambda p: p.qed(at(p.induction(ForAll((j, 0, n), Eq(Sum(2 * k - 1, (k, 1, j)), square))).qed(), n))
 
 
+def test_equal_factors_give_equal_products_without_a_nonlinear_step():
+    given = [Eq(f(j), f(k)), Eq(f(n), 2)]
+    certificate = proved(Eq(x * f(j) + y * f(n), x * f(k) + 2 * y), given, lambda p: p.qed())
+    assert {step.args[2] for step in steps_of(certificate.theorem) if step.rule == "arithmetic"} == {"linear"}
+
+
 def test_induction():
     proved(Eq(Sum(2 * k - 1, (k, 1, n)), n**2), [n >= 0], odd_numbers(j**2))
 

@@ -1,7 +1,11 @@
 """Facts that every step of a written proof may use without citing them."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from itertools import permutations
+
+from flint import fmpq
 
 from verifier.kernel.logical.arithmetic import arithmetic, compute
 from verifier.kernel.logical.axioms import n, x, y
@@ -14,7 +18,8 @@ from verifier.kernel.logical.deduction import (
     instantiate,
 )
 from verifier.kernel.logical.definitions import unfold
-from verifier.kernel.logical.normal import normal, polynomial
+from verifier.kernel.logical.normal import Monomial, from_polynomial, normal, polynomial
+from verifier.kernel.substitution import fresh
 from verifier.kernel.terms import ONE, ZERO, Term, make, var
 from verifier.kernel.theorem import Theorem
 from verifier.language import And, Eq, Implies
@@ -63,6 +68,24 @@ def signs_of_products(goal: Term) -> list[Theorem]:
         return []
     law = steps.identity(Implies((x >= 0) & (y >= 0), x * y >= 0))
     return [steps.at(law, x=products[0][0], y=products[0][1])]
+
+
+def equal_products(formulas: list[Term]) -> Iterator[Theorem]:
+    """That c*u = c*v if u = v, which a nonlinear search is slow to find.
+
+    The formulas must have that equation and c*u; and c*v too, unless v is a number.
+    """
+    comparisons = [t for t in steps.open_subterms(*formulas) if t.op in ("eq", "le", "lt")]
+    cofactors = defaultdict[Term, list[Monomial]](list)
+    for product in dict.fromkeys(m for t in comparisons for m in polynomial(t.args[0]) if len(m) > 1):
+        for power in product:
+            cofactors[from_polynomial({(power,): fmpq(1)})].append(tuple(f for f in product if f != power))
+    for gap in (t.args[0] for t in comparisons if t.op == "eq" and len(polynomial(t.args[0])) <= 2):
+        first, *others = (cofactors[from_polynomial({m: fmpq(1)})] for m in polynomial(gap) if m)
+        for shared in (c for c in first if all(c in other for other in others)):
+            factor = from_polynomial({shared: fmpq(1)})
+            hole = fresh(var("hole"), [factor])
+            yield congruence(factor * hole, hole, gap, ZERO)
 
 
 def about_inverses(power: Term, logarithm: Term) -> tuple[Theorem, ...]:

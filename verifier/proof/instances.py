@@ -65,7 +65,7 @@ class Instances:
         self.cited: set[Term] = set()
         self.cases: list[tuple[Theorem, Term]] = []
         self.seen: dict[tuple[Term, int], None] = {}
-        self._opened = opened
+        self._goal, self._opened = normal(goal), opened
         self._mentioned = [goal, *formulas_in(cited + ambient)]
         self._family: dict[Head, list[Term]] = defaultdict(list)
         self._universals: dict[Term, bool] = {}
@@ -97,6 +97,8 @@ class Instances:
         for first, second, cited in self._pairs:
             for fact in _congruence(first, second):
                 self._remember(fact, cited)
+        for fact in builtin.equal_products([self._goal, *self.facts]):
+            self._remember(fact, False)
         return len(self.facts) > known
 
     def relevant(self) -> dict[Term, Theorem]:

@@ -11,7 +11,7 @@ from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.logical.smt import Script
 from verifier.kernel.terms import BOOL, REAL, Term
 from verifier.kernel.theorem import Theorem
-from verifier.tactics.steps import deduced
+from verifier.tactics.steps import as_stated, deduced
 
 # Z3's own count of work, which unlike a clock gives the same outcome on a busy machine.
 EFFORT = 2_000_000
@@ -72,6 +72,8 @@ def _numbers(core: str) -> list[int]:
 
 def by_linear(goal: Term, facts: Sequence[Theorem]) -> Theorem | None:
     needed = needed_facts(goal, facts, "linear")
+    if needed is not None and [normal(fact.conclusion) for fact in needed] == [normal(goal)]:
+        return as_stated(needed[0], goal)
     return None if needed is None else arithmetic(goal, needed, "linear")
 
 
