@@ -58,18 +58,21 @@ def proof_in(folder: Path, name: str) -> Any:
         raise InputError(f"{place} cannot be read: {error.strerror}") from error
     _within(max(len(data["terms"]), len(data["steps"])), MAX_ROWS, place, "terms or steps")
     depths: list[int] = []
-    for _, value, *args in data["terms"]:
-        depths.append(1 + max((depths[row] for row in args), default=0))
-        _within(depths[-1], MAX_DEPTH, place, "terms inside one another")
-        _within(len(str(value)), MAX_WORD, place, "hexadecimal digits in a numeral, or characters in a name")
+    for _, _, *args in data["terms"]:
+        depths.append(1 + max(map(depths.__getitem__, args)) if args else 1)
+    _within(max(depths, default=0), MAX_DEPTH, place, "terms inside one another")
+    longest = max((len(str(row[1])) for row in data["terms"] if row[1] is not None), default=0)
+    _within(longest, MAX_WORD, place, "hexadecimal digits in a numeral, or characters in a name")
     return data
 
 
 def certificate_in(data: Any, load: Callable[[Any], Certificate]) -> Certificate:
     """Replays a proof, if all that a report would print of it is within the limits."""
-    terms = replay.load_terms(data["terms"])
-    require_printable(*(terms[place["term"]] for place in (data["show"], *data["given"])))
-    require_printable(*(terms[value["term"]] for _, value in data["point"]), by_name=False)
+    stated = [place["term"] for place in (data["show"], *data["given"])]
+    values = [value["term"] for _, value in data["point"]]
+    terms = replay.load_terms(data["terms"][: max(stated + values) + 1])  # which come before the steps' own
+    require_printable(*(terms[row] for row in stated))
+    require_printable(*(terms[row] for row in values), by_name=False)
     certificate = load(data)
     for step in replay.steps_of(certificate.theorem):
         if step.rule == "label" and step.args[1] == "lemma":

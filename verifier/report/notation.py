@@ -6,7 +6,7 @@ Only the page and the Markdown change. The statements in report.json, which `rec
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from verifier.report.data import Formula, Reading
 
@@ -59,7 +59,7 @@ class Notation:
     def _renamed(self, source: str, latex: bool) -> str:
         pieces, at = [], 0
         while found := (_IN_LATEX if latex else _IN_TEXT).search(source, at):
-            name, label, primes = (re.sub(r"\\mathrm\{(\w+)\}", r"\1", part or "") for part in found.groups())
+            name, label, primes = map(_bare, found.groups())
             if f"{name}_{label}" in self._by_name:  # a name of its own, and no copy under a label
                 name, label = f"{name}_{label}", ""
             symbol, start, end, argument = self._by_name.get(name), found.start(), found.end(), ""
@@ -106,6 +106,11 @@ class Notation:
 def _round(text: str) -> str:
     """A sequence and a function of the round are the same to a reader."""
     return text.replace("[", "(").replace("]", ")")
+
+
+@lru_cache(maxsize=1 << 10)  # a report has few names, and many uses of each
+def _bare(part: str | None) -> str:
+    return re.sub(r"\\mathrm\{(\w+)\}", r"\1", part or "")
 
 
 def _bracketed(source: str, start: int) -> tuple[str, int]:
