@@ -86,3 +86,9 @@ def test_tasks_that_need_the_same_things_share_a_worker():
         first = {outcome.index: outcome.value for outcome in pool.run([0, 2], needs=needs)}
         then = {outcome.index: outcome.value for outcome in pool.run([3, 1], needs=needs)}
     assert then[1] == first[0] != first[2] == then[3]
+
+
+def test_a_task_that_needs_much_follows_one_that_makes_part_of_it():
+    needs = {0: set(range(40)), 1: {0, "own"}, 2: {*range(20), "other"}}
+    with Pool(lambda index: index, 1, 30) as pool:
+        assert [outcome.index for outcome in pool.run([0, 1, 2], needs=needs)] == [2, 0, 1]

@@ -26,6 +26,7 @@ from verifier.limits.serving import post as post
 _SECONDS_TO_START = 300.0
 _GLANCE = 1.0 if sys.platform == "linux" else 0.1  # seconds between looks at the workers and their memory
 _FORESIGHT = 200  # tasks
+_MUCH = 10  # things that one task makes
 
 Needs = Mapping[int, set[object]]
 
@@ -81,9 +82,10 @@ class Pool:
         try:
             while waiting or busy:
                 while waiting and len(busy) < self._size:
-                    index = waiting.pop(self._best_suited(waiting, needs) if needs else -1)
+                    place, promised = self._best_suited(waiting, needs) if needs else (-1, set())
+                    index = waiting.pop(place)
                     busy[worker := self._assign(index)] = Outcome(index)
-                    self._made.setdefault(worker, set()).update(needs.get(index, ()) if needs else ())
+                    self._made.setdefault(worker, set()).update(promised)
                 left = min(self._deadlines.values()) - time.monotonic()
                 wait([worker.pipe for worker in busy], min(_GLANCE, max(0, left)))
                 for worker, outcome in list(busy.items()):
@@ -99,12 +101,20 @@ class Pool:
     def _idle(self) -> Worker | None:
         return next((worker for worker in self._workers if worker not in self._deadlines), None)
 
-    def _best_suited(self, waiting: list[int], needs: Needs) -> int:
-        """The place of the task that repeats the least of other workers' work, and then needs the most."""
+    def _best_suited(self, waiting: list[int], needs: Needs) -> tuple[int, set[object]]:
+        """The place of the task that repeats the least of other workers' work, and then needs the most.
+
+        If that is much for one time limit, a task that makes part of it goes first. With it, all they need.
+        """
         own = self._made.get(self._idle, set())
         elsewhere = set().union(*(self._made.get(worker, ()) for worker in self._workers)) - own
         wanted = {place: needs.get(waiting[place], set()) for place in range(len(waiting))[:-_FORESIGHT:-1]}
-        return min(wanted, key=lambda place: (len(wanted[place] & elsewhere), -len(wanted[place])))
+        best = min(wanted, key=lambda place: (len(wanted[place] & elsewhere), -len(wanted[place])))
+        new = wanted[best] - own
+        shares = {place: len(part & new) for place, part in wanted.items() if len(part - wanted[best]) <= 1}
+        lighter = [place for place, share in shares.items() if _MUCH < share <= 2 * len(new) / 3]
+        first = max(lighter, key=shares.__getitem__, default=best)
+        return first, {*wanted[first], *wanted[best]}
 
     def _assign(self, index: int) -> Worker:
         while True:
