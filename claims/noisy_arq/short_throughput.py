@@ -23,7 +23,7 @@ from verifier.library.logs import log_above_chord
 from verifier.library.order import fixed_point
 from verifier.proof import Proof, lemma
 
-s, t, theta = reals("s t theta")
+s, t, theta, found = reals("s t theta theta_0")
 INFORMATIVE = [*DESIGN, pb <= Fraction(1, 2)]
 
 
@@ -66,14 +66,10 @@ def share(factor: Term) -> Term:
     return scaled(factor).expected_rounds / short_rtd.expected_rounds
 
 
-@lemma(
-    "At some scale, INR's rounds are that share of RTD's",
-    INFORMATIVE,
-    Exists(
-        theta,
-        And(theta > 0, theta <= 1, Eq(scaled(theta).expected_rounds, theta * short_rtd.expected_rounds)),
-    ),
-)
+BALANCED = And(theta > 0, theta <= 1, Eq(scaled(theta).expected_rounds, theta * short_rtd.expected_rounds))
+
+
+@lemma("At some scale, INR's rounds are that share of RTD's", INFORMATIVE, Exists(theta, BALANCED))
 def balanced_scale(p: Proof) -> None:
     rounds = short_rtd.expected_rounds
     least, whole = 1 / rounds, num(1)
@@ -97,16 +93,39 @@ def balanced_scale(p: Proof) -> None:
         each.use(scaled_fails_less, theta=1)
         each.use(fewer_rounds, a=short_rtd.a, b=scaled(whole).a)
         each.qed(each.have(scaled(whole).expected_rounds <= rounds), many)
-    (found,) = reals("found")
     fixed = p.obtain(found, p.use(fixed_point, f=Lambda(s, share(s)), low=least, high=1))
     p.have(Eq(scaled(found).expected_rounds, found * rounds), fixed, many)
     p.witness(theta, found)
 
 
+inr, rtd = scaled(theta), short_rtd
+NO_MORE_POWER = inr.average_power <= rtd.average_power
+NO_SLOWER = inr.long_term_throughput >= rtd.long_term_throughput
+
+
+@lemma(
+    "At that scale, INR has no more average power and no lower throughput",
+    [*INFORMATIVE, BALANCED],
+    And(NO_MORE_POWER, NO_SLOWER, inr.channel_uses > 0, rtd.channel_uses > 0),
+)
+def keeps_up(p: Proof) -> None:
+    nested(p, theta)
+    p.use(failures_fall("rtd", "short"))
+    p.use(scaled_fails_less)
+    p.use(better, a=rtd.a, b=inr.a, r=theta * R)
+    mine, theirs = state(inr, theta * R), state(rtd)
+    cite(p, counts, theirs)
+    facts = [cite(p, ratios, each) for each in (mine, theirs)]
+    facts += [p.have(BALANCED), p.have(rtd.expected_rounds >= 1), p.have(R > 0)]
+    energy = cite(p, comparison.less_energy, theirs, mine, c=theta)
+    p.have(NO_MORE_POWER, energy, *facts, name="Energy falls at least as the rounds do")
+    p.have(NO_SLOWER, p.have(inr.outage <= rtd.outage), *facts, name="The rate falls only as the rounds do")
+
+
 def as_fast(metric: str, law: Term) -> Term:
     """Some INR design, at any rate, has RTD's throughput for no more average power."""
-    inr, rtd = link("inr", "short", law, P_inr, R_inr), link("rtd", "short", law)
-    matches = some_inr_design(getattr(inr, metric) >= getattr(rtd, metric), design=inr, rival=rtd)
+    free, rival = link("inr", "short", law, P_inr, R_inr), link("rtd", "short", law)
+    matches = some_inr_design(getattr(free, metric) >= getattr(rival, metric), design=free, rival=rival)
     return Exists(R_inr, (R_inr > 0) & matches)
 
 
@@ -121,31 +140,11 @@ def as_fast(metric: str, law: Term) -> Term:
     draw={"pb": (0, Fraction(1, 2)), "values": {R_inr: R, P_inr: P}},
 )
 def theorem_2_short_informative(p: Proof) -> None:
-    (found,) = reals("found")
-    balanced = p.obtain(found, p.use(balanced_scale))
-    inr, rtd = scaled(found), short_rtd
+    p.obtain(found, p.use(balanced_scale))
+    p.use(keeps_up, theta=found)
     nested(p, found)
-    p.use(failures_fall("rtd", "short"))
-    p.use(scaled_fails_less, theta=found)
-    p.use(better, a=rtd.a, b=inr.a, r=found * R)
-    mine, theirs = state(inr, found * R), state(rtd)
-    for each in (mine, theirs):
-        cite(p, counts, each)
-    facts = [cite(p, ratios, each) for each in (mine, theirs)]
-    energy = cite(p, comparison.less_energy, theirs, mine, c=found)
-    facts += [balanced, p.have(rtd.expected_rounds >= 1), p.have(R > 0)]
-    p.have(
-        inr.average_power <= rtd.average_power, energy, *facts, name="Energy falls at least as the rounds do"
-    )
-    fewer = p.have(inr.outage <= rtd.outage)
-    p.have(
-        inr.long_term_throughput >= rtd.long_term_throughput,
-        fewer,
-        *facts,
-        name="The rate falls as the rounds do",
-    )
     p.witness(R_inr, found * R)
-    p.witness(P_inr, inr.powers)
+    p.witness(P_inr, scaled(found).powers)
 
 
 def left_open(id: str, metric: str, **details: Any) -> Claim:
