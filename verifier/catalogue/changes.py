@@ -34,3 +34,8 @@ def changed_of(term: Term) -> Changed | None:
         values[:1] = values[0].args
     whole = function.sort == FUNCTION and len(values) == len(parameters)
     return Changed(match[1], tuple(zip(parameters, values, strict=True))) if whole else None
+
+
+def has_metric(term: Term) -> bool:
+    """A model's metric, whose name has a dot, depends on variables that it does not show."""
+    return any("." in x.name for x in term.free)

@@ -12,14 +12,14 @@ from verifier.kernel.logical.arithmetic import arithmetic, compute
 from verifier.kernel.logical.deduction import assume, conjoin, discharge, generalise, instance
 from verifier.kernel.logical.normal import normal, polynomial
 from verifier.kernel.substitution import body_at, fresh
-from verifier.kernel.terms import SEQUENCE, TRUE, Term, make
+from verifier.kernel.terms import SEQUENCE, TRUE, Term
 from verifier.kernel.theorem import Theorem
 from verifier.limits.budget import Budget
 from verifier.proof.derived import forget, parts
 from verifier.proof.instances import Instances
 from verifier.proof.reductions import termwise
 from verifier.proof.unsat_cores import EFFORT, by_linear, by_nonlinear, is_linear
-from verifier.tactics.steps import as_stated
+from verifier.tactics.steps import as_stated, none_of
 
 SECONDS_OF_SEARCH = 3
 _WHEN_BUSY = 4  # times as long
@@ -90,8 +90,7 @@ def _by_shape(goal: Term, context: Context) -> Theorem:
         return as_stated(generalise(name, routine(body_at(goal, name), context)), goal)
     if goal.op == "exists" and goal.args[0].name in context.witnesses:
         value = context.witnesses[goal.args[0].name]
-        denial = make("forall", goal.args[0], ~goal.args[1])
-        return arithmetic(goal, (instance(denial, value), routine(body_at(goal, value), context)))
+        return arithmetic(goal, (instance(none_of(goal), value), routine(body_at(goal, value), context)))
     # A condition of definedness has this shape.
     if goal.op == "or" and goal.args[0].op in ("and", "forall", "implies"):
         with suppress(Stuck):

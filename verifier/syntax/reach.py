@@ -4,6 +4,7 @@ from collections.abc import Iterator, Set
 from itertools import permutations
 
 from verifier import language
+from verifier.catalogue.changes import has_metric
 from verifier.catalogue.trends import trend_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement
@@ -30,13 +31,8 @@ def _ties(statement: Statement, x: Term, body: Term) -> list[Term]:
     return [y for y, other in sides if y is not x and y in body.free and x in other.free]
 
 
-def _is_modelled(term: Term) -> bool:
-    """A model's metric, whose name has a dot, depends on variables that it does not show."""
-    return any("." in y.name for y in term.free)
-
-
 def _lacks(body: Term, x: Term) -> bool:
-    return x not in body.free and not _is_modelled(body)
+    return x not in body.free and not has_metric(body)
 
 
 def _letters(x: Term) -> str:
@@ -46,8 +42,8 @@ def _letters(x: Term) -> str:
 def held_fixed(statement: Statement) -> Iterator[str]:
     """After the hypothesis y == x**2, a derivative or a limit in x still leaves y where it is."""
     for x, body in _varying(statement.show, *statement.given):
-        if _is_modelled(body):
-            for y in (y for y in _ties(statement, x, body) if not _is_modelled(y)):
+        if has_metric(body):
+            for y in (y for y in _ties(statement, x, body) if not has_metric(y)):
                 yield f"`{y.name}` stays fixed while `{x.name}` varies. To make it follow, write its value."
             continue
         fixed = _ties(statement, x, body) or ([body] if body.op == "var" and body is not x else [])
@@ -71,7 +67,7 @@ def refuse_lost_hypotheses(statement: Statement) -> None:
                 f"given: `{tied[0].name}` would stay fixed while `{x.name}` varies, and so would all that"
                 " depends on it. To make it follow, put it under `define`"
             )
-    if not _is_modelled(statement.show):
+    if not has_metric(statement.show):
         refuse_unreached(statement)
 
 

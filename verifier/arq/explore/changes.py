@@ -8,7 +8,7 @@ from typing import NamedTuple
 from verifier.arq.explore.names import CHANCES, parameter, range_of, round_of
 from verifier.arq.explore.options import MOST_RETRANSMISSIONS, Options
 from verifier.arq.model import M
-from verifier.catalogue.changes import Changed, changed_of
+from verifier.catalogue.changes import Changed, changed_of, has_metric
 from verifier.catalogue.trends import trend_of
 from verifier.errors import InputError
 from verifier.intervals import truth
@@ -49,10 +49,6 @@ _JOINS: dict[str, Callable[..., Term]] = {
     "sum": lambda *parts: sum(parts, ZERO),
     "product": lambda *parts: prod(parts, start=ONE),
 }
-
-
-def has_metric(term: Term) -> bool:
-    return any("." in x.name for x in term.free)
 
 
 def metrics_in(*formulas: Term) -> dict[Term, Changed]:

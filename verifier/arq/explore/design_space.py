@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verifier.arq.explore.cases import Case
-from verifier.arq.explore.changes import has_metric
 from verifier.arq.fast import Floats
 from verifier.arq.model import R
+from verifier.catalogue.changes import has_metric
 from verifier.kernel.certificate import Point, Statement
 from verifier.kernel.terms import Term, conjunction, num, subterms
 from verifier.numeric import floats

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from verifier.arq.explore.changes import (
     at_count,
     count_at,
-    has_metric,
     left_behind,
     metrics_in,
     ranges_to_assume,
@@ -21,6 +20,7 @@ from verifier.arq.explore.names import Metric, check_parameter, is_new, metric_o
 from verifier.arq.explore.optimum import check_optima, unconstrained
 from verifier.arq.explore.options import GAUSS_MARKOV, NAMES, Options
 from verifier.arq.model import CHANNELS, PROTOCOLS, M
+from verifier.catalogue.changes import has_metric
 from verifier.claim import VERDICTS, Marked, checked_id, one_of
 from verifier.errors import InputError
 from verifier.kernel.certificate import Statement

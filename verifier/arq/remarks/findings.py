@@ -48,7 +48,7 @@ class Finding:
     held: int
     points: int
     numbers: str
-    where: str = ""  # it holds and does not, unless it does at every point or at none
+    where: str = ""  # the points at which it holds, in words; empty if that is all of them, or none
 
     @property
     def holds(self) -> bool:

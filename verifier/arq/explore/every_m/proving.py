@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from verifier.arq.explore.changes import has_metric, metrics_in
+from verifier.arq.explore.changes import metrics_in
 from verifier.arq.explore.designs import law_of
 from verifier.arq.explore.every_m.case import EveryCase
 from verifier.arq.explore.every_m.citations import Citations
 from verifier.arq.explore.every_m.facts import Facts
 from verifier.arq.model import M
+from verifier.catalogue.changes import has_metric
 from verifier.kernel.certificate import NO_POINT, Certificate, Statement
 from verifier.kernel.definedness import defined, holds
 from verifier.kernel.errors import RuleError
