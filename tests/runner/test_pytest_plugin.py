@@ -31,7 +31,8 @@ ONLY_OURS = ["-p", "verifier.pytest_plugin", "-p", "no:cacheprovider"]
 def project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
-    monkeypatch.delenv("PYTEST_ADDOPTS", raising=False)
+    for name in ("PYTEST_ADDOPTS", "CI", "BUILD_NUMBER"):  # under the last two, pytest prints a failure twice
+        monkeypatch.delenv(name, raising=False)
 
     def write(files):
         for name, text in {"pytest.ini": "[pytest]", **files}.items():
