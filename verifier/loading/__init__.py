@@ -29,7 +29,7 @@ def load_claims(
     """The claims in files and directories, in order. Each path must hold one, and no two may share an id.
 
     With `errors`, a claim or a file that cannot be read is added to that list, and does not raise.
-    `homes` gets the file that gave each id.
+    `homes` gets the file that gave each id. A Python file is imported, so an edit needs a new process.
     """
     holds_any: dict[Path, bool] = {}
     by_id: dict[str, tuple[AnyClaim, Path]] = {}
