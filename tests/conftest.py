@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -10,6 +11,7 @@ from verifier.cli import main
 
 # Tests patch this process and count on forks of it, whatever threads an earlier test has left.
 os.environ.setdefault("VERIFIER_WORKERS", "fork")
+gc.set_threshold(50_000)  # as the command does, or the speed would depend on whether a test has run it
 
 
 @pytest.fixture

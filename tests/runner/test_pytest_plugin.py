@@ -1,5 +1,6 @@
 """The plugin, as a user's own pytest run meets it."""
 
+import gc
 import json
 import os
 import re
@@ -49,6 +50,7 @@ def run_pytest(capfd):
     def run(*arguments):
         if (child := os.fork()) == 0:
             code = 99
+            gc.freeze()  # pytest collects as it ends, which would copy the whole inherited heap
             try:
                 code = pytest.main([*ONLY_OURS, "--assert=plain", *arguments])
                 sys.stdout.flush()
