@@ -1,3 +1,8 @@
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
 import pytest
 import tomli_w
 
@@ -20,3 +25,24 @@ def claim_file(tmp_path):
         return name
 
     return write
+
+
+@pytest.fixture
+def start_python():
+    """Starts Python as a terminal would, in a group that Ctrl-C reaches. It is killed after the test."""
+
+    def start(*arguments, **streams):
+        process = subprocess.Popen(
+            [sys.executable, *arguments],
+            stdout=subprocess.PIPE,
+            text=True,
+            process_group=0,
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+            **streams,
+        )
+        started.enter_context(process)
+        started.callback(process.kill)
+        return process
+
+    with ExitStack() as started:
+        yield start

@@ -164,23 +164,12 @@ except KeyboardInterrupt:
 """
 
 
-def test_a_script_runs_once_its_hang_is_killed_and_ctrl_c_leaves_no_process(tmp_path):
+def test_a_script_runs_once_its_hang_is_killed_and_ctrl_c_leaves_no_process(tmp_path, start_python):
     (tmp_path / "unguarded.py").write_text(SCRIPT)
-    with subprocess.Popen(
-        [sys.executable, tmp_path / "unguarded.py"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-        process_group=0,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
-    ) as script:
-        try:
-            started, first, remark, second = (script.stdout.readline().strip() for _ in range(4))
-            assert (started, remark) == ("started", "Stopped at the time limit of 1 s.")
-            assert not psutil.pid_exists(int(first)) and psutil.pid_exists(int(second))
-            os.killpg(script.pid, signal.SIGINT)
-            assert script.stdout.readline() == "interrupted\n"
-            assert psutil.Process(script.pid).children() == []
-        finally:
-            script.kill()
+    script = start_python(tmp_path / "unguarded.py", stdin=subprocess.PIPE, stderr=subprocess.STDOUT)
+    started, first, remark, second = (script.stdout.readline().strip() for _ in range(4))
+    assert (started, remark) == ("started", "Stopped at the time limit of 1 s.")
+    assert not psutil.pid_exists(int(first)) and psutil.pid_exists(int(second))
+    os.killpg(script.pid, signal.SIGINT)
+    assert script.stdout.readline() == "interrupted\n"
+    assert psutil.Process(script.pid).children() == []

@@ -49,25 +49,15 @@ def contents(folder):
 
 
 @pytest.fixture
-def hanging(cli):
+def hanging(cli, start_python):
     """A check that is stuck on its second claim, its worker, and the report that an earlier run left."""
     Path("stuck.py").write_text(CLAIMS)
     assert cli("prove", "x >= x", "--out", "out").code == 0
     earlier = contents("out")
-    command = [sys.executable, "-m", "verifier", "check", "stuck.py", "--jobs", "1", "--json", "--out", "out"]
-    with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        process_group=0,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
-    ) as check:
-        try:
-            until(Path("worker").exists)
-            yield check, psutil.Process(int(Path("worker").read_text())), earlier
-        finally:
-            check.kill()
+    command = ["-m", "verifier", "check", "stuck.py", "--jobs", "1", "--json", "--out", "out"]
+    check = start_python(*command, stderr=subprocess.PIPE)
+    until(Path("worker").exists)
+    return check, psutil.Process(int(Path("worker").read_text())), earlier
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
